@@ -1,0 +1,274 @@
+//! The checker. It shares no code with the solver, and decides nothing in floating point.
+//!
+//! Sizes: weights are at most 2^57, there are under 2^20 vertices of under 2^20 cables each, and the proof's numbers
+//! are at most 2^62. So every sum below fits an `i128`.
+
+mod bound;
+mod model;
+mod reduce;
+
+use super::read::Lines;
+use super::{RecordedOptions, Step};
+use crate::error::{Error, Result};
+use crate::problem::Problem;
+use bound::Multipliers;
+use model::{Graph, Model};
+use std::rc::Rc;
+
+/// The reason for a rejection.
+type Check<T> = std::result::Result<T, String>;
+
+/// What a certificate proves, for the problem that it was checked against.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Verdict {
+    /// The cost of its layout.
+    pub cost: f64,
+    /// No layout costs less.
+    pub lower_bound: f64,
+    /// Whether `cost - lower_bound <= 1e-9 * cost`.
+    pub optimal: bool,
+    /// Whether no layout is cheaper by any amount at all.
+    pub exact: bool,
+    /// The number of lines checked.
+    pub steps: u64,
+}
+
+/// Limits on what a proof may make the checker hold.
+const MOST_NODES: usize = 50_000_000;
+const MOST_OPEN_ARCS: usize = 2_000_000_000;
+const UNKNOWN: i128 = -(1 << 100);
+const NO_LAYOUT: i128 = 1 << 100;
+
+macro_rules! ensure {
+    ($condition:expr, $($why:tt)*) => { if !$condition { return Err(format!($($why)*)); } };
+}
+use ensure;
+
+/// Checks a certificate, plain or gzipped, without solving anything. A proof that does not hold is an error of kind
+/// [`Rejected`](crate::ErrorKind::Rejected) that names the line.
+pub fn verify(problem: &Problem, certificate: impl std::io::Read) -> Result<Verdict> {
+    let mut lines = Lines::new(certificate)?;
+    let header = lines.header()?;
+    if let Some(difference) = header.options.disagreement(&RecordedOptions::from(problem.scenario.clone())) {
+        return Err(Error::rejected(format!("line 1: {difference}")));
+    }
+    let model = Model::new(problem, &header).map_err(|why| Error::rejected(format!("line 1: {why}")))?;
+    let mut proof = Proof { model, nodes: Vec::new(), multipliers: Multipliers::new(), open_arcs: 0 };
+    while let Some(step) = lines.step()? {
+        let name = step.name();
+        let verdict =
+            proof.apply(step).map_err(|why| Error::rejected(format!("line {} ({name}): {why}", lines.number)))?;
+        if let Some(verdict) = verdict {
+            let steps = lines.number;
+            return lines.step()?.map_or(Ok(Verdict { steps, ..verdict }), |_| {
+                Err(Error::rejected(format!("line {}: a step after the end", steps + 1)))
+            });
+        }
+    }
+    Err(Error::rejected(format!("line {}: the file is cut off before its end step", lines.number)))
+}
+
+struct Proof<'a> {
+    model: Model<'a>,
+    /// Each after its parent.
+    nodes: Vec<Node>,
+    /// Those given since the last bound.
+    multipliers: Multipliers,
+    open_arcs: usize,
+}
+
+struct Node {
+    parent: usize,
+    /// While it is open: a graph, shared with its relatives, and which of that graph's arcs it has.
+    open: Option<(Rc<Graph>, Vec<bool>)>,
+    /// Holds for what fixing has left, and for what it has removed.
+    bound: i128,
+    ceiling: i128,
+    children: Children,
+}
+
+#[derive(Clone, Copy)]
+enum Children {
+    None,
+    /// The least bound of the branches so far.
+    Least(i128),
+    /// The constant, and the bounds of the parts so far.
+    Sum(i128),
+}
+
+impl Proof<'_> {
+    fn open(&mut self, parent: usize, graph: Rc<Graph>, alive: Vec<bool>) -> Check<()> {
+        self.open_arcs += alive.len();
+        ensure!(
+            self.nodes.len() < MOST_NODES && self.open_arcs <= MOST_OPEN_ARCS,
+            "the tree is larger than this checker holds"
+        );
+        self.nodes.push(Node {
+            parent,
+            open: Some((graph, alive)),
+            bound: UNKNOWN,
+            ceiling: NO_LAYOUT,
+            children: Children::None,
+        });
+        Ok(())
+    }
+
+    fn open_whole(&mut self, parent: usize, graph: Graph) -> Check<()> {
+        let alive = vec![true; graph.arcs.len()];
+        self.open(parent, Rc::new(graph), alive)
+    }
+
+    fn state(&mut self, node: u32) -> Check<&mut (Rc<Graph>, Vec<bool>)> {
+        self.nodes
+            .get_mut(node as usize)
+            .and_then(|node| node.open.as_mut())
+            .ok_or_else(|| format!("node {node} is not open"))
+    }
+
+    fn graph(&mut self, node: u32) -> Check<Graph> {
+        let (graph, alive) = self.state(node)?;
+        Ok(graph.with_arcs(graph.arcs.iter().zip(alive).filter(|(_, alive)| **alive).map(|(arc, _)| *arc).collect()))
+    }
+
+    fn remove(&mut self, node: u32, gaps: &[u32]) -> Check<()> {
+        let (graph, alive) = self.state(node)?;
+        graph.find_arcs(gaps)?.into_iter().for_each(|arc| alive[arc] = false);
+        Ok(())
+    }
+
+    fn close(&mut self, node: u32, children: Children) -> Check<(Rc<Graph>, Vec<bool>)> {
+        let state = std::mem::take(self.state(node)?);
+        self.open_arcs -= state.1.len();
+        (self.nodes[node as usize].open, self.nodes[node as usize].children) = (None, children);
+        Ok(state)
+    }
+
+    fn apply(&mut self, step: Step) -> Check<Option<Verdict>> {
+        if self.nodes.is_empty() {
+            if let Step::Thin { distance, threshold } = &step {
+                return self.open_whole(0, self.model.thinned(distance, threshold)?).map(|()| None);
+            }
+            self.open_whole(0, self.model.whole()?)?;
+        }
+        ensure!(
+            self.multipliers.is_empty() || matches!(step, Step::Multipliers { .. } | Step::Bound { .. }),
+            "multipliers must be followed by a bound"
+        );
+        match step {
+            Step::Thin { .. } => return Err("it must be the first step".into()),
+            Step::Dominate { node, by, remove } => {
+                reduce::check_dominance(&self.graph(node)?, &by, &remove)?;
+                self.remove(node, &remove)?;
+            }
+            Step::Contract { node, vertices } => {
+                let graph = reduce::contracted(&self.graph(node)?, &vertices)?;
+                let state = self.state(node)?;
+                let freed = state.1.len() - graph.arcs.len();
+                state.1 = vec![true; graph.arcs.len()];
+                state.0 = Rc::new(graph);
+                self.open_arcs -= freed;
+            }
+            Step::Split { node, parts } => {
+                let graph = self.graph(node)?;
+                self.close(node, Children::Sum(graph.constant))?;
+                reduce::split(&graph, &parts)?.into_iter().try_for_each(|part| self.open_whole(node as usize, part))?;
+            }
+            Step::Branch { node, vertex, arcs } => self.branch(node, vertex, &arcs)?,
+            Step::Multipliers { vertex, shift, arcs, values } => {
+                self.multipliers.add(vertex, shift, arcs, &values, self.model.vertex_count())?
+            }
+            Step::Bound { node, root_price, value, cutoff, remove } => {
+                let multipliers = std::mem::replace(&mut self.multipliers, Multipliers::new());
+                let claim = bound::Claim {
+                    root_price: number(root_price)?,
+                    value: number(value)?,
+                    cutoff: number(cutoff)?,
+                    unit: self.model.unit,
+                };
+                bound::check(&self.graph(node)?, &multipliers, &claim, &remove)?;
+                self.remove(node, &remove)?;
+                let node = &mut self.nodes[node as usize];
+                node.bound = node.bound.max(claim.value);
+                node.ceiling = if remove.is_empty() { node.ceiling } else { node.ceiling.min(claim.cutoff) };
+            }
+            Step::Close { node } => _ = self.close(node, Children::None)?,
+            Step::End { arcs, cost, bound, optimal } => {
+                return self.end(&arcs, cost, number(bound)?, optimal).map(Some);
+            }
+        }
+        Ok(None)
+    }
+
+    /// A layout has one arc into the vertex: either one of those listed, or another.
+    fn branch(&mut self, node: u32, vertex: u32, gaps: &[u32]) -> Check<()> {
+        let (graph, alive) = self.close(node, Children::Least(NO_LAYOUT))?;
+        let (head, listed) = (graph.find_vertex(vertex)?, graph.find_arcs(gaps)?);
+        ensure!(
+            listed.iter().all(|&arc| alive[arc] && graph.arcs[arc].head == head),
+            "a listed arc does not enter vertex {vertex}"
+        );
+        let (mut with, mut without) = (alive.clone(), alive);
+        listed.iter().for_each(|&arc| without[arc] = false);
+        let others: Vec<usize> =
+            (0..graph.arcs.len()).filter(|&arc| without[arc] && graph.arcs[arc].head == head).collect();
+        ensure!(!listed.is_empty() && !others.is_empty(), "one side of the branch has no arc");
+        others.into_iter().for_each(|arc| with[arc] = false);
+        self.open(node as usize, graph.clone(), with)?;
+        self.open(node as usize, graph, without)
+    }
+
+    fn end(&mut self, layout: &[u32], stated_cost: f64, claimed: i128, optimal: bool) -> Check<Verdict> {
+        let mut proven = UNKNOWN;
+        for index in (0..self.nodes.len()).rev() {
+            let node = &self.nodes[index];
+            ensure!(node.open.is_none(), "node {index} was never closed");
+            let below = match node.children {
+                Children::None => UNKNOWN,
+                Children::Least(value) | Children::Sum(value) => value,
+            };
+            proven = node.bound.max(below).min(node.ceiling);
+            let parent = node.parent;
+            match &mut self.nodes[parent].children {
+                Children::Least(least) => *least = proven.min(*least),
+                // An unknown part leaves the sum unknown, whatever the others are.
+                Children::Sum(sum) => {
+                    *sum = if proven == UNKNOWN || *sum == UNKNOWN {
+                        UNKNOWN
+                    } else {
+                        (*sum + proven).clamp(UNKNOWN, NO_LAYOUT)
+                    }
+                }
+                Children::None => {}
+            }
+        }
+        // No real cost is negative.
+        ensure!(
+            claimed <= proven.max(0),
+            "the steps prove a bound of {}, not {}",
+            self.model.real(proven.max(0)),
+            self.model.real(claimed)
+        );
+        let cost = self.model.layout_cost(layout)?;
+        let real_cost = self.model.real(cost);
+        ensure!((real_cost - stated_cost).abs() <= 1e-6 * real_cost, "the layout costs {real_cost}, not {stated_cost}");
+        let within_tolerance = cost - claimed <= cost / 1_000_000_000;
+        ensure!(
+            within_tolerance || !optimal,
+            "the layout costs {real_cost}, so the bound {} does not make it optimal",
+            self.model.real(claimed)
+        );
+        Ok(Verdict {
+            cost: real_cost,
+            lower_bound: self.model.real(claimed),
+            optimal: within_tolerance,
+            exact: claimed >= cost,
+            steps: 0,
+        })
+    }
+}
+
+fn number(value: i64) -> Check<i128> {
+    ensure!(value.unsigned_abs() <= super::LARGEST as u64, "{value} is beyond 2^62");
+    Ok(value.into())
+}

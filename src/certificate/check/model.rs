@@ -1,0 +1,313 @@
+//! The whole-number graph that a proof speaks of, built from the problem.
+
+use super::{Check, ensure, number};
+use crate::certificate::Header;
+use crate::problem::{Edge, Problem, Role};
+use std::collections::HashMap;
+
+const CAP: i128 = 1 << 57;
+/// Only a thinned graph may be larger.
+const MOST_EDGES: usize = 20_000_000;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    Trench,
+    Opening,
+    Unused,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Arc {
+    pub id: u32,
+    /// Places in `Graph::vertices`.
+    pub tail: u32,
+    pub head: u32,
+    pub kind: Kind,
+    pub cable: i128,
+    pub trench: i128,
+}
+
+#[derive(Default)]
+pub(super) struct Graph {
+    /// `(number, cables)`, by number; the source first.
+    pub vertices: Vec<(u32, i128)>,
+    /// By id.
+    pub arcs: Vec<Arc>,
+    pub constant: i128,
+    pub openings: Option<i128>,
+}
+
+impl Graph {
+    pub fn with_arcs(&self, arcs: Vec<Arc>) -> Self {
+        Self { vertices: self.vertices.clone(), arcs, ..*self }
+    }
+
+    pub fn find_vertex(&self, number: u32) -> Check<u32> {
+        let place = self.vertices.binary_search_by_key(&number, |vertex| vertex.0).ok().filter(|&place| place != 0);
+        place.map(|place| place as u32).ok_or_else(|| format!("the node has no vertex {number}"))
+    }
+
+    pub fn find_arcs(&self, gaps: &[u32]) -> Check<Vec<usize>> {
+        let find = |id| {
+            self.arcs
+                .binary_search_by_key(&id, |arc| u64::from(arc.id))
+                .map_err(|_| format!("the node has no arc {id}"))
+        };
+        ids(gaps)?.map(find).collect()
+    }
+
+    /// The arcs that a cable can take, listed by the end that `end` picks.
+    pub fn by_end(&self, end: impl Fn(&Arc) -> u32) -> Vec<Vec<usize>> {
+        let mut lists = vec![Vec::new(); self.vertices.len()];
+        self.arcs
+            .iter()
+            .enumerate()
+            .filter(|(_, arc)| arc.kind != Kind::Unused)
+            .for_each(|(index, arc)| lists[end(arc) as usize].push(index));
+        lists
+    }
+}
+
+fn ids(gaps: &[u32]) -> Check<impl Iterator<Item = u64>> {
+    ensure!(!gaps.iter().skip(1).any(|&gap| gap == 0), "an arc is listed twice");
+    Ok(gaps.iter().scan(0, |id, &gap| {
+        *id += u64::from(gap);
+        Some(*id)
+    }))
+}
+
+pub(super) struct Model<'a> {
+    problem: &'a Problem,
+    /// The proof's number of each of the problem's vertices, and the reverse.
+    numbers: Vec<u32>,
+    by_number: Vec<usize>,
+    /// By number: the vertices that every layout holds.
+    needed: Vec<bool>,
+    sole_root: Option<u32>,
+    exponent: i32,
+    pub unit: i128,
+    penalty: i128,
+}
+
+impl<'a> Model<'a> {
+    pub fn new(problem: &'a Problem, header: &Header) -> Check<Self> {
+        let (count, edges) = (problem.vertex_count(), problem.edge_count());
+        ensure!(
+            header.vertices.len() == count && header.edges == edges as u64,
+            "the proof is for {} points and {} edges, and this site has {count} and {edges}",
+            header.vertices.len(),
+            header.edges
+        );
+        let mut named: HashMap<&str, u32> = header.vertices.iter().map(String::as_str).zip(1..).collect();
+        let number_of =
+            |name: &str, found: Option<u32>| found.ok_or_else(|| format!("the proof has no point {name:?}"));
+        let numbers: Vec<u32> = problem
+            .vertices()
+            .iter()
+            .map(|vertex| number_of(&vertex.name, named.remove(vertex.name.as_str())))
+            .collect::<Check<_>>()?;
+        let (mut by_number, mut needed) = (vec![0; count + 1], vec![false; count + 1]);
+        for (index, vertex) in problem.vertices().iter().enumerate() {
+            (by_number[numbers[index] as usize], needed[numbers[index] as usize]) =
+                (index, vertex.role == Role::Terminal);
+        }
+        problem
+            .network
+            .required_edges()
+            .flat_map(|(_, edge)| [edge.from, edge.to])
+            .for_each(|end| needed[numbers[end as usize] as usize] = true);
+        let roots: Vec<u32> = problem.network.roots().map(|root| numbers[root as usize]).collect();
+        let sole_root = (roots.len() == 1 && needed.contains(&true)).then(|| roots[0]);
+        let (unit, penalty) = (number(header.unit)?, number(header.penalty)?);
+        ensure!(header.exponent.unsigned_abs() <= 1000, "the exponent is beyond 1000");
+        ensure!(
+            (1..=CAP).contains(&unit) && (0..=CAP).contains(&penalty) && penalty % unit == 0,
+            "the unit or the penalty is out of range"
+        );
+        Ok(Self { problem, numbers, by_number, needed, sole_root, exponent: header.exponent, unit, penalty })
+    }
+
+    pub fn vertex_count(&self) -> usize {
+        self.by_number.len()
+    }
+
+    /// For display only; rounded down.
+    pub fn real(&self, whole: i128) -> f64 {
+        let nearest = whole as f64;
+        (if nearest as i128 > whole { nearest.next_down() } else { nearest }) * 0.5f64.powi(self.exponent)
+    }
+
+    /// `price * weight * 2^exponent`, rounded down and up; `None` from 2^62 on.
+    fn scaled(&self, price: f64, weight: f64) -> Option<(i128, i128)> {
+        let split = |value: f64| match (
+            (value.to_bits() >> 52 & 0x7ff) as i32,
+            i128::from(value.to_bits() & ((1 << 52) - 1)),
+        ) {
+            (0, fraction) => (fraction, -1074),
+            (biased, fraction) => (fraction + (1 << 52), biased - 1075),
+        };
+        let ((a, a_power), (b, b_power)) = (split(price), split(weight));
+        let (product, power) = (a * b, a_power + b_power + self.exponent);
+        let down = match power {
+            _ if product == 0 => return Some((0, 0)),
+            ..0 => product >> power.unsigned_abs().min(127),
+            _ => product.checked_mul(1 << power.min(63))?,
+        };
+        let inexact = power < 0 && product.trailing_zeros() < power.unsigned_abs();
+        (down < 1 << 62).then_some((down, down + i128::from(inexact)))
+    }
+
+    fn rounded_down(&self, price: f64, weight: f64) -> i128 {
+        let whole = self.scaled(price, weight).map_or(CAP, |(down, _)| down.min(CAP)) as i64;
+        (if self.unit == 1 { whole } else { whole - whole % self.unit as i64 }).into()
+    }
+
+    fn trench_arcs(&self) -> impl Iterator<Item = Arc> + '_ {
+        let prices = &self.problem.scenario;
+        let both_ways = move |(index, edge): (u32, Edge)| {
+            let (from, to) = (self.numbers[edge.from as usize], self.numbers[edge.to as usize]);
+            let cable = self.rounded_down(prices.cable_cost, edge.cable);
+            let trench = self.rounded_down(prices.trench_cost, self.problem.trench_weight(&edge))
+                - if edge.required { self.penalty } else { 0 };
+            [(0, from, to), (1, to, from)].map(|(way, tail, head)| Arc {
+                id: 2 * index + way,
+                tail,
+                head,
+                kind: Kind::Trench,
+                cable,
+                trench,
+            })
+        };
+        (0..).zip(self.problem.network.all_edges()).flat_map(both_ways).filter(|arc| Some(arc.head) != self.sole_root)
+    }
+
+    fn completed(&self, mut arcs: Vec<Arc>) -> Graph {
+        let mut vertices = vec![(0, 0)];
+        for head in 1..self.vertex_count() as u32 {
+            let vertex = &self.problem.vertices()[self.by_number[head as usize]];
+            let id = 2 * (self.problem.edge_count() as u32 + head - 1);
+            if vertex.role == Role::Root {
+                arcs.push(Arc {
+                    id,
+                    tail: 0,
+                    head,
+                    kind: Kind::Opening,
+                    cable: 0,
+                    trench: self.rounded_down(1.0, vertex.opening_cost),
+                });
+            }
+            if !self.needed[head as usize] && self.sole_root != Some(head) {
+                arcs.push(Arc { id: id + 1, tail: 0, head, kind: Kind::Unused, cable: 0, trench: 0 });
+            }
+            vertices.push((head, vertex.cables.into()));
+        }
+        let constant = self.penalty * self.problem.network.required_edges().count() as i128;
+        Graph { vertices, arcs, constant, openings: self.problem.scenario.max_roots.map(i128::from) }
+    }
+
+    pub fn whole(&self) -> Check<Graph> {
+        ensure!(
+            self.problem.edge_count() <= MOST_EDGES,
+            "a proof for over {MOST_EDGES} edges must begin with a thin step"
+        );
+        Ok(self.completed(self.trench_arcs().collect()))
+    }
+
+    /// Replaces each vertex's dear arcs by one stand-in from the source, which is no worse than any of them.
+    pub fn thinned(&self, distance: &[i64], threshold: &[Option<i64>]) -> Check<Graph> {
+        let count = self.vertex_count();
+        ensure!(
+            distance.len() == count && threshold.len() == count && threshold[0].is_none(),
+            "it needs one distance and one threshold a vertex"
+        );
+        ensure!(self.unit == 1, "it needs a unit of 1");
+        let in_range = |value: i64| i128::from(value).abs() <= CAP;
+        ensure!(
+            distance.iter().all(|&far| far >= 0 && in_range(far)) && threshold.iter().flatten().copied().all(in_range),
+            "a number is out of range"
+        );
+        let frame = self.completed(Vec::new());
+        ensure!(
+            distance[0] == 0
+                && frame.arcs.iter().all(|arc| arc.kind != Kind::Opening || distance[arc.head as usize] == 0),
+            "a root's distance is not 0"
+        );
+        let mut arcs = Vec::new();
+        for arc in self.trench_arcs() {
+            let detour = i128::from(distance[arc.tail as usize]) + arc.cable - i128::from(distance[arc.head as usize]);
+            ensure!(detour >= 0, "arc {} is shorter than the distances allow", arc.id);
+            if threshold[arc.head as usize]
+                .is_none_or(|limit| arc.trench + frame.vertices[arc.head as usize].1 * detour < limit.into())
+            {
+                ensure!(arcs.len() < 2 * MOST_EDGES, "it keeps too many arcs");
+                arcs.push(arc);
+            }
+        }
+        let mut graph = self.completed(arcs);
+        let before_stand_ins = 2 * (self.problem.edge_count() + count - 1) as u32;
+        graph.arcs.extend((0..).zip(threshold).filter_map(|(head, limit)| {
+            limit.map(|limit| Arc {
+                id: before_stand_ins + head - 1,
+                tail: 0,
+                head,
+                kind: Kind::Trench,
+                cable: distance[head as usize].into(),
+                trench: limit.into(),
+            })
+        }));
+        Ok(graph)
+    }
+
+    /// Checks that the arcs are a layout of the real problem, and returns its cost rounded up.
+    pub fn layout_cost(&self, gaps: &[u32]) -> Check<i128> {
+        let (problem, count) = (self.problem, self.vertex_count());
+        let mut below: Vec<Vec<(usize, f64)>> = vec![Vec::new(); count];
+        let mut entered = vec![false; count];
+        let rounded_up = |price, weight| {
+            self.scaled(price, weight).map(|(_, up)| up).ok_or_else(|| "the layout's cost is beyond 2^62".to_owned())
+        };
+        let (mut cost, mut required) = (0, 0);
+        for id in ids(gaps)? {
+            let (tail, head, cable) = match (id / 2).checked_sub(problem.edge_count() as u64) {
+                None => {
+                    let edge = problem.network.edge((id / 2) as u32);
+                    let [from, to] = if id % 2 == 0 { [edge.from, edge.to] } else { [edge.to, edge.from] }
+                        .map(|end| self.numbers[end as usize] as usize);
+                    cost += rounded_up(problem.scenario.trench_cost, problem.trench_weight(&edge))?;
+                    required += usize::from(edge.required);
+                    (from, to, edge.cable)
+                }
+                Some(offset) => {
+                    let root = self.by_number.get(offset as usize + 1).map(|&index| &problem.vertices()[index]);
+                    let root = root
+                        .filter(|root| id % 2 == 0 && root.role == Role::Root)
+                        .ok_or_else(|| format!("arc {id} is no edge and opens no root"))?;
+                    cost += rounded_up(1.0, root.opening_cost)?;
+                    (0, offset as usize + 1, 0.0)
+                }
+            };
+            ensure!(!std::mem::replace(&mut entered[head], true), "the layout enters vertex {head} twice");
+            below[tail].push((head, cable));
+        }
+        let mut order = vec![(0, 0, 0.0)];
+        let mut next = 0;
+        while let Some(&(vertex, ..)) = order.get(next) {
+            order.extend(below[vertex].iter().map(|&(child, cable)| (child, vertex, cable)));
+            next += 1;
+        }
+        ensure!(order.len() == gaps.len() + 1, "part of the layout is not connected to a root");
+        ensure!((1..count).all(|vertex| entered[vertex] || !self.needed[vertex]), "the layout misses a terminal");
+        ensure!(required == problem.network.required_edges().count(), "the layout misses a required edge");
+        ensure!(
+            problem.scenario.max_roots.is_none_or(|limit| below[0].len() <= limit as usize),
+            "the layout opens too many roots"
+        );
+        let mut load = vec![0; count];
+        for &(vertex, parent, cable) in order[1..].iter().rev() {
+            load[vertex] += i128::from(problem.vertices()[self.by_number[vertex]].cables);
+            load[parent] += load[vertex];
+            cost += if load[vertex] == 0 { 0 } else { load[vertex] * rounded_up(problem.scenario.cable_cost, cable)? };
+        }
+        Ok(cost)
+    }
+}

@@ -1,0 +1,9 @@
+//! Proofs of a bound: their records, and the checker. docs/certificate.md is the specification.
+
+mod check;
+mod read;
+mod records;
+
+pub use check::{Verdict, verify};
+pub use read::recorded_scenario;
+pub(crate) use records::{FORMAT, Header, LARGEST, RecordedOptions, Step, VERSION, gaps};

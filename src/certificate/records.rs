@@ -1,0 +1,170 @@
+//! The lines of a certificate.
+
+use crate::problem::{Junctions, Scenario};
+use serde::{Deserialize, Serialize};
+
+pub(crate) const FORMAT: &str = "cabletrench-certificate";
+pub(crate) const VERSION: u32 = 1;
+/// No number in a proof is larger than this in magnitude.
+pub(crate) const LARGEST: i64 = 1 << 62;
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Header {
+    pub format: String,
+    pub version: u32,
+    pub options: RecordedOptions,
+    pub vertices: Vec<String>,
+    pub edges: u64,
+    pub exponent: i32,
+    pub unit: i64,
+    pub penalty: i64,
+}
+
+/// A [`Scenario`] as stored, so that the public type can change while the format does not.
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct RecordedOptions {
+    cable_cost: f64,
+    trench_cost: f64,
+    soft_cost: f64,
+    max_edge: Option<f64>,
+    root: Vec<String>,
+    max_roots: Option<u32>,
+    cables: u32,
+    opening_cost: f64,
+    junctions: Junctions,
+    forks: Vec<[f64; 2]>,
+    require: Vec<[String; 2]>,
+    forbid: Vec<[String; 2]>,
+    existing: Vec<[String; 2]>,
+}
+
+impl From<Scenario> for RecordedOptions {
+    fn from(scenario: Scenario) -> Self {
+        let Scenario {
+            cable_cost,
+            trench_cost,
+            soft_cost,
+            max_edge,
+            roots: root,
+            max_roots,
+            cables,
+            opening_cost,
+            junctions,
+            forks,
+            required: require,
+            forbidden: forbid,
+            existing,
+        } = scenario;
+        Self {
+            cable_cost,
+            trench_cost,
+            soft_cost,
+            max_edge,
+            root,
+            max_roots,
+            cables,
+            opening_cost,
+            junctions,
+            forks,
+            require,
+            forbid,
+            existing,
+        }
+    }
+}
+
+impl From<RecordedOptions> for Scenario {
+    fn from(options: RecordedOptions) -> Self {
+        let RecordedOptions {
+            cable_cost,
+            trench_cost,
+            soft_cost,
+            max_edge,
+            root: roots,
+            max_roots,
+            cables,
+            opening_cost,
+            junctions,
+            forks,
+            require: required,
+            forbid: forbidden,
+            existing,
+        } = options;
+        Self {
+            cable_cost,
+            trench_cost,
+            soft_cost,
+            max_edge,
+            roots,
+            max_roots,
+            cables,
+            opening_cost,
+            junctions,
+            forks,
+            required,
+            forbidden,
+            existing,
+        }
+    }
+}
+
+impl RecordedOptions {
+    /// The first option on which the two differ, in words.
+    pub fn disagreement(&self, given: &Self) -> Option<String> {
+        let (recorded, given) = (serde_json::json!(self), serde_json::json!(given));
+        let (name, value) = recorded.as_object()?.iter().find(|(name, value)| given[name.as_str()] != **value)?;
+        Some(format!("the proof is for --{} {value}, not {}", name.replace('_', "-"), given[name.as_str()]))
+    }
+}
+
+/// Lists named `arcs`, `by` and `remove` are sets of arc ids, stored as [`gaps`].
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+pub(crate) enum Step {
+    Thin { distance: Vec<i64>, threshold: Vec<Option<i64>> },
+    Dominate { node: u32, by: Vec<u32>, remove: Vec<u32> },
+    Contract { node: u32, vertices: Vec<u32> },
+    Split { node: u32, parts: Vec<Vec<u32>> },
+    Multipliers { vertex: u32, shift: u32, arcs: Vec<u32>, values: Vec<i64> },
+    Bound { node: u32, root_price: i64, value: i64, cutoff: i64, remove: Vec<u32> },
+    Branch { node: u32, vertex: u32, arcs: Vec<u32> },
+    Close { node: u32 },
+    End { arcs: Vec<u32>, cost: f64, bound: i64, optimal: bool },
+}
+
+impl Step {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Thin { .. } => "thin",
+            Self::Dominate { .. } => "dominate",
+            Self::Contract { .. } => "contract",
+            Self::Split { .. } => "split",
+            Self::Multipliers { .. } => "multipliers",
+            Self::Bound { .. } => "bound",
+            Self::Branch { .. } => "branch",
+            Self::Close { .. } => "close",
+            Self::End { .. } => "end",
+        }
+    }
+
+    pub fn node_mut(&mut self) -> Option<&mut u32> {
+        match self {
+            Self::Dominate { node, .. }
+            | Self::Contract { node, .. }
+            | Self::Split { node, .. }
+            | Self::Bound { node, .. }
+            | Self::Branch { node, .. }
+            | Self::Close { node } => Some(node),
+            Self::Thin { .. } | Self::Multipliers { .. } | Self::End { .. } => None,
+        }
+    }
+}
+
+/// A set of ids as the smallest, then the difference to each next one.
+pub(crate) fn gaps(mut ids: Vec<u32>) -> Vec<u32> {
+    ids.sort_unstable();
+    (1..ids.len()).rev().for_each(|index| ids[index] -= ids[index - 1]);
+    ids
+}

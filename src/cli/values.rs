@@ -1,0 +1,84 @@
+//! Parsers for the values of options.
+
+use crate::formats::{Decimal, Field};
+use crate::{Branching, Formulation, LpEngine, Method, NodeOrder, Technique, TraceDetail};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use std::time::Duration;
+
+/// A library enum as a choice of words, without tying the library's interface to clap.
+pub(super) trait Choice: Copy + Send + Sync + 'static {
+    const WORDS: &[(&str, Self)];
+
+    fn parser() -> impl TypedValueParser<Value = Self> {
+        let words = PossibleValuesParser::new(Self::WORDS.iter().map(|choice| choice.0));
+        words.try_map(|word| {
+            Self::WORDS.iter().find(|choice| choice.0 == word).map(|choice| choice.1).ok_or("not a choice")
+        })
+    }
+}
+
+macro_rules! choices {
+    ($($kind:ty { $($word:literal => $variant:ident),* })*) => {
+        $(impl Choice for $kind {
+            const WORDS: &[(&str, Self)] = &[$(($word, Self::$variant)),*];
+        })*
+    };
+}
+
+choices! {
+    Method {
+        "auto" => Auto, "lp" => Lp, "best-prim" => BestPrim, "mod-prim" => ModPrim, "sg-mod-prim" => SgModPrim,
+        "ps-mod-prim" => PsModPrim, "one-opt" => OneOpt, "zones" => Zones
+    }
+    Formulation { "directed" => Directed, "mcgctp" => Mcgctp, "mfgctp" => Mfgctp }
+    LpEngine { "simplex" => Simplex, "minilp" => Minilp }
+    NodeOrder { "dive" => Dive, "best-bound" => BestBound, "depth" => Depth, "breadth" => Breadth }
+    Branching { "strong" => Strong, "pseudo-cost" => PseudoCost, "most-fractional" => MostFractional }
+    Technique {
+        "flow-cuts" => FlowCuts, "connectivity-cuts" => ConnectivityCuts, "dominance" => Dominance,
+        "contraction" => Contraction, "components" => Components, "fixing" => Fixing, "dual-ascent" => DualAscent,
+        "prim" => Prim, "one-opt" => OneOpt, "rounding" => Rounding, "recombination" => Recombination
+    }
+    TraceDetail { "tree" => Tree, "steps" => Steps, "full" => Full }
+    Decimal { "point" => Point, "comma" => Comma }
+}
+
+pub(super) fn column(text: &str) -> Result<(Field, String), String> {
+    let (field, header) = text.split_once('=').ok_or("write it as FIELD=HEADER, such as x=Easting")?;
+    let fields = "name, x, y, lon, lat, role, cables, opening_cost, zone, from, to, cable, trench, length or status";
+    Ok((Field::spelled(field).ok_or(format!("the field must be {fields}"))?.0, header.trim().to_owned()))
+}
+
+/// Two names, quoted as in CSV if they hold a comma.
+pub(super) fn pair(text: &str) -> Result<[String; 2], &'static str> {
+    let mut reader = csv::ReaderBuilder::new().has_headers(false).trim(csv::Trim::All).from_reader(text.as_bytes());
+    let record = reader.records().next().and_then(Result::ok).filter(|record| record.len() == 2);
+    record
+        .map(|record| [record[0].to_owned(), record[1].to_owned()])
+        .ok_or("write two names with a comma between, and quote a name that holds a comma")
+}
+
+pub(super) fn two_numbers(text: &str) -> Result<(f64, f64), &'static str> {
+    let numbers =
+        text.split_once(':').and_then(|(first, second)| first.trim().parse().ok().zip(second.trim().parse().ok()));
+    numbers.ok_or("write two numbers with a colon between, such as 2:4")
+}
+
+pub(super) fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse::<f64>().ok().filter(|seconds| seconds.is_finite() && *seconds >= 0.0);
+    seconds
+        .map(|seconds| Duration::from_secs_f64(seconds.abs().min(1e12)))
+        .ok_or("use a finite number of seconds, zero or more")
+}
+
+pub(super) fn bytes(text: &str) -> Result<u64, &'static str> {
+    let upper = text.to_uppercase();
+    let (number, unit) = upper.split_at(upper.find(char::is_alphabetic).unwrap_or(upper.len()));
+    let power = ["K", "M", "G", "T"]
+        .iter()
+        .position(|prefix| ["", "B", "IB"].iter().any(|end| unit.strip_prefix(prefix) == Some(end)))
+        .or(unit.is_empty().then_some(1));
+    let size = number.trim().parse::<f64>().ok().filter(|size| size.is_finite() && *size > 0.0).zip(power);
+    size.map(|(size, power)| (size * 1024f64.powi(power as i32 + 1)) as u64)
+        .ok_or("use a positive size, such as 800M or 4G")
+}

@@ -1,0 +1,165 @@
+//! Numbers and angles as people write them.
+
+use crate::error::{Result, bad_input, quoted};
+use crate::problem::{MAX_CABLES, Role};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Decimal {
+    Point,
+    Comma,
+}
+
+impl Decimal {
+    /// The decimal mark, and the other one, which may group thousands.
+    fn marks(self) -> (char, char) {
+        if self == Self::Point { ('.', ',') } else { (',', '.') }
+    }
+}
+
+const SPACERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
+
+/// Whether the text could be a whole number with its thousands marked: "1,234" could, "0,234" and "1,23" could not.
+fn is_grouped(text: &str, is_mark: impl Fn(char) -> bool) -> bool {
+    let mut groups = text.trim_start_matches(['-', '+', '−']).split(is_mark);
+    let digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
+    groups.next().is_some_and(|first| (1..=3).contains(&first.len()) && digits(first) && !first.starts_with('0'))
+        && groups.all(|group| group.len() == 3 && digits(group))
+}
+
+/// What a table's numbers say of its decimal mark.
+#[derive(Default)]
+pub(super) struct Evidence {
+    /// For the point and the comma: a number in which it can only be decimal, and one in which it could be either.
+    certain: [Option<(u64, String)>; 2],
+    doubtful: [Option<(u64, String)>; 2],
+    groups_thousands: bool,
+    plain_integers: bool,
+}
+
+impl Evidence {
+    pub fn add(&mut self, line: u64, text: &str) {
+        let note = |slot: &mut Option<(u64, String)>| _ = slot.get_or_insert_with(|| (line, text.to_owned()));
+        let Some(last) = text.rfind(['.', ',']) else {
+            self.plain_integers |= !text.is_empty() && text != "0";
+            return;
+        };
+        let (kind, mark) = if text[last..].starts_with('.') { (0, '.') } else { (1, ',') };
+        match text[..last].chars().find(|&earlier| earlier == '.' || earlier == ',') {
+            Some(earlier) => {
+                self.groups_thousands = true;
+                note(&mut self.certain[if earlier == mark { 1 - kind } else { kind }]);
+            }
+            None if is_grouped(text, |next| next == mark) => note(&mut self.doubtful[kind]),
+            None => note(&mut self.certain[kind]),
+        }
+    }
+
+    /// Semicolons between cells are themselves a sign of decimal commas.
+    pub fn decide(&self, semicolons: bool) -> Result<Decimal> {
+        let unclear = match (&self.certain, &self.doubtful) {
+            ([Some(point), Some(comma)], _) => {
+                bad_input!(
+                    "line {} has {} but line {} has {}; use one decimal mark throughout",
+                    point.0,
+                    quoted(&point.1),
+                    comma.0,
+                    quoted(&comma.1)
+                )
+            }
+            ([Some(_), None], [_, Some(odd)]) | ([None, Some(_)], [Some(odd), _]) if !self.groups_thousands => odd,
+            ([Some(_), None], _) => return Ok(Decimal::Point),
+            ([None, Some(_)], _) => return Ok(Decimal::Comma),
+            (_, [None, Some(_)]) if semicolons => return Ok(Decimal::Comma),
+            (_, [_, Some(odd)]) => odd,
+            (_, [Some(odd), None]) if semicolons && self.plain_integers => odd,
+            _ => return Ok(Decimal::Point),
+        };
+        bad_input!(
+            "line {}: {} may have a decimal mark or a thousands mark; give --decimal point or --decimal comma",
+            unclear.0,
+            quoted(&unclear.1)
+        )
+    }
+}
+
+/// A finite number, or `None`.
+pub(super) fn parse(text: &str, decimal: Decimal) -> Option<f64> {
+    let (mark, other) = decimal.marks();
+    let direct = if decimal == Decimal::Point { text.parse().ok() } else { None };
+    let value: f64 = direct.or_else(|| {
+        let (whole, fraction) = text.split_once(mark).unwrap_or((text, ""));
+        let is_group_mark = |next: char| next == other || SPACERS.contains(&next);
+        if whole.contains(is_group_mark) && !is_grouped(whole, is_group_mark) {
+            return None;
+        }
+        let point = if text.contains(mark) { "." } else { "" };
+        format!("{}{point}{fraction}", whole.replace(is_group_mark, "")).replace('−', "-").parse().ok()
+    })?;
+    value.is_finite().then_some(value)
+}
+
+pub(super) fn number(what: &str, text: &str, decimal: Decimal) -> Result<f64> {
+    match parse(text, decimal) {
+        Some(value) => Ok(value),
+        None if text.is_empty() => bad_input!("{what} is missing; fill it in or remove the row"),
+        None => bad_input!("{what} is {}; use a finite number", quoted(text)),
+    }
+}
+
+pub(super) fn cable_count(value: f64) -> Result<u32> {
+    if value.fract() != 0.0 || !(0.0..=f64::from(MAX_CABLES)).contains(&value) {
+        bad_input!("cables is {value}; use a whole number from 0 to {MAX_CABLES}");
+    }
+    Ok(value as u32)
+}
+
+pub(super) fn role(text: &str) -> Result<Role> {
+    match text.trim().to_lowercase().as_str() {
+        "root" => Ok(Role::Root),
+        "terminal" | "" => Ok(Role::Terminal),
+        "junction" => Ok(Role::Junction),
+        _ => bad_input!("a point's role is {}; use root, terminal or junction", quoted(text)),
+    }
+}
+
+/// Degrees, from a decimal or from degrees, minutes and seconds. `hemispheres` is "EW" or "NS".
+pub(super) fn angle(what: &str, text: &str, hemispheres: &str, decimal: Decimal) -> Result<f64> {
+    if let Some(value) = parse(text, decimal).filter(|_| !text.contains(SPACERS)) {
+        return Ok(value);
+    }
+    // In "47d22m48s" the last letter is a unit, not south.
+    let lettered = text.contains('m') && text.ends_with('s');
+    let upper = text[..text.len() - usize::from(lettered)].to_uppercase().replace('−', "-");
+    let letters: Vec<char> = upper.chars().filter(|letter| "NSEW".contains(*letter)).collect();
+    let letter = if text.contains('m') && letters.len() == 2 { letters.last() } else { letters.first() }.copied();
+    if letter.is_some_and(|letter| !hemispheres.contains(letter)) {
+        bad_input!("{what} is {}, so the axes look swapped; check the columns' names", quoted(text));
+    }
+    let body = upper.trim_matches(|next: char| "NSEW".contains(next) || next.is_whitespace());
+    let negative = body.starts_with('-');
+    let words = body
+        .strip_prefix(['-', '+'])
+        .unwrap_or(body)
+        .split(|next: char| next.is_whitespace() || "°º˚'′’\"″”:DM".contains(next));
+    let parts: Option<Vec<f64>> = words
+        .filter(|word| !word.is_empty())
+        .map(|word| {
+            word.replace(',', ".").parse().ok().filter(|part: &f64| part.is_finite() && !word.starts_with(['-', '+']))
+        })
+        .collect();
+    let well_formed = |parts: &Vec<f64>| {
+        let skips_minutes = parts.len() == 2 && body.ends_with(['"', '″', '”']);
+        (1..=3).contains(&parts.len())
+            && !skips_minutes
+            && parts[1..].iter().all(|&part| part <= 60.0)
+            && parts[..parts.len() - 1].iter().all(|part| part.fract() == 0.0)
+    };
+    match parts.filter(well_formed) {
+        Some(parts) if letters.len() <= 1 + usize::from(text.contains('m')) && !(negative && letter.is_some()) => {
+            let size = parts.iter().rev().fold(0.0, |smaller, part| part + smaller / 60.0);
+            Ok(if negative || matches!(letter, Some('S' | 'W')) { -size } else { size })
+        }
+        _ if text.is_empty() => number(what, text, decimal),
+        _ => bad_input!("{what} is {}; write it like 47.3805 or 47°22'49.8\"N", quoted(text)),
+    }
+}

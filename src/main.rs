@@ -1,0 +1,5 @@
+//! The `cabletrench` command.
+
+fn main() -> std::process::ExitCode {
+    cabletrench::run_command()
+}

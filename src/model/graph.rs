@@ -1,0 +1,179 @@
+//! The directed graph that heuristics and bounds work on.
+
+use super::CAP;
+use crate::collections::{Lists, NONE, Queue};
+use std::ops::Range;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Kind {
+    #[default]
+    Trench,
+    /// Counts towards the limit on roots.
+    Opening,
+    Unused,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Arc {
+    /// Stays the same through every reduction.
+    pub id: u32,
+    pub tail: u32,
+    pub head: u32,
+    pub kind: Kind,
+    pub cable: i64,
+    pub trench: i64,
+}
+
+/// What a path search reads of an arc.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Hop {
+    /// How much longer a cable gets by this arc than by a shortest path; never negative.
+    pub detour: i64,
+    pub tail: u32,
+}
+
+/// Beyond every search's reach: the detour of an unused arc.
+const BLOCKED: i64 = i64::MAX;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Graph {
+    /// Each vertex's number in the first graph.
+    pub labels: Vec<u32>,
+    pub cables: Vec<i64>,
+    /// Sorted by head, then by detour.
+    pub arcs: Vec<Arc>,
+    pub hops: Vec<Hop>,
+    first_in: Vec<u32>,
+    pub out_arcs: Lists<u32>,
+    /// The cheapest cable from the source, at most `CAP`.
+    pub distance: Vec<i64>,
+    /// Added to the cost of every layout.
+    pub constant: i128,
+    /// How many opening arcs a layout may take, where that is fewer than there are.
+    pub openings: Option<i64>,
+}
+
+/// Where the arcs and vertices of a graph went in a reduction; `NONE` for those that are gone.
+pub(crate) struct Remap {
+    pub arcs: Vec<u32>,
+    pub vertices: Vec<u32>,
+}
+
+impl Graph {
+    pub fn new(labels: Vec<u32>, cables: Vec<i64>, arcs: Vec<Arc>, constant: i128, openings: Option<i64>) -> Self {
+        Self::with_origins(labels, cables, arcs, constant, openings).0
+    }
+
+    /// Also returns, for each sorted arc, its place in `given`.
+    pub fn with_origins(
+        labels: Vec<u32>,
+        cables: Vec<i64>,
+        given: Vec<Arc>,
+        constant: i128,
+        openings: Option<i64>,
+    ) -> (Self, Vec<u32>) {
+        let count = labels.len();
+        let distance = distances(count, &given);
+        let detour = |arc: &Arc| match arc.kind {
+            Kind::Unused => BLOCKED,
+            _ => distance[arc.tail as usize] + arc.cable - distance[arc.head as usize],
+        };
+        let entering = Lists::new(count, (0..).zip(&given).map(|(index, arc)| (arc.head, index)));
+        let mut first_in = vec![0];
+        let mut origins = Vec::with_capacity(given.len());
+        let mut hops = Vec::with_capacity(given.len());
+        let mut keyed: Vec<(i64, u32)> = Vec::new();
+        for head in 0..count as u32 {
+            keyed.clear();
+            keyed.extend(entering.of(head).iter().map(|&index| (detour(&given[index as usize]), index)));
+            keyed.sort_unstable();
+            origins.extend(keyed.iter().map(|&(_, index)| index));
+            hops.extend(keyed.iter().map(|&(detour, index)| Hop { detour, tail: given[index as usize].tail }));
+            first_in.push(origins.len() as u32);
+        }
+        let arcs: Vec<Arc> = origins.iter().map(|&index| given[index as usize]).collect();
+        drop(given);
+        let real = (0..).zip(&arcs).filter(|(_, arc)| arc.kind != Kind::Unused);
+        let out_arcs = Lists::new(count, real.map(|(index, arc)| (arc.tail, index)));
+        let openings =
+            openings.filter(|&limit| arcs.iter().filter(|arc| arc.kind == Kind::Opening).count() as i64 > limit);
+        (Self { labels, cables, arcs, hops, first_in, out_arcs, distance, constant, openings }, origins)
+    }
+
+    /// The same vertices with only the arcs that `keep` accepts.
+    pub fn restricted(&self, keep: impl Fn(usize) -> bool) -> (Self, Remap) {
+        let kept: Vec<usize> = (0..self.arcs.len()).filter(|&arc| keep(arc)).collect();
+        let arcs = kept.iter().map(|&arc| self.arcs[arc]).collect();
+        let (graph, origins) =
+            Self::with_origins(self.labels.clone(), self.cables.clone(), arcs, self.constant, self.openings);
+        let mut remap = Remap { arcs: vec![NONE; self.arcs.len()], vertices: (0..self.len() as u32).collect() };
+        (0..).zip(origins).for_each(|(new, origin)| remap.arcs[kept[origin as usize]] = new);
+        (graph, remap)
+    }
+
+    /// The number of vertices, the source included.
+    pub fn len(&self) -> usize {
+        self.labels.len()
+    }
+
+    /// Every vertex but the source.
+    pub fn vertices(&self) -> Range<u32> {
+        1..self.len() as u32
+    }
+
+    #[inline]
+    pub fn entering(&self, vertex: u32) -> Range<usize> {
+        self.first_in[vertex as usize] as usize..self.first_in[vertex as usize + 1] as usize
+    }
+
+    /// The arcs into a vertex that a cable can take.
+    #[inline]
+    pub fn real_entering(&self, vertex: u32) -> Range<usize> {
+        let all = self.entering(vertex);
+        all.start..self.unused_arc(vertex).map_or(all.end, |arc| arc as usize)
+    }
+
+    #[inline]
+    pub fn unused_arc(&self, vertex: u32) -> Option<u32> {
+        self.entering(vertex).next_back().filter(|&arc| self.hops[arc].detour == BLOCKED).map(|arc| arc as u32)
+    }
+
+    #[inline]
+    pub fn is_optional(&self, vertex: u32) -> bool {
+        self.unused_arc(vertex).is_some()
+    }
+
+    /// The vertices that every layout connects; each has its own flow.
+    pub fn terminals(&self) -> impl Iterator<Item = u32> + '_ {
+        self.vertices().filter(|&vertex| !self.is_optional(vertex))
+    }
+
+    /// What every layout pays: the constant, and each cable's shortest path.
+    pub fn base_cost(&self) -> i128 {
+        let cable = |(&cables, &distance): (&i64, &i64)| i128::from(cables) * i128::from(distance);
+        self.constant + self.cables.iter().zip(&self.distance).map(cable).sum::<i128>()
+    }
+
+    pub fn ids(&self, arcs: impl IntoIterator<Item = u32>) -> Vec<u32> {
+        arcs.into_iter().map(|arc| self.arcs[arc as usize].id).collect()
+    }
+}
+
+/// Capping keeps `distance[head] <= distance[tail] + cable` on every arc, which is all that the bounds rely on.
+fn distances(count: usize, arcs: &[Arc]) -> Vec<i64> {
+    let real = (0..).zip(arcs).filter(|(_, arc)| arc.kind != Kind::Unused);
+    let leaving: Lists<u32> = Lists::new(count, real.map(|(index, arc)| (arc.tail, index)));
+    let mut distance = vec![CAP; count];
+    let mut queue = Queue::new(count);
+    distance[0] = 0;
+    queue.offer(0, 0);
+    while let Some((reached, vertex)) = queue.pop() {
+        for arc in leaving.of(vertex).iter().map(|&index| &arcs[index as usize]) {
+            if reached + arc.cable < distance[arc.head as usize] {
+                distance[arc.head as usize] = reached + arc.cable;
+                queue.offer(arc.head, reached + arc.cable);
+            }
+        }
+    }
+    distance
+}

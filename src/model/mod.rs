@@ -1,0 +1,148 @@
+//! The inner model: a directed graph with whole-number costs, on which every bound is exact.
+//!
+//! Vertex 0 is the source, and vertex `v + 1` is the problem's vertex `v`. A layout is an arborescence: one arc into
+//! each vertex. A root is entered by an opening arc from the source. A vertex that a layout may leave out has an
+//! "unused" arc from the source, which no cable takes and no arc follows. docs/certificate.md defines all this exactly.
+
+mod graph;
+mod scale;
+mod thin;
+mod tree;
+
+pub(crate) use graph::{Arc, Graph, Kind, Remap};
+pub(crate) use scale::{CAP, Scale};
+pub(crate) use thin::Thinned;
+pub(crate) use tree::Tree;
+
+use crate::collections::NONE;
+use crate::problem::{Edge, Layout, Link, Problem, Role};
+
+/// Translates between a problem and its inner graph.
+pub(crate) struct Model<'a> {
+    pub problem: &'a Problem,
+    pub scale: Scale,
+    /// Taken off the trench cost of each required edge and added back as a constant. A layout that holds them all
+    /// keeps its cost, and any other costs more than the first layout: so no later step needs to know about them.
+    pub penalty: i64,
+    optional: Vec<bool>,
+    /// A root that every layout opens, which therefore nothing else enters.
+    sole_root: Option<u32>,
+    first_vertex_arc: u32,
+}
+
+/// What an arc's id stands for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Meaning {
+    Trench(Link),
+    Opening(u32),
+    Unused(u32),
+    StandIn(u32),
+}
+
+impl<'a> Model<'a> {
+    /// `first_cost`, the cost of any layout, sets the scale.
+    pub fn new(problem: &'a Problem, first_cost: f64, thinned: bool) -> Self {
+        let needed = problem.network.needed();
+        let roots: Vec<u32> = problem.network.roots().collect();
+        let sole_root = (roots.len() == 1 && needed.contains(&true)).then(|| roots[0]);
+        let scale = if thinned { Scale::inexact(first_cost) } else { Scale::new(problem, first_cost) };
+        let has_required = problem.network.required_edges().next().is_some();
+        Self {
+            problem,
+            penalty: if has_required { scale.whole(2.0, first_cost).max(scale.unit) } else { 0 },
+            scale,
+            optional: (0..).zip(needed).map(|(vertex, needed)| !needed && sole_root != Some(vertex)).collect(),
+            sole_root,
+            first_vertex_arc: 2 * problem.edge_count() as u32,
+        }
+    }
+
+    /// The graph with every arc.
+    pub fn graph(&self) -> Graph {
+        let mut arcs = Vec::with_capacity(2 * (self.problem.edge_count() + self.optional.len()));
+        for (index, edge) in (0..).zip(self.problem.network.all_edges()) {
+            let forward = self.arc(index, &edge, edge.from);
+            let backward = Arc { id: forward.id + 1, tail: forward.head, head: forward.tail, ..forward };
+            arcs.extend([forward, backward].into_iter().filter(|arc| self.may_enter(arc.head - 1)));
+        }
+        self.graph_of(arcs)
+    }
+
+    /// The graph with these trench arcs, and the arcs from the source.
+    fn graph_of(&self, mut arcs: Vec<Arc>) -> Graph {
+        let vertices = self.problem.vertices();
+        for (index, vertex) in (0..).zip(vertices) {
+            let from_source = |id, kind, trench| Arc { id, tail: 0, head: index + 1, kind, cable: 0, trench };
+            let id = self.first_vertex_arc + 2 * index;
+            if vertex.role == Role::Root {
+                arcs.push(from_source(id, Kind::Opening, self.scale.whole(1.0, vertex.opening_cost)));
+            }
+            if self.optional[index as usize] {
+                arcs.push(from_source(id + 1, Kind::Unused, 0));
+            }
+        }
+        let cables = std::iter::once(0).chain(vertices.iter().map(|vertex| i64::from(vertex.cables))).collect();
+        let constant = i128::from(self.penalty) * self.problem.network.required_edges().count() as i128;
+        let openings = self.problem.scenario.max_roots.map(i64::from);
+        Graph::new((0..=vertices.len() as u32).collect(), cables, arcs, constant, openings)
+    }
+
+    fn may_enter(&self, vertex: u32) -> bool {
+        self.sole_root != Some(vertex)
+    }
+
+    /// The arc along an edge, leaving the problem's vertex `from`.
+    #[inline]
+    fn arc(&self, index: u32, edge: &Edge, from: u32) -> Arc {
+        let prices = &self.problem.scenario;
+        let trench = self.scale.whole(prices.trench_cost, self.problem.trench_weight(edge));
+        Arc {
+            id: 2 * index + u32::from(from != edge.from),
+            tail: from + 1,
+            head: edge.other_end(from) + 1,
+            kind: Kind::Trench,
+            cable: self.scale.whole(prices.cable_cost, edge.cable),
+            trench: trench - if edge.required { self.penalty } else { 0 },
+        }
+    }
+
+    fn stand_in_id(&self, vertex: u32) -> u32 {
+        self.first_vertex_arc + 2 * self.optional.len() as u32 + vertex
+    }
+
+    pub fn meaning(&self, id: u32) -> Meaning {
+        match id.checked_sub(self.first_vertex_arc) {
+            None => {
+                let edge = self.problem.network.edge(id / 2);
+                let from = if id.is_multiple_of(2) { edge.from } else { edge.to };
+                Meaning::Trench(Link { edge: id / 2, from, to: edge.other_end(from) })
+            }
+            Some(_) if id >= self.stand_in_id(0) => Meaning::StandIn(id - self.stand_in_id(0)),
+            Some(offset) if offset.is_multiple_of(2) => Meaning::Opening(offset / 2),
+            Some(offset) => Meaning::Unused(offset / 2),
+        }
+    }
+
+    /// The id of the arc into each inner vertex.
+    pub fn arc_ids(&self, layout: &Layout) -> Vec<u32> {
+        let mut ids = vec![NONE];
+        ids.extend((0..).zip(&self.optional).map(|(v, &optional)| self.first_vertex_arc + 2 * v + u32::from(optional)));
+        for &root in &layout.root_vertices {
+            ids[root as usize + 1] = self.first_vertex_arc + 2 * root;
+        }
+        for link in layout.links() {
+            ids[link.to as usize + 1] =
+                2 * link.edge + u32::from(self.problem.network.edge(link.edge).from != link.from);
+        }
+        ids
+    }
+
+    /// The inverse of [`arc_ids`](Self::arc_ids).
+    pub fn layout(&self, ids: &[u32]) -> Layout {
+        let trench = |&id: &u32| match self.meaning(id) {
+            Meaning::Trench(link) => Some(link),
+            _ => None,
+        };
+        Layout::trimmed(self.problem, &ids[1..].iter().filter_map(trench).collect::<Vec<_>>())
+    }
+}

@@ -1,0 +1,95 @@
+//! A layout of an inner graph.
+
+use super::{Graph, Kind, Remap};
+use crate::collections::{Lists, NONE};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Tree {
+    /// The arc into each vertex; `NONE` for the source.
+    pub arcs: Vec<u32>,
+    /// With the graph's constant.
+    pub cost: i128,
+}
+
+impl Tree {
+    /// Prices the arcs, or returns `None` if they are no layout. Every incumbent passes through here.
+    pub fn new(graph: &Graph, arcs: Vec<u32>) -> Option<Self> {
+        if arcs[1..].contains(&NONE) {
+            return None;
+        }
+        let order = outward(graph, &arcs);
+        let mut reach = vec![0i128; graph.len()];
+        let (mut cost, mut openings) = (graph.constant, 0);
+        for &vertex in &order[1..] {
+            let arc = &graph.arcs[arcs[vertex as usize] as usize];
+            if arc.tail != 0 && graph.arcs[arcs[arc.tail as usize] as usize].kind == Kind::Unused {
+                return None;
+            }
+            reach[vertex as usize] = reach[arc.tail as usize] + i128::from(arc.cable);
+            cost += i128::from(arc.trench) + i128::from(graph.cables[vertex as usize]) * reach[vertex as usize];
+            openings += i64::from(arc.kind == Kind::Opening);
+        }
+        (order.len() == graph.len() && graph.openings.is_none_or(|limit| openings <= limit))
+            .then_some(Self { arcs, cost })
+    }
+
+    /// Like [`new`](Self::new), after marking optional vertices that lead nowhere as unused.
+    pub fn trimmed(graph: &Graph, mut arcs: Vec<u32>) -> Option<Self> {
+        if graph.vertices().any(|vertex| graph.is_optional(vertex)) {
+            let mut wanted: Vec<bool> = (0..graph.len() as u32).map(|vertex| !graph.is_optional(vertex)).collect();
+            for &vertex in outward(graph, &arcs)[1..].iter().rev() {
+                wanted[graph.arcs[arcs[vertex as usize] as usize].tail as usize] |= wanted[vertex as usize];
+            }
+            for vertex in graph.vertices().filter(|&vertex| !wanted[vertex as usize]) {
+                arcs[vertex as usize] = graph.unused_arc(vertex)?;
+            }
+        }
+        Self::new(graph, arcs)
+    }
+
+    /// The tree with the arc of id `ids[label]` into each vertex.
+    pub fn from_ids(graph: &Graph, ids: &[u32]) -> Option<Self> {
+        let find = |vertex: u32| {
+            let id = ids[graph.labels[vertex as usize] as usize];
+            graph.entering(vertex).find(|&arc| graph.arcs[arc].id == id).map_or(NONE, |arc| arc as u32)
+        };
+        Self::new(graph, (0..graph.len() as u32).map(find).collect())
+    }
+
+    /// Writes the tree into a list of arc ids by label.
+    pub fn write_ids(&self, graph: &Graph, ids: &mut [u32]) {
+        for vertex in 1..graph.len() {
+            ids[graph.labels[vertex] as usize] = graph.arcs[self.arcs[vertex] as usize].id;
+        }
+    }
+
+    /// The same layout in a reduced graph, which holds the old vertices `members`.
+    pub fn carried(&self, reduced: &Graph, remap: &Remap, members: impl Iterator<Item = u32>) -> Option<Self> {
+        let mut arcs = vec![NONE; reduced.len()];
+        for vertex in members {
+            let arc = remap.arcs[self.arcs[vertex as usize] as usize];
+            if arc != NONE {
+                arcs[reduced.arcs[arc as usize].head as usize] = arc;
+            }
+        }
+        Self::new(reduced, arcs)
+    }
+
+    pub fn holds(&self, graph: &Graph, arc: usize) -> bool {
+        self.arcs[graph.arcs[arc].head as usize] as usize == arc
+    }
+}
+
+/// The vertices that the arcs reach from the source, each after its parent.
+fn outward(graph: &Graph, arcs: &[u32]) -> Vec<u32> {
+    let attached = graph.vertices().filter(|&vertex| arcs[vertex as usize] != NONE);
+    let children =
+        Lists::new(graph.len(), attached.map(|vertex| (graph.arcs[arcs[vertex as usize] as usize].tail, vertex)));
+    let mut order = vec![0];
+    let mut next = 0;
+    while let Some(&vertex) = order.get(next) {
+        order.extend(children.of(vertex));
+        next += 1;
+    }
+    order
+}

@@ -1,0 +1,152 @@
+//! A layout and its price.
+
+use super::{Problem, Role};
+use crate::collections::Lists;
+
+/// An edge of a layout, directed away from the root.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Link {
+    pub edge: u32,
+    pub from: u32,
+    pub to: u32,
+}
+
+/// One trench of a [`Layout`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Trench {
+    /// The end nearer the root.
+    pub from: String,
+    /// The end farther from the root.
+    pub to: String,
+    /// How many cables it carries.
+    pub cables: u64,
+    /// Its length without soft crossings; for an edge with two weights, the trench weight.
+    pub length: f64,
+    /// The length of one cable along it.
+    pub cable_length: f64,
+    /// How many soft obstacles have to be crossed to dig it.
+    pub soft_crossings: u32,
+    /// Whether it is already dug.
+    pub existing: bool,
+    pub(crate) link: Link,
+}
+
+/// Trenches that connect every terminal to a root, with what they cost.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Layout {
+    /// Each trench comes after the one that leads to it.
+    pub trenches: Vec<Trench>,
+    /// The roots that it uses.
+    pub roots: Vec<String>,
+    /// The sum of the cable, trench and opening costs.
+    pub cost: f64,
+    /// The cable price times `cable_length`.
+    pub cable_cost: f64,
+    /// The trench price times the sum of `trench_length` and `crossing_length`.
+    pub trench_cost: f64,
+    /// What the used roots cost.
+    pub opening_cost: f64,
+    /// The length of all cables.
+    pub cable_length: f64,
+    /// The length to dig: existing trenches and soft crossings are left out.
+    pub trench_length: f64,
+    /// The length charged for soft crossings.
+    pub crossing_length: f64,
+    /// The number of soft crossings.
+    pub soft_crossings: u32,
+    pub(crate) root_vertices: Vec<u32>,
+}
+
+impl Layout {
+    /// Prices a forest, without the branches that reach nothing which is needed.
+    pub(crate) fn trimmed(problem: &Problem, links: &[Link]) -> Self {
+        let mut wanted = problem.network.needed();
+        let ordered = outward(problem, links);
+        for link in ordered.iter().rev() {
+            wanted[link.from as usize] |= wanted[link.to as usize];
+        }
+        Self::priced(problem, &ordered.into_iter().filter(|link| wanted[link.to as usize]).collect::<Vec<_>>())
+    }
+
+    /// Prices a forest whose trees each start at a root.
+    pub(crate) fn priced(problem: &Problem, links: &[Link]) -> Self {
+        let ordered = outward(problem, links);
+        let mut load: Vec<u64> = problem.vertices().iter().map(|vertex| u64::from(vertex.cables)).collect();
+        let mut starts_tree = vec![false; load.len()];
+        for link in ordered.iter().rev() {
+            load[link.from as usize] += load[link.to as usize];
+            starts_tree[link.from as usize] = true;
+            starts_tree[link.to as usize] = false;
+        }
+        let root_vertices: Vec<u32> = problem.network.roots().filter(|&root| starts_tree[root as usize]).collect();
+        let (mut cable_length, mut trench_length, mut crossing_length) = (0.0, 0.0, 0.0);
+        let mut trenches = Vec::with_capacity(ordered.len());
+        for link in ordered {
+            let edge = problem.network.edge(link.edge);
+            let crossings = problem.network.route(&edge).map_or(0, |route| route.crossings);
+            cable_length += load[link.to as usize] as f64 * edge.cable;
+            trench_length += if edge.existing { 0.0 } else { edge.length };
+            crossing_length += problem.crossing_length(&edge);
+            trenches.push(Trench {
+                from: problem.name(link.from).to_owned(),
+                to: problem.name(link.to).to_owned(),
+                cables: load[link.to as usize],
+                length: edge.length,
+                cable_length: edge.cable,
+                soft_crossings: if edge.existing { 0 } else { crossings },
+                existing: edge.existing,
+                link,
+            });
+        }
+        let cable_cost = problem.scenario.cable_cost * cable_length;
+        let trench_cost = problem.scenario.trench_cost * (trench_length + crossing_length);
+        let opening_cost =
+            root_vertices.iter().fold(0.0, |sum, &root| sum + problem.vertices()[root as usize].opening_cost);
+        Self {
+            roots: root_vertices.iter().map(|&root| problem.name(root).to_owned()).collect(),
+            cost: cable_cost + trench_cost + opening_cost,
+            soft_crossings: trenches.iter().map(|trench| trench.soft_crossings).sum(),
+            trenches,
+            cable_cost,
+            trench_cost,
+            opening_cost,
+            cable_length,
+            trench_length,
+            crossing_length,
+            root_vertices,
+        }
+    }
+
+    pub(crate) fn links(&self) -> Vec<Link> {
+        self.trenches.iter().map(|trench| trench.link).collect()
+    }
+
+    pub(crate) fn holds(&self, edge: u32) -> bool {
+        self.trenches.iter().any(|trench| trench.link.edge == edge)
+    }
+
+    /// What the trench price is paid on.
+    pub(crate) fn trench_weight(&self) -> f64 {
+        self.trench_length + self.crossing_length
+    }
+}
+
+/// The links in depth-first order from the roots, the same whatever order they come in.
+fn outward(problem: &Problem, links: &[Link]) -> Vec<Link> {
+    let mut incoming = vec![None; problem.vertex_count()];
+    links.iter().for_each(|link| incoming[link.to as usize] = Some(*link));
+    let below = Lists::new(incoming.len(), incoming.iter().flatten().map(|link| (link.from, *link)));
+    let mut ordered = Vec::with_capacity(links.len());
+    for (root, vertex) in (0..).zip(problem.vertices()) {
+        if vertex.role == Role::Root && incoming[root as usize].is_none() {
+            let mut pending: Vec<Link> = below.of(root).iter().rev().copied().collect();
+            while let Some(link) = pending.pop() {
+                ordered.push(link);
+                pending.extend(below.of(link.to).iter().rev());
+            }
+        }
+    }
+    ordered
+}

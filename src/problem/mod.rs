@@ -1,0 +1,77 @@
+//! The problem as the user means it: a graph in real units, prices and limits.
+
+mod evaluate;
+mod layout;
+mod metric;
+mod network;
+mod scenario;
+
+pub(crate) use layout::Link;
+pub use layout::{Layout, Trench};
+pub(crate) use metric::{Metric, Position, distance};
+pub use network::Role;
+pub(crate) use network::{Edge, Edges, Neighbours, Network, Route, Vertex};
+pub use scenario::{Junctions, Scenario};
+pub(crate) use scenario::{MAX_CABLES, check_amount};
+
+use crate::error::Result;
+use std::sync::Arc;
+
+/// A candidate graph with its prices, ready to [`solve`](crate::solve).
+///
+/// It comes from [`Site::problem`](crate::Site::problem), and always has at least one layout.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub(crate) network: Arc<Network>,
+    pub(crate) scenario: Scenario,
+}
+
+impl Problem {
+    /// The number of roots, terminals and junctions.
+    pub fn vertex_count(&self) -> usize {
+        self.network.vertices.len()
+    }
+
+    /// The number of candidate trenches.
+    pub fn edge_count(&self) -> usize {
+        self.network.edge_count()
+    }
+
+    /// The same graph at other prices, without routing it again.
+    pub fn repriced(&self, cable_cost: f64, trench_cost: f64, soft_cost: f64) -> Result<Problem> {
+        let scenario = self.scenario.clone().cable_cost(cable_cost).trench_cost(trench_cost).soft_cost(soft_cost);
+        scenario.check()?;
+        Ok(Problem { network: self.network.clone(), scenario })
+    }
+
+    pub(crate) fn vertices(&self) -> &[Vertex] {
+        &self.network.vertices
+    }
+
+    pub(crate) fn name(&self, vertex: u32) -> &str {
+        &self.network.vertices[vertex as usize].name
+    }
+
+    /// The length that an edge's soft crossings add to its trench.
+    #[inline]
+    pub(crate) fn crossing_length(&self, edge: &Edge) -> f64 {
+        match self.network.route(edge) {
+            Some(route) if !edge.existing => {
+                f64::from(route.crossings_at_soft_cost) * self.scenario.soft_cost + route.own_crossing_cost
+            }
+            _ => 0.0,
+        }
+    }
+
+    /// What the trench price is paid on.
+    #[inline]
+    pub(crate) fn trench_weight(&self, edge: &Edge) -> f64 {
+        if edge.existing { 0.0 } else { edge.length + self.crossing_length(edge) }
+    }
+
+    /// The cost of one cable along the edge, and of digging it.
+    #[inline]
+    pub(crate) fn costs(&self, edge: &Edge) -> (f64, f64) {
+        (self.scenario.cable_cost * edge.cable, self.scenario.trench_cost * self.trench_weight(edge))
+    }
+}

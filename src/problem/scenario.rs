@@ -1,0 +1,173 @@
+//! Prices and decisions that turn a site into a problem.
+
+use crate::error::{Result, bad_input};
+use serde::{Deserialize, Serialize};
+
+pub(crate) const MAX_CABLES: u32 = 1_000_000;
+/// Keeps every sum and product of inputs far from overflow and underflow.
+const AMOUNTS: std::ops::RangeInclusive<f64> = 1e-100..=1e100;
+
+/// Which junctions to add to those that the site has.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Junctions {
+    /// Only those that the site has.
+    #[default]
+    Given,
+    /// Also every corner that a route can bend around, so that detours can share a trench.
+    Corners,
+}
+
+/// Prices, roots and the engineer's decisions. Values are checked by [`Site::problem`](crate::Site::problem).
+#[derive(Clone, Debug, PartialEq)]
+pub struct Scenario {
+    pub(crate) cable_cost: f64,
+    pub(crate) trench_cost: f64,
+    pub(crate) soft_cost: f64,
+    pub(crate) max_edge: Option<f64>,
+    pub(crate) roots: Vec<String>,
+    pub(crate) max_roots: Option<u32>,
+    pub(crate) cables: u32,
+    pub(crate) opening_cost: f64,
+    pub(crate) junctions: Junctions,
+    /// Further junctions, on the site's plane.
+    pub(crate) forks: Vec<[f64; 2]>,
+    pub(crate) required: Vec<[String; 2]>,
+    pub(crate) forbidden: Vec<[String; 2]>,
+    pub(crate) existing: Vec<[String; 2]>,
+}
+
+impl Default for Scenario {
+    fn default() -> Self {
+        Self {
+            cable_cost: 1.0,
+            trench_cost: 1.0,
+            soft_cost: 0.0,
+            max_edge: None,
+            roots: Vec::new(),
+            max_roots: None,
+            cables: 1,
+            opening_cost: 0.0,
+            junctions: Junctions::Given,
+            forks: Vec::new(),
+            required: Vec::new(),
+            forbidden: Vec::new(),
+            existing: Vec::new(),
+        }
+    }
+}
+
+impl Scenario {
+    /// Both prices 1, and nothing else set.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The price of one cable, per unit length.
+    #[must_use]
+    pub fn cable_cost(self, cable_cost: f64) -> Self {
+        Self { cable_cost, ..self }
+    }
+
+    /// The price of a trench, per unit length.
+    #[must_use]
+    pub fn trench_cost(self, trench_cost: f64) -> Self {
+        Self { trench_cost, ..self }
+    }
+
+    /// The length added to a trench for each soft crossing.
+    #[must_use]
+    pub fn soft_cost(self, soft_cost: f64) -> Self {
+        Self { soft_cost, ..self }
+    }
+
+    /// Joins only points at most this far apart in a straight line.
+    #[must_use]
+    pub fn max_edge(self, length: f64) -> Self {
+        Self { max_edge: Some(length), ..self }
+    }
+
+    /// Adds a root: a point's name, or `"X,Y"` for a new point in the site's own coordinates.
+    /// Roots given here replace the site's, which become terminals.
+    #[must_use]
+    pub fn root(mut self, root: impl Into<String>) -> Self {
+        self.roots.push(root.into());
+        self
+    }
+
+    /// Uses at most this many roots.
+    #[must_use]
+    pub fn max_roots(self, count: u32) -> Self {
+        Self { max_roots: Some(count), ..self }
+    }
+
+    /// The number of cables of each terminal that does not state its own.
+    #[must_use]
+    pub fn cables(self, cables: u32) -> Self {
+        Self { cables, ..self }
+    }
+
+    /// The cost of using each root that does not state its own.
+    #[must_use]
+    pub fn opening_cost(self, opening_cost: f64) -> Self {
+        Self { opening_cost, ..self }
+    }
+
+    /// Adds junctions to those of the site.
+    #[must_use]
+    pub fn junctions(self, junctions: Junctions) -> Self {
+        Self { junctions, ..self }
+    }
+
+    /// Puts the edge between two points in every layout.
+    #[must_use]
+    pub fn require(mut self, a: impl Into<String>, b: impl Into<String>) -> Self {
+        self.required.push([a.into(), b.into()]);
+        self
+    }
+
+    /// Keeps the edge between two points out of every layout.
+    #[must_use]
+    pub fn forbid(mut self, a: impl Into<String>, b: impl Into<String>) -> Self {
+        self.forbidden.push([a.into(), b.into()]);
+        self
+    }
+
+    /// Marks the trench between two points as already dug: it costs nothing, though its cables do.
+    #[must_use]
+    pub fn existing(mut self, a: impl Into<String>, b: impl Into<String>) -> Self {
+        self.existing.push([a.into(), b.into()]);
+        self
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        check_amount("--cable-cost", self.cable_cost)?;
+        check_amount("--trench-cost", self.trench_cost)?;
+        check_amount("--soft-cost", self.soft_cost)?;
+        check_amount("--opening-cost", self.opening_cost)?;
+        check_amount("--max-edge", self.max_edge.unwrap_or(0.0))?;
+        if self.cable_cost == 0.0 && self.trench_cost == 0.0 {
+            bad_input!("--cable-cost and --trench-cost are both 0; make at least one positive");
+        }
+        if self.max_roots == Some(0) {
+            bad_input!("--max-roots is 0; allow at least one root");
+        }
+        if self.cables > MAX_CABLES {
+            bad_input!("--cables is {}; use at most {MAX_CABLES}", self.cables);
+        }
+        Ok(())
+    }
+}
+
+/// Accepts a length, weight or price.
+#[inline]
+pub(crate) fn check_amount(what: &str, value: f64) -> Result<f64> {
+    if !value.is_finite() || value < 0.0 {
+        bad_input!("{what} is {value}; use a finite number, zero or more");
+    }
+    if value != 0.0 && !AMOUNTS.contains(&value) {
+        bad_input!("{what} is {value:e}; change units so that it is 0 or between 1e-100 and 1e100");
+    }
+    Ok(value.abs())
+}

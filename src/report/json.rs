@@ -1,0 +1,58 @@
+//! The JSON result. Its fields are a promise: add to them, and change none.
+
+use super::Report;
+use serde_json::{Value, json};
+
+pub(super) fn result(report: &Report) -> Value {
+    let (outcome, layout, scenario) = (report.outcome, &report.outcome.layout, &report.problem.scenario);
+    let trenches = layout.trenches.iter().map(|trench| {
+        json!({
+            "from": trench.from,
+            "to": trench.to,
+            "cables": trench.cables,
+            "length": trench.length,
+            "cable_length": trench.cable_length,
+            "soft_crossings": trench.soft_crossings,
+            "existing": trench.existing,
+        })
+    });
+    let pair = |pair: [usize; 2]| pair.map(|index| [&layout.trenches[index].from, &layout.trenches[index].to]);
+    let overlaps = report
+        .conflicts
+        .overlaps
+        .iter()
+        .map(|&(trenches, length)| json!({"trenches": pair(trenches), "length": length}));
+    let crossings = report
+        .conflicts
+        .crossings
+        .iter()
+        .map(|&(trenches, at)| json!({"trenches": pair(trenches), "at": report.frame.to_input(at).ok()}));
+    let junctions = report.shown().filter(|(vertex, _)| vertex.role == crate::Role::Junction);
+    let junctions = junctions.map(
+        |(vertex, _)| json!({"name": vertex.name, "at": vertex.position.and_then(|at| report.frame.to_input(at).ok())}),
+    );
+    json!({
+        "format_version": 1,
+        "status": outcome.status.as_str(),
+        "cost": layout.cost,
+        "lower_bound": outcome.lower_bound,
+        "gap": outcome.gap(),
+        "relaxation": outcome.relaxation,
+        "cable_length": layout.cable_length,
+        "trench_length": layout.trench_length,
+        "crossing_length": layout.crossing_length,
+        "soft_crossings": layout.soft_crossings,
+        "cable_cost": scenario.cable_cost,
+        "trench_cost": scenario.trench_cost,
+        "soft_cost": scenario.soft_cost,
+        "costs": {"cable": layout.cable_cost, "trench": layout.trench_cost, "opening": layout.opening_cost},
+        "nodes": outcome.nodes,
+        "cuts": outcome.cuts,
+        "seconds": outcome.seconds,
+        "roots": layout.roots,
+        "junctions": junctions.collect::<Value>(),
+        "overlaps": overlaps.collect::<Value>(),
+        "crossings": crossings.collect::<Value>(),
+        "trenches": trenches.collect::<Value>(),
+    })
+}

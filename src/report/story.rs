@@ -1,0 +1,156 @@
+//! Each event of a trace as a plain sentence.
+
+use super::figure;
+use super::text::counted;
+use crate::error::printable;
+use crate::trace::{Ends, Event, Family, Fate, Line, OPENED, Rule, Source, Trace, UNUSED};
+
+pub(super) const CUT_OFF: &str =
+    "The trace is cut off: the run did not finish writing it. This is the search up to that point.";
+
+/// The whole story, for a terminal.
+pub(crate) fn text(trace: &Trace) -> String {
+    let told = trace.lines.iter().zip(1..).map(|(line, step)| {
+        let node = line.node.map_or(String::new(), |node| format!("node {node}"));
+        format!("{step:>5}  {node:<9} {}\n", printable(&sentence(trace, line)))
+    });
+    told.chain((!trace.is_complete).then(|| format!("{CUT_OFF}\n"))).collect()
+}
+
+fn name(trace: &Trace, vertex: impl TryInto<usize>) -> &str {
+    vertex.try_into().ok().and_then(|index| trace.header.vertices.get(index)).map_or("?", |vertex| &vertex.name)
+}
+
+fn names(trace: &Trace, vertices: &[u32]) -> String {
+    let shown = vertices.iter().take(6).map(|&vertex| name(trace, vertex)).collect::<Vec<_>>().join(", ");
+    if vertices.len() > 6 { format!("{shown} and {} more", vertices.len() - 6) } else { shown }
+}
+
+pub(super) fn choice(trace: &Trace, [from, to]: Ends) -> String {
+    match from {
+        OPENED => format!("opening root {}", name(trace, to)),
+        UNUSED => format!("leaving out {}", name(trace, to)),
+        _ => format!(
+            "trench {} {} {}",
+            name(trace, from),
+            if trace.header.directed { '→' } else { '–' },
+            name(trace, to)
+        ),
+    }
+}
+
+fn source(source: Source) -> &'static str {
+    match source {
+        Source::First => "A first greedy pass",
+        Source::Start => "The start file",
+        Source::Prim => "Prim's heuristic",
+        Source::OneOpt => "Exchanging edges (1-opt)",
+        Source::Zones => "Laying out zones",
+        Source::Dominance => "Hanging points on the root",
+        Source::Rounding => "Rounding the relaxation",
+        Source::Recombination => "Recombining good layouts",
+        Source::Trees => "Adding the shortest cables to the cheapest trenches",
+        Source::DualAscent => "Dual ascent",
+        Source::Subgradient => "Adjusting the multipliers",
+        Source::Lp => "The LP",
+    }
+}
+
+pub(super) fn sentence(trace: &Trace, line: &Line) -> String {
+    let node = line.node.unwrap_or(0);
+    match &line.event {
+        Event::Open { parent: None, .. } => {
+            format!("The search starts with the whole problem: {}.", counted(trace.header.vertices.len(), "point"))
+        }
+        Event::Open { parent: Some(parent), require: Some(arc), .. } => {
+            format!("Node {node} is node {parent} with {} required.", choice(trace, *arc))
+        }
+        Event::Open { parent: Some(parent), forbid: Some(arc), .. } => {
+            format!("Node {node} is node {parent} with {} forbidden.", choice(trace, *arc))
+        }
+        Event::Open { parent: Some(parent), vertices, .. } => {
+            format!("Node {node} is the piece of node {parent} that holds {}.", names(trace, vertices))
+        }
+        Event::Incumbent { cost, source: found_by, .. } => {
+            format!("{} gives a layout that costs {}.", source(*found_by), figure(*cost))
+        }
+        Event::Bound { value } => format!("No layout at all can cost less than {}.", figure(*value)),
+        Event::NodeBound { value, best, source: found_by } => {
+            format!(
+                "{} shows that every layout in this node costs at least {}; the best layout costs {}.",
+                source(*found_by),
+                figure(*value),
+                figure(*best)
+            )
+        }
+        Event::Fix { rule: Rule::Dominance, count, .. } => format!(
+            "Ruled out by dominance, since a trench straight from the root is no dearer: {}.",
+            counted(*count, "arc")
+        ),
+        Event::Fix { rule: Rule::ReducedCost, count, .. } => format!(
+            "Ruled out by reduced cost, since using one would lift the bound to the best layout: {}.",
+            counted(*count, "arc")
+        ),
+        Event::Fix { rule: Rule::Contraction, count, .. } => {
+            format!("Fixed for good, as the only way left into their points: {}.", counted(*count, "arc"))
+        }
+        Event::Lp { value, point } => match point.iter().filter(|entry| entry.2 < 1.0).count() {
+            0 => format!("The LP costs {}, and digs every trench wholly or not at all.", figure(*value)),
+            partly => format!("The LP costs {}, with {} dug only in part.", figure(*value), counted(partly, "arc")),
+        },
+        Event::Cut { family: Family::Flow, terminal, violation, .. } => {
+            format!(
+                "Through these trenches, the cable to {} costs {} more than the LP allowed for. A flow constraint adds that.",
+                name(trace, *terminal),
+                figure(*violation)
+            )
+        }
+        Event::Cut { family: Family::Connectivity, violation, vertices, .. } => {
+            format!(
+                "Only {} of a trench leads into the set of {}. A cut demands a whole one.",
+                figure(((1.0 - violation) * 1e6).round() / 1e6),
+                names(trace, vertices)
+            )
+        }
+        Event::Cut { family: Family::Cycle, vertices, .. } => {
+            format!("The trenches among {} form a cycle. A cut forbids it.", names(trace, vertices))
+        }
+        Event::Branch { arc, value } => format!(
+            "The LP puts {} at {}. A layout has it or not, so the search tries both.",
+            choice(trace, *arc),
+            figure(*value)
+        ),
+        Event::Close { fate, bound, best } => closing(*fate, *bound, *best),
+        Event::End { status, cost, nodes, .. } if status == "optimal" => format!(
+            "No node is left open, so the layout that costs {} is optimal. It took {}.",
+            figure(*cost),
+            counted(*nodes as usize, "node")
+        ),
+        Event::End { status, cost, lower_bound, .. } => format!(
+            "The run ends ({status}) with a layout that costs {}; none costs less than {}.",
+            figure(*cost),
+            figure(*lower_bound)
+        ),
+        Event::Unknown => String::new(),
+    }
+}
+
+fn closing(fate: Fate, bound: Option<f64>, best: f64) -> String {
+    match (fate, bound.map(figure), figure(best)) {
+        (Fate::Pruned, Some(bound), best) => {
+            format!(
+                "This node's bound, {bound}, {} the best layout, {best}, so nothing below it can be better.",
+                if bound == best { "equals" } else { "is above" }
+            )
+        }
+        (Fate::Pruned | Fate::Infeasible, ..) => "This node's decisions leave no layout at all.".into(),
+        (Fate::Branched, Some(bound), best) => {
+            format!("This node's bound, {bound}, is below the best layout, {best}, so its two children take over.")
+        }
+        (Fate::Branched, None, _) => "Its two children take over.".into(),
+        (Fate::Split, ..) => {
+            "What is left falls into pieces that meet only at the root, so each is solved by itself.".into()
+        }
+        (Fate::Stopped, ..) => "The run ends with this node still open.".into(),
+    }
+}

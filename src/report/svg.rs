@@ -1,0 +1,302 @@
+//! Maps: the site, its trenches, a scale bar and a legend.
+
+use super::placement::placed;
+use super::{Report, escaped, figure, positions};
+use crate::problem::{Position, Role, Trench};
+use crate::site::Coordinates;
+use crate::trace::Outline;
+
+const SIZE: f64 = 900.0;
+const MARGIN: f64 = 34.0;
+const FOOTER: f64 = 58.0;
+const MOST_LABELS: usize = 60;
+const TRENCH: &str = "#c2571a";
+const EXISTING: &str = "#3d8b5a";
+
+pub(super) struct Map {
+    /// By vertex, on the site's plane.
+    pub positions: Vec<Position>,
+    outlines: Vec<Outline>,
+    /// The unit of the scale bar; `None` if the drawing is not to scale.
+    unit: Option<&'static str>,
+    top_left: Position,
+    scale: f64,
+    height: f64,
+    radius: f64,
+}
+
+/// A vertex to draw.
+pub(super) struct Dot<'a> {
+    pub index: usize,
+    pub name: &'a str,
+    pub role: Role,
+    pub used: bool,
+}
+
+impl Map {
+    /// Frames the points and `also`; obstacles beyond them are cut off.
+    pub fn new(
+        positions: Vec<Position>,
+        also: &[Position],
+        outlines: Vec<Outline>,
+        unit: Option<&'static str>,
+    ) -> Self {
+        let extent = |points: &mut dyn Iterator<Item = Position>| {
+            points.fold(None, |found: Option<(Position, Position)>, at| {
+                Some(found.map_or((at, at), |(low, high)| (low.inf(&at), high.sup(&at))))
+            })
+        };
+        let (low, high) = extent(&mut positions.iter().chain(also).copied()).unwrap_or_default();
+        let reach = nalgebra::Vector2::repeat(0.1 * (high - low).max());
+        let nearby = outlines
+            .iter()
+            .flat_map(|outline| outline.lines.iter().flatten())
+            .map(|&at| Position::from(at).sup(&(low - reach)).inf(&(high + reach)));
+        let (low, high) = extent(&mut nearby.chain([low, high])).unwrap_or_default();
+        let size = high - low;
+        let scale = if size.max() > 0.0 { (SIZE - 2.0 * MARGIN) / size.max() } else { 1.0 };
+        let height = (size.y * scale + 2.0 * MARGIN).max(240.0);
+        let middle = nalgebra::center(&low, &high);
+        let top_left = Position::new(middle.x - SIZE / 2.0 / scale, middle.y + height / 2.0 / scale);
+        let radius = (45.0 / (positions.len() as f64).sqrt()).clamp(1.1, 7.0);
+        Self { positions, outlines, unit, top_left, scale, height, radius }
+    }
+
+    pub fn of(report: &Report, also: &[Position]) -> Self {
+        let trenches = &report.outcome.layout.trenches;
+        let bends: Vec<Position> =
+            trenches.iter().flat_map(|trench| report.route(trench)).chain(also.iter().copied()).collect();
+        match positions(report.problem) {
+            Some(positions) => {
+                let to_scale = report.site.edges.is_none()
+                    && (report.frame.coordinates != Coordinates::Plane
+                        || matches!(
+                            report.site.metric,
+                            crate::problem::Metric::Horizontal | crate::problem::Metric::Rounded
+                        ));
+                Self::new(positions, &bends, report.site.outlines(report.frame), to_scale.then(|| report.frame.unit()))
+            }
+            None => {
+                let tree: Vec<[u32; 2]> = trenches.iter().map(|trench| [trench.link.from, trench.link.to]).collect();
+                Self::new(placed(report.problem.vertex_count(), &tree, &[]), &[], Vec::new(), None)
+            }
+        }
+    }
+
+    pub fn pixel(&self, at: Position) -> [f64; 2] {
+        [at.x - self.top_left.x, self.top_left.y - at.y].map(|offset| (offset * self.scale * 100.0).round() / 100.0)
+    }
+
+    fn path(&self, line: impl IntoIterator<Item = Position>) -> String {
+        line.into_iter()
+            .map(|at| self.pixel(at))
+            .enumerate()
+            .map(|(index, [x, y])| format!("{}{x} {y}", if index == 0 { 'M' } else { 'L' }))
+            .collect()
+    }
+
+    pub fn trench_path(&self, report: &Report, trench: &Trench) -> String {
+        let route = report.route(trench);
+        let bends = route.get(1..route.len().saturating_sub(1)).unwrap_or_default().iter().copied();
+        self.path(
+            [self.positions[trench.link.from as usize]]
+                .into_iter()
+                .chain(bends)
+                .chain([self.positions[trench.link.to as usize]]),
+        )
+    }
+
+    /// The width of a trench with no cable, and what each cable adds.
+    pub fn widths(&self, most_cables: u64) -> (f64, f64) {
+        (0.35 * self.radius, (2.6 * self.radius.max(3.0) / most_cables.max(1) as f64).min(0.3 * self.radius))
+    }
+
+    fn obstacles(&self) -> String {
+        let drawn = |outline: &Outline| {
+            let closing = if outline.role == "soft" { "" } else { "Z" };
+            let path: String =
+                outline.lines.iter().map(|line| self.path(line.iter().map(|&at| at.into())) + closing).collect();
+            format!("<path d=\"{path}\" fill-rule=\"evenodd\" {}/>\n", paint(&outline.role))
+        };
+        self.outlines.iter().map(drawn).collect()
+    }
+
+    fn dot(&self, dot: &Dot, [x, y]: [f64; 2]) -> String {
+        let (radius, paint) = match (dot.role, dot.used) {
+            (Role::Root, true) => (self.radius.max(3.0) * 1.7, "fill=\"#b3122b\" stroke=\"#fff\" stroke-width=\"1.5\""),
+            (Role::Root, false) => {
+                (self.radius.max(3.0) * 1.7, "fill=\"#fff\" stroke=\"#b3122b\" stroke-width=\"1.5\"")
+            }
+            (Role::Terminal, _) => (self.radius, "fill=\"#1d4e89\""),
+            (Role::Junction, _) => (self.radius * 0.7, "fill=\"#fff\" stroke=\"#333\""),
+        };
+        format!(
+            "<circle data-vertex=\"{}\" cx=\"{x}\" cy=\"{y}\" r=\"{radius:.1}\" {paint}><title>{}</title></circle>\n",
+            dot.index,
+            escaped(dot.name)
+        )
+    }
+
+    fn footer(&self, dots: &[Dot], extra_keys: &[(String, String)]) -> String {
+        let mut keys: Vec<(String, String)> = Vec::new();
+        for (role, used, label) in [
+            (Role::Root, true, "root"),
+            (Role::Root, false, "unused root"),
+            (Role::Terminal, true, "terminal"),
+            (Role::Junction, true, "junction"),
+        ] {
+            if dots.iter().any(|dot| dot.role == role && (role != Role::Root || dot.used == used)) {
+                let key = Self { radius: 4.5, positions: Vec::new(), outlines: Vec::new(), ..*self }
+                    .dot(&Dot { index: 0, name: label, role, used }, [11.0, 0.0]);
+                keys.push((key.replace(" data-vertex=\"0\"", ""), label.into()));
+            }
+        }
+        keys.extend_from_slice(extra_keys);
+        for (role, label) in [
+            ("hard", "hard obstacle"),
+            ("soft", "soft obstacle"),
+            ("soft-area", "soft area"),
+            ("boundary", "boundary"),
+            ("zone", "zone"),
+        ] {
+            if self.outlines.iter().any(|outline| outline.role == role) {
+                keys.push((
+                    format!(
+                        "<path d=\"{}\" {}/>",
+                        if role == "soft" { "M0 0H22" } else { "M0 -6H22V6H0Z" },
+                        paint(role)
+                    ),
+                    label.into(),
+                ));
+            }
+        }
+        let (mut x, mut y) = (230.0, self.height + 18.0);
+        let mut footer = format!(
+            "<rect y=\"{}\" width=\"{SIZE}\" height=\"{FOOTER}\" fill=\"#f6f4ef\"/>\n<g id=\"legend\">",
+            self.height
+        );
+        for (symbol, label) in keys {
+            let width = 42.0 + 7.0 * label.chars().count() as f64;
+            (x, y) = if x + width > SIZE { (230.0, y + 22.0) } else { (x, y) };
+            footer +=
+                &format!("<g transform=\"translate({x} {y})\">{symbol}<text x=\"28\" y=\"4.5\">{label}</text></g>\n");
+            x += width;
+        }
+        footer + "</g>\n" + &self.scale_bar()
+    }
+
+    fn scale_bar(&self) -> String {
+        let y = self.height + 40.0;
+        let Some(unit) = self.unit else { return format!("<text x=\"20\" y=\"{}\">not to scale</text>\n", y - 8.0) };
+        let longest = 170.0 / self.scale;
+        let decade = 10f64.powf(longest.log10().floor());
+        let length =
+            [5.0, 2.0].map(|step| step * decade).into_iter().find(|&length| length <= longest).unwrap_or(decade);
+        format!(
+            "<g id=\"scale\" data-pixels=\"{}\" data-unit=\"{unit}\" transform=\"translate(20 {y})\"><path d=\"M0 -6V0H{:.1}V-6\" fill=\"none\" stroke=\"#222\" stroke-width=\"1.5\"/><text y=\"-12\">{} {unit}</text></g>\n",
+            self.scale,
+            length * self.scale,
+            figure(length),
+        )
+    }
+
+    /// `trenches` is SVG for the layer between obstacles and points. `keys` are further symbols and labels for the legend.
+    pub fn draw(&self, title: &str, trenches: &str, dots: &[Dot], keys: &[(String, String)]) -> String {
+        let at = |dot: &Dot| self.pixel(self.positions[dot.index]);
+        let (roots, others): (Vec<&Dot>, Vec<&Dot>) = dots.iter().partition(|dot| dot.role == Role::Root);
+        let points: String = others.iter().chain(&roots).map(|dot| self.dot(dot, at(dot))).collect();
+        let label = |dot: &&Dot| {
+            let short: String = dot.name.chars().take(24).collect();
+            let (offset, anchor) = if at(dot)[0] > SIZE - 110.0 { (-0.75, " text-anchor=\"end\"") } else { (0.75, "") };
+            format!(
+                "<text x=\"{}\" y=\"{}\" dx=\"{offset}em\" dy=\"-0.6em\"{anchor}>{}</text>\n",
+                at(dot)[0],
+                at(dot)[1],
+                escaped(&short)
+            )
+        };
+        let labelled = others
+            .iter()
+            .filter(|dot| dots.len() <= MOST_LABELS && (dot.role == Role::Terminal || dots.len() <= 20))
+            .chain(roots.iter().take(MOST_LABELS));
+        format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" id=\"map\" role=\"img\" viewBox=\"0 0 {SIZE} {:.1}\" font-family=\"sans-serif\" font-size=\"13\" stroke-linecap=\"round\" stroke-linejoin=\"round\">\n\
+             <title>{}</title>\n<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n<g id=\"world\">\n{}<g id=\"trenches\" fill=\"none\" stroke=\"{TRENCH}\">\n{trenches}</g>\n<g id=\"overlay\" fill=\"none\"/>\n\
+             <g id=\"points\">\n{points}</g>\n<g id=\"labels\" font-size=\"{}\">\n{}</g>\n</g>\n{}</svg>\n",
+            self.height + FOOTER,
+            escaped(title),
+            self.obstacles(),
+            if dots.len() <= 20 { 18 } else { 13 },
+            labelled.map(label).collect::<String>(),
+            self.footer(dots, keys),
+        )
+    }
+}
+
+fn paint(role: &str) -> &'static str {
+    match role {
+        "hard" => "fill=\"#c9ccd1\" stroke=\"#7b8089\"",
+        "soft" => "fill=\"none\" stroke=\"#3aa0b8\" stroke-width=\"2\" stroke-dasharray=\"6 6\"",
+        "soft-area" => "fill=\"#3aa0b8\" fill-opacity=\"0.15\" stroke=\"#3aa0b8\" stroke-dasharray=\"6 6\"",
+        "boundary" => "fill=\"none\" stroke=\"#333\" stroke-width=\"1.5\" stroke-dasharray=\"12 5 2 5\"",
+        _ => "fill=\"none\" stroke=\"#9a86c4\"",
+    }
+}
+
+/// The legend's entries for trenches.
+pub(super) fn trench_keys(map: &Map, most_cables: u64) -> Vec<(String, String)> {
+    let (bare, each) = map.widths(most_cables);
+    let key = |cables: u64| {
+        (
+            format!("<path d=\"M3 0H19\" stroke=\"{TRENCH}\" stroke-width=\"{:.2}\"/>", bare + each * cables as f64),
+            super::text::counted(cables as usize, "cable"),
+        )
+    };
+    [1].into_iter().chain(Some(most_cables).filter(|&most| most > 1)).map(key).collect()
+}
+
+/// The points of a report. With `all`, unused junctions too.
+pub(super) fn dots<'a>(report: &Report<'a>, all: bool) -> Vec<Dot<'a>> {
+    let alone = report.problem.network.roots().count() == 1;
+    let vertices = report.problem.vertices().iter().zip(report.used()).enumerate();
+    let dots = vertices.map(|(index, (vertex, used))| Dot {
+        index,
+        name: &vertex.name,
+        role: vertex.role,
+        used: all || used || (alone && vertex.role == Role::Root),
+    });
+    dots.filter(|dot| dot.used || dot.role != Role::Junction).collect()
+}
+
+/// The map of a result.
+pub(super) fn layout_map(report: &Report) -> String {
+    let (map, trenches) = (Map::of(report, &[]), &report.outcome.layout.trenches);
+    let most_cables = trenches.iter().map(|trench| trench.cables).max().unwrap_or(0);
+    let (bare, each) = map.widths(most_cables);
+    let drawn = |trench: &Trench| {
+        let colour = if trench.existing { format!(" stroke=\"{EXISTING}\"") } else { String::new() };
+        let about = escaped(&format!(
+            "{} to {}: length {}, {}",
+            trench.from,
+            trench.to,
+            figure(trench.length),
+            super::text::counted(trench.cables as usize, "cable")
+        ));
+        format!(
+            "<path data-to=\"{}\" d=\"{}\" stroke-width=\"{:.2}\"{colour}><title>{about}</title></path>\n",
+            trench.link.to,
+            map.trench_path(report, trench),
+            bare + each * trench.cables as f64
+        )
+    };
+    let mut keys = trench_keys(&map, most_cables);
+    if trenches.iter().any(|trench| trench.existing) {
+        keys.push((format!("<path d=\"M3 0H19\" stroke=\"{EXISTING}\" stroke-width=\"3\"/>"), "existing".into()));
+    }
+    let title = format!("{}: {}, cost {}", report.title(), report.outcome.status, figure(report.outcome.layout.cost));
+    map.draw(&title, &trenches.iter().map(drawn).collect::<String>(), &dots(report, false), &keys)
+}
+
+pub(super) fn document(report: &Report) -> String {
+    format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{}", layout_map(report))
+}

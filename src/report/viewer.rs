@@ -1,0 +1,113 @@
+//! A trace as a page to step through.
+
+use super::html::{MAP_SCRIPT, map_panel, page};
+use super::placement::placed;
+use super::story::{CUT_OFF, sentence};
+use super::svg::{Dot, Map};
+use crate::problem::Position;
+use crate::trace::{Ends, Event, Trace};
+use serde_json::{Value, json};
+use std::collections::HashMap;
+
+/// Steps name arcs by number, which keeps long traces small.
+#[derive(Default)]
+struct Arcs {
+    numbers: HashMap<Ends, usize>,
+    /// `(from, to, cable weight)`.
+    list: Vec<(i32, i32, f64)>,
+}
+
+impl Arcs {
+    fn number(&mut self, [from, to]: Ends) -> usize {
+        *self.numbers.entry([from, to]).or_insert_with(|| {
+            self.list.push((from, to, 0.0));
+            self.list.len() - 1
+        })
+    }
+
+    fn numbers(&mut self, arcs: &[Ends]) -> Vec<usize> {
+        arcs.iter().map(|&arc| self.number(arc)).collect()
+    }
+
+    /// What the page needs of an event, under the names that viewer.js declares.
+    fn step(&mut self, event: &Event) -> Value {
+        match event {
+            Event::Open { parent, require, forbid, .. } => {
+                json!({"opens": parent.map_or(-1, i64::from), "fixed": self.numbers(require.as_slice()), "banned": self.numbers(forbid.as_slice())})
+            }
+            Event::Incumbent { cost, arcs, .. } => json!({"cost": cost, "layout": self.numbers(arcs)}),
+            Event::Bound { value } => json!({"bound": value}),
+            Event::Fix { rule: crate::trace::Rule::Contraction, arcs, .. } => json!({"fixed": self.numbers(arcs)}),
+            Event::Fix { arcs, .. } => json!({"removed": self.numbers(arcs)}),
+            Event::Lp { point, .. } => {
+                let (mut whole, mut partly) = (Vec::new(), Vec::new());
+                for &(from, to, share, cable) in point {
+                    let number = self.number([from, to]);
+                    self.list[number].2 = cable;
+                    if share >= 1.0 { whole.push(number) } else { partly.push((number, share)) }
+                }
+                json!({"whole": whole, "partly": partly})
+            }
+            Event::Cut { terminal, vertices, .. } => json!({"terminal": terminal, "set": vertices}),
+            Event::Branch { arc, .. } => json!({"focus": self.number(*arc)}),
+            Event::Close { fate, .. } => json!({"fate": fate}),
+            Event::NodeBound { .. } | Event::End { .. } | Event::Unknown => json!({}),
+        }
+    }
+}
+
+fn map(trace: &Trace) -> Map {
+    let vertices = &trace.header.vertices;
+    let given: Option<Vec<Position>> = vertices.iter().map(|vertex| vertex.at.map(Into::into)).collect();
+    let to_scale = given.is_some().then_some("");
+    let positions = given.unwrap_or_else(|| {
+        let mut parents = vec![-1; vertices.len()];
+        for line in &trace.lines {
+            if let Event::Incumbent { arcs, .. } = &line.event {
+                arcs.iter().for_each(|&[from, to]| parents[to as usize] = from);
+            }
+        }
+        let tree: Vec<[u32; 2]> =
+            (0..).zip(parents).filter_map(|(child, parent)| Some([u32::try_from(parent).ok()?, child])).collect();
+        placed(vertices.len(), &tree, &trace.header.edges)
+    });
+    Map::new(positions, &[], trace.header.obstacles.clone(), to_scale)
+}
+
+pub(crate) fn viewer(trace: &Trace, title: &str) -> String {
+    let mut arcs = Arcs::default();
+    let steps = trace.lines.iter().map(|line| {
+        let mut step = arcs.step(&line.event);
+        (step["node"], step["seconds"], step["says"]) =
+            (json!(line.node), json!(line.seconds), json!(sentence(trace, line)));
+        step
+    });
+    let steps: Value = steps.collect();
+    let (map, vertices) = (map(trace), &trace.header.vertices);
+    let dots: Vec<Dot> = vertices
+        .iter()
+        .enumerate()
+        .map(|(index, vertex)| Dot { index, name: &vertex.name, role: vertex.role, used: true })
+        .collect();
+    let points = vertices
+        .iter()
+        .zip(&map.positions)
+        .map(|(vertex, &at)| json!({"name": vertex.name, "role": vertex.role, "at": map.pixel(at)}));
+    let data = json!({"points": points.collect::<Value>(), "edges": trace.header.edges, "directed": trace.header.directed, "arcs": arcs.list, "steps": steps});
+    let notice =
+        if trace.is_complete { String::new() } else { format!("<p id=\"notice\" role=\"alert\">{CUT_OFF}</p>\n") };
+    let (before, after) = include_str!("pages/viewer.html").split_once("<!-- map -->").unwrap_or_default();
+    let body = [&notice, before, &map_panel(&map.draw(title, "", &dots, &[])), after].concat();
+    page(
+        title,
+        &body,
+        &data,
+        &[
+            MAP_SCRIPT,
+            include_str!("pages/search.js"),
+            include_str!("pages/search-map.js"),
+            include_str!("pages/search-charts.js"),
+            include_str!("pages/viewer.js"),
+        ],
+    )
+}

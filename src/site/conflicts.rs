@@ -1,0 +1,50 @@
+//! Where the trenches of a layout cross or run together. The model charges each for itself, so these are savings missed.
+
+use super::geometry::{Meeting, Segment, meeting, near, turn};
+use crate::problem::{Layout, Position, Problem};
+use rstar::RTree;
+
+/// Trenches are named by their places in the layout.
+#[derive(Debug, Default)]
+pub(crate) struct Conflicts {
+    pub crossings: Vec<([usize; 2], Position)>,
+    /// With the length that the two share.
+    pub overlaps: Vec<([usize; 2], f64)>,
+}
+
+pub(crate) fn conflicts(problem: &Problem, layout: &Layout) -> Conflicts {
+    let mut segments = Vec::new();
+    for (index, trench) in layout.trenches.iter().enumerate() {
+        let line = problem.network.polyline(&problem.network.edge(trench.link.edge), trench.link.from);
+        segments.extend(
+            line.windows(2).filter(|leg| leg[0] != leg[1]).map(|leg| Segment { ends: [leg[0], leg[1]], about: index }),
+        );
+    }
+    let tree = RTree::bulk_load(segments);
+    let mut found = Conflicts::default();
+    for first in tree.iter() {
+        let [p, q] = first.ends;
+        for second in near(&tree, first.ends).filter(|second| second.about > first.about) {
+            let ([a, b], pair) = (second.ends, [first.about, second.about]);
+            match meeting(first.ends, second.ends) {
+                Meeting::Crossing => {
+                    found.crossings.push((pair, p + (q - p) * (a - p).perp(&(b - a)) / (q - p).perp(&(b - a))))
+                }
+                Meeting::Touching if turn(p, q, a) == 0 && turn(p, q, b) == 0 => {
+                    let length = (q - p).norm();
+                    let [from, to] = [a, b].map(|end| ((end - p).dot(&(q - p)) / length).clamp(0.0, length));
+                    found.overlaps.extend(Some((pair, (to - from).abs())).filter(|overlap| overlap.1 > 1e-9 * length));
+                }
+                _ => {}
+            }
+        }
+    }
+    found.crossings.retain(|crossing| crossing.1.iter().all(|value| value.is_finite()));
+    found.crossings.sort_by_key(|crossing| crossing.0);
+    found.overlaps.sort_by_key(|overlap| overlap.0);
+    found.overlaps.dedup_by(|next, kept| {
+        kept.1 += if next.0 == kept.0 { next.1 } else { 0.0 };
+        next.0 == kept.0
+    });
+    found
+}

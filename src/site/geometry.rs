@@ -1,0 +1,112 @@
+//! Exact predicates on segments.
+
+use crate::problem::Position;
+use rstar::{AABB, RTree, RTreeObject, SelectionFunction};
+
+/// 1 if `c` lies left of the line from `a` to `b`, -1 if right, 0 if exactly on it.
+#[inline]
+pub(super) fn turn(a: Position, b: Position, c: Position) -> i8 {
+    let coord = |at: Position| robust::Coord { x: at.x, y: at.y };
+    let area = robust::orient2d(coord(a), coord(b), coord(c));
+    i8::from(area > 0.0) - i8::from(area < 0.0)
+}
+
+/// Whether `at`, which is on the line through `a` and `b`, is on the closed segment.
+pub(super) fn between(a: Position, b: Position, at: Position) -> bool {
+    (a.x.min(b.x)..=a.x.max(b.x)).contains(&at.x) && (a.y.min(b.y)..=a.y.max(b.y)).contains(&at.y)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Meeting {
+    Apart,
+    /// At one point inside both.
+    Crossing,
+    /// An end of one lies on the other.
+    Touching,
+}
+
+#[inline]
+pub(super) fn meeting([p, q]: [Position; 2], [a, b]: [Position; 2]) -> Meeting {
+    let (side_a, side_b) = (turn(p, q, a), turn(p, q, b));
+    if side_a * side_b > 0 {
+        return Meeting::Apart;
+    }
+    let (side_p, side_q) = (turn(a, b, p), turn(a, b, q));
+    if side_a * side_b < 0 && side_p * side_q < 0 {
+        return Meeting::Crossing;
+    }
+    let on = |side, from, to, at| side == 0 && between(from, to, at);
+    if on(side_a, p, q, a) || on(side_b, p, q, b) || on(side_p, a, b, p) || on(side_q, a, b, q) {
+        Meeting::Touching
+    } else {
+        Meeting::Apart
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Side {
+    Left,
+    Right,
+    Along,
+}
+
+/// On which side of the line `before → at → after` the direction from `at` to `target` lies.
+pub(super) fn side([before, at, after]: [Position; 3], target: Position) -> Side {
+    let (first, second) = (turn(before, at, target), turn(at, after, target));
+    if (first == 0 && !between(before, target, at)) || (second == 0 && !between(after, target, at)) {
+        return Side::Along;
+    }
+    let left = if turn(before, at, after) > 0 { first > 0 && second > 0 } else { first > 0 || second > 0 };
+    if left { Side::Left } else { Side::Right }
+}
+
+/// A segment in an R-tree.
+pub(super) struct Segment<T> {
+    pub ends: [Position; 2],
+    pub about: T,
+}
+
+impl<T> RTreeObject for Segment<T> {
+    type Envelope = AABB<[f64; 2]>;
+
+    fn envelope(&self) -> Self::Envelope {
+        AABB::from_corners(self.ends[0].into(), self.ends[1].into())
+    }
+}
+
+/// Selects the boxes that a segment may pass through, erring towards yes.
+struct Near([Position; 2]);
+
+impl Near {
+    #[inline]
+    fn overlaps(&self, low: [f64; 2], high: [f64; 2]) -> bool {
+        let [p, q] = self.0;
+        (p.x.max(q.x) >= low[0]) & (p.x.min(q.x) <= high[0]) & (p.y.max(q.y) >= low[1]) & (p.y.min(q.y) <= high[1])
+    }
+}
+
+impl<T> SelectionFunction<Segment<T>> for Near {
+    #[inline]
+    fn should_unpack_parent(&self, envelope: &AABB<[f64; 2]>) -> bool {
+        let ([p, q], low, high) = (self.0, envelope.lower(), envelope.upper());
+        if !self.overlaps(low, high) {
+            return false;
+        }
+        let along = q - p;
+        let (by_y, by_x) =
+            ([low[1], high[1]].map(|y| along.x * (y - p.y)), [low[0], high[0]].map(|x| along.y * (x - p.x)));
+        let margin = 1e-12 * (by_y[0].abs() + by_y[1].abs() + by_x[0].abs() + by_x[1].abs());
+        by_y[0].min(by_y[1]) - by_x[0].max(by_x[1]) <= margin && by_y[0].max(by_y[1]) - by_x[0].min(by_x[1]) >= -margin
+    }
+
+    #[inline]
+    fn should_unpack_leaf(&self, leaf: &Segment<T>) -> bool {
+        let [a, b] = leaf.ends;
+        self.overlaps([a.x.min(b.x), a.y.min(b.y)], [a.x.max(b.x), a.y.max(b.y)])
+    }
+}
+
+/// A superset of the segments that meet `ends`.
+pub(super) fn near<T>(tree: &RTree<Segment<T>>, ends: [Position; 2]) -> impl Iterator<Item = &Segment<T>> {
+    tree.locate_with_selection_function(Near(ends))
+}

@@ -1,0 +1,125 @@
+//! Dual ascent: good first multipliers in one sweep.
+//!
+//! Each terminal grows a set backward, at a rising level. An arc that enters the set first uses up its detour, then
+//! whatever other terminals have left of its trench cost; when both are spent, its tail joins. Terminals take turns,
+//! one vertex at a time, until each reaches the source. What a terminal took of a trench is its multiplier.
+
+use super::{Entry, Multipliers};
+use crate::control::Watch;
+use crate::model::{CAP, Graph};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+/// Beyond this the sets take too much memory, and the multipliers start from zero.
+const MOST_SET_BYTES: usize = 1 << 29;
+
+struct Growth {
+    terminal: u32,
+    level: i64,
+    /// A bit for each vertex.
+    inside: Vec<u64>,
+    /// For each vertex inside, its next arc by detour: `(level at which it starts to pay, arc)`.
+    waiting: BinaryHeap<Reverse<(i64, u32)>>,
+    paying: Vec<Paying>,
+}
+
+struct Paying {
+    arc: u32,
+    tail: u32,
+    since: i64,
+}
+
+pub(in crate::solver) fn dual_ascent(graph: &Graph, watch: &Watch) -> Multipliers {
+    let mut multipliers = Multipliers::zero(graph);
+    if graph.terminals().count() * graph.len() / 8 > MOST_SET_BYTES {
+        return multipliers;
+    }
+    let mut left: Vec<i64> = graph.arcs.iter().map(|arc| arc.trench.max(0)).collect();
+    let mut growing: Vec<Growth> = graph.terminals().map(|terminal| Growth::new(graph, terminal)).collect();
+    let mut turns = 0usize;
+    let mut stopped = false;
+    while !growing.is_empty() {
+        growing.retain_mut(|growth| {
+            turns += 1;
+            stopped |= turns.is_multiple_of(4096) && watch.stopped();
+            let entries = &mut multipliers.by_vertex[growth.terminal as usize];
+            let goes_on = !stopped && growth.grow(graph, &mut left, entries);
+            if !goes_on {
+                growth.paying.iter().for_each(|paying| settle(paying, growth.level, entries));
+            }
+            goes_on
+        });
+    }
+    multipliers
+}
+
+fn settle(paying: &Paying, level: i64, entries: &mut Vec<Entry>) {
+    if level > paying.since {
+        entries.push(Entry { arc: paying.arc, drift: 0.0, value: level - paying.since });
+    }
+}
+
+impl Growth {
+    fn new(graph: &Graph, terminal: u32) -> Self {
+        let mut growth = Self {
+            terminal,
+            level: 0,
+            inside: vec![0; graph.len().div_ceil(64)],
+            waiting: BinaryHeap::new(),
+            paying: Vec::new(),
+        };
+        growth.admit(graph, terminal);
+        growth
+    }
+
+    fn holds(&self, vertex: u32) -> bool {
+        self.inside[vertex as usize / 64] >> (vertex % 64) & 1 == 1
+    }
+
+    fn admit(&mut self, graph: &Graph, vertex: u32) {
+        self.inside[vertex as usize / 64] |= 1 << (vertex % 64);
+        if let Some(arc) = graph.real_entering(vertex).next() {
+            self.waiting.push(Reverse((self.level + self.cable(graph, arc), arc as u32)));
+        }
+    }
+
+    fn cable(&self, graph: &Graph, arc: usize) -> i64 {
+        graph.cables[self.terminal as usize].saturating_mul(graph.hops[arc].detour).min(CAP)
+    }
+
+    /// Raises the level until one more vertex joins. Returns false at the source, or if none can.
+    fn grow(&mut self, graph: &Graph, left: &mut [i64], entries: &mut Vec<Entry>) -> bool {
+        let mut next = (CAP, 0);
+        for paying in &self.paying {
+            next = next.min((paying.since.max(self.level) + left[paying.arc as usize], paying.tail));
+        }
+        while let Some(&Reverse((since, first))) = self.waiting.peek().filter(|waiting| waiting.0.0 < next.0) {
+            self.waiting.pop();
+            let joined_at = since - self.cable(graph, first as usize);
+            for arc in first as usize..graph.real_entering(graph.arcs[first as usize].head).end {
+                let (since, tail) = (joined_at + self.cable(graph, arc), graph.hops[arc].tail);
+                if since >= next.0 {
+                    self.waiting.push(Reverse((since, arc as u32)));
+                    break;
+                }
+                if !self.holds(tail) {
+                    self.paying.push(Paying { arc: arc as u32, tail, since });
+                    next = next.min((since.max(self.level) + left[arc], tail));
+                }
+            }
+        }
+        let (level, joining) = next;
+        let before = std::mem::replace(&mut self.level, level);
+        self.paying.retain(|paying| {
+            left[paying.arc as usize] -= (level - paying.since.max(before)).max(0);
+            if paying.tail == joining {
+                settle(paying, level, entries);
+            }
+            paying.tail != joining
+        });
+        if joining != 0 {
+            self.admit(graph, joining);
+        }
+        joining != 0
+    }
+}

@@ -1,0 +1,81 @@
+//! Sparse multipliers.
+
+use crate::collections::NONE;
+use crate::model::{CAP, Graph, Remap};
+
+#[derive(Clone, Copy, Debug)]
+pub(in crate::solver) struct Entry {
+    pub arc: u32,
+    /// Where subgradient steps are taking it.
+    pub drift: f32,
+    /// Between 0 and `CAP`.
+    pub value: i64,
+}
+
+#[derive(Debug, Default)]
+pub(in crate::solver) struct Multipliers {
+    /// Each arc at most once for each terminal; nothing for other vertices.
+    pub by_vertex: Vec<Vec<Entry>>,
+    /// The multiplier of the limit on roots, between 0 and `CAP`.
+    pub root_price: i64,
+}
+
+impl Clone for Multipliers {
+    fn clone(&self) -> Self {
+        Self { by_vertex: self.by_vertex.clone(), root_price: self.root_price }
+    }
+
+    fn clone_from(&mut self, other: &Self) {
+        self.by_vertex.clone_from(&other.by_vertex);
+        self.root_price = other.root_price;
+    }
+}
+
+impl Multipliers {
+    pub fn zero(graph: &Graph) -> Self {
+        Self { by_vertex: vec![Vec::new(); graph.len()], root_price: 0 }
+    }
+
+    pub fn entry_count(&self) -> usize {
+        self.by_vertex.iter().map(Vec::len).sum()
+    }
+
+    /// The multipliers of the old vertices `members` in a reduced graph. Merged vertices add theirs up.
+    pub fn carried(&self, reduced: &Graph, remap: &Remap, members: impl Iterator<Item = u32>) -> Self {
+        let mut carried = Self::zero(reduced);
+        let mut merged = Vec::new();
+        for old in members {
+            let new = remap.vertices[old as usize];
+            if new != NONE && new != 0 {
+                let entries = &mut carried.by_vertex[new as usize];
+                if !entries.is_empty() {
+                    merged.push(new);
+                }
+                let moved = self.by_vertex[old as usize]
+                    .iter()
+                    .map(|entry| Entry { arc: remap.arcs[entry.arc as usize], ..*entry });
+                entries.extend(moved.filter(|entry| entry.arc != NONE));
+            }
+        }
+        merged.sort_unstable();
+        merged.dedup();
+        merged.into_iter().for_each(|vertex| add_up(&mut carried.by_vertex[vertex as usize]));
+        carried.root_price = if reduced.openings.is_some() { self.root_price } else { 0 };
+        carried
+    }
+
+    /// Restores "each arc at most once" after entries were appended.
+    pub fn add_up(&mut self) {
+        self.by_vertex.iter_mut().for_each(add_up);
+    }
+}
+
+fn add_up(entries: &mut Vec<Entry>) {
+    entries.sort_by_key(|entry| entry.arc);
+    entries.dedup_by(|next, kept| {
+        if next.arc == kept.arc {
+            kept.value = (kept.value + next.value).min(CAP);
+        }
+        next.arc == kept.arc
+    });
+}

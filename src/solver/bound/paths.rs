@@ -1,0 +1,140 @@
+//! One terminal's shortest path under its multipliers.
+//!
+//! Lengths are detours, so they are zero along shortest cable paths. A search runs backward from the terminal, over
+//! arcs in order of detour, and stops at the source: it sees little of the graph.
+
+use super::Entry;
+use crate::collections::{NONE, Queue};
+use crate::model::{CAP, Graph};
+
+/// A longer path counts as this long, which only lowers a bound.
+const LONGEST: i64 = 2 * CAP;
+const ON_PATH: i64 = -1;
+
+pub(super) struct PathSearch {
+    /// The multipliers of the terminal in hand; zero between searches.
+    toll: Vec<i64>,
+    /// From each vertex to the terminal; `i64::MAX` between searches.
+    behind: Vec<i64>,
+    onward: Vec<u32>,
+    touched: Vec<u32>,
+    queue: Queue<i64>,
+    /// For fixing: from the source to each vertex, and the arcs seen as a linked list for each tail.
+    ahead: Vec<i64>,
+    last_seen: Vec<u32>,
+    seen: Vec<Seen>,
+}
+
+struct Seen {
+    head: u32,
+    next: u32,
+    length: i64,
+}
+
+impl PathSearch {
+    pub fn new(graph: &Graph) -> Self {
+        Self {
+            toll: vec![0; graph.arcs.len()],
+            behind: vec![i64::MAX; graph.len()],
+            onward: vec![NONE; graph.len()],
+            touched: Vec::new(),
+            queue: Queue::new(graph.len()),
+            ahead: vec![i64::MAX; graph.len()],
+            last_seen: vec![NONE; graph.len()],
+            seen: Vec::new(),
+        }
+    }
+
+    /// The path's length. With a `momentum`, also decays each drift by it and adds 1 on the path.
+    pub fn shortest(&mut self, graph: &Graph, terminal: u32, entries: &mut Vec<Entry>, momentum: Option<f32>) -> i64 {
+        entries.iter().for_each(|entry| self.toll[entry.arc as usize] = entry.value);
+        self.search::<false>(graph, terminal, LONGEST);
+        let length = self.behind[0].min(LONGEST);
+        if let Some(momentum) = momentum {
+            let start = (length < LONGEST).then_some(self.onward[0]);
+            let next = |&arc: &u32| {
+                Some(graph.arcs[arc as usize].head)
+                    .filter(|&head| head != terminal)
+                    .map(|head| self.onward[head as usize])
+            };
+            std::iter::successors(start, next).for_each(|arc| self.toll[arc as usize] = ON_PATH);
+            for entry in entries.iter_mut() {
+                entry.drift =
+                    momentum * entry.drift + f32::from(std::mem::take(&mut self.toll[entry.arc as usize]) == ON_PATH);
+            }
+            let fresh = std::iter::successors(start, next)
+                .filter(|&arc| std::mem::take(&mut self.toll[arc as usize]) == ON_PATH);
+            entries.extend(fresh.map(|arc| Entry { arc, drift: 1.0, value: 0 }));
+        } else {
+            entries.iter().for_each(|entry| self.toll[entry.arc as usize] = 0);
+        }
+        self.touched.drain(..).for_each(|vertex| self.behind[vertex as usize] = i64::MAX);
+        length
+    }
+
+    /// For each arc into the terminal, a lower bound on the shortest path that ends with it: exact up to `radius`.
+    pub fn through_last_arcs(&mut self, graph: &Graph, terminal: u32, entries: &[Entry], radius: i64) -> Vec<i64> {
+        let radius = radius.min(LONGEST);
+        entries.iter().for_each(|entry| self.toll[entry.arc as usize] = entry.value);
+        self.search::<true>(graph, terminal, radius);
+        // Every path shorter than the radius lies on the arcs seen, so a forward search needs no others.
+        self.ahead[0] = 0;
+        self.queue.offer(0, 0);
+        while let Some((reached, tail)) = self.queue.pop() {
+            let mut link = self.last_seen[tail as usize];
+            while let Some(arc) = self.seen.get(link as usize) {
+                if reached + arc.length < self.ahead[arc.head as usize].min(radius) {
+                    self.ahead[arc.head as usize] = reached + arc.length;
+                    self.queue.offer(arc.head, reached + arc.length);
+                }
+                link = arc.next;
+            }
+        }
+        let through = |arc: usize| {
+            let last =
+                graph.cables[terminal as usize].saturating_mul(graph.hops[arc].detour).min(LONGEST) + self.toll[arc];
+            self.ahead[graph.hops[arc].tail as usize].saturating_add(last).min(radius).max(last)
+        };
+        let lengths = graph.real_entering(terminal).map(through).collect();
+        entries.iter().for_each(|entry| self.toll[entry.arc as usize] = 0);
+        for vertex in self.touched.drain(..).chain([0]).map(|vertex| vertex as usize) {
+            (self.behind[vertex], self.ahead[vertex], self.last_seen[vertex]) = (i64::MAX, i64::MAX, NONE);
+        }
+        self.seen.clear();
+        lengths
+    }
+
+    /// Dijkstra's algorithm within `radius`. Unless `WHOLE`, the radius shrinks to the best path found.
+    #[inline]
+    fn search<const WHOLE: bool>(&mut self, graph: &Graph, terminal: u32, mut radius: i64) {
+        let cables = graph.cables[terminal as usize];
+        self.behind[terminal as usize] = 0;
+        self.touched.push(terminal);
+        self.queue.offer(terminal, 0);
+        while let Some((reached, head)) = self.queue.pop().filter(|&(reached, _)| reached < radius) {
+            let arcs = graph.real_entering(head);
+            for ((arc, hop), &toll) in arcs.clone().zip(&graph.hops[arcs.clone()]).zip(&self.toll[arcs]) {
+                let Some(cable) = cables.checked_mul(hop.detour).filter(|&cable| cable < radius - reached) else {
+                    break;
+                };
+                let (tail, through) = (hop.tail as usize, reached + cable + toll);
+                if WHOLE && through < radius {
+                    self.seen.push(Seen { head, next: self.last_seen[tail], length: cable + toll });
+                    self.last_seen[tail] = self.seen.len() as u32 - 1;
+                }
+                if through < radius && through < self.behind[tail] {
+                    if self.behind[tail] == i64::MAX {
+                        self.touched.push(hop.tail);
+                    }
+                    (self.behind[tail], self.onward[tail]) = (through, arc as u32);
+                    if tail != 0 {
+                        self.queue.offer(hop.tail, through);
+                    } else if !WHOLE {
+                        radius = through;
+                    }
+                }
+            }
+        }
+        self.queue.clear();
+    }
+}

@@ -1,0 +1,100 @@
+//! Proposing fork points from a layout. The proof then covers the graph with those points, not the whole plane.
+
+use crate::control::Watch;
+use crate::error::Result;
+use crate::problem::{Layout, Position, Problem, Scenario, distance};
+use crate::site::{Frame, Obstacles, Site, conflicts, fork_name};
+use crate::solver::{Formulation, Method, Options, solve};
+
+/// Each round solves once and proposes again.
+const ROUNDS: usize = 2;
+/// The solves that only propose stop at this gap.
+const PROPOSING_GAP: f64 = 1e-3;
+/// A fork must promise this share of the cost of the two trenches that it joins.
+const LEAST_SAVING: f64 = 2e-3;
+
+/// Returns the problem with forks added, and the best layout known for it.
+pub(crate) fn with_forks(
+    site: &Site,
+    mut problem: Problem,
+    options: &Options,
+    watch: &Watch,
+) -> Result<(Problem, Layout)> {
+    let frame = Frame::of(site)?;
+    let obstacles = Obstacles::new(site, &frame)?;
+    let mut proposing =
+        options.clone().gap(options.gap.max(PROPOSING_GAP)).formulation(Formulation::Directed).relaxation_only(false);
+    if proposing.method == Method::Lp {
+        proposing.method = Method::Auto;
+    }
+    let mut layout = solve(&problem, &proposing)?.layout;
+    for round in 1..=ROUNDS {
+        let first_fork = problem.vertex_count() - problem.scenario.forks.len();
+        let mut forks = Vec::new();
+        let mut renamed = std::collections::HashMap::new();
+        for trench in layout.trenches.iter().filter(|trench| trench.link.to as usize >= first_fork) {
+            renamed.insert(&trench.to, fork_name(site, forks.len()));
+            forks.push(problem.scenario.forks[trench.link.to as usize - first_fork]);
+        }
+        let kept = forks.len();
+        forks.extend(
+            proposals(&problem, &layout)
+                .into_iter()
+                .filter(|&at| obstacles.objection(at).is_none())
+                .map(<[f64; 2]>::from),
+        );
+        if forks.len() == kept || watch.stopped() {
+            break;
+        }
+        let larger = match site.problem_within(&Scenario { forks, ..problem.scenario.clone() }, watch) {
+            Err(_) if watch.stopped() => break,
+            other => other?,
+        };
+        let name = |old: &String| renamed.get(old).unwrap_or(old).clone();
+        let start = larger.evaluate(layout.trenches.iter().map(|trench| (name(&trench.from), name(&trench.to))))?;
+        layout = if round < ROUNDS { solve(&larger, &proposing.clone().start(start))?.layout } else { start };
+        problem = larger;
+    }
+    Ok((problem, layout))
+}
+
+/// Where two trenches that leave one point would best part, and where trenches cross.
+fn proposals(problem: &Problem, layout: &Layout) -> Vec<Position> {
+    let price = |cables: u64| problem.scenario.trench_cost + problem.scenario.cable_cost * cables as f64;
+    // For each vertex, the next point on each of its trenches, with the cables that leave by it (or arrive: negative).
+    let mut arms: Vec<Vec<(Position, i64)>> = vec![Vec::new(); problem.vertex_count()];
+    for trench in layout.trenches.iter().filter(|trench| !trench.existing) {
+        let line = problem.network.polyline(&problem.network.edge(trench.link.edge), trench.link.from);
+        if let ([_, second, ..], [.., last_but_one, _]) = (&line[..], &line[..]) {
+            arms[trench.link.from as usize].push((*second, trench.cables as i64));
+            arms[trench.link.to as usize].push((*last_but_one, -(trench.cables as i64)));
+        }
+    }
+    let mut found: Vec<Position> =
+        conflicts(problem, layout).crossings.into_iter().map(|crossing| crossing.1).collect();
+    for (vertex, arms) in problem.vertices().iter().zip(&mut arms) {
+        let Some(centre) = vertex.position else { continue };
+        let bearing = |at: Position| (at.y - centre.y).atan2(at.x - centre.x);
+        arms.sort_by(|a, b| bearing(a.0).total_cmp(&bearing(b.0)));
+        for index in 0..if arms.len() > 2 { arms.len() } else { arms.len() / 2 } {
+            let ((a, by_a), (b, by_b)) = (arms[index], arms[(index + 1) % arms.len()]);
+            let pulls =
+                [(a, by_a), (b, by_b), (centre, by_a + by_b)].map(|(at, cables)| (at, price(cables.unsigned_abs())));
+            let cost = |fork: Position| pulls.iter().map(|&(at, weight)| weight * distance(at, fork)).sum::<f64>();
+            found.extend(Some(weber_point(&pulls)).filter(|&fork| cost(fork) < (1.0 - LEAST_SAVING) * cost(centre)));
+        }
+    }
+    found
+}
+
+/// The point of least weighted distance, by Weiszfeld's iteration.
+fn weber_point(pulls: &[(Position, f64); 3]) -> Position {
+    let origin = pulls[2].0;
+    let mut fork = origin + ((pulls[0].0 - origin) + (pulls[1].0 - origin)) / 3.0;
+    for _ in 0..100 {
+        let weights = pulls.map(|(at, weight)| weight / distance(at, fork).max(1e-30));
+        fork = origin
+            + ((pulls[0].0 - origin) * weights[0] + (pulls[1].0 - origin) * weights[1]) / weights.iter().sum::<f64>();
+    }
+    fork
+}

@@ -1,0 +1,169 @@
+//! The lines of a trace. docs/trace.md describes them.
+
+use crate::problem::Role;
+use serde::{Deserialize, Serialize};
+
+pub(crate) const FORMAT: &str = "cabletrench-trace";
+pub(crate) const VERSION: u32 = 1;
+
+/// How much a trace records.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum TraceDetail {
+    /// Nodes, bounds and layouts.
+    Tree,
+    /// Also each LP point, cut and fixing; long lists of fixed arcs are only counted.
+    #[default]
+    Steps,
+    /// Also every fixed arc, and each cut's coefficients.
+    Full,
+}
+
+/// `[from, to]`, as indices of the header's vertices. `from` may be [`OPENED`] or [`UNUSED`].
+pub(crate) type Ends = [i32; 2];
+pub(crate) const OPENED: i32 = -1;
+pub(crate) const UNUSED: i32 = -2;
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Header {
+    pub format: String,
+    pub version: u32,
+    pub detail: TraceDetail,
+    pub cable_cost: f64,
+    pub trench_cost: f64,
+    /// False for the paper's formulations, whose trenches have no direction.
+    pub directed: bool,
+    /// Every layout's cost is a multiple of this.
+    pub cost_step: Option<f64>,
+    pub vertices: Vec<TraceVertex>,
+    /// Left empty for large graphs.
+    pub edges: Vec<[u32; 2]>,
+    pub obstacles: Vec<Outline>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct TraceVertex {
+    pub name: String,
+    pub role: Role,
+    pub at: Option<[f64; 2]>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Outline {
+    pub role: String,
+    pub lines: Vec<Vec<[f64; 2]>>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Line {
+    #[serde(flatten)]
+    pub event: Event,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub node: Option<u32>,
+    pub seconds: f64,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(tag = "event", rename_all = "snake_case")]
+pub(crate) enum Event {
+    Open {
+        parent: Option<u32>,
+        require: Option<Ends>,
+        forbid: Option<Ends>,
+        vertices: Vec<u32>,
+    },
+    Incumbent {
+        cost: f64,
+        source: Source,
+        arcs: Vec<Ends>,
+    },
+    Bound {
+        value: f64,
+    },
+    NodeBound {
+        value: f64,
+        best: f64,
+        source: Source,
+    },
+    Fix {
+        rule: Rule,
+        count: usize,
+        arcs: Vec<Ends>,
+    },
+    Lp {
+        value: f64,
+        point: Vec<(i32, i32, f64, f64)>,
+    },
+    Cut {
+        family: Family,
+        terminal: u32,
+        violation: f64,
+        vertices: Vec<u32>,
+        terms: Vec<(i32, i32, f64)>,
+    },
+    Branch {
+        arc: Ends,
+        value: f64,
+    },
+    Close {
+        fate: Fate,
+        bound: Option<f64>,
+        best: f64,
+    },
+    End {
+        status: String,
+        cost: f64,
+        lower_bound: f64,
+        nodes: u64,
+    },
+    /// Written by a later release.
+    #[serde(other)]
+    Unknown,
+}
+
+/// What found a layout or a bound.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Source {
+    First,
+    Start,
+    Prim,
+    OneOpt,
+    Zones,
+    Dominance,
+    Rounding,
+    Recombination,
+    Trees,
+    DualAscent,
+    Subgradient,
+    Lp,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Rule {
+    Dominance,
+    ReducedCost,
+    /// The arcs are fixed in; under the other rules they are fixed out.
+    Contraction,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Family {
+    Flow,
+    Connectivity,
+    Cycle,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Fate {
+    Branched,
+    Split,
+    Pruned,
+    Infeasible,
+    /// Still open when the run ended.
+    Stopped,
+}
