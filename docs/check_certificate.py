@@ -1,0 +1,666 @@
+#!/usr/bin/env python3
+"""Checks cabletrench certificates. Written from certificate.md alone, whose symbols it uses.
+
+usage: check_certificate.py GRAPH.csv PROOF.jsonl[.gz] [GRAPH.csv PROOF.jsonl[.gz] ...]
+
+Exit status: 0 every proof holds, 1 a proof does not, 2 bad usage, an unreadable file or a bad graph table.
+"""
+
+from __future__ import annotations
+
+import csv
+import gzip
+import json
+import math
+import re
+import sys
+import zlib
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from fractions import Fraction
+from heapq import heappop, heappush
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+MAX_INTEGER = 2**62
+MAX_COST = 2**57
+FAR = 2**400  # Infinity: no sum of products of a proof's integers comes near it.
+MAX_LINE = 256 * 2**20
+MAX_NODES = 50_000_000
+MAX_HELD = 100_000_000  # Arcs and vertices in open nodes, so that a short file cannot claim unbounded memory.
+TRENCH, OPENING, UNUSED = range(3)
+
+
+class Invalid(Exception):
+    """A rule of the format is broken."""
+
+
+def need(condition: object, complaint: str) -> None:
+    if not condition:
+        raise Invalid(complaint)
+
+
+# The graph table
+
+
+class Point(NamedTuple):
+    role: str
+    cables: int
+    opening_cost: float
+
+
+class Edge(NamedTuple):
+    ends: tuple[str, str]
+    cable: float
+    trench: float
+    required: bool
+
+
+class Graph(NamedTuple):
+    points: dict[str, Point]
+    edges: list[Edge]
+
+
+def cell_name(text: str) -> str:
+    need(text, "a name is empty")
+    return text[1:] if re.match(r"'+[=+\-@\t\r]", text) else text
+
+
+def cell_number(text: str) -> float:
+    # float() alone would also take "nan" and "1_0".
+    need(re.fullmatch(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?", text), f"{text[:40]!r} is not a number")
+    need(0 <= float(text) < math.inf, f"{text[:40]} is negative or too large")
+    return float(text)
+
+
+def read_graph(path: str) -> Graph:
+    points: dict[str, Point] = {}
+    edges: list[Edge] = []
+    with open(path, encoding="utf-8-sig", newline="") as file:
+        rows = csv.reader(file, strict=True)
+        try:
+            header = next(rows, [])
+            need(header[:4] == ["from", "to", "cable", "trench"], "the header must start with from,to,cable,trench")
+            need(set(header[4:]) <= {"status", "role", "cables", "opening_cost"}, "a column is unknown")
+            need(len(set(header)) == len(header), "a column is repeated")
+            for cells in filter(None, rows):
+                need(len(cells) == len(header), "the row and the header differ in length")
+                row = dict(zip(header, cells))
+                name = cell_name(row["from"])
+                if row["to"]:
+                    status = re.findall(r"\w+", row.get("status", ""))
+                    cable, trench = cell_number(row["cable"]), cell_number(row["trench"])
+                    ends = (name, cell_name(row["to"]))
+                    edges.append(Edge(ends, cable, 0.0 if "existing" in status else trench, "required" in status))
+                else:
+                    role, cables = row.get("role", ""), cell_number(row.get("cables") or "1")
+                    need(name not in points, "the point already has a row")
+                    need(role in ("root", "terminal", "junction"), "the role must be root, terminal or junction")
+                    need(cables.is_integer() and cables <= MAX_INTEGER, "cables must be a whole number up to 2^62")
+                    opening_cost = cell_number(row.get("opening_cost") or "0")
+                    points[name] = Point(role, int(cables) if role == "terminal" else 0, opening_cost)
+        except (Invalid, csv.Error, UnicodeError) as error:
+            raise Invalid(f"line {max(rows.line_num, 1)}: {error}") from None
+    names = [name for edge in edges for name in edge.ends]
+    if not points:
+        need(names, "the table has no rows")
+        points = dict.fromkeys(names, Point("terminal", 1, 0.0))
+        points[names[0]] = Point("root", 0, 0.0)
+    need(points.keys() >= set(names), "either every point has a row, or none has")
+    return Graph(points, edges)
+
+
+# JSON values. Types are compared exactly, since Python's True is an int.
+
+
+def unique_members(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    result = dict(pairs)
+    need(len(result) == len(pairs), "a member is repeated")
+    return result
+
+
+def refuse_constant(text: str) -> None:
+    raise Invalid(f"{text} is not JSON")
+
+
+DECODER = json.JSONDecoder(
+    object_pairs_hook=unique_members,
+    parse_constant=refuse_constant,
+    # int() takes quadratic time, and nothing this long is in range anyway.
+    parse_int=lambda text: int(text) if len(text) <= 20 else float(text),
+)
+
+
+def parse(line: bytes) -> Any:
+    need(len(line) <= MAX_LINE, "the line is over 256 MiB")
+    try:
+        return DECODER.decode(line.decode("utf-8"))
+    except (ValueError, RecursionError):
+        raise Invalid("the line is cut off, nested too deeply or not JSON") from None
+
+
+def members(value: Any, names: str) -> list[Any]:
+    need(type(value) is dict and value.keys() == set(names.split()), f"the members must be: {names}")
+    return [value[name] for name in names.split()]
+
+
+def integer(value: Any, what: str, low: int = -MAX_INTEGER, high: int = MAX_INTEGER) -> int:
+    if type(value) is not int or not low <= value <= high:
+        raise Invalid(f"{what} must be an integer from {low} to {high}")
+    return value
+
+
+def array(value: Any, what: str) -> list[Any]:
+    need(type(value) is list, f"{what} must be a list")
+    return list(value)
+
+
+def integers(value: Any, what: str, low: int, high: int = MAX_INTEGER) -> list[int]:
+    each = f"each of {what}"
+    return [integer(item, each, low, high) for item in array(value, what)]
+
+
+def amount(value: Any, what: str) -> Fraction:
+    need(type(value) in (int, float) and 0 <= value < math.inf, f"{what} must be a finite number, at least 0")
+    return Fraction(float(value))
+
+
+def arc_ids(value: Any, what: str) -> list[int]:
+    steps = integers(value, what, 0)
+    need(all(steps[1:]), f"{what} repeats an arc")
+    return list(accumulate(steps))
+
+
+def decimal(value: Fraction, rounding: str) -> str:
+    """Not through float, which could overflow, or round a bound the wrong way."""
+    return f"{Context(prec=15, rounding=rounding).divide(value.numerator, value.denominator):g}"
+
+
+# Nodes, shortest paths and arborescences
+
+
+class Arc(NamedTuple):
+    tail: int
+    head: int
+    kind: int
+    s: int
+    t: int
+
+
+@dataclass
+class Node:
+    # Arcs by head, then id. Nodes share the inner tables, so these are replaced and never changed.
+    into: dict[int, dict[int, Arc]]
+    q: dict[int, int]
+    constant: int
+    limit: int | None
+
+    def arcs(self) -> dict[int, Arc]:
+        return {a: arc for table in self.into.values() for a, arc in table.items()}
+
+    def vertex(self, value: Any) -> int:
+        v = integer(value, "a vertex", 1)
+        need(v in self.into, f"the node has no vertex {v}")
+        return v
+
+    def lose(self, lost: dict[int, Arc]) -> None:
+        for j in {arc.head for arc in lost.values()}:
+            self.into[j] = {a: arc for a, arc in self.into[j].items() if a not in lost}
+
+    def real_arcs_out(self) -> dict[int, list[tuple[int, int, int]]]:
+        out: dict[int, list[tuple[int, int, int]]] = {v: [] for v in (0, *self.into)}
+        for a, arc in self.arcs().items():
+            if arc.kind != UNUSED:
+                out[arc.tail].append((a, arc.head, arc.s))
+        return out
+
+
+@dataclass
+class Record:
+    """What outlives a node: enough to work out its bound at the end."""
+
+    size: int
+    best: int = -FAR
+    ceiling: int = FAR
+    children: list[int] = field(default_factory=list)
+    split_constant: int | None = None
+
+
+def select(arcs: dict[int, Arc], value: Any, what: str) -> dict[int, Arc]:
+    try:
+        return {a: arcs[a] for a in arc_ids(value, what)}
+    except KeyError as error:
+        raise Invalid(f"arc {error} is not available for {what}") from None
+
+
+def distances(
+    out: dict[int, list[tuple[int, int, int]]], q: int, w: dict[int, int], targets: Iterable[int]
+) -> dict[int, int]:
+    """Dijkstra from vertex 0 under q*s + w. It stops early, so only the targets' distances are returned."""
+    wanted = set(targets)
+    found = dict.fromkeys(wanted, FAR)
+    label = dict.fromkeys(out, FAR)
+    label[0] = 0
+    heap = [(0, 0)]
+    while heap and wanted:
+        d, i = heappop(heap)
+        if d > label[i]:
+            continue
+        if i in wanted:
+            wanted.remove(i)
+            found[i] = d
+        for a, j, s in out[i]:
+            through = d + q * s + w.get(a, 0)
+            if through < label[j]:
+                label[j] = through
+                heappush(heap, (through, j))
+    return found
+
+
+def arborescence(node: Node, c: dict[int, int]) -> int | None:
+    """Edmonds' algorithm. Returns A, or None if there is no arborescence, and leaves the reduced costs in c."""
+    group = {v: v for v in (0, *node.into)}
+    inside = {v: [v] for v in node.into}
+    entering = {v: {a: arc.tail for a, arc in table.items()} for v, table in node.into.items()}
+    rooted = {0}
+    total = 0
+    for start in node.into:
+        g = group[start]
+        path: list[int] = []  # Groups that have paid, each by an arc from the next.
+        while g not in rooted:
+            tails = entering[g] = {a: i for a, i in entering[g].items() if group[i] != g}
+            if not tails:
+                return None
+            chosen = min(tails, key=c.__getitem__)
+            payment = c[chosen]
+            total += payment
+            for a in tails:
+                c[a] -= payment
+            path.append(g)
+            g = group[tails[chosen]]
+            if g in path:
+                while (other := path.pop()) != g:
+                    entering[g].update(entering.pop(other))
+                    group.update(dict.fromkeys(inside[other], g))
+                    inside[g] += inside.pop(other)
+        rooted.update(path)
+    return total
+
+
+def climb(parent: dict[int, Arc]) -> dict[int, tuple[int, int]]:
+    """For each vertex of `parent`, the first vertex behind it that is not in `parent`, and the sum of s on the way."""
+    below: dict[int, list[Arc]] = {}
+    for arc in parent.values():
+        below.setdefault(arc.tail, []).append(arc)
+    result: dict[int, tuple[int, int]] = {}
+    stack = [(v, v, 0) for v in below if v not in parent]
+    while stack:
+        v, top, offset = stack.pop()
+        for arc in below.get(v, ()):
+            result[arc.head] = (top, offset + arc.s)
+            stack.append((arc.head, top, offset + arc.s))
+    need(len(result) == len(parent), "the arcs form a cycle")
+    return result
+
+
+# The steps
+
+
+class Checker:
+    """Builds node 0 from the header, then takes one step at a time."""
+
+    def __init__(self, graph: Graph, header: Any) -> None:
+        form, version, options, names, m, exponent, unit, penalty = members(
+            header, "format version options vertices edges exponent unit penalty"
+        )
+        need(form == "cabletrench-certificate" and type(version) is int and version == 1, "unknown format or version")
+        need(type(options) is dict and "max_roots" in options, "options must be an object with max_roots")
+        self.cable_cost = amount(options.get("cable_cost"), "cable_cost")
+        self.trench_cost = amount(options.get("trench_cost"), "trench_cost")
+        self.max_roots = None if options["max_roots"] is None else integer(options["max_roots"], "max_roots", 0)
+        need(all(type(name) is str for name in array(names, "vertices")), "vertices must be names")
+        need(sorted(names) == sorted(graph.points), "vertices must name each point of the graph once")
+        need(integer(m, "edges") == len(graph.edges), f"the graph has {len(graph.edges)} edges")
+        self.scale = Fraction(2) ** integer(exponent, "exponent", -1000, 1000)
+        self.unit = integer(unit, "unit", 1, MAX_COST)
+        need(integer(penalty, "penalty", 0, MAX_COST) % self.unit == 0, "penalty must be a multiple of unit")
+
+        number = {name: v for v, name in enumerate(names, 1)}
+        self.edges = graph.edges
+        self.points = {number[name]: graph.points[name] for name in names}
+        self.roots = {v for v, point in self.points.items() if point.role == "root"}
+        self.needed = {v for v, point in self.points.items() if point.role == "terminal"}
+        self.needed.update(number[name] for edge in self.edges if edge.required for name in edge.ends)
+        sole = self.roots if len(self.roots) == 1 and self.needed else set()
+        into: dict[int, dict[int, Arc]] = {v: {} for v in self.points}
+        for index, edge in enumerate(self.edges):
+            i, j = number[edge.ends[0]], number[edge.ends[1]]
+            s = self.whole(self.cable_cost, edge.cable)
+            t = self.whole(self.trench_cost, edge.trench) - (penalty if edge.required else 0)
+            for a, tail, head in ((2 * index, i, j), (2 * index + 1, j, i)):
+                if head not in sole:
+                    into[head][a] = Arc(tail, head, TRENCH, s, t)
+        for v, point in self.points.items():
+            if v in self.roots:
+                into[v][2 * m + 2 * (v - 1)] = Arc(0, v, OPENING, 0, self.whole(Fraction(1), point.opening_cost))
+            if v not in self.needed and v not in sole:
+                into[v][2 * m + 2 * (v - 1) + 1] = Arc(0, v, UNUSED, 0, 0)
+        q = {v: point.cables for v, point in self.points.items()}
+        node = Node(into, q, penalty * sum(edge.required for edge in self.edges), self.max_roots)
+
+        self.layout_arcs = {a: arc for a, arc in node.arcs().items() if arc.kind != UNUSED}
+        self.open: dict[int, Node] = {}
+        self.records: list[Record] = []
+        self.held = 0
+        self.steps = 0
+        self.pending: dict[int, dict[int, int]] = {}
+        self.verdict = ""
+        self.add(node)
+
+    def scaled(self, price: Fraction, weight: float) -> tuple[int, int]:
+        """The numerator and denominator of p*x*2^e. Plain integers are several times quicker than Fractions."""
+        above, below = weight.as_integer_ratio()
+        return price.numerator * above * self.scale.numerator, price.denominator * below * self.scale.denominator
+
+    def whole(self, price: Fraction, weight: float) -> int:
+        above, below = self.scaled(price, weight)
+        return min(above // below, MAX_COST) // self.unit * self.unit
+
+    def rounded_up(self, price: Fraction, weight: float) -> int:
+        above, below = self.scaled(price, weight)
+        return -(-above // below)
+
+    def up(self, x: int) -> int:
+        return -(-x // self.unit) * self.unit
+
+    def add(self, node: Node) -> int:
+        size = len(node.into) + sum(map(len, node.into.values()))
+        self.held += size
+        need(self.held <= MAX_HELD and len(self.records) < MAX_NODES, "the tree is too large for this checker")
+        index = len(self.records)
+        self.open[index] = node
+        self.records.append(Record(size))
+        return index
+
+    def node(self, index: Any) -> Node:
+        need(integer(index, "node", 0) in self.open, f"node {index} is not open")
+        return self.open[index]
+
+    def step(self, name: str, body: Any) -> None:
+        need(not self.verdict, "nothing may follow the end")
+        need(not self.pending or name in ("multipliers", "bound"), "multipliers must be followed by a bound")
+        method, names = STEPS[name]
+        method(self, *members(body, names))
+        self.steps += 1
+
+    def thin(self, distance: Any, threshold: Any) -> None:
+        need(self.steps == 0 and self.unit == 1, "allowed only as the first step, with a unit of 1")
+        node, n = self.open[0], len(self.points)
+        d = integers(distance, "distance", 0, MAX_COST)
+        theta = [
+            x if x is None else integer(x, "a threshold", -MAX_COST, MAX_COST) for x in array(threshold, "threshold")
+        ]
+        need(len(d) == len(theta) == n + 1, f"both lists must have {n + 1} entries")
+        need(theta[0] is None, "vertex 0 can have no threshold")
+        need(all(d[v] == 0 for v in (0, *self.roots)), "vertex 0 and the roots must be at distance 0")
+        for j in self.points:
+            kept, limit = {}, theta[j]
+            for a, arc in node.into[j].items():
+                if arc.kind == TRENCH:
+                    detour = d[arc.tail] + arc.s - d[j]
+                    need(detour >= 0, f"arc {a} has a negative detour")
+                    if limit is not None and arc.t + node.q[j] * detour >= limit:
+                        continue
+                kept[a] = arc
+            if limit is not None:
+                kept[2 * len(self.edges) + 2 * n + j - 1] = Arc(0, j, TRENCH, d[j], limit)
+            node.into[j] = kept
+
+    def dominate(self, index: Any, by: Any, remove: Any) -> None:
+        node = self.node(index)
+        arcs = node.arcs()
+        free_to_open = node.limit is None or sum(arc.kind == OPENING for arc in arcs.values()) <= node.limit
+        better: dict[int, tuple[int, Arc]] = {}
+        for b, arc in select(arcs, by, "by").items():
+            need(arc.tail == 0 and arc.head not in better, f"arc {b} must leave vertex 0 for a vertex of its own")
+            need(arc.kind == TRENCH or (arc.kind == OPENING and free_to_open), f"arc {b} cannot always be picked")
+            better[arc.head] = (b, arc)
+        lost = select(arcs, remove, "remove")
+        d = distances(node.real_arcs_out(), 1, {}, (arc.tail for arc in lost.values()))
+        all_cables = sum(node.q.values())
+        for a, arc in lost.items():
+            need(arc.head in better and better[arc.head][0] != a, f"no other arc stands in for arc {a}")
+            b, other = better[arc.head]
+            if arc.kind == UNUSED:
+                holds = other.t <= 0
+            else:
+                detour = d[arc.tail] + arc.s - other.s
+                holds = all(arc.t - other.t + c * detour >= 0 for c in (node.q[arc.head], all_cables))
+            need(holds, f"arc {b} does not dominate arc {a}")
+        node.lose(lost)
+
+    def contract(self, index: Any, vertices: Any) -> None:
+        node = self.node(index)
+        listed: dict[int, Arc] = {}
+        for v in map(node.vertex, array(vertices, "vertices")):
+            need(v not in listed and len(node.into[v]) == 1, f"vertex {v} is repeated, or has not exactly one arc in")
+            (listed[v],) = node.into[v].values()
+        merged = climb({v: arc for v, arc in listed.items() if arc.kind != UNUSED})
+        retired = listed.keys() - merged.keys()
+        tops = {top for top, _ in merged.values()}
+        need(not tops & retired, "a merged vertex hangs on a retired one")
+        for v, (top, offset) in merged.items():
+            node.constant += listed[v].t + node.q[v] * offset
+            if node.limit is not None and listed[v].kind == OPENING:
+                node.limit -= 1
+            if top != 0:
+                node.q[top] += node.q[v]
+        for v in listed:
+            del node.into[v], node.q[v]
+        for j, table in node.into.items():
+            kept = {}
+            for a, arc in table.items():
+                top, offset = merged.get(arc.tail, (arc.tail, 0))
+                if arc.tail not in retired and top != j and not (arc.kind == UNUSED and j in tops):
+                    kept[a] = arc if top == arc.tail else Arc(top, j, arc.kind, arc.s + offset, arc.t)
+            node.into[j] = kept
+
+    def split(self, index: Any, parts: Any) -> None:
+        node = self.node(index)
+        lists = [integers(part, "a part", 1) for part in array(parts, "parts")]
+        need(len(lists) >= 2 and all(lists), "there must be two or more parts, none empty")
+        need(sorted(v for part in lists for v in part) == sorted(node.into), "the parts must hold each vertex once")
+        home = {v: k for k, part in enumerate(lists) for v in part}
+        for a, arc in node.arcs().items():
+            need(arc.tail == 0 or home[arc.tail] == home[arc.head], f"arc {a} joins two parts")
+        self.close(index)
+        self.records[index].split_constant = node.constant
+        for part in lists:
+            child = Node({v: node.into[v] for v in part}, {v: node.q[v] for v in part}, 0, node.limit)
+            self.records[index].children.append(self.add(child))
+
+    def branch(self, index: Any, vertex: Any, arcs: Any) -> None:
+        node = self.node(index)
+        v = node.vertex(vertex)
+        first = select(node.into[v], arcs, "arcs")
+        second = {a: arc for a, arc in node.into[v].items() if a not in first}
+        need(first and second, "each side must keep an arc")
+        self.close(index)
+        for table in (first, second):
+            child = Node({**node.into, v: table}, dict(node.q), node.constant, node.limit)
+            self.records[index].children.append(self.add(child))
+
+    def multipliers(self, vertex: Any, shift: Any, arcs: Any, values: Any) -> None:
+        k = integer(vertex, "vertex", 1, len(self.points))
+        need(k not in self.pending, f"vertex {k} already has multipliers")
+        bits = integer(shift, "shift", 0, 62)
+        ids, w = arc_ids(arcs, "arcs"), integers(values, "values", 0, MAX_INTEGER >> bits)
+        need(len(ids) == len(w), "arcs and values differ in length")
+        # The node is not known yet. This keeps what waits for it within the size of the graph.
+        need(not ids or ids[-1] < 2 * len(self.edges) + 3 * len(self.points), "an arc is not in the model")
+        self.pending[k] = {a: value << bits for a, value in zip(ids, w)}
+
+    def bound(self, index: Any, root_price: Any, value: Any, cutoff: Any, remove: Any) -> None:
+        node = self.node(index)
+        price = integer(root_price, "root_price", 0, 0 if node.limit is None else MAX_INTEGER)
+        integer(value, "value")
+        integer(cutoff, "cutoff")
+        arcs = node.arcs()
+        lost = select(arcs, remove, "remove")
+        terminals = {v for v, table in node.into.items() if all(arc.kind != UNUSED for arc in table.values())}
+        c = {a: arc.t + (price if arc.kind == OPENING else 0) for a, arc in arcs.items()}
+        w, self.pending = self.pending, {}
+        for k, row in w.items():
+            need(k in terminals, f"vertex {k} has multipliers but is not a terminal of the node")
+            need(row.keys() <= c.keys(), f"vertex {k} has multipliers on an arc that the node does not have")
+            for a, refund in row.items():
+                c[a] -= refund
+        out = node.real_arcs_out()
+        f = {}
+        for k in terminals:
+            tails = [arc.tail for a, arc in node.into[k].items() if a in lost]
+            f[k] = distances(out, node.q[k], w.get(k, {}), [k, *tails])
+        payments = arborescence(node, c)
+        # Otherwise the node has no solution, and any claim holds.
+        if payments is not None and all(f[k][k] < FAR for k in terminals):
+            low = node.constant + payments + sum(f[k][k] for k in terminals) - price * (node.limit or 0)
+            need(value <= self.up(low), f"the value {value} is above the {self.up(low)} that the multipliers prove")
+            for a, arc in lost.items():
+                extra, j = c[a], arc.head
+                if j in terminals:
+                    extra += f[j][arc.tail] + node.q[j] * arc.s + w.get(j, {}).get(a, 0) - f[j][j]
+                need(cutoff <= self.up(low + extra), f"arc {a} may be in a solution below the cutoff")
+        record = self.records[index]
+        record.best = max(record.best, value)
+        if lost:
+            record.ceiling = min(record.ceiling, cutoff)
+        node.lose(lost)
+
+    def close(self, index: Any) -> None:
+        self.node(index)
+        del self.open[index]
+        self.held -= self.records[index].size
+
+    def tree_bound(self) -> int:
+        bounds = [-FAR] * len(self.records)
+        for index in reversed(range(len(self.records))):
+            record = self.records[index]
+            children = [bounds[child] for child in record.children]
+            below = min(children, default=-FAR)
+            if record.split_constant is not None and below > -FAR:
+                below = record.split_constant + sum(children)
+            bounds[index] = min(record.ceiling, max(record.best, below))
+        return bounds[0]
+
+    def layout_cost(self, arcs: Any) -> int:
+        picked = select(self.layout_arcs, arcs, "the layout")
+        parent: dict[int, Arc] = {}
+        for a, arc in picked.items():
+            need(arc.head not in parent, f"the layout enters vertex {arc.head} twice")
+            # The model rounds down, but what a layout costs must be rounded up.
+            if arc.kind == OPENING:
+                s, t = 0, self.rounded_up(Fraction(1), self.points[arc.head].opening_cost)
+            else:
+                edge = self.edges[a // 2]
+                s, t = self.rounded_up(self.cable_cost, edge.cable), self.rounded_up(self.trench_cost, edge.trench)
+            parent[arc.head] = arc._replace(s=s, t=t)
+        paths = climb(parent)
+        need(all(top == 0 for top, _ in paths.values()), "part of the layout hangs on no root")
+        need(self.needed <= parent.keys(), "the layout misses a needed vertex")
+        for i, edge in enumerate(self.edges):
+            need(not edge.required or 2 * i in picked or 2 * i + 1 in picked, "the layout misses a required edge")
+        opened = sum(arc.kind == OPENING for arc in picked.values())
+        need(self.max_roots is None or opened <= self.max_roots, "the layout opens too many roots")
+        return sum(arc.t + self.points[v].cables * paths[v][1] for v, arc in parent.items())
+
+    def end(self, arcs: Any, cost: Any, bound: Any, optimal: Any) -> None:
+        need(not self.open, f"node {min(self.open, default=0)} is still open")
+        proven = max(self.tree_bound(), 0)
+        need(integer(bound, "bound") <= proven, f"the bound {bound} is above the {proven} that the steps prove")
+        k = self.layout_cost(arcs)
+        upper = decimal(k / self.scale, ROUND_CEILING)
+        need(abs(amount(cost, "cost") * self.scale - k) * 10**6 <= k, f"the layout costs {upper}, not {cost}")
+        need(type(optimal) is bool, "optimal must be true or false")
+        if bound >= k:
+            status = "exact"
+        elif (k - bound) * 10**9 <= k:
+            status = "optimal"
+        else:
+            need(not optimal, "the layout is called optimal, but costs more than the bound")
+            status = f"gap {100 * (k - max(bound, 0)) / max(k, 1):.3g}%"
+        roots = "" if self.max_roots is None else f", max roots {self.max_roots}"
+        self.verdict = (
+            f"cable price {float(self.cable_cost)}, trench price {float(self.trench_cost)}{roots}: "
+            f"cost {upper}, bound {decimal(bound / self.scale, ROUND_FLOOR)}, {status}"
+        )
+
+
+STEPS: dict[str, tuple[Callable[..., None], str]] = {
+    "thin": (Checker.thin, "distance threshold"),
+    "dominate": (Checker.dominate, "node by remove"),
+    "contract": (Checker.contract, "node vertices"),
+    "split": (Checker.split, "node parts"),
+    "branch": (Checker.branch, "node vertex arcs"),
+    "multipliers": (Checker.multipliers, "vertex shift arcs values"),
+    "bound": (Checker.bound, "node root_price value cutoff remove"),
+    "close": (Checker.close, "node"),
+    "end": (Checker.end, "arcs cost bound optimal"),
+}
+
+
+def check(graph: Graph, path: str) -> str:
+    """Returns what the proof proves, or raises Invalid."""
+    with open(path, "rb") as raw:
+        file = gzip.GzipFile(fileobj=raw) if raw.peek(1)[:1] == b"\x1f" else raw
+        number, name = 1, "header"
+        try:
+            checker = Checker(graph, parse(file.readline(MAX_LINE + 1)))
+            while True:
+                number, name = number + 1, "step"
+                # Reading on after the end also makes gzip test its checksum.
+                line = file.readline(MAX_LINE + 1)
+                if not line:
+                    name = "end"
+                    need(checker.verdict, "missing, so the file is cut off")
+                    return checker.verdict
+                step = parse(line)
+                need(type(step) is dict and len(step) == 1 and step.keys() <= STEPS.keys(), "not one known step")
+                ((name, body),) = step.items()
+                checker.step(name, body)
+        except Invalid as error:
+            problem = str(error)
+        except (EOFError, gzip.BadGzipFile, zlib.error):
+            problem = "the gzip stream is cut off or damaged"
+        except MemoryError:
+            problem = "out of memory"
+    raise Invalid(f"line {number}: {name}: {problem}")
+
+
+def main(arguments: list[str]) -> int:
+    if arguments in (["-h"], ["--help"]):
+        print(__doc__, end="")
+        return 0
+    if not arguments or len(arguments) % 2:
+        print(__doc__, end="", file=sys.stderr)
+        return 2
+    status = 0
+    for table, proof in zip(arguments[::2], arguments[1::2]):
+        culprit, failure = table, 2
+        try:
+            graph = read_graph(table)
+            culprit, failure = proof, 1
+            verdict = check(graph, proof)
+        except Invalid as error:
+            print(f"{culprit}: {error}", file=sys.stderr)
+            status = max(status, failure)
+        except OSError as error:
+            print(f"{culprit}: {error.strerror}", file=sys.stderr)
+            status = 2
+        else:
+            print(f"{proof}: {verdict}")
+    return status
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

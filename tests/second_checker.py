@@ -1,0 +1,586 @@
+"""Tests of docs/check_certificate.py.
+
+From the repository root: CABLETRENCH=path/to/binary python3 tests/second_checker.py
+"""
+
+from __future__ import annotations
+
+import copy
+import gzip
+import importlib
+import itertools
+import json
+import os
+import random
+import subprocess
+import sys
+import tempfile
+import unittest
+from collections import Counter
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, NamedTuple
+
+ROOT = Path(__file__).resolve().parent.parent
+INSTANCES = ROOT / "instances"
+CHECKER = ROOT / "docs" / "check_certificate.py"
+Proof = list[dict[str, Any]]
+
+
+class Point(NamedTuple):
+    role: str
+    cables: int
+    opening_cost: int
+
+
+class Edge(NamedTuple):
+    i: int
+    j: int
+    cable: float
+    trench: float
+    status: str
+
+
+@dataclass
+class Site:
+    """A graph small enough to enumerate. Weights are multiples of 1/4, so floats add them exactly."""
+
+    points: list[Point]
+    edges: list[Edge]
+    max_roots: int | None
+
+    def table(self) -> str:
+        rows = ["from,to,cable,trench,status,role,cables,opening_cost"]
+        rows += [f"p{v},,,,,{p.role},{p.cables},{p.opening_cost}" for v, p in enumerate(self.points)]
+        rows += [f"p{e.i},p{e.j},{e.cable},{e.trench},{e.status},,," for e in self.edges]
+        return "\n".join(rows) + "\n"
+
+    def layouts(self) -> list[tuple[float, list[int]]]:
+        """The cost and arcs of every layout, cheapest first, at prices of 1. Shares nothing with the checker."""
+        # Each point picks (arc, parent, cable, trench), with -1 as the parent of an opened root, or stays out.
+        choices: list[list[tuple[int, int, float, float] | None]] = [[] for _ in self.points]
+        for v, point in enumerate(self.points):
+            if point.role != "terminal":
+                choices[v].append(None)
+            if point.role == "root":
+                choices[v].append((2 * len(self.edges) + 2 * v, -1, 0, point.opening_cost))
+        for k, edge in enumerate(self.edges):
+            trench = 0 if edge.status == "existing" else edge.trench
+            choices[edge.j].append((2 * k, edge.i, edge.cable, trench))
+            choices[edge.i].append((2 * k + 1, edge.j, edge.cable, trench))
+        required = {k for k, edge in enumerate(self.edges) if edge.status == "required"}
+        found = []
+        for picks in itertools.product(*choices):
+            picked = {v: pick for v, pick in enumerate(picks) if pick}
+            arcs = sorted(pick[0] for pick in picked.values())
+            opened = sum(pick[1] == -1 for pick in picked.values())
+            if not required <= {a // 2 for a in arcs} or opened > (self.max_roots or opened):
+                continue
+            cost = 0.0
+            for v, pick in picked.items():
+                cost += pick[3]
+                at, left = v, dict(picked)
+                while at in left:
+                    _, at, cable, _ = left.pop(at)
+                    cost += self.points[v].cables * cable
+                if at != -1:
+                    break
+            else:
+                found.append((cost, arcs))
+        return sorted(found)
+
+
+def random_site(rng: random.Random, most: int = 6) -> Site:
+    while True:
+        n = rng.randint(3, most)
+        roles = ["root", "terminal"] + rng.choices(["root", "terminal", "junction"], [1, 2, 1], k=n - 2)
+        rng.shuffle(roles)
+        points = [
+            Point(role, rng.randint(1, 3) * (role == "terminal"), rng.randint(0, 12) * (role == "root"))
+            for role in roles
+        ]
+        pairs = list(itertools.combinations(range(n), 2))
+        step = rng.choice([1, 0.25])
+        edges = []
+        for i, j in rng.sample(pairs, rng.randint(n - 1, min(len(pairs), 9))):
+            status = rng.choices(["", "required", "existing"], [10, 1, 1])[0]
+            edges.append(Edge(i, j, rng.randint(0, 8) * step, rng.randint(0, 24) * step, status))
+        site = Site(points, edges, rng.choice([None, 1, 2]))
+        if site.layouts():
+            return site
+
+
+def encode(arcs: list[int]) -> list[int]:
+    ids = sorted(arcs)
+    return [b - a for a, b in zip([0, *ids], ids)]
+
+
+def dump(proof: Proof) -> bytes:
+    return "".join(json.dumps(line) + "\n" for line in proof).encode()
+
+
+def claimed(proof: Proof) -> Fraction:
+    return Fraction(proof[-1]["end"]["bound"]) / Fraction(2) ** int(proof[0]["exponent"])
+
+
+def find(proof: Proof, name: str) -> int:
+    return next(k for k, line in enumerate(proof) if name in line)
+
+
+def header(site: Site, unit: int = 1, penalty: int = 0) -> dict[str, Any]:
+    return {
+        "format": "cabletrench-certificate",
+        "version": 1,
+        "options": {"cable_cost": 1.0, "trench_cost": 1.0, "max_roots": site.max_roots},
+        "vertices": [f"p{v}" for v in range(len(site.points))],
+        "edges": len(site.edges),
+        "exponent": 2,
+        "unit": unit,
+        "penalty": penalty,
+    }
+
+
+class Case(unittest.TestCase):
+    def setUp(self) -> None:
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        self.folder = Path(folder.name)
+        self.count = 0
+
+    def file(self, content: bytes | str = b"", suffix: str = ".jsonl") -> Path:
+        self.count += 1
+        path = self.folder / f"{self.count}{suffix}"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    def solver(self, *arguments: object) -> None:
+        result = subprocess.run(
+            [os.environ["CABLETRENCH"], *map(str, arguments)], capture_output=True, text=True, timeout=60, check=False
+        )
+        self.assertEqual(result.returncode, 0, f"{arguments}: {result.stderr}")
+
+    def solve(self, site: Path, *options: object, suffix: str = ".jsonl") -> tuple[Path, Path]:
+        graph, proof = self.file(suffix=".csv"), self.file(suffix=suffix)
+        self.solver("solve", site, "--threads", 1, "--certificate", proof, *options)
+        self.solver("convert", site, "--certificate", proof, "-o", graph)
+        return graph, proof
+
+    def solve_site(self, site: Site, *options: object) -> tuple[Path, Proof]:
+        limit = ["--max-roots", site.max_roots] if site.max_roots else []
+        graph, proof = self.solve(self.file(site.table(), ".csv"), *limit, *options)
+        return graph, [json.loads(line) for line in proof.read_text().splitlines()]
+
+    def run_checker(self, *paths: Path) -> subprocess.CompletedProcess[str]:
+        # Short names keep a call with thousands of them within the limits of a command line.
+        command = [sys.executable, str(CHECKER), *(path.name for path in paths)]
+        result = subprocess.run(command, cwd=self.folder, capture_output=True, text=True, timeout=60, check=False)
+        self.assertNotIn("Traceback", result.stderr)
+        return result
+
+    def verdicts(self, pairs: list[tuple[Path, Path]]) -> list[str | None]:
+        """What each proof proves, or None if it is rejected, from one call."""
+        result = self.run_checker(*itertools.chain(*pairs))
+        proven = dict(line.split(": ", 1) for line in result.stdout.splitlines())
+        refused = [proof.name for _, proof in pairs if proof.name not in proven]
+        self.assertEqual([line.split(": line ")[0] for line in result.stderr.splitlines()], refused)
+        self.assertEqual(result.returncode, 1 if refused else 0)
+        return [proven.get(proof.name) for _, proof in pairs]
+
+    def accept(self, pairs: list[tuple[Path, Path]], pattern: str) -> list[str]:
+        result = self.run_checker(*itertools.chain(*pairs))
+        self.assertEqual((result.returncode, result.stderr), (0, ""))
+        lines = result.stdout.splitlines()
+        self.assertEqual(len(lines), len(pairs))
+        for line in lines:
+            self.assertRegex(line, pattern)
+        return lines
+
+    def reject(self, graph: Path, proof: Proof | bytes, pattern: str) -> None:
+        result = self.run_checker(graph, self.file(proof if isinstance(proof, bytes) else dump(proof)))
+        self.assertEqual((result.returncode, result.stdout, result.stderr.count("\n")), (1, "", 1), result.stderr)
+        self.assertRegex(result.stderr, pattern)
+
+
+class RealProofs(Case):
+    def test_nenufar(self) -> None:
+        for (cable, trench), soft in itertools.product([(2, 4), (4, 4), (4, 2)], [0, 10, 100]):
+            with self.subTest(cable=cable, trench=trench, soft=soft):
+                options = ["--max-edge", 250, "--cable-cost", cable, "--trench-cost", trench, "--soft-cost", soft]
+                pair = self.solve(INSTANCES / "nenufar.geojson", *options, suffix=".jsonl.gz")
+                self.accept([pair], rf"cable price {cable}\.0, trench price {trench}\.0: .*, (optimal|exact)$")
+
+    def test_whole_number_instances_are_exact(self) -> None:
+        for family in ("tradeoff", "cover"):
+            sites = sorted(INSTANCES.glob(f"{family}-*.edges.csv"))
+            self.assertTrue(sites)
+            self.accept([self.solve(site) for site in sites], r"cost (\d+), bound \1, exact$")
+
+    def test_random_sites_reach_the_enumerated_optimum(self) -> None:
+        rng = random.Random(1)
+        sites = [random_site(rng) for _ in range(150)]
+        pairs = []
+        for k, site in enumerate(sites):
+            graph, proof = self.solve_site(site, *["--textbook"] * (k % 3 == 0))
+            pairs.append((graph, self.file(dump(proof))))
+        for site, line in zip(sites, self.accept(pairs, "exact$")):
+            optimum = site.layouts()[0][0]
+            self.assertIn(f"cost {optimum:g}, bound {optimum:g},", line, site.table())
+
+    def test_unfinished_runs_prove_a_gap(self) -> None:
+        site = INSTANCES / "tradeoff-30.edges.csv"
+        pairs = [self.solve(site, "--node-limit", 1), self.solve(site, "--method", "best-prim")]
+        self.accept(pairs, r"bound [1-9]\d*, gap [\d.]+%$")
+
+    def test_awkward_names(self) -> None:
+        site = self.file("from,to,cable,trench\n'=a,''+b,1,2\n''+b,\"c,\u00e9\",1,2\n'=a,'d,3,4\n", ".csv")
+        self.accept([self.solve(site)], "cost 14, bound 14, exact$")
+
+
+class BrokenProofs(Case):
+    def setUp(self) -> None:
+        super().setUp()
+        self.graph, path = self.solve(INSTANCES / "tradeoff-30.edges.csv")
+        self.proof: Proof = [json.loads(line) for line in path.read_text().splitlines()]
+
+    def changed(self, k: int, **values: object) -> Proof:
+        proof = copy.deepcopy(self.proof)
+        (proof[k] if k == 0 else next(iter(proof[k].values()))).update(values)
+        return proof
+
+    def test_worse_layout(self) -> None:
+        _, path = self.solve(INSTANCES / "tradeoff-30.edges.csv", "--method", "best-prim")
+        worse = json.loads(path.read_text().splitlines()[-1])["end"]
+        where = f"line {len(self.proof)}: end: "
+        self.reject(self.graph, self.changed(-1, arcs=worse["arcs"]), where + "the layout costs")
+        self.reject(self.graph, self.changed(-1, arcs=worse["arcs"], cost=worse["cost"]), where + ".*called optimal")
+
+    def test_raised_bound(self) -> None:
+        bound = self.proof[-1]["end"]["bound"]
+        self.reject(self.graph, self.changed(-1, bound=bound + 1), f"line {len(self.proof)}: end: the bound")
+        k = find(self.proof, "bound")
+        self.reject(self.graph, self.changed(k, value=bound + 1), f"line {k + 1}: bound: the value")
+
+    def test_negative_multiplier(self) -> None:
+        k = find(self.proof, "multipliers")
+        values = [-1, *self.proof[k]["multipliers"]["values"][1:]]
+        self.reject(self.graph, self.changed(k, values=values), f"line {k + 1}: multipliers: each of values")
+
+    def test_dropped_branch(self) -> None:
+        k = find(self.proof, "branch")
+        # Up to here only splits have made nodes.
+        first = 1 + sum(len(line["split"]["parts"]) for line in self.proof[:k] if "split" in line)
+        start, end = self.proof[: k + 1], self.proof[-1:]
+        self.reject(self.graph, start + end, f"line {k + 2}: end: node .* is still open")
+        gone = {line[name]["node"] for line in start for name in ("close", "split", "branch") if name in line}
+        closes: Proof = [{"close": {"node": node}} for node in range(first + 2) if node not in gone]
+        self.reject(self.graph, start + closes + end, f"line {k + 2 + len(closes)}: end: the bound")
+
+    def test_unjustified_fixing(self) -> None:
+        # The node still holds an optimal layout, so not all of its arcs can cost more than that.
+        k = find(self.proof, "bound")
+        end = self.proof[-1]["end"]
+        layout = set(itertools.accumulate(end["arcs"]))
+        charged = {
+            a for line in self.proof[:k] for a in itertools.accumulate(line.get("multipliers", {}).get("arcs", []))
+        }
+        proof = self.changed(k, remove=[min(layout & charged)], cutoff=end["bound"] + 1)
+        self.reject(self.graph, proof, f"line {k + 1}: bound: arc .* below the cutoff")
+
+    def test_overflow(self) -> None:
+        k = find(self.proof, "multipliers")
+        # 4 * 2^62 would wrap around to 0 in 64 bits.
+        values = [4] * len(self.proof[k]["multipliers"]["values"])
+        self.reject(self.graph, self.changed(k, shift=62, values=values), f"line {k + 1}: multipliers: each of values")
+        k = find(self.proof, "bound")
+        self.reject(self.graph, self.changed(k, value=-(2**62) - 1), f"line {k + 1}: bound: value must be")
+
+    def test_cut_off_file(self) -> None:
+        text, last = dump(self.proof), len(self.proof)
+        self.reject(self.graph, self.proof[:-1], f"line {last}: end: missing")
+        self.reject(self.graph, text[:-9], f"line {last}: step: .*cut off")
+        self.reject(self.graph, b"", "line 1: header")
+        packed = gzip.compress(text)
+        for damaged in (packed[:1], packed[: len(packed) // 2], packed[:-1], packed[:-8] + bytes(8)):
+            self.reject(self.graph, damaged, r"line \d+: \w+: the gzip stream")
+
+    def test_graph_with_a_better_layout(self) -> None:
+        # Edges of the layout keep their weights, so its cost is still right and only the steps can object.
+        used = {a // 2 for a in itertools.accumulate(self.proof[-1]["end"]["arcs"])}
+        head, *rows = self.graph.read_text().splitlines()
+        rows = [row if k in used else ",".join([*row.split(",")[:2], "0", "0"]) for k, row in enumerate(rows)]
+        self.reject(self.file("\n".join([head, *rows]), ".csv"), self.proof, r"line \d+: (dominate|bound): ")
+
+    def test_steps_out_of_order(self) -> None:
+        k = find(self.proof, "multipliers")
+        self.reject(self.graph, [*self.proof[: k + 1], {"close": {"node": 0}}], f"line {k + 2}: close: multipliers")
+        self.reject(self.graph, self.proof[: k + 1] + self.proof[k:], f"line {k + 2}: multipliers: .*already")
+        self.reject(self.graph, self.proof + self.proof[-1:], f"line {len(self.proof) + 1}: end: nothing may follow")
+
+    def test_wrong_type_in_every_member(self) -> None:
+        pairs = []
+        for k in {0, *(find(self.proof, next(iter(line))) for line in self.proof[1:])}:
+            for name, old in (self.proof[k] if k == 0 else next(iter(self.proof[k].values()))).items():
+                wrong: list[object] = [None, "1", {}, [[]], [True], [1.0], 10**400]
+                wrong += [bool(old), float(old), 2**62 + 1] if type(old) is int else []
+                pairs += [(self.graph, self.file(dump(self.changed(k, **{name: new})))) for new in wrong]
+        self.assertEqual(set(self.verdicts(pairs)), {None})
+
+    def test_malformed_lines(self) -> None:
+        for line in (
+            b"[" * 10**6,
+            b'{"close":{"node":' + b"9" * 10**6 + b"}}",
+            b'{"close":{"node":NaN}}',
+            b'{"close":{"node":1,"node":0}}',
+            b'{"close":{"node":0},"end":{}}',
+            b'{"clo\\nse":{"node":0}}',
+            b"\xff",
+            b"\n",
+        ):
+            with self.subTest(line=line[:40]):
+                self.reject(self.graph, dump(self.proof[:1]) + line, r"line 2: (step|close): ")
+
+    def test_deep_tree(self) -> None:
+        depth = 2000
+        site = Site([Point("root", 0, 0), Point("terminal", 1, 0)], [Edge(0, 1, 1, 1, "")] * (depth + 1), None)
+        graph = self.file(site.table(), ".csv")
+        proof = [header(site)]
+        for k in range(depth):
+            proof += [{"branch": {"node": 2 * k, "vertex": 2, "arcs": [2 * k]}}, {"close": {"node": 2 * k + 1}}]
+        end = {"arcs": [0, 2 * depth + 2], "cost": 2, "bound": 8, "optimal": True}
+        proof += [{"close": {"node": 2 * depth}}, {"end": end}]
+        self.reject(graph, proof, f"line {len(proof)}: end: the bound")
+
+    def test_bad_input_exits_with_2(self) -> None:
+        proof, missing = self.file(dump(self.proof)), self.folder / "missing"
+        calls = [[], [self.graph], [self.graph, missing], [missing, proof]]
+        for rows in (b"", b"a,b,1", b"a,b,-1,1", b"a,b,nan,1", b"a,b,1e999,1", b"a,,,", b'"a,b,1,1', b"\xff,b,1,1"):
+            calls.append([self.file(b"from,to,cable,trench\n" + rows, ".csv"), proof])
+        calls.append([self.file("from,to,cable,trench,role\na,,,,root\na,b,1,1,\n", ".csv"), proof])
+        for call in calls:
+            result = self.run_checker(*call)
+            self.assertEqual((result.returncode, result.stdout), (2, ""), call)
+
+
+class Soundness(Case):
+    def test_rules_that_random_steps_seldom_reach(self) -> None:
+        # Vertex 3 hangs on the junction, 2, which has a short dear edge from the root and a long cheap one.
+        points = [Point("root", 0, 0), Point("junction", 0, 0), Point("terminal", 3, 0)]
+        site = Site(points, [Edge(0, 1, 1, 2, ""), Edge(0, 1, 5, 1, ""), Edge(1, 2, 1, 1, "")], None)
+        graph, start = self.file(site.table(), ".csv"), [header(site)]
+        bound = {"node": 0, "root_price": 0, "value": 0, "cutoff": 0, "remove": []}
+
+        thin = {"distance": [0, 0, 5, 5], "threshold": [None] * 4}
+        self.reject(graph, [*start, {"thin": thin}], "line 2: thin: arc 0 has a negative detour")
+
+        # The cheap edge wins only while no cable passes through the junction.
+        steps: Proof = [{"contract": {"node": 0, "vertices": [1]}}, {"dominate": {"node": 0, "by": [2], "remove": [0]}}]
+        self.reject(graph, start + steps, "line 3: dominate: arc 2 does not dominate arc 0")
+
+        steps = [{"multipliers": {"vertex": 2, "shift": 0, "arcs": [0], "values": [1]}}, {"bound": bound}]
+        self.reject(graph, start + steps, "line 3: bound: vertex 2 .* not a terminal")
+
+        # A low cutoff may remove the optimum, of 9, but then caps the bound.
+        steps = [{"bound": {**bound, "remove": [0]}}, {"bound": {**bound, "value": 40}}, {"close": {"node": 0}}]
+        end = {"arcs": encode([0, 4, 6]), "cost": 9, "bound": 40, "optimal": True}
+        self.reject(graph, [*start, *steps, {"end": end}], "line 5: end: the bound 40 is above the 0")
+
+    def test_only_real_layouts_are_accepted(self) -> None:
+        # Each is offered at its true cost, so only the rules of a layout can refuse it.
+        rng = random.Random(2)
+        pairs, expected = [], []
+        for _ in range(150):
+            site = random_site(rng)
+            graph = self.file(site.table(), ".csv")
+            legal = {tuple(arcs): cost for cost, arcs in site.layouts()}
+            # Layouts of a site with fewer rules.
+            loose = Site(
+                [
+                    p._replace(role="junction") if p.role == "terminal" and rng.random() < 0.3 else p
+                    for p in site.points
+                ],
+                [e._replace(status="") if e.status == "required" else e for e in site.edges],
+                None,
+            ).layouts()
+            for cost, arcs in rng.sample(loose, min(len(loose), 6)):
+                end = {"arcs": encode(arcs), "cost": cost, "bound": 0, "optimal": False}
+                pairs.append((graph, self.file(dump([header(site), {"close": {"node": 0}}, {"end": end}]))))
+                expected.append(tuple(arcs) in legal)
+        self.assertEqual(set(expected), {False, True})
+        self.assertEqual([verdict is not None for verdict in self.verdicts(pairs)], expected)
+
+    def test_mutated_proofs(self) -> None:
+        rng = random.Random(3)
+        pairs, false = [], []
+        for k in range(60):
+            site = random_site(rng)
+            _, proof = self.solve_site(site, *["--textbook"] * (k % 3 == 0))
+            # The same proof is offered for sites with a cheaper edge, where its bound may be false.
+            for other in (site, cheapen(site, rng), cheapen(site, rng), cheapen(site, rng)):
+                graph, (optimum, arcs) = self.file(other.table(), ".csv"), other.layouts()[0]
+                for changes in (0, 1, 1, 1, 1, 2, 2, 3):
+                    mutant = copy.deepcopy(proof)
+                    mutant[-1]["end"].update(arcs=encode(arcs), cost=optimum, optimal=False)
+                    for _ in range(changes):
+                        mutate(mutant, rng)
+                    pairs.append((graph, self.file(dump(mutant))))
+                    false.append(claimed(mutant) > optimum)
+        accepted = [verdict is not None for verdict in self.verdicts(pairs)]
+        for (graph, path), is_false, is_accepted in zip(pairs, false, accepted):
+            if is_false and is_accepted:
+                self.fail(f"a false bound is accepted:\n{graph.read_text()}\n{path.read_text()}")
+        self.assertGreater(sum(false), 300)
+        self.assertGreater(sum(accepted), 80)
+
+    def test_forged_proofs(self) -> None:
+        rng = random.Random(4)
+        pairs, tight = [], 0
+        steps: Counter[str] = Counter()
+        for _ in range(300):
+            site = random_site(rng, 4)
+            graph, (optimum, arcs) = self.file(site.table(), ".csv"), site.layouts()[0]
+            for _ in range(3):
+                forger = Forger(graph, site, optimum, rng)
+                end = {"arcs": encode(arcs), "cost": optimum, "bound": forger.forge(), "optimal": False}
+                proof = [*forger.proof, {"end": end}]
+                self.assertLessEqual(claimed(proof), optimum, f"\n{site.table()}\n{dump(proof).decode()}")
+                tight += claimed(proof) == optimum
+                steps.update(next(iter(line)) for line in forger.proof[1:])
+                pairs.append((graph, self.file(dump(proof))))
+        self.accept(pairs, "cost")
+        # A forger that proved little, or left out a step, would find nothing.
+        self.assertGreater(tight, len(pairs) // 3)
+        for name in ("thin", "dominate", "contract", "split", "branch", "multipliers", "bound"):
+            self.assertGreater(steps[name], 50, name)
+
+
+def cheapen(site: Site, rng: random.Random) -> Site:
+    edges = list(site.edges)
+    k = rng.randrange(len(edges))
+    edges[k] = edges[k]._replace(cable=edges[k].cable // rng.randint(1, 4), trench=edges[k].trench // rng.randint(2, 9))
+    return replace(site, edges=edges)
+
+
+def mutate(proof: Proof, rng: random.Random) -> None:
+    unit, choice = proof[0]["unit"], rng.randrange(6)
+    if choice == 0 or len(proof) < 3:
+        # Raise all claims together, so that they stay consistent with each other.
+        for line in proof[1:]:
+            for body in line.values():
+                body.update({name: body[name] + unit for name in ("value", "cutoff", "bound") if name in body})
+        return
+    k = rng.randrange(1, len(proof) - 1)
+    if choice == 1:
+        del proof[k]
+    elif choice == 2:
+        proof.insert(rng.randrange(1, len(proof)), copy.deepcopy(proof[k]))
+    else:
+        (body,) = proof[k].values()
+        holder, key = body, rng.choice(list(body))
+        while isinstance(holder[key], list) and holder[key]:
+            holder, key = holder[key], rng.randrange(len(holder[key]))
+        old = holder[key]
+        holder[key] = (
+            rng.choice([0, old - 1, old + 1, old * 2, old + unit]) if type(old) is int else [rng.randrange(20)]
+        )
+
+
+class Forger:
+    """Offers random steps, keeps those the checker allows, and raises each claim as far as the checker lets it.
+
+    Branching goes on until nothing is left to choose, so a step that wrongly loses the optimum shows in the bound.
+    """
+
+    def __init__(self, graph: Path, site: Site, optimum: float, rng: random.Random) -> None:
+        self.module = load_checker()
+        self.rng = rng
+        unit = rng.choice([1, 1, 1, 3])
+        self.proof = [header(site, unit, unit * rng.choice([0, 20, 300]))]
+        self.goal = int(optimum * 2 ** self.proof[0]["exponent"]) + 1
+        self.graph = self.module.read_graph(graph)
+        self.checker = self.module.Checker(self.graph, self.proof[0])
+
+    def allowed(self, lines: Proof) -> bool:
+        try:
+            for line in lines:
+                self.checker.step(*next(iter(line.items())))
+        except self.module.Invalid:
+            self.checker.pending = {}
+            return False
+        return True
+
+    def offer(self, name: str, **body: object) -> bool:
+        allowed = self.allowed([{name: body}])
+        self.proof += [{name: body}] * allowed
+        return allowed
+
+    def some(self, items: Any, most: int) -> list[int]:
+        return self.rng.sample(sorted(items), min(len(items), self.rng.randint(1, most)))
+
+    def bound(self, index: int, charge: bool) -> None:
+        rng, node = self.rng, self.checker.open[index]
+        arcs = node.arcs()
+        lines: Proof = []
+        for k in self.some(node.into, 3) if charge else []:
+            ids = self.some(arcs, 8)
+            values = [rng.randint(-1, 60) for _ in ids]
+            lines.append({"multipliers": {"vertex": k, "shift": 0, "arcs": encode(ids), "values": values}})
+        price = rng.choice([0, 0, 10, 200, -10] if charge else [0, 200] if node.limit is not None else [0])
+        body = {"node": index, "root_price": price, "value": -4096, "cutoff": -4096, "remove": []}
+        lines.append({"bound": body})
+        if not self.allowed(lines):
+            return
+        low, high = -4096, 4096
+        while high - low > 1:
+            body["value"] = middle = (low + high) // 2
+            low, high = (middle, high) if self.allowed(lines) else (low, middle)
+        body["value"] = low
+        self.proof += copy.deepcopy(lines)
+        for a in self.some(arcs, 6) if charge else []:
+            body.update(remove=[a], cutoff=self.goal)
+            if self.allowed(lines):
+                self.proof += copy.deepcopy(lines)
+
+    def forge(self) -> int:
+        rng, n = self.rng, len(self.graph.points)
+        if rng.random() < 0.5:
+            roots = self.checker.roots if rng.random() < 0.8 else ()
+            distance = [0] + [0 if v in roots else rng.choice([0, 1, 4, 12]) for v in range(1, n + 1)]
+            threshold = [None] + [rng.choice([None, rng.randint(20, 120)]) for _ in range(n)]
+            if not self.offer("thin", distance=distance, threshold=threshold):
+                self.checker = self.module.Checker(self.graph, self.proof[0])
+        while self.checker.open:
+            index, node = next(reversed(self.checker.open.items()))
+            for _ in range(3):
+                arcs = node.arcs()
+                for b in self.some([a for a, arc in arcs.items() if arc.tail == 0 or rng.random() < 0.2], 2):
+                    self.offer("dominate", node=index, by=[b], remove=self.some(node.into[arcs[b].head], 1))
+                if node.into:
+                    self.offer("contract", node=index, vertices=self.some(node.into, 2))
+            self.bound(index, charge=True)
+            if self.checker.records[index].best >= self.goal:
+                self.offer("close", node=index)
+                continue
+            part = self.some(node.into, 2)
+            if self.offer("split", node=index, parts=[part, [v for v in node.into if v not in part]]):
+                continue
+            undecided = [v for v, table in node.into.items() if len(table) > 1]
+            if undecided:
+                v = rng.choice(undecided)
+                self.offer("branch", node=index, vertex=v, arcs=encode(self.some(node.into[v], 2)))
+            else:
+                self.bound(index, charge=False)
+                self.offer("close", node=index)
+        return max(int(self.checker.tree_bound()), 0)
+
+
+def load_checker() -> Any:
+    if str(CHECKER.parent) not in sys.path:
+        sys.path.append(str(CHECKER.parent))
+    return importlib.import_module(CHECKER.stem)
+
+
+if __name__ == "__main__":
+    if "CABLETRENCH" not in os.environ:
+        sys.exit("Set CABLETRENCH to the path of the cabletrench binary.")
+    unittest.main()
