@@ -5,12 +5,14 @@ use crate::error::{Error, Result, printable};
 use crate::problem::Scenario;
 use std::io::{BufRead, BufReader, Read};
 
-const LONGEST_LINE: u64 = 256 << 20;
+const LONGEST_HEADER: u64 = 16 << 20;
 
 pub(super) struct Lines<'a> {
     input: Box<dyn BufRead + 'a>,
     line: Vec<u8>,
     pub number: u64,
+/// In bytes.
+pub longest: u64,
 }
 
 /// The prices and options that a certificate was written for, from which [`Site::problem`](crate::Site::problem)
@@ -25,14 +27,14 @@ impl<'a> Lines<'a> {
         let gzip = input.fill_buf().map_err(|cause| Error::io("read the certificate", cause))?.first() == Some(&0x1f);
         let input: Box<dyn BufRead> =
             if gzip { Box::new(BufReader::new(flate2::bufread::MultiGzDecoder::new(input))) } else { Box::new(input) };
-        Ok(Self { input, line: Vec::new(), number: 0 })
+        Ok(Self { input, line: Vec::new(), number: 0, longest: LONGEST_HEADER })
     }
 
     fn advance(&mut self) -> Result<bool> {
         self.line.clear();
         self.number += 1;
-        match self.input.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut self.line) {
-            Ok(length) if length as u64 == LONGEST_LINE => Err(self.refusal("it is longer than 256 MiB")),
+        match self.input.by_ref().take(self.longest).read_until(b'\n', &mut self.line) {
+            Ok(length) if length as u64 == self.longest => Err(self.refusal("it is longer than any line of a proof for this site")),
             Ok(length) => Ok(length > 0),
             Err(cause) => Err(self.refusal(&format!("the file is cut off or damaged ({cause})"))),
         }

@@ -1,5 +1,6 @@
 //! The lines of a certificate.
 
+use crate::error::printable;
 use crate::problem::{Junctions, Scenario};
 use serde::{Deserialize, Serialize};
 
@@ -113,9 +114,13 @@ impl From<RecordedOptions> for Scenario {
 impl RecordedOptions {
     /// The first option on which the two differ, in words.
     pub fn disagreement(&self, given: &Self) -> Option<String> {
-        let (recorded, given) = (serde_json::json!(self), serde_json::json!(given));
+        if self == given {
+return None;
+}
+let (recorded, given) = (serde_json::json!(self), serde_json::json!(given));
         let (name, value) = recorded.as_object()?.iter().find(|(name, value)| given[name.as_str()] != **value)?;
-        Some(format!("the proof is for --{} {value}, not {}", name.replace('_', "-"), given[name.as_str()]))
+        let short = |value: &serde_json::Value| printable(&value.to_string().chars().take(100).collect::<String>());
+Some(format!("the proof is for --{} {}, not {}", name.replace('_', "-"), short(value), short(&given[name.as_str()])))
     }
 }
 

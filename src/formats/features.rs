@@ -5,6 +5,8 @@ use super::numbers::{self, Decimal};
 use crate::error::{Result, bad_input, quoted};
 use crate::site::{Decision, Point, Shape, ShapeRole, Site};
 
+pub(super) type Spellings = std::collections::HashMap<String, Option<(Field, usize)>>;
+
 pub(super) enum Geometry {
     Point([f64; 2]),
     Line(Vec<[f64; 2]>),
@@ -13,25 +15,29 @@ pub(super) enum Geometry {
 
 #[derive(Default)]
 pub(super) struct Feature {
-    /// Earlier ones win. None is empty.
-    pub properties: Vec<(String, String)>,
+    /// With how surely each was named. Earlier ones win ties.
+    fields: Vec<(Field, usize, String)>,
+    crossing_cost: Option<String>,
     pub geometries: Vec<Geometry>,
 }
 
 impl Feature {
-    fn get(&self, field: Field) -> Option<&str> {
-        let ranked = self.properties.iter().filter_map(|(key, value)| {
-            Field::spelled(key).filter(|found| found.0 == field).map(|found| (found.1, value))
-        });
-        ranked.min_by_key(|found| found.0).map(|found| found.1.trim())
+    /// `spellings` remembers the keys seen, which are the same few in every feature.
+    pub fn new<'a>(properties: impl Iterator<Item = (&'a str, String)>, spellings: &mut Spellings) -> Self {
+        let mut feature = Self::default();
+        for (key, value) in properties.filter(|(_, value)| !value.trim().is_empty()) {
+            match spellings.get(key).copied().unwrap_or_else(|| *spellings.entry(key.to_owned()).or_insert(Field::spelled(key))) {
+                Some((field, rank)) => feature.fields.push((field, rank, value)),
+                // Shapefiles cut names at ten characters.
+                None if ["crossingcost", "crossingc"].contains(&key.to_lowercase().replace(['_', ' ', '-'], "").as_str()) => _ = feature.crossing_cost.get_or_insert(value),
+                None => {}
+            }
+        }
+        feature
     }
 
-    fn crossing_cost(&self) -> Result<Option<f64>> {
-        // Shapefiles cut names at ten characters.
-        let named = |key: &str| {
-            ["crossingcost", "crossingc"].contains(&key.to_lowercase().replace(['_', ' ', '-'], "").as_str())
-        };
-        self.properties.iter().find(|(key, _)| named(key)).map(|(_, value)| amount("crossing_cost", value)).transpose()
+    fn get(&self, field: Field) -> Option<&str> {
+        self.fields.iter().filter(|found| found.0 == field).min_by_key(|found| found.1).map(|found| found.2.trim())
     }
 
     /// `kind` and `number` say where it is in the file.
@@ -89,7 +95,7 @@ impl Feature {
             }
             let role = match role.as_deref().unwrap_or(usual) {
                 "hard" => ShapeRole::Hard,
-                "soft" => ShapeRole::Soft { crossing_cost: self.crossing_cost()? },
+                "soft" => ShapeRole::Soft { crossing_cost: self.crossing_cost.as_deref().map(|text| amount("crossing_cost", text)).transpose()? },
                 "boundary" => ShapeRole::Boundary,
                 "zone" => ShapeRole::Zone(self.get(Field::Zone).map_or_else(|| name.clone(), str::to_owned)),
                 other => bad_input!(

@@ -1,7 +1,7 @@
 //! GeoJSON, with the `crs` member that GIS tools still write.
 
 use super::ReadOptions;
-use super::features::{Feature, Geometry};
+use super::features::{Feature, Geometry, Spellings};
 use crate::error::{Error, Result, bad_input, quoted};
 use crate::site::{Coordinates, Site};
 use serde_json::Value;
@@ -23,12 +23,12 @@ pub(super) fn read(text: &str, options: &ReadOptions) -> Result<Site> {
         (Some(kind), _) if kind != "FeatureCollection" => std::slice::from_ref(&document),
         _ => bad_input!("it is JSON but not GeoJSON; it needs the `type` FeatureCollection and a list of `features`"),
     };
-    for (number, given) in (1..).zip(features) {
-        let mut feature = Feature::default();
+    let mut spellings = Spellings::new();
+for (number, given) in (1..).zip(features) {
         let id = given.get("id").map(|id| ("identifier", id));
         let properties =
             given["properties"].as_object().into_iter().flatten().map(|(key, value)| (key.as_str(), value)).chain(id);
-        feature.properties = properties.filter_map(|(key, value)| Some((key.to_owned(), as_text(value)?))).collect();
+        let mut feature = Feature::new(properties.filter_map(|(key, value)| Some((key, as_text(value)?))), &mut spellings);
         let geometry = if given["type"] == "Feature" { &given["geometry"] } else { given };
         let found = if given.get("crs").is_some_and(|crs| *crs != document["crs"])
             || (geometry.get("crs").is_some_and(|crs| *crs != document["crs"]))
@@ -46,7 +46,7 @@ pub(super) fn read(text: &str, options: &ReadOptions) -> Result<Site> {
 fn as_text(value: &Value) -> Option<String> {
     match value {
         Value::Null => None,
-        Value::String(text) => Some(text.clone()).filter(|text| !text.trim().is_empty()),
+        Value::String(text) => Some(text.clone()),
         // GIS tools write a whole number in a real field as 7.0.
         Value::Number(number) if number.is_f64() => number.as_f64().map(|number| number.to_string()),
         other => Some(other.to_string()),

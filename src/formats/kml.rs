@@ -1,6 +1,6 @@
 //! KML as Google Earth and GIS tools write it.
 
-use super::features::{Feature, Geometry};
+use super::features::{Feature, Geometry, Spellings};
 use super::numbers::{self, Decimal};
 use crate::error::{Error, Result, bad_input, quoted};
 use crate::site::Site;
@@ -20,9 +20,11 @@ pub(super) fn read(text: &str) -> Result<Site> {
         bad_input!("it links to other files, which are not followed; save the places themselves in one file");
     }
     let mut site = Site::lon_lat();
+let mut spellings = Spellings::new();
     for (number, placemark) in (1..).zip(document.descendants().filter(|node| is(*node, "Placemark"))) {
-        let geometries = geometries(placemark).map_err(|error| error.at(format_args!("placemark {number}")))?;
-        Feature { properties: properties(placemark), geometries }.add_to(&mut site, "placemark", number)?;
+        let mut feature = Feature::new(properties(placemark).iter().map(|(key, value)| (key.as_str(), value.clone())), &mut spellings);
+        feature.geometries = geometries(placemark).map_err(|error| error.at(format_args!("placemark {number}")))?;
+        feature.add_to(&mut site, "placemark", number)?;
     }
     Ok(site)
 }
@@ -95,7 +97,7 @@ fn properties(placemark: Node) -> Vec<(String, String)> {
             .find_map(|text| as_role(&text))
             .map(|role| ("role".into(), role.into())),
     );
-    properties.retain(|(_, value)| !value.is_empty());
+    
     properties
 }
 

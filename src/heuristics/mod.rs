@@ -6,7 +6,7 @@ mod prim;
 mod zones;
 
 pub(crate) use first::first_layout;
-pub(crate) use one_opt::one_opt;
+pub(crate) use one_opt::{anneal, one_opt};
 pub(crate) use prim::{Passes, guided_prim, prim_passes};
 pub(crate) use zones::zoned_layout;
 

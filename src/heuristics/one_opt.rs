@@ -23,6 +23,27 @@ pub(crate) fn one_opt(graph: &Graph, tree: Tree, watch: &Watch) -> Tree {
     Tree::trimmed(graph, search.arcs).filter(|better| better.cost < tree.cost).unwrap_or(tree)
 }
 
+/// Random exchanges, at first also some that cost a little, then 1-opt. Each sweep tries as many as there are arcs.
+pub(crate) fn anneal(graph: &Graph, start: &Tree, sweeps: usize, seed: u64, watch: &Watch) -> Option<Tree> {
+    use crate::solver::k;
+    let mut search = Exchange::new(graph, start);
+    let mut random = fastrand::Rng::with_seed(seed);
+    // Each vertex has a temperature in proportion to its own arcs' costs, since a site may be dense here and sparse there.
+    let price = |arc: usize| search.trench(arc as u32).max(0.0) + search.detour(arc as u32);
+    let scales: Vec<f64> = (0..graph.len() as u32).map(|vertex| graph.real_entering(vertex).map(price).fold(f64::INFINITY, f64::min)).collect();
+    let tolerances: Vec<f64> = (0..1024).map(|_| -(1.0 - random.f64()).ln()).collect();
+    for sweep in (0..sweeps).take_while(|_| !watch.stopped()) {
+        let heat = k!("HOT", 0.5) * (k!("COLD", 0.03) / k!("HOT", 0.5)).powf(sweep as f64 / sweeps as f64);
+        for vertex in graph.vertices() {
+            for arc in graph.real_entering(vertex) {
+                let draw = random.usize(..);
+                search.try_exchange(vertex, arc, (draw >> 10).trailing_zeros() as usize / k!("REV", 2.0) as usize, -heat * scales[vertex as usize] * tolerances[draw % 1024]);
+            }
+        }
+    }
+    Tree::trimmed(graph, search.arcs).map(|tree| one_opt(graph, tree, watch))
+}
+
 struct Exchange<'a> {
     graph: &'a Graph,
     arcs: Vec<u32>,
@@ -109,6 +130,26 @@ impl<'a> Exchange<'a> {
             self.exchange(vertex, best.1, best.2);
         }
         best.1 != NONE
+    }
+
+    /// Hangs `vertex` on `arc` with the `levels` above it turned round, if that gains more than `least`.
+    #[inline]
+    fn try_exchange(&mut self, vertex: u32, arc: usize, levels: usize, least: f64) {
+        let (mut top, mut turning, mut onward) = (vertex, -self.load[vertex as usize] * self.delay[vertex as usize], 0.0);
+        for _ in 0..levels {
+            let (back, below) = (self.reverse[top as usize], self.load[top as usize]);
+            if back == NONE || !turning.is_finite() {
+                break;
+            }
+            turning += self.trench(back) - self.trench(self.arcs[top as usize]);
+            (top, onward) = (self.parent[top as usize], onward + self.detour(back));
+            turning += (self.load[top as usize] - below) * (onward - self.delay[top as usize]);
+        }
+        let reach = self.delay[self.graph.hops[arc].tail as usize] + self.detour(arc as u32);
+        let gain = self.trench(self.arcs[top as usize]) - turning - self.load[top as usize] * reach - self.trench(arc as u32);
+        if gain > least && gain.is_finite() && self.arcs[vertex as usize] != arc as u32 && self.may_hang(top, arc) {
+            self.exchange(vertex, arc as u32, top);
+        }
     }
 
     /// The optional vertices that serve only `top`, nearest first.

@@ -6,7 +6,7 @@
 mod minilp;
 mod simplex;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
 use crate::control::Watch;
 

@@ -9,7 +9,7 @@ mod scale;
 mod thin;
 mod tree;
 
-pub(crate) use graph::{Arc, Graph, Kind, Remap};
+pub(crate) use graph::{Arc, Graph, Hop, Kind, Remap};
 pub(crate) use scale::{CAP, Scale};
 pub(crate) use thin::Thinned;
 pub(crate) use tree::Tree;

@@ -1,6 +1,6 @@
 //! Graphs too large to search: heuristics and Lagrangian bounds on a thin relaxation.
 
-use super::bound::{Lagrangian, Subgradient, dual_ascent};
+use super::bound::{Best, Goal, Lagrangian, Subgradient, dual_ascent};
 use super::context::Context;
 use super::journal::{Journal, Note};
 use super::recorder::Recorder;
@@ -16,7 +16,7 @@ use std::collections::HashMap;
 const DEGREE: usize = 64;
 /// What the two thin graphs take for each kept arc, while they are built.
 const BYTES_PER_ARC: usize = 240;
-const STEPS_PER_ROUND: usize = 10;
+
 
 pub(super) fn run(
     context: &Context,
@@ -54,15 +54,16 @@ fn tighten(
 ) -> Result<Ending> {
     let mut multipliers = dual_ascent(relaxed, context.watch);
     let mut lagrangian = Lagrangian::new(relaxed);
-    let Some(mut value) = lagrangian.evaluate(context, relaxed, &mut multipliers) else {
+    let Some(value) = lagrangian.evaluate(context, relaxed, &mut multipliers) else {
         return Ok(quick::ending(context));
     };
-    let mut steps = Subgradient::new(relaxed, multipliers.clone(), best.cost);
+    let mut steps = Subgradient::new(context, relaxed, multipliers.clone());
+let mut found = Best { multipliers, value };
     let real_index: HashMap<u32, usize> = real.arcs.iter().map(|arc| arc.id).zip(0..).collect();
     let mut source = Source::DualAscent;
     let status = loop {
         let mut journal = Journal::new(context, 0);
-        let bound = context.model.scale.round_up(value);
+        let bound = context.model.scale.round_up(found.value);
         journal.trace_bound(0, bound, best.cost, source);
         journal.notes.push(Note::Bound(bound));
         let mut share = vec![0.0; real.arcs.len()];
@@ -71,7 +72,7 @@ fn tighten(
         }
         if source == Source::Subgradient && !context.watch.stopped() {
             let found = guided_prim(real, &share).map(|tree| one_opt(real, tree, context.watch));
-            journal.offer(0, real, best, found, Source::Rounding);
+            journal.offer(0, real, best, found.filter(|tree| quick::holds_required(context.model, real, tree)), Source::Rounding);
         }
         recorder.absorb(0, journal);
         let limit = recorder.report()?;
@@ -81,18 +82,11 @@ fn tighten(
         if steps.has_stalled() {
             break Some(Status::SizeLimit);
         }
-        steps.run(
-            context,
-            relaxed,
-            best.cost,
-            context.cutoff(best.cost, 1.0),
-            STEPS_PER_ROUND,
-            (&mut multipliers, &mut value),
-        );
+        steps.run(context, relaxed, None, Goal { cost: best.cost, cutoff: context.cutoff(best.cost, 1.0) }, &mut found);
         source = Source::Subgradient;
     };
     let mut journal = Journal::new(context, 0);
-    journal.prove_bound(0, relaxed, &multipliers, context.model.scale.round_up(value), 0, &[]);
+    journal.prove_bound(0, relaxed, &found.multipliers, context.model.scale.round_up(found.value), 0, &[]);
     recorder.absorb(0, journal);
     Ok(Ending::new(status))
 }

@@ -11,7 +11,7 @@ pub(super) struct Ledger {
 pub(super) struct Account {
     parent: Option<usize>,
     /// The best bound on what fixing has left of the part.
-    pub bound: i128,
+    pub bound: Option<i128>,
     /// A bound on what fixing has removed.
     pub ceiling: i128,
     /// Once it is split: the cost that belongs to none of its pieces.
@@ -22,7 +22,7 @@ pub(super) struct Account {
 
 impl Ledger {
     pub fn open(&mut self, parent: Option<usize>, node: u32) -> usize {
-        self.accounts.push(Account { parent, bound: -INFINITE, ceiling: INFINITE, constant: None, nodes: vec![node] });
+        self.accounts.push(Account { parent, bound: None, ceiling: INFINITE, constant: None, nodes: vec![node] });
         self.accounts.len() - 1
     }
 
@@ -32,13 +32,16 @@ impl Ledger {
 
     /// Never negative, since no real cost is.
     pub fn bound(&self) -> i128 {
-        let mut pieces = vec![0; self.accounts.len()];
-        let mut value = 0;
+        // The sum over each account's pieces; `None` while one of them has no bound yet.
+        let mut pieces = vec![Some(0); self.accounts.len()];
+        let mut value = None;
         for (index, account) in self.accounts.iter().enumerate().rev() {
-            let together = account.constant.map_or(-INFINITE, |constant| constant + pieces[index]);
-            value = account.bound.max(together).min(account.ceiling);
-            account.parent.inspect(|&parent| pieces[parent] += value);
+            let together = account.constant.zip(pieces[index]).map(|(constant, pieces)| constant + pieces);
+            value = account.bound.max(together).map(|bound| bound.min(account.ceiling));
+            if let Some(parent) = account.parent {
+                pieces[parent] = pieces[parent].zip(value).map(|(sum, value)| sum + value);
+            }
         }
-        value.max(0)
+        value.unwrap_or(0).max(0)
     }
 }

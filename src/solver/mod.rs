@@ -22,6 +22,7 @@ pub use options::{Branching, Formulation, Method, NodeOrder, Options, Technique}
 pub(crate) use outcome::{OPTIMALITY_TOLERANCE, relative_gap};
 pub use outcome::{Observer, Outcome, Progress, Status};
 pub(crate) use reduce::dominated_ids;
+pub(crate) use bound::{k, knob};
 
 use crate::control::Watch;
 use crate::error::{Error, Result, bad_input};

@@ -1,8 +1,8 @@
 //! One independent piece of the problem, on its way from first bound to proof.
 
-use super::bound::{INFINITE, Lagrangian, Multipliers, Pace, Subgradient, dual_ascent, k};
+use super::bound::{Best, Goal, INFINITE, Lagrangian, Multipliers,  Subgradient, dual_ascent, k};
 use super::journal::{Journal, Note};
-use super::recombine::recombined;
+use super::recombine::{annealed, recombined};
 use super::reduce::{Piece, components, contracted, dominated, forced_arcs};
 use super::search::{Round, Search};
 use super::{Method, Technique, fault};
@@ -17,8 +17,7 @@ pub(super) struct Part {
     /// The best layout. Reductions never remove its arcs.
     pub tree: Tree,
     /// The best multipliers for this graph, and their value.
-    multipliers: Multipliers,
-    value: i128,
+    best: Best,
     /// The best bound, on this graph or an earlier one, and the best that the certificate has.
     bound: i128,
     proven: i128,
@@ -27,7 +26,10 @@ pub(super) struct Part {
     /// The gap when arcs were last fixed, and when layouts were last recombined.
     gap_at_fixing: i128,
     steps_at_recombining: usize,
-    pace: Pace,
+    /// `None` once the LP has taken over.
+ steps: Option<Subgradient>,
+/// The latest estimate of the LP optimum, by arc; empty if there is none.
+hint: Vec<f64>,
     stage: Stage,
 }
 
@@ -35,10 +37,8 @@ enum Stage {
     /// Nothing has been done yet.
     Whole,
     /// The graph has just shrunk.
-    Reduced {
-        stepping: bool,
-    },
-    Stepping(Box<Subgradient>),
+    Reduced,
+    Stepping,
     Searching(Box<Search>),
 }
 
@@ -55,8 +55,8 @@ impl Part {
     }
 
     /// A part that starts from known multipliers.
-    pub fn warm(graph: Graph, tree: Tree, multipliers: Multipliers, share: f64) -> Self {
-        Self::new(graph, tree, multipliers, share, Stage::Reduced { stepping: true })
+    pub fn warm(context: &super::context::Context, graph: Graph, tree: Tree, multipliers: Multipliers, share: f64) -> Self {
+        Self { steps: Some(Subgradient::new(context, &graph, multipliers.clone())), ..Self::new(graph, tree, multipliers, share, Stage::Reduced) }
     }
 
     fn new(graph: Graph, tree: Tree, multipliers: Multipliers, share: f64, stage: Stage) -> Self {
@@ -64,14 +64,13 @@ impl Part {
         Self {
             graph,
             tree,
-            multipliers,
-            value: unknown,
+            best: Best { multipliers, value: unknown },
             bound: unknown,
             proven: unknown,
             share,
             gap_at_fixing: INFINITE,
             steps_at_recombining: 0,
-            pace: Pace::default(),
+            steps: None, hint: Vec::new(),
             stage,
         }
     }
@@ -84,8 +83,8 @@ impl Part {
     pub fn take_turn(&mut self, journal: &mut Journal, nodes: u64) -> Result<Turn> {
         match std::mem::replace(&mut self.stage, Stage::Whole) {
             Stage::Whole => self.begin(journal),
-            Stage::Reduced { stepping } => self.resume(journal, stepping),
-            Stage::Stepping(steps) => self.step(journal, steps),
+            Stage::Reduced => self.resume(journal),
+            Stage::Stepping => self.step(journal),
             Stage::Searching(search) => self.search(journal, search, nodes),
         }
     }
@@ -102,8 +101,7 @@ impl Part {
         let context = journal.context;
         self.simplify(journal)?;
         self.raise_bound(journal, Multipliers::zero(&self.graph), Source::Trees);
-        let stepping = context.options.method == Method::Auto;
-        self.stage = Stage::Reduced { stepping };
+        self.stage = Stage::Reduced;
         if context.watch.stopped() {
             return Ok(Turn::Again);
         }
@@ -121,23 +119,25 @@ impl Part {
         let ((grown, polished), multipliers) = context.join(graph.arcs.len() > 5000, heuristics, ascent);
         journal.offer(0, &self.graph, &mut self.tree, grown, Source::Prim);
         journal.offer(0, &self.graph, &mut self.tree, polished, Source::OneOpt);
-        multipliers.map(|multipliers| self.raise_bound(journal, multipliers, Source::DualAscent));
+        if let Some(multipliers) = multipliers { self.raise_bound(journal, multipliers, Source::DualAscent); }
+self.steps = (context.options.method == Method::Auto).then(|| Subgradient::new(context, &self.graph, self.best.multipliers.clone()));
         Ok(Turn::Again)
     }
 
     /// Reduces as far as no bound is needed, then starts on what is left.
-    fn resume(&mut self, journal: &mut Journal, stepping: bool) -> Result<Turn> {
+    fn resume(&mut self, journal: &mut Journal) -> Result<Turn> {
+let stepping = self.steps.is_some();
         if self.is_solved(journal) {
             return Ok(self.close(journal, Fate::Pruned));
         }
         self.simplify(journal)?;
-        if let Some(turn) = self.split(journal, stepping)? {
+        if let Some(turn) = self.split(journal)? {
             return Ok(turn);
         }
-        if self.value == -INFINITE {
+        if self.best.value == -INFINITE {
             self.raise_bound(
                 journal,
-                self.multipliers.clone(),
+                self.best.multipliers.clone(),
                 if stepping { Source::Subgradient } else { Source::Lp },
             );
         }
@@ -145,55 +145,53 @@ impl Part {
             return Ok(self.close(journal, Fate::Pruned));
         }
         if stepping {
-            let mut steps = Box::new(Subgradient::new(&self.graph, self.multipliers.clone(), self.tree.cost));
-            steps.pace = self.pace;
-            return self.step(journal, steps);
-        }
-        self.stage = Stage::Reduced { stepping };
+            return self.step(journal);}
+self.stage = Stage::Reduced;
         if !self.fix(journal)? {
             self.stage =
-                Stage::Searching(Box::new(Search::new(journal.context, &self.graph, &self.tree, &self.multipliers)));
+                Stage::Searching(Box::new(Search::new(journal.context, &self.graph, &self.tree, &self.best.multipliers, &self.hint)));
         }
         Ok(Turn::Again)
     }
 
-    fn step(&mut self, journal: &mut Journal, mut steps: Box<Subgradient>) -> Result<Turn> {
+    fn step(&mut self, journal: &mut Journal) -> Result<Turn> {
+let mut steps = self.steps.take().ok_or_else(|| fault("a step with no steps"))?;
         let cutoff = self.cutoff(journal);
-        steps.run(
-            journal.context,
-            &self.graph,
-            self.tree.cost,
-            cutoff,
-            k!("STEPS", 20.0) as usize,
-            (&mut self.multipliers, &mut self.value),
-        );
-        self.pace = steps.pace;
+        steps.run(journal.context, &self.graph, Some(&self.tree), Goal { cost: self.tree.cost, cutoff }, &mut self.best);
+        let pace = steps.pace;
         self.announce_bound(journal, Source::Subgradient);
         if !self.is_solved(journal) && !journal.context.watch.stopped() {
             self.round(journal, &steps.average);
-            if self.pace.steps >= self.steps_at_recombining * 2 + k!("RECOMB", 200.0) as usize {
-                self.steps_at_recombining = self.pace.steps;
-                self.recombine(journal, &steps.average)?;
-            }
+            if pace.steps as f64 >= self.steps_at_recombining as f64 * k!("RGROW", 2.0) + k!("RECOMB", 20.0) && self.graph.len() >= 60 && !journal.context.nested && journal.context.uses(Technique::Recombination) {
+    self.steps_at_recombining = pace.steps;
+    let context = journal.context;
+    let sweeps = (k!("SWEEPS", 1.0) * pace.steps as f64 * self.graph.len() as f64 / 100.0).min(k!("SMAX", 3000.0)) as usize;
+    let t0 = context.watch.seconds();
+    let found: Vec<Tree> = context.map(self.graph.len() > 150, 0..k!("CHAINS", 2.0) as u64, |chain| annealed(context, &self.graph, &self.tree, &steps.core, sweeps, context.options.seed ^ (pace.steps as u64) << 8 ^ chain)).into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
+    let mut others = vec![self.tree.clone()];
+    let (t1, c0) = (context.watch.seconds(), self.tree.cost);
+    for tree in found { log::debug!("  anneal {:.4} in {:.4}", context.model.scale.real(tree.cost - c0), t1 - t0); journal.offer(0, &self.graph, &mut self.tree, Some(tree.clone()), Source::Recombination); others.push(tree); }
+    if pace.steps as f64 >= k!("RMIN", 100.0) { self.recombine(journal, &steps.average, &others)?;
+    log::debug!("  recombine {:.4} in {:.4}", context.model.scale.real(self.tree.cost - c0), context.watch.seconds() - t1); }
+}
         }
         log::debug!(
             "steps {}: {} vertices, {} arcs, {} multipliers, factor {:.3}, gap {:.6}",
-            self.pace.steps,
+            pace.steps,
             self.graph.len(),
             self.graph.arcs.len(),
-            self.multipliers.entry_count(),
-            self.pace.factor,
+            self.best.multipliers.entry_count(),
+            pace.factor,
             journal.context.model.scale.real(self.gap())
         );
         if self.is_solved(journal) {
             return Ok(self.close(journal, Fate::Pruned));
         }
-        let stepping = !steps.has_stalled() && (self.pace.steps as f64) < k!("MAXSTEPS", 1e9);
-        self.stage = Stage::Reduced { stepping };
-        let due = (self.gap() as f64) < k!("FIXAT", 0.6) * self.gap_at_fixing as f64;
-        if stepping && !(due && self.fix(journal)?) {
-            self.stage = Stage::Stepping(steps);
-        }
+        self.hint = steps.average.clone();
+self.steps = Some(steps).filter(|steps| !steps.has_stalled() && (pace.steps as f64) < k!("MAXSTEPS", 1e9));
+self.stage = Stage::Reduced;
+let due = (self.gap() as f64) < k!("FIXAT", 0.6) * self.gap_at_fixing as f64;
+if self.steps.is_some() && !(due && self.fix(journal)?) { self.stage = Stage::Stepping; }
         Ok(Turn::Again)
     }
 
@@ -208,7 +206,7 @@ impl Part {
                     self.round(journal, search.point());
                 }
                 if round == Round::Done && !self.is_solved(journal) {
-                    self.recombine(journal, search.point())?;
+                    self.recombine(journal, search.point(), &[])?;
                 }
                 log::debug!(
                     "LP: {} vertices, {} arcs, gap {:.6}",
@@ -219,10 +217,9 @@ impl Part {
                 if self.is_solved(journal) {
                     return Ok(self.close(journal, Fate::Pruned));
                 }
-                self.stage = Stage::Reduced { stepping: false };
-                if self.fix(journal)? {
-                    return Ok(Turn::Again);
-                }
+                self.stage = Stage::Reduced;
+                self.hint = search.point().to_vec();
+if self.fix(journal)? { return Ok(Turn::Again); }
             }
             if round != Round::Done || journal.context.watch.stopped() {
                 self.stage = Stage::Searching(search);
@@ -240,7 +237,7 @@ impl Part {
     }
 
     fn gap(&self) -> i128 {
-        self.tree.cost - self.value
+        self.tree.cost - self.best.value
     }
 
     fn is_solved(&self, journal: &Journal) -> bool {
@@ -256,15 +253,15 @@ impl Part {
     /// Keeps the multipliers if they are the best so far.
     fn raise_bound(&mut self, journal: &mut Journal, mut multipliers: Multipliers, source: Source) {
         let value = Lagrangian::new(&self.graph).evaluate(journal.context, &self.graph, &mut multipliers);
-        if let Some(value) = value.filter(|&value| value > self.value) {
-            (self.multipliers, self.value) = (multipliers, value);
+        if let Some(value) = value.filter(|&value| value > self.best.value) {
+            (self.best.multipliers, self.best.value) = (multipliers, value);
             self.announce_bound(journal, source);
         }
     }
 
     fn announce_bound(&mut self, journal: &mut Journal, source: Source) {
-        let bound = journal.context.model.scale.round_up(self.value);
-        if bound > self.bound && self.value > -INFINITE {
+        let bound = journal.context.model.scale.round_up(self.best.value);
+        if bound > self.bound && self.best.value > -INFINITE {
             self.bound = bound;
             journal.trace_bound(0, bound, self.tree.cost, source);
             journal.notes.push(Note::Bound(bound));
@@ -274,7 +271,7 @@ impl Part {
     /// A bound goes into the certificate only when its graph is about to change, so most never need to.
     fn write_bound(&mut self, journal: &mut Journal) {
         if self.bound > self.proven {
-            journal.prove_bound(0, &self.graph, &self.multipliers, self.bound, 0, &[]);
+            journal.prove_bound(0, &self.graph, &self.best.multipliers, self.bound, 0, &[]);
             self.proven = self.bound;
         }
     }
@@ -289,9 +286,9 @@ impl Part {
         }
     }
 
-    fn recombine(&mut self, journal: &mut Journal, shares: &[f64]) -> Result<()> {
+    fn recombine(&mut self, journal: &mut Journal, shares: &[f64], others: &[Tree]) -> Result<()> {
         if journal.context.uses(Technique::Recombination) && !journal.context.nested {
-            let found = recombined(journal.context, &self.graph, &self.tree, &self.multipliers, shares, self.share)?;
+            let found = recombined(journal.context, &self.graph, &self.tree, others, &self.best.multipliers, shares, self.share)?;
             journal.offer(0, &self.graph, &mut self.tree, found, Source::Recombination);
         }
         Ok(())
@@ -304,18 +301,18 @@ impl Part {
         let mut lagrangian = Lagrangian::new(&self.graph);
         if !context.uses(Technique::Fixing)
             || context.watch.stopped()
-            || lagrangian.evaluate(context, &self.graph, &mut self.multipliers) != Some(self.value)
+            || lagrangian.evaluate(context, &self.graph, &mut self.best.multipliers) != Some(self.best.value)
         {
             return Ok(false);
         }
         let cutoff = self.cutoff(journal);
-        let mut removed = lagrangian.fixable(context, &self.graph, &self.multipliers, cutoff);
+        let mut removed = lagrangian.fixable(context, &self.graph, &self.best.multipliers, cutoff);
         removed.retain(|&arc| !self.tree.holds(&self.graph, arc as usize));
         if removed.is_empty() || (removed.len() as f64) < k!("FIXMIN", 0.1) * self.graph.arcs.len() as f64 {
             return Ok(false);
         }
-        let value = context.model.scale.round_up(self.value);
-        journal.prove_bound(0, &self.graph, &self.multipliers, value, cutoff, &removed);
+        let value = context.model.scale.round_up(self.best.value);
+        journal.prove_bound(0, &self.graph, &self.best.multipliers, value, cutoff, &removed);
         self.proven = self.proven.max(value);
         journal.notes.push(Note::Ceiling(cutoff));
         journal.trace_fixing(0, &self.graph, Rule::ReducedCost, &removed);
@@ -387,12 +384,14 @@ impl Part {
     fn move_to(&mut self, graph: Graph, remap: &Remap) -> Result<()> {
         let tree = self.tree.carried(&graph, remap, self.graph.vertices()).filter(|tree| tree.cost == self.tree.cost);
         self.tree = tree.ok_or_else(|| fault("a reduction changed the best layout"))?;
-        self.multipliers = self.multipliers.carried(&graph, remap, self.graph.vertices());
-        (self.graph, self.value) = (graph, -INFINITE);
+        self.best.multipliers = self.best.multipliers.carried(&self.graph, &graph, remap, self.graph.vertices());
+self.steps = self.steps.as_ref().map(|steps| steps.carried(&self.graph, &graph, remap, self.graph.vertices()));
+        self.hint = remap.carry(&self.hint, &self.graph, &graph, self.graph.vertices());
+(self.graph, self.best.value) = (graph, -INFINITE);
         Ok(())
     }
 
-    fn split(&mut self, journal: &mut Journal, stepping: bool) -> Result<Option<Turn>> {
+    fn split(&mut self, journal: &mut Journal) -> Result<Option<Turn>> {
         let Some((pieces, remap)) =
             journal.context.uses(Technique::Components).then(|| components(&self.graph)).flatten()
         else {
@@ -404,26 +403,18 @@ impl Part {
             parts: pieces.iter().map(|piece| piece.graph.labels[1..].to_vec()).collect(),
         });
         journal.trace_close(0, Fate::Split, self.bound, self.tree.cost);
-        // A multiplier on an arc of another piece only lowers the bound.
-        let mut piece_of = vec![0; self.graph.len()];
-        pieces
-            .iter()
-            .enumerate()
-            .for_each(|(index, piece)| piece.members.iter().for_each(|&vertex| piece_of[vertex as usize] = index));
-        for (entries, &own) in self.multipliers.by_vertex.iter_mut().zip(&piece_of) {
-            entries.retain(|entry| piece_of[self.graph.arcs[entry.arc as usize].head as usize] == own);
-        }
         let part = |Piece { graph, members }| {
             let tree = self
                 .tree
                 .carried(&graph, &remap, members.iter().copied())
                 .ok_or_else(|| fault("a split broke the best layout"))?;
-            let multipliers = self.multipliers.carried(&graph, &remap, members.iter().copied());
+            let multipliers = self.best.multipliers.carried(&self.graph, &graph, &remap, members.iter().copied());
             let share = self.share * members.len() as f64 / (self.graph.len() - 1) as f64;
             Ok(Self {
-                pace: self.pace,
+                steps: self.steps.as_ref().map(|steps| steps.carried(&self.graph, &graph, &remap, members.iter().copied())),
                 steps_at_recombining: self.steps_at_recombining,
-                ..Self::new(graph, tree, multipliers, share, Stage::Reduced { stepping })
+hint: remap.carry(&self.hint, &self.graph, &graph, members.iter().copied()),
+                ..Self::new(graph, tree, multipliers, share, Stage::Reduced)
             })
         };
         Ok(Some(Turn::Split {

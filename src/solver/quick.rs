@@ -7,7 +7,7 @@ use super::recorder::Recorder;
 use super::{Ending, Method, Status};
 use crate::error::Result;
 use crate::heuristics::{Passes, one_opt, polished_prim, prim_passes, zoned_layout};
-use crate::model::{Graph, Tree};
+use crate::model::{Graph, Model, Tree};
 use crate::problem::Layout;
 use crate::trace::Source;
 
@@ -51,16 +51,16 @@ pub(super) fn heuristic(
         ),
     };
     let mut best = recorder.incumbent(graph)?;
-    let holds_required = |tree: &Tree| {
-        let mut ids = recorder.ids.clone();
-        tree.write_ids(graph, &mut ids);
-        model.problem.check_layout(&model.layout(&ids)).is_ok()
-    };
-    if let Some(found) = found.filter(holds_required) {
+    if let Some(found) = found.filter(|tree| holds_required(model, graph, tree)) {
         journal.replace(0, graph, &mut best, found, source);
     }
     journal.offer(0, graph, &mut best, start, Source::Start);
     Ok(best)
+}
+
+/// The penalty rules out a layout that lacks a required edge only against the first layout, not against a dearer one.
+pub(super) fn holds_required(model: &Model, graph: &Graph, tree: &Tree) -> bool {
+    model.problem.check_layout(&model.layout(&[vec![0], graph.ids(tree.arcs[1..].iter().copied())].concat())).is_ok()
 }
 
 /// Shortest paths for the cables, and the cheapest arborescence for the trenches.

@@ -1,5 +1,6 @@
 //! Keeps the best layout and bound, and tells the observer, the certificate and the trace about them.
 
+use super::bound::INFINITE;
 use super::context::Context;
 use super::journal::{Journal, Note};
 use super::ledger::Ledger;
@@ -25,7 +26,7 @@ pub(super) struct Recorder<'a, 'o> {
     pub ids: Vec<u32>,
     /// Its whole cost, once a method has built the graph.
     pub cost: i128,
-    /// The cheapest in real cost, which rounding may rank differently.
+    /// The same, in real terms; made again only when needed.
     layout: Layout,
     layout_is_current: bool,
     pub ledger: Ledger,
@@ -177,7 +178,7 @@ impl<'a, 'o> Recorder<'a, 'o> {
                 }
                 Note::Bound(bound) => {
                     let known = &mut self.ledger.account(account).bound;
-                    *known = bound.max(*known);
+                    *known = Some(bound).filter(|&bound| bound > -INFINITE).max(*known);
                     self.trace_bound();
                 }
                 Note::Ceiling(ceiling) => {
@@ -242,7 +243,11 @@ impl<'a, 'o> Recorder<'a, 'o> {
         let (layout, lower_bound) = (self.best_layout().clone(), self.real_bound());
         // The last word on the layout is the evaluator's, which knows nothing of the inner model.
         model.problem.check_layout(&layout).map_err(|error| fault(&format!("the layout is invalid: {error}")))?;
-        let proven = layout.cost - lower_bound <= OPTIMALITY_TOLERANCE * layout.cost;
+        // A checker rounds each weight up where the model rounded it down, and must find the layout optimal too.
+        let weights: i128 = layout.trenches.iter().map(|trench| i128::from(trench.cables) + 2).sum();
+        let rounding = if model.scale.is_exact() || layout.cost == 0.0 { 0 } else { weights };
+        let proven = layout.cost - lower_bound <= OPTIMALITY_TOLERANCE * layout.cost
+            && (layout.cost == 0.0 || self.cost + rounding - self.bound() <= self.cost / 1_000_000_000);
         let status = match ending.status {
             Some(Status::Feasible) => Status::Feasible,
             _ if proven && self.nodes > 0 => Status::Optimal,

@@ -1,1 +1,67 @@
+//! What only the inside of the crate can provoke: a lying LP engine, and a thin graph on a small problem.
 
+use crate::lp::tests::{FAULT, Fault};
+use crate::{Formulation, Method, Options, Outcome, Point, Problem, Role, Scenario, Site, Solver, Status, solve, verify};
+use fastrand::Rng;
+
+fn random_problem(seed: u64, count: usize) -> Problem {
+    let mut random = Rng::with_seed(seed);
+    let mut site = Site::new();
+    for index in 0..count {
+        let role = if index == 0 { Role::Root } else { [Role::Root, Role::Junction].get(random.usize(..8)).copied().unwrap_or(Role::Terminal) };
+        let point = Point::new(index.to_string(), role).at(100.0 * random.f64(), 100.0 * random.f64());
+        site.add_point(if role == Role::Terminal { point.cables(random.u32(..3)) } else { point }).unwrap();
+    }
+    let scenario = Scenario::new().trench_cost(f64::from(random.u8(1..9))).opening_cost(20.0).max_roots(random.u32(1..3));
+    site.problem(&if seed % 3 == 0 { scenario.require("1", "2") } else { scenario }).unwrap()
+}
+
+fn verified(problem: &Problem, options: &Options) -> Outcome {
+    let mut proof = Vec::new();
+    let outcome = Solver::new(problem, options).certificate(&mut proof).run().unwrap();
+    let verdict = verify(problem, &proof[..]).unwrap();
+    assert!(verdict.lower_bound >= outcome.lower_bound && (verdict.optimal || outcome.status != Status::Optimal));
+    outcome
+}
+
+#[test]
+fn a_lying_engine_costs_time_and_never_the_answer() {
+    let mut nodes = 0;
+    for seed in 0..40 {
+        let problem = random_problem(seed, 5);
+        let optimum = verified(&problem, &Options::new()).layout.cost;
+        for fault in [Fault::AlwaysFails, Fault::ClaimsInfeasible, Fault::InflatesObjective, Fault::GarblesDuals, Fault::GarblesPoint] {
+            FAULT.set(Some(fault));
+            let options = Options::textbook().threads(1);
+            let outcomes = [
+                verified(&problem, &options),
+                verified(&problem, &Options::new().method(Method::Lp).threads(1)),
+                solve(&problem, &options.clone().formulation(Formulation::Mcgctp)).unwrap(),
+                solve(&problem, &options.formulation(Formulation::Mfgctp)).unwrap(),
+            ];
+            FAULT.set(None);
+            for outcome in outcomes {
+                assert_eq!(outcome.status, Status::Optimal, "seed {seed}, {fault:?}");
+                assert!((outcome.layout.cost - optimum).abs() <= 1e-9 * optimum, "seed {seed}, {fault:?}");
+                nodes += outcome.nodes;
+            }
+        }
+    }
+    assert!(nodes > 10_000, "the faults should force a search, but it took {nodes} nodes");
+}
+
+#[test]
+fn a_thin_graph_bounds_the_whole_one() {
+    let (mut proven, mut open) = (0, 0);
+    for seed in 0..120 {
+        let problem = random_problem(seed, 25);
+        let optimum = solve(&problem, &Options::new()).unwrap().layout.cost;
+        let mut options = Options::new().method(if seed % 10 == 0 { Method::BestPrim } else { Method::Auto });
+        options.thin_degree = Some(1 + seed as usize % 20);
+        let outcome = verified(&problem, &options);
+        assert!(outcome.lower_bound <= optimum * (1.0 + 1e-12) && outcome.layout.cost >= optimum * (1.0 - 1e-9), "seed {seed}");
+        proven += usize::from(outcome.status == Status::Optimal);
+        open += usize::from(outcome.status == Status::SizeLimit);
+    }
+    assert!(proven > 5 && open > 5, "{proven} proven, {open} left open");
+}

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BinaryHeap};
 
 /// Stands for "no path". A longer path counts as this long too, which only lowers a bound.
 const FAR: i128 = 1 << 80;
-const MOST_MULTIPLIERS: usize = 200_000_000;
+const MOST_MULTIPLIERS: usize = 100_000_000;
 
 /// By vertex number: arc ids as gaps, and their values.
 pub(super) struct Multipliers(BTreeMap<u32, (Vec<u32>, Vec<i64>)>, usize);

@@ -34,9 +34,9 @@ pub struct Verdict {
     pub steps: u64,
 }
 
-/// Limits on what a proof may make the checker hold.
-const MOST_NODES: usize = 50_000_000;
-const MOST_OPEN_ARCS: usize = 2_000_000_000;
+/// What a proof may make the checker hold, besides a few copies of the first graph.
+const MOST_BYTES: usize = 1 << 30;
+const LONGEST_LINE: u64 = 256 << 20;
 const UNKNOWN: i128 = -(1 << 100);
 const NO_LAYOUT: i128 = 1 << 100;
 
@@ -54,7 +54,8 @@ pub fn verify(problem: &Problem, certificate: impl std::io::Read) -> Result<Verd
         return Err(Error::rejected(format!("line 1: {difference}")));
     }
     let model = Model::new(problem, &header).map_err(|why| Error::rejected(format!("line 1: {why}")))?;
-    let mut proof = Proof { model, nodes: Vec::new(), multipliers: Multipliers::new(), open_arcs: 0 };
+    lines.longest = LONGEST_LINE.min((1 << 16) + 200 * (problem.edge_count() + problem.vertex_count()) as u64);
+let mut proof = Proof { model, nodes: Vec::new(), multipliers: Multipliers::new(), held: 0, room: MOST_BYTES };
     while let Some(step) = lines.step()? {
         let name = step.name();
         let verdict =
@@ -75,7 +76,9 @@ struct Proof<'a> {
     nodes: Vec<Node>,
     /// Those given since the last bound.
     multipliers: Multipliers,
-    open_arcs: usize,
+    /// The bytes in nodes and their graphs, and the most allowed.
+held: usize,
+room: usize,
 }
 
 struct Node {
@@ -99,11 +102,8 @@ enum Children {
 
 impl Proof<'_> {
     fn open(&mut self, parent: usize, graph: Rc<Graph>, alive: Vec<bool>) -> Check<()> {
-        self.open_arcs += alive.len();
-        ensure!(
-            self.nodes.len() < MOST_NODES && self.open_arcs <= MOST_OPEN_ARCS,
-            "the tree is larger than this checker holds"
-        );
+        self.held += size_of::<Node>();
+        self.hold(&graph, &alive)?;
         self.nodes.push(Node {
             parent,
             open: Some((graph, alive)),
@@ -111,6 +111,18 @@ impl Proof<'_> {
             ceiling: NO_LAYOUT,
             children: Children::None,
         });
+        Ok(())
+    }
+
+    /// A graph counts while any node has it.
+    fn bytes(graph: &Rc<Graph>, alive: &[bool]) -> usize {
+        alive.len() + if Rc::strong_count(graph) == 1 { size_of_val(&graph.arcs[..]) + size_of_val(&graph.vertices[..]) } else { 0 }
+    }
+
+    fn hold(&mut self, graph: &Rc<Graph>, alive: &[bool]) -> Check<()> {
+        self.held += Self::bytes(graph, alive);
+        self.room += if self.nodes.is_empty() { 4 * self.held } else { 0 };
+        ensure!(self.held <= self.room, "the tree is larger than this checker holds");
         Ok(())
     }
 
@@ -139,7 +151,7 @@ impl Proof<'_> {
 
     fn close(&mut self, node: u32, children: Children) -> Check<(Rc<Graph>, Vec<bool>)> {
         let state = std::mem::take(self.state(node)?);
-        self.open_arcs -= state.1.len();
+        self.held -= Self::bytes(&state.0, &state.1);
         (self.nodes[node as usize].open, self.nodes[node as usize].children) = (None, children);
         Ok(state)
     }
@@ -149,7 +161,8 @@ impl Proof<'_> {
             if let Step::Thin { distance, threshold } = &step {
                 return self.open_whole(0, self.model.thinned(distance, threshold)?).map(|()| None);
             }
-            self.open_whole(0, self.model.whole()?)?;
+            // A proof that closes at once needs no graph, however large that would be.
+self.open_whole(0, if matches!(step, Step::Close { .. }) { Graph::default() } else { self.model.whole()? })?;
         }
         ensure!(
             self.multipliers.is_empty() || matches!(step, Step::Multipliers { .. } | Step::Bound { .. }),
@@ -163,11 +176,10 @@ impl Proof<'_> {
             }
             Step::Contract { node, vertices } => {
                 let graph = reduce::contracted(&self.graph(node)?, &vertices)?;
-                let state = self.state(node)?;
-                let freed = state.1.len() - graph.arcs.len();
-                state.1 = vec![true; graph.arcs.len()];
-                state.0 = Rc::new(graph);
-                self.open_arcs -= freed;
+                self.close(node, Children::None)?;
+                let (alive, graph) = (vec![true; graph.arcs.len()], Rc::new(graph));
+                self.hold(&graph, &alive)?;
+                self.nodes[node as usize].open = Some((graph, alive));
             }
             Step::Split { node, parts } => {
                 let graph = self.graph(node)?;
@@ -214,8 +226,9 @@ impl Proof<'_> {
             (0..graph.arcs.len()).filter(|&arc| without[arc] && graph.arcs[arc].head == head).collect();
         ensure!(!listed.is_empty() && !others.is_empty(), "one side of the branch has no arc");
         others.into_iter().for_each(|arc| with[arc] = false);
-        self.open(node as usize, graph.clone(), with)?;
-        self.open(node as usize, graph, without)
+        self.open(node as usize, graph, with)?;
+        let shared = self.state(self.nodes.len() as u32 - 1)?.0.clone();
+        self.open(node as usize, shared, without)
     }
 
     fn end(&mut self, layout: &[u32], stated_cost: f64, claimed: i128, optimal: bool) -> Check<Verdict> {
@@ -251,7 +264,7 @@ impl Proof<'_> {
         );
         let cost = self.model.layout_cost(layout)?;
         let real_cost = self.model.real(cost);
-        ensure!((real_cost - stated_cost).abs() <= 1e-6 * real_cost, "the layout costs {real_cost}, not {stated_cost}");
+        ensure!(real_cost.is_finite() && (real_cost - stated_cost).abs() <= 1e-6 * real_cost, "the layout costs {real_cost}, not {stated_cost}");
         let within_tolerance = cost - claimed <= cost / 1_000_000_000;
         ensure!(
             within_tolerance || !optimal,

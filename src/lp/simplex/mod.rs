@@ -7,6 +7,7 @@
 mod iterate;
 mod lu;
 mod markowitz;
+mod sifting;
 
 use super::{Basis, Column, Engine, Row, Solved, Standing};
 use crate::control::Watch;
@@ -33,7 +34,11 @@ pub(super) struct Simplex {
     variables: Vec<Variable>,
     /// The widest bounds that each column has had, which box the rows.
     widest: Vec<(f64, f64)>,
-    by_row: Matrix,
+    all_rows: Matrix,
+/// The columns that take part in iterations, and their entries both ways.
+active: Vec<u32>,
+is_active: Vec<bool>,
+by_row: Matrix,
     by_column: Matrix,
     matrix_changed: bool,
     /// The variable at each position.
@@ -64,7 +69,10 @@ impl Simplex {
             variables: columns.iter().map(variable).collect(),
             widest: columns.iter().map(|column| (column.lower, column.upper)).collect(),
             by_column: empty.clone(),
-            by_row: empty,
+            all_rows: empty.clone(),
+active: Vec::new(),
+is_active: vec![true; columns.len()],
+by_row: empty,
             matrix_changed: true,
             basic: Vec::new(),
             lu: None,
@@ -95,7 +103,7 @@ impl Simplex {
     /// Gives each row's missing bounds a value that its activity cannot reach.
     fn box_rows(&mut self) {
         for row in 0..self.row_count() {
-            let (columns, factors) = outer(&self.by_row, row);
+            let (columns, factors) = outer(&self.all_rows, row);
             let (mut least, mut most) = (-1.0, 1.0);
             for (&column, &factor) in columns.iter().zip(factors) {
                 let (lower, upper) = self.widest[column as usize];
@@ -169,8 +177,8 @@ impl Engine for Simplex {
         terms.sort_unstable_by_key(|term| term.0);
         let (columns, factors) = terms.into_iter().unzip();
         let entries = sprs::CsVecI::new(self.column_count, columns, factors);
-        let matrix = std::mem::replace(&mut self.by_row, Matrix::empty(sprs::CSR, 0));
-        self.by_row = matrix.append_outer_csvec(entries.view());
+        let matrix = std::mem::replace(&mut self.all_rows, Matrix::empty(sprs::CSR, 0));
+        self.all_rows = matrix.append_outer_csvec(entries.view());
         self.variables.push(Variable {
             cost: 0.0,
             lower: row.lower,
@@ -184,8 +192,8 @@ impl Engine for Simplex {
 
     fn retain_rows(&mut self, keep: &[bool]) {
         if keep.contains(&false) {
-            let kept = self.by_row.outer_iterator().zip(keep).filter(|(_, keep)| **keep);
-            self.by_row = kept
+            let kept = self.all_rows.outer_iterator().zip(keep).filter(|(_, keep)| **keep);
+            self.all_rows = kept
                 .fold(Matrix::empty(sprs::CSR, self.column_count), |matrix, (row, _)| matrix.append_outer_csvec(row));
             let mut keep = std::iter::repeat_n(&true, self.column_count).chain(keep);
             self.variables.retain(|_| keep.next() == Some(&true));
@@ -201,15 +209,15 @@ impl Engine for Simplex {
     }
 
     fn solve(&mut self, iterations: usize, watch: &Watch) -> Solved {
-        if std::mem::take(&mut self.matrix_changed) {
-            self.by_column = self.by_row.to_other_storage();
+        let changed = std::mem::take(&mut self.matrix_changed);
+        if changed {
             self.box_rows();
             self.lu = None;
         }
         if self.lu.is_none() {
             self.list_basis();
         }
-        self.run(iterations, watch)
+        self.run_sifted(changed, iterations, watch)
     }
 
     fn values(&self) -> &[f64] {

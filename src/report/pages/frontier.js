@@ -1,0 +1,83 @@
+// The frontier: a price slider, and cable length against trench length.
+
+/** @type {{pieces: {from: number, to: number | null, cable: number, trench: number}[], safest: number}} */
+const { pieces, safest } = pageData();
+const slider = pick("#ratio", HTMLInputElement);
+
+// The slider is logarithmic, and its ends are the ends of the range, even if those are 0 and infinity.
+const lowest = pieces[0].from;
+const highest = pieces[pieces.length - 1].to ?? Infinity;
+const logLow = Math.log(lowest > 0 ? lowest : Math.min(pieces[0].to ?? 1, highest) / 2);
+const logHigh = Math.log(highest < Infinity ? highest : 2 * (pieces[pieces.length - 1].from || 1));
+
+/** @returns {number} */
+function sliderRatio() {
+  const share = slider.valueAsNumber / Number(slider.max);
+  if (share === 0 || share === 1) return share === 0 ? lowest : highest;
+  return Math.exp(logLow + share * (logHigh - logLow));
+}
+
+/**
+ * @param {number[]} values
+ * @param {number} start
+ * @param {number} end
+ * @returns {{low: number, high: number, place: (value: number) => number}}
+ */
+function axis(values, start, end) {
+  const [low, high] = [Math.min(...values), Math.max(...values)];
+  return { low, high, place: (value) => start + (end - start) * (high > low ? (value - low) / (high - low) : 0.5) };
+}
+
+const across = axis(pieces.map((piece) => piece.trench), 78, 425);
+const up = axis(pieces.map((piece) => piece.cable), 305, 15);
+const marker = shape("circle", { r: 7, fill: "none", stroke: "#b3122b", "stroke-width": 3 });
+
+/** @param {number} index @param {number} ratio */
+function showPiece(index, ratio) {
+  const piece = pieces[index];
+  /** @param {number | null} value */
+  const told = (value) => (value === null || value === Infinity ? "infinity" : figure(Number(value.toPrecision(4))));
+  drawLayout(index);
+  marker.setAttribute("transform", `translate(${across.place(piece.trench)} ${up.place(piece.cable)})`);
+  pick("#chosen", HTMLElement).textContent =
+    `At ${told(ratio)}, layout ${index + 1} is optimal, as it is from ${told(piece.from)} to ${told(piece.to)}: ` +
+    `cable ${figure(piece.cable)}, trench ${figure(piece.trench)}.${index === safest ? " It has the least worst-case regret." : ""}`;
+}
+
+/** @param {number} index */
+function jumpToPiece(index) {
+  const { from, to } = pieces[index];
+  const ratio = to === null ? 2 * from || 1 : (from + to) / 2;
+  slider.valueAsNumber = (Number(slider.max) * (Math.log(ratio) - logLow)) / (logHigh - logLow);
+  showPiece(index, ratio);
+}
+
+function drawChart() {
+  const line = pieces.map((piece) => `${across.place(piece.trench)},${up.place(piece.cable)}`).join(" ");
+  const dots = pieces.map((piece, index) => {
+    const dot = shape("circle", { cx: across.place(piece.trench), cy: up.place(piece.cable), r: 3.5, fill: "#1d4e89", cursor: "pointer" });
+    dot.onclick = () => jumpToPiece(index);
+    return dot;
+  });
+  /** @param {number} value */
+  const short = (value) => figure(Number(value.toPrecision(4)));
+  pick("#chart", SVGSVGElement).append(
+    shape("path", { d: "M68 8V315H432", fill: "none", stroke: "#59616c" }),
+    shape("text", { x: 70, y: 333 }, short(across.low)),
+    shape("text", { x: 432, y: 333, "text-anchor": "end" }, short(across.high)),
+    shape("text", { x: 250, y: 350, "text-anchor": "middle" }, "trench length, with soft costs"),
+    shape("text", { x: 63, y: 309, "text-anchor": "end" }, short(up.low)),
+    shape("text", { x: 63, y: 20, "text-anchor": "end" }, short(up.high)),
+    shape("text", { transform: "translate(50 160) rotate(-90)", "text-anchor": "middle" }, "cable length"),
+    shape("polyline", { points: line, fill: "none", stroke: "#1d4e89" }),
+    ...dots,
+    marker,
+  );
+}
+
+slider.oninput = () => {
+  const ratio = sliderRatio();
+  showPiece(Math.max(0, pieces.findIndex((piece) => ratio <= (piece.to ?? Infinity))), ratio);
+};
+drawChart();
+jumpToPiece(safest);

@@ -3,7 +3,7 @@
 use super::arborescence::Arborescence;
 use super::paths::PathSearch;
 use super::{INFINITE, Multipliers};
-use crate::model::{Graph, Kind};
+use crate::model::{Arc, Graph, Hop, Kind};
 use crate::solver::context::Context;
 use std::sync::{Mutex, PoisonError};
 
@@ -92,6 +92,24 @@ impl Lagrangian {
         self.value =
             trenches.map_or(INFINITE, |trenches| (self.base_cost + cables + trenches - allowance).min(INFINITE));
         (self.value > -INFINITE).then_some(self.value)
+    }
+
+    /// Gives multipliers that lie on the `core` their counterparts on the other arcs.
+    pub(super) fn extend(&self, context: &Context, graph: &Graph, multipliers: &mut Multipliers, core: &[bool]) {
+        let batches = multipliers.by_vertex.chunks_mut(BATCH).zip((0..).step_by(BATCH));
+        context.map(graph.arcs.len() > PARALLEL_ENTRIES, batches, |(batch, first): (&mut [_], u32)| {
+            with_search(&self.searches, graph, |search| {
+                let terminals = (first..).zip(batch).filter(|(vertex, _)| *vertex != 0 && !graph.is_optional(*vertex));
+                terminals.take_while(|_| !context.watch.stopped()).for_each(|(terminal, entries)| search.extend(graph, terminal, entries, core));
+            });
+        });
+    }
+
+    /// Roughly what taking each arc adds to the bound just evaluated. For ranking only.
+    pub(super) fn rough_extra_costs(&mut self, graph: &Graph) -> Vec<i64> {
+        self.arborescence.reduce(graph, &mut self.costs);
+        let own_detour = |(arc, hop): (&Arc, &Hop)| (graph.cables[arc.head as usize].saturating_mul(hop.detour) - self.lengths[arc.head as usize]).max(0);
+        graph.arcs.iter().zip(&graph.hops).map(own_detour).zip(&self.costs).map(|(detour, left)| detour.saturating_add(*left)).collect()
     }
 
     /// The arc into each vertex in the last arborescence.

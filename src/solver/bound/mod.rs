@@ -9,12 +9,13 @@ mod ascent;
 mod lagrangian;
 mod multipliers;
 mod paths;
+mod steps;
 mod subgradient;
 
 pub(super) use ascent::dual_ascent;
 pub(super) use lagrangian::Lagrangian;
 pub(super) use multipliers::{Entry, Multipliers};
-pub(super) use subgradient::{Pace, Subgradient};
+pub(super) use subgradient::{Best, Goal, Subgradient};
 pub(crate) use subgradient::{k, knob};
 
 /// The bound of a graph with no layout.

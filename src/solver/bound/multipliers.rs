@@ -41,7 +41,7 @@ impl Multipliers {
     }
 
     /// The multipliers of the old vertices `members` in a reduced graph. Merged vertices add theirs up.
-    pub fn carried(&self, reduced: &Graph, remap: &Remap, members: impl Iterator<Item = u32>) -> Self {
+    pub fn carried(&self, whole: &Graph, reduced: &Graph, remap: &Remap, members: impl Iterator<Item = u32>) -> Self {
         let mut carried = Self::zero(reduced);
         let mut merged = Vec::new();
         for old in members {
@@ -51,10 +51,10 @@ impl Multipliers {
                 if !entries.is_empty() {
                     merged.push(new);
                 }
-                let moved = self.by_vertex[old as usize]
-                    .iter()
-                    .map(|entry| Entry { arc: remap.arcs[entry.arc as usize], ..*entry });
-                entries.extend(moved.filter(|entry| entry.arc != NONE));
+                // After a split, an arc may have gone to another piece.
+                let is_here = |entry: &&Entry| reduced.arcs.get(remap.arcs[entry.arc as usize] as usize).is_some_and(|arc| arc.id == whole.arcs[entry.arc as usize].id);
+                entries.reserve(self.by_vertex[old as usize].len());
+                entries.extend(self.by_vertex[old as usize].iter().filter(is_here).map(|entry| Entry { arc: remap.arcs[entry.arc as usize], ..*entry }));
             }
         }
         merged.sort_unstable();
@@ -74,7 +74,7 @@ fn add_up(entries: &mut Vec<Entry>) {
     entries.sort_by_key(|entry| entry.arc);
     entries.dedup_by(|next, kept| {
         if next.arc == kept.arc {
-            kept.value = (kept.value + next.value).min(CAP);
+            (kept.value, kept.drift) = ((kept.value + next.value).min(CAP), (kept.drift + next.drift) / 2.0);
         }
         next.arc == kept.arc
     });

@@ -48,7 +48,7 @@ impl PathSearch {
     /// The path's length. With a `momentum`, also decays each drift by it and adds 1 on the path.
     pub fn shortest(&mut self, graph: &Graph, terminal: u32, entries: &mut Vec<Entry>, momentum: Option<f32>) -> i64 {
         entries.iter().for_each(|entry| self.toll[entry.arc as usize] = entry.value);
-        self.search::<false>(graph, terminal, LONGEST);
+        self.search::<false>(graph, terminal, LONGEST, |_| true);
         let length = self.behind[0].min(LONGEST);
         if let Some(momentum) = momentum {
             let start = (length < LONGEST).then_some(self.onward[0]);
@@ -72,11 +72,32 @@ impl PathSearch {
         length
     }
 
+    /// Adds multipliers on the arcs outside the `core`, just enough that no path is shorter than the core's shortest.
+    pub fn extend(&mut self, graph: &Graph, terminal: u32, entries: &mut Vec<Entry>, core: &[bool]) {
+        entries.iter().for_each(|entry| self.toll[entry.arc as usize] = entry.value);
+        self.search::<false>(graph, terminal, LONGEST, |arc| core[arc]);
+        entries.iter().for_each(|entry| self.toll[entry.arc as usize] = 0);
+        let length = self.behind[0].min(CAP);
+        for &head in self.touched.iter().filter(|&&head| self.behind[head as usize] < length) {
+            for arc in graph.real_entering(head) {
+                let through = graph.cables[terminal as usize].saturating_mul(graph.hops[arc].detour).saturating_add(self.behind[head as usize]);
+                if through >= length {
+                    break;
+                }
+                let value = self.behind[graph.hops[arc].tail as usize].min(length) - through;
+                if value > 0 && !core[arc] {
+                    entries.push(Entry { arc: arc as u32, drift: 0.0, value });
+                }
+            }
+        }
+        self.touched.drain(..).for_each(|vertex| self.behind[vertex as usize] = i64::MAX);
+    }
+
     /// For each arc into the terminal, a lower bound on the shortest path that ends with it: exact up to `radius`.
     pub fn through_last_arcs(&mut self, graph: &Graph, terminal: u32, entries: &[Entry], radius: i64) -> Vec<i64> {
         let radius = radius.min(LONGEST);
         entries.iter().for_each(|entry| self.toll[entry.arc as usize] = entry.value);
-        self.search::<true>(graph, terminal, radius);
+        self.search::<true>(graph, terminal, radius, |_| true);
         // Every path shorter than the radius lies on the arcs seen, so a forward search needs no others.
         self.ahead[0] = 0;
         self.queue.offer(0, 0);
@@ -106,7 +127,7 @@ impl PathSearch {
 
     /// Dijkstra's algorithm within `radius`. Unless `WHOLE`, the radius shrinks to the best path found.
     #[inline]
-    fn search<const WHOLE: bool>(&mut self, graph: &Graph, terminal: u32, mut radius: i64) {
+    fn search<const WHOLE: bool>(&mut self, graph: &Graph, terminal: u32, mut radius: i64, is_open: impl Fn(usize) -> bool) {
         let cables = graph.cables[terminal as usize];
         self.behind[terminal as usize] = 0;
         self.touched.push(terminal);
@@ -117,7 +138,10 @@ impl PathSearch {
                 let Some(cable) = cables.checked_mul(hop.detour).filter(|&cable| cable < radius - reached) else {
                     break;
                 };
-                let (tail, through) = (hop.tail as usize, reached + cable + toll);
+                if !is_open(arc) {
+continue;
+}
+let (tail, through) = (hop.tail as usize, reached + cable + toll);
                 if WHOLE && through < radius {
                     self.seen.push(Seen { head, next: self.last_seen[tail], length: cable + toll });
                     self.last_seen[tail] = self.seen.len() as u32 - 1;

@@ -1,155 +1,169 @@
-//! Subgradient steps with momentum, towards the best layout's cost by Polyak's rule.
+//! Runs of subgradient steps.
+//!
+//! On a dense graph the steps use only a *core* of promising arcs. After each run the multipliers are extended to the
+//! other arcs, just enough that no path gets shorter, and the bound is evaluated on the whole graph. Arcs that cannot
+//! bear those multipliers join the core. So the core saves time, and is no part of any proof.
 
-use super::lagrangian::{BATCH, PARALLEL_ENTRIES};
+use super::steps::{Pace, Stepper, momentum};
 use super::{Entry, INFINITE, Lagrangian, Multipliers};
-use crate::model::{CAP, Graph, Kind};
+use crate::collections::NONE;
+use crate::model::{Graph, Kind, Remap, Tree};
 use crate::solver::context::Context;
 
 pub fn knob(name: &str, default: f64) -> f64 {
     std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
 }
-macro_rules! k {
-    ($n:literal, $d:expr) => {{
-        static V: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| $crate::solver::bound::knob($n, $d));
-        *V
-    }};
-}
+macro_rules! k { ($n:literal, $d:expr) => {{ static V: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| $crate::solver::knob($n, $d)); *V }}; }
 pub(crate) use k;
 
 pub(in crate::solver) struct Subgradient {
-    lagrangian: Lagrangian,
-    pub current: Multipliers,
-    /// Each multiplier moves in proportion to its arc's trench cost, which is all that it can take.
-    scales: Vec<f32>,
-    root_scale: f64,
-    root_drift: f64,
+    current: Multipliers,
     /// How often each arc was in the recent arborescences: an estimate of the LP optimum.
     pub average: Vec<f64>,
-    dug: Vec<bool>,
+    pub core: Vec<bool>,
     pub pace: Pace,
+    /// How far the core's bound was above the whole graph's.
+    optimism: i128,
 }
 
-/// What carries over to a reduced graph.
-#[derive(Clone, Copy, Debug)]
-pub(in crate::solver) struct Pace {
-    pub factor: f64,
-    idle: u32,
-    pub steps: usize,
+/// The best multipliers of a graph, and their value.
+pub(in crate::solver) struct Best {
+    pub multipliers: Multipliers,
+    pub value: i128,
 }
 
-impl Default for Pace {
-    fn default() -> Self {
-        Self { factor: k!("F0", 1.0), idle: 0, steps: 0 }
-    }
+/// What a run aims at.
+#[derive(Clone, Copy)]
+pub(in crate::solver) struct Goal {
+    pub cost: i128,
+    pub cutoff: i128,
+}
+
+fn is_dense(graph: &Graph) -> bool {
+    graph.arcs.len() as f64 > k!("DENSE", 12.0) * graph.len() as f64
 }
 
 impl Subgradient {
-    pub fn new(graph: &Graph, mut start: Multipliers, target: i128) -> Self {
+    pub fn new(context: &Context, graph: &Graph, mut start: Multipliers) -> Self {
         start.by_vertex.iter_mut().flatten().for_each(|entry| entry.drift = 0.0);
-        let typical = (target - graph.base_cost()).max(1) as f64 / graph.len() as f64;
-        let root_scale = typical * graph.len() as f64 / graph.openings.unwrap_or(1).max(1) as f64 / 4.0;
-        let scale = |arc: &crate::model::Arc| match arc.kind {
-            Kind::Opening if graph.openings.is_some() => (arc.trench as f64).max(root_scale),
-            _ if arc.trench <= 0 => 0.1 * typical,
-            _ => arc.trench as f64,
-        };
-        Self {
-            lagrangian: Lagrangian::new(graph),
-            current: start,
-            scales: graph.arcs.iter().map(|arc| scale(arc) as f32).collect(),
-            root_scale,
-            root_drift: 0.0,
-            average: vec![0.0; graph.arcs.len()],
-            dug: vec![false; graph.arcs.len()],
-            pace: Pace::default(),
+        let mut steps = Self { current: Multipliers::zero(graph), average: vec![0.0; graph.arcs.len()], core: vec![!is_dense(graph); graph.arcs.len()], pace: Pace::new(), optimism: 0 };
+        let mut lagrangian = Lagrangian::new(graph);
+        if is_dense(graph) && lagrangian.evaluate(context, graph, &mut start).is_some_and(|value| value < INFINITE) {
+            steps.choose_core(graph, &mut lagrangian);
         }
+        steps.current = start;
+        steps
+    }
+
+    /// The same run, on a reduced graph that holds the old vertices `members`.
+    pub fn carried(&self, old: &Graph, reduced: &Graph, remap: &Remap, members: impl Iterator<Item = u32> + Clone) -> Self {
+        let (average, core) = (remap.carry(&self.average, old, reduced, members.clone()), remap.carry(&self.core, old, reduced, members.clone()));
+        let optimism = self.optimism * reduced.len() as i128 / old.len() as i128;
+        Self { current: self.current.carried(old, reduced, remap, members), average, core, optimism, ..*self }
     }
 
     pub fn has_stalled(&self) -> bool {
         self.pace.factor < k!("FMIN", 0.02)
     }
 
-    /// Takes up to `count` steps, and keeps the `best` multipliers and their value. Ends early at the cutoff.
-    pub fn run(
-        &mut self,
-        context: &Context,
-        graph: &Graph,
-        target: i128,
-        cutoff: i128,
-        count: usize,
-        best: (&mut Multipliers, &mut i128),
-    ) {
-        let momentum = k!("MOM", 0.9) as f32;
-        let fade = k!("FADE", 0.5);
-        self.average.iter_mut().for_each(|share| *share = if *share < 1e-3 { 0.0 } else { fade * *share });
-        for _ in 0..count {
-            let value = self.lagrangian.evaluate_with(context, graph, &mut self.current, Some(momentum));
-            let Some(value) = value.filter(|&value| value < INFINITE) else {
-                self.pace.factor = 0.0;
-                return;
-            };
-            self.lagrangian.trenches()[1..]
-                .iter()
-                .for_each(|&arc| self.average[arc as usize] += (1.0 - fade) / count as f64);
-            self.pace.steps += 1;
-            self.pace.idle += 1;
-            if value > *best.1 {
-                if (value - *best.1) as f64 > k!("MINGAIN", 0.001) * (target - *best.1) as f64 {
-                    self.pace.idle = 0;
-                }
-                best.0.clone_from(&self.current);
-                *best.1 = value;
-            }
-            if self.pace.idle >= k!("IDLE", 30.0) as u32 {
-                (self.pace.factor, self.pace.idle) = (k!("SHRINK", 0.8) * self.pace.factor, 0);
-            }
-            if context.model.scale.round_up(value) >= cutoff || context.watch.stopped() {
-                return;
-            }
-            self.step(context, graph, (target - value) as f64, momentum);
+    /// Takes a run of steps. The core always holds the arcs of `layout`, if one is given.
+    pub fn run(&mut self, context: &Context, graph: &Graph, layout: Option<&Tree>, goal: Goal, best: &mut Best) {
+        if !is_dense(graph) {
+            self.core.fill(true);
+            let mut current = std::mem::take(&mut self.current);
+            let shares = self.take_steps(context, graph, &mut current, goal, k!("STEPS", 8.0) as usize, best);
+            self.current = current;
+            return self.blend(shares.into_iter().enumerate(), k!("STEPS", 8.0));
+        }
+        layout.iter().flat_map(|layout| &layout.arcs[1..]).for_each(|&arc| self.core[arc as usize] = true);
+        let (core, remap) = graph.restricted(|arc| self.core[arc]);
+        let mut origins = vec![0; core.arcs.len()];
+        (0..).zip(&remap.arcs).filter(|(_, new)| **new != NONE).for_each(|(old, &new)| origins[new as usize] = old);
+        let mut current = self.current.carried(graph, &core, &remap, graph.vertices());
+        let mut found = Best { multipliers: Multipliers::default(), value: -INFINITE };
+        let count = (k!("CSTEPS", 20.0) + k!("CGROW", 0.1) * self.pace.steps as f64).min(k!("CMAX", 60.0));
+        self.optimism += best.value;
+        let shares = self.take_steps(context, &core, &mut current, goal, count as usize, &mut found);
+        self.optimism = 0;
+        self.blend(origins.iter().map(|&arc| arc as usize).zip(shares), count);
+        for multipliers in [&mut current, &mut found.multipliers] {
+            multipliers.by_vertex.iter_mut().flatten().for_each(|entry| entry.arc = origins[entry.arc as usize]);
+        }
+        self.current = current;
+        if found.value > -INFINITE {
+            self.price(context, graph, found, best);
         }
     }
 
-    fn step(&mut self, context: &Context, graph: &Graph, gap: f64, momentum: f32) {
-        let parallel = self.current.entry_count() > 4 * PARALLEL_ENTRIES;
-        let trenches = &self.lagrangian.trenches()[1..];
-        trenches.iter().for_each(|&arc| self.dug[arc as usize] = true);
-        let (dug, scales) = (&self.dug, &self.scales);
-        let turn = |entries: &mut Vec<Entry>| {
-            let (mut norm, mut kept) = (0.0, 0);
-            for index in 0..entries.len() {
-                let mut entry = entries[index];
-                entry.drift -= f32::from(dug[entry.arc as usize]);
-                let moves = entry.value > 0 || entry.drift > 0.0;
-                entry.drift = if entry.drift.abs() > 1e-6 && moves { entry.drift } else { 0.0 };
-                norm += scales[entry.arc as usize] * entry.drift * entry.drift;
-                entries[kept] = entry;
-                kept += usize::from(moves);
+    /// Returns each arc's share of the arborescences.
+    fn take_steps(&mut self, context: &Context, graph: &Graph, current: &mut Multipliers, goal: Goal, count: usize, best: &mut Best) -> Vec<f64> {
+        let mut shares = vec![0.0; graph.arcs.len()];
+        let mut lagrangian = Lagrangian::new(graph);
+        let mut stepper = None;
+        let mut record = if best.value == -INFINITE { self.optimism } else { best.value };
+        for _ in 0..count {
+            let Some(value) = lagrangian.evaluate_with(context, graph, current, Some(momentum())).filter(|&value| value < INFINITE) else {
+                self.pace.factor = 0.0;
+                break;
+            };
+            lagrangian.trenches()[1..].iter().for_each(|&arc| shares[arc as usize] += 1.0 / count as f64);
+            self.pace.note((value - record) as f64 / (goal.cost - record).max(1) as f64);
+            record = record.max(value);
+            if value > best.value {
+                best.multipliers.clone_from(current);
+                best.value = value;
             }
-            entries.truncate(kept);
-            f64::from(norm)
-        };
-        let norms = context
-            .map(parallel, self.current.by_vertex.chunks_mut(BATCH), |batch| batch.iter_mut().map(turn).sum::<f64>());
-        trenches.iter().for_each(|&arc| self.dug[arc as usize] = false);
-        if let Some(limit) = graph.openings {
-            let opened = trenches.iter().filter(|&&arc| graph.arcs[arc as usize].kind == Kind::Opening).count() as i64;
-            self.root_drift = f64::from(momentum) * self.root_drift + (opened - limit) as f64;
-            self.root_drift = if self.current.root_price == 0 { self.root_drift.max(0.0) } else { self.root_drift };
-        }
-        let norm = norms.iter().sum::<f64>() + self.root_scale * self.root_drift * self.root_drift;
-        if norm <= 0.0 {
-            self.pace.factor = 0.0;
-            return;
-        }
-        let length = self.pace.factor * gap / norm;
-        let moved = |value: i64, change: i64| value.saturating_add(change).clamp(0, CAP);
-        self.current.root_price = moved(self.current.root_price, (length * self.root_scale * self.root_drift) as i64);
-        let length = length as f32;
-        context.map(parallel, self.current.by_vertex.chunks_mut(BATCH), |batch| {
-            for entry in batch.iter_mut().flatten() {
-                entry.value = moved(entry.value, (length * self.scales[entry.arc as usize] * entry.drift) as i64);
+            let stepper = stepper.get_or_insert_with(|| Stepper::new(graph, current, &lagrangian.lengths, goal.cost));
+            stepper.step(context, graph, &lagrangian, current, &mut self.pace, (goal.cost - value).max(0) as f64);
+            if context.model.scale.round_up(value) >= goal.cutoff || context.watch.stopped() {
+                break;
             }
-        });
+        }
+        shares
+    }
+
+    /// The average looks further back as the run gets longer.
+    fn blend(&mut self, shares: impl Iterator<Item = (usize, f64)>, count: f64) {
+        let weight = (count / (k!("WIN", 12.0) + k!("WING", 0.2) * self.pace.steps as f64)).min(1.0);
+        self.average.iter_mut().for_each(|share| *share = if *share < 2e-3 { 0.0 } else { (1.0 - weight) * *share });
+        shares.for_each(|(arc, share)| self.average[arc] += weight * share);
+    }
+
+    /// Extends a core's best multipliers to the whole graph, and chooses the next core by them.
+    fn price(&mut self, context: &Context, graph: &Graph, mut found: Best, best: &mut Best) {
+        let mut lagrangian = Lagrangian::new(graph);
+        lagrangian.extend(context, graph, &mut found.multipliers, &self.core);
+        let Some(value) = lagrangian.evaluate(context, graph, &mut found.multipliers).filter(|&value| value < INFINITE) else { return };
+        let before = self.core.clone();
+        self.choose_core(graph, &mut lagrangian);
+        for (entries, extended) in self.current.by_vertex.iter_mut().zip(&found.multipliers.by_vertex) {
+            entries.extend(extended.iter().filter(|entry| !before[entry.arc as usize]).map(|entry| Entry { drift: 0.0, ..*entry }));
+        }
+        log::debug!("core {} of {} arcs, {} new, optimism {:.4}", self.core.iter().filter(|&&c| c).count(), graph.arcs.len(), self.core.iter().zip(&before).filter(|(a, b)| **a && !**b).count(), context.model.scale.real(found.value - value));
+        if value > best.value {
+            *best = Best { multipliers: found.multipliers, value };
+        }
+        self.optimism = (k!("OPT", 0.5) * (found.value - best.value).max(0) as f64) as i128;
+    }
+
+    /// The few arcs into each vertex that add least to the bound. Those in the core already get more leeway.
+    fn choose_core(&mut self, graph: &Graph, lagrangian: &mut Lagrangian) {
+        let extra = lagrangian.rough_extra_costs(graph);
+        let (enter, stay) = (k!("CK", 4.0) as usize, k!("CK2", 8.0) as usize);
+        let mut ranked = Vec::new();
+        for vertex in graph.vertices() {
+            ranked.clear();
+            ranked.extend(graph.entering(vertex).map(|arc| (extra[arc], graph.arcs[arc].trench, arc)));
+            if ranked.len() > stay {
+                ranked.select_nth_unstable(stay);
+            }
+            let sorted = stay.min(ranked.len());
+            ranked[..sorted].sort_unstable();
+            for (rank, &(_, _, arc)) in ranked.iter().enumerate() {
+                let stays = self.core[arc] && (rank < stay || self.average[arc] > 0.0);
+                self.core[arc] = rank < enter || stays || graph.arcs[arc].kind != Kind::Trench;
+            }
+        }
+        lagrangian.trenches()[1..].iter().for_each(|&arc| self.core[arc as usize] = true);
     }
 }

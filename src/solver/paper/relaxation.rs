@@ -60,13 +60,18 @@ pub(super) fn run(context: &Context, recorder: &mut Recorder, graph: &Graph, bes
     } else {
         Relaxation::Undirected(Undirected::new(context, graph, best.cost))
     };
-    let ending = loop {
+    let mut last_point = Vec::new();
+let ending = loop {
         if relaxation.lp().solve(context.watch) != Solved::Optimal {
             break Ending::new(Some(context.watch.stop().map_or(Status::PrecisionLimit, Status::of)));
         }
         let mut journal = Journal::new(context, 0);
         let (value, cuts) = relaxation.examine(&mut journal, graph);
-        let finished = cuts.is_empty();
+        // An engine may leave a row violated within its own tolerance, and would be sent the same cut for ever.
+        let point = relaxation.lp().engine.values().to_vec();
+        let moved = last_point.is_empty() || point.iter().zip(&last_point).any(|(now, before): (&f64, &f64)| (now - before).abs() > 1e-12);
+        let finished = cuts.is_empty() || !moved;
+        last_point = point;
         if !finished {
             relaxation.lp().add(&mut journal, 0, graph, cuts, |_| None);
         }

@@ -4,6 +4,7 @@
 
 use crate::collections::{NONE, Sets};
 use crate::model::{Arc, Graph, Kind, Remap};
+use crate::solver::bound::INFINITE;
 
 pub(in crate::solver) struct Piece {
     pub graph: Graph,
@@ -13,6 +14,12 @@ pub(in crate::solver) struct Piece {
 
 /// `None` if the graph is all one piece. The pieces leave out the graph's constant.
 pub(in crate::solver) fn components(graph: &Graph) -> Option<(Vec<Piece>, Remap)> {
+    // Required edges have negative costs, which the constant makes up for. A piece has no constant, and its bounds must
+    // still fit a proof's numbers.
+    let cheapest = |vertex: u32| graph.entering(vertex).map(|arc| graph.arcs[arc].trench).fold(0, i64::min);
+    if graph.vertices().map(|vertex| i128::from(cheapest(vertex))).sum::<i128>() < -INFINITE / 2 {
+        return None;
+    }
     let mut sets = Sets::new(graph.len());
     for arc in &graph.arcs {
         // A limit on roots ties them all together; vertex 0 stands for it.

@@ -73,11 +73,13 @@ pub(super) fn is_whole(point: &[f64]) -> bool {
 }
 
 impl Search {
-    pub fn new(context: &Context, graph: &Graph, best: &Tree, multipliers: &Multipliers) -> Self {
+    pub fn new(context: &Context, graph: &Graph, best: &Tree, multipliers: &Multipliers, hint: &[f64]) -> Self {
         let mut master = Master::new(context, graph, best.cost, true);
         master.seed(context, graph, multipliers);
         let mut core = vec![0.0; graph.arcs.len()];
         best.arcs[1..].iter().for_each(|&arc| core[arc as usize] = 1.0);
+let h = k!("HINT", 0.7);
+core.iter_mut().zip(hint).for_each(|(core, hint)| *core = (1.0 - h) * *core + h * hint);
         Self {
             master,
             frontier: Frontier::new(),
@@ -154,16 +156,14 @@ impl Search {
         let context = journal.context;
         let mut cuts = Vec::new();
         let lean = k!("LEAN", 0.0);
-        if lean > 0.0 && node == 0 && context.uses(Technique::DualAscent) {
+        if lean > 0.0 && (node == 0 || k!("NLEAN", 0.0) > 0.0) && context.uses(Technique::DualAscent) {
             self.core
                 .iter_mut()
                 .zip(self.master.point())
                 .for_each(|(core, share)| *core = lean * *core + (1.0 - lean) * share);
             cuts = self.master.violated(context, graph, &self.core);
         }
-        if cuts.is_empty() {
-            cuts = self.master.violated(context, graph, self.master.point());
-        }
+        if cuts.is_empty() || k!("BOTH", 0.0) > 0.0 { cuts.extend(self.master.violated(context, graph, self.master.point())); }
         let found = !cuts.is_empty();
         if found {
             self.master.lp.add(journal, node, graph, cuts, |column| graph.arcs.get(column as usize).map(|arc| arc.id));
@@ -298,11 +298,11 @@ impl Search {
         let (own, remap) = graph.restricted(|arc| node.state[arc]);
         let mut multipliers = self
             .multipliers(context, graph)
-            .map_or_else(|| Multipliers::zero(&own), |found| found.carried(&own, &remap, graph.vertices()));
+            .map_or_else(|| Multipliers::zero(&own), |found| found.carried(graph, &own, &remap, graph.vertices()));
         let mut lagrangian = Lagrangian::new(&own);
         let Some(value) = lagrangian.evaluate(context, &own, &mut multipliers) else { return };
         let value = context.model.scale.round_up(value).min(INFINITE);
-        let fixing = value < cutoff && context.uses(Technique::Fixing);
+        let fixing = value.max(node.bound) < cutoff && context.uses(Technique::Fixing);
         let removed = if fixing { lagrangian.fixable(context, &own, &multipliers, cutoff) } else { Vec::new() };
         if value > node.bound || !removed.is_empty() {
             journal.prove_bound(node.id, &own, &multipliers, value, cutoff, &removed);
