@@ -85,13 +85,19 @@ pub(super) fn read(text: &str, options: &ReadOptions) -> Result<Site> {
     Ok(site)
 }
 
+fn is_on_earth(positions: &[[f64; 3]]) -> bool {
+    positions.iter().all(|at| EARTH_SURFACE.contains(&nalgebra::Vector3::from(*at).norm()))
+}
+
+/// A UTM northing can be as long as the Earth's radius, but its height cannot be kilometres.
+pub(super) fn is_earth_centred(positions: &[[f64; 3]]) -> bool {
+    is_on_earth(positions) && positions.iter().any(|at| at[2].abs() > 10_000.0)
+}
+
 fn coordinates(text: &str, positions: &mut [[f64; 3]], options: &ReadOptions) -> Result<Coordinates> {
-    let on_earth = positions.iter().all(|at| EARTH_SURFACE.contains(&nalgebra::Vector3::from(*at).norm()));
-    // A UTM northing can be as long as the Earth's radius, but its height cannot.
-    let far_from_level = positions.iter().any(|at| at[2].abs() > 10_000.0);
     match setting(text, "coordsys") {
         Some(system) if system.starts_with("XYZ") || system.starts_with("ITRF") => {
-            if !on_earth {
+            if !is_on_earth(positions) {
                 bad_input!(
                     "coordsys is XYZ, but the positions are not on the Earth's surface; use coordsys=LOC for local ones"
                 );
@@ -110,7 +116,7 @@ fn coordinates(text: &str, positions: &mut [[f64; 3]], options: &ReadOptions) ->
         Some(system) if !system.starts_with("LOC") => {
             bad_input!("coordsys is {}; use LOC, UTM or XYZ", quoted(&system))
         }
-        None if on_earth && far_from_level && options.coordinates.is_none() => Ok(Coordinates::flatten(positions)),
+        None if is_earth_centred(positions) && options.coordinates.is_none() => Ok(Coordinates::flatten(positions)),
         _ => Ok(options.coordinates.unwrap_or_default()),
     }
 }

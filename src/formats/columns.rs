@@ -7,7 +7,8 @@ pub(crate) enum Field {
     Name,
     X,
     Y,
-    Lon,
+Z,
+Lon,
     Lat,
     Role,
     Cables,
@@ -25,14 +26,15 @@ pub(crate) enum Field {
 }
 
 /// Each field's spellings, in lower case with nothing but letters and digits. A `|` starts those of a lower rank.
-const SPELLINGS: [(Field, &str); 18] = [
+const SPELLINGS: [(Field, &str); 19] = [
     (
         Field::Name,
         "name | stationname sitename pointname antennaname nom nombre | id | label station antenna site point node stationid pointid siteid nodeid antennaid identifier code",
     ),
     (Field::X, "x easting east eastings xcoord xcoordinate coordx xpos posx pointx utmx utme utmeasting | e"),
     (Field::Y, "y northing north northings ycoord ycoordinate coordy ypos posy pointy utmy utmn utmnorthing | n"),
-    (Field::Lon, "lon longitude long lng"),
+    (Field::Z, "z"),
+(Field::Lon, "lon longitude long lng"),
     (Field::Lat, "lat latitude"),
     (Field::Role, "role rôle"),
     (Field::Cables, "cables ncables numcables cablecount numberofcables nocables nbcables câbles"),

@@ -1,6 +1,6 @@
 //! Tables of points or of edges.
 
-use super::ReadOptions;
+use super::{ReadOptions, arrays};
 use super::columns::{Columns, Field};
 use super::numbers::{self, Decimal, Evidence};
 use super::rows::{Row, Rows};
@@ -13,13 +13,9 @@ use std::ops::ControlFlow::{Break, Continue};
 
 /// The header is among this many first rows.
 const MOST_TITLE_ROWS: usize = 200;
-const POINT_FIELDS: [Field; 9] = [
+const POINT_FIELDS: [Field; 10] = [
     Field::Name,
-    Field::X,
-    Field::Y,
-    Field::Lon,
-    Field::Lat,
-    Field::Role,
+    Field::X, Field::Y, Field::Z, Field::Lon, Field::Lat, Field::Role,
     Field::Cables,
     Field::OpeningCost,
     Field::Zone,
@@ -43,11 +39,16 @@ pub(super) struct Table<'a> {
     pub columns: Columns,
     /// 0 if there is no header.
     header_line: u64,
+header_is_comment: bool,
 }
 
 /// `None` if no header is found.
 pub(super) fn read_text(text: &str, options: &ReadOptions, watch: &Watch) -> Option<Result<Site>> {
     match Table::in_text(text, &options.columns) {
+        // An OSKAR layout may name its columns in a comment, and is looser about separators than a table.
+        Some(table) if table.may_be_oskar() => {
+            Some(table.site(options, watch).or_else(|error| arrays::read(text, options).map_err(|_| error)))
+        }
         Some(table) => Some(table.site(options, watch)),
         None if options.columns.is_empty() => None,
         None => Some(Err(Error::input(
@@ -85,13 +86,13 @@ impl<'a> Table<'a> {
                 {
                     found = found
                         .take()
-                        .or_else(|| Some(Self { rows, columns: Columns::of(&[], chosen)?, header_line: 0 }));
+                        .or_else(|| Some(Self { rows, columns: Columns::of(&[], chosen)?, header_line: 0, header_is_comment: false }));
                     return Ok(Break(()));
                 }
                 // A title or a comment may speak of x and y too; the header is the last such row before the numbers.
                 Some(columns) if !row.hashed || found.is_none() => {
                     let sure = !row.hashed && !by_number && !matches!(rows, Rows::Text { delimiter: b' ', .. });
-                    found = Some(Self { rows, columns, header_line: row.line });
+                    found = Some(Self { rows, columns, header_line: row.line, header_is_comment: row.hashed });
                     if sure {
                         return Ok(Break(()));
                     }
@@ -104,6 +105,12 @@ impl<'a> Table<'a> {
             Ok(if seen < MOST_TITLE_ROWS { Continue(()) } else { Break(()) })
         });
         found
+    }
+
+    fn may_be_oskar(&self) -> bool {
+        let columns = &self.columns;
+        let starts_with_x_and_y = [Field::X, Field::Y].map(|field| columns.place(field)) == [Some(0), Some(1)];
+        self.header_is_comment && starts_with_x_and_y && columns.headers.len() <= 3 && columns.unit(Field::X) != "deg"
     }
 
     /// Visits the rows of data.
@@ -189,6 +196,11 @@ impl<'a> Table<'a> {
         if site.points.is_empty() {
             bad_input!("the table has a header but no rows; list the points or edges below it");
         }
+        let mut positions: Vec<[f64; 3]> = site.points.iter().filter_map(|point| point.at).collect();
+        if !of_edges && options.coordinates.is_none() && arrays::is_earth_centred(&positions) {
+            site.coordinates = Coordinates::flatten(&mut positions);
+            site.points.iter_mut().zip(positions).for_each(|(point, at)| point.at = Some(at));
+        }
         Ok(site)
     }
 
@@ -213,9 +225,11 @@ impl<'a> Table<'a> {
             (field, Coordinates::LonLat) => numbers::angle(field.word(), cell(field), ["EW", "NS"][axis], decimal),
             (field, _) => numbers::number(field.word(), cell(field), decimal),
         };
-        let placed = must_be_placed || axes.iter().any(|&field| !cell(field).is_empty());
+        // A height is only needed to tell Earth-centred positions.
+let height = numbers::parse(cell(Field::Z), decimal).filter(|height| (1.0..1e8).contains(&height.abs())).unwrap_or(0.0);
+let placed = must_be_placed || axes.iter().any(|&field| !cell(field).is_empty());
         Ok(Point {
-            at: if placed { Some([coordinate(0)?, coordinate(1)?, 0.0]) } else { None },
+            at: if placed { Some([coordinate(0)?, coordinate(1)?, height]) } else { None },
             cables: optional(Field::Cables)?.map(numbers::cable_count).transpose()?,
             opening_cost: optional(Field::OpeningCost)?,
             zone: Some(cell(Field::Zone).to_owned()).filter(|zone| !zone.is_empty()),

@@ -23,17 +23,20 @@ pub(crate) fn one_opt(graph: &Graph, tree: Tree, watch: &Watch) -> Tree {
     Tree::trimmed(graph, search.arcs).filter(|better| better.cost < tree.cost).unwrap_or(tree)
 }
 
-/// Random exchanges, at first also some that cost a little, then 1-opt. Each sweep tries as many as there are arcs.
-pub(crate) fn anneal(graph: &Graph, start: &Tree, sweeps: usize, seed: u64, watch: &Watch) -> Option<Tree> {
+/// Random exchanges, at first also some that cost a little, then 1-opt. Each sweep tries every arc of the `core`.
+pub(crate) fn anneal(graph: &Graph, start: &Tree, core: &[bool], sweeps: usize, seed: u64, watch: &Watch) -> Option<Tree> {
     use crate::solver::k;
-    let mut search = Exchange::new(graph, start);
+    
+let whole = graph;
+let (graph, remap) = &graph.restricted(|arc| core[arc] || start.holds(graph, arc));
+let mut search = Exchange::new(graph, &start.carried(graph, remap, graph.vertices())?);
     let mut random = fastrand::Rng::with_seed(seed);
     // Each vertex has a temperature in proportion to its own arcs' costs, since a site may be dense here and sparse there.
     let price = |arc: usize| search.trench(arc as u32).max(0.0) + search.detour(arc as u32);
     let scales: Vec<f64> = (0..graph.len() as u32).map(|vertex| graph.real_entering(vertex).map(price).fold(f64::INFINITY, f64::min)).collect();
     let tolerances: Vec<f64> = (0..1024).map(|_| -(1.0 - random.f64()).ln()).collect();
     for sweep in (0..sweeps).take_while(|_| !watch.stopped()) {
-        let heat = k!("HOT", 0.5) * (k!("COLD", 0.03) / k!("HOT", 0.5)).powf(sweep as f64 / sweeps as f64);
+        let heat = k!("HOT", 0.2) * (k!("COLD", 0.03) / k!("HOT", 0.2)).powf(sweep as f64 / sweeps as f64);
         for vertex in graph.vertices() {
             for arc in graph.real_entering(vertex) {
                 let draw = random.usize(..);
@@ -41,7 +44,8 @@ pub(crate) fn anneal(graph: &Graph, start: &Tree, sweeps: usize, seed: u64, watc
             }
         }
     }
-    Tree::trimmed(graph, search.arcs).map(|tree| one_opt(graph, tree, watch))
+    let origin = |vertex: u32| whole.entering(vertex).find(|&arc| remap.arcs[arc] == search.arcs[vertex as usize]).map_or(NONE, |arc| arc as u32);
+    Tree::trimmed(whole, (0..whole.len() as u32).map(origin).collect()).map(|tree| one_opt(whole, tree, watch))
 }
 
 struct Exchange<'a> {

@@ -48,6 +48,7 @@ fn source(source: Source) -> &'static str {
         Source::Zones => "Laying out zones",
         Source::Dominance => "Hanging points on the root",
         Source::Rounding => "Rounding the relaxation",
+        Source::Annealing => "Simulated annealing",
         Source::Recombination => "Recombining good layouts",
         Source::Trees => "Adding the shortest cables to the cheapest trenches",
         Source::DualAscent => "Dual ascent",

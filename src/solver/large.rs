@@ -1,92 +1,99 @@
 //! Graphs too large to search: heuristics and Lagrangian bounds on a thin relaxation.
 
-use super::bound::{Best, Goal, Lagrangian, Subgradient, dual_ascent};
+use super::bound::{Best, Goal, Lagrangian, Multipliers, Subgradient, dual_ascent, k};
 use super::context::Context;
 use super::journal::{Journal, Note};
 use super::recorder::Recorder;
 use super::{Ending, Method, Status, quick};
 use crate::certificate::Step;
 use crate::error::Result;
-use crate::heuristics::{guided_prim, one_opt};
+use crate::heuristics::{anneal, guided_prim, one_opt};
 use crate::model::{Graph, Thinned, Tree};
 use crate::problem::Layout;
 use crate::trace::Source;
-use std::collections::HashMap;
 
-const DEGREE: usize = 64;
 /// What the two thin graphs take for each kept arc, while they are built.
 const BYTES_PER_ARC: usize = 240;
 
-
-pub(super) fn run(
-    context: &Context,
-    recorder: &mut Recorder,
-    first: &Layout,
-    start: Option<&Layout>,
-) -> Result<Ending> {
-    let degree = context.options.thin_degree.unwrap_or(DEGREE);
+pub(super) fn run(context: &Context, recorder: &mut Recorder, first: &Layout, start: Option<&Layout>) -> Result<Ending> {
+    let degree = context.options.thin_degree.unwrap_or(k!("DEG", 64.0) as usize);
     let affordable = context.watch.affords(BYTES_PER_ARC * degree * context.model.problem.vertex_count());
-    let Some(Thinned { relaxed, real, distance, thresholds }) =
-        affordable.then(|| context.model.thinned(degree, first, context.watch, context.pool())).flatten()
-    else {
-        return Ok(quick::ending(context));
-    };
+    let thinned = affordable.then(|| context.model.thinned(degree, first, context.watch, context.pool())).flatten();
+    let Some(Thinned { relaxed, real, distance, thresholds }) = thinned else { return Ok(quick::ending(context)) };
+    log::debug!("{:.3} s  thinned to {} arcs", context.watch.seconds(), relaxed.arcs.len());
     let mut journal = Journal::new(context, 0);
     journal.prove(|| Step::Thin { distance, threshold: thresholds });
     let seeks_proof = matches!(context.options.method, Method::Auto | Method::Lp);
-    let mut best = quick::heuristic(&mut journal, recorder, &real, start)?;
-    quick::simplest_bound(&mut journal, &relaxed, best.cost);
+    let tree = quick::heuristic(&mut journal, recorder, &real, start)?;
+    let value = quick::simplest_bound(&mut journal, &relaxed, tree.cost);
     recorder.absorb(0, journal);
     recorder.nodes += u64::from(seeks_proof);
-    match recorder.report()? {
-        _ if !seeks_proof => Ok(quick::ending(context)),
-        None => tighten(context, recorder, &relaxed, &real, &mut best),
-        limit => Ok(Ending::new(limit)),
+    match (recorder.report()?, value) {
+        (None, Some(value)) if seeks_proof => {
+            let best = Best { multipliers: Multipliers::zero(&relaxed), value };
+            Tightening { context, relaxed: &relaxed, real: &real, tree, best }.run(recorder)
+        }
+        (Some(limit), _) if seeks_proof => Ok(Ending::new(Some(limit))),
+        _ => Ok(quick::ending(context)),
     }
 }
 
-fn tighten(
-    context: &Context,
-    recorder: &mut Recorder,
-    relaxed: &Graph,
-    real: &Graph,
-    best: &mut Tree,
-) -> Result<Ending> {
-    let mut multipliers = dual_ascent(relaxed, context.watch);
-    let mut lagrangian = Lagrangian::new(relaxed);
-    let Some(value) = lagrangian.evaluate(context, relaxed, &mut multipliers) else {
-        return Ok(quick::ending(context));
-    };
-    let mut steps = Subgradient::new(context, relaxed, multipliers.clone());
-let mut found = Best { multipliers, value };
-    let real_index: HashMap<u32, usize> = real.arcs.iter().map(|arc| arc.id).zip(0..).collect();
-    let mut source = Source::DualAscent;
-    let status = loop {
-        let mut journal = Journal::new(context, 0);
-        let bound = context.model.scale.round_up(found.value);
-        journal.trace_bound(0, bound, best.cost, source);
-        journal.notes.push(Note::Bound(bound));
-        let mut share = vec![0.0; real.arcs.len()];
-        for (arc, &average) in relaxed.arcs.iter().zip(&steps.average).filter(|(_, average)| **average > 0.0) {
-            real_index.get(&arc.id).inspect(|&&index| share[index] = average);
+/// The bound works on one graph and the layouts on another, so the two run side by side.
+struct Tightening<'a> {
+    context: &'a Context<'a>,
+    relaxed: &'a Graph,
+    real: &'a Graph,
+    tree: Tree,
+    best: Best,
+}
+
+impl Tightening<'_> {
+    fn run(mut self, recorder: &mut Recorder) -> Result<Ending> {
+        let Self { context, relaxed, real, .. } = self;
+        let mut by_id: Vec<(u32, usize)> = real.arcs.iter().map(|arc| arc.id).zip(0..).collect();
+        by_id.sort_unstable();
+        let twins: Vec<Option<usize>> = relaxed.arcs.iter().map(|arc| by_id.binary_search_by_key(&arc.id, |entry| entry.0).ok().map(|found| by_id[found].1)).collect();
+        let mut ascended = dual_ascent(relaxed, context.watch);
+        if let Some(value) = Lagrangian::new(relaxed).evaluate(context, relaxed, &mut ascended).filter(|&value| value > self.best.value) {
+            self.best = Best { multipliers: ascended, value };
         }
-        if source == Source::Subgradient && !context.watch.stopped() {
-            let found = guided_prim(real, &share).map(|tree| one_opt(real, tree, context.watch));
-            journal.offer(0, real, best, found.filter(|tree| quick::holds_required(context.model, real, tree)), Source::Rounding);
+        let mut limit = self.report(recorder, Source::DualAscent, None)?;
+        let mut steps = Subgradient::new(context, relaxed, self.best.multipliers.clone());
+        while limit.is_none() && context.model.scale.round_up(self.best.value) < context.cutoff(self.tree.cost, 1.0) {
+            let (mut shares, mut core) = (vec![0.0; real.arcs.len()], vec![false; real.arcs.len()]);
+            for (arc, twin) in twins.iter().enumerate().filter_map(|(arc, twin)| Some((arc, (*twin)?))) {
+                (shares[twin], core[twin]) = (steps.average[arc], steps.core[arc]);
+            }
+            let (goal, seed) = (Goal { cost: self.tree.cost, cutoff: context.cutoff(self.tree.cost, 1.0) }, context.options.seed ^ steps.pace.steps as u64);
+            let ((), found) = context.join(true, || steps.run(context, relaxed, None, goal, &mut self.best), || better_layout(context, real, &self.tree, &shares, &core, seed));
+            steps.pace.review((self.tree.cost - self.best.value) as f64);
+limit = self.report(recorder, Source::Subgradient, found)?.or(steps.has_stalled(relaxed).then_some(Status::SizeLimit));
+        }
+        let mut journal = Journal::new(context, 0);
+        journal.prove_bound(0, relaxed, &self.best.multipliers, context.model.scale.round_up(self.best.value), 0, &[]);
+        recorder.absorb(0, journal);
+        Ok(Ending::new(limit))
+    }
+
+    fn report(&mut self, recorder: &mut Recorder, source: Source, found: Option<(Tree, Source)>) -> Result<Option<Status>> {
+        let mut journal = Journal::new(self.context, 0);
+        let bound = self.context.model.scale.round_up(self.best.value);
+        journal.trace_bound(0, bound, self.tree.cost, source);
+        journal.notes.push(Note::Bound(bound));
+        if let Some((found, source)) = found.filter(|found| quick::holds_required(self.context.model, self.real, &found.0)) {
+            journal.offer(0, self.real, &mut self.tree, Some(found), source);
         }
         recorder.absorb(0, journal);
-        let limit = recorder.report()?;
-        if limit.is_some() || bound >= context.cutoff(best.cost, 1.0) {
-            break limit;
-        }
-        if steps.has_stalled() {
-            break Some(Status::SizeLimit);
-        }
-        steps.run(context, relaxed, None, Goal { cost: best.cost, cutoff: context.cutoff(best.cost, 1.0) }, &mut found);
-        source = Source::Subgradient;
-    };
-    let mut journal = Journal::new(context, 0);
-    journal.prove_bound(0, relaxed, &found.multipliers, context.model.scale.round_up(found.value), 0, &[]);
-    recorder.absorb(0, journal);
-    Ok(Ending::new(status))
+        recorder.report()
+    }
+}
+
+/// The better of rounding the `shares`, and annealing the best layout on the `core`.
+fn better_layout(context: &Context, graph: &Graph, best: &Tree, shares: &[f64], core: &[bool], seed: u64) -> Option<(Tree, Source)> {
+    let polished = |tree| one_opt(graph, tree, context.watch);
+    let rounded = (!context.watch.stopped()).then(|| guided_prim(graph, shares)).flatten().map(polished);
+    let start = rounded.as_ref().filter(|rounded| rounded.cost < best.cost).unwrap_or(best);
+    let annealed = (!context.watch.stopped()).then(|| anneal(graph, start, core, k!("LSWEEPS", 100.0) as usize, seed, context.watch)).flatten();
+    log::debug!("rounded {:?} annealed {:?}", rounded.as_ref().map(|t| context.model.scale.real(t.cost)), annealed.as_ref().map(|t| context.model.scale.real(t.cost)));
+    [(rounded, Source::Rounding), (annealed, Source::Annealing)].into_iter().filter_map(|(tree, source)| Some((tree?, source))).min_by_key(|found| found.0.cost)
 }

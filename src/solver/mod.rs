@@ -11,9 +11,10 @@ mod outcome;
 mod paper;
 mod part;
 mod quick;
-mod recombine;
+
 mod recorder;
 mod reduce;
+mod rescale;
 mod search;
 #[cfg(test)]
 mod tests;
@@ -38,8 +39,7 @@ use std::io::Write;
 const MOST_EDGES_HELD: usize = 5_000_000;
 /// The most that building and reducing the inner graph holds at once.
 const BYTES_PER_EDGE: usize = 380;
-/// The first layout sets the scale. If a heuristic beats it by this factor, the scale is too coarse.
-const RESCALE_FACTOR: f64 = 16.0;
+
 
 /// Finds the cheapest layout and proves it, or does as much of that as the options ask.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome> {
@@ -118,33 +118,10 @@ impl<'a> Solver<'a> {
         if let Some(start) = start.clone().filter(|start| start.cost <= first.0.cost) {
             first = (start, Source::Start);
         }
-        let thinned = options.thin_degree.is_some() || problem.edge_count() > MOST_EDGES_HELD;
-        if !thinned && problem.vertices().iter().filter(|vertex| vertex.cables != 1).count() > 1 {
-            first = with_better_scale(problem, first, options, &watch);
+        if rescale::may_be_needed(problem, options, first.0.cost) {
+            first = rescale::close_enough(problem, options, &watch, first)?;
         }
-        let model = Model::new(problem, first.0.cost, thinned);
-        let context = Context::new(
-            &model,
-            options,
-            &watch,
-            outputs.certificate.is_some(),
-            outputs.trace.as_ref().map(|trace| trace.1),
-        )?;
-        let mut recorder = Recorder::new(&context, outputs, first.0.clone(), first.1);
-        let ending = if !thinned && !watch.affords(BYTES_PER_EDGE * problem.edge_count()) {
-            Ending::new(Some(Status::MemoryLimit))
-        } else if thinned {
-            large::run(&context, &mut recorder, &first.0, start.as_ref())?
-        } else if options.relaxation_only
-            || (options.method == Method::Lp && options.formulation != Formulation::Directed)
-        {
-            paper::run(&context, &mut recorder)?
-        } else if matches!(options.method, Method::Auto | Method::Lp) {
-            exact::run(&context, &mut recorder)?
-        } else {
-            quick::run(&context, &mut recorder, start.as_ref())?
-        };
-        recorder.finish(&ending)
+        run_from(problem, options, &watch, outputs, first, start.as_ref())
     }
 
     fn check_options(&self) -> Result<()> {
@@ -169,6 +146,34 @@ impl<'a> Solver<'a> {
     }
 }
 
+/// Solves on the scale that `first` sets. `start` is the user's own layout.
+fn run_from(problem: &Problem, options: &Options, watch: &Watch, outputs: Outputs, first: (Layout, Source), start: Option<&Layout>) -> Result<Outcome> {
+    let thinned = options.thin_degree.is_some() || problem.edge_count() > MOST_EDGES_HELD;
+    let model = Model::new(problem, first.0.cost, thinned);
+        let context = Context::new(
+            &model,
+            options,
+            watch,
+            outputs.certificate.is_some(),
+            outputs.trace.as_ref().map(|trace| trace.1),
+        )?;
+        let mut recorder = Recorder::new(&context, outputs, first.0.clone(), first.1);
+        let ending = if !thinned && !watch.affords(BYTES_PER_EDGE * problem.edge_count()) {
+            Ending::new(Some(Status::MemoryLimit))
+        } else if thinned {
+            large::run(&context, &mut recorder, &first.0, start)?
+        } else if options.relaxation_only
+            || (options.method == Method::Lp && options.formulation != Formulation::Directed)
+        {
+            paper::run(&context, &mut recorder)?
+        } else if matches!(options.method, Method::Auto | Method::Lp) {
+            exact::run(&context, &mut recorder)?
+        } else {
+            quick::run(&context, &mut recorder, start)?
+        };
+        recorder.finish(&ending)
+    }
+
 /// A layout may come from another problem, so it is matched by names.
 fn revalidated(problem: &Problem, layout: &Layout) -> Result<Layout> {
     problem
@@ -176,29 +181,7 @@ fn revalidated(problem: &Problem, layout: &Layout) -> Result<Layout> {
         .map_err(|error| error.at("the start layout"))
 }
 
-/// The first layout opens one root and counts one cable for every vertex, so elsewhere it can be arbitrarily bad.
-fn with_better_scale(
-    problem: &Problem,
-    mut first: (Layout, Source),
-    options: &Options,
-    watch: &Watch,
-) -> (Layout, Source) {
-    while watch.affords(BYTES_PER_EDGE * problem.edge_count()) && !watch.stopped() {
-        let model = Model::new(problem, first.0.cost, false);
-        let graph = model.graph();
-        let mut ids = model.arc_ids(&first.0);
-        crate::heuristics::polished_prim(&graph, options.seed, 1, watch)
-            .inspect(|tree| tree.write_ids(&graph, &mut ids));
-        let layout = model.layout(&ids);
-        if layout.cost * RESCALE_FACTOR >= first.0.cost
-            || problem.network.required_edges().any(|(edge, _)| !layout.holds(edge))
-        {
-            break;
-        }
-        first = (layout, Source::Prim);
-    }
-    first
-}
+
 
 /// A broken invariant. It ends the solve, where going on might end in a false claim.
 fn fault(what: &str) -> Error {

@@ -7,7 +7,7 @@ use super::recorder::Recorder;
 use super::{Ending, Method, Status};
 use crate::error::Result;
 use crate::heuristics::{Passes, one_opt, polished_prim, prim_passes, zoned_layout};
-use crate::model::{Graph, Model, Tree};
+use crate::model::{CAP, Graph, Model, Tree};
 use crate::problem::Layout;
 use crate::trace::Source;
 
@@ -28,7 +28,8 @@ pub(super) fn ending(context: &Context) -> Ending {
     Ending::new(Some(context.watch.stop().map_or(Status::Feasible, Status::of)))
 }
 
-/// Runs the chosen heuristic. Its layout stands even if the first layout was cheaper; only a start layout may beat it.
+/// Runs the chosen heuristic. Its layout stands even if the first was cheaper, unless it is so much dearer that the
+/// model has capped its costs. A start layout may beat it.
 pub(super) fn heuristic(
     journal: &mut Journal,
     recorder: &mut Recorder,
@@ -51,7 +52,7 @@ pub(super) fn heuristic(
         ),
     };
     let mut best = recorder.incumbent(graph)?;
-    if let Some(found) = found.filter(|tree| holds_required(model, graph, tree)) {
+    if let Some(found) = found.filter(|tree| tree.cost < CAP.into() && holds_required(model, graph, tree)) {
         journal.replace(0, graph, &mut best, found, source);
     }
     journal.offer(0, graph, &mut best, start, Source::Start);
@@ -64,12 +65,12 @@ pub(super) fn holds_required(model: &Model, graph: &Graph, tree: &Tree) -> bool 
 }
 
 /// Shortest paths for the cables, and the cheapest arborescence for the trenches.
-pub(super) fn simplest_bound(journal: &mut Journal, graph: &Graph, best: i128) {
+pub(super) fn simplest_bound(journal: &mut Journal, graph: &Graph, best: i128) -> Option<i128> {
     let mut none = Multipliers::zero(graph);
-    if let Some(value) = Lagrangian::new(graph).evaluate(journal.context, graph, &mut none) {
-        let value = journal.context.model.scale.round_up(value);
-        journal.prove_bound(0, graph, &none, value, 0, &[]);
-        journal.trace_bound(0, value, best, Source::Trees);
-        journal.notes.push(Note::Bound(value));
-    }
+    let value = Lagrangian::new(graph).evaluate(journal.context, graph, &mut none)?;
+    let bound = journal.context.model.scale.round_up(value);
+    journal.prove_bound(0, graph, &none, bound, 0, &[]);
+    journal.trace_bound(0, bound, best, Source::Trees);
+    journal.notes.push(Note::Bound(bound));
+    Some(value)
 }

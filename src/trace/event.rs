@@ -133,6 +133,7 @@ pub(crate) enum Source {
     Zones,
     Dominance,
     Rounding,
+    Annealing,
     Recombination,
     Trees,
     DualAscent,

@@ -222,4 +222,4 @@ fn proofs_of_format_version_1_still_hold() {
 }
 
 /// From HiGHS on the exported model, with `--max-roots 2`.
-const NETWORK_OPTIMUM: f64 = 0.0;
+const NETWORK_OPTIMUM: f64 = 166.0;

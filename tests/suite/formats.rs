@@ -178,6 +178,10 @@ fn array_configurations_are_measured_on_the_ground() {
     assert_eq!(rooted("# coordsys=UTM\n# zone=19\n# hemisphere=S\n627800 7453100 5029 12 A1\n627830 7453140 5031 12 A2\n", "A1"), 100.0);
     // On the equator at 90° east, east is -x, north is z, and y is up.
     assert!((rooted("# coordsys=XYZ\n0 6378137 0 25 a\n-30 6378147 40 25 b\n", "a") - 100.0).abs() < 1e-3);
+// At the north pole, z is up.
+assert!((rooted("name,X,Y,Z\na,0,0,6356752\nb,30,40,6356760\n", "a") - 100.0).abs() < 1e-3);
+// At 45° north, x falls as fast as z rises.
+assert!((rooted("name,X,Y,Z\na,4517591,0,4487348\nb,4517561,0,4487378\n", "a") - 60.0 * 2f64.sqrt()).abs() < 1e-3);
 }
 
 #[test]

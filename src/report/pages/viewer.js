@@ -76,12 +76,12 @@ onVertex((vertex) => {
   terminalList.value = search.points[vertex].role === "terminal" && terminalList.value !== String(vertex) ? String(vertex) : "-1";
   goTo(currentStep);
 }, "pointerdown");
-treeCanvas.onclick = (event) => {
+treeCanvas.addEventListener("click", (event) => {
   const [x, y] = clickedPlace(treeCanvas, event);
   const distances = treePlaces.map((place) => Math.hypot((place[0] - x) * treeCanvas.clientWidth, (place[1] - y) * treeCanvas.clientHeight));
   goToNode(distances.reduce((nearest, distance, index) => (distance < distances[nearest] ? index : nearest), 0));
-};
-boundsCanvas.onclick = (event) => goTo(clickedPlace(boundsCanvas, event)[0] * lastStep);
+});
+boundsCanvas.addEventListener("click", (event) => goTo(clickedPlace(boundsCanvas, event)[0] * lastStep));
 stepSlider.max = String(lastStep);
 stepSlider.oninput = () => goTo(stepSlider.valueAsNumber);
 nodeInput.max = String(nodes.length - 1);

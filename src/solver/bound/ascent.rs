@@ -38,10 +38,12 @@ pub(in crate::solver) fn dual_ascent(graph: &Graph, watch: &Watch) -> Multiplier
     let mut growing: Vec<Growth> = graph.terminals().map(|terminal| Growth::new(graph, terminal)).collect();
     let mut turns = 0usize;
     let mut stopped = false;
-    while !growing.is_empty() {
+    let most_turns = (super::k!("ATURNS", 1e4) * growing.len() as f64).min(super::k!("AMAX", 2.5e6)) as usize;
+while !growing.is_empty() {
         growing.retain_mut(|growth| {
             turns += 1;
-            stopped |= turns.is_multiple_of(4096) && watch.stopped();
+            stopped |= turns > most_turns;
+stopped |= turns.is_multiple_of(4096) && watch.stopped();
             let entries = &mut multipliers.by_vertex[growth.terminal as usize];
             let goes_on = !stopped && growth.grow(graph, &mut left, entries);
             if !goes_on {

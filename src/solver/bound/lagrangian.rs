@@ -64,7 +64,7 @@ impl Lagrangian {
         if overflowed {
             return None;
         }
-        let parallel = multipliers.entry_count() > PARALLEL_ENTRIES;
+        let parallel = multipliers.entry_count() > super::k!("PENT", 4000.0) as usize;
         self.lengths.resize(graph.len(), 0);
         let batches =
             multipliers.by_vertex.chunks_mut(BATCH).zip(self.lengths.chunks_mut(BATCH)).zip((0..).step_by(BATCH));
@@ -127,8 +127,8 @@ impl Lagrangian {
         let Ok(gap @ 1..) = i64::try_from(gap) else { return Vec::new() };
         self.arborescence.reduce(graph, &mut self.costs);
         let parallel = multipliers.entry_count() > PARALLEL_ENTRIES;
-        let batches =
-            (1..graph.len()).step_by(BATCH).map(|first| first as u32..(first + BATCH).min(graph.len()) as u32);
+        let widening = (super::k!("FWORK", 5e6) / (graph.len() * graph.arcs.len()) as f64).min(super::k!("FRAD", 2.0));
+let batches = (1..graph.len()).step_by(BATCH).map(|first| first as u32..(first + BATCH).min(graph.len()) as u32);
         let fixable = context.map(parallel, batches, |heads| {
             let mut fixable = Vec::new();
             with_search(&self.searches, graph, |search| {
@@ -136,7 +136,7 @@ impl Lagrangian {
                     let arcs = graph.entering(head);
                     let length = self.lengths[head as usize];
                     // Far from closing, a wide search would cost much and fix little more.
-                    let radius = length + gap.min(length.saturating_mul(2));
+                    let radius = length + gap.min((length as f64 * widening) as i64);
                     let entries = &multipliers.by_vertex[head as usize];
                     let through = if graph.is_optional(head) {
                         vec![length; arcs.len()]

@@ -4,8 +4,10 @@
 //! arcs in order of detour, and stops at the source: it sees little of the graph.
 
 use super::Entry;
-use crate::collections::{NONE, Queue};
+use crate::collections::NONE;
 use crate::model::{CAP, Graph};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 /// A longer path counts as this long, which only lowers a bound.
 const LONGEST: i64 = 2 * CAP;
@@ -18,12 +20,40 @@ pub(super) struct PathSearch {
     behind: Vec<i64>,
     onward: Vec<u32>,
     touched: Vec<u32>,
-    queue: Queue<i64>,
+    queue: Frontier,
     /// For fixing: from the source to each vertex, and the arcs seen as a linked list for each tail.
     ahead: Vec<i64>,
     last_seen: Vec<u32>,
     seen: Vec<Seen>,
 }
+
+/// A heap of single words, each a distance with a vertex in place of its lowest bits. The order is then only nearly
+/// right, but a vertex is queued again whenever its distance falls, so the distances still come out exact.
+#[derive(Default)]
+struct Frontier(BinaryHeap<Reverse<i64>>);
+
+impl Frontier {
+    const VERTEX: i64 = (1 << 18) - 1;
+
+    #[inline]
+    fn offer(&mut self, vertex: u32, distance: i64) {
+        self.0.push(Reverse(distance & !Self::VERTEX | i64::from(vertex)));
+    }
+
+    /// The next vertex and its distance, while any may be below `radius`.
+    #[inline]
+    fn pop(&mut self, distances: &[i64], radius: i64) -> Option<(i64, u32)> {
+        loop {
+            let Reverse(word) = self.0.pop().filter(|word| word.0 & !Self::VERTEX < radius)?;
+            let distance = distances[(word & Self::VERTEX) as usize];
+            if distance >= word & !Self::VERTEX && distance < radius {
+                return Some((distance, (word & Self::VERTEX) as u32));
+            }
+        }
+    }
+}
+
+const _: () = assert!(crate::site::MOST_POINTS < Frontier::VERTEX as usize);
 
 struct Seen {
     head: u32,
@@ -38,7 +68,7 @@ impl PathSearch {
             behind: vec![i64::MAX; graph.len()],
             onward: vec![NONE; graph.len()],
             touched: Vec::new(),
-            queue: Queue::new(graph.len()),
+            queue: Frontier::default(),
             ahead: vec![i64::MAX; graph.len()],
             last_seen: vec![NONE; graph.len()],
             seen: Vec::new(),
@@ -101,7 +131,7 @@ impl PathSearch {
         // Every path shorter than the radius lies on the arcs seen, so a forward search needs no others.
         self.ahead[0] = 0;
         self.queue.offer(0, 0);
-        while let Some((reached, tail)) = self.queue.pop() {
+        while let Some((reached, tail)) = self.queue.pop(&self.ahead, i64::MAX) {
             let mut link = self.last_seen[tail as usize];
             while let Some(arc) = self.seen.get(link as usize) {
                 if reached + arc.length < self.ahead[arc.head as usize].min(radius) {
@@ -129,15 +159,18 @@ impl PathSearch {
     #[inline]
     fn search<const WHOLE: bool>(&mut self, graph: &Graph, terminal: u32, mut radius: i64, is_open: impl Fn(usize) -> bool) {
         let cables = graph.cables[terminal as usize];
-        self.behind[terminal as usize] = 0;
+        // Also stops short of an unused arc.
+let longest_detour = LONGEST.checked_div(cables).unwrap_or(2 * LONGEST);
+self.behind[terminal as usize] = 0;
         self.touched.push(terminal);
         self.queue.offer(terminal, 0);
-        while let Some((reached, head)) = self.queue.pop().filter(|&(reached, _)| reached < radius) {
-            let arcs = graph.real_entering(head);
+        while let Some((reached, head)) = self.queue.pop(&self.behind, radius) {
+            let arcs = graph.entering(head);
             for ((arc, hop), &toll) in arcs.clone().zip(&graph.hops[arcs.clone()]).zip(&self.toll[arcs]) {
-                let Some(cable) = cables.checked_mul(hop.detour).filter(|&cable| cable < radius - reached) else {
-                    break;
-                };
+                let cable = cables.wrapping_mul(hop.detour);
+if hop.detour > longest_detour || cable >= radius - reached {
+break;
+}
                 if !is_open(arc) {
 continue;
 }
@@ -159,6 +192,6 @@ let (tail, through) = (hop.tail as usize, reached + cable + toll);
                 }
             }
         }
-        self.queue.clear();
+        self.queue.0.clear();
     }
 }

@@ -12,21 +12,42 @@ pub(in crate::solver) struct Pace {
     pub steps: usize,
     idle: u32,
     root_drift: f64,
+/// When progress was last reviewed, and the gap then.
+reviewed: (usize, f64),
+pub is_slow: bool,
 }
 
 impl Pace {
     pub fn new() -> Self {
-        Self { factor: k!("F0", 1.35), steps: 0, idle: 0, root_drift: 0.0 }
+        Self { factor: k!("F0", 1.35), steps: 0, idle: 0, root_drift: 0.0, reviewed: (0, f64::INFINITY), is_slow: false }
     }
 
     /// `gain` is the share of the gap that the last step closed.
     pub fn note(&mut self, gain: f64) {
         (self.steps, self.idle) = (self.steps + 1, self.idle + 1);
-        if gain > k!("MINGAIN", 0.001) {
+        if gain > k!("MINGAIN", 0.002) * self.factor {
             (self.factor, self.idle) = ((self.factor * k!("GROW", 1.04)).min(k!("FMAX", 2.0)), 0);
-        } else if self.idle >= k!("IDLE", 15.0) as u32 {
+        } else if self.idle as f64 >= k!("IDLE", 15.0) + k!("IDLEG", 0.02) * self.steps as f64 {
             (self.factor, self.idle) = (k!("SHRINK", 0.73) * self.factor, 0);
         }
+    }
+
+    /// The steps are slow if the latest third of them closed little of the gap.
+    pub fn review(&mut self, gap: f64) {
+        if self.steps as f64 >= k!("REVG", 1.4) * self.reviewed.0 as f64 + k!("REV0", 100.0) {
+            self.is_slow = gap > k!("SLOW", 0.93) * self.reviewed.1;
+            self.reviewed = (self.steps, gap);
+        }
+    }
+
+    /// The same pace for a piece that has this `share` of the gap.
+    pub fn of_piece(self, share: f64) -> Self {
+        Self { reviewed: (self.reviewed.0, if share < 0.8 { f64::INFINITY } else { self.reviewed.1 }), ..self }
+    }
+
+    /// A better layout says nothing against the length of the steps, so they keep it.
+    pub fn follow_gap(&mut self, before: i128, after: i128) {
+        self.factor = (self.factor * (before as f64 / after.max(1) as f64).powf(k!("FOLLOW", 1.0))).min(self.factor.max(k!("F0", 1.35)));
     }
 }
 
@@ -56,9 +77,9 @@ impl Stepper {
                 _ if arc.trench <= 0 => 0.1,
                 _ => arc.trench as f32 / typical,
             };
-            (size / payers.sqrt()).sqrt()
+            size.powf(k!("POW", 0.5) as f32) / payers.powf(k!("CPOW", 0.25) as f32)
         };
-        let by_terminal = |(&length, &cables): (&i64, &i64)| ((length as f32 / typical + 0.1) * (cables.max(1) as f32).sqrt()).sqrt();
+        let by_terminal = |(&length, &cables): (&i64, &i64)| (length as f32 / typical + k!("DFLOOR", 0.003) as f32).powf(k!("DPOW", 0.5) as f32) * (cables.max(1) as f32).powf(k!("QPOW", 0.25) as f32);
         Self {
             by_arc: graph.arcs.iter().zip(payers).map(by_arc).collect(),
             by_terminal: lengths.iter().zip(&graph.cables).map(by_terminal).collect(),
@@ -69,7 +90,7 @@ impl Stepper {
 
     /// Moves the multipliers that `lagrangian` has just evaluated, whose drifts already hold the paths.
     pub fn step(&mut self, context: &Context, graph: &Graph, lagrangian: &Lagrangian, multipliers: &mut Multipliers, pace: &mut Pace, gap: f64) {
-        let parallel = multipliers.entry_count() > 4 * PARALLEL_ENTRIES;
+        let parallel = multipliers.entry_count() > k!("PENT2", 20000.0) as usize;
         let trenches = &lagrangian.trenches()[1..];
         trenches.iter().for_each(|&arc| self.dug[arc as usize] = true);
         let batches = multipliers.by_vertex.chunks_mut(BATCH).zip(self.by_terminal.chunks(BATCH));

@@ -59,11 +59,12 @@ impl Subgradient {
     pub fn carried(&self, old: &Graph, reduced: &Graph, remap: &Remap, members: impl Iterator<Item = u32> + Clone) -> Self {
         let (average, core) = (remap.carry(&self.average, old, reduced, members.clone()), remap.carry(&self.core, old, reduced, members.clone()));
         let optimism = self.optimism * reduced.len() as i128 / old.len() as i128;
-        Self { current: self.current.carried(old, reduced, remap, members), average, core, optimism, ..*self }
+        Self { current: self.current.carried(old, reduced, remap, members.clone()), average, core, optimism, pace: self.pace.of_piece(members.count() as f64 / old.len() as f64) }
     }
 
-    pub fn has_stalled(&self) -> bool {
-        self.pace.factor < k!("FMIN", 0.02)
+    pub fn has_stalled(&self, graph: &Graph) -> bool {
+// A small LP is quickly solved.
+self.pace.is_slow || self.pace.factor < if graph.len() as f64 > k!("SMALL", 100.0) { k!("FMIN", 0.0005) } else { k!("FMINS", 0.2) }
     }
 
     /// Takes a run of steps. The core always holds the arcs of `layout`, if one is given.
@@ -139,30 +140,30 @@ impl Subgradient {
         for (entries, extended) in self.current.by_vertex.iter_mut().zip(&found.multipliers.by_vertex) {
             entries.extend(extended.iter().filter(|entry| !before[entry.arc as usize]).map(|entry| Entry { drift: 0.0, ..*entry }));
         }
-        log::debug!("core {} of {} arcs, {} new, optimism {:.4}", self.core.iter().filter(|&&c| c).count(), graph.arcs.len(), self.core.iter().zip(&before).filter(|(a, b)| **a && !**b).count(), context.model.scale.real(found.value - value));
-        if value > best.value {
-            *best = Best { multipliers: found.multipliers, value };
+        
+        
+if value > best.value { *best = Best { multipliers: found.multipliers, value };
         }
         self.optimism = (k!("OPT", 0.5) * (found.value - best.value).max(0) as f64) as i128;
     }
 
-    /// The few arcs into each vertex that add least to the bound. Those in the core already get more leeway.
+    /// Adds the few arcs into each vertex that add least to the bound, and more if they beat the core's best.
+    /// None ever leaves: it would only have to come back.
     fn choose_core(&mut self, graph: &Graph, lagrangian: &mut Lagrangian) {
         let extra = lagrangian.rough_extra_costs(graph);
-        let (enter, stay) = (k!("CK", 4.0) as usize, k!("CK2", 8.0) as usize);
+        let (usual, most) = (k!("CK", 4.0) as usize, k!("CK2", 12.0) as usize);
         let mut ranked = Vec::new();
         for vertex in graph.vertices() {
             ranked.clear();
             ranked.extend(graph.entering(vertex).map(|arc| (extra[arc], graph.arcs[arc].trench, arc)));
-            if ranked.len() > stay {
-                ranked.select_nth_unstable(stay);
+            let to_beat = ranked.iter().filter(|entry| self.core[entry.2]).map(|entry| entry.0).min().unwrap_or(0);
+            ranked.iter().filter(|entry| graph.arcs[entry.2].kind != Kind::Trench).for_each(|entry| self.core[entry.2] = true);
+            if ranked.len() > most {
+                ranked.select_nth_unstable(most);
+                ranked.truncate(most);
             }
-            let sorted = stay.min(ranked.len());
-            ranked[..sorted].sort_unstable();
-            for (rank, &(_, _, arc)) in ranked.iter().enumerate() {
-                let stays = self.core[arc] && (rank < stay || self.average[arc] > 0.0);
-                self.core[arc] = rank < enter || stays || graph.arcs[arc].kind != Kind::Trench;
-            }
+            ranked.sort_unstable();
+            ranked.iter().enumerate().for_each(|(rank, &(extra, _, arc))| self.core[arc] |= rank < usual || extra < to_beat);
         }
         lagrangian.trenches()[1..].iter().for_each(|&arc| self.core[arc as usize] = true);
     }

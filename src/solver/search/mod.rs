@@ -54,7 +54,7 @@ pub(super) struct Patience(usize, f64);
 
 impl Patience {
     pub const ROOT: Self = Self(10, 0.01);
-    pub const NODE: Self = Self(2, 0.1);
+pub const NODE: Self = Self(2, 0.1);
     /// Whole points must be cut off however slowly the bound moves, but not for ever.
     const MOST_ROUNDS: usize = 2000;
 
@@ -112,7 +112,7 @@ core.iter_mut().zip(hint).for_each(|(core, hint)| *core = (1.0 - h) * *core + h 
         let mut values = std::mem::take(&mut self.root_values);
         let cutoff = journal.context.cutoff(best.cost, share);
         let more = (values.is_empty() || self.add_cuts(journal, 0, graph))
-            && self.solve(journal, 0, graph, &mut values, cutoff, Patience::ROOT);
+            && self.solve(journal, 0, graph, &mut values, cutoff, Patience(k!("RP", 10.0) as usize, k!("RPG", 0.01)));
         let gap = best.cost as f64 - self.master.estimate();
         log::trace!(
             "root LP: {} cuts, gap {:.6}",
@@ -212,7 +212,7 @@ core.iter_mut().zip(hint).for_each(|(core, hint)| *core = (1.0 - h) * *core + h 
         }
         let cutoff = journal.context.cutoff(best.cost, share);
         let mut values = Vec::new();
-        while self.solve(journal, node.id, graph, &mut values, cutoff, Patience::NODE)
+        while self.solve(journal, node.id, graph, &mut values, cutoff, Patience(k!("NP", 2.0) as usize, k!("NPG", 0.1)))
             && self.add_cuts(journal, node.id, graph)
         {}
         if let Some(origin) = node.origin.filter(|_| !values.is_empty()) {

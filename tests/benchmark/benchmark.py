@@ -1,0 +1,182 @@
+"""Times cabletrench against HiGHS and SCIP, and prints Markdown tables. Run it with nothing else running."""
+
+import argparse
+import csv
+import json
+import math
+import os
+import random
+import subprocess
+import tempfile
+from functools import cache
+from pathlib import Path
+
+from measure import BINARY, TOP, check_between, duration, geometric_mean, interleaved, once, peer, row, solve, table
+
+SITE = [TOP / "instances/nenufar.geojson", "--max-edge", 250]
+
+
+def nenufar(cable: int = 4, trench: int = 4, soft: int = 10) -> list[object]:
+    return [*SITE, "--cable-cost", cable, "--trench-cost", trench, "--soft-cost", soft]
+
+
+@cache
+def highs_time(cable: int, trench: int, soft: int) -> float:
+    return peer("highs", nenufar(cable, trench, soft), "mcgctp", solve(*nenufar(cable, trench, soft)))[0]
+
+
+def unit() -> float:
+    """H: what HiGHS takes for the middle NenuFAR scenario, on the paper's model."""
+    return highs_time(4, 4, 10)
+
+
+def in_units(seconds: float) -> str:
+    return f"{duration(seconds)} = {seconds / unit():.2g} H"
+
+
+def scenarios() -> None:
+    table("The nine NenuFAR scenarios", "cable:trench/soft | HiGHS | ours | times faster | `--method lp` | with minilp")
+    ratios, megabytes = [], 0.0
+    for soft in (0, 10, 100):
+        for cable, trench in ((2, 4), (4, 4), (4, 2)):
+            site, theirs = nenufar(cable, trench, soft), highs_time(cable, trench, soft)
+            ours, simplex = solve(*site), solve(*site, "--method", "lp")
+            minilp = solve(*site, "--method", "lp", "--lp", "minilp", "--time-limit", 5)
+            slow = duration(minilp.seconds) if minilp.standing == "optimal" else "over 5 s"
+            ratios.append(theirs / ours.seconds)
+            megabytes = max(megabytes, ours.megabytes)
+            times = duration(theirs), duration(ours.seconds), round(ratios[-1]), duration(simplex.seconds)
+            row(f"{cable}:{trench}/{soft}", *times, slow)
+    print(f"\nGeometric mean: {geometric_mean(ratios):.0f} times faster, in at most {megabytes:.0f} MB.")
+
+
+def peers() -> None:
+    table("Peers on NenuFAR at 4:4/10", "Solver | Model | Time | Over ours")
+    ours = solve(*nenufar())
+    for solver in ("highs", "scip"):
+        for model in ("mcgctp", "directed", "reduced"):
+            seconds, proven = peer(solver, nenufar(), model, ours, 60)
+            row(solver, model, in_units(seconds) + ("" if proven else ", unfinished"), round(seconds / ours.seconds))
+
+
+def features() -> None:
+    table("Features on NenuFAR at 4:4/10", "Run | Time | Over the plain solve | Result")
+    roots = ["--root", "control", "--root", "638900,6697600", "--root", "639100,6697850"]
+    extras: dict[str, list[object]] = {
+        "plain": [],
+        "writing a certificate": ["--certificate", "proof.gz"],
+        "writing a trace": ["--trace", "trace.jsonl"],
+        "three roots": [*roots],
+        "two of three roots": [*roots, "--max-roots", 2],
+        "`--junctions corners`": ["--junctions", "corners"],
+    }
+    commands = [["solve", "--json", *nenufar(), *extra] for extra in extras.values()]
+    runs = interleaved(*commands, ["verify", SITE[0], "proof.gz", "--json"])
+    runs.append(solve(*nenufar(), "--junctions", "auto"))
+    for name, run in zip([*extras, "`verify`", "`--junctions auto`"], runs):
+        result = f"{run.standing}, {run.result['cost']:.1f}"
+        row(name, in_units(run.seconds), f"{run.seconds / runs[0].seconds:.2f}", result)
+    whole = once("frontier", *SITE, "--soft-cost", 10, "--json")
+    row("`frontier`", in_units(whole.seconds), "", f"{len(whole.result['layouts'])} layouts")
+    print(f"\nThe compressed certificate takes {Path('proof.gz').stat().st_size / 1000:.0f} KB.")
+
+
+def growth() -> None:
+    table("Uniform points, complete graph, stopped after 4.8 H", "Points | Trench price | Time | Memory | Result")
+    for points in (100, 300, 1000, 3000, 10000, 25000):
+        once("generate", "--points", points, "--seed", 2024, "-o", "points.csv")
+        for trench in (1, 100):
+            run = solve("points.csv", "--trench-cost", trench, "--time-limit", 4.8 * unit())
+            row(points, trench, in_units(run.seconds), f"{run.megabytes:.0f} MB", run.standing)
+
+
+def write_obstacle_course(path: Path) -> None:
+    """1,000 points among 100 star-shaped obstacles of 20 corners."""
+    draw = random.Random(1)
+    features: list[tuple[str, str, object]] = []
+    for cell in range(100):
+        x, y = 100 * (cell % 10) + 50, 100 * (cell // 10) + 50
+        polar = [(draw.uniform(18, 30), math.tau * corner / 20) for corner in range(20)]
+        ring = [[x + radius * math.cos(angle), y + radius * math.sin(angle)] for radius, angle in polar]
+        features.append(("hard", "Polygon", [ring + ring[:1]]))
+        for index in range(10):
+            radius, angle = draw.uniform(31, 50), draw.uniform(0, math.tau)
+            role = "root" if (cell, index) == (55, 0) else "terminal"
+            features.append((role, "Point", [x + radius * math.cos(angle), y + radius * math.sin(angle)]))
+    listed = [
+        {"type": "Feature", "properties": {"role": role}, "geometry": {"type": kind, "coordinates": coordinates}}
+        for role, kind, coordinates in features
+    ]
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": listed}))
+
+
+def inputs() -> None:
+    table("Large inputs", "Run | Time | Memory")
+    for points, edges in ((2500, 110_000), (8000, 1_100_000), (25000, 11_000_000)):
+        once("generate", "random-weight", "--points", points, "--edges", edges, "-o", "edges.csv")
+        run = solve("edges.csv", "--method", "best-prim")
+        row(f"`--method best-prim` on {edges:,} edges", in_units(run.seconds), f"{run.megabytes:.0f} MB")
+    write_obstacle_course(Path("course.geojson"))
+    run = solve("course.geojson", "--crs", "plane", "--method", "mod-prim")
+    row("routing 1,000 points around 100 obstacles", in_units(run.seconds), f"{run.megabytes:.0f} MB")
+
+
+def threads() -> None:
+    table("Two threads against one", "Instance | Trench price | One | Two | Ratio")
+    for name, trench in (("uniform-500.csv", 1), ("uniform-500.csv", 10), ("uniform-1000.csv", 1)):
+        one, two = (solve(TOP / "instances" / name, "--trench-cost", trench, "--threads", count) for count in (1, 2))
+        row(name, trench, duration(one.seconds), duration(two.seconds), f"{one.seconds / two.seconds:.2f}")
+
+
+def viewer() -> None:
+    """Needs Chromium and the packages that .ci/run installs."""
+    environment = {**os.environ, "CABLETRENCH": str(BINARY)}
+    found = json.loads(subprocess.check_output(["node", "tests/browser/speed.mjs"], cwd=TOP, env=environment))
+    table("The viewer in headless Chromium", "Nodes | Opening | One step, with drawing")
+    row(found["nodes"], duration(found["opening"]), duration(found["step"]))
+
+
+def folder(path: Path, sets: list[str], limit: float, with_peers: bool) -> None:
+    """Every file in it or, if it has an optima.csv, that file's rows."""
+    cases = [{"file": file.name} for file in sorted(path.iterdir()) if file.is_file() and file.suffix != ".md"]
+    if (path / "optima.csv").exists():
+        with (path / "optima.csv").open() as known:
+            cases = [case for case in csv.DictReader(known) if not sets or case.get("set") in sets]
+    table(path.name, "File | Options | Time | Memory | Result" + (" | HiGHS | SCIP" if with_peers else ""))
+    total = 0.0
+    for case in cases:
+        given = [name for name in ("cable_cost", "trench_cost", "soft_cost", "max_edge") if case.get(name)]
+        site = [path / case["file"], *(f"--{name.replace('_', '-')}={case[name]}" for name in given)]
+        run = solve(*site, "--time-limit", limit * unit())
+        check_between(float(case.get("lower") or 0), float(case.get("upper") or "inf"), run, 1e-9)
+        total += run.seconds
+        theirs = [peer(name, site, "reduced", run, limit * unit()) for name in ("highs", "scip") if with_peers]
+        times = [duration(seconds) if proven else "unfinished" for seconds, proven in theirs]
+        options = ":".join(case[name] for name in given)
+        row(case["file"], options, in_units(run.seconds), f"{run.megabytes:.0f} MB", run.standing, *times)
+    print(f"\nTogether: {in_units(total)}.")
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (scenarios, peers, features, growth, inputs, threads, viewer)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--only", nargs="+", choices=parts, default=[], help="the parts to run (default: all but viewer)"
+    )
+    parser.add_argument("--folder", type=Path, help="run on your own instances")
+    parser.add_argument("--sets", nargs="+", default=[], help="only these sets of the folder's optima.csv")
+    parser.add_argument("--limit", type=float, default=20, help="the time limit for each of them, in H (default: 20)")
+    parser.add_argument("--no-peers", action="store_true", help="leave HiGHS and SCIP out of the folder's table")
+    given = parser.parse_args()
+    own = given.folder.resolve() if given.folder else None
+    with tempfile.TemporaryDirectory() as scratch:
+        os.chdir(scratch)
+        print(f"H = {duration(unit())}")
+        for name in given.only or ([] if own else [name for name in parts if name != "viewer"]):
+            parts[name]()
+        if own:
+            folder(own, given.sets, given.limit, not given.no_peers)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,36 @@
+// Runs the command in a scratch folder, and opens its pages in the system's Chromium.
+import { execFileSync } from "node:child_process";
+import { existsSync, mkdtempSync, rmSync } from "node:fs";
+import { createRequire } from "node:module";
+import { tmpdir } from "node:os";
+import { delimiter, join, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+
+const { chromium } = createRequire(new URL("../../.ci/", import.meta.url))("playwright-core");
+const binary = resolve(process.env.CABLETRENCH ?? "target/release/cabletrench");
+const executablePath = process.env.CHROMIUM ?? process.env.PATH.split(delimiter).map((folder) => join(folder, "chromium")).find(existsSync);
+
+export const folder = mkdtempSync(join(tmpdir(), "cabletrench-"));
+const browser = await chromium.launch({ executablePath });
+
+export function run(line) {
+  const words = line.split(" ").map((word) => (word.startsWith("instances/") ? resolve(word) : word));
+  return execFileSync(binary, [...words, "-q"], { cwd: folder, encoding: "utf8" });
+}
+
+/** `problems` collects console errors, dialogs, and requests for anything but the page itself. */
+export async function open(name, viewport = { width: 1366, height: 860 }) {
+  const page = await browser.newPage({ viewport });
+  const problems = [];
+  page.on("console", (message) => message.type() === "error" && problems.push(message.text()));
+  page.on("pageerror", (error) => problems.push(String(error)));
+  page.on("dialog", (dialog) => problems.push(`dialog: ${dialog.message()}`) && dialog.dismiss());
+  page.on("request", (request) => request.isNavigationRequest() || problems.push(request.url()));
+  await page.goto(pathToFileURL(join(folder, name)).href);
+  return { page, problems };
+}
+
+export async function finish() {
+  await browser.close();
+  rmSync(folder, { recursive: true });
+}
