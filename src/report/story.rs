@@ -77,12 +77,9 @@ pub(super) fn sentence(trace: &Trace, line: &Line) -> String {
         }
         Event::Bound { value } => format!("No layout at all can cost less than {}.", figure(*value)),
         Event::NodeBound { value, best, source: found_by } => {
-            format!(
-                "{} shows that every layout in this node costs at least {}; the best layout costs {}.",
-                source(*found_by),
-                figure(*value),
-                figure(*best)
-            )
+            let step = trace.header.cost_step.filter(|_| *found_by != Source::Trees);
+            let rounded = step.map_or(String::new(), |step| format!(" (rounded up, as all costs are multiples of {})", figure(step)));
+            format!("{} shows that every layout in this node costs at least {}{rounded}; the best layout costs {}.", source(*found_by), figure(*value), figure(*best))
         }
         Event::Fix { rule: Rule::Dominance, count, .. } => format!(
             "Ruled out by dominance, since a trench straight from the root is no dearer: {}.",
@@ -106,6 +103,9 @@ pub(super) fn sentence(trace: &Trace, line: &Line) -> String {
                 figure(*violation)
             )
         }
+        Event::Cut { family: Family::Connectivity, violation, vertices, .. } if *violation > 1.0 - 1e-6 => {
+            format!("No trench leads into the set of {}. A cut demands one.", names(trace, vertices))
+        }
         Event::Cut { family: Family::Connectivity, violation, vertices, .. } => {
             format!(
                 "Only {} of a trench leads into the set of {}. A cut demands a whole one.",
@@ -117,7 +117,7 @@ pub(super) fn sentence(trace: &Trace, line: &Line) -> String {
             format!("The trenches among {} form a cycle. A cut forbids it.", names(trace, vertices))
         }
         Event::Branch { arc, value } => format!(
-            "The LP puts {} at {}. A layout has it or not, so the search tries both.",
+            "The relaxation puts {} at {}. A layout has it or not, so the search tries both.",
             choice(trace, *arc),
             figure(*value)
         ),

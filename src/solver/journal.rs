@@ -117,6 +117,12 @@ impl<'a> Journal<'a> {
         });
     }
 
+    pub fn prove_contraction(&mut self, node: u32, graph: &Graph, forced: &[u32]) {
+        let head = |&arc: &u32| graph.labels[graph.arcs[arc as usize].head as usize];
+        self.prove(|| Step::Contract { node, vertices: forced.iter().map(head).collect() });
+        self.trace_fixing(node, graph, Rule::Contraction, forced);
+    }
+
     pub fn trace_bound(&mut self, node: u32, value: i128, best: i128, source: Source) {
         if value < INFINITE {
             self.trace(TraceDetail::Tree, node, |journal| Event::NodeBound {

@@ -119,7 +119,9 @@ pub struct Options {
     pub(crate) started: Option<Instant>,
     /// Thin the graph to this many arcs a vertex, whatever its size.
     pub(crate) thin_degree: Option<usize>,
-    switched_off: u32,
+    /// Replaces the size from which nodes are bounded by steps and not by the LP.
+pub(crate) most_lp_entries: Option<usize>,
+switched_off: u32,
 }
 
 impl Options {

@@ -38,7 +38,7 @@ pub(in crate::solver) fn dual_ascent(graph: &Graph, watch: &Watch) -> Multiplier
     let mut growing: Vec<Growth> = graph.terminals().map(|terminal| Growth::new(graph, terminal)).collect();
     let mut turns = 0usize;
     let mut stopped = false;
-    let most_turns = (super::k!("ATURNS", 1e4) * growing.len() as f64).min(super::k!("AMAX", 2.5e6)) as usize;
+    let most_turns = (super::k!("ATURNS", 45.0) * growing.len() as f64).min(super::k!("AMAX", 2.5e6)) as usize;
 while !growing.is_empty() {
         growing.retain_mut(|growth| {
             turns += 1;

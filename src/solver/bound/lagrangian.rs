@@ -127,7 +127,7 @@ impl Lagrangian {
         let Ok(gap @ 1..) = i64::try_from(gap) else { return Vec::new() };
         self.arborescence.reduce(graph, &mut self.costs);
         let parallel = multipliers.entry_count() > PARALLEL_ENTRIES;
-        let widening = (super::k!("FWORK", 5e6) / (graph.len() * graph.arcs.len()) as f64).min(super::k!("FRAD", 2.0));
+        let widening = (super::k!("FWORK", 5e6) / (graph.len() * graph.arcs.len()) as f64).min(super::k!("FRAD", 1.1));
 let batches = (1..graph.len()).step_by(BATCH).map(|first| first as u32..(first + BATCH).min(graph.len()) as u32);
         let fixable = context.map(parallel, batches, |heads| {
             let mut fixable = Vec::new();

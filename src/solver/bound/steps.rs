@@ -19,14 +19,14 @@ pub is_slow: bool,
 
 impl Pace {
     pub fn new() -> Self {
-        Self { factor: k!("F0", 1.35), steps: 0, idle: 0, root_drift: 0.0, reviewed: (0, f64::INFINITY), is_slow: false }
+        Self { factor: k!("F0", 0.6), steps: 0, idle: 0, root_drift: 0.0, reviewed: (0, f64::INFINITY), is_slow: false }
     }
 
     /// `gain` is the share of the gap that the last step closed.
     pub fn note(&mut self, gain: f64) {
         (self.steps, self.idle) = (self.steps + 1, self.idle + 1);
         if gain > k!("MINGAIN", 0.002) * self.factor {
-            (self.factor, self.idle) = ((self.factor * k!("GROW", 1.04)).min(k!("FMAX", 2.0)), 0);
+            (self.factor, self.idle) = ((self.factor * k!("GROW", 1.015)).min(k!("FMAX", 2.0)), 0);
         } else if self.idle as f64 >= k!("IDLE", 15.0) + k!("IDLEG", 0.02) * self.steps as f64 {
             (self.factor, self.idle) = (k!("SHRINK", 0.73) * self.factor, 0);
         }
@@ -47,11 +47,11 @@ impl Pace {
 
     /// A better layout says nothing against the length of the steps, so they keep it.
     pub fn follow_gap(&mut self, before: i128, after: i128) {
-        self.factor = (self.factor * (before as f64 / after.max(1) as f64).powf(k!("FOLLOW", 1.0))).min(self.factor.max(k!("F0", 1.35)));
+        self.factor = (self.factor * (before as f64 / after.max(1) as f64).powf(k!("FOLLOW", 1.0))).min(self.factor.max(k!("F0", 0.6)));
     }
 }
 
-pub(super) fn momentum() -> f32 { k!("MOM", 0.92) as f32 }
+pub(super) fn momentum() -> f32 { k!("MOM", 0.86) as f32 }
 
 /// How fast each multiplier moves: the product of a rate for its arc and one for its terminal.
 ///
@@ -77,9 +77,9 @@ impl Stepper {
                 _ if arc.trench <= 0 => 0.1,
                 _ => arc.trench as f32 / typical,
             };
-            size.powf(k!("POW", 0.5) as f32) / payers.powf(k!("CPOW", 0.25) as f32)
+            size.powf(k!("POW", 0.75) as f32) / payers.powf(k!("CPOW", 0.3) as f32)
         };
-        let by_terminal = |(&length, &cables): (&i64, &i64)| (length as f32 / typical + k!("DFLOOR", 0.003) as f32).powf(k!("DPOW", 0.5) as f32) * (cables.max(1) as f32).powf(k!("QPOW", 0.25) as f32);
+        let by_terminal = |(&length, &cables): (&i64, &i64)| (length as f32 / typical + k!("DFLOOR", 0.003) as f32).powf(k!("DPOW", 0.25) as f32) * (cables.max(1) as f32).powf(k!("QPOW", 0.4) as f32);
         Self {
             by_arc: graph.arcs.iter().zip(payers).map(by_arc).collect(),
             by_terminal: lengths.iter().zip(&graph.cables).map(by_terminal).collect(),

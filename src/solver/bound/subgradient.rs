@@ -40,7 +40,7 @@ pub(in crate::solver) struct Goal {
 }
 
 fn is_dense(graph: &Graph) -> bool {
-    graph.arcs.len() as f64 > k!("DENSE", 12.0) * graph.len() as f64
+    graph.arcs.len() as f64 > k!("DENSE", 5.0) * graph.len() as f64
 }
 
 impl Subgradient {
@@ -125,7 +125,7 @@ self.pace.is_slow || self.pace.factor < if graph.len() as f64 > k!("SMALL", 100.
 
     /// The average looks further back as the run gets longer.
     fn blend(&mut self, shares: impl Iterator<Item = (usize, f64)>, count: f64) {
-        let weight = (count / (k!("WIN", 12.0) + k!("WING", 0.2) * self.pace.steps as f64)).min(1.0);
+        let weight = (count / (k!("WIN", 12.0) + k!("WING", 0.15) * self.pace.steps as f64)).min(1.0);
         self.average.iter_mut().for_each(|share| *share = if *share < 2e-3 { 0.0 } else { (1.0 - weight) * *share });
         shares.for_each(|(arc, share)| self.average[arc] += weight * share);
     }
@@ -151,7 +151,7 @@ if value > best.value { *best = Best { multipliers: found.multipliers, value };
     /// None ever leaves: it would only have to come back.
     fn choose_core(&mut self, graph: &Graph, lagrangian: &mut Lagrangian) {
         let extra = lagrangian.rough_extra_costs(graph);
-        let (usual, most) = (k!("CK", 4.0) as usize, k!("CK2", 12.0) as usize);
+        let (usual, most) = (k!("CK", 3.0) as usize, k!("CK2", 12.0) as usize);
         let mut ranked = Vec::new();
         for vertex in graph.vertices() {
             ranked.clear();

@@ -21,7 +21,7 @@ impl Part {
         }
         self.steps_at_recombining = taken;
         let mut others = vec![self.tree.clone()];
-        let sweeps = (k!("SWEEPS", 1.0) * (taken * self.graph.len()) as f64 / 100.0).min(k!("SMAX", 3000.0)) as usize;
+        let sweeps = (k!("SWEEPS", 0.4) * (taken * self.graph.len()) as f64 / 100.0).min(k!("SMAX", 3000.0)) as usize;
         let chain = |chain: u64| anneal(&self.graph, &self.tree, &steps.core, sweeps, context.options.seed ^ (taken as u64) << 8 ^ chain, context.watch);
         for found in context.map(true, 0..2, chain) {
             others.extend(found.clone());
@@ -41,7 +41,7 @@ impl Part {
 
     /// Solves the part again, for a while, on the arcs that have a real share or are in one of the `others`.
     pub(super) fn recombine(&mut self, journal: &mut Journal, shares: &[f64], others: &[Tree]) -> Result<()> {
-        let keep = |arc: usize| shares[arc] > k!("RSHARE", 0.05) || others.iter().any(|other| other.holds(&self.graph, arc));
+        let keep = |arc: usize| shares[arc] > k!("RSHARE", 0.03) || others.iter().any(|other| other.holds(&self.graph, arc));
         let sparse = self.is_worth_recombining(journal.context).then(|| self.within(keep)).flatten();
         let Some((graph, remap, start)) = sparse.filter(|sparse| 3 * sparse.0.arcs.len() < 2 * self.graph.arcs.len()) else { return Ok(()) };
         let nested = journal.context.nested();

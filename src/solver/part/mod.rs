@@ -5,6 +5,7 @@ mod shrink;
 
 use super::bound::{Best, Goal, INFINITE, Lagrangian, Multipliers, Subgradient, dual_ascent, k};
 use super::journal::{Journal, Note};
+use super::search::by_steps::StepSearch;
 use super::search::{Round, Search};
 use super::{Method, Technique};
 use crate::error::Result;
@@ -39,6 +40,7 @@ enum Stage {
     Reduced,
     Stepping,
     Searching(Box<Search>),
+Branching(Box<StepSearch>),
 }
 
 pub(super) enum Turn {
@@ -70,7 +72,7 @@ impl Part {
     }
 
     pub fn has_branched(&self) -> bool {
-        matches!(&self.stage, Stage::Searching(search) if search.has_branched())
+        matches!(&self.stage, Stage::Searching(search) if search.has_branched()) || matches!(self.stage, Stage::Branching(_))
     }
 
     /// Does a bounded amount of work, on at most `nodes` nodes below the root.
@@ -80,6 +82,11 @@ impl Part {
             Stage::Reduced => self.resume(journal),
             Stage::Stepping => self.step(journal),
             Stage::Searching(search) => self.search(journal, search, nodes),
+Stage::Branching(mut search) => {
+    let finished = search.explore(journal, &self.graph, &mut self.tree, self.share, nodes);
+    self.stage = Stage::Branching(search);
+    Ok(if finished { Turn::Closed } else { Turn::Again })
+}
         }
     }
 
@@ -87,7 +94,8 @@ impl Part {
     pub fn abandon(mut self, journal: &mut Journal) {
         match std::mem::replace(&mut self.stage, Stage::Reduced) {
             Stage::Searching(search) if search.has_branched() => search.abandon(journal, self.tree.cost),
-            _ => _ = self.close(journal, Fate::Stopped),
+            Stage::Branching(search) => search.abandon(journal, self.tree.cost),
+_ => _ = self.close(journal, Fate::Stopped),
         }
     }
 
@@ -139,11 +147,16 @@ impl Part {
         if self.steps.is_some() {
             return self.step(journal);
         }
-        if !journal.context.watch.stopped() && !self.fix(journal)? {
-            let search = Search::new(journal.context, &self.graph, &self.tree, &self.best.multipliers, &self.estimate);
-            self.stage = Stage::Searching(Box::new(search));
-        }
-        Ok(Turn::Again)
+        if self.fix(journal)? || journal.context.watch.stopped() {
+    return Ok(Turn::Again);
+}
+self.stage = if self.is_too_deep_for_lp(journal) {
+    self.write_bound(journal);
+    Stage::Branching(Box::new(StepSearch::new(journal, &self.graph, &self.tree, &self.best, self.bound, &self.estimate)))
+} else {
+    Stage::Searching(Box::new(Search::new(journal.context, &self.graph, &self.tree, &self.best.multipliers, &self.estimate)))
+};
+Ok(Turn::Again)
     }
 
     /// A run of subgradient steps, then the layouts and fixings that they allow.
@@ -167,7 +180,7 @@ steps.pace.review(self.gap() as f64);
             return Ok(Turn::Again);
         }
         self.steps = Some(steps);
-        let due = (self.gap() as f64) < k!("FIXAT", 0.5) * self.gap_at_fixing as f64;
+        let due = (self.gap() as f64) < k!("FIXAT", 0.55) * self.gap_at_fixing as f64;
         if !(due && self.fix(journal)?) {
             self.stage = Stage::Stepping;
         }
@@ -205,6 +218,14 @@ steps.pace.review(self.gap() as f64);
         let finished = search.explore(journal, &self.graph, &mut self.tree, self.share, self.bound, nodes);
         self.stage = Stage::Searching(search);
         Ok(if finished { Turn::Closed } else { Turn::Again })
+    }
+
+    /// The multipliers count the entries that one flow constraint for each terminal would have.
+    fn is_too_deep_for_lp(&self, journal: &Journal) -> bool {
+        let options = journal.context.options;
+        let applies = options.method == Method::Auto && self.graph.openings.is_none() && !self.estimate.is_empty() && self.graph.arcs.len() >= self.graph.len();
+        if !journal.context.nested { log::debug!("entries {}", self.best.multipliers.entry_count()); }
+        applies && self.best.multipliers.entry_count() >= options.most_lp_entries.unwrap_or(k!("LAGE", 8000.0) as usize)
     }
 
     fn log(&self, journal: &Journal, what: std::fmt::Arguments) {

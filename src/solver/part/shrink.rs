@@ -25,7 +25,7 @@ impl Part {
         let cutoff = self.cutoff(journal);
         let mut removed = lagrangian.fixable(context, &self.graph, &self.best.multipliers, cutoff);
         removed.retain(|&arc| !self.tree.holds(&self.graph, arc as usize));
-        if removed.is_empty() || (removed.len() as f64) < k!("FIXMIN", 0.15) * self.graph.arcs.len() as f64 {
+        if removed.is_empty() || (removed.len() as f64) < k!("FIXMIN", 0.07) * self.graph.arcs.len() as f64 {
             return Ok(false);
         }
         let value = context.model.scale.round_up(self.best.value);
@@ -45,9 +45,7 @@ impl Part {
             let forced = if context.uses(Technique::Contraction) { forced_arcs(&self.graph) } else { Vec::new() };
             if !forced.is_empty() {
                 self.write_bound(journal);
-                let head = |&arc: &u32| self.graph.labels[self.graph.arcs[arc as usize].head as usize];
-                journal.prove(|| Step::Contract { node: 0, vertices: forced.iter().map(head).collect() });
-                journal.trace_fixing(0, &self.graph, Rule::Contraction, &forced);
+                journal.prove_contraction(0, &self.graph, &forced);
                 let (graph, remap) = contracted(&self.graph, &forced);
                 self.move_to(graph, &remap)?;
             }

@@ -49,6 +49,12 @@ impl PseudoCosts {
         }
     }
 
+    /// How a column's gains compare with the usual; 1 if nothing is known.
+    pub fn merit(&self, column: usize) -> f64 {
+        let side = |up: usize| self.by_column[column][up].get().zip(self.overall[up].get()).map_or(1.0, |(own, usual)| (own / usual).max(0.1));
+        side(0) * side(1)
+    }
+
     fn score(&self, column: usize, share: f64) -> OrderedFloat<f64> {
         let expected = |up: bool| {
             let rate =

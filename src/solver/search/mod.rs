@@ -5,6 +5,7 @@
 //! all, branching ends at single layouts, where the bound is exact.
 
 pub(super) mod branching;
+pub(super) mod by_steps;
 pub(super) mod cuts;
 mod flow;
 pub(super) mod frontier;
