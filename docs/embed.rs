@@ -30,5 +30,8 @@ fn main() -> Result<(), Error> {
 #[test]
 fn the_example_is_proven() {
     // 100 m around the wall for 13 cables, then 20 m for one.
-    assert_eq!(solve_and_check().map(|verdict| (verdict.cost, verdict.exact)).unwrap(), (2.0 * 1320.0 + 30.0 * 120.0, true));
+    assert_eq!(
+        solve_and_check().map(|verdict| (verdict.cost, verdict.exact)).unwrap(),
+        (2.0 * 1320.0 + 30.0 * 120.0, true)
+    );
 }

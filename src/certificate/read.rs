@@ -11,8 +11,8 @@ pub(super) struct Lines<'a> {
     input: Box<dyn BufRead + 'a>,
     line: Vec<u8>,
     pub number: u64,
-/// In bytes.
-pub longest: u64,
+    /// In bytes.
+    pub longest: u64,
 }
 
 /// The prices and options that a certificate was written for, from which [`Site::problem`](crate::Site::problem)
@@ -34,7 +34,9 @@ impl<'a> Lines<'a> {
         self.line.clear();
         self.number += 1;
         match self.input.by_ref().take(self.longest).read_until(b'\n', &mut self.line) {
-            Ok(length) if length as u64 == self.longest => Err(self.refusal("it is longer than any line of a proof for this site")),
+            Ok(length) if length as u64 == self.longest => {
+                Err(self.refusal("it is longer than any line of a proof for this site"))
+            }
             Ok(length) => Ok(length > 0),
             Err(cause) => Err(self.refusal(&format!("the file is cut off or damaged ({cause})"))),
         }

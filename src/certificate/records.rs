@@ -115,12 +115,17 @@ impl RecordedOptions {
     /// The first option on which the two differ, in words.
     pub fn disagreement(&self, given: &Self) -> Option<String> {
         if self == given {
-return None;
-}
-let (recorded, given) = (serde_json::json!(self), serde_json::json!(given));
+            return None;
+        }
+        let (recorded, given) = (serde_json::json!(self), serde_json::json!(given));
         let (name, value) = recorded.as_object()?.iter().find(|(name, value)| given[name.as_str()] != **value)?;
         let short = |value: &serde_json::Value| printable(&value.to_string().chars().take(100).collect::<String>());
-Some(format!("the proof is for --{} {}, not {}", name.replace('_', "-"), short(value), short(&given[name.as_str()])))
+        Some(format!(
+            "the proof is for --{} {}, not {}",
+            name.replace('_', "-"),
+            short(value),
+            short(&given[name.as_str()])
+        ))
     }
 }
 

@@ -26,10 +26,18 @@ impl Feature {
     pub fn new<'a>(properties: impl Iterator<Item = (&'a str, String)>, spellings: &mut Spellings) -> Self {
         let mut feature = Self::default();
         for (key, value) in properties.filter(|(_, value)| !value.trim().is_empty()) {
-            match spellings.get(key).copied().unwrap_or_else(|| *spellings.entry(key.to_owned()).or_insert(Field::spelled(key))) {
+            match spellings
+                .get(key)
+                .copied()
+                .unwrap_or_else(|| *spellings.entry(key.to_owned()).or_insert(Field::spelled(key)))
+            {
                 Some((field, rank)) => feature.fields.push((field, rank, value)),
                 // Shapefiles cut names at ten characters.
-                None if ["crossingcost", "crossingc"].contains(&key.to_lowercase().replace(['_', ' ', '-'], "").as_str()) => _ = feature.crossing_cost.get_or_insert(value),
+                None if ["crossingcost", "crossingc"]
+                    .contains(&key.to_lowercase().replace(['_', ' ', '-'], "").as_str()) =>
+                {
+                    _ = feature.crossing_cost.get_or_insert(value)
+                }
                 None => {}
             }
         }
@@ -95,7 +103,13 @@ impl Feature {
             }
             let role = match role.as_deref().unwrap_or(usual) {
                 "hard" => ShapeRole::Hard,
-                "soft" => ShapeRole::Soft { crossing_cost: self.crossing_cost.as_deref().map(|text| amount("crossing_cost", text)).transpose()? },
+                "soft" => ShapeRole::Soft {
+                    crossing_cost: self
+                        .crossing_cost
+                        .as_deref()
+                        .map(|text| amount("crossing_cost", text))
+                        .transpose()?,
+                },
                 "boundary" => ShapeRole::Boundary,
                 "zone" => ShapeRole::Zone(self.get(Field::Zone).map_or_else(|| name.clone(), str::to_owned)),
                 other => bad_input!(

@@ -24,11 +24,12 @@ pub(super) fn read(text: &str, options: &ReadOptions) -> Result<Site> {
         _ => bad_input!("it is JSON but not GeoJSON; it needs the `type` FeatureCollection and a list of `features`"),
     };
     let mut spellings = Spellings::new();
-for (number, given) in (1..).zip(features) {
+    for (number, given) in (1..).zip(features) {
         let id = given.get("id").map(|id| ("identifier", id));
         let properties =
             given["properties"].as_object().into_iter().flatten().map(|(key, value)| (key.as_str(), value)).chain(id);
-        let mut feature = Feature::new(properties.filter_map(|(key, value)| Some((key, as_text(value)?))), &mut spellings);
+        let mut feature =
+            Feature::new(properties.filter_map(|(key, value)| Some((key, as_text(value)?))), &mut spellings);
         let geometry = if given["type"] == "Feature" { &given["geometry"] } else { given };
         let found = if given.get("crs").is_some_and(|crs| *crs != document["crs"])
             || (geometry.get("crs").is_some_and(|crs| *crs != document["crs"]))

@@ -20,9 +20,12 @@ pub(super) fn read(text: &str) -> Result<Site> {
         bad_input!("it links to other files, which are not followed; save the places themselves in one file");
     }
     let mut site = Site::lon_lat();
-let mut spellings = Spellings::new();
+    let mut spellings = Spellings::new();
     for (number, placemark) in (1..).zip(document.descendants().filter(|node| is(*node, "Placemark"))) {
-        let mut feature = Feature::new(properties(placemark).iter().map(|(key, value)| (key.as_str(), value.clone())), &mut spellings);
+        let mut feature = Feature::new(
+            properties(placemark).iter().map(|(key, value)| (key.as_str(), value.clone())),
+            &mut spellings,
+        );
         feature.geometries = geometries(placemark).map_err(|error| error.at(format_args!("placemark {number}")))?;
         feature.add_to(&mut site, "placemark", number)?;
     }
@@ -97,7 +100,7 @@ fn properties(placemark: Node) -> Vec<(String, String)> {
             .find_map(|text| as_role(&text))
             .map(|role| ("role".into(), role.into())),
     );
-    
+
     properties
 }
 

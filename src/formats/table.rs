@@ -1,10 +1,10 @@
 //! Tables of points or of edges.
 
-use super::{ReadOptions, arrays};
 use super::columns::{Columns, Field};
 use super::numbers::{self, Decimal, Evidence};
 use super::rows::{Row, Rows};
 use super::text::unguarded;
+use super::{ReadOptions, arrays};
 use crate::control::Watch;
 use crate::error::{Error, Result, bad_input, quoted};
 use crate::problem::{Edge, check_amount};
@@ -15,7 +15,12 @@ use std::ops::ControlFlow::{Break, Continue};
 const MOST_TITLE_ROWS: usize = 200;
 const POINT_FIELDS: [Field; 10] = [
     Field::Name,
-    Field::X, Field::Y, Field::Z, Field::Lon, Field::Lat, Field::Role,
+    Field::X,
+    Field::Y,
+    Field::Z,
+    Field::Lon,
+    Field::Lat,
+    Field::Role,
     Field::Cables,
     Field::OpeningCost,
     Field::Zone,
@@ -39,7 +44,7 @@ pub(super) struct Table<'a> {
     pub columns: Columns,
     /// 0 if there is no header.
     header_line: u64,
-header_is_comment: bool,
+    header_is_comment: bool,
 }
 
 /// `None` if no header is found.
@@ -84,9 +89,14 @@ impl<'a> Table<'a> {
                 Some(columns)
                     if by_number && NUMERIC_FIELDS.iter().any(|&field| is_number(columns.cell(row.cells, field))) =>
                 {
-                    found = found
-                        .take()
-                        .or_else(|| Some(Self { rows, columns: Columns::of(&[], chosen)?, header_line: 0, header_is_comment: false }));
+                    found = found.take().or_else(|| {
+                        Some(Self {
+                            rows,
+                            columns: Columns::of(&[], chosen)?,
+                            header_line: 0,
+                            header_is_comment: false,
+                        })
+                    });
                     return Ok(Break(()));
                 }
                 // A title or a comment may speak of x and y too; the header is the last such row before the numbers.
@@ -226,8 +236,9 @@ impl<'a> Table<'a> {
             (field, _) => numbers::number(field.word(), cell(field), decimal),
         };
         // A height is only needed to tell Earth-centred positions.
-let height = numbers::parse(cell(Field::Z), decimal).filter(|height| (1.0..1e8).contains(&height.abs())).unwrap_or(0.0);
-let placed = must_be_placed || axes.iter().any(|&field| !cell(field).is_empty());
+        let height =
+            numbers::parse(cell(Field::Z), decimal).filter(|height| (1.0..1e8).contains(&height.abs())).unwrap_or(0.0);
+        let placed = must_be_placed || axes.iter().any(|&field| !cell(field).is_empty());
         Ok(Point {
             at: if placed { Some([coordinate(0)?, coordinate(1)?, height]) } else { None },
             cables: optional(Field::Cables)?.map(numbers::cable_count).transpose()?,

@@ -9,6 +9,9 @@ const LONGEST_REVERSAL: usize = 12;
 /// Smaller gains are rounding noise.
 const LEAST_GAIN: f64 = 1024.0;
 
+/// The first and last temperature of annealing, as shares of the cheapest way into a vertex.
+const HEAT: (f64, f64) = (0.2, 0.03);
+
 pub(crate) fn one_opt(graph: &Graph, tree: Tree, watch: &Watch) -> Tree {
     let mut search = Exchange::new(graph, &tree);
     let (mut idle, mut vertex) = (0, 0);
@@ -24,27 +27,45 @@ pub(crate) fn one_opt(graph: &Graph, tree: Tree, watch: &Watch) -> Tree {
 }
 
 /// Random exchanges, at first also some that cost a little, then 1-opt. Each sweep tries every arc of the `core`.
-pub(crate) fn anneal(graph: &Graph, start: &Tree, core: &[bool], sweeps: usize, seed: u64, watch: &Watch) -> Option<Tree> {
-    use crate::solver::k;
-    
-let whole = graph;
-let (graph, remap) = &graph.restricted(|arc| core[arc] || start.holds(graph, arc));
-let mut search = Exchange::new(graph, &start.carried(graph, remap, graph.vertices())?);
+pub(crate) fn anneal(
+    graph: &Graph,
+    start: &Tree,
+    core: &[bool],
+    sweeps: usize,
+    seed: u64,
+    watch: &Watch,
+) -> Option<Tree> {
+    let whole = graph;
+    let (graph, remap) = &graph.restricted(|arc| core[arc] || start.holds(graph, arc));
+    let mut search = Exchange::new(graph, &start.carried(graph, remap, graph.vertices())?);
     let mut random = fastrand::Rng::with_seed(seed);
     // Each vertex has a temperature in proportion to its own arcs' costs, since a site may be dense here and sparse there.
     let price = |arc: usize| search.trench(arc as u32).max(0.0) + search.detour(arc as u32);
-    let scales: Vec<f64> = (0..graph.len() as u32).map(|vertex| graph.real_entering(vertex).map(price).fold(f64::INFINITY, f64::min)).collect();
+    let scales: Vec<f64> = (0..graph.len() as u32)
+        .map(|vertex| graph.real_entering(vertex).map(price).fold(f64::INFINITY, f64::min))
+        .collect();
     let tolerances: Vec<f64> = (0..1024).map(|_| -(1.0 - random.f64()).ln()).collect();
-    for sweep in (0..sweeps).take_while(|_| !watch.stopped()) {
-        let heat = k!("HOT", 0.2) * (k!("COLD", 0.03) / k!("HOT", 0.2)).powf(sweep as f64 / sweeps as f64);
+    let (mut heat, cooling) = (HEAT.0, (HEAT.1 / HEAT.0).powf(1.0 / sweeps as f64));
+    for _ in (0..sweeps).take_while(|_| !watch.stopped()) {
+        heat *= cooling;
         for vertex in graph.vertices() {
             for arc in graph.real_entering(vertex) {
-                let draw = random.usize(..);
-                search.try_exchange(vertex, arc, (draw >> 10).trailing_zeros() as usize / k!("REV", 2.0) as usize, -heat * scales[vertex as usize] * tolerances[draw % 1024]);
+                let draw = random.u32(..) as usize;
+                search.try_exchange(
+                    vertex,
+                    arc,
+                    (draw >> 10).trailing_zeros() as usize / 2,
+                    -heat * scales[vertex as usize] * tolerances[draw % 1024],
+                );
             }
         }
     }
-    let origin = |vertex: u32| whole.entering(vertex).find(|&arc| remap.arcs[arc] == search.arcs[vertex as usize]).map_or(NONE, |arc| arc as u32);
+    let origin = |vertex: u32| {
+        whole
+            .entering(vertex)
+            .find(|&arc| remap.arcs[arc] == search.arcs[vertex as usize])
+            .map_or(NONE, |arc| arc as u32)
+    };
     Tree::trimmed(whole, (0..whole.len() as u32).map(origin).collect()).map(|tree| one_opt(whole, tree, watch))
 }
 
@@ -139,7 +160,8 @@ impl<'a> Exchange<'a> {
     /// Hangs `vertex` on `arc` with the `levels` above it turned round, if that gains more than `least`.
     #[inline]
     fn try_exchange(&mut self, vertex: u32, arc: usize, levels: usize, least: f64) {
-        let (mut top, mut turning, mut onward) = (vertex, -self.load[vertex as usize] * self.delay[vertex as usize], 0.0);
+        let (mut top, mut turning, mut onward) =
+            (vertex, -self.load[vertex as usize] * self.delay[vertex as usize], 0.0);
         for _ in 0..levels {
             let (back, below) = (self.reverse[top as usize], self.load[top as usize]);
             if back == NONE || !turning.is_finite() {
@@ -150,7 +172,8 @@ impl<'a> Exchange<'a> {
             turning += (self.load[top as usize] - below) * (onward - self.delay[top as usize]);
         }
         let reach = self.delay[self.graph.hops[arc].tail as usize] + self.detour(arc as u32);
-        let gain = self.trench(self.arcs[top as usize]) - turning - self.load[top as usize] * reach - self.trench(arc as u32);
+        let gain =
+            self.trench(self.arcs[top as usize]) - turning - self.load[top as usize] * reach - self.trench(arc as u32);
         if gain > least && gain.is_finite() && self.arcs[vertex as usize] != arc as u32 && self.may_hang(top, arc) {
             self.exchange(vertex, arc as u32, top);
         }

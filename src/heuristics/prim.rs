@@ -59,10 +59,8 @@ pub(crate) fn guided_prim(graph: &Graph, share: &[f64]) -> Option<Tree> {
             (1.001 - share[index].min(1.0)) * (arc.trench as f64 + own_detour + 1.0)
         }
     };
-    if crate::solver::k!("GMODE", 0.0) > 0.0 {
- return Grower::new(graph, |index| if graph.arcs[index].trench < 0 { -1.0 } else { (1.0 - share[index].min(1.0)) * crate::solver::k!("GMODE", 0.0) * graph.arcs[index].trench as f64 }, 1.0).grow(|_| 0);
-}
-Grower::new(graph, price, 0.0).grow(|_| 0)
+
+    Grower::new(graph, price, 0.0).grow(|_| 0)
 }
 
 /// Prim's algorithm with the key `cable to the root + trench cost for each cable`.

@@ -7,20 +7,28 @@ use fastrand::Rng;
 fn random_lp(random: &mut Rng) -> (Vec<Column>, Vec<Row>) {
     // Small whole numbers make degenerate vertices and dependent rows common.
     let whole = random.bool();
-    let number = |random: &mut Rng, size: i32| f64::from(random.i32(-size..=size)) + if whole { 0.0 } else { random.f64() };
+    let number =
+        |random: &mut Rng, size: i32| f64::from(random.i32(-size..=size)) + if whole { 0.0 } else { random.f64() };
     let columns: Vec<Column> = (0..random.usize(1..25))
         .map(|_| {
             let lower = f64::from(random.i32(-1..=0));
             Column { cost: number(random, 3), lower, upper: lower + f64::from(random.i32(0..4)) }
         })
         .collect();
-    let inside: Vec<f64> = columns.iter().map(|column| if random.bool() { column.lower } else { column.upper }).collect();
+    let inside: Vec<f64> =
+        columns.iter().map(|column| if random.bool() { column.lower } else { column.upper }).collect();
     let mut rows: Vec<Row> = Vec::new();
     for _ in 0..random.usize(0..30) {
-        let terms = (0..columns.len() as u32).filter_map(|column| Some((column, number(random, 2))).filter(|term| term.1 != 0.0 && random.u8(..3) == 0));
+        let terms = (0..columns.len() as u32)
+            .filter_map(|column| Some((column, number(random, 2))).filter(|term| term.1 != 0.0 && random.u8(..3) == 0));
         let mut row = Row::equal(terms.collect(), 0.0);
         let through = row.activity(&inside) + if random.u8(..12) == 0 { number(random, 6) } else { 0.0 };
-        (row.lower, row.upper) = [(through, through), (through, f64::INFINITY), (f64::NEG_INFINITY, through + 1.0), (through - 1.0, through)][random.usize(..4)];
+        (row.lower, row.upper) = [
+            (through, through),
+            (through, f64::INFINITY),
+            (f64::NEG_INFINITY, through + 1.0),
+            (through - 1.0, through),
+        ][random.usize(..4)];
         rows.extend(std::iter::repeat_n(row, 1 + usize::from(random.u8(..10) == 0)));
     }
     (columns, rows)
@@ -99,7 +107,9 @@ fn any_basis_is_a_start_even_a_singular_one() {
     for seed in 0..500 {
         let mut random = Rng::with_seed(seed);
         let (columns, rows) = random_lp(&mut random);
-        let mut standings = |count: usize| (0..count).map(|_| [Standing::Basic, Standing::AtLower, Standing::AtUpper][random.usize(..3)]).collect();
+        let mut standings = |count: usize| {
+            (0..count).map(|_| [Standing::Basic, Standing::AtLower, Standing::AtUpper][random.usize(..3)]).collect()
+        };
         let mut engine = loaded(LpEngine::Simplex, &columns, &rows);
         engine.set_basis(&Basis { columns: standings(columns.len()), rows: standings(rows.len()) });
         assert_same(certified(engine.as_mut(), &columns, &rows), by_minilp(&columns, &rows), seed);
@@ -111,8 +121,13 @@ fn any_duals_give_a_valid_bound() {
     for seed in 0..500 {
         let mut random = Rng::with_seed(seed);
         let (columns, rows) = random_lp(&mut random);
-        let duals: Vec<f64> = rows.iter().map(|_| [0.0, random.f64() - 0.5, 1e300, f64::NAN][random.usize(..4)]).collect();
-        assert!(bound_from_duals(&columns, rows.iter(), &duals) <= by_minilp(&columns, &rows).unwrap_or(f64::INFINITY) + 1e-9, "seed {seed}");
+        let duals: Vec<f64> =
+            rows.iter().map(|_| [0.0, random.f64() - 0.5, 1e300, f64::NAN][random.usize(..4)]).collect();
+        assert!(
+            bound_from_duals(&columns, rows.iter(), &duals)
+                <= by_minilp(&columns, &rows).unwrap_or(f64::INFINITY) + 1e-9,
+            "seed {seed}"
+        );
     }
 }
 
@@ -179,6 +194,10 @@ impl Engine for Faulty {
 
     fn duals(&mut self, watch: &Watch) -> Option<Vec<f64>> {
         let duals = self.inner.duals(watch)?;
-        Some(if matches!(self.fault, Fault::GarblesDuals) { duals.iter().map(|_| self.nonsense()).collect() } else { duals })
+        Some(if matches!(self.fault, Fault::GarblesDuals) {
+            duals.iter().map(|_| self.nonsense()).collect()
+        } else {
+            duals
+        })
     }
 }

@@ -61,12 +61,21 @@ pub(crate) struct Remap {
 
 impl Remap {
     /// Takes a value for each arc into the old vertices `members` to the reduced graph. An empty list stays empty.
-    pub fn carry<T: Copy + Default>(&self, values: &[T], old: &Graph, reduced: &Graph, members: impl Iterator<Item = u32>) -> Vec<T> {
+    pub fn carry<T: Copy + Default>(
+        &self,
+        values: &[T],
+        old: &Graph,
+        reduced: &Graph,
+        members: impl Iterator<Item = u32>,
+    ) -> Vec<T> {
         if values.is_empty() {
             return Vec::new();
         }
         let mut carried = vec![T::default(); reduced.arcs.len()];
-        members.flat_map(|vertex| old.entering(vertex)).filter(|&arc| self.arcs[arc] != NONE).for_each(|arc| carried[self.arcs[arc] as usize] = values[arc]);
+        members
+            .flat_map(|vertex| old.entering(vertex))
+            .filter(|&arc| self.arcs[arc] != NONE)
+            .for_each(|arc| carried[self.arcs[arc] as usize] = values[arc]);
         carried
     }
 }

@@ -19,7 +19,7 @@ pub(crate) struct Scale {
 impl Scale {
     pub fn inexact(first_cost: f64) -> Self {
         // No product of two inputs is below 1e-200, so none that is positive passes for as cheap as nothing.
- let magnitude = first_cost.max(1e-200).log2().floor() as i32;
+        let magnitude = first_cost.max(1e-200).log2().floor() as i32;
         Self { exponent: FIRST_LAYOUT_BITS - magnitude, unit: 1 }
     }
 

@@ -123,10 +123,6 @@ impl Layout {
         self.trenches.iter().map(|trench| trench.link).collect()
     }
 
-    pub(crate) fn holds(&self, edge: u32) -> bool {
-        self.trenches.iter().any(|trench| trench.link.edge == edge)
-    }
-
     /// What the trench price is paid on.
     pub(crate) fn trench_weight(&self) -> f64 {
         self.trench_length + self.crossing_length

@@ -78,8 +78,14 @@ pub(super) fn sentence(trace: &Trace, line: &Line) -> String {
         Event::Bound { value } => format!("No layout at all can cost less than {}.", figure(*value)),
         Event::NodeBound { value, best, source: found_by } => {
             let step = trace.header.cost_step.filter(|_| *found_by != Source::Trees);
-            let rounded = step.map_or(String::new(), |step| format!(" (rounded up, as all costs are multiples of {})", figure(step)));
-            format!("{} shows that every layout in this node costs at least {}{rounded}; the best layout costs {}.", source(*found_by), figure(*value), figure(*best))
+            let rounded = step
+                .map_or(String::new(), |step| format!(" (rounded up, as all costs are multiples of {})", figure(step)));
+            format!(
+                "{} shows that every layout in this node costs at least {}{rounded}; the best layout costs {}.",
+                source(*found_by),
+                figure(*value),
+                figure(*best)
+            )
         }
         Event::Fix { rule: Rule::Dominance, count, .. } => format!(
             "Ruled out by dominance, since a trench straight from the root is no dearer: {}.",

@@ -1,6 +1,5 @@
 //! The main loop: every part takes a turn, round after round, until all are closed or a limit is reached.
 
-use super::bound::k;
 use super::context::Context;
 use super::journal::Journal;
 use super::part::{Part, Turn};
@@ -37,8 +36,7 @@ pub(super) fn run(context: &Context, recorder: &mut Recorder) -> Result<Ending> 
 fn round(context: &Context, recorder: &mut Recorder, parts: &mut Vec<(usize, Part)>) -> Result<bool> {
     let mut nodes_left = context.options.node_limit.map_or(u64::MAX, |limit| limit.saturating_sub(recorder.nodes));
     let waiting = nodes_left == 0 && parts.iter().all(|(_, part)| part.has_branched());
-    let parallel =
-         parts.iter().map(|(_, part)| part.graph.arcs.len()).sum::<usize>() > k!("PROUND", 1500.0) as usize;
+    let parallel = parts.iter().map(|(_, part)| part.graph.arcs.len()).sum::<usize>() > PARALLEL_ARCS;
     let total = recorder.cost;
     let turns = std::mem::take(parts).into_iter().map(|(account, part)| {
         let nodes = if part.has_branched() { nodes_left.min(NODES_PER_TURN) } else { 0 };

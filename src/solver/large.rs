@@ -1,6 +1,6 @@
 //! Graphs too large to search: heuristics and Lagrangian bounds on a thin relaxation.
 
-use super::bound::{Best, Goal, Lagrangian, Multipliers, Subgradient, dual_ascent, k};
+use super::bound::{Best, Goal, Lagrangian, Multipliers, Subgradient, dual_ascent};
 use super::context::Context;
 use super::journal::{Journal, Note};
 use super::recorder::Recorder;
@@ -12,11 +12,18 @@ use crate::model::{Graph, Thinned, Tree};
 use crate::problem::Layout;
 use crate::trace::Source;
 
+const DEGREE: usize = 64;
+const ANNEALING_SWEEPS: usize = 100;
 /// What the two thin graphs take for each kept arc, while they are built.
 const BYTES_PER_ARC: usize = 240;
 
-pub(super) fn run(context: &Context, recorder: &mut Recorder, first: &Layout, start: Option<&Layout>) -> Result<Ending> {
-    let degree = context.options.thin_degree.unwrap_or(k!("DEG", 64.0) as usize);
+pub(super) fn run(
+    context: &Context,
+    recorder: &mut Recorder,
+    first: &Layout,
+    start: Option<&Layout>,
+) -> Result<Ending> {
+    let degree = context.options.thin_degree.unwrap_or(DEGREE);
     let affordable = context.watch.affords(BYTES_PER_ARC * degree * context.model.problem.vertex_count());
     let thinned = affordable.then(|| context.model.thinned(degree, first, context.watch, context.pool())).flatten();
     let Some(Thinned { relaxed, real, distance, thresholds }) = thinned else { return Ok(quick::ending(context)) };
@@ -52,9 +59,15 @@ impl Tightening<'_> {
         let Self { context, relaxed, real, .. } = self;
         let mut by_id: Vec<(u32, usize)> = real.arcs.iter().map(|arc| arc.id).zip(0..).collect();
         by_id.sort_unstable();
-        let twins: Vec<Option<usize>> = relaxed.arcs.iter().map(|arc| by_id.binary_search_by_key(&arc.id, |entry| entry.0).ok().map(|found| by_id[found].1)).collect();
+        let twins: Vec<Option<usize>> = relaxed
+            .arcs
+            .iter()
+            .map(|arc| by_id.binary_search_by_key(&arc.id, |entry| entry.0).ok().map(|found| by_id[found].1))
+            .collect();
         let mut ascended = dual_ascent(relaxed, context.watch);
-        if let Some(value) = Lagrangian::new(relaxed).evaluate(context, relaxed, &mut ascended).filter(|&value| value > self.best.value) {
+        if let Some(value) =
+            Lagrangian::new(relaxed).evaluate(context, relaxed, &mut ascended).filter(|&value| value > self.best.value)
+        {
             self.best = Best { multipliers: ascended, value };
         }
         let mut limit = self.report(recorder, Source::DualAscent, None)?;
@@ -64,10 +77,19 @@ impl Tightening<'_> {
             for (arc, twin) in twins.iter().enumerate().filter_map(|(arc, twin)| Some((arc, (*twin)?))) {
                 (shares[twin], core[twin]) = (steps.average[arc], steps.core[arc]);
             }
-            let (goal, seed) = (Goal { cost: self.tree.cost, cutoff: context.cutoff(self.tree.cost, 1.0) }, context.options.seed ^ steps.pace.steps as u64);
-            let ((), found) = context.join(true, || steps.run(context, relaxed, None, goal, &mut self.best), || better_layout(context, real, &self.tree, &shares, &core, seed));
+            let (goal, seed) = (
+                Goal { cost: self.tree.cost, cutoff: context.cutoff(self.tree.cost, 1.0) },
+                context.options.seed ^ steps.pace.steps as u64,
+            );
+            let ((), found) = context.join(
+                true,
+                || steps.run(context, relaxed, None, goal, &mut self.best),
+                || better_layout(context, real, &self.tree, &shares, &core, seed),
+            );
             steps.pace.review((self.tree.cost - self.best.value) as f64);
-limit = self.report(recorder, Source::Subgradient, found)?.or(steps.has_stalled(relaxed).then_some(Status::SizeLimit));
+            limit = self
+                .report(recorder, Source::Subgradient, found)?
+                .or(steps.has_stalled(relaxed).then_some(Status::SizeLimit));
         }
         let mut journal = Journal::new(context, 0);
         journal.prove_bound(0, relaxed, &self.best.multipliers, context.model.scale.round_up(self.best.value), 0, &[]);
@@ -75,12 +97,19 @@ limit = self.report(recorder, Source::Subgradient, found)?.or(steps.has_stalled(
         Ok(Ending::new(limit))
     }
 
-    fn report(&mut self, recorder: &mut Recorder, source: Source, found: Option<(Tree, Source)>) -> Result<Option<Status>> {
+    fn report(
+        &mut self,
+        recorder: &mut Recorder,
+        source: Source,
+        found: Option<(Tree, Source)>,
+    ) -> Result<Option<Status>> {
         let mut journal = Journal::new(self.context, 0);
         let bound = self.context.model.scale.round_up(self.best.value);
         journal.trace_bound(0, bound, self.tree.cost, source);
         journal.notes.push(Note::Bound(bound));
-        if let Some((found, source)) = found.filter(|found| quick::holds_required(self.context.model, self.real, &found.0)) {
+        if let Some((found, source)) =
+            found.filter(|found| quick::holds_required(self.context.model, self.real, &found.0))
+        {
             journal.offer(0, self.real, &mut self.tree, Some(found), source);
         }
         recorder.absorb(0, journal);
@@ -89,11 +118,22 @@ limit = self.report(recorder, Source::Subgradient, found)?.or(steps.has_stalled(
 }
 
 /// The better of rounding the `shares`, and annealing the best layout on the `core`.
-fn better_layout(context: &Context, graph: &Graph, best: &Tree, shares: &[f64], core: &[bool], seed: u64) -> Option<(Tree, Source)> {
+fn better_layout(
+    context: &Context,
+    graph: &Graph,
+    best: &Tree,
+    shares: &[f64],
+    core: &[bool],
+    seed: u64,
+) -> Option<(Tree, Source)> {
     let polished = |tree| one_opt(graph, tree, context.watch);
     let rounded = (!context.watch.stopped()).then(|| guided_prim(graph, shares)).flatten().map(polished);
     let start = rounded.as_ref().filter(|rounded| rounded.cost < best.cost).unwrap_or(best);
-    let annealed = (!context.watch.stopped()).then(|| anneal(graph, start, core, k!("LSWEEPS", 100.0) as usize, seed, context.watch)).flatten();
-    log::debug!("rounded {:?} annealed {:?}", rounded.as_ref().map(|t| context.model.scale.real(t.cost)), annealed.as_ref().map(|t| context.model.scale.real(t.cost)));
-    [(rounded, Source::Rounding), (annealed, Source::Annealing)].into_iter().filter_map(|(tree, source)| Some((tree?, source))).min_by_key(|found| found.0.cost)
+    let annealed =
+        (!context.watch.stopped()).then(|| anneal(graph, start, core, ANNEALING_SWEEPS, seed, context.watch)).flatten();
+
+    [(rounded, Source::Rounding), (annealed, Source::Annealing)]
+        .into_iter()
+        .filter_map(|(tree, source)| Some((tree?, source)))
+        .min_by_key(|found| found.0.cost)
 }

@@ -23,7 +23,6 @@ pub use options::{Branching, Formulation, Method, NodeOrder, Options, Technique}
 pub(crate) use outcome::{OPTIMALITY_TOLERANCE, relative_gap};
 pub use outcome::{Observer, Outcome, Progress, Status};
 pub(crate) use reduce::dominated_ids;
-pub(crate) use bound::{k, knob};
 
 use crate::control::Watch;
 use crate::error::{Error, Result, bad_input};
@@ -36,10 +35,9 @@ use recorder::Recorder;
 use std::io::Write;
 
 /// Larger graphs are replaced by a sparse relaxation.
-const MOST_EDGES_HELD: usize = 5_000_000;
+const MOST_EDGES_HELD: usize = 2_500_000;
 /// The most that building and reducing the inner graph holds at once.
 const BYTES_PER_EDGE: usize = 380;
-
 
 /// Finds the cheapest layout and proves it, or does as much of that as the options ask.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome> {
@@ -147,32 +145,38 @@ impl<'a> Solver<'a> {
 }
 
 /// Solves on the scale that `first` sets. `start` is the user's own layout.
-fn run_from(problem: &Problem, options: &Options, watch: &Watch, outputs: Outputs, first: (Layout, Source), start: Option<&Layout>) -> Result<Outcome> {
+fn run_from(
+    problem: &Problem,
+    options: &Options,
+    watch: &Watch,
+    outputs: Outputs,
+    first: (Layout, Source),
+    start: Option<&Layout>,
+) -> Result<Outcome> {
     let thinned = options.thin_degree.is_some() || problem.edge_count() > MOST_EDGES_HELD;
     let model = Model::new(problem, first.0.cost, thinned);
-        let context = Context::new(
-            &model,
-            options,
-            watch,
-            outputs.certificate.is_some(),
-            outputs.trace.as_ref().map(|trace| trace.1),
-        )?;
-        let mut recorder = Recorder::new(&context, outputs, first.0.clone(), first.1);
-        let ending = if !thinned && !watch.affords(BYTES_PER_EDGE * problem.edge_count()) {
-            Ending::new(Some(Status::MemoryLimit))
-        } else if thinned {
-            large::run(&context, &mut recorder, &first.0, start)?
-        } else if options.relaxation_only
-            || (options.method == Method::Lp && options.formulation != Formulation::Directed)
-        {
-            paper::run(&context, &mut recorder)?
-        } else if matches!(options.method, Method::Auto | Method::Lp) {
-            exact::run(&context, &mut recorder)?
-        } else {
-            quick::run(&context, &mut recorder, start)?
-        };
-        recorder.finish(&ending)
-    }
+    let context = Context::new(
+        &model,
+        options,
+        watch,
+        outputs.certificate.is_some(),
+        outputs.trace.as_ref().map(|trace| trace.1),
+    )?;
+    let mut recorder = Recorder::new(&context, outputs, first.0.clone(), first.1);
+    let ending = if !thinned && !watch.affords(BYTES_PER_EDGE * problem.edge_count()) {
+        Ending::new(Some(Status::MemoryLimit))
+    } else if thinned {
+        large::run(&context, &mut recorder, &first.0, start)?
+    } else if options.relaxation_only || (options.method == Method::Lp && options.formulation != Formulation::Directed)
+    {
+        paper::run(&context, &mut recorder)?
+    } else if matches!(options.method, Method::Auto | Method::Lp) {
+        exact::run(&context, &mut recorder)?
+    } else {
+        quick::run(&context, &mut recorder, start)?
+    };
+    recorder.finish(&ending)
+}
 
 /// A layout may come from another problem, so it is matched by names.
 fn revalidated(problem: &Problem, layout: &Layout) -> Result<Layout> {
@@ -180,8 +184,6 @@ fn revalidated(problem: &Problem, layout: &Layout) -> Result<Layout> {
         .evaluate(layout.trenches.iter().map(|trench| (&trench.from, &trench.to)))
         .map_err(|error| error.at("the start layout"))
 }
-
-
 
 /// A broken invariant. It ends the solve, where going on might end in a false claim.
 fn fault(what: &str) -> Error {

@@ -120,8 +120,8 @@ pub struct Options {
     /// Thin the graph to this many arcs a vertex, whatever its size.
     pub(crate) thin_degree: Option<usize>,
     /// Replaces the size from which nodes are bounded by steps and not by the LP.
-pub(crate) most_lp_entries: Option<usize>,
-switched_off: u32,
+    pub(crate) most_lp_entries: Option<usize>,
+    switched_off: u32,
 }
 
 impl Options {

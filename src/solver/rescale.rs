@@ -16,14 +16,26 @@ pub(super) fn may_be_needed(problem: &Problem, options: &Options, first_cost: f6
     let is_tiny = |cost: f64| cost > 0.0 && cost * SAFE_RANGE < first_cost;
     let has_tiny_cost = || {
         problem.vertices().iter().any(|vertex| is_tiny(vertex.opening_cost))
-            || problem.network.all_edges().map(|edge| problem.costs(&edge)).any(|(cable, trench)| is_tiny(cable) || is_tiny(trench))
+            || problem
+                .network
+                .all_edges()
+                .map(|edge| problem.costs(&edge))
+                .any(|(cable, trench)| is_tiny(cable) || is_tiny(trench))
     };
     let is_plain = problem.vertices().iter().filter(|vertex| vertex.cables != 1).count() <= 1;
-    matches!(options.method, Method::Auto | Method::Lp) && !is_plain && problem.edge_count() <= MOST_EDGES_HELD && has_tiny_cost()
+    matches!(options.method, Method::Auto | Method::Lp)
+        && !is_plain
+        && problem.edge_count() <= MOST_EDGES_HELD
+        && has_tiny_cost()
 }
 
 /// Solves, unrecorded, until a layout is proven to be within a safe factor of the optimum.
-pub(super) fn close_enough(problem: &Problem, options: &Options, watch: &Watch, mut first: (Layout, Source)) -> Result<(Layout, Source)> {
+pub(super) fn close_enough(
+    problem: &Problem,
+    options: &Options,
+    watch: &Watch,
+    mut first: (Layout, Source),
+) -> Result<(Layout, Source)> {
     let rough = Options::new().threads(options.threads).seed(options.seed).gap(1.0 - 1.0 / SAFE_EXCESS);
     loop {
         let layout = run_from(problem, &rough, watch, Outputs::default(), first.clone(), None)?.layout;

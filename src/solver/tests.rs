@@ -1,19 +1,27 @@
 //! What only the inside of the crate can provoke: a lying LP engine, and a thin graph on a small problem.
 
 use crate::lp::tests::{FAULT, Fault};
-use crate::{Formulation, Method, Options, Outcome, Point, Problem, Role, Scenario, Site, Solver, Status, solve, verify};
+use crate::{
+    Formulation, Method, Options, Outcome, Point, Problem, Role, Scenario, Site, Solver, Status, Technique, solve,
+    verify,
+};
 use fastrand::Rng;
 
 fn random_problem(seed: u64, count: usize) -> Problem {
     let mut random = Rng::with_seed(seed);
     let mut site = Site::new();
     for index in 0..count {
-        let role = if index == 0 { Role::Root } else { [Role::Root, Role::Junction].get(random.usize(..8)).copied().unwrap_or(Role::Terminal) };
+        let role = if index == 0 {
+            Role::Root
+        } else {
+            [Role::Root, Role::Junction].get(random.usize(..8)).copied().unwrap_or(Role::Terminal)
+        };
         let point = Point::new(index.to_string(), role).at(100.0 * random.f64(), 100.0 * random.f64());
         site.add_point(if role == Role::Terminal { point.cables(random.u32(..3)) } else { point }).unwrap();
     }
-    let scenario = Scenario::new().trench_cost(f64::from(random.u8(1..9))).opening_cost(20.0).max_roots(random.u32(1..3));
-    site.problem(&if seed % 3 == 0 { scenario.require("1", "2") } else { scenario }).unwrap()
+    let scenario =
+        Scenario::new().trench_cost(f64::from(random.u8(1..9))).opening_cost(20.0).max_roots(random.u32(1..3));
+    site.problem(&if seed.is_multiple_of(3) { scenario.require("1", "2") } else { scenario }).unwrap()
 }
 
 fn verified(problem: &Problem, options: &Options) -> Outcome {
@@ -30,7 +38,13 @@ fn a_lying_engine_costs_time_and_never_the_answer() {
     for seed in 0..40 {
         let problem = random_problem(seed, 5);
         let optimum = verified(&problem, &Options::new()).layout.cost;
-        for fault in [Fault::AlwaysFails, Fault::ClaimsInfeasible, Fault::InflatesObjective, Fault::GarblesDuals, Fault::GarblesPoint] {
+        for fault in [
+            Fault::AlwaysFails,
+            Fault::ClaimsInfeasible,
+            Fault::InflatesObjective,
+            Fault::GarblesDuals,
+            Fault::GarblesPoint,
+        ] {
             FAULT.set(Some(fault));
             let options = Options::textbook().threads(1);
             let outcomes = [
@@ -50,16 +64,71 @@ fn a_lying_engine_costs_time_and_never_the_answer() {
     assert!(nodes > 10_000, "the faults should force a search, but it took {nodes} nodes");
 }
 
+/// Each terminal is near three of a few hubs, and a hub is cheap to feed the long way: a set cover, with an LP gap.
+fn cover_problem(seed: u64) -> Problem {
+    let mut random = Rng::with_seed(seed);
+    let mut site = Site::new();
+    site.add_point(Point::new("root", Role::Root)).unwrap();
+    for hub in 0..12 {
+        site.add_point(Point::new(
+            format!("h{hub}"),
+            if seed.is_multiple_of(2) { Role::Junction } else { Role::Terminal },
+        ))
+        .unwrap();
+        site.add_edge(
+            "root",
+            &format!("h{hub}"),
+            1.0,
+            random.f64().mul_add(f64::from(seed.is_multiple_of(3)), random.u8(60..66).into()),
+        )
+        .unwrap();
+        if seed % 2 == 1 {
+            site.add_edge("root", &format!("h{hub}"), 41.0, 1.0).unwrap();
+        }
+    }
+    for terminal in 0..24 {
+        for hub in random.choose_multiple(0..12, 3) {
+            site.add_edge(&format!("h{hub}"), &format!("t{terminal}"), random.u8(45..48).into(), 200.0).unwrap();
+        }
+    }
+    site.problem(&Scenario::new()).unwrap()
+}
+
+#[test]
+fn branching_by_steps_agrees_with_branch_and_cut() {
+    let mut branched = 0;
+    for seed in 0..150 {
+        let problem = cover_problem(seed);
+        let optimum = verified(&problem, &Options::new().method(Method::Lp)).layout.cost;
+        let switches =
+            [Technique::Fixing, Technique::Contraction, Technique::Rounding, Technique::OneOpt, Technique::Prim];
+        let mut options = switches
+            .into_iter()
+            .enumerate()
+            .fold(Options::new(), |options, (bit, switch)| options.technique(switch, (seed / 3) >> bit & 1 == 0));
+        options.most_lp_entries = Some(0);
+        let outcome = verified(&problem, &options);
+        assert_eq!((outcome.status, outcome.cuts), (Status::Optimal, 0), "seed {seed}");
+        assert!((outcome.layout.cost - optimum).abs() <= 1e-9 * optimum, "seed {seed}");
+        assert!(verified(&problem, &options.node_limit(2)).lower_bound <= optimum);
+        branched += usize::from(outcome.nodes > 1);
+    }
+    assert!(branched > 30, "{branched} branched");
+}
+
 #[test]
 fn a_thin_graph_bounds_the_whole_one() {
     let (mut proven, mut open) = (0, 0);
     for seed in 0..120 {
         let problem = random_problem(seed, 25);
         let optimum = solve(&problem, &Options::new()).unwrap().layout.cost;
-        let mut options = Options::new().method(if seed % 10 == 0 { Method::BestPrim } else { Method::Auto });
+        let mut options = Options::new().method(if seed.is_multiple_of(10) { Method::BestPrim } else { Method::Auto });
         options.thin_degree = Some(1 + seed as usize % 20);
         let outcome = verified(&problem, &options);
-        assert!(outcome.lower_bound <= optimum * (1.0 + 1e-12) && outcome.layout.cost >= optimum * (1.0 - 1e-9), "seed {seed}");
+        assert!(
+            outcome.lower_bound <= optimum * (1.0 + 1e-12) && outcome.layout.cost >= optimum * (1.0 - 1e-9),
+            "seed {seed}"
+        );
         proven += usize::from(outcome.status == Status::Optimal);
         open += usize::from(outcome.status == Status::SizeLimit);
     }

@@ -28,7 +28,10 @@ fn first(lines: &[Value], step: &str) -> usize {
 fn assert_rejected(problem: &Problem, proof: impl AsRef<[u8]>, words: &[&str]) {
     let error = verify(problem, proof.as_ref()).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Rejected);
-    assert!(error.to_string().starts_with("line ") && words.iter().all(|word| error.to_string().contains(word)), "{error}");
+    assert!(
+        error.to_string().starts_with("line ") && words.iter().all(|word| error.to_string().contains(word)),
+        "{error}"
+    );
 }
 
 /// Changes the first step of a kind, and expects that very line to be named.
@@ -43,17 +46,30 @@ fn assert_change_rejected(step: &str, change: impl Fn(&mut Value), why: &str) {
 #[test]
 fn a_worse_layout_is_rejected() {
     let (problem, _) = sample();
-    let worse = parsed(&with_proof(&problem, &Options::textbook().time_limit(std::time::Duration::ZERO)).1).pop().unwrap();
+    let worse =
+        parsed(&with_proof(&problem, &Options::textbook().time_limit(std::time::Duration::ZERO)).1).pop().unwrap();
     assert!(worse["end"]["cost"].as_f64().unwrap() > 282.0);
     assert_change_rejected("end", |end| end["arcs"] = worse["end"]["arcs"].clone(), "the layout costs");
-    assert_change_rejected("end", |end| (end["arcs"], end["cost"]) = (worse["end"]["arcs"].clone(), worse["end"]["cost"].clone()), "does not make it optimal");
+    assert_change_rejected(
+        "end",
+        |end| (end["arcs"], end["cost"]) = (worse["end"]["arcs"].clone(), worse["end"]["cost"].clone()),
+        "does not make it optimal",
+    );
     assert_change_rejected("end", |end| _ = end["arcs"].as_array_mut().unwrap().pop(), "not connected");
 }
 
 #[test]
 fn a_raised_bound_is_rejected() {
-    assert_change_rejected("end", |end| end["bound"] = json!(end["bound"].as_i64().unwrap() + 1), "prove a bound of 282");
-    assert_change_rejected("bound", |bound| bound["value"] = json!(bound["value"].as_i64().unwrap() + 1), "the multipliers give");
+    assert_change_rejected(
+        "end",
+        |end| end["bound"] = json!(end["bound"].as_i64().unwrap() + 1),
+        "prove a bound of 282",
+    );
+    assert_change_rejected(
+        "bound",
+        |bound| bound["value"] = json!(bound["value"].as_i64().unwrap() + 1),
+        "the multipliers give",
+    );
 }
 
 #[test]
@@ -68,7 +84,8 @@ fn bad_multipliers_are_rejected() {
 #[test]
 fn unjustified_reductions_are_rejected() {
     let (problem, mut lines) = sample();
-    let index = lines.iter().position(|line| line["bound"]["remove"].as_array().is_some_and(|arcs| !arcs.is_empty())).unwrap();
+    let index =
+        lines.iter().position(|line| line["bound"]["remove"].as_array().is_some_and(|arcs| !arcs.is_empty())).unwrap();
     lines[index]["bound"]["cutoff"] = json!(1i64 << 60);
     assert_rejected(&problem, joined(&lines), &[&format!("line {} (bound)", index + 1), "not justified"]);
     assert_change_rejected("dominate", |step| step["remove"] = step["by"].clone(), "not dominated");
@@ -105,7 +122,10 @@ fn a_graph_with_a_better_layout_is_rejected() {
     let mut improved = 0;
     for row in text.lines().skip(1) {
         let ends = row.rsplitn(3, ',').last().unwrap();
-        let other = Site::from_bytes(text.replace(&format!("\n{row}"), &format!("\n{ends},1,1")).as_bytes()).unwrap().problem(&Scenario::new()).unwrap();
+        let other = Site::from_bytes(text.replace(&format!("\n{row}"), &format!("\n{ends},1,1")).as_bytes())
+            .unwrap()
+            .problem(&Scenario::new())
+            .unwrap();
         if cabletrench::solve(&other, &Options::new()).unwrap().layout.cost < 282.0 {
             assert_rejected(&other, joined(&lines), &["("]);
             improved += 1;
@@ -132,9 +152,14 @@ fn huge_counts_and_deep_trees_are_refused() {
     let (problem, lines) = sample();
     let after_header = |rest: String| format!("{}\n{rest}", lines[0]);
     assert_rejected(&problem, after_header("[".repeat(60_000)), &["line 2", "malformed"]);
-    assert_rejected(&problem, after_header(format!("{{\"contract\":{{\"node\":0,\"vertices\":[{}1]}}}}", "1,".repeat(1 << 20))), &["line 2", "longer than"]);
+    assert_rejected(
+        &problem,
+        after_header(format!("{{\"contract\":{{\"node\":0,\"vertices\":[{}1]}}}}", "1,".repeat(1 << 20))),
+        &["line 2", "longer than"],
+    );
     assert_rejected(&problem, after_header("{\"close\":{\"node\":4294967295}}".into()), &["line 2", "not open"]);
-    let chain = (0..100_000).map(|depth| format!("{{\"branch\":{{\"node\":{},\"vertex\":2,\"arcs\":[0]}}}}\n", 2 * depth));
+    let chain =
+        (0..100_000).map(|depth| format!("{{\"branch\":{{\"node\":{},\"vertex\":2,\"arcs\":[0]}}}}\n", 2 * depth));
     assert_rejected(&problem, after_header(chain.collect()), &["line 3 (branch)"]);
     let mut header = lines[0].clone();
     header["edges"] = json!(u64::MAX);
@@ -154,7 +179,17 @@ fn mutate(value: &mut Value, random: &mut Rng) {
         }
         Value::Number(number) => {
             let old = number.as_i64().unwrap_or(0);
-            *value = json!([old.saturating_add(1), old.saturating_sub(1), old.saturating_mul(2), old / 2, 0, 1 << 62, old.saturating_add(1 << 48)][random.usize(..7)]);
+            *value = json!(
+                [
+                    old.saturating_add(1),
+                    old.saturating_sub(1),
+                    old.saturating_mul(2),
+                    old / 2,
+                    0,
+                    1 << 62,
+                    old.saturating_add(1 << 48)
+                ][random.usize(..7)]
+            );
         }
         _ => {}
     }
@@ -166,7 +201,8 @@ fn no_mutation_gets_a_bound_above_the_optimum_accepted() {
     for seed in 0..300 {
         let case = if seed % 5 == 0 { Case::odd_cover(seed) } else { Case::mixed(seed, 7) };
         let (Ok(problem), Some(optimum)) = (case.problem(), case.optimum()) else { continue };
-        let original = parsed(&with_proof(&problem, &if seed % 2 == 0 { Options::new() } else { Options::textbook() }).1);
+        let original =
+            parsed(&with_proof(&problem, &if seed % 2 == 0 { Options::new() } else { Options::textbook() }).1);
         let mut random = Rng::with_seed(seed);
         for attempt in 0..100 {
             let mut lines = original.clone();
@@ -199,9 +235,16 @@ fn no_mutation_gets_a_bound_above_the_optimum_accepted() {
 #[test]
 fn verify_takes_the_recorded_options_and_refuses_others() {
     let folder = Folder::new();
-    folder.ok(&format!("solve {NENUFAR} --soft-cost 10 --cable-cost 4 --trench-cost 4 --forbid MA000,MA001 --certificate proof.gz"));
+    folder.ok(&format!(
+        "solve {NENUFAR} --soft-cost 10 --cable-cost 4 --trench-cost 4 --forbid MA000,MA001 --certificate proof.gz"
+    ));
     let told = folder.ok("verify instances/nenufar.geojson proof.gz --cable-cost 4");
-    assert!(["within 1e-9", "cable 4, trench 4", "--max-edge 250", "--soft-cost 10", "MA001"].iter().all(|word| told.contains(word)), "{told}");
+    assert!(
+        ["within 1e-9", "cable 4, trench 4", "--max-edge 250", "--soft-cost 10", "MA001"]
+            .iter()
+            .all(|word| told.contains(word)),
+        "{told}"
+    );
     folder.fails("verify instances/nenufar.geojson proof.gz --trench-cost 2", 1, &["proof.gz", "--trench-cost 4"]);
     folder.fails("verify instances/nenufar.geojson proof.gz --max-edge 300", 1, &["--max-edge 250"]);
     folder.fails("verify instances/nenufar.geojson instances/nenufar.geojson", 1, &["not a certificate"]);
@@ -213,7 +256,10 @@ fn verify_takes_the_recorded_options_and_refuses_others() {
 /// These files were written by the first release. They are never to be regenerated.
 #[test]
 fn proofs_of_format_version_1_still_hold() {
-    for (site, proof, cost) in [("instances/tradeoff-8.edges.csv", "tests/data/tradeoff-8.v1.proof.jsonl", 282.0), ("tests/data/network.csv", "tests/data/network.v1.proof.jsonl.gz", NETWORK_OPTIMUM)] {
+    for (site, proof, cost) in [
+        ("instances/tradeoff-8.edges.csv", "tests/data/tradeoff-8.v1.proof.jsonl", 282.0),
+        ("tests/data/network.csv", "tests/data/network.v1.proof.jsonl.gz", NETWORK_OPTIMUM),
+    ] {
         let proof = std::fs::read(project(proof)).unwrap();
         let problem = Site::read(project(site)).unwrap().problem(&recorded_scenario(&proof[..]).unwrap()).unwrap();
         let verdict = verify(&problem, &proof[..]).unwrap();

@@ -13,7 +13,10 @@ fn the_json_result_has_the_promised_fields() {
     let result = Folder::with("edges.csv", TRIANGLE).json("solve edges.csv");
     let expected = json!({"format_version": 1, "status": "optimal", "cost": 30.0, "lower_bound": 30.0, "gap": 0.0, "cable_length": 17.0, "trench_length": 13.0, "soft_crossings": 0, "nodes": 1});
     expected.as_object().unwrap().iter().for_each(|(field, value)| assert_eq!(&result[field], value, "{field}"));
-    let trenches: Vec<_> = list(&result["trenches"]).iter().map(|trench| json!([trench["from"], trench["to"], trench["cables"], trench["length"]])).collect();
+    let trenches: Vec<_> = list(&result["trenches"])
+        .iter()
+        .map(|trench| json!([trench["from"], trench["to"], trench["cables"], trench["length"]]))
+        .collect();
     assert_eq!(trenches, [json!(["hut", "A", 2, 4.0]), json!(["A", "B", 1, 9.0])]);
     assert!(number(&result["seconds"]) > 0.0);
 }
@@ -40,9 +43,21 @@ fn bad_input_names_the_file_and_the_place() {
         folder.fails("solve site.txt", 2, &[&["site.txt"], words].concat());
     }
     folder.fails("solve absent.csv", 2, &["absent.csv"]);
-    folder.fails("solve instances/nenufar.geojson --root 639100,6697570", 2, &["inside a hard obstacle", "lofar-field"]);
+    folder.fails(
+        "solve instances/nenufar.geojson --root 639100,6697570",
+        2,
+        &["inside a hard obstacle", "lofar-field"],
+    );
     folder.fails("solve instances/nenufar.geojson --root nowhere", 2, &["nowhere"]);
-    for option in ["--cable-cost -1", "--trench-cost nan", "--soft-cost inf", "--max-edge -5", "--gap -1", "--max-roots 0", "--cable-cost 0 --trench-cost 0"] {
+    for option in [
+        "--cable-cost -1",
+        "--trench-cost nan",
+        "--soft-cost inf",
+        "--max-edge -5",
+        "--gap -1",
+        "--max-roots 0",
+        "--cable-cost 0 --trench-cost 0",
+    ] {
         folder.fails(&format!("solve instances/cover-11.edges.csv {option}"), 2, &[option.split(' ').next().unwrap()]);
     }
 }
@@ -52,7 +67,11 @@ fn unreachable_points_are_named_with_the_edge_length_that_would_do() {
     let folder = Folder::with("points.csv", POINTS);
     folder.fails("solve points.csv --max-edge 35", 3, &["\"B\", \"C\"", "--max-edge that would do is 270"]);
     folder.ok("solve points.csv --max-edge 270");
-    folder.fails("solve points.csv --max-edge 100 --root hut --root 300,0 --max-roots 1", 3, &["2 separate pieces", "is 270"]);
+    folder.fails(
+        "solve points.csv --max-edge 100 --root hut --root 300,0 --max-roots 1",
+        3,
+        &["2 separate pieces", "is 270"],
+    );
     folder.write("edges.csv", "from,to,length\na,b,1\nc,d,1\n");
     folder.fails("solve edges.csv", 3, &["\"c\", \"d\""]);
 }
@@ -61,7 +80,11 @@ fn unreachable_points_are_named_with_the_edge_length_that_would_do() {
 fn contradictions_are_named() {
     let folder = Folder::with("points.csv", POINTS);
     folder.fails("solve points.csv --require A,B --forbid B,A", 3, &["\"A\" – \"B\"", "both required and forbidden"]);
-    folder.fails("solve points.csv --require A,B --require B,hut --require hut,A", 3, &["cycle", "\"A\"", "\"B\"", "\"hut\""]);
+    folder.fails(
+        "solve points.csv --require A,B --require B,hut --require hut,A",
+        3,
+        &["cycle", "\"A\"", "\"B\"", "\"hut\""],
+    );
     folder.fails("solve points.csv --require hut,C --max-edge 280", 3, &["\"hut\" – \"C\"", "--max-edge"]);
     folder.fails("solve points.csv --forbid C,A --forbid C,B --forbid C,hut", 3, &["\"C\"", "forbid"]);
     folder.fails("solve points.csv --require A,Z", 2, &["\"Z\""]);
@@ -72,7 +95,8 @@ fn tiny_and_coincident_sites_are_fine() {
     let folder = Folder::new();
     for (rows, cost) in [("", 0.0), ("b,3,4,\n", 10.0), ("b,0,0,\nc,0,0,\n", 0.0), ("b,3,4,\nc,3,4,\n", 15.0)] {
         folder.write("site.csv", format!("name,x,y,role\na,0,0,root\n{rows}"));
-        let result = folder.json("solve site.csv -o a.svg -o a.html -o a.dxf -o a.geojson -o a.csv --certificate proof --trace trace");
+        let result = folder
+            .json("solve site.csv -o a.svg -o a.html -o a.dxf -o a.geojson -o a.csv --certificate proof --trace trace");
         assert_eq!((result["status"].as_str(), number(&result["cost"])), (Some("optimal"), cost));
         assert!(!folder.read("a.svg").contains("NaN"));
         folder.ok("verify site.csv proof");
@@ -83,7 +107,14 @@ fn tiny_and_coincident_sites_are_fine() {
 #[test]
 fn decisions_and_roots_change_the_cost() {
     let folder = Folder::with("edges.csv", TRIANGLE);
-    for (options, cost) in [("--forbid A,B", 32.0), ("--require hut,B", 32.0), ("--existing hut,B", 20.0), ("--cables 2", 47.0), ("--root B", 35.0), ("--root hut --root B", 8.0)] {
+    for (options, cost) in [
+        ("--forbid A,B", 32.0),
+        ("--require hut,B", 32.0),
+        ("--existing hut,B", 20.0),
+        ("--cables 2", 47.0),
+        ("--root B", 35.0),
+        ("--root hut --root B", 8.0),
+    ] {
         assert_eq!(folder.cost(&format!("solve edges.csv {options}")), cost, "{options}");
     }
     let result = folder.json("solve edges.csv --root hut --root B --opening-cost 5");
@@ -161,10 +192,15 @@ fn a_dash_reads_standard_input() {
 #[test]
 fn ctrl_c_writes_the_best_layout_and_a_proof() {
     let folder = Folder::new();
-    let mut child = folder.command("solve instances/uniform-1000.csv --trench-cost 10 -v -o result.json --certificate proof.gz").spawn().unwrap();
+    let mut child = folder
+        .command("solve instances/uniform-1000.csv --trench-cost 10 -v -o result.json --certificate proof.gz")
+        .spawn()
+        .unwrap();
     let mut log = BufReader::new(child.stderr.take().unwrap()).lines();
     assert!(log.next().unwrap().unwrap().contains("edges after"));
-    assert!(std::process::Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
+    assert!(
+        std::process::Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success()
+    );
     log.for_each(drop);
     assert_eq!(child.wait().unwrap().code(), Some(130));
     let result: serde_json::Value = serde_json::from_str(&folder.read("result.json")).unwrap();
@@ -186,9 +222,19 @@ fn a_huge_complete_graph_stops_with_a_layout_or_says_why_not() {
 fn generated_instances_depend_on_the_seed_alone() {
     let folder = Folder::new();
     for kind in ["uniform", "clustered", "grid", "random-weight", "random-weight --edges 40"] {
-        let [first, again, other] = [1, 1, 2].map(|seed| folder.ok(&format!("generate {kind} --points 16 --seed {seed}")));
+        let [first, again, other] =
+            [1, 1, 2].map(|seed| folder.ok(&format!("generate {kind} --points 16 --seed {seed}")));
         assert!(first == again && (first != other || kind == "grid"), "{kind}");
-        assert_eq!(first.lines().count() - 1, if kind.ends_with("40") { 40 } else if kind.ends_with("weight") { 120 } else { 16 });
+        assert_eq!(
+            first.lines().count() - 1,
+            if kind.ends_with("40") {
+                40
+            } else if kind.ends_with("weight") {
+                120
+            } else {
+                16
+            }
+        );
         folder.write("site.csv", first);
         assert_eq!(list(&folder.json("solve site.csv")["trenches"]).len(), 15);
     }

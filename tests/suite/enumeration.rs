@@ -41,20 +41,30 @@ impl Case {
                 1 => f64::from(random.u8(1..3)),
                 2 => f64::from(random.u8(0..3)) * f64::from(random.u8(0..2)),
                 3 => 10f64.powf(15.0 * random.f64() - 6.0),
-                4 => [1e-6, 1e9][usize::from(seed % 2 == 0)] * (1.0 + random.f64()),
+                4 => [1e-6, 1e9][usize::from(seed.is_multiple_of(2))] * (1.0 + random.f64()),
                 _ => 20.0 * random.f64(),
             };
             let cable = draw();
-            if kind == 6 { (cable.ceil(), (60.0 - 2.6 * cable).ceil() + f64::from(random.u8(..8))) } else { (cable, draw()) }
+            if kind == 6 {
+                (cable.ceil(), (60.0 - 2.6 * cable).ceil() + f64::from(random.u8(..8)))
+            } else {
+                (cable, draw())
+            }
         };
         let mut pairs: Vec<(usize, usize)> = (1..count).map(|to| (random.usize(..to), to)).collect();
-        pairs.extend((0..random.usize(..=2 * count)).map(|_| (random.usize(..count), random.usize(..count))).filter(|(from, to)| from != to));
+        pairs.extend(
+            (0..random.usize(..=2 * count))
+                .map(|_| (random.usize(..count), random.usize(..count)))
+                .filter(|(from, to)| from != to),
+        );
         let edges = pairs.into_iter().map(|(from, to)| {
             let (cable, trench) = weights(&mut random);
             (from, to, cable, trench, Status::Free)
         });
         Self {
-            points: (0..count).map(|index| if index == 0 { (Role::Root, 0, 0.0) } else { (Role::Terminal, 1, 0.0) }).collect(),
+            points: (0..count)
+                .map(|index| if index == 0 { (Role::Root, 0, 0.0) } else { (Role::Terminal, 1, 0.0) })
+                .collect(),
             edges: edges.collect(),
             prices: [(1.0, 1.0), (1.0, 1.0), (0.0, 1.0), (1.0, 0.0), (1.0, 5.0), (3.0, 2.0)][random.usize(..6)],
             max_roots: None,
@@ -75,7 +85,10 @@ impl Case {
             };
         }
         for edge in &mut case.edges {
-            edge.4 = [Status::Required, Status::Forbidden, Status::Existing].get(random.usize(..12)).copied().unwrap_or(Status::Free);
+            edge.4 = [Status::Required, Status::Forbidden, Status::Existing]
+                .get(random.usize(..12))
+                .copied()
+                .unwrap_or(Status::Free);
         }
         case.max_roots = random.bool().then(|| random.u32(1..3));
         case
@@ -88,22 +101,38 @@ impl Case {
         for hub in 0..3 {
             edges.push((0, 2 + hub, 1.0, f64::from(random.u8(58..66)), Status::Free));
             edges.push((1, 2 + hub, 40.0, 1.0, Status::Free));
-            edges.extend([hub, (hub + 1) % 3].map(|terminal| (2 + hub, 5 + terminal, f64::from(random.u8(45..48)), 200.0, Status::Free)));
+            edges.extend(
+                [hub, (hub + 1) % 3]
+                    .map(|terminal| (2 + hub, 5 + terminal, f64::from(random.u8(45..48)), 200.0, Status::Free)),
+            );
         }
-        let points = (0..8).map(|index| if index == 0 { (Role::Root, 0, 0.0) } else { (Role::Terminal, 1, 0.0) }).collect();
+        let points =
+            (0..8).map(|index| if index == 0 { (Role::Root, 0, 0.0) } else { (Role::Terminal, 1, 0.0) }).collect();
         Self { points, edges, prices: (1.0, 1.0), max_roots: None, has_whole_costs: true }
     }
 
     pub fn csv(&self) -> String {
         let word = |text: String| text.to_lowercase().replace("free", "");
-        let points = self.points.iter().enumerate().map(|(name, (role, cables, opening))| word(format!("{name},,,,,{role:?},{cables},{opening}\n")));
-        let edges = self.edges.iter().map(|(from, to, cable, trench, status)| word(format!("{from},{to},{cable},{trench},{status:?}\n")));
-        ["from,to,cable,trench,status,role,cables,opening_cost\n".to_owned()].into_iter().chain(points).chain(edges).collect()
+        let points = self
+            .points
+            .iter()
+            .enumerate()
+            .map(|(name, (role, cables, opening))| word(format!("{name},,,,,{role:?},{cables},{opening}\n")));
+        let edges = self
+            .edges
+            .iter()
+            .map(|(from, to, cable, trench, status)| word(format!("{from},{to},{cable},{trench},{status:?}\n")));
+        ["from,to,cable,trench,status,role,cables,opening_cost\n".to_owned()]
+            .into_iter()
+            .chain(points)
+            .chain(edges)
+            .collect()
     }
 
     pub fn problem(&self) -> Result<Problem, Error> {
         let scenario = Scenario::new().cable_cost(self.prices.0).trench_cost(self.prices.1);
-        Site::from_bytes(self.csv().as_bytes())?.problem(&self.max_roots.into_iter().fold(scenario, Scenario::max_roots))
+        Site::from_bytes(self.csv().as_bytes())?
+            .problem(&self.max_roots.into_iter().fold(scenario, Scenario::max_roots))
     }
 
     pub fn optimum(&self) -> Option<f64> {
@@ -114,8 +143,11 @@ impl Case {
     /// Every way for each point to choose an edge towards a root, to be an open root, or to stay out.
     pub fn layouts(&self) -> Vec<Totals> {
         let choices = |(index, point): (usize, &(Role, u32, f64))| {
-            let usable = |&edge: &usize| self.edges[edge].4 != Status::Forbidden && [self.edges[edge].0, self.edges[edge].1].contains(&index);
-            let others = [(point.0 == Role::Root).then_some(Choice::Open), (point.0 != Role::Terminal).then_some(Choice::Out)];
+            let usable = |&edge: &usize| {
+                self.edges[edge].4 != Status::Forbidden && [self.edges[edge].0, self.edges[edge].1].contains(&index)
+            };
+            let others =
+                [(point.0 == Role::Root).then_some(Choice::Open), (point.0 != Role::Terminal).then_some(Choice::Out)];
             (0..self.edges.len()).filter(usable).map(Choice::Edge).chain(others.into_iter().flatten()).collect()
         };
         let choices: Vec<Vec<Choice>> = self.points.iter().enumerate().map(choices).collect();
@@ -151,7 +183,8 @@ impl Case {
                 _ => {}
             }
         }
-        let holds_required = (0..self.edges.len()).all(|edge| self.edges[edge].4 != Status::Required || chosen.contains(&Choice::Edge(edge)));
+        let holds_required = (0..self.edges.len())
+            .all(|edge| self.edges[edge].4 != Status::Required || chosen.contains(&Choice::Edge(edge)));
         let opened = chosen.iter().filter(|&&choice| choice == Choice::Open).count() as u32;
         (holds_required && self.max_roots.is_none_or(|limit| opened <= limit)).then_some(totals)
     }

@@ -35,7 +35,9 @@ fn zipped(files: &[(&str, &[u8])]) -> Vec<u8> {
 
 #[test]
 fn tables_read_alike_however_they_were_saved() {
-    let utf16 = |mark: &str, order: fn(u16) -> [u8; 2]| format!("{mark}{}", CLEAN.replace(',', "\t")).encode_utf16().flat_map(order).collect::<Vec<u8>>();
+    let utf16 = |mark: &str, order: fn(u16) -> [u8; 2]| {
+        format!("{mark}{}", CLEAN.replace(',', "\t")).encode_utf16().flat_map(order).collect::<Vec<u8>>()
+    };
     let dialects = [
         format!("\u{feff}{CLEAN}"),
         CLEAN.replace('\n', "\r\n"),
@@ -53,10 +55,26 @@ fn tables_read_alike_however_they_were_saved() {
         CLEAN.replace(',', ";").replace('.', ",").replace("-1200", "−1\u{a0}200"),
         "notes,Y [m],Role,X [m],Name\n\"two\nlines, quoted\",0,root,0,hütte\n,0,,30.5,A\n,40.25,terminal,3.05e1,B\n,40.25,,-1200.75,C".into(),
     ];
-    let encodings = [utf16("\u{feff}", u16::to_le_bytes), utf16("\u{feff}", u16::to_be_bytes), utf16("", u16::to_le_bytes), CLEAN.chars().map(|letter| letter as u8).collect()];
+    let encodings = [
+        utf16("\u{feff}", u16::to_le_bytes),
+        utf16("\u{feff}", u16::to_be_bytes),
+        utf16("", u16::to_le_bytes),
+        CLEAN.chars().map(|letter| letter as u8).collect(),
+    ];
     let expected = solved(CLEAN.as_bytes(), &Scenario::new());
-    assert_close(expected.cost, 3.0 * 30.5 + 2.0 * 40.25 + 2.0 * 1200.75f64.hypot(40.25) + (2.0 * 30.5f64.hypot(40.25) - 30.5 - 2.0 * 40.25).min(0.0));
-    for bytes in dialects.map(String::into_bytes).into_iter().chain(encodings).chain([std::fs::read(project("tests/data/site.xlsx")).unwrap()]) {
+    assert_close(
+        expected.cost,
+        3.0 * 30.5
+            + 2.0 * 40.25
+            + 2.0 * 1200.75f64.hypot(40.25)
+            + (2.0 * 30.5f64.hypot(40.25) - 30.5 - 2.0 * 40.25).min(0.0),
+    );
+    for bytes in dialects
+        .map(String::into_bytes)
+        .into_iter()
+        .chain(encodings)
+        .chain([std::fs::read(project("tests/data/site.xlsx")).unwrap()])
+    {
         assert_eq!(solved(&bytes, &Scenario::new()), expected, "{}", String::from_utf8_lossy(&bytes));
     }
 }
@@ -87,7 +105,10 @@ fn options_settle_what_a_file_leaves_open() {
     folder.write("small.csv", "name,x,y\nhut,40.1,40.1\nA,40.4,40.5\n");
     assert_eq!(folder.cost("solve named.csv --root hut --column name=mast --column x=Rechts --column y=3"), 10.0);
     assert_eq!(folder.cost("solve bare.txt --root hut --column name=1 --column x=2 --column y=3"), 10.0);
-    assert_eq!(["comma", "point"].map(|mark| folder.cost(&format!("solve marks.tsv --root hut --decimal {mark}"))), [10.0, 10_000.0]);
+    assert_eq!(
+        ["comma", "point"].map(|mark| folder.cost(&format!("solve marks.tsv --root hut --decimal {mark}"))),
+        [10.0, 10_000.0]
+    );
     assert_close(folder.cost("solve small.csv --root hut --crs plane"), 1.0);
     assert!(folder.cost("solve small.csv --root hut --crs lonlat") > 100_000.0);
 }
@@ -100,7 +121,8 @@ fn lengths_follow_the_geodesic_anywhere_on_earth() {
         for _ in 0..20 {
             // A far root puts the measured edge at the rim of a site 150 km across.
             let bearing = 360.0 * random.f64();
-            let [root, a]: [(f64, f64); 2] = [-75e3, 75e3].map(|metres| earth.direct(latitude, longitude, bearing, metres));
+            let [root, a]: [(f64, f64); 2] =
+                [-75e3, 75e3].map(|metres| earth.direct(latitude, longitude, bearing, metres));
             let metres = 10f64.powf(1.0 + 3.5 * random.f64());
             let b: (f64, f64) = earth.direct(a.0, a.1, 360.0 * random.f64(), metres);
             let mut site = Site::lon_lat();
@@ -108,7 +130,13 @@ fn lengths_follow_the_geodesic_anywhere_on_earth() {
                 site.add_point(Point::new(name, role).at(at.1, at.0)).unwrap();
             }
             let layout = site.problem(&Scenario::new()).unwrap().evaluate([("root", "a"), ("a", "b")]).unwrap();
-            assert!(layout.trenches.iter().zip([150e3, metres]).all(|(trench, true_length)| (trench.length / true_length - 1.0).abs() < 1e-4));
+            assert!(
+                layout
+                    .trenches
+                    .iter()
+                    .zip([150e3, metres])
+                    .all(|(trench, true_length)| (trench.length / true_length - 1.0).abs() < 1e-4)
+            );
         }
     }
 }
@@ -121,7 +149,12 @@ const KML: &str = r#"<?xml version="1.0"?><kml xmlns="http://www.opengis.net/kml
 #[test]
 fn one_geographic_site_has_one_optimum_in_every_format() {
     let expected = cost("name,lon,lat,role,cables\nhut,-0.5,-30.25,root,\n7,-0.49,-30.24,,2\n");
-    assert!((expected / 3.0 - geographiclib_rs::InverseGeodesic::<f64>::inverse(&Geodesic::wgs84(), -30.25, -0.5, -30.24, -0.49)).abs() < 0.01);
+    assert!(
+        (expected / 3.0
+            - geographiclib_rs::InverseGeodesic::<f64>::inverse(&Geodesic::wgs84(), -30.25, -0.5, -30.24, -0.49))
+        .abs()
+            < 0.01
+    );
     let geojson = |crs: serde_json::Value, place: &dyn Fn(f64, f64) -> [f64; 3]| {
         let features = json!([
             {"type": "Feature", "properties": {"Role": "root", "cables": null}, "geometry": {"type": "Point", "coordinates": place(-0.5, -30.25)}},
@@ -143,7 +176,10 @@ fn one_geographic_site_has_one_optimum_in_every_format() {
     ] {
         assert!((cost(&text) - expected).abs() < 1e-4, "{text}");
     }
-    assert_eq!(solved(&zipped(&[("files/icon.png", b"x"), ("doc.kml", KML.as_bytes())]), &Scenario::new()).cost, expected);
+    assert_eq!(
+        solved(&zipped(&[("files/icon.png", b"x"), ("doc.kml", KML.as_bytes())]), &Scenario::new()).cost,
+        expected
+    );
     assert_refused(geojson(json!(null), &mercator), &["feature 1", "crs"]);
     assert_refused(geojson(named("EPSG:99999"), &mercator), &["99999"]);
 }
@@ -161,8 +197,13 @@ fn wide_or_polar_sites_get_a_warning() {
 fn obstacles_come_from_another_file_in_any_system() {
     let folder = Folder::with("points.csv", "name,lon,lat,role\nhut,2.19,47.37,root\nA,2.2,47.37,\n");
     let ring = [[2.194, 47.369], [2.196, 47.369], [2.196, 47.372], [2.194, 47.372], [2.194, 47.369]];
-    folder.write("wall.geojson", json!({"type": "Feature", "properties": {}, "geometry": {"type": "MultiPolygon", "coordinates": [[ring]]}}).to_string());
-    let (straight, around) = (folder.cost("solve points.csv"), folder.cost("solve points.csv --obstacles wall.geojson"));
+    folder.write(
+        "wall.geojson",
+        json!({"type": "Feature", "properties": {}, "geometry": {"type": "MultiPolygon", "coordinates": [[ring]]}})
+            .to_string(),
+    );
+    let (straight, around) =
+        (folder.cost("solve points.csv"), folder.cost("solve points.csv --obstacles wall.geojson"));
     assert!(around > 1.04 * straight);
     // The same points in UTM zone 31N, converted by PROJ. Its scale there is 0.99965.
     folder.write("utm.csv", "name,x,y,role\nhut,438845.857,5246600.254,root\nA,439600.843,5246592.450,\n");
@@ -174,20 +215,41 @@ fn obstacles_come_from_another_file_in_any_system() {
 fn array_configurations_are_measured_on_the_ground() {
     let rooted = |text: &str, root: &str| solved(text.as_bytes(), &Scenario::new().root(root)).cost;
     assert_eq!(rooted("# x, y, z\n-1.5, 0, 7\n28.5 40 -3 # moved\n", "1"), 100.0);
-    assert_eq!(rooted("# observatory=VLA\n# coordsys=LOC (local tangent plane)\n0 0 5 25. W01\n30 40 9 25. W02\n", "W01"), 100.0);
-    assert_eq!(rooted("# coordsys=UTM\n# zone=19\n# hemisphere=S\n627800 7453100 5029 12 A1\n627830 7453140 5031 12 A2\n", "A1"), 100.0);
+    assert_eq!(
+        rooted("# observatory=VLA\n# coordsys=LOC (local tangent plane)\n0 0 5 25. W01\n30 40 9 25. W02\n", "W01"),
+        100.0
+    );
+    assert_eq!(
+        rooted(
+            "# coordsys=UTM\n# zone=19\n# hemisphere=S\n627800 7453100 5029 12 A1\n627830 7453140 5031 12 A2\n",
+            "A1"
+        ),
+        100.0
+    );
     // On the equator at 90° east, east is -x, north is z, and y is up.
     assert!((rooted("# coordsys=XYZ\n0 6378137 0 25 a\n-30 6378147 40 25 b\n", "a") - 100.0).abs() < 1e-3);
-// At the north pole, z is up.
-assert!((rooted("name,X,Y,Z\na,0,0,6356752\nb,30,40,6356760\n", "a") - 100.0).abs() < 1e-3);
-// At 45° north, x falls as fast as z rises.
-assert!((rooted("name,X,Y,Z\na,4517591,0,4487348\nb,4517561,0,4487378\n", "a") - 60.0 * 2f64.sqrt()).abs() < 1e-3);
+    // At the north pole, z is up.
+    assert!((rooted("name,X,Y,Z\na,0,0,6356752\nb,30,40,6356760\n", "a") - 100.0).abs() < 1e-3);
+    // At 45° north, x falls as fast as z rises.
+    assert!((rooted("name,X,Y,Z\na,4517591,0,4487348\nb,4517561,0,4487378\n", "a") - 60.0 * 2f64.sqrt()).abs() < 1e-3);
 }
 
 #[test]
 fn tsplib_weights_follow_the_specification() {
-    let weight = |kind: &str, a: &str, b: &str| cost(&format!("NAME: t\nTYPE : TSP\nDIMENSION: 2\nEDGE_WEIGHT_TYPE : {kind}\nNODE_COORD_SECTION\n1 {a}\n2 {b}\nEOF\n")) / 2.0;
-    for (kind, to, expected) in [("EUC_2D", "1.5 2", 3.0), ("EUC_2D", "1 1", 1.0), ("CEIL_2D", "1 1", 2.0), ("MAN_2D", "1.3 -2.3", 4.0), ("MAX_2D", "1.3 -2.6", 3.0), ("ATT", "30 10", 10.0), ("ATT", "30 11", 11.0)] {
+    let weight = |kind: &str, a: &str, b: &str| {
+        cost(&format!(
+            "NAME: t\nTYPE : TSP\nDIMENSION: 2\nEDGE_WEIGHT_TYPE : {kind}\nNODE_COORD_SECTION\n1 {a}\n2 {b}\nEOF\n"
+        )) / 2.0
+    };
+    for (kind, to, expected) in [
+        ("EUC_2D", "1.5 2", 3.0),
+        ("EUC_2D", "1 1", 1.0),
+        ("CEIL_2D", "1 1", 2.0),
+        ("MAN_2D", "1.3 -2.3", 4.0),
+        ("MAX_2D", "1.3 -2.6", 3.0),
+        ("ATT", "30 10", 10.0),
+        ("ATT", "30 11", 11.0),
+    ] {
         assert_eq!(weight(kind, "0 0", to), expected, "{kind}");
     }
     assert_eq!(["EUC_3D", "MAN_3D", "MAX_3D"].map(|kind| weight(kind, "0 0 0", "2 3 6")), [7.0, 11.0, 6.0]);
@@ -196,16 +258,38 @@ fn tsplib_weights_follow_the_specification() {
 
     let matrix = |row: usize, column: usize| if row == column { 0 } else { 10 * row.min(column) + row.max(column) };
     let folder = Folder::new();
-    for format in ["FULL_MATRIX", "UPPER_ROW", "LOWER_ROW", "UPPER_DIAG_ROW", "LOWER_DIAG_ROW", "UPPER_COL", "LOWER_COL", "UPPER_DIAG_COL", "LOWER_DIAG_COL"] {
-        let cells = (1..=4).flat_map(|outer| (1..=4).map(move |inner| if format.ends_with("COL") { (inner, outer) } else { (outer, inner) }));
-        let listed = cells.filter(|&(row, column)| format.starts_with("FULL") || if row == column { format.contains("DIAG") } else { (row < column) == format.starts_with("UPPER") });
+    for format in [
+        "FULL_MATRIX",
+        "UPPER_ROW",
+        "LOWER_ROW",
+        "UPPER_DIAG_ROW",
+        "LOWER_DIAG_ROW",
+        "UPPER_COL",
+        "LOWER_COL",
+        "UPPER_DIAG_COL",
+        "LOWER_DIAG_COL",
+    ] {
+        let cells = (1..=4).flat_map(|outer| {
+            (1..=4).map(move |inner| if format.ends_with("COL") { (inner, outer) } else { (outer, inner) })
+        });
+        let listed = cells.filter(|&(row, column)| {
+            format.starts_with("FULL")
+                || if row == column { format.contains("DIAG") } else { (row < column) == format.starts_with("UPPER") }
+        });
         let weights: String = listed.map(|(row, column)| format!("{} ", matrix(row, column))).collect();
         folder.write("m.tsp", format!("DIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {format}\nEDGE_WEIGHT_SECTION\n{weights}\n"));
         folder.ok("convert m.tsp -o m.csv");
-        assert_eq!(folder.read("m.csv"), "from,to,cable,trench\n1,2,12,12\n1,3,13,13\n1,4,14,14\n2,3,23,23\n2,4,24,24\n3,4,34,34\n", "{format}");
+        assert_eq!(
+            folder.read("m.csv"),
+            "from,to,cable,trench\n1,2,12,12\n1,3,13,13\n1,4,14,14\n2,3,23,23\n2,4,24,24\n3,4,34,34\n",
+            "{format}"
+        );
     }
     assert_refused("DIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 1 1\n", &["cut off"]);
-    assert_refused("DIMENSION: 2\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION\n0 1\n2 0\n", &["line 6", "not symmetric"]);
+    assert_refused(
+        "DIMENSION: 2\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION\n0 1\n2 0\n",
+        &["line 6", "not symmetric"],
+    );
 }
 
 const STEINER: &str = "33D32945 STP File\nSECTION Graph\nNodes 5\nEdges 6\nE 1 2 5\nE 2 3 5\nE 1 4 3\nE 2 4 3\nE 3 4 3\nE 4 5 1\nEND\n\nSECTION Terminals\nTerminals 3\nT 2\nT 1\nT 3\nEND\n\nEOF\n";
@@ -234,9 +318,24 @@ fn limits_are_refused_at_once() {
 #[test]
 fn damaged_files_never_panic() {
     let read = |path: &str| std::fs::read(project(path)).unwrap();
-    let texts = [CLEAN, KML, STEINER, "name;lon;lat;role\na;2°11'24\"E;47,5;root\nb;2d12m;47 30 N;\n", "# coordsys=XYZ\n0 6378137 0 25 1\n-30 6378147 40 25 b\n", "1.5 2 3\n4 5 6\n", "DIMENSION: 2\nEDGE_WEIGHT_TYPE: GEO\nNODE_COORD_SECTION\n1 0 0\n2 1 1\n", "DIMENSION: 2\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION\n0 1\n1 0\n"];
-    let files = [read("tests/data/site.xlsx"), read("tests/data/network.csv"), read("instances/courtyard.geojson"), zipped(&[("doc.kml", KML.as_bytes())])];
-    let splinters = ["\"", ",", ";", "\n", "-", "0", "9e99", "1e-99", "é", "°", "[", "]", "<", "#", " ", "null", "\u{0}"];
+    let texts = [
+        CLEAN,
+        KML,
+        STEINER,
+        "name;lon;lat;role\na;2°11'24\"E;47,5;root\nb;2d12m;47 30 N;\n",
+        "# coordsys=XYZ\n0 6378137 0 25 1\n-30 6378147 40 25 b\n",
+        "1.5 2 3\n4 5 6\n",
+        "DIMENSION: 2\nEDGE_WEIGHT_TYPE: GEO\nNODE_COORD_SECTION\n1 0 0\n2 1 1\n",
+        "DIMENSION: 2\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION\n0 1\n1 0\n",
+    ];
+    let files = [
+        read("tests/data/site.xlsx"),
+        read("tests/data/network.csv"),
+        read("instances/courtyard.geojson"),
+        zipped(&[("doc.kml", KML.as_bytes())]),
+    ];
+    let splinters =
+        ["\"", ",", ";", "\n", "-", "0", "9e99", "1e-99", "é", "°", "[", "]", "<", "#", " ", "null", "\u{0}"];
     for (seed, sample) in texts.map(|text| text.as_bytes().to_vec()).into_iter().chain(files).enumerate() {
         let (mut random, mut refused) = (Rng::with_seed(seed as u64), 0);
         for _ in 0..1500 {
@@ -244,12 +343,19 @@ fn damaged_files_never_panic() {
             for _ in 0..random.usize(1..3) {
                 let at = random.usize(..bytes.len());
                 let end = (at + random.usize(..3)).min(bytes.len() - 1).max(at);
-                let piece = if random.bool() { splinters[random.usize(..splinters.len())].as_bytes().to_vec() } else { (at..end).map(|_| sample[random.usize(..sample.len())]).collect() };
+                let piece = if random.bool() {
+                    splinters[random.usize(..splinters.len())].as_bytes().to_vec()
+                } else {
+                    (at..end).map(|_| sample[random.usize(..sample.len())]).collect()
+                };
                 bytes.splice(at..end, piece);
             }
-            let problem = Site::from_bytes(&bytes).and_then(|site| site.problem(&Scenario::new()).or_else(|_| site.problem(&Scenario::new().root("1"))));
+            let problem = Site::from_bytes(&bytes)
+                .and_then(|site| site.problem(&Scenario::new()).or_else(|_| site.problem(&Scenario::new().root("1"))));
             match problem {
-                Ok(problem) => assert!(solve(&problem, &Options::new().method(Method::OneOpt)).unwrap().layout.cost.is_finite()),
+                Ok(problem) => {
+                    assert!(solve(&problem, &Options::new().method(Method::OneOpt)).unwrap().layout.cost.is_finite())
+                }
                 Err(_) => refused += 1,
             }
         }

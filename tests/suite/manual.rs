@@ -13,7 +13,8 @@ fn run_page(page: &str) -> usize {
         let printed = folder.ok(command);
         let mut printed_lines = printed.lines().map(str::trim);
         for shown in lines.map(str::trim).filter(|line| !["", "..."].contains(line)) {
-            let matches = |line: &str| shown.strip_suffix(" ...").map_or(line == shown, |start| line.starts_with(start));
+            let matches =
+                |line: &str| shown.strip_suffix(" ...").map_or(line == shown, |start| line.starts_with(start));
             assert!(printed_lines.any(matches), "{page}: `{command}` did not print\n{shown}\nin\n{printed}");
         }
         commands += 1;

@@ -1,14 +1,27 @@
 //! The shipped instances against optima from other solvers, and larger cases with a known answer.
 
 use crate::support::{NENUFAR_OPTIMA, assert_close, instance, proven, with_proof};
-use cabletrench::{Cancel, Formulation, Junctions, LpEngine, Method, Options, Point, Problem, Progress, Role, Scenario, Site, Solver, Status, Technique, solve, verify};
+use cabletrench::{
+    Cancel, Formulation, Junctions, LpEngine, Method, Options, Point, Problem, Progress, Role, Scenario, Site, Solver,
+    Status, Technique, solve, verify,
+};
 
 /// From HiGHS on the whole multicommodity model. Each has an LP optimum below it.
-const BRANCHING: [(&str, f64); 7] = [("tradeoff-8", 282.0), ("tradeoff-12", 417.0), ("tradeoff-30", 1272.0), ("cover-11", 1651.0), ("cover-20", 3301.0), ("cover-50", 9489.0), ("cover-92", 17903.0)];
+const BRANCHING: [(&str, f64); 7] = [
+    ("tradeoff-8", 282.0),
+    ("tradeoff-12", 417.0),
+    ("tradeoff-30", 1272.0),
+    ("cover-11", 1651.0),
+    ("cover-20", 3301.0),
+    ("cover-50", 9489.0),
+    ("cover-92", 17903.0),
+];
 
 fn nenufar() -> impl Iterator<Item = (Problem, f64)> {
     let routed = instance("nenufar.geojson", &Scenario::new().max_edge(250.0));
-    NENUFAR_OPTIMA.into_iter().map(move |(cable, trench, soft, optimum)| (routed.repriced(cable, trench, soft).unwrap(), optimum))
+    NENUFAR_OPTIMA
+        .into_iter()
+        .map(move |(cable, trench, soft, optimum)| (routed.repriced(cable, trench, soft).unwrap(), optimum))
 }
 
 #[test]
@@ -21,7 +34,9 @@ fn the_nine_nenufar_scenarios_are_proven_by_both_methods() {
 
 #[test]
 fn best_prim_with_one_opt_is_within_half_a_percent_on_average() {
-    let excess = |(problem, optimum): (Problem, f64)| solve(&problem, &Options::new().method(Method::OneOpt)).unwrap().layout.cost / optimum - 1.0;
+    let excess = |(problem, optimum): (Problem, f64)| {
+        solve(&problem, &Options::new().method(Method::OneOpt)).unwrap().layout.cost / optimum - 1.0
+    };
     let mean = nenufar().map(excess).sum::<f64>() / 9.0;
     assert!((0.0..0.005).contains(&mean), "{mean}");
 }
@@ -31,7 +46,10 @@ fn instances_with_a_gap_are_proven_by_branching() {
     for (name, optimum) in BRANCHING {
         let problem = instance(&format!("{name}.edges.csv"), &Scenario::new());
         let lp = Options::new().method(Method::Lp);
-        for options in [Options::new(), lp.clone()].into_iter().chain((problem.vertex_count() <= 30).then(|| lp.lp(LpEngine::Minilp))) {
+        for options in [Options::new(), lp.clone()]
+            .into_iter()
+            .chain((problem.vertex_count() <= 30).then(|| lp.lp(LpEngine::Minilp)))
+        {
             let outcome = proven(&problem, &options);
             assert_eq!((outcome.layout.cost, outcome.lower_bound), (optimum, optimum), "{name}");
         }
@@ -40,9 +58,13 @@ fn instances_with_a_gap_are_proven_by_branching() {
 
 #[test]
 fn relaxations_match_those_of_highs() {
-    let relaxed = |problem: &Problem, formulation| solve(problem, &Options::new().formulation(formulation).relaxation_only(true)).unwrap().relaxation.unwrap();
+    let relaxed = |problem: &Problem, formulation| {
+        solve(problem, &Options::new().formulation(formulation).relaxation_only(true)).unwrap().relaxation.unwrap()
+    };
     let small = instance("tradeoff-8.edges.csv", &Scenario::new());
-    for (formulation, value) in [(Formulation::Mfgctp, 177.428571), (Formulation::Mcgctp, 267.92), (Formulation::Directed, 280.5)] {
+    for (formulation, value) in
+        [(Formulation::Mfgctp, 177.428571), (Formulation::Mcgctp, 267.92), (Formulation::Directed, 280.5)]
+    {
         assert!((relaxed(&small, formulation) - value).abs() < 1e-6, "{formulation:?}");
     }
     assert!((relaxed(&nenufar().nth(4).unwrap().0, Formulation::Mfgctp) - 83538.270).abs() < 1e-3);
@@ -60,7 +82,9 @@ fn the_result_does_not_depend_on_the_thread_count() {
 fn cancelling_at_any_round_leaves_a_proven_bound() {
     let problem = instance("tradeoff-30.edges.csv", &Scenario::new());
     let mut interrupted = 0;
-    for (method, rounds) in [Method::Auto, Method::Lp].into_iter().flat_map(|method| (1..40).map(move |rounds| (method, rounds))) {
+    for (method, rounds) in
+        [Method::Auto, Method::Lp].into_iter().flat_map(|method| (1..40).map(move |rounds| (method, rounds)))
+    {
         let (cancel, mut seen, mut proof) = (Cancel::new(), 0, Vec::new());
         let mut observer = |progress: &Progress| {
             assert!(progress.lower_bound <= 1272.0 && progress.cost >= 1272.0);
@@ -90,7 +114,11 @@ fn each_limit_says_so_and_leaves_a_proven_bound() {
         let (outcome, proof) = with_proof(&problem, &options);
         assert_eq!(outcome.status, status);
         // The optimum is known to lie between 3776 and 3788.
-        assert!(outcome.lower_bound <= 3788.0 && outcome.layout.cost >= 3776.0 && (status != Status::GapLimit || outcome.gap() <= 0.05));
+        assert!(
+            outcome.lower_bound <= 3788.0
+                && outcome.layout.cost >= 3776.0
+                && (status != Status::GapLimit || outcome.gap() <= 0.05)
+        );
         assert_eq!(verify(&problem, proof.as_bytes()).unwrap().lower_bound, outcome.lower_bound);
     }
 }
@@ -112,7 +140,9 @@ fn nenufar_gains_from_roots_and_corners() {
 fn hundreds_of_required_edges_keep_the_optimum() {
     let mut random = fastrand::Rng::with_seed(3);
     let (mut site, mut scenario) = (Site::new(), Scenario::new());
-    let mut edge = |from: &str, to: &str, least: u32| site.add_edge(from, to, random.u32(least..least + 30).into(), random.u32(least..least + 60).into()).unwrap();
+    let mut edge = |from: &str, to: &str, least: u32| {
+        site.add_edge(from, to, random.u32(least..least + 30).into(), random.u32(least..least + 60).into()).unwrap()
+    };
     for (group, pairs) in [("a", 300), ("b", 3)] {
         for pair in 0..pairs {
             let ends = [0, 1].map(|end| format!("{group}{pair}.{end}"));
@@ -123,7 +153,10 @@ fn hundreds_of_required_edges_keep_the_optimum() {
         }
     }
     let problem = site.problem(&scenario).unwrap();
-    assert_eq!(proven(&problem, &Options::new()).layout.cost, proven(&problem, &Options::new().technique(Technique::Components, false)).layout.cost);
+    assert_eq!(
+        proven(&problem, &Options::new()).layout.cost,
+        proven(&problem, &Options::new().technique(Technique::Components, false)).layout.cost
+    );
 }
 
 #[test]
@@ -145,6 +178,7 @@ fn rounding_that_a_checker_could_not_bridge_is_not_called_optimal() {
 
 #[test]
 fn a_free_layout_is_not_traded_for_a_nearly_free_one() {
-    let problem = Site::from_bytes(b"from,to,length\nr,a,0\na,b,0\nr,b,1e-30\n").unwrap().problem(&Scenario::new()).unwrap();
+    let problem =
+        Site::from_bytes(b"from,to,length\nr,a,0\na,b,0\nr,b,1e-30\n").unwrap().problem(&Scenario::new()).unwrap();
     assert_eq!(proven(&problem, &Options::new()).layout.cost, 0.0);
 }

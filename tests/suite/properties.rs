@@ -2,7 +2,10 @@
 
 use crate::enumeration::Case;
 use crate::support::{assert_close, with_proof};
-use cabletrench::{Branching, ErrorKind, Formulation, LpEngine, Method, NodeOrder, Options, Outcome, Problem, Status, Technique, solve, verify};
+use cabletrench::{
+    Branching, ErrorKind, Formulation, LpEngine, Method, NodeOrder, Options, Outcome, Problem, Status, Technique,
+    solve, verify,
+};
 
 const TECHNIQUES: [Technique; 11] = [
     Technique::FlowCuts,
@@ -28,7 +31,10 @@ fn solvable(case: &Case) -> Option<(Problem, f64)> {
 }
 
 fn assert_valid(case: &Case, problem: &Problem, outcome: &Outcome, optimum: f64) {
-    assert!(outcome.lower_bound <= optimum * (1.0 + 1e-14) && outcome.layout.cost >= optimum * (1.0 - 1e-14), "{optimum}: {outcome:?} for {case:?}");
+    assert!(
+        outcome.lower_bound <= optimum * (1.0 + 1e-14) && outcome.layout.cost >= optimum * (1.0 - 1e-14),
+        "{optimum}: {outcome:?} for {case:?}"
+    );
     let priced = problem.evaluate(outcome.layout.trenches.iter().map(|trench| (&trench.from, &trench.to))).unwrap();
     assert!(priced.cost <= outcome.layout.cost * (1.0 + 1e-14) && priced.cost >= optimum * (1.0 - 1e-14));
 }
@@ -43,8 +49,10 @@ fn assert_optimal(case: &Case, problem: &Problem, outcome: &Outcome, optimum: f6
 fn keep(case: &Case, proof: &str) {
     static KEPT: std::sync::atomic::AtomicUsize = std::sync::atomic::AtomicUsize::new(0);
     if let Some(folder) = std::env::var_os("CABLETRENCH_KEEP_PROOFS") {
-        let path = std::path::Path::new(&folder).join(KEPT.fetch_add(1, std::sync::atomic::Ordering::Relaxed).to_string());
-        let table: String = case.csv().lines().filter(|row| !row.contains("forbidden")).flat_map(|row| [row, "\n"]).collect();
+        let path =
+            std::path::Path::new(&folder).join(KEPT.fetch_add(1, std::sync::atomic::Ordering::Relaxed).to_string());
+        let table: String =
+            case.csv().lines().filter(|row| !row.contains("forbidden")).flat_map(|row| [row, "\n"]).collect();
         std::fs::write(path.with_extension("csv"), table).unwrap();
         std::fs::write(path.with_extension("jsonl"), proof).unwrap();
     }
@@ -53,7 +61,8 @@ fn keep(case: &Case, proof: &str) {
 fn assert_proven(case: &Case, problem: &Problem, options: &Options, optimum: f64) -> Outcome {
     let (outcome, proof) = with_proof(problem, options);
     assert_optimal(case, problem, &outcome, optimum);
-    let verdict = verify(problem, proof.as_bytes()).unwrap_or_else(|error| panic!("{error} for {case:?} with {options:?}"));
+    let verdict =
+        verify(problem, proof.as_bytes()).unwrap_or_else(|error| panic!("{error} for {case:?} with {options:?}"));
     assert!(verdict.optimal && (verdict.exact || !case.has_whole_costs), "{verdict:?} for {case:?}");
     keep(case, &proof);
     outcome
@@ -87,7 +96,12 @@ fn real_networks_match_enumeration() {
 fn families_with_a_gap_branch_and_cut() {
     for case in (0..60).map(Case::odd_cover) {
         let (problem, optimum) = solvable(&case).unwrap();
-        for options in [Options::new(), Options::new().method(Method::Lp), Options::textbook(), Options::new().lp(LpEngine::Minilp)] {
+        for options in [
+            Options::new(),
+            Options::new().method(Method::Lp),
+            Options::textbook(),
+            Options::new().lp(LpEngine::Minilp),
+        ] {
             let outcome = assert_proven(&case, &problem, &options, optimum);
             assert!(outcome.nodes > 1 && outcome.cuts > 0, "{outcome:?}");
         }
@@ -101,10 +115,20 @@ fn the_papers_formulations_match_enumeration() {
         let options = if seed % 2 == 0 { Options::textbook() } else { Options::new().method(Method::Lp) };
         let options = options.lp(if seed % 5 == 0 { LpEngine::Minilp } else { LpEngine::Simplex });
         for formulation in [Formulation::Mcgctp, Formulation::Mfgctp] {
-            assert_optimal(&case, &problem, &solve(&problem, &options.clone().formulation(formulation)).unwrap(), optimum);
+            assert_optimal(
+                &case,
+                &problem,
+                &solve(&problem, &options.clone().formulation(formulation)).unwrap(),
+                optimum,
+            );
         }
         for formulation in [Formulation::Directed, Formulation::Mcgctp, Formulation::Mfgctp] {
-            assert_valid(&case, &problem, &solve(&problem, &options.clone().formulation(formulation).relaxation_only(true)).unwrap(), optimum);
+            assert_valid(
+                &case,
+                &problem,
+                &solve(&problem, &options.clone().formulation(formulation).relaxation_only(true)).unwrap(),
+                optimum,
+            );
         }
     }
 }
@@ -114,15 +138,25 @@ fn every_combination_of_switches_gives_the_optimum() {
     let cases = [Case::odd_cover(1)].into_iter().chain((0..40).map(|seed| Case::mixed(7 * seed, 7)));
     let cases: Vec<_> = cases.filter_map(|case| Some((solvable(&case)?, case))).collect();
     for switches in 0..1 << TECHNIQUES.len() {
-        let switched = TECHNIQUES.iter().enumerate().fold(Options::new(), |options, (bit, &technique)| options.technique(technique, switches >> bit & 1 == 1));
-        for (index, order) in [NodeOrder::Dive, NodeOrder::BestBound, NodeOrder::Depth, NodeOrder::Breadth].into_iter().enumerate() {
+        let switched = TECHNIQUES
+            .iter()
+            .enumerate()
+            .fold(Options::new(), |options, (bit, &technique)| options.technique(technique, switches >> bit & 1 == 1));
+        for (index, order) in
+            [NodeOrder::Dive, NodeOrder::BestBound, NodeOrder::Depth, NodeOrder::Breadth].into_iter().enumerate()
+        {
             for rule in [Branching::MostFractional, Branching::PseudoCost, Branching::Strong] {
                 let ((problem, optimum), case) = &cases[0];
                 let options = switched.clone().node_order(order).branching(rule).method(Method::Lp);
                 assert_optimal(case, problem, &solve(problem, &options).unwrap(), *optimum);
             }
             let ((problem, optimum), case) = &cases[(4 * switches + index) % cases.len()];
-            assert_proven(case, problem, &switched.clone().node_order(order).method([Method::Auto, Method::Lp][index % 2]), *optimum);
+            assert_proven(
+                case,
+                problem,
+                &switched.clone().node_order(order).method([Method::Auto, Method::Lp][index % 2]),
+                *optimum,
+            );
         }
     }
 }
@@ -131,16 +165,23 @@ fn every_combination_of_switches_gives_the_optimum() {
 fn heuristics_give_layouts_and_bounds_that_hold() {
     for case in (0..700).flat_map(|seed| [Case::plain(seed, 7), Case::mixed(seed, 7)]) {
         let Some((problem, optimum)) = solvable(&case) else { continue };
-        let [single, semi_greedy, stochastic, best, polished] = [Method::ModPrim, Method::SgModPrim, Method::PsModPrim, Method::BestPrim, Method::OneOpt].map(|method| {
-            let (outcome, proof) = with_proof(&problem, &Options::new().method(method));
-            assert_eq!(outcome.status, Status::Feasible);
-            assert_valid(&case, &problem, &outcome, optimum);
-            assert!(verify(&problem, proof.as_bytes()).unwrap().lower_bound >= outcome.lower_bound);
-            outcome.layout.cost
-        });
+        let [single, semi_greedy, stochastic, best, polished] =
+            [Method::ModPrim, Method::SgModPrim, Method::PsModPrim, Method::BestPrim, Method::OneOpt].map(|method| {
+                let (outcome, proof) = with_proof(&problem, &Options::new().method(method));
+                assert_eq!(outcome.status, Status::Feasible);
+                assert_valid(&case, &problem, &outcome, optimum);
+                assert!(verify(&problem, proof.as_bytes()).unwrap().lower_bound >= outcome.lower_bound);
+                outcome.layout.cost
+            });
         if case.points.iter().skip(1).all(|point| point.1 == 1) && case.max_roots.is_none() {
             let at_most = |better: f64, worse: f64| better <= worse * (1.0 + 1e-12);
-            assert!(at_most(semi_greedy, single) && at_most(stochastic, single) && at_most(best, semi_greedy.min(stochastic)) && at_most(polished, best), "{case:?}");
+            assert!(
+                at_most(semi_greedy, single)
+                    && at_most(stochastic, single)
+                    && at_most(best, semi_greedy.min(stochastic))
+                    && at_most(polished, best),
+                "{case:?}"
+            );
         }
     }
 }

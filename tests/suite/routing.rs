@@ -11,7 +11,11 @@ fn rectangle(left: f64, bottom: f64, right: f64, top: f64) -> Ring {
     vec![[left, bottom], [right, bottom], [right, top], [left, top]]
 }
 
-fn one_way(from: [f64; 2], to: [f64; 2], draw: &dyn Fn(&mut Site) -> Result<(), Error>) -> Result<(Trench, f64), Error> {
+fn one_way(
+    from: [f64; 2],
+    to: [f64; 2],
+    draw: &dyn Fn(&mut Site) -> Result<(), Error>,
+) -> Result<(Trench, f64), Error> {
     let mut site = Site::new();
     site.add_point(Point::new("from", Role::Root).at(from[0], from[1]))?;
     site.add_point(Point::new("to", Role::Terminal).at(to[0], to[1]))?;
@@ -40,7 +44,10 @@ fn nenufar_matches_the_reference_edge_by_edge() {
         };
         text.lines().skip(1).map(row).collect()
     };
-    let (ours, reference) = (edges(&folder.read("graph.csv")), edges(&std::fs::read_to_string(project("instances/nenufar-soft10.edges.csv")).unwrap()));
+    let (ours, reference) = (
+        edges(&folder.read("graph.csv")),
+        edges(&std::fs::read_to_string(project("instances/nenufar-soft10.edges.csv")).unwrap()),
+    );
     assert_eq!((ours.len(), reference.len()), (2919, 2919));
     for (ends, weights) in reference {
         assert!((0..2).all(|index| (ours[&ends][index] - weights[index]).abs() < 1e-6), "{ends:?}");
@@ -60,20 +67,37 @@ fn routes_touch_borders_and_never_enter() {
 #[test]
 fn routes_handle_pockets_overlaps_holes_and_boundaries() {
     let cup = vec![[0.0, 0.0], [6.0, 0.0], [6.0, 6.0], [4.0, 6.0], [4.0, 2.0], [2.0, 2.0], [2.0, 6.0], [0.0, 6.0]];
-    assert_close(route([3.0, 3.0], [3.0, -4.0], |site| site.add_hard_obstacle(std::slice::from_ref(&cup))).0, 10f64.sqrt() + 2.0 + 6.0 + 5.0);
-    assert_close(route([1.0, 6.0], [5.0, 6.0], |site| site.add_boundary(std::slice::from_ref(&cup))).0, 2.0 + 2.0 * 17f64.sqrt());
-    let overlapping = |site: &mut Site| [rectangle(0.0, -4.0, 2.0, 1.0), rectangle(0.0, -1.0, 2.0, 9.0)].into_iter().try_for_each(|ring| site.add_hard_obstacle(&[ring]));
+    assert_close(
+        route([3.0, 3.0], [3.0, -4.0], |site| site.add_hard_obstacle(std::slice::from_ref(&cup))).0,
+        10f64.sqrt() + 2.0 + 6.0 + 5.0,
+    );
+    assert_close(
+        route([1.0, 6.0], [5.0, 6.0], |site| site.add_boundary(std::slice::from_ref(&cup))).0,
+        2.0 + 2.0 * 17f64.sqrt(),
+    );
+    let overlapping = |site: &mut Site| {
+        [rectangle(0.0, -4.0, 2.0, 1.0), rectangle(0.0, -1.0, 2.0, 9.0)]
+            .into_iter()
+            .try_for_each(|ring| site.add_hard_obstacle(&[ring]))
+    };
     assert_close(route([-3.0, 0.0], [5.0, 0.0], overlapping).0, 12.0);
     let courtyard = |site: &mut Site| site.add_hard_obstacle(&[rectangle(-9.0, -9.0, 9.0, 9.0), cup.clone()]);
     assert_close(route([1.0, 6.0], [5.0, 6.0], courtyard).0, 2.0 + 2.0 * 17f64.sqrt());
     assert_eq!(one_way([1.0, 1.0], [20.0, 0.0], &courtyard).unwrap_err().kind(), ErrorKind::Infeasible);
     assert!(one_way([3.0, 3.0], [20.0, 0.0], &courtyard).unwrap_err().to_string().contains("inside a hard obstacle"));
-    assert!(one_way([1.0, 1.0], [3.0, 3.0], &|site| site.add_boundary(std::slice::from_ref(&cup))).unwrap_err().to_string().contains("outside the boundary"));
+    assert!(
+        one_way([1.0, 1.0], [3.0, 3.0], &|site| site.add_boundary(std::slice::from_ref(&cup)))
+            .unwrap_err()
+            .to_string()
+            .contains("outside the boundary")
+    );
 }
 
 #[test]
 fn polygons_with_no_inside_are_refused() {
-    let refused = |rings: &[Ring]| one_way([-5.0, 0.0], [-6.0, 0.0], &|site| site.add_hard_obstacle(rings)).unwrap_err().to_string();
+    let refused = |rings: &[Ring]| {
+        one_way([-5.0, 0.0], [-6.0, 0.0], &|site| site.add_hard_obstacle(rings)).unwrap_err().to_string()
+    };
     assert!(refused(&[vec![[0.0, 0.0], [2.0, 2.0], [2.0, 0.0], [0.0, 2.0]]]).contains("crosses or touches itself"));
     assert!(refused(&[vec![[0.0, 0.0], [1.0, 1.0], [2.0, 2.0]]]).contains("crosses or touches itself"));
     assert!(refused(&[rectangle(0.0, 0.0, 1.0, 1.0), rectangle(3.0, 3.0, 4.0, 4.0)]).contains("hole lies outside"));
@@ -90,19 +114,28 @@ fn a_soft_line_counts_each_change_of_side() {
     assert_eq!(crossings(&[[4.0, -1.0], [4.0, 0.0], [6.0, 0.0], [6.0, -1.0]]), 0, "along it, then back");
     assert_eq!(crossings(&[[5.0, -1.0], [5.0, 0.0]]), 0, "past its end");
     assert_eq!(crossings(&[[10.0, -1.0], [10.0, 1.0]]), 0, "ending on it");
-    let at_a_bend = |site: &mut Site| site.add_hard_obstacle(&[vec![[5.0, 1.0], [4.0, -9.0], [6.0, -9.0]]]).and(site.add_soft_line(&[[5.0, 0.0], [5.0, 9.0]], Some(3.0)));
+    let at_a_bend = |site: &mut Site| {
+        site.add_hard_obstacle(&[vec![[5.0, 1.0], [4.0, -9.0], [6.0, -9.0]]])
+            .and(site.add_soft_line(&[[5.0, 0.0], [5.0, 9.0]], Some(3.0)))
+    };
     assert_eq!(route([0.0, 0.0], [10.0, 0.0], at_a_bend), (2.0 * 26f64.sqrt(), 1, 3.0));
 }
 
 #[test]
 fn a_soft_area_counts_each_stretch_within() {
-    let crossings = |ring: Ring| route([0.0, 0.0], [10.0, 0.0], |site| site.add_soft_area(std::slice::from_ref(&ring), None)).1;
+    let crossings =
+        |ring: Ring| route([0.0, 0.0], [10.0, 0.0], |site| site.add_soft_area(std::slice::from_ref(&ring), None)).1;
     assert_eq!(crossings(rectangle(4.0, -1.0, 6.0, 1.0)), 1);
     assert_eq!(crossings(rectangle(4.0, -1.0, 16.0, 1.0)), 1);
     assert_eq!(crossings(rectangle(-1.0, -1.0, 16.0, 1.0)), 1);
     assert_eq!(crossings(rectangle(4.0, 0.0, 6.0, 1.0)), 0);
     assert_eq!(crossings(vec![[4.0, 0.0], [5.0, -1.0], [6.0, 0.0], [5.0, 1.0]]), 1);
-    assert_eq!(route([0.0, 0.0], [10.0, 0.0], |site| site.add_soft_area(&[rectangle(1.0, -2.0, 9.0, 2.0), rectangle(4.0, -1.0, 6.0, 1.0)], None)).1, 2);
+    assert_eq!(
+        route([0.0, 0.0], [10.0, 0.0], |site| site
+            .add_soft_area(&[rectangle(1.0, -2.0, 9.0, 2.0), rectangle(4.0, -1.0, 6.0, 1.0)], None))
+        .1,
+        2
+    );
 }
 
 /// Rectangles on a small lattice touch and overlap in every way. The reference clips each leg against each rectangle.
@@ -112,19 +145,27 @@ fn routes_match_a_plain_visibility_graph() {
     for seed in 0..400 {
         let mut random = Rng::with_seed(seed);
         let mut span = || (f64::from(random.u8(..9)), f64::from(random.u8(1..5)));
-        let boxes: Vec<[(f64, f64); 2]> = (0..5).map(|_| [span(), span()].map(|(low, size)| (low, low + size))).collect();
+        let boxes: Vec<[(f64, f64); 2]> =
+            (0..5).map(|_| [span(), span()].map(|(low, size)| (low, low + size))).collect();
         let enters = |a: [f64; 2], b: [f64; 2]| {
             boxes.iter().any(|sides| {
                 let clip = |axis: usize| {
                     let ((low, high), step) = (sides[axis], b[axis] - a[axis]);
                     let ends = [low, high].map(|side| (side - a[axis]) / step);
-                    if step != 0.0 { (ends[0].min(ends[1]), ends[0].max(ends[1])) } else if low < a[axis] && a[axis] < high { (0.0, 1.0) } else { (1.0, 0.0) }
+                    if step != 0.0 {
+                        (ends[0].min(ends[1]), ends[0].max(ends[1]))
+                    } else if low < a[axis] && a[axis] < high {
+                        (0.0, 1.0)
+                    } else {
+                        (1.0, 0.0)
+                    }
                 };
                 clip(0).0.max(clip(1).0).max(0.0) + 1e-9 < clip(0).1.min(clip(1).1).min(1.0)
             })
         };
         let rings: Vec<Ring> = boxes.iter().map(|[x, y]| rectangle(x.0, y.0, x.1, y.1)).collect();
-        let places: Vec<[f64; 2]> = (0..2).map(|_| [0; 2].map(|_| f64::from(random.u8(..13)))).chain(rings.concat()).collect();
+        let places: Vec<[f64; 2]> =
+            (0..2).map(|_| [0; 2].map(|_| f64::from(random.u8(..13)))).chain(rings.concat()).collect();
         let mut far = vec![f64::INFINITY; places.len()];
         far[0] = 0.0;
         for (a, b) in (0..places.len().pow(3)).map(|step| (step / places.len() % places.len(), step % places.len())) {
@@ -132,7 +173,9 @@ fn routes_match_a_plain_visibility_graph() {
                 far[b] = far[b].min(far[a] + (places[a][0] - places[b][0]).hypot(places[a][1] - places[b][1]));
             }
         }
-        let found = one_way(places[0], places[1], &|site| rings.iter().try_for_each(|ring| site.add_hard_obstacle(std::slice::from_ref(ring))));
+        let found = one_way(places[0], places[1], &|site| {
+            rings.iter().try_for_each(|ring| site.add_hard_obstacle(std::slice::from_ref(ring)))
+        });
         match found {
             Ok((trench, _)) => assert_close(trench.length, far[1]),
             Err(error) => assert!(far[1].is_infinite() || enters(places[0], places[0]), "seed {seed}: {error}"),
@@ -145,11 +188,15 @@ fn routes_match_a_plain_visibility_graph() {
 #[test]
 fn corners_as_junctions_let_detours_share_a_trench() {
     let mut site = Site::new();
-    for (name, role, x, y) in [("root", Role::Root, 0.0, 0.0), ("a", Role::Terminal, 36.0, 48.0), ("b", Role::Terminal, 38.0, 34.0)] {
+    for (name, role, x, y) in
+        [("root", Role::Root, 0.0, 0.0), ("a", Role::Terminal, 36.0, 48.0), ("b", Role::Terminal, 38.0, 34.0)]
+    {
         site.add_point(Point::new(name, role).at(x, y)).unwrap();
     }
     site.add_hard_obstacle(&[vec![[30.0, 40.0], [29.0, -90.0], [31.0, -90.0]]]).unwrap();
-    let cost = |scenario: Scenario| solve(&site.problem(&scenario.forbid("a", "b")).unwrap(), &Options::new()).unwrap().layout.cost;
+    let cost = |scenario: Scenario| {
+        solve(&site.problem(&scenario.forbid("a", "b")).unwrap(), &Options::new()).unwrap().layout.cost
+    };
     assert_close(cost(Scenario::new()), 240.0);
     assert_close(cost(Scenario::new().junctions(Junctions::Corners)), 190.0);
 }

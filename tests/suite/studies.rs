@@ -8,12 +8,21 @@ fn the_sweep_returns_the_nine_optima_with_proofs() {
     let folder = Folder::new();
     let sweep = folder.json(&format!("sweep {NENUFAR} --prices 2:4,4:4,4:2 --soft-cost 0,10,100 --certificate proof.jsonl.gz -o study.csv -o study.html -o study.txt"));
     assert_eq!((list(&sweep["scenarios"]).len(), folder.read("study.csv").lines().count()), (9, 10));
-    for (index, (scenario, (cable, trench, soft, optimum))) in list(&sweep["scenarios"]).iter().zip(NENUFAR_OPTIMA).enumerate() {
+    for (index, (scenario, (cable, trench, soft, optimum))) in
+        list(&sweep["scenarios"]).iter().zip(NENUFAR_OPTIMA).enumerate()
+    {
         assert_eq!(scenario["status"], "optimal");
         assert_close(number(&scenario["cost"]), optimum);
-        assert!(number(&scenario["mfgctp_relaxation"]["value"]) < optimum && number(&scenario["best_prim"]["cost"]) > optimum && number(&scenario["zones"]["cost"]) > optimum);
+        assert!(
+            number(&scenario["mfgctp_relaxation"]["value"]) < optimum
+                && number(&scenario["best_prim"]["cost"]) > optimum
+                && number(&scenario["zones"]["cost"]) > optimum
+        );
         assert_close(list(&sweep["costs"][index]).iter().map(number).fold(f64::MAX, f64::min), optimum);
-        assert_close(folder.cost(&format!("verify instances/nenufar.geojson proof-{cable}-{trench}-{soft}.jsonl.gz")), optimum);
+        assert_close(
+            folder.cost(&format!("verify instances/nenufar.geojson proof-{cable}-{trench}-{soft}.jsonl.gz")),
+            optimum,
+        );
     }
     for advice in list(&sweep["recommendations"]) {
         let own: Vec<usize> = list(&advice["scenarios"]).iter().map(|index| number(index) as usize).collect();
@@ -27,7 +36,11 @@ fn a_scenario_that_hits_a_limit_is_marked() {
     let folder = Folder::new();
     let sweep = folder.json("sweep instances/cover-20.edges.csv --prices 1:1,0:1 --node-limit 1");
     assert_eq!([0, 1].map(|index| sweep["scenarios"][index]["status"].as_str().unwrap()), ["node_limit", "optimal"]);
-    assert!(folder.ok("sweep instances/cover-20.edges.csv --prices 1:1,0:1 --node-limit 1").contains("1 of them not proven"));
+    assert!(
+        folder
+            .ok("sweep instances/cover-20.edges.csv --prices 1:1,0:1 --node-limit 1")
+            .contains("1 of them not proven")
+    );
 }
 
 #[cfg(unix)]
@@ -35,10 +48,15 @@ fn a_scenario_that_hits_a_limit_is_marked() {
 fn an_interrupted_sweep_keeps_what_it_finished() {
     use std::io::BufRead;
     let folder = Folder::new();
-    let mut child = folder.command("sweep instances/uniform-1000.csv --prices 0:1,1:10,1:11,1:12 --threads 1 -o study.json").spawn().unwrap();
+    let mut child = folder
+        .command("sweep instances/uniform-1000.csv --prices 0:1,1:10,1:11,1:12 --threads 1 -o study.json")
+        .spawn()
+        .unwrap();
     let mut log = std::io::BufReader::new(child.stderr.take().unwrap()).lines();
     assert!(log.next().unwrap().unwrap().contains("optimal"));
-    assert!(std::process::Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
+    assert!(
+        std::process::Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success()
+    );
     log.for_each(drop);
     assert_eq!(child.wait().unwrap().code(), Some(130));
     let sweep: serde_json::Value = serde_json::from_str(&folder.read("study.json")).unwrap();
@@ -47,7 +65,8 @@ fn an_interrupted_sweep_keeps_what_it_finished() {
 
 /// The corners of the lower convex hull of `(cable, trench)`, from the least cable to the least trench.
 fn hull(case: &Case) -> Vec<(i64, i64)> {
-    let mut points: Vec<(i64, i64)> = case.layouts().iter().map(|totals| (totals.cable as i64, totals.trench as i64)).collect();
+    let mut points: Vec<(i64, i64)> =
+        case.layouts().iter().map(|totals| (totals.cable as i64, totals.trench as i64)).collect();
     points.sort_unstable();
     let mut hull: Vec<(i64, i64)> = Vec::new();
     for point in points {
@@ -68,16 +87,33 @@ fn the_frontier_is_the_lower_convex_hull() {
         folder.write("case.csv", case.csv());
         let (frontier, hull) = (folder.json("frontier case.csv"), hull(&case));
         let layouts = list(&frontier["layouts"]);
-        assert_eq!(layouts.iter().map(|layout| (number(&layout["cable_length"]) as i64, number(&layout["trench_length"]) as i64)).collect::<Vec<_>>(), hull, "{case:?}");
-        assert!(frontier["complete"] == true && layouts[0]["ratio_from"] == 0.0 && layouts[hull.len() - 1]["ratio_to"].is_null());
-        let changes: Vec<f64> = hull.windows(2).map(|pair| (pair[1].0 - pair[0].0) as f64 / (pair[0].1 - pair[1].1) as f64).collect();
+        assert_eq!(
+            layouts
+                .iter()
+                .map(|layout| (number(&layout["cable_length"]) as i64, number(&layout["trench_length"]) as i64))
+                .collect::<Vec<_>>(),
+            hull,
+            "{case:?}"
+        );
+        assert!(
+            frontier["complete"] == true
+                && layouts[0]["ratio_from"] == 0.0
+                && layouts[hull.len() - 1]["ratio_to"].is_null()
+        );
+        let changes: Vec<f64> =
+            hull.windows(2).map(|pair| (pair[1].0 - pair[0].0) as f64 / (pair[0].1 - pair[1].1) as f64).collect();
         assert_eq!(layouts[1..].iter().map(|layout| number(&layout["ratio_from"])).collect::<Vec<_>>(), changes);
         let regret = |own: &(i64, i64)| {
             let prices = changes.iter().map(|&ratio| (1.0, ratio)).chain([(1.0, 0.0), (0.0, 1.0)]);
-            let cost = |point: &(i64, i64), (cable, trench): (f64, f64)| cable * point.0 as f64 + trench * point.1 as f64;
-            prices.flat_map(|prices| hull.iter().map(move |other| cost(own, prices) / cost(other, prices))).fold(1.0, f64::max)
+            let cost =
+                |point: &(i64, i64), (cable, trench): (f64, f64)| cable * point.0 as f64 + trench * point.1 as f64;
+            prices
+                .flat_map(|prices| hull.iter().map(move |other| cost(own, prices) / cost(other, prices)))
+                .fold(1.0, f64::max)
         };
-        assert!(hull.iter().all(|other| regret(&hull[number(&frontier["least_regret"]) as usize]) <= regret(other) + 1e-12));
+        assert!(
+            hull.iter().all(|other| regret(&hull[number(&frontier["least_regret"]) as usize]) <= regret(other) + 1e-12)
+        );
         longest = longest.max(hull.len());
     }
     assert!(longest >= 6);
@@ -86,11 +122,18 @@ fn the_frontier_is_the_lower_convex_hull() {
 #[test]
 fn a_frontier_over_a_range_agrees_with_single_solves() {
     let folder = Folder::new();
-    let frontier = folder.json(&format!("frontier {NENUFAR} --soft-cost 10 --range 0.5:2 -o frontier.html -o frontier.csv"));
+    let frontier =
+        folder.json(&format!("frontier {NENUFAR} --soft-cost 10 --range 0.5:2 -o frontier.html -o frontier.csv"));
     for (cable, trench, _, optimum) in &NENUFAR_OPTIMA[3..6] {
-        let holds = |layout: &&serde_json::Value| (number(&layout["ratio_from"])..=number(&layout["ratio_to"])).contains(&(trench / cable));
+        let holds = |layout: &&serde_json::Value| {
+            (number(&layout["ratio_from"])..=number(&layout["ratio_to"])).contains(&(trench / cable))
+        };
         let layout = list(&frontier["layouts"]).iter().find(holds).unwrap();
-        assert_close(cable * number(&layout["cable_length"]) + trench * (number(&layout["trench_length"]) + number(&layout["crossing_length"])), *optimum);
+        assert_close(
+            cable * number(&layout["cable_length"])
+                + trench * (number(&layout["trench_length"]) + number(&layout["crossing_length"])),
+            *optimum,
+        );
     }
 }
 
@@ -112,12 +155,30 @@ fn senseless_prices_and_ranges_are_refused() {
 
 #[test]
 fn each_zone_is_entered_once() {
-    let folder = Folder::with("zoned.csv", "name,x,y,role,zone\nhut,0,0,root,\nA,100,1,,north\nB,101,9,,north\nC,100,-1,,south\nD,101,-9,,south\n");
+    let folder = Folder::with(
+        "zoned.csv",
+        "name,x,y,role,zone\nhut,0,0,root,\nA,100,1,,north\nB,101,9,,north\nC,100,-1,,south\nD,101,-9,,south\n",
+    );
     folder.write("bare.csv", "name,x,y,role\nhut,0,0,root\nA,100,1,\nB,101,9,\nC,100,-1,\nD,101,-9,\n");
-    let feeders = |line: &str| list(&folder.json(&format!("solve {line}"))["trenches"]).iter().filter(|trench| trench["from"] == "hut").count();
-    assert_eq!(["zoned.csv", "zoned.csv --method zones", "bare.csv --method zones --sectors 2", "zoned.csv --method zones --sectors 1"].map(feeders), [1, 2, 2, 1]);
+    let feeders = |line: &str| {
+        list(&folder.json(&format!("solve {line}"))["trenches"]).iter().filter(|trench| trench["from"] == "hut").count()
+    };
+    assert_eq!(
+        [
+            "zoned.csv",
+            "zoned.csv --method zones",
+            "bare.csv --method zones --sectors 2",
+            "zoned.csv --method zones --sectors 1"
+        ]
+        .map(feeders),
+        [1, 2, 2, 1]
+    );
     let polygons = |name: &str, side: f64| serde_json::json!({"type": "Feature", "properties": {"role": "zone", "name": name}, "geometry": {"type": "Polygon", "coordinates": [[[50, 0], [150, 0], [100, 50.0 * side], [50, 0]]]}});
-    folder.write("zones.geojson", serde_json::json!({"type": "FeatureCollection", "features": [polygons("n", 1.0), polygons("s", -1.0)]}).to_string());
+    folder.write(
+        "zones.geojson",
+        serde_json::json!({"type": "FeatureCollection", "features": [polygons("n", 1.0), polygons("s", -1.0)]})
+            .to_string(),
+    );
     assert_eq!(feeders("bare.csv --method zones --obstacles zones.geojson --crs plane"), 2);
     folder.fails("solve instances/cover-11.edges.csv --method zones", 2, &["zone"]);
 }

@@ -67,14 +67,17 @@ impl Folder {
     }
 
     pub fn names(&self) -> Vec<String> {
-        let mut names: Vec<String> = self.0.path().read_dir().unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        let mut names: Vec<String> =
+            self.0.path().read_dir().unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
         names.sort();
         names
     }
 
     /// Words that start with `instances/` or `tests/` name the project's files.
     pub fn command(&self, line: &str) -> Command {
-        let word = |word: &str| if word.starts_with("instances/") || word.starts_with("tests/") { project(word) } else { word.into() };
+        let word = |word: &str| {
+            if word.starts_with("instances/") || word.starts_with("tests/") { project(word) } else { word.into() }
+        };
         let mut command = Command::new(env!("CARGO_BIN_EXE_cabletrench"));
         command.args(line.split_whitespace().map(word)).current_dir(&self.0).env_remove("RUST_LOG");
         command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
@@ -83,7 +86,11 @@ impl Folder {
 
     pub fn run(&self, line: &str) -> Ended {
         let output = self.command(line).output().unwrap();
-        Ended { code: output.status.code().unwrap(), out: String::from_utf8(output.stdout).unwrap(), err: String::from_utf8(output.stderr).unwrap() }
+        Ended {
+            code: output.status.code().unwrap(),
+            out: String::from_utf8(output.stdout).unwrap(),
+            err: String::from_utf8(output.stderr).unwrap(),
+        }
     }
 
     #[track_caller]

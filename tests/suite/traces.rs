@@ -10,8 +10,12 @@ fn replay(problem: &Problem, options: &Options, detail: TraceDetail) -> Vec<Valu
     let mut trace = Vec::new();
     let outcome = Solver::new(problem, options).trace(&mut trace, detail).run().unwrap();
     let untraced = solve(problem, options).unwrap();
-    assert_eq!((&outcome.layout, outcome.nodes, outcome.cuts, outcome.lower_bound), (&untraced.layout, untraced.nodes, untraced.cuts, untraced.lower_bound));
-    let events: Vec<Value> = String::from_utf8(trace).unwrap().lines().skip(1).map(|line| serde_json::from_str(line).unwrap()).collect();
+    assert_eq!(
+        (&outcome.layout, outcome.nodes, outcome.cuts, outcome.lower_bound),
+        (&untraced.layout, untraced.nodes, untraced.cuts, untraced.lower_bound)
+    );
+    let events: Vec<Value> =
+        String::from_utf8(trace).unwrap().lines().skip(1).map(|line| serde_json::from_str(line).unwrap()).collect();
     let mut is_open = HashMap::new();
     let (mut cost, mut bound) = (f64::INFINITY, 0.0);
     for event in &events {
@@ -19,9 +23,16 @@ fn replay(problem: &Problem, options: &Options, detail: TraceDetail) -> Vec<Valu
         match event["event"].as_str().unwrap() {
             "open" => assert_eq!(is_open.insert(node, true), None),
             "close" => assert_eq!(is_open.insert(node, false), Some(true)),
-            "incumbent" => assert!(std::mem::replace(&mut cost, number(&event["cost"])) * (1.0 + 1e-14) >= cost, "{event}"),
-            "bound" => assert!(std::mem::replace(&mut bound, number(&event["value"])) <= bound * (1.0 + 1e-14), "{event}"),
-            "end" => assert_eq!((event["status"].as_str(), number(&event["cost"]), number(&event["lower_bound"])), (Some(outcome.status.as_str()), outcome.layout.cost, outcome.lower_bound)),
+            "incumbent" => {
+                assert!(std::mem::replace(&mut cost, number(&event["cost"])) * (1.0 + 1e-14) >= cost, "{event}")
+            }
+            "bound" => {
+                assert!(std::mem::replace(&mut bound, number(&event["value"])) <= bound * (1.0 + 1e-14), "{event}")
+            }
+            "end" => assert_eq!(
+                (event["status"].as_str(), number(&event["cost"]), number(&event["lower_bound"])),
+                (Some(outcome.status.as_str()), outcome.layout.cost, outcome.lower_bound)
+            ),
             _ => assert!(is_open[&node], "{event}"),
         }
     }
@@ -32,22 +43,45 @@ fn replay(problem: &Problem, options: &Options, detail: TraceDetail) -> Vec<Valu
 
 #[test]
 fn every_node_opens_and_closes_once_and_bounds_only_tighten() {
-    let shipped = ["tradeoff-8", "tradeoff-12", "cover-20"].map(|name| instance(&format!("{name}.edges.csv"), &Scenario::new()));
+    let shipped =
+        ["tradeoff-8", "tradeoff-12", "cover-20"].map(|name| instance(&format!("{name}.edges.csv"), &Scenario::new()));
     let textbook = Options::textbook();
-    let all = [Options::new(), Options::new().method(Method::Lp), textbook.clone().node_order(NodeOrder::Depth), textbook.clone().node_limit(2), textbook.formulation(Formulation::Mcgctp).node_limit(200)];
+    let all = [
+        Options::new(),
+        Options::new().method(Method::Lp),
+        textbook.clone().node_order(NodeOrder::Depth),
+        textbook.clone().node_limit(2),
+        textbook.formulation(Formulation::Mcgctp).node_limit(200),
+    ];
     for problem in shipped.into_iter().chain((0..200).filter_map(|seed| Case::mixed(seed, 7).problem().ok())) {
         all.iter().for_each(|options| _ = replay(&problem, options, TraceDetail::Steps));
     }
-    let events = replay(&instance("nenufar.geojson", &Scenario::new().max_edge(250.0)), &Options::new(), TraceDetail::Steps);
+    let events =
+        replay(&instance("nenufar.geojson", &Scenario::new().max_edge(250.0)), &Options::new(), TraceDetail::Steps);
     assert!(events.iter().any(|event| event["fate"] == "split"));
 }
 
 #[test]
 fn each_level_of_detail_adds_to_the_last() {
     let problem = instance("tradeoff-8.edges.csv", &Scenario::new());
-    let [tree, steps, full] = [TraceDetail::Tree, TraceDetail::Steps, TraceDetail::Full].map(|detail| replay(&problem, &Options::textbook(), detail));
-    let cuts = |events: &[Value], with_terms: bool| events.iter().filter(|event| event["event"] == "cut" && number(&event["violation"]) > 0.0 && (event["terms"][0].is_array() || !with_terms)).count();
-    assert!(cuts(&tree, false) == 0 && cuts(&steps, false) > 0 && cuts(&steps, true) == 0 && cuts(&full, true) == cuts(&steps, false));
+    let [tree, steps, full] = [TraceDetail::Tree, TraceDetail::Steps, TraceDetail::Full]
+        .map(|detail| replay(&problem, &Options::textbook(), detail));
+    let cuts = |events: &[Value], with_terms: bool| {
+        events
+            .iter()
+            .filter(|event| {
+                event["event"] == "cut"
+                    && number(&event["violation"]) > 0.0
+                    && (event["terms"][0].is_array() || !with_terms)
+            })
+            .count()
+    };
+    assert!(
+        cuts(&tree, false) == 0
+            && cuts(&steps, false) > 0
+            && cuts(&steps, true) == 0
+            && cuts(&full, true) == cuts(&steps, false)
+    );
 }
 
 #[test]
@@ -75,7 +109,11 @@ fn the_tree_exports_with_every_node() {
     folder.ok("solve instances/cover-20.edges.csv --textbook --trace trace");
     folder.ok("view trace -o tree.dot -o tree.vbc");
     let nodes = folder.read("trace").matches("\"event\":\"open\"").count();
-    assert!(nodes > 2 && folder.read("tree.dot").matches(" -> ").count() == nodes - 1 && folder.read("tree.vbc").matches(" N ").count() == nodes);
+    assert!(
+        nodes > 2
+            && folder.read("tree.dot").matches(" -> ").count() == nodes - 1
+            && folder.read("tree.vbc").matches(" N ").count() == nodes
+    );
 }
 
 /// These files were written by the first release. They are never to be regenerated.

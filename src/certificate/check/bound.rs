@@ -37,6 +37,9 @@ impl Multipliers {
     }
 }
 
+/// The length of each arc, for one terminal.
+type Lengths<'a> = dyn Fn(usize) -> i128 + 'a;
+
 pub(super) struct Claim {
     pub root_price: i128,
     pub value: i128,
@@ -73,7 +76,7 @@ pub(super) fn check(graph: &Graph, multipliers: &Multipliers, claim: &Claim, rem
         graph.arcs.iter().map(|arc| distance[arc.tail as usize] + arc.cable - distance[arc.head as usize]).collect();
     let (entering, leaving) = (graph.by_end(|arc| arc.head), graph.by_end(|arc| arc.tail));
     let mut toll = vec![0; graph.arcs.len()];
-    let mut with_lengths_of = |vertex: usize, work: &mut dyn FnMut(&dyn Fn(usize) -> i128)| {
+    let mut with_lengths_of = |vertex: usize, work: &mut dyn FnMut(&Lengths)| {
         tolls[vertex].iter().for_each(|&(arc, value)| toll[arc] = value);
         work(&|arc| graph.vertices[vertex].1 * detours[arc] + toll[arc]);
         tolls[vertex].iter().for_each(|&(arc, _)| toll[arc] = 0);

@@ -55,7 +55,7 @@ pub fn verify(problem: &Problem, certificate: impl std::io::Read) -> Result<Verd
     }
     let model = Model::new(problem, &header).map_err(|why| Error::rejected(format!("line 1: {why}")))?;
     lines.longest = LONGEST_LINE.min((1 << 16) + 200 * (problem.edge_count() + problem.vertex_count()) as u64);
-let mut proof = Proof { model, nodes: Vec::new(), multipliers: Multipliers::new(), held: 0, room: MOST_BYTES };
+    let mut proof = Proof { model, nodes: Vec::new(), multipliers: Multipliers::new(), held: 0, room: MOST_BYTES };
     while let Some(step) = lines.step()? {
         let name = step.name();
         let verdict =
@@ -77,8 +77,8 @@ struct Proof<'a> {
     /// Those given since the last bound.
     multipliers: Multipliers,
     /// The bytes in nodes and their graphs, and the most allowed.
-held: usize,
-room: usize,
+    held: usize,
+    room: usize,
 }
 
 struct Node {
@@ -116,7 +116,12 @@ impl Proof<'_> {
 
     /// A graph counts while any node has it.
     fn bytes(graph: &Rc<Graph>, alive: &[bool]) -> usize {
-        alive.len() + if Rc::strong_count(graph) == 1 { size_of_val(&graph.arcs[..]) + size_of_val(&graph.vertices[..]) } else { 0 }
+        alive.len()
+            + if Rc::strong_count(graph) == 1 {
+                size_of_val(&graph.arcs[..]) + size_of_val(&graph.vertices[..])
+            } else {
+                0
+            }
     }
 
     fn hold(&mut self, graph: &Rc<Graph>, alive: &[bool]) -> Check<()> {
@@ -162,7 +167,10 @@ impl Proof<'_> {
                 return self.open_whole(0, self.model.thinned(distance, threshold)?).map(|()| None);
             }
             // A proof that closes at once needs no graph, however large that would be.
-self.open_whole(0, if matches!(step, Step::Close { .. }) { Graph::default() } else { self.model.whole()? })?;
+            self.open_whole(
+                0,
+                if matches!(step, Step::Close { .. }) { Graph::default() } else { self.model.whole()? },
+            )?;
         }
         ensure!(
             self.multipliers.is_empty() || matches!(step, Step::Multipliers { .. } | Step::Bound { .. }),
@@ -264,7 +272,10 @@ self.open_whole(0, if matches!(step, Step::Close { .. }) { Graph::default() } el
         );
         let cost = self.model.layout_cost(layout)?;
         let real_cost = self.model.real(cost);
-        ensure!(real_cost.is_finite() && (real_cost - stated_cost).abs() <= 1e-6 * real_cost, "the layout costs {real_cost}, not {stated_cost}");
+        ensure!(
+            real_cost.is_finite() && (real_cost - stated_cost).abs() <= 1e-6 * real_cost,
+            "the layout costs {real_cost}, not {stated_cost}"
+        );
         let within_tolerance = cost - claimed <= cost / 1_000_000_000;
         ensure!(
             within_tolerance || !optimal,

@@ -76,7 +76,7 @@ pub(super) fn contracted(graph: &Graph, numbers: &[u32]) -> Check<Graph> {
     for arc in graph
         .arcs
         .iter()
-        .filter(|arc| !listed[arc.head as usize] && !(arc.kind == Kind::Unused && serves[arc.head as usize]))
+        .filter(|arc| !(listed[arc.head as usize] || (arc.kind == Kind::Unused && serves[arc.head as usize])))
     {
         if let (Some((tail, offset)), Some((head, _))) = (place[arc.tail as usize], place[arc.head as usize])
             && tail != head

@@ -103,10 +103,10 @@ impl Simplex {
         self.values.resize(self.variables.len(), 0.0);
         let mut right_side = vec![0.0; self.row_count()];
         for index in 0..self.variables.len() {
-if self.is_active.get(index) == Some(&false) {
-continue;
-}
-if self.variables[index].standing == Standing::Basic {
+            if self.is_active.get(index) == Some(&false) {
+                continue;
+            }
+            if self.variables[index].standing == Standing::Basic {
                 self.reduced[index] = 0.0;
                 continue;
             }
@@ -191,8 +191,8 @@ if self.variables[index].standing == Standing::Basic {
         work.inverse_row[position] = 1.0;
         lu.solve_transposed(&mut work.inverse_row);
         work.pivot_row.resize(self.variables.len(), 0.0);
-self.active.iter().for_each(|&column| work.pivot_row[column as usize] = 0.0);
-work.pivot_row[self.column_count..].fill(0.0);
+        self.active.iter().for_each(|&column| work.pivot_row[column as usize] = 0.0);
+        work.pivot_row[self.column_count..].fill(0.0);
         for (row, &factor) in work.inverse_row.iter().enumerate().filter(|(_, factor)| factor.abs() > TINY) {
             let (columns, values) = outer(&self.by_row, row);
             columns.iter().zip(values).for_each(|(&column, value)| work.pivot_row[column as usize] += factor * value);
@@ -200,7 +200,7 @@ work.pivot_row[self.column_count..].fill(0.0);
         }
         work.movable.clear();
         let all = self.active.iter().copied().chain(self.column_count as u32..self.variables.len() as u32);
-let nonzero = all.filter(|&index| work.pivot_row[index as usize].abs() > TINY);
+        let nonzero = all.filter(|&index| work.pivot_row[index as usize].abs() > TINY);
         work.movable.extend(nonzero.filter(|&index| {
             let variable = &self.variables[index as usize];
             variable.standing != Standing::Basic && variable.lower < variable.upper

@@ -35,10 +35,10 @@ pub(super) struct Simplex {
     /// The widest bounds that each column has had, which box the rows.
     widest: Vec<(f64, f64)>,
     all_rows: Matrix,
-/// The columns that take part in iterations, and their entries both ways.
-active: Vec<u32>,
-is_active: Vec<bool>,
-by_row: Matrix,
+    /// The columns that take part in iterations, and their entries both ways.
+    active: Vec<u32>,
+    is_active: Vec<bool>,
+    by_row: Matrix,
     by_column: Matrix,
     matrix_changed: bool,
     /// The variable at each position.
@@ -70,9 +70,9 @@ impl Simplex {
             widest: columns.iter().map(|column| (column.lower, column.upper)).collect(),
             by_column: empty.clone(),
             all_rows: empty.clone(),
-active: Vec::new(),
-is_active: vec![true; columns.len()],
-by_row: empty,
+            active: Vec::new(),
+            is_active: vec![true; columns.len()],
+            by_row: empty,
             matrix_changed: true,
             basic: Vec::new(),
             lu: None,

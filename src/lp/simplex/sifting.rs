@@ -4,15 +4,25 @@
 use super::{Matrix, Simplex, outer};
 use crate::control::Watch;
 use crate::lp::{Solved, Standing};
-use crate::solver::k;
+
+/// So many resting columns stay active, beyond one for each column in use.
+const SPARE_COLUMNS: usize = 500;
+/// Columns whose reduced cost is below this come too, since the duals are about to move.
+const NEARLY_HELPS: f64 = 0.02;
 
 impl Simplex {
     pub(super) fn run_sifted(&mut self, matrix_changed: bool, iterations: usize, watch: &Watch) -> Solved {
-        let rests = |column: usize| self.variables[column].standing == Standing::AtLower && self.variables[column].lower == 0.0;
-        let mut wanted: Vec<bool> = (0..self.column_count).map(|column| !rests(column) || (!matrix_changed && self.is_active[column])).collect();
+        let rests =
+            |column: usize| self.variables[column].standing == Standing::AtLower && self.variables[column].lower == 0.0;
+        let mut wanted: Vec<bool> = (0..self.column_count)
+            .map(|column| !rests(column) || (!matrix_changed && self.is_active[column]))
+            .collect();
         if matrix_changed {
-            let mut resting: Vec<(f64, usize)> = (0..self.column_count).filter(|&column| !wanted[column] && self.variables[column].upper > 0.0).map(|column| (self.reduced.get(column).copied().unwrap_or(0.0), column)).collect();
-            let kept = (k!("SIFT", 1.0) * (self.column_count - resting.len()).min(self.row_count()) as f64) as usize + k!("SIFT0", 500.0) as usize;
+            let mut resting: Vec<(f64, usize)> = (0..self.column_count)
+                .filter(|&column| !wanted[column] && self.variables[column].upper > 0.0)
+                .map(|column| (self.reduced.get(column).copied().unwrap_or(0.0), column))
+                .collect();
+            let kept = (self.column_count - resting.len()).min(self.row_count()) + SPARE_COLUMNS;
             if resting.len() > kept && !self.reduced.is_empty() {
                 resting.select_nth_unstable_by(kept, |a, b| a.0.total_cmp(&b.0));
                 resting.truncate(kept);
@@ -65,10 +75,13 @@ impl Simplex {
         }
         let movable = |column: usize| !self.is_active[column] && self.variables[column].upper > 0.0;
         let helps = (0..self.column_count).any(|column| movable(column) && (all || reduced[column] < -1e-9));
-        // Those that nearly help come too, since the duals are about to move.
-        let near = k!("NEAR", 0.02);
-        let joining: Vec<usize> = (0..self.column_count).filter(|&column| helps && movable(column) && (all || reduced[column] < near)).collect();
-        (0..self.column_count).filter(|&column| !self.is_active[column]).for_each(|column| self.reduced[column] = reduced[column]);
+
+        let joining: Vec<usize> = (0..self.column_count)
+            .filter(|&column| helps && movable(column) && (all || reduced[column] < NEARLY_HELPS))
+            .collect();
+        (0..self.column_count)
+            .filter(|&column| !self.is_active[column])
+            .for_each(|column| self.reduced[column] = reduced[column]);
         joining.into_iter().for_each(|column| self.is_active[column] = true);
         helps
     }

@@ -13,6 +13,10 @@ use std::collections::BinaryHeap;
 /// Beyond this the sets take too much memory, and the multipliers start from zero.
 const MOST_SET_BYTES: usize = 1 << 29;
 
+/// An ascent that is cut short is still valid, and steps do the rest more cheaply.
+const TURNS_A_TERMINAL: usize = 100;
+const MOST_TURNS: usize = 2_500_000;
+
 struct Growth {
     terminal: u32,
     level: i64,
@@ -38,12 +42,12 @@ pub(in crate::solver) fn dual_ascent(graph: &Graph, watch: &Watch) -> Multiplier
     let mut growing: Vec<Growth> = graph.terminals().map(|terminal| Growth::new(graph, terminal)).collect();
     let mut turns = 0usize;
     let mut stopped = false;
-    let most_turns = (super::k!("ATURNS", 45.0) * growing.len() as f64).min(super::k!("AMAX", 2.5e6)) as usize;
-while !growing.is_empty() {
+    let most_turns = (TURNS_A_TERMINAL * growing.len()).min(MOST_TURNS);
+    while !growing.is_empty() {
         growing.retain_mut(|growth| {
             turns += 1;
             stopped |= turns > most_turns;
-stopped |= turns.is_multiple_of(4096) && watch.stopped();
+            stopped |= turns.is_multiple_of(4096) && watch.stopped();
             let entries = &mut multipliers.by_vertex[growth.terminal as usize];
             let goes_on = !stopped && growth.grow(graph, &mut left, entries);
             if !goes_on {
@@ -98,7 +102,8 @@ impl Growth {
         while let Some(&Reverse((since, first))) = self.waiting.peek().filter(|waiting| waiting.0.0 < next.0) {
             self.waiting.pop();
             let joined_at = since - self.cable(graph, first as usize);
-            for arc in first as usize..graph.real_entering(graph.arcs[first as usize].head).end {
+            let end = graph.real_entering(graph.arcs[first as usize].head).end;
+            for (arc, left) in (first as usize..end).zip(&left[first as usize..]) {
                 let (since, tail) = (joined_at + self.cable(graph, arc), graph.hops[arc].tail);
                 if since >= next.0 {
                     self.waiting.push(Reverse((since, arc as u32)));
@@ -106,7 +111,7 @@ impl Growth {
                 }
                 if !self.holds(tail) {
                     self.paying.push(Paying { arc: arc as u32, tail, since });
-                    next = next.min((since.max(self.level) + left[arc], tail));
+                    next = next.min((since.max(self.level) + left, tail));
                 }
             }
         }

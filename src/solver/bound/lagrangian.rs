@@ -10,7 +10,7 @@ use std::sync::{Mutex, PoisonError};
 /// Terminals handed to a thread at a time.
 pub(super) const BATCH: usize = 32;
 /// Below this many multipliers, a pass over them is quicker than waking a thread.
-pub(super) const PARALLEL_ENTRIES: usize = 10_000;
+pub(super) const PARALLEL_ENTRIES: usize = 4000;
 /// Keeps the arborescence's sums within an `i64`.
 const LOWEST_COST: i64 = -(1 << 60);
 
@@ -64,7 +64,7 @@ impl Lagrangian {
         if overflowed {
             return None;
         }
-        let parallel = multipliers.entry_count() > super::k!("PENT", 4000.0) as usize;
+        let parallel = multipliers.entry_count() > PARALLEL_ENTRIES;
         self.lengths.resize(graph.len(), 0);
         let batches =
             multipliers.by_vertex.chunks_mut(BATCH).zip(self.lengths.chunks_mut(BATCH)).zip((0..).step_by(BATCH));
@@ -100,7 +100,9 @@ impl Lagrangian {
         context.map(graph.arcs.len() > PARALLEL_ENTRIES, batches, |(batch, first): (&mut [_], u32)| {
             with_search(&self.searches, graph, |search| {
                 let terminals = (first..).zip(batch).filter(|(vertex, _)| *vertex != 0 && !graph.is_optional(*vertex));
-                terminals.take_while(|_| !context.watch.stopped()).for_each(|(terminal, entries)| search.extend(graph, terminal, entries, core));
+                terminals
+                    .take_while(|_| !context.watch.stopped())
+                    .for_each(|(terminal, entries)| search.extend(graph, terminal, entries, core));
             });
         });
     }
@@ -108,8 +110,17 @@ impl Lagrangian {
     /// Roughly what taking each arc adds to the bound just evaluated. For ranking only.
     pub(super) fn rough_extra_costs(&mut self, graph: &Graph) -> Vec<i64> {
         self.arborescence.reduce(graph, &mut self.costs);
-        let own_detour = |(arc, hop): (&Arc, &Hop)| (graph.cables[arc.head as usize].saturating_mul(hop.detour) - self.lengths[arc.head as usize]).max(0);
-        graph.arcs.iter().zip(&graph.hops).map(own_detour).zip(&self.costs).map(|(detour, left)| detour.saturating_add(*left)).collect()
+        let own_detour = |(arc, hop): (&Arc, &Hop)| {
+            (graph.cables[arc.head as usize].saturating_mul(hop.detour) - self.lengths[arc.head as usize]).max(0)
+        };
+        graph
+            .arcs
+            .iter()
+            .zip(&graph.hops)
+            .map(own_detour)
+            .zip(&self.costs)
+            .map(|(detour, left)| detour.saturating_add(*left))
+            .collect()
     }
 
     /// The arc into each vertex in the last arborescence.
@@ -127,15 +138,17 @@ impl Lagrangian {
         let Ok(gap @ 1..) = i64::try_from(gap) else { return Vec::new() };
         self.arborescence.reduce(graph, &mut self.costs);
         let parallel = multipliers.entry_count() > PARALLEL_ENTRIES;
-        let widening = (super::k!("FWORK", 5e6) / (graph.len() * graph.arcs.len()) as f64).min(super::k!("FRAD", 1.1));
-let batches = (1..graph.len()).step_by(BATCH).map(|first| first as u32..(first + BATCH).min(graph.len()) as u32);
+        // On a large graph, a wider search would cost much and fix little more.
+        let widening = (5e6 / (graph.len() * graph.arcs.len()) as f64).min(1.0);
+        let batches =
+            (1..graph.len()).step_by(BATCH).map(|first| first as u32..(first + BATCH).min(graph.len()) as u32);
         let fixable = context.map(parallel, batches, |heads| {
             let mut fixable = Vec::new();
             with_search(&self.searches, graph, |search| {
                 for head in heads.take_while(|_| !parallel || !context.watch.stopped()) {
                     let arcs = graph.entering(head);
                     let length = self.lengths[head as usize];
-                    // Far from closing, a wide search would cost much and fix little more.
+
                     let radius = length + gap.min((length as f64 * widening) as i64);
                     let entries = &multipliers.by_vertex[head as usize];
                     let through = if graph.is_optional(head) {

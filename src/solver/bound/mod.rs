@@ -16,7 +16,6 @@ pub(super) use ascent::dual_ascent;
 pub(super) use lagrangian::Lagrangian;
 pub(super) use multipliers::{Entry, Multipliers};
 pub(super) use subgradient::{Best, Goal, Subgradient};
-pub(crate) use subgradient::{k, knob};
 
 /// The bound of a graph with no layout.
 pub(super) const INFINITE: i128 = crate::certificate::LARGEST as i128;

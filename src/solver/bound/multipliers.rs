@@ -52,9 +52,19 @@ impl Multipliers {
                     merged.push(new);
                 }
                 // After a split, an arc may have gone to another piece.
-                let is_here = |entry: &&Entry| reduced.arcs.get(remap.arcs[entry.arc as usize] as usize).is_some_and(|arc| arc.id == whole.arcs[entry.arc as usize].id);
+                let is_here = |entry: &&Entry| {
+                    reduced
+                        .arcs
+                        .get(remap.arcs[entry.arc as usize] as usize)
+                        .is_some_and(|arc| arc.id == whole.arcs[entry.arc as usize].id)
+                };
                 entries.reserve(self.by_vertex[old as usize].len());
-                entries.extend(self.by_vertex[old as usize].iter().filter(is_here).map(|entry| Entry { arc: remap.arcs[entry.arc as usize], ..*entry }));
+                entries.extend(
+                    self.by_vertex[old as usize]
+                        .iter()
+                        .filter(is_here)
+                        .map(|entry| Entry { arc: remap.arcs[entry.arc as usize], ..*entry }),
+                );
             }
         }
         merged.sort_unstable();

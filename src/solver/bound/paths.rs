@@ -110,7 +110,9 @@ impl PathSearch {
         let length = self.behind[0].min(CAP);
         for &head in self.touched.iter().filter(|&&head| self.behind[head as usize] < length) {
             for arc in graph.real_entering(head) {
-                let through = graph.cables[terminal as usize].saturating_mul(graph.hops[arc].detour).saturating_add(self.behind[head as usize]);
+                let through = graph.cables[terminal as usize]
+                    .saturating_mul(graph.hops[arc].detour)
+                    .saturating_add(self.behind[head as usize]);
                 if through >= length {
                     break;
                 }
@@ -157,24 +159,30 @@ impl PathSearch {
 
     /// Dijkstra's algorithm within `radius`. Unless `WHOLE`, the radius shrinks to the best path found.
     #[inline]
-    fn search<const WHOLE: bool>(&mut self, graph: &Graph, terminal: u32, mut radius: i64, is_open: impl Fn(usize) -> bool) {
+    fn search<const WHOLE: bool>(
+        &mut self,
+        graph: &Graph,
+        terminal: u32,
+        mut radius: i64,
+        is_open: impl Fn(usize) -> bool,
+    ) {
         let cables = graph.cables[terminal as usize];
         // Also stops short of an unused arc.
-let longest_detour = LONGEST.checked_div(cables).unwrap_or(2 * LONGEST);
-self.behind[terminal as usize] = 0;
+        let longest_detour = LONGEST.checked_div(cables).unwrap_or(2 * LONGEST);
+        self.behind[terminal as usize] = 0;
         self.touched.push(terminal);
         self.queue.offer(terminal, 0);
         while let Some((reached, head)) = self.queue.pop(&self.behind, radius) {
             let arcs = graph.entering(head);
             for ((arc, hop), &toll) in arcs.clone().zip(&graph.hops[arcs.clone()]).zip(&self.toll[arcs]) {
                 let cable = cables.wrapping_mul(hop.detour);
-if hop.detour > longest_detour || cable >= radius - reached {
-break;
-}
+                if hop.detour > longest_detour || cable >= radius - reached {
+                    break;
+                }
                 if !is_open(arc) {
-continue;
-}
-let (tail, through) = (hop.tail as usize, reached + cable + toll);
+                    continue;
+                }
+                let (tail, through) = (hop.tail as usize, reached + cable + toll);
                 if WHOLE && through < radius {
                     self.seen.push(Seen { head, next: self.last_seen[tail], length: cable + toll });
                     self.last_seen[tail] = self.seen.len() as u32 - 1;

@@ -4,17 +4,22 @@
 //! other arcs, just enough that no path gets shorter, and the bound is evaluated on the whole graph. Arcs that cannot
 //! bear those multipliers join the core. So the core saves time, and is no part of any proof.
 
-use super::steps::{Pace, Stepper, momentum};
+use super::steps::{MOMENTUM, Pace, Stepper};
 use super::{Entry, INFINITE, Lagrangian, Multipliers};
 use crate::collections::NONE;
 use crate::model::{Graph, Kind, Remap, Tree};
 use crate::solver::context::Context;
 
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
-macro_rules! k { ($n:literal, $d:expr) => {{ static V: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| $crate::solver::knob($n, $d)); *V }}; }
-pub(crate) use k;
+/// A graph with more arcs than this for each vertex gets a core, which starts with this many and gains at most so
+/// many a run.
+const DENSE: usize = 5;
+const CORE_ARCS: usize = 3;
+const MOST_JOINING: usize = 12;
+const STEPS_A_RUN: usize = 8;
+/// A run on a core is longer, and grows with the steps taken, since pricing costs as much as many steps.
+const STEPS_A_CORE_RUN: std::ops::Range<usize> = 20..60;
+/// Up to this many vertices the LP is quick, and takes over sooner.
+const SMALL: usize = 100;
 
 pub(in crate::solver) struct Subgradient {
     current: Multipliers,
@@ -22,7 +27,7 @@ pub(in crate::solver) struct Subgradient {
     pub average: Vec<f64>,
     pub core: Vec<bool>,
     pub pace: Pace,
-    /// How far the core's bound was above the whole graph's.
+    /// Half of how far the core's bound was above the whole graph's. A step must beat that to count as progress.
     optimism: i128,
 }
 
@@ -40,13 +45,19 @@ pub(in crate::solver) struct Goal {
 }
 
 fn is_dense(graph: &Graph) -> bool {
-    graph.arcs.len() as f64 > k!("DENSE", 5.0) * graph.len() as f64
+    graph.arcs.len() > DENSE * graph.len()
 }
 
 impl Subgradient {
     pub fn new(context: &Context, graph: &Graph, mut start: Multipliers) -> Self {
         start.by_vertex.iter_mut().flatten().for_each(|entry| entry.drift = 0.0);
-        let mut steps = Self { current: Multipliers::zero(graph), average: vec![0.0; graph.arcs.len()], core: vec![!is_dense(graph); graph.arcs.len()], pace: Pace::new(), optimism: 0 };
+        let mut steps = Self {
+            current: Multipliers::zero(graph),
+            average: vec![0.0; graph.arcs.len()],
+            core: vec![!is_dense(graph); graph.arcs.len()],
+            pace: Pace::new(),
+            optimism: 0,
+        };
         let mut lagrangian = Lagrangian::new(graph);
         if is_dense(graph) && lagrangian.evaluate(context, graph, &mut start).is_some_and(|value| value < INFINITE) {
             steps.choose_core(graph, &mut lagrangian);
@@ -56,15 +67,29 @@ impl Subgradient {
     }
 
     /// The same run, on a reduced graph that holds the old vertices `members`.
-    pub fn carried(&self, old: &Graph, reduced: &Graph, remap: &Remap, members: impl Iterator<Item = u32> + Clone) -> Self {
-        let (average, core) = (remap.carry(&self.average, old, reduced, members.clone()), remap.carry(&self.core, old, reduced, members.clone()));
+    pub fn carried(
+        &self,
+        old: &Graph,
+        reduced: &Graph,
+        remap: &Remap,
+        members: impl Iterator<Item = u32> + Clone,
+    ) -> Self {
+        let (average, core) = (
+            remap.carry(&self.average, old, reduced, members.clone()),
+            remap.carry(&self.core, old, reduced, members.clone()),
+        );
         let optimism = self.optimism * reduced.len() as i128 / old.len() as i128;
-        Self { current: self.current.carried(old, reduced, remap, members.clone()), average, core, optimism, pace: self.pace.of_piece(members.count() as f64 / old.len() as f64) }
+        Self {
+            current: self.current.carried(old, reduced, remap, members.clone()),
+            average,
+            core,
+            optimism,
+            pace: self.pace.of_piece(members.count() as f64 / old.len() as f64),
+        }
     }
 
     pub fn has_stalled(&self, graph: &Graph) -> bool {
-// A small LP is quickly solved.
-self.pace.is_slow || self.pace.factor < if graph.len() as f64 > k!("SMALL", 100.0) { k!("FMIN", 0.0005) } else { k!("FMINS", 0.2) }
+        self.pace.is_slow || self.pace.factor < if graph.len() > SMALL { 5e-4 } else { 0.2 }
     }
 
     /// Takes a run of steps. The core always holds the arcs of `layout`, if one is given.
@@ -72,9 +97,9 @@ self.pace.is_slow || self.pace.factor < if graph.len() as f64 > k!("SMALL", 100.
         if !is_dense(graph) {
             self.core.fill(true);
             let mut current = std::mem::take(&mut self.current);
-            let shares = self.take_steps(context, graph, &mut current, goal, k!("STEPS", 8.0) as usize, best);
+            let shares = self.take_steps(context, graph, &mut current, (goal, best.value), STEPS_A_RUN, best);
             self.current = current;
-            return self.blend(shares.into_iter().enumerate(), k!("STEPS", 8.0));
+            return self.blend(shares.into_iter().enumerate(), STEPS_A_RUN);
         }
         layout.iter().flat_map(|layout| &layout.arcs[1..]).for_each(|&arc| self.core[arc as usize] = true);
         let (core, remap) = graph.restricted(|arc| self.core[arc]);
@@ -82,10 +107,9 @@ self.pace.is_slow || self.pace.factor < if graph.len() as f64 > k!("SMALL", 100.
         (0..).zip(&remap.arcs).filter(|(_, new)| **new != NONE).for_each(|(old, &new)| origins[new as usize] = old);
         let mut current = self.current.carried(graph, &core, &remap, graph.vertices());
         let mut found = Best { multipliers: Multipliers::default(), value: -INFINITE };
-        let count = (k!("CSTEPS", 20.0) + k!("CGROW", 0.1) * self.pace.steps as f64).min(k!("CMAX", 60.0));
-        self.optimism += best.value;
-        let shares = self.take_steps(context, &core, &mut current, goal, count as usize, &mut found);
-        self.optimism = 0;
+        let count = (STEPS_A_CORE_RUN.start + self.pace.steps / 10).min(STEPS_A_CORE_RUN.end);
+        let to_beat = best.value + std::mem::take(&mut self.optimism);
+        let shares = self.take_steps(context, &core, &mut current, (goal, to_beat), count, &mut found);
         self.blend(origins.iter().map(|&arc| arc as usize).zip(shares), count);
         for multipliers in [&mut current, &mut found.multipliers] {
             multipliers.by_vertex.iter_mut().flatten().for_each(|entry| entry.arc = origins[entry.arc as usize]);
@@ -96,14 +120,24 @@ self.pace.is_slow || self.pace.factor < if graph.len() as f64 > k!("SMALL", 100.
         }
     }
 
-    /// Returns each arc's share of the arborescences.
-    fn take_steps(&mut self, context: &Context, graph: &Graph, current: &mut Multipliers, goal: Goal, count: usize, best: &mut Best) -> Vec<f64> {
+    /// Returns each arc's share of the arborescences. A step makes progress if it beats the `record`.
+    fn take_steps(
+        &mut self,
+        context: &Context,
+        graph: &Graph,
+        current: &mut Multipliers,
+        (goal, mut record): (Goal, i128),
+        count: usize,
+        best: &mut Best,
+    ) -> Vec<f64> {
         let mut shares = vec![0.0; graph.arcs.len()];
         let mut lagrangian = Lagrangian::new(graph);
         let mut stepper = None;
-        let mut record = if best.value == -INFINITE { self.optimism } else { best.value };
+
         for _ in 0..count {
-            let Some(value) = lagrangian.evaluate_with(context, graph, current, Some(momentum())).filter(|&value| value < INFINITE) else {
+            let Some(value) =
+                lagrangian.evaluate_with(context, graph, current, Some(MOMENTUM)).filter(|&value| value < INFINITE)
+            else {
                 self.pace.factor = 0.0;
                 break;
             };
@@ -124,8 +158,8 @@ self.pace.is_slow || self.pace.factor < if graph.len() as f64 > k!("SMALL", 100.
     }
 
     /// The average looks further back as the run gets longer.
-    fn blend(&mut self, shares: impl Iterator<Item = (usize, f64)>, count: f64) {
-        let weight = (count / (k!("WIN", 12.0) + k!("WING", 0.15) * self.pace.steps as f64)).min(1.0);
+    fn blend(&mut self, shares: impl Iterator<Item = (usize, f64)>, count: usize) {
+        let weight = (count as f64 / (12.0 + 0.15 * self.pace.steps as f64)).min(1.0);
         self.average.iter_mut().for_each(|share| *share = if *share < 2e-3 { 0.0 } else { (1.0 - weight) * *share });
         shares.for_each(|(arc, share)| self.average[arc] += weight * share);
     }
@@ -134,36 +168,47 @@ self.pace.is_slow || self.pace.factor < if graph.len() as f64 > k!("SMALL", 100.
     fn price(&mut self, context: &Context, graph: &Graph, mut found: Best, best: &mut Best) {
         let mut lagrangian = Lagrangian::new(graph);
         lagrangian.extend(context, graph, &mut found.multipliers, &self.core);
-        let Some(value) = lagrangian.evaluate(context, graph, &mut found.multipliers).filter(|&value| value < INFINITE) else { return };
+        let Some(value) = lagrangian.evaluate(context, graph, &mut found.multipliers).filter(|&value| value < INFINITE)
+        else {
+            return;
+        };
         let before = self.core.clone();
         self.choose_core(graph, &mut lagrangian);
         for (entries, extended) in self.current.by_vertex.iter_mut().zip(&found.multipliers.by_vertex) {
-            entries.extend(extended.iter().filter(|entry| !before[entry.arc as usize]).map(|entry| Entry { drift: 0.0, ..*entry }));
+            entries.extend(
+                extended.iter().filter(|entry| !before[entry.arc as usize]).map(|entry| Entry { drift: 0.0, ..*entry }),
+            );
         }
-        
-        
-if value > best.value { *best = Best { multipliers: found.multipliers, value };
+
+        if value > best.value {
+            *best = Best { multipliers: found.multipliers, value };
         }
-        self.optimism = (k!("OPT", 0.5) * (found.value - best.value).max(0) as f64) as i128;
+        self.optimism = (found.value - best.value).max(0) / 2;
     }
 
     /// Adds the few arcs into each vertex that add least to the bound, and more if they beat the core's best.
     /// None ever leaves: it would only have to come back.
     fn choose_core(&mut self, graph: &Graph, lagrangian: &mut Lagrangian) {
         let extra = lagrangian.rough_extra_costs(graph);
-        let (usual, most) = (k!("CK", 3.0) as usize, k!("CK2", 12.0) as usize);
+
         let mut ranked = Vec::new();
         for vertex in graph.vertices() {
             ranked.clear();
             ranked.extend(graph.entering(vertex).map(|arc| (extra[arc], graph.arcs[arc].trench, arc)));
             let to_beat = ranked.iter().filter(|entry| self.core[entry.2]).map(|entry| entry.0).min().unwrap_or(0);
-            ranked.iter().filter(|entry| graph.arcs[entry.2].kind != Kind::Trench).for_each(|entry| self.core[entry.2] = true);
-            if ranked.len() > most {
-                ranked.select_nth_unstable(most);
-                ranked.truncate(most);
+            ranked
+                .iter()
+                .filter(|entry| graph.arcs[entry.2].kind != Kind::Trench)
+                .for_each(|entry| self.core[entry.2] = true);
+            if ranked.len() > MOST_JOINING {
+                ranked.select_nth_unstable(MOST_JOINING);
+                ranked.truncate(MOST_JOINING);
             }
             ranked.sort_unstable();
-            ranked.iter().enumerate().for_each(|(rank, &(extra, _, arc))| self.core[arc] |= rank < usual || extra < to_beat);
+            ranked
+                .iter()
+                .enumerate()
+                .for_each(|(rank, &(extra, _, arc))| self.core[arc] |= rank < CORE_ARCS || extra < to_beat);
         }
         lagrangian.trenches()[1..].iter().for_each(|&arc| self.core[arc as usize] = true);
     }

@@ -28,12 +28,9 @@ impl Relaxation {
     /// Traces the LP's point, and returns its value and the cuts that it violates.
     fn examine(&self, journal: &mut Journal, graph: &Graph) -> (f64, Vec<Cut>) {
         let (value, arcs, point, cuts) = match self {
-            Self::Directed(master) => (
-                master.estimate(),
-                &graph.arcs,
-                master.point(),
-                master.violated(journal.context, graph, master.point()),
-            ),
+            Self::Directed(master) => {
+                (master.estimate(), &graph.arcs, master.point(), master.violated(journal.context, graph))
+            }
             Self::Undirected(model) => {
                 (model.estimate(), &model.trenches, model.point(), model.violated(journal.context, graph))
             }
@@ -61,7 +58,7 @@ pub(super) fn run(context: &Context, recorder: &mut Recorder, graph: &Graph, bes
         Relaxation::Undirected(Undirected::new(context, graph, best.cost))
     };
     let mut last_point = Vec::new();
-let ending = loop {
+    let ending = loop {
         if relaxation.lp().solve(context.watch) != Solved::Optimal {
             break Ending::new(Some(context.watch.stop().map_or(Status::PrecisionLimit, Status::of)));
         }
@@ -69,7 +66,8 @@ let ending = loop {
         let (value, cuts) = relaxation.examine(&mut journal, graph);
         // An engine may leave a row violated within its own tolerance, and would be sent the same cut for ever.
         let point = relaxation.lp().engine.values().to_vec();
-        let moved = last_point.is_empty() || point.iter().zip(&last_point).any(|(now, before): (&f64, &f64)| (now - before).abs() > 1e-12);
+        let moved = last_point.is_empty()
+            || point.iter().zip(&last_point).any(|(now, before): (&f64, &f64)| (now - before).abs() > 1e-12);
         let finished = cuts.is_empty() || !moved;
         last_point = point;
         if !finished {

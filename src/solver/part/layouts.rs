@@ -5,10 +5,17 @@ use crate::error::Result;
 use crate::heuristics::{anneal, guided_prim, one_opt};
 use crate::model::{Graph, Remap, Tree};
 use crate::solver::Technique;
-use crate::solver::bound::{Subgradient, k};
+use crate::solver::bound::Subgradient;
 use crate::solver::context::Context;
 use crate::solver::journal::{Journal, Note};
 use crate::trace::Source;
+
+const FEWEST_VERTICES: usize = 120;
+const MOST_SWEEPS: usize = 3000;
+/// Before this, the average arborescence is too noisy to say which arcs matter.
+const STEPS_BEFORE_RECOMBINING: usize = 100;
+const REAL_SHARE: f64 = 0.03;
+const RECOMBINING_TURNS: usize = 60;
 
 impl Part {
     /// Rounds after every run of steps. Anneals and recombines each time their number has grown by a fixed factor.
@@ -16,24 +23,34 @@ impl Part {
         let context = journal.context;
         self.round(journal, &steps.average);
         let taken = steps.pace.steps;
-        if !self.is_worth_recombining(context) || (taken as f64) < k!("RGROW", 1.6) * self.steps_at_recombining as f64 + k!("RECOMB", 20.0) {
+        if !self.is_worth_recombining(context) || (taken as f64) < 1.6 * self.steps_at_recombining as f64 + 20.0 {
             return Ok(());
         }
         self.steps_at_recombining = taken;
         let mut others = vec![self.tree.clone()];
-        let sweeps = (k!("SWEEPS", 0.4) * (taken * self.graph.len()) as f64 / 100.0).min(k!("SMAX", 3000.0)) as usize;
-        let chain = |chain: u64| anneal(&self.graph, &self.tree, &steps.core, sweeps, context.options.seed ^ (taken as u64) << 8 ^ chain, context.watch);
+        let sweeps = (taken * self.graph.len() / 250).min(MOST_SWEEPS);
+        let chain = |chain: u64| {
+            anneal(
+                &self.graph,
+                &self.tree,
+                &steps.core,
+                sweeps,
+                context.options.seed ^ (taken as u64) << 8 ^ chain,
+                context.watch,
+            )
+        };
         for found in context.map(true, 0..2, chain) {
             others.extend(found.clone());
             journal.offer(0, &self.graph, &mut self.tree, found, Source::Annealing);
         }
-        if taken as f64 >= k!("RMIN", 100.0) { self.recombine(journal, &steps.average, &others) } else { Ok(()) }
+        if taken >= STEPS_BEFORE_RECOMBINING { self.recombine(journal, &steps.average, &others) } else { Ok(()) }
     }
 
     pub(super) fn round(&mut self, journal: &mut Journal, shares: &[f64]) {
         let context = journal.context;
         if context.uses(Technique::Rounding) && !context.watch.stopped() {
-            let polish = |tree| if context.uses(Technique::OneOpt) { one_opt(&self.graph, tree, context.watch) } else { tree };
+            let polish =
+                |tree| if context.uses(Technique::OneOpt) { one_opt(&self.graph, tree, context.watch) } else { tree };
             let found = guided_prim(&self.graph, shares).map(polish);
             journal.offer(0, &self.graph, &mut self.tree, found, Source::Rounding);
         }
@@ -41,15 +58,18 @@ impl Part {
 
     /// Solves the part again, for a while, on the arcs that have a real share or are in one of the `others`.
     pub(super) fn recombine(&mut self, journal: &mut Journal, shares: &[f64], others: &[Tree]) -> Result<()> {
-        let keep = |arc: usize| shares[arc] > k!("RSHARE", 0.03) || others.iter().any(|other| other.holds(&self.graph, arc));
+        let keep = |arc: usize| shares[arc] > REAL_SHARE || others.iter().any(|other| other.holds(&self.graph, arc));
         let sparse = self.is_worth_recombining(journal.context).then(|| self.within(keep)).flatten();
-        let Some((graph, remap, start)) = sparse.filter(|sparse| 3 * sparse.0.arcs.len() < 2 * self.graph.arcs.len()) else { return Ok(()) };
+        let Some((graph, remap, start)) = sparse.filter(|sparse| 3 * sparse.0.arcs.len() < 2 * self.graph.arcs.len())
+        else {
+            return Ok(());
+        };
         let nested = journal.context.nested();
         let multipliers = self.best.multipliers.carried(&self.graph, &graph, &remap, self.graph.vertices());
         let steps = Some(Subgradient::new(&nested, &graph, multipliers.clone()));
         let mut parts = vec![Self { steps, ..Self::new(graph, start, multipliers, self.share) }];
         let mut ids = self.ids(&nested);
-        for _ in (0..k!("RTURNS", 60.0) as usize).take_while(|_| !nested.watch.stopped()) {
+        for _ in (0..RECOMBINING_TURNS).take_while(|_| !nested.watch.stopped()) {
             let turns = nested.map(parts.len() > 1, std::mem::take(&mut parts), |mut part| {
                 let mut journal = Journal::new(&nested, 0);
                 (part.take_turn(&mut journal, 2), part, journal.notes)
@@ -73,7 +93,10 @@ impl Part {
 
     /// A small part is solved as soon by the search itself.
     fn is_worth_recombining(&self, context: &Context) -> bool {
-        context.uses(Technique::Recombination) && !context.nested && self.graph.len() as f64 >= k!("RVERT", 120.0) && !context.watch.stopped()
+        context.uses(Technique::Recombination)
+            && !context.nested
+            && self.graph.len() >= FEWEST_VERTICES
+            && !context.watch.stopped()
     }
 
     /// The graph of the arcs that `keep` accepts and those of the best layout, with that layout.

@@ -3,7 +3,7 @@
 mod layouts;
 mod shrink;
 
-use super::bound::{Best, Goal, INFINITE, Lagrangian, Multipliers, Subgradient, dual_ascent, k};
+use super::bound::{Best, Goal, INFINITE, Lagrangian, Multipliers, Subgradient, dual_ascent};
 use super::journal::{Journal, Note};
 use super::search::by_steps::StepSearch;
 use super::search::{Round, Search};
@@ -12,6 +12,11 @@ use crate::error::Result;
 use crate::heuristics::{Passes, one_opt, prim_passes};
 use crate::model::{Graph, Tree};
 use crate::trace::{Fate, Source};
+
+const PARALLEL_ARCS: usize = 1000;
+/// Fixing is tried again once the gap is this share of what it was the last time.
+const FIXING_GAP: f64 = 0.55;
+const MOST_LP_ENTRIES: usize = 2000;
 
 pub(super) struct Part {
     pub graph: Graph,
@@ -40,7 +45,7 @@ enum Stage {
     Reduced,
     Stepping,
     Searching(Box<Search>),
-Branching(Box<StepSearch>),
+    Branching(Box<StepSearch>),
 }
 
 pub(super) enum Turn {
@@ -72,7 +77,8 @@ impl Part {
     }
 
     pub fn has_branched(&self) -> bool {
-        matches!(&self.stage, Stage::Searching(search) if search.has_branched()) || matches!(self.stage, Stage::Branching(_))
+        matches!(&self.stage, Stage::Searching(search) if search.has_branched())
+            || matches!(self.stage, Stage::Branching(_))
     }
 
     /// Does a bounded amount of work, on at most `nodes` nodes below the root.
@@ -82,11 +88,11 @@ impl Part {
             Stage::Reduced => self.resume(journal),
             Stage::Stepping => self.step(journal),
             Stage::Searching(search) => self.search(journal, search, nodes),
-Stage::Branching(mut search) => {
-    let finished = search.explore(journal, &self.graph, &mut self.tree, self.share, nodes);
-    self.stage = Stage::Branching(search);
-    Ok(if finished { Turn::Closed } else { Turn::Again })
-}
+            Stage::Branching(mut search) => {
+                let finished = search.explore(journal, &self.graph, &mut self.tree, self.share, nodes);
+                self.stage = Stage::Branching(search);
+                Ok(if finished { Turn::Closed } else { Turn::Again })
+            }
         }
     }
 
@@ -95,7 +101,7 @@ Stage::Branching(mut search) => {
         match std::mem::replace(&mut self.stage, Stage::Reduced) {
             Stage::Searching(search) if search.has_branched() => search.abandon(journal, self.tree.cost),
             Stage::Branching(search) => search.abandon(journal, self.tree.cost),
-_ => _ = self.close(journal, Fate::Stopped),
+            _ => _ = self.close(journal, Fate::Stopped),
         }
     }
 
@@ -116,7 +122,7 @@ _ => _ = self.close(journal, Fate::Stopped),
             (grown, polished)
         };
         let ascent = || context.uses(Technique::DualAscent).then(|| dual_ascent(graph, context.watch));
-        let ((grown, polished), multipliers) = context.join(graph.arcs.len() as f64 > k!("PJOIN", 1000.0), heuristics, ascent);
+        let ((grown, polished), multipliers) = context.join(graph.arcs.len() > PARALLEL_ARCS, heuristics, ascent);
         journal.offer(0, &self.graph, &mut self.tree, grown, Source::Prim);
         journal.offer(0, &self.graph, &mut self.tree, polished, Source::OneOpt);
         if let Some(multipliers) = multipliers {
@@ -148,28 +154,41 @@ _ => _ = self.close(journal, Fate::Stopped),
             return self.step(journal);
         }
         if self.fix(journal)? || journal.context.watch.stopped() {
-    return Ok(Turn::Again);
-}
-self.stage = if self.is_too_deep_for_lp(journal) {
-    self.write_bound(journal);
-    Stage::Branching(Box::new(StepSearch::new(journal, &self.graph, &self.tree, &self.best, self.bound, &self.estimate)))
-} else {
-    Stage::Searching(Box::new(Search::new(journal.context, &self.graph, &self.tree, &self.best.multipliers, &self.estimate)))
-};
-Ok(Turn::Again)
+            return Ok(Turn::Again);
+        }
+        self.stage = if self.is_too_deep_for_lp(journal) {
+            self.write_bound(journal);
+            Stage::Branching(Box::new(StepSearch::new(
+                journal,
+                &self.graph,
+                &self.tree,
+                &self.best,
+                self.bound,
+                &self.estimate,
+            )))
+        } else {
+            Stage::Searching(Box::new(Search::new(journal.context, &self.graph, &self.tree, &self.best.multipliers)))
+        };
+        Ok(Turn::Again)
     }
 
     /// A run of subgradient steps, then the layouts and fixings that they allow.
     fn step(&mut self, journal: &mut Journal) -> Result<Turn> {
         let Some(mut steps) = self.steps.take() else { return Ok(Turn::Again) };
         let context = journal.context;
-        steps.run(context, &self.graph, Some(&self.tree), Goal { cost: self.tree.cost, cutoff: self.cutoff(journal) }, &mut self.best);
+        steps.run(
+            context,
+            &self.graph,
+            Some(&self.tree),
+            Goal { cost: self.tree.cost, cutoff: self.cutoff(journal) },
+            &mut self.best,
+        );
         self.announce_bound(journal, Source::Subgradient);
         if !self.is_solved(journal) && !context.watch.stopped() {
             let gap = self.gap();
             self.improve_layout(journal, &steps)?;
             steps.pace.follow_gap(gap, self.gap());
-steps.pace.review(self.gap() as f64);
+            steps.pace.review(self.gap() as f64);
         }
         self.log(journal, format_args!("step {} at factor {:.3}", steps.pace.steps, steps.pace.factor));
         if self.is_solved(journal) {
@@ -180,7 +199,7 @@ steps.pace.review(self.gap() as f64);
             return Ok(Turn::Again);
         }
         self.steps = Some(steps);
-        let due = (self.gap() as f64) < k!("FIXAT", 0.55) * self.gap_at_fixing as f64;
+        let due = (self.gap() as f64) < FIXING_GAP * self.gap_at_fixing as f64;
         if !(due && self.fix(journal)?) {
             self.stage = Stage::Stepping;
         }
@@ -223,16 +242,24 @@ steps.pace.review(self.gap() as f64);
     /// The multipliers count the entries that one flow constraint for each terminal would have.
     fn is_too_deep_for_lp(&self, journal: &Journal) -> bool {
         let options = journal.context.options;
-        let applies = options.method == Method::Auto && self.graph.openings.is_none() && !self.estimate.is_empty() && self.graph.arcs.len() >= self.graph.len();
-        if !journal.context.nested { log::debug!("entries {}", self.best.multipliers.entry_count()); }
-        applies && self.best.multipliers.entry_count() >= options.most_lp_entries.unwrap_or(k!("LAGE", 8000.0) as usize)
+        let applies = options.method == Method::Auto
+            && self.graph.openings.is_none()
+            && !self.estimate.is_empty()
+            && self.graph.arcs.len() >= self.graph.len();
+
+        applies && self.best.multipliers.entry_count() >= options.most_lp_entries.unwrap_or(MOST_LP_ENTRIES)
     }
 
     fn log(&self, journal: &Journal, what: std::fmt::Arguments) {
         let Self { graph, .. } = self;
         if !journal.context.nested {
             let gap = journal.context.model.scale.real(self.gap());
-            log::debug!("{:.3} s  {what}: {} vertices, {} arcs, gap {gap:.6}", journal.context.watch.seconds(), graph.len() - 1, graph.arcs.len());
+            log::debug!(
+                "{:.3} s  {what}: {} vertices, {} arcs, gap {gap:.6}",
+                journal.context.watch.seconds(),
+                graph.len() - 1,
+                graph.arcs.len()
+            );
         }
     }
 

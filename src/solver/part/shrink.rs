@@ -4,7 +4,7 @@ use super::{Part, Turn};
 use crate::certificate::{Step, gaps};
 use crate::error::Result;
 use crate::model::{Graph, Remap, Tree};
-use crate::solver::bound::{INFINITE, Lagrangian, k};
+use crate::solver::bound::{INFINITE, Lagrangian};
 use crate::solver::journal::{Journal, Note};
 use crate::solver::reduce::{Piece, components, contracted, dominated, forced_arcs};
 use crate::solver::{Technique, fault};
@@ -25,7 +25,7 @@ impl Part {
         let cutoff = self.cutoff(journal);
         let mut removed = lagrangian.fixable(context, &self.graph, &self.best.multipliers, cutoff);
         removed.retain(|&arc| !self.tree.holds(&self.graph, arc as usize));
-        if removed.is_empty() || (removed.len() as f64) < k!("FIXMIN", 0.07) * self.graph.arcs.len() as f64 {
+        if removed.is_empty() || removed.len() * 15 < self.graph.arcs.len() {
             return Ok(false);
         }
         let value = context.model.scale.round_up(self.best.value);
@@ -100,9 +100,9 @@ impl Part {
         let tree = self.tree.carried(&graph, remap, self.graph.vertices()).filter(|tree| tree.cost == self.tree.cost);
         self.tree = tree.ok_or_else(|| fault("a reduction changed the best layout"))?;
         self.best.multipliers = self.best.multipliers.carried(&self.graph, &graph, remap, self.graph.vertices());
-self.steps = self.steps.as_ref().map(|steps| steps.carried(&self.graph, &graph, remap, self.graph.vertices()));
+        self.steps = self.steps.as_ref().map(|steps| steps.carried(&self.graph, &graph, remap, self.graph.vertices()));
         self.estimate = remap.carry(&self.estimate, &self.graph, &graph, self.graph.vertices());
-(self.graph, self.best.value) = (graph, -INFINITE);
+        (self.graph, self.best.value) = (graph, -INFINITE);
         Ok(())
     }
 
@@ -126,9 +126,12 @@ self.steps = self.steps.as_ref().map(|steps| steps.carried(&self.graph, &graph, 
             let multipliers = self.best.multipliers.carried(&self.graph, &graph, &remap, members.iter().copied());
             let share = self.share * members.len() as f64 / (self.graph.len() - 1) as f64;
             Ok(Self {
-                steps: self.steps.as_ref().map(|steps| steps.carried(&self.graph, &graph, &remap, members.iter().copied())),
+                steps: self
+                    .steps
+                    .as_ref()
+                    .map(|steps| steps.carried(&self.graph, &graph, &remap, members.iter().copied())),
                 steps_at_recombining: self.steps_at_recombining,
-estimate: remap.carry(&self.estimate, &self.graph, &graph, members.iter().copied()),
+                estimate: remap.carry(&self.estimate, &self.graph, &graph, members.iter().copied()),
                 ..Self::new(graph, tree, multipliers, share)
             })
         };

@@ -51,7 +51,12 @@ impl PseudoCosts {
 
     /// How a column's gains compare with the usual; 1 if nothing is known.
     pub fn merit(&self, column: usize) -> f64 {
-        let side = |up: usize| self.by_column[column][up].get().zip(self.overall[up].get()).map_or(1.0, |(own, usual)| (own / usual).max(0.1));
+        let side = |up: usize| {
+            self.by_column[column][up]
+                .get()
+                .zip(self.overall[up].get())
+                .map_or(1.0, |(own, usual)| (own / usual).max(0.1))
+        };
         side(0) * side(1)
     }
 
@@ -86,10 +91,10 @@ impl PseudoCosts {
         candidates.sort_by_cached_key(|&column| -self.score(column, point[column]));
         if let Some(basis) = engine.basis().filter(|_| rule == Branching::Strong && candidates.len() > 1) {
             let unknown = |&column: &usize| self.by_column[column].iter().any(|mean| mean.count < RELIABLE);
-            for column in candidates.iter().copied().filter(unknown).take(crate::solver::k!("TRIALS", 8.0) as usize).collect::<Vec<_>>() {
+            for column in candidates.iter().copied().filter(unknown).take(TRIALS).collect::<Vec<_>>() {
                 for up in [false, true].into_iter().take_while(|_| !context.watch.stopped()) {
                     engine.set_bounds(column, f64::from(up), f64::from(up));
-                    let reached = match engine.solve(crate::solver::k!("TITER", 40.0) as usize, context.watch) {
+                    let reached = match engine.solve(TRIAL_ITERATIONS, context.watch) {
                         Solved::Optimal | Solved::Unfinished => engine.objective().min(objective + worth),
                         Solved::Infeasible => objective + worth,
                         Solved::Failed => objective,

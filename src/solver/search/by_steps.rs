@@ -10,7 +10,7 @@ use crate::certificate::Step;
 use crate::heuristics::{guided_prim, one_opt};
 use crate::model::{Graph, Tree};
 use crate::solver::Technique;
-use crate::solver::bound::{Best, Goal, INFINITE, Lagrangian, Multipliers, Subgradient, k};
+use crate::solver::bound::{Best, Goal, INFINITE, Lagrangian, Multipliers, Subgradient};
 use crate::solver::journal::{Journal, Note};
 use crate::solver::reduce::{contracted, forced_arcs};
 use crate::trace::{Fate, Rule, Source};
@@ -20,6 +20,9 @@ use std::sync::Arc;
 
 /// Nodes solved side by side. It is fixed, so that the search is the same on any number of threads.
 const ABREAST: u64 = 2;
+
+/// A node is branched on when this many steps gain less than this share of what is still missing.
+const PATIENCE: (usize, f64) = (80, 0.15);
 
 /// A node after its steps, which both its children start from.
 struct Bounded {
@@ -46,7 +49,11 @@ impl StepSearch {
         let mut search = Self { frontier: Frontier::new(), pseudo_costs: PseudoCosts::new(graph.arcs.len()), places };
         let mut ids = vec![0; journal.context.model.problem.vertex_count() + 1];
         tree.write_ids(graph, &mut ids);
-        let root = Bounded { graph: graph.clone(), best: Best { multipliers: best.multipliers.clone(), value: best.value }, ids };
+        let root = Bounded {
+            graph: graph.clone(),
+            best: Best { multipliers: best.multipliers.clone(), value: best.value },
+            ids,
+        };
         search.branch(journal, &Node { id: 0, bound, state: None, start: None, origin: None }, root, shares, tree.cost);
         search
     }
@@ -59,7 +66,9 @@ impl StepSearch {
     pub fn explore(&mut self, journal: &mut Journal, graph: &Graph, tree: &mut Tree, share: f64, nodes: u64) -> bool {
         let (context, outside) = (journal.context, journal.outside);
         for done in (0..nodes).step_by(ABREAST as usize).take_while(|_| !context.watch.stopped()) {
-            let taken: Vec<_> = (0..ABREAST.min(nodes - done)).map_while(|_| self.frontier.pop(context.options.node_order, tree.cost)).collect();
+            let taken: Vec<_> = (0..ABREAST.min(nodes - done))
+                .map_while(|_| self.frontier.pop(context.options.node_order, tree.cost))
+                .collect();
             let goal = Goal { cost: tree.cost, cutoff: context.cutoff(tree.cost, share) };
             let solved = context.map(true, taken, |mut node| {
                 let mut own = Journal::new(context, outside);
@@ -74,9 +83,20 @@ impl StepSearch {
                     self.frontier.cap(goal.cutoff);
                 }
                 node.origin.inspect(|origin| self.pseudo_costs.learn(origin, bounded.best.value.min(goal.cost) as f64));
-                journal.offer(node.id, graph, tree, layout.and_then(|ids| Tree::from_ids(graph, &ids)), Source::Rounding);
+                journal.offer(
+                    node.id,
+                    graph,
+                    tree,
+                    layout.and_then(|ids| Tree::from_ids(graph, &ids)),
+                    Source::Rounding,
+                );
                 if node.bound >= context.cutoff(tree.cost, share) {
-                    self.frontier.close(journal, &node, if node.bound < INFINITE { Fate::Pruned } else { Fate::Infeasible }, tree.cost);
+                    self.frontier.close(
+                        journal,
+                        &node,
+                        if node.bound < INFINITE { Fate::Pruned } else { Fate::Infeasible },
+                        tree.cost,
+                    );
                 } else {
                     self.branch(journal, &node, bounded, &shares, tree.cost);
                 }
@@ -88,23 +108,50 @@ impl StepSearch {
     }
 
     /// On an arc whose share is far from whole, by its history or else by the multipliers that depend on it.
-    fn branch(&mut self, journal: &mut Journal, node: &Node<Option<Decision>>, bounded: Bounded, shares: &[f64], best: i128) {
+    fn branch(
+        &mut self,
+        journal: &mut Journal,
+        node: &Node<Option<Decision>>,
+        bounded: Bounded,
+        shares: &[f64],
+        best: i128,
+    ) {
         let graph = &bounded.graph;
         let mut payers = vec![1.0f64; graph.arcs.len()];
-        bounded.best.multipliers.by_vertex.iter().flatten().for_each(|entry| payers[entry.arc as usize] += f64::from(entry.value > 0));
+        bounded
+            .best
+            .multipliers
+            .by_vertex
+            .iter()
+            .flatten()
+            .for_each(|entry| payers[entry.arc as usize] += f64::from(entry.value > 0));
         let free = graph.vertices().map(|vertex| graph.entering(vertex)).filter(|arcs| arcs.len() > 1).flatten();
-        let origin = |arc: usize| Origin { column: self.places[&graph.arcs[arc].id], up: true, share: shares[arc].clamp(0.01, 0.99), objective: bounded.best.value as f64 };
+        let origin = |arc: usize| Origin {
+            column: self.places[&graph.arcs[arc].id],
+            up: true,
+            share: shares[arc].clamp(0.01, 0.99),
+            objective: bounded.best.value as f64,
+        };
         let score = |&arc: &usize| {
             let Origin { column, share, .. } = origin(arc);
-            let stake = payers[arc].powf(k!("BPAY", 1.0)) * (graph.arcs[arc].trench.max(1) as f64).powf(k!("BT", 1.0));
-            OrderedFloat((share * (1.0 - share)).powf(k!("BF", 2.0)) * stake * self.pseudo_costs.merit(column).powf(k!("BH", 1.0)))
+            let stake = payers[arc] * graph.arcs[arc].trench.max(1) as f64;
+            OrderedFloat((share * (1.0 - share)).powi(2) * stake * self.pseudo_costs.merit(column))
         };
         // With no choice left, the node is one layout, and its bound is all that can be said of it.
-        let Some(index) = free.max_by_key(score) else { return self.frontier.close(journal, node, Fate::Stopped, best) };
+        let Some(index) = free.max_by_key(score) else {
+            return self.frontier.close(journal, node, Fate::Stopped, best);
+        };
         let (arc, origin) = (graph.arcs[index], origin(index));
         journal.prove(|| Step::Branch { node: node.id, vertex: graph.labels[arc.head as usize], arcs: vec![arc.id] });
         let parent = Arc::new(bounded);
-        self.frontier.branch(journal, node, journal.context.ends(arc.id), origin, [true, false].map(|takes| Some((parent.clone(), index, takes))), best);
+        self.frontier.branch(
+            journal,
+            node,
+            journal.context.ends(arc.id),
+            origin,
+            [true, false].map(|takes| Some((parent.clone(), index, takes))),
+            best,
+        );
     }
 }
 
@@ -116,9 +163,15 @@ struct Found {
     has_fixed: bool,
 }
 
-fn bound_node(journal: &mut Journal, node: &mut Node<Option<Decision>>, (parent, arc, takes): &Decision, goal: Goal) -> Found {
+fn bound_node(
+    journal: &mut Journal,
+    node: &mut Node<Option<Decision>>,
+    (parent, arc, takes): &Decision,
+    goal: Goal,
+) -> Found {
     let (context, head) = (journal.context, parent.graph.arcs[*arc].head);
-    let (graph, remap) = parent.graph.restricted(|other| parent.graph.arcs[other].head != head || (other == *arc) == *takes);
+    let (graph, remap) =
+        parent.graph.restricted(|other| parent.graph.arcs[other].head != head || (other == *arc) == *takes);
     let multipliers = parent.best.multipliers.carried(&parent.graph, &graph, &remap, graph.vertices());
     let bounded = Bounded { best: Best { multipliers, value: -INFINITE }, ids: parent.ids.clone(), graph };
     let mut found = Found { shares: vec![0.0; bounded.graph.arcs.len()], bounded, layout: None, has_fixed: false };
@@ -128,12 +181,12 @@ fn bound_node(journal: &mut Journal, node: &mut Node<Option<Decision>>, (parent,
     let reached = |best: &Best| context.model.scale.round_up(best.value).min(INFINITE);
     if reached(best) < goal.cutoff {
         let mut steps = Subgradient::new(context, graph, best.multipliers.clone());
-        steps.pace.factor = k!("NF", 0.6);
+
         let mut checked = (0, best.value);
         while reached(best) < goal.cutoff && !context.watch.stopped() && steps.pace.factor > 0.0 {
             steps.run(context, graph, None, goal, best);
-            if steps.pace.steps as f64 >= checked.0 as f64 + k!("NSTEPS", 80.0) {
-                if ((best.value - checked.1) as f64) <= k!("NGAIN", 0.15) * (goal.cutoff - best.value) as f64 {
+            if steps.pace.steps >= checked.0 + PATIENCE.0 {
+                if ((best.value - checked.1) as f64) <= PATIENCE.1 * (goal.cutoff - best.value) as f64 {
                     break;
                 }
                 checked = (steps.pace.steps, best.value);
@@ -142,7 +195,8 @@ fn bound_node(journal: &mut Journal, node: &mut Node<Option<Decision>>, (parent,
         found.shares = steps.average;
         // A node that is a single layout must give it, whatever is switched off.
         if context.uses(Technique::Rounding) || graph.arcs.len() < graph.len() {
-            let polish = |tree| if context.uses(Technique::OneOpt) { one_opt(graph, tree, context.watch) } else { tree };
+            let polish =
+                |tree| if context.uses(Technique::OneOpt) { one_opt(graph, tree, context.watch) } else { tree };
             found.layout = guided_prim(graph, &found.shares).map(polish).map(|tree| {
                 let mut layout = ids.clone();
                 tree.write_ids(graph, &mut layout);
@@ -152,7 +206,9 @@ fn bound_node(journal: &mut Journal, node: &mut Node<Option<Decision>>, (parent,
     }
     let value = reached(best);
     let mut lagrangian = Lagrangian::new(graph);
-    let fixing = value.max(node.bound) < goal.cutoff && context.uses(Technique::Fixing) && lagrangian.evaluate(context, graph, &mut best.multipliers).is_some();
+    let fixing = value.max(node.bound) < goal.cutoff
+        && context.uses(Technique::Fixing)
+        && lagrangian.evaluate(context, graph, &mut best.multipliers).is_some();
     let removed = if fixing { lagrangian.fixable(context, graph, &best.multipliers, goal.cutoff) } else { Vec::new() };
     if value > node.bound || !removed.is_empty() {
         journal.prove_bound(node.id, graph, &best.multipliers, value, goal.cutoff, &removed);
@@ -179,7 +235,11 @@ impl Found {
         let is_single = graph.arcs.len() < graph.len();
         if is_single {
             best.multipliers = Multipliers::zero(graph);
-            self.layout = guided_prim(graph, &self.shares).filter(|tree| tree.cost < goal.cost).map(|tree| tree.write_ids(graph, ids)).map(|()| ids.clone()).or(self.layout.take());
+            self.layout = guided_prim(graph, &self.shares)
+                .filter(|tree| tree.cost < goal.cost)
+                .map(|tree| tree.write_ids(graph, ids))
+                .map(|()| ids.clone())
+                .or(self.layout.take());
         }
         let Some(value) = Lagrangian::new(graph).evaluate(context, graph, &mut best.multipliers) else { return };
         if (is_single || value >= goal.cutoff) && value > node.bound {
@@ -189,7 +249,10 @@ impl Found {
         let forced = forced_arcs(graph);
         if value < goal.cutoff && !is_single && !forced.is_empty() && context.uses(Technique::Contraction) {
             journal.prove_contraction(node.id, graph, &forced);
-            forced.iter().map(|&arc| &graph.arcs[arc as usize]).for_each(|arc| ids[graph.labels[arc.head as usize] as usize] = arc.id);
+            forced
+                .iter()
+                .map(|&arc| &graph.arcs[arc as usize])
+                .for_each(|arc| ids[graph.labels[arc.head as usize] as usize] = arc.id);
             self.move_to(contracted(&self.bounded.graph, &forced));
         }
     }

@@ -75,7 +75,7 @@ impl Columns<'_> {
         })
     }
 
-    /// The cuts for `terminals` that are tight at `capacity` (by arc) and that `values` (by column) violates.
+    /// The cuts for `terminals` that a point violates. It is given by arc as `capacity`, and by column as `values`.
     pub fn violated(
         &self,
         context: &Context,
@@ -112,11 +112,11 @@ impl Columns<'_> {
             cuts.filter(|cut| cut.row.lower - cut.row.activity(values) > VIOLATED).collect::<Vec<_>>()
         });
         let mut sets = HashSet::new();
-        let mut cuts: Vec<Cut> = batches.into_iter().flatten().filter(|cut| cut.family == Family::Flow || sets.insert(cut.vertices.clone())).collect();
-let violation = |cut: &Cut| if cut.family == Family::Flow { (cut.row.lower - cut.row.activity(values)) * cut.weight } else { 0.0 };
-let least = crate::solver::k!("VFRAC", 0.0) * cuts.iter().map(violation).sum::<f64>() / cuts.len() as f64;
-cuts.retain(|cut| cut.family != Family::Flow || violation(cut) >= least);
-cuts
+        batches
+            .into_iter()
+            .flatten()
+            .filter(|cut| cut.family == Family::Flow || sets.insert(cut.vertices.clone()))
+            .collect()
     }
 }
 
@@ -172,9 +172,9 @@ impl LazyLp {
             *age = if cut.row.activity(values) > cut.row.lower + 1e-6 { age.saturating_add(1) } else { 0 };
         }
         // An engine with no basis starts afresh when it loses a row.
-        let old = self.cuts.iter().filter(|(_, age)| *age >= crate::solver::k!("AGE", 3.0) as u8).count();
+        let old = self.cuts.iter().filter(|(_, age)| *age >= OLD_AGE).count();
         if old > 0 && (2 * old > self.cuts.len() || self.engine.basis().is_some()) {
-            self.retain(self.cuts.iter().map(|(_, age)| *age < crate::solver::k!("AGE", 3.0) as u8).collect());
+            self.retain(self.cuts.iter().map(|(_, age)| *age < OLD_AGE).collect());
         }
         cuts.into_iter().for_each(|cut| self.push(Arc::new(cut)));
     }

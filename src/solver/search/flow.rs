@@ -190,7 +190,7 @@ impl Flow {
         let length = self.height[terminal as usize].min(support.longest);
         let height = |vertex: u32| self.height[vertex as usize].min(length);
         let mut tolls = Vec::new();
-let mut dropped = 0.0;
+        let mut dropped = 0.0;
         for &vertex in &self.raised {
             for arc in support.graph.real_entering(vertex) {
                 let rise = height(vertex) - support.cost(terminal, arc);
@@ -200,7 +200,11 @@ let mut dropped = 0.0;
                 let toll = rise - height(support.graph.hops[arc].tail);
                 if toll > 1e-12 * length {
                     tolls.push((arc as u32, toll));
-} else { dropped += toll.max(0.0); }
+                } else {
+                    dropped += toll.max(0.0);
+                }
             }
         }
-        Separated::Priced { vertices: self.raised.clone(), tolls, length: length - dropped } } }
+        Separated::Priced { vertices: self.raised.clone(), tolls, length: length - dropped }
+    }
+}

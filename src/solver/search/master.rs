@@ -112,9 +112,8 @@ impl Master {
         (cost as f64 - self.estimate()) / self.unit
     }
 
-    /// The cuts that are tight at `capacity` and violated by the LP's point.
-    pub fn violated(&self, context: &Context, graph: &Graph, capacity: &[f64]) -> Vec<Cut> {
-        self.columns(context).violated(context, graph, &self.terminals, capacity, self.lp.engine.values())
+    pub fn violated(&self, context: &Context, graph: &Graph) -> Vec<Cut> {
+        self.columns(context).violated(context, graph, &self.terminals, self.point(), self.lp.engine.values())
     }
 
     /// The duals as multipliers: each cut's tolls, weighted by its dual, go to its terminal.

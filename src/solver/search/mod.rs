@@ -12,7 +12,7 @@ pub(super) mod frontier;
 pub(super) mod master;
 
 use super::Technique;
-use super::bound::{INFINITE, Lagrangian, Multipliers, k};
+use super::bound::{INFINITE, Lagrangian, Multipliers};
 use super::context::Context;
 use super::journal::{Journal, Note};
 use crate::certificate::Step;
@@ -37,8 +37,6 @@ pub(super) struct Search {
     checked_gap: f64,
     /// The number of the branching whose children the engine's basis suits.
     last_branched: Option<u32>,
-    /// A point well inside the feasible region, towards which separation leans.
-    core: Vec<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,7 +53,7 @@ pub(super) struct Patience(usize, f64);
 
 impl Patience {
     pub const ROOT: Self = Self(10, 0.01);
-pub const NODE: Self = Self(2, 0.1);
+    pub const NODE: Self = Self(2, 0.1);
     /// Whole points must be cut off however slowly the bound moves, but not for ever.
     const MOST_ROUNDS: usize = 2000;
 
@@ -74,13 +72,10 @@ pub(super) fn is_whole(point: &[f64]) -> bool {
 }
 
 impl Search {
-    pub fn new(context: &Context, graph: &Graph, best: &Tree, multipliers: &Multipliers, hint: &[f64]) -> Self {
+    pub fn new(context: &Context, graph: &Graph, best: &Tree, multipliers: &Multipliers) -> Self {
         let mut master = Master::new(context, graph, best.cost, true);
         master.seed(context, graph, multipliers);
-        let mut core = vec![0.0; graph.arcs.len()];
-        best.arcs[1..].iter().for_each(|&arc| core[arc as usize] = 1.0);
-let h = k!("HINT", 0.7);
-core.iter_mut().zip(hint).for_each(|(core, hint)| *core = (1.0 - h) * *core + h * hint);
+
         Self {
             master,
             frontier: Frontier::new(),
@@ -88,7 +83,6 @@ core.iter_mut().zip(hint).for_each(|(core, hint)| *core = (1.0 - h) * *core + h 
             root_values: Vec::new(),
             checked_gap: f64::INFINITY,
             last_branched: None,
-            core,
         }
     }
 
@@ -113,7 +107,7 @@ core.iter_mut().zip(hint).for_each(|(core, hint)| *core = (1.0 - h) * *core + h 
         let mut values = std::mem::take(&mut self.root_values);
         let cutoff = journal.context.cutoff(best.cost, share);
         let more = (values.is_empty() || self.add_cuts(journal, 0, graph))
-            && self.solve(journal, 0, graph, &mut values, cutoff, Patience(k!("RP", 10.0) as usize, k!("RPG", 0.01)));
+            && self.solve(journal, 0, graph, &mut values, cutoff, Patience::ROOT);
         let gap = best.cost as f64 - self.master.estimate();
         log::trace!(
             "root LP: {} cuts, gap {:.6}",
@@ -123,7 +117,7 @@ core.iter_mut().zip(hint).for_each(|(core, hint)| *core = (1.0 - h) * *core + h 
         self.root_values = values;
         if !more {
             Round::Done
-        } else if gap < k!("LPFIXAT", 0.6) * self.checked_gap && journal.context.uses(Technique::Fixing) {
+        } else if gap < 0.6 * self.checked_gap && journal.context.uses(Technique::Fixing) {
             let first = std::mem::replace(&mut self.checked_gap, gap).is_infinite();
             if first { Round::Gaining } else { Round::Checkpoint }
         } else {
@@ -154,17 +148,7 @@ core.iter_mut().zip(hint).for_each(|(core, hint)| *core = (1.0 - h) * *core + h 
     }
 
     fn add_cuts(&mut self, journal: &mut Journal, node: u32, graph: &Graph) -> bool {
-        let context = journal.context;
-        let mut cuts = Vec::new();
-        let lean = k!("LEAN", 0.0);
-        if lean > 0.0 && (node == 0 || k!("NLEAN", 0.0) > 0.0) && context.uses(Technique::DualAscent) {
-            self.core
-                .iter_mut()
-                .zip(self.master.point())
-                .for_each(|(core, share)| *core = lean * *core + (1.0 - lean) * share);
-            cuts = self.master.violated(context, graph, &self.core);
-        }
-        if cuts.is_empty() || k!("BOTH", 0.0) > 0.0 { cuts.extend(self.master.violated(context, graph, self.master.point())); }
+        let cuts = self.master.violated(journal.context, graph);
         let found = !cuts.is_empty();
         if found {
             self.master.lp.add(journal, node, graph, cuts, |column| graph.arcs.get(column as usize).map(|arc| arc.id));
@@ -213,7 +197,7 @@ core.iter_mut().zip(hint).for_each(|(core, hint)| *core = (1.0 - h) * *core + h 
         }
         let cutoff = journal.context.cutoff(best.cost, share);
         let mut values = Vec::new();
-        while self.solve(journal, node.id, graph, &mut values, cutoff, Patience(k!("NP", 2.0) as usize, k!("NPG", 0.1)))
+        while self.solve(journal, node.id, graph, &mut values, cutoff, Patience::NODE)
             && self.add_cuts(journal, node.id, graph)
         {}
         if let Some(origin) = node.origin.filter(|_| !values.is_empty()) {
