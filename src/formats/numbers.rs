@@ -132,9 +132,7 @@ pub(super) fn angle(what: &str, text: &str, hemispheres: &str, decimal: Decimal)
     let upper = text[..text.len() - usize::from(lettered)].to_uppercase().replace('−', "-");
     let letters: Vec<char> = upper.chars().filter(|letter| "NSEW".contains(*letter)).collect();
     let letter = if text.contains('m') && letters.len() == 2 { letters.last() } else { letters.first() }.copied();
-    if letter.is_some_and(|letter| !hemispheres.contains(letter)) {
-        bad_input!("{what} is {}, so the axes look swapped; check the columns' names", quoted(text));
-    }
+
     let body = upper.trim_matches(|next: char| "NSEW".contains(next) || next.is_whitespace());
     let negative = body.starts_with('-');
     let words = body
@@ -155,6 +153,9 @@ pub(super) fn angle(what: &str, text: &str, hemispheres: &str, decimal: Decimal)
             && parts[..parts.len() - 1].iter().all(|part| part.fract() == 0.0)
     };
     match parts.filter(well_formed) {
+        Some(_) if letter.is_some_and(|letter| !hemispheres.contains(letter)) => {
+            bad_input!("{what} is {}, so the axes look swapped; check the columns' names", quoted(text))
+        }
         Some(parts) if letters.len() <= 1 + usize::from(text.contains('m')) && !(negative && letter.is_some()) => {
             let size = parts.iter().rev().fold(0.0, |smaller, part| part + smaller / 60.0);
             Ok(if negative || matches!(letter, Some('S' | 'W')) { -size } else { size })

@@ -9,7 +9,9 @@ use crate::control::Watch;
 use crate::error::{Error, Result, bad_input, quoted};
 use crate::problem::{Edge, check_amount};
 use crate::site::{Coordinates, Decision, Point, Site};
+use std::collections::HashMap;
 use std::ops::ControlFlow::{Break, Continue};
+use unicode_normalization::UnicodeNormalization;
 
 /// The header is among this many first rows.
 const MOST_TITLE_ROWS: usize = 200;
@@ -182,6 +184,14 @@ impl<'a> Table<'a> {
             if !of_edges {
                 let numbered = (site.points.len() + 1).to_string();
                 let name = if columns.has(&[Field::Name]) { columns.cell(row.cells, Field::Name) } else { &numbered };
+                if ["total", "totals", "grand total", "subtotal", "sum", "average", "mean"]
+                    .contains(&name.trim_end_matches(':').to_lowercase().as_str())
+                {
+                    bad_input!(
+                        "{} looks like a row of sums, not a point; remove the row or rename the point",
+                        quoted(name)
+                    );
+                }
                 site.add_point(self.point(row, name, site.coordinates, decimal, true)?)?;
             } else if columns.cell(row.cells, Field::To).is_empty()
                 && [Field::Cable, Field::Trench, Field::Length]
@@ -205,6 +215,9 @@ impl<'a> Table<'a> {
         })?;
         if site.points.is_empty() {
             bad_input!("the table has a header but no rows; list the points or edges below it");
+        }
+        if of_edges {
+            warn_of_look_alikes(&site);
         }
         let mut positions: Vec<[f64; 3]> = site.points.iter().filter_map(|point| point.at).collect();
         if !of_edges && options.coordinates.is_none() && arrays::is_earth_centred(&positions) {
@@ -315,6 +328,21 @@ impl<'a> Table<'a> {
         site.default_root.get_or_insert(edge.from);
         site.forbidden.push((edge.from, edge.to));
         Ok(())
+    }
+}
+
+/// In a list of edges a slip in a name makes a new point, and no error.
+fn warn_of_look_alikes(site: &Site) {
+    let mut seen: HashMap<String, &str> = HashMap::new();
+    let plain = |name: &str| name.trim_end_matches('.').nfkc().flat_map(char::to_lowercase).collect();
+    if let Some((first, second)) =
+        site.points.iter().find_map(|point| Some((seen.insert(plain(&point.name), &point.name)?, &point.name)))
+    {
+        log::warn!(
+            "{} and {} are taken as two points; if they are one, spell them alike",
+            quoted(first),
+            quoted(second)
+        );
     }
 }
 

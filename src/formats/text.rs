@@ -48,7 +48,11 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
     });
     let text = match encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]) {
         Some(text) => text,
-        None if encoding == UTF_8 && mark == 0 => {
+        None if encoding == UTF_8 && (mark > 0 || bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii())) => {
+            let line = bytes.utf8_chunks().next().map_or(0, |chunk| chunk.valid().matches('\n').count()) + 1;
+            bad_input!("line {line}: this is not UTF-8, though other parts of the file are; save it all as UTF-8")
+        }
+        None if encoding == UTF_8 => {
             log::warn!("the file is not UTF-8, so it is read as Windows-1252; check the names");
             WINDOWS_1252.decode_without_bom_handling(bytes).0
         }

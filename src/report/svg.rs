@@ -108,7 +108,7 @@ impl Map {
 
     /// The width of a trench with no cable, and what each cable adds.
     pub fn widths(&self, most_cables: u64) -> (f64, f64) {
-        (0.35 * self.radius, (2.6 * self.radius.max(3.0) / most_cables.max(1) as f64).min(0.3 * self.radius))
+        ((0.35 * self.radius).max(0.7), (2.6 * self.radius.max(3.0) / most_cables.max(1) as f64).min(0.3 * self.radius))
     }
 
     fn obstacles(&self) -> String {
@@ -222,7 +222,7 @@ impl Map {
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" id=\"map\" role=\"img\" viewBox=\"0 0 {SIZE} {:.1}\" font-family=\"sans-serif\" font-size=\"13\" stroke-linecap=\"round\" stroke-linejoin=\"round\">\n\
              <title>{}</title>\n<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n<g id=\"world\">\n{}<g id=\"trenches\" fill=\"none\" stroke=\"{TRENCH}\">\n{trenches}</g>\n<g id=\"overlay\" fill=\"none\"/>\n\
-             <g id=\"points\">\n{points}</g>\n<g id=\"labels\" font-size=\"{}\">\n{}</g>\n</g>\n{}</svg>\n",
+             <g id=\"points\">\n{points}</g>\n<g id=\"labels\" stroke=\"#fff\" stroke-width=\"3\" paint-order=\"stroke\" font-size=\"{}\">\n{}</g>\n</g>\n{}</svg>\n",
             self.height + FOOTER,
             escaped(title),
             self.obstacles(),
@@ -248,7 +248,10 @@ pub(super) fn trench_keys(map: &Map, most_cables: u64) -> Vec<(String, String)> 
     let (bare, each) = map.widths(most_cables);
     let key = |cables: u64| {
         (
-            format!("<path d=\"M3 0H19\" stroke=\"{TRENCH}\" stroke-width=\"{:.2}\"/>", bare + each * cables as f64),
+            format!(
+                "<path d=\"M0 0H22\" stroke-linecap=\"butt\" stroke=\"{TRENCH}\" stroke-width=\"{:.2}\"/>",
+                bare + each * cables as f64
+            ),
             super::text::counted(cables as usize, "cable"),
         )
     };

@@ -93,7 +93,14 @@ pub(crate) fn viewer(trace: &Trace, title: &str) -> String {
         .iter()
         .zip(&map.positions)
         .map(|(vertex, &at)| json!({"name": vertex.name, "role": vertex.role, "at": map.pixel(at)}));
-    let data = json!({"points": points.collect::<Value>(), "edges": trace.header.edges, "directed": trace.header.directed, "arcs": arcs.list, "steps": steps});
+    let corner = |&corner: &u32| trace.header.corners.get(corner as usize).map(|&at| map.pixel(at.into()));
+    let mut bends: HashMap<Ends, Vec<[f64; 2]>> = HashMap::new();
+    for (&[from, to], corners) in trace.header.bends.iter().filter_map(|bent| bent.split_first_chunk()) {
+        bends.insert([from as i32, to as i32], corners.iter().filter_map(corner).collect());
+        bends.insert([to as i32, from as i32], corners.iter().rev().filter_map(corner).collect());
+    }
+    let bends: Value = arcs.list.iter().map(|arc| json!(bends.remove(&[arc.0, arc.1]).unwrap_or_default())).collect();
+    let data = json!({"bends": bends, "points": points.collect::<Value>(), "edges": trace.header.edges, "directed": trace.header.directed, "arcs": arcs.list, "steps": steps});
     let notice =
         if trace.is_complete { String::new() } else { format!("<p id=\"notice\" role=\"alert\">{CUT_OFF}</p>\n") };
     let (before, after) = include_str!("pages/viewer.html").split_once("<!-- map -->").unwrap_or_default();

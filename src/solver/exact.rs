@@ -8,8 +8,8 @@ use super::{Ending, Status};
 use crate::error::Result;
 
 const NODES_PER_TURN: u64 = 8;
-/// Below this many arcs in all, a round is over before a second thread would wake.
-const PARALLEL_ARCS: usize = 1500;
+/// Below this many vertices in all, a round is over before a second thread would wake.
+const PARALLEL_VERTICES: usize = 120;
 
 pub(super) fn run(context: &Context, recorder: &mut Recorder) -> Result<Ending> {
     let graph = context.model.graph();
@@ -36,7 +36,7 @@ pub(super) fn run(context: &Context, recorder: &mut Recorder) -> Result<Ending> 
 fn round(context: &Context, recorder: &mut Recorder, parts: &mut Vec<(usize, Part)>) -> Result<bool> {
     let mut nodes_left = context.options.node_limit.map_or(u64::MAX, |limit| limit.saturating_sub(recorder.nodes));
     let waiting = nodes_left == 0 && parts.iter().all(|(_, part)| part.has_branched());
-    let parallel = parts.iter().map(|(_, part)| part.graph.arcs.len()).sum::<usize>() > PARALLEL_ARCS;
+    let parallel = parts.iter().map(|(_, part)| part.graph.len()).sum::<usize>() > PARALLEL_VERTICES;
     let total = recorder.cost;
     let turns = std::mem::take(parts).into_iter().map(|(account, part)| {
         let nodes = if part.has_branched() { nodes_left.min(NODES_PER_TURN) } else { 0 };

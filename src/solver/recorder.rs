@@ -10,12 +10,13 @@ use super::{
 use crate::certificate::{self, Step, gaps};
 use crate::error::{Error, Result};
 use crate::model::{Graph, Meaning, Tree};
-use crate::problem::{Layout, Vertex};
+use crate::problem::{Edge, Layout, Vertex};
 use crate::trace::{self, Event, Fate, Line, Source, TraceDetail, TraceVertex};
 use std::io::{BufWriter, Write};
 
 /// A trace lists the candidate edges of graphs up to this size.
 const MOST_TRACED_EDGES: usize = 600;
+const MOST_TRACED_ROUTES: usize = 100_000;
 
 pub(super) struct Recorder<'a, 'o> {
     context: &'a Context<'a>,
@@ -111,6 +112,18 @@ impl<'a, 'o> Recorder<'a, 'o> {
             at: vertex.position.map(Into::into),
         };
         let listed = if problem.edge_count() <= MOST_TRACED_EDGES { usize::MAX } else { 0 };
+        let routed = if problem.network.routes.len() <= MOST_TRACED_ROUTES && !problem.network.corners.is_empty() {
+            usize::MAX
+        } else {
+            0
+        };
+        let bent = |edge: Edge| {
+            problem
+                .network
+                .route(&edge)
+                .filter(|route| !route.bends.is_empty())
+                .map(|route| [&[edge.from, edge.to], &route.bends[..]].concat())
+        };
         self.trace.write(|| trace::Header {
             format: trace::FORMAT.into(),
             version: trace::VERSION,
@@ -122,6 +135,8 @@ impl<'a, 'o> Recorder<'a, 'o> {
             vertices: problem.vertices().iter().map(vertex).collect(),
             edges: problem.network.all_edges().take(listed).map(|edge| [edge.from, edge.to]).collect(),
             obstacles,
+            corners: problem.network.corners.iter().map(|&corner| corner.into()).collect(),
+            bends: problem.network.all_edges().take(routed).filter_map(bent).collect(),
         });
     }
 

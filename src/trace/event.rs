@@ -40,6 +40,9 @@ pub(crate) struct Header {
     /// Left empty for large graphs.
     pub edges: Vec<[u32; 2]>,
     pub obstacles: Vec<Outline>,
+    pub corners: Vec<[f64; 2]>,
+    /// For each edge that bends: its two ends, then its corners.
+    pub bends: Vec<Vec<u32>>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]

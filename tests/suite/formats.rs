@@ -90,6 +90,9 @@ fn what_could_be_read_two_ways_is_refused() {
     assert_refused("name,x,easting,y\na,0,0,0\n", &["--column x="]);
     assert_refused("name,x,y,lon,lat\na,0,0,0,0\n", &["both"]);
     assert_refused("name,x (km),y (m)\na,0,0\n", &["units"]);
+    assert_refused("name,x,y\na,1,2\nTotal,1,2\n", &["line 3", "row of sums"]);
+    assert_refused(["name,x,y\né,1,2\n".as_bytes(), b"\xe9,3,4\n"].concat(), &["line 3", "UTF-8"]);
+    assert_refused("name,lon,lat\na,NaN,1\n", &["line 2", "write it like"]);
     assert_refused("1 2 4.5\n2 3 1.5\n", &["no header"]);
     assert_refused("a,0,0\nb,1,1\n", &["no header"]);
     assert_refused("name,lon,lat\na,-26.8,116.7\n", &["line 2", "swapped"]);
@@ -185,11 +188,13 @@ fn one_geographic_site_has_one_optimum_in_every_format() {
 }
 
 #[test]
-fn wide_or_polar_sites_get_a_warning() {
+fn doubtful_sites_get_a_warning() {
     let folder = Folder::with("wide.csv", "name,lon,lat,role\na,0,0,root\nb,9,0,\n");
     folder.write("swapped.csv", "name,lon,lat,role\na,19.09,74.04,root\nb,19.1,74.05,\n");
     assert!(folder.run("solve wide.csv").err.contains("too wide"));
     assert!(folder.run("solve swapped.csv").err.contains("swapped"));
+    folder.write("slip.csv", "from,to,length\nhut,é,1\ne\u{301},hut,1\n");
+    assert!(folder.run("solve slip.csv").err.contains("taken as two points"));
     assert_eq!(folder.run("solve wide.csv -q").err, "");
 }
 

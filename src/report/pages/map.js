@@ -73,6 +73,7 @@ function enablePanAndZoom() {
     if (next.zoom !== view.zoom) {
       // Small dots grow a little, so that they can be pointed at.
       for (const { dot, radius } of dots) dot.r.baseVal.value = Math.max(radius, Math.min(5, radius * Math.sqrt(next.zoom))) / next.zoom;
+      map.classList.toggle("zoomed", next.zoom > 1);
       labels.setAttribute("font-size", String(fontSize / next.zoom));
       redrawScaleBar(next.zoom);
     }

@@ -1,6 +1,7 @@
 // The map at one step of the search.
 
 const thickness = Math.max(0.35, Math.min(1, 6 / Math.sqrt(search.points.length)));
+const hasSeveralRoots = search.points.filter((point) => point.role === "root").length > 1;
 
 /**
  * A line for an arc, or a ring for an opened root. Opposite arcs are drawn side by side.
@@ -10,11 +11,11 @@ const thickness = Math.max(0.35, Math.min(1, 6 / Math.sqrt(search.points.length)
 function arcPath(arc) {
   const [from, to] = search.arcs[arc];
   const [x, y] = search.points[to].at;
-  if (from < 0) return from === OPENED && search.points.filter((point) => point.role === "root").length > 1 ? `M${x - 18} ${y}a18 18 0 1 0 36 0a18 18 0 1 0 -36 0` : "";
+  if (from < 0) return from === OPENED && hasSeveralRoots ? `M${x - 18} ${y}a18 18 0 1 0 36 0a18 18 0 1 0 -36 0` : "";
   const [startX, startY] = search.points[from].at;
   const aside = search.directed ? (5 * thickness ** 2) / (Math.hypot(x - startX, y - startY) || 1) : 0;
   const [shiftX, shiftY] = [(startY - y) * aside, (x - startX) * aside];
-  return `M${startX + shiftX} ${startY + shiftY}L${x + shiftX} ${y + shiftY}`;
+  return `M${[[startX, startY], ...search.bends[arc], [x, y]].map((at) => `${at[0] + shiftX} ${at[1] + shiftY}`).join("L")}`;
 }
 
 /**
@@ -33,7 +34,7 @@ function arcsShape(kind, arcs, colour, width, dashes = "none") {
 function shareLabel([arc, share]) {
   const [from, to] = search.arcs[arc];
   if (from < 0) return [];
-  const [x, y] = [0, 1].map((axis) => 0.38 * search.points[from].at[axis] + 0.62 * search.points[to].at[axis]);
+  const [x, y] = [0, 1].map((axis) => 0.38 * (search.bends[arc].at(-1) ?? search.points[from].at)[axis] + 0.62 * search.points[to].at[axis]);
   const style = { fill: "#7a3208", stroke: "#fff", "stroke-width": 5, "paint-order": "stroke", "font-size": 10 + 14 * thickness, "text-anchor": "middle" };
   return [shape("text", { x, y, ...style }, String(Number(share.toFixed(2))))];
 }
@@ -51,13 +52,13 @@ function drawSearchMap(now, chosenTerminal) {
   const candidates = search.edges.map((ends) => `M${ends.map((end) => search.points[end].at.join(" ")).join("L")}`).join("");
   const shapes = [
     shape("path", { d: candidates, stroke: "#e3e5e9" }),
-    arcsShape("layout", layout.values(), "#e8c9b3", 11),
+    arcsShape("layout", layout.values(), "#e8c9b3", 14),
     arcsShape("removed", history.flatMap((earlier) => earlier.removed ?? []), "#b3122b44", 1, "3 5"),
-    arcsShape("fixed", history.flatMap((earlier) => earlier.fixed ?? []), "#2e7d4f", 7),
-    arcsShape("whole", whole, "#c2571a", 4),
-    ...partly.map(([arc, share]) => arcsShape("partly", [arc], "#c2571a", 1 + 3 * share, "7 7")),
-    arcsShape("banned", history.flatMap((earlier) => earlier.banned ?? []), "#b3122b", 4, "1 8"),
-    arcsShape("focus", step.focus === undefined ? [] : [step.focus], "#8a4fd088", 13),
+    arcsShape("fixed", history.flatMap((earlier) => earlier.fixed ?? []), "#2e7d4f", 10),
+    arcsShape("whole", whole, "#c2571a", 5),
+    ...partly.map(([arc, share]) => arcsShape("partly", [arc], "#c2571a", 1.5 + 3.5 * share, "9 10")),
+    arcsShape("banned", history.flatMap((earlier) => earlier.banned ?? []), "#b3122b", 6, "1 11"),
+    arcsShape("focus", step.focus === undefined ? [] : [step.focus], "#8a4fd088", 18),
   ];
 
   const terminal = chosenTerminal >= 0 ? chosenTerminal : step.terminal;
@@ -68,7 +69,7 @@ function drawSearchMap(now, chosenTerminal) {
     // Outside the piece that the LP covers, cables follow the best layout.
     const covered = new Set([...shares.keys()].map((arc) => search.arcs[arc][1]));
     for (const [vertex, arc] of layout) if (!point || (search.directed && !covered.has(vertex))) shares.set(arc, 1);
-    for (const [arc, flow] of cableFlow(shares, terminal)) shapes.push(arcsShape("cable", [arc], "#0a84ffaa", 1 + 7 * flow));
+    for (const [arc, flow] of cableFlow(shares, terminal)) shapes.push(arcsShape("cable", [arc], "#0a84ffaa", 2 + 9 * flow));
   }
   for (const vertex of step.set ?? []) {
     const [cx, cy] = search.points[vertex].at;

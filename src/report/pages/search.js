@@ -30,7 +30,7 @@
 /**
  * @type {{
  *   points: {name: string, role: string, at: [number, number]}[], edges: [number, number][], directed: boolean,
- *   arcs: [from: number, to: number, cable: number][], steps: Step[]
+ *   arcs: [from: number, to: number, cable: number][], bends: [number, number][][], steps: Step[]
  * }}
  */
 const search = pageData();

@@ -13,7 +13,7 @@ use crate::heuristics::{Passes, one_opt, prim_passes};
 use crate::model::{Graph, Tree};
 use crate::trace::{Fate, Source};
 
-const PARALLEL_ARCS: usize = 1000;
+const PARALLEL_ARCS: usize = 5000;
 /// Fixing is tried again once the gap is this share of what it was the last time.
 const FIXING_GAP: f64 = 0.55;
 const MOST_LP_ENTRIES: usize = 2000;
