@@ -3,7 +3,7 @@
 use crate::collections::Queue;
 use crate::control::Watch;
 use crate::error::Result;
-use crate::problem::{Layout, Link, Problem};
+use crate::problem::{Edges, Layout, Link, Problem};
 use ordered_float::OrderedFloat;
 
 /// MOD_PRIM from one root in each connected piece of the graph, which no limit on roots can forbid.
@@ -18,14 +18,18 @@ pub(crate) fn first_layout(problem: &Problem, watch: &Watch) -> Result<Layout> {
     let mut reach = vec![0.0; count];
     let mut joined = vec![false; count];
     let mut queue = Queue::new(count);
-    for root in roots {
+    let is_complete = matches!(problem.network.edges, Edges::Complete { .. });
+    'pieces: for root in roots {
         if !joined[root as usize] {
             queue.offer(root, OrderedFloat(0.0));
         }
         while let Some((_, from)) = queue.pop() {
-            // Small problems always get their layout, whatever the limits.
-            if problem.edge_count() > 1_000_000 {
+            // Small problems always get their whole pass, whatever the limits. In a complete graph the first vertex
+            // gives every other a way in, so stopping after it still leaves a layout.
+            if problem.edge_count() > 1_000_000 && !is_complete {
                 watch.check("building a first layout")?;
+            } else if problem.edge_count() > 1_000_000 && from != root && watch.stopped() {
+                break 'pieces;
             }
             joined[from as usize] = true;
             let reached = reach[from as usize];

@@ -106,7 +106,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Solves. It fails only on options that do not fit, on an output that cannot be written, or when a limit comes
-    /// before the first layout of a graph with over a million edges.
+    /// before the first layout of a graph with over a million listed edges.
     pub fn run(self) -> Result<Outcome> {
         self.check_options()?;
         let Self { problem, options, outputs } = self;

@@ -27,7 +27,14 @@ pub(crate) fn with_forks(
     if proposing.method == Method::Lp {
         proposing.method = Method::Auto;
     }
-    let mut layout = solve(&problem, &proposing)?.layout;
+    // Each proposing solve may take a quarter of the time, so that the one that proves has half.
+    let until_quarter = |quarters: usize| {
+        options
+            .time_limit
+            .iter()
+            .fold(proposing.clone(), |options, limit| options.time_limit(limit.mul_f64(quarters as f64 / 4.0)))
+    };
+    let mut layout = solve(&problem, &until_quarter(1))?.layout;
     for round in 1..=ROUNDS {
         let first_fork = problem.vertex_count() - problem.scenario.forks.len();
         let mut forks = Vec::new();
@@ -52,7 +59,7 @@ pub(crate) fn with_forks(
         };
         let name = |old: &String| renamed.get(old).unwrap_or(old).clone();
         let start = larger.evaluate(layout.trenches.iter().map(|trench| (name(&trench.from), name(&trench.to))))?;
-        layout = if round < ROUNDS { solve(&larger, &proposing.clone().start(start))?.layout } else { start };
+        layout = if round < ROUNDS { solve(&larger, &until_quarter(round + 1).start(start))?.layout } else { start };
         problem = larger;
     }
     Ok((problem, layout))

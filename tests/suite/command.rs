@@ -215,7 +215,8 @@ fn a_huge_complete_graph_stops_with_a_layout_or_says_why_not() {
     let result = folder.json("solve site.csv --memory-limit 60M --certificate proof");
     assert_eq!((result["status"].as_str(), list(&result["trenches"]).len()), (Some("memory_limit"), 6499));
     assert_eq!(folder.json("verify site.csv proof")["status"], "bound");
-    folder.fails("solve site.csv --memory-limit 1K", 4, &["--memory-limit"]);
+    assert_eq!(list(&folder.json("solve site.csv --time-limit 0")["trenches"]).len(), 6499);
+    folder.fails("solve site.csv --max-edge 900 --memory-limit 1K", 4, &["--memory-limit"]);
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use crate::support::{Folder, project};
 
-/// Each shown line must be printed, in order; a line of `...` and anything after ` ...` stand for what is left out.
+/// Each shown line must be printed, in order. `...` stands for what is left out.
 fn run_page(page: &str) -> usize {
     let (text, folder) = (std::fs::read_to_string(project(page)).unwrap(), Folder::new());
     let blocks = text.split("```console\n").skip(1).map(|block| format!("\n{}", block.split("```").next().unwrap()));
@@ -13,8 +13,7 @@ fn run_page(page: &str) -> usize {
         let printed = folder.ok(command);
         let mut printed_lines = printed.lines().map(str::trim);
         for shown in lines.map(str::trim).filter(|line| !["", "..."].contains(line)) {
-            let matches =
-                |line: &str| shown.strip_suffix(" ...").map_or(line == shown, |start| line.starts_with(start));
+            let matches = |line: &str| shown.split_once(" ...").map_or(line == shown, |(start, end)| line.starts_with(start) && line.ends_with(end));
             assert!(printed_lines.any(matches), "{page}: `{command}` did not print\n{shown}\nin\n{printed}");
         }
         commands += 1;
