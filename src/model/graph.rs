@@ -164,6 +164,11 @@ impl Graph {
         self.unused_arc(vertex).is_some()
     }
 
+    /// Whether the arc opens a root that is limited or has a price. All cables depend on such a choice.
+    pub fn decides_root(&self, arc: usize) -> bool {
+        self.arcs[arc].kind == Kind::Opening && (self.openings.is_some() || self.arcs[arc].trench > 0)
+    }
+
     /// The vertices that every layout connects; each has its own flow.
     pub fn terminals(&self) -> impl Iterator<Item = u32> + '_ {
         self.vertices().filter(|&vertex| !self.is_optional(vertex))

@@ -3,7 +3,8 @@
 use super::{OPTIMALITY_TOLERANCE, Options, Technique};
 use crate::control::Watch;
 use crate::error::{Error, Result};
-use crate::model::{Meaning, Model};
+use crate::heuristics::one_opt;
+use crate::model::{Graph, Meaning, Model, Tree};
 use crate::trace::{Ends, OPENED, TraceDetail, UNUSED};
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
@@ -52,6 +53,11 @@ impl<'a> Context<'a> {
 
     pub fn uses(&self, technique: Technique) -> bool {
         self.options.uses(technique)
+    }
+
+    /// The tree after 1-opt, unless that is switched off.
+    pub fn polished(&self, graph: &Graph, tree: Tree) -> Tree {
+        if self.uses(Technique::OneOpt) { one_opt(graph, tree, self.watch) } else { tree }
     }
 
     /// Half the tolerance goes to the search. The rest covers the rounding of costs to whole numbers.

@@ -72,7 +72,7 @@ fn cover_problem(seed: u64) -> Problem {
     for hub in 0..12 {
         site.add_point(Point::new(
             format!("h{hub}"),
-            if seed.is_multiple_of(2) { Role::Junction } else { Role::Terminal },
+            if seed.is_multiple_of(2) && hub < 5 { Role::Junction } else { Role::Terminal },
         ))
         .unwrap();
         site.add_edge(
@@ -82,7 +82,7 @@ fn cover_problem(seed: u64) -> Problem {
             random.f64().mul_add(f64::from(seed.is_multiple_of(3)), random.u8(60..66).into()),
         )
         .unwrap();
-        if seed % 2 == 1 {
+        if seed % 2 == 1 || hub >= 5 {
             site.add_edge("root", &format!("h{hub}"), 41.0, 1.0).unwrap();
         }
     }
@@ -100,20 +100,37 @@ fn branching_by_steps_agrees_with_branch_and_cut() {
     for seed in 0..150 {
         let problem = cover_problem(seed);
         let optimum = verified(&problem, &Options::new().method(Method::Lp)).layout.cost;
-        let switches =
-            [Technique::Fixing, Technique::Contraction, Technique::Rounding, Technique::OneOpt, Technique::Prim];
-        let mut options = switches
-            .into_iter()
-            .enumerate()
-            .fold(Options::new(), |options, (bit, switch)| options.technique(switch, (seed / 3) >> bit & 1 == 0));
+        let switches = [Technique::Contraction, Technique::OneOpt, Technique::Prim];
+        let mut options =
+            switches.into_iter().enumerate().fold(Options::new().node_limit(3000), |options, (bit, switch)| {
+                options.technique(switch, (seed / 3) >> bit & 1 == 0)
+            });
         options.most_lp_entries = Some(0);
         let outcome = verified(&problem, &options);
-        assert_eq!((outcome.status, outcome.cuts), (Status::Optimal, 0), "seed {seed}");
+        assert_eq!(outcome.status, Status::Optimal, "seed {seed}");
         assert!((outcome.layout.cost - optimum).abs() <= 1e-9 * optimum, "seed {seed}");
         assert!(verified(&problem, &options.node_limit(2)).lower_bound <= optimum);
-        branched += usize::from(outcome.nodes > 1);
+        branched += usize::from(outcome.nodes > 1 && outcome.cuts == 0);
     }
     assert!(branched > 30, "{branched} branched");
+}
+
+#[test]
+fn branching_by_steps_respects_a_limit_on_roots() {
+    let mut branched = 0;
+    for seed in 0..120 {
+        let problem = random_problem(seed, 24).repriced(1.0, [0.0, 0.3, 2.0][seed as usize / 3 % 3], 0.0).unwrap();
+        let optimum = verified(&problem, &Options::new().method(Method::Lp)).layout.cost;
+        let mut options = Options::new().node_limit(3000).technique(Technique::Contraction, seed % 4 != 1);
+        options.most_lp_entries = Some(0);
+        let outcome = verified(&problem, &options);
+        assert!(
+            outcome.status == Status::Optimal && (outcome.layout.cost - optimum).abs() <= 1e-9 * optimum,
+            "seed {seed}"
+        );
+        branched += usize::from(outcome.nodes > 1 && outcome.cuts == 0);
+    }
+    assert!(branched > 3, "{branched} branched");
 }
 
 #[test]

@@ -13,7 +13,11 @@ fn run_page(page: &str) -> usize {
         let printed = folder.ok(command);
         let mut printed_lines = printed.lines().map(str::trim);
         for shown in lines.map(str::trim).filter(|line| !["", "..."].contains(line)) {
-            let matches = |line: &str| shown.split_once(" ...").map_or(line == shown, |(start, end)| line.starts_with(start) && line.ends_with(end));
+            let matches = |line: &str| {
+                shown
+                    .split_once(" ...")
+                    .map_or(line == shown, |(start, end)| line.starts_with(start) && line.ends_with(end))
+            };
             assert!(printed_lines.any(matches), "{page}: `{command}` did not print\n{shown}\nin\n{printed}");
         }
         commands += 1;

@@ -1,7 +1,7 @@
 //! Sparse multipliers.
 
 use crate::collections::NONE;
-use crate::model::{CAP, Graph, Remap};
+use crate::model::{CAP, Graph, Kind, Remap};
 
 #[derive(Clone, Copy, Debug)]
 pub(in crate::solver) struct Entry {
@@ -34,6 +34,14 @@ impl Clone for Multipliers {
 impl Multipliers {
     pub fn zero(graph: &Graph) -> Self {
         Self { by_vertex: vec![Vec::new(); graph.len()], root_price: 0 }
+    }
+
+    /// Once as many roots must open as may, the highest price rules out the others; if more must, it rules out all.
+    pub fn price_out_roots(&mut self, graph: &Graph) {
+        let must_open = |&vertex: &u32| graph.entering(vertex).all(|arc| graph.arcs[arc].kind == Kind::Opening);
+        if graph.openings.is_some_and(|limit| graph.vertices().filter(must_open).count() as i64 >= limit) {
+            self.root_price = CAP;
+        }
     }
 
     pub fn entry_count(&self) -> usize {

@@ -37,6 +37,21 @@ pub(in crate::solver) struct Best {
     pub value: i128,
 }
 
+impl Best {
+    /// The multipliers `found` for a node of the graph `whole`, or none at all if those do better: when a root has been
+    /// decided, what was paid towards it may be worse than nothing.
+    pub fn of_node(context: &Context, whole: &Graph, graph: &Graph, found: Option<Multipliers>) -> Option<Self> {
+        let afresh = (found.is_none() || (0..whole.arcs.len()).any(|arc| whole.decides_root(arc)))
+            .then(|| Multipliers::zero(graph));
+        let mut lagrangian = Lagrangian::new(graph);
+        let evaluated = |mut multipliers: Multipliers| {
+            multipliers.price_out_roots(graph);
+            Some(Self { value: lagrangian.evaluate(context, graph, &mut multipliers)?, multipliers })
+        };
+        afresh.into_iter().chain(found).filter_map(evaluated).max_by_key(|best| best.value)
+    }
+}
+
 /// What a run aims at.
 #[derive(Clone, Copy)]
 pub(in crate::solver) struct Goal {
@@ -89,7 +104,9 @@ impl Subgradient {
     }
 
     pub fn has_stalled(&self, graph: &Graph) -> bool {
-        self.pace.is_slow || self.pace.factor < if graph.len() > SMALL { 5e-4 } else { 0.2 }
+        // Under a limit on roots, branching on them gains more than further steps.
+        let is_undecided = graph.openings.is_some() && self.pace.steps >= 300;
+        is_undecided || self.pace.is_slow || self.pace.factor < if graph.len() > SMALL { 5e-4 } else { 0.2 }
     }
 
     /// Takes a run of steps. The core always holds the arcs of `layout`, if one is given.

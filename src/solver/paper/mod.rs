@@ -161,8 +161,7 @@ impl Search<'_> {
             let found = self.layout_within(|column| self.model.point()[column] > 0.5);
             journal.offer(node, self.graph, &mut self.best, found, Source::Lp);
         } else if context.uses(Technique::Rounding) {
-            let polish =
-                |tree| if context.uses(Technique::OneOpt) { one_opt(self.graph, tree, context.watch) } else { tree };
+            let polish = |tree| context.polished(self.graph, tree);
             let found = guided_prim(self.graph, &self.model.point_by_arc()).map(polish);
             journal.offer(node, self.graph, &mut self.best, found, Source::Rounding);
         }

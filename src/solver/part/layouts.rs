@@ -2,7 +2,7 @@
 
 use super::{Part, Turn};
 use crate::error::Result;
-use crate::heuristics::{anneal, guided_prim, one_opt};
+use crate::heuristics::{anneal, guided_prim};
 use crate::model::{Graph, Remap, Tree};
 use crate::solver::Technique;
 use crate::solver::bound::Subgradient;
@@ -49,8 +49,7 @@ impl Part {
     pub(super) fn round(&mut self, journal: &mut Journal, shares: &[f64]) {
         let context = journal.context;
         if context.uses(Technique::Rounding) && !context.watch.stopped() {
-            let polish =
-                |tree| if context.uses(Technique::OneOpt) { one_opt(&self.graph, tree, context.watch) } else { tree };
+            let polish = |tree| context.polished(&self.graph, tree);
             let found = guided_prim(&self.graph, shares).map(polish);
             journal.offer(0, &self.graph, &mut self.tree, found, Source::Rounding);
         }

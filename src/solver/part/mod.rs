@@ -156,7 +156,7 @@ impl Part {
         if self.fix(journal)? || journal.context.watch.stopped() {
             return Ok(Turn::Again);
         }
-        self.stage = if self.is_too_deep_for_lp(journal) {
+        self.stage = if self.suits_steps_better(journal) {
             self.write_bound(journal);
             Stage::Branching(Box::new(StepSearch::new(
                 journal,
@@ -239,15 +239,20 @@ impl Part {
         Ok(if finished { Turn::Closed } else { Turn::Again })
     }
 
-    /// The multipliers count the entries that one flow constraint for each terminal would have.
-    fn is_too_deep_for_lp(&self, journal: &Journal) -> bool {
+    /// The LP tails off where its flow constraints would be dense, which the multipliers show, and where cables have a
+    /// choice of limited roots. Among many junctions, though, the steps stall far below its bound.
+    fn suits_steps_better(&self, journal: &Journal) -> bool {
         let options = journal.context.options;
+        // Steps never land on a layout or on the exact bound by themselves.
+        let has_what_it_needs = options.uses(Technique::Rounding) && options.uses(Technique::Fixing);
         let applies = options.method == Method::Auto
-            && self.graph.openings.is_none()
+            && has_what_it_needs
             && !self.estimate.is_empty()
             && self.graph.arcs.len() >= self.graph.len();
-
-        applies && self.best.multipliers.entry_count() >= options.most_lp_entries.unwrap_or(MOST_LP_ENTRIES)
+        let most_entries =
+            options.most_lp_entries.unwrap_or(MOST_LP_ENTRIES) / if self.graph.openings.is_some() { 10 } else { 1 };
+        let has_few_junctions = 5 * self.graph.terminals().count() >= 4 * self.graph.len();
+        applies && has_few_junctions && self.best.multipliers.entry_count() >= most_entries
     }
 
     fn log(&self, journal: &Journal, what: std::fmt::Arguments) {

@@ -7,8 +7,8 @@
 use super::branching::PseudoCosts;
 use super::frontier::{Frontier, Node, Origin};
 use crate::certificate::Step;
-use crate::heuristics::{guided_prim, one_opt};
-use crate::model::{Graph, Tree};
+use crate::heuristics::guided_prim;
+use crate::model::{Graph, Remap, Tree};
 use crate::solver::Technique;
 use crate::solver::bound::{Best, Goal, INFINITE, Lagrangian, Multipliers, Subgradient};
 use crate::solver::journal::{Journal, Note};
@@ -135,7 +135,9 @@ impl StepSearch {
         let score = |&arc: &usize| {
             let Origin { column, share, .. } = origin(arc);
             let stake = payers[arc] * graph.arcs[arc].trench.max(1) as f64;
-            OrderedFloat((share * (1.0 - share)).powi(2) * stake * self.pseudo_costs.merit(column))
+            // The likeliest root first, if any is undecided.
+            let decides_root = graph.decides_root(arc).then_some(OrderedFloat(share));
+            (decides_root, OrderedFloat((share * (1.0 - share)).powi(2) * stake * self.pseudo_costs.merit(column)))
         };
         // With no choice left, the node is one layout, and its bound is all that can be said of it.
         let Some(index) = free.max_by_key(score) else {
@@ -176,8 +178,10 @@ fn bound_node(
     let bounded = Bounded { best: Best { multipliers, value: -INFINITE }, ids: parent.ids.clone(), graph };
     let mut found = Found { shares: vec![0.0; bounded.graph.arcs.len()], bounded, layout: None, has_fixed: false };
     let Bounded { graph, best, ids } = &mut found.bounded;
-    let Some(value) = Lagrangian::new(graph).evaluate(context, graph, &mut best.multipliers) else { return found };
-    best.value = value;
+    let Some(start) = Best::of_node(context, &parent.graph, graph, Some(best.multipliers.clone())) else {
+        return found;
+    };
+    *best = start;
     let reached = |best: &Best| context.model.scale.round_up(best.value).min(INFINITE);
     if reached(best) < goal.cutoff {
         let mut steps = Subgradient::new(context, graph, best.multipliers.clone());
@@ -193,22 +197,16 @@ fn bound_node(
             }
         }
         found.shares = steps.average;
-        // A node that is a single layout must give it, whatever is switched off.
-        if context.uses(Technique::Rounding) || graph.arcs.len() < graph.len() {
-            let polish =
-                |tree| if context.uses(Technique::OneOpt) { one_opt(graph, tree, context.watch) } else { tree };
-            found.layout = guided_prim(graph, &found.shares).map(polish).map(|tree| {
-                let mut layout = ids.clone();
-                tree.write_ids(graph, &mut layout);
-                layout
-            });
-        }
+        found.layout = guided_prim(graph, &found.shares).map(|tree| {
+            let mut layout = ids.clone();
+            context.polished(graph, tree).write_ids(graph, &mut layout);
+            layout
+        });
     }
     let value = reached(best);
     let mut lagrangian = Lagrangian::new(graph);
-    let fixing = value.max(node.bound) < goal.cutoff
-        && context.uses(Technique::Fixing)
-        && lagrangian.evaluate(context, graph, &mut best.multipliers).is_some();
+    let fixing =
+        value.max(node.bound) < goal.cutoff && lagrangian.evaluate(context, graph, &mut best.multipliers).is_some();
     let removed = if fixing { lagrangian.fixable(context, graph, &best.multipliers, goal.cutoff) } else { Vec::new() };
     if value > node.bound || !removed.is_empty() {
         journal.prove_bound(node.id, graph, &best.multipliers, value, goal.cutoff, &removed);
@@ -235,6 +233,7 @@ impl Found {
         let is_single = graph.arcs.len() < graph.len();
         if is_single {
             best.multipliers = Multipliers::zero(graph);
+            best.multipliers.price_out_roots(graph);
             self.layout = guided_prim(graph, &self.shares)
                 .filter(|tree| tree.cost < goal.cost)
                 .map(|tree| tree.write_ids(graph, ids))
@@ -257,7 +256,7 @@ impl Found {
         }
     }
 
-    fn move_to(&mut self, (reduced, remap): (Graph, crate::model::Remap)) {
+    fn move_to(&mut self, (reduced, remap): (Graph, Remap)) {
         let Bounded { graph, best, .. } = &mut self.bounded;
         self.shares = remap.carry(&self.shares, graph, &reduced, graph.vertices());
         best.multipliers = best.multipliers.carried(graph, &reduced, &remap, graph.vertices());

@@ -12,14 +12,14 @@ pub(super) mod frontier;
 pub(super) mod master;
 
 use super::Technique;
-use super::bound::{INFINITE, Lagrangian, Multipliers};
+use super::bound::{Best, INFINITE, Lagrangian, Multipliers};
 use super::context::Context;
 use super::journal::{Journal, Note};
 use crate::certificate::Step;
 use crate::collections::NONE;
-use crate::heuristics::{guided_prim, one_opt};
+use crate::heuristics::{Passes, guided_prim, prim_passes};
 use crate::lp::Solved;
-use crate::model::{CAP, Graph, Kind, Tree};
+use crate::model::{Graph, Kind, Tree};
 use crate::trace::{Fate, Rule, Source};
 use branching::PseudoCosts;
 use frontier::{Frontier, Node};
@@ -54,16 +54,18 @@ pub(super) struct Patience(usize, f64);
 impl Patience {
     pub const ROOT: Self = Self(10, 0.01);
     pub const NODE: Self = Self(2, 0.1);
-    /// Whole points must be cut off however slowly the bound moves, but not for ever.
+    /// A whole point gives nothing to branch on, so cutting it off gets this many times the patience.
+    const AT_WHOLE_POINTS: usize = 8;
     const MOST_ROUNDS: usize = 2000;
 
     pub fn is_spent(self, values: &[f64], target: f64, whole: bool) -> bool {
         let [.., last] = values else { return false };
+        let rounds = self.0 * if whole { Self::AT_WHOLE_POINTS } else { 1 };
         let slow = values
             .len()
-            .checked_sub(self.0 + 1)
+            .checked_sub(rounds + 1)
             .is_some_and(|earlier| last - values[earlier] < self.1 * (target - last));
-        (slow && !whole) || values.len() > Self::MOST_ROUNDS
+        slow || values.len() > Self::MOST_ROUNDS
     }
 }
 
@@ -188,6 +190,12 @@ impl Search {
             node.bound = node.bound.max(value);
             return self.frontier.close(journal, &node, Fate::Infeasible, best.cost);
         }
+        if node.origin.is_some_and(|origin| graph.decides_root(origin.column)) {
+            Self::try_roots(journal, graph, best, &mut node);
+            if node.bound >= journal.context.cutoff(best.cost, share) {
+                return self.frontier.close(journal, &node, Fate::Pruned, best.cost);
+            }
+        }
         node.state
             .iter()
             .enumerate()
@@ -205,6 +213,27 @@ impl Search {
             self.pseudo_costs.learn(&origin, engine.objective() + self.master.rise_to(best.cost).min(0.0));
         }
         self.settle(journal, graph, best, share, node);
+    }
+
+    /// Other roots mean another layout altogether, which neither exchanges nor old cuts lead to. So this grows one
+    /// afresh, and takes the simplest bound, which is exact for decided roots if trenches are free.
+    fn try_roots(journal: &mut Journal, graph: &Graph, best: &mut Tree, node: &mut Node<Alive>) {
+        let context = journal.context;
+        let (own, _) = graph.restricted(|arc| node.state[arc]);
+        if let Some(tree) =
+            context.uses(Technique::Prim).then(|| prim_passes(&own, Passes::Single, 0, context.watch).pop()).flatten()
+        {
+            let mut ids = vec![0; context.model.problem.vertex_count() + 1];
+            tree.write_ids(&own, &mut ids);
+            let found = Tree::from_ids(graph, &ids).map(|tree| context.polished(graph, tree));
+            journal.offer(node.id, graph, best, found, Source::Prim);
+        }
+        if let Some(simplest) = Best::of_node(context, graph, &own, None).filter(|simplest| simplest.value > node.bound)
+        {
+            journal.prove_bound(node.id, &own, &simplest.multipliers, simplest.value, 0, &[]);
+            journal.trace_bound(node.id, simplest.value, best.cost, Source::Trees);
+            node.bound = simplest.value;
+        }
     }
 
     /// Proves that a node has no layout, if a vertex is cut off or too many roots must open.
@@ -226,10 +255,8 @@ impl Search {
             return None;
         }
         let (own, _) = graph.restricted(|arc| node.state[arc]);
-        let mut multipliers = Multipliers {
-            root_price: if too_many && own.openings.is_some() { CAP } else { 0 },
-            ..Multipliers::zero(&own)
-        };
+        let mut multipliers = Multipliers::zero(&own);
+        multipliers.price_out_roots(&own);
         let value =
             Lagrangian::new(&own).evaluate(journal.context, &own, &mut multipliers).filter(|&value| value >= best)?;
         journal.prove_bound(node.id, &own, &multipliers, value, 0, &[]);
@@ -246,8 +273,11 @@ impl Search {
             return self.frontier.close(journal, &node, Fate::Pruned, best.cost);
         }
         let choices = |vertex: u32| graph.entering(vertex).filter(|&arc| node.state[arc]);
-        let free: Vec<usize> =
+        let mut free: Vec<usize> =
             graph.vertices().filter(|&vertex| choices(vertex).nth(1).is_some()).flat_map(choices).collect();
+        if free.iter().any(|&arc| graph.decides_root(arc)) {
+            free.retain(|&arc| graph.decides_root(arc));
+        }
         node.start = self.master.lp.snapshot();
         let worth = self.master.rise_to(best.cost).max(0.0);
         let Some(origin) = self.pseudo_costs.choose(context, self.master.lp.engine.as_mut(), &free, worth) else {
@@ -271,8 +301,7 @@ impl Search {
             let found = Tree::trimmed(graph, (0..graph.len() as u32).map(taken).collect());
             journal.offer(node.id, graph, best, found, Source::Lp);
         } else if context.uses(Technique::Rounding) && node.id != 0 {
-            let polish =
-                |tree| if context.uses(Technique::OneOpt) { one_opt(graph, tree, context.watch) } else { tree };
+            let polish = |tree| context.polished(graph, tree);
             journal.offer(node.id, graph, best, guided_prim(graph, self.point()).map(polish), Source::Rounding);
         }
     }
@@ -281,9 +310,8 @@ impl Search {
     fn tighten(&mut self, journal: &mut Journal, graph: &Graph, best: i128, cutoff: i128, node: &mut Node<Alive>) {
         let context = journal.context;
         let (own, remap) = graph.restricted(|arc| node.state[arc]);
-        let mut multipliers = self
-            .multipliers(context, graph)
-            .map_or_else(|| Multipliers::zero(&own), |found| found.carried(graph, &own, &remap, graph.vertices()));
+        let found = self.multipliers(context, graph).map(|found| found.carried(graph, &own, &remap, graph.vertices()));
+        let Some(Best { mut multipliers, .. }) = Best::of_node(context, graph, &own, found) else { return };
         let mut lagrangian = Lagrangian::new(&own);
         let Some(value) = lagrangian.evaluate(context, &own, &mut multipliers) else { return };
         let value = context.model.scale.round_up(value).min(INFINITE);
