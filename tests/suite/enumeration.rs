@@ -94,7 +94,7 @@ impl Case {
         case
     }
 
-    /// Three hubs, and three terminals that each reach two of them: the LP digs half of everything, so it must branch.
+    /// Three hubs, and three terminals that each reach two of them: the LP digs half of everything, which leaves a gap.
     pub fn odd_cover(seed: u64) -> Self {
         let mut random = Rng::with_seed(seed);
         let mut edges = vec![(0, 1, 1.0, 1.0, Status::Free)];

@@ -97,15 +97,14 @@ fn families_with_a_gap_branch_and_cut() {
     for options in
         [Options::new(), Options::new().method(Method::Lp), Options::textbook(), Options::new().lp(LpEngine::Minilp)]
     {
-        let mut with_cuts = 0;
+        let mut branched_and_cut = 0;
         for case in (0..60).map(Case::odd_cover) {
             let (problem, optimum) = solvable(&case).unwrap();
             let outcome = assert_proven(&case, &problem, &options, optimum);
-            assert!(outcome.nodes > 1, "{outcome:?}");
-            with_cuts += usize::from(outcome.cuts > 0);
+            branched_and_cut += usize::from(outcome.nodes > 1 && outcome.cuts > 0);
         }
-        // The LP starts with the rows that the multipliers give, and now and then needs no more.
-        assert!(with_cuts > 45, "{with_cuts} needed cuts with {options:?}");
+        // Fixing closes the gap of a few at the root.
+        assert!(branched_and_cut > 45, "{branched_and_cut} of 60 with {options:?}");
     }
 }
 

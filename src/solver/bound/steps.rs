@@ -77,10 +77,7 @@ impl Stepper {
     pub fn new(graph: &Graph, multipliers: &Multipliers, lengths: &[i64], target: i128) -> Self {
         let typical = ((target - graph.base_cost()).max(1) as f64 / graph.len() as f64) as f32;
         let root_rate = (graph.len() as f32 / graph.openings.unwrap_or(1).max(1) as f32 / 4.0).max(1.0);
-        // A free trench still needs multipliers, unless nearly all are free.
-        let paid_share = graph.arcs.iter().filter(|arc| arc.kind == Kind::Trench && arc.trench > 0).count() as f32
-            / graph.arcs.len() as f32;
-        let free_size = 0.1 * paid_share + 1e-5;
+
         let mut payers = vec![1.0f32; graph.arcs.len()];
         multipliers
             .by_vertex
@@ -90,7 +87,7 @@ impl Stepper {
         let by_arc = |(arc, payers): (&Arc, f32)| {
             let size = match arc.kind {
                 Kind::Opening if graph.openings.is_some() => (arc.trench as f32 / typical).max(root_rate),
-                _ if arc.trench <= 0 => free_size,
+                _ if arc.trench <= 0 => 0.1,
                 _ => arc.trench as f32 / typical,
             };
             three_quarters(size) / payers.sqrt().sqrt()
