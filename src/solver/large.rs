@@ -13,6 +13,8 @@ use crate::problem::Layout;
 use crate::trace::Source;
 
 const DEGREE: usize = 64;
+/// Steps hold several copies of the multipliers, and extend them. With more than this, only the layout improves.
+const MOST_ENTRIES_STEPPED: usize = 6_000_000;
 const ANNEALING_SWEEPS: usize = 100;
 /// What the two thin graphs take for each kept arc, while they are built.
 const BYTES_PER_ARC: usize = 240;
@@ -71,7 +73,9 @@ impl Tightening<'_> {
             self.best = Best { multipliers: ascended, value };
         }
         let mut limit = self.report(recorder, Source::DualAscent, None)?;
-        let mut steps = Subgradient::new(context, relaxed, self.best.multipliers.clone());
+        let may_step = |best: &Best| best.multipliers.entry_count() <= MOST_ENTRIES_STEPPED;
+        let start = if may_step(&self.best) { self.best.multipliers.clone() } else { Multipliers::zero(relaxed) };
+        let mut steps = Subgradient::new(context, relaxed, start);
         while limit.is_none() && context.model.scale.round_up(self.best.value) < context.cutoff(self.tree.cost, 1.0) {
             let (mut shares, mut core) = (vec![0.0; real.arcs.len()], vec![false; real.arcs.len()]);
             for (arc, twin) in twins.iter().enumerate().filter_map(|(arc, twin)| Some((arc, (*twin)?))) {
@@ -79,17 +83,18 @@ impl Tightening<'_> {
             }
             let (goal, seed) = (
                 Goal { cost: self.tree.cost, cutoff: context.cutoff(self.tree.cost, 1.0) },
-                context.options.seed ^ steps.pace.steps as u64,
+                context.options.seed ^ self.tree.cost as u64 ^ steps.pace.steps as u64,
             );
-            let ((), found) = context.join(
+            let stepping = may_step(&self.best);
+            let (_, found) = context.join(
                 true,
-                || steps.run(context, relaxed, None, goal, &mut self.best),
+                || stepping.then(|| steps.run(context, relaxed, None, goal, &mut self.best)),
                 || better_layout(context, real, &self.tree, &shares, &core, seed),
             );
             steps.pace.review((self.tree.cost - self.best.value) as f64);
-            limit = self
-                .report(recorder, Source::Subgradient, found)?
-                .or(steps.has_stalled(relaxed).then_some(Status::SizeLimit));
+            limit = self.report(recorder, Source::Subgradient, found)?;
+            let has_stalled = if stepping { steps.has_stalled(relaxed) } else { self.tree.cost == goal.cost };
+            limit = limit.or(has_stalled.then_some(Status::SizeLimit));
         }
         let mut journal = Journal::new(context, 0);
         journal.prove_bound(0, relaxed, &self.best.multipliers, context.model.scale.round_up(self.best.value), 0, &[]);

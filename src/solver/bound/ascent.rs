@@ -52,6 +52,7 @@ pub(in crate::solver) fn dual_ascent(graph: &Graph, watch: &Watch) -> Multiplier
             let goes_on = !stopped && growth.grow(graph, &mut left, entries);
             if !goes_on {
                 growth.paying.iter().for_each(|paying| settle(paying, growth.level, entries));
+                entries.shrink_to_fit();
             }
             goes_on
         });
