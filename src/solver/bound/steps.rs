@@ -45,6 +45,10 @@ impl Pace {
         }
     }
 
+    pub fn restart(&mut self) {
+        *self = Self { steps: self.steps, ..Self::new() };
+    }
+
     /// The same pace for a piece that has this `share` of the gap.
     pub fn of_piece(self, share: f64) -> Self {
         Self { reviewed: (self.reviewed.0, if share < 0.8 { f64::INFINITY } else { self.reviewed.1 }), ..self }

@@ -15,6 +15,7 @@ use crate::solver::context::Context;
 const DENSE: usize = 5;
 const CORE_ARCS: usize = 3;
 const MOST_JOINING: usize = 12;
+const MOST_FRUITLESS_RUNS: usize = 5;
 const STEPS_A_RUN: usize = 8;
 /// A run on a core is longer, and grows with the steps taken, since pricing costs as much as many steps.
 const STEPS_A_CORE_RUN: std::ops::Range<usize> = 20..60;
@@ -27,6 +28,10 @@ pub(in crate::solver) struct Subgradient {
     pub average: Vec<f64>,
     pub core: Vec<bool>,
     pub pace: Pace,
+    /// How many arcs into each vertex join the core on their rank alone.
+    width: usize,
+    /// The runs on this core, while none has raised the bound.
+    fruitless_runs: Option<usize>,
     /// Half of how far the core's bound was above the whole graph's. A step must beat that to count as progress.
     optimism: i128,
 }
@@ -64,13 +69,19 @@ fn is_dense(graph: &Graph) -> bool {
 }
 
 impl Subgradient {
-    pub fn new(context: &Context, graph: &Graph, mut start: Multipliers) -> Self {
+    pub fn new(context: &Context, graph: &Graph, start: Multipliers) -> Self {
+        Self::with_width(context, graph, start, CORE_ARCS)
+    }
+
+    fn with_width(context: &Context, graph: &Graph, mut start: Multipliers, width: usize) -> Self {
         start.by_vertex.iter_mut().flatten().for_each(|entry| entry.drift = 0.0);
         let mut steps = Self {
             current: Multipliers::zero(graph),
             average: vec![0.0; graph.arcs.len()],
             core: vec![!is_dense(graph); graph.arcs.len()],
             pace: Pace::new(),
+            width,
+            fruitless_runs: Some(0),
             optimism: 0,
         };
         let mut lagrangian = Lagrangian::new(graph);
@@ -99,6 +110,8 @@ impl Subgradient {
             average,
             core,
             optimism,
+            width: self.width,
+            fruitless_runs: self.fruitless_runs,
             pace: self.pace.of_piece(members.count() as f64 / old.len() as f64),
         }
     }
@@ -132,8 +145,16 @@ impl Subgradient {
             multipliers.by_vertex.iter_mut().flatten().for_each(|entry| entry.arc = origins[entry.arc as usize]);
         }
         self.current = current;
+        let before = best.value;
         if found.value > -INFINITE {
             self.price(context, graph, found, best);
+        }
+        // On too narrow a core the first steps can wreck the multipliers beyond repair: start again on a wider one.
+        self.fruitless_runs = self.fruitless_runs.filter(|_| best.value == before).map(|runs| runs + 1);
+        if self.fruitless_runs == Some(MOST_FRUITLESS_RUNS) && self.width < MOST_JOINING {
+            self.pace.restart();
+            *self =
+                Self { pace: self.pace, ..Self::with_width(context, graph, best.multipliers.clone(), self.width + 2) };
         }
     }
 
@@ -225,7 +246,7 @@ impl Subgradient {
             ranked
                 .iter()
                 .enumerate()
-                .for_each(|(rank, &(extra, _, arc))| self.core[arc] |= rank < CORE_ARCS || extra < to_beat);
+                .for_each(|(rank, &(extra, _, arc))| self.core[arc] |= rank < self.width || extra < to_beat);
         }
         lagrangian.trenches()[1..].iter().for_each(|&arc| self.core[arc as usize] = true);
     }
