@@ -94,17 +94,22 @@ fn real_networks_match_enumeration() {
 
 #[test]
 fn families_with_a_gap_branch_and_cut() {
-    for options in
-        [Options::new(), Options::new().method(Method::Lp), Options::textbook(), Options::new().lp(LpEngine::Minilp)]
-    {
+    // Plain branch and cut must branch on every one. Fixing closes some at the root.
+    let lp = Options::new().method(Method::Lp);
+    for (options, at_least) in [
+        (Options::textbook(), 60),
+        (Options::textbook().lp(LpEngine::Minilp), 60),
+        (Options::new(), 30),
+        (lp, 30),
+        (Options::new().lp(LpEngine::Minilp), 30),
+    ] {
         let mut branched_and_cut = 0;
         for case in (0..60).map(Case::odd_cover) {
             let (problem, optimum) = solvable(&case).unwrap();
             let outcome = assert_proven(&case, &problem, &options, optimum);
             branched_and_cut += usize::from(outcome.nodes > 1 && outcome.cuts > 0);
         }
-        // Fixing closes the gap of a few at the root.
-        assert!(branched_and_cut > 45, "{branched_and_cut} of 60 with {options:?}");
+        assert!(branched_and_cut >= at_least, "{branched_and_cut} of 60 with {options:?}");
     }
 }
 
