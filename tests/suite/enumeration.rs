@@ -121,7 +121,7 @@ impl Case {
         let edges = self
             .edges
             .iter()
-            .map(|(from, to, cable, trench, status)| word(format!("{from},{to},{cable},{trench},{status:?}\n")));
+            .map(|(from, to, cable, trench, status)| word(format!("{from},{to},{cable},{trench},{status:?},,,\n")));
         ["from,to,cable,trench,status,role,cables,opening_cost\n".to_owned()]
             .into_iter()
             .chain(points)
