@@ -74,6 +74,20 @@ def cell_number(text: str) -> float:
     return float(text)
 
 
+def cell_status(text: str) -> list[str]:
+    words = [word for word in text.split(" ") if word]
+    for word in words:
+        # To skip a word such as "forbidden" would be to check another problem than the table's author meant.
+        need(word in ("required", "existing"), f"the status {word[:40]!r} is unknown: use required or existing")
+    return words
+
+
+def need_blank(row: dict[str, str], kind: str, columns: tuple[str, ...]) -> None:
+    for column in columns:
+        if row.get(column):
+            raise Invalid(f"{column} must be blank in the row of {kind}")
+
+
 def read_graph(path: str) -> Graph:
     points: dict[str, Point] = {}
     edges: list[Edge] = []
@@ -89,11 +103,14 @@ def read_graph(path: str) -> Graph:
                 row = dict(zip(header, cells))
                 name = cell_name(row["from"])
                 if row["to"]:
-                    status = re.findall(r"\w+", row.get("status", ""))
+                    need_blank(row, "an edge", ("role", "cables", "opening_cost"))
+                    status = cell_status(row.get("status", ""))
                     cable, trench = cell_number(row["cable"]), cell_number(row["trench"])
                     ends = (name, cell_name(row["to"]))
+                    need(ends[0] != ends[1], "the edge joins a point to itself")
                     edges.append(Edge(ends, cable, 0.0 if "existing" in status else trench, "required" in status))
                 else:
+                    need_blank(row, "a point", ("cable", "trench", "status"))
                     role, cables = row.get("role", ""), cell_number(row.get("cables") or "1")
                     need(name not in points, "the point already has a row")
                     need(role in ("root", "terminal", "junction"), "the role must be root, terminal or junction")
@@ -175,6 +192,88 @@ def arc_ids(value: Any, what: str) -> list[int]:
 def decimal(value: Fraction, rounding: str) -> str:
     """Not through float, which could overflow, or round a bound the wrong way."""
     return f"{Context(prec=15, rounding=rounding).divide(value.numerator, value.denominator):g}"
+
+
+# The options
+
+# In the order in which the verdict names them.
+DEFAULTS: dict[str, Any] = {
+    "soft_cost": 0,
+    "max_edge": None,
+    "root": [],
+    "max_roots": None,
+    "cables": 1,
+    "opening_cost": 0,
+    "junctions": "given",
+    "require": [],
+    "forbid": [],
+    "existing": [],
+    "forks": [],
+}
+
+
+def strings(value: Any, what: str) -> list[str]:
+    need(all(type(item) is str for item in array(value, what)), f"{what} must hold only names")
+    return list(value)
+
+
+def name_pairs(value: Any, what: str) -> list[list[str]]:
+    pairs = [strings(item, f"each of {what}") for item in array(value, what)]
+    need(all(len(pair) == 2 for pair in pairs), f"each of {what} must be two names")
+    return pairs
+
+
+def spell_name(name: str) -> str:
+    """Escapes what could break the line or steer a terminal, which is more than the ASCII control characters."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in name)
+
+
+def spell_pair(pair: list[str]) -> str:
+    # Quoted as in CSV, or a comma within a name would hide where the other name starts.
+    cells = ['"' + name.replace('"', '""') + '"' if "," in name or '"' in name else name for name in pair]
+    return spell_name(",".join(cells))
+
+
+def spell_values(member: str, value: Any) -> list[str]:
+    """What follows the option's flag, once for each time that the command would take it. Nothing at the default."""
+    if member in ("require", "forbid", "existing"):
+        return [spell_pair(pair) for pair in name_pairs(value, member)]
+    if member == "root":
+        return [spell_name(name) for name in strings(value, member)]
+    if member == "junctions":
+        need(value in ("given", "corners"), "junctions must be given or corners")
+        return [] if value == DEFAULTS[member] else [value]
+    if value is None and DEFAULTS[member] is None:
+        return []
+    number = amount(value, member)
+    need(member != "cables" or number.denominator == 1, "cables must be a whole number")
+    return [] if number == DEFAULTS[member] else [repr(float(number)).removesuffix(".0")]
+
+
+def spell_options(options: dict[str, Any]) -> str:
+    """The end of the verdict, which is empty if all options are at their defaults."""
+    words = []
+    for member in DEFAULTS:
+        if member != "forks":
+            flag = "--" + member.replace("_", "-")
+            words += [f"{flag} {value}" for value in spell_values(member, options[member])]
+    text = "; with " + " ".join(words) if words else ""
+    forks = len(array(options["forks"], "forks"))
+    if forks:
+        text += "; 1 fork" if forks == 1 else f"; {forks} forks"
+    return text
+
+
+def refuse_contradictions(options: dict[str, Any], edges: list[Edge]) -> None:
+    # Only the named pairs are kept, since a table may have millions of edges.
+    forbid, require = name_pairs(options["forbid"], "forbid"), name_pairs(options["require"], "require")
+    named = {ends for a, b in forbid + require for ends in ((a, b), (b, a))}
+    joined = {frozenset(edge.ends) for edge in edges if edge.ends in named}
+    required = {frozenset(edge.ends) for edge in edges if edge.required}
+    for pair in forbid:
+        need(frozenset(pair) not in joined, f"the proof forbids {spell_pair(pair)}, but the table has such an edge")
+    for pair in require:
+        need(frozenset(pair) in required, f"the proof requires {spell_pair(pair)}, but the table does not")
 
 
 # Nodes, shortest paths and arborescences
@@ -319,6 +418,12 @@ class Checker:
         self.cable_cost = amount(options.get("cable_cost"), "cable_cost")
         self.trench_cost = amount(options.get("trench_cost"), "trench_cost")
         self.max_roots = None if options["max_roots"] is None else integer(options["max_roots"], "max_roots", 0)
+        for member in options:
+            # The verdict could not say how an unknown option narrows the problem.
+            need(member in ("cable_cost", "trench_cost", *DEFAULTS), f"the option {member[:40]!r} is unknown")
+        options = {**DEFAULTS, **options}
+        self.spelled_options = spell_options(options)
+        refuse_contradictions(options, graph.edges)
         need(all(type(name) is str for name in array(names, "vertices")), "vertices must be names")
         need(sorted(names) == sorted(graph.points), "vertices must name each point of the graph once")
         need(integer(m, "edges") == len(graph.edges), f"the graph has {len(graph.edges)} edges")
@@ -553,7 +658,8 @@ class Checker:
             bounds[index] = min(record.ceiling, max(record.best, below))
         return bounds[0]
 
-    def layout_cost(self, arcs: Any) -> int:
+    def layout_cost(self, arcs: Any) -> tuple[int, Fraction]:
+        """K, and the layout's own cost."""
         picked = select(self.layout_arcs, arcs, "the layout")
         parent: dict[int, Arc] = {}
         for a, arc in picked.items():
@@ -572,15 +678,29 @@ class Checker:
             need(not edge.required or 2 * i in picked or 2 * i + 1 in picked, "the layout misses a required edge")
         opened = sum(arc.kind == OPENING for arc in picked.values())
         need(self.max_roots is None or opened <= self.max_roots, "the layout opens too many roots")
-        return sum(arc.t + self.points[v].cables * paths[v][1] for v, arc in parent.items())
+        k = sum(arc.t + self.points[v].cables * paths[v][1] for v, arc in parent.items())
+
+        entered_by = {arc.head: a for a, arc in picked.items()}
+        length: dict[int, Fraction] = {}
+        own = Fraction(0)
+        for v in paths:  # climb lists each vertex after the one that it hangs on.
+            if parent[v].kind == OPENING:
+                length[v] = Fraction(0)
+                own += Fraction(self.points[v].opening_cost)
+            else:
+                edge = self.edges[entered_by[v] // 2]
+                length[v] = length[parent[v].tail] + Fraction(edge.cable)
+                own += self.trench_cost * Fraction(edge.trench) + self.cable_cost * self.points[v].cables * length[v]
+        return k, own
 
     def end(self, arcs: Any, cost: Any, bound: Any, optimal: Any) -> None:
         need(not self.open, f"node {min(self.open, default=0)} is still open")
         proven = max(self.tree_bound(), 0)
         need(integer(bound, "bound") <= proven, f"the bound {bound} is above the {proven} that the steps prove")
-        k = self.layout_cost(arcs)
+        k, own = self.layout_cost(arcs)
         upper = decimal(k / self.scale, ROUND_CEILING)
-        need(abs(amount(cost, "cost") * self.scale - k) * 10**6 <= k, f"the layout costs {upper}, not {cost}")
+        matches = abs(amount(cost, "cost") * self.scale - k) * 10**6 <= k
+        need(matches, f"the layout costs {upper} with each product rounded up, not {cost}")
         need(type(optimal) is bool, "optimal must be true or false")
         if bound >= k:
             status = "exact"
@@ -588,11 +708,13 @@ class Checker:
             status = "optimal"
         else:
             need(not optimal, "the layout is called optimal, but costs more than the bound")
-            status = f"gap {100 * (k - max(bound, 0)) / max(k, 1):.3g}%"
+            gap = (own - max(bound, 0) / self.scale) / own if own else 0
+            status = f"gap {float(100 * gap):.3g}%"
         roots = "" if self.max_roots is None else f", max roots {self.max_roots}"
         self.verdict = (
             f"cable price {float(self.cable_cost)}, trench price {float(self.trench_cost)}{roots}: "
-            f"cost {upper}, bound {decimal(bound / self.scale, ROUND_FLOOR)}, {status}"
+            f"cost {decimal(own, ROUND_CEILING)}, bound {decimal(bound / self.scale, ROUND_FLOOR)}, {status}"
+            f"{self.spelled_options}"
         )
 
 
@@ -658,7 +780,9 @@ def main(arguments: list[str]) -> int:
             print(f"{culprit}: {error.strerror}", file=sys.stderr)
             status = 2
         else:
-            print(f"{proof}: {verdict}")
+            # A name that the output's encoding lacks must not make a proof that holds look as if it failed.
+            encoding = sys.stdout.encoding or "utf-8"
+            print(f"{proof}: {verdict.encode(encoding, 'backslashreplace').decode(encoding)}")
     return status
 
 

@@ -21,6 +21,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
+from unittest import mock
 
 ROOT = Path(__file__).resolve().parent.parent
 INSTANCES = ROOT / "instances"
@@ -208,7 +209,9 @@ class RealProofs(Case):
             with self.subTest(cable=cable, trench=trench, soft=soft):
                 options = ["--max-edge", 250, "--cable-cost", cable, "--trench-cost", trench, "--soft-cost", soft]
                 pair = self.solve(INSTANCES / "nenufar.geojson", *options, suffix=".jsonl.gz")
-                self.accept([pair], rf"cable price {cable}\.0, trench price {trench}\.0: .*, (optimal|exact)$")
+                named = f"--soft-cost {soft} --max-edge 250" if soft else "--max-edge 250"
+                prices = rf"cable price {cable}\.0, trench price {trench}\.0"
+                self.accept([pair], rf"{prices}: .*, (optimal|exact); with {named}$")
 
     def test_whole_number_instances_are_exact(self) -> None:
         for family in ("tradeoff", "cover"):
@@ -223,7 +226,7 @@ class RealProofs(Case):
         for k, site in enumerate(sites):
             graph, proof = self.solve_site(site, *["--textbook"] * (k % 3 == 0))
             pairs.append((graph, self.file(dump(proof))))
-        for site, line in zip(sites, self.accept(pairs, "exact$")):
+        for site, line in zip(sites, self.accept(pairs, "exact(; with --max-roots [12])?$")):
             optimum = site.layouts()[0][0]
             self.assertIn(f"cost {optimum:g}, bound {optimum:g},", line, site.table())
 
@@ -360,6 +363,196 @@ class BrokenProofs(Case):
         for call in calls:
             result = self.run_checker(*call)
             self.assertEqual((result.returncode, result.stdout), (2, ""), call)
+
+
+TRIANGLE = "from,to,cable,trench\nr,a,1,1\na,b,1,1\nr,b,5,5\n"
+ALL_COLUMNS = "from,to,cable,trench,status,role,cables,opening_cost\n"
+PLAIN = "cable price 1.0, trench price 1.0: cost 5, bound 0, gap 100%"
+
+
+def triangle_proof(exponent: int = 0, cost: float = 5, bound: int = 0, **options: object) -> Proof:
+    """The layout r-a-b on three edges, the first two of which are r,a and a,b. It proves `bound` with no multipliers."""
+    return [
+        {
+            "format": "cabletrench-certificate",
+            "version": 1,
+            "options": {"cable_cost": 1.0, "trench_cost": 1.0, "max_roots": None, **options},
+            "vertices": ["r", "a", "b"],
+            "edges": 3,
+            "exponent": exponent,
+            "unit": 1,
+            "penalty": 0,
+        },
+        {"bound": {"node": 0, "root_price": 0, "value": bound, "cutoff": 0, "remove": []}},
+        {"close": {"node": 0}},
+        {"end": {"arcs": [0, 2, 4], "cost": cost, "bound": bound, "optimal": False}},
+    ]
+
+
+class Tables(Case):
+    def refuse(self, table: str, complaint: str) -> None:
+        graph = self.file(table, ".csv")
+        result = self.run_checker(graph, self.file(dump(triangle_proof())))
+        self.assertEqual((result.returncode, result.stdout, result.stderr), (2, "", f"{graph.name}: {complaint}\n"))
+
+    def test_unknown_status(self) -> None:
+        for status, word in (
+            ("forbidden", "'forbidden'"),
+            ("required forbidden", "'forbidden'"),
+            ("not required", "'not'"),
+            ("Required", "'Required'"),
+            ("required;existing", "'required;existing'"),
+            ("required\texisting", r"'required\texisting'"),
+            ("-", "'-'"),
+        ):
+            with self.subTest(status=status):
+                table = f"from,to,cable,trench,status\nr,a,1,1,\na,b,1,1,{status}\nr,b,5,5,\n"
+                self.refuse(table, f"line 3: the status {word} is unknown: use required or existing")
+
+    def test_both_status_words(self) -> None:
+        graph = self.file("from,to,cable,trench,status\nr,a,1,1,\na,b,1,1,existing  required\nr,b,5,5,\n", ".csv")
+        proof = self.file(dump(triangle_proof(cost=4, require=[["a", "b"]])))
+        self.accept([(graph, proof)], ": cost 4, bound 0, gap 100%; with --require a,b$")
+
+    def test_cells_of_the_other_kind_of_row(self) -> None:
+        for row, complaint in (
+            ("r,a,1,1,,root,,", "role must be blank in the row of an edge"),
+            ("r,a,1,1,,,1,", "cables must be blank in the row of an edge"),
+            ("r,a,1,1,,,,0", "opening_cost must be blank in the row of an edge"),
+            ("r,,0,,,root,,", "cable must be blank in the row of a point"),
+            ("r,,,1,,root,,", "trench must be blank in the row of a point"),
+            ("r,,,,required,root,,", "status must be blank in the row of a point"),
+        ):
+            with self.subTest(row=row):
+                self.refuse(f"{ALL_COLUMNS}{row}\n", f"line 2: {complaint}")
+
+    def test_edge_from_a_point_to_itself(self) -> None:
+        self.refuse("from,to,cable,trench\nr,a,1,1\na,b,1,1\nb,b,5,5\n", "line 4: the edge joins a point to itself")
+
+
+class Verdicts(Case):
+    def verdict(self, proof: Proof, table: str = TRIANGLE) -> str | None:
+        return self.verdicts([(self.file(table, ".csv"), self.file(dump(proof)))])[0]
+
+    def test_cost_under_a_small_exponent(self) -> None:
+        self.assertEqual(self.verdict(triangle_proof(-10, 5120)), PLAIN)
+        # The file's own `cost` is still K / 2^e.
+        complaint = "line 4: end: the layout costs 5120 with each product rounded up, not 5$"
+        self.reject(self.file(TRIANGLE, ".csv"), triangle_proof(-10, 5), complaint)
+
+    def test_cost_counts_prices_cables_openings_and_existing_trenches(self) -> None:
+        points = "r,,,,,root,,0.25\na,,,,,terminal,2,\nb,,,,,terminal,3,\n"
+        edges = "r,a,1.5,7,existing,,,\na,b,2,0.5,,,,\nr,b,5,5,,,,\n"
+        # 0.25 + 3 * 0.5 + 0.5 * (2 * 1.5 + 3 * 3.5), where K is 1 + 1 + (2 * 1 + 3 * 2).
+        proof = triangle_proof(-10, 10240, cable_cost=0.5, trench_cost=3)
+        self.assertEqual(
+            self.verdict(proof, ALL_COLUMNS + points + edges),
+            "cable price 0.5, trench price 3.0: cost 8.5, bound 0, gap 100%",
+        )
+
+    def test_gap_is_taken_from_the_cost(self) -> None:
+        # K is 10, which would make the gap 50%.
+        table = "from,to,cable,trench\nr,a,1.25,1.25\na,b,1.25,1.25\nr,b,5,5\n"
+        self.assertEqual(
+            self.verdict(triangle_proof(0, 10, 5), table),
+            "cable price 1.0, trench price 1.0: cost 6.25, bound 5, gap 20%",
+        )
+
+    def test_gap_of_a_free_layout(self) -> None:
+        self.assertEqual(
+            self.verdict(triangle_proof(0, 0, -1, cable_cost=0, trench_cost=0)),
+            "cable price 0.0, trench price 0.0: cost 0, bound -1, gap 0%",
+        )
+
+    def test_defaults_are_not_named(self) -> None:
+        proof = triangle_proof(soft_cost=0.0, max_edge=None, cables=1, opening_cost=0.0, junctions="given")
+        proof[0]["options"].update(root=[], forks=[], require=[], forbid=[], existing=[])
+        self.assertEqual(self.verdict(proof), PLAIN)
+
+    def test_each_option_is_named(self) -> None:
+        cases: list[tuple[dict[str, Any], str]] = [
+            ({"soft_cost": 10.0}, "; with --soft-cost 10"),
+            ({"opening_cost": 0.1234567890123}, "; with --opening-cost 0.1234567890123"),
+            ({"max_edge": 0.0}, "; with --max-edge 0"),
+            ({"cables": 0}, "; with --cables 0"),
+            ({"junctions": "corners"}, "; with --junctions corners"),
+            ({"root": ["r", "0.50,-3"]}, "; with --root r --root 0.50,-3"),
+            ({"forbid": [["a", "x"], ["y", "b"]]}, "; with --forbid a,x --forbid y,b"),
+            ({"existing": [["b", "r"]]}, "; with --existing b,r"),
+            ({"forks": [[1.5, -2]]}, "; 1 fork"),
+            ({"forks": [[1, 2], [3, 4]], "cables": 2, "max_edge": 2.5}, "; with --max-edge 2.5 --cables 2; 2 forks"),
+        ]
+        for options, ending in cases:
+            with self.subTest(options=options):
+                self.assertEqual(self.verdict(triangle_proof(**options)), PLAIN + ending)
+
+    def test_max_roots_also_stays_beside_the_prices(self) -> None:
+        self.assertEqual(
+            self.verdict(triangle_proof(max_roots=2)),
+            "cable price 1.0, trench price 1.0, max roots 2: cost 5, bound 0, gap 100%; with --max-roots 2",
+        )
+
+    def test_long_lists_are_named_in_full(self) -> None:
+        proof = triangle_proof(forbid=[["a", "x"]] * 500)
+        self.assertEqual(self.verdict(proof), PLAIN + "; with" + " --forbid a,x" * 500)
+
+    def test_names_are_spelled_out(self) -> None:
+        proof = triangle_proof(root=["a\nb\x1b[2K"], forbid=[["\r\t\x7f", "\x85\u2028\u202e\ud800"], ["c,d", 'e"f']])
+        ending = r'; with --root a\nb\x1b[2K --forbid \r\t\x7f,\x85\u2028\u202e\ud800 --forbid "c,d","e""f"'
+        self.assertEqual(self.verdict(proof), PLAIN + ending)
+        self.reject(self.file(TRIANGLE, ".csv"), triangle_proof(require=[["a\n", "b"]]), r"requires a\\n,b, but")
+
+    def test_names_in_the_encoding_of_the_output(self) -> None:
+        for encoding, name in (("utf-8", "caf\u00e9"), ("ascii", r"caf\xe9")):
+            with self.subTest(encoding=encoding), mock.patch.dict(os.environ, PYTHONIOENCODING=encoding):
+                self.assertEqual(self.verdict(triangle_proof(root=["caf\u00e9"])), f"{PLAIN}; with --root {name}")
+
+    def test_malformed_options(self) -> None:
+        graph = self.file(TRIANGLE, ".csv")
+        cases: list[tuple[dict[str, Any], str]] = [
+            ({"soft_cost": None}, "soft_cost must be a finite number, at least 0"),
+            ({"opening_cost": False}, "opening_cost must be a finite number, at least 0"),
+            ({"max_edge": -1}, "max_edge must be a finite number, at least 0"),
+            ({"cables": True}, "cables must be a finite number, at least 0"),
+            ({"cables": 1.5}, "cables must be a whole number"),
+            ({"junctions": "auto"}, "junctions must be given or corners"),
+            ({"root": "r"}, "root must be a list"),
+            ({"root": [[0, 0]]}, "root must hold only names"),
+            ({"require": ["ab"]}, "each of require must be a list"),
+            ({"forbid": [["a", "b", "r"]]}, "each of forbid must be two names"),
+            ({"existing": [["a", 1]]}, "each of existing must hold only names"),
+            ({"forks": 2}, "forks must be a list"),
+            ({"avoid": []}, "the option 'avoid' is unknown"),
+        ]
+        for options, complaint in cases:
+            with self.subTest(options=options):
+                self.reject(graph, triangle_proof(**options), f"line 1: header: {complaint}$")
+
+    def test_forbidden_pair_that_an_edge_joins(self) -> None:
+        graph = self.file(TRIANGLE, ".csv")
+        for pair in ("r,b", "b,r"):
+            complaint = f"line 1: header: the proof forbids {pair}, but the table has such an edge$"
+            self.reject(graph, triangle_proof(forbid=[["a", "x"], pair.split(",")]), complaint)
+
+    def test_required_pair_needs_a_required_edge(self) -> None:
+        # One of two parallel edges is enough, whichever way round it is written.
+        table = "from,to,cable,trench,status\nr,a,1,1,\na,b,1,1,required\nb,a,5,5,\n"
+        self.assertEqual(self.verdict(triangle_proof(require=[["b", "a"]]), table), PLAIN + "; with --require b,a")
+        for pair in ("r,a", "r,b", "a,x"):
+            complaint = f"line 1: header: the proof requires {pair}, but the table does not$"
+            self.reject(self.file(table, ".csv"), triangle_proof(require=[["a", "b"], pair.split(",")]), complaint)
+
+    def test_solved_with_a_forbidden_edge(self) -> None:
+        pair = self.solve(self.file("from,to,length\nr,a,1\na,b,1\nr,b,5\n", ".csv"), "--forbid", "a,b")
+        expected = "cable price 1.0, trench price 1.0: cost 12, bound 12, exact; with --forbid a,b"
+        self.assertEqual(self.verdicts([pair]), [expected])
+
+    def test_solved_with_awkward_names_in_pairs(self) -> None:
+        # The table puts a ' before =a, and the options do not.
+        site = self.file('from,to,length\nr,=a,1\n=a,"c,d",1\nr,"c,d",5\n', ".csv")
+        pair = self.solve(site, "--require", "=a,r", "--forbid", '"c,d",=a', "--existing", 'r,"c,d"')
+        ending = '; with --require =a,r --forbid "c,d",=a --existing r,"c,d"'
+        self.assertEqual(self.verdicts([pair]), ["cable price 1.0, trench price 1.0: cost 7, bound 7, exact" + ending])
 
 
 class Soundness(Case):
