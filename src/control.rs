@@ -33,9 +33,11 @@ pub(crate) enum Stop {
     Cancelled,
 }
 
-/// Polled by every long loop.
+/// The clock and the limits of one run, which every long loop asks whether to stop.
+///
+/// [`Options::watch`](crate::Options::watch) makes one, so that reading and routing can share the limits of a solve.
 #[derive(Debug)]
-pub(crate) struct Watch {
+pub struct Watch {
     started: Instant,
     time_limit: Option<Duration>,
     memory_limit: Option<u64>,
@@ -47,41 +49,52 @@ pub(crate) struct Watch {
 /// How far past the time limit the work towards a first layout may run.
 const GRACE: Duration = Duration::from_millis(600);
 const MEMORY_POLL_MS: u64 = 10;
+const STEPS_A_POLL: usize = 64;
 
 impl Watch {
-    pub fn new(started: Instant, time_limit: Option<Duration>, memory_limit: Option<u64>, cancel: Cancel) -> Self {
+    pub(crate) fn new(started: Instant, time_limit: Option<Duration>, memory_limit: Option<u64>, cancel: Cancel) -> Self {
         Self { started, time_limit, memory_limit, cancel, memory_read_at_ms: 0.into(), memory_spent: false.into() }
     }
 
+    /// One that never stops anything.
     pub fn unlimited() -> Self {
         Self::new(Instant::now(), None, None, Cancel::new())
     }
 
+    /// The time since the run started.
     pub fn seconds(&self) -> f64 {
         self.started.elapsed().as_secs_f64()
     }
 
-    pub fn stop(&self) -> Option<Stop> {
+    pub(crate) fn stop(&self) -> Option<Stop> {
         self.stop_after(Duration::ZERO)
     }
 
-    pub fn stopped(&self) -> bool {
+    pub(crate) fn stopped(&self) -> bool {
         self.stop().is_some()
     }
 
-    /// For phases before the first layout, where stopping leaves nothing to return.
+    /// Fails with [`ErrorKind::Stopped`] if work must stop that has no layout yet. `phase` names it, as in "reading".
+    ///
+    /// Stopping there leaves nothing, so such work may pass the time limit by 0.6 s.
     pub fn check(&self, phase: &str) -> Result<()> {
         let cause = match self.stop_after(GRACE) {
             None => return Ok(()),
             Some(Stop::Cancelled) => format!("interrupted while {phase}, before any layout"),
-            Some(Stop::Time) => format!("the time ran out while {phase}, before any layout; raise --time-limit"),
+            Some(Stop::Time) => format!("the time ran out while {phase}, before any layout; raise the limit that --time-limit or --total-time-limit sets"),
             Some(Stop::Memory) => format!("the memory ran out while {phase}, before any layout; raise --memory-limit"),
         };
         Err(Error::new(ErrorKind::Stopped, cause))
     }
 
+    /// Like [`check`](Self::check), for the `count`th of many quick steps: most return at once.
+    #[inline]
+    pub(crate) fn poll(&self, count: usize, phase: &str) -> Result<()> {
+        if count % STEPS_A_POLL == STEPS_A_POLL - 1 { self.check(phase) } else { Ok(()) }
+    }
+
     /// Whether `bytes` more can be taken within the memory limit. If not, the limit counts as reached.
-    pub fn affords(&self, bytes: usize) -> bool {
+    pub(crate) fn affords(&self, bytes: usize) -> bool {
         if self.memory_limit.is_some_and(|limit| resident_bytes() + bytes as u64 > limit) {
             self.memory_spent.store(true, Relaxed);
         }

@@ -21,11 +21,22 @@ pub enum ErrorKind {
 }
 
 /// A failure, with one line that names its place and its remedy.
+///
+/// It prints as `file: place: reason`, and each of the three can be had by itself.
 #[derive(Clone, Debug, thiserror::Error)]
-#[error("{message}")]
+#[error("{}{}{reason}", prefix(.file), prefix(.place))]
 pub struct Error {
     kind: ErrorKind,
-    message: String,
+    file: Option<String>,
+    place: Option<String>,
+    reason: String,
+}
+
+fn prefix(part: &Option<String>) -> String {
+    match part {
+        Some(part) => format!("{part}: "),
+        None => String::new(),
+    }
 }
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;
@@ -36,8 +47,32 @@ impl Error {
         self.kind
     }
 
-    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into() }
+    /// The file at fault, as it was named to the reader or writer.
+    pub fn file(&self) -> Option<&str> {
+        self.file.as_deref()
+    }
+
+    /// Where in the input the fault lies, such as `line 4` or `feature 2 "pond"`.
+    pub fn place(&self) -> Option<&str> {
+        self.place.as_deref()
+    }
+
+    /// What is wrong and how to mend it, without the file and the place.
+    pub fn reason(&self) -> &str {
+        &self.reason
+    }
+
+    /// The option that is at fault or would mend the fault, as the command spells it: `--crs`, say.
+    pub fn option(&self) -> Option<&str> {
+        // Users' own text stands in quotation marks, and is no option whatever it looks like.
+        let own_words = self.place.iter().chain([&self.reason]).flat_map(|text| text.split('"').step_by(2));
+        let mut words = own_words.flat_map(|text| text.split(|letter: char| !letter.is_ascii_lowercase() && letter != '-'));
+        words.find(|word| word.starts_with("--") && word.len() > 2)
+    }
+
+    /// A failure of the caller's own, such as one to return to [`sweep_with`](crate::sweep_with).
+    pub fn new(kind: ErrorKind, reason: impl Into<String>) -> Self {
+        Self { kind, file: None, place: None, reason: printable(&reason.into()) }
     }
 
     pub(crate) fn input(message: impl Into<String>) -> Self {
@@ -56,14 +91,44 @@ impl Error {
         Self::new(ErrorKind::Io, format!("cannot {action}: {cause}"))
     }
 
-    /// Puts a file, row or feature in front of the message.
-    pub(crate) fn at(self, place: impl Display) -> Self {
-        Self::new(self.kind, format!("{place}: {}", self.message))
+    /// Names a row, feature or sheet, in front of any place that lies within it.
+    pub(crate) fn at(mut self, place: impl Display) -> Self {
+        let place = printable(&place.to_string());
+        self.place = Some(match self.place {
+            Some(inner) => format!("{place}: {inner}"),
+            None => place,
+        });
+        self
+    }
+
+    /// Names a place, unless one is named already or the fault lies in none.
+    pub(crate) fn or_at(self, place: impl Display) -> Self {
+        if self.place.is_some() || self.kind == ErrorKind::Stopped { self } else { self.at(place) }
+    }
+
+    pub(crate) fn at_line(self, line: impl Display) -> Self {
+        self.at(format_args!("line {line}"))
+    }
+
+    /// Names the file, unless one is named already.
+    #[must_use]
+    pub fn in_file(mut self, file: impl Display) -> Self {
+        self.file.get_or_insert_with(|| printable(&file.to_string()));
+        self
+    }
+
+    /// Adds a remark at the end.
+    pub(crate) fn noting(mut self, remark: impl Display) -> Self {
+        self.reason = format!("{}. {remark}", self.reason);
+        self
     }
 }
 
-/// Returns early with an input error.
+/// Returns early with an input error, perhaps at a `line = number`.
 macro_rules! bad_input {
+    (line = $line:expr, $($message:tt)*) => {
+        return Err($crate::error::Error::input(format!($($message)*)).at_line($line))
+    };
     ($($message:tt)*) => { return Err($crate::error::Error::input(format!($($message)*))) };
 }
 pub(crate) use bad_input;

@@ -3,6 +3,7 @@
 //!
 //! A [`Site`] and a [`Scenario`] make a [`Problem`]. [`solve`] returns an [`Outcome`]: a [`Layout`], and a bound that no
 //! layout beats. A [`Solver`] can also write a certificate, which [`verify`] checks in exact arithmetic.
+//! [`sweep`] and [`frontier`] study a range of prices, and a [`Report`] writes any of these as a file.
 //!
 //! ```
 //! use cabletrench::{Options, Scenario, Site, Status, solve};
@@ -21,8 +22,10 @@
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
-// The command is the only user of some of the crate's inner functions.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
+// The command names the library as any other program must. The test suite compiles it from outside too.
+#[cfg(feature = "cli")]
+extern crate self as cabletrench;
 
 mod certificate;
 #[cfg(feature = "cli")]
@@ -30,29 +33,33 @@ mod cli;
 mod collections;
 mod control;
 mod error;
+mod figures;
 mod formats;
 mod heuristics;
 mod lp;
 mod model;
 mod problem;
-#[cfg(feature = "cli")]
 mod report;
 mod site;
 mod solver;
-#[cfg(feature = "cli")]
 mod study;
 mod trace;
 
 pub use certificate::{Verdict, recorded_scenario, verify};
-pub use control::Cancel;
+pub use control::{Cancel, Watch};
 pub use error::{Error, ErrorKind};
+pub use formats::{Decimal, Input, LayoutFile, ReadOptions};
 pub use lp::LpEngine;
 pub use problem::{Junctions, Layout, Problem, Role, Scenario, Trench};
+pub use report::{Format, OutputFile, Report};
 pub use site::{Point, Site};
 pub use solver::{
     Branching, Formulation, Method, NodeOrder, Observer, Options, Outcome, Progress, Solver, Status, Technique, solve,
 };
-pub use trace::TraceDetail;
+pub use study::{
+    Frontier, FrontierPiece, InstanceKind, Sweep, SweepCase, assess, frontier, generate, propose_forks, sweep, sweep_with,
+};
+pub use trace::{Trace, TraceDetail};
 
 /// The entry point of the `cabletrench` command, and no part of the library's interface.
 #[cfg(feature = "cli")]

@@ -1,7 +1,7 @@
 //! Reading a certificate line by line, compressed or not.
 
 use super::{FORMAT, Header, Step, VERSION};
-use crate::error::{Error, Result, printable};
+use crate::error::{Error, Result};
 use crate::problem::Scenario;
 use std::io::{BufRead, BufReader, Read};
 
@@ -43,7 +43,7 @@ impl<'a> Lines<'a> {
     }
 
     fn refusal(&self, why: &str) -> Error {
-        Error::rejected(format!("line {}: {}", self.number, printable(&why.chars().take(200).collect::<String>())))
+        Error::rejected(why.chars().take(200).collect::<String>()).at_line(self.number)
     }
 
     pub fn header(&mut self) -> Result<Header> {

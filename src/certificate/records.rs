@@ -1,6 +1,6 @@
 //! The lines of a certificate.
 
-use crate::error::printable;
+use crate::error::{Error, Result, printable};
 use crate::problem::{Junctions, Scenario};
 use serde::{Deserialize, Serialize};
 
@@ -23,7 +23,7 @@ pub(crate) struct Header {
 }
 
 /// A [`Scenario`] as stored, so that the public type can change while the format does not.
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct RecordedOptions {
     cable_cost: f64,
@@ -111,9 +111,19 @@ impl From<RecordedOptions> for Scenario {
     }
 }
 
+impl Scenario {
+    /// Rejects the scenario that a proof [records](crate::recorded_scenario) if it is not this one, and says how.
+    pub fn check_recorded_as(&self, recorded: &Self) -> Result<()> {
+        match RecordedOptions::from(recorded.clone()).disagreement(&self.clone().into()) {
+            Some(difference) => Err(Error::rejected(difference)),
+            None => Ok(()),
+        }
+    }
+}
+
 impl RecordedOptions {
     /// The first option on which the two differ, in words.
-    pub fn disagreement(&self, given: &Self) -> Option<String> {
+    fn disagreement(&self, given: &Self) -> Option<String> {
         if self == given {
             return None;
         }

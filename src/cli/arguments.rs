@@ -1,10 +1,7 @@
 //! The command line. Its names are a promise: add to them, and change none.
 
 use super::values::{self, Choice};
-use crate::formats::{Decimal, Field};
-use crate::site::Coordinates;
-use crate::study::Shape;
-use crate::{Branching, Formulation, LpEngine, Method, NodeOrder, Technique, TraceDetail};
+use cabletrench::{Branching, Decimal, Formulation, InstanceKind, LpEngine, Method, NodeOrder, Technique, TraceDetail};
 use clap::{ArgAction, Args, Parser, Subcommand};
 use std::path::PathBuf;
 
@@ -74,21 +71,24 @@ pub(super) enum Command {
 }
 
 #[derive(Args)]
-pub(super) struct Input {
+pub(super) struct SiteFiles {
     /// The site: CSV, .xlsx, GeoJSON, KML, KMZ, OSKAR, CASA, TSPLIB or SteinLib; - for standard input
     pub file: PathBuf,
     /// Add the polygons and lines of a GeoJSON or KML file; repeatable
     #[arg(long, value_name = "FILE", help_heading = "Reading")]
     pub obstacles: Vec<PathBuf>,
-    /// Say which column holds a field, by header or by number, as in x=Easting; repeatable
+    /// Say which column or property holds a field, by header or by number, as in x=Easting; repeatable
     #[arg(long, value_name = "FIELD=HEADER", value_parser = values::column, help_heading = "Reading")]
-    pub column: Vec<(Field, String)>,
+    pub column: Vec<(String, String)>,
     /// What the coordinates are: plane, lonlat or EPSG:N
-    #[arg(long, value_name = "SYSTEM", value_parser = Coordinates::named, help_heading = "Reading")]
-    pub crs: Option<Coordinates>,
+    #[arg(long, value_name = "SYSTEM", help_heading = "Reading")]
+    pub crs: Option<String>,
     /// The decimal mark, where a table leaves it open
     #[arg(long, value_name = "MARK", value_parser = Decimal::parser(), help_heading = "Reading")]
     pub decimal: Option<Decimal>,
+    /// The code page of a text file, such as gbk, shift_jis, windows-1250 or cp850
+    #[arg(long, value_name = "NAME", help_heading = "Reading")]
+    pub encoding: Option<String>,
     /// The sheet of a workbook
     #[arg(long, value_name = "NAME", help_heading = "Reading")]
     pub sheet: Option<String>,
@@ -162,9 +162,12 @@ pub(super) struct Search {
     /// The LP engine [default: simplex]
     #[arg(long, value_name = "ENGINE", value_parser = LpEngine::parser())]
     pub lp: Option<LpEngine>,
-    /// Stop after S seconds
+    /// Stop after S seconds; in a sweep or a frontier, stop each solve
     #[arg(long, value_name = "S", value_parser = values::seconds, allow_hyphen_values = true)]
     pub time_limit: Option<std::time::Duration>,
+    /// Stop the whole run after S seconds, and keep what is finished
+    #[arg(long, value_name = "S", value_parser = values::seconds, allow_hyphen_values = true)]
+    pub total_time_limit: Option<std::time::Duration>,
     /// Stop after N nodes
     #[arg(long, value_name = "N", allow_hyphen_values = true)]
     pub node_limit: Option<u64>,
@@ -214,7 +217,7 @@ pub(super) struct Output {
 #[derive(Args)]
 pub(super) struct Solve {
     #[command(flatten)]
-    pub input: Input,
+    pub input: SiteFiles,
     #[command(flatten)]
     pub prices: Prices,
     #[command(flatten)]
@@ -243,7 +246,7 @@ pub(super) struct Solve {
 #[derive(Args)]
 pub(super) struct Verify {
     #[command(flatten)]
-    pub input: Input,
+    pub input: SiteFiles,
     /// The proof that solve --certificate wrote
     pub certificate: PathBuf,
     /// Print the verdict as one JSON object
@@ -258,7 +261,7 @@ pub(super) struct Verify {
 #[derive(Args)]
 pub(super) struct Evaluate {
     #[command(flatten)]
-    pub input: Input,
+    pub input: SiteFiles,
     /// A JSON result, or a table with from,to
     pub layout: PathBuf,
     #[command(flatten)]
@@ -272,7 +275,7 @@ pub(super) struct Evaluate {
 #[derive(Args)]
 pub(super) struct Sweep {
     #[command(flatten)]
-    pub input: Input,
+    pub input: SiteFiles,
     /// The prices to try, as cable:trench
     #[arg(long, value_name = "G:T,…", value_delimiter = ',', value_parser = values::two_numbers, default_value = "2:4,4:4,4:2", allow_hyphen_values = true)]
     pub prices: Vec<(f64, f64)>,
@@ -293,7 +296,7 @@ pub(super) struct Sweep {
 #[derive(Args)]
 pub(super) struct Frontier {
     #[command(flatten)]
-    pub input: Input,
+    pub input: SiteFiles,
     /// The ratios of trench price to cable price
     #[arg(long, value_name = "LOW:HIGH", value_parser = values::two_numbers, default_value = "0:inf", allow_hyphen_values = true)]
     pub range: (f64, f64),
@@ -319,7 +322,7 @@ pub(super) struct View {
 #[derive(Args)]
 pub(super) struct Convert {
     #[command(flatten)]
-    pub input: Input,
+    pub input: SiteFiles,
     /// Write .csv, .mps or .lp; repeatable
     #[arg(short, long, value_name = "FILE", required = true)]
     pub output: Vec<PathBuf>,
@@ -338,11 +341,34 @@ pub(super) struct Convert {
     pub network: Network,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub(super) enum Kind {
+    /// Points spread evenly over a square, with the root in the middle
+    Uniform,
+    /// Points in round clusters
+    Clustered,
+    /// A square grid with the root in a corner: many ties
+    Grid,
+    /// An edge list with unrelated cable and trench weights from 1 to 100
+    RandomWeight,
+}
+
+impl From<Kind> for InstanceKind {
+    fn from(kind: Kind) -> Self {
+        match kind {
+            Kind::Uniform => Self::Uniform,
+            Kind::Clustered => Self::Clustered,
+            Kind::Grid => Self::Grid,
+            Kind::RandomWeight => Self::RandomWeight,
+        }
+    }
+}
+
 #[derive(Args)]
 pub(super) struct Generate {
     /// The kind of instance
     #[arg(default_value = "uniform")]
-    pub kind: Shape,
+    pub kind: Kind,
     /// How many points, the root included
     #[arg(short = 'n', long, value_name = "N", default_value_t = 100)]
     pub points: usize,

@@ -1,171 +1,236 @@
 //! What each command does.
 
-use super::arguments::{self, Arguments, Prices, Search};
-use super::files;
-use super::messages::ProgressLine;
-use super::settings::GivenLayout;
-use crate::control::Watch;
-use crate::error::{Error, Result, bad_input};
-use crate::report::milp::Milp;
-use crate::report::{self, Format, Report};
-use crate::site::Frame;
-use crate::trace::Trace;
-use crate::{Cancel, ErrorKind, Formulation, Method, Options, Outcome, Problem, Scenario, Solver, study};
-use std::io::Write;
+use super::arguments::{self, Arguments, Prices};
+use super::messages::{ProgressLine, print};
+use super::settings::{input, open_certificate};
+use super::supervisor::Supervisor;
+use cabletrench::{
+    Error, ErrorKind, Format, Input, LayoutFile, Options, OutputFile, Report, Scenario, Solver, Trace, Watch,
+};
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 use std::time::Instant;
 
-/// What the commands that can be interrupted share.
+type Done = Result<(), Error>;
+
 pub(super) struct Run {
-    pub started: Instant,
-    pub cancel: Cancel,
+    started: Instant,
+    pub supervisor: Supervisor,
+}
+
+/// Each output with its format. They are checked, with the `other_outputs`, before any long work.
+fn checked_outputs<'a>(
+    outputs: &'a [PathBuf],
+    allowed: &[Format],
+    other_outputs: &[&Path],
+    inputs: &[Input],
+) -> Result<Vec<(&'a Path, Format)>, Error> {
+    let mut checked = Vec::new();
+    for path in outputs {
+        checked.push((path.as_path(), Format::of(path, allowed)?));
+    }
+    let all: Vec<&Path> = checked.iter().map(|output| output.0).chain(other_outputs.iter().copied()).collect();
+    OutputFile::check(&all, inputs)?;
+    Ok(checked)
 }
 
 impl Run {
-    fn options(&self, search: &Search) -> Options {
-        let mut options = search.options().cancel(&self.cancel);
-        options.started = Some(self.started);
-        options
+    pub fn new() -> Self {
+        Self { started: Instant::now(), supervisor: Supervisor::default() }
     }
 
-    /// From here on, Ctrl-C asks for the best result so far.
-    fn catch_interrupts(&self) {
-        let cancel = self.cancel.clone();
-        if let Err(cause) = ctrlc::set_handler(move || cancel.cancel()) {
-            log::warn!("Ctrl-C will end the run with no result: {cause}");
-        }
-    }
-
-    pub fn solve(&self, given: &arguments::Solve) -> Result<()> {
-        let mut scenario = given.network.scenario(&given.prices, Scenario::new());
-        scenario.check()?;
-        let mut options = self.options(&given.search).relaxation_only(given.relaxation);
+    /// Starts to heed signals and the limits of `options`.
+    fn begin(&self, options: Options) -> (Options, Watch) {
+        let options = options.cancel(&self.supervisor.cancel).started(self.started);
+        self.supervisor.start(options.watch());
         let watch = options.watch();
-        let outputs = files::formats(&given.output.output, Format::RESULT)?;
-        files::check_outputs(
-            given.output.output.iter().chain(&given.certificate).chain(&given.trace),
-            given.input.paths(),
-        )?;
-        let mut start = given.start.as_deref().map(|path| GivenLayout::read(path, &watch)).transpose()?;
-        let site = given.input.site(&watch, || self.catch_interrupts())?;
+        (options, watch)
+    }
+
+    /// Writes each file. One that fails does not cost the others.
+    fn save(&self, report: &Report, outputs: &[(&Path, Format)]) -> Done {
+        let save_one = |&(path, format): &(&Path, Format)| {
+            let mut file = self.supervisor.create(path)?;
+            report.write(format, &mut file)?;
+            file.finish()
+        };
+        outputs.iter().map(save_one).fold(Ok(()), Result::and)
+    }
+
+    /// Prints the report and writes its files.
+    fn deliver(&self, report: &Report, as_json: bool, outputs: &[(&Path, Format)]) -> Done {
+        let printed = report.render(if as_json { Format::Json } else { Format::Text }).and_then(|text| print(&text));
+        let saved = self.save(report, outputs);
+        // After a hang-up there is no terminal to print to.
+        if self.supervisor.cancel.is_cancelled() { saved } else { printed.and(saved) }
+    }
+
+    pub fn solve(&self, given: &arguments::Solve) -> Done {
+        let (mut options, watch) = self.begin(given.search.options().relaxation_only(given.relaxation));
+        let mut scenario = given.network.scenario(&given.prices, Scenario::new())?;
+        let records: Vec<&Path> = [&given.certificate, &given.trace].into_iter().flatten().map(PathBuf::as_path).collect();
+        let outputs = checked_outputs(&given.output.output, Format::OUTCOME, &records, &given.input.inputs(given.start.as_deref()))?;
+        let read_start = |path| LayoutFile::read(&input(path), &given.input.options()?, &watch);
+        let mut start = given.start.as_deref().map(read_start).transpose()?;
+        let site = given.input.site(&watch)?;
         if let Some(start) = start.as_mut().filter(|_| given.network.proposes_forks()) {
-            start.adopt_forks(&site, &mut scenario)?;
+            scenario = start.adopt_forks(&site, scenario)?;
         }
         let mut problem = site.problem_within(&scenario, &watch)?;
-        log::debug!(
-            "{} points and {} edges after {:.4} s",
-            problem.vertex_count(),
-            problem.edge_count(),
-            watch.seconds()
-        );
-        let frame = Frame::of(&site)?;
-        outputs.iter().try_for_each(|(_, format)| format.check(&frame, &problem))?;
-        options.start = start.map(|start| start.evaluate(&problem)).transpose()?;
-        if given.network.proposes_forks() {
-            let (larger, layout) = study::with_forks(&site, problem, &options, &watch)?;
-            (problem, options.start) = (larger, Some(layout));
+        for (_, format) in &outputs {
+            format.check(&site, &problem)?;
         }
-        let outcome = with_certificate(given.certificate.as_deref(), |certificate| {
-            let mut progress = ProgressLine::new();
-            let mut trace = given.trace.as_deref().map(files::create).transpose()?;
-            let mut solver = Solver::new(&problem, &options).observer(&mut progress);
-            if let Some(certificate) = certificate {
-                solver = solver.certificate(certificate);
-            }
-            if let Some(trace) = &mut trace {
-                solver = solver.trace(trace, given.trace_detail).outlines(site.outlines(&frame));
-            }
-            solver.run()
-        })?;
-        let report = Report::new(&site, &frame, &problem, &outcome);
-        files::deliver(given.output.json, &outputs, |format| report.render(format))
+        if let Some(start) = start {
+            options = options.start(start.evaluate(&problem)?);
+        }
+        let mut certificate = given.certificate.as_deref().map(|path| self.supervisor.create(path)).transpose()?;
+        let mut trace = given.trace.as_deref().map(OutputFile::growing);
+
+        self.supervisor.expect_result();
+        log::debug!("{} points and {} edges after {:.4} s", problem.vertex_count(), problem.edge_count(), watch.seconds());
+        if given.network.proposes_forks() {
+            let (larger, layout) = cabletrench::propose_forks(&site, &problem, &options)?;
+            (problem, options) = (larger, options.start(layout));
+        }
+        let mut progress = ProgressLine::new();
+        let mut solver = Solver::new(&problem, &options).observer(&mut progress);
+        if let Some(certificate) = &mut certificate {
+            solver = solver.certificate(certificate);
+        }
+        if let Some(trace) = &mut trace {
+            solver = solver.trace(trace, given.trace_detail).obstacles_of(&site);
+        }
+        let outcome = solver.run()?;
+        drop(progress);
+
+        let recorded = [certificate, trace].into_iter().flatten().map(OutputFile::finish).fold(Ok(()), Result::and);
+        self.deliver(&Report::of_outcome(&site, &problem, &outcome)?, given.output.json, &outputs).and(recorded)
     }
 
-    pub fn sweep(&self, given: &arguments::Sweep) -> Result<()> {
+    pub fn sweep(&self, given: &arguments::Sweep) -> Done {
+        let (options, watch) = self.begin(given.search.options());
         given.network.refuse_forks("sweep")?;
-        let scenario = given.network.scenario(&Prices::default(), Scenario::new());
-        let mut grid: Vec<Scenario> = Vec::new();
-        for (&soft, &(cable, trench)) in
-            given.soft_cost.iter().flat_map(|soft| given.prices.iter().map(move |prices| (soft, prices)))
-        {
-            let priced = scenario.clone().cable_cost(cable).trench_cost(trench).soft_cost(soft);
-            priced.check().map_err(|error| error.at(format_args!("--prices {cable}:{trench}")))?;
-            if grid.contains(&priced) {
-                bad_input!("the scenario {cable}:{trench} at soft cost {soft} comes twice; list each value once");
-            }
-            grid.push(priced);
+        let scenario = given.network.scenario(&Prices::default(), Scenario::new())?;
+        let proof_at = |prices| given.certificate.as_deref().map(|path| scenario_path(path, prices));
+        let mut proofs = Vec::new();
+        for &soft in &given.soft_cost {
+            proofs.extend(given.prices.iter().filter_map(|&(cable, trench)| proof_at((cable, trench, soft))));
         }
-        let proof_of = |scenario: &Scenario| given.certificate.as_deref().map(|path| scenario_path(path, scenario));
-        let proofs: Vec<PathBuf> = grid.iter().filter_map(proof_of).collect();
-        let outputs = files::formats(&given.output.output, Format::STUDY)?;
-        files::check_outputs(given.output.output.iter().chain(&proofs), given.input.paths())?;
-        let options = self.options(&given.search);
-        let (site, problem) = self.prepare_study(&given.input, &scenario, &options)?;
-        let sweep = study::sweep(&problem, &given.prices, &given.soft_cost, &options, |problem, options| {
-            let outcome = with_certificate(proof_of(&problem.scenario).as_deref(), |certificate| {
-                certificate
-                    .into_iter()
-                    .fold(Solver::new(problem, options), |solver, output| solver.certificate(output))
-                    .run()
-            })?;
-            let scenario = &problem.scenario;
-            log::info!(
-                "{}:{} at soft cost {}: {}, {}",
-                scenario.cable_cost,
-                scenario.trench_cost,
-                scenario.soft_cost,
-                outcome.status,
-                report::figure(outcome.layout.cost)
-            );
+        // A scenario that comes twice has an error of its own.
+        proofs.sort();
+        proofs.dedup();
+        let proofs: Vec<&Path> = proofs.iter().map(PathBuf::as_path).collect();
+        let outputs = checked_outputs(&given.output.output, Format::STUDY, &proofs, &given.input.inputs(None))?;
+        let site = given.input.site(&watch)?;
+        let problem = site.problem_within(&scenario, &watch)?;
+
+        self.supervisor.expect_result();
+        let recorded = Mutex::new(Ok(()));
+        let sweep = cabletrench::sweep_with(&problem, &given.prices, &given.soft_cost, &options, |problem, options| {
+            let Some(path) = proof_at(problem.prices()) else { return cabletrench::solve(problem, options) };
+            let mut certificate = self.supervisor.create(&path)?;
+            let outcome = Solver::new(problem, options).certificate(&mut certificate).run()?;
+            if let (Err(error), Ok(mut recorded)) = (certificate.finish(), recorded.lock()) {
+                *recorded = Err(error);
+            }
             Ok(outcome)
         })?;
-        let frame = Frame::of(&site)?;
-        files::deliver(given.output.json, &outputs, |format| Ok(report::study::sweep(&site, &frame, &sweep, format)))
+        self.deliver(&Report::of_sweep(&site, &sweep)?, given.output.json, &outputs).and(recorded.into_inner().unwrap_or(Ok(())))
     }
 
-    pub fn frontier(&self, given: &arguments::Frontier) -> Result<()> {
+    pub fn frontier(&self, given: &arguments::Frontier) -> Done {
+        let (options, watch) = self.begin(given.search.options());
         given.network.refuse_forks("frontier")?;
-        let scenario = given.network.scenario(&given.prices, Scenario::new());
+        let scenario = given.network.scenario(&given.prices, Scenario::new())?;
         if given.prices.trench_cost.is_some() {
             log::warn!("the frontier covers every trench price in --range, so --trench-cost is not used");
         }
-        let outputs = files::formats(&given.output.output, Format::STUDY)?;
-        files::check_outputs(&given.output.output, given.input.paths())?;
-        let options = self.options(&given.search);
-        let (site, problem) = self.prepare_study(&given.input, &scenario, &options)?;
-        let frontier = study::frontier(&problem, given.range, &options)?;
-        let frame = Frame::of(&site)?;
-        files::deliver(given.output.json, &outputs, |format| {
-            Ok(report::study::frontier(&site, &frame, &frontier, format))
-        })
+        let outputs = checked_outputs(&given.output.output, Format::STUDY, &[], &given.input.inputs(None))?;
+        let site = given.input.site(&watch)?;
+        let problem = site.problem_within(&scenario, &watch)?;
+
+        self.supervisor.expect_result();
+        let frontier = cabletrench::frontier(&problem, given.range, &options)?;
+        self.deliver(&Report::of_frontier(&site, &frontier)?, given.output.json, &outputs)
     }
 
-    fn prepare_study(
-        &self,
-        input: &arguments::Input,
-        scenario: &Scenario,
-        options: &Options,
-    ) -> Result<(crate::Site, Problem)> {
-        let watch = options.watch();
-        let site = input.site(&watch, || self.catch_interrupts())?;
-        let problem = site.problem_within(scenario, &watch)?;
-        Ok((site, problem))
+    pub fn verify(&self, given: &arguments::Verify) -> Done {
+        let (_, watch) = self.begin(Options::new());
+        let site = given.input.site(&watch)?;
+        let scenario = given.network.recorded_in(&given.prices, &given.certificate)?;
+        let problem = site.problem_within(&scenario, &watch).map_err(|error| match error.kind() {
+            ErrorKind::Infeasible => Error::new(ErrorKind::Rejected, format!("the proof's options leave no layout: {error}")),
+            _ => error,
+        })?;
+        let verdict = cabletrench::verify(&problem, open_certificate(&given.certificate)?);
+        let verdict = verdict.map_err(|error| error.in_file(given.certificate.display()))?;
+        self.deliver(&Report::of_verdict(&site, &problem, &verdict), given.json, &[])
     }
-}
 
-fn with_certificate(
-    path: Option<&Path>,
-    solve: impl FnOnce(Option<&mut dyn Write>) -> Result<Outcome>,
-) -> Result<Outcome> {
-    match path {
-        Some(path) => files::write_with(path, |output| solve(Some(output))),
-        None => solve(None),
+    pub fn evaluate(&self, given: &arguments::Evaluate) -> Done {
+        let (_, watch) = self.begin(Options::new());
+        let mut scenario = given.network.scenario(&given.prices, Scenario::new())?;
+        let outputs = checked_outputs(&given.output.output, Format::OUTCOME, &[], &given.input.inputs(Some(&given.layout)))?;
+        let site = given.input.site(&watch)?;
+        let mut layout = LayoutFile::read(&input(&given.layout), &given.input.options()?, &watch)?;
+        if given.network.proposes_forks() {
+            scenario = layout.adopt_forks(&site, scenario)?;
+        }
+        let problem = site.problem_within(&scenario, &watch)?;
+        for (_, format) in &outputs {
+            format.check(&site, &problem)?;
+        }
+        let mut outcome = cabletrench::assess(&problem, layout.evaluate(&problem)?)?;
+        outcome.seconds = watch.seconds();
+        self.deliver(&Report::of_outcome(&site, &problem, &outcome)?, given.output.json, &outputs)
+    }
+
+    pub fn view(&self, given: &arguments::View) -> Done {
+        let (_, watch) = self.begin(Options::new());
+        let outputs = checked_outputs(&given.output, Format::TRACE, &[], &[input(&given.trace)])?;
+        let trace = Trace::read(&input(&given.trace), &watch)?;
+        let report = Report::of_trace(&trace);
+        if outputs.is_empty() {
+            return print(&report.render(Format::Text)?);
+        }
+        if !trace.is_complete() {
+            log::warn!("the trace is cut off; showing the search up to that point");
+        }
+        self.save(&report, &outputs)
+    }
+
+    pub fn convert(&self, given: &arguments::Convert) -> Done {
+        let (_, watch) = self.begin(Options::new());
+        let scenario = match &given.certificate {
+            Some(certificate) => given.network.recorded_in(&given.prices, certificate)?,
+            None => {
+                given.network.refuse_forks("convert without --certificate")?;
+                given.network.scenario(&given.prices, Scenario::new())?
+            }
+        };
+        let outputs = checked_outputs(&given.output, Format::MODEL, &[], &given.input.inputs(given.certificate.as_deref()))?;
+        let problem = given.input.site(&watch)?.problem_within(&scenario, &watch)?;
+        self.save(&Report::of_model(&problem, given.formulation, given.drop_dominated)?, &outputs)
+    }
+
+    pub fn generate(&self, given: &arguments::Generate) -> Done {
+        self.begin(Options::new());
+        let write = |output: &mut dyn std::io::Write| cabletrench::generate(given.kind.into(), given.points, given.edges, given.seed, output);
+        let Some(path) = &given.output else {
+            let mut text = Vec::new();
+            write(&mut text)?;
+            return print(&String::from_utf8_lossy(&text));
+        };
+        Format::of(path, &[Format::Csv])?;
+        let mut file = self.supervisor.create(path)?;
+        write(&mut file)?;
+        file.finish()
     }
 }
 
 /// `proof.jsonl.gz` becomes `proof-2-4-10.jsonl.gz`.
-fn scenario_path(path: &Path, scenario: &Scenario) -> PathBuf {
-    let tag = format!("-{}-{}-{}", scenario.cable_cost, scenario.trench_cost, scenario.soft_cost);
+fn scenario_path(path: &Path, (cable, trench, soft): (f64, f64, f64)) -> PathBuf {
+    let tag = format!("-{cable}-{trench}-{soft}");
     if path.is_dir() {
         return path.join(format!("proof{tag}.jsonl.gz"));
     }
@@ -174,104 +239,8 @@ fn scenario_path(path: &Path, scenario: &Scenario) -> PathBuf {
     path.with_file_name(format!("{stem}{tag}{extensions}"))
 }
 
-pub(super) fn verify(given: &arguments::Verify) -> Result<()> {
-    let site = given.input.site(&Watch::unlimited(), || ())?;
-    let scenario = given.network.recorded_in(&given.prices, &given.certificate)?;
-    let problem = site.problem(&scenario).map_err(|error| match error.kind() {
-        ErrorKind::Infeasible => Error::rejected(format!("the proof's options leave no layout: {error}")),
-        _ => error,
-    })?;
-    let verdict = crate::verify(&problem, files::open(&given.certificate)?)
-        .map_err(|error| error.at(given.certificate.display()))?;
-    files::print(&if given.json {
-        report::verdict_json(&problem, &verdict)
-    } else {
-        report::verdict_text(&problem, &verdict)
-    })
-}
-
-pub(super) fn evaluate(given: &arguments::Evaluate) -> Result<()> {
-    let watch = Watch::unlimited();
-    let mut scenario = given.network.scenario(&given.prices, Scenario::new());
-    let outputs = files::formats(&given.output.output, Format::RESULT)?;
-    files::check_outputs(&given.output.output, given.input.paths().chain([&given.layout]))?;
-    let site = given.input.site(&watch, || ())?;
-    let mut layout = GivenLayout::read(&given.layout, &watch)?;
-    if given.network.proposes_forks() {
-        layout.adopt_forks(&site, &mut scenario)?;
-    }
-    let (problem, frame) = (site.problem(&scenario)?, Frame::of(&site)?);
-    outputs.iter().try_for_each(|(_, format)| format.check(&frame, &problem))?;
-    let layout = layout.evaluate(&problem)?;
-    // The quickest method supplies a valid bound to set beside the cost.
-    let bounded = crate::solve(&problem, &Options::new().method(Method::ModPrim))?;
-    let outcome =
-        Outcome { lower_bound: bounded.lower_bound.min(layout.cost), layout, seconds: watch.seconds(), ..bounded };
-    let report = Report::new(&site, &frame, &problem, &outcome);
-    files::deliver(given.output.json, &outputs, |format| report.render(format))
-}
-
-pub(super) fn view(given: &arguments::View) -> Result<()> {
-    let outputs = files::formats(&given.output, Format::TRACE)?;
-    files::check_outputs(&given.output, [&given.trace])?;
-    let name = files::name(&given.trace);
-    let trace = Trace::read(&files::read(&given.trace, &Watch::unlimited())?).map_err(|error| error.at(&name))?;
-    if outputs.is_empty() {
-        return files::print(&report::story::text(&trace));
-    }
-    if !trace.is_complete {
-        log::warn!("{name} is cut off; showing the search up to that point");
-    }
-    outputs.into_iter().try_for_each(|(path, format)| {
-        let text = match format {
-            Format::Html => report::viewer::viewer(
-                &trace,
-                &given.trace.file_name().map_or(name.clone(), |name| name.to_string_lossy().into()),
-            ),
-            Format::Dot => report::search_tree::dot(&trace),
-            Format::Vbc => report::search_tree::vbc(&trace),
-            _ => report::story::text(&trace),
-        };
-        files::write(path, &text)
-    })
-}
-
-pub(super) fn convert(given: &arguments::Convert) -> Result<()> {
-    let scenario = match &given.certificate {
-        Some(certificate) => given.network.recorded_in(&given.prices, certificate)?,
-        None => given
-            .network
-            .refuse_forks("convert without --certificate")
-            .map(|()| given.network.scenario(&given.prices, Scenario::new()))?,
-    };
-    if given.drop_dominated && given.formulation != Formulation::Directed {
-        bad_input!("--drop-dominated applies to the directed formulation only; leave one of them out");
-    }
-    let outputs = files::formats(&given.output, Format::MODEL)?;
-    files::check_outputs(&given.output, given.input.paths().chain(&given.certificate))?;
-    let problem = given.input.site(&Watch::unlimited(), || ())?.problem(&scenario)?;
-    outputs.into_iter().try_for_each(|(path, format)| {
-        files::write_with(path, |output| match format {
-            Format::Csv => report::graph::write(&problem, output)
-                .map_err(|cause| Error::io(format_args!("write {}", path.display()), cause)),
-            _ => Milp::new(&problem, given.formulation, given.drop_dominated)?.write(format == Format::Mps, output),
-        })
-    })
-}
-
-pub(super) fn generate(given: &arguments::Generate) -> Result<()> {
-    let write = |output: &mut dyn Write| study::generate(given.kind, given.points, given.edges, given.seed, output);
-    if let Some(path) = &given.output {
-        Format::of(path, &[Format::Csv])?;
-        return files::write_with(path, write);
-    }
-    let mut text = Vec::new();
-    write(&mut text)?;
-    files::print(&String::from_utf8_lossy(&text))
-}
-
-pub(super) fn completions(shell: clap_complete::Shell) -> Result<()> {
+pub(super) fn completions(shell: clap_complete::Shell) -> Done {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut <Arguments as clap::CommandFactory>::command(), "cabletrench", &mut script);
-    files::print(&String::from_utf8_lossy(&script))
+    print(&String::from_utf8_lossy(&script))
 }

@@ -1,12 +1,26 @@
-//! Standard error: log lines, and a progress line on a terminal.
+//! What the command prints: results, errors, log lines, and a progress line on a terminal.
 
-use crate::error::printable;
-use crate::report::figure;
-use crate::solver::{Observer, Progress, relative_gap};
+use cabletrench::{Error, ErrorKind, LpEngine, Observer, Progress};
 use log::{Level, LevelFilter};
 use std::io::{IsTerminal, Write};
 
 const CLEAR_LINE: &str = "\r\x1b[K";
+
+/// A reader that has gone away, such as `head`, is no error.
+pub(super) fn print(text: &str) -> Result<(), Error> {
+    let mut output = std::io::stdout().lock();
+    match output.write_all(text.as_bytes()).and_then(|()| output.flush()) {
+        Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Error::new(ErrorKind::Io, format!("cannot write to standard output: {cause}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub(super) fn print_error(error: &Error) {
+    let word = if error.kind() == ErrorKind::Rejected { "rejected" } else { "error" };
+    _ = writeln!(std::io::stderr(), "{word}: {error}");
+}
 
 pub(super) fn start_logging(verbose: u8, quiet: bool) {
     let mut logger = env_logger::Builder::new();
@@ -21,18 +35,14 @@ pub(super) fn start_logging(verbose: u8, quiet: bool) {
             .parse_default_env();
     }
     logger.format(|output, record| {
-        writeln!(
-            output,
-            "{}{}",
-            if record.level() <= Level::Warn { "warning: " } else { "" },
-            printable(&record.args().to_string())
-        )
+        let prefix = if record.level() <= Level::Warn { "warning: " } else { "" };
+        writeln!(output, "{prefix}{}", record.args())
     });
     logger.init();
     // The solver recovers from minilp's panics, so they are no news.
     let usual = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        if std::thread::current().name() == Some(crate::lp::MINILP_THREAD) {
+        if std::thread::current().name() == Some(LpEngine::MINILP_THREAD) {
             log::debug!("minilp failed, and the search goes on without that LP")
         } else {
             usual(panic)
@@ -62,15 +72,11 @@ impl Observer for ProgressLine {
         let interval = if self.redraws { 0.1 } else { (self.shown_at / 4.0).clamp(1.0, 30.0) };
         if progress.seconds >= self.shown_at + interval {
             self.shown_at = progress.seconds;
-            let gap = 100.0 * relative_gap(progress.cost, progress.lower_bound);
-            let line = format!(
-                "{:.1} s  best {}  bound {}  gap {gap:.4}%  nodes {}",
-                progress.seconds,
-                figure(progress.cost),
-                figure(progress.lower_bound),
-                progress.nodes
-            );
-            if self.redraws { _ = write!(std::io::stderr(), "{CLEAR_LINE}{line}") } else { log::info!("{line}") }
+            if self.redraws {
+                _ = write!(std::io::stderr(), "{CLEAR_LINE}{progress}");
+            } else {
+                log::info!("{progress}");
+            }
         }
     }
 }

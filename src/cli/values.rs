@@ -1,7 +1,6 @@
 //! Parsers for the values of options.
 
-use crate::formats::{Decimal, Field};
-use crate::{Branching, Formulation, LpEngine, Method, NodeOrder, Technique, TraceDetail};
+use cabletrench::{Branching, Decimal, Formulation, LpEngine, Method, NodeOrder, Technique, TraceDetail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::time::Duration;
 
@@ -43,10 +42,9 @@ choices! {
     Decimal { "point" => Point, "comma" => Comma }
 }
 
-pub(super) fn column(text: &str) -> Result<(Field, String), String> {
+pub(super) fn column(text: &str) -> Result<(String, String), &'static str> {
     let (field, header) = text.split_once('=').ok_or("write it as FIELD=HEADER, such as x=Easting")?;
-    let fields = "name, x, y, lon, lat, role, cables, opening_cost, zone, from, to, cable, trench, length or status";
-    Ok((Field::spelled(field).ok_or(format!("the field must be {fields}"))?.0, header.trim().to_owned()))
+    Ok((field.to_owned(), header.to_owned()))
 }
 
 /// Two names, quoted as in CSV if they hold a comma.

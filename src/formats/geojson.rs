@@ -1,47 +1,56 @@
 //! GeoJSON, with the `crs` member that GIS tools still write.
 
-use super::ReadOptions;
-use super::features::{Feature, Geometry, Spellings};
+use super::features::{Features, Geometry, OWN_ID};
+use super::{ReadOptions, foreign};
+use crate::control::Watch;
 use crate::error::{Error, Result, bad_input, quoted};
 use crate::site::{Coordinates, Site};
 use serde_json::Value;
 
-pub(super) fn read(text: &str, options: &ReadOptions) -> Result<Site> {
+/// Other kinds of JSON give themselves away within this many bytes.
+const TELLING_BYTES: usize = 4096;
+
+pub(super) fn read(text: &str, options: &ReadOptions, watch: &Watch) -> Result<Site> {
+    options.warn_of_idle(&["--decimal", "--sheet"], "GeoJSON");
+    let start = String::from_utf8_lossy(&text.as_bytes()[..text.len().min(TELLING_BYTES)]);
+    let refusal = |reason: String| foreign::json(&start).unwrap_or_else(|| Error::input(reason));
     let document: Value = serde_json::from_str(text)
-        .map_err(|cause| Error::input(format!("it is not valid JSON ({cause}); mend it there or export it again")))?;
-    let mut site = Site::new();
-    site.coordinates = match (&document["crs"], options.coordinates) {
-        (Value::Null, given) => given.unwrap_or(Coordinates::LonLat),
-        (crs, given) => {
-            let code = || crs["properties"]["code"].as_u64().map(|code| format!("EPSG:{code}"));
-            let name = crs["properties"]["name"].as_str().or(crs.as_str()).map(str::to_owned).or_else(code);
-            given.map_or_else(|| Coordinates::named(&name.unwrap_or_else(|| crs.to_string())), Ok)?
-        }
-    };
-    let features = match (document["type"].as_str(), &document["features"]) {
+        .map_err(|cause| refusal(format!("it is not valid JSON ({cause}); mend it there or export it again")))?;
+    let listed = match (document["type"].as_str(), &document["features"]) {
         (Some("FeatureCollection"), Value::Array(features)) => &features[..],
-        (Some(kind), _) if kind != "FeatureCollection" => std::slice::from_ref(&document),
-        _ => bad_input!("it is JSON but not GeoJSON; it needs the `type` FeatureCollection and a list of `features`"),
+        (Some(kind), _) if kind != "FeatureCollection" && kind != "Topology" => std::slice::from_ref(&document),
+        _ => return Err(refusal("it is JSON but not GeoJSON; it needs the `type` FeatureCollection and a list of `features`".into())),
     };
-    let mut spellings = Spellings::new();
-    for (number, given) in (1..).zip(features) {
-        let id = given.get("id").map(|id| ("identifier", id));
-        let properties =
-            given["properties"].as_object().into_iter().flatten().map(|(key, value)| (key.as_str(), value)).chain(id);
-        let mut feature =
-            Feature::new(properties.filter_map(|(key, value)| Some((key, as_text(value)?))), &mut spellings);
+    let mut features = Features::new(&options.columns)?;
+    for (number, given) in (1..).zip(listed) {
+        watch.poll(number, "reading")?;
+        let place = format!("feature {number}");
         let geometry = if given["type"] == "Feature" { &given["geometry"] } else { given };
-        let found = if given.get("crs").is_some_and(|crs| *crs != document["crs"])
-            || (geometry.get("crs").is_some_and(|crs| *crs != document["crs"]))
-        {
-            Err(Error::input("it has a `crs` of its own; state one for the whole file"))
-        } else {
-            collect(geometry, &mut feature.geometries)
-        };
-        found.map_err(|error| error.at(format_args!("feature {number}")))?;
-        feature.add_to(&mut site, "feature", number)?;
+        if [given, geometry].iter().any(|object| object.get("crs").is_some_and(|crs| *crs != document["crs"])) {
+            return Err(Error::input("it has a `crs` of its own; state one for the whole file").at(place));
+        }
+        let mut geometries = Vec::new();
+        collect(geometry, &mut geometries).map_err(|error| error.at(&place))?;
+        let properties = given["properties"].as_object().into_iter().flatten().map(|(key, value)| (key.as_str(), value));
+        let properties = properties.chain(given.get("id").map(|id| (OWN_ID, id)));
+        features.add(place, properties.map(|(key, value)| (key, as_text(value).unwrap_or_default())), geometries)?;
     }
+    let mut site = features.finish()?;
+    site.is_crs_assumed = document["crs"].is_null();
+    site.coordinates = match options.coordinates {
+        Some(given) => given,
+        None if site.is_crs_assumed => Coordinates::LonLat,
+        None => stated(&document["crs"]).map_err(|error| error.at("its `crs`").noting("--crs overrules the file"))?,
+    };
     Ok(site)
+}
+
+fn stated(crs: &Value) -> Result<Coordinates> {
+    match (crs["properties"]["name"].as_str().or(crs.as_str()), crs["properties"]["code"].as_u64()) {
+        (Some(name), _) => Coordinates::named(name),
+        (None, Some(code)) => Coordinates::named(&format!("EPSG:{code}")),
+        (None, None) => Coordinates::named(&crs.to_string()),
+    }
 }
 
 fn as_text(value: &Value) -> Option<String> {

@@ -1,49 +1,85 @@
 //! A layout that the user gives: a JSON result, or a table with `from` and `to`.
 
-use super::columns::Field;
 use super::table::Table;
-use super::text::{decode, unguarded};
+use super::text::decode_beside;
+use super::{Input, ReadOptions};
+use crate::control::Watch;
 use crate::error::{Error, Result, bad_input};
+use crate::problem::{Layout, Problem, Scenario};
+use crate::site::{Frame, Site, fork_name};
 use serde_json::Value;
+use std::collections::HashMap;
 
-/// The pairs of names that trenches join, and the positions that a JSON result gives its junctions.
-type Listed = (Vec<(String, String)>, Vec<(String, [f64; 2])>);
+/// A layout as a file lists it, not yet checked against a site.
+#[derive(Clone, Debug, Default)]
+pub struct LayoutFile {
+    name: Option<String>,
+    /// The names that each trench joins.
+    pairs: Vec<(String, String)>,
+    /// The positions that a JSON result gives its junctions.
+    junctions: Vec<(String, [f64; 2])>,
+}
 
-pub(crate) fn read_layout(bytes: &[u8]) -> Result<Listed> {
-    let text = decode(bytes)?;
-    let mut pairs = Vec::new();
-    if text.trim_start().starts_with('{') {
-        let result: Value = serde_json::from_str(&text).map_err(|cause| {
-            Error::input(format!("it is not valid JSON ({cause}); write it again with -o result.json"))
+impl LayoutFile {
+    /// Reads a JSON result, or a table with `from` and `to`. Of the site's `options`, only the encoding matters.
+    pub fn read(input: &Input, options: &ReadOptions, watch: &Watch) -> Result<Self> {
+        let listed = input.parsed(watch, |bytes| {
+            let text = decode_beside(bytes, options.encoding)?;
+            if text.trim_start().starts_with('{') {
+                return Self::of_result(&text);
+            }
+            match Table::in_text(&text, &[]).and_then(|table| table.pairs(watch)) {
+                Some(pairs) => Ok(Self { pairs: pairs?, ..Self::default() }),
+                None => bad_input!("it has no header with `from` and `to`; give such a table, or a JSON result"),
+            }
         })?;
+        Ok(Self { name: input.name(), ..listed })
+    }
+
+    fn of_result(text: &str) -> Result<Self> {
+        let result: Value = serde_json::from_str(text)
+            .map_err(|cause| Error::input(format!("it is not valid JSON ({cause}); write it again with -o result.json")))?;
         let Some(trenches) = result["trenches"].as_array() else {
             bad_input!("it has no list of `trenches`; give a result of solve, or a table with from,to")
         };
-        let name =
-            |value: &Value| value.as_str().map(str::to_owned).or_else(|| value.as_number().map(ToString::to_string));
+        let name = |value: &Value| value.as_str().map(str::to_owned).or_else(|| value.as_number().map(ToString::to_string));
+        let mut listed = Self::default();
         for (number, trench) in (1..).zip(trenches) {
-            pairs.push(
-                name(&trench["from"])
-                    .zip(name(&trench["to"]))
-                    .ok_or_else(|| Error::input(format!("trench {number} needs `from` and `to`; add them")))?,
-            );
+            let Some(pair) = name(&trench["from"]).zip(name(&trench["to"])) else {
+                bad_input!("trench {number} needs `from` and `to`; add them");
+            };
+            listed.pairs.push(pair);
         }
-        let placed = |junction: &Value| {
-            Some((name(&junction["name"])?, [junction["at"][0].as_f64()?, junction["at"][1].as_f64()?]))
-        };
-        return Ok((pairs, result["junctions"].as_array().into_iter().flatten().filter_map(placed).collect()));
+        for junction in result["junctions"].as_array().into_iter().flatten() {
+            if let (Some(name), Some(x), Some(y)) = (name(&junction["name"]), junction["at"][0].as_f64(), junction["at"][1].as_f64()) {
+                listed.junctions.push((name, [x, y]));
+            }
+        }
+        Ok(listed)
     }
-    let Some(table) = Table::in_text(&text, &[]).filter(|table| table.columns.has(&[Field::From, Field::To])) else {
-        bad_input!("it has no header with `from` and `to`; give such a table, or a JSON result");
-    };
-    table.each(&mut |row| {
-        let [from, to] =
-            [Field::From, Field::To].map(|field| unguarded(table.columns.cell(row.cells, field)).to_owned());
-        if from.is_empty() || to.is_empty() {
-            bad_input!("a trench needs both `from` and `to`; complete or remove the row");
+
+    /// Adds to a scenario the forks that were [proposed](crate::propose_forks) for this layout, and takes their new
+    /// names. Without them the layout's trenches would end at points that the site does not have.
+    pub fn adopt_forks(&mut self, site: &Site, mut scenario: Scenario) -> Result<Scenario> {
+        let frame = Frame::of(site)?;
+        let mut renamed = HashMap::new();
+        for (name, at) in &self.junctions {
+            if name.starts_with("fork-") && site.find(name).is_none() {
+                renamed.insert(name, fork_name(site, scenario.forks.len()));
+                scenario.forks.push(frame.output_to_plane(*at)?.into());
+            }
         }
-        pairs.push((from, to));
-        Ok(())
-    })?;
-    Ok((pairs, Vec::new()))
+        for end in self.pairs.iter_mut().flat_map(|(from, to)| [from, to]) {
+            if let Some(name) = renamed.get(end) {
+                end.clone_from(name);
+            }
+        }
+        Ok(scenario)
+    }
+
+    /// Prices it, as [`Problem::evaluate`] does.
+    pub fn evaluate(&self, problem: &Problem) -> Result<Layout> {
+        let layout = problem.evaluate(self.pairs.iter().map(|(from, to)| (from, to)));
+        layout.map_err(|error| self.name.iter().fold(error, Error::in_file))
+    }
 }

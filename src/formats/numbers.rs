@@ -3,9 +3,13 @@
 use crate::error::{Result, bad_input, quoted};
 use crate::problem::{MAX_CABLES, Role};
 
+/// The decimal mark of a table's numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Decimal {
+#[non_exhaustive]
+pub enum Decimal {
+    /// As in 1.5.
     Point,
+    /// As in 1,5.
     Comma,
 }
 

@@ -31,7 +31,7 @@ pub(super) fn read(text: &str, watch: &Watch) -> Result<Site> {
         if words == ["eof"] {
             break;
         }
-        reader.take(&words).map_err(|error| error.at(format_args!("line {line}")))?;
+        reader.take(&words).map_err(|error| error.at_line(line))?;
         if line.is_multiple_of(1 << 14) {
             watch.check("reading")?;
         }

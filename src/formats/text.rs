@@ -1,71 +1,120 @@
 //! From bytes to text, whatever saved them.
 
-use crate::control::Watch;
-use crate::error::{Error, Result, bad_input};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use crate::error::{Error, Result, bad_input, quoted};
+use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use oem_cp::code_table::DECODING_TABLE_CP_MAP;
 use std::borrow::Cow;
-use std::io::Read;
 
-const LARGEST_FILE: u64 = 1 << 30;
-const CHUNK: u64 = 16 << 20;
+/// The characters that a file's bytes stand for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Encoding {
+    Web(&'static encoding_rs::Encoding),
+    /// A code page of MS-DOS, in which Excel still offers to save.
+    Dos(u16),
+}
 
-/// Reads everything. `size` is what is known beforehand, or 0.
-pub(crate) fn read_bytes(mut input: impl Read, size: u64, name: &str, watch: &Watch) -> Result<Vec<u8>> {
-    let mut bytes = Vec::with_capacity(if size <= LARGEST_FILE { size as usize + 1 } else { 0 });
-    loop {
-        if size.max(bytes.len() as u64) > LARGEST_FILE {
-            bad_input!("{name}: it is larger than 1 GiB, which is the limit; leave out the longest edges");
+impl Encoding {
+    /// Takes the names of the WHATWG Encoding Standard, and the numbers of Windows.
+    pub fn named(name: &str) -> Result<Self> {
+        let lower = name.trim().to_lowercase().replace('_', "-");
+        let digits = ["windows", "cp", "ibm", "oem", "-"].iter().fold(lower.as_str(), |rest, word| rest.trim_start_matches(word));
+        let label = match (digits.parse::<u16>(), lower.as_str()) {
+            (Ok(932), _) => "shift_jis".to_owned(),
+            (Ok(936), _) => "gbk".to_owned(),
+            (Ok(949), _) => "euc-kr".to_owned(),
+            (Ok(950), _) => "big5".to_owned(),
+            (Ok(65001), _) | (_, "utf-8-sig") => "utf-8".to_owned(),
+            (Ok(page @ (874 | 1250..=1258)), _) => format!("windows-{page}"),
+            (Ok(page), _) if DECODING_TABLE_CP_MAP.contains_key(&page) => return Ok(Self::Dos(page)),
+            (_, "mac-roman" | "macroman") => "macintosh".to_owned(),
+            (_, "latin-1") => "latin1".to_owned(),
+            (_, "latin-2") => "latin2".to_owned(),
+            _ => lower,
+        };
+        match encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()) {
+            Some(encoding) => Ok(Self::Web(encoding)),
+            None => bad_input!("the encoding {} is not known; use a name such as gbk, shift_jis, windows-1250 or cp850", quoted(name)),
         }
-        if input
-            .by_ref()
-            .take(CHUNK)
-            .read_to_end(&mut bytes)
-            .map_err(|cause| Error::io(format_args!("read {name}"), cause))?
-            < CHUNK as usize
-        {
-            return Ok(bytes);
-        }
-        watch.check("reading")?;
+    }
+
+    fn decode(self, bytes: &[u8]) -> Result<Cow<'_, str>> {
+        let (text, name) = match self {
+            Self::Web(encoding) => (encoding.decode_without_bom_handling_and_without_replacement(bytes), encoding.name().to_owned()),
+            Self::Dos(page) => {
+                let text = DECODING_TABLE_CP_MAP.get(&page).and_then(|table| table.decode_string_checked(bytes));
+                (text.map(Cow::from), format!("code page {page}"))
+            }
+        };
+        text.ok_or_else(|| Error::input(format!("it is not valid {name}; check how it was saved, or save it as UTF-8")))
     }
 }
 
-/// The text, with no byte-order mark and with every line ending in `\n`.
-pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
-    for (signature, what) in [
-        (&b"\xD0\xCF\x11\xE0"[..], "an old or encrypted Excel file; save it as .xlsx or CSV"),
-        (b"\x1f\x8b", "compressed; unpack it first"),
-    ] {
-        if bytes.starts_with(signature) {
-            bad_input!("it is {what}");
-        }
+/// The text, with no byte-order mark and with every line ending in `\n`. A mark overrules the `given` encoding.
+pub(super) fn decode(bytes: &[u8], given: Option<Encoding>) -> Result<Cow<'_, str>> {
+    if let Some(refusal) = super::foreign::binary(bytes) {
+        return Err(refusal);
     }
-    let zeros = |parity: usize| bytes.iter().take(400).skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
-    let wide = bytes.len().min(400) / 4;
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match (zeros(0) > wide, zeros(1) > wide) {
-        (false, true) => (UTF_16LE, 0),
-        (true, false) => (UTF_16BE, 0),
-        _ => (UTF_8, 0),
-    });
-    let text = match encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]) {
-        Some(text) => text,
-        None if encoding == UTF_8 && (mark > 0 || bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii())) => {
-            let line = bytes.utf8_chunks().next().map_or(0, |chunk| chunk.valid().matches('\n').count()) + 1;
-            bad_input!("line {line}: this is not UTF-8, though other parts of the file are; save it all as UTF-8")
+    let text = match (encoding_rs::Encoding::for_bom(bytes), given) {
+        (Some((marked, length)), _) => {
+            if given.is_some_and(|given| given != Encoding::Web(marked)) {
+                log::warn!("the file is marked as {}, and is read as that", marked.name());
+            }
+            if marked == UTF_8 { unmarked(&bytes[length..], true)? } else { Encoding::Web(marked).decode(&bytes[length..])? }
         }
-        None if encoding == UTF_8 => {
-            log::warn!("the file is not UTF-8, so it is read as Windows-1252; check the names");
-            WINDOWS_1252.decode_without_bom_handling(bytes).0
-        }
-        None => bad_input!("it is not valid {}; save it as UTF-8", encoding.name()),
+        (None, Some(given)) => given.decode(bytes)?,
+        (None, None) => unmarked(bytes, false)?,
     };
     if text.contains('\0') {
-        bad_input!("it is not a text file in UTF-8, UTF-16 or Windows-1252; save it as one");
+        bad_input!("it is no text file, and in no format that is read; save it as CSV in UTF-8, or as GeoJSON");
     }
     // Some tools leave a second mark, or an end-of-file character.
     if text.contains('\r') || text.starts_with('\u{feff}') || text.ends_with('\u{1a}') {
         return Ok(text.trim_matches(['\u{feff}', '\u{1a}']).replace("\r\n", "\n").replace('\r', "\n").into());
     }
     Ok(text)
+}
+
+/// For a file that comes with the site's, and may be in the site's encoding or one of our own in UTF-8.
+pub(super) fn decode_beside(bytes: &[u8], of_site: Option<Encoding>) -> Result<Cow<'_, str>> {
+    decode(bytes, encoding_beside(bytes, of_site))
+}
+
+pub(super) fn encoding_beside(bytes: &[u8], of_site: Option<Encoding>) -> Option<Encoding> {
+    of_site.filter(|_| std::str::from_utf8(bytes).is_err() && encoding_rs::Encoding::for_bom(bytes).is_none() && !bytes.starts_with(b"PK"))
+}
+
+fn unmarked(bytes: &[u8], must_be_utf8: bool) -> Result<Cow<'_, str>> {
+    let zeros = |parity: usize| bytes.iter().take(400).skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    let wide = bytes.len().min(400) / 4;
+    match (zeros(0) > wide, zeros(1) > wide) {
+        (false, true) => return Encoding::Web(UTF_16LE).decode(bytes),
+        (true, false) => return Encoding::Web(UTF_16BE).decode(bytes),
+        _ => {}
+    }
+    if let Ok(text) = std::str::from_utf8(bytes) {
+        return Ok(text.into());
+    }
+    if let Some(declared) = declared_by_xml(bytes).filter(|&declared| declared != Encoding::Web(UTF_8)) {
+        return declared.decode(bytes);
+    }
+    if bytes.contains(&0) {
+        return Ok("\0".into());
+    }
+    let line = bytes.utf8_chunks().next().map_or(0, |chunk| chunk.valid().matches('\n').count()) + 1;
+    if must_be_utf8 {
+        bad_input!(line = line, "this is not UTF-8, though the file is marked so; save it all as UTF-8");
+    }
+    if bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) {
+        bad_input!(line = line, "this is not UTF-8, though other parts could be; name the file's code page with --encoding, or save it all as UTF-8");
+    }
+    log::warn!("the file is not UTF-8, so it is read as Windows-1252; if names come out wrong, give --encoding");
+    Ok(WINDOWS_1252.decode_without_bom_handling(bytes).0)
+}
+
+fn declared_by_xml(bytes: &[u8]) -> Option<Encoding> {
+    let start = bytes.utf8_chunks().next()?.valid().strip_prefix("<?xml")?;
+    let (_, after) = start.split_once("?>")?.0.split_once("encoding")?;
+    Encoding::named(after.split(['"', '\'']).nth(1)?).ok()
 }
 
 fn looks_like_formula(text: &str) -> bool {

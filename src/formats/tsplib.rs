@@ -4,7 +4,7 @@ use super::numbers::{Decimal, number};
 use crate::control::Watch;
 use crate::error::{Error, Result, bad_input, quoted};
 use crate::problem::{Edge, Metric, Role, check_amount};
-use crate::site::{MOST_EDGES, MOST_POINTS, Point, Site};
+use crate::site::{Coordinates, MOST_EDGES, MOST_POINTS, Point, Site};
 use std::collections::HashMap;
 
 pub(super) fn recognises(text: &str) -> bool {
@@ -33,8 +33,7 @@ impl<'a> Contents<'a> {
         {
             if !content.starts_with(char::is_alphabetic) {
                 let Some(lines) = section.as_ref().and_then(|name| contents.sections.get_mut(name)) else {
-                    bad_input!(
-                        "line {line}: these numbers are in no section; put NODE_COORD_SECTION or EDGE_WEIGHT_SECTION before them"
+                    bad_input!(line = line, "these numbers are in no section; put NODE_COORD_SECTION or EDGE_WEIGHT_SECTION before them"
                     );
                 };
                 lines.push((line, content));
@@ -50,11 +49,11 @@ impl<'a> Contents<'a> {
                 }
                 _ if content.contains(':') => contents.settings.insert(key.clone(), value).is_some(),
                 _ => {
-                    bad_input!("line {line}: {} is no TSPLIB keyword or number; correct or remove it", quoted(content))
+                    bad_input!(line = line, "{} is no TSPLIB keyword or number; correct or remove it", quoted(content))
                 }
             };
             if repeated {
-                bad_input!("line {line}: {} comes twice; keep one", quoted(&key));
+                bad_input!(line = line, "{} comes twice; keep one", quoted(&key));
             }
         }
         Ok(contents)
@@ -115,6 +114,9 @@ pub(super) fn read(text: &str, watch: &Watch) -> Result<Site> {
             .map_err(|error| error.at(format_args!("node {id}")))?;
     }
     site.default_root = Some(0);
+    if site.metric == Metric::Geographical {
+        site.coordinates = Coordinates::TsplibGeo;
+    }
     if kind == "EXPLICIT" {
         site.edges = Some(matrix(
             contents.section("EDGE_WEIGHT_SECTION")?,
@@ -132,14 +134,13 @@ fn positions(lines: &[(usize, &str)], count: usize, axes: usize) -> Result<Vec<O
         let words: Vec<&str> = content.split_whitespace().take(5).collect();
         let slot = words[0].parse::<usize>().ok().and_then(|id| positions.get_mut(id.checked_sub(1)?));
         let Some(slot) = slot.filter(|slot| slot.is_none() && words.len() == axes + 1 && !content.contains(',')) else {
-            bad_input!(
-                "line {line}: expected a new node number from 1 to {count} and {axes} coordinates; correct the line or DIMENSION"
+            bad_input!(line = line, "expected a new node number from 1 to {count} and {axes} coordinates; correct the line or DIMENSION"
             );
         };
         let at = slot.insert([0.0; 3]);
         for (value, word) in at.iter_mut().zip(&words[1..]) {
             *value =
-                number("a coordinate", word, Decimal::Point).map_err(|error| error.at(format_args!("line {line}")))?;
+                number("a coordinate", word, Decimal::Point).map_err(|error| error.at_line(line))?;
         }
     }
     if lines.len() != count {
@@ -175,11 +176,10 @@ fn matrix(lines: &[(usize, &str)], format: &str, count: usize, watch: &Watch) ->
             })?;
             let weight = number("a weight", word, Decimal::Point)
                 .and_then(|weight| if from == to { Ok(0.0) } else { check_amount("a weight", weight) });
-            let weight = weight.map_err(|error| error.at(format_args!("line {line}")))?;
+            let weight = weight.map_err(|error| error.at_line(line))?;
             let (low, high) = (from.min(to), from.max(to));
             match lower[high].get(low) {
-                Some(&mirror) if mirror != weight => bad_input!(
-                    "line {line}: the matrix is not symmetric at nodes {} and {}; make both weights equal",
+                Some(&mirror) if mirror != weight => bad_input!(line = line, "the matrix is not symmetric at nodes {} and {}; make both weights equal",
                     low + 1,
                     high + 1
                 ),
@@ -189,8 +189,7 @@ fn matrix(lines: &[(usize, &str)], format: &str, count: usize, watch: &Watch) ->
         }
     }
     if let Some((line, _)) = words.next() {
-        bad_input!(
-            "line {line}: there are more weights than {format} has for {count} nodes; check the format and DIMENSION"
+        bad_input!(line = line, "there are more weights than {format} has for {count} nodes; check the format and DIMENSION"
         );
     }
     let pairs = (0..count).flat_map(|low| (low + 1..count).map(move |high| (low, high)));

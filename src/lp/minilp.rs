@@ -3,7 +3,7 @@
 //! It has no duals, so they come from solving the dual LP. It may panic and cannot be interrupted, so it runs on a
 //! thread of its own, which a limit abandons.
 
-use super::{Column, Engine, MINILP_THREAD, Row, Solved};
+use super::{Column, Engine, LpEngine, Row, Solved};
 use crate::control::Watch;
 use minilp::{ComparisonOp, OptimizationDirection, Problem, Solution, Variable};
 use std::sync::mpsc::{RecvTimeoutError, channel};
@@ -109,7 +109,7 @@ impl Engine for Minilp {
 
 fn guarded<T: Send + 'static>(watch: &Watch, work: impl FnOnce() -> T + Send + 'static) -> Result<T, Solved> {
     let (sender, receiver) = channel();
-    let thread = std::thread::Builder::new().name(MINILP_THREAD.into());
+    let thread = std::thread::Builder::new().name(LpEngine::MINILP_THREAD.into());
     thread.spawn(move || _ = sender.send(work())).map_err(|_| Solved::Failed)?;
     loop {
         match receiver.recv_timeout(Duration::from_millis(20)) {

@@ -92,6 +92,9 @@ pub enum LpEngine {
 }
 
 impl LpEngine {
+    /// The name of the thread that minilp runs on. A panic hook can tell its panics by this: the solver survives them.
+    pub const MINILP_THREAD: &str = "minilp";
+
     pub(crate) fn start(self, columns: Vec<Column>) -> Box<dyn Engine> {
         #[cfg(test)]
         if let Some(fault) = tests::FAULT.get() {
@@ -103,9 +106,6 @@ impl LpEngine {
         }
     }
 }
-
-/// The name of the threads that run minilp, whose panics are caught.
-pub(crate) const MINILP_THREAD: &str = "minilp";
 
 /// A lower bound on the LP from any duals: the Lagrangian over the columns' box, less its own rounding error.
 pub(crate) fn bound_from_duals<'a>(columns: &[Column], rows: impl Iterator<Item = &'a Row>, duals: &[f64]) -> f64 {

@@ -56,6 +56,13 @@ impl Tree {
         Self::new(graph, (0..graph.len() as u32).map(find).collect())
     }
 
+    /// The id of the arc into each vertex, by label. Labels that the graph lacks get 0.
+    pub fn ids_by_label(&self, graph: &Graph) -> Vec<u32> {
+        let mut ids = vec![0; graph.labels.iter().max().map_or(0, |&last| last as usize + 1)];
+        self.write_ids(graph, &mut ids);
+        ids
+    }
+
     /// Writes the tree into a list of arc ids by label.
     pub fn write_ids(&self, graph: &Graph, ids: &mut [u32]) {
         for vertex in 1..graph.len() {

@@ -12,9 +12,20 @@ impl Problem {
     /// Pairs may come in either direction. Of parallel edges the cheapest for its load is taken. A tree that holds
     /// several roots is fed from the one that all its pairs lead away from, or else from the cheapest.
     pub fn evaluate<S: AsRef<str>>(&self, trenches: impl IntoIterator<Item = (S, S)>) -> Result<Layout> {
-        let index: HashMap<&str, u32> = self.vertices().iter().map(|vertex| vertex.name.as_str()).zip(0..).collect();
+        let aliases = self.vertices().iter().zip(0..).filter_map(|(vertex, index)| Some((vertex.alias.as_deref()?, index)));
+        let names = self.vertices().iter().map(|vertex| vertex.name.as_str()).zip(0..);
+        let index: HashMap<&str, u32> = aliases.chain(names).collect();
         let find = |name: &str| {
-            index.get(name).copied().ok_or_else(|| Error::rejected(format!("the site has no point {}", quoted(name))))
+            let numbered = format!("{name} (1)");
+            match index.get(name) {
+                Some(&found) => Ok(found),
+                None if index.contains_key(numbered.as_str()) => Err(Error::rejected(format!(
+                    "{} is a duplicate name; say which point is meant, as in {}",
+                    quoted(name),
+                    quoted(&numbered)
+                ))),
+                None => Err(Error::rejected(format!("the site has no point {}", quoted(name)))),
+            }
         };
         let neighbours = self.network.neighbours();
         let mut trees = Sets::new(self.vertex_count());

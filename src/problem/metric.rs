@@ -24,6 +24,17 @@ pub(crate) enum Metric {
 }
 
 impl Metric {
+    /// How far apart in x or y two points can be that are at most `length` apart, where that is known.
+    pub fn reach_along_an_axis(self, length: f64) -> Option<f64> {
+        match self {
+            _ if length.is_infinite() => None,
+            Self::Horizontal | Self::Ceiling => Some(length),
+            Self::Rounded | Self::Manhattan | Self::Maximum => Some(length + 1.0),
+            Self::PseudoEuclidean => Some(length * 10f64.sqrt()),
+            Self::Geographical => None,
+        }
+    }
+
     #[inline]
     pub fn between(self, a: [f64; 3], b: [f64; 3]) -> f64 {
         let [dx, dy, dz] = [0, 1, 2].map(|axis| (a[axis] - b[axis]).abs());

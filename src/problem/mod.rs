@@ -1,11 +1,13 @@
 //! The problem as the user means it: a graph in real units, prices and limits.
 
+mod correction;
 mod evaluate;
 mod layout;
 mod metric;
 mod network;
 mod scenario;
 
+pub(crate) use correction::Correction;
 pub(crate) use layout::Link;
 pub use layout::{Layout, Trench};
 pub(crate) use metric::{Metric, Position, distance};
@@ -14,7 +16,7 @@ pub(crate) use network::{Edge, Edges, Neighbours, Network, Route, Vertex};
 pub use scenario::{Junctions, Scenario};
 pub(crate) use scenario::{MAX_CABLES, check_amount};
 
-use crate::error::Result;
+use crate::error::{Result, bad_input};
 use std::sync::Arc;
 
 /// A candidate graph with its prices, ready to [`solve`](crate::solve).
@@ -42,6 +44,28 @@ impl Problem {
         let scenario = self.scenario.clone().cable_cost(cable_cost).trench_cost(trench_cost).soft_cost(soft_cost);
         scenario.check()?;
         Ok(Problem { network: self.network.clone(), scenario })
+    }
+
+    /// The cable price, the trench price and the soft cost.
+    pub fn prices(&self) -> (f64, f64, f64) {
+        (self.scenario.cable_cost, self.scenario.trench_cost, self.scenario.soft_cost)
+    }
+
+    /// Refuses a layout that was found for another graph.
+    pub(crate) fn check_owns(&self, layout: &Layout) -> Result<()> {
+        for Trench { link, to, .. } in &layout.trenches {
+            let edge = ((link.edge as usize) < self.edge_count()).then(|| self.network.edge(link.edge));
+            let joins = |edge: Edge| [(edge.from, edge.to), (edge.to, edge.from)].contains(&(link.from, link.to));
+            if !edge.is_some_and(joins) || self.name(link.to) != to {
+                bad_input!("the layout is of another problem; evaluate it on this one first");
+            }
+        }
+        Ok(())
+    }
+
+    /// A trench's route on the plane, from the end nearer the root. Empty if an end has no position.
+    pub(crate) fn polyline(&self, trench: &Trench) -> Vec<Position> {
+        self.network.polyline(&self.network.edge(trench.link.edge), trench.link.from)
     }
 
     pub(crate) fn vertices(&self) -> &[Vertex] {

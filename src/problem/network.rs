@@ -1,6 +1,6 @@
 //! The candidate graph, which does not depend on prices.
 
-use super::{Metric, Position};
+use super::{Correction, Metric, Position};
 use crate::collections::{Lists, NONE};
 
 /// What a point is for.
@@ -29,6 +29,8 @@ impl Role {
 #[derive(Clone, Debug)]
 pub(crate) struct Vertex {
     pub name: String,
+    /// Another name that stored layouts and proofs may know it by.
+    pub alias: Option<String>,
     pub role: Role,
     /// Zero for all but terminals.
     pub cables: u32,
@@ -92,6 +94,7 @@ pub(crate) struct Network {
     pub corners: Vec<Position>,
     /// Pairs whose edges the user took out, kept to explain their absence.
     pub forbidden: Vec<(u32, u32)>,
+    pub corrections: Vec<Correction>,
 }
 
 fn pair_index(count: usize, low: usize, high: usize) -> usize {

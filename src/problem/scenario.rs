@@ -141,7 +141,32 @@ impl Scenario {
         self
     }
 
-    pub(crate) fn check(&self) -> Result<()> {
+    /// Sets all the roots at once, in place of any that [`root`](Self::root) has added.
+    #[must_use]
+    pub fn roots(self, roots: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { roots: roots.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// Sets all the edges that [`require`](Self::require) adds to.
+    #[must_use]
+    pub fn required_edges(self, pairs: impl IntoIterator<Item = [impl Into<String>; 2]>) -> Self {
+        Self { required: owned(pairs), ..self }
+    }
+
+    /// Sets all the edges that [`forbid`](Self::forbid) adds to.
+    #[must_use]
+    pub fn forbidden_edges(self, pairs: impl IntoIterator<Item = [impl Into<String>; 2]>) -> Self {
+        Self { forbidden: owned(pairs), ..self }
+    }
+
+    /// Sets all the edges that [`existing`](Self::existing) adds to.
+    #[must_use]
+    pub fn existing_edges(self, pairs: impl IntoIterator<Item = [impl Into<String>; 2]>) -> Self {
+        Self { existing: owned(pairs), ..self }
+    }
+
+    /// Refuses values that no site could take, before any is read.
+    pub fn check(&self) -> Result<()> {
         check_amount("--cable-cost", self.cable_cost)?;
         check_amount("--trench-cost", self.trench_cost)?;
         check_amount("--soft-cost", self.soft_cost)?;
@@ -158,6 +183,10 @@ impl Scenario {
         }
         Ok(())
     }
+}
+
+fn owned(pairs: impl IntoIterator<Item = [impl Into<String>; 2]>) -> Vec<[String; 2]> {
+    pairs.into_iter().map(|pair| pair.map(Into::into)).collect()
 }
 
 /// Accepts a length, weight or price.

@@ -1,6 +1,6 @@
 //! The layout for CAD, as DXF release 12 on the site's plane.
 
-use super::{Report, figure};
+use super::{Solved, figure};
 use crate::problem::Position;
 use std::fmt::Display;
 
@@ -57,7 +57,7 @@ impl Dxf {
     }
 }
 
-pub(super) fn drawing(report: &Report) -> String {
+pub(super) fn drawing(solved: &Solved) -> String {
     let mut dxf = Dxf::default();
     dxf.put(0, "SECTION").put(2, "HEADER").put(9, "$ACADVER").put(1, "AC1009").put(0, "ENDSEC");
     dxf.put(0, "SECTION").put(2, "TABLES").put(0, "TABLE").put(2, "LTYPE").put(70, 1);
@@ -84,17 +84,17 @@ pub(super) fn drawing(report: &Report) -> String {
         .put(0, "ENDSEC");
 
     dxf.put(0, "SECTION").put(2, "ENTITIES");
-    let trenches = &report.outcome.layout.trenches;
+    let trenches = &solved.layout().trenches;
     let mut spans: Vec<f64> = trenches
         .iter()
-        .map(|trench| report.route(trench))
+        .map(|trench| solved.route(trench))
         .map(|route| (route[1] - route[0]).norm())
         .filter(|&span| span > 0.0)
         .collect();
     spans.sort_by(f64::total_cmp);
     let height = spans.get(spans.len() / 2).map_or(1.0, |median| median / 25.0);
     for (trench, number) in trenches.iter().zip(1..) {
-        let route = report.route(trench);
+        let route = solved.route(trench);
         dxf.polyline(
             if trench.existing { "TRENCH_EXISTING" } else { "TRENCH" },
             &route,
@@ -108,11 +108,11 @@ pub(super) fn drawing(report: &Report) -> String {
             &format!("T{number} length {} cables {}", figure(trench.length), trench.cables),
         );
     }
-    for (vertex, at) in report.shown().filter_map(|(vertex, _)| Some((vertex, vertex.position?))) {
+    for (vertex, at) in solved.shown().filter_map(|(vertex, _)| Some((vertex, vertex.position?))) {
         dxf.entity("POINT", &vertex.role.word().to_uppercase(), at);
         dxf.text("POINT_LABEL", at, height, &vertex.name);
     }
-    for outline in report.site.outlines(report.frame) {
+    for outline in solved.site.outlines(&solved.frame) {
         for line in &outline.lines {
             let line: Vec<Position> = line.iter().map(|&at| at.into()).collect();
             dxf.polyline(&outline.role.trim_end_matches("-area").to_uppercase(), &line, outline.role != "soft", None);

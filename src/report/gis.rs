@@ -1,9 +1,8 @@
 //! The layout as GeoJSON, in the input's coordinates, and as KML.
 
-use super::{Report, escaped};
+use super::{Solved, escaped};
 use crate::error::Result;
 use crate::problem::Position;
-use crate::site::Coordinates;
 use serde_json::{Value, json};
 
 struct Feature {
@@ -12,8 +11,8 @@ struct Feature {
     positions: Vec<Position>,
 }
 
-fn features(report: &Report) -> Vec<Feature> {
-    let trenches = report.outcome.layout.trenches.iter().zip(1..).map(|(trench, number)| Feature {
+fn features(solved: &Solved) -> Vec<Feature> {
+    let trenches = solved.layout().trenches.iter().zip(1..).map(|(trench, number)| Feature {
         properties: json!({
             "name": format!("T{number}"),
             "role": "trench",
@@ -24,9 +23,9 @@ fn features(report: &Report) -> Vec<Feature> {
             "soft_crossings": trench.soft_crossings,
             "existing": trench.existing,
         }),
-        positions: report.route(trench),
+        positions: solved.route(trench),
     });
-    let points = report.shown().map(|(vertex, used)| Feature {
+    let points = solved.shown().map(|(vertex, used)| Feature {
         properties: json!({"name": vertex.name, "role": vertex.role.word(), "cables": vertex.cables, "used": used}),
         positions: vertex.position.into_iter().collect(),
     });
@@ -52,16 +51,15 @@ fn cut_at_antimeridian(line: &[[f64; 2]]) -> Vec<Vec<[f64; 2]>> {
     parts
 }
 
-pub(super) fn geojson(report: &Report) -> Result<String> {
-    let system = match report.frame.coordinates {
-        Coordinates::LonLat | Coordinates::Tangent(_) => None,
-        Coordinates::Projected(code) | Coordinates::WorldMap(code) => Some(format!("urn:ogc:def:crs:EPSG::{code}")),
-        Coordinates::Plane => Some("LOCAL_CS[\"site\",UNIT[\"metre\",1]]".into()),
+pub(super) fn geojson(solved: &Solved) -> Result<String> {
+    let system = match solved.frame.system.code() {
+        _ if solved.frame.writes_wgs84() => None,
+        Some(code) => Some(format!("urn:ogc:def:crs:EPSG::{code}")),
+        None => Some("LOCAL_CS[\"site\",UNIT[\"metre\",1]]".into()),
     };
     let mut lines = Vec::new();
-    for Feature { properties, positions } in features(report) {
-        let positions: Vec<[f64; 2]> =
-            positions.into_iter().map(|at| report.frame.to_input(at)).collect::<Result<_>>()?;
+    for Feature { properties, positions } in features(solved) {
+        let positions = solved.frame.line_to_output(&positions)?;
         let parts = if system.is_none() { cut_at_antimeridian(&positions) } else { Vec::new() };
         let geometry = match &positions[..] {
             [at] => json!({"type": "Point", "coordinates": at}),
@@ -75,13 +73,13 @@ pub(super) fn geojson(report: &Report) -> Result<String> {
     Ok(format!("{{\"type\":\"FeatureCollection\",{crs}\"features\":[\n{}\n]}}\n", lines.join(",\n")))
 }
 
-pub(super) fn kml(report: &Report) -> Result<String> {
+pub(super) fn kml(solved: &Solved) -> Result<String> {
     let most_cables =
-        report.outcome.layout.trenches.iter().map(|trench| trench.cables).max().unwrap_or(1).max(1) as f64;
+        solved.layout().trenches.iter().map(|trench| trench.cables).max().unwrap_or(1).max(1) as f64;
     let mut placemarks = String::new();
-    for Feature { properties, positions } in features(report) {
-        let tuple = |at| report.frame.to_lon_lat(at).map(|[longitude, latitude]| format!("{longitude},{latitude}"));
-        let coordinates = positions.iter().copied().map(tuple).collect::<Result<Vec<_>>>()?.join(" ");
+    for Feature { properties, positions } in features(solved) {
+        let tuples = solved.frame.line_to_wgs84(&positions)?.into_iter().map(|[longitude, latitude]| format!("{longitude},{latitude}"));
+        let coordinates = tuples.collect::<Vec<_>>().join(" ");
         let text = |value: &Value| escaped(&value.as_str().map_or_else(|| value.to_string(), str::to_owned));
         let fields = properties.as_object().into_iter().flatten().filter(|(key, _)| *key != "name");
         let data: String =
@@ -102,6 +100,6 @@ pub(super) fn kml(report: &Report) -> Result<String> {
     }
     Ok(format!(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<kml xmlns=\"http://www.opengis.net/kml/2.2\"><Document><name>{}</name>\n{placemarks}</Document></kml>\n",
-        escaped(report.title())
+        escaped(solved.title())
     ))
 }

@@ -4,7 +4,7 @@ use super::table::csv_text;
 use crate::problem::{Problem, Role};
 use std::io::{Result, Write};
 
-pub(crate) fn write(problem: &Problem, output: &mut dyn Write) -> Result<()> {
+pub(super) fn write(problem: &Problem, output: &mut dyn Write) -> Result<()> {
     let names: Vec<String> = problem.vertices().iter().map(|vertex| csv_text(&vertex.name)).collect();
     // Four columns suffice if the first name is the only root, and all others are terminals with one cable.
     let first = problem.network.all_edges().next().map(|edge| edge.from);

@@ -1,12 +1,12 @@
 //! Self-contained pages, and the report of one result.
 
 use super::table::{Table, cells};
-use super::{Report, escaped, schedule, svg, text};
-use crate::control::Watch;
+use super::{Solved, escaped, schedule, svg, text};
+use super::svg::Map;
 use crate::error::Result;
-use crate::heuristics::first_layout;
-use crate::problem::{Layout, Problem};
-use crate::solver::{Method, Options, solve};
+use crate::problem::Position;
+use crate::study::simple_tree_costs;
+use std::collections::HashMap;
 use serde_json::{Value, json};
 
 pub(super) const MAP_SCRIPT: &str = include_str!("pages/map.js");
@@ -34,40 +34,49 @@ pub(super) fn map_panel(svg: &str) -> String {
     format!("<div class=\"map\">{svg}<div class=\"zoom\">{buttons}</div></div>\n")
 }
 
-/// The tree that Prim's rule grows when only one of the two prices counts, priced with both.
-fn simple_tree(problem: &Problem, cable_cost: f64, trench_cost: f64) -> Result<Layout> {
-    let one_sided = problem.repriced(cable_cost, trench_cost, problem.scenario.soft_cost)?;
-    let layout = match problem.network.roots().count() {
-        1 => first_layout(&one_sided, &Watch::unlimited())?,
-        _ => solve(&one_sided, &Options::new().method(Method::ModPrim).threads(1))?.layout,
-    };
-    Ok(Layout::priced(problem, &layout.links()))
+/// A map with no trenches, and what a page needs to draw any of the layouts on it.
+pub(super) fn switchable_map(solved: &[Solved]) -> Option<(String, Value)> {
+    let all_trenches = || solved.iter().flat_map(|solved| &solved.layout().trenches);
+    let first = solved.first()?;
+    let bends: Vec<Position> = all_trenches().flat_map(|trench| first.route(trench)).collect();
+    let map = Map::of(&solved[solved.len() / 2], &bends);
+    let most_cables = all_trenches().map(|trench| trench.cables).max().unwrap_or(0);
+    let (mut numbers, mut paths, mut layouts) = (HashMap::new(), Vec::new(), Vec::new());
+    for layout in solved.iter().map(Solved::layout) {
+        let mut drawn = Vec::new();
+        for trench in &layout.trenches {
+            let number = *numbers.entry(trench.link.edge).or_insert(paths.len());
+            if number == paths.len() {
+                paths.push(map.trench_path(first, trench));
+            }
+            drawn.push((number, map.width(trench.cables, most_cables)));
+        }
+        layouts.push(drawn);
+    }
+    let drawn = map.draw(first.title(), "", &svg::dots(first, true), &svg::trench_keys(&map, most_cables));
+    Some((map_panel(&drawn), json!({"paths": paths, "layouts": layouts})))
 }
 
-pub(super) fn report(report: &Report) -> Result<String> {
-    let (problem, layout) = (report.problem, &report.outcome.layout);
-    let facts: String = text::facts(report)
+pub(super) fn report(solved: &Solved) -> Result<String> {
+    let (problem, layout) = (solved.problem, solved.layout());
+    let facts: String = text::facts(solved)
         .iter()
         .map(|(name, value)| format!("<dt>{name}</dt><dd>{}</dd>\n", escaped(value)))
         .collect();
-    let price = |price: f64| if price > 0.0 { price } else { 1.0 };
-    let rivals = [
-        ("shortest-path tree", simple_tree(problem, price(problem.scenario.cable_cost), 0.0)?),
-        ("minimum spanning tree", simple_tree(problem, 0.0, price(problem.scenario.trench_cost))?),
-    ];
-    let saving = |(name, rival): (&str, Layout)| {
-        let share = if rival.cost > 0.0 { 100.0 * (rival.cost - layout.cost) / rival.cost } else { 0.0 };
-        cells![name, rival.cost, rival.cost - layout.cost, format!("{share:.1}%")]
+    let rivals = ["shortest-path tree", "minimum spanning tree"].into_iter().zip(simple_tree_costs(problem)?);
+    let saving = |(name, cost): (&str, f64)| {
+        let percent = if cost > 0.0 { 100.0 * (cost - layout.cost) / cost } else { 0.0 };
+        cells![name, cost, cost - layout.cost, format!("{percent:.1}%")]
     };
     let savings = Table::new("Saving", "against the,cost,saving,share", rivals.map(saving)).html();
     let schedules = if layout.trenches.len() <= MOST_SCHEDULED {
-        schedule::trenches(report).html() + &schedule::cables(report).html()
+        schedule::trenches(solved).html() + &schedule::cables(solved).html()
     } else {
         String::new()
     };
     let body = format!(
         "<div class=\"columns\">\n{}<div>\n<dl>\n{facts}</dl>\n{savings}<h2>Cable</h2>\n<p id=\"cable\" aria-live=\"polite\">Point at a terminal to light its cable. Drag to pan, and scroll to zoom.</p>\n</div>\n</div>\n{schedules}",
-        map_panel(&svg::layout_map(report)),
+        map_panel(&svg::layout_map(solved)),
     );
     let mut leading_to = vec![Value::Null; problem.vertex_count()];
     layout.trenches.iter().for_each(|trench| {
@@ -75,9 +84,9 @@ pub(super) fn report(report: &Report) -> Result<String> {
     });
     let names: Vec<&String> = problem.vertices().iter().map(|vertex| &vertex.name).collect();
     Ok(page(
-        report.title(),
+        solved.title(),
         &body,
-        &json!({"names": names, "leadingTo": leading_to, "unit": report.frame.unit()}),
+        &json!({"names": names, "leadingTo": leading_to, "unit": solved.frame.unit()}),
         &[MAP_SCRIPT, include_str!("pages/report.js")],
     ))
 }

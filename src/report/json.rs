@@ -1,10 +1,11 @@
 //! The JSON result. Its fields are a promise: add to them, and change none.
 
-use super::Report;
+use super::Solved;
+use crate::site::Site;
 use serde_json::{Value, json};
 
-pub(super) fn result(report: &Report) -> Value {
-    let (outcome, layout, scenario) = (report.outcome, &report.outcome.layout, &report.problem.scenario);
+pub(super) fn result(solved: &Solved) -> Value {
+    let (outcome, layout, scenario) = (solved.outcome, solved.layout(), &solved.problem.scenario);
     let trenches = layout.trenches.iter().map(|trench| {
         json!({
             "from": trench.from,
@@ -17,21 +18,21 @@ pub(super) fn result(report: &Report) -> Value {
         })
     });
     let pair = |pair: [usize; 2]| pair.map(|index| [&layout.trenches[index].from, &layout.trenches[index].to]);
-    let overlaps = report
-        .conflicts
+    let overlaps = solved
+        .conflicts()
         .overlaps
         .iter()
         .map(|&(trenches, length)| json!({"trenches": pair(trenches), "length": length}));
-    let crossings = report
-        .conflicts
+    let crossings = solved
+        .conflicts()
         .crossings
         .iter()
-        .map(|&(trenches, at)| json!({"trenches": pair(trenches), "at": report.frame.to_input(at).ok()}));
-    let junctions = report.shown().filter(|(vertex, _)| vertex.role == crate::Role::Junction);
+        .map(|&(trenches, at)| json!({"trenches": pair(trenches), "at": solved.frame.to_output(at).ok()}));
+    let junctions = solved.shown().filter(|(vertex, _)| vertex.role == crate::Role::Junction);
     let junctions = junctions.map(
-        |(vertex, _)| json!({"name": vertex.name, "at": vertex.position.and_then(|at| report.frame.to_input(at).ok())}),
+        |(vertex, _)| json!({"name": vertex.name, "at": vertex.position.and_then(|at| solved.frame.to_output(at).ok())}),
     );
-    json!({
+    let mut result = json!({
         "format_version": 1,
         "status": outcome.status.as_str(),
         "cost": layout.cost,
@@ -53,6 +54,19 @@ pub(super) fn result(report: &Report) -> Value {
         "junctions": junctions.collect::<Value>(),
         "overlaps": overlaps.collect::<Value>(),
         "crossings": crossings.collect::<Value>(),
-        "trenches": trenches.collect::<Value>(),
-    })
+        "overlaps_complete": !solved.conflicts().is_cut_short,
+    });
+    add_columns(&mut result, solved.site);
+    result["trenches"] = trenches.collect();
+    result
+}
+
+/// Says which column or property gave each field, and which gave none. Features may differ in their properties.
+pub(super) fn add_columns(object: &mut Value, site: &Site) {
+    object["columns"] = json!({});
+    for (field, header) in site.columns() {
+        let entry = &mut object["columns"][field];
+        *entry = json!(entry.as_str().map_or_else(|| header.to_owned(), |earlier| format!("{earlier}, {header}")));
+    }
+    object["unused_columns"] = json!(site.unused_columns);
 }

@@ -12,7 +12,7 @@ use std::io::Write;
 const MOST_COLUMNS: usize = 20_000_000;
 
 #[derive(Default)]
-pub(crate) struct Milp {
+pub(super) struct Milp {
     columns: Vec<Column>,
     /// Each with `E` for equal or `L` for at most, and its right side.
     rows: Vec<(char, f64)>,

@@ -1,165 +1,169 @@
-//! Results, studies, traces and models as files.
+//! Outcomes, studies, verdicts, traces and models as files.
 
 mod dxf;
+mod format;
+mod frontier;
 mod gis;
-pub(crate) mod graph;
+mod graph;
 mod html;
 mod json;
-pub(crate) mod milp;
+mod milp;
+mod output;
 mod placement;
 mod schedule;
-pub(crate) mod search_tree;
-pub(crate) mod story;
-pub(crate) mod study;
+mod search_tree;
+mod solved;
+mod story;
 mod svg;
+mod sweep;
 mod table;
 mod text;
-pub(crate) mod viewer;
+mod verdict;
+mod viewer;
 
-pub(crate) use text::{figure, verdict_json, verdict_text};
+pub use format::Format;
+pub use output::OutputFile;
 
+use crate::certificate::Verdict;
 use crate::error::{Error, Result, bad_input};
-use crate::problem::{Position, Problem, Trench};
-use crate::site::{Conflicts, Frame, Site, conflicts};
-use crate::solver::Outcome;
+use crate::figures::figure;
+use crate::problem::Problem;
+use crate::site::{Frame, Site};
+use crate::solver::{Formulation, Outcome, Solver};
+use crate::study::{Frontier, Sweep};
+use crate::trace::Trace;
+use solved::Solved;
+use std::io::Write;
 use std::path::Path;
+use std::rc::Rc;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Format {
-    Text,
-    Json,
-    Svg,
-    Html,
-    GeoJson,
-    Kml,
-    Dxf,
-    Csv,
-    Cables,
-    Mps,
-    Lp,
-    Dot,
-    Vbc,
-}
+/// Anything that can be written as a file, in any [`Format`] that suits it.
+///
+/// ```
+/// use cabletrench::{Format, Options, Report, Scenario, Site, solve};
+///
+/// let site = Site::from_bytes(b"name,x,y,role\nhut,0,0,root\nA,30,40,\n")?;
+/// let problem = site.problem(&Scenario::new())?;
+/// let outcome = solve(&problem, &Options::new())?;
+/// let schedule = Report::of_outcome(&site, &problem, &outcome)?.render(Format::Csv)?;
+/// assert!(schedule.contains("T1,hut,A,50"));
+/// # Ok::<(), cabletrench::Error>(())
+/// ```
+pub struct Report<'a>(Subject<'a>);
 
-impl Format {
-    pub const RESULT: &[Self] =
-        &[Self::Json, Self::Svg, Self::Html, Self::GeoJson, Self::Kml, Self::Dxf, Self::Cables, Self::Csv, Self::Text];
-    pub const STUDY: &[Self] = &[Self::Json, Self::Html, Self::Csv, Self::Text];
-    pub const MODEL: &[Self] = &[Self::Csv, Self::Mps, Self::Lp];
-    pub const TRACE: &[Self] = &[Self::Html, Self::Dot, Self::Vbc, Self::Text];
-
-    fn ending(self) -> &'static str {
-        match self {
-            Self::Text => ".txt",
-            Self::Json => ".json",
-            Self::Svg => ".svg",
-            Self::Html => ".html",
-            Self::GeoJson => ".geojson",
-            Self::Kml => ".kml",
-            Self::Dxf => ".dxf",
-            Self::Csv => ".csv",
-            Self::Cables => "cables.csv",
-            Self::Mps => ".mps",
-            Self::Lp => ".lp",
-            Self::Dot => ".dot",
-            Self::Vbc => ".vbc",
-        }
-    }
-
-    pub fn of(path: &Path, allowed: &[Self]) -> Result<Self> {
-        let name = path.to_string_lossy().to_lowercase();
-        let endings = || allowed.iter().map(|format| format.ending()).collect::<Vec<_>>().join(", ");
-        let found = allowed.iter().copied().find(|format| name.ends_with(format.ending()));
-        found.ok_or_else(|| {
-            Error::input(format!(
-                "-o {}: its format is not known; end the name with one of {}",
-                path.display(),
-                endings()
-            ))
-        })
-    }
-
-    /// Refuses, before any solve, a format that the site has no coordinates for.
-    pub fn check(self, frame: &Frame, problem: &Problem) -> Result<()> {
-        if [Self::GeoJson, Self::Kml, Self::Dxf].contains(&self) {
-            let Some(positions) = positions(problem) else {
-                bad_input!(
-                    "{} needs a position for every point; give coordinates, or write .svg or .html, which place them",
-                    self.ending()
-                );
-            };
-            if self == Self::Kml {
-                positions
-                    .into_iter()
-                    .try_for_each(|at| frame.to_lon_lat(at).map(drop))
-                    .map_err(|error| error.at("KML is in longitude and latitude"))?;
-            }
-        }
-        Ok(())
-    }
-}
-
-fn positions(problem: &Problem) -> Option<Vec<Position>> {
-    problem.vertices().iter().map(|vertex| vertex.position).collect()
-}
-
-/// One solved problem, with all that its files need.
-pub(crate) struct Report<'a> {
-    site: &'a Site,
-    frame: &'a Frame,
-    problem: &'a Problem,
-    outcome: &'a Outcome,
-    conflicts: Conflicts,
+enum Subject<'a> {
+    Outcome(Solved<'a>),
+    Sweep(&'a Site, Rc<Frame>, &'a Sweep),
+    Frontier(&'a Site, Rc<Frame>, &'a Frontier),
+    Verdict(&'a Site, &'a Problem, &'a Verdict),
+    Trace(&'a Trace),
+    Model { problem: &'a Problem, formulation: Formulation, drop_dominated: bool },
 }
 
 impl<'a> Report<'a> {
-    pub fn new(site: &'a Site, frame: &'a Frame, problem: &'a Problem, outcome: &'a Outcome) -> Self {
-        // The positions that come with a list of edges are only a sketch.
-        let conflicts = if site.edges.is_none() { conflicts(problem, &outcome.layout) } else { Conflicts::default() };
-        Self { site, frame, problem, outcome, conflicts }
+    /// Of a solve of `problem`, which was made from `site`.
+    pub fn of_outcome(site: &'a Site, problem: &'a Problem, outcome: &'a Outcome) -> Result<Self> {
+        problem.check_owns(&outcome.layout)?;
+        Ok(Self(Subject::Outcome(Solved::new(site, &Rc::new(Frame::of(site)?), problem, outcome))))
     }
 
+    /// Of a sweep on a problem of `site`.
+    pub fn of_sweep(site: &'a Site, sweep: &'a Sweep) -> Result<Self> {
+        for case in &sweep.cases {
+            case.problem.check_owns(&case.outcome.layout)?;
+        }
+        Ok(Self(Subject::Sweep(site, Rc::new(Frame::of(site)?), sweep)))
+    }
+
+    /// Of a frontier of a problem of `site`.
+    pub fn of_frontier(site: &'a Site, frontier: &'a Frontier) -> Result<Self> {
+        for piece in &frontier.pieces {
+            piece.problem.check_owns(&piece.outcome.layout)?;
+        }
+        Ok(Self(Subject::Frontier(site, Rc::new(Frame::of(site)?), frontier)))
+    }
+
+    /// Of what a proof shows for `problem`, which was made from `site`.
+    pub fn of_verdict(site: &'a Site, problem: &'a Problem, verdict: &'a Verdict) -> Self {
+        Self(Subject::Verdict(site, problem, verdict))
+    }
+
+    /// Of a search.
+    pub fn of_trace(trace: &'a Trace) -> Self {
+        Self(Subject::Trace(trace))
+    }
+
+    /// Of a problem: its candidate graph as CSV, or a formulation for another solver. The directed one can do without
+    /// its dominated arcs.
+    pub fn of_model(problem: &'a Problem, formulation: Formulation, drop_dominated: bool) -> Result<Self> {
+        if drop_dominated && formulation != Formulation::Directed {
+            bad_input!("--drop-dominated applies to the directed formulation only; leave one of them out");
+        }
+        Ok(Self(Subject::Model { problem, formulation, drop_dominated }))
+    }
+
+    /// The formats that suit it.
+    pub fn formats(&self) -> &'static [Format] {
+        match self.0 {
+            Subject::Outcome(_) => Format::OUTCOME,
+            Subject::Sweep(..) | Subject::Frontier(..) => Format::STUDY,
+            Subject::Verdict(..) => Format::VERDICT,
+            Subject::Trace(_) => Format::TRACE,
+            Subject::Model { .. } => Format::MODEL,
+        }
+    }
+
+    /// Writes it to `output`.
+    pub fn write(&self, format: Format, output: &mut dyn Write) -> Result<()> {
+        if !self.formats().contains(&format) {
+            bad_input!("this cannot be written as {}; use one of {}", Format::endings(&[format]), Format::endings(self.formats()));
+        }
+        let failed = |cause| Error::io("write the output", cause);
+        let text = match &self.0 {
+            Subject::Outcome(solved) => {
+                format.check(solved.site, solved.problem)?;
+                solved.render(format)?
+            }
+            Subject::Sweep(site, frame, sweep) => sweep::render(site, frame, sweep, format),
+            Subject::Frontier(site, frame, frontier) => frontier::render(site, frame, frontier, format),
+            Subject::Verdict(site, problem, verdict) if format == Format::Json => verdict::json(site, problem, verdict),
+            Subject::Verdict(site, problem, verdict) => verdict::text(site, problem, verdict),
+            Subject::Trace(trace) => match format {
+                Format::Html => viewer::viewer(trace),
+                Format::Dot => search_tree::dot(trace),
+                Format::Vbc => search_tree::vbc(trace),
+                _ => story::text(trace),
+            },
+            // These can be too large to hold as text.
+            Subject::Model { problem, .. } if format == Format::Csv => return graph::write(problem, output).map_err(failed),
+            Subject::Model { problem, formulation, drop_dominated } => {
+                return milp::Milp::new(problem, *formulation, *drop_dominated)?.write(format == Format::Mps, output);
+            }
+        };
+        output.write_all(text.as_bytes()).map_err(failed)
+    }
+
+    /// It as text.
     pub fn render(&self, format: Format) -> Result<String> {
-        Ok(match format {
-            Format::Json => format!("{}\n", json::result(self)),
-            Format::Svg => svg::document(self),
-            Format::Html => html::report(self)?,
-            Format::GeoJson => gis::geojson(self)?,
-            Format::Kml => gis::kml(self)?,
-            Format::Dxf => dxf::drawing(self),
-            Format::Csv => schedule::trenches(self).csv(),
-            Format::Cables => schedule::cables(self).csv(),
-            _ => text::summary(self),
-        })
+        let mut bytes = Vec::new();
+        self.write(format, &mut bytes)?;
+        Ok(String::from_utf8_lossy(&bytes).into_owned())
     }
 
-    fn title(&self) -> &str {
-        self.site.source.as_deref().map_or("site", |source| source.rsplit(['/', '\\']).next().unwrap_or(source))
+    /// Writes a file, whole or not at all, in the format that its name ends like.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let format = Format::of(&path, self.formats())?;
+        let mut file = OutputFile::create(path)?;
+        self.write(format, &mut file)?;
+        file.finish()
     }
+}
 
-    fn route(&self, trench: &Trench) -> Vec<Position> {
-        self.problem.network.polyline(&self.problem.network.edge(trench.link.edge), trench.link.from)
-    }
-
-    /// For each vertex, whether the layout holds it.
-    fn used(&self) -> Vec<bool> {
-        let mut used = vec![false; self.problem.vertex_count()];
-        self.outcome
-            .layout
-            .trenches
-            .iter()
-            .flat_map(|trench| [trench.link.from, trench.link.to])
-            .for_each(|end| used[end as usize] = true);
-        used
-    }
-
-    /// The vertices that a drawing shows: all but unused junctions.
-    fn shown(&self) -> impl Iterator<Item = (&'a crate::problem::Vertex, bool)> {
-        self.problem
-            .vertices()
-            .iter()
-            .zip(self.used())
-            .filter(|(vertex, used)| *used || vertex.role != crate::Role::Junction)
+impl Solver<'_> {
+    /// Puts the obstacles of the problem's site into the trace, for the viewer's map.
+    #[must_use]
+    pub fn obstacles_of(self, site: &Site) -> Self {
+        self.outlines(Frame::of(site).map(|frame| site.outlines(&frame)).unwrap_or_default())
     }
 }
 

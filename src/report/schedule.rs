@@ -1,12 +1,12 @@
 //! Bills of materials. Trenches are T1, T2, … in the layout's order.
 
-use super::Report;
+use super::Solved;
 use super::table::{Table, cells};
 use crate::problem::Role;
 
-pub(super) fn trenches(report: &Report) -> Table {
-    let rows = report.outcome.layout.trenches.iter().enumerate().map(|(index, trench)| {
-        let (cable, dig) = report.problem.costs(&report.problem.network.edge(trench.link.edge));
+pub(super) fn trenches(solved: &Solved) -> Table {
+    let rows = solved.layout().trenches.iter().enumerate().map(|(index, trench)| {
+        let (cable, dig) = solved.problem.costs(&solved.problem.network.edge(trench.link.edge));
         let cables = trench.cables as f64;
         let existing = if trench.existing { "yes" } else { "no" };
         cells![
@@ -24,12 +24,12 @@ pub(super) fn trenches(report: &Report) -> Table {
     Table::new("Trench schedule", "id,from,to,length,cables,soft crossings,existing,digging cost,cabling cost", rows)
 }
 
-pub(super) fn cables(report: &Report) -> Table {
-    let trenches = &report.outcome.layout.trenches;
-    let mut leading_to = vec![None; report.problem.vertex_count()];
+pub(super) fn cables(solved: &Solved) -> Table {
+    let trenches = &solved.layout().trenches;
+    let mut leading_to = vec![None; solved.problem.vertex_count()];
     trenches.iter().enumerate().for_each(|(index, trench)| leading_to[trench.link.to as usize] = Some(index));
     let terminals =
-        report.problem.vertices().iter().zip(&leading_to).filter(|(vertex, _)| vertex.role == Role::Terminal);
+        solved.problem.vertices().iter().zip(&leading_to).filter(|(vertex, _)| vertex.role == Role::Terminal);
     let rows = terminals.map(|(vertex, &last)| {
         let mut path: Vec<usize> =
             std::iter::successors(last, |&index| leading_to[trenches[index].link.from as usize]).collect();

@@ -21,7 +21,7 @@ fn label(text: &str) -> String {
     printable(text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
 }
 
-pub(crate) fn dot(trace: &Trace) -> String {
+pub(super) fn dot(trace: &Trace) -> String {
     let mut dot = String::from(
         "digraph search {\n  node [shape=box, style=\"filled,rounded\", fontname=\"sans-serif\"];\n  edge [fontname=\"sans-serif\", fontsize=10];\n",
     );
@@ -40,7 +40,7 @@ pub(crate) fn dot(trace: &Trace) -> String {
 }
 
 /// VBC numbers nodes from 1, and gives the root the parent 0.
-pub(crate) fn vbc(trace: &Trace) -> String {
+pub(super) fn vbc(trace: &Trace) -> String {
     let mut vbc =
         String::from("#TYPE: COMPLETE TREE\n#TIME: SET\n#BOUNDS: SET\n#INFORMATION: STANDARD\n#NODE_NUMBER: NONE\n");
     for line in &trace.lines {

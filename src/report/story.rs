@@ -1,7 +1,7 @@
 //! Each event of a trace as a plain sentence.
 
 use super::figure;
-use super::text::counted;
+use crate::figures::counted;
 use crate::error::printable;
 use crate::trace::{Ends, Event, Family, Fate, Line, OPENED, Rule, Source, Trace, UNUSED};
 
@@ -9,7 +9,7 @@ pub(super) const CUT_OFF: &str =
     "The trace is cut off: the run did not finish writing it. This is the search up to that point.";
 
 /// The whole story, for a terminal.
-pub(crate) fn text(trace: &Trace) -> String {
+pub(super) fn text(trace: &Trace) -> String {
     let told = trace.lines.iter().zip(1..).map(|(line, step)| {
         let node = line.node.map_or(String::new(), |node| format!("node {node}"));
         format!("{step:>5}  {node:<9} {}\n", printable(&sentence(trace, line)))

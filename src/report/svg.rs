@@ -1,9 +1,9 @@
 //! Maps: the site, its trenches, a scale bar and a legend.
 
 use super::placement::placed;
-use super::{Report, escaped, figure, positions};
-use crate::problem::{Position, Role, Trench};
-use crate::site::Coordinates;
+use super::solved::positions;
+use super::{Solved, escaped, figure};
+use crate::problem::{Metric, Position, Role, Trench};
 use crate::trace::Outline;
 
 const SIZE: f64 = 900.0;
@@ -62,23 +62,19 @@ impl Map {
         Self { positions, outlines, unit, top_left, scale, height, radius }
     }
 
-    pub fn of(report: &Report, also: &[Position]) -> Self {
-        let trenches = &report.outcome.layout.trenches;
+    pub fn of(solved: &Solved, also: &[Position]) -> Self {
+        let trenches = &solved.layout().trenches;
         let bends: Vec<Position> =
-            trenches.iter().flat_map(|trench| report.route(trench)).chain(also.iter().copied()).collect();
-        match positions(report.problem) {
+            trenches.iter().flat_map(|trench| solved.route(trench)).chain(also.iter().copied()).collect();
+        match positions(solved.problem) {
             Some(positions) => {
-                let to_scale = report.site.edges.is_none()
-                    && (report.frame.coordinates != Coordinates::Plane
-                        || matches!(
-                            report.site.metric,
-                            crate::problem::Metric::Horizontal | crate::problem::Metric::Rounded
-                        ));
-                Self::new(positions, &bends, report.site.outlines(report.frame), to_scale.then(|| report.frame.unit()))
+                let is_euclidean = matches!(solved.site.metric, Metric::Horizontal | Metric::Rounded);
+                let to_scale = solved.site.edges.is_none() && is_euclidean;
+                Self::new(positions, &bends, solved.site.outlines(&solved.frame), to_scale.then(|| solved.frame.unit()))
             }
             None => {
                 let tree: Vec<[u32; 2]> = trenches.iter().map(|trench| [trench.link.from, trench.link.to]).collect();
-                Self::new(placed(report.problem.vertex_count(), &tree, &[]), &[], Vec::new(), None)
+                Self::new(placed(solved.problem.vertex_count(), &tree, &[]), &[], Vec::new(), None)
             }
         }
     }
@@ -95,8 +91,8 @@ impl Map {
             .collect()
     }
 
-    pub fn trench_path(&self, report: &Report, trench: &Trench) -> String {
-        let route = report.route(trench);
+    pub fn trench_path(&self, solved: &Solved, trench: &Trench) -> String {
+        let route = solved.route(trench);
         let bends = route.get(1..route.len().saturating_sub(1)).unwrap_or_default().iter().copied();
         self.path(
             [self.positions[trench.link.from as usize]]
@@ -106,9 +102,10 @@ impl Map {
         )
     }
 
-    /// The width of a trench with no cable, and what each cable adds.
-    pub fn widths(&self, most_cables: u64) -> (f64, f64) {
-        ((0.35 * self.radius).max(0.7), (2.6 * self.radius.max(3.0) / most_cables.max(1) as f64).min(0.3 * self.radius))
+    /// The width of a trench. It goes with the square root of its cables, so that a few stand out beside a hundred.
+    pub fn width(&self, cables: u64, most_cables: u64) -> f64 {
+        let step = (2.6 * self.radius.max(3.0) / (most_cables.max(1) as f64).sqrt()).min(0.6 * self.radius);
+        (100.0 * ((0.2 * self.radius).max(0.5) + step * (cables as f64).sqrt())).round() / 100.0
     }
 
     fn obstacles(&self) -> String {
@@ -245,23 +242,22 @@ fn paint(role: &str) -> &'static str {
 
 /// The legend's entries for trenches.
 pub(super) fn trench_keys(map: &Map, most_cables: u64) -> Vec<(String, String)> {
-    let (bare, each) = map.widths(most_cables);
     let key = |cables: u64| {
         (
             format!(
                 "<path d=\"M0 0H22\" stroke-linecap=\"butt\" stroke=\"{TRENCH}\" stroke-width=\"{:.2}\"/>",
-                bare + each * cables as f64
+                map.width(cables, most_cables)
             ),
-            super::text::counted(cables as usize, "cable"),
+            crate::figures::counted(cables as usize, "cable"),
         )
     };
     [1].into_iter().chain(Some(most_cables).filter(|&most| most > 1)).map(key).collect()
 }
 
-/// The points of a report. With `all`, unused junctions too.
-pub(super) fn dots<'a>(report: &Report<'a>, all: bool) -> Vec<Dot<'a>> {
-    let alone = report.problem.network.roots().count() == 1;
-    let vertices = report.problem.vertices().iter().zip(report.used()).enumerate();
+/// The points of a result. With `all`, unused junctions too.
+pub(super) fn dots<'a>(solved: &Solved<'a>, all: bool) -> Vec<Dot<'a>> {
+    let alone = solved.problem.network.roots().count() == 1;
+    let vertices = solved.problem.vertices().iter().zip(solved.used()).enumerate();
     let dots = vertices.map(|(index, (vertex, used))| Dot {
         index,
         name: &vertex.name,
@@ -272,10 +268,9 @@ pub(super) fn dots<'a>(report: &Report<'a>, all: bool) -> Vec<Dot<'a>> {
 }
 
 /// The map of a result.
-pub(super) fn layout_map(report: &Report) -> String {
-    let (map, trenches) = (Map::of(report, &[]), &report.outcome.layout.trenches);
+pub(super) fn layout_map(solved: &Solved) -> String {
+    let (map, trenches) = (Map::of(solved, &[]), &solved.layout().trenches);
     let most_cables = trenches.iter().map(|trench| trench.cables).max().unwrap_or(0);
-    let (bare, each) = map.widths(most_cables);
     let drawn = |trench: &Trench| {
         let colour = if trench.existing { format!(" stroke=\"{EXISTING}\"") } else { String::new() };
         let about = escaped(&format!(
@@ -283,23 +278,23 @@ pub(super) fn layout_map(report: &Report) -> String {
             trench.from,
             trench.to,
             figure(trench.length),
-            super::text::counted(trench.cables as usize, "cable")
+            crate::figures::counted(trench.cables as usize, "cable")
         ));
         format!(
             "<path data-to=\"{}\" d=\"{}\" stroke-width=\"{:.2}\"{colour}><title>{about}</title></path>\n",
             trench.link.to,
-            map.trench_path(report, trench),
-            bare + each * trench.cables as f64
+            map.trench_path(solved, trench),
+            map.width(trench.cables, most_cables)
         )
     };
     let mut keys = trench_keys(&map, most_cables);
     if trenches.iter().any(|trench| trench.existing) {
         keys.push((format!("<path d=\"M3 0H19\" stroke=\"{EXISTING}\" stroke-width=\"3\"/>"), "existing".into()));
     }
-    let title = format!("{}: {}, cost {}", report.title(), report.outcome.status, figure(report.outcome.layout.cost));
-    map.draw(&title, &trenches.iter().map(drawn).collect::<String>(), &dots(report, false), &keys)
+    let title = format!("{}: {}, cost {}", solved.title(), solved.outcome.status, figure(solved.layout().cost));
+    map.draw(&title, &trenches.iter().map(drawn).collect::<String>(), &dots(solved, false), &keys)
 }
 
-pub(super) fn document(report: &Report) -> String {
-    format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{}", layout_map(report))
+pub(super) fn document(solved: &Solved) -> String {
+    format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{}", layout_map(solved))
 }

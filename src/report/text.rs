@@ -1,41 +1,37 @@
-//! Results and verdicts for a terminal.
+//! An outcome for a terminal.
 
-use super::Report;
-use crate::certificate::{RecordedOptions, Verdict};
-use crate::error::{listed, printable};
+use super::Solved;
+use crate::error::{listed, printable, quoted};
+use crate::figures::{counted, figure};
 use crate::problem::{Junctions, Problem, Role};
-use crate::solver::{Status, relative_gap};
-use serde_json::json;
+use crate::site::Site;
+use crate::solver::Status;
 
-/// Four decimals at most, unless that would hide the number.
-pub(crate) fn figure(number: f64) -> String {
-    if number != 0.0 && !(1e-2..1e15).contains(&number.abs()) {
-        let digits = format!("{number:.4e}");
-        return digits
-            .parse::<f64>()
-            .ok()
-            .filter(|short| (1e-6..1.0).contains(&short.abs()))
-            .map_or(digits, |short| short.to_string());
-    }
-    format!("{:.4}", number + 0.0).trim_end_matches('0').trim_end_matches('.').to_owned()
-}
-
-fn aligned(facts: &[(&str, String)]) -> String {
+pub(super) fn aligned(facts: &[(&str, String)]) -> String {
     facts.iter().map(|(name, value)| format!("{name:<13}{value}\n")).collect()
 }
 
-pub(super) fn counted(count: usize, thing: &str) -> String {
-    format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
-}
-
-fn graph_size(problem: &Problem) -> String {
+pub(super) fn graph_size(problem: &Problem) -> String {
     format!("{} and {}", counted(problem.vertex_count(), "point"), counted(problem.edge_count(), "edge"))
 }
 
+/// Which column gave each field, and which gave none.
+pub(super) fn column_facts(site: &Site) -> Vec<(&'static str, String)> {
+    let told = |(field, header): (&str, &str)| if field == header { field.to_owned() } else { format!("{field} from {}", quoted(header)) };
+    let mut facts = Vec::new();
+    if !site.columns.is_empty() {
+        facts.push(("columns", site.columns().map(told).collect::<Vec<_>>().join(", ")));
+    }
+    if !site.unused_columns.is_empty() {
+        facts.push(("not used", printable(&site.unused_columns.join(", "))));
+    }
+    facts
+}
+
 /// The result, as names and values.
-pub(super) fn facts(report: &Report) -> Vec<(&'static str, String)> {
-    let (outcome, layout, prices) = (report.outcome, &report.outcome.layout, &report.problem.scenario);
-    let length = |length: f64| format!("{} {}", figure(length), report.frame.unit()).trim_end().to_owned();
+pub(super) fn facts(solved: &Solved) -> Vec<(&'static str, String)> {
+    let (outcome, layout, prices) = (solved.outcome, solved.layout(), &solved.problem.scenario);
+    let length = |length: f64| format!("{} {}", figure(length), solved.frame.unit()).trim_end().to_owned();
     let gap = if outcome.status == Status::Optimal {
         String::new()
     } else {
@@ -64,17 +60,17 @@ pub(super) fn facts(report: &Report) -> Vec<(&'static str, String)> {
             figure(layout.trench_cost)
         ),
     ));
-    if report.problem.network.roots().count() > 1 || layout.opening_cost > 0.0 {
+    if solved.problem.network.roots().count() > 1 || layout.opening_cost > 0.0 {
         facts.push((
             "roots",
             format!("{}, opened for {}", listed(layout.roots.iter().map(String::as_str)), figure(layout.opening_cost)),
         ));
     }
-    let junctions: Vec<bool> = report
+    let junctions: Vec<bool> = solved
         .problem
         .vertices()
         .iter()
-        .zip(report.used())
+        .zip(solved.used())
         .filter(|(vertex, _)| vertex.role == Role::Junction)
         .map(|(_, used)| used)
         .collect();
@@ -84,71 +80,28 @@ pub(super) fn facts(report: &Report) -> Vec<(&'static str, String)> {
             format!("{} used of {}", junctions.iter().filter(|&&used| used).count(), junctions.len()),
         ));
     }
-    let (overlaps, crossings) = (&report.conflicts.overlaps, &report.conflicts.crossings);
-    if !overlaps.is_empty() || !crossings.is_empty() {
+    let (overlaps, crossings) = (&solved.conflicts().overlaps, &solved.conflicts().crossings);
+    let is_cut_short = solved.conflicts().is_cut_short;
+    if !overlaps.is_empty() || !crossings.is_empty() || is_cut_short {
         let shared = length(overlaps.iter().fold(0.0, |sum, overlap| sum + overlap.1));
         let hint = if prices.junctions == Junctions::Given { "; --junctions auto lets trenches share" } else { "" };
         facts.push((
             "overlaps",
             format!(
-                "{} ({shared} dug twice), {}{hint}",
+                "{}{} ({shared} dug twice), {}{hint}",
+                if is_cut_short { "too many to count; at least " } else { "" },
                 counted(overlaps.len(), "overlap"),
                 counted(crossings.len(), "trench crossing")
             ),
         ));
     }
-    facts.push(("graph", format!("{}; the bound covers this candidate graph only", graph_size(report.problem))));
+    facts.extend(column_facts(solved.site));
+    facts.push(("graph", format!("{}; the bound covers this candidate graph only", graph_size(solved.problem))));
     facts.push(("time", format!("{:.3} s, {}", outcome.seconds, counted(outcome.nodes as usize, "node"))));
     facts
 }
 
-pub(super) fn summary(report: &Report) -> String {
-    aligned(&facts(report))
+pub(super) fn summary(solved: &Solved) -> String {
+    aligned(&facts(solved))
 }
 
-fn strength(verdict: &Verdict) -> String {
-    match (verdict.exact, verdict.optimal) {
-        (true, _) => "optimal, exactly".into(),
-        (_, true) => "optimal, to within 1e-9 of the cost".into(),
-        _ => format!(
-            "a bound only: the layout is within {}% of the optimum",
-            figure(100.0 * relative_gap(verdict.cost, verdict.lower_bound))
-        ),
-    }
-}
-
-pub(crate) fn verdict_text(problem: &Problem, verdict: &Verdict) -> String {
-    let scenario = &problem.scenario;
-    let [recorded, usual] =
-        [scenario.clone(), crate::Scenario::new().cable_cost(scenario.cable_cost).trench_cost(scenario.trench_cost)]
-            .map(|scenario| json!(RecordedOptions::from(scenario)));
-    let set = recorded.as_object().into_iter().flatten().filter(|(name, value)| usual[name.as_str()] != **value);
-    let described = |(name, value): (&String, &serde_json::Value)| match name.as_str() {
-        "forks" => counted(scenario.forks.len(), "proposed fork"),
-        _ => printable(&format!("--{} {value}", name.replace('_', "-"))),
-    };
-    let options = set.map(described).collect::<Vec<_>>().join(", ");
-    aligned(&[
-        ("proven", strength(verdict)),
-        ("cost", figure(verdict.cost)),
-        ("lower bound", figure(verdict.lower_bound)),
-        ("prices", format!("cable {}, trench {}", scenario.cable_cost, scenario.trench_cost)),
-        ("options", if options.is_empty() { "none".into() } else { options }),
-        ("graph", graph_size(problem)),
-        ("steps", verdict.steps.to_string()),
-    ])
-}
-
-pub(crate) fn verdict_json(problem: &Problem, verdict: &Verdict) -> String {
-    let verdict = json!({
-        "format_version": 1,
-        "status": if verdict.optimal { "optimal" } else { "bound" },
-        "exact": verdict.exact,
-        "cost": verdict.cost,
-        "lower_bound": verdict.lower_bound,
-        "gap": relative_gap(verdict.cost, verdict.lower_bound),
-        "options": RecordedOptions::from(problem.scenario.clone()),
-        "steps": verdict.steps,
-    });
-    format!("{verdict}\n")
-}

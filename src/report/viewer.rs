@@ -74,7 +74,8 @@ fn map(trace: &Trace) -> Map {
     Map::new(positions, &[], trace.header.obstacles.clone(), to_scale)
 }
 
-pub(crate) fn viewer(trace: &Trace, title: &str) -> String {
+pub(super) fn viewer(trace: &Trace) -> String {
+    let title = if trace.title.is_empty() { "search" } else { &trace.title };
     let mut arcs = Arcs::default();
     let steps = trace.lines.iter().map(|line| {
         let mut step = arcs.step(&line.event);

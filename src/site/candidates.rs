@@ -1,14 +1,18 @@
 //! From a site and a scenario to the candidate graph.
 
-use super::routing::Router;
-use super::{Frame, MOST_EDGES, Obstacles, ShapeRole, Site, decisions, feasibility, vertices};
+use super::shapes::Router;
+use super::{Frame, MOST_EDGES, Obstacles, ShapeRole, Site, decisions, doubts, existing, feasibility, vertices};
 use crate::control::Watch;
 use crate::error::{Result, bad_input};
 use crate::problem::{Edge, Edges, Metric, Network, Position, Problem, Route, Scenario};
+use rstar::primitives::GeomWithData;
+use rstar::{AABB, RTree};
 use std::sync::Arc;
 
 /// Arc ids of a complete graph fit 32 bits up to here.
 const MOST_POINTS_UNLISTED: usize = 50_000;
+/// Up to this many points, trying every pair is quicker than a spatial index.
+const FEW_POINTS: usize = 1000;
 
 pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result<Problem> {
     let in_the_way = site.shapes.iter().any(|shape| !matches!(shape.role, ShapeRole::Zone(_)));
@@ -16,91 +20,102 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
         bad_input!("obstacles need a site of points; listed edges and TSPLIB distances are not routed");
     }
     let frame = Frame::of(site)?;
-    let obstacles = Obstacles::new(site, &frame)?;
-    let (vertices, points) = vertices::vertices(site, scenario, &frame, &obstacles)?;
-    if site.edges.is_none() && points.len() > MOST_POINTS_UNLISTED {
-        bad_input!(
-            "there are more than {MOST_POINTS_UNLISTED} points, which is the limit without a list of edges; split the site"
-        );
+    let placed = vertices::placed(site, scenario, &frame, watch)?;
+    if site.edges.is_none() && placed.vertices.len() > MOST_POINTS_UNLISTED {
+        bad_input!("there are more than {MOST_POINTS_UNLISTED} points, which is the limit without a list of edges; split the site");
     }
-    let corners = obstacles.corners.iter().map(|corner| corner[1]).collect();
+    // A scenario with forks comes from one without, which has had its warnings.
+    if site.edges.is_none() && site.metric == Metric::Horizontal && scenario.forks.is_empty() {
+        doubts::warn_of_strays(&placed.vertices, &frame);
+    }
+    let vertices::Placed { vertices, points, obstacles } = placed;
     let mut network = Network {
         vertices,
         edges: Edges::Listed(Vec::new()),
         routes: Vec::new(),
-        corners,
+        corners: obstacles.corners(),
         forbidden: site.forbidden.clone(),
+        corrections: [&site.corrections[..], &obstacles.corrections].concat(),
     };
     let decided = decisions::gather(site, scenario, &network)?;
     let longest = scenario.max_edge.unwrap_or(f64::INFINITY);
-    let positions: Vec<Position> = points.iter().map(|at| Position::new(at[0], at[1])).collect();
-    let mut router = if obstacles.is_empty() { None } else { Some(Router::new(&obstacles, &positions, watch)?) };
     let span = |from: u32, to: u32| site.metric.between(points[from as usize], points[to as usize]);
-
+    let positions: Vec<Position> = points.iter().map(|at| Position::new(at[0], at[1])).collect();
+    let mut router = None;
     let mut too_long = Vec::new();
-    network.edges = match &site.edges {
-        Some(listed) => {
-            too_long.extend(listed.iter().filter(|edge| edge.cable > longest));
-            Edges::Listed(listed.iter().filter(|edge| edge.cable <= longest).copied().collect())
-        }
-        None if router.is_none() && scenario.max_edge.is_none() && decided.is_empty() => {
-            Edges::Complete { points: points.clone(), metric: site.metric }
-        }
-        None => {
-            let pairs = near_pairs(points.len() as u32, |from, to| span(from, to) <= longest, watch)?;
-            too_long.extend(
-                decided.iter().map(|&(_, a, b)| Edge::new(a, b, span(a, b), 0.0)).filter(|edge| edge.cable > longest),
-            );
-            Edges::Listed(match &mut router {
-                Some(router) => routed(&pairs, router, &obstacles, &positions, &mut network, watch)?,
-                None => {
-                    pairs.into_iter().map(|(from, to)| Edge::new(from, to, span(from, to), span(from, to))).collect()
-                }
-            })
-        }
-    };
+
+    if let Some(listed) = &site.edges {
+        too_long.extend(listed.iter().filter(|edge| edge.cable > longest));
+        network.edges = Edges::Listed(listed.iter().filter(|edge| edge.cable <= longest).copied().collect());
+    } else if obstacles.is_empty() && scenario.max_edge.is_none() && decided.is_empty() {
+        network.edges = Edges::Complete { points: points.clone(), metric: site.metric };
+    } else {
+        let pairs = near_pairs(&points, site.metric, longest, watch)?;
+        let straight = |(from, to): (u32, u32)| Edge::new(from, to, span(from, to), span(from, to));
+        too_long.extend(decided.iter().map(|&(_, a, b)| straight((a, b))).filter(|edge| edge.cable > longest));
+        network.edges = Edges::Listed(if obstacles.is_empty() {
+            pairs.into_iter().map(straight).collect()
+        } else {
+            let router = router.insert(Router::new(&obstacles, &positions, pairs.len(), watch));
+            routed(&pairs, router, &obstacles, &positions, &mut network)?
+        });
+        let ends = decided.iter().map(|&(_, a, b)| (a, b));
+        existing::follow_lines(site, &frame, ends, |a, b| span(a, b) <= longest, &mut network)?;
+    }
     decisions::apply(&mut network, &decided, &too_long)?;
+    watch.check("listing edges")?;
+
     let problem = Problem { network: Arc::new(network), scenario: scenario.clone() };
-    feasibility::check(&problem, || match &site.edges {
-        Some(_) => too_long,
-        None if scenario.max_edge.is_none() => Vec::new(),
-        None => {
-            let regions = router.map_or_else(|| vec![0; points.len()], |mut router| router.regions());
-            feasibility::shortest_connections(&problem.network, &regions, span)
+    let longer_edges = || {
+        if site.edges.is_some() || scenario.max_edge.is_none() {
+            return Ok(too_long);
         }
-    })?;
+        let groups = match &mut router {
+            Some(router) => router.reachable_groups()?,
+            None => vec![0; points.len()],
+        };
+        feasibility::shortest_connections(&problem.network, &groups, span, watch)
+    };
+    // A limit costs only the advice on --max-edge: that there is no layout is known already.
+    feasibility::check(&problem, || { longer_edges }().unwrap_or_default())?;
     Ok(problem)
 }
 
-fn near_pairs(count: u32, is_near: impl Fn(u32, u32) -> bool, watch: &Watch) -> Result<Vec<(u32, u32)>> {
-    let mut pairs = Vec::new();
-    for from in 0..count {
+/// The pairs that are at most `longest` apart, in order.
+fn near_pairs(points: &[[f64; 3]], metric: Metric, longest: f64, watch: &Watch) -> Result<Vec<(u32, u32)>> {
+    let index = metric.reach_along_an_axis(longest).filter(|_| points.len() > FEW_POINTS).map(|reach| {
+        let entries = (0u32..).zip(points).map(|(number, at)| GeomWithData::new([at[0], at[1]], number));
+        (RTree::bulk_load(entries.collect()), reach)
+    });
+    let (mut pairs, mut others) = (Vec::new(), Vec::new());
+    for (from, &at) in (0..).zip(points) {
         watch.check("listing edges")?;
-        pairs.extend((from + 1..count).filter(|&to| is_near(from, to)).map(|to| (from, to)));
+        others.clear();
+        match &index {
+            Some((tree, reach)) => {
+                let reach = reach + 1e-9 * (reach + at[0].abs() + at[1].abs());
+                let around = AABB::from_corners([at[0] - reach, at[1] - reach], [at[0] + reach, at[1] + reach]);
+                others.extend(tree.locate_in_envelope(around).map(|entry| entry.data).filter(|&to| to > from));
+                others.sort_unstable();
+            }
+            None => others.extend(from + 1..points.len() as u32),
+        }
+        pairs.extend(others.iter().filter(|&&to| metric.between(at, points[to as usize]) <= longest).map(|&to| (from, to)));
         if pairs.len() > MOST_EDGES {
-            bad_input!(
-                "there are more than {MOST_EDGES} edges to route or decide on, which is the limit; set a smaller --max-edge"
-            );
+            let remedy = if longest.is_finite() { "lower" } else { "set" };
+            bad_input!("there are more than {MOST_EDGES} edges to route or decide on, which is the limit; {remedy} --max-edge");
         }
     }
     Ok(pairs)
 }
 
-fn routed(
-    pairs: &[(u32, u32)],
-    router: &mut Router,
-    obstacles: &Obstacles,
-    positions: &[Position],
-    network: &mut Network,
-    watch: &Watch,
-) -> Result<Vec<Edge>> {
+fn routed(pairs: &[(u32, u32)], router: &mut Router, obstacles: &Obstacles, positions: &[Position], network: &mut Network) -> Result<Vec<Edge>> {
     let mut edges = Vec::with_capacity(pairs.len());
     let (mut bends, mut polyline) = (Vec::new(), Vec::new());
     for from_one in pairs.chunk_by(|a, b| a.0 == b.0) {
-        watch.check("routing")?;
         let starts_within = obstacles.soft_areas(positions[from_one[0].0 as usize]);
         for &(from, to) in from_one {
-            let Some(length) = router.route(from, to, &mut bends) else { continue };
+            let Some(length) = router.route(from, to, &mut bends)? else { continue };
             polyline.clear();
             polyline.push(positions[from as usize]);
             polyline.extend(bends.iter().map(|&corner| network.corners[corner as usize]));

@@ -1,6 +1,6 @@
 //! Required, forbidden and existing edges.
 
-use super::Site;
+use super::{Coordinates, Site};
 use crate::error::{Error, Result, bad_input, quoted};
 use crate::problem::{Edge, Edges, Network, Scenario};
 use std::collections::{HashMap, HashSet};
@@ -10,6 +10,18 @@ pub(crate) enum Decision {
     Required,
     Forbidden,
     Existing,
+}
+
+/// A line in a file that decides the edge between two named points.
+#[derive(Clone, Debug)]
+pub(crate) struct DrawnDecision {
+    pub decision: Decision,
+    pub ends: [String; 2],
+    pub parts: Vec<Vec<[f64; 2]>>,
+    /// How messages name it.
+    pub label: String,
+    /// What it was drawn in, if it comes from another file than the points.
+    pub coordinates: Option<Coordinates>,
 }
 
 impl Decision {
@@ -31,7 +43,7 @@ impl Decision {
     }
 }
 
-/// The decisions that are given by names, with the names looked up.
+/// The decisions that are given by names, with the names looked up: the site's own first.
 pub(super) fn gather(site: &Site, scenario: &Scenario, network: &Network) -> Result<Vec<(Decision, u32, u32)>> {
     let options = [
         (Decision::Required, &scenario.required),
@@ -41,10 +53,10 @@ pub(super) fn gather(site: &Site, scenario: &Scenario, network: &Network) -> Res
     let options = options.into_iter().flat_map(|(decision, pairs)| pairs.iter().map(move |pair| (decision, pair)));
     let added = || network.vertices.iter().zip(0..).skip(site.points.len());
     let mut decided = Vec::new();
-    for (decision, pair) in site.decisions.iter().map(|(decision, pair)| (*decision, pair)).chain(options) {
+    for (decision, pair) in site.decisions.iter().map(|drawn| (drawn.decision, &drawn.ends)).chain(options) {
         let find = |name: &String| {
             let found =
-                site.find(name).or_else(|| added().find(|(vertex, _)| vertex.name == *name).map(|(_, index)| index));
+                site.resolve(name)?.or_else(|| added().find(|(vertex, _)| vertex.name == *name).map(|(_, index)| index));
             found.ok_or_else(|| {
                 Error::input(format!(
                     "a {} edge names {}, which is no point; check its spelling",

@@ -4,6 +4,7 @@
 //! hold a root and are no more than the limit on roots.
 
 use crate::collections::{Lists, NONE, Sets};
+use crate::control::Watch;
 use crate::error::{Error, Result, listed};
 use crate::problem::{Edge, Edges, Network, Problem};
 use std::collections::HashSet;
@@ -124,19 +125,20 @@ impl Pieces {
 }
 
 /// A minimum spanning forest of the pairs that could be joined, by Prim's algorithm. It holds every bottleneck.
-pub(super) fn shortest_connections(network: &Network, regions: &[u32], span: impl Fn(u32, u32) -> f64) -> Vec<Edge> {
+pub(super) fn shortest_connections(network: &Network, groups: &[u32], span: impl Fn(u32, u32) -> f64, watch: &Watch) -> Result<Vec<Edge>> {
     let banned: HashSet<&(u32, u32)> = network.forbidden.iter().collect();
-    let mut waiting: Vec<Edge> = (0..regions.len() as u32).map(|to| Edge::new(NONE, to, f64::INFINITY, 0.0)).collect();
+    let mut waiting: Vec<Edge> = (0..groups.len() as u32).map(|to| Edge::new(NONE, to, f64::INFINITY, 0.0)).collect();
     let mut forest = Vec::new();
     while let Some(nearest) = (0..waiting.len()).min_by(|&a, &b| waiting[a].cable.total_cmp(&waiting[b].cable)) {
+        watch.check("listing edges")?;
         let joined = waiting.swap_remove(nearest);
         forest.extend(Some(joined).filter(|edge| edge.from != NONE));
-        for edge in waiting.iter_mut().filter(|edge| regions[edge.to as usize] == regions[joined.to as usize]) {
+        for edge in waiting.iter_mut().filter(|edge| groups[edge.to as usize] == groups[joined.to as usize]) {
             let (low, high) = (joined.to.min(edge.to), joined.to.max(edge.to));
             if span(low, high) < edge.cable && !banned.contains(&(low, high)) {
                 (edge.from, edge.cable) = (joined.to, span(low, high));
             }
         }
     }
-    forest
+    Ok(forest)
 }

@@ -1,7 +1,8 @@
-//! Exact predicates on segments.
+//! Exact predicates on segments, a few measures, and segments in an R-tree.
 
 use crate::problem::Position;
-use rstar::{AABB, RTree, RTreeObject, SelectionFunction};
+use rstar::{AABB, PointDistance, RTree, RTreeObject, SelectionFunction};
+use std::cmp::Ordering;
 
 /// 1 if `c` lies left of the line from `a` to `b`, -1 if right, 0 if exactly on it.
 #[inline]
@@ -44,23 +45,65 @@ pub(super) fn meeting([p, q]: [Position; 2], [a, b]: [Position; 2]) -> Meeting {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Side {
+pub(super) enum Hand {
     Left,
     Right,
     Along,
 }
 
-/// On which side of the line `before → at → after` the direction from `at` to `target` lies.
-pub(super) fn side([before, at, after]: [Position; 3], target: Position) -> Side {
+/// On which hand of the line `before → at → after` the direction from `at` to `target` lies.
+pub(super) fn hand([before, at, after]: [Position; 3], target: Position) -> Hand {
     let (first, second) = (turn(before, at, target), turn(at, after, target));
     if (first == 0 && !between(before, target, at)) || (second == 0 && !between(after, target, at)) {
-        return Side::Along;
+        return Hand::Along;
     }
     let left = if turn(before, at, after) > 0 { first > 0 && second > 0 } else { first > 0 || second > 0 };
-    if left { Side::Left } else { Side::Right }
+    if left { Hand::Left } else { Hand::Right }
+}
+
+/// Orders the directions from `spot` to two places anticlockwise, starting from due east.
+pub(super) fn anticlockwise_order(spot: Position, a: Position, b: Position) -> Ordering {
+    let is_lower = |at: Position| at.y < spot.y || (at.y == spot.y && at.x < spot.x);
+    is_lower(a).cmp(&is_lower(b)).then(0.cmp(&turn(spot, a, b)))
+}
+
+/// A key that is equal for equal positions.
+pub(super) fn bits(at: Position) -> [u64; 2] {
+    // Adding zero turns -0 into 0.
+    [(at.x + 0.0).to_bits(), (at.y + 0.0).to_bits()]
+}
+
+/// How far left of the line through a segment a place is.
+pub(super) fn offset([a, b]: [Position; 2], at: Position) -> f64 {
+    if a == b { 0.0 } else { (b - a).perp(&(at - a)) / (b - a).norm() }
+}
+
+/// How far along a segment a place is: 0 abreast of its start, and 1 of its end.
+pub(super) fn along([a, b]: [Position; 2], at: Position) -> f64 {
+    if a == b { 0.0 } else { (b - a).dot(&(at - a)) / (b - a).norm_squared() }
+}
+
+pub(super) fn distance_to(ends: [Position; 2], at: Position) -> f64 {
+    match along(ends, at) {
+        ..=0.0 => (at - ends[0]).norm(),
+        1.0.. => (at - ends[1]).norm(),
+        _ => offset(ends, at).abs(),
+    }
+}
+
+/// Of a ring; positive if it runs anticlockwise.
+pub(super) fn twice_area(mut corners: impl Iterator<Item = Position>) -> f64 {
+    let Some(first) = corners.next() else { return 0.0 };
+    let (mut area, mut previous) = (0.0, first);
+    for corner in corners {
+        area += (previous - first).perp(&(corner - first));
+        previous = corner;
+    }
+    area
 }
 
 /// A segment in an R-tree.
+#[derive(Clone, Copy)]
 pub(super) struct Segment<T> {
     pub ends: [Position; 2],
     pub about: T,
@@ -71,6 +114,12 @@ impl<T> RTreeObject for Segment<T> {
 
     fn envelope(&self) -> Self::Envelope {
         AABB::from_corners(self.ends[0].into(), self.ends[1].into())
+    }
+}
+
+impl<T> PointDistance for Segment<T> {
+    fn distance_2(&self, at: &[f64; 2]) -> f64 {
+        distance_to(self.ends, (*at).into()).powi(2)
     }
 }
 
@@ -109,4 +158,14 @@ impl<T> SelectionFunction<Segment<T>> for Near {
 /// A superset of the segments that meet `ends`.
 pub(super) fn near<T>(tree: &RTree<Segment<T>>, ends: [Position; 2]) -> impl Iterator<Item = &Segment<T>> {
     tree.locate_with_selection_function(Near(ends))
+}
+
+/// The segments that pass within `reach` of a place.
+pub(super) fn within<T>(tree: &RTree<Segment<T>>, at: Position, reach: f64) -> impl Iterator<Item = &Segment<T>> {
+    let around = AABB::from_corners([at.x - reach, at.y - reach], [at.x + reach, at.y + reach]);
+    let is_near = move |segment: &&Segment<T>| {
+        let [a, b] = segment.ends;
+        distance_to(segment.ends, at) <= reach || (turn(a, b, at) == 0 && between(a, b, at))
+    };
+    tree.locate_in_envelope_intersecting(around).filter(is_near)
 }

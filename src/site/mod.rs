@@ -2,25 +2,30 @@
 
 mod candidates;
 mod conflicts;
+mod crs;
 mod decisions;
+pub(crate) mod doubts;
+mod existing;
 mod feasibility;
 mod frame;
 mod geometry;
-mod obstacles;
-mod routing;
+mod names;
+mod shapes;
 mod vertices;
 
 pub(crate) use conflicts::{Conflicts, conflicts};
-pub(crate) use decisions::Decision;
-pub(crate) use frame::{Coordinates, Frame};
-pub(crate) use obstacles::Obstacles;
+pub(crate) use crs::{Coordinates, Tangent};
+pub(crate) use decisions::{Decision, DrawnDecision};
+pub(crate) use frame::Frame;
+pub(crate) use shapes::{Obstacles, Shape, ShapeRole};
 pub(crate) use vertices::fork_name;
 
 use crate::control::Watch;
 use crate::error::{Result, bad_input, quoted};
-use crate::problem::{Edge, MAX_CABLES, Metric, Problem, Role, Scenario, check_amount};
+use crate::problem::{Correction, Edge, Layout, MAX_CABLES, Metric, Problem, Role, Scenario, check_amount};
 use crate::trace::Outline;
-use std::collections::HashMap;
+use shapes::Pen;
+use std::collections::{BTreeMap, HashMap};
 
 pub(crate) const MOST_POINTS: usize = 200_000;
 pub(crate) const MOST_EDGES: usize = 30_000_000;
@@ -33,24 +38,38 @@ const LARGEST_COORDINATE: f64 = 1e15;
 pub struct Site {
     pub(crate) points: Vec<Point>,
     index: HashMap<String, u32>,
+    /// Aliases, and names as they look where they hold unseen characters.
+    other_names: HashMap<String, u32>,
+    /// The points that a file gave one name.
+    namesakes: BTreeMap<String, Vec<u32>>,
     /// `None` if edges are to be routed.
     pub(crate) edges: Option<Vec<Edge>>,
     pub(crate) forbidden: Vec<(u32, u32)>,
     /// Decisions in the file on edges that are yet to be routed.
-    pub(crate) decisions: Vec<(Decision, [String; 2])>,
+    pub(crate) decisions: Vec<DrawnDecision>,
     pub(crate) shapes: Vec<Shape>,
     pub(crate) coordinates: Coordinates,
+    /// Whether the file says nothing of its coordinates, so that they are only its format's usual ones.
+    pub(crate) is_crs_assumed: bool,
     pub(crate) metric: Metric,
     /// The root if no point has that role.
     pub(crate) default_root: Option<u32>,
     /// The file's name, for messages.
     pub(crate) source: Option<String>,
+    /// Each field that was read, with the header or property that gave it, and those that gave none.
+    pub(crate) columns: Vec<(&'static str, String)>,
+    pub(crate) unused_columns: Vec<String>,
+    /// The names of the files that obstacles were added from.
+    pub(crate) overlays: Vec<String>,
+    pub(crate) corrections: Vec<Correction>,
 }
 
 /// A root, terminal or junction to add to a [`Site`].
 #[derive(Clone, Debug)]
 pub struct Point {
     pub(crate) name: String,
+    /// Another name that options, stored layouts and proofs may know it by.
+    pub(crate) alias: Option<String>,
     pub(crate) role: Role,
     pub(crate) at: Option<[f64; 3]>,
     pub(crate) cables: Option<u32>,
@@ -60,28 +79,10 @@ pub struct Point {
     pub(crate) place: Option<String>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum ShapeRole {
-    Hard,
-    Soft { crossing_cost: Option<f64> },
-    Boundary,
-    Zone(String),
-}
-
-/// One polygon, as its outline and then its holes, or one line.
-#[derive(Clone, Debug)]
-pub(crate) struct Shape {
-    pub role: ShapeRole,
-    pub is_area: bool,
-    pub lines: Vec<Vec<[f64; 2]>>,
-    /// How messages name it.
-    pub label: String,
-}
-
 impl Point {
     /// A point with no position, as in a list of edges.
     pub fn new(name: impl Into<String>, role: Role) -> Self {
-        Self { name: name.into(), role, at: None, cables: None, opening_cost: None, zone: None, place: None }
+        Self { name: name.into(), alias: None, role, at: None, cables: None, opening_cost: None, zone: None, place: None }
     }
 
     /// Places it: east and north, or longitude and latitude on a [`Site::lon_lat`].
@@ -154,12 +155,7 @@ impl Site {
             let also = first.place.as_ref().map_or(String::new(), |place| format!(" (also at {place})"));
             bad_input!("duplicate name {}{also}; give each point its own", quoted(&point.name));
         }
-        if self.points.len() >= MOST_POINTS {
-            bad_input!("there are more than {MOST_POINTS} points, which is the limit; split the site");
-        }
-        self.index.insert(point.name.clone(), self.points.len() as u32);
-        self.points.push(point);
-        Ok(())
+        self.push_point(point)
     }
 
     /// Lists an undirected edge with its cable weight and trench weight. Once any is listed, no others are candidates.
@@ -196,24 +192,37 @@ impl Site {
         self.problem_within(scenario, &Watch::unlimited())
     }
 
-    pub(crate) fn problem_within(&self, scenario: &Scenario, watch: &Watch) -> Result<Problem> {
+    /// Like [`problem`](Self::problem), but stops when the `watch` says so.
+    pub fn problem_within(&self, scenario: &Scenario, watch: &Watch) -> Result<Problem> {
         scenario.check()?;
         candidates::problem(self, scenario, watch).map_err(|error| self.named(error))
     }
 
+    /// The route of each trench of a layout of `problem`, from the end nearer the root. Positions are in the site's own
+    /// coordinates, or in longitude and latitude for an Earth-centred one. A route is empty if an end has no position.
+    pub fn routes(&self, problem: &Problem, layout: &Layout) -> Result<Vec<Vec<[f64; 2]>>> {
+        problem.check_owns(layout)?;
+        let frame = Frame::of(self)?;
+        layout.trenches.iter().map(|trench| frame.line_to_output(&problem.polyline(trench))).collect()
+    }
+
+    /// Each field that was read from a file, such as `cables`, with the header or property that gave it.
+    pub fn columns(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.columns.iter().map(|(field, header)| (*field, header.as_str()))
+    }
+
+    /// The headers and properties that gave no field.
+    pub fn unused_columns(&self) -> &[String] {
+        &self.unused_columns
+    }
+
     pub(crate) fn named(&self, error: crate::Error) -> crate::Error {
-        self.source.iter().fold(error, crate::Error::at)
+        self.source.iter().fold(error, crate::Error::in_file)
     }
 
-    pub(crate) fn find(&self, name: &str) -> Option<u32> {
-        self.index.get(name).copied()
-    }
-
-    pub(crate) fn find_or_add(&mut self, name: &str) -> Result<u32> {
-        match self.find(name) {
-            Some(index) => Ok(index),
-            None => self.add_point(Point::new(name, Role::Terminal)).map(|()| self.points.len() as u32 - 1),
-        }
+    /// Where the points are, in the site's own coordinates.
+    pub(crate) fn positions(&self) -> impl Iterator<Item = [f64; 2]> + Clone + '_ {
+        self.points.iter().filter_map(|point| point.at).map(|[x, y, _]| [x, y])
     }
 
     /// Adds a point, or describes one that an edge has already named.
@@ -241,51 +250,37 @@ impl Site {
     }
 
     fn add_numbered_shape(&mut self, role: ShapeRole, is_area: bool, lines: Vec<Vec<[f64; 2]>>) -> Result<()> {
-        self.add_shape(Shape { role, is_area, lines, label: format!("shape {}", self.shapes.len() + 1) })
+        self.add_shape(Shape { role, is_area, lines, label: format!("shape {}", self.shapes.len() + 1), coordinates: None })
     }
 
-    pub(crate) fn add_shape(&mut self, mut shape: Shape) -> Result<()> {
-        if let ShapeRole::Soft { crossing_cost: Some(cost) } = shape.role {
-            check_amount("crossing_cost", cost)?;
-        }
-        if !shape.is_area && !matches!(shape.role, ShapeRole::Soft { .. }) {
-            bad_input!("a line can only be a soft obstacle; draw it as a polygon, or give it the role `soft`");
-        }
-        for line in &mut shape.lines {
-            line.iter().flatten().try_for_each(|&value| check_coordinate(value))?;
-            line.dedup();
-            if shape.is_area && line.len() > 1 && line.first() == line.last() {
-                line.pop();
-            }
-        }
-        let fewest = if shape.is_area { 3 } else { 2 };
-        if shape.lines.is_empty() || shape.lines.iter().any(|line| line.len() < fewest) {
-            bad_input!(
-                "a {} needs at least {fewest} distinct corners; redraw or remove it",
-                if shape.is_area { "polygon" } else { "line" }
-            );
-        }
-        self.shapes.push(shape);
+    pub(crate) fn add_decision(&mut self, drawn: DrawnDecision) -> Result<()> {
+        drawn.parts.iter().flatten().flatten().try_for_each(|&value| check_coordinate(value))?;
+        self.decisions.push(drawn);
+        Ok(())
+    }
+
+    pub(crate) fn add_shape(&mut self, shape: Shape) -> Result<()> {
+        self.shapes.push(shape.checked()?);
         Ok(())
     }
 
     /// The shapes on the site's plane, for maps.
     pub(crate) fn outlines(&self, frame: &Frame) -> Vec<Outline> {
-        let outline = |shape: &Shape| Outline {
-            role: match (&shape.role, shape.is_area) {
-                (ShapeRole::Hard, _) => "hard",
-                (ShapeRole::Soft { .. }, true) => "soft-area",
-                (ShapeRole::Soft { .. }, false) => "soft",
-                (ShapeRole::Boundary, _) => "boundary",
-                (ShapeRole::Zone(_), _) => "zone",
+        let mut outlines = Vec::new();
+        for shapes in self.shapes.chunk_by(|a, b| a.coordinates == b.coordinates) {
+            let pen = Pen::new(frame, shapes[0].coordinates, Some(shapes[0].lines[0][0]));
+            for shape in shapes {
+                let role = match (&shape.role, shape.is_area) {
+                    (ShapeRole::Hard, _) => "hard",
+                    (ShapeRole::Soft { .. }, true) => "soft-area",
+                    (ShapeRole::Soft { .. }, false) => "soft",
+                    (ShapeRole::Boundary, _) => "boundary",
+                    (ShapeRole::Zone(_), _) => "zone",
+                };
+                let placed = |line: &Vec<[f64; 2]>| pen.line(line, shape.is_area).unwrap_or_default().into_iter().map(Into::into).collect();
+                outlines.push(Outline { role: role.into(), lines: shape.lines.iter().map(placed).collect() });
             }
-            .into(),
-            lines: shape
-                .lines
-                .iter()
-                .map(|line| line.iter().filter_map(|&at| frame.to_plane(at).ok()).map(Into::into).collect())
-                .collect(),
-        };
-        self.shapes.iter().map(outline).collect()
+        }
+        outlines
     }
 }

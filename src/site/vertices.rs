@@ -1,68 +1,80 @@
 //! A site's points under a scenario: which are roots, and which junctions are added.
 
+use super::geometry::bits;
+use super::shapes::Pen;
 use super::{Frame, Obstacles, Point, Site};
-use crate::error::{Result, bad_input, quoted};
+use crate::control::Watch;
+use crate::error::{Error, Result, bad_input, quoted};
 use crate::problem::{Junctions, Metric, Position, Role, Scenario, Vertex};
 use std::collections::HashSet;
 
-/// The vertices, and the coordinates of each for the site's metric (if all have any).
-pub(super) fn vertices(
-    site: &Site,
-    scenario: &Scenario,
-    frame: &Frame,
-    obstacles: &Obstacles,
-) -> Result<(Vec<Vertex>, Vec<[f64; 3]>)> {
-    let points = with_roots(site, scenario)?;
-    let mut vertices = Vec::with_capacity(points.len());
-    let mut coordinates = Vec::with_capacity(points.len());
-    for point in &points {
-        let mut position =
-            point.at.map(|at| frame.to_plane([at[0], at[1]])).transpose().map_err(|error| error.at(point.label()))?;
-        coordinates.extend(position.zip(point.at).map(|(position, at)| [position.x, position.y, at[2]]));
-        if let Some(objection) = position.and_then(|at| obstacles.objection(at)) {
-            bad_input!("{} {objection}; move the point or redraw the polygon", point.label());
+pub(super) struct Placed<'a> {
+    pub vertices: Vec<Vertex>,
+    /// The coordinates of each vertex for the site's metric, if all have any.
+    pub points: Vec<[f64; 3]>,
+    pub obstacles: Obstacles<'a>,
+}
+
+pub(super) fn placed<'a>(site: &'a Site, scenario: &Scenario, frame: &'a Frame, watch: &Watch) -> Result<Placed<'a>> {
+    let given = with_roots(site, scenario)?;
+    let pen = Pen::new(frame, None, None);
+    let (mut vertices, mut points, mut roundings) = (Vec::with_capacity(given.len()), Vec::new(), Vec::new());
+    for (count, point) in given.iter().enumerate() {
+        watch.poll(count, "placing points")?;
+        let mut vertex = vertex(point, scenario);
+        if let Some([x, y, z]) = point.at {
+            let position = frame.to_plane([x, y]).map_err(|error| error.at(point.label()))?;
+            points.push(if site.metric == Metric::Horizontal { [position.x, position.y, z] } else { [x, y, z] });
+            roundings.push((position, pen.rounding([[x, y]].into_iter())));
+            vertex.position = Some(position);
+        } else if site.edges.is_none() {
+            return Err(point.fault("has no position; give it one, or list the edges"));
         }
-        if position.is_none() && site.edges.is_none() {
-            bad_input!("{} has no position; give it one, or list the edges", point.label());
-        }
-        if site.metric == Metric::Geographical {
-            // TSPLIB puts the latitude first.
-            position = position.map(|at| Position::new(at.y, at.x));
-        }
-        if point.role != Role::Root && point.opening_cost.is_some_and(|cost| cost > 0.0) {
-            log::warn!("{} is not a root, so its opening cost is not used", quoted(&point.name));
-        }
-        vertices.push(Vertex {
-            name: point.name.clone(),
-            role: point.role,
-            cables: if point.role == Role::Terminal { point.cables.unwrap_or(scenario.cables) } else { 0 },
-            opening_cost: if point.role == Role::Root {
-                point.opening_cost.unwrap_or(scenario.opening_cost).abs()
-            } else {
-                0.0
-            },
-            position,
-            zone: point.zone.clone().or_else(|| obstacles.zone(position?)),
-        });
+        vertices.push(vertex);
     }
-    for (name, at) in added_junctions(site, scenario, obstacles, &vertices)? {
-        coordinates.push([at.x, at.y, 0.0]);
-        vertices.push(Vertex {
-            name,
-            role: Role::Junction,
-            cables: 0,
-            opening_cost: 0.0,
-            position: Some(at),
-            zone: None,
-        });
+    let obstacles = Obstacles::new(site, frame, &roundings, watch)?;
+    for (count, (vertex, point)) in vertices.iter_mut().zip(&given).enumerate() {
+        watch.poll(count, "placing points")?;
+        let Some(position) = vertex.position else { continue };
+        if let Some(objection) = obstacles.objection(position) {
+            return Err(point.fault(&format!("{objection}; move the point or redraw the polygon")));
+        }
+        vertex.zone = vertex.zone.take().or_else(|| obstacles.zone(position));
+    }
+    for (name, at) in added_junctions(site, scenario, &obstacles, &vertices)? {
+        points.push([at.x, at.y, 0.0]);
+        vertices.push(Vertex { position: Some(at), ..vertex(&Point::new(name, Role::Junction), scenario) });
     }
     if vertices.len() > super::MOST_POINTS {
-        bad_input!(
-            "with its junctions the site has more than {} points, which is the limit; simplify the obstacles",
-            super::MOST_POINTS
-        );
+        bad_input!("with its junctions the site has more than {} points, which is the limit; simplify the obstacles", super::MOST_POINTS);
     }
-    Ok((vertices, coordinates))
+    Ok(Placed { vertices, points, obstacles })
+}
+
+/// A point under the scenario, not yet placed.
+fn vertex(point: &Point, scenario: &Scenario) -> Vertex {
+    if point.role != Role::Root && point.opening_cost.is_some_and(|cost| cost > 0.0) {
+        log::warn!("{} is not a root, so its opening cost is not used", quoted(&point.name));
+    }
+    Vertex {
+        name: point.name.clone(),
+        alias: point.alias.clone(),
+        role: point.role,
+        cables: if point.role == Role::Terminal { point.cables.unwrap_or(scenario.cables) } else { 0 },
+        opening_cost: if point.role == Role::Root { point.opening_cost.unwrap_or(scenario.opening_cost).abs() } else { 0.0 },
+        position: None,
+        zone: point.zone.clone(),
+    }
+}
+
+impl Point {
+    fn fault(&self, what: &str) -> Error {
+        let error = Error::input(format!("{} {what}", quoted(&self.name)));
+        match &self.place {
+            Some(place) => error.at(place),
+            None => error,
+        }
+    }
 }
 
 fn with_roots(site: &Site, scenario: &Scenario) -> Result<Vec<Point>> {
@@ -81,7 +93,11 @@ fn with_roots(site: &Site, scenario: &Scenario) -> Result<Vec<Point>> {
         }
         return Ok(points);
     }
-    for point in points.iter_mut().filter(|point| point.role == Role::Root && !scenario.roots.contains(&point.name)) {
+    let named: Vec<Option<u32>> = scenario.roots.iter().map(|root| site.resolve(root)).collect::<Result<_>>()?;
+    for (index, point) in (0..).zip(&mut points) {
+        if point.role != Role::Root || named.contains(&Some(index)) {
+            continue;
+        }
         log::warn!(
             "--root replaces the file's roots, so {} is now a terminal; name it with --root too to keep it",
             quoted(&point.name)
@@ -89,9 +105,9 @@ fn with_roots(site: &Site, scenario: &Scenario) -> Result<Vec<Point>> {
         point.role = Role::Terminal;
     }
     let mut added = 0;
-    for root in &scenario.roots {
+    for (root, named) in scenario.roots.iter().zip(named) {
         let place = root.split_once(',').and_then(|(x, y)| x.trim().parse().ok().zip(y.trim().parse().ok()));
-        match (site.find(root), place) {
+        match (named, place) {
             (Some(index), _) => points[index as usize].role = Role::Root,
             (None, Some(_)) if site.edges.is_some() => {
                 bad_input!("--root {root} would have no edges; name one of the listed points")
@@ -136,9 +152,8 @@ fn added_junctions(
     }
     let mut added = Vec::new();
     if scenario.junctions == Junctions::Corners {
-        let key = |at: Position| [at.x.to_bits(), at.y.to_bits()];
-        let mut taken: HashSet<[u64; 2]> = given.iter().filter_map(|vertex| vertex.position.map(key)).collect();
-        for corner in obstacles.corners.iter().map(|corner| corner[1]).filter(|&corner| taken.insert(key(corner))) {
+        let mut taken: HashSet<[u64; 2]> = given.iter().filter_map(|vertex| vertex.position.map(bits)).collect();
+        for &corner in obstacles.drawn_corners.iter().filter(|&&corner| taken.insert(bits(corner))) {
             added.push((unused_name(site, format!("corner-{}", added.len() + 1)), corner));
         }
     }

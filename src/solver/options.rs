@@ -105,6 +105,9 @@ pub struct Options {
     pub(crate) lp: LpEngine,
     pub(crate) relaxation_only: bool,
     pub(crate) time_limit: Option<Duration>,
+    pub(crate) total_time_limit: Option<Duration>,
+    /// When the total time runs out, once a study has begun.
+    deadline: Option<Instant>,
     pub(crate) node_limit: Option<u64>,
     pub(crate) memory_limit: Option<u64>,
     pub(crate) gap: f64,
@@ -161,10 +164,22 @@ impl Options {
         Self { relaxation_only, ..self }
     }
 
-    /// Stops after this long.
+    /// Stops a solve after this long. In a sweep or a frontier, each solve has this long.
     #[must_use]
     pub fn time_limit(self, limit: Duration) -> Self {
         Self { time_limit: Some(limit), ..self }
+    }
+
+    /// Stops a whole sweep or frontier after this long, which then keeps what was finished. It limits a solve too.
+    #[must_use]
+    pub fn total_time_limit(self, limit: Duration) -> Self {
+        Self { total_time_limit: Some(limit), ..self }
+    }
+
+    /// Counts time from this moment, such as when reading began, and not from the start of the solve.
+    #[must_use]
+    pub fn started(self, moment: Instant) -> Self {
+        Self { started: Some(moment), ..self }
     }
 
     /// Stops after this many nodes. The root is always solved.
@@ -238,7 +253,23 @@ impl Options {
         self.switched_off & (1 << technique as u32) == 0
     }
 
-    pub(crate) fn watch(&self) -> Watch {
-        Watch::new(self.started.unwrap_or_else(Instant::now), self.time_limit, self.memory_limit, self.cancel.clone())
+    /// A watch on these limits, for reading and routing.
+    pub fn watch(&self) -> Watch {
+        let started = self.started.unwrap_or_else(Instant::now);
+        let left = self.deadline.map(|deadline| deadline.saturating_duration_since(started)).or(self.total_time_limit);
+        let time_limit = self.time_limit.into_iter().chain(left).min();
+        Watch::new(started, time_limit, self.memory_limit, self.cancel.clone())
+    }
+
+    /// The same, for a study that begins now: all its solves share the total time.
+    pub(crate) fn with_deadline(&self) -> Self {
+        let started = self.started.unwrap_or_else(Instant::now);
+        Self { deadline: self.total_time_limit.and_then(|limit| started.checked_add(limit)), ..self.clone() }
+    }
+
+    /// Whether a study should start no more solves.
+    pub(crate) fn study_must_stop(&self) -> bool {
+        let is_late = self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
+        is_late || self.cancel.is_cancelled() || !self.watch().affords(0)
     }
 }

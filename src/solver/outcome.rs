@@ -1,6 +1,7 @@
 //! What a solve reports, while it runs and when it ends.
 
 use crate::control::Stop;
+use crate::figures::figure;
 use crate::problem::Layout;
 
 /// `Optimal` needs a proven gap of at most this share of the cost.
@@ -104,6 +105,14 @@ pub struct Progress {
     pub nodes: u64,
     /// The time so far.
     pub seconds: f64,
+}
+
+impl std::fmt::Display for Progress {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let (cost, bound) = (figure(self.cost), figure(self.lower_bound));
+        let gap = 100.0 * relative_gap(self.cost, self.lower_bound);
+        write!(formatter, "{:.1} s  best {cost}  bound {bound}  gap {gap:.4}%  nodes {}", self.seconds, self.nodes)
+    }
 }
 
 /// Follows a solve, on the thread that called it. Any `FnMut(&Progress)` is one.

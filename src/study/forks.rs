@@ -1,6 +1,5 @@
 //! Proposing fork points from a layout. The proof then covers the graph with those points, not the whole plane.
 
-use crate::control::Watch;
 use crate::error::Result;
 use crate::problem::{Layout, Position, Problem, Scenario, distance};
 use crate::site::{Frame, Obstacles, Site, conflicts, fork_name};
@@ -13,26 +12,27 @@ const PROPOSING_GAP: f64 = 1e-3;
 /// A fork must promise this share of the cost of the two trenches that it joins.
 const LEAST_SAVING: f64 = 2e-3;
 
-/// Returns the problem with forks added, and the best layout known for it.
-pub(crate) fn with_forks(
-    site: &Site,
-    mut problem: Problem,
-    options: &Options,
-    watch: &Watch,
-) -> Result<(Problem, Layout)> {
+/// Solves roughly, and adds junctions where two trenches would best part and where trenches cross.
+///
+/// Returns the larger problem, and a layout to [start](Options::start) its solve from. `problem` must come from `site`.
+/// It takes up to half of the time limit, so set [`Options::started`] if the solve that follows is to have the rest.
+pub fn propose_forks(site: &Site, problem: &Problem, options: &Options) -> Result<(Problem, Layout)> {
+    let options = &options.clone().started(options.started.unwrap_or_else(std::time::Instant::now));
+    let (watch, mut problem) = (&options.watch(), problem.clone());
     let frame = Frame::of(site)?;
-    let obstacles = Obstacles::new(site, &frame)?;
+    let obstacles = match Obstacles::new(site, &frame, &[], watch) {
+        Err(_) if watch.stopped() => return Ok((problem.clone(), solve(&problem, &options.clone().method(Method::ModPrim))?.layout)),
+        other => other?,
+    };
     let mut proposing =
         options.clone().gap(options.gap.max(PROPOSING_GAP)).formulation(Formulation::Directed).relaxation_only(false);
     if proposing.method == Method::Lp {
         proposing.method = Method::Auto;
     }
     // Each proposing solve may take a quarter of the time, so that the one that proves has half.
-    let until_quarter = |quarters: usize| {
-        options
-            .time_limit
-            .iter()
-            .fold(proposing.clone(), |options, limit| options.time_limit(limit.mul_f64(quarters as f64 / 4.0)))
+    let until_quarter = |quarters: usize| match options.time_limit.into_iter().chain(options.total_time_limit).min() {
+        Some(limit) => proposing.clone().time_limit(limit.mul_f64(quarters as f64 / 4.0)),
+        None => proposing.clone(),
     };
     let mut layout = solve(&problem, &until_quarter(1))?.layout;
     for round in 1..=ROUNDS {
@@ -71,7 +71,7 @@ fn proposals(problem: &Problem, layout: &Layout) -> Vec<Position> {
     // For each vertex, the next point on each of its trenches, with the cables that leave by it (or arrive: negative).
     let mut arms: Vec<Vec<(Position, i64)>> = vec![Vec::new(); problem.vertex_count()];
     for trench in layout.trenches.iter().filter(|trench| !trench.existing) {
-        let line = problem.network.polyline(&problem.network.edge(trench.link.edge), trench.link.from);
+        let line = problem.polyline(trench);
         if let ([_, second, ..], [.., last_but_one, _]) = (&line[..], &line[..]) {
             arms[trench.link.from as usize].push((*second, trench.cables as i64));
             arms[trench.link.to as usize].push((*last_but_one, -(trench.cables as i64)));

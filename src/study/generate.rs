@@ -7,8 +7,10 @@ use std::io::Write;
 
 const SIDE: f64 = 1000.0;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Shape {
+/// What [`generate`] makes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum InstanceKind {
     /// Points spread evenly over a square, with the root in the middle
     Uniform,
     /// Points in round clusters
@@ -19,9 +21,11 @@ pub(crate) enum Shape {
     RandomWeight,
 }
 
+/// Writes a random site as CSV; the same seed gives the same one.
+///
 /// `points` counts the root. `edges` thins a random-weight graph, which is otherwise complete.
-pub(crate) fn generate(
-    shape: Shape,
+pub fn generate(
+    kind: InstanceKind,
     points: usize,
     edges: Option<usize>,
     seed: u64,
@@ -32,30 +36,30 @@ pub(crate) fn generate(
     }
     let pairs = points * (points - 1) / 2;
     let allowed = points - 1..=pairs.min(MOST_EDGES);
-    if shape != Shape::RandomWeight && edges.is_some() {
+    if kind != InstanceKind::RandomWeight && edges.is_some() {
         bad_input!("--edges applies to random-weight instances only; leave it out");
     }
-    if shape == Shape::RandomWeight && !allowed.contains(&edges.unwrap_or(pairs)) {
+    if kind == InstanceKind::RandomWeight && !allowed.contains(&edges.unwrap_or(pairs)) {
         bad_input!("{points} points take --edges from {} to {}", allowed.start(), allowed.end());
     }
     let mut random = Rng::with_seed(seed);
-    let written = match shape {
-        Shape::RandomWeight => write_edges(points, edges.unwrap_or(pairs), &mut random, output),
-        _ => write_points(shape, points, &mut random, output),
+    let written = match kind {
+        InstanceKind::RandomWeight => write_edges(points, edges.unwrap_or(pairs), &mut random, output),
+        _ => write_points(kind, points, &mut random, output),
     };
     written.map_err(|cause| Error::io("write the instance", cause))
 }
 
-fn write_points(shape: Shape, points: usize, random: &mut Rng, output: &mut dyn Write) -> std::io::Result<()> {
+fn write_points(kind: InstanceKind, points: usize, random: &mut Rng, output: &mut dyn Write) -> std::io::Result<()> {
     let across = (points as f64).sqrt().ceil() as usize;
     let centres: Vec<[f64; 2]> = (0..across.div_ceil(2)).map(|_| [0; 2].map(|_| SIDE * random.f64())).collect();
     writeln!(output, "name,x,y,role")?;
     for index in 0..points {
-        let [x, y] = match shape {
-            Shape::Grid => [index % across, index / across].map(|step| 10.0 * step as f64),
+        let [x, y] = match kind {
+            InstanceKind::Grid => [index % across, index / across].map(|step| 10.0 * step as f64),
             _ if index == 0 => [SIDE / 2.0; 2],
             // Three uniform draws add up to nearly a bell.
-            Shape::Clustered => centres[random.u32(..centres.len() as u32) as usize]
+            InstanceKind::Clustered => centres[random.u32(..centres.len() as u32) as usize]
                 .map(|middle| middle + (random.f64() + random.f64() + random.f64() - 1.5) * SIDE / across as f64),
             _ => [0; 2].map(|_| SIDE * random.f64()),
         };

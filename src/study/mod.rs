@@ -1,46 +1,65 @@
-//! Questions that take many solves.
+//! Questions that take several solves.
 
 mod forks;
 mod frontier;
 mod generate;
+mod rivals;
 mod sensitivity;
 mod sweep;
 
-pub(crate) use forks::with_forks;
-pub(crate) use frontier::{Frontier, frontier};
-pub(crate) use generate::{Shape, generate};
-pub(crate) use sweep::{Case, Sweep, sweep};
+pub use forks::propose_forks;
+pub(crate) use frontier::NEAR_OPTIMAL;
+pub use frontier::{Frontier, FrontierPiece, frontier};
+pub use generate::{InstanceKind, generate};
+pub(crate) use rivals::simple_tree_costs;
+pub use sweep::{Sweep, SweepCase, sweep, sweep_with};
 
-use crate::error::Result;
-use crate::solver::Options;
+use crate::error::{ErrorKind, Result};
+use crate::problem::{Layout, Problem};
+use crate::solver::{Method, Options, Outcome, solve};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-/// Runs independent solves side by side, on one thread each. Those not started before a cancellation are left out.
+/// A layout as an outcome to [report](crate::Report), beside a lower bound that is quick to find.
+pub fn assess(problem: &Problem, layout: Layout) -> Result<Outcome> {
+    problem.check_owns(&layout)?;
+    let bounded = solve(problem, &Options::new().method(Method::ModPrim))?;
+    Ok(Outcome { lower_bound: bounded.lower_bound.min(layout.cost), layout, ..bounded })
+}
+
+/// Runs independent solves side by side, on one thread each. Once the whole study must stop, no more are started, but
+/// the first `wanted` are, so that there is something to show.
 fn side_by_side<T: Sync, R: Send>(
     items: &[T],
+    wanted: usize,
     options: &Options,
     work: impl Fn(&T, &Options) -> Result<R> + Sync,
 ) -> Result<Vec<R>> {
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let workers = if options.threads == 0 { cores } else { options.threads.min(4 * cores) }.min(items.len());
     let mut own = options.clone().threads(if workers > 1 { 1 } else { options.threads });
+    // Each solve has the time limit to itself.
     own.started = None;
     let next = AtomicUsize::new(0);
     let worker = || {
-        let indices = std::iter::repeat_with(|| next.fetch_add(1, Relaxed))
-            .take_while(|&index| index < items.len() && !options.cancel.is_cancelled());
-        indices.map(|index| (index, work(&items[index], &own))).collect::<Vec<_>>()
+        let mut done = Vec::new();
+        loop {
+            let index = next.fetch_add(1, Relaxed);
+            if index >= items.len() || (index >= wanted && options.study_must_stop()) || options.cancel.is_cancelled() {
+                return done;
+            }
+            match work(&items[index], &own) {
+                Err(error) if error.kind() == ErrorKind::Stopped && options.study_must_stop() => {}
+                result => done.push((index, result)),
+            }
+        }
     };
-    let mut results: Vec<(usize, Result<R>)> = std::thread::scope(|scope| {
+    let mut results: Vec<(usize, Result<R>)> = Vec::new();
+    std::thread::scope(|scope| {
         let threads: Vec<_> = (0..workers).map(|_| scope.spawn(worker)).collect();
-        threads
-            .into_iter()
-            .flat_map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-            .collect()
+        for thread in threads {
+            results.extend(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        }
     });
     results.sort_by_key(|result| result.0);
-    let interrupted = |result: &Result<R>| {
-        options.cancel.is_cancelled() && result.as_ref().is_err_and(|error| error.kind() == crate::ErrorKind::Stopped)
-    };
-    results.into_iter().map(|result| result.1).filter(|result| !interrupted(result)).collect()
+    results.into_iter().map(|result| result.1).collect()
 }

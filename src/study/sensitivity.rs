@@ -9,7 +9,7 @@ pub(crate) struct Design {
     pub fixed: f64,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Sensitivity {
     /// For each design, its mean cost over the prices, and how far above the least mean that is.
     pub averages: Vec<f64>,

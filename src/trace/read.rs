@@ -1,14 +1,18 @@
 //! Reading a trace, whole or cut off.
 
 use super::{Ends, Event, FORMAT, Fate, Header, Line, UNUSED, VERSION};
+use crate::control::Watch;
 use crate::error::{Result, bad_input, quoted};
+use crate::formats::Input;
 
-pub(crate) struct Trace {
-    pub header: Header,
+/// The record of a search that [`Solver::trace`](crate::Solver::trace) wrote, to [report](crate::Report::of_trace).
+pub struct Trace {
+    pub(crate) title: String,
+    pub(crate) header: Header,
     /// Every vertex and node that they name exists.
-    pub lines: Vec<Line>,
-    pub nodes: Vec<TraceNode>,
-    pub is_complete: bool,
+    pub(crate) lines: Vec<Line>,
+    pub(crate) nodes: Vec<TraceNode>,
+    pub(crate) is_complete: bool,
 }
 
 pub(crate) struct TraceNode {
@@ -21,7 +25,17 @@ pub(crate) struct TraceNode {
 }
 
 impl Trace {
-    pub fn read(bytes: &[u8]) -> Result<Self> {
+    /// Reads a trace. One that is cut off is read up to that point.
+    pub fn read(input: &Input, watch: &Watch) -> Result<Self> {
+        Ok(Self { title: input.file_name(), ..input.parsed(watch, Self::parse)? })
+    }
+
+    /// Whether the run finished writing it.
+    pub fn is_complete(&self) -> bool {
+        self.is_complete
+    }
+
+    fn parse(bytes: &[u8]) -> Result<Self> {
         let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
         let mut rows =
             (1..).zip(bytes.split(|&byte| byte == b'\n')).filter(|(_, row)| !row.trim_ascii().is_empty()).peekable();
@@ -41,16 +55,15 @@ impl Trace {
             !header.vertices.is_empty()
                 && header.edges.iter().flatten().all(|&end| (end as usize) < header.vertices.len())
         }) else {
-            bad_input!("line 1: the trace's header is damaged; write the trace again");
+            bad_input!(line = 1, "the trace's header is damaged; write the trace again");
         };
-        let mut trace = Self { header, lines: Vec::new(), nodes: Vec::new(), is_complete: false };
+        let mut trace = Self { title: String::new(), header, lines: Vec::new(), nodes: Vec::new(), is_complete: false };
         while let Some((number, row)) = rows.next() {
             match serde_json::from_slice::<Line>(row) {
                 Ok(Line { event: Event::Unknown, .. }) => {}
                 Ok(line) if trace.admit(&line).is_some() => trace.lines.push(line),
                 Err(_) if rows.peek().is_none() => {}
-                _ => bad_input!(
-                    "line {number}: the event is damaged; write the trace again, or cut it off before this line"
+                _ => bad_input!(line = number, "the event is damaged; write the trace again, or cut it off before this line"
                 ),
             }
         }

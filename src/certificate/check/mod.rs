@@ -8,9 +8,9 @@ mod model;
 mod reduce;
 
 use super::read::Lines;
-use super::{RecordedOptions, Step};
+use super::Step;
 use crate::error::{Error, Result};
-use crate::problem::Problem;
+use crate::problem::{Correction, Problem};
 use bound::Multipliers;
 use model::{Graph, Model};
 use std::rc::Rc;
@@ -50,24 +50,26 @@ use ensure;
 pub fn verify(problem: &Problem, certificate: impl std::io::Read) -> Result<Verdict> {
     let mut lines = Lines::new(certificate)?;
     let header = lines.header()?;
-    if let Some(difference) = header.options.disagreement(&RecordedOptions::from(problem.scenario.clone())) {
-        return Err(Error::rejected(format!("line 1: {difference}")));
-    }
-    let model = Model::new(problem, &header).map_err(|why| Error::rejected(format!("line 1: {why}")))?;
+    problem.scenario.check_recorded_as(&header.options.clone().into()).map_err(|error| error.at_line(1))?;
+    let does_not_hold = |why: String| match Correction::remark(&problem.network.corrections) {
+        Some(remark) => Error::rejected(why).noting(remark),
+        None => Error::rejected(why),
+    };
+    let model = Model::new(problem, &header).map_err(|why| does_not_hold(why).at_line(1))?;
     lines.longest = LONGEST_LINE.min((1 << 16) + 200 * (problem.edge_count() + problem.vertex_count()) as u64);
     let mut proof = Proof { model, nodes: Vec::new(), multipliers: Multipliers::new(), held: 0, room: MOST_BYTES };
     while let Some(step) = lines.step()? {
         let name = step.name();
         let verdict =
-            proof.apply(step).map_err(|why| Error::rejected(format!("line {} ({name}): {why}", lines.number)))?;
+            proof.apply(step).map_err(|why| does_not_hold(why).at(format_args!("line {} ({name})", lines.number)))?;
         if let Some(verdict) = verdict {
             let steps = lines.number;
             return lines.step()?.map_or(Ok(Verdict { steps, ..verdict }), |_| {
-                Err(Error::rejected(format!("line {}: a step after the end", steps + 1)))
+                Err(Error::rejected("a step after the end").at_line(steps + 1))
             });
         }
     }
-    Err(Error::rejected(format!("line {}: the file is cut off before its end step", lines.number)))
+    Err(Error::rejected("the file is cut off before its end step").at_line(lines.number))
 }
 
 struct Proof<'a> {
@@ -270,7 +272,7 @@ impl Proof<'_> {
             self.model.real(proven.max(0)),
             self.model.real(claimed)
         );
-        let cost = self.model.layout_cost(layout)?;
+        let (cost, own_cost) = self.model.layout_cost(layout)?;
         let real_cost = self.model.real(cost);
         ensure!(
             real_cost.is_finite() && (real_cost - stated_cost).abs() <= 1e-6 * real_cost,
@@ -283,7 +285,7 @@ impl Proof<'_> {
             self.model.real(claimed)
         );
         Ok(Verdict {
-            cost: real_cost,
+            cost: own_cost.max(self.model.real(claimed)),
             lower_bound: self.model.real(claimed),
             optimal: within_tolerance,
             exact: claimed >= cost,

@@ -104,7 +104,7 @@ impl<'a> Model<'a> {
         let numbers: Vec<u32> = problem
             .vertices()
             .iter()
-            .map(|vertex| number_of(&vertex.name, named.remove(vertex.name.as_str())))
+            .map(|vertex| number_of(&vertex.name, named.remove(vertex.name.as_str()).or_else(|| named.remove(vertex.alias.as_deref()?))))
             .collect::<Check<_>>()?;
         let (mut by_number, mut needed) = (vec![0; count + 1], vec![false; count + 1]);
         for (index, vertex) in problem.vertices().iter().enumerate() {
@@ -258,15 +258,16 @@ impl<'a> Model<'a> {
         Ok(graph)
     }
 
-    /// Checks that the arcs are a layout of the real problem, and returns its cost rounded up.
-    pub fn layout_cost(&self, gaps: &[u32]) -> Check<i128> {
+    /// Checks that the arcs are a layout of the real problem, and returns its whole cost rounded up. A coarse scale
+    /// rounds that far, so its real cost is returned too, for display only.
+    pub fn layout_cost(&self, gaps: &[u32]) -> Check<(i128, f64)> {
         let (problem, count) = (self.problem, self.vertex_count());
         let mut below: Vec<Vec<(usize, f64)>> = vec![Vec::new(); count];
         let mut entered = vec![false; count];
         let rounded_up = |price, weight| {
             self.scaled(price, weight).map(|(_, up)| up).ok_or_else(|| "the layout's cost is beyond 2^62".to_owned())
         };
-        let (mut cost, mut required) = (0, 0);
+        let (mut cost, mut real_cost, mut required) = (0, 0.0, 0);
         for id in ids(gaps)? {
             let (tail, head, cable) = match (id / 2).checked_sub(problem.edge_count() as u64) {
                 None => {
@@ -274,6 +275,7 @@ impl<'a> Model<'a> {
                     let [from, to] = if id % 2 == 0 { [edge.from, edge.to] } else { [edge.to, edge.from] }
                         .map(|end| self.numbers[end as usize] as usize);
                     cost += rounded_up(problem.scenario.trench_cost, problem.trench_weight(&edge))?;
+                    real_cost += problem.costs(&edge).1;
                     required += usize::from(edge.required);
                     (from, to, edge.cable)
                 }
@@ -283,6 +285,7 @@ impl<'a> Model<'a> {
                         .filter(|root| id % 2 == 0 && root.role == Role::Root)
                         .ok_or_else(|| format!("arc {id} is no edge and opens no root"))?;
                     cost += rounded_up(1.0, root.opening_cost)?;
+                    real_cost += root.opening_cost;
                     (0, offset as usize + 1, 0.0)
                 }
             };
@@ -307,7 +310,8 @@ impl<'a> Model<'a> {
             load[vertex] += i128::from(problem.vertices()[self.by_number[vertex]].cables);
             load[parent] += load[vertex];
             cost += if load[vertex] == 0 { 0 } else { load[vertex] * rounded_up(problem.scenario.cable_cost, cable)? };
+            real_cost += load[vertex] as f64 * (problem.scenario.cable_cost * cable);
         }
-        Ok(cost)
+        Ok((cost, real_cost))
     }
 }

@@ -1,7 +1,7 @@
 // The frontier: a price slider, and cable length against trench length.
 
-/** @type {{pieces: {from: number, to: number | null, cable: number, trench: number}[], safest: number}} */
-const { pieces, safest } = pageData();
+/** @type {{pieces: {from: number, to: number | null, cable: number, trench: number}[], safest: number, key: number[]}} */
+const { pieces, safest, key } = pageData();
 const slider = pick("#ratio", HTMLInputElement);
 
 // The slider is logarithmic, and its ends are the ends of the range, even if those are 0 and infinity.
@@ -55,7 +55,7 @@ function jumpToPiece(index) {
 function drawChart() {
   const line = pieces.map((piece) => `${across.place(piece.trench)},${up.place(piece.cable)}`).join(" ");
   const dots = pieces.map((piece, index) => {
-    const dot = shape("circle", { cx: across.place(piece.trench), cy: up.place(piece.cable), r: 3.5, fill: "#1d4e89", cursor: "pointer" });
+    const dot = shape("circle", { cx: across.place(piece.trench), cy: up.place(piece.cable), r: key.includes(index) ? 5 : 2.5, fill: key.includes(index) ? "#c2571a" : "#1d4e89", cursor: "pointer" });
     dot.onclick = () => jumpToPiece(index);
     return dot;
   });

@@ -1,0 +1,100 @@
+//! Where a file comes from.
+
+use super::arrays::OSKAR_FILES;
+use crate::control::Watch;
+use crate::error::{Error, Result, printable};
+use std::borrow::Cow;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+const LARGEST_FILE: u64 = 1 << 30;
+const CHUNK: u64 = 16 << 20;
+
+/// A file to read: on disk, in memory, or on standard input.
+#[derive(Clone, Debug)]
+pub struct Input<'a>(pub(crate) Origin<'a>);
+
+#[derive(Clone, Debug)]
+pub(crate) enum Origin<'a> {
+    File(PathBuf),
+    Bytes { bytes: &'a [u8], name: Option<String> },
+    StandardInput,
+}
+
+impl<'a> Input<'a> {
+    /// A file on disk, or the folder of an OSKAR telescope model.
+    pub fn file(path: impl AsRef<Path>) -> Self {
+        let path = path.as_ref();
+        let mut layouts = OSKAR_FILES.iter().map(|name| path.join(name));
+        let in_folder = if path.is_dir() { layouts.find(|file| file.is_file()) } else { None };
+        Self(Origin::File(in_folder.unwrap_or_else(|| path.to_owned())))
+    }
+
+    /// The bytes of a file. Messages and titles use the `name`, if there is one.
+    pub fn bytes(bytes: &'a [u8], name: Option<&str>) -> Self {
+        Self(Origin::Bytes { bytes, name: name.map(str::to_owned) })
+    }
+
+    /// All that is left on standard input.
+    pub fn standard_input() -> Self {
+        Self(Origin::StandardInput)
+    }
+
+    pub(crate) fn name(&self) -> Option<String> {
+        match &self.0 {
+            Origin::File(path) => Some(printable(&path.display().to_string())),
+            Origin::Bytes { name, .. } => name.as_deref().map(printable),
+            Origin::StandardInput => Some("standard input".into()),
+        }
+    }
+
+    /// The name without its folders.
+    pub(crate) fn file_name(&self) -> String {
+        self.name().unwrap_or_default().rsplit(['/', '\\']).next().unwrap_or_default().to_owned()
+    }
+
+    /// The file beside an OSKAR layout that says where on Earth it is.
+    pub(crate) fn oskar_position(&self) -> Option<Input<'static>> {
+        let Origin::File(path) = &self.0 else { return None };
+        let position = path.with_file_name("position.txt");
+        let is_local = OSKAR_FILES[..2].iter().any(|name| path.ends_with(name));
+        (is_local && position.is_file()).then_some(Input(Origin::File(position)))
+    }
+
+    /// Reads all of it and hands it to `parse`. An error gets the file's name.
+    pub(crate) fn parsed<T>(&self, watch: &Watch, parse: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
+        let parsed = self.content(watch).and_then(|bytes| parse(&bytes));
+        parsed.map_err(|error| self.name().into_iter().fold(error, Error::in_file))
+    }
+
+    fn content(&self, watch: &Watch) -> Result<Cow<'a, [u8]>> {
+        match &self.0 {
+            Origin::File(path) if path.join("gdb").is_file() => {
+                Err(Error::input("it is a file geodatabase, which is not read; convert it to GeoJSON with a GIS"))
+            }
+            Origin::File(path) if path.is_dir() => Err(Error::input("it is a folder, and no OSKAR telescope model; name a file")),
+            Origin::File(path) => {
+                let file = std::fs::File::open(path).map_err(|cause| Error::io("read it", format_args!("{cause}; check the path")))?;
+                let size = file.metadata().map_or(0, |about| about.len());
+                read_all(file, size, watch).map(Cow::from)
+            }
+            Origin::Bytes { bytes, .. } => Ok(Cow::from(*bytes)),
+            Origin::StandardInput => read_all(std::io::stdin().lock(), 0, watch).map(Cow::from),
+        }
+    }
+}
+
+/// `size` is what is known beforehand, or 0.
+fn read_all(mut input: impl Read, size: u64, watch: &Watch) -> Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(if size <= LARGEST_FILE { size as usize + 1 } else { 0 });
+    loop {
+        if size.max(bytes.len() as u64) > LARGEST_FILE {
+            return Err(Error::input("it is larger than 1 GiB, which is the limit; leave out the longest edges"));
+        }
+        let count = input.by_ref().take(CHUNK).read_to_end(&mut bytes).map_err(|cause| Error::io("read it", cause))?;
+        if count < CHUNK as usize {
+            return Ok(bytes);
+        }
+        watch.check("reading")?;
+    }
+}

@@ -1,0 +1,69 @@
+//! What the user says of a file.
+
+use super::fields::Field;
+use super::numbers::Decimal;
+use super::text::Encoding;
+use crate::error::{Result, bad_input, quoted};
+use crate::site::Coordinates;
+
+/// Settles what a file leaves open. Each method is named after the command's option, which errors may advise.
+#[derive(Clone, Debug, Default)]
+pub struct ReadOptions {
+    /// Each field's header, or its position from 1.
+    pub(crate) columns: Vec<(Field, String)>,
+    pub(crate) decimal: Option<Decimal>,
+    pub(crate) coordinates: Option<Coordinates>,
+    pub(crate) sheet: Option<String>,
+    pub(crate) encoding: Option<Encoding>,
+}
+
+impl ReadOptions {
+    /// Nothing settled: the file must speak for itself.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Says which column or property holds a field, such as `x` or `cables`: by its header, or by its number from 1.
+    pub fn column(mut self, field: &str, header: &str) -> Result<Self> {
+        let Some((field, _)) = Field::spelled(field) else {
+            let fields: Vec<&str> = Field::all().map(Field::word).collect();
+            bad_input!("--column names the field {}; use one of {}", quoted(field), fields.join(", "));
+        };
+        self.columns.push((field, header.trim().to_owned()));
+        Ok(self)
+    }
+
+    /// Says what the coordinates are: `plane`, `lonlat` or `EPSG:N`. It overrules the file.
+    pub fn crs(self, system: &str) -> Result<Self> {
+        let coordinates = Coordinates::named(system).map_err(|error| error.at("--crs"))?;
+        Ok(Self { coordinates: Some(coordinates), ..self })
+    }
+
+    /// Names the code page of a text file, such as `gbk`, `windows-1250` or `cp850`.
+    pub fn encoding(self, name: &str) -> Result<Self> {
+        let encoding = Encoding::named(name).map_err(|error| error.at("--encoding"))?;
+        Ok(Self { encoding: Some(encoding), ..self })
+    }
+
+    /// Gives the decimal mark of a table's numbers.
+    #[must_use]
+    pub fn decimal(self, mark: Decimal) -> Self {
+        Self { decimal: Some(mark), ..self }
+    }
+
+    /// Chooses the sheet of a workbook.
+    #[must_use]
+    pub fn sheet(self, name: impl Into<String>) -> Self {
+        Self { sheet: Some(name.into()), ..self }
+    }
+
+    /// Warns of those of the `options` that were given, since they mean nothing for this `format`.
+    pub(super) fn warn_of_idle(&self, options: &[&str], format: &str) {
+        let given = [("--decimal", self.decimal.is_some()), ("--sheet", self.sheet.is_some()), ("--encoding", self.encoding.is_some())];
+        for (option, is_given) in given {
+            if is_given && options.contains(&option) {
+                log::warn!("{option} means nothing for {format}, and is not used");
+            }
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! One solved problem, with all that its files need.
+
+use super::{Format, dxf, gis, html, json, schedule, svg, text};
+use crate::error::Result;
+use crate::problem::{Layout, Position, Problem, Role, Trench, Vertex};
+use crate::site::{Conflicts, Frame, Site, conflicts};
+use crate::solver::Outcome;
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+pub(super) struct Solved<'a> {
+    pub site: &'a Site,
+    pub frame: Rc<Frame>,
+    pub problem: &'a Problem,
+    pub outcome: &'a Outcome,
+    conflicts: OnceCell<Conflicts>,
+}
+
+pub(super) fn positions(problem: &Problem) -> Option<Vec<Position>> {
+    problem.vertices().iter().map(|vertex| vertex.position).collect()
+}
+
+impl<'a> Solved<'a> {
+    pub fn new(site: &'a Site, frame: &Rc<Frame>, problem: &'a Problem, outcome: &'a Outcome) -> Self {
+        Self { site, frame: frame.clone(), problem, outcome, conflicts: OnceCell::new() }
+    }
+
+    pub fn render(&self, format: Format) -> Result<String> {
+        Ok(match format {
+            Format::Json => format!("{}\n", json::result(self)),
+            Format::Svg => svg::document(self),
+            Format::Html => html::report(self)?,
+            Format::GeoJson => gis::geojson(self)?,
+            Format::Kml => gis::kml(self)?,
+            Format::Dxf => dxf::drawing(self),
+            Format::Csv => schedule::trenches(self).csv(),
+            Format::CablesCsv => schedule::cables(self).csv(),
+            _ => text::summary(self),
+        })
+    }
+
+    pub fn layout(&self) -> &'a Layout {
+        &self.outcome.layout
+    }
+
+    pub fn conflicts(&self) -> &Conflicts {
+        // The positions that come with a list of edges are only a sketch.
+        let find = || if self.site.edges.is_none() { conflicts(self.problem, self.layout()) } else { Conflicts::default() };
+        self.conflicts.get_or_init(find)
+    }
+
+    pub fn title(&self) -> &str {
+        let source = self.site.source.as_deref().unwrap_or("site");
+        source.rsplit(['/', '\\']).next().unwrap_or(source)
+    }
+
+    pub fn route(&self, trench: &Trench) -> Vec<Position> {
+        self.problem.polyline(trench)
+    }
+
+    /// For each vertex, whether the layout holds it.
+    pub fn used(&self) -> Vec<bool> {
+        let mut used = vec![false; self.problem.vertex_count()];
+        for trench in &self.layout().trenches {
+            used[trench.link.from as usize] = true;
+            used[trench.link.to as usize] = true;
+        }
+        used
+    }
+
+    /// The vertices that a drawing shows: all but unused junctions.
+    pub fn shown(&self) -> impl Iterator<Item = (&'a Vertex, bool)> {
+        self.problem.vertices().iter().zip(self.used()).filter(|(vertex, used)| *used || vertex.role != Role::Junction)
+    }
+}

@@ -1,0 +1,97 @@
+//! What a proof shows, and of which problem.
+
+use super::json::add_columns;
+use super::text::{aligned, column_facts, graph_size};
+use crate::certificate::{RecordedOptions, Verdict};
+use crate::error::printable;
+use crate::figures::{counted, figure};
+use crate::problem::{Junctions, Problem, Scenario};
+use crate::site::{Decision, Site};
+use crate::solver::relative_gap;
+use serde_json::json;
+
+fn strength(verdict: &Verdict) -> String {
+    if verdict.exact {
+        return "optimal, exactly".into();
+    }
+    if verdict.optimal {
+        return "optimal, to within 1e-9 of the cost".into();
+    }
+    let gap = relative_gap(verdict.cost, verdict.lower_bound);
+    format!("a bound only: the layout is within {}% of the optimum", figure(100.0 * gap))
+}
+
+/// Each option that is not at its default, as the command spells it.
+fn options(site: &Site, scenario: &Scenario) -> Vec<String> {
+    let mut options: Vec<String> = site.overlays.iter().map(|file| format!("--obstacles {file}")).collect();
+    let amounts = [
+        ("soft-cost", Some(scenario.soft_cost).filter(|&cost| cost != 0.0)),
+        ("max-edge", scenario.max_edge),
+        ("max-roots", scenario.max_roots.map(f64::from)),
+        ("cables", Some(f64::from(scenario.cables)).filter(|&cables| cables != 1.0)),
+        ("opening-cost", Some(scenario.opening_cost).filter(|&cost| cost != 0.0)),
+    ];
+    for (option, amount) in amounts {
+        options.extend(amount.map(|amount| format!("--{option} {amount}")));
+    }
+    options.extend(scenario.roots.iter().map(|root| format!("--root {root}")));
+    for (option, pairs) in [("require", &scenario.required), ("forbid", &scenario.forbidden), ("existing", &scenario.existing)] {
+        options.extend(pairs.iter().map(|[a, b]| format!("--{option} {a},{b}")));
+    }
+    if scenario.junctions == Junctions::Corners {
+        options.push("--junctions corners".into());
+    }
+    if !scenario.forks.is_empty() {
+        options.push(counted(scenario.forks.len(), "proposed fork"));
+    }
+    options
+}
+
+/// How many edges the site's own files require, forbid and have as existing.
+fn own_decisions(site: &Site) -> [(&'static str, usize); 3] {
+    let drawn = |decision| site.decisions.iter().filter(|drawn| drawn.decision == decision).count();
+    let listed = || site.edges.iter().flatten();
+    [
+        ("required", drawn(Decision::Required) + listed().filter(|edge| edge.required).count()),
+        ("forbidden", drawn(Decision::Forbidden) + site.forbidden.len()),
+        ("existing", drawn(Decision::Existing) + listed().filter(|edge| edge.existing).count()),
+    ]
+}
+
+pub(super) fn text(site: &Site, problem: &Problem, verdict: &Verdict) -> String {
+    let scenario = &problem.scenario;
+    let options = options(site, scenario);
+    let mut facts = vec![
+        ("proven", strength(verdict)),
+        ("cost", figure(verdict.cost)),
+        ("lower bound", figure(verdict.lower_bound)),
+        ("prices", format!("cable {}, trench {}", scenario.cable_cost, scenario.trench_cost)),
+        ("options", if options.is_empty() { "none".into() } else { printable(&options.join(", ")) }),
+    ];
+    let decided: Vec<String> =
+        own_decisions(site).iter().filter(|(_, count)| *count > 0).map(|(word, count)| counted(*count, &format!("{word} edge"))).collect();
+    if !decided.is_empty() {
+        facts.push(("in the file", decided.join(", ")));
+    }
+    facts.extend(column_facts(site));
+    facts.extend([("graph", graph_size(problem)), ("steps", verdict.steps.to_string())]);
+    aligned(&facts)
+}
+
+pub(super) fn json(site: &Site, problem: &Problem, verdict: &Verdict) -> String {
+    let [required, forbidden, existing] = own_decisions(site).map(|(_, count)| count);
+    let mut object = json!({
+        "format_version": 1,
+        "status": if verdict.optimal { "optimal" } else { "bound" },
+        "exact": verdict.exact,
+        "cost": verdict.cost,
+        "lower_bound": verdict.lower_bound,
+        "gap": relative_gap(verdict.cost, verdict.lower_bound),
+        "options": RecordedOptions::from(problem.scenario.clone()),
+        "obstacles": site.overlays,
+        "edges_in_file": {"required": required, "forbidden": forbidden, "existing": existing},
+        "steps": verdict.steps,
+    });
+    add_columns(&mut object, site);
+    format!("{object}\n")
+}
