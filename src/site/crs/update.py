@@ -57,10 +57,22 @@ def earth_centred(shape: str, lon: Any, lat: Any) -> Any:
     return np.array(Transformer.from_pipeline(f"+proj=cart {shape}").transform(lon, lat, 0 * lon)).T
 
 
+def published(pipeline: str) -> list[float]:
+    """The sum of a pipeline's Helmert steps, which are too small to affect each other."""
+    total = np.zeros(7)
+    for step in pipeline.split("step "):
+        if "proj=helmert" in step:
+            given = dict(word.split("=") for word in step.split() if "=" in word)
+            values = np.array([float(given.get(key, 0)) for key in ("x", "y", "z", "rx", "ry", "rz", "s")])
+            values[3:6] *= -1 if given.get("convention") == "coordinate_frame" else 1
+            total += -values if step.startswith("inv") else values
+    return list(total if total[3:].any() else total[:3])
+
+
 def helmert(geographic: Any, transformer: Any) -> str:
     """The seven parameters that do what the transformer does in its area, or nothing if none come within 2 m.
 
-    They are the published ones where EPSG has that form. Chains and other methods are fitted by least squares.
+    They are the published ones where EPSG has that form. Other methods are fitted by least squares.
     """
     lon, lat = samples(*transformer.area_of_use.bounds)
     source = earth_centred(ellipsoid(geographic), lon, lat)
@@ -72,7 +84,7 @@ def helmert(geographic: Any, transformer: Any) -> str:
     matrix, wanted = (level @ moves).reshape(-1, 7), (level @ (target - source)[:, :, None]).ravel()
     if not np.isfinite(wanted).all():
         return ""
-    candidates = [([0.0] * 3, 0.05)] + [(step.towgs84, 0.05) for step in transformer.operations if step.towgs84]
+    candidates = [(published(transformer.definition), 0.05)]
     for count, allowed in ((3, 0.2), (6, 2.0)):
         candidates.append((list(np.linalg.lstsq(matrix[:, :count], wanted, rcond=1e-5)[0].round(4)), allowed))
     for values, allowed in candidates:
@@ -155,7 +167,9 @@ def main() -> None:
             datum = int(crs.geodetic_crs.to_json_dict().get("id", {}).get("code") or crs.geodetic_crs.to_epsg())
             datums.add(datum)
             if crs.is_projected:
-                rows.append(f"{code}\tmap\t{datum}\t{projection(crs, known.get(code, ''))}".rstrip())
+                area = crs.area_of_use.name
+                kind = "chart" if "offshore" in area and "onshore" not in area else "map"
+                rows.append(f"{code}\t{kind}\t{datum}\t{projection(crs, known.get(code, ''))}".rstrip())
             elif crs.is_geographic:
                 rows.append(f"{code}\tangles\t{datum}\t{degrees_per_unit(crs):g}")
             else:

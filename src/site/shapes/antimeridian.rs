@@ -84,19 +84,25 @@ pub(super) fn regions(shapes: &[Shape], chains: &[Chain]) -> Vec<u32> {
             }
         }
     }
-    // Two features may overlap at the cut, so a part looks for its other half in its own feature first.
-    let mut is_whole = vec![false; shapes.len()];
-    for within_feature in [true, false] {
-        let was_whole = is_whole.clone();
-        for &(own, reversed) in &cuts {
-            for &other in owners.get(&reversed).into_iter().flatten() {
-                let [a, b] = [own, other].map(|shape| &shapes[shape as usize]);
-                let is_free = !was_whole[own as usize] && !was_whole[other as usize];
-                if is_free && a.role == b.role && (a.label == b.label || !within_feature) {
-                    let (own_first, other_first) = (sets.find(own), sets.find(other));
-                    sets.join(own_first.max(other_first), own_first.min(other_first));
-                    is_whole[own as usize] = true;
-                }
+    let mut parts: HashMap<&str, usize> = HashMap::new();
+    for shape in shapes.iter().filter(|_| !cuts.is_empty()) {
+        *parts.entry(&shape.label).or_default() += 1;
+    }
+    // A GIS may have made each half a feature of its own. They differ from neighbours in that all their cuts match.
+    let mut may_be_half: Vec<bool> = shapes.iter().map(|shape| parts.get(shape.label.as_str()) == Some(&1)).collect();
+    let across = |&(own, reversed): &(u32, _)| {
+        let others = owners.get(&reversed).into_iter().flatten().copied();
+        others.filter(move |&other| shapes[other as usize].role == shapes[own as usize].role)
+    };
+    for cut in &cuts {
+        may_be_half[cut.0 as usize] &= across(cut).count() == 1;
+    }
+    for cut in &cuts {
+        for other in across(cut) {
+            let [a, b] = [cut.0 as usize, other as usize];
+            if shapes[a].label == shapes[b].label || (may_be_half[a] && may_be_half[b]) {
+                let (own_first, other_first) = (sets.find(cut.0), sets.find(other));
+                sets.join(own_first.max(other_first), own_first.min(other_first));
             }
         }
     }

@@ -11,6 +11,7 @@ use crate::problem::Position;
 use crate::site::Frame;
 use crate::site::geometry::{Segment, along, between, offset, turn, within};
 use rstar::RTree;
+use std::collections::HashSet;
 
 const EARTH_RADIUS: f64 = 6_371_000.0;
 
@@ -19,6 +20,14 @@ pub(super) struct Insertion {
     pub chain: u32,
     pub side: u32,
     pub at: Position,
+}
+
+/// A corner that lies on a side as drawn.
+#[derive(Clone, Copy, PartialEq)]
+enum Contact {
+    /// The predicates would take it for what it is not.
+    Misplaced,
+    Harmless,
 }
 
 /// How far left of the drawn line a place near one of its chords is.
@@ -47,7 +56,7 @@ impl Contacts<'_> {
         }
         let sides = RTree::bulk_load(sides);
         let is_curved = self.frame.centre.is_some() || self.shapes.iter().any(|shape| shape.coordinates.is_some());
-        let mut insertions = Vec::new();
+        let (mut insertions, mut changed) = (Vec::new(), HashSet::new());
         let corners = chains.iter().flat_map(|chain| chain.corners.iter().map(move |corner| (chain, corner.at)));
         for (count, (own, at)) in corners.enumerate() {
             watch.poll(count, "preparing obstacles")?;
@@ -55,18 +64,25 @@ impl Contacts<'_> {
             if self.is_rough[self.region(own)] {
                 reach += 2.0 * own.rounding;
             }
-            let mut touched: Vec<(u32, f64, u32)> = Vec::new();
+            let mut touched: Vec<(u32, f64, u32, Contact)> = Vec::new();
             for side in within(&sides, at, reach).filter(|side| !side.ends.contains(&at)) {
                 let (number, index) = side.about;
-                if self.touches(own, at, &chains[number as usize], index as usize, is_curved) {
-                    touched.push((number, offset(side.ends, at).abs(), index));
+                if let Some(contact) = self.contact(own, at, &chains[number as usize], index as usize, is_curved) {
+                    touched.push((number, offset(side.ends, at).abs(), index, contact));
                 }
             }
             // Near a corner it may touch two sides, and must join only one.
             touched.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
             touched.dedup_by(|next, kept| next.0 == kept.0 && next.1 > 0.0);
-            insertions.extend(touched.into_iter().map(|(chain, _, side)| Insertion { chain, side, at }));
+            for (chain, _, side, contact) in touched {
+                insertions.push(Insertion { chain, side, at });
+                if contact == Contact::Misplaced {
+                    changed.insert((chain, side));
+                }
+            }
         }
+        // A side that bends to one corner could pass another on the wrong hand, so it takes them all.
+        insertions.retain(|insertion| changed.contains(&(insertion.chain, insertion.side)));
         Ok(insertions)
     }
 
@@ -74,14 +90,22 @@ impl Contacts<'_> {
         self.regions[chain.shape as usize] as usize
     }
 
-    fn touches(&self, own: &Chain, at: Position, other: &Chain, index: usize, is_curved: bool) -> bool {
+    fn contact(&self, own: &Chain, at: Position, other: &Chain, index: usize, is_curved: bool) -> Option<Contact> {
         let side = other.side(index);
         let [a, b] = side.map(|corner| corner.at);
         let [own_shape, other_shape] = [own, other].map(|chain| &self.shapes[chain.shape as usize]);
         let is_one_region = own_shape.is_area && self.region(own) == self.region(other);
         let hand = turn(a, b, at);
+        let matters = match (&own_shape.role, &other_shape.role) {
+            _ if is_one_region => true,
+            (own, other) if own.blocks() && other.blocks() => hand > 0,
+            (own, other) if own.is_soft() && other.blocks() => hand < 0,
+            (own, other) if own.blocks() && other.is_soft() => hand != 0,
+            _ => return None,
+        };
+        let contact = if matters { Contact::Misplaced } else { Contact::Harmless };
         if hand == 0 {
-            return is_one_region && between(a, b, at);
+            return between(a, b, at).then_some(contact);
         }
         let mut noise = if is_curved { self.projection_noise(side) } else { 1e-13 * a.coords.amax().max(b.coords.amax()) };
         if is_one_region && self.is_rough[self.region(own)] {
@@ -90,18 +114,10 @@ impl Contacts<'_> {
         let length = (b - a).norm();
         let from_start = along([a, b], at) * length;
         if from_start <= noise || from_start >= length - noise {
-            return false;
+            return None;
         }
-        let depth = depth(side, at);
-        // The chord may have it on one hand, and the drawn line on the other.
-        let is_misplaced = depth * f64::from(hand) <= noise;
-        match (&own_shape.role, &other_shape.role) {
-            _ if is_one_region => is_misplaced,
-            (own, other) if own.blocks() && other.blocks() => hand > 0 && is_misplaced,
-            (own, other) if own.is_soft() && other.blocks() => hand < 0 && is_misplaced,
-            (own, other) if own.blocks() && other.is_soft() => is_misplaced,
-            _ => false,
-        }
+        // It is on the drawn line, or between that and the chord.
+        (depth(side, at) * f64::from(hand) <= noise).then_some(contact)
     }
 
     /// Positions are rounded to micrometres, and a side is taken for a parabola, which is right to the third order.

@@ -10,6 +10,7 @@ mod crossings;
 mod drawing;
 mod obstacles;
 mod routing;
+mod shadows;
 mod sightlines;
 
 pub(super) use drawing::{Pen, densified};

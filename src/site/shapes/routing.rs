@@ -15,12 +15,13 @@ use crate::error::Result;
 use crate::problem::{Position, distance};
 use crate::site::geometry::{near, offset};
 use rstar::RTree;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// Up to this many corners, the whole graph is quick whatever their shape.
 const FEW_CORNERS: usize = 400;
 /// The work of one route around chosen obstacles, besides its pairs of corners, in such pairs.
 const WORK_A_ROUND: f64 = 40.0;
+const ROUNDS_BEFORE_SAMPLING: usize = 2;
 /// The work so far says how much is to come once it is this share of the whole graph's.
 const TELLING_SHARE: f64 = 0.02;
 
@@ -67,19 +68,27 @@ impl<'a> Router<'a> {
 
     fn route_around_few(&mut self, ends: [Position; 2], bends: &mut Vec<u32>) -> Result<Attempt> {
         bends.clear();
-        let mut walls: Vec<Side> = Vec::new();
+        let (mut walls, mut chosen, mut met): (Vec<Side>, _, _) = (Vec::new(), BTreeSet::new(), BTreeSet::new());
         let (mut polyline, mut length) = (ends.to_vec(), distance(ends[0], ends[1]));
         for round in 0.. {
-            let in_the_way = self.walks_entered(&polyline, 1 + round / 2);
-            if in_the_way.is_empty() {
+            let mut joining = self.walks_entered(&polyline, 1 + round / 2, &mut met);
+            if joining.is_empty() {
                 break;
             }
-            for walk in in_the_way {
-                walls.extend(self.sides_of(walk));
+            // In a long row, the route would slip through one gap after another. An even sample closes them all.
+            met.retain(|walk| !chosen.contains(walk));
+            if round >= ROUNDS_BEFORE_SAMPLING {
+                joining.extend(met.iter().step_by(1 + 2 * met.len() / chosen.len()));
+            }
+            for walk in joining {
+                if chosen.insert(walk) {
+                    walls.extend(self.sides_of(walk));
+                }
             }
             let (corners, wedges): (Vec<u32>, Vec<_>) =
                 walls.iter().filter_map(|side| Some((side.about.corner, convex_wedge(side)?))).unzip();
             self.work += WORK_A_ROUND * walls.len() as f64 + (wedges.len() as f64).powi(2);
+            log::trace!("round {round}: {} corners, length {length}", wedges.len());
             if self.whole_graph_is_cheaper() {
                 return Ok(Attempt::NotWorthIt);
             }
@@ -102,7 +111,8 @@ impl<'a> Router<'a> {
     }
 
     /// Of the walks that each leg enters, the `count` that reach farthest to either hand. They decide the detour.
-    fn walks_entered(&mut self, polyline: &[Position], count: usize) -> Vec<u32> {
+    /// All the others are noted in `met`.
+    fn walks_entered(&mut self, polyline: &[Position], count: usize, met: &mut BTreeSet<u32>) -> Vec<u32> {
         let mut chosen = Vec::new();
         for leg in polyline.windows(2).map(|leg| [leg[0], leg[1]]).filter(|leg| leg[0] != leg[1]) {
             let mut reaches: BTreeMap<u32, [f64; 2]> = BTreeMap::new();
@@ -113,14 +123,13 @@ impl<'a> Router<'a> {
                 }
             }
             self.work += reaches.len() as f64;
+            met.extend(reaches.keys());
             let mut reaches: Vec<(u32, [f64; 2])> = reaches.into_iter().collect();
             for hand in 0..2 {
                 reaches.sort_by(|a, b| b.1[hand].total_cmp(&a.1[hand]));
                 chosen.extend(reaches.iter().take(count).map(|reach| reach.0));
             }
         }
-        chosen.sort_unstable();
-        chosen.dedup();
         chosen
     }
 

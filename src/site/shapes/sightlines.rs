@@ -2,6 +2,7 @@
 
 use super::borders::Side;
 use super::crossings::enters;
+use super::shadows::Scenery;
 use crate::collections::{NONE, Queue};
 use crate::control::Watch;
 use crate::error::Result;
@@ -9,6 +10,9 @@ use crate::problem::{Position, distance};
 use crate::site::geometry::{near, turn};
 use ordered_float::OrderedFloat;
 use rstar::RTree;
+
+/// Up to this many wedges, testing every pair is quicker than finding which are hidden.
+const FEW_WEDGES: usize = 1500;
 
 /// Wedges in sight, and how far they are.
 type InSight = Vec<(u32, f64)>;
@@ -31,22 +35,35 @@ fn grazes([before, corner, after]: [Position; 3], from: Position) -> bool {
 
 /// Whether a leg between two allowed points enters nothing that the walls keep out.
 #[inline]
-pub(super) fn is_clear(walls: &RTree<Side>, leg: [Position; 2]) -> bool {
+fn is_clear(walls: &RTree<Side>, leg: [Position; 2]) -> bool {
     leg[0] == leg[1] || !near(walls, leg).any(|side| enters(leg, side))
 }
 
 impl<'a> Sightlines<'a> {
     /// `wedges` are the convex ones of the walls.
     pub fn new(walls: &'a RTree<Side>, wedges: &[[Position; 3]], points: &'a [Position], watch: &Watch) -> Result<Self> {
-        let mut tests = 0;
+        let (mut searches, mut last_blocker) = (0, None);
         let mut sees = |from: Position, to: Position| {
-            tests += 1;
-            watch.poll(tests, "routing").map(|()| is_clear(walls, [from, to]))
+            // What hid the last corner most often hides the next.
+            if from == to || last_blocker.is_some_and(|side| enters([from, to], side)) {
+                return Ok(from == to);
+            }
+            searches += 1;
+            watch.poll(searches, "routing")?;
+            let blocker = near(walls, [from, to]).find(|side| enters([from, to], side));
+            last_blocker = blocker.or(last_blocker);
+            Ok(blocker.is_none())
+        };
+        let scenery = (wedges.len() > FEW_WEDGES).then(|| Scenery::new(walls, wedges));
+        let perhaps_in_sight = |eye| match &scenery {
+            Some(scenery) => scenery.perhaps_in_sight(eye),
+            None => (0..wedges.len() as u32).collect(),
         };
         let mut from_wedge = vec![Vec::new(); wedges.len()];
         for (index, &wedge) in wedges.iter().enumerate() {
             watch.check("routing")?;
-            for (other, &next) in wedges.iter().enumerate().skip(index + 1) {
+            for other in perhaps_in_sight(wedge[1]).into_iter().map(|other| other as usize).filter(|&other| other > index) {
+                let next = wedges[other];
                 if grazes(wedge, next[1]) && grazes(next, wedge[1]) && sees(wedge[1], next[1])? {
                     from_wedge[index].push((other as u32, distance(wedge[1], next[1])));
                     from_wedge[other].push((index as u32, distance(wedge[1], next[1])));
@@ -56,7 +73,8 @@ impl<'a> Sightlines<'a> {
         let mut from_point = vec![Vec::new(); points.len()];
         for (&point, in_sight) in points.iter().zip(&mut from_point) {
             watch.check("routing")?;
-            for (index, &wedge) in (0..).zip(wedges) {
+            for index in perhaps_in_sight(point) {
+                let wedge = wedges[index as usize];
                 if grazes(wedge, point) && sees(point, wedge[1])? {
                     in_sight.push((index, distance(point, wedge[1])));
                 }
@@ -105,5 +123,39 @@ impl<'a> Sightlines<'a> {
             }
             next = queue.pop().map(|(reached, wedge)| (reached.0, wedge, &self.from_wedge[wedge as usize]));
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::site::{Frame, Obstacles, Site};
+
+    /// On a lattice, lines of sight graze corners and pass between obstacles that touch.
+    #[test]
+    fn no_shadow_hides_a_corner_that_is_in_sight() {
+        let (mut seen, mut hidden) = (0, 0);
+        for seed in 0..20 {
+            let mut random = fastrand::Rng::with_seed(seed);
+            let mut site = Site::new();
+            for _ in 0..120 {
+                let [x, y, size] = [40, 40, 3].map(|most| f64::from(random.u8(1..=most)));
+                let ring = [[x, y], [x + size, y], [x + size, y + size], [x, y + size]];
+                site.add_hard_obstacle(&[ring[random.usize(..2)..].to_vec()]).unwrap();
+            }
+            let frame = Frame::of(&site).unwrap();
+            let obstacles = Obstacles::new(&site, &frame, &[], &Watch::unlimited()).unwrap();
+            let scenery = Scenery::new(&obstacles.hard, &obstacles.wedges);
+            for eye in obstacles.corners() {
+                let found = scenery.perhaps_in_sight(eye);
+                for (number, corner) in (0..).zip(obstacles.corners()) {
+                    let is_in_sight = is_clear(&obstacles.hard, [eye, corner]);
+                    assert!(!is_in_sight || found.binary_search(&number).is_ok(), "seed {seed}: {eye} sees {corner}");
+                    seen += usize::from(is_in_sight);
+                }
+                hidden += obstacles.wedges.len() - found.len();
+            }
+        }
+        assert!(seen > 10_000 && hidden > seen, "{seen} seen, {hidden} hidden");
     }
 }
