@@ -12,11 +12,22 @@ fn solve_and_check() -> Result<Verdict, Error> {
     let problem = site.problem(&Scenario::new().cable_cost(2.0).trench_cost(30.0))?;
 
     let options = Options::new().time_limit(Duration::from_secs(60));
-    let mut observer = |progress: &Progress| println!("between {:.1} and {:.1}", progress.lower_bound, progress.cost);
+    let mut observer = |progress: &Progress| {
+        println!(
+            "between {:.1} and {:.1}",
+            progress.lower_bound, progress.cost
+        )
+    };
     let mut proof = Vec::new();
-    let outcome = Solver::new(&problem, &options).observer(&mut observer).certificate(&mut proof).run()?;
+    let outcome = Solver::new(&problem, &options)
+        .observer(&mut observer)
+        .certificate(&mut proof)
+        .run()?;
     for trench in &outcome.layout.trenches {
-        println!("{} to {}: {} cables over {} m", trench.from, trench.to, trench.cables, trench.length);
+        println!(
+            "{} to {}: {} cables over {} m",
+            trench.from, trench.to, trench.cables, trench.length
+        );
     }
     verify(&problem, proof.as_slice())
 }
@@ -31,7 +42,9 @@ fn main() -> Result<(), Error> {
 fn the_example_is_proven() {
     // 100 m around the wall for 13 cables, then 20 m for one.
     assert_eq!(
-        solve_and_check().map(|verdict| (verdict.cost, verdict.exact)).unwrap(),
+        solve_and_check()
+            .map(|verdict| (verdict.cost, verdict.exact))
+            .unwrap(),
         (2.0 * 1320.0 + 30.0 * 120.0, true)
     );
 }

@@ -11,7 +11,10 @@ pub(crate) struct Queue<K> {
 
 impl<K: Copy + Ord> Queue<K> {
     pub fn new(items: usize) -> Self {
-        Self { heap: Vec::new(), slot: vec![NONE; items] }
+        Self {
+            heap: Vec::new(),
+            slot: vec![NONE; items],
+        }
     }
 
     /// Adds the item, or lowers its key. Returns false if it is already queued with a key as low.
@@ -104,7 +107,9 @@ impl<T: Copy + Default> Lists<T> {
     /// Groups `(key, item)` pairs, keeping their order.
     pub fn new(keys: usize, pairs: impl Iterator<Item = (u32, T)> + Clone) -> Self {
         let mut first = vec![0; keys + 1];
-        pairs.clone().for_each(|(key, _)| first[key as usize + 1] += 1);
+        pairs
+            .clone()
+            .for_each(|(key, _)| first[key as usize + 1] += 1);
         (0..keys).for_each(|key| first[key + 1] += first[key]);
         let mut items = vec![T::default(); first[keys] as usize];
         let mut next = first.clone();

@@ -52,8 +52,20 @@ const MEMORY_POLL_MS: u64 = 10;
 const STEPS_A_POLL: usize = 64;
 
 impl Watch {
-    pub(crate) fn new(started: Instant, time_limit: Option<Duration>, memory_limit: Option<u64>, cancel: Cancel) -> Self {
-        Self { started, time_limit, memory_limit, cancel, memory_read_at_ms: 0.into(), memory_spent: false.into() }
+    pub(crate) fn new(
+        started: Instant,
+        time_limit: Option<Duration>,
+        memory_limit: Option<u64>,
+        cancel: Cancel,
+    ) -> Self {
+        Self {
+            started,
+            time_limit,
+            memory_limit,
+            cancel,
+            memory_read_at_ms: 0.into(),
+            memory_spent: false.into(),
+        }
     }
 
     /// One that never stops anything.
@@ -81,8 +93,12 @@ impl Watch {
         let cause = match self.stop_after(GRACE) {
             None => return Ok(()),
             Some(Stop::Cancelled) => format!("interrupted while {phase}, before any layout"),
-            Some(Stop::Time) => format!("the time ran out while {phase}, before any layout; raise the limit that --time-limit or --total-time-limit sets"),
-            Some(Stop::Memory) => format!("the memory ran out while {phase}, before any layout; raise --memory-limit"),
+            Some(Stop::Time) => format!(
+                "the time ran out while {phase}, before any layout; raise the limit that --time-limit or --total-time-limit sets"
+            ),
+            Some(Stop::Memory) => {
+                format!("the memory ran out while {phase}, before any layout; raise --memory-limit")
+            }
         };
         Err(Error::new(ErrorKind::Stopped, cause))
     }
@@ -90,12 +106,19 @@ impl Watch {
     /// Like [`check`](Self::check), for the `count`th of many quick steps: most return at once.
     #[inline]
     pub(crate) fn poll(&self, count: usize, phase: &str) -> Result<()> {
-        if count % STEPS_A_POLL == STEPS_A_POLL - 1 { self.check(phase) } else { Ok(()) }
+        if count % STEPS_A_POLL == STEPS_A_POLL - 1 {
+            self.check(phase)
+        } else {
+            Ok(())
+        }
     }
 
     /// Whether `bytes` more can be taken within the memory limit. If not, the limit counts as reached.
     pub(crate) fn affords(&self, bytes: usize) -> bool {
-        if self.memory_limit.is_some_and(|limit| resident_bytes() + bytes as u64 > limit) {
+        if self
+            .memory_limit
+            .is_some_and(|limit| resident_bytes() + bytes as u64 > limit)
+        {
             self.memory_spent.store(true, Relaxed);
         }
         !self.memory_spent.load(Relaxed)
@@ -105,7 +128,10 @@ impl Watch {
         if self.cancel.is_cancelled() {
             return Some(Stop::Cancelled);
         }
-        if self.time_limit.is_some_and(|limit| self.started.elapsed() >= limit.saturating_add(grace)) {
+        if self
+            .time_limit
+            .is_some_and(|limit| self.started.elapsed() >= limit.saturating_add(grace))
+        {
             return Some(Stop::Time);
         }
         self.memory_limit?;

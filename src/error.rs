@@ -65,14 +65,25 @@ impl Error {
     /// The option that is at fault or would mend the fault, as the command spells it: `--crs`, say.
     pub fn option(&self) -> Option<&str> {
         // Users' own text stands in quotation marks, and is no option whatever it looks like.
-        let own_words = self.place.iter().chain([&self.reason]).flat_map(|text| text.split('"').step_by(2));
-        let mut words = own_words.flat_map(|text| text.split(|letter: char| !letter.is_ascii_lowercase() && letter != '-'));
+        let own_words = self
+            .place
+            .iter()
+            .chain([&self.reason])
+            .flat_map(|text| text.split('"').step_by(2));
+        let mut words = own_words.flat_map(|text| {
+            text.split(|letter: char| !letter.is_ascii_lowercase() && letter != '-')
+        });
         words.find(|word| word.starts_with("--") && word.len() > 2)
     }
 
     /// A failure of the caller's own, such as one to return to [`sweep_with`](crate::sweep_with).
     pub fn new(kind: ErrorKind, reason: impl Into<String>) -> Self {
-        Self { kind, file: None, place: None, reason: printable(&reason.into()) }
+        Self {
+            kind,
+            file: None,
+            place: None,
+            reason: printable(&reason.into()),
+        }
     }
 
     pub(crate) fn input(message: impl Into<String>) -> Self {
@@ -103,7 +114,11 @@ impl Error {
 
     /// Names a place, unless one is named already or the fault lies in none.
     pub(crate) fn or_at(self, place: impl Display) -> Self {
-        if self.place.is_some() || self.kind == ErrorKind::Stopped { self } else { self.at(place) }
+        if self.place.is_some() || self.kind == ErrorKind::Stopped {
+            self
+        } else {
+            self.at(place)
+        }
     }
 
     pub(crate) fn at_line(self, line: impl Display) -> Self {
@@ -113,7 +128,8 @@ impl Error {
     /// Names the file, unless one is named already.
     #[must_use]
     pub fn in_file(mut self, file: impl Display) -> Self {
-        self.file.get_or_insert_with(|| printable(&file.to_string()));
+        self.file
+            .get_or_insert_with(|| printable(&file.to_string()));
         self
     }
 
@@ -142,14 +158,28 @@ pub(crate) fn quoted(text: &str) -> String {
 
 /// Spells out the characters that a terminal would obey instead of showing.
 pub(crate) fn printable(text: &str) -> String {
-    let obeyed = |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    text.chars().map(|c| if obeyed(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
+    let obeyed =
+        |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    text.chars()
+        .map(|c| {
+            if obeyed(c) {
+                c.escape_default().to_string()
+            } else {
+                c.to_string()
+            }
+        })
+        .collect()
 }
 
 /// The first few names, and how many more there are.
 pub(crate) fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     let mut names = names.into_iter();
-    let shown = names.by_ref().take(8).map(quoted).collect::<Vec<_>>().join(", ");
+    let shown = names
+        .by_ref()
+        .take(8)
+        .map(quoted)
+        .collect::<Vec<_>>()
+        .join(", ");
     match names.count() {
         0 => shown,
         more => format!("{shown} and {more} more"),

@@ -3,7 +3,10 @@
 /// Four decimals at most, unless that would hide the number.
 pub(crate) fn figure(number: f64) -> String {
     if number == 0.0 || (1e-2..1e15).contains(&number.abs()) {
-        return format!("{:.4}", number + 0.0).trim_end_matches('0').trim_end_matches('.').to_owned();
+        return format!("{:.4}", number + 0.0)
+            .trim_end_matches('0')
+            .trim_end_matches('.')
+            .to_owned();
     }
     let scientific = format!("{number:.4e}");
     match scientific.parse::<f64>() {

@@ -54,10 +54,12 @@ pub use problem::{Junctions, Layout, Problem, Role, Scenario, Trench};
 pub use report::{Format, OutputFile, Report};
 pub use site::{Point, Site};
 pub use solver::{
-    Branching, Formulation, Method, NodeOrder, Observer, Options, Outcome, Progress, Solver, Status, Technique, solve,
+    Branching, Formulation, Method, NodeOrder, Observer, Options, Outcome, Progress, Solver,
+    Status, Technique, solve,
 };
 pub use study::{
-    Frontier, FrontierPiece, InstanceKind, Sweep, SweepCase, assess, frontier, generate, propose_forks, sweep, sweep_with,
+    Frontier, FrontierPiece, InstanceKind, Sweep, SweepCase, assess, frontier, generate,
+    propose_forks, sweep, sweep_with,
 };
 pub use trace::{Trace, TraceDetail};
 

@@ -56,7 +56,9 @@ def outcome(code):
             lengths = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
             if lengths.returncode != 0 or not json.loads(lengths.stdout)["cost"] > 0:
                 return "failed", f"EPSG:{code} gives no lengths: {lengths.stderr.strip()}"
-            word = "no shift" if "datum" in done.stderr else "no projection" if "projection" in done.stderr else "failed"
+            word = (
+                "no shift" if "datum" in done.stderr else "no projection" if "projection" in done.stderr else "failed"
+            )
             return word, f"EPSG:{code}: {done.stderr.strip()}"
         ours = re.search(r"<name>a</name>.*<coordinates>(.*),(.*)</coordinates>", Path(folder, "a.kml").read_text())
     if at is None:

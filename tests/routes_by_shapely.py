@@ -61,7 +61,9 @@ def shortest(hard, boundary, points, length):
     corners = [tuple(at) for at in shapely.get_coordinates(regions)]
     places = [(at.x, at.y) for at in points] + list(dict.fromkeys(corners))
     pairs = [pair for pair in itertools.combinations(range(len(places)), 2)]
-    legs = np.array([LineString([places[a], places[b]]) if places[a] != places[b] else Point(places[a]) for a, b in pairs])
+    legs = np.array(
+        [LineString([places[a], places[b]]) if places[a] != places[b] else Point(places[a]) for a, b in pairs]
+    )
     clear = shapely.covers(boundary, legs) if boundary else np.ones(len(legs), bool)
     for region in hard:
         clear &= ~shapely.relate_pattern(region, legs, "T********")
@@ -109,7 +111,11 @@ def faults(seed):
         place, length, crs = as_given(seed, form)
         shapes = [("root", at) for at in points] + [("hard", region) for region in hard]
         shapes += [("boundary", boundary)] if boundary else []
-        site = {"type": "FeatureCollection", "crs": crs, "features": [features(*shape, place, form == "cut") for shape in shapes]}
+        site = {
+            "type": "FeatureCollection",
+            "crs": crs,
+            "features": [features(*shape, place, form == "cut") for shape in shapes],
+        }
         with tempfile.TemporaryDirectory() as folder:
             Path(folder, "site.geojson").write_text(json.dumps(site))
             command = [BINARY, "convert", "site.geojson", "-o", "graph.csv"]

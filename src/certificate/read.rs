@@ -24,16 +24,33 @@ pub fn recorded_scenario(certificate: impl Read) -> Result<Scenario> {
 impl<'a> Lines<'a> {
     pub fn new(input: impl Read + 'a) -> Result<Self> {
         let mut input = BufReader::with_capacity(1 << 16, input);
-        let gzip = input.fill_buf().map_err(|cause| Error::io("read the certificate", cause))?.first() == Some(&0x1f);
-        let input: Box<dyn BufRead> =
-            if gzip { Box::new(BufReader::new(flate2::bufread::MultiGzDecoder::new(input))) } else { Box::new(input) };
-        Ok(Self { input, line: Vec::new(), number: 0, longest: LONGEST_HEADER })
+        let gzip = input
+            .fill_buf()
+            .map_err(|cause| Error::io("read the certificate", cause))?
+            .first()
+            == Some(&0x1f);
+        let input: Box<dyn BufRead> = if gzip {
+            Box::new(BufReader::new(flate2::bufread::MultiGzDecoder::new(input)))
+        } else {
+            Box::new(input)
+        };
+        Ok(Self {
+            input,
+            line: Vec::new(),
+            number: 0,
+            longest: LONGEST_HEADER,
+        })
     }
 
     fn advance(&mut self) -> Result<bool> {
         self.line.clear();
         self.number += 1;
-        match self.input.by_ref().take(self.longest).read_until(b'\n', &mut self.line) {
+        match self
+            .input
+            .by_ref()
+            .take(self.longest)
+            .read_until(b'\n', &mut self.line)
+        {
             Ok(length) if length as u64 == self.longest => {
                 Err(self.refusal("it is longer than any line of a proof for this site"))
             }
@@ -53,15 +70,21 @@ impl<'a> Lines<'a> {
             version: u32,
         }
         self.advance()?;
-        let line = self.line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&self.line);
+        let line = self
+            .line
+            .strip_prefix("\u{feff}".as_bytes())
+            .unwrap_or(&self.line);
         match serde_json::from_slice::<Signature>(line) {
             Ok(found) if found.format == FORMAT && found.version == VERSION => {
                 serde_json::from_slice(line).map_err(|cause| self.refusal(&cause.to_string()))
             }
-            Ok(found) if found.format == FORMAT => {
-                Err(self.refusal(&format!("format version {} needs a newer cabletrench", found.version)))
-            }
-            _ => Err(self.refusal("this is not a certificate, or it is cut off; write one with solve --certificate")),
+            Ok(found) if found.format == FORMAT => Err(self.refusal(&format!(
+                "format version {} needs a newer cabletrench",
+                found.version
+            ))),
+            _ => Err(self.refusal(
+                "this is not a certificate, or it is cut off; write one with solve --certificate",
+            )),
         }
     }
 
@@ -76,6 +99,8 @@ impl<'a> Lines<'a> {
                 format!("malformed step ({cause})")
             })
         };
-        serde_json::from_slice(&self.line).map(Some).map_err(malformed)
+        serde_json::from_slice(&self.line)
+            .map(Some)
+            .map_err(malformed)
     }
 }

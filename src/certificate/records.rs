@@ -128,8 +128,13 @@ impl RecordedOptions {
             return None;
         }
         let (recorded, given) = (serde_json::json!(self), serde_json::json!(given));
-        let (name, value) = recorded.as_object()?.iter().find(|(name, value)| given[name.as_str()] != **value)?;
-        let short = |value: &serde_json::Value| printable(&value.to_string().chars().take(100).collect::<String>());
+        let (name, value) = recorded
+            .as_object()?
+            .iter()
+            .find(|(name, value)| given[name.as_str()] != **value)?;
+        let short = |value: &serde_json::Value| {
+            printable(&value.to_string().chars().take(100).collect::<String>())
+        };
         Some(format!(
             "the proof is for --{} {}, not {}",
             name.replace('_', "-"),
@@ -143,15 +148,50 @@ impl RecordedOptions {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub(crate) enum Step {
-    Thin { distance: Vec<i64>, threshold: Vec<Option<i64>> },
-    Dominate { node: u32, by: Vec<u32>, remove: Vec<u32> },
-    Contract { node: u32, vertices: Vec<u32> },
-    Split { node: u32, parts: Vec<Vec<u32>> },
-    Multipliers { vertex: u32, shift: u32, arcs: Vec<u32>, values: Vec<i64> },
-    Bound { node: u32, root_price: i64, value: i64, cutoff: i64, remove: Vec<u32> },
-    Branch { node: u32, vertex: u32, arcs: Vec<u32> },
-    Close { node: u32 },
-    End { arcs: Vec<u32>, cost: f64, bound: i64, optimal: bool },
+    Thin {
+        distance: Vec<i64>,
+        threshold: Vec<Option<i64>>,
+    },
+    Dominate {
+        node: u32,
+        by: Vec<u32>,
+        remove: Vec<u32>,
+    },
+    Contract {
+        node: u32,
+        vertices: Vec<u32>,
+    },
+    Split {
+        node: u32,
+        parts: Vec<Vec<u32>>,
+    },
+    Multipliers {
+        vertex: u32,
+        shift: u32,
+        arcs: Vec<u32>,
+        values: Vec<i64>,
+    },
+    Bound {
+        node: u32,
+        root_price: i64,
+        value: i64,
+        cutoff: i64,
+        remove: Vec<u32>,
+    },
+    Branch {
+        node: u32,
+        vertex: u32,
+        arcs: Vec<u32>,
+    },
+    Close {
+        node: u32,
+    },
+    End {
+        arcs: Vec<u32>,
+        cost: f64,
+        bound: i64,
+        optimal: bool,
+    },
 }
 
 impl Step {
@@ -185,6 +225,8 @@ impl Step {
 /// A set of ids as the smallest, then the difference to each next one.
 pub(crate) fn gaps(mut ids: Vec<u32>) -> Vec<u32> {
     ids.sort_unstable();
-    (1..ids.len()).rev().for_each(|index| ids[index] -= ids[index - 1]);
+    (1..ids.len())
+        .rev()
+        .for_each(|index| ids[index] -= ids[index - 1]);
     ids
 }

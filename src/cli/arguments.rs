@@ -1,7 +1,10 @@
 //! The command line. Its names are a promise: add to them, and change none.
 
 use super::values::{self, Choice};
-use cabletrench::{Branching, Decimal, Formulation, InstanceKind, LpEngine, Method, NodeOrder, Technique, TraceDetail};
+use cabletrench::{
+    Branching, Decimal, Formulation, InstanceKind, LpEngine, Method, NodeOrder, Technique,
+    TraceDetail,
+};
 use clap::{ArgAction, Args, Parser, Subcommand};
 use std::path::PathBuf;
 
@@ -42,7 +45,9 @@ pub(super) enum Command {
     )]
     Verify(Box<Verify>),
     /// Price a given layout, or say what is wrong with it
-    #[command(after_help = "Example:\n  cabletrench evaluate site.geojson drawn.csv --cable-cost 4 -o drawn.svg")]
+    #[command(
+        after_help = "Example:\n  cabletrench evaluate site.geojson drawn.csv --cable-cost 4 -o drawn.svg"
+    )]
     Evaluate(Box<Evaluate>),
     /// Solve a grid of prices and soft costs, and compare the layouts
     #[command(
@@ -50,10 +55,14 @@ pub(super) enum Command {
     )]
     Sweep(Box<Sweep>),
     /// List every layout that is optimal for some ratio of trench price to cable price
-    #[command(after_help = "Example:\n  cabletrench frontier site.geojson --range 0.5:20 -o frontier.html")]
+    #[command(
+        after_help = "Example:\n  cabletrench frontier site.geojson --range 0.5:20 -o frontier.html"
+    )]
     Frontier(Box<Frontier>),
     /// Turn a trace into a page to step through, or tell it as text
-    #[command(after_help = "Examples:\n  cabletrench view search.jsonl -o page.html\n  cabletrench view search.jsonl")]
+    #[command(
+        after_help = "Examples:\n  cabletrench view search.jsonl -o page.html\n  cabletrench view search.jsonl"
+    )]
     View(View),
     /// Write the candidate graph (.csv) or a model for another solver (.mps, .lp)
     #[command(
@@ -61,7 +70,9 @@ pub(super) enum Command {
     )]
     Convert(Box<Convert>),
     /// Write a seeded random instance
-    #[command(after_help = "Example:\n  cabletrench generate clustered --points 500 --seed 7 -o site.csv")]
+    #[command(
+        after_help = "Example:\n  cabletrench generate clustered --points 500 --seed 7 -o site.csv"
+    )]
     Generate(Generate),
     /// Print a completion script for a shell
     #[command(
@@ -280,7 +291,13 @@ pub(super) struct Sweep {
     #[arg(long, value_name = "G:T,…", value_delimiter = ',', value_parser = values::two_numbers, default_value = "2:4,4:4,4:2", allow_hyphen_values = true)]
     pub prices: Vec<(f64, f64)>,
     /// The soft costs to try
-    #[arg(long, value_name = "M,…", value_delimiter = ',', default_value = "0", allow_hyphen_values = true)]
+    #[arg(
+        long,
+        value_name = "M,…",
+        value_delimiter = ',',
+        default_value = "0",
+        allow_hyphen_values = true
+    )]
     pub soft_cost: Vec<f64>,
     #[command(flatten)]
     pub network: Network,

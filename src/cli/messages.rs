@@ -9,16 +9,24 @@ const CLEAR_LINE: &str = "\r\x1b[K";
 /// A reader that has gone away, such as `head`, is no error.
 pub(super) fn print(text: &str) -> Result<(), Error> {
     let mut output = std::io::stdout().lock();
-    match output.write_all(text.as_bytes()).and_then(|()| output.flush()) {
-        Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => {
-            Err(Error::new(ErrorKind::Io, format!("cannot write to standard output: {cause}")))
-        }
+    match output
+        .write_all(text.as_bytes())
+        .and_then(|()| output.flush())
+    {
+        Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => Err(Error::new(
+            ErrorKind::Io,
+            format!("cannot write to standard output: {cause}"),
+        )),
         _ => Ok(()),
     }
 }
 
 pub(super) fn print_error(error: &Error) {
-    let word = if error.kind() == ErrorKind::Rejected { "rejected" } else { "error" };
+    let word = if error.kind() == ErrorKind::Rejected {
+        "rejected"
+    } else {
+        "error"
+    };
     _ = writeln!(std::io::stderr(), "{word}: {error}");
 }
 
@@ -30,12 +38,17 @@ pub(super) fn start_logging(verbose: u8, quiet: bool) {
         logger
             .filter_module(
                 "cabletrench",
-                [LevelFilter::Info, LevelFilter::Debug, LevelFilter::Trace][usize::from(verbose.min(2))],
+                [LevelFilter::Info, LevelFilter::Debug, LevelFilter::Trace]
+                    [usize::from(verbose.min(2))],
             )
             .parse_default_env();
     }
     logger.format(|output, record| {
-        let prefix = if record.level() <= Level::Warn { "warning: " } else { "" };
+        let prefix = if record.level() <= Level::Warn {
+            "warning: "
+        } else {
+            ""
+        };
         writeln!(output, "{prefix}{}", record.args())
     });
     logger.init();
@@ -69,7 +82,11 @@ impl ProgressLine {
 
 impl Observer for ProgressLine {
     fn progress(&mut self, progress: &Progress) {
-        let interval = if self.redraws { 0.1 } else { (self.shown_at / 4.0).clamp(1.0, 30.0) };
+        let interval = if self.redraws {
+            0.1
+        } else {
+            (self.shown_at / 4.0).clamp(1.0, 30.0)
+        };
         if progress.seconds >= self.shown_at + interval {
             self.shown_at = progress.seconds;
             if self.redraws {

@@ -32,7 +32,10 @@ pub fn main() -> ExitCode {
     if let Err(error) = &result {
         messages::print_error(error);
     }
-    ExitCode::from(exit_status(result.err().map(|error| error.kind()), run.supervisor.cancel.is_cancelled()))
+    ExitCode::from(exit_status(
+        result.err().map(|error| error.kind()),
+        run.supervisor.cancel.is_cancelled(),
+    ))
 }
 
 fn exit_status(failure: Option<ErrorKind>, was_interrupted: bool) -> u8 {

@@ -2,26 +2,40 @@
 
 use super::arguments::{AddedJunctions, Network, Prices, Search, SiteFiles};
 use cabletrench::{
-    Error, ErrorKind, Formulation, Input, Junctions, Method, Options, ReadOptions, Scenario, Site, Watch, recorded_scenario,
+    Error, ErrorKind, Formulation, Input, Junctions, Method, Options, ReadOptions, Scenario, Site,
+    Watch, recorded_scenario,
 };
 use std::fs::File;
 use std::path::Path;
 
 /// A path of `-` is standard input.
 pub(super) fn input(path: &Path) -> Input<'static> {
-    if path == Path::new("-") { Input::standard_input() } else { Input::file(path) }
+    if path == Path::new("-") {
+        Input::standard_input()
+    } else {
+        Input::file(path)
+    }
 }
 
 /// A certificate may be larger than memory, so it is read as it is needed.
 pub(super) fn open_certificate(path: &Path) -> Result<File, Error> {
-    File::open(path).map_err(|cause| Error::new(ErrorKind::Io, format!("cannot read it: {cause}; check the path")).in_file(path.display()))
+    File::open(path).map_err(|cause| {
+        Error::new(
+            ErrorKind::Io,
+            format!("cannot read it: {cause}; check the path"),
+        )
+        .in_file(path.display())
+    })
 }
 
 impl SiteFiles {
     /// Its files, and `others`.
     pub fn inputs(&self, others: Option<&Path>) -> Vec<Input<'static>> {
         let own = [&self.file].into_iter().chain(&self.obstacles);
-        own.map(|path| path.as_path()).chain(others).map(input).collect()
+        own.map(|path| path.as_path())
+            .chain(others)
+            .map(input)
+            .collect()
     }
 
     pub fn options(&self) -> Result<ReadOptions, Error> {
@@ -69,7 +83,13 @@ fn unless_empty<T: Clone>(list: &[T]) -> Option<Vec<T>> {
 impl Network {
     /// What was given, over `base`.
     pub fn scenario(&self, prices: &Prices, base: Scenario) -> Result<Scenario, Error> {
-        let junctions = self.junctions.map(|added| if added == AddedJunctions::Given { Junctions::Given } else { Junctions::Corners });
+        let junctions = self.junctions.map(|added| {
+            if added == AddedJunctions::Given {
+                Junctions::Given
+            } else {
+                Junctions::Corners
+            }
+        });
         let mut scenario = set(base, prices.cable_cost, Scenario::cable_cost);
         scenario = set(scenario, prices.trench_cost, Scenario::trench_cost);
         scenario = set(scenario, prices.soft_cost, Scenario::soft_cost);
@@ -79,9 +99,21 @@ impl Network {
         scenario = set(scenario, self.opening_cost, Scenario::opening_cost);
         scenario = set(scenario, junctions, Scenario::junctions);
         scenario = set(scenario, unless_empty(&self.root), Scenario::roots);
-        scenario = set(scenario, unless_empty(&self.require), Scenario::required_edges);
-        scenario = set(scenario, unless_empty(&self.forbid), Scenario::forbidden_edges);
-        scenario = set(scenario, unless_empty(&self.existing), Scenario::existing_edges);
+        scenario = set(
+            scenario,
+            unless_empty(&self.require),
+            Scenario::required_edges,
+        );
+        scenario = set(
+            scenario,
+            unless_empty(&self.forbid),
+            Scenario::forbidden_edges,
+        );
+        scenario = set(
+            scenario,
+            unless_empty(&self.existing),
+            Scenario::existing_edges,
+        );
         scenario.check()?;
         Ok(scenario)
     }
@@ -91,9 +123,14 @@ impl Network {
         let in_file = |error: Error| error.in_file(certificate.display());
         let recorded = recorded_scenario(open_certificate(certificate)?).map_err(in_file)?;
         if let Err(error) = recorded.check() {
-            return Err(in_file(Error::new(ErrorKind::Rejected, format!("line 1: {error}"))));
+            return Err(in_file(Error::new(
+                ErrorKind::Rejected,
+                format!("line 1: {error}"),
+            )));
         }
-        self.scenario(prices, recorded.clone())?.check_recorded_as(&recorded).map_err(in_file)?;
+        self.scenario(prices, recorded.clone())?
+            .check_recorded_as(&recorded)
+            .map_err(in_file)?;
         Ok(recorded)
     }
 
@@ -106,15 +143,24 @@ impl Network {
         if !self.proposes_forks() {
             return Ok(());
         }
-        let reason = format!("--junctions auto proposes forks during a solve, so {command} cannot use it; use --junctions corners");
+        let reason = format!(
+            "--junctions auto proposes forks during a solve, so {command} cannot use it; use --junctions corners"
+        );
         Err(Error::new(ErrorKind::Input, reason))
     }
 }
 
 impl Search {
     pub fn options(&self) -> Options {
-        let mut options = if self.textbook { Options::textbook() } else { Options::new() };
-        if self.formulation.is_some_and(|formulation| formulation != Formulation::Directed) {
+        let mut options = if self.textbook {
+            Options::textbook()
+        } else {
+            Options::new()
+        };
+        if self
+            .formulation
+            .is_some_and(|formulation| formulation != Formulation::Directed)
+        {
             options = options.method(Method::Lp);
         }
         options = set(options, self.formulation, Options::formulation);

@@ -40,8 +40,13 @@ impl Supervisor {
         let signalled = Arc::new(AtomicBool::new(false));
         let supervisor = self.clone();
         let flag = signalled.clone();
-        if std::thread::Builder::new().spawn(move || supervisor.supervise(&watch, &flag)).is_err() {
-            return log::warn!("Ctrl-C will end the run with no result, since no thread could be started");
+        if std::thread::Builder::new()
+            .spawn(move || supervisor.supervise(&watch, &flag))
+            .is_err()
+        {
+            return log::warn!(
+                "Ctrl-C will end the run with no result, since no thread could be started"
+            );
         }
         for signal in signals() {
             if let Err(cause) = signal_hook::flag::register(signal, signalled.clone()) {
@@ -57,7 +62,13 @@ impl Supervisor {
             if signalled.swap(false, Relaxed) {
                 self.cancel.cancel();
                 if first_signal.get_or_insert_with(Instant::now).elapsed() >= IMPATIENCE {
-                    self.abort(&Error::new(ErrorKind::Stopped, "interrupted again, before all files were written"), true);
+                    self.abort(
+                        &Error::new(
+                            ErrorKind::Stopped,
+                            "interrupted again, before all files were written",
+                        ),
+                        true,
+                    );
                 }
             }
             if !self.state().has_result
@@ -107,7 +118,11 @@ impl Supervisor {
 #[cfg(unix)]
 fn signals() -> Vec<i32> {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
-    if ignores(SIGHUP) { vec![SIGINT, SIGTERM] } else { vec![SIGINT, SIGTERM, SIGHUP] }
+    if ignores(SIGHUP) {
+        vec![SIGINT, SIGTERM]
+    } else {
+        vec![SIGINT, SIGTERM, SIGHUP]
+    }
 }
 
 #[cfg(not(unix))]
@@ -120,7 +135,9 @@ fn signals() -> Vec<i32> {
 fn ignores(signal: i32) -> bool {
     use std::io::IsTerminal;
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let mask = status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    let mask = status
+        .lines()
+        .find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
     match mask {
         Some(mask) => mask >> (signal - 1) & 1 == 1,
         None => !std::io::stdout().is_terminal() && !std::io::stderr().is_terminal(),

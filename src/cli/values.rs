@@ -1,6 +1,8 @@
 //! Parsers for the values of options.
 
-use cabletrench::{Branching, Decimal, Formulation, LpEngine, Method, NodeOrder, Technique, TraceDetail};
+use cabletrench::{
+    Branching, Decimal, Formulation, LpEngine, Method, NodeOrder, Technique, TraceDetail,
+};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::time::Duration;
 
@@ -11,7 +13,11 @@ pub(super) trait Choice: Copy + Send + Sync + 'static {
     fn parser() -> impl TypedValueParser<Value = Self> {
         let words = PossibleValuesParser::new(Self::WORDS.iter().map(|choice| choice.0));
         words.try_map(|word| {
-            Self::WORDS.iter().find(|choice| choice.0 == word).map(|choice| choice.1).ok_or("not a choice")
+            Self::WORDS
+                .iter()
+                .find(|choice| choice.0 == word)
+                .map(|choice| choice.1)
+                .ok_or("not a choice")
         })
     }
 }
@@ -43,27 +49,40 @@ choices! {
 }
 
 pub(super) fn column(text: &str) -> Result<(String, String), &'static str> {
-    let (field, header) = text.split_once('=').ok_or("write it as FIELD=HEADER, such as x=Easting")?;
+    let (field, header) = text
+        .split_once('=')
+        .ok_or("write it as FIELD=HEADER, such as x=Easting")?;
     Ok((field.to_owned(), header.to_owned()))
 }
 
 /// Two names, quoted as in CSV if they hold a comma.
 pub(super) fn pair(text: &str) -> Result<[String; 2], &'static str> {
-    let mut reader = csv::ReaderBuilder::new().has_headers(false).trim(csv::Trim::All).from_reader(text.as_bytes());
-    let record = reader.records().next().and_then(Result::ok).filter(|record| record.len() == 2);
+    let mut reader = csv::ReaderBuilder::new()
+        .has_headers(false)
+        .trim(csv::Trim::All)
+        .from_reader(text.as_bytes());
+    let record = reader
+        .records()
+        .next()
+        .and_then(Result::ok)
+        .filter(|record| record.len() == 2);
     record
         .map(|record| [record[0].to_owned(), record[1].to_owned()])
         .ok_or("write two names with a comma between, and quote a name that holds a comma")
 }
 
 pub(super) fn two_numbers(text: &str) -> Result<(f64, f64), &'static str> {
-    let numbers =
-        text.split_once(':').and_then(|(first, second)| first.trim().parse().ok().zip(second.trim().parse().ok()));
+    let numbers = text
+        .split_once(':')
+        .and_then(|(first, second)| first.trim().parse().ok().zip(second.trim().parse().ok()));
     numbers.ok_or("write two numbers with a colon between, such as 2:4")
 }
 
 pub(super) fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse::<f64>().ok().filter(|seconds| seconds.is_finite() && *seconds >= 0.0);
+    let seconds = text
+        .parse::<f64>()
+        .ok()
+        .filter(|seconds| seconds.is_finite() && *seconds >= 0.0);
     seconds
         .map(|seconds| Duration::from_secs_f64(seconds.abs().min(1e12)))
         .ok_or("use a finite number of seconds, zero or more")
@@ -74,9 +93,18 @@ pub(super) fn bytes(text: &str) -> Result<u64, &'static str> {
     let (number, unit) = upper.split_at(upper.find(char::is_alphabetic).unwrap_or(upper.len()));
     let power = ["K", "M", "G", "T"]
         .iter()
-        .position(|prefix| ["", "B", "IB"].iter().any(|end| unit.strip_prefix(prefix) == Some(end)))
+        .position(|prefix| {
+            ["", "B", "IB"]
+                .iter()
+                .any(|end| unit.strip_prefix(prefix) == Some(end))
+        })
         .or(unit.is_empty().then_some(1));
-    let size = number.trim().parse::<f64>().ok().filter(|size| size.is_finite() && *size > 0.0).zip(power);
+    let size = number
+        .trim()
+        .parse::<f64>()
+        .ok()
+        .filter(|size| size.is_finite() && *size > 0.0)
+        .zip(power);
     size.map(|(size, power)| (size * 1024f64.powi(power as i32 + 1)) as u64)
         .ok_or("use a positive size, such as 800M or 4G")
 }

@@ -34,35 +34,90 @@ const SPELLINGS: [(Field, &str, &str); Field::COUNT] = [
         "name",
         "name | stationname sitename pointname antennaname nom nombre | id | label station antenna site point node stationid pointid siteid nodeid antennaid identifier code",
     ),
-    (Field::X, "x", "x easting east eastings xcoord xcoordinate coordx xpos posx pointx utmx utme utmeasting | e"),
-    (Field::Y, "y", "y northing north northings ycoord ycoordinate coordy ypos posy pointy utmy utmn utmnorthing | n"),
+    (
+        Field::X,
+        "x",
+        "x easting east eastings xcoord xcoordinate coordx xpos posx pointx utmx utme utmeasting | e",
+    ),
+    (
+        Field::Y,
+        "y",
+        "y northing north northings ycoord ycoordinate coordy ypos posy pointy utmy utmn utmnorthing | n",
+    ),
     (Field::Z, "z", "z"),
     (Field::Lon, "lon", "lon longitude long lng"),
     (Field::Lat, "lat", "lat latitude"),
-    (Field::Wkt, "wkt", "wkt wktgeom wktgeometry geomwkt geometrywkt | geometry geom thegeom | shape"),
-    (Field::Crs, "crs", "crs epsg srid epsgcode utmzone zoneutm zonenumber"),
+    (
+        Field::Wkt,
+        "wkt",
+        "wkt wktgeom wktgeometry geomwkt geometrywkt | geometry geom thegeom | shape",
+    ),
+    (
+        Field::Crs,
+        "crs",
+        "crs epsg srid epsgcode utmzone zoneutm zonenumber",
+    ),
     (Field::Role, "role", "role rôle"),
-    (Field::Cables, "cables", "cables ncables numcables cablecount numberofcables noofcables nocables nbcables câbles"),
-    (Field::OpeningCost, "opening_cost", "openingcost opencost openingco"),
+    (
+        Field::Cables,
+        "cables",
+        "cables ncables numcables cablecount numberofcables noofcables nocables nbcables câbles",
+    ),
+    (
+        Field::OpeningCost,
+        "opening_cost",
+        "openingcost opencost openingco",
+    ),
     // Shapefiles cut names at ten characters.
-    (Field::CrossingCost, "crossing_cost", "crossingcost crossingc"),
+    (
+        Field::CrossingCost,
+        "crossing_cost",
+        "crossingcost crossingc",
+    ),
     (Field::Zone, "zone", "zone"),
-    (Field::From, "from", "from | source start tail fromnode fromid node1 u origin src"),
-    (Field::To, "to", "to | target end head tonode toid node2 v destination dst"),
-    (Field::Cable, "cable", "cable cableweight cablelength | cablecost"),
-    (Field::Trench, "trench", "trench trenchweight trenchlength | trenchcost"),
-    (Field::Length, "length", "length | distance dist len weight | cost"),
+    (
+        Field::From,
+        "from",
+        "from | source start tail fromnode fromid node1 u origin src",
+    ),
+    (
+        Field::To,
+        "to",
+        "to | target end head tonode toid node2 v destination dst",
+    ),
+    (
+        Field::Cable,
+        "cable",
+        "cable cableweight cablelength | cablecost",
+    ),
+    (
+        Field::Trench,
+        "trench",
+        "trench trenchweight trenchlength | trenchcost",
+    ),
+    (
+        Field::Length,
+        "length",
+        "length | distance dist len weight | cost",
+    ),
     (Field::Status, "status", "status"),
     (Field::Required, "required", "required"),
     (Field::Forbidden, "forbidden", "forbidden"),
     (Field::Existing, "existing", "existing"),
 ];
 /// These may follow a header without brackets.
-const SUFFIXES: [&str; 14] = ["metres", "meters", "metre", "meter", "km", "m", "feet", "ft", "degrees", "deg", "dms", "dd", "wgs84", "rad"];
+const SUFFIXES: [&str; 14] = [
+    "metres", "meters", "metre", "meter", "km", "m", "feet", "ft", "degrees", "deg", "dms", "dd",
+    "wgs84", "rad",
+];
 pub(super) const LENGTH_UNITS: [&str; 6] = ["m", "km", "mm", "cm", "ft", "mi"];
-const COUNT_UNITS: [&str; 11] = ["", "count", "number", "no", "nr", "n", "qty", "quantity", "pcs", "each", "ea"];
+const COUNT_UNITS: [&str; 11] = [
+    "", "count", "number", "no", "nr", "n", "qty", "quantity", "pcs", "each", "ea",
+];
 /// After `cable` or `trench`, these speak of its kind or its size across.
-const SIZE_UNITS: [&str; 12] = ["mm", "cm", "in", "mm2", "mm²", "sqmm", "awg", "kv", "type", "size", "depth", "width"];
+const SIZE_UNITS: [&str; 12] = [
+    "mm", "cm", "in", "mm2", "mm²", "sqmm", "awg", "kv", "type", "size", "depth", "width",
+];
 /// What a remark in brackets costs a header's rank.
 const REMARKED: usize = 4;
 
@@ -78,11 +133,24 @@ pub(super) struct Header {
 
 impl Header {
     pub fn of(text: &str) -> Self {
-        let plain = |text: &str| text.chars().filter(|letter| letter.is_alphanumeric() || *letter == '°').collect::<String>();
+        let plain = |text: &str| {
+            text.chars()
+                .filter(|letter| letter.is_alphanumeric() || *letter == '°')
+                .collect::<String>()
+        };
         let lower: String = text.chars().take(80).flat_map(char::to_lowercase).collect();
-        let suffixed = || lower.rsplit_once([' ', '_', '/', '-']).filter(|(_, unit)| SUFFIXES.contains(unit));
-        let (stem, unit) = lower.split_once(['(', '[']).or_else(suffixed).unwrap_or((&lower, ""));
-        let is_rate = unit.contains('/') || unit.starts_with("per ") || (lower.contains("cost/") && !unit.is_empty());
+        let suffixed = || {
+            lower
+                .rsplit_once([' ', '_', '/', '-'])
+                .filter(|(_, unit)| SUFFIXES.contains(unit))
+        };
+        let (stem, unit) = lower
+            .split_once(['(', '['])
+            .or_else(suffixed)
+            .unwrap_or((&lower, ""));
+        let is_rate = unit.contains('/')
+            || unit.starts_with("per ")
+            || (lower.contains("cost/") && !unit.is_empty());
         let unit = match plain(unit).as_str() {
             "metres" | "meters" | "metre" | "meter" => "m".into(),
             "feet" => "ft".into(),
@@ -90,13 +158,24 @@ impl Header {
             "radians" => "rad".into(),
             other => other.to_owned(),
         };
-        Self { stem: plain(stem), unit, is_rate }
+        Self {
+            stem: plain(stem),
+            unit,
+            is_rate,
+        }
     }
 
     /// The field that the stem alone would name, and its rank.
     pub fn by_stem(&self) -> Option<(Field, usize)> {
-        let rank = |spellings: &str| spellings.split('|').position(|rank| rank.split_whitespace().any(|spelling| spelling == self.stem));
-        SPELLINGS.iter().find_map(|&(field, _, spellings)| Some((field, rank(spellings)?)))
+        let rank = |spellings: &str| {
+            spellings.split('|').position(|rank| {
+                rank.split_whitespace()
+                    .any(|spelling| spelling == self.stem)
+            })
+        };
+        SPELLINGS
+            .iter()
+            .find_map(|&(field, _, spellings)| Some((field, rank(spellings)?)))
     }
 }
 
@@ -110,14 +189,25 @@ impl Field {
         let unit = header.unit.as_str();
         let can_mean_else = match field {
             // "No. cables" is a count, but "no_cables" may be a yes or no.
-            Self::Cables => !COUNT_UNITS.contains(&unit) || (header.stem == "nocables" && !text.contains('.')),
+            Self::Cables => {
+                !COUNT_UNITS.contains(&unit) || (header.stem == "nocables" && !text.contains('.'))
+            }
             Self::Cable | Self::Trench => header.is_rate || SIZE_UNITS.contains(&unit),
             Self::Length | Self::OpeningCost | Self::CrossingCost => header.is_rate,
             _ => false,
         };
-        let is_plain = COUNT_UNITS.contains(&unit) || LENGTH_UNITS.contains(&unit) || ["deg", "rad"].contains(&unit);
+        let is_plain = COUNT_UNITS.contains(&unit)
+            || LENGTH_UNITS.contains(&unit)
+            || ["deg", "rad"].contains(&unit);
         let is_measure = [Self::Cable, Self::Trench, Self::Length].contains(&field);
-        (!can_mean_else).then_some((field, if is_measure && !is_plain { rank + REMARKED } else { rank }))
+        (!can_mean_else).then_some((
+            field,
+            if is_measure && !is_plain {
+                rank + REMARKED
+            } else {
+                rank
+            },
+        ))
     }
 
     pub fn word(self) -> &'static str {

@@ -10,7 +10,12 @@ const THE_SITE: &str = "give the site's own file";
 
 /// The bytes at an offset, what they mark, and the remedy.
 const SIGNATURES: [(usize, &[u8], &str, &str); 28] = [
-    (0, b"\xD0\xCF\x11\xE0", "an old or encrypted Excel file", AS_WORKBOOK),
+    (
+        0,
+        b"\xD0\xCF\x11\xE0",
+        "an old or encrypted Excel file",
+        AS_WORKBOOK,
+    ),
     (0, b"\x1f\x8b", "compressed with gzip", UNPACK),
     (0, b"\xFD7zXZ\0", "compressed with xz", UNPACK),
     (0, b"\x28\xB5\x2F\xFD", "compressed with zstd", UNPACK),
@@ -47,17 +52,28 @@ fn refusal(what: &str, remedy: &str) -> Error {
 pub(super) fn binary(bytes: &[u8]) -> Option<Error> {
     let start = &bytes[..bytes.len().min(512)];
     // A text file may begin with any words, but holds no zero byte unless it is in UTF-16.
-    let may_be_text = !start.contains(&0) && std::str::from_utf8(&start[..start.len().min(16)]).is_ok();
+    let may_be_text =
+        !start.contains(&0) && std::str::from_utf8(&start[..start.len().min(16)]).is_ok();
     for (offset, signature, what, remedy) in SIGNATURES {
-        let is_sure = !may_be_text || signature.starts_with(b"%PDF") || signature.starts_with(b"SIMPLE");
-        if is_sure && start.get(offset..).is_some_and(|rest| rest.starts_with(signature)) {
+        let is_sure =
+            !may_be_text || signature.starts_with(b"%PDF") || signature.starts_with(b"SIMPLE");
+        if is_sure
+            && start
+                .get(offset..)
+                .is_some_and(|rest| rest.starts_with(signature))
+        {
             return Some(refusal(what, remedy));
         }
     }
     match start {
-        [b'A', b'C', b'1', b'0', _, _, 0, ..] => Some(refusal("a DWG drawing", "save it as DXF, and convert that to GeoJSON with a GIS")),
+        [b'A', b'C', b'1', b'0', _, _, 0, ..] => Some(refusal(
+            "a DWG drawing",
+            "save it as DXF, and convert that to GeoJSON with a GIS",
+        )),
         // A version, then the date of the last change.
-        [3, _, 1..=12, 1..=31, ..] if !may_be_text => Some(refusal("a dBASE table, such as a Shapefile's .dbf", BY_GIS)),
+        [3, _, 1..=12, 1..=31, ..] if !may_be_text => {
+            Some(refusal("a dBASE table, such as a Shapefile's .dbf", BY_GIS))
+        }
         _ => None,
     }
 }
@@ -65,26 +81,56 @@ pub(super) fn binary(bytes: &[u8]) -> Option<Error> {
 /// For a text in which no reader found anything.
 pub(super) fn text(text: &str) -> Option<Error> {
     let is_content = |line: &&str| !line.is_empty() && !line.starts_with('#');
-    let lines: Vec<&str> = text.lines().map(str::trim).filter(is_content).take(40).collect();
+    let lines: Vec<&str> = text
+        .lines()
+        .map(str::trim)
+        .filter(is_content)
+        .take(40)
+        .collect();
     let first = *lines.first()?;
     let starts = |words: &[&str]| words.iter().any(|word| first.starts_with(word));
     let has = |word: &str| lines.iter().any(|line| line.starts_with(word));
     let is_key = |line: &&&str| {
-        let key = line.trim_start_matches("- ").split(": ").next().unwrap_or_default().trim_end_matches(':');
-        key.len() < line.len() && key.chars().all(|letter| letter.is_alphanumeric() || "_-$".contains(letter))
+        let key = line
+            .trim_start_matches("- ")
+            .split(": ")
+            .next()
+            .unwrap_or_default()
+            .trim_end_matches(':');
+        key.len() < line.len()
+            && key
+                .chars()
+                .all(|letter| letter.is_alphanumeric() || "_-$".contains(letter))
     };
     let (what, remedy) = match () {
-        () if ["0", "999"].contains(&first) && lines.contains(&"SECTION") => ("a DXF drawing", BY_GIS),
-        () if first == "---" || starts(&["%YAML"]) || (is_key(&&first) && lines.iter().filter(is_key).count() > 1) => ("YAML", AS_TABLE),
-        () if starts(&["PROJCS[", "GEOGCS[", "PROJCRS[", "GEOGCRS["]) => ("a coordinate system, such as a Shapefile's .prj", THE_SITE),
-        () if starts(&["!table", "Version 3", "Version 4", "VERSION 3"]) => ("a MapInfo table", BY_GIS),
+        () if ["0", "999"].contains(&first) && lines.contains(&"SECTION") => {
+            ("a DXF drawing", BY_GIS)
+        }
+        () if first == "---"
+            || starts(&["%YAML"])
+            || (is_key(&&first) && lines.iter().filter(is_key).count() > 1) =>
+        {
+            ("YAML", AS_TABLE)
+        }
+        () if starts(&["PROJCS[", "GEOGCS[", "PROJCRS[", "GEOGCRS["]) => {
+            ("a coordinate system, such as a Shapefile's .prj", THE_SITE)
+        }
+        () if starts(&["!table", "Version 3", "Version 4", "VERSION 3"]) => {
+            ("a MapInfo table", BY_GIS)
+        }
         () if starts(&["\u{1e}{"]) => ("a GeoJSON sequence", BY_GIS),
         () if starts(&["[{", "[[", "[ "]) || first == "[" => ("a JSON list, not GeoJSON", AS_TABLE),
-        () if (starts(&["NAME"]) && has("ROWS")) || starts(&["Minimize"]) => ("a model for a MILP solver", THE_SITE),
-        () if has("p sp ") || has("p edge ") => ("a DIMACS graph", "save its edges as CSV, with the header from,to,length"),
-        () if starts(&["graph", "digraph", "strict "]) && text.contains(['{', '[']) => {
-            ("a graph in DOT or GML", "save its edges as CSV, with the header from,to,length")
+        () if (starts(&["NAME"]) && has("ROWS")) || starts(&["Minimize"]) => {
+            ("a model for a MILP solver", THE_SITE)
         }
+        () if has("p sp ") || has("p edge ") => (
+            "a DIMACS graph",
+            "save its edges as CSV, with the header from,to,length",
+        ),
+        () if starts(&["graph", "digraph", "strict "]) && text.contains(['{', '[']) => (
+            "a graph in DOT or GML",
+            "save its edges as CSV, with the header from,to,length",
+        ),
         () => return None,
     };
     Some(refusal(what, remedy))
@@ -94,13 +140,25 @@ pub(super) fn text(text: &str) -> Option<Error> {
 pub(super) fn json(start: &str) -> Option<Error> {
     let has = |word: &str| start.contains(word);
     let (what, remedy) = match () {
-        () if has("\"cabletrench-certificate\"") => ("a certificate", "give the site first, and the certificate after it to verify"),
+        () if has("\"cabletrench-certificate\"") => (
+            "a certificate",
+            "give the site first, and the certificate after it to verify",
+        ),
         () if has("\"cabletrench-trace\"") => ("a trace", "give it to view"),
-        () if has("\"format_version\"") => ("a result", "give the site first, and the result after it to evaluate"),
+        () if has("\"format_version\"") => (
+            "a result",
+            "give the site first, and the result after it to evaluate",
+        ),
         () if has("\"Topology\"") => ("TopoJSON", BY_GIS),
         () if has("esriGeometry") || has("\"spatialReference\"") => ("Esri JSON", BY_GIS),
         () if has("\"osm3s\"") => ("OpenStreetMap JSON", BY_GIS),
-        () if start.lines().take(2).filter(|line| line.starts_with('{') && line.contains("\"Feature\"")).count() == 2 => {
+        () if start
+            .lines()
+            .take(2)
+            .filter(|line| line.starts_with('{') && line.contains("\"Feature\""))
+            .count()
+            == 2 =>
+        {
             ("a GeoJSON sequence", BY_GIS)
         }
         () => return None,
@@ -116,7 +174,10 @@ pub(super) fn xml(element: &str) -> Error {
         "featurecollection" => ("GML", BY_GIS),
         "landxml" => ("LandXML", AS_TABLE),
         "qgis" => ("a QGIS project", "export its layers as GeoJSON"),
-        "graphml" => ("GraphML", "save its edges as CSV, with the header from,to,length"),
+        "graphml" => (
+            "GraphML",
+            "save its edges as CSV, with the header from,to,length",
+        ),
         "workbook" => ("an XML spreadsheet", AS_WORKBOOK),
         "html" => ("an HTML page", AS_TABLE),
         "svg" => ("an SVG picture", AS_TABLE),

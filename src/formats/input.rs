@@ -17,7 +17,10 @@ pub struct Input<'a>(pub(crate) Origin<'a>);
 #[derive(Clone, Debug)]
 pub(crate) enum Origin<'a> {
     File(PathBuf),
-    Bytes { bytes: &'a [u8], name: Option<String> },
+    Bytes {
+        bytes: &'a [u8],
+        name: Option<String>,
+    },
     StandardInput,
 }
 
@@ -26,13 +29,20 @@ impl<'a> Input<'a> {
     pub fn file(path: impl AsRef<Path>) -> Self {
         let path = path.as_ref();
         let mut layouts = OSKAR_FILES.iter().map(|name| path.join(name));
-        let in_folder = if path.is_dir() { layouts.find(|file| file.is_file()) } else { None };
+        let in_folder = if path.is_dir() {
+            layouts.find(|file| file.is_file())
+        } else {
+            None
+        };
         Self(Origin::File(in_folder.unwrap_or_else(|| path.to_owned())))
     }
 
     /// The bytes of a file. Messages and titles use the `name`, if there is one.
     pub fn bytes(bytes: &'a [u8], name: Option<&str>) -> Self {
-        Self(Origin::Bytes { bytes, name: name.map(str::to_owned) })
+        Self(Origin::Bytes {
+            bytes,
+            name: name.map(str::to_owned),
+        })
     }
 
     /// All that is left on standard input.
@@ -50,31 +60,46 @@ impl<'a> Input<'a> {
 
     /// The name without its folders.
     pub(crate) fn file_name(&self) -> String {
-        self.name().unwrap_or_default().rsplit(['/', '\\']).next().unwrap_or_default().to_owned()
+        self.name()
+            .unwrap_or_default()
+            .rsplit(['/', '\\'])
+            .next()
+            .unwrap_or_default()
+            .to_owned()
     }
 
     /// The file beside an OSKAR layout that says where on Earth it is.
     pub(crate) fn oskar_position(&self) -> Option<Input<'static>> {
-        let Origin::File(path) = &self.0 else { return None };
+        let Origin::File(path) = &self.0 else {
+            return None;
+        };
         let position = path.with_file_name("position.txt");
         let is_local = OSKAR_FILES[..2].iter().any(|name| path.ends_with(name));
         (is_local && position.is_file()).then_some(Input(Origin::File(position)))
     }
 
     /// Reads all of it and hands it to `parse`. An error gets the file's name.
-    pub(crate) fn parsed<T>(&self, watch: &Watch, parse: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
+    pub(crate) fn parsed<T>(
+        &self,
+        watch: &Watch,
+        parse: impl FnOnce(&[u8]) -> Result<T>,
+    ) -> Result<T> {
         let parsed = self.content(watch).and_then(|bytes| parse(&bytes));
         parsed.map_err(|error| self.name().into_iter().fold(error, Error::in_file))
     }
 
     fn content(&self, watch: &Watch) -> Result<Cow<'a, [u8]>> {
         match &self.0 {
-            Origin::File(path) if path.join("gdb").is_file() => {
-                Err(Error::input("it is a file geodatabase, which is not read; convert it to GeoJSON with a GIS"))
-            }
-            Origin::File(path) if path.is_dir() => Err(Error::input("it is a folder, and no OSKAR telescope model; name a file")),
+            Origin::File(path) if path.join("gdb").is_file() => Err(Error::input(
+                "it is a file geodatabase, which is not read; convert it to GeoJSON with a GIS",
+            )),
+            Origin::File(path) if path.is_dir() => Err(Error::input(
+                "it is a folder, and no OSKAR telescope model; name a file",
+            )),
             Origin::File(path) => {
-                let file = std::fs::File::open(path).map_err(|cause| Error::io("read it", format_args!("{cause}; check the path")))?;
+                let file = std::fs::File::open(path).map_err(|cause| {
+                    Error::io("read it", format_args!("{cause}; check the path"))
+                })?;
                 let size = file.metadata().map_or(0, |about| about.len());
                 read_all(file, size, watch).map(Cow::from)
             }
@@ -86,12 +111,22 @@ impl<'a> Input<'a> {
 
 /// `size` is what is known beforehand, or 0.
 fn read_all(mut input: impl Read, size: u64, watch: &Watch) -> Result<Vec<u8>> {
-    let mut bytes = Vec::with_capacity(if size <= LARGEST_FILE { size as usize + 1 } else { 0 });
+    let mut bytes = Vec::with_capacity(if size <= LARGEST_FILE {
+        size as usize + 1
+    } else {
+        0
+    });
     loop {
         if size.max(bytes.len() as u64) > LARGEST_FILE {
-            return Err(Error::input("it is larger than 1 GiB, which is the limit; leave out the longest edges"));
+            return Err(Error::input(
+                "it is larger than 1 GiB, which is the limit; leave out the longest edges",
+            ));
         }
-        let count = input.by_ref().take(CHUNK).read_to_end(&mut bytes).map_err(|cause| Error::io("read it", cause))?;
+        let count = input
+            .by_ref()
+            .take(CHUNK)
+            .read_to_end(&mut bytes)
+            .map_err(|cause| Error::io("read it", cause))?;
         if count < CHUNK as usize {
             return Ok(bytes);
         }

@@ -29,20 +29,38 @@ impl LayoutFile {
                 return Self::of_result(&text);
             }
             match Table::in_text(&text, &[]).and_then(|table| table.pairs(watch)) {
-                Some(pairs) => Ok(Self { pairs: pairs?, ..Self::default() }),
-                None => bad_input!("it has no header with `from` and `to`; give such a table, or a JSON result"),
+                Some(pairs) => Ok(Self {
+                    pairs: pairs?,
+                    ..Self::default()
+                }),
+                None => bad_input!(
+                    "it has no header with `from` and `to`; give such a table, or a JSON result"
+                ),
             }
         })?;
-        Ok(Self { name: input.name(), ..listed })
+        Ok(Self {
+            name: input.name(),
+            ..listed
+        })
     }
 
     fn of_result(text: &str) -> Result<Self> {
-        let result: Value = serde_json::from_str(text)
-            .map_err(|cause| Error::input(format!("it is not valid JSON ({cause}); write it again with -o result.json")))?;
+        let result: Value = serde_json::from_str(text).map_err(|cause| {
+            Error::input(format!(
+                "it is not valid JSON ({cause}); write it again with -o result.json"
+            ))
+        })?;
         let Some(trenches) = result["trenches"].as_array() else {
-            bad_input!("it has no list of `trenches`; give a result of solve, or a table with from,to")
+            bad_input!(
+                "it has no list of `trenches`; give a result of solve, or a table with from,to"
+            )
         };
-        let name = |value: &Value| value.as_str().map(str::to_owned).or_else(|| value.as_number().map(ToString::to_string));
+        let name = |value: &Value| {
+            value
+                .as_str()
+                .map(str::to_owned)
+                .or_else(|| value.as_number().map(ToString::to_string))
+        };
         let mut listed = Self::default();
         for (number, trench) in (1..).zip(trenches) {
             let Some(pair) = name(&trench["from"]).zip(name(&trench["to"])) else {
@@ -51,7 +69,11 @@ impl LayoutFile {
             listed.pairs.push(pair);
         }
         for junction in result["junctions"].as_array().into_iter().flatten() {
-            if let (Some(name), Some(x), Some(y)) = (name(&junction["name"]), junction["at"][0].as_f64(), junction["at"][1].as_f64()) {
+            if let (Some(name), Some(x), Some(y)) = (
+                name(&junction["name"]),
+                junction["at"][0].as_f64(),
+                junction["at"][1].as_f64(),
+            ) {
                 listed.junctions.push((name, [x, y]));
             }
         }

@@ -16,7 +16,11 @@ pub enum Decimal {
 impl Decimal {
     /// The decimal mark, and the other one, which may group thousands.
     fn marks(self) -> (char, char) {
-        if self == Self::Point { ('.', ',') } else { (',', '.') }
+        if self == Self::Point {
+            ('.', ',')
+        } else {
+            (',', '.')
+        }
     }
 }
 
@@ -26,8 +30,9 @@ const SPACERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 fn is_grouped(text: &str, is_mark: impl Fn(char) -> bool) -> bool {
     let mut groups = text.trim_start_matches(['-', '+', '−']).split(is_mark);
     let digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
-    groups.next().is_some_and(|first| (1..=3).contains(&first.len()) && digits(first) && !first.starts_with('0'))
-        && groups.all(|group| group.len() == 3 && digits(group))
+    groups.next().is_some_and(|first| {
+        (1..=3).contains(&first.len()) && digits(first) && !first.starts_with('0')
+    }) && groups.all(|group| group.len() == 3 && digits(group))
 }
 
 /// What a table's numbers say of its decimal mark.
@@ -42,13 +47,22 @@ pub(super) struct Evidence {
 
 impl Evidence {
     pub fn add(&mut self, line: u64, text: &str) {
-        let note = |slot: &mut Option<(u64, String)>| _ = slot.get_or_insert_with(|| (line, text.to_owned()));
+        let note = |slot: &mut Option<(u64, String)>| {
+            _ = slot.get_or_insert_with(|| (line, text.to_owned()))
+        };
         let Some(last) = text.rfind(['.', ',']) else {
             self.plain_integers |= !text.is_empty() && text != "0";
             return;
         };
-        let (kind, mark) = if text[last..].starts_with('.') { (0, '.') } else { (1, ',') };
-        match text[..last].chars().find(|&earlier| earlier == '.' || earlier == ',') {
+        let (kind, mark) = if text[last..].starts_with('.') {
+            (0, '.')
+        } else {
+            (1, ',')
+        };
+        match text[..last]
+            .chars()
+            .find(|&earlier| earlier == '.' || earlier == ',')
+        {
             Some(earlier) => {
                 self.groups_thousands = true;
                 note(&mut self.certain[if earlier == mark { 1 - kind } else { kind }]);
@@ -70,7 +84,11 @@ impl Evidence {
                     quoted(&comma.1)
                 )
             }
-            ([Some(_), None], [_, Some(odd)]) | ([None, Some(_)], [Some(odd), _]) if !self.groups_thousands => odd,
+            ([Some(_), None], [_, Some(odd)]) | ([None, Some(_)], [Some(odd), _])
+                if !self.groups_thousands =>
+            {
+                odd
+            }
             ([Some(_), None], _) => return Ok(Decimal::Point),
             ([None, Some(_)], _) => return Ok(Decimal::Comma),
             (_, [None, Some(_)]) if semicolons => return Ok(Decimal::Comma),
@@ -89,7 +107,11 @@ impl Evidence {
 /// A finite number, or `None`.
 pub(super) fn parse(text: &str, decimal: Decimal) -> Option<f64> {
     let (mark, other) = decimal.marks();
-    let direct = if decimal == Decimal::Point { text.parse().ok() } else { None };
+    let direct = if decimal == Decimal::Point {
+        text.parse().ok()
+    } else {
+        None
+    };
     let value: f64 = direct.or_else(|| {
         let (whole, fraction) = text.split_once(mark).unwrap_or((text, ""));
         let is_group_mark = |next: char| next == other || SPACERS.contains(&next);
@@ -97,7 +119,10 @@ pub(super) fn parse(text: &str, decimal: Decimal) -> Option<f64> {
             return None;
         }
         let point = if text.contains(mark) { "." } else { "" };
-        format!("{}{point}{fraction}", whole.replace(is_group_mark, "")).replace('−', "-").parse().ok()
+        format!("{}{point}{fraction}", whole.replace(is_group_mark, ""))
+            .replace('−', "-")
+            .parse()
+            .ok()
     })?;
     value.is_finite().then_some(value)
 }
@@ -122,7 +147,10 @@ pub(super) fn role(text: &str) -> Result<Role> {
         "root" => Ok(Role::Root),
         "terminal" | "" => Ok(Role::Terminal),
         "junction" => Ok(Role::Junction),
-        _ => bad_input!("a point's role is {}; use root, terminal or junction", quoted(text)),
+        _ => bad_input!(
+            "a point's role is {}; use root, terminal or junction",
+            quoted(text)
+        ),
     }
 }
 
@@ -133,9 +161,19 @@ pub(super) fn angle(what: &str, text: &str, hemispheres: &str, decimal: Decimal)
     }
     // In "47d22m48s" the last letter is a unit, not south.
     let lettered = text.contains('m') && text.ends_with('s');
-    let upper = text[..text.len() - usize::from(lettered)].to_uppercase().replace('−', "-");
-    let letters: Vec<char> = upper.chars().filter(|letter| "NSEW".contains(*letter)).collect();
-    let letter = if text.contains('m') && letters.len() == 2 { letters.last() } else { letters.first() }.copied();
+    let upper = text[..text.len() - usize::from(lettered)]
+        .to_uppercase()
+        .replace('−', "-");
+    let letters: Vec<char> = upper
+        .chars()
+        .filter(|letter| "NSEW".contains(*letter))
+        .collect();
+    let letter = if text.contains('m') && letters.len() == 2 {
+        letters.last()
+    } else {
+        letters.first()
+    }
+    .copied();
 
     let body = upper.trim_matches(|next: char| "NSEW".contains(next) || next.is_whitespace());
     let negative = body.starts_with('-');
@@ -146,7 +184,10 @@ pub(super) fn angle(what: &str, text: &str, hemispheres: &str, decimal: Decimal)
     let parts: Option<Vec<f64>> = words
         .filter(|word| !word.is_empty())
         .map(|word| {
-            word.replace(',', ".").parse().ok().filter(|part: &f64| part.is_finite() && !word.starts_with(['-', '+']))
+            word.replace(',', ".")
+                .parse()
+                .ok()
+                .filter(|part: &f64| part.is_finite() && !word.starts_with(['-', '+']))
         })
         .collect();
     let well_formed = |parts: &Vec<f64>| {
@@ -154,17 +195,35 @@ pub(super) fn angle(what: &str, text: &str, hemispheres: &str, decimal: Decimal)
         (1..=3).contains(&parts.len())
             && !skips_minutes
             && parts[1..].iter().all(|&part| part <= 60.0)
-            && parts[..parts.len() - 1].iter().all(|part| part.fract() == 0.0)
+            && parts[..parts.len() - 1]
+                .iter()
+                .all(|part| part.fract() == 0.0)
     };
     match parts.filter(well_formed) {
         Some(_) if letter.is_some_and(|letter| !hemispheres.contains(letter)) => {
-            bad_input!("{what} is {}, so the axes look swapped; check the columns' names", quoted(text))
+            bad_input!(
+                "{what} is {}, so the axes look swapped; check the columns' names",
+                quoted(text)
+            )
         }
-        Some(parts) if letters.len() <= 1 + usize::from(text.contains('m')) && !(negative && letter.is_some()) => {
-            let size = parts.iter().rev().fold(0.0, |smaller, part| part + smaller / 60.0);
-            Ok(if negative || matches!(letter, Some('S' | 'W')) { -size } else { size })
+        Some(parts)
+            if letters.len() <= 1 + usize::from(text.contains('m'))
+                && !(negative && letter.is_some()) =>
+        {
+            let size = parts
+                .iter()
+                .rev()
+                .fold(0.0, |smaller, part| part + smaller / 60.0);
+            Ok(if negative || matches!(letter, Some('S' | 'W')) {
+                -size
+            } else {
+                size
+            })
         }
         _ if text.is_empty() => number(what, text, decimal),
-        _ => bad_input!("{what} is {}; write it like 47.3805 or 47°22'49.8\"N", quoted(text)),
+        _ => bad_input!(
+            "{what} is {}; write it like 47.3805 or 47°22'49.8\"N",
+            quoted(text)
+        ),
     }
 }

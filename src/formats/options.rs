@@ -27,7 +27,11 @@ impl ReadOptions {
     pub fn column(mut self, field: &str, header: &str) -> Result<Self> {
         let Some((field, _)) = Field::spelled(field) else {
             let fields: Vec<&str> = Field::all().map(Field::word).collect();
-            bad_input!("--column names the field {}; use one of {}", quoted(field), fields.join(", "));
+            bad_input!(
+                "--column names the field {}; use one of {}",
+                quoted(field),
+                fields.join(", ")
+            );
         };
         self.columns.push((field, header.trim().to_owned()));
         Ok(self)
@@ -36,30 +40,46 @@ impl ReadOptions {
     /// Says what the coordinates are: `plane`, `lonlat` or `EPSG:N`. It overrules the file.
     pub fn crs(self, system: &str) -> Result<Self> {
         let coordinates = Coordinates::named(system).map_err(|error| error.at("--crs"))?;
-        Ok(Self { coordinates: Some(coordinates), ..self })
+        Ok(Self {
+            coordinates: Some(coordinates),
+            ..self
+        })
     }
 
     /// Names the code page of a text file, such as `gbk`, `windows-1250` or `cp850`.
     pub fn encoding(self, name: &str) -> Result<Self> {
         let encoding = Encoding::named(name).map_err(|error| error.at("--encoding"))?;
-        Ok(Self { encoding: Some(encoding), ..self })
+        Ok(Self {
+            encoding: Some(encoding),
+            ..self
+        })
     }
 
     /// Gives the decimal mark of a table's numbers.
     #[must_use]
     pub fn decimal(self, mark: Decimal) -> Self {
-        Self { decimal: Some(mark), ..self }
+        Self {
+            decimal: Some(mark),
+            ..self
+        }
     }
 
     /// Chooses the sheet of a workbook.
     #[must_use]
     pub fn sheet(self, name: impl Into<String>) -> Self {
-        Self { sheet: Some(name.into()), ..self }
+        Self {
+            sheet: Some(name.into()),
+            ..self
+        }
     }
 
     /// Warns of those of the `options` that were given, since they mean nothing for this `format`.
     pub(super) fn warn_of_idle(&self, options: &[&str], format: &str) {
-        let given = [("--decimal", self.decimal.is_some()), ("--sheet", self.sheet.is_some()), ("--encoding", self.encoding.is_some())];
+        let given = [
+            ("--decimal", self.decimal.is_some()),
+            ("--sheet", self.sheet.is_some()),
+            ("--encoding", self.encoding.is_some()),
+        ];
         for (option, is_given) in given {
             if is_given && options.contains(&option) {
                 log::warn!("{option} means nothing for {format}, and is not used");

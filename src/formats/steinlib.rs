@@ -7,8 +7,15 @@ use crate::problem::{Edge, Role, check_amount};
 use crate::site::{MOST_POINTS, Point, Site};
 
 pub(super) fn recognises(text: &str) -> bool {
-    let opens_graph = |line: &str| line.split_whitespace().take(3).map(str::to_lowercase).eq(["section", "graph"]);
-    text.lines().take(200).any(|line| line.starts_with("33D32945") || (line.len() < 100 && opens_graph(line)))
+    let opens_graph = |line: &str| {
+        line.split_whitespace()
+            .take(3)
+            .map(str::to_lowercase)
+            .eq(["section", "graph"])
+    };
+    text.lines()
+        .take(200)
+        .any(|line| line.starts_with("33D32945") || (line.len() < 100 && opens_graph(line)))
 }
 
 #[derive(Default)]
@@ -37,7 +44,10 @@ pub(super) fn read(text: &str, watch: &Watch) -> Result<Site> {
         }
     }
     if let Some(section) = reader.section {
-        bad_input!("the section {} has no END; the file may be cut off", quoted(&section));
+        bad_input!(
+            "the section {} has no END; the file may be cut off",
+            quoted(&section)
+        );
     }
     for (index, what) in ["edges", "terminals"].into_iter().enumerate() {
         if reader.announced[index] != Some(reader.found[index]) {
@@ -59,7 +69,10 @@ pub(super) fn read(text: &str, watch: &Watch) -> Result<Site> {
 
 impl Reader {
     fn node(&self, word: &str) -> Result<u32> {
-        let id = word.parse::<u32>().ok().filter(|&id| id >= 1 && id as usize <= self.site.points.len());
+        let id = word
+            .parse::<u32>()
+            .ok()
+            .filter(|&id| id >= 1 && id as usize <= self.site.points.len());
         id.map(|id| id - 1).ok_or_else(|| {
             Error::input(format!(
                 "{} is not a node from 1 to {}; correct it or `Nodes`",
@@ -71,8 +84,12 @@ impl Reader {
 
     fn take(&mut self, words: &[&str]) -> Result<()> {
         let count = |word: &str| {
-            word.parse::<usize>()
-                .map_err(|_| Error::input(format!("{} is not a count; use a whole number", quoted(word))))
+            word.parse::<usize>().map_err(|_| {
+                Error::input(format!(
+                    "{} is not a count; use a whole number",
+                    quoted(word)
+                ))
+            })
         };
         let real = |what, word: &str| {
             if word.contains(',') {
@@ -85,13 +102,16 @@ impl Reader {
             (_, ["end"]) => self.section = None,
             (None, ["section", name, ..]) => self.section = Some((*name).to_owned()),
             (Some("graph"), ["nodes", word]) if self.site.points.is_empty() => {
-                (1..=count(word)?.min(MOST_POINTS + 1))
-                    .try_for_each(|id| self.site.add_point(Point::new(id.to_string(), Role::Junction)))?;
+                (1..=count(word)?.min(MOST_POINTS + 1)).try_for_each(|id| {
+                    self.site
+                        .add_point(Point::new(id.to_string(), Role::Junction))
+                })?;
             }
             (Some("graph"), ["edges", word]) => self.announced[0] = Some(count(word)?),
             (Some("graph"), ["e", from, to, weight]) => {
                 let weight = check_amount("the weight", real("the weight", weight)?)?;
-                self.site.push_edge(Edge::new(self.node(from)?, self.node(to)?, weight, weight))?;
+                self.site
+                    .push_edge(Edge::new(self.node(from)?, self.node(to)?, weight, weight))?;
                 self.found[0] += 1;
             }
             (Some("terminals"), ["terminals", word]) => self.announced[1] = Some(count(word)?),
@@ -104,7 +124,8 @@ impl Reader {
             (Some("terminals"), ["root", word]) => self.root = Some(self.node(word)?),
             (Some("coordinates"), ["dd" | "ddd", word, x, y, ..]) => {
                 let (node, at) = (self.node(word)?, [real("x", x)?, real("y", y)?, 0.0]);
-                self.site.points[node as usize].at = Some(at).filter(|at| at.iter().all(|value| value.abs() <= 1e15));
+                self.site.points[node as usize].at =
+                    Some(at).filter(|at| at.iter().all(|value| value.abs() <= 1e15));
             }
             (Some("graph" | "terminals"), [_, ..]) | (None, ["e" | "t", ..]) => {
                 bad_input!(
@@ -113,7 +134,9 @@ impl Reader {
                 )
             }
             (Some(section @ ("maximumdegrees" | "nodeweights")), _) => {
-                bad_input!("the section {section} changes the problem and is not supported; remove it")
+                bad_input!(
+                    "the section {section} changes the problem and is not supported; remove it"
+                )
             }
             _ => {}
         }

@@ -17,7 +17,9 @@ impl Encoding {
     /// Takes the names of the WHATWG Encoding Standard, and the numbers of Windows.
     pub fn named(name: &str) -> Result<Self> {
         let lower = name.trim().to_lowercase().replace('_', "-");
-        let digits = ["windows", "cp", "ibm", "oem", "-"].iter().fold(lower.as_str(), |rest, word| rest.trim_start_matches(word));
+        let digits = ["windows", "cp", "ibm", "oem", "-"]
+            .iter()
+            .fold(lower.as_str(), |rest, word| rest.trim_start_matches(word));
         let label = match (digits.parse::<u16>(), lower.as_str()) {
             (Ok(932), _) => "shift_jis".to_owned(),
             (Ok(936), _) => "gbk".to_owned(),
@@ -25,7 +27,9 @@ impl Encoding {
             (Ok(950), _) => "big5".to_owned(),
             (Ok(65001), _) | (_, "utf-8-sig") => "utf-8".to_owned(),
             (Ok(page @ (874 | 1250..=1258)), _) => format!("windows-{page}"),
-            (Ok(page), _) if DECODING_TABLE_CP_MAP.contains_key(&page) => return Ok(Self::Dos(page)),
+            (Ok(page), _) if DECODING_TABLE_CP_MAP.contains_key(&page) => {
+                return Ok(Self::Dos(page));
+            }
             (_, "mac-roman" | "macroman") => "macintosh".to_owned(),
             (_, "latin-1") => "latin1".to_owned(),
             (_, "latin-2") => "latin2".to_owned(),
@@ -33,19 +37,31 @@ impl Encoding {
         };
         match encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()) {
             Some(encoding) => Ok(Self::Web(encoding)),
-            None => bad_input!("the encoding {} is not known; use a name such as gbk, shift_jis, windows-1250 or cp850", quoted(name)),
+            None => bad_input!(
+                "the encoding {} is not known; use a name such as gbk, shift_jis, windows-1250 or cp850",
+                quoted(name)
+            ),
         }
     }
 
     fn decode(self, bytes: &[u8]) -> Result<Cow<'_, str>> {
         let (text, name) = match self {
-            Self::Web(encoding) => (encoding.decode_without_bom_handling_and_without_replacement(bytes), encoding.name().to_owned()),
+            Self::Web(encoding) => (
+                encoding.decode_without_bom_handling_and_without_replacement(bytes),
+                encoding.name().to_owned(),
+            ),
             Self::Dos(page) => {
-                let text = DECODING_TABLE_CP_MAP.get(&page).and_then(|table| table.decode_string_checked(bytes));
+                let text = DECODING_TABLE_CP_MAP
+                    .get(&page)
+                    .and_then(|table| table.decode_string_checked(bytes));
                 (text.map(Cow::from), format!("code page {page}"))
             }
         };
-        text.ok_or_else(|| Error::input(format!("it is not valid {name}; check how it was saved, or save it as UTF-8")))
+        text.ok_or_else(|| {
+            Error::input(format!(
+                "it is not valid {name}; check how it was saved, or save it as UTF-8"
+            ))
+        })
     }
 }
 
@@ -57,19 +73,32 @@ pub(super) fn decode(bytes: &[u8], given: Option<Encoding>) -> Result<Cow<'_, st
     let text = match (encoding_rs::Encoding::for_bom(bytes), given) {
         (Some((marked, length)), _) => {
             if given.is_some_and(|given| given != Encoding::Web(marked)) {
-                log::warn!("the file is marked as {}, and is read as that", marked.name());
+                log::warn!(
+                    "the file is marked as {}, and is read as that",
+                    marked.name()
+                );
             }
-            if marked == UTF_8 { unmarked(&bytes[length..], true)? } else { Encoding::Web(marked).decode(&bytes[length..])? }
+            if marked == UTF_8 {
+                unmarked(&bytes[length..], true)?
+            } else {
+                Encoding::Web(marked).decode(&bytes[length..])?
+            }
         }
         (None, Some(given)) => given.decode(bytes)?,
         (None, None) => unmarked(bytes, false)?,
     };
     if text.contains('\0') {
-        bad_input!("it is no text file, and in no format that is read; save it as CSV in UTF-8, or as GeoJSON");
+        bad_input!(
+            "it is no text file, and in no format that is read; save it as CSV in UTF-8, or as GeoJSON"
+        );
     }
     // Some tools leave a second mark, or an end-of-file character.
     if text.contains('\r') || text.starts_with('\u{feff}') || text.ends_with('\u{1a}') {
-        return Ok(text.trim_matches(['\u{feff}', '\u{1a}']).replace("\r\n", "\n").replace('\r', "\n").into());
+        return Ok(text
+            .trim_matches(['\u{feff}', '\u{1a}'])
+            .replace("\r\n", "\n")
+            .replace('\r', "\n")
+            .into());
     }
     Ok(text)
 }
@@ -80,11 +109,23 @@ pub(super) fn decode_beside(bytes: &[u8], of_site: Option<Encoding>) -> Result<C
 }
 
 pub(super) fn encoding_beside(bytes: &[u8], of_site: Option<Encoding>) -> Option<Encoding> {
-    of_site.filter(|_| std::str::from_utf8(bytes).is_err() && encoding_rs::Encoding::for_bom(bytes).is_none() && !bytes.starts_with(b"PK"))
+    of_site.filter(|_| {
+        std::str::from_utf8(bytes).is_err()
+            && encoding_rs::Encoding::for_bom(bytes).is_none()
+            && !bytes.starts_with(b"PK")
+    })
 }
 
 fn unmarked(bytes: &[u8], must_be_utf8: bool) -> Result<Cow<'_, str>> {
-    let zeros = |parity: usize| bytes.iter().take(400).skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    let zeros = |parity: usize| {
+        bytes
+            .iter()
+            .take(400)
+            .skip(parity)
+            .step_by(2)
+            .filter(|&&byte| byte == 0)
+            .count()
+    };
     let wide = bytes.len().min(400) / 4;
     match (zeros(0) > wide, zeros(1) > wide) {
         (false, true) => return Encoding::Web(UTF_16LE).decode(bytes),
@@ -94,20 +135,34 @@ fn unmarked(bytes: &[u8], must_be_utf8: bool) -> Result<Cow<'_, str>> {
     if let Ok(text) = std::str::from_utf8(bytes) {
         return Ok(text.into());
     }
-    if let Some(declared) = declared_by_xml(bytes).filter(|&declared| declared != Encoding::Web(UTF_8)) {
+    if let Some(declared) =
+        declared_by_xml(bytes).filter(|&declared| declared != Encoding::Web(UTF_8))
+    {
         return declared.decode(bytes);
     }
     if bytes.contains(&0) {
         return Ok("\0".into());
     }
-    let line = bytes.utf8_chunks().next().map_or(0, |chunk| chunk.valid().matches('\n').count()) + 1;
+    let line = bytes
+        .utf8_chunks()
+        .next()
+        .map_or(0, |chunk| chunk.valid().matches('\n').count())
+        + 1;
     if must_be_utf8 {
-        bad_input!(line = line, "this is not UTF-8, though the file is marked so; save it all as UTF-8");
+        bad_input!(
+            line = line,
+            "this is not UTF-8, though the file is marked so; save it all as UTF-8"
+        );
     }
     if bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) {
-        bad_input!(line = line, "this is not UTF-8, though other parts could be; name the file's code page with --encoding, or save it all as UTF-8");
+        bad_input!(
+            line = line,
+            "this is not UTF-8, though other parts could be; name the file's code page with --encoding, or save it all as UTF-8"
+        );
     }
-    log::warn!("the file is not UTF-8, so it is read as Windows-1252; if names come out wrong, give --encoding");
+    log::warn!(
+        "the file is not UTF-8, so it is read as Windows-1252; if names come out wrong, give --encoding"
+    );
     Ok(WINDOWS_1252.decode_without_bom_handling(bytes).0)
 }
 
@@ -118,15 +173,22 @@ fn declared_by_xml(bytes: &[u8]) -> Option<Encoding> {
 }
 
 fn looks_like_formula(text: &str) -> bool {
-    text.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r'])
+    text.trim_start_matches('\'')
+        .starts_with(['=', '+', '-', '@', '\t', '\r'])
 }
 
 /// Puts an apostrophe before text that a spreadsheet would run.
 pub(crate) fn spreadsheet_safe(text: &str) -> Cow<'_, str> {
-    if looks_like_formula(text) { format!("'{text}").into() } else { text.into() }
+    if looks_like_formula(text) {
+        format!("'{text}").into()
+    } else {
+        text.into()
+    }
 }
 
 /// Undoes [`spreadsheet_safe`].
 pub(super) fn unguarded(text: &str) -> &str {
-    text.strip_prefix('\'').filter(|rest| looks_like_formula(rest)).unwrap_or(text)
+    text.strip_prefix('\'')
+        .filter(|rest| looks_like_formula(rest))
+        .unwrap_or(text)
 }

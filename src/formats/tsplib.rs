@@ -10,7 +10,9 @@ use std::collections::HashMap;
 pub(super) fn recognises(text: &str) -> bool {
     let is_key = |line: &str| {
         line.split_once(':').is_some_and(|(key, _)| {
-            ["DIMENSION", "EDGE_WEIGHT_TYPE"].iter().any(|known| key.trim().eq_ignore_ascii_case(known))
+            ["DIMENSION", "EDGE_WEIGHT_TYPE"]
+                .iter()
+                .any(|known| key.trim().eq_ignore_ascii_case(known))
         })
     };
     text.lines().take(100).any(is_key)
@@ -32,8 +34,13 @@ impl<'a> Contents<'a> {
             .filter(|(_, content)| !content.is_empty() && !content.starts_with('#'))
         {
             if !content.starts_with(char::is_alphabetic) {
-                let Some(lines) = section.as_ref().and_then(|name| contents.sections.get_mut(name)) else {
-                    bad_input!(line = line, "these numbers are in no section; put NODE_COORD_SECTION or EDGE_WEIGHT_SECTION before them"
+                let Some(lines) = section
+                    .as_ref()
+                    .and_then(|name| contents.sections.get_mut(name))
+                else {
+                    bad_input!(
+                        line = line,
+                        "these numbers are in no section; put NODE_COORD_SECTION or EDGE_WEIGHT_SECTION before them"
                     );
                 };
                 lines.push((line, content));
@@ -44,12 +51,19 @@ impl<'a> Contents<'a> {
             let repeated = match key.as_str() {
                 "EOF" => break,
                 "COMMENT" => false,
-                _ if key.ends_with("_SECTION") => {
-                    contents.sections.insert(section.insert(key.clone()).clone(), Vec::new()).is_some()
+                _ if key.ends_with("_SECTION") => contents
+                    .sections
+                    .insert(section.insert(key.clone()).clone(), Vec::new())
+                    .is_some(),
+                _ if content.contains(':') => {
+                    contents.settings.insert(key.clone(), value).is_some()
                 }
-                _ if content.contains(':') => contents.settings.insert(key.clone(), value).is_some(),
                 _ => {
-                    bad_input!(line = line, "{} is no TSPLIB keyword or number; correct or remove it", quoted(content))
+                    bad_input!(
+                        line = line,
+                        "{} is no TSPLIB keyword or number; correct or remove it",
+                        quoted(content)
+                    )
                 }
             };
             if repeated {
@@ -60,7 +74,10 @@ impl<'a> Contents<'a> {
     }
 
     fn setting(&self, key: &str) -> &str {
-        self.settings.get(key).and_then(|value| value.split_whitespace().next()).unwrap_or_default()
+        self.settings
+            .get(key)
+            .and_then(|value| value.split_whitespace().next())
+            .unwrap_or_default()
     }
 
     fn section(&self, name: &str) -> Result<&[(usize, &'a str)]> {
@@ -73,7 +90,9 @@ impl<'a> Contents<'a> {
 
 pub(super) fn read(text: &str, watch: &Watch) -> Result<Site> {
     let contents = Contents::of(text)?;
-    if !["TSP", ""].contains(&contents.setting("TYPE")) || contents.sections.contains_key("EDGE_DATA_SECTION") {
+    if !["TSP", ""].contains(&contents.setting("TYPE"))
+        || contents.sections.contains_key("EDGE_DATA_SECTION")
+    {
         bad_input!(
             "TYPE is {}; only symmetric TSP files on a complete graph are read",
             quoted(contents.setting("TYPE"))
@@ -82,7 +101,11 @@ pub(super) fn read(text: &str, watch: &Watch) -> Result<Site> {
     if contents.sections.contains_key("FIXED_EDGES_SECTION") {
         log::warn!("FIXED_EDGES_SECTION concerns tours and is not used; --require fixes a trench");
     }
-    let Some(count) = contents.setting("DIMENSION").parse().ok().filter(|count| (1..=MOST_POINTS).contains(count))
+    let Some(count) = contents
+        .setting("DIMENSION")
+        .parse()
+        .ok()
+        .filter(|count| (1..=MOST_POINTS).contains(count))
     else {
         bad_input!(
             "DIMENSION is {}; use a whole number from 1 to {MOST_POINTS}",
@@ -110,8 +133,11 @@ pub(super) fn read(text: &str, watch: &Watch) -> Result<Site> {
         None => vec![None; count],
     };
     for (id, at) in (1..).zip(positions) {
-        site.add_point(Point { at, ..Point::new(format!("{id}"), Role::Terminal) })
-            .map_err(|error| error.at(format_args!("node {id}")))?;
+        site.add_point(Point {
+            at,
+            ..Point::new(format!("{id}"), Role::Terminal)
+        })
+        .map_err(|error| error.at(format_args!("node {id}")))?;
     }
     site.default_root = Some(0);
     if site.metric == Metric::Geographical {
@@ -132,19 +158,29 @@ fn positions(lines: &[(usize, &str)], count: usize, axes: usize) -> Result<Vec<O
     let mut positions = vec![None; count];
     for &(line, content) in lines {
         let words: Vec<&str> = content.split_whitespace().take(5).collect();
-        let slot = words[0].parse::<usize>().ok().and_then(|id| positions.get_mut(id.checked_sub(1)?));
-        let Some(slot) = slot.filter(|slot| slot.is_none() && words.len() == axes + 1 && !content.contains(',')) else {
-            bad_input!(line = line, "expected a new node number from 1 to {count} and {axes} coordinates; correct the line or DIMENSION"
+        let slot = words[0]
+            .parse::<usize>()
+            .ok()
+            .and_then(|id| positions.get_mut(id.checked_sub(1)?));
+        let Some(slot) =
+            slot.filter(|slot| slot.is_none() && words.len() == axes + 1 && !content.contains(','))
+        else {
+            bad_input!(
+                line = line,
+                "expected a new node number from 1 to {count} and {axes} coordinates; correct the line or DIMENSION"
             );
         };
         let at = slot.insert([0.0; 3]);
         for (value, word) in at.iter_mut().zip(&words[1..]) {
-            *value =
-                number("a coordinate", word, Decimal::Point).map_err(|error| error.at_line(line))?;
+            *value = number("a coordinate", word, Decimal::Point)
+                .map_err(|error| error.at_line(line))?;
         }
     }
     if lines.len() != count {
-        bad_input!("DIMENSION is {count}, but {} nodes are listed; the file may be cut off", lines.len());
+        bad_input!(
+            "DIMENSION is {count}, but {} nodes are listed; the file may be cut off",
+            lines.len()
+        );
     }
     Ok(positions)
 }
@@ -163,23 +199,38 @@ fn matrix(lines: &[(usize, &str)], format: &str, count: usize, watch: &Watch) ->
         "UPPER_DIAG_ROW" | "LOWER_DIAG_COL" => |row, count| row..count,
         "LOWER_DIAG_ROW" | "UPPER_DIAG_COL" => |row, _| 0..row + 1,
         _ => {
-            bad_input!("EDGE_WEIGHT_FORMAT is {}; use FULL_MATRIX or one of the eight triangular forms", quoted(format))
+            bad_input!(
+                "EDGE_WEIGHT_FORMAT is {}; use FULL_MATRIX or one of the eight triangular forms",
+                quoted(format)
+            )
         }
     };
-    let mut words = lines.iter().flat_map(|&(line, content)| content.split_whitespace().map(move |word| (line, word)));
+    let mut words = lines
+        .iter()
+        .flat_map(|&(line, content)| content.split_whitespace().map(move |word| (line, word)));
     let mut lower: Vec<Vec<f64>> = vec![Vec::new(); count];
     for from in 0..count {
         watch.check("reading")?;
         for to in row(from, count) {
             let (line, word) = words.next().ok_or_else(|| {
-                Error::input(format!("the matrix ends in row {} of {count}; the file may be cut off", from + 1))
+                Error::input(format!(
+                    "the matrix ends in row {} of {count}; the file may be cut off",
+                    from + 1
+                ))
             })?;
-            let weight = number("a weight", word, Decimal::Point)
-                .and_then(|weight| if from == to { Ok(0.0) } else { check_amount("a weight", weight) });
+            let weight = number("a weight", word, Decimal::Point).and_then(|weight| {
+                if from == to {
+                    Ok(0.0)
+                } else {
+                    check_amount("a weight", weight)
+                }
+            });
             let weight = weight.map_err(|error| error.at_line(line))?;
             let (low, high) = (from.min(to), from.max(to));
             match lower[high].get(low) {
-                Some(&mirror) if mirror != weight => bad_input!(line = line, "the matrix is not symmetric at nodes {} and {}; make both weights equal",
+                Some(&mirror) if mirror != weight => bad_input!(
+                    line = line,
+                    "the matrix is not symmetric at nodes {} and {}; make both weights equal",
                     low + 1,
                     high + 1
                 ),
@@ -189,9 +240,13 @@ fn matrix(lines: &[(usize, &str)], format: &str, count: usize, watch: &Watch) ->
         }
     }
     if let Some((line, _)) = words.next() {
-        bad_input!(line = line, "there are more weights than {format} has for {count} nodes; check the format and DIMENSION"
+        bad_input!(
+            line = line,
+            "there are more weights than {format} has for {count} nodes; check the format and DIMENSION"
         );
     }
     let pairs = (0..count).flat_map(|low| (low + 1..count).map(move |high| (low, high)));
-    Ok(pairs.map(|(low, high)| Edge::new(low as u32, high as u32, lower[high][low], lower[high][low])).collect())
+    Ok(pairs
+        .map(|(low, high)| Edge::new(low as u32, high as u32, lower[high][low], lower[high][low]))
+        .collect())
 }

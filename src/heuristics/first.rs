@@ -39,15 +39,26 @@ pub(crate) fn first_layout(problem: &Problem, watch: &Watch) -> Result<Layout> {
                 |index, edge| {
                     let to = edge.other_end(from);
                     let (cable, trench) = problem.costs(edge);
-                    let price = if edge.required { -1.0 } else { reached + cable + trench };
+                    let price = if edge.required {
+                        -1.0
+                    } else {
+                        reached + cable + trench
+                    };
                     if price < key[to as usize] {
                         (key[to as usize], reach[to as usize]) = (price, reached + cable);
-                        best[to as usize] = Some(Link { edge: index, from, to });
+                        best[to as usize] = Some(Link {
+                            edge: index,
+                            from,
+                            to,
+                        });
                         queue.offer(to, OrderedFloat(price));
                     }
                 },
             );
         }
     }
-    Ok(Layout::trimmed(problem, &best.into_iter().flatten().collect::<Vec<_>>()))
+    Ok(Layout::trimmed(
+        problem,
+        &best.into_iter().flatten().collect::<Vec<_>>(),
+    ))
 }

@@ -14,7 +14,16 @@ use crate::control::Watch;
 use crate::model::{Graph, Tree};
 
 /// BEST_PRIM, then 1-opt on its `polished` best trees. A worse start often ends in a better local optimum.
-pub(crate) fn polished_prim(graph: &Graph, seed: u64, polished: usize, watch: &Watch) -> Option<Tree> {
-    let trees = prim_passes(graph, Passes::Best, seed, watch).into_iter().take(polished);
-    trees.map(|tree| one_opt(graph, tree, watch)).min_by_key(|tree| tree.cost)
+pub(crate) fn polished_prim(
+    graph: &Graph,
+    seed: u64,
+    polished: usize,
+    watch: &Watch,
+) -> Option<Tree> {
+    let trees = prim_passes(graph, Passes::Best, seed, watch)
+        .into_iter()
+        .take(polished);
+    trees
+        .map(|tree| one_opt(graph, tree, watch))
+        .min_by_key(|tree| tree.cost)
 }

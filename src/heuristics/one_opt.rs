@@ -21,9 +21,15 @@ pub(crate) fn one_opt(graph: &Graph, tree: Tree, watch: &Watch) -> Tree {
             break;
         }
         vertex = vertex % (graph.len() as u32 - 1).max(1) + 1;
-        idle = if graph.len() > 1 && search.improve(vertex) { 0 } else { idle + 1 };
+        idle = if graph.len() > 1 && search.improve(vertex) {
+            0
+        } else {
+            idle + 1
+        };
     }
-    Tree::trimmed(graph, search.arcs).filter(|better| better.cost < tree.cost).unwrap_or(tree)
+    Tree::trimmed(graph, search.arcs)
+        .filter(|better| better.cost < tree.cost)
+        .unwrap_or(tree)
 }
 
 /// Random exchanges, at first also some that cost a little, then 1-opt. Each sweep tries every arc of the `core`.
@@ -42,7 +48,12 @@ pub(crate) fn anneal(
     // Each vertex has a temperature in proportion to its own arcs' costs, since a site may be dense here and sparse there.
     let price = |arc: usize| search.trench(arc as u32).max(0.0) + search.detour(arc as u32);
     let scales: Vec<f64> = (0..graph.len() as u32)
-        .map(|vertex| graph.real_entering(vertex).map(price).fold(f64::INFINITY, f64::min))
+        .map(|vertex| {
+            graph
+                .real_entering(vertex)
+                .map(price)
+                .fold(f64::INFINITY, f64::min)
+        })
         .collect();
     let tolerances: Vec<f64> = (0..1024).map(|_| -(1.0 - random.f64()).ln()).collect();
     let (mut heat, cooling) = (HEAT.0, (HEAT.1 / HEAT.0).powf(1.0 / sweeps as f64));
@@ -66,7 +77,8 @@ pub(crate) fn anneal(
             .find(|&arc| remap.arcs[arc] == search.arcs[vertex as usize])
             .map_or(NONE, |arc| arc as u32)
     };
-    Tree::trimmed(whole, (0..whole.len() as u32).map(origin).collect()).map(|tree| one_opt(whole, tree, watch))
+    Tree::trimmed(whole, (0..whole.len() as u32).map(origin).collect())
+        .map(|tree| one_opt(whole, tree, watch))
 }
 
 struct Exchange<'a> {
@@ -98,7 +110,10 @@ impl<'a> Exchange<'a> {
             reverse: vec![NONE; count],
             pending: Vec::new(),
         };
-        for vertex in graph.vertices().filter(|&vertex| graph.unused_arc(vertex) != Some(tree.arcs[vertex as usize])) {
+        for vertex in graph
+            .vertices()
+            .filter(|&vertex| graph.unused_arc(vertex) != Some(tree.arcs[vertex as usize]))
+        {
             search.attach(vertex, tree.arcs[vertex as usize]);
         }
         search.delay[0] = 0.0;
@@ -138,8 +153,10 @@ impl<'a> Exchange<'a> {
                 if budget - cable <= best.0 {
                     break;
                 }
-                let gain =
-                    budget - cable - load * self.delay[hop.tail as usize].min(f64::MAX) - self.trench(arc as u32);
+                let gain = budget
+                    - cable
+                    - load * self.delay[hop.tail as usize].min(f64::MAX)
+                    - self.trench(arc as u32);
                 if gain > best.0 && self.may_hang(top, arc) {
                     best = (gain, arc as u32, top);
                 }
@@ -160,8 +177,11 @@ impl<'a> Exchange<'a> {
     /// Hangs `vertex` on `arc` with the `levels` above it turned round, if that gains more than `least`.
     #[inline]
     fn try_exchange(&mut self, vertex: u32, arc: usize, levels: usize, least: f64) {
-        let (mut top, mut turning, mut onward) =
-            (vertex, -self.load[vertex as usize] * self.delay[vertex as usize], 0.0);
+        let (mut top, mut turning, mut onward) = (
+            vertex,
+            -self.load[vertex as usize] * self.delay[vertex as usize],
+            0.0,
+        );
         for _ in 0..levels {
             let (back, below) = (self.reverse[top as usize], self.load[top as usize]);
             if back == NONE || !turning.is_finite() {
@@ -172,22 +192,33 @@ impl<'a> Exchange<'a> {
             turning += (self.load[top as usize] - below) * (onward - self.delay[top as usize]);
         }
         let reach = self.delay[self.graph.hops[arc].tail as usize] + self.detour(arc as u32);
-        let gain =
-            self.trench(self.arcs[top as usize]) - turning - self.load[top as usize] * reach - self.trench(arc as u32);
-        if gain > least && gain.is_finite() && self.arcs[vertex as usize] != arc as u32 && self.may_hang(top, arc) {
+        let gain = self.trench(self.arcs[top as usize])
+            - turning
+            - self.load[top as usize] * reach
+            - self.trench(arc as u32);
+        if gain > least
+            && gain.is_finite()
+            && self.arcs[vertex as usize] != arc as u32
+            && self.may_hang(top, arc)
+        {
             self.exchange(vertex, arc as u32, top);
         }
     }
 
     /// The optional vertices that serve only `top`, nearest first.
     fn only_serving(&self, top: u32) -> impl Iterator<Item = u32> + '_ {
-        let above =
-            std::iter::successors(Some(self.parent[top as usize]), |&vertex| Some(self.parent[vertex as usize]));
-        above.take_while(|&vertex| self.children[vertex as usize].len() == 1 && self.graph.is_optional(vertex))
+        let above = std::iter::successors(Some(self.parent[top as usize]), |&vertex| {
+            Some(self.parent[vertex as usize])
+        });
+        above.take_while(|&vertex| {
+            self.children[vertex as usize].len() == 1 && self.graph.is_optional(vertex)
+        })
     }
 
     fn freed_above(&self, top: u32) -> f64 {
-        self.only_serving(top).map(|vertex| self.trench(self.arcs[vertex as usize])).sum()
+        self.only_serving(top)
+            .map(|vertex| self.trench(self.arcs[vertex as usize]))
+            .sum()
     }
 
     fn may_hang(&self, top: u32, arc: usize) -> bool {
@@ -216,8 +247,11 @@ impl<'a> Exchange<'a> {
         }
         let (mut current, mut entering, mut load) = (vertex, arc, moved);
         loop {
-            let (old_parent, back, old_load) =
-                (self.parent[current as usize], self.reverse[current as usize], self.load[current as usize]);
+            let (old_parent, back, old_load) = (
+                self.parent[current as usize],
+                self.reverse[current as usize],
+                self.load[current as usize],
+            );
             self.detach(current);
             self.attach(current, entering);
             self.load[current as usize] = load;
@@ -245,9 +279,13 @@ impl<'a> Exchange<'a> {
         let tail = self.graph.arcs[arc as usize].tail;
         (self.arcs[vertex as usize], self.parent[vertex as usize]) = (arc, tail);
         self.children[tail as usize].push(vertex);
-        let backs = self.graph.entering(tail).filter(|&back| self.graph.hops[back].tail == vertex);
-        self.reverse[vertex as usize] =
-            backs.min_by_key(|&back| self.graph.arcs[back].trench).map_or(NONE, |back| back as u32);
+        let backs = self
+            .graph
+            .entering(tail)
+            .filter(|&back| self.graph.hops[back].tail == vertex);
+        self.reverse[vertex as usize] = backs
+            .min_by_key(|&back| self.graph.arcs[back].trench)
+            .map_or(NONE, |back| back as u32);
     }
 
     /// Recomputes delays and depths from `top` down, and leaves those vertices in `pending`, parents first.
@@ -258,7 +296,8 @@ impl<'a> Exchange<'a> {
         while let Some(&vertex) = self.pending.get(next) {
             if vertex != 0 {
                 let parent = self.parent[vertex as usize] as usize;
-                self.delay[vertex as usize] = self.delay[parent] + self.detour(self.arcs[vertex as usize]);
+                self.delay[vertex as usize] =
+                    self.delay[parent] + self.detour(self.arcs[vertex as usize]);
                 self.depth[vertex as usize] = self.depth[parent] + 1;
             }
             self.pending.extend(&self.children[vertex as usize]);

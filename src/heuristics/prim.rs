@@ -96,12 +96,32 @@ impl<'a> Grower<'a> {
             let arc = &graph.arcs[index];
             let cable = cable_share * arc.cable as f64;
             let dig = dig(index);
-            let sharers = if dig < 0.0 || cable_share == 0.0 { 1 } else { graph.cables[arc.head as usize].max(1) };
-            let key = if dig < 0.0 { f64::MIN } else { cable + dig / sharers as f64 };
-            (arc.tail, Step { arc: index as u32, head: arc.head, cable, key })
+            let sharers = if dig < 0.0 || cable_share == 0.0 {
+                1
+            } else {
+                graph.cables[arc.head as usize].max(1)
+            };
+            let key = if dig < 0.0 {
+                f64::MIN
+            } else {
+                cable + dig / sharers as f64
+            };
+            (
+                arc.tail,
+                Step {
+                    arc: index as u32,
+                    head: arc.head,
+                    cable,
+                    key,
+                },
+            )
         };
         let real = (0..graph.arcs.len()).filter(|&arc| graph.arcs[arc].kind != Kind::Unused);
-        Self { graph, steps: Lists::new(graph.len(), real.map(step)), queue: Queue::new(graph.len()) }
+        Self {
+            graph,
+            steps: Lists::new(graph.len(), real.map(step)),
+            queue: Queue::new(graph.len()),
+        }
     }
 
     /// `rank` says, for each choice in turn, how many of the best candidates to pass over.
@@ -121,14 +141,22 @@ impl<'a> Grower<'a> {
         let mut candidates = Vec::new();
         while let Some(best) = self.next_terminal(&mut pass) {
             candidates.push(best);
-            let passed_over = if best.0.0 == f64::MIN { 0 } else { rank(choices) };
+            let passed_over = if best.0.0 == f64::MIN {
+                0
+            } else {
+                rank(choices)
+            };
             candidates.extend((0..passed_over).map_while(|_| self.next_terminal(&mut pass)));
             choices += usize::from(passed_over == 0 || candidates.len() > 1);
             let (_, chosen) = candidates.pop()?;
-            candidates.drain(..).for_each(|(key, vertex)| _ = self.queue.offer(vertex, key));
+            candidates
+                .drain(..)
+                .for_each(|(key, vertex)| _ = self.queue.offer(vertex, key));
             self.join(&mut pass, chosen);
         }
-        (0..count).filter(|&vertex| !pass.joined[vertex]).for_each(|vertex| pass.arcs[vertex] = NONE);
+        (0..count)
+            .filter(|&vertex| !pass.joined[vertex])
+            .for_each(|vertex| pass.arcs[vertex] = NONE);
         Tree::trimmed(self.graph, pass.arcs)
     }
 
@@ -158,7 +186,9 @@ impl<'a> Grower<'a> {
         if could_open && pass.openings_left == 0 {
             // Paths through roots that can no longer open are void.
             self.queue.clear();
-            (0..pass.key.len()).filter(|&v| !pass.joined[v]).for_each(|v| pass.key[v] = f64::INFINITY);
+            (0..pass.key.len())
+                .filter(|&v| !pass.joined[v])
+                .for_each(|v| pass.key[v] = f64::INFINITY);
             for vertex in 0..pass.key.len() {
                 if pass.joined[vertex] {
                     self.relax(pass, vertex as u32);
@@ -170,15 +200,26 @@ impl<'a> Grower<'a> {
     #[inline]
     fn relax(&mut self, pass: &mut Pass, tail: u32) {
         let reach = pass.reach[tail as usize];
-        let start = if pass.joined[tail as usize] { reach } else { pass.key[tail as usize] };
+        let start = if pass.joined[tail as usize] {
+            reach
+        } else {
+            pass.key[tail as usize]
+        };
         for step in self.steps.of(tail) {
             let head = step.head as usize;
-            let key = if step.key == f64::MIN { f64::MIN } else { start + step.key };
+            let key = if step.key == f64::MIN {
+                f64::MIN
+            } else {
+                start + step.key
+            };
             if key < pass.key[head]
                 && !pass.joined[head]
-                && (tail != 0 || pass.openings_left > 0 || self.graph.arcs[step.arc as usize].kind != Kind::Opening)
+                && (tail != 0
+                    || pass.openings_left > 0
+                    || self.graph.arcs[step.arc as usize].kind != Kind::Opening)
             {
-                (pass.key[head], pass.reach[head], pass.arcs[head]) = (key, reach + step.cable, step.arc);
+                (pass.key[head], pass.reach[head], pass.arcs[head]) =
+                    (key, reach + step.cable, step.arc);
                 self.queue.offer(step.head, OrderedFloat(key));
             }
         }

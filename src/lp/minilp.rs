@@ -42,13 +42,22 @@ impl Minilp {
 
     fn attempt(&mut self, watch: &Watch) -> Result<Warm, Solved> {
         let columns = self.columns.clone();
-        let warm = self.warm.take().filter(|warm| self.rows.len() - warm.rows + warm.fixed.len() <= MOST_WARM_CHANGES);
+        let warm = self
+            .warm
+            .take()
+            .filter(|warm| self.rows.len() - warm.rows + warm.fixed.len() <= MOST_WARM_CHANGES);
         let rows = self.rows[warm.as_ref().map_or(0, |warm| warm.rows)..].to_vec();
         let solved = guarded(watch, move || match warm {
             Some(warm) => resolve(warm, &columns, &rows),
             None => solve_afresh(&columns, &rows),
         })?;
-        solved.map_err(|error| if error == minilp::Error::Infeasible { Solved::Infeasible } else { Solved::Failed })
+        solved.map_err(|error| {
+            if error == minilp::Error::Infeasible {
+                Solved::Infeasible
+            } else {
+                Solved::Failed
+            }
+        })
     }
 }
 
@@ -69,7 +78,9 @@ impl Engine for Minilp {
         let old = &mut self.columns[column];
         match &mut self.warm {
             _ if (old.lower, old.upper) == (lower, upper) => {}
-            Some(warm) if lower == upper && (old.lower..=old.upper).contains(&lower) => warm.fixed.push(column),
+            Some(warm) if lower == upper && (old.lower..=old.upper).contains(&lower) => {
+                warm.fixed.push(column)
+            }
             _ => self.warm = None,
         }
         (old.lower, old.upper) = (lower, upper);
@@ -78,15 +89,26 @@ impl Engine for Minilp {
     fn solve(&mut self, _iterations: usize, watch: &Watch) -> Solved {
         let was_warm = self.warm.is_some();
         // A warm start can go wrong where a fresh one does not.
-        match self
-            .attempt(watch)
-            .or_else(|end| if was_warm && end != Solved::Unfinished { self.attempt(watch) } else { Err(end) })
-        {
+        match self.attempt(watch).or_else(|end| {
+            if was_warm && end != Solved::Unfinished {
+                self.attempt(watch)
+            } else {
+                Err(end)
+            }
+        }) {
             Ok(warm) => {
-                self.values = warm.variables.iter().map(|&variable| warm.solution[variable]).collect();
+                self.values = warm
+                    .variables
+                    .iter()
+                    .map(|&variable| warm.solution[variable])
+                    .collect();
                 self.objective = warm.solution.objective();
                 self.warm = Some(warm);
-                if self.objective.is_finite() { Solved::Optimal } else { Solved::Failed }
+                if self.objective.is_finite() {
+                    Solved::Optimal
+                } else {
+                    Solved::Failed
+                }
             }
             Err(end) => end,
         }
@@ -102,15 +124,21 @@ impl Engine for Minilp {
 
     fn duals(&mut self, watch: &Watch) -> Option<Vec<f64>> {
         self.warm.as_ref()?;
-        let (columns, rows, values) = (self.columns.clone(), self.rows.clone(), self.values.clone());
+        let (columns, rows, values) =
+            (self.columns.clone(), self.rows.clone(), self.values.clone());
         guarded(watch, move || solve_dual(&columns, &rows, &values)).ok()?
     }
 }
 
-fn guarded<T: Send + 'static>(watch: &Watch, work: impl FnOnce() -> T + Send + 'static) -> Result<T, Solved> {
+fn guarded<T: Send + 'static>(
+    watch: &Watch,
+    work: impl FnOnce() -> T + Send + 'static,
+) -> Result<T, Solved> {
     let (sender, receiver) = channel();
     let thread = std::thread::Builder::new().name(LpEngine::MINILP_THREAD.into());
-    thread.spawn(move || _ = sender.send(work())).map_err(|_| Solved::Failed)?;
+    thread
+        .spawn(move || _ = sender.send(work()))
+        .map_err(|_| Solved::Failed)?;
     loop {
         match receiver.recv_timeout(Duration::from_millis(20)) {
             Ok(result) => return Ok(result),
@@ -132,23 +160,38 @@ fn sides(row: &Row) -> Vec<(ComparisonOp, f64)> {
 }
 
 fn expression(row: &Row, variables: &[Variable]) -> Vec<(Variable, f64)> {
-    row.terms.iter().map(|&(column, factor)| (variables[column as usize], factor)).collect()
+    row.terms
+        .iter()
+        .map(|&(column, factor)| (variables[column as usize], factor))
+        .collect()
 }
 
 fn solve_afresh(columns: &[Column], rows: &[Row]) -> Result<Warm, minilp::Error> {
     let mut problem = Problem::new(OptimizationDirection::Minimize);
-    let variables: Vec<Variable> =
-        columns.iter().map(|column| problem.add_var(column.cost, (column.lower, column.upper))).collect();
+    let variables: Vec<Variable> = columns
+        .iter()
+        .map(|column| problem.add_var(column.cost, (column.lower, column.upper)))
+        .collect();
     for row in rows {
         for (comparison, side) in sides(row) {
             problem.add_constraint(expression(row, &variables), comparison, side);
         }
     }
-    Ok(Warm { solution: problem.solve()?, variables, rows: rows.len(), fixed: Vec::new() })
+    Ok(Warm {
+        solution: problem.solve()?,
+        variables,
+        rows: rows.len(),
+        fixed: Vec::new(),
+    })
 }
 
 fn resolve(warm: Warm, columns: &[Column], new_rows: &[Row]) -> Result<Warm, minilp::Error> {
-    let Warm { mut solution, variables, rows, fixed } = warm;
+    let Warm {
+        mut solution,
+        variables,
+        rows,
+        fixed,
+    } = warm;
     for column in fixed {
         solution = solution.fix_var(variables[column], columns[column].lower)?;
     }
@@ -157,7 +200,12 @@ fn resolve(warm: Warm, columns: &[Column], new_rows: &[Row]) -> Result<Warm, min
             solution = solution.add_constraint(expression(row, &variables), comparison, side)?;
         }
     }
-    Ok(Warm { solution, variables, rows: rows + new_rows.len(), fixed: Vec::new() })
+    Ok(Warm {
+        solution,
+        variables,
+        rows: rows + new_rows.len(),
+        fixed: Vec::new(),
+    })
 }
 
 /// Only the sides of rows that are tight at `values` can have a dual.
@@ -170,9 +218,9 @@ fn solve_dual(columns: &[Column], rows: &[Row], values: &[f64]) -> Option<Vec<f6
         for (sign, side) in [(1.0, row.lower), (-1.0, row.upper)] {
             if sign * (activity - side) <= TIGHT {
                 let variable = problem.add_var(sign * side, (0.0, f64::INFINITY));
-                row.terms
-                    .iter()
-                    .for_each(|&(column, factor)| by_column[column as usize].push((variable, sign * factor)));
+                row.terms.iter().for_each(|&(column, factor)| {
+                    by_column[column as usize].push((variable, sign * factor))
+                });
                 multipliers.push((index, sign, variable));
             }
         }
@@ -186,6 +234,8 @@ fn solve_dual(columns: &[Column], rows: &[Row], values: &[f64]) -> Option<Vec<f6
     }
     let solution = problem.solve().ok()?;
     let mut duals = vec![0.0; rows.len()];
-    multipliers.into_iter().for_each(|(index, sign, variable)| duals[index] += sign * solution[variable]);
+    multipliers
+        .into_iter()
+        .for_each(|(index, sign, variable)| duals[index] += sign * solution[variable]);
     Some(duals)
 }

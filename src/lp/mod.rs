@@ -28,15 +28,26 @@ pub(crate) struct Row {
 
 impl Row {
     pub fn at_least(terms: Vec<(u32, f64)>, lower: f64) -> Self {
-        Self { terms, lower, upper: f64::INFINITY }
+        Self {
+            terms,
+            lower,
+            upper: f64::INFINITY,
+        }
     }
 
     pub fn equal(terms: Vec<(u32, f64)>, value: f64) -> Self {
-        Self { terms, lower: value, upper: value }
+        Self {
+            terms,
+            lower: value,
+            upper: value,
+        }
     }
 
     pub fn activity(&self, values: &[f64]) -> f64 {
-        self.terms.iter().map(|&(column, factor)| factor * values[column as usize]).sum()
+        self.terms
+            .iter()
+            .map(|&(column, factor)| factor * values[column as usize])
+            .sum()
     }
 }
 
@@ -108,7 +119,11 @@ impl LpEngine {
 }
 
 /// A lower bound on the LP from any duals: the Lagrangian over the columns' box, less its own rounding error.
-pub(crate) fn bound_from_duals<'a>(columns: &[Column], rows: impl Iterator<Item = &'a Row>, duals: &[f64]) -> f64 {
+pub(crate) fn bound_from_duals<'a>(
+    columns: &[Column],
+    rows: impl Iterator<Item = &'a Row>,
+    duals: &[f64],
+) -> f64 {
     let mut reduced: Vec<f64> = columns.iter().map(|column| column.cost).collect();
     // Each addition errs by at most EPSILON times its result.
     let mut magnitude: Vec<f64> = reduced.iter().map(|cost| cost.abs()).collect();
@@ -120,13 +135,15 @@ pub(crate) fn bound_from_duals<'a>(columns: &[Column], rows: impl Iterator<Item 
             error += bound.abs() + (dual * side).abs();
             for &(column, factor) in &row.terms {
                 reduced[column as usize] -= dual * factor;
-                magnitude[column as usize] += reduced[column as usize].abs() + (dual * factor).abs();
+                magnitude[column as usize] +=
+                    reduced[column as usize].abs() + (dual * factor).abs();
             }
         }
     }
     for ((column, reduced), magnitude) in columns.iter().zip(reduced).zip(magnitude) {
         let doubt = f64::EPSILON * magnitude;
-        let corners = [reduced - doubt, reduced + doubt].map(|cost| (cost * column.lower).min(cost * column.upper));
+        let corners = [reduced - doubt, reduced + doubt]
+            .map(|cost| (cost * column.lower).min(cost * column.upper));
         let term = corners[0].min(corners[1]);
         if term != 0.0 {
             bound += term;
@@ -134,5 +151,9 @@ pub(crate) fn bound_from_duals<'a>(columns: &[Column], rows: impl Iterator<Item 
         }
     }
     let bound = bound - f64::EPSILON * error;
-    if bound.is_finite() { bound } else { f64::NEG_INFINITY }
+    if bound.is_finite() {
+        bound
+    } else {
+        f64::NEG_INFINITY
+    }
 }

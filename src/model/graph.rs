@@ -81,7 +81,13 @@ impl Remap {
 }
 
 impl Graph {
-    pub fn new(labels: Vec<u32>, cables: Vec<i64>, arcs: Vec<Arc>, constant: i128, openings: Option<i64>) -> Self {
+    pub fn new(
+        labels: Vec<u32>,
+        cables: Vec<i64>,
+        arcs: Vec<Arc>,
+        constant: i128,
+        openings: Option<i64>,
+    ) -> Self {
         Self::with_origins(labels, cables, arcs, constant, openings).0
     }
 
@@ -99,36 +105,71 @@ impl Graph {
             Kind::Unused => BLOCKED,
             _ => distance[arc.tail as usize] + arc.cable - distance[arc.head as usize],
         };
-        let entering = Lists::new(count, (0..).zip(&given).map(|(index, arc)| (arc.head, index)));
+        let entering = Lists::new(
+            count,
+            (0..).zip(&given).map(|(index, arc)| (arc.head, index)),
+        );
         let mut first_in = vec![0];
         let mut origins = Vec::with_capacity(given.len());
         let mut hops = Vec::with_capacity(given.len());
         let mut keyed: Vec<(i64, u32)> = Vec::new();
         for head in 0..count as u32 {
             keyed.clear();
-            keyed.extend(entering.of(head).iter().map(|&index| (detour(&given[index as usize]), index)));
+            keyed.extend(
+                entering
+                    .of(head)
+                    .iter()
+                    .map(|&index| (detour(&given[index as usize]), index)),
+            );
             keyed.sort_unstable();
             origins.extend(keyed.iter().map(|&(_, index)| index));
-            hops.extend(keyed.iter().map(|&(detour, index)| Hop { detour, tail: given[index as usize].tail }));
+            hops.extend(keyed.iter().map(|&(detour, index)| Hop {
+                detour,
+                tail: given[index as usize].tail,
+            }));
             first_in.push(origins.len() as u32);
         }
         let arcs: Vec<Arc> = origins.iter().map(|&index| given[index as usize]).collect();
         drop(given);
         let real = (0..).zip(&arcs).filter(|(_, arc)| arc.kind != Kind::Unused);
         let out_arcs = Lists::new(count, real.map(|(index, arc)| (arc.tail, index)));
-        let openings =
-            openings.filter(|&limit| arcs.iter().filter(|arc| arc.kind == Kind::Opening).count() as i64 > limit);
-        (Self { labels, cables, arcs, hops, first_in, out_arcs, distance, constant, openings }, origins)
+        let openings = openings.filter(|&limit| {
+            arcs.iter().filter(|arc| arc.kind == Kind::Opening).count() as i64 > limit
+        });
+        (
+            Self {
+                labels,
+                cables,
+                arcs,
+                hops,
+                first_in,
+                out_arcs,
+                distance,
+                constant,
+                openings,
+            },
+            origins,
+        )
     }
 
     /// The same vertices with only the arcs that `keep` accepts.
     pub fn restricted(&self, keep: impl Fn(usize) -> bool) -> (Self, Remap) {
         let kept: Vec<usize> = (0..self.arcs.len()).filter(|&arc| keep(arc)).collect();
         let arcs = kept.iter().map(|&arc| self.arcs[arc]).collect();
-        let (graph, origins) =
-            Self::with_origins(self.labels.clone(), self.cables.clone(), arcs, self.constant, self.openings);
-        let mut remap = Remap { arcs: vec![NONE; self.arcs.len()], vertices: (0..self.len() as u32).collect() };
-        (0..).zip(origins).for_each(|(new, origin)| remap.arcs[kept[origin as usize]] = new);
+        let (graph, origins) = Self::with_origins(
+            self.labels.clone(),
+            self.cables.clone(),
+            arcs,
+            self.constant,
+            self.openings,
+        );
+        let mut remap = Remap {
+            arcs: vec![NONE; self.arcs.len()],
+            vertices: (0..self.len() as u32).collect(),
+        };
+        (0..)
+            .zip(origins)
+            .for_each(|(new, origin)| remap.arcs[kept[origin as usize]] = new);
         (graph, remap)
     }
 
@@ -156,7 +197,10 @@ impl Graph {
 
     #[inline]
     pub fn unused_arc(&self, vertex: u32) -> Option<u32> {
-        self.entering(vertex).next_back().filter(|&arc| self.hops[arc].detour == BLOCKED).map(|arc| arc as u32)
+        self.entering(vertex)
+            .next_back()
+            .filter(|&arc| self.hops[arc].detour == BLOCKED)
+            .map(|arc| arc as u32)
     }
 
     #[inline]
@@ -166,7 +210,8 @@ impl Graph {
 
     /// Whether the arc opens a root that is limited or has a price. All cables depend on such a choice.
     pub fn decides_root(&self, arc: usize) -> bool {
-        self.arcs[arc].kind == Kind::Opening && (self.openings.is_some() || self.arcs[arc].trench > 0)
+        self.arcs[arc].kind == Kind::Opening
+            && (self.openings.is_some() || self.arcs[arc].trench > 0)
     }
 
     /// The vertices that every layout connects; each has its own flow.
@@ -177,11 +222,19 @@ impl Graph {
     /// What every layout pays: the constant, and each cable's shortest path.
     pub fn base_cost(&self) -> i128 {
         let cable = |(&cables, &distance): (&i64, &i64)| i128::from(cables) * i128::from(distance);
-        self.constant + self.cables.iter().zip(&self.distance).map(cable).sum::<i128>()
+        self.constant
+            + self
+                .cables
+                .iter()
+                .zip(&self.distance)
+                .map(cable)
+                .sum::<i128>()
     }
 
     pub fn ids(&self, arcs: impl IntoIterator<Item = u32>) -> Vec<u32> {
-        arcs.into_iter().map(|arc| self.arcs[arc as usize].id).collect()
+        arcs.into_iter()
+            .map(|arc| self.arcs[arc as usize].id)
+            .collect()
     }
 }
 
@@ -194,7 +247,11 @@ fn distances(count: usize, arcs: &[Arc]) -> Vec<i64> {
     distance[0] = 0;
     queue.offer(0, 0);
     while let Some((reached, vertex)) = queue.pop() {
-        for arc in leaving.of(vertex).iter().map(|&index| &arcs[index as usize]) {
+        for arc in leaving
+            .of(vertex)
+            .iter()
+            .map(|&index| &arcs[index as usize])
+        {
             if reached + arc.cable < distance[arc.head as usize] {
                 distance[arc.head as usize] = reached + arc.cable;
                 queue.offer(arc.head, reached + arc.cable);

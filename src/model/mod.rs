@@ -45,13 +45,24 @@ impl<'a> Model<'a> {
         let needed = problem.network.needed();
         let roots: Vec<u32> = problem.network.roots().collect();
         let sole_root = (roots.len() == 1 && needed.contains(&true)).then(|| roots[0]);
-        let scale = if thinned { Scale::inexact(first_cost) } else { Scale::new(problem, first_cost) };
+        let scale = if thinned {
+            Scale::inexact(first_cost)
+        } else {
+            Scale::new(problem, first_cost)
+        };
         let has_required = problem.network.required_edges().next().is_some();
         Self {
             problem,
-            penalty: if has_required { scale.whole(2.0, first_cost).max(scale.unit) } else { 0 },
+            penalty: if has_required {
+                scale.whole(2.0, first_cost).max(scale.unit)
+            } else {
+                0
+            },
             scale,
-            optional: (0..).zip(needed).map(|(vertex, needed)| !needed && sole_root != Some(vertex)).collect(),
+            optional: (0..)
+                .zip(needed)
+                .map(|(vertex, needed)| !needed && sole_root != Some(vertex))
+                .collect(),
             sole_root,
             first_vertex_arc: 2 * problem.edge_count() as u32,
         }
@@ -62,8 +73,17 @@ impl<'a> Model<'a> {
         let mut arcs = Vec::with_capacity(2 * (self.problem.edge_count() + self.optional.len()));
         for (index, edge) in (0..).zip(self.problem.network.all_edges()) {
             let forward = self.arc(index, &edge, edge.from);
-            let backward = Arc { id: forward.id + 1, tail: forward.head, head: forward.tail, ..forward };
-            arcs.extend([forward, backward].into_iter().filter(|arc| self.may_enter(arc.head - 1)));
+            let backward = Arc {
+                id: forward.id + 1,
+                tail: forward.head,
+                head: forward.tail,
+                ..forward
+            };
+            arcs.extend(
+                [forward, backward]
+                    .into_iter()
+                    .filter(|arc| self.may_enter(arc.head - 1)),
+            );
         }
         self.graph_of(arcs)
     }
@@ -72,19 +92,39 @@ impl<'a> Model<'a> {
     fn graph_of(&self, mut arcs: Vec<Arc>) -> Graph {
         let vertices = self.problem.vertices();
         for (index, vertex) in (0..).zip(vertices) {
-            let from_source = |id, kind, trench| Arc { id, tail: 0, head: index + 1, kind, cable: 0, trench };
+            let from_source = |id, kind, trench| Arc {
+                id,
+                tail: 0,
+                head: index + 1,
+                kind,
+                cable: 0,
+                trench,
+            };
             let id = self.first_vertex_arc + 2 * index;
             if vertex.role == Role::Root {
-                arcs.push(from_source(id, Kind::Opening, self.scale.whole(1.0, vertex.opening_cost)));
+                arcs.push(from_source(
+                    id,
+                    Kind::Opening,
+                    self.scale.whole(1.0, vertex.opening_cost),
+                ));
             }
             if self.optional[index as usize] {
                 arcs.push(from_source(id + 1, Kind::Unused, 0));
             }
         }
-        let cables = std::iter::once(0).chain(vertices.iter().map(|vertex| i64::from(vertex.cables))).collect();
-        let constant = i128::from(self.penalty) * self.problem.network.required_edges().count() as i128;
+        let cables = std::iter::once(0)
+            .chain(vertices.iter().map(|vertex| i64::from(vertex.cables)))
+            .collect();
+        let constant =
+            i128::from(self.penalty) * self.problem.network.required_edges().count() as i128;
         let openings = self.problem.scenario.max_roots.map(i64::from);
-        Graph::new((0..=vertices.len() as u32).collect(), cables, arcs, constant, openings)
+        Graph::new(
+            (0..=vertices.len() as u32).collect(),
+            cables,
+            arcs,
+            constant,
+            openings,
+        )
     }
 
     fn may_enter(&self, vertex: u32) -> bool {
@@ -95,7 +135,9 @@ impl<'a> Model<'a> {
     #[inline]
     fn arc(&self, index: u32, edge: &Edge, from: u32) -> Arc {
         let prices = &self.problem.scenario;
-        let trench = self.scale.whole(prices.trench_cost, self.problem.trench_weight(edge));
+        let trench = self
+            .scale
+            .whole(prices.trench_cost, self.problem.trench_weight(edge));
         Arc {
             id: 2 * index + u32::from(from != edge.from),
             tail: from + 1,
@@ -114,8 +156,16 @@ impl<'a> Model<'a> {
         match id.checked_sub(self.first_vertex_arc) {
             None => {
                 let edge = self.problem.network.edge(id / 2);
-                let from = if id.is_multiple_of(2) { edge.from } else { edge.to };
-                Meaning::Trench(Link { edge: id / 2, from, to: edge.other_end(from) })
+                let from = if id.is_multiple_of(2) {
+                    edge.from
+                } else {
+                    edge.to
+                };
+                Meaning::Trench(Link {
+                    edge: id / 2,
+                    from,
+                    to: edge.other_end(from),
+                })
             }
             Some(_) if id >= self.stand_in_id(0) => Meaning::StandIn(id - self.stand_in_id(0)),
             Some(offset) if offset.is_multiple_of(2) => Meaning::Opening(offset / 2),
@@ -126,7 +176,11 @@ impl<'a> Model<'a> {
     /// The id of the arc into each inner vertex.
     pub fn arc_ids(&self, layout: &Layout) -> Vec<u32> {
         let mut ids = vec![NONE];
-        ids.extend((0..).zip(&self.optional).map(|(v, &optional)| self.first_vertex_arc + 2 * v + u32::from(optional)));
+        ids.extend(
+            (0..)
+                .zip(&self.optional)
+                .map(|(v, &optional)| self.first_vertex_arc + 2 * v + u32::from(optional)),
+        );
         for &root in &layout.root_vertices {
             ids[root as usize + 1] = self.first_vertex_arc + 2 * root;
         }
@@ -143,6 +197,9 @@ impl<'a> Model<'a> {
             Meaning::Trench(link) => Some(link),
             _ => None,
         };
-        Layout::trimmed(self.problem, &ids[1..].iter().filter_map(trench).collect::<Vec<_>>())
+        Layout::trimmed(
+            self.problem,
+            &ids[1..].iter().filter_map(trench).collect::<Vec<_>>(),
+        )
     }
 }

@@ -20,16 +20,26 @@ impl Scale {
     pub fn inexact(first_cost: f64) -> Self {
         // No product of two inputs is below 1e-200, so none that is positive passes for as cheap as nothing.
         let magnitude = first_cost.max(1e-200).log2().floor() as i32;
-        Self { exponent: FIRST_LAYOUT_BITS - magnitude, unit: 1 }
+        Self {
+            exponent: FIRST_LAYOUT_BITS - magnitude,
+            unit: 1,
+        }
     }
 
     pub fn new(problem: &Problem, first_cost: f64) -> Self {
         let plain = Self::inexact(first_cost);
         let prices = &problem.scenario;
-        let openings = problem.vertices().iter().map(|vertex| (1.0, vertex.opening_cost));
+        let openings = problem
+            .vertices()
+            .iter()
+            .map(|vertex| (1.0, vertex.opening_cost));
         let edges = problem.network.all_edges();
-        let weights = edges
-            .flat_map(|edge| [(prices.cable_cost, edge.cable), (prices.trench_cost, problem.trench_weight(&edge))]);
+        let weights = edges.flat_map(|edge| {
+            [
+                (prices.cable_cost, edge.cable),
+                (prices.trench_cost, problem.trench_weight(&edge)),
+            ]
+        });
         let mut unit = 0;
         for (price, weight) in openings.chain(weights) {
             let (whole, exact) = plain.floor(price, weight);
@@ -40,7 +50,10 @@ impl Scale {
                 }
             }
         }
-        Self { unit: unit.max(1), ..plain }
+        Self {
+            unit: unit.max(1),
+            ..plain
+        }
     }
 
     /// Whether no cost was rounded, so that a gap below one unit is no gap.
@@ -52,7 +65,11 @@ impl Scale {
     #[inline]
     pub fn whole(&self, price: f64, weight: f64) -> i64 {
         let (whole, _) = self.floor(price, weight);
-        if self.unit == 1 { whole } else { whole - whole % self.unit }
+        if self.unit == 1 {
+            whole
+        } else {
+            whole - whole % self.unit
+        }
     }
 
     /// The scaled product rounded down and capped, and whether it lost nothing.
@@ -68,7 +85,10 @@ impl Scale {
         match -(power(price) + power(weight) + self.exponent) {
             ..=0 => (CAP, false),
             128.. => (0, false),
-            shift => ((product >> shift).min(CAP as u128) as i64, product.trailing_zeros() >= shift as u32),
+            shift => (
+                (product >> shift).min(CAP as u128) as i64,
+                product.trailing_zeros() >= shift as u32,
+            ),
         }
     }
 
@@ -79,7 +99,11 @@ impl Scale {
     /// The real cost, rounded down.
     pub fn real(&self, whole: i128) -> f64 {
         let nearest = whole as f64;
-        (if nearest as i128 > whole { nearest.next_down() } else { nearest }) / self.factor()
+        (if nearest as i128 > whole {
+            nearest.next_down()
+        } else {
+            nearest
+        }) / self.factor()
     }
 
     pub fn factor(&self) -> f64 {
@@ -101,7 +125,10 @@ mod tests {
     #[test]
     fn a_product_that_floating_point_rounds_up_is_rounded_down() {
         // 0.1 * 3 is exactly 10808639105689191 / 2^55, and the nearest double is one more.
-        let scale = Scale { exponent: 55, unit: 1 };
+        let scale = Scale {
+            exponent: 55,
+            unit: 1,
+        };
         assert_eq!((0.1 * 3.0 * scale.factor()) as i64, 10_808_639_105_689_192);
         assert_eq!(scale.whole(0.1, 3.0), 10_808_639_105_689_191);
         assert_eq!(scale.whole(1e100, 1e100), CAP);
@@ -110,8 +137,14 @@ mod tests {
 
     #[test]
     fn bounds_round_up_to_the_unit_and_down_to_a_double() {
-        let scale = Scale { exponent: 0, unit: 256 };
-        assert_eq!([-257, 0, 1, 256].map(|bound| scale.round_up(bound)), [-256, 0, 256, 256]);
+        let scale = Scale {
+            exponent: 0,
+            unit: 256,
+        };
+        assert_eq!(
+            [-257, 0, 1, 256].map(|bound| scale.round_up(bound)),
+            [-256, 0, 256, 256]
+        );
         assert_eq!(scale.real((1 << 54) - 1), ((1i64 << 54) - 2) as f64);
     }
 }

@@ -36,12 +36,21 @@ impl Model<'_> {
         let neighbours = self.problem.network.neighbours();
         let distance = self.distances(&neighbours, watch)?;
         let count = self.problem.vertex_count() as u32;
-        let select = |vertex| (!watch.stopped()).then(|| self.cheapest_arcs(vertex, degree, &distance, &neighbours));
+        let select = |vertex| {
+            (!watch.stopped()).then(|| self.cheapest_arcs(vertex, degree, &distance, &neighbours))
+        };
         let selected: Vec<(Vec<Arc>, Option<i64>)> = match pool {
-            Some(pool) => pool.install(|| (0..count).into_par_iter().map(select).collect::<Option<_>>())?,
+            Some(pool) => pool.install(|| {
+                (0..count)
+                    .into_par_iter()
+                    .map(select)
+                    .collect::<Option<_>>()
+            })?,
             None => (0..count).map(select).collect::<Option<_>>()?,
         };
-        let thresholds: Vec<Option<i64>> = std::iter::once(None).chain(selected.iter().map(|kept| kept.1)).collect();
+        let thresholds: Vec<Option<i64>> = std::iter::once(None)
+            .chain(selected.iter().map(|kept| kept.1))
+            .collect();
         let mut real: Vec<Arc> = selected.into_iter().flat_map(|kept| kept.0).collect();
 
         let mut relaxed = real.clone();
@@ -60,7 +69,11 @@ impl Model<'_> {
             real.push(self.arc(link.edge, &self.problem.network.edge(link.edge), link.from));
         }
         for &root in &first.root_vertices {
-            neighbours.each(root, |_| true, |index, edge| real.push(self.arc(index, edge, root)));
+            neighbours.each(
+                root,
+                |_| true,
+                |index, edge| real.push(self.arc(index, edge, root)),
+            );
         }
         real.sort_unstable_by_key(|arc| arc.id);
         real.dedup_by_key(|arc| arc.id);
@@ -68,7 +81,12 @@ impl Model<'_> {
             return None;
         }
         let (relaxed, real) = (self.graph_of(relaxed), self.graph_of(real));
-        Some(Thinned { relaxed, real, distance, thresholds })
+        Some(Thinned {
+            relaxed,
+            real,
+            distance,
+            thresholds,
+        })
     }
 
     fn distances(&self, neighbours: &Neighbours, watch: &Watch) -> Option<Vec<i64>> {
@@ -129,13 +147,17 @@ impl Model<'_> {
             vertex,
             |_| self.may_enter(vertex),
             |index, edge| {
-                let at_least = (per_length * self.problem.trench_weight(edge)).min(CAP as f64) - MARGIN;
+                let at_least =
+                    (per_length * self.problem.trench_weight(edge)).min(CAP as f64) - MARGIN;
                 if !edge.required && threshold.is_some_and(|limit| at_least >= limit as f64) {
                     return;
                 }
                 let arc = self.arc(index, edge, edge.other_end(vertex));
                 let detour = distance[arc.tail as usize] + arc.cable - distance[arc.head as usize];
-                let price = cables.saturating_mul(detour).saturating_add(arc.trench).min(CAP);
+                let price = cables
+                    .saturating_mul(detour)
+                    .saturating_add(arc.trench)
+                    .min(CAP);
                 if threshold.is_none_or(|limit| price < limit) {
                     kept.push((price, arc));
                     if kept.len() > 2 * degree {

@@ -26,7 +26,8 @@ impl Tree {
                 return None;
             }
             reach[vertex as usize] = reach[arc.tail as usize] + i128::from(arc.cable);
-            cost += i128::from(arc.trench) + i128::from(graph.cables[vertex as usize]) * reach[vertex as usize];
+            cost += i128::from(arc.trench)
+                + i128::from(graph.cables[vertex as usize]) * reach[vertex as usize];
             openings += i64::from(arc.kind == Kind::Opening);
         }
         (order.len() == graph.len() && graph.openings.is_none_or(|limit| openings <= limit))
@@ -36,9 +37,12 @@ impl Tree {
     /// Like [`new`](Self::new), after marking optional vertices that lead nowhere as unused.
     pub fn trimmed(graph: &Graph, mut arcs: Vec<u32>) -> Option<Self> {
         if graph.vertices().any(|vertex| graph.is_optional(vertex)) {
-            let mut wanted: Vec<bool> = (0..graph.len() as u32).map(|vertex| !graph.is_optional(vertex)).collect();
+            let mut wanted: Vec<bool> = (0..graph.len() as u32)
+                .map(|vertex| !graph.is_optional(vertex))
+                .collect();
             for &vertex in outward(graph, &arcs)[1..].iter().rev() {
-                wanted[graph.arcs[arcs[vertex as usize] as usize].tail as usize] |= wanted[vertex as usize];
+                wanted[graph.arcs[arcs[vertex as usize] as usize].tail as usize] |=
+                    wanted[vertex as usize];
             }
             for vertex in graph.vertices().filter(|&vertex| !wanted[vertex as usize]) {
                 arcs[vertex as usize] = graph.unused_arc(vertex)?;
@@ -51,14 +55,24 @@ impl Tree {
     pub fn from_ids(graph: &Graph, ids: &[u32]) -> Option<Self> {
         let find = |vertex: u32| {
             let id = ids[graph.labels[vertex as usize] as usize];
-            graph.entering(vertex).find(|&arc| graph.arcs[arc].id == id).map_or(NONE, |arc| arc as u32)
+            graph
+                .entering(vertex)
+                .find(|&arc| graph.arcs[arc].id == id)
+                .map_or(NONE, |arc| arc as u32)
         };
         Self::new(graph, (0..graph.len() as u32).map(find).collect())
     }
 
     /// The id of the arc into each vertex, by label. Labels that the graph lacks get 0.
     pub fn ids_by_label(&self, graph: &Graph) -> Vec<u32> {
-        let mut ids = vec![0; graph.labels.iter().max().map_or(0, |&last| last as usize + 1)];
+        let mut ids = vec![
+            0;
+            graph
+                .labels
+                .iter()
+                .max()
+                .map_or(0, |&last| last as usize + 1)
+        ];
         self.write_ids(graph, &mut ids);
         ids
     }
@@ -71,7 +85,12 @@ impl Tree {
     }
 
     /// The same layout in a reduced graph, which holds the old vertices `members`.
-    pub fn carried(&self, reduced: &Graph, remap: &Remap, members: impl Iterator<Item = u32>) -> Option<Self> {
+    pub fn carried(
+        &self,
+        reduced: &Graph,
+        remap: &Remap,
+        members: impl Iterator<Item = u32>,
+    ) -> Option<Self> {
         let mut arcs = vec![NONE; reduced.len()];
         for vertex in members {
             let arc = remap.arcs[self.arcs[vertex as usize] as usize];
@@ -89,9 +108,13 @@ impl Tree {
 
 /// The vertices that the arcs reach from the source, each after its parent.
 fn outward(graph: &Graph, arcs: &[u32]) -> Vec<u32> {
-    let attached = graph.vertices().filter(|&vertex| arcs[vertex as usize] != NONE);
-    let children =
-        Lists::new(graph.len(), attached.map(|vertex| (graph.arcs[arcs[vertex as usize] as usize].tail, vertex)));
+    let attached = graph
+        .vertices()
+        .filter(|&vertex| arcs[vertex as usize] != NONE);
+    let children = Lists::new(
+        graph.len(),
+        attached.map(|vertex| (graph.arcs[arcs[vertex as usize] as usize].tail, vertex)),
+    );
     let mut order = vec![0];
     let mut next = 0;
     while let Some(&vertex) = order.get(next) {

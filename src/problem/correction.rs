@@ -19,12 +19,18 @@ pub(crate) enum Correction {
 impl Correction {
     fn mistake(self) -> &'static str {
         match self {
-            Self::CurvedSide => "took long sides for straight on the ground, and not in the coordinates that they were drawn in",
-            Self::Contact => "misjudged where borders touch each other, a point or the antimeridian",
+            Self::CurvedSide => {
+                "took long sides for straight on the ground, and not in the coordinates that they were drawn in"
+            }
+            Self::Contact => {
+                "misjudged where borders touch each other, a point or the antimeridian"
+            }
             Self::DrawnTrench => "did not follow the lines that were drawn for trenches",
             Self::Datum => "took obstacles from another file to the wrong place",
             Self::Column => "used a column whose header can mean something else",
-            Self::ReadingOption => "ignored what an option or the file's name says of its columns or coordinates",
+            Self::ReadingOption => {
+                "ignored what an option or the file's name says of its columns or coordinates"
+            }
             Self::Workbook => "misread numbers or merged cells",
             Self::Space => "took names that differ by an unseen character for two points",
             Self::KmlProperty => "missed roles or properties",

@@ -11,9 +11,20 @@ impl Problem {
     ///
     /// Pairs may come in either direction. Of parallel edges the cheapest for its load is taken. A tree that holds
     /// several roots is fed from the one that all its pairs lead away from, or else from the cheapest.
-    pub fn evaluate<S: AsRef<str>>(&self, trenches: impl IntoIterator<Item = (S, S)>) -> Result<Layout> {
-        let aliases = self.vertices().iter().zip(0..).filter_map(|(vertex, index)| Some((vertex.alias.as_deref()?, index)));
-        let names = self.vertices().iter().map(|vertex| vertex.name.as_str()).zip(0..);
+    pub fn evaluate<S: AsRef<str>>(
+        &self,
+        trenches: impl IntoIterator<Item = (S, S)>,
+    ) -> Result<Layout> {
+        let aliases = self
+            .vertices()
+            .iter()
+            .zip(0..)
+            .filter_map(|(vertex, index)| Some((vertex.alias.as_deref()?, index)));
+        let names = self
+            .vertices()
+            .iter()
+            .map(|vertex| vertex.name.as_str())
+            .zip(0..);
         let index: HashMap<&str, u32> = aliases.chain(names).collect();
         let find = |name: &str| {
             let numbered = format!("{name} (1)");
@@ -24,7 +35,10 @@ impl Problem {
                     quoted(name),
                     quoted(&numbered)
                 ))),
-                None => Err(Error::rejected(format!("the site has no point {}", quoted(name)))),
+                None => Err(Error::rejected(format!(
+                    "the site has no point {}",
+                    quoted(name)
+                ))),
             }
         };
         let neighbours = self.network.neighbours();
@@ -50,10 +64,19 @@ impl Problem {
             let cost = |&index: &u32| {
                 let edge = self.network.edge(index);
                 let (cable, dig) = self.costs(&edge);
-                (!edge.required, OrderedFloat(trench.cables as f64 * cable + dig))
+                (
+                    !edge.required,
+                    OrderedFloat(trench.cables as f64 * cable + dig),
+                )
             };
-            let cheapest = neighbours.between(trench.link.from, trench.link.to).into_iter().min_by_key(cost);
-            links.push(Link { edge: cheapest.unwrap_or(trench.link.edge), ..trench.link });
+            let cheapest = neighbours
+                .between(trench.link.from, trench.link.to)
+                .into_iter()
+                .min_by_key(cost);
+            links.push(Link {
+                edge: cheapest.unwrap_or(trench.link.edge),
+                ..trench.link
+            });
         }
         let layout = Layout::priced(self, &links);
         self.check_layout(&layout)?;
@@ -65,21 +88,46 @@ impl Problem {
     }
 
     fn missing_edge(&self, a: u32, b: u32) -> Error {
-        let forbidden = self.network.forbidden.iter().any(|&pair| pair == (a, b) || pair == (b, a));
-        let why = if forbidden { "is forbidden" } else { "does not exist in the candidate graph" };
-        Error::rejected(format!("the edge {} {why}; check the names and the site's options", self.pair(a, b)))
+        let forbidden = self
+            .network
+            .forbidden
+            .iter()
+            .any(|&pair| pair == (a, b) || pair == (b, a));
+        let why = if forbidden {
+            "is forbidden"
+        } else {
+            "does not exist in the candidate graph"
+        };
+        Error::rejected(format!(
+            "the edge {} {why}; check the names and the site's options",
+            self.pair(a, b)
+        ))
     }
 
     /// Directs every tree away from its root.
     fn oriented(&self, links: &[Link], trees: &mut Sets) -> Result<Vec<Link>> {
         let count = self.vertex_count();
-        let reversed = |link: &Link| Link { from: link.to, to: link.from, ..*link };
-        let leaving = Lists::new(count, links.iter().flat_map(|link| [(link.from, *link), (link.to, reversed(link))]));
+        let reversed = |link: &Link| Link {
+            from: link.to,
+            to: link.from,
+            ..*link
+        };
+        let leaving = Lists::new(
+            count,
+            links
+                .iter()
+                .flat_map(|link| [(link.from, *link), (link.to, reversed(link))]),
+        );
         let away_from = |root: u32| {
             let mut tree = leaving.of(root).to_vec();
             let mut next = 0;
             while let Some(&link) = tree.get(next) {
-                tree.extend(leaving.of(link.to).iter().filter(|onward| onward.to != link.from));
+                tree.extend(
+                    leaving
+                        .of(link.to)
+                        .iter()
+                        .filter(|onward| onward.to != link.from),
+                );
                 next += 1;
             }
             tree
@@ -87,22 +135,37 @@ impl Problem {
         let mut entered = vec![0; count];
         links.iter().for_each(|link| entered[link.to as usize] += 1);
         let mut mixed_directions = vec![false; count];
-        (0..count).filter(|&v| entered[v] > 1).for_each(|v| mixed_directions[trees.find(v as u32) as usize] = true);
-        let roots_by_tree: Vec<(u32, u32)> = self.network.roots().map(|root| (trees.find(root), root)).collect();
+        (0..count)
+            .filter(|&v| entered[v] > 1)
+            .for_each(|v| mixed_directions[trees.find(v as u32) as usize] = true);
+        let roots_by_tree: Vec<(u32, u32)> = self
+            .network
+            .roots()
+            .map(|root| (trees.find(root), root))
+            .collect();
         let roots_by_tree = Lists::new(count, roots_by_tree.into_iter());
 
-        let in_layout = |v: u32| self.vertices()[v as usize].role == Role::Terminal || !leaving.of(v).is_empty();
-        let unreached: Vec<u32> =
-            (0..count as u32).filter(|&v| in_layout(v) && roots_by_tree.of(trees.find(v)).is_empty()).collect();
+        let in_layout = |v: u32| {
+            self.vertices()[v as usize].role == Role::Terminal || !leaving.of(v).is_empty()
+        };
+        let unreached: Vec<u32> = (0..count as u32)
+            .filter(|&v| in_layout(v) && roots_by_tree.of(trees.find(v)).is_empty())
+            .collect();
         if !unreached.is_empty() {
             let names = listed(unreached.iter().map(|&vertex| self.name(vertex)));
-            return Err(Error::rejected(format!("unreached: no trench leads from a root to {names}; connect them")));
+            return Err(Error::rejected(format!(
+                "unreached: no trench leads from a root to {names}; connect them"
+            )));
         }
         let mut oriented = Vec::with_capacity(links.len());
         for tree in 0..count as u32 {
             let roots = roots_by_tree.of(tree).iter().copied();
-            let stated = roots.clone().find(|&root| entered[root as usize] == 0 && !mixed_directions[tree as usize]);
-            let cheapest = || roots.min_by_key(|&root| OrderedFloat(Layout::priced(self, &away_from(root)).cost));
+            let stated = roots
+                .clone()
+                .find(|&root| entered[root as usize] == 0 && !mixed_directions[tree as usize]);
+            let cheapest = || {
+                roots.min_by_key(|&root| OrderedFloat(Layout::priced(self, &away_from(root)).cost))
+            };
             oriented.extend(stated.or_else(cheapest).map(away_from).unwrap_or_default());
         }
         Ok(oriented)
@@ -111,13 +174,29 @@ impl Problem {
     /// Checks a priced forest against the terminals, the required edges and the limit on roots.
     pub(crate) fn check_layout(&self, layout: &Layout) -> Result<()> {
         let is_terminal = |vertex: u32| self.vertices()[vertex as usize].role == Role::Terminal;
-        let connected = layout.trenches.iter().filter(|trench| is_terminal(trench.link.to)).count();
-        if connected != (0..self.vertex_count() as u32).filter(|&vertex| is_terminal(vertex)).count() {
+        let connected = layout
+            .trenches
+            .iter()
+            .filter(|trench| is_terminal(trench.link.to))
+            .count();
+        if connected
+            != (0..self.vertex_count() as u32)
+                .filter(|&vertex| is_terminal(vertex))
+                .count()
+        {
             return Err(Error::rejected("a terminal is unreached"));
         }
-        let mut used: Vec<u32> = layout.trenches.iter().map(|trench| trench.link.edge).collect();
+        let mut used: Vec<u32> = layout
+            .trenches
+            .iter()
+            .map(|trench| trench.link.edge)
+            .collect();
         used.sort_unstable();
-        if let Some((_, edge)) = self.network.required_edges().find(|(index, _)| used.binary_search(index).is_err()) {
+        if let Some((_, edge)) = self
+            .network
+            .required_edges()
+            .find(|(index, _)| used.binary_search(index).is_err())
+        {
             return Err(Error::rejected(format!(
                 "the required edge {} is missing; add it",
                 self.pair(edge.from, edge.to)

@@ -67,25 +67,42 @@ impl Layout {
         for link in ordered.iter().rev() {
             wanted[link.from as usize] |= wanted[link.to as usize];
         }
-        Self::priced(problem, &ordered.into_iter().filter(|link| wanted[link.to as usize]).collect::<Vec<_>>())
+        Self::priced(
+            problem,
+            &ordered
+                .into_iter()
+                .filter(|link| wanted[link.to as usize])
+                .collect::<Vec<_>>(),
+        )
     }
 
     /// Prices a forest whose trees each start at a root.
     pub(crate) fn priced(problem: &Problem, links: &[Link]) -> Self {
         let ordered = outward(problem, links);
-        let mut load: Vec<u64> = problem.vertices().iter().map(|vertex| u64::from(vertex.cables)).collect();
+        let mut load: Vec<u64> = problem
+            .vertices()
+            .iter()
+            .map(|vertex| u64::from(vertex.cables))
+            .collect();
         let mut starts_tree = vec![false; load.len()];
         for link in ordered.iter().rev() {
             load[link.from as usize] += load[link.to as usize];
             starts_tree[link.from as usize] = true;
             starts_tree[link.to as usize] = false;
         }
-        let root_vertices: Vec<u32> = problem.network.roots().filter(|&root| starts_tree[root as usize]).collect();
+        let root_vertices: Vec<u32> = problem
+            .network
+            .roots()
+            .filter(|&root| starts_tree[root as usize])
+            .collect();
         let (mut cable_length, mut trench_length, mut crossing_length) = (0.0, 0.0, 0.0);
         let mut trenches = Vec::with_capacity(ordered.len());
         for link in ordered {
             let edge = problem.network.edge(link.edge);
-            let crossings = problem.network.route(&edge).map_or(0, |route| route.crossings);
+            let crossings = problem
+                .network
+                .route(&edge)
+                .map_or(0, |route| route.crossings);
             cable_length += load[link.to as usize] as f64 * edge.cable;
             trench_length += if edge.existing { 0.0 } else { edge.length };
             crossing_length += problem.crossing_length(&edge);
@@ -102,10 +119,14 @@ impl Layout {
         }
         let cable_cost = problem.scenario.cable_cost * cable_length;
         let trench_cost = problem.scenario.trench_cost * (trench_length + crossing_length);
-        let opening_cost =
-            root_vertices.iter().fold(0.0, |sum, &root| sum + problem.vertices()[root as usize].opening_cost);
+        let opening_cost = root_vertices.iter().fold(0.0, |sum, &root| {
+            sum + problem.vertices()[root as usize].opening_cost
+        });
         Self {
-            roots: root_vertices.iter().map(|&root| problem.name(root).to_owned()).collect(),
+            roots: root_vertices
+                .iter()
+                .map(|&root| problem.name(root).to_owned())
+                .collect(),
             cost: cable_cost + trench_cost + opening_cost,
             soft_crossings: trenches.iter().map(|trench| trench.soft_crossings).sum(),
             trenches,
@@ -132,8 +153,13 @@ impl Layout {
 /// The links in depth-first order from the roots, the same whatever order they come in.
 fn outward(problem: &Problem, links: &[Link]) -> Vec<Link> {
     let mut incoming = vec![None; problem.vertex_count()];
-    links.iter().for_each(|link| incoming[link.to as usize] = Some(*link));
-    let below = Lists::new(incoming.len(), incoming.iter().flatten().map(|link| (link.from, *link)));
+    links
+        .iter()
+        .for_each(|link| incoming[link.to as usize] = Some(*link));
+    let below = Lists::new(
+        incoming.len(),
+        incoming.iter().flatten().map(|link| (link.from, *link)),
+    );
     let mut ordered = Vec::with_capacity(links.len());
     for (root, vertex) in (0..).zip(problem.vertices()) {
         if vertex.role == Role::Root && incoming[root as usize].is_none() {

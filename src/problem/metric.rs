@@ -59,5 +59,10 @@ fn geographical(a: [f64; 3], b: [f64; 3]) -> f64 {
     let q1 = (radians(a[1]) - radians(b[1])).cos();
     let q2 = (radians(a[0]) - radians(b[0])).cos();
     let q3 = (radians(a[0]) + radians(b[0])).cos();
-    (6378.388 * (0.5 * ((1.0 + q1) * q2 - (1.0 - q1) * q3)).clamp(-1.0, 1.0).acos() + 1.0).floor()
+    (6378.388
+        * (0.5 * ((1.0 + q1) * q2 - (1.0 - q1) * q3))
+            .clamp(-1.0, 1.0)
+            .acos()
+        + 1.0)
+        .floor()
 }

@@ -41,21 +41,36 @@ impl Problem {
 
     /// The same graph at other prices, without routing it again.
     pub fn repriced(&self, cable_cost: f64, trench_cost: f64, soft_cost: f64) -> Result<Problem> {
-        let scenario = self.scenario.clone().cable_cost(cable_cost).trench_cost(trench_cost).soft_cost(soft_cost);
+        let scenario = self
+            .scenario
+            .clone()
+            .cable_cost(cable_cost)
+            .trench_cost(trench_cost)
+            .soft_cost(soft_cost);
         scenario.check()?;
-        Ok(Problem { network: self.network.clone(), scenario })
+        Ok(Problem {
+            network: self.network.clone(),
+            scenario,
+        })
     }
 
     /// The cable price, the trench price and the soft cost.
     pub fn prices(&self) -> (f64, f64, f64) {
-        (self.scenario.cable_cost, self.scenario.trench_cost, self.scenario.soft_cost)
+        (
+            self.scenario.cable_cost,
+            self.scenario.trench_cost,
+            self.scenario.soft_cost,
+        )
     }
 
     /// Refuses a layout that was found for another graph.
     pub(crate) fn check_owns(&self, layout: &Layout) -> Result<()> {
         for Trench { link, to, .. } in &layout.trenches {
-            let edge = ((link.edge as usize) < self.edge_count()).then(|| self.network.edge(link.edge));
-            let joins = |edge: Edge| [(edge.from, edge.to), (edge.to, edge.from)].contains(&(link.from, link.to));
+            let edge =
+                ((link.edge as usize) < self.edge_count()).then(|| self.network.edge(link.edge));
+            let joins = |edge: Edge| {
+                [(edge.from, edge.to), (edge.to, edge.from)].contains(&(link.from, link.to))
+            };
             if !edge.is_some_and(joins) || self.name(link.to) != to {
                 bad_input!("the layout is of another problem; evaluate it on this one first");
             }
@@ -65,7 +80,8 @@ impl Problem {
 
     /// A trench's route on the plane, from the end nearer the root. Empty if an end has no position.
     pub(crate) fn polyline(&self, trench: &Trench) -> Vec<Position> {
-        self.network.polyline(&self.network.edge(trench.link.edge), trench.link.from)
+        self.network
+            .polyline(&self.network.edge(trench.link.edge), trench.link.from)
     }
 
     pub(crate) fn vertices(&self) -> &[Vertex] {
@@ -81,7 +97,8 @@ impl Problem {
     pub(crate) fn crossing_length(&self, edge: &Edge) -> f64 {
         match self.network.route(edge) {
             Some(route) if !edge.existing => {
-                f64::from(route.crossings_at_soft_cost) * self.scenario.soft_cost + route.own_crossing_cost
+                f64::from(route.crossings_at_soft_cost) * self.scenario.soft_cost
+                    + route.own_crossing_cost
             }
             _ => 0.0,
         }
@@ -90,12 +107,19 @@ impl Problem {
     /// What the trench price is paid on.
     #[inline]
     pub(crate) fn trench_weight(&self, edge: &Edge) -> f64 {
-        if edge.existing { 0.0 } else { edge.length + self.crossing_length(edge) }
+        if edge.existing {
+            0.0
+        } else {
+            edge.length + self.crossing_length(edge)
+        }
     }
 
     /// The cost of one cable along the edge, and of digging it.
     #[inline]
     pub(crate) fn costs(&self, edge: &Edge) -> (f64, f64) {
-        (self.scenario.cable_cost * edge.cable, self.scenario.trench_cost * self.trench_weight(edge))
+        (
+            self.scenario.cable_cost * edge.cable,
+            self.scenario.trench_cost * self.trench_weight(edge),
+        )
     }
 }

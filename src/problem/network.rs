@@ -57,7 +57,15 @@ pub(crate) struct Edge {
 impl Edge {
     #[inline]
     pub fn new(from: u32, to: u32, cable: f64, length: f64) -> Self {
-        Self { from, to, cable, length, route: NONE, required: false, existing: false }
+        Self {
+            from,
+            to,
+            cable,
+            length,
+            route: NONE,
+            required: false,
+            existing: false,
+        }
     }
 
     #[inline]
@@ -124,7 +132,11 @@ impl Network {
                 let (mut low, mut beyond) = (0, points.len() - 1);
                 while beyond - low > 1 {
                     let middle = (low + beyond) / 2;
-                    if row_start(middle) <= index { low = middle } else { beyond = middle }
+                    if row_start(middle) <= index {
+                        low = middle
+                    } else {
+                        beyond = middle
+                    }
                 }
                 straight_edge(points, *metric, low, low + 1 + index - row_start(low))
             }
@@ -135,9 +147,12 @@ impl Network {
     pub fn all_edges(&self) -> Box<dyn Iterator<Item = Edge> + '_> {
         match &self.edges {
             Edges::Listed(edges) => Box::new(edges.iter().copied()),
-            Edges::Complete { points, metric } => Box::new((0..points.len()).flat_map(move |low| {
-                (low + 1..points.len()).map(move |high| straight_edge(points, *metric, low, high))
-            })),
+            Edges::Complete { points, metric } => {
+                Box::new((0..points.len()).flat_map(move |low| {
+                    (low + 1..points.len())
+                        .map(move |high| straight_edge(points, *metric, low, high))
+                }))
+            }
         }
     }
 
@@ -151,7 +166,11 @@ impl Network {
 
     /// For each vertex, whether every layout holds it: terminals, and the ends of required edges.
     pub fn needed(&self) -> Vec<bool> {
-        let mut needed: Vec<bool> = self.vertices.iter().map(|vertex| vertex.role == Role::Terminal).collect();
+        let mut needed: Vec<bool> = self
+            .vertices
+            .iter()
+            .map(|vertex| vertex.role == Role::Terminal)
+            .collect();
         for (_, edge) in self.required_edges() {
             needed[edge.from as usize] = true;
             needed[edge.to as usize] = true;
@@ -160,7 +179,10 @@ impl Network {
     }
 
     pub fn roots(&self) -> impl Iterator<Item = u32> + Clone + '_ {
-        (0..).zip(&self.vertices).filter(|(_, vertex)| vertex.role == Role::Root).map(|(index, _)| index)
+        (0..)
+            .zip(&self.vertices)
+            .filter(|(_, vertex)| vertex.role == Role::Root)
+            .map(|(index, _)| index)
     }
 
     #[inline]
@@ -170,7 +192,9 @@ impl Network {
 
     /// The edge's polyline, starting at `start`. Empty if an end has no position.
     pub fn polyline(&self, edge: &Edge, start: u32) -> Vec<Position> {
-        let [Some(from), Some(to)] = [edge.from, edge.to].map(|end| self.vertices[end as usize].position) else {
+        let [Some(from), Some(to)] =
+            [edge.from, edge.to].map(|end| self.vertices[end as usize].position)
+        else {
             return Vec::new();
         };
         let bends = self.route(edge).map_or(&[][..], |route| &route.bends);
@@ -187,11 +211,16 @@ impl Network {
         let incident = match &self.edges {
             Edges::Listed(edges) => Lists::new(
                 self.vertices.len(),
-                (0..).zip(edges).flat_map(|(index, edge)| [(edge.from, index), (edge.to, index)]),
+                (0..)
+                    .zip(edges)
+                    .flat_map(|(index, edge)| [(edge.from, index), (edge.to, index)]),
             ),
             Edges::Complete { .. } => Lists::default(),
         };
-        Neighbours { network: self, incident }
+        Neighbours {
+            network: self,
+            incident,
+        }
     }
 }
 
@@ -204,7 +233,12 @@ pub(crate) struct Neighbours<'a> {
 impl Neighbours<'_> {
     /// Calls `visit` with the index of each edge at `vertex` whose other end is `wanted`, and the edge.
     #[inline]
-    pub fn each(&self, vertex: u32, wanted: impl Fn(u32) -> bool, mut visit: impl FnMut(u32, &Edge)) {
+    pub fn each(
+        &self,
+        vertex: u32,
+        wanted: impl Fn(u32) -> bool,
+        mut visit: impl FnMut(u32, &Edge),
+    ) {
         match &self.network.edges {
             Edges::Listed(edges) => {
                 for &index in self.incident.of(vertex) {
@@ -215,9 +249,14 @@ impl Neighbours<'_> {
             }
             Edges::Complete { points, metric } => {
                 let vertex = vertex as usize;
-                for other in (0..points.len()).filter(|&other| other != vertex && wanted(other as u32)) {
+                for other in
+                    (0..points.len()).filter(|&other| other != vertex && wanted(other as u32))
+                {
                     let (low, high) = (other.min(vertex), other.max(vertex));
-                    visit(pair_index(points.len(), low, high) as u32, &straight_edge(points, *metric, low, high));
+                    visit(
+                        pair_index(points.len(), low, high) as u32,
+                        &straight_edge(points, *metric, low, high),
+                    );
                 }
             }
         }
@@ -232,7 +271,11 @@ impl Neighbours<'_> {
             }
             Edges::Complete { .. } => {}
             Edges::Listed(_) => {
-                let (near, far) = if self.incident.of(a).len() <= self.incident.of(b).len() { (a, b) } else { (b, a) };
+                let (near, far) = if self.incident.of(a).len() <= self.incident.of(b).len() {
+                    (a, b)
+                } else {
+                    (b, a)
+                };
                 self.each(near, |other| other == far, |index, _| found.push(index));
             }
         }

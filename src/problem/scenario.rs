@@ -73,7 +73,10 @@ impl Scenario {
     /// The price of a trench, per unit length.
     #[must_use]
     pub fn trench_cost(self, trench_cost: f64) -> Self {
-        Self { trench_cost, ..self }
+        Self {
+            trench_cost,
+            ..self
+        }
     }
 
     /// The length added to a trench for each soft crossing.
@@ -85,7 +88,10 @@ impl Scenario {
     /// Joins only points at most this far apart in a straight line.
     #[must_use]
     pub fn max_edge(self, length: f64) -> Self {
-        Self { max_edge: Some(length), ..self }
+        Self {
+            max_edge: Some(length),
+            ..self
+        }
     }
 
     /// Adds a root: a point's name, or `"X,Y"` for a new point in the site's own coordinates.
@@ -99,7 +105,10 @@ impl Scenario {
     /// Uses at most this many roots.
     #[must_use]
     pub fn max_roots(self, count: u32) -> Self {
-        Self { max_roots: Some(count), ..self }
+        Self {
+            max_roots: Some(count),
+            ..self
+        }
     }
 
     /// The number of cables of each terminal that does not state its own.
@@ -111,7 +120,10 @@ impl Scenario {
     /// The cost of using each root that does not state its own.
     #[must_use]
     pub fn opening_cost(self, opening_cost: f64) -> Self {
-        Self { opening_cost, ..self }
+        Self {
+            opening_cost,
+            ..self
+        }
     }
 
     /// Adds junctions to those of the site.
@@ -144,25 +156,37 @@ impl Scenario {
     /// Sets all the roots at once, in place of any that [`root`](Self::root) has added.
     #[must_use]
     pub fn roots(self, roots: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { roots: roots.into_iter().map(Into::into).collect(), ..self }
+        Self {
+            roots: roots.into_iter().map(Into::into).collect(),
+            ..self
+        }
     }
 
     /// Sets all the edges that [`require`](Self::require) adds to.
     #[must_use]
     pub fn required_edges(self, pairs: impl IntoIterator<Item = [impl Into<String>; 2]>) -> Self {
-        Self { required: owned(pairs), ..self }
+        Self {
+            required: owned(pairs),
+            ..self
+        }
     }
 
     /// Sets all the edges that [`forbid`](Self::forbid) adds to.
     #[must_use]
     pub fn forbidden_edges(self, pairs: impl IntoIterator<Item = [impl Into<String>; 2]>) -> Self {
-        Self { forbidden: owned(pairs), ..self }
+        Self {
+            forbidden: owned(pairs),
+            ..self
+        }
     }
 
     /// Sets all the edges that [`existing`](Self::existing) adds to.
     #[must_use]
     pub fn existing_edges(self, pairs: impl IntoIterator<Item = [impl Into<String>; 2]>) -> Self {
-        Self { existing: owned(pairs), ..self }
+        Self {
+            existing: owned(pairs),
+            ..self
+        }
     }
 
     /// Refuses values that no site could take, before any is read.

@@ -29,16 +29,27 @@ impl Dxf {
     }
 
     fn entity(&mut self, kind: &str, layer: &str, at: Position) -> &mut Self {
-        self.put(0, kind).put(8, layer).put(10, at.x).put(20, at.y).put(30, 0)
+        self.put(0, kind)
+            .put(8, layer)
+            .put(10, at.x)
+            .put(20, at.y)
+            .put(30, 0)
     }
 
     /// `data` is attached as extended data: a length and a cable count.
     fn polyline(&mut self, layer: &str, line: &[Position], closed: bool, data: Option<(f64, u64)>) {
-        self.entity("POLYLINE", layer, Position::origin()).put(66, 1).put(70, u8::from(closed));
+        self.entity("POLYLINE", layer, Position::origin())
+            .put(66, 1)
+            .put(70, u8::from(closed));
         if let Some((length, cables)) = data {
-            self.put(1001, "CABLETRENCH").put(1000, "length").put(1040, length).put(1000, "cables").put(1040, cables);
+            self.put(1001, "CABLETRENCH")
+                .put(1000, "length")
+                .put(1040, length)
+                .put(1000, "cables")
+                .put(1040, cables);
         }
-        line.iter().for_each(|&at| _ = self.entity("VERTEX", layer, at));
+        line.iter()
+            .for_each(|&at| _ = self.entity("VERTEX", layer, at));
         self.put(0, "SEQEND").put(8, layer);
     }
 
@@ -53,14 +64,24 @@ impl Dxf {
             *length += piece.len();
             (*length <= 250).then_some(piece)
         });
-        self.entity("TEXT", layer, at).put(40, height).put(1, pieces.collect::<String>());
+        self.entity("TEXT", layer, at)
+            .put(40, height)
+            .put(1, pieces.collect::<String>());
     }
 }
 
 pub(super) fn drawing(solved: &Solved) -> String {
     let mut dxf = Dxf::default();
-    dxf.put(0, "SECTION").put(2, "HEADER").put(9, "$ACADVER").put(1, "AC1009").put(0, "ENDSEC");
-    dxf.put(0, "SECTION").put(2, "TABLES").put(0, "TABLE").put(2, "LTYPE").put(70, 1);
+    dxf.put(0, "SECTION")
+        .put(2, "HEADER")
+        .put(9, "$ACADVER")
+        .put(1, "AC1009")
+        .put(0, "ENDSEC");
+    dxf.put(0, "SECTION")
+        .put(2, "TABLES")
+        .put(0, "TABLE")
+        .put(2, "LTYPE")
+        .put(70, 1);
     dxf.put(0, "LTYPE")
         .put(2, "CONTINUOUS")
         .put(70, 0)
@@ -71,7 +92,12 @@ pub(super) fn drawing(solved: &Solved) -> String {
         .put(0, "ENDTAB");
     dxf.put(0, "TABLE").put(2, "LAYER").put(70, LAYERS.len());
     LAYERS.iter().for_each(|(name, colour)| {
-        _ = dxf.put(0, "LAYER").put(2, name).put(70, 0).put(62, colour).put(6, "CONTINUOUS")
+        _ = dxf
+            .put(0, "LAYER")
+            .put(2, name)
+            .put(70, 0)
+            .put(62, colour)
+            .put(6, "CONTINUOUS")
     });
     dxf.put(0, "ENDTAB")
         .put(0, "TABLE")
@@ -92,11 +118,17 @@ pub(super) fn drawing(solved: &Solved) -> String {
         .filter(|&span| span > 0.0)
         .collect();
     spans.sort_by(f64::total_cmp);
-    let height = spans.get(spans.len() / 2).map_or(1.0, |median| median / 25.0);
+    let height = spans
+        .get(spans.len() / 2)
+        .map_or(1.0, |median| median / 25.0);
     for (trench, number) in trenches.iter().zip(1..) {
         let route = solved.route(trench);
         dxf.polyline(
-            if trench.existing { "TRENCH_EXISTING" } else { "TRENCH" },
+            if trench.existing {
+                "TRENCH_EXISTING"
+            } else {
+                "TRENCH"
+            },
             &route,
             false,
             Some((trench.length, trench.cables)),
@@ -105,17 +137,29 @@ pub(super) fn drawing(solved: &Solved) -> String {
             "TRENCH_LABEL",
             nalgebra::center(&route[0], &route[1]),
             height,
-            &format!("T{number} length {} cables {}", figure(trench.length), trench.cables),
+            &format!(
+                "T{number} length {} cables {}",
+                figure(trench.length),
+                trench.cables
+            ),
         );
     }
-    for (vertex, at) in solved.shown().filter_map(|(vertex, _)| Some((vertex, vertex.position?))) {
+    for (vertex, at) in solved
+        .shown()
+        .filter_map(|(vertex, _)| Some((vertex, vertex.position?)))
+    {
         dxf.entity("POINT", &vertex.role.word().to_uppercase(), at);
         dxf.text("POINT_LABEL", at, height, &vertex.name);
     }
     for outline in solved.site.outlines(&solved.frame) {
         for line in &outline.lines {
             let line: Vec<Position> = line.iter().map(|&at| at.into()).collect();
-            dxf.polyline(&outline.role.trim_end_matches("-area").to_uppercase(), &line, outline.role != "soft", None);
+            dxf.polyline(
+                &outline.role.trim_end_matches("-area").to_uppercase(),
+                &line,
+                outline.role != "soft",
+                None,
+            );
         }
     }
     dxf.put(0, "ENDSEC").put(0, "EOF");

@@ -40,8 +40,17 @@ pub enum Format {
 
 impl Format {
     /// Those of an outcome.
-    pub const OUTCOME: &[Self] =
-        &[Self::Json, Self::Svg, Self::Html, Self::GeoJson, Self::Kml, Self::Dxf, Self::CablesCsv, Self::Csv, Self::Text];
+    pub const OUTCOME: &[Self] = &[
+        Self::Json,
+        Self::Svg,
+        Self::Html,
+        Self::GeoJson,
+        Self::Kml,
+        Self::Dxf,
+        Self::CablesCsv,
+        Self::Csv,
+        Self::Text,
+    ];
     /// Those of a sweep or a frontier.
     pub const STUDY: &[Self] = &[Self::Json, Self::Html, Self::Csv, Self::Text];
     /// Those of a problem.
@@ -70,16 +79,27 @@ impl Format {
     }
 
     pub(super) fn endings(formats: &[Self]) -> String {
-        formats.iter().map(|format| format.ending()).collect::<Vec<_>>().join(", ")
+        formats
+            .iter()
+            .map(|format| format.ending())
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 
     /// The first of the `allowed` formats that a file's name ends like.
     pub fn of(path: impl AsRef<Path>, allowed: &[Self]) -> Result<Self> {
         let path = path.as_ref();
         let name = path.to_string_lossy().to_lowercase();
-        match allowed.iter().find(|format| name.ends_with(format.ending())) {
+        match allowed
+            .iter()
+            .find(|format| name.ends_with(format.ending()))
+        {
             Some(&format) => Ok(format),
-            None => Err(Error::input(format!("its format is not known; end the name with one of {}", Self::endings(allowed))).in_file(path.display())),
+            None => Err(Error::input(format!(
+                "its format is not known; end the name with one of {}",
+                Self::endings(allowed)
+            ))
+            .in_file(path.display())),
         }
     }
 
@@ -89,17 +109,24 @@ impl Format {
             return Ok(());
         }
         let Some(positions) = positions(problem) else {
-            bad_input!("{} needs a position for every point; give coordinates, or write .svg or .html, which place them", self.ending());
+            bad_input!(
+                "{} needs a position for every point; give coordinates, or write .svg or .html, which place them",
+                self.ending()
+            );
         };
         if self != Self::Kml {
             return Ok(());
         }
         if site.coordinates == Coordinates::Plane {
-            bad_input!("KML is in longitude and latitude, but the site is on a bare plane; name its system with --crs EPSG:N, or write .geojson");
+            bad_input!(
+                "KML is in longitude and latitude, but the site is on a bare plane; name its system with --crs EPSG:N, or write .geojson"
+            );
         }
         let frame = Frame::of(site)?;
         for at in positions {
-            frame.to_wgs84(at).map_err(|error| error.noting("KML is in WGS 84, but .geojson keeps the site's own system"))?;
+            frame.to_wgs84(at).map_err(|error| {
+                error.noting("KML is in WGS 84, but .geojson keeps the site's own system")
+            })?;
         }
         Ok(())
     }

@@ -10,32 +10,66 @@ use serde_json::{Value, json};
 use std::rc::Rc;
 
 fn ratio(ratio: f64) -> String {
-    if ratio.is_infinite() { "infinity".into() } else { figure(ratio) }
+    if ratio.is_infinite() {
+        "infinity".into()
+    } else {
+        figure(ratio)
+    }
 }
 
 fn row(frontier: &Frontier, index: usize, [from, to]: [f64; 2]) -> Vec<Cell> {
     let piece = &frontier.pieces[index];
     let layout = &piece.outcome.layout;
     let status = piece.outcome.status.as_str();
-    cells![(index + 1) as f64, from, to, layout.cable_length, layout.trench_length, layout.crossing_length, 100.0 * piece.regret, status]
+    cells![
+        (index + 1) as f64,
+        from,
+        to,
+        layout.cable_length,
+        layout.trench_length,
+        layout.crossing_length,
+        100.0 * piece.regret,
+        status
+    ]
 }
 
 fn table(title: &str, rows: impl Iterator<Item = Vec<Cell>>) -> Table {
-    Table::new(title, "layout,from ratio,to ratio,cable length,trench length,crossing length,worst regret percent,status", rows)
+    Table::new(
+        title,
+        "layout,from ratio,to ratio,cable length,trench length,crossing length,worst regret percent,status",
+        rows,
+    )
 }
 
 fn all_layouts(frontier: &Frontier) -> Table {
-    let rows = frontier.pieces.iter().enumerate().map(|(index, piece)| row(frontier, index, [piece.from, piece.to]));
+    let rows = frontier
+        .pieces
+        .iter()
+        .enumerate()
+        .map(|(index, piece)| row(frontier, index, [piece.from, piece.to]));
     table("All layouts, and the ratios at which each is optimal", rows)
 }
 
 fn key_layouts(frontier: &Frontier) -> Table {
-    let title = format!("The layouts that matter, and the ratios of trench price to cable price at which each is within {}% of the optimum", 100.0 * NEAR_OPTIMAL);
-    table(&title, frontier.key_pieces().into_iter().map(|(index, ratios)| row(frontier, index, ratios)))
+    let title = format!(
+        "The layouts that matter, and the ratios of trench price to cable price at which each is within {}% of the optimum",
+        100.0 * NEAR_OPTIMAL
+    );
+    table(
+        &title,
+        frontier
+            .key_pieces()
+            .into_iter()
+            .map(|(index, ratios)| row(frontier, index, ratios)),
+    )
 }
 
 fn note(frontier: &Frontier) -> String {
-    let mut note = format!("{} from {}.", counted(frontier.pieces.len(), "layout"), counted(frontier.solves, "solve"));
+    let mut note = format!(
+        "{} from {}.",
+        counted(frontier.pieces.len(), "layout"),
+        counted(frontier.solves, "solve")
+    );
     if let Some(index) = frontier.least_regret() {
         let safest = &frontier.pieces[index];
         note += &format!(
@@ -52,13 +86,27 @@ fn note(frontier: &Frontier) -> String {
     note
 }
 
-pub(super) fn render(site: &Site, frame: &Rc<Frame>, frontier: &Frontier, format: Format) -> String {
-    let solved: Vec<Solved> = frontier.pieces.iter().map(|piece| Solved::new(site, frame, &piece.problem, &piece.outcome)).collect();
+pub(super) fn render(
+    site: &Site,
+    frame: &Rc<Frame>,
+    frontier: &Frontier,
+    format: Format,
+) -> String {
+    let solved: Vec<Solved> = frontier
+        .pieces
+        .iter()
+        .map(|piece| Solved::new(site, frame, &piece.problem, &piece.outcome))
+        .collect();
     match format {
         Format::Json => format!("{}\n", as_json(frontier, &solved)),
         Format::Csv => all_layouts(frontier).csv(),
         Format::Html => as_page(frontier, &solved),
-        _ => format!("{}\n{}\n{}\n", key_layouts(frontier).text(), all_layouts(frontier).text(), note(frontier)),
+        _ => format!(
+            "{}\n{}\n{}\n",
+            key_layouts(frontier).text(),
+            all_layouts(frontier).text(),
+            note(frontier)
+        ),
     }
 }
 
@@ -92,9 +140,28 @@ fn as_page(frontier: &Frontier, solved: &[Solved]) -> String {
     });
     data["pieces"] = pieces.collect();
     data["safest"] = json!(frontier.least_regret());
-    data["key"] = frontier.key_pieces().into_iter().map(|(index, _)| index).collect();
-    let (before, after) = include_str!("pages/frontier.html").split_once("<!-- map -->").unwrap_or_default();
-    let body = format!("<p>{note}</p>\n{}{before}{map}{after}{}", key_layouts(frontier).html(), all_layouts(frontier).html());
-    let scripts = [MAP_SCRIPT, include_str!("pages/layouts.js"), include_str!("pages/frontier.js")];
-    page(&format!("{}: frontier", solved[0].title()), &body, &data, &scripts)
+    data["key"] = frontier
+        .key_pieces()
+        .into_iter()
+        .map(|(index, _)| index)
+        .collect();
+    let (before, after) = include_str!("pages/frontier.html")
+        .split_once("<!-- map -->")
+        .unwrap_or_default();
+    let body = format!(
+        "<p>{note}</p>\n{}{before}{map}{after}{}",
+        key_layouts(frontier).html(),
+        all_layouts(frontier).html()
+    );
+    let scripts = [
+        MAP_SCRIPT,
+        include_str!("pages/layouts.js"),
+        include_str!("pages/frontier.js"),
+    ];
+    page(
+        &format!("{}: frontier", solved[0].title()),
+        &body,
+        &data,
+        &scripts,
+    )
 }

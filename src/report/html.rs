@@ -1,13 +1,13 @@
 //! Self-contained pages, and the report of one result.
 
+use super::svg::Map;
 use super::table::{Table, cells};
 use super::{Solved, escaped, schedule, svg, text};
-use super::svg::Map;
 use crate::error::Result;
 use crate::problem::Position;
 use crate::study::simple_tree_costs;
-use std::collections::HashMap;
 use serde_json::{Value, json};
+use std::collections::HashMap;
 
 pub(super) const MAP_SCRIPT: &str = include_str!("pages/map.js");
 /// Longer schedules belong in CSV.
@@ -38,9 +38,14 @@ pub(super) fn map_panel(svg: &str) -> String {
 pub(super) fn switchable_map(solved: &[Solved]) -> Option<(String, Value)> {
     let all_trenches = || solved.iter().flat_map(|solved| &solved.layout().trenches);
     let first = solved.first()?;
-    let bends: Vec<Position> = all_trenches().flat_map(|trench| first.route(trench)).collect();
+    let bends: Vec<Position> = all_trenches()
+        .flat_map(|trench| first.route(trench))
+        .collect();
     let map = Map::of(&solved[solved.len() / 2], &bends);
-    let most_cables = all_trenches().map(|trench| trench.cables).max().unwrap_or(0);
+    let most_cables = all_trenches()
+        .map(|trench| trench.cables)
+        .max()
+        .unwrap_or(0);
     let (mut numbers, mut paths, mut layouts) = (HashMap::new(), Vec::new(), Vec::new());
     for layout in solved.iter().map(Solved::layout) {
         let mut drawn = Vec::new();
@@ -53,8 +58,16 @@ pub(super) fn switchable_map(solved: &[Solved]) -> Option<(String, Value)> {
         }
         layouts.push(drawn);
     }
-    let drawn = map.draw(first.title(), "", &svg::dots(first, true), &svg::trench_keys(&map, most_cables));
-    Some((map_panel(&drawn), json!({"paths": paths, "layouts": layouts})))
+    let drawn = map.draw(
+        first.title(),
+        "",
+        &svg::dots(first, true),
+        &svg::trench_keys(&map, most_cables),
+    );
+    Some((
+        map_panel(&drawn),
+        json!({"paths": paths, "layouts": layouts}),
+    ))
 }
 
 pub(super) fn report(solved: &Solved) -> Result<String> {
@@ -63,12 +76,23 @@ pub(super) fn report(solved: &Solved) -> Result<String> {
         .iter()
         .map(|(name, value)| format!("<dt>{name}</dt><dd>{}</dd>\n", escaped(value)))
         .collect();
-    let rivals = ["shortest-path tree", "minimum spanning tree"].into_iter().zip(simple_tree_costs(problem)?);
+    let rivals = ["shortest-path tree", "minimum spanning tree"]
+        .into_iter()
+        .zip(simple_tree_costs(problem)?);
     let saving = |(name, cost): (&str, f64)| {
-        let percent = if cost > 0.0 { 100.0 * (cost - layout.cost) / cost } else { 0.0 };
+        let percent = if cost > 0.0 {
+            100.0 * (cost - layout.cost) / cost
+        } else {
+            0.0
+        };
         cells![name, cost, cost - layout.cost, format!("{percent:.1}%")]
     };
-    let savings = Table::new("Saving", "against the,cost,saving,share", rivals.map(saving)).html();
+    let savings = Table::new(
+        "Saving",
+        "against the,cost,saving,share",
+        rivals.map(saving),
+    )
+    .html();
     let schedules = if layout.trenches.len() <= MOST_SCHEDULED {
         schedule::trenches(solved).html() + &schedule::cables(solved).html()
     } else {
@@ -80,9 +104,14 @@ pub(super) fn report(solved: &Solved) -> Result<String> {
     );
     let mut leading_to = vec![Value::Null; problem.vertex_count()];
     layout.trenches.iter().for_each(|trench| {
-        leading_to[trench.link.to as usize] = json!({"from": trench.link.from, "length": trench.cable_length})
+        leading_to[trench.link.to as usize] =
+            json!({"from": trench.link.from, "length": trench.cable_length})
     });
-    let names: Vec<&String> = problem.vertices().iter().map(|vertex| &vertex.name).collect();
+    let names: Vec<&String> = problem
+        .vertices()
+        .iter()
+        .map(|vertex| &vertex.name)
+        .collect();
     Ok(page(
         solved.title(),
         &body,

@@ -17,7 +17,9 @@ pub(super) fn result(solved: &Solved) -> Value {
             "existing": trench.existing,
         })
     });
-    let pair = |pair: [usize; 2]| pair.map(|index| [&layout.trenches[index].from, &layout.trenches[index].to]);
+    let pair = |pair: [usize; 2]| {
+        pair.map(|index| [&layout.trenches[index].from, &layout.trenches[index].to])
+    };
     let overlaps = solved
         .conflicts()
         .overlaps
@@ -28,7 +30,9 @@ pub(super) fn result(solved: &Solved) -> Value {
         .crossings
         .iter()
         .map(|&(trenches, at)| json!({"trenches": pair(trenches), "at": solved.frame.to_output(at).ok()}));
-    let junctions = solved.shown().filter(|(vertex, _)| vertex.role == crate::Role::Junction);
+    let junctions = solved
+        .shown()
+        .filter(|(vertex, _)| vertex.role == crate::Role::Junction);
     let junctions = junctions.map(
         |(vertex, _)| json!({"name": vertex.name, "at": vertex.position.and_then(|at| solved.frame.to_output(at).ok())}),
     );
@@ -66,7 +70,10 @@ pub(super) fn add_columns(object: &mut Value, site: &Site) {
     object["columns"] = json!({});
     for (field, header) in site.columns() {
         let entry = &mut object["columns"][field];
-        *entry = json!(entry.as_str().map_or_else(|| header.to_owned(), |earlier| format!("{earlier}, {header}")));
+        *entry = json!(entry.as_str().map_or_else(
+            || header.to_owned(),
+            |earlier| format!("{earlier}, {header}")
+        ));
     }
     object["unused_columns"] = json!(site.unused_columns);
 }

@@ -36,17 +36,30 @@ struct Arc {
 
 impl Milp {
     pub fn new(problem: &Problem, formulation: Formulation, drop_dominated: bool) -> Result<Self> {
-        let needed: Vec<bool> = [false].into_iter().chain(problem.network.needed()).collect();
-        let cables: Vec<f64> =
-            [0.0].into_iter().chain(problem.vertices().iter().map(|vertex| vertex.cables.into())).collect();
+        let needed: Vec<bool> = [false]
+            .into_iter()
+            .chain(problem.network.needed())
+            .collect();
+        let cables: Vec<f64> = [0.0]
+            .into_iter()
+            .chain(problem.vertices().iter().map(|vertex| vertex.cables.into()))
+            .collect();
         let terminals: Vec<usize> = (0..needed.len()).filter(|&vertex| needed[vertex]).collect();
-        let flows = if formulation == Formulation::Mfgctp { 2 } else { terminals.len().max(1) };
+        let flows = if formulation == Formulation::Mfgctp {
+            2
+        } else {
+            terminals.len().max(1)
+        };
         if 2 * problem.edge_count() * flows > MOST_COLUMNS {
             bad_input!(
                 "the model would have more than {MOST_COLUMNS} columns; set --max-edge, or use --formulation mfgctp"
             );
         }
-        let dropped = if drop_dominated { dominated_ids(problem)?.into_iter().collect() } else { HashSet::new() };
+        let dropped = if drop_dominated {
+            dominated_ids(problem)?.into_iter().collect()
+        } else {
+            HashSet::new()
+        };
         let mut milp = Self::default();
         let arcs = milp.trenches(problem, formulation == Formulation::Directed, &dropped);
         let dug = milp.columns.len();
@@ -55,8 +68,16 @@ impl Milp {
             Formulation::Mfgctp => _ = milp.flow("x", &arcs, 1.0, all_cables, &cables),
             _ => {
                 for &terminal in &terminals {
-                    let demands: Vec<f64> = (0..needed.len()).map(|vertex| f64::from(vertex == terminal)).collect();
-                    milp.flow(&format!("x{terminal}"), &arcs, cables[terminal], 1.0, &demands);
+                    let demands: Vec<f64> = (0..needed.len())
+                        .map(|vertex| f64::from(vertex == terminal))
+                        .collect();
+                    milp.flow(
+                        &format!("x{terminal}"),
+                        &arcs,
+                        cables[terminal],
+                        1.0,
+                        &demands,
+                    );
                 }
             }
         }
@@ -65,10 +86,19 @@ impl Milp {
             && !terminals.is_empty();
         if formulation == Formulation::Directed {
             let first = milp.rows.len();
-            milp.rows.extend(needed[1..].iter().map(|&needed| (if needed { 'E' } else { 'L' }, 1.0)));
-            arcs.iter().for_each(|arc| milp.entry(first + arc.head - 1, arc.trench, 1.0));
+            milp.rows.extend(
+                needed[1..]
+                    .iter()
+                    .map(|&needed| (if needed { 'E' } else { 'L' }, 1.0)),
+            );
+            arcs.iter()
+                .for_each(|arc| milp.entry(first + arc.head - 1, arc.trench, 1.0));
         } else if is_plain {
-            milp.row('E', needed.len() as f64 - 1.0, (0..dug).map(|column| (column, 1.0)));
+            milp.row(
+                'E',
+                needed.len() as f64 - 1.0,
+                (0..dug).map(|column| (column, 1.0)),
+            );
         } else {
             milp.tree_on_used_vertices(&arcs, dug, &needed);
         }
@@ -86,7 +116,9 @@ impl Milp {
 
     fn row(&mut self, sense: char, side: f64, terms: impl IntoIterator<Item = (usize, f64)>) {
         self.rows.push((sense, side));
-        terms.into_iter().for_each(|(column, factor)| self.entry(self.rows.len() - 1, column, factor));
+        terms
+            .into_iter()
+            .for_each(|(column, factor)| self.entry(self.rows.len() - 1, column, factor));
     }
 
     /// The binary columns, with the rows for required edges and for the limit on roots.
@@ -95,10 +127,21 @@ impl Milp {
         let mut arcs = Vec::new();
         for (index, edge) in (0..).zip(problem.network.all_edges()) {
             let ((cable, dig), first) = (problem.costs(&edge), self.columns.len());
-            for (id, from, to) in [(2 * index, edge.from, edge.to), (2 * index + 1, edge.to, edge.from)] {
+            for (id, from, to) in [
+                (2 * index, edge.from, edge.to),
+                (2 * index + 1, edge.to, edge.from),
+            ] {
                 if roots != [to] && !dropped.contains(&id) {
                     if directed || self.columns.len() == first {
-                        self.column(if directed { format!("z{id}") } else { format!("y{index}") }, dig, true);
+                        self.column(
+                            if directed {
+                                format!("z{id}")
+                            } else {
+                                format!("y{index}")
+                            },
+                            dig,
+                            true,
+                        );
                     }
                     arcs.push(Arc {
                         tail: from as usize + 1,
@@ -109,24 +152,49 @@ impl Milp {
                 }
             }
             if edge.required {
-                self.row('E', 1.0, (first..self.columns.len()).map(|column| (column, 1.0)));
+                self.row(
+                    'E',
+                    1.0,
+                    (first..self.columns.len()).map(|column| (column, 1.0)),
+                );
             }
         }
         let first = self.columns.len();
         for root in roots.into_iter().map(|root| root as usize) {
-            let trench = self.column(format!("open{}", root + 1), problem.vertices()[root].opening_cost, true);
-            arcs.push(Arc { tail: 0, head: root + 1, cable: 0.0, trench });
+            let trench = self.column(
+                format!("open{}", root + 1),
+                problem.vertices()[root].opening_cost,
+                true,
+            );
+            arcs.push(Arc {
+                tail: 0,
+                head: root + 1,
+                cable: 0.0,
+                trench,
+            });
         }
         if let Some(limit) = problem.scenario.max_roots {
-            self.row('L', limit.into(), (first..self.columns.len()).map(|column| (column, 1.0)));
+            self.row(
+                'L',
+                limit.into(),
+                (first..self.columns.len()).map(|column| (column, 1.0)),
+            );
         }
         arcs
     }
 
     /// A flow that meets `demands`, with at most `capacity` in a dug trench. Returns the balance row of vertex 1.
-    fn flow(&mut self, name: &str, arcs: &[Arc], cables: f64, capacity: f64, demands: &[f64]) -> usize {
+    fn flow(
+        &mut self,
+        name: &str,
+        arcs: &[Arc],
+        cables: f64,
+        capacity: f64,
+        demands: &[f64],
+    ) -> usize {
         let first = self.rows.len();
-        self.rows.extend(demands[1..].iter().map(|&demand| ('E', demand)));
+        self.rows
+            .extend(demands[1..].iter().map(|&demand| ('E', demand)));
         for (index, arc) in arcs.iter().enumerate() {
             let column = self.column(format!("{name}_{index}"), cables * arc.cable, false);
             self.entry(first + arc.head - 1, column, 1.0);
@@ -143,7 +211,13 @@ impl Milp {
 
     /// Where vertices are optional: one more flow connects the used ones, and they have one trench each.
     fn tree_on_used_vertices(&mut self, arcs: &[Arc], dug: usize, needed: &[bool]) {
-        let balance = self.flow("reach", arcs, 0.0, needed.len() as f64, &vec![0.0; needed.len()]);
+        let balance = self.flow(
+            "reach",
+            arcs,
+            0.0,
+            needed.len() as f64,
+            &vec![0.0; needed.len()],
+        );
         let first = self.columns.len();
         for (vertex, &needed) in needed.iter().enumerate().skip(1) {
             let used = self.column(format!("used{vertex}"), 0.0, true);
@@ -155,37 +229,67 @@ impl Milp {
         self.row(
             'E',
             0.0,
-            (0..dug).map(|column| (column, 1.0)).chain((first..self.columns.len()).map(|column| (column, -1.0))),
+            (0..dug)
+                .map(|column| (column, 1.0))
+                .chain((first..self.columns.len()).map(|column| (column, -1.0))),
         );
     }
 
     fn matrix(&self) -> TriMatI<f64, u32> {
-        let mut matrix = TriMatI::with_capacity((self.rows.len(), self.columns.len()), self.entries.len());
+        let mut matrix =
+            TriMatI::with_capacity((self.rows.len(), self.columns.len()), self.entries.len());
         self.entries
             .iter()
             .filter(|entry| entry.2 != 0.0)
-            .for_each(|&(row, column, factor)| matrix.add_triplet(row as usize, column as usize, factor));
+            .for_each(|&(row, column, factor)| {
+                matrix.add_triplet(row as usize, column as usize, factor)
+            });
         matrix
     }
 
     pub fn write(&self, as_mps: bool, output: &mut dyn Write) -> Result<()> {
-        if as_mps { self.write_mps(output) } else { self.write_lp(output) }
-            .map_err(|cause| Error::io("write the model", cause))
+        if as_mps {
+            self.write_mps(output)
+        } else {
+            self.write_lp(output)
+        }
+        .map_err(|cause| Error::io("write the model", cause))
     }
 
     fn write_mps(&self, output: &mut dyn Write) -> std::io::Result<()> {
         writeln!(output, "NAME cabletrench\nROWS\n N cost")?;
-        self.rows.iter().enumerate().try_for_each(|(row, (sense, _))| writeln!(output, " {sense} r{row}"))?;
+        self.rows
+            .iter()
+            .enumerate()
+            .try_for_each(|(row, (sense, _))| writeln!(output, " {sense} r{row}"))?;
         writeln!(output, "COLUMNS")?;
         let mut in_integers = false;
-        for (column, entries) in self.columns.iter().zip(self.matrix().to_csc::<usize>().outer_iterator()) {
+        for (column, entries) in self
+            .columns
+            .iter()
+            .zip(self.matrix().to_csc::<usize>().outer_iterator())
+        {
             if std::mem::replace(&mut in_integers, column.binary) != column.binary {
-                writeln!(output, "    MARKER 'MARKER' '{}'", if column.binary { "INTORG" } else { "INTEND" })?;
+                writeln!(
+                    output,
+                    "    MARKER 'MARKER' '{}'",
+                    if column.binary { "INTORG" } else { "INTEND" }
+                )?;
             }
             writeln!(output, "    {} cost {:?}", column.name, column.cost)?;
-            entries.iter().try_for_each(|(row, factor)| writeln!(output, "    {} r{row} {factor}", column.name))?;
+            entries.iter().try_for_each(|(row, factor)| {
+                writeln!(output, "    {} r{row} {factor}", column.name)
+            })?;
         }
-        writeln!(output, "{}RHS", if in_integers { "    MARKER 'MARKER' 'INTEND'\n" } else { "" })?;
+        writeln!(
+            output,
+            "{}RHS",
+            if in_integers {
+                "    MARKER 'MARKER' 'INTEND'\n"
+            } else {
+                ""
+            }
+        )?;
         self.rows
             .iter()
             .enumerate()
@@ -217,13 +321,23 @@ impl Milp {
             })
         };
         write!(output, "Minimize\n cost:")?;
-        sum(output, &mut self.columns.iter().map(|column| column.cost).enumerate())?;
+        sum(
+            output,
+            &mut self.columns.iter().map(|column| column.cost).enumerate(),
+        )?;
         writeln!(output, "\nSubject To")?;
-        for (row, (entries, (sense, side))) in
-            self.matrix().to_csr::<usize>().outer_iterator().zip(&self.rows).enumerate()
+        for (row, (entries, (sense, side))) in self
+            .matrix()
+            .to_csr::<usize>()
+            .outer_iterator()
+            .zip(&self.rows)
+            .enumerate()
         {
             write!(output, " r{row}:")?;
-            sum(output, &mut entries.iter().map(|(column, &factor)| (column, factor)))?;
+            sum(
+                output,
+                &mut entries.iter().map(|(column, &factor)| (column, factor)),
+            )?;
             writeln!(output, " {} {side}", if *sense == 'E' { "=" } else { "<=" })?;
         }
         writeln!(output, "Binary")?;

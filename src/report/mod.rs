@@ -57,14 +57,23 @@ enum Subject<'a> {
     Frontier(&'a Site, Rc<Frame>, &'a Frontier),
     Verdict(&'a Site, &'a Problem, &'a Verdict),
     Trace(&'a Trace),
-    Model { problem: &'a Problem, formulation: Formulation, drop_dominated: bool },
+    Model {
+        problem: &'a Problem,
+        formulation: Formulation,
+        drop_dominated: bool,
+    },
 }
 
 impl<'a> Report<'a> {
     /// Of a solve of `problem`, which was made from `site`.
     pub fn of_outcome(site: &'a Site, problem: &'a Problem, outcome: &'a Outcome) -> Result<Self> {
         problem.check_owns(&outcome.layout)?;
-        Ok(Self(Subject::Outcome(Solved::new(site, &Rc::new(Frame::of(site)?), problem, outcome))))
+        Ok(Self(Subject::Outcome(Solved::new(
+            site,
+            &Rc::new(Frame::of(site)?),
+            problem,
+            outcome,
+        ))))
     }
 
     /// Of a sweep on a problem of `site`.
@@ -80,7 +89,11 @@ impl<'a> Report<'a> {
         for piece in &frontier.pieces {
             piece.problem.check_owns(&piece.outcome.layout)?;
         }
-        Ok(Self(Subject::Frontier(site, Rc::new(Frame::of(site)?), frontier)))
+        Ok(Self(Subject::Frontier(
+            site,
+            Rc::new(Frame::of(site)?),
+            frontier,
+        )))
     }
 
     /// Of what a proof shows for `problem`, which was made from `site`.
@@ -95,11 +108,21 @@ impl<'a> Report<'a> {
 
     /// Of a problem: its candidate graph as CSV, or a formulation for another solver. The directed one can do without
     /// its dominated arcs.
-    pub fn of_model(problem: &'a Problem, formulation: Formulation, drop_dominated: bool) -> Result<Self> {
+    pub fn of_model(
+        problem: &'a Problem,
+        formulation: Formulation,
+        drop_dominated: bool,
+    ) -> Result<Self> {
         if drop_dominated && formulation != Formulation::Directed {
-            bad_input!("--drop-dominated applies to the directed formulation only; leave one of them out");
+            bad_input!(
+                "--drop-dominated applies to the directed formulation only; leave one of them out"
+            );
         }
-        Ok(Self(Subject::Model { problem, formulation, drop_dominated }))
+        Ok(Self(Subject::Model {
+            problem,
+            formulation,
+            drop_dominated,
+        }))
     }
 
     /// The formats that suit it.
@@ -116,7 +139,11 @@ impl<'a> Report<'a> {
     /// Writes it to `output`.
     pub fn write(&self, format: Format, output: &mut dyn Write) -> Result<()> {
         if !self.formats().contains(&format) {
-            bad_input!("this cannot be written as {}; use one of {}", Format::endings(&[format]), Format::endings(self.formats()));
+            bad_input!(
+                "this cannot be written as {}; use one of {}",
+                Format::endings(&[format]),
+                Format::endings(self.formats())
+            );
         }
         let failed = |cause| Error::io("write the output", cause);
         let text = match &self.0 {
@@ -125,8 +152,12 @@ impl<'a> Report<'a> {
                 solved.render(format)?
             }
             Subject::Sweep(site, frame, sweep) => sweep::render(site, frame, sweep, format),
-            Subject::Frontier(site, frame, frontier) => frontier::render(site, frame, frontier, format),
-            Subject::Verdict(site, problem, verdict) if format == Format::Json => verdict::json(site, problem, verdict),
+            Subject::Frontier(site, frame, frontier) => {
+                frontier::render(site, frame, frontier, format)
+            }
+            Subject::Verdict(site, problem, verdict) if format == Format::Json => {
+                verdict::json(site, problem, verdict)
+            }
             Subject::Verdict(site, problem, verdict) => verdict::text(site, problem, verdict),
             Subject::Trace(trace) => match format {
                 Format::Html => viewer::viewer(trace),
@@ -135,9 +166,16 @@ impl<'a> Report<'a> {
                 _ => story::text(trace),
             },
             // These can be too large to hold as text.
-            Subject::Model { problem, .. } if format == Format::Csv => return graph::write(problem, output).map_err(failed),
-            Subject::Model { problem, formulation, drop_dominated } => {
-                return milp::Milp::new(problem, *formulation, *drop_dominated)?.write(format == Format::Mps, output);
+            Subject::Model { problem, .. } if format == Format::Csv => {
+                return graph::write(problem, output).map_err(failed);
+            }
+            Subject::Model {
+                problem,
+                formulation,
+                drop_dominated,
+            } => {
+                return milp::Milp::new(problem, *formulation, *drop_dominated)?
+                    .write(format == Format::Mps, output);
             }
         };
         output.write_all(text.as_bytes()).map_err(failed)
@@ -163,7 +201,11 @@ impl Solver<'_> {
     /// Puts the obstacles of the problem's site into the trace, for the viewer's map.
     #[must_use]
     pub fn obstacles_of(self, site: &Site) -> Self {
-        self.outlines(Frame::of(site).map(|frame| site.outlines(&frame)).unwrap_or_default())
+        self.outlines(
+            Frame::of(site)
+                .map(|frame| site.outlines(&frame))
+                .unwrap_or_default(),
+        )
     }
 }
 
@@ -172,7 +214,9 @@ fn escaped(text: &str) -> String {
     let mut safe = String::with_capacity(text.len());
     for next in text.chars() {
         match next {
-            '&' | '<' | '>' | '"' | '\'' | '\t' | '\n' | '\r' => safe += &format!("&#{};", u32::from(next)),
+            '&' | '<' | '>' | '"' | '\'' | '\t' | '\n' | '\r' => {
+                safe += &format!("&#{};", u32::from(next))
+            }
             '\0'..='\u{1f}' | '\u{fffe}' | '\u{ffff}' => safe.push('\u{fffd}'),
             _ => safe.push(next),
         }

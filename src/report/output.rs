@@ -28,30 +28,51 @@ enum Sink {
     /// To be opened in place at the first write.
     Unopened,
     Plain(BufWriter<Box<dyn Write + Send>>),
-    Packed(BufWriter<GzEncoder<Box<dyn Write + Send>>>),
+    Packed(Box<BufWriter<GzEncoder<Box<dyn Write + Send>>>>),
 }
 
 impl OutputFile {
     /// A file that appears whole at `finish`, or not at all. It is gzipped if its name ends in `.gz`.
     pub fn create(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let draft = if is_stream(path) { None } else { Some(draft_beside(path)?) };
+        let draft = if is_stream(path) {
+            None
+        } else {
+            Some(draft_beside(path)?)
+        };
         let output = match &draft {
-            Some(draft) => draft.as_file().try_clone().map(|file| Box::new(file) as Box<dyn Write + Send>),
+            Some(draft) => draft
+                .as_file()
+                .try_clone()
+                .map(|file| Box::new(file) as Box<dyn Write + Send>),
             None => open_in_place(path),
         };
         let output = output.map_err(|cause| unwritable(path, cause))?;
-        let sink = if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz")) {
-            Sink::Packed(BufWriter::with_capacity(BUFFER_BYTES, GzEncoder::new(output, flate2::Compression::fast())))
+        let sink = if path
+            .extension()
+            .is_some_and(|extension| extension.eq_ignore_ascii_case("gz"))
+        {
+            let packer = GzEncoder::new(output, flate2::Compression::fast());
+            Sink::Packed(Box::new(BufWriter::with_capacity(BUFFER_BYTES, packer)))
         } else {
             Sink::Plain(BufWriter::with_capacity(BUFFER_BYTES, output))
         };
-        Ok(Self { path: path.to_owned(), sink, draft, failure: None })
+        Ok(Self {
+            path: path.to_owned(),
+            sink,
+            draft,
+            failure: None,
+        })
     }
 
     /// A file that can be read while it grows, as a trace must. What was there stays until the first write.
     pub fn growing(path: impl AsRef<Path>) -> Self {
-        Self { path: path.as_ref().to_owned(), sink: Sink::Unopened, draft: None, failure: None }
+        Self {
+            path: path.as_ref().to_owned(),
+            sink: Sink::Unopened,
+            draft: None,
+            failure: None,
+        }
     }
 
     /// Where it is written until `finish`. Dropping it removes that file; a program that exits without must do so.
@@ -61,16 +82,27 @@ impl OutputFile {
 
     /// Completes the file. A pipe whose reader has gone is worth a warning, and no error.
     pub fn finish(self) -> Result<()> {
-        let Self { path, sink, draft, failure } = self;
+        let Self {
+            path,
+            sink,
+            draft,
+            failure,
+        } = self;
         let flushed = match (failure, sink) {
             (Some(failure), _) => Err(failure),
             (None, Sink::Unopened) => Ok(()),
             (None, Sink::Plain(mut output)) => output.flush(),
-            (None, Sink::Packed(output)) => output.into_inner().map_err(|cause| cause.into_error()).and_then(|packer| packer.finish()?.flush()),
+            (None, Sink::Packed(output)) => output
+                .into_inner()
+                .map_err(|cause| cause.into_error())
+                .and_then(|packer| packer.finish()?.flush()),
         };
         match flushed.and_then(|()| draft.map_or(Ok(()), |draft| replace(&path, draft))) {
             Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => {
-                log::warn!("the reader of {} has gone, so that output is cut off", crate::error::printable(&path.to_string_lossy()));
+                log::warn!(
+                    "the reader of {} has gone, so that output is cut off",
+                    crate::error::printable(&path.to_string_lossy())
+                );
                 Ok(())
             }
             finished => finished.map_err(|cause| unwritable(&path, cause)),
@@ -80,7 +112,9 @@ impl OutputFile {
     fn attempt(&mut self, act: impl FnOnce(&mut dyn Write) -> io::Result<()>) {
         if let (Sink::Unopened, None) = (&self.sink, &self.failure) {
             match open_in_place(&self.path) {
-                Ok(output) => self.sink = Sink::Plain(BufWriter::with_capacity(BUFFER_BYTES, output)),
+                Ok(output) => {
+                    self.sink = Sink::Plain(BufWriter::with_capacity(BUFFER_BYTES, output))
+                }
                 Err(cause) => self.failure = Some(cause),
             }
         }
@@ -108,13 +142,19 @@ impl OutputFile {
         for &path in outputs {
             let identity = Identity::of(path);
             if taken.contains(&identity) {
-                return Err(Error::input("it is already an input or an output of this command; choose another name").in_file(path.display()));
+                return Err(Error::input(
+                    "it is already an input or an output of this command; choose another name",
+                )
+                .in_file(path.display()));
             }
             if is_stream(path) {
                 continue;
             }
             if path.exists() || path.as_os_str().as_encoded_bytes().ends_with(b"/") {
-                File::options().append(true).open(path).map_err(|cause| unwritable(path, cause))?;
+                File::options()
+                    .append(true)
+                    .open(path)
+                    .map_err(|cause| unwritable(path, cause))?;
             }
             draft_beside(path)?;
             taken.push(identity);
@@ -145,7 +185,11 @@ enum Identity {
 impl Identity {
     fn of(path: &Path) -> Self {
         // Opening a pipe would wait for its other end.
-        let handle = if path.is_file() { Handle::from_path(path).ok() } else { None };
+        let handle = if path.is_file() {
+            Handle::from_path(path).ok()
+        } else {
+            None
+        };
         handle.map_or_else(|| Self::Named(resolved(path)), Self::Existing)
     }
 }
@@ -155,12 +199,17 @@ fn unwritable(path: &Path, cause: impl std::fmt::Display) -> Error {
 }
 
 fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    path.parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }
 
 /// The path itself, and each that its symbolic links lead to.
 fn links_from(path: &Path) -> impl Iterator<Item = PathBuf> {
-    std::iter::successors(Some(path.to_owned()), |link| Some(folder_of(link).join(link.read_link().ok()?))).take(MOST_LINKS)
+    std::iter::successors(Some(path.to_owned()), |link| {
+        Some(folder_of(link).join(link.read_link().ok()?))
+    })
+    .take(MOST_LINKS)
 }
 
 /// The real file that a path names, whether or not it exists yet.
@@ -174,13 +223,20 @@ fn resolved(path: &Path) -> PathBuf {
 
 /// The number of the descriptor that a path such as /dev/stdout stands for. It may be open on an ordinary file.
 fn descriptor(path: &Path) -> Option<u32> {
-    let is_listing = |folder: &Path| folder.ends_with("fd") && (folder.starts_with("/dev") || folder.starts_with("/proc"));
-    let link = links_from(path).find(|link| folder_of(link).canonicalize().is_ok_and(|folder| is_listing(&folder)))?;
+    let is_listing = |folder: &Path| {
+        folder.ends_with("fd") && (folder.starts_with("/dev") || folder.starts_with("/proc"))
+    };
+    let link = links_from(path).find(|link| {
+        folder_of(link)
+            .canonicalize()
+            .is_ok_and(|folder| is_listing(&folder))
+    })?;
     link.file_name()?.to_str()?.parse().ok()
 }
 
 fn is_stream(path: &Path) -> bool {
-    path.metadata().is_ok_and(|about| !about.is_dir() && (!about.is_file() || descriptor(path).is_some()))
+    path.metadata()
+        .is_ok_and(|about| !about.is_dir() && (!about.is_file() || descriptor(path).is_some()))
 }
 
 fn open_in_place(path: &Path) -> io::Result<Box<dyn Write + Send>> {
@@ -201,7 +257,9 @@ fn draft_beside(path: &Path) -> Result<NamedTempFile> {
     if !path.exists() {
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
     }
-    builder.tempfile_in(folder_of(&resolved(path))).map_err(|cause| unwritable(path, cause.kind()))
+    builder
+        .tempfile_in(folder_of(&resolved(path)))
+        .map_err(|cause| unwritable(path, cause.kind()))
 }
 
 fn replace(path: &Path, draft: NamedTempFile) -> io::Result<()> {
@@ -216,5 +274,8 @@ fn replace(path: &Path, draft: NamedTempFile) -> io::Result<()> {
     }
     // Otherwise a crash could leave the new name on a file whose content never reached the disk.
     draft.as_file().sync_all()?;
-    draft.persist(resolved(path)).map(drop).map_err(|cause| cause.error)
+    draft
+        .persist(resolved(path))
+        .map(drop)
+        .map_err(|cause| cause.error)
 }

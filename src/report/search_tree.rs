@@ -18,7 +18,10 @@ fn look(fate: Option<Fate>) -> (&'static str, &'static str, u8) {
 
 /// Graphviz reads backslashes and entities within labels.
 fn label(text: &str) -> String {
-    printable(text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+    printable(text)
+        .replace('\\', "\\\\")
+        .replace('"', "\\\"")
+        .replace('&', "&amp;")
 }
 
 pub(super) fn dot(trace: &Trace) -> String {
@@ -27,22 +30,31 @@ pub(super) fn dot(trace: &Trace) -> String {
     );
     for (number, node) in trace.nodes.iter().enumerate() {
         let (word, colour, _) = look(node.fate);
-        let bound = node.bound.map_or(String::new(), |bound| format!("\\nbound {}", figure(bound)));
-        dot += &format!("  n{number} [label=\"{number}: {word}{bound}\", fillcolor=\"{colour}\"];\n");
+        let bound = node
+            .bound
+            .map_or(String::new(), |bound| format!("\\nbound {}", figure(bound)));
+        dot +=
+            &format!("  n{number} [label=\"{number}: {word}{bound}\", fillcolor=\"{colour}\"];\n");
         let decision = match (node.require, node.forbid) {
             (Some(arc), _) => format!("with {}", choice(trace, arc)),
             (_, Some(arc)) => format!("without {}", choice(trace, arc)),
             _ => "piece".into(),
         };
-        dot.extend(node.parent.map(|parent| format!("  n{parent} -> n{number} [label=\"{}\"];\n", label(&decision))));
+        dot.extend(node.parent.map(|parent| {
+            format!(
+                "  n{parent} -> n{number} [label=\"{}\"];\n",
+                label(&decision)
+            )
+        }));
     }
     dot + "}\n"
 }
 
 /// VBC numbers nodes from 1, and gives the root the parent 0.
 pub(super) fn vbc(trace: &Trace) -> String {
-    let mut vbc =
-        String::from("#TYPE: COMPLETE TREE\n#TIME: SET\n#BOUNDS: SET\n#INFORMATION: STANDARD\n#NODE_NUMBER: NONE\n");
+    let mut vbc = String::from(
+        "#TYPE: COMPLETE TREE\n#TIME: SET\n#BOUNDS: SET\n#INFORMATION: STANDARD\n#NODE_NUMBER: NONE\n",
+    );
     for line in &trace.lines {
         let hundredths = (line.seconds * 100.0) as u64;
         let time = format!(
@@ -55,7 +67,11 @@ pub(super) fn vbc(trace: &Trace) -> String {
         let node = line.node.map_or(0, |node| node + 1);
         vbc += &match &line.event {
             Event::Open { parent, .. } => {
-                format!("{time} N {} {node} {}\n", parent.map_or(0, |parent| parent + 1), look(None).2)
+                format!(
+                    "{time} N {} {node} {}\n",
+                    parent.map_or(0, |parent| parent + 1),
+                    look(None).2
+                )
             }
             Event::Close { fate, bound, .. } => {
                 let (word, _, colour) = look(Some(*fate));

@@ -17,12 +17,27 @@ pub(super) struct Solved<'a> {
 }
 
 pub(super) fn positions(problem: &Problem) -> Option<Vec<Position>> {
-    problem.vertices().iter().map(|vertex| vertex.position).collect()
+    problem
+        .vertices()
+        .iter()
+        .map(|vertex| vertex.position)
+        .collect()
 }
 
 impl<'a> Solved<'a> {
-    pub fn new(site: &'a Site, frame: &Rc<Frame>, problem: &'a Problem, outcome: &'a Outcome) -> Self {
-        Self { site, frame: frame.clone(), problem, outcome, conflicts: OnceCell::new() }
+    pub fn new(
+        site: &'a Site,
+        frame: &Rc<Frame>,
+        problem: &'a Problem,
+        outcome: &'a Outcome,
+    ) -> Self {
+        Self {
+            site,
+            frame: frame.clone(),
+            problem,
+            outcome,
+            conflicts: OnceCell::new(),
+        }
     }
 
     pub fn render(&self, format: Format) -> Result<String> {
@@ -45,7 +60,13 @@ impl<'a> Solved<'a> {
 
     pub fn conflicts(&self) -> &Conflicts {
         // The positions that come with a list of edges are only a sketch.
-        let find = || if self.site.edges.is_none() { conflicts(self.problem, self.layout()) } else { Conflicts::default() };
+        let find = || {
+            if self.site.edges.is_none() {
+                conflicts(self.problem, self.layout())
+            } else {
+                Conflicts::default()
+            }
+        };
         self.conflicts.get_or_init(find)
     }
 
@@ -70,6 +91,10 @@ impl<'a> Solved<'a> {
 
     /// The vertices that a drawing shows: all but unused junctions.
     pub fn shown(&self) -> impl Iterator<Item = (&'a Vertex, bool)> {
-        self.problem.vertices().iter().zip(self.used()).filter(|(vertex, used)| *used || vertex.role != Role::Junction)
+        self.problem
+            .vertices()
+            .iter()
+            .zip(self.used())
+            .filter(|(vertex, used)| *used || vertex.role != Role::Junction)
     }
 }

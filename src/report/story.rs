@@ -1,8 +1,8 @@
 //! Each event of a trace as a plain sentence.
 
 use super::figure;
-use crate::figures::counted;
 use crate::error::printable;
+use crate::figures::counted;
 use crate::trace::{Ends, Event, Family, Fate, Line, OPENED, Rule, Source, Trace, UNUSED};
 
 pub(super) const CUT_OFF: &str =
@@ -11,19 +11,38 @@ pub(super) const CUT_OFF: &str =
 /// The whole story, for a terminal.
 pub(super) fn text(trace: &Trace) -> String {
     let told = trace.lines.iter().zip(1..).map(|(line, step)| {
-        let node = line.node.map_or(String::new(), |node| format!("node {node}"));
-        format!("{step:>5}  {node:<9} {}\n", printable(&sentence(trace, line)))
+        let node = line
+            .node
+            .map_or(String::new(), |node| format!("node {node}"));
+        format!(
+            "{step:>5}  {node:<9} {}\n",
+            printable(&sentence(trace, line))
+        )
     });
-    told.chain((!trace.is_complete).then(|| format!("{CUT_OFF}\n"))).collect()
+    told.chain((!trace.is_complete).then(|| format!("{CUT_OFF}\n")))
+        .collect()
 }
 
 fn name(trace: &Trace, vertex: impl TryInto<usize>) -> &str {
-    vertex.try_into().ok().and_then(|index| trace.header.vertices.get(index)).map_or("?", |vertex| &vertex.name)
+    vertex
+        .try_into()
+        .ok()
+        .and_then(|index| trace.header.vertices.get(index))
+        .map_or("?", |vertex| &vertex.name)
 }
 
 fn names(trace: &Trace, vertices: &[u32]) -> String {
-    let shown = vertices.iter().take(6).map(|&vertex| name(trace, vertex)).collect::<Vec<_>>().join(", ");
-    if vertices.len() > 6 { format!("{shown} and {} more", vertices.len() - 6) } else { shown }
+    let shown = vertices
+        .iter()
+        .take(6)
+        .map(|&vertex| name(trace, vertex))
+        .collect::<Vec<_>>()
+        .join(", ");
+    if vertices.len() > 6 {
+        format!("{shown} and {} more", vertices.len() - 6)
+    } else {
+        shown
+    }
 }
 
 pub(super) fn choice(trace: &Trace, [from, to]: Ends) -> String {
@@ -61,25 +80,70 @@ pub(super) fn sentence(trace: &Trace, line: &Line) -> String {
     let node = line.node.unwrap_or(0);
     match &line.event {
         Event::Open { parent: None, .. } => {
-            format!("The search starts with the whole problem: {}.", counted(trace.header.vertices.len(), "point"))
+            format!(
+                "The search starts with the whole problem: {}.",
+                counted(trace.header.vertices.len(), "point")
+            )
         }
-        Event::Open { parent: Some(parent), require: Some(arc), .. } => {
-            format!("Node {node} is node {parent} with {} required.", choice(trace, *arc))
+        Event::Open {
+            parent: Some(parent),
+            require: Some(arc),
+            ..
+        } => {
+            format!(
+                "Node {node} is node {parent} with {} required.",
+                choice(trace, *arc)
+            )
         }
-        Event::Open { parent: Some(parent), forbid: Some(arc), .. } => {
-            format!("Node {node} is node {parent} with {} forbidden.", choice(trace, *arc))
+        Event::Open {
+            parent: Some(parent),
+            forbid: Some(arc),
+            ..
+        } => {
+            format!(
+                "Node {node} is node {parent} with {} forbidden.",
+                choice(trace, *arc)
+            )
         }
-        Event::Open { parent: Some(parent), vertices, .. } => {
-            format!("Node {node} is the piece of node {parent} that holds {}.", names(trace, vertices))
+        Event::Open {
+            parent: Some(parent),
+            vertices,
+            ..
+        } => {
+            format!(
+                "Node {node} is the piece of node {parent} that holds {}.",
+                names(trace, vertices)
+            )
         }
-        Event::Incumbent { cost, source: found_by, .. } => {
-            format!("{} gives a layout that costs {}.", source(*found_by), figure(*cost))
+        Event::Incumbent {
+            cost,
+            source: found_by,
+            ..
+        } => {
+            format!(
+                "{} gives a layout that costs {}.",
+                source(*found_by),
+                figure(*cost)
+            )
         }
-        Event::Bound { value } => format!("No layout at all can cost less than {}.", figure(*value)),
-        Event::NodeBound { value, best, source: found_by } => {
-            let step = trace.header.cost_step.filter(|_| *found_by != Source::Trees);
-            let rounded = step
-                .map_or(String::new(), |step| format!(" (rounded up, as all costs are multiples of {})", figure(step)));
+        Event::Bound { value } => {
+            format!("No layout at all can cost less than {}.", figure(*value))
+        }
+        Event::NodeBound {
+            value,
+            best,
+            source: found_by,
+        } => {
+            let step = trace
+                .header
+                .cost_step
+                .filter(|_| *found_by != Source::Trees);
+            let rounded = step.map_or(String::new(), |step| {
+                format!(
+                    " (rounded up, as all costs are multiples of {})",
+                    figure(step)
+                )
+            });
             format!(
                 "{} shows that every layout in this node costs at least {}{rounded}; the best layout costs {}.",
                 source(*found_by),
@@ -87,40 +151,87 @@ pub(super) fn sentence(trace: &Trace, line: &Line) -> String {
                 figure(*best)
             )
         }
-        Event::Fix { rule: Rule::Dominance, count, .. } => format!(
+        Event::Fix {
+            rule: Rule::Dominance,
+            count,
+            ..
+        } => format!(
             "Ruled out by dominance, since a trench straight from the root is no dearer: {}.",
             counted(*count, "arc")
         ),
-        Event::Fix { rule: Rule::ReducedCost, count, .. } => format!(
+        Event::Fix {
+            rule: Rule::ReducedCost,
+            count,
+            ..
+        } => format!(
             "Ruled out by reduced cost, since using one would lift the bound to the best layout: {}.",
             counted(*count, "arc")
         ),
-        Event::Fix { rule: Rule::Contraction, count, .. } => {
-            format!("Fixed for good, as the only way left into their points: {}.", counted(*count, "arc"))
+        Event::Fix {
+            rule: Rule::Contraction,
+            count,
+            ..
+        } => {
+            format!(
+                "Fixed for good, as the only way left into their points: {}.",
+                counted(*count, "arc")
+            )
         }
         Event::Lp { value, point } => match point.iter().filter(|entry| entry.2 < 1.0).count() {
-            0 => format!("The LP costs {}, and digs every trench wholly or not at all.", figure(*value)),
-            partly => format!("The LP costs {}, with {} dug only in part.", figure(*value), counted(partly, "arc")),
+            0 => format!(
+                "The LP costs {}, and digs every trench wholly or not at all.",
+                figure(*value)
+            ),
+            partly => format!(
+                "The LP costs {}, with {} dug only in part.",
+                figure(*value),
+                counted(partly, "arc")
+            ),
         },
-        Event::Cut { family: Family::Flow, terminal, violation, .. } => {
+        Event::Cut {
+            family: Family::Flow,
+            terminal,
+            violation,
+            ..
+        } => {
             format!(
                 "Through these trenches, the cable to {} costs {} more than the LP allowed for. A flow constraint adds that.",
                 name(trace, *terminal),
                 figure(*violation)
             )
         }
-        Event::Cut { family: Family::Connectivity, violation, vertices, .. } if *violation > 1.0 - 1e-6 => {
-            format!("No trench leads into the set of {}. A cut demands one.", names(trace, vertices))
+        Event::Cut {
+            family: Family::Connectivity,
+            violation,
+            vertices,
+            ..
+        } if *violation > 1.0 - 1e-6 => {
+            format!(
+                "No trench leads into the set of {}. A cut demands one.",
+                names(trace, vertices)
+            )
         }
-        Event::Cut { family: Family::Connectivity, violation, vertices, .. } => {
+        Event::Cut {
+            family: Family::Connectivity,
+            violation,
+            vertices,
+            ..
+        } => {
             format!(
                 "Only {} of a trench leads into the set of {}. A cut demands a whole one.",
                 figure(((1.0 - violation) * 1e6).round() / 1e6),
                 names(trace, vertices)
             )
         }
-        Event::Cut { family: Family::Cycle, vertices, .. } => {
-            format!("The trenches among {} form a cycle. A cut forbids it.", names(trace, vertices))
+        Event::Cut {
+            family: Family::Cycle,
+            vertices,
+            ..
+        } => {
+            format!(
+                "The trenches among {} form a cycle. A cut forbids it.",
+                names(trace, vertices)
+            )
         }
         Event::Branch { arc, value } => format!(
             "The relaxation puts {} at {}. A layout has it or not, so the search tries both.",
@@ -128,12 +239,22 @@ pub(super) fn sentence(trace: &Trace, line: &Line) -> String {
             figure(*value)
         ),
         Event::Close { fate, bound, best } => closing(*fate, *bound, *best),
-        Event::End { status, cost, nodes, .. } if status == "optimal" => format!(
+        Event::End {
+            status,
+            cost,
+            nodes,
+            ..
+        } if status == "optimal" => format!(
             "No node is left open, so the layout that costs {} is optimal. It took {}.",
             figure(*cost),
             counted(*nodes as usize, "node")
         ),
-        Event::End { status, cost, lower_bound, .. } => format!(
+        Event::End {
+            status,
+            cost,
+            lower_bound,
+            ..
+        } => format!(
             "The run ends ({status}) with a layout that costs {}; none costs less than {}.",
             figure(*cost),
             figure(*lower_bound)

@@ -54,33 +54,66 @@ impl Map {
             .map(|&at| Position::from(at).sup(&(low - reach)).inf(&(high + reach)));
         let (low, high) = extent(&mut nearby.chain([low, high])).unwrap_or_default();
         let size = high - low;
-        let scale = if size.max() > 0.0 { (SIZE - 2.0 * MARGIN) / size.max() } else { 1.0 };
+        let scale = if size.max() > 0.0 {
+            (SIZE - 2.0 * MARGIN) / size.max()
+        } else {
+            1.0
+        };
         let height = (size.y * scale + 2.0 * MARGIN).max(240.0);
         let middle = nalgebra::center(&low, &high);
-        let top_left = Position::new(middle.x - SIZE / 2.0 / scale, middle.y + height / 2.0 / scale);
+        let top_left = Position::new(
+            middle.x - SIZE / 2.0 / scale,
+            middle.y + height / 2.0 / scale,
+        );
         let radius = (45.0 / (positions.len() as f64).sqrt()).clamp(1.1, 7.0);
-        Self { positions, outlines, unit, top_left, scale, height, radius }
+        Self {
+            positions,
+            outlines,
+            unit,
+            top_left,
+            scale,
+            height,
+            radius,
+        }
     }
 
     pub fn of(solved: &Solved, also: &[Position]) -> Self {
         let trenches = &solved.layout().trenches;
-        let bends: Vec<Position> =
-            trenches.iter().flat_map(|trench| solved.route(trench)).chain(also.iter().copied()).collect();
+        let bends: Vec<Position> = trenches
+            .iter()
+            .flat_map(|trench| solved.route(trench))
+            .chain(also.iter().copied())
+            .collect();
         match positions(solved.problem) {
             Some(positions) => {
-                let is_euclidean = matches!(solved.site.metric, Metric::Horizontal | Metric::Rounded);
+                let is_euclidean =
+                    matches!(solved.site.metric, Metric::Horizontal | Metric::Rounded);
                 let to_scale = solved.site.edges.is_none() && is_euclidean;
-                Self::new(positions, &bends, solved.site.outlines(&solved.frame), to_scale.then(|| solved.frame.unit()))
+                Self::new(
+                    positions,
+                    &bends,
+                    solved.site.outlines(&solved.frame),
+                    to_scale.then(|| solved.frame.unit()),
+                )
             }
             None => {
-                let tree: Vec<[u32; 2]> = trenches.iter().map(|trench| [trench.link.from, trench.link.to]).collect();
-                Self::new(placed(solved.problem.vertex_count(), &tree, &[]), &[], Vec::new(), None)
+                let tree: Vec<[u32; 2]> = trenches
+                    .iter()
+                    .map(|trench| [trench.link.from, trench.link.to])
+                    .collect();
+                Self::new(
+                    placed(solved.problem.vertex_count(), &tree, &[]),
+                    &[],
+                    Vec::new(),
+                    None,
+                )
             }
         }
     }
 
     pub fn pixel(&self, at: Position) -> [f64; 2] {
-        [at.x - self.top_left.x, self.top_left.y - at.y].map(|offset| (offset * self.scale * 100.0).round() / 100.0)
+        [at.x - self.top_left.x, self.top_left.y - at.y]
+            .map(|offset| (offset * self.scale * 100.0).round() / 100.0)
     }
 
     fn path(&self, line: impl IntoIterator<Item = Position>) -> String {
@@ -93,7 +126,11 @@ impl Map {
 
     pub fn trench_path(&self, solved: &Solved, trench: &Trench) -> String {
         let route = solved.route(trench);
-        let bends = route.get(1..route.len().saturating_sub(1)).unwrap_or_default().iter().copied();
+        let bends = route
+            .get(1..route.len().saturating_sub(1))
+            .unwrap_or_default()
+            .iter()
+            .copied();
         self.path(
             [self.positions[trench.link.from as usize]]
                 .into_iter()
@@ -104,26 +141,37 @@ impl Map {
 
     /// The width of a trench. It goes with the square root of its cables, so that a few stand out beside a hundred.
     pub fn width(&self, cables: u64, most_cables: u64) -> f64 {
-        let step = (2.6 * self.radius.max(3.0) / (most_cables.max(1) as f64).sqrt()).min(0.6 * self.radius);
+        let step = (2.6 * self.radius.max(3.0) / (most_cables.max(1) as f64).sqrt())
+            .min(0.6 * self.radius);
         (100.0 * ((0.2 * self.radius).max(0.5) + step * (cables as f64).sqrt())).round() / 100.0
     }
 
     fn obstacles(&self) -> String {
         let drawn = |outline: &Outline| {
             let closing = if outline.role == "soft" { "" } else { "Z" };
-            let path: String =
-                outline.lines.iter().map(|line| self.path(line.iter().map(|&at| at.into())) + closing).collect();
-            format!("<path d=\"{path}\" fill-rule=\"evenodd\" {}/>\n", paint(&outline.role))
+            let path: String = outline
+                .lines
+                .iter()
+                .map(|line| self.path(line.iter().map(|&at| at.into())) + closing)
+                .collect();
+            format!(
+                "<path d=\"{path}\" fill-rule=\"evenodd\" {}/>\n",
+                paint(&outline.role)
+            )
         };
         self.outlines.iter().map(drawn).collect()
     }
 
     fn dot(&self, dot: &Dot, [x, y]: [f64; 2]) -> String {
         let (radius, paint) = match (dot.role, dot.used) {
-            (Role::Root, true) => (self.radius.max(3.0) * 1.7, "fill=\"#b3122b\" stroke=\"#fff\" stroke-width=\"1.5\""),
-            (Role::Root, false) => {
-                (self.radius.max(3.0) * 1.7, "fill=\"#fff\" stroke=\"#b3122b\" stroke-width=\"1.5\"")
-            }
+            (Role::Root, true) => (
+                self.radius.max(3.0) * 1.7,
+                "fill=\"#b3122b\" stroke=\"#fff\" stroke-width=\"1.5\"",
+            ),
+            (Role::Root, false) => (
+                self.radius.max(3.0) * 1.7,
+                "fill=\"#fff\" stroke=\"#b3122b\" stroke-width=\"1.5\"",
+            ),
             (Role::Terminal, _) => (self.radius, "fill=\"#1d4e89\""),
             (Role::Junction, _) => (self.radius * 0.7, "fill=\"#fff\" stroke=\"#333\""),
         };
@@ -142,9 +190,25 @@ impl Map {
             (Role::Terminal, true, "terminal"),
             (Role::Junction, true, "junction"),
         ] {
-            if dots.iter().any(|dot| dot.role == role && (role != Role::Root || dot.used == used)) {
-                let key = Self { radius: 4.5, positions: Vec::new(), outlines: Vec::new(), ..*self }
-                    .dot(&Dot { index: 0, name: label, role, used }, [11.0, 0.0]);
+            if dots
+                .iter()
+                .any(|dot| dot.role == role && (role != Role::Root || dot.used == used))
+            {
+                let key = Self {
+                    radius: 4.5,
+                    positions: Vec::new(),
+                    outlines: Vec::new(),
+                    ..*self
+                }
+                .dot(
+                    &Dot {
+                        index: 0,
+                        name: label,
+                        role,
+                        used,
+                    },
+                    [11.0, 0.0],
+                );
                 keys.push((key.replace(" data-vertex=\"0\"", ""), label.into()));
             }
         }
@@ -160,7 +224,11 @@ impl Map {
                 keys.push((
                     format!(
                         "<path d=\"{}\" {}/>",
-                        if role == "soft" { "M0 0H22" } else { "M0 -6H22V6H0Z" },
+                        if role == "soft" {
+                            "M0 0H22"
+                        } else {
+                            "M0 -6H22V6H0Z"
+                        },
                         paint(role)
                     ),
                     label.into(),
@@ -174,9 +242,14 @@ impl Map {
         );
         for (symbol, label) in keys {
             let width = 42.0 + 7.0 * label.chars().count() as f64;
-            (x, y) = if x + width > SIZE { (230.0, y + 22.0) } else { (x, y) };
-            footer +=
-                &format!("<g transform=\"translate({x} {y})\">{symbol}<text x=\"28\" y=\"4.5\">{label}</text></g>\n");
+            (x, y) = if x + width > SIZE {
+                (230.0, y + 22.0)
+            } else {
+                (x, y)
+            };
+            footer += &format!(
+                "<g transform=\"translate({x} {y})\">{symbol}<text x=\"28\" y=\"4.5\">{label}</text></g>\n"
+            );
             x += width;
         }
         footer + "</g>\n" + &self.scale_bar()
@@ -184,11 +257,16 @@ impl Map {
 
     fn scale_bar(&self) -> String {
         let y = self.height + 40.0;
-        let Some(unit) = self.unit else { return format!("<text x=\"20\" y=\"{}\">not to scale</text>\n", y - 8.0) };
+        let Some(unit) = self.unit else {
+            return format!("<text x=\"20\" y=\"{}\">not to scale</text>\n", y - 8.0);
+        };
         let longest = 170.0 / self.scale;
         let decade = 10f64.powf(longest.log10().floor());
-        let length =
-            [5.0, 2.0].map(|step| step * decade).into_iter().find(|&length| length <= longest).unwrap_or(decade);
+        let length = [5.0, 2.0]
+            .map(|step| step * decade)
+            .into_iter()
+            .find(|&length| length <= longest)
+            .unwrap_or(decade);
         format!(
             "<g id=\"scale\" data-pixels=\"{}\" data-unit=\"{unit}\" transform=\"translate(20 {y})\"><path d=\"M0 -6V0H{:.1}V-6\" fill=\"none\" stroke=\"#222\" stroke-width=\"1.5\"/><text y=\"-12\">{} {unit}</text></g>\n",
             self.scale,
@@ -198,13 +276,28 @@ impl Map {
     }
 
     /// `trenches` is SVG for the layer between obstacles and points. `keys` are further symbols and labels for the legend.
-    pub fn draw(&self, title: &str, trenches: &str, dots: &[Dot], keys: &[(String, String)]) -> String {
+    pub fn draw(
+        &self,
+        title: &str,
+        trenches: &str,
+        dots: &[Dot],
+        keys: &[(String, String)],
+    ) -> String {
         let at = |dot: &Dot| self.pixel(self.positions[dot.index]);
-        let (roots, others): (Vec<&Dot>, Vec<&Dot>) = dots.iter().partition(|dot| dot.role == Role::Root);
-        let points: String = others.iter().chain(&roots).map(|dot| self.dot(dot, at(dot))).collect();
+        let (roots, others): (Vec<&Dot>, Vec<&Dot>) =
+            dots.iter().partition(|dot| dot.role == Role::Root);
+        let points: String = others
+            .iter()
+            .chain(&roots)
+            .map(|dot| self.dot(dot, at(dot)))
+            .collect();
         let label = |dot: &&Dot| {
             let short: String = dot.name.chars().take(24).collect();
-            let (offset, anchor) = if at(dot)[0] > SIZE - 110.0 { (-0.75, " text-anchor=\"end\"") } else { (0.75, "") };
+            let (offset, anchor) = if at(dot)[0] > SIZE - 110.0 {
+                (-0.75, " text-anchor=\"end\"")
+            } else {
+                (0.75, "")
+            };
             format!(
                 "<text x=\"{}\" y=\"{}\" dx=\"{offset}em\" dy=\"-0.6em\"{anchor}>{}</text>\n",
                 at(dot)[0],
@@ -214,7 +307,9 @@ impl Map {
         };
         let labelled = others
             .iter()
-            .filter(|dot| dots.len() <= MOST_LABELS && (dot.role == Role::Terminal || dots.len() <= 20))
+            .filter(|dot| {
+                dots.len() <= MOST_LABELS && (dot.role == Role::Terminal || dots.len() <= 20)
+            })
             .chain(roots.iter().take(MOST_LABELS));
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" id=\"map\" role=\"img\" viewBox=\"0 0 {SIZE} {:.1}\" font-family=\"sans-serif\" font-size=\"13\" stroke-linecap=\"round\" stroke-linejoin=\"round\">\n\
@@ -234,8 +329,12 @@ fn paint(role: &str) -> &'static str {
     match role {
         "hard" => "fill=\"#c9ccd1\" stroke=\"#7b8089\"",
         "soft" => "fill=\"none\" stroke=\"#3aa0b8\" stroke-width=\"2\" stroke-dasharray=\"6 6\"",
-        "soft-area" => "fill=\"#3aa0b8\" fill-opacity=\"0.15\" stroke=\"#3aa0b8\" stroke-dasharray=\"6 6\"",
-        "boundary" => "fill=\"none\" stroke=\"#333\" stroke-width=\"1.5\" stroke-dasharray=\"12 5 2 5\"",
+        "soft-area" => {
+            "fill=\"#3aa0b8\" fill-opacity=\"0.15\" stroke=\"#3aa0b8\" stroke-dasharray=\"6 6\""
+        }
+        "boundary" => {
+            "fill=\"none\" stroke=\"#333\" stroke-width=\"1.5\" stroke-dasharray=\"12 5 2 5\""
+        }
         _ => "fill=\"none\" stroke=\"#9a86c4\"",
     }
 }
@@ -251,28 +350,45 @@ pub(super) fn trench_keys(map: &Map, most_cables: u64) -> Vec<(String, String)> 
             crate::figures::counted(cables as usize, "cable"),
         )
     };
-    [1].into_iter().chain(Some(most_cables).filter(|&most| most > 1)).map(key).collect()
+    [1].into_iter()
+        .chain(Some(most_cables).filter(|&most| most > 1))
+        .map(key)
+        .collect()
 }
 
 /// The points of a result. With `all`, unused junctions too.
 pub(super) fn dots<'a>(solved: &Solved<'a>, all: bool) -> Vec<Dot<'a>> {
     let alone = solved.problem.network.roots().count() == 1;
-    let vertices = solved.problem.vertices().iter().zip(solved.used()).enumerate();
+    let vertices = solved
+        .problem
+        .vertices()
+        .iter()
+        .zip(solved.used())
+        .enumerate();
     let dots = vertices.map(|(index, (vertex, used))| Dot {
         index,
         name: &vertex.name,
         role: vertex.role,
         used: all || used || (alone && vertex.role == Role::Root),
     });
-    dots.filter(|dot| dot.used || dot.role != Role::Junction).collect()
+    dots.filter(|dot| dot.used || dot.role != Role::Junction)
+        .collect()
 }
 
 /// The map of a result.
 pub(super) fn layout_map(solved: &Solved) -> String {
     let (map, trenches) = (Map::of(solved, &[]), &solved.layout().trenches);
-    let most_cables = trenches.iter().map(|trench| trench.cables).max().unwrap_or(0);
+    let most_cables = trenches
+        .iter()
+        .map(|trench| trench.cables)
+        .max()
+        .unwrap_or(0);
     let drawn = |trench: &Trench| {
-        let colour = if trench.existing { format!(" stroke=\"{EXISTING}\"") } else { String::new() };
+        let colour = if trench.existing {
+            format!(" stroke=\"{EXISTING}\"")
+        } else {
+            String::new()
+        };
         let about = escaped(&format!(
             "{} to {}: length {}, {}",
             trench.from,
@@ -289,12 +405,28 @@ pub(super) fn layout_map(solved: &Solved) -> String {
     };
     let mut keys = trench_keys(&map, most_cables);
     if trenches.iter().any(|trench| trench.existing) {
-        keys.push((format!("<path d=\"M3 0H19\" stroke=\"{EXISTING}\" stroke-width=\"3\"/>"), "existing".into()));
+        keys.push((
+            format!("<path d=\"M3 0H19\" stroke=\"{EXISTING}\" stroke-width=\"3\"/>"),
+            "existing".into(),
+        ));
     }
-    let title = format!("{}: {}, cost {}", solved.title(), solved.outcome.status, figure(solved.layout().cost));
-    map.draw(&title, &trenches.iter().map(drawn).collect::<String>(), &dots(solved, false), &keys)
+    let title = format!(
+        "{}: {}, cost {}",
+        solved.title(),
+        solved.outcome.status,
+        figure(solved.layout().cost)
+    );
+    map.draw(
+        &title,
+        &trenches.iter().map(drawn).collect::<String>(),
+        &dots(solved, false),
+        &keys,
+    )
 }
 
 pub(super) fn document(solved: &Solved) -> String {
-    format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{}", layout_map(solved))
+    format!(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{}",
+        layout_map(solved)
+    )
 }

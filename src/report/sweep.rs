@@ -12,22 +12,39 @@ use std::rc::Rc;
 
 fn label(case: &SweepCase) -> String {
     let scenario = &case.problem.scenario;
-    format!("{}:{}/{}", scenario.cable_cost, scenario.trench_cost, scenario.soft_cost)
+    format!(
+        "{}:{}/{}",
+        scenario.cable_cost, scenario.trench_cost, scenario.soft_cost
+    )
 }
 
 fn cents(amount: f64) -> Cell {
-    if amount.abs() >= 10.0 { format!("{amount:.2}").into() } else { amount.into() }
+    if amount.abs() >= 10.0 {
+        format!("{amount:.2}").into()
+    } else {
+        amount.into()
+    }
 }
 
 /// A rival's cost, or the relaxation's value; a limit that it hit leaves it out.
 fn rivals(case: &SweepCase) -> [(Option<f64>, Option<f64>); 3] {
-    let done = |outcome: &'_ Option<Outcome>| outcome.clone().filter(|outcome| outcome.status == Status::Feasible);
+    let done = |outcome: &'_ Option<Outcome>| {
+        outcome
+            .clone()
+            .filter(|outcome| outcome.status == Status::Feasible)
+    };
     let [zones, prim, relaxed] = [&case.zones, &case.best_prim, &case.relaxation].map(done);
-    let heuristic = |outcome: Option<Outcome>| outcome.map(|outcome| (outcome.layout.cost, outcome.seconds)).unzip();
+    let heuristic = |outcome: Option<Outcome>| {
+        outcome
+            .map(|outcome| (outcome.layout.cost, outcome.seconds))
+            .unzip()
+    };
     [
         heuristic(zones),
         heuristic(prim),
-        relaxed.and_then(|outcome| Some((outcome.relaxation?, outcome.seconds))).unzip(),
+        relaxed
+            .and_then(|outcome| Some((outcome.relaxation?, outcome.seconds)))
+            .unzip(),
     ]
 }
 
@@ -38,7 +55,9 @@ fn sweep_tables(sweep: &Sweep) -> Vec<Table> {
         row.extend(rivals(case).into_iter().flat_map(|(value, _)| {
             cells![
                 value.map(cents),
-                value.filter(|_| best > 0.0).map(|value| format!("{:+.2}%", 100.0 * (value / best - 1.0)))
+                value
+                    .filter(|_| best > 0.0)
+                    .map(|value| format!("{:+.2}%", 100.0 * (value / best - 1.0)))
             ]
         }));
         [row, cells![cents(best), case.outcome.status.as_str()]].concat()
@@ -60,11 +79,13 @@ fn sweep_tables(sweep: &Sweep) -> Vec<Table> {
         );
         row
     });
-    let priced = sweep
-        .cases
-        .iter()
-        .zip(&sweep.costs)
-        .map(|(case, costs)| [cells![label(case)], costs.iter().map(|&cost| cents(cost)).collect()].concat());
+    let priced = sweep.cases.iter().zip(&sweep.costs).map(|(case, costs)| {
+        [
+            cells![label(case)],
+            costs.iter().map(|&cost| cents(cost)).collect(),
+        ]
+        .concat()
+    });
     let designs: Vec<String> = sweep.cases.iter().map(label).collect();
     let advice = sweep.advice.iter().flat_map(|advice| {
         let found = &advice.sensitivity;
@@ -74,7 +95,11 @@ fn sweep_tables(sweep: &Sweep) -> Vec<Table> {
                 label(&sweep.cases[case]),
                 cents(found.averages[index]),
                 percent(found.deviations[index]),
-                if index == found.recommended { "recommended" } else { "" }
+                if index == found.recommended {
+                    "recommended"
+                } else {
+                    ""
+                }
             ]
         })
     });
@@ -120,7 +145,11 @@ fn sweep_json(site: &Site, frame: &Rc<Frame>, sweep: &Sweep) -> Value {
 }
 
 pub(super) fn render(site: &Site, frame: &Rc<Frame>, sweep: &Sweep, format: Format) -> String {
-    let unproven = sweep.cases.iter().filter(|case| case.outcome.status != Status::Optimal).count();
+    let unproven = sweep
+        .cases
+        .iter()
+        .filter(|case| case.outcome.status != Status::Optimal)
+        .count();
     let note = format!(
         "{} of {} finished, {unproven} of them not proven optimal.",
         sweep.cases.len(),
@@ -146,7 +175,11 @@ pub(super) fn render(site: &Site, frame: &Rc<Frame>, sweep: &Sweep, format: Form
                     case.outcome.seconds,
                     if case.is_recommended { "yes" } else { "no" }
                 ]);
-                row.extend(rivals(case).into_iter().flat_map(|(value, seconds)| cells![value, seconds]));
+                row.extend(
+                    rivals(case)
+                        .into_iter()
+                        .flat_map(|(value, seconds)| cells![value, seconds]),
+                );
                 row
             });
             let headers = "cable cost,trench cost,soft cost,status,cost,lower bound,cable length,trench length,soft crossings,seconds,recommended,\
@@ -155,12 +188,19 @@ pub(super) fn render(site: &Site, frame: &Rc<Frame>, sweep: &Sweep, format: Form
         }
         Format::Html => {
             let tables: String = sweep_tables(sweep).iter().map(Table::html).collect();
-            let solved: Vec<Solved> =
-                sweep.cases.iter().map(|case| Solved::new(site, frame, &case.problem, &case.outcome)).collect();
+            let solved: Vec<Solved> = sweep
+                .cases
+                .iter()
+                .map(|case| Solved::new(site, frame, &case.problem, &case.outcome))
+                .collect();
             let Some((map, layouts)) = switchable_map(&solved) else {
                 return page("Sweep", &format!("<p>{note}</p>\n"), &Value::Null, &[]);
             };
-            let choices: String = sweep.cases.iter().map(|case| format!("<option>{}</option>", label(case))).collect();
+            let choices: String = sweep
+                .cases
+                .iter()
+                .map(|case| format!("<option>{}</option>", label(case)))
+                .collect();
             let body = format!(
                 "<p>{note}</p>\n{tables}<h2>Layouts</h2>\n<p><label>Scenario <select id=\"scenario\">{choices}</select></label></p>\n{map}"
             );
@@ -168,10 +208,17 @@ pub(super) fn render(site: &Site, frame: &Rc<Frame>, sweep: &Sweep, format: Form
                 &format!("{}: sweep", solved[0].title()),
                 &body,
                 &layouts,
-                &[MAP_SCRIPT, include_str!("pages/layouts.js"), include_str!("pages/sweep.js")],
+                &[
+                    MAP_SCRIPT,
+                    include_str!("pages/layouts.js"),
+                    include_str!("pages/sweep.js"),
+                ],
             )
         }
-        _ => sweep_tables(sweep).iter().map(|table| table.text() + "\n").chain([note + "\n"]).collect(),
+        _ => sweep_tables(sweep)
+            .iter()
+            .map(|table| table.text() + "\n")
+            .chain([note + "\n"])
+            .collect(),
     }
 }
-

@@ -71,15 +71,33 @@ impl Table {
     pub fn text(&self) -> String {
         let lines: Vec<Vec<String>> = [self.headers.clone()]
             .into_iter()
-            .chain(self.rows.iter().map(|row| row.iter().map(Cell::shown).collect()))
+            .chain(
+                self.rows
+                    .iter()
+                    .map(|row| row.iter().map(Cell::shown).collect()),
+            )
             .collect();
         let widths: Vec<usize> = (0..self.headers.len())
-            .map(|column| lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0))
+            .map(|column| {
+                lines
+                    .iter()
+                    .map(|line| line[column].chars().count())
+                    .max()
+                    .unwrap_or(0)
+            })
             .collect();
         let padded = |line: &Vec<String>| {
-            line.iter().zip(&widths).map(|(cell, width)| format!("{cell:>width$}")).collect::<Vec<_>>().join("  ")
+            line.iter()
+                .zip(&widths)
+                .map(|(cell, width)| format!("{cell:>width$}"))
+                .collect::<Vec<_>>()
+                .join("  ")
         };
-        format!("{}\n{}\n", self.title, lines.iter().map(padded).collect::<Vec<_>>().join("\n"))
+        format!(
+            "{}\n{}\n",
+            self.title,
+            lines.iter().map(padded).collect::<Vec<_>>().join("\n")
+        )
     }
 
     pub fn csv(&self) -> String {
@@ -88,16 +106,29 @@ impl Table {
             Cell::Number(number) => number.to_string(),
             Cell::Empty => String::new(),
         };
-        let rows = self.rows.iter().map(|row| row.iter().map(stored).collect::<Vec<_>>().join(",") + "\n");
-        format!("{}\n{}", self.headers.join(",").replace(' ', "_"), rows.collect::<String>())
+        let rows = self
+            .rows
+            .iter()
+            .map(|row| row.iter().map(stored).collect::<Vec<_>>().join(",") + "\n");
+        format!(
+            "{}\n{}",
+            self.headers.join(",").replace(' ', "_"),
+            rows.collect::<String>()
+        )
     }
 
     pub fn html(&self) -> String {
-        let head: String = self.headers.iter().map(|header| format!("<th>{}</th>", escaped(header))).collect();
+        let head: String = self
+            .headers
+            .iter()
+            .map(|header| format!("<th>{}</th>", escaped(header)))
+            .collect();
         let row = |row: &Vec<Cell>| {
             format!(
                 "<tr>{}</tr>\n",
-                row.iter().map(|cell| format!("<td>{}</td>", escaped(&cell.shown()))).collect::<String>()
+                row.iter()
+                    .map(|cell| format!("<td>{}</td>", escaped(&cell.shown())))
+                    .collect::<String>()
             )
         };
         let body: String = self.rows.iter().map(row).collect();

@@ -8,19 +8,35 @@ use crate::site::Site;
 use crate::solver::Status;
 
 pub(super) fn aligned(facts: &[(&str, String)]) -> String {
-    facts.iter().map(|(name, value)| format!("{name:<13}{value}\n")).collect()
+    facts
+        .iter()
+        .map(|(name, value)| format!("{name:<13}{value}\n"))
+        .collect()
 }
 
 pub(super) fn graph_size(problem: &Problem) -> String {
-    format!("{} and {}", counted(problem.vertex_count(), "point"), counted(problem.edge_count(), "edge"))
+    format!(
+        "{} and {}",
+        counted(problem.vertex_count(), "point"),
+        counted(problem.edge_count(), "edge")
+    )
 }
 
 /// Which column gave each field, and which gave none.
 pub(super) fn column_facts(site: &Site) -> Vec<(&'static str, String)> {
-    let told = |(field, header): (&str, &str)| if field == header { field.to_owned() } else { format!("{field} from {}", quoted(header)) };
+    let told = |(field, header): (&str, &str)| {
+        if field == header {
+            field.to_owned()
+        } else {
+            format!("{field} from {}", quoted(header))
+        }
+    };
     let mut facts = Vec::new();
     if !site.columns.is_empty() {
-        facts.push(("columns", site.columns().map(told).collect::<Vec<_>>().join(", ")));
+        facts.push((
+            "columns",
+            site.columns().map(told).collect::<Vec<_>>().join(", "),
+        ));
     }
     if !site.unused_columns.is_empty() {
         facts.push(("not used", printable(&site.unused_columns.join(", "))));
@@ -31,7 +47,11 @@ pub(super) fn column_facts(site: &Site) -> Vec<(&'static str, String)> {
 /// The result, as names and values.
 pub(super) fn facts(solved: &Solved) -> Vec<(&'static str, String)> {
     let (outcome, layout, prices) = (solved.outcome, solved.layout(), &solved.problem.scenario);
-    let length = |length: f64| format!("{} {}", figure(length), solved.frame.unit()).trim_end().to_owned();
+    let length = |length: f64| {
+        format!("{} {}", figure(length), solved.frame.unit())
+            .trim_end()
+            .to_owned()
+    };
     let gap = if outcome.status == Status::Optimal {
         String::new()
     } else {
@@ -39,17 +59,30 @@ pub(super) fn facts(solved: &Solved) -> Vec<(&'static str, String)> {
     };
     let crossings = match layout.soft_crossings {
         0 => String::new(),
-        count => format!(" + {} for {}", length(layout.crossing_length), counted(count as usize, "soft crossing")),
+        count => format!(
+            " + {} for {}",
+            length(layout.crossing_length),
+            counted(count as usize, "soft crossing")
+        ),
     };
     let mut facts = vec![
         ("status", outcome.status.to_string()),
         ("cost", figure(layout.cost)),
         ("lower bound", figure(outcome.lower_bound) + &gap),
     ];
-    facts.extend(outcome.relaxation.map(|value| ("relaxation", format!("{value:.6}"))));
+    facts.extend(
+        outcome
+            .relaxation
+            .map(|value| ("relaxation", format!("{value:.6}"))),
+    );
     facts.push((
         "cable",
-        format!("{} at {} = {}", length(layout.cable_length), figure(prices.cable_cost), figure(layout.cable_cost)),
+        format!(
+            "{} at {} = {}",
+            length(layout.cable_length),
+            figure(prices.cable_cost),
+            figure(layout.cable_cost)
+        ),
     ));
     facts.push((
         "trench",
@@ -63,7 +96,11 @@ pub(super) fn facts(solved: &Solved) -> Vec<(&'static str, String)> {
     if solved.problem.network.roots().count() > 1 || layout.opening_cost > 0.0 {
         facts.push((
             "roots",
-            format!("{}, opened for {}", listed(layout.roots.iter().map(String::as_str)), figure(layout.opening_cost)),
+            format!(
+                "{}, opened for {}",
+                listed(layout.roots.iter().map(String::as_str)),
+                figure(layout.opening_cost)
+            ),
         ));
     }
     let junctions: Vec<bool> = solved
@@ -77,31 +114,55 @@ pub(super) fn facts(solved: &Solved) -> Vec<(&'static str, String)> {
     if !junctions.is_empty() {
         facts.push((
             "junctions",
-            format!("{} used of {}", junctions.iter().filter(|&&used| used).count(), junctions.len()),
+            format!(
+                "{} used of {}",
+                junctions.iter().filter(|&&used| used).count(),
+                junctions.len()
+            ),
         ));
     }
     let (overlaps, crossings) = (&solved.conflicts().overlaps, &solved.conflicts().crossings);
     let is_cut_short = solved.conflicts().is_cut_short;
     if !overlaps.is_empty() || !crossings.is_empty() || is_cut_short {
         let shared = length(overlaps.iter().fold(0.0, |sum, overlap| sum + overlap.1));
-        let hint = if prices.junctions == Junctions::Given { "; --junctions auto lets trenches share" } else { "" };
+        let hint = if prices.junctions == Junctions::Given {
+            "; --junctions auto lets trenches share"
+        } else {
+            ""
+        };
         facts.push((
             "overlaps",
             format!(
                 "{}{} ({shared} dug twice), {}{hint}",
-                if is_cut_short { "too many to count; at least " } else { "" },
+                if is_cut_short {
+                    "too many to count; at least "
+                } else {
+                    ""
+                },
                 counted(overlaps.len(), "overlap"),
                 counted(crossings.len(), "trench crossing")
             ),
         ));
     }
     facts.extend(column_facts(solved.site));
-    facts.push(("graph", format!("{}; the bound covers this candidate graph only", graph_size(solved.problem))));
-    facts.push(("time", format!("{:.3} s, {}", outcome.seconds, counted(outcome.nodes as usize, "node"))));
+    facts.push((
+        "graph",
+        format!(
+            "{}; the bound covers this candidate graph only",
+            graph_size(solved.problem)
+        ),
+    ));
+    facts.push((
+        "time",
+        format!(
+            "{:.3} s, {}",
+            outcome.seconds,
+            counted(outcome.nodes as usize, "node")
+        ),
+    ));
     facts
 }
 
 pub(super) fn summary(solved: &Solved) -> String {
     aligned(&facts(solved))
 }
-

@@ -18,24 +18,44 @@ fn strength(verdict: &Verdict) -> String {
         return "optimal, to within 1e-9 of the cost".into();
     }
     let gap = relative_gap(verdict.cost, verdict.lower_bound);
-    format!("a bound only: the layout is within {}% of the optimum", figure(100.0 * gap))
+    format!(
+        "a bound only: the layout is within {}% of the optimum",
+        figure(100.0 * gap)
+    )
 }
 
 /// Each option that is not at its default, as the command spells it.
 fn options(site: &Site, scenario: &Scenario) -> Vec<String> {
-    let mut options: Vec<String> = site.overlays.iter().map(|file| format!("--obstacles {file}")).collect();
+    let mut options: Vec<String> = site
+        .overlays
+        .iter()
+        .map(|file| format!("--obstacles {file}"))
+        .collect();
     let amounts = [
-        ("soft-cost", Some(scenario.soft_cost).filter(|&cost| cost != 0.0)),
+        (
+            "soft-cost",
+            Some(scenario.soft_cost).filter(|&cost| cost != 0.0),
+        ),
         ("max-edge", scenario.max_edge),
         ("max-roots", scenario.max_roots.map(f64::from)),
-        ("cables", Some(f64::from(scenario.cables)).filter(|&cables| cables != 1.0)),
-        ("opening-cost", Some(scenario.opening_cost).filter(|&cost| cost != 0.0)),
+        (
+            "cables",
+            Some(f64::from(scenario.cables)).filter(|&cables| cables != 1.0),
+        ),
+        (
+            "opening-cost",
+            Some(scenario.opening_cost).filter(|&cost| cost != 0.0),
+        ),
     ];
     for (option, amount) in amounts {
         options.extend(amount.map(|amount| format!("--{option} {amount}")));
     }
     options.extend(scenario.roots.iter().map(|root| format!("--root {root}")));
-    for (option, pairs) in [("require", &scenario.required), ("forbid", &scenario.forbidden), ("existing", &scenario.existing)] {
+    for (option, pairs) in [
+        ("require", &scenario.required),
+        ("forbid", &scenario.forbidden),
+        ("existing", &scenario.existing),
+    ] {
         options.extend(pairs.iter().map(|[a, b]| format!("--{option} {a},{b}")));
     }
     if scenario.junctions == Junctions::Corners {
@@ -49,12 +69,26 @@ fn options(site: &Site, scenario: &Scenario) -> Vec<String> {
 
 /// How many edges the site's own files require, forbid and have as existing.
 fn own_decisions(site: &Site) -> [(&'static str, usize); 3] {
-    let drawn = |decision| site.decisions.iter().filter(|drawn| drawn.decision == decision).count();
+    let drawn = |decision| {
+        site.decisions
+            .iter()
+            .filter(|drawn| drawn.decision == decision)
+            .count()
+    };
     let listed = || site.edges.iter().flatten();
     [
-        ("required", drawn(Decision::Required) + listed().filter(|edge| edge.required).count()),
-        ("forbidden", drawn(Decision::Forbidden) + site.forbidden.len()),
-        ("existing", drawn(Decision::Existing) + listed().filter(|edge| edge.existing).count()),
+        (
+            "required",
+            drawn(Decision::Required) + listed().filter(|edge| edge.required).count(),
+        ),
+        (
+            "forbidden",
+            drawn(Decision::Forbidden) + site.forbidden.len(),
+        ),
+        (
+            "existing",
+            drawn(Decision::Existing) + listed().filter(|edge| edge.existing).count(),
+        ),
     ]
 }
 
@@ -65,16 +99,35 @@ pub(super) fn text(site: &Site, problem: &Problem, verdict: &Verdict) -> String 
         ("proven", strength(verdict)),
         ("cost", figure(verdict.cost)),
         ("lower bound", figure(verdict.lower_bound)),
-        ("prices", format!("cable {}, trench {}", scenario.cable_cost, scenario.trench_cost)),
-        ("options", if options.is_empty() { "none".into() } else { printable(&options.join(", ")) }),
+        (
+            "prices",
+            format!(
+                "cable {}, trench {}",
+                scenario.cable_cost, scenario.trench_cost
+            ),
+        ),
+        (
+            "options",
+            if options.is_empty() {
+                "none".into()
+            } else {
+                printable(&options.join(", "))
+            },
+        ),
     ];
-    let decided: Vec<String> =
-        own_decisions(site).iter().filter(|(_, count)| *count > 0).map(|(word, count)| counted(*count, &format!("{word} edge"))).collect();
+    let decided: Vec<String> = own_decisions(site)
+        .iter()
+        .filter(|(_, count)| *count > 0)
+        .map(|(word, count)| counted(*count, &format!("{word} edge")))
+        .collect();
     if !decided.is_empty() {
         facts.push(("in the file", decided.join(", ")));
     }
     facts.extend(column_facts(site));
-    facts.extend([("graph", graph_size(problem)), ("steps", verdict.steps.to_string())]);
+    facts.extend([
+        ("graph", graph_size(problem)),
+        ("steps", verdict.steps.to_string()),
+    ]);
     aligned(&facts)
 }
 

@@ -32,23 +32,40 @@ impl Arcs {
     /// What the page needs of an event, under the names that viewer.js declares.
     fn step(&mut self, event: &Event) -> Value {
         match event {
-            Event::Open { parent, require, forbid, .. } => {
+            Event::Open {
+                parent,
+                require,
+                forbid,
+                ..
+            } => {
                 json!({"opens": parent.map_or(-1, i64::from), "fixed": self.numbers(require.as_slice()), "banned": self.numbers(forbid.as_slice())})
             }
-            Event::Incumbent { cost, arcs, .. } => json!({"cost": cost, "layout": self.numbers(arcs)}),
+            Event::Incumbent { cost, arcs, .. } => {
+                json!({"cost": cost, "layout": self.numbers(arcs)})
+            }
             Event::Bound { value } => json!({"bound": value}),
-            Event::Fix { rule: crate::trace::Rule::Contraction, arcs, .. } => json!({"fixed": self.numbers(arcs)}),
+            Event::Fix {
+                rule: crate::trace::Rule::Contraction,
+                arcs,
+                ..
+            } => json!({"fixed": self.numbers(arcs)}),
             Event::Fix { arcs, .. } => json!({"removed": self.numbers(arcs)}),
             Event::Lp { point, .. } => {
                 let (mut whole, mut partly) = (Vec::new(), Vec::new());
                 for &(from, to, share, cable) in point {
                     let number = self.number([from, to]);
                     self.list[number].2 = cable;
-                    if share >= 1.0 { whole.push(number) } else { partly.push((number, share)) }
+                    if share >= 1.0 {
+                        whole.push(number)
+                    } else {
+                        partly.push((number, share))
+                    }
                 }
                 json!({"whole": whole, "partly": partly})
             }
-            Event::Cut { terminal, vertices, .. } => json!({"terminal": terminal, "set": vertices}),
+            Event::Cut {
+                terminal, vertices, ..
+            } => json!({"terminal": terminal, "set": vertices}),
             Event::Branch { arc, .. } => json!({"focus": self.number(*arc)}),
             Event::Close { fate, .. } => json!({"fate": fate}),
             Event::NodeBound { .. } | Event::End { .. } | Event::Unknown => json!({}),
@@ -58,29 +75,42 @@ impl Arcs {
 
 fn map(trace: &Trace) -> Map {
     let vertices = &trace.header.vertices;
-    let given: Option<Vec<Position>> = vertices.iter().map(|vertex| vertex.at.map(Into::into)).collect();
+    let given: Option<Vec<Position>> = vertices
+        .iter()
+        .map(|vertex| vertex.at.map(Into::into))
+        .collect();
     let to_scale = given.is_some().then_some("");
     let positions = given.unwrap_or_else(|| {
         let mut parents = vec![-1; vertices.len()];
         for line in &trace.lines {
             if let Event::Incumbent { arcs, .. } = &line.event {
-                arcs.iter().for_each(|&[from, to]| parents[to as usize] = from);
+                arcs.iter()
+                    .for_each(|&[from, to]| parents[to as usize] = from);
             }
         }
-        let tree: Vec<[u32; 2]> =
-            (0..).zip(parents).filter_map(|(child, parent)| Some([u32::try_from(parent).ok()?, child])).collect();
+        let tree: Vec<[u32; 2]> = (0..)
+            .zip(parents)
+            .filter_map(|(child, parent)| Some([u32::try_from(parent).ok()?, child]))
+            .collect();
         placed(vertices.len(), &tree, &trace.header.edges)
     });
     Map::new(positions, &[], trace.header.obstacles.clone(), to_scale)
 }
 
 pub(super) fn viewer(trace: &Trace) -> String {
-    let title = if trace.title.is_empty() { "search" } else { &trace.title };
+    let title = if trace.title.is_empty() {
+        "search"
+    } else {
+        &trace.title
+    };
     let mut arcs = Arcs::default();
     let steps = trace.lines.iter().map(|line| {
         let mut step = arcs.step(&line.event);
-        (step["node"], step["seconds"], step["says"]) =
-            (json!(line.node), json!(line.seconds), json!(sentence(trace, line)));
+        (step["node"], step["seconds"], step["says"]) = (
+            json!(line.node),
+            json!(line.seconds),
+            json!(sentence(trace, line)),
+        );
         step
     });
     let steps: Value = steps.collect();
@@ -88,24 +118,60 @@ pub(super) fn viewer(trace: &Trace) -> String {
     let dots: Vec<Dot> = vertices
         .iter()
         .enumerate()
-        .map(|(index, vertex)| Dot { index, name: &vertex.name, role: vertex.role, used: true })
+        .map(|(index, vertex)| Dot {
+            index,
+            name: &vertex.name,
+            role: vertex.role,
+            used: true,
+        })
         .collect();
-    let points = vertices
-        .iter()
-        .zip(&map.positions)
-        .map(|(vertex, &at)| json!({"name": vertex.name, "role": vertex.role, "at": map.pixel(at)}));
-    let corner = |&corner: &u32| trace.header.corners.get(corner as usize).map(|&at| map.pixel(at.into()));
+    let points = vertices.iter().zip(&map.positions).map(
+        |(vertex, &at)| json!({"name": vertex.name, "role": vertex.role, "at": map.pixel(at)}),
+    );
+    let corner = |&corner: &u32| {
+        trace
+            .header
+            .corners
+            .get(corner as usize)
+            .map(|&at| map.pixel(at.into()))
+    };
     let mut bends: HashMap<Ends, Vec<[f64; 2]>> = HashMap::new();
-    for (&[from, to], corners) in trace.header.bends.iter().filter_map(|bent| bent.split_first_chunk()) {
-        bends.insert([from as i32, to as i32], corners.iter().filter_map(corner).collect());
-        bends.insert([to as i32, from as i32], corners.iter().rev().filter_map(corner).collect());
+    for (&[from, to], corners) in trace
+        .header
+        .bends
+        .iter()
+        .filter_map(|bent| bent.split_first_chunk())
+    {
+        bends.insert(
+            [from as i32, to as i32],
+            corners.iter().filter_map(corner).collect(),
+        );
+        bends.insert(
+            [to as i32, from as i32],
+            corners.iter().rev().filter_map(corner).collect(),
+        );
     }
-    let bends: Value = arcs.list.iter().map(|arc| json!(bends.remove(&[arc.0, arc.1]).unwrap_or_default())).collect();
+    let bends: Value = arcs
+        .list
+        .iter()
+        .map(|arc| json!(bends.remove(&[arc.0, arc.1]).unwrap_or_default()))
+        .collect();
     let data = json!({"bends": bends, "points": points.collect::<Value>(), "edges": trace.header.edges, "directed": trace.header.directed, "arcs": arcs.list, "steps": steps});
-    let notice =
-        if trace.is_complete { String::new() } else { format!("<p id=\"notice\" role=\"alert\">{CUT_OFF}</p>\n") };
-    let (before, after) = include_str!("pages/viewer.html").split_once("<!-- map -->").unwrap_or_default();
-    let body = [&notice, before, &map_panel(&map.draw(title, "", &dots, &[])), after].concat();
+    let notice = if trace.is_complete {
+        String::new()
+    } else {
+        format!("<p id=\"notice\" role=\"alert\">{CUT_OFF}</p>\n")
+    };
+    let (before, after) = include_str!("pages/viewer.html")
+        .split_once("<!-- map -->")
+        .unwrap_or_default();
+    let body = [
+        &notice,
+        before,
+        &map_panel(&map.draw(title, "", &dots, &[])),
+        after,
+    ]
+    .concat();
     page(
         title,
         &body,

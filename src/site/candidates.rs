@@ -1,7 +1,10 @@
 //! From a site and a scenario to the candidate graph.
 
 use super::shapes::Router;
-use super::{Frame, MOST_EDGES, Obstacles, ShapeRole, Site, decisions, doubts, existing, feasibility, vertices};
+use super::{
+    Frame, MOST_EDGES, Obstacles, ShapeRole, Site, decisions, doubts, existing, feasibility,
+    vertices,
+};
 use crate::control::Watch;
 use crate::error::{Result, bad_input};
 use crate::problem::{Edge, Edges, Metric, Network, Position, Problem, Route, Scenario};
@@ -15,20 +18,31 @@ const MOST_POINTS_UNLISTED: usize = 50_000;
 const FEW_POINTS: usize = 1000;
 
 pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result<Problem> {
-    let in_the_way = site.shapes.iter().any(|shape| !matches!(shape.role, ShapeRole::Zone(_)));
+    let in_the_way = site
+        .shapes
+        .iter()
+        .any(|shape| !matches!(shape.role, ShapeRole::Zone(_)));
     if in_the_way && (site.edges.is_some() || site.metric != Metric::Horizontal) {
-        bad_input!("obstacles need a site of points; listed edges and TSPLIB distances are not routed");
+        bad_input!(
+            "obstacles need a site of points; listed edges and TSPLIB distances are not routed"
+        );
     }
     let frame = Frame::of(site)?;
     let placed = vertices::placed(site, scenario, &frame, watch)?;
     if site.edges.is_none() && placed.vertices.len() > MOST_POINTS_UNLISTED {
-        bad_input!("there are more than {MOST_POINTS_UNLISTED} points, which is the limit without a list of edges; split the site");
+        bad_input!(
+            "there are more than {MOST_POINTS_UNLISTED} points, which is the limit without a list of edges; split the site"
+        );
     }
     // A scenario with forks comes from one without, which has had its warnings.
     if site.edges.is_none() && site.metric == Metric::Horizontal && scenario.forks.is_empty() {
         doubts::warn_of_strays(&placed.vertices, &frame);
     }
-    let vertices::Placed { vertices, points, obstacles } = placed;
+    let vertices::Placed {
+        vertices,
+        points,
+        obstacles,
+    } = placed;
     let mut network = Network {
         vertices,
         edges: Edges::Listed(Vec::new()),
@@ -39,20 +53,40 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
     };
     let decided = decisions::gather(site, scenario, &network)?;
     let longest = scenario.max_edge.unwrap_or(f64::INFINITY);
-    let span = |from: u32, to: u32| site.metric.between(points[from as usize], points[to as usize]);
-    let positions: Vec<Position> = points.iter().map(|at| Position::new(at[0], at[1])).collect();
+    let span = |from: u32, to: u32| {
+        site.metric
+            .between(points[from as usize], points[to as usize])
+    };
+    let positions: Vec<Position> = points
+        .iter()
+        .map(|at| Position::new(at[0], at[1]))
+        .collect();
     let mut router = None;
     let mut too_long = Vec::new();
 
     if let Some(listed) = &site.edges {
         too_long.extend(listed.iter().filter(|edge| edge.cable > longest));
-        network.edges = Edges::Listed(listed.iter().filter(|edge| edge.cable <= longest).copied().collect());
+        network.edges = Edges::Listed(
+            listed
+                .iter()
+                .filter(|edge| edge.cable <= longest)
+                .copied()
+                .collect(),
+        );
     } else if obstacles.is_empty() && scenario.max_edge.is_none() && decided.is_empty() {
-        network.edges = Edges::Complete { points: points.clone(), metric: site.metric };
+        network.edges = Edges::Complete {
+            points: points.clone(),
+            metric: site.metric,
+        };
     } else {
         let pairs = near_pairs(&points, site.metric, longest, watch)?;
         let straight = |(from, to): (u32, u32)| Edge::new(from, to, span(from, to), span(from, to));
-        too_long.extend(decided.iter().map(|&(_, a, b)| straight((a, b))).filter(|edge| edge.cable > longest));
+        too_long.extend(
+            decided
+                .iter()
+                .map(|&(_, a, b)| straight((a, b)))
+                .filter(|edge| edge.cable > longest),
+        );
         network.edges = Edges::Listed(if obstacles.is_empty() {
             pairs.into_iter().map(straight).collect()
         } else {
@@ -60,12 +94,21 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
             routed(&pairs, router, &obstacles, &positions, &mut network)?
         });
         let ends = decided.iter().map(|&(_, a, b)| (a, b));
-        existing::follow_lines(site, &frame, ends, |a, b| span(a, b) <= longest, &mut network)?;
+        existing::follow_lines(
+            site,
+            &frame,
+            ends,
+            |a, b| span(a, b) <= longest,
+            &mut network,
+        )?;
     }
     decisions::apply(&mut network, &decided, &too_long)?;
     watch.check("listing edges")?;
 
-    let problem = Problem { network: Arc::new(network), scenario: scenario.clone() };
+    let problem = Problem {
+        network: Arc::new(network),
+        scenario: scenario.clone(),
+    };
     let longer_edges = || {
         if site.edges.is_some() || scenario.max_edge.is_none() {
             return Ok(too_long);
@@ -82,11 +125,21 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
 }
 
 /// The pairs that are at most `longest` apart, in order.
-fn near_pairs(points: &[[f64; 3]], metric: Metric, longest: f64, watch: &Watch) -> Result<Vec<(u32, u32)>> {
-    let index = metric.reach_along_an_axis(longest).filter(|_| points.len() > FEW_POINTS).map(|reach| {
-        let entries = (0u32..).zip(points).map(|(number, at)| GeomWithData::new([at[0], at[1]], number));
-        (RTree::bulk_load(entries.collect()), reach)
-    });
+fn near_pairs(
+    points: &[[f64; 3]],
+    metric: Metric,
+    longest: f64,
+    watch: &Watch,
+) -> Result<Vec<(u32, u32)>> {
+    let index = metric
+        .reach_along_an_axis(longest)
+        .filter(|_| points.len() > FEW_POINTS)
+        .map(|reach| {
+            let entries = (0u32..)
+                .zip(points)
+                .map(|(number, at)| GeomWithData::new([at[0], at[1]], number));
+            (RTree::bulk_load(entries.collect()), reach)
+        });
     let (mut pairs, mut others) = (Vec::new(), Vec::new());
     for (from, &at) in (0..).zip(points) {
         watch.check("listing edges")?;
@@ -94,34 +147,63 @@ fn near_pairs(points: &[[f64; 3]], metric: Metric, longest: f64, watch: &Watch) 
         match &index {
             Some((tree, reach)) => {
                 let reach = reach + 1e-9 * (reach + at[0].abs() + at[1].abs());
-                let around = AABB::from_corners([at[0] - reach, at[1] - reach], [at[0] + reach, at[1] + reach]);
-                others.extend(tree.locate_in_envelope(around).map(|entry| entry.data).filter(|&to| to > from));
+                let around = AABB::from_corners(
+                    [at[0] - reach, at[1] - reach],
+                    [at[0] + reach, at[1] + reach],
+                );
+                others.extend(
+                    tree.locate_in_envelope(around)
+                        .map(|entry| entry.data)
+                        .filter(|&to| to > from),
+                );
                 others.sort_unstable();
             }
             None => others.extend(from + 1..points.len() as u32),
         }
-        pairs.extend(others.iter().filter(|&&to| metric.between(at, points[to as usize]) <= longest).map(|&to| (from, to)));
+        pairs.extend(
+            others
+                .iter()
+                .filter(|&&to| metric.between(at, points[to as usize]) <= longest)
+                .map(|&to| (from, to)),
+        );
         if pairs.len() > MOST_EDGES {
             let remedy = if longest.is_finite() { "lower" } else { "set" };
-            bad_input!("there are more than {MOST_EDGES} edges to route or decide on, which is the limit; {remedy} --max-edge");
+            bad_input!(
+                "there are more than {MOST_EDGES} edges to route or decide on, which is the limit; {remedy} --max-edge"
+            );
         }
     }
     Ok(pairs)
 }
 
-fn routed(pairs: &[(u32, u32)], router: &mut Router, obstacles: &Obstacles, positions: &[Position], network: &mut Network) -> Result<Vec<Edge>> {
+fn routed(
+    pairs: &[(u32, u32)],
+    router: &mut Router,
+    obstacles: &Obstacles,
+    positions: &[Position],
+    network: &mut Network,
+) -> Result<Vec<Edge>> {
     let mut edges = Vec::with_capacity(pairs.len());
     let (mut bends, mut polyline) = (Vec::new(), Vec::new());
     for from_one in pairs.chunk_by(|a, b| a.0 == b.0) {
         let starts_within = obstacles.soft_areas(positions[from_one[0].0 as usize]);
         for &(from, to) in from_one {
-            let Some(length) = router.route(from, to, &mut bends)? else { continue };
+            let Some(length) = router.route(from, to, &mut bends)? else {
+                continue;
+            };
             polyline.clear();
             polyline.push(positions[from as usize]);
             polyline.extend(bends.iter().map(|&corner| network.corners[corner as usize]));
             polyline.push(positions[to as usize]);
-            let mut route = Route { bends: bends.as_slice().into(), ..Route::default() };
-            obstacles.count_crossings(&polyline, if length > 0.0 { &starts_within } else { &[] }, &mut route);
+            let mut route = Route {
+                bends: bends.as_slice().into(),
+                ..Route::default()
+            };
+            obstacles.count_crossings(
+                &polyline,
+                if length > 0.0 { &starts_within } else { &[] },
+                &mut route,
+            );
             let mut edge = Edge::new(from, to, length, length);
             if route.crossings > 0 || !bends.is_empty() {
                 edge.route = network.routes.len() as u32;

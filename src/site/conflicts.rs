@@ -24,7 +24,12 @@ pub(crate) fn conflicts(problem: &Problem, layout: &Layout) -> Conflicts {
     for (index, trench) in layout.trenches.iter().enumerate() {
         let line = problem.polyline(trench);
         segments.extend(
-            line.windows(2).filter(|leg| leg[0] != leg[1]).map(|leg| Segment { ends: [leg[0], leg[1]], about: index }),
+            line.windows(2)
+                .filter(|leg| leg[0] != leg[1])
+                .map(|leg| Segment {
+                    ends: [leg[0], leg[1]],
+                    about: index,
+                }),
         );
     }
     let tree = RTree::bulk_load(segments);
@@ -43,19 +48,25 @@ pub(crate) fn conflicts(problem: &Problem, layout: &Layout) -> Conflicts {
             }
             let ([a, b], pair) = (second.ends, [first.about, second.about]);
             match meeting(first.ends, second.ends) {
-                Meeting::Crossing => {
-                    found.crossings.push((pair, p + (q - p) * (a - p).perp(&(b - a)) / (q - p).perp(&(b - a))))
-                }
+                Meeting::Crossing => found.crossings.push((
+                    pair,
+                    p + (q - p) * (a - p).perp(&(b - a)) / (q - p).perp(&(b - a)),
+                )),
                 Meeting::Touching if turn(p, q, a) == 0 && turn(p, q, b) == 0 => {
                     let length = (q - p).norm();
-                    let [from, to] = [a, b].map(|end| ((end - p).dot(&(q - p)) / length).clamp(0.0, length));
-                    found.overlaps.extend(Some((pair, (to - from).abs())).filter(|overlap| overlap.1 > 1e-9 * length));
+                    let [from, to] =
+                        [a, b].map(|end| ((end - p).dot(&(q - p)) / length).clamp(0.0, length));
+                    found.overlaps.extend(
+                        Some((pair, (to - from).abs())).filter(|overlap| overlap.1 > 1e-9 * length),
+                    );
                 }
                 _ => {}
             }
         }
     }
-    found.crossings.retain(|crossing| crossing.1.iter().all(|value| value.is_finite()));
+    found
+        .crossings
+        .retain(|crossing| crossing.1.iter().all(|value| value.is_finite()));
     found.crossings.sort_by_key(|crossing| crossing.0);
     found.overlaps.sort_by_key(|overlap| overlap.0);
     found.overlaps.dedup_by(|next, kept| {

@@ -44,19 +44,33 @@ impl Decision {
 }
 
 /// The decisions that are given by names, with the names looked up: the site's own first.
-pub(super) fn gather(site: &Site, scenario: &Scenario, network: &Network) -> Result<Vec<(Decision, u32, u32)>> {
+pub(super) fn gather(
+    site: &Site,
+    scenario: &Scenario,
+    network: &Network,
+) -> Result<Vec<(Decision, u32, u32)>> {
     let options = [
         (Decision::Required, &scenario.required),
         (Decision::Forbidden, &scenario.forbidden),
         (Decision::Existing, &scenario.existing),
     ];
-    let options = options.into_iter().flat_map(|(decision, pairs)| pairs.iter().map(move |pair| (decision, pair)));
+    let options = options
+        .into_iter()
+        .flat_map(|(decision, pairs)| pairs.iter().map(move |pair| (decision, pair)));
     let added = || network.vertices.iter().zip(0..).skip(site.points.len());
     let mut decided = Vec::new();
-    for (decision, pair) in site.decisions.iter().map(|drawn| (drawn.decision, &drawn.ends)).chain(options) {
+    for (decision, pair) in site
+        .decisions
+        .iter()
+        .map(|drawn| (drawn.decision, &drawn.ends))
+        .chain(options)
+    {
         let find = |name: &String| {
-            let found =
-                site.resolve(name)?.or_else(|| added().find(|(vertex, _)| vertex.name == *name).map(|(_, index)| index));
+            let found = site.resolve(name)?.or_else(|| {
+                added()
+                    .find(|(vertex, _)| vertex.name == *name)
+                    .map(|(_, index)| index)
+            });
             found.ok_or_else(|| {
                 Error::input(format!(
                     "a {} edge names {}, which is no point; check its spelling",
@@ -67,7 +81,11 @@ pub(super) fn gather(site: &Site, scenario: &Scenario, network: &Network) -> Res
         };
         let (a, b) = (find(&pair[0])?, find(&pair[1])?);
         if a == b {
-            bad_input!("a {} edge joins {} to itself; name two points", decision.word(), quoted(&pair[0]));
+            bad_input!(
+                "a {} edge joins {} to itself; name two points",
+                decision.word(),
+                quoted(&pair[0])
+            );
         }
         decided.push((decision, a, b));
     }
@@ -79,10 +97,27 @@ fn ordered(a: u32, b: u32) -> (u32, u32) {
 }
 
 /// Marks and removes edges. `too_long` are those that `--max-edge` has ruled out.
-pub(super) fn apply(network: &mut Network, decided: &[(Decision, u32, u32)], too_long: &[Edge]) -> Result<()> {
-    let Network { edges: Edges::Listed(edges), vertices, forbidden, .. } = network else { return Ok(()) };
-    let pair =
-        |a: u32, b: u32| format!("{} – {}", quoted(&vertices[a as usize].name), quoted(&vertices[b as usize].name));
+pub(super) fn apply(
+    network: &mut Network,
+    decided: &[(Decision, u32, u32)],
+    too_long: &[Edge],
+) -> Result<()> {
+    let Network {
+        edges: Edges::Listed(edges),
+        vertices,
+        forbidden,
+        ..
+    } = network
+    else {
+        return Ok(());
+    };
+    let pair = |a: u32, b: u32| {
+        format!(
+            "{} – {}",
+            quoted(&vertices[a as usize].name),
+            quoted(&vertices[b as usize].name)
+        )
+    };
     let beyond_reach = |edge: &Edge| {
         Error::infeasible(format!(
             "the edge {} is required, but longer than --max-edge; raise that to {}",
@@ -93,15 +128,30 @@ pub(super) fn apply(network: &mut Network, decided: &[(Decision, u32, u32)], too
     if let Some(edge) = too_long.iter().find(|edge| edge.required) {
         return Err(beyond_reach(edge));
     }
-    let mut found: HashMap<(u32, u32), Vec<usize>> =
-        decided.iter().map(|&(_, a, b)| (ordered(a, b), Vec::new())).collect();
-    for (index, edge) in edges.iter().enumerate().take(if found.is_empty() { 0 } else { usize::MAX }) {
-        found.entry(ordered(edge.from, edge.to)).and_modify(|indices| indices.push(index));
+    let mut found: HashMap<(u32, u32), Vec<usize>> = decided
+        .iter()
+        .map(|&(_, a, b)| (ordered(a, b), Vec::new()))
+        .collect();
+    for (index, edge) in
+        edges
+            .iter()
+            .enumerate()
+            .take(if found.is_empty() { 0 } else { usize::MAX })
+    {
+        found
+            .entry(ordered(edge.from, edge.to))
+            .and_modify(|indices| indices.push(index));
     }
-    let banned: HashSet<(u32, u32)> =
-        decided.iter().filter(|made| made.0 == Decision::Forbidden).map(|&(_, a, b)| ordered(a, b)).collect();
+    let banned: HashSet<(u32, u32)> = decided
+        .iter()
+        .filter(|made| made.0 == Decision::Forbidden)
+        .map(|&(_, a, b)| ordered(a, b))
+        .collect();
     let contradiction = |a, b| {
-        Error::infeasible(format!("the edge {} is both required and forbidden; drop one of the two", pair(a, b)))
+        Error::infeasible(format!(
+            "the edge {} is both required and forbidden; drop one of the two",
+            pair(a, b)
+        ))
     };
     for &(decision, a, b) in decided.iter().filter(|made| made.0 != Decision::Forbidden) {
         let same_pair = |from, to| ordered(from, to) == ordered(a, b);
@@ -123,7 +173,10 @@ pub(super) fn apply(network: &mut Network, decided: &[(Decision, u32, u32)], too
                     .find(|edge| same_pair(edge.from, edge.to))
                     .map_or_else(absent, beyond_reach));
             }
-            (_, []) => log::warn!("the existing trench {} is not a candidate edge, so it is not used", pair(a, b)),
+            (_, []) => log::warn!(
+                "the existing trench {} is not a candidate edge, so it is not used",
+                pair(a, b)
+            ),
             _ => bad_input!(
                 "several edges join {}; mark the {} one in the file's `status` column",
                 pair(a, b),
@@ -132,7 +185,10 @@ pub(super) fn apply(network: &mut Network, decided: &[(Decision, u32, u32)], too
         }
     }
     if !banned.is_empty() {
-        if let Some(edge) = edges.iter().find(|edge| edge.required && banned.contains(&ordered(edge.from, edge.to))) {
+        if let Some(edge) = edges
+            .iter()
+            .find(|edge| edge.required && banned.contains(&ordered(edge.from, edge.to)))
+        {
             return Err(contradiction(edge.from, edge.to));
         }
         edges.retain(|edge| !banned.contains(&ordered(edge.from, edge.to)));

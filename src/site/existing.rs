@@ -24,27 +24,51 @@ pub(super) fn follow_lines(
     let mut lines: BTreeMap<(u32, u32), Vec<Position>> = BTreeMap::new();
     for (drawn, (a, b)) in site.decisions.iter().zip(ends) {
         let pair = (a.min(b), a.max(b));
-        let [Some(from), Some(to)] = [pair.0, pair.1].map(|end| network.vertices[end as usize].position) else { continue };
+        let [Some(from), Some(to)] =
+            [pair.0, pair.1].map(|end| network.vertices[end as usize].position)
+        else {
+            continue;
+        };
         if drawn.decision == Decision::Required && drawn.parts.iter().any(|part| part.len() > 2) {
-            log::warn!("{} only names a required edge, which takes the shortest route and not the line that was drawn", drawn.label);
+            log::warn!(
+                "{} only names a required edge, which takes the shortest route and not the line that was drawn",
+                drawn.label
+            );
         }
         if drawn.decision == Decision::Existing && is_candidate(pair.0, pair.1) {
-            let line = between_points(drawn, frame, [from, to]).map_err(|error| error.at(&drawn.label))?;
+            let line =
+                between_points(drawn, frame, [from, to]).map_err(|error| error.at(&drawn.label))?;
             // Of two ducts between the same points, cables take the shorter.
-            if lines.get(&pair).is_none_or(|other| length(&line) < length(other)) {
+            if lines
+                .get(&pair)
+                .is_none_or(|other| length(&line) < length(other))
+            {
                 lines.insert(pair, line);
             }
         }
     }
-    let Network { edges: Edges::Listed(edges), routes, corners, corrections, .. } = network else { return Ok(()) };
+    let Network {
+        edges: Edges::Listed(edges),
+        routes,
+        corners,
+        corrections,
+        ..
+    } = network
+    else {
+        return Ok(());
+    };
     let routed = edges.len();
     for ((from, to), line) in lines {
         let found = edges[..routed].binary_search_by_key(&(from, to), |edge| (edge.from, edge.to));
         let mut edge = Edge::new(from, to, length(&line), length(&line));
-        let is_as_routed = found.is_ok_and(|index| (edges[index].cable - edge.cable).abs() <= SAME_LENGTH * edge.cable);
+        let is_as_routed = found
+            .is_ok_and(|index| (edges[index].cable - edge.cable).abs() <= SAME_LENGTH * edge.cable);
         let bends = &line[1..line.len() - 1];
         edge.route = routes.len() as u32;
-        routes.push(Route { bends: (corners.len() as u32..).take(bends.len()).collect(), ..Route::default() });
+        routes.push(Route {
+            bends: (corners.len() as u32..).take(bends.len()).collect(),
+            ..Route::default()
+        });
         corners.extend(bends);
         match found {
             Ok(index) if is_as_routed => edges[index].route = edge.route,
@@ -52,8 +76,8 @@ pub(super) fn follow_lines(
             Err(_) => edges.push(edge),
         }
         if !is_as_routed {
- corrections.push(Correction::DrawnTrench);
-}
+            corrections.push(Correction::DrawnTrench);
+        }
     }
     if edges.len() > routed {
         edges.sort_by_key(|edge| (edge.from, edge.to));
@@ -66,14 +90,27 @@ fn length(line: &[Position]) -> f64 {
 }
 
 /// The drawn parts in a row from one point to the other, whichever way round and in whichever order they were drawn.
-fn between_points(drawn: &DrawnDecision, frame: &Frame, [from, to]: [Position; 2]) -> Result<Vec<Position>> {
-    let pen = Pen::new(frame, drawn.coordinates, drawn.parts.iter().flatten().next().copied());
+fn between_points(
+    drawn: &DrawnDecision,
+    frame: &Frame,
+    [from, to]: [Position; 2],
+) -> Result<Vec<Position>> {
+    let pen = Pen::new(
+        frame,
+        drawn.coordinates,
+        drawn.parts.iter().flatten().next().copied(),
+    );
     let rounding = 2.0 * pen.rounding(drawn.parts.iter().flatten().copied());
-    let mut parts: Vec<Vec<Position>> = drawn.parts.iter().map(|part| pen.line(part, false)).collect::<Result<_>>()?;
+    let mut parts: Vec<Vec<Position>> = drawn
+        .parts
+        .iter()
+        .map(|part| pen.line(part, false))
+        .collect::<Result<_>>()?;
     parts.retain(|part| !part.is_empty());
     let (mut line, mut end, mut widest_gap) = (vec![from], from, 0.0f64);
     while !parts.is_empty() {
-        let gaps = |part: &[Position]| [part[0], part[part.len() - 1]].map(|tip| distance(end, tip));
+        let gaps =
+            |part: &[Position]| [part[0], part[part.len() - 1]].map(|tip| distance(end, tip));
         let nearest = (0..parts.len()).min_by(|&a, &b| {
             let [a, b] = [a, b].map(|index| gaps(&parts[index]));
             a[0].min(a[1]).total_cmp(&b[0].min(b[1]))

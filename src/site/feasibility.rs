@@ -11,7 +11,9 @@ use std::collections::HashSet;
 
 /// `longer` gives the edges that a larger `--max-edge` would add; it is called only on failure.
 pub(super) fn check(problem: &Problem, longer: impl FnOnce() -> Vec<Edge>) -> Result<()> {
-    let Edges::Listed(edges) = &problem.network.edges else { return Ok(()) };
+    let Edges::Listed(edges) = &problem.network.edges else {
+        return Ok(());
+    };
     check_required(problem)?;
     let mut pieces = Pieces::new(problem);
     edges.iter().for_each(|edge| pieces.join(edge));
@@ -25,7 +27,10 @@ pub(super) fn check(problem: &Problem, longer: impl FnOnce() -> Vec<Edge>) -> Re
         .collect();
     let (fault, mut remedy) = if unreached.is_empty() {
         (
-            format!("the terminals lie in {} separate pieces, but --max-roots is {}", pieces.needy, pieces.limit),
+            format!(
+                "the terminals lie in {} separate pieces, but --max-roots is {}",
+                pieces.needy, pieces.limit
+            ),
             format!("raise it to {}", pieces.needy),
         )
     } else {
@@ -34,7 +39,10 @@ pub(super) fn check(problem: &Problem, longer: impl FnOnce() -> Vec<Edge>) -> Re
         } else {
             "forbid fewer edges, or add edges or a root there"
         };
-        (format!("no root can reach {}", listed(unreached)), cause.to_owned())
+        (
+            format!("no root can reach {}", listed(unreached)),
+            cause.to_owned(),
+        )
     };
     let banned: HashSet<&(u32, u32)> = problem.network.forbidden.iter().collect();
     let mut longer = longer();
@@ -46,7 +54,10 @@ pub(super) fn check(problem: &Problem, longer: impl FnOnce() -> Vec<Edge>) -> Re
     });
     if let Some(edge) = enough {
         let rounded = (edge.cable * 1e6).ceil() / 1e6;
-        remedy = format!("the smallest --max-edge that would do is {}", rounded.max(edge.cable));
+        remedy = format!(
+            "the smallest --max-edge that would do is {}",
+            rounded.max(edge.cable)
+        );
     }
     Err(Error::infeasible(format!("{fault}; {remedy}")))
 }
@@ -92,14 +103,25 @@ struct Pieces {
 
 impl Pieces {
     fn new(problem: &Problem) -> Self {
-        let mut holds: Vec<(bool, bool)> = problem.network.needed().into_iter().map(|needed| (needed, false)).collect();
-        problem.network.roots().for_each(|root| holds[root as usize].1 = true);
+        let mut holds: Vec<(bool, bool)> = problem
+            .network
+            .needed()
+            .into_iter()
+            .map(|needed| (needed, false))
+            .collect();
+        problem
+            .network
+            .roots()
+            .for_each(|root| holds[root as usize].1 = true);
         Self {
             sets: Sets::new(holds.len()),
             needy: holds.iter().filter(|piece| piece.0).count(),
             stranded: holds.iter().filter(|piece| piece.0 && !piece.1).count(),
             holds,
-            limit: problem.scenario.max_roots.map_or(usize::MAX, |limit| limit as usize),
+            limit: problem
+                .scenario
+                .max_roots
+                .map_or(usize::MAX, |limit| limit as usize),
         }
     }
 
@@ -125,15 +147,27 @@ impl Pieces {
 }
 
 /// A minimum spanning forest of the pairs that could be joined, by Prim's algorithm. It holds every bottleneck.
-pub(super) fn shortest_connections(network: &Network, groups: &[u32], span: impl Fn(u32, u32) -> f64, watch: &Watch) -> Result<Vec<Edge>> {
+pub(super) fn shortest_connections(
+    network: &Network,
+    groups: &[u32],
+    span: impl Fn(u32, u32) -> f64,
+    watch: &Watch,
+) -> Result<Vec<Edge>> {
     let banned: HashSet<&(u32, u32)> = network.forbidden.iter().collect();
-    let mut waiting: Vec<Edge> = (0..groups.len() as u32).map(|to| Edge::new(NONE, to, f64::INFINITY, 0.0)).collect();
+    let mut waiting: Vec<Edge> = (0..groups.len() as u32)
+        .map(|to| Edge::new(NONE, to, f64::INFINITY, 0.0))
+        .collect();
     let mut forest = Vec::new();
-    while let Some(nearest) = (0..waiting.len()).min_by(|&a, &b| waiting[a].cable.total_cmp(&waiting[b].cable)) {
+    while let Some(nearest) =
+        (0..waiting.len()).min_by(|&a, &b| waiting[a].cable.total_cmp(&waiting[b].cable))
+    {
         watch.check("listing edges")?;
         let joined = waiting.swap_remove(nearest);
         forest.extend(Some(joined).filter(|edge| edge.from != NONE));
-        for edge in waiting.iter_mut().filter(|edge| groups[edge.to as usize] == groups[joined.to as usize]) {
+        for edge in waiting
+            .iter_mut()
+            .filter(|edge| groups[edge.to as usize] == groups[joined.to as usize])
+        {
             let (low, high) = (joined.to.min(edge.to), joined.to.max(edge.to));
             if span(low, high) < edge.cable && !banned.contains(&(low, high)) {
                 (edge.from, edge.cable) = (joined.to, span(low, high));

@@ -19,15 +19,26 @@ pub(crate) struct Frame {
 impl Frame {
     pub fn of(site: &Site) -> Result<Self> {
         let system = System::new(site.coordinates, site.positions().next());
-        let mut frame = Self { system, centre: None, earth: Geodesic::wgs84() };
+        let mut frame = Self {
+            system,
+            centre: None,
+            earth: Geodesic::wgs84(),
+        };
         if site.coordinates.is_planar() {
             return Ok(frame);
         }
         let (mut low, mut high) = (Vector3::repeat(1.0), Vector3::repeat(-1.0));
         for point in &site.points {
             let Some([x, y, _]) = point.at else { continue };
-            let [longitude, latitude] = frame.angles([x, y]).map_err(|error| error.at(point.label()))?.map(f64::to_radians);
-            let direction = Vector3::new(latitude.cos() * longitude.cos(), latitude.cos() * longitude.sin(), latitude.sin());
+            let [longitude, latitude] = frame
+                .angles([x, y])
+                .map_err(|error| error.at(point.label()))?
+                .map(f64::to_radians);
+            let direction = Vector3::new(
+                latitude.cos() * longitude.cos(),
+                latitude.cos() * longitude.sin(),
+                latitude.sin(),
+            );
             (low, high) = (direction.inf(&low), direction.sup(&high));
         }
         // The middle of the extent, not the mean, keeps the farthest point nearest.
@@ -48,7 +59,11 @@ impl Frame {
 
     /// The longitude and latitude that are projected.
     fn angles(&self, at: [f64; 2]) -> Result<[f64; 2]> {
-        if self.is_shifted() { self.system.to_wgs84(at) } else { self.system.angles(at) }
+        if self.is_shifted() {
+            self.system.to_wgs84(at)
+        } else {
+            self.system.angles(at)
+        }
     }
 
     pub fn to_plane(&self, at: [f64; 2]) -> Result<Position> {
@@ -59,20 +74,29 @@ impl Frame {
     }
 
     fn projected(&self, centre: [f64; 2], [longitude, latitude]: [f64; 2]) -> Position {
-        let (metres, azimuth, _, _): (f64, f64, f64, f64) = self.earth.inverse(centre[1], centre[0], latitude, longitude);
+        let (metres, azimuth, _, _): (f64, f64, f64, f64) = self
+            .earth
+            .inverse(centre[1], centre[0], latitude, longitude);
         let (east, north) = azimuth.to_radians().sin_cos();
         Position::new(micrometres(metres * east), micrometres(metres * north))
     }
 
     fn unprojected(&self, centre: [f64; 2], at: Position) -> [f64; 2] {
-        let (latitude, longitude): (f64, f64) = self.earth.direct(centre[1], centre[0], at.x.atan2(at.y).to_degrees(), at.coords.norm());
+        let (latitude, longitude): (f64, f64) = self.earth.direct(
+            centre[1],
+            centre[0],
+            at.x.atan2(at.y).to_degrees(),
+            at.coords.norm(),
+        );
         tidy([longitude, latitude])
     }
 
     /// The inverse of [`to_plane`](Self::to_plane).
     fn to_input(&self, at: Position) -> Result<[f64; 2]> {
         match self.centre {
-            Some(centre) if self.is_shifted() => self.system.position_of_wgs84(self.unprojected(centre, at)),
+            Some(centre) if self.is_shifted() => {
+                self.system.position_of_wgs84(self.unprojected(centre, at))
+            }
             Some(centre) => self.system.position(self.unprojected(centre, at)),
             None => Ok(at.into()),
         }
@@ -80,14 +104,19 @@ impl Frame {
 
     pub fn to_wgs84(&self, at: Position) -> Result<[f64; 2]> {
         match self.centre {
-            Some(centre) if self.is_shifted() || self.coordinates() == Coordinates::TsplibGeo => Ok(self.unprojected(centre, at)),
+            Some(centre) if self.is_shifted() || self.coordinates() == Coordinates::TsplibGeo => {
+                Ok(self.unprojected(centre, at))
+            }
             _ => self.system.to_wgs84(self.to_input(at)?).map(tidy),
         }
     }
 
     /// Whether outputs are in WGS 84 because no map program would take the file's own coordinates.
     fn writes_wgs84_instead(&self) -> bool {
-        matches!(self.coordinates(), Coordinates::Flattened(_) | Coordinates::TsplibGeo)
+        matches!(
+            self.coordinates(),
+            Coordinates::Flattened(_) | Coordinates::TsplibGeo
+        )
     }
 
     /// Whether outputs are in WGS 84 longitude and latitude.
@@ -97,7 +126,11 @@ impl Frame {
 
     /// A position as outputs give it.
     pub fn to_output(&self, at: Position) -> Result<[f64; 2]> {
-        if self.writes_wgs84_instead() { self.to_wgs84(at) } else { self.to_input(at) }
+        if self.writes_wgs84_instead() {
+            self.to_wgs84(at)
+        } else {
+            self.to_input(at)
+        }
     }
 
     /// A route as outputs give it, with enough corners that its straight lines are straight there too.
@@ -112,7 +145,11 @@ impl Frame {
 
     /// The inverse of [`to_output`](Self::to_output), for sites that can have forks.
     pub fn output_to_plane(&self, at: [f64; 2]) -> Result<Position> {
-        self.to_plane(if self.writes_wgs84_instead() { self.system.position_of_wgs84(at)? } else { at })
+        self.to_plane(if self.writes_wgs84_instead() {
+            self.system.position_of_wgs84(at)?
+        } else {
+            at
+        })
     }
 
     /// The unit of lengths, where it is known.

@@ -54,10 +54,15 @@ pub(super) enum Hand {
 /// On which hand of the line `before → at → after` the direction from `at` to `target` lies.
 pub(super) fn hand([before, at, after]: [Position; 3], target: Position) -> Hand {
     let (first, second) = (turn(before, at, target), turn(at, after, target));
-    if (first == 0 && !between(before, target, at)) || (second == 0 && !between(after, target, at)) {
+    if (first == 0 && !between(before, target, at)) || (second == 0 && !between(after, target, at))
+    {
         return Hand::Along;
     }
-    let left = if turn(before, at, after) > 0 { first > 0 && second > 0 } else { first > 0 || second > 0 };
+    let left = if turn(before, at, after) > 0 {
+        first > 0 && second > 0
+    } else {
+        first > 0 || second > 0
+    };
     if left { Hand::Left } else { Hand::Right }
 }
 
@@ -75,12 +80,20 @@ pub(super) fn bits(at: Position) -> [u64; 2] {
 
 /// How far left of the line through a segment a place is.
 pub(super) fn offset([a, b]: [Position; 2], at: Position) -> f64 {
-    if a == b { 0.0 } else { (b - a).perp(&(at - a)) / (b - a).norm() }
+    if a == b {
+        0.0
+    } else {
+        (b - a).perp(&(at - a)) / (b - a).norm()
+    }
 }
 
 /// How far along a segment a place is: 0 abreast of its start, and 1 of its end.
 pub(super) fn along([a, b]: [Position; 2], at: Position) -> f64 {
-    if a == b { 0.0 } else { (b - a).dot(&(at - a)) / (b - a).norm_squared() }
+    if a == b {
+        0.0
+    } else {
+        (b - a).dot(&(at - a)) / (b - a).norm_squared()
+    }
 }
 
 pub(super) fn distance_to(ends: [Position; 2], at: Position) -> f64 {
@@ -93,7 +106,9 @@ pub(super) fn distance_to(ends: [Position; 2], at: Position) -> f64 {
 
 /// Of a ring; positive if it runs anticlockwise.
 pub(super) fn twice_area(mut corners: impl Iterator<Item = Position>) -> f64 {
-    let Some(first) = corners.next() else { return 0.0 };
+    let Some(first) = corners.next() else {
+        return 0.0;
+    };
     let (mut area, mut previous) = (0.0, first);
     for corner in corners {
         area += (previous - first).perp(&(corner - first));
@@ -130,7 +145,10 @@ impl Near {
     #[inline]
     fn overlaps(&self, low: [f64; 2], high: [f64; 2]) -> bool {
         let [p, q] = self.0;
-        (p.x.max(q.x) >= low[0]) & (p.x.min(q.x) <= high[0]) & (p.y.max(q.y) >= low[1]) & (p.y.min(q.y) <= high[1])
+        (p.x.max(q.x) >= low[0])
+            & (p.x.min(q.x) <= high[0])
+            & (p.y.max(q.y) >= low[1])
+            & (p.y.min(q.y) <= high[1])
     }
 }
 
@@ -142,10 +160,13 @@ impl<T> SelectionFunction<Segment<T>> for Near {
             return false;
         }
         let along = q - p;
-        let (by_y, by_x) =
-            ([low[1], high[1]].map(|y| along.x * (y - p.y)), [low[0], high[0]].map(|x| along.y * (x - p.x)));
+        let (by_y, by_x) = (
+            [low[1], high[1]].map(|y| along.x * (y - p.y)),
+            [low[0], high[0]].map(|x| along.y * (x - p.x)),
+        );
         let margin = 1e-12 * (by_y[0].abs() + by_y[1].abs() + by_x[0].abs() + by_x[1].abs());
-        by_y[0].min(by_y[1]) - by_x[0].max(by_x[1]) <= margin && by_y[0].max(by_y[1]) - by_x[0].min(by_x[1]) >= -margin
+        by_y[0].min(by_y[1]) - by_x[0].max(by_x[1]) <= margin
+            && by_y[0].max(by_y[1]) - by_x[0].min(by_x[1]) >= -margin
     }
 
     #[inline]
@@ -156,12 +177,19 @@ impl<T> SelectionFunction<Segment<T>> for Near {
 }
 
 /// A superset of the segments that meet `ends`.
-pub(super) fn near<T>(tree: &RTree<Segment<T>>, ends: [Position; 2]) -> impl Iterator<Item = &Segment<T>> {
+pub(super) fn near<T>(
+    tree: &RTree<Segment<T>>,
+    ends: [Position; 2],
+) -> impl Iterator<Item = &Segment<T>> {
     tree.locate_with_selection_function(Near(ends))
 }
 
 /// The segments that pass within `reach` of a place.
-pub(super) fn within<T>(tree: &RTree<Segment<T>>, at: Position, reach: f64) -> impl Iterator<Item = &Segment<T>> {
+pub(super) fn within<T>(
+    tree: &RTree<Segment<T>>,
+    at: Position,
+    reach: f64,
+) -> impl Iterator<Item = &Segment<T>> {
     let around = AABB::from_corners([at.x - reach, at.y - reach], [at.x + reach, at.y + reach]);
     let is_near = move |segment: &&Segment<T>| {
         let [a, b] = segment.ends;

@@ -22,7 +22,9 @@ pub(crate) use vertices::fork_name;
 
 use crate::control::Watch;
 use crate::error::{Result, bad_input, quoted};
-use crate::problem::{Correction, Edge, Layout, MAX_CABLES, Metric, Problem, Role, Scenario, check_amount};
+use crate::problem::{
+    Correction, Edge, Layout, MAX_CABLES, Metric, Problem, Role, Scenario, check_amount,
+};
 use crate::trace::Outline;
 use shapes::Pen;
 use std::collections::{BTreeMap, HashMap};
@@ -82,31 +84,52 @@ pub struct Point {
 impl Point {
     /// A point with no position, as in a list of edges.
     pub fn new(name: impl Into<String>, role: Role) -> Self {
-        Self { name: name.into(), alias: None, role, at: None, cables: None, opening_cost: None, zone: None, place: None }
+        Self {
+            name: name.into(),
+            alias: None,
+            role,
+            at: None,
+            cables: None,
+            opening_cost: None,
+            zone: None,
+            place: None,
+        }
     }
 
     /// Places it: east and north, or longitude and latitude on a [`Site::lon_lat`].
     #[must_use]
     pub fn at(self, x: f64, y: f64) -> Self {
-        Self { at: Some([x, y, 0.0]), ..self }
+        Self {
+            at: Some([x, y, 0.0]),
+            ..self
+        }
     }
 
     /// The number of cables of a terminal. With 0 it needs a trench but no cable.
     #[must_use]
     pub fn cables(self, cables: u32) -> Self {
-        Self { cables: Some(cables), ..self }
+        Self {
+            cables: Some(cables),
+            ..self
+        }
     }
 
     /// What a root costs if it is used.
     #[must_use]
     pub fn opening_cost(self, cost: f64) -> Self {
-        Self { opening_cost: Some(cost), ..self }
+        Self {
+            opening_cost: Some(cost),
+            ..self
+        }
     }
 
     /// Its zone, for [`Method::Zones`](crate::Method::Zones).
     #[must_use]
     pub fn zone(self, zone: impl Into<String>) -> Self {
-        Self { zone: Some(zone.into()), ..self }
+        Self {
+            zone: Some(zone.into()),
+            ..self
+        }
     }
 
     fn check(&self) -> Result<()> {
@@ -114,25 +137,39 @@ impl Point {
         if self.name.trim().is_empty() {
             bad_input!("a point has no name; give it one");
         }
-        self.at.iter().flatten().try_for_each(|&value| check_coordinate(value))?;
+        self.at
+            .iter()
+            .flatten()
+            .try_for_each(|&value| check_coordinate(value))?;
         if let Some(cables) = self.cables.filter(|&cables| cables > MAX_CABLES) {
             bad_input!("{name} has {cables} cables; use at most {MAX_CABLES}");
         }
         if self.role == Role::Junction && self.cables.is_some_and(|cables| cables > 0) {
             log::warn!("{name} is a junction, so its cable count is not used");
         }
-        self.opening_cost.map(|cost| check_amount("the opening cost", cost)).transpose().map(drop)
+        self.opening_cost
+            .map(|cost| check_amount("the opening cost", cost))
+            .transpose()
+            .map(drop)
     }
 
     /// How messages name it.
     pub(crate) fn label(&self) -> String {
-        self.place.as_ref().map_or_else(|| quoted(&self.name), |place| format!("{place}: {}", quoted(&self.name)))
+        self.place.as_ref().map_or_else(
+            || quoted(&self.name),
+            |place| format!("{place}: {}", quoted(&self.name)),
+        )
     }
 }
 
 fn check_coordinate(value: f64) -> Result<()> {
-    if !value.is_finite() || value.abs() > LARGEST_COORDINATE || (value != 0.0 && value.abs() < 1e-60) {
-        bad_input!("a coordinate is {value:e}; use 0 or a magnitude between 1e-60 and {LARGEST_COORDINATE:e}");
+    if !value.is_finite()
+        || value.abs() > LARGEST_COORDINATE
+        || (value != 0.0 && value.abs() < 1e-60)
+    {
+        bad_input!(
+            "a coordinate is {value:e}; use 0 or a magnitude between 1e-60 and {LARGEST_COORDINATE:e}"
+        );
     }
     Ok(())
 }
@@ -145,15 +182,27 @@ impl Site {
 
     /// An empty site in WGS 84 longitude and latitude, with lengths in metres.
     pub fn lon_lat() -> Self {
-        Self { coordinates: Coordinates::LonLat, ..Self::default() }
+        Self {
+            coordinates: Coordinates::LonLat,
+            ..Self::default()
+        }
     }
 
     /// Adds a point. Its name must be new.
     pub fn add_point(&mut self, point: Point) -> Result<()> {
         point.check()?;
-        if let Some(first) = self.find(&point.name).map(|index| &self.points[index as usize]) {
-            let also = first.place.as_ref().map_or(String::new(), |place| format!(" (also at {place})"));
-            bad_input!("duplicate name {}{also}; give each point its own", quoted(&point.name));
+        if let Some(first) = self
+            .find(&point.name)
+            .map(|index| &self.points[index as usize])
+        {
+            let also = first
+                .place
+                .as_ref()
+                .map_or(String::new(), |place| format!(" (also at {place})"));
+            bad_input!(
+                "duplicate name {}{also}; give each point its own",
+                quoted(&point.name)
+            );
         }
         self.push_point(point)
     }
@@ -162,8 +211,16 @@ impl Site {
     ///
     /// A new name becomes a terminal. If no point is a root, the first name of the first edge is.
     pub fn add_edge(&mut self, from: &str, to: &str, cable: f64, trench: f64) -> Result<()> {
-        let (cable, trench) = (check_amount("the cable weight", cable)?, check_amount("the trench weight", trench)?);
-        let edge = Edge::new(self.find_or_add(from)?, self.find_or_add(to)?, cable, trench);
+        let (cable, trench) = (
+            check_amount("the cable weight", cable)?,
+            check_amount("the trench weight", trench)?,
+        );
+        let edge = Edge::new(
+            self.find_or_add(from)?,
+            self.find_or_add(to)?,
+            cable,
+            trench,
+        );
         self.push_edge(edge)
     }
 
@@ -174,11 +231,19 @@ impl Site {
 
     /// Adds a line that costs extra to cross: `crossing_cost` as a length of trench, or else the scenario's soft cost.
     pub fn add_soft_line(&mut self, line: &[[f64; 2]], crossing_cost: Option<f64>) -> Result<()> {
-        self.add_numbered_shape(ShapeRole::Soft { crossing_cost }, false, vec![line.to_vec()])
+        self.add_numbered_shape(
+            ShapeRole::Soft { crossing_cost },
+            false,
+            vec![line.to_vec()],
+        )
     }
 
     /// Adds a polygon that costs extra for each stretch of trench within it.
-    pub fn add_soft_area(&mut self, rings: &[Vec<[f64; 2]>], crossing_cost: Option<f64>) -> Result<()> {
+    pub fn add_soft_area(
+        &mut self,
+        rings: &[Vec<[f64; 2]>],
+        crossing_cost: Option<f64>,
+    ) -> Result<()> {
         self.add_numbered_shape(ShapeRole::Soft { crossing_cost }, true, rings.to_vec())
     }
 
@@ -203,12 +268,18 @@ impl Site {
     pub fn routes(&self, problem: &Problem, layout: &Layout) -> Result<Vec<Vec<[f64; 2]>>> {
         problem.check_owns(layout)?;
         let frame = Frame::of(self)?;
-        layout.trenches.iter().map(|trench| frame.line_to_output(&problem.polyline(trench))).collect()
+        layout
+            .trenches
+            .iter()
+            .map(|trench| frame.line_to_output(&problem.polyline(trench)))
+            .collect()
     }
 
     /// Each field that was read from a file, such as `cables`, with the header or property that gave it.
     pub fn columns(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.columns.iter().map(|(field, header)| (*field, header.as_str()))
+        self.columns
+            .iter()
+            .map(|(field, header)| (*field, header.as_str()))
     }
 
     /// The headers and properties that gave no field.
@@ -222,12 +293,18 @@ impl Site {
 
     /// Where the points are, in the site's own coordinates.
     pub(crate) fn positions(&self) -> impl Iterator<Item = [f64; 2]> + Clone + '_ {
-        self.points.iter().filter_map(|point| point.at).map(|[x, y, _]| [x, y])
+        self.points
+            .iter()
+            .filter_map(|point| point.at)
+            .map(|[x, y, _]| [x, y])
     }
 
     /// Adds a point, or describes one that an edge has already named.
     pub(crate) fn describe_point(&mut self, point: Point) -> Result<()> {
-        match self.find(&point.name).filter(|&index| self.points[index as usize].place.is_none()) {
+        match self
+            .find(&point.name)
+            .filter(|&index| self.points[index as usize].place.is_none())
+        {
             Some(index) => point.check().map(|()| self.points[index as usize] = point),
             None => self.add_point(point),
         }
@@ -237,7 +314,9 @@ impl Site {
         self.default_root.get_or_insert(edge.from);
         let edges = self.edges.get_or_insert_default();
         if edges.len() >= MOST_EDGES {
-            bad_input!("there are more than {MOST_EDGES} edges, which is the limit; leave out the longest");
+            bad_input!(
+                "there are more than {MOST_EDGES} edges, which is the limit; leave out the longest"
+            );
         }
         if edge.from != edge.to {
             edges.push(edge);
@@ -249,12 +328,28 @@ impl Site {
         Ok(())
     }
 
-    fn add_numbered_shape(&mut self, role: ShapeRole, is_area: bool, lines: Vec<Vec<[f64; 2]>>) -> Result<()> {
-        self.add_shape(Shape { role, is_area, lines, label: format!("shape {}", self.shapes.len() + 1), coordinates: None })
+    fn add_numbered_shape(
+        &mut self,
+        role: ShapeRole,
+        is_area: bool,
+        lines: Vec<Vec<[f64; 2]>>,
+    ) -> Result<()> {
+        self.add_shape(Shape {
+            role,
+            is_area,
+            lines,
+            label: format!("shape {}", self.shapes.len() + 1),
+            coordinates: None,
+        })
     }
 
     pub(crate) fn add_decision(&mut self, drawn: DrawnDecision) -> Result<()> {
-        drawn.parts.iter().flatten().flatten().try_for_each(|&value| check_coordinate(value))?;
+        drawn
+            .parts
+            .iter()
+            .flatten()
+            .flatten()
+            .try_for_each(|&value| check_coordinate(value))?;
         self.decisions.push(drawn);
         Ok(())
     }
@@ -277,8 +372,17 @@ impl Site {
                     (ShapeRole::Boundary, _) => "boundary",
                     (ShapeRole::Zone(_), _) => "zone",
                 };
-                let placed = |line: &Vec<[f64; 2]>| pen.line(line, shape.is_area).unwrap_or_default().into_iter().map(Into::into).collect();
-                outlines.push(Outline { role: role.into(), lines: shape.lines.iter().map(placed).collect() });
+                let placed = |line: &Vec<[f64; 2]>| {
+                    pen.line(line, shape.is_area)
+                        .unwrap_or_default()
+                        .into_iter()
+                        .map(Into::into)
+                        .collect()
+                };
+                outlines.push(Outline {
+                    role: role.into(),
+                    lines: shape.lines.iter().map(placed).collect(),
+                });
             }
         }
         outlines

@@ -12,8 +12,16 @@ fn as_seen(name: &str) -> Cow<'_, str> {
     if name.is_ascii() {
         return name.into();
     }
-    let is_unseen = |letter: &char| matches!(letter, '\u{ad}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2060}' | '\u{feff}');
-    name.chars().filter(|letter| !is_unseen(letter)).map(|letter| if letter.is_whitespace() { ' ' } else { letter }).collect()
+    let is_unseen = |letter: &char| {
+        matches!(
+            letter,
+            '\u{ad}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2060}' | '\u{feff}'
+        )
+    };
+    name.chars()
+        .filter(|letter| !is_unseen(letter))
+        .map(|letter| if letter.is_whitespace() { ' ' } else { letter })
+        .collect()
 }
 
 impl Site {
@@ -24,19 +32,32 @@ impl Site {
     /// The point that an option or an edge means. It may be typed with plain spaces, or be a point's alias.
     pub(crate) fn resolve(&self, name: &str) -> Result<Option<u32>> {
         if let Some(namesakes) = self.namesakes.get(name) {
-            let names = namesakes.iter().map(|&index| self.points[index as usize].name.as_str());
-            bad_input!("{} is a duplicate name; rename one of the points, or choose among {}", quoted(name), listed(names));
+            let names = namesakes
+                .iter()
+                .map(|&index| self.points[index as usize].name.as_str());
+            bad_input!(
+                "{} is a duplicate name; rename one of the points, or choose among {}",
+                quoted(name),
+                listed(names)
+            );
         }
-        Ok(self.find(name).or_else(|| self.other_names.get(&*as_seen(name)).copied()).or_else(|| self.find(&as_seen(name))))
+        Ok(self
+            .find(name)
+            .or_else(|| self.other_names.get(&*as_seen(name)).copied())
+            .or_else(|| self.find(&as_seen(name))))
     }
 
     pub(super) fn push_point(&mut self, point: Point) -> Result<()> {
         if self.points.len() >= MOST_POINTS {
-            bad_input!("there are more than {MOST_POINTS} points, which is the limit; split the site");
+            bad_input!(
+                "there are more than {MOST_POINTS} points, which is the limit; split the site"
+            );
         }
         let index = self.points.len() as u32;
         if as_seen(&point.name) != point.name {
-            self.other_names.entry(as_seen(&point.name).into_owned()).or_insert(index);
+            self.other_names
+                .entry(as_seen(&point.name).into_owned())
+                .or_insert(index);
         }
         if let Some(alias) = &point.alias {
             self.other_names.entry(alias.clone()).or_insert(index);
@@ -50,7 +71,10 @@ impl Site {
     pub(crate) fn add_listed(&mut self, point: Point) -> Result<()> {
         point.check()?;
         if let Some(first) = self.find(&point.name) {
-            self.namesakes.entry(point.name.clone()).or_insert_with(|| vec![first]).push(self.points.len() as u32);
+            self.namesakes
+                .entry(point.name.clone())
+                .or_insert_with(|| vec![first])
+                .push(self.points.len() as u32);
         }
         self.push_point(point)
     }
@@ -73,7 +97,8 @@ impl Site {
             self.index.remove(name);
         }
         if let Some(namesakes) = self.namesakes.values().next() {
-            let [first, second] = [0, 1].map(|which| self.points[namesakes[which] as usize].label());
+            let [first, second] =
+                [0, 1].map(|which| self.points[namesakes[which] as usize].label());
             log::warn!(
                 "repeated names are told apart by a number, as in {first} and {second}. The duplicate names are {}",
                 listed(self.namesakes.keys().map(String::as_str))
@@ -95,10 +120,15 @@ impl Site {
         if (name.is_ascii() && self.other_names.is_empty()) || self.find(name).is_some() {
             return name.into();
         }
-        let Ok(Some(index)) = self.resolve(name) else { return name.into() };
+        let Ok(Some(index)) = self.resolve(name) else {
+            return name.into();
+        };
         let first = self.points[index as usize].name.clone();
         if !self.corrections.contains(&Correction::Space) {
-            log::warn!("{} is also spelled with a no-break space or another unseen character; such spellings are taken as one point", quoted(&first));
+            log::warn!(
+                "{} is also spelled with a no-break space or another unseen character; such spellings are taken as one point",
+                quoted(&first)
+            );
             self.corrections.push(Correction::Space);
         }
         first.into()
@@ -109,17 +139,30 @@ impl Site {
         let mut seen: HashMap<String, &str> = HashMap::new();
         let mut pairs = Vec::new();
         for point in &self.points {
-            let letters = point.name.trim_end_matches('.').nfkc().filter(|letter| !letter.is_whitespace());
-            if let Some(earlier) = seen.insert(letters.flat_map(char::to_lowercase).collect(), &point.name) {
+            let letters = point
+                .name
+                .trim_end_matches('.')
+                .nfkc()
+                .filter(|letter| !letter.is_whitespace());
+            if let Some(earlier) =
+                seen.insert(letters.flat_map(char::to_lowercase).collect(), &point.name)
+            {
                 pairs.push((earlier, &point.name));
             }
         }
         if let Some((first, second)) = pairs.first() {
             let others = match pairs.len() {
                 1 => String::new(),
-                _ => format!(". So are the look-alikes of {}", listed(pairs[1..].iter().map(|pair| pair.0))),
+                _ => format!(
+                    ". So are the look-alikes of {}",
+                    listed(pairs[1..].iter().map(|pair| pair.0))
+                ),
             };
-            log::warn!("{} and {} are taken as two points; if they are one, spell them alike{others}", quoted(first), quoted(second));
+            log::warn!(
+                "{} and {} are taken as two points; if they are one, spell them alike{others}",
+                quoted(first),
+                quoted(second)
+            );
         }
     }
 }

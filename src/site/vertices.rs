@@ -15,16 +15,28 @@ pub(super) struct Placed<'a> {
     pub obstacles: Obstacles<'a>,
 }
 
-pub(super) fn placed<'a>(site: &'a Site, scenario: &Scenario, frame: &'a Frame, watch: &Watch) -> Result<Placed<'a>> {
+pub(super) fn placed<'a>(
+    site: &'a Site,
+    scenario: &Scenario,
+    frame: &'a Frame,
+    watch: &Watch,
+) -> Result<Placed<'a>> {
     let given = with_roots(site, scenario)?;
     let pen = Pen::new(frame, None, None);
-    let (mut vertices, mut points, mut roundings) = (Vec::with_capacity(given.len()), Vec::new(), Vec::new());
+    let (mut vertices, mut points, mut roundings) =
+        (Vec::with_capacity(given.len()), Vec::new(), Vec::new());
     for (count, point) in given.iter().enumerate() {
         watch.poll(count, "placing points")?;
         let mut vertex = vertex(point, scenario);
         if let Some([x, y, z]) = point.at {
-            let position = frame.to_plane([x, y]).map_err(|error| error.at(point.label()))?;
-            points.push(if site.metric == Metric::Horizontal { [position.x, position.y, z] } else { [x, y, z] });
+            let position = frame
+                .to_plane([x, y])
+                .map_err(|error| error.at(point.label()))?;
+            points.push(if site.metric == Metric::Horizontal {
+                [position.x, position.y, z]
+            } else {
+                [x, y, z]
+            });
             roundings.push((position, pen.rounding([[x, y]].into_iter())));
             vertex.position = Some(position);
         } else if site.edges.is_none() {
@@ -35,33 +47,58 @@ pub(super) fn placed<'a>(site: &'a Site, scenario: &Scenario, frame: &'a Frame, 
     let obstacles = Obstacles::new(site, frame, &roundings, watch)?;
     for (count, (vertex, point)) in vertices.iter_mut().zip(&given).enumerate() {
         watch.poll(count, "placing points")?;
-        let Some(position) = vertex.position else { continue };
+        let Some(position) = vertex.position else {
+            continue;
+        };
         if let Some(objection) = obstacles.objection(position) {
-            return Err(point.fault(&format!("{objection}; move the point or redraw the polygon")));
+            return Err(point.fault(&format!(
+                "{objection}; move the point or redraw the polygon"
+            )));
         }
         vertex.zone = vertex.zone.take().or_else(|| obstacles.zone(position));
     }
     for (name, at) in added_junctions(site, scenario, &obstacles, &vertices)? {
         points.push([at.x, at.y, 0.0]);
-        vertices.push(Vertex { position: Some(at), ..vertex(&Point::new(name, Role::Junction), scenario) });
+        vertices.push(Vertex {
+            position: Some(at),
+            ..vertex(&Point::new(name, Role::Junction), scenario)
+        });
     }
     if vertices.len() > super::MOST_POINTS {
-        bad_input!("with its junctions the site has more than {} points, which is the limit; simplify the obstacles", super::MOST_POINTS);
+        bad_input!(
+            "with its junctions the site has more than {} points, which is the limit; simplify the obstacles",
+            super::MOST_POINTS
+        );
     }
-    Ok(Placed { vertices, points, obstacles })
+    Ok(Placed {
+        vertices,
+        points,
+        obstacles,
+    })
 }
 
 /// A point under the scenario, not yet placed.
 fn vertex(point: &Point, scenario: &Scenario) -> Vertex {
     if point.role != Role::Root && point.opening_cost.is_some_and(|cost| cost > 0.0) {
-        log::warn!("{} is not a root, so its opening cost is not used", quoted(&point.name));
+        log::warn!(
+            "{} is not a root, so its opening cost is not used",
+            quoted(&point.name)
+        );
     }
     Vertex {
         name: point.name.clone(),
         alias: point.alias.clone(),
         role: point.role,
-        cables: if point.role == Role::Terminal { point.cables.unwrap_or(scenario.cables) } else { 0 },
-        opening_cost: if point.role == Role::Root { point.opening_cost.unwrap_or(scenario.opening_cost).abs() } else { 0.0 },
+        cables: if point.role == Role::Terminal {
+            point.cables.unwrap_or(scenario.cables)
+        } else {
+            0
+        },
+        opening_cost: if point.role == Role::Root {
+            point.opening_cost.unwrap_or(scenario.opening_cost).abs()
+        } else {
+            0.0
+        },
         position: None,
         zone: point.zone.clone(),
     }
@@ -93,7 +130,11 @@ fn with_roots(site: &Site, scenario: &Scenario) -> Result<Vec<Point>> {
         }
         return Ok(points);
     }
-    let named: Vec<Option<u32>> = scenario.roots.iter().map(|root| site.resolve(root)).collect::<Result<_>>()?;
+    let named: Vec<Option<u32>> = scenario
+        .roots
+        .iter()
+        .map(|root| site.resolve(root))
+        .collect::<Result<_>>()?;
     for (index, point) in (0..).zip(&mut points) {
         if point.role != Role::Root || named.contains(&Some(index)) {
             continue;
@@ -106,7 +147,9 @@ fn with_roots(site: &Site, scenario: &Scenario) -> Result<Vec<Point>> {
     }
     let mut added = 0;
     for (root, named) in scenario.roots.iter().zip(named) {
-        let place = root.split_once(',').and_then(|(x, y)| x.trim().parse().ok().zip(y.trim().parse().ok()));
+        let place = root
+            .split_once(',')
+            .and_then(|(x, y)| x.trim().parse().ok().zip(y.trim().parse().ok()));
         match (named, place) {
             (Some(index), _) => points[index as usize].role = Role::Root,
             (None, Some(_)) if site.edges.is_some() => {
@@ -114,13 +157,26 @@ fn with_roots(site: &Site, scenario: &Scenario) -> Result<Vec<Point>> {
             }
             (None, Some((x, y))) => {
                 added += 1;
-                let name = unused_name(site, if added == 1 { "root".into() } else { format!("root-{added}") });
-                let point = Point { place: Some("--root".into()), ..Point::new(name, Role::Root).at(x, y) };
+                let name = unused_name(
+                    site,
+                    if added == 1 {
+                        "root".into()
+                    } else {
+                        format!("root-{added}")
+                    },
+                );
+                let point = Point {
+                    place: Some("--root".into()),
+                    ..Point::new(name, Role::Root).at(x, y)
+                };
                 point.check().map_err(|error| error.at("--root"))?;
                 points.push(point);
             }
             (None, None) => {
-                bad_input!("--root {} names no point; check its spelling, or give a position as X,Y", quoted(root))
+                bad_input!(
+                    "--root {} names no point; check its spelling, or give a position as X,Y",
+                    quoted(root)
+                )
             }
         }
     }
@@ -148,13 +204,25 @@ fn added_junctions(
     if (scenario.junctions != Junctions::Given || !scenario.forks.is_empty())
         && (site.edges.is_some() || site.metric != Metric::Horizontal)
     {
-        bad_input!("--junctions needs a site of points, not a list of edges or TSPLIB distances; leave it out");
+        bad_input!(
+            "--junctions needs a site of points, not a list of edges or TSPLIB distances; leave it out"
+        );
     }
     let mut added = Vec::new();
     if scenario.junctions == Junctions::Corners {
-        let mut taken: HashSet<[u64; 2]> = given.iter().filter_map(|vertex| vertex.position.map(bits)).collect();
-        for &corner in obstacles.drawn_corners.iter().filter(|&&corner| taken.insert(bits(corner))) {
-            added.push((unused_name(site, format!("corner-{}", added.len() + 1)), corner));
+        let mut taken: HashSet<[u64; 2]> = given
+            .iter()
+            .filter_map(|vertex| vertex.position.map(bits))
+            .collect();
+        for &corner in obstacles
+            .drawn_corners
+            .iter()
+            .filter(|&&corner| taken.insert(bits(corner)))
+        {
+            added.push((
+                unused_name(site, format!("corner-{}", added.len() + 1)),
+                corner,
+            ));
         }
     }
     for (index, &fork) in scenario.forks.iter().enumerate() {

@@ -34,9 +34,21 @@ impl<'a> Context<'a> {
         detail: Option<TraceDetail>,
     ) -> Result<Self> {
         if options.threads > MOST_THREADS {
-            return Err(Error::input(format!("--threads is {}; use at most {MOST_THREADS}", options.threads)));
+            return Err(Error::input(format!(
+                "--threads is {}; use at most {MOST_THREADS}",
+                options.threads
+            )));
         }
-        Ok(Self { model, options, watch, proving, detail, nested: false, slack: 0.into(), pool: Arc::default() })
+        Ok(Self {
+            model,
+            options,
+            watch,
+            proving,
+            detail,
+            nested: false,
+            slack: 0.into(),
+            pool: Arc::default(),
+        })
     }
 
     /// The same solve, with nothing recorded.
@@ -57,13 +69,20 @@ impl<'a> Context<'a> {
 
     /// The tree after 1-opt, unless that is switched off.
     pub fn polished(&self, graph: &Graph, tree: Tree) -> Tree {
-        if self.uses(Technique::OneOpt) { one_opt(graph, tree, self.watch) } else { tree }
+        if self.uses(Technique::OneOpt) {
+            one_opt(graph, tree, self.watch)
+        } else {
+            tree
+        }
     }
 
     /// Half the tolerance goes to the search. The rest covers the rounding of costs to whole numbers.
     pub fn allow_slack(&self, lower_bound: i128) {
         if !self.model.scale.is_exact() {
-            self.slack.fetch_max((0.5 * OPTIMALITY_TOLERANCE * lower_bound as f64) as i64, Relaxed);
+            self.slack.fetch_max(
+                (0.5 * OPTIMALITY_TOLERANCE * lower_bound as f64) as i64,
+                Relaxed,
+            );
         }
     }
 
@@ -74,8 +93,21 @@ impl<'a> Context<'a> {
 
     /// The pool, if there is more than one thread to use.
     pub fn pool(&self) -> Option<&rayon::ThreadPool> {
-        let start = || rayon::ThreadPoolBuilder::new().num_threads(self.options.threads).build().ok();
-        self.pool.get_or_init(|| if self.options.threads == 1 { None } else { start() }).as_ref()
+        let start = || {
+            rayon::ThreadPoolBuilder::new()
+                .num_threads(self.options.threads)
+                .build()
+                .ok()
+        };
+        self.pool
+            .get_or_init(|| {
+                if self.options.threads == 1 {
+                    None
+                } else {
+                    start()
+                }
+            })
+            .as_ref()
     }
 
     /// Maps `work` over the items, in parallel if `worthwhile`. The order of results is that of the items.

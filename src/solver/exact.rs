@@ -33,13 +33,28 @@ pub(super) fn run(context: &Context, recorder: &mut Recorder) -> Result<Ending> 
 }
 
 /// Returns whether every part is waiting for nodes that the limit does not allow.
-fn round(context: &Context, recorder: &mut Recorder, parts: &mut Vec<(usize, Part)>) -> Result<bool> {
-    let mut nodes_left = context.options.node_limit.map_or(u64::MAX, |limit| limit.saturating_sub(recorder.nodes));
+fn round(
+    context: &Context,
+    recorder: &mut Recorder,
+    parts: &mut Vec<(usize, Part)>,
+) -> Result<bool> {
+    let mut nodes_left = context
+        .options
+        .node_limit
+        .map_or(u64::MAX, |limit| limit.saturating_sub(recorder.nodes));
     let waiting = nodes_left == 0 && parts.iter().all(|(_, part)| part.has_branched());
-    let parallel = parts.iter().map(|(_, part)| part.graph.len()).sum::<usize>() > PARALLEL_VERTICES;
+    let parallel = parts
+        .iter()
+        .map(|(_, part)| part.graph.len())
+        .sum::<usize>()
+        > PARALLEL_VERTICES;
     let total = recorder.cost;
     let turns = std::mem::take(parts).into_iter().map(|(account, part)| {
-        let nodes = if part.has_branched() { nodes_left.min(NODES_PER_TURN) } else { 0 };
+        let nodes = if part.has_branched() {
+            nodes_left.min(NODES_PER_TURN)
+        } else {
+            0
+        };
         nodes_left -= nodes;
         (account, part, nodes)
     });
@@ -55,7 +70,9 @@ fn round(context: &Context, recorder: &mut Recorder, parts: &mut Vec<(usize, Par
             Turn::Closed => {}
             Turn::Split { constant, pieces } => {
                 parts.extend(
-                    pieces.into_iter().map(|piece| (recorder.open_piece(account, constant, &piece.graph), piece)),
+                    pieces
+                        .into_iter()
+                        .map(|piece| (recorder.open_piece(account, constant, &piece.graph), piece)),
                 );
             }
         }

@@ -41,7 +41,13 @@ pub(super) struct Journal<'a> {
 
 impl<'a> Journal<'a> {
     pub fn new(context: &'a Context<'a>, outside: i128) -> Self {
-        Self { context, notes: Vec::new(), nodes: 0, cuts: 0, outside }
+        Self {
+            context,
+            notes: Vec::new(),
+            nodes: 0,
+            cuts: 0,
+            outside,
+        }
     }
 
     pub fn prove(&mut self, step: impl FnOnce() -> Step) {
@@ -65,16 +71,44 @@ impl<'a> Journal<'a> {
     }
 
     /// Replaces `best` if `found` is cheaper, and returns whether it did.
-    pub fn offer(&mut self, node: u32, graph: &Graph, best: &mut Tree, found: Option<Tree>, source: Source) -> bool {
-        let Some(found) = found.filter(|found| found.cost < best.cost) else { return false };
+    pub fn offer(
+        &mut self,
+        node: u32,
+        graph: &Graph,
+        best: &mut Tree,
+        found: Option<Tree>,
+        source: Source,
+    ) -> bool {
+        let Some(found) = found.filter(|found| found.cost < best.cost) else {
+            return false;
+        };
         self.replace(node, graph, best, found, source);
         true
     }
 
-    pub fn replace(&mut self, node: u32, graph: &Graph, best: &mut Tree, found: Tree, source: Source) {
+    pub fn replace(
+        &mut self,
+        node: u32,
+        graph: &Graph,
+        best: &mut Tree,
+        found: Tree,
+        source: Source,
+    ) {
         let changed = (1..graph.len()).filter(|&vertex| found.arcs[vertex] != best.arcs[vertex]);
-        let arcs = changed.map(|vertex| (graph.labels[vertex], graph.arcs[found.arcs[vertex] as usize].id)).collect();
-        self.notes.push(Note::Layout { node, source, gain: best.cost - found.cost, arcs });
+        let arcs = changed
+            .map(|vertex| {
+                (
+                    graph.labels[vertex],
+                    graph.arcs[found.arcs[vertex] as usize].id,
+                )
+            })
+            .collect();
+        self.notes.push(Note::Layout {
+            node,
+            source,
+            gain: best.cost - found.cost,
+            arcs,
+        });
         *best = found;
     }
 
@@ -92,12 +126,18 @@ impl<'a> Journal<'a> {
             return;
         }
         for vertex in graph.terminals() {
-            let entries = multipliers.by_vertex[vertex as usize].iter().filter(|entry| entry.value > 0);
-            let mut entries: Vec<(u32, i64)> =
-                entries.map(|entry| (graph.arcs[entry.arc as usize].id, entry.value)).collect();
+            let entries = multipliers.by_vertex[vertex as usize]
+                .iter()
+                .filter(|entry| entry.value > 0);
+            let mut entries: Vec<(u32, i64)> = entries
+                .map(|entry| (graph.arcs[entry.arc as usize].id, entry.value))
+                .collect();
             entries.sort_unstable();
             if let Some(shift) = entries.iter().map(|entry| entry.1.trailing_zeros()).min() {
-                let (ids, values) = entries.into_iter().map(|(id, value)| (id, value >> shift)).unzip();
+                let (ids, values) = entries
+                    .into_iter()
+                    .map(|(id, value)| (id, value >> shift))
+                    .unzip();
                 self.prove(|| Step::Multipliers {
                     vertex: graph.labels[vertex as usize],
                     shift,
@@ -119,7 +159,10 @@ impl<'a> Journal<'a> {
 
     pub fn prove_contraction(&mut self, node: u32, graph: &Graph, forced: &[u32]) {
         let head = |&arc: &u32| graph.labels[graph.arcs[arc as usize].head as usize];
-        self.prove(|| Step::Contract { node, vertices: forced.iter().map(head).collect() });
+        self.prove(|| Step::Contract {
+            node,
+            vertices: forced.iter().map(head).collect(),
+        });
         self.trace_fixing(node, graph, Rule::Contraction, forced);
     }
 
@@ -135,10 +178,19 @@ impl<'a> Journal<'a> {
 
     pub fn trace_fixing(&mut self, node: u32, graph: &Graph, rule: Rule, arcs: &[u32]) {
         if !arcs.is_empty() {
-            let listed = rule == Rule::Contraction || arcs.len() <= SHORT_LIST || self.traces(TraceDetail::Full);
+            let listed = rule == Rule::Contraction
+                || arcs.len() <= SHORT_LIST
+                || self.traces(TraceDetail::Full);
             self.trace(TraceDetail::Steps, node, |journal| {
-                let ends = arcs.iter().filter(|_| listed).map(|&arc| journal.context.ends(graph.arcs[arc as usize].id));
-                Event::Fix { rule, count: arcs.len(), arcs: ends.collect() }
+                let ends = arcs
+                    .iter()
+                    .filter(|_| listed)
+                    .map(|&arc| journal.context.ends(graph.arcs[arc as usize].id));
+                Event::Fix {
+                    rule,
+                    count: arcs.len(),
+                    arcs: ends.collect(),
+                }
             });
         }
     }
@@ -149,11 +201,26 @@ impl<'a> Journal<'a> {
             let model = journal.context.model;
             let entry = |(id, share): (u32, f64)| {
                 let [from, to] = journal.context.ends(id);
-                let cable = if from < 0 { 0.0 } else { model.problem.network.edge(id / 2).cable };
-                (from, to, (share * 1e4).round() / 1e4, (cable * 1e6).round() / 1e6)
+                let cable = if from < 0 {
+                    0.0
+                } else {
+                    model.problem.network.edge(id / 2).cable
+                };
+                (
+                    from,
+                    to,
+                    (share * 1e4).round() / 1e4,
+                    (cable * 1e6).round() / 1e6,
+                )
             };
             let value = (value + journal.outside as f64) / model.scale.factor();
-            Event::Lp { value, point: point.filter(|(_, share)| *share >= 5e-5).map(entry).collect() }
+            Event::Lp {
+                value,
+                point: point
+                    .filter(|(_, share)| *share >= 5e-5)
+                    .map(entry)
+                    .collect(),
+            }
         });
     }
 

@@ -26,12 +26,35 @@ pub(super) fn run(
     start: Option<&Layout>,
 ) -> Result<Ending> {
     let degree = context.options.thin_degree.unwrap_or(DEGREE);
-    let affordable = context.watch.affords(BYTES_PER_ARC * degree * context.model.problem.vertex_count());
-    let thinned = affordable.then(|| context.model.thinned(degree, first, context.watch, context.pool())).flatten();
-    let Some(Thinned { relaxed, real, distance, thresholds }) = thinned else { return Ok(quick::ending(context)) };
-    log::debug!("{:.3} s  thinned to {} arcs", context.watch.seconds(), relaxed.arcs.len());
+    let affordable = context
+        .watch
+        .affords(BYTES_PER_ARC * degree * context.model.problem.vertex_count());
+    let thinned = affordable
+        .then(|| {
+            context
+                .model
+                .thinned(degree, first, context.watch, context.pool())
+        })
+        .flatten();
+    let Some(Thinned {
+        relaxed,
+        real,
+        distance,
+        thresholds,
+    }) = thinned
+    else {
+        return Ok(quick::ending(context));
+    };
+    log::debug!(
+        "{:.3} s  thinned to {} arcs",
+        context.watch.seconds(),
+        relaxed.arcs.len()
+    );
     let mut journal = Journal::new(context, 0);
-    journal.prove(|| Step::Thin { distance, threshold: thresholds });
+    journal.prove(|| Step::Thin {
+        distance,
+        threshold: thresholds,
+    });
     let seeks_proof = matches!(context.options.method, Method::Auto | Method::Lp);
     let tree = quick::heuristic(&mut journal, recorder, &real, start)?;
     let value = quick::simplest_bound(&mut journal, &relaxed, tree.cost);
@@ -39,8 +62,18 @@ pub(super) fn run(
     recorder.nodes += u64::from(seeks_proof);
     match (recorder.report()?, value) {
         (None, Some(value)) if seeks_proof => {
-            let best = Best { multipliers: Multipliers::zero(&relaxed), value };
-            Tightening { context, relaxed: &relaxed, real: &real, tree, best }.run(recorder)
+            let best = Best {
+                multipliers: Multipliers::zero(&relaxed),
+                value,
+            };
+            Tightening {
+                context,
+                relaxed: &relaxed,
+                real: &real,
+                tree,
+                best,
+            }
+            .run(recorder)
         }
         (Some(limit), _) if seeks_proof => Ok(Ending::new(Some(limit))),
         _ => Ok(quick::ending(context)),
@@ -58,31 +91,58 @@ struct Tightening<'a> {
 
 impl Tightening<'_> {
     fn run(mut self, recorder: &mut Recorder) -> Result<Ending> {
-        let Self { context, relaxed, real, .. } = self;
+        let Self {
+            context,
+            relaxed,
+            real,
+            ..
+        } = self;
         let mut by_id: Vec<(u32, usize)> = real.arcs.iter().map(|arc| arc.id).zip(0..).collect();
         by_id.sort_unstable();
         let twins: Vec<Option<usize>> = relaxed
             .arcs
             .iter()
-            .map(|arc| by_id.binary_search_by_key(&arc.id, |entry| entry.0).ok().map(|found| by_id[found].1))
+            .map(|arc| {
+                by_id
+                    .binary_search_by_key(&arc.id, |entry| entry.0)
+                    .ok()
+                    .map(|found| by_id[found].1)
+            })
             .collect();
         let mut ascended = dual_ascent(relaxed, context.watch);
-        if let Some(value) =
-            Lagrangian::new(relaxed).evaluate(context, relaxed, &mut ascended).filter(|&value| value > self.best.value)
+        if let Some(value) = Lagrangian::new(relaxed)
+            .evaluate(context, relaxed, &mut ascended)
+            .filter(|&value| value > self.best.value)
         {
-            self.best = Best { multipliers: ascended, value };
+            self.best = Best {
+                multipliers: ascended,
+                value,
+            };
         }
         let mut limit = self.report(recorder, Source::DualAscent, None)?;
         let may_step = |best: &Best| best.multipliers.entry_count() <= MOST_ENTRIES_STEPPED;
-        let start = if may_step(&self.best) { self.best.multipliers.clone() } else { Multipliers::zero(relaxed) };
+        let start = if may_step(&self.best) {
+            self.best.multipliers.clone()
+        } else {
+            Multipliers::zero(relaxed)
+        };
         let mut steps = Subgradient::new(context, relaxed, start);
-        while limit.is_none() && context.model.scale.round_up(self.best.value) < context.cutoff(self.tree.cost, 1.0) {
+        while limit.is_none()
+            && context.model.scale.round_up(self.best.value) < context.cutoff(self.tree.cost, 1.0)
+        {
             let (mut shares, mut core) = (vec![0.0; real.arcs.len()], vec![false; real.arcs.len()]);
-            for (arc, twin) in twins.iter().enumerate().filter_map(|(arc, twin)| Some((arc, (*twin)?))) {
+            for (arc, twin) in twins
+                .iter()
+                .enumerate()
+                .filter_map(|(arc, twin)| Some((arc, (*twin)?)))
+            {
                 (shares[twin], core[twin]) = (steps.average[arc], steps.core[arc]);
             }
             let (goal, seed) = (
-                Goal { cost: self.tree.cost, cutoff: context.cutoff(self.tree.cost, 1.0) },
+                Goal {
+                    cost: self.tree.cost,
+                    cutoff: context.cutoff(self.tree.cost, 1.0),
+                },
                 context.options.seed ^ self.tree.cost as u64 ^ steps.pace.steps as u64,
             );
             let stepping = may_step(&self.best);
@@ -93,11 +153,22 @@ impl Tightening<'_> {
             );
             steps.pace.review((self.tree.cost - self.best.value) as f64);
             limit = self.report(recorder, Source::Subgradient, found)?;
-            let has_stalled = if stepping { steps.has_stalled(relaxed) } else { self.tree.cost == goal.cost };
+            let has_stalled = if stepping {
+                steps.has_stalled(relaxed)
+            } else {
+                self.tree.cost == goal.cost
+            };
             limit = limit.or(has_stalled.then_some(Status::SizeLimit));
         }
         let mut journal = Journal::new(context, 0);
-        journal.prove_bound(0, relaxed, &self.best.multipliers, context.model.scale.round_up(self.best.value), 0, &[]);
+        journal.prove_bound(
+            0,
+            relaxed,
+            &self.best.multipliers,
+            context.model.scale.round_up(self.best.value),
+            0,
+            &[],
+        );
         recorder.absorb(0, journal);
         Ok(Ending::new(limit))
     }
@@ -132,10 +203,17 @@ fn better_layout(
     seed: u64,
 ) -> Option<(Tree, Source)> {
     let polished = |tree| one_opt(graph, tree, context.watch);
-    let rounded = (!context.watch.stopped()).then(|| guided_prim(graph, shares)).flatten().map(polished);
-    let start = rounded.as_ref().filter(|rounded| rounded.cost < best.cost).unwrap_or(best);
-    let annealed =
-        (!context.watch.stopped()).then(|| anneal(graph, start, core, ANNEALING_SWEEPS, seed, context.watch)).flatten();
+    let rounded = (!context.watch.stopped())
+        .then(|| guided_prim(graph, shares))
+        .flatten()
+        .map(polished);
+    let start = rounded
+        .as_ref()
+        .filter(|rounded| rounded.cost < best.cost)
+        .unwrap_or(best);
+    let annealed = (!context.watch.stopped())
+        .then(|| anneal(graph, start, core, ANNEALING_SWEEPS, seed, context.watch))
+        .flatten();
 
     [(rounded, Source::Rounding), (annealed, Source::Annealing)]
         .into_iter()

@@ -22,7 +22,13 @@ pub(super) struct Account {
 
 impl Ledger {
     pub fn open(&mut self, parent: Option<usize>, node: u32) -> usize {
-        self.accounts.push(Account { parent, bound: None, ceiling: INFINITE, constant: None, nodes: vec![node] });
+        self.accounts.push(Account {
+            parent,
+            bound: None,
+            ceiling: INFINITE,
+            constant: None,
+            nodes: vec![node],
+        });
         self.accounts.len() - 1
     }
 
@@ -36,8 +42,14 @@ impl Ledger {
         let mut pieces = vec![Some(0); self.accounts.len()];
         let mut value = None;
         for (index, account) in self.accounts.iter().enumerate().rev() {
-            let together = account.constant.zip(pieces[index]).map(|(constant, pieces)| constant + pieces);
-            value = account.bound.max(together).map(|bound| bound.min(account.ceiling));
+            let together = account
+                .constant
+                .zip(pieces[index])
+                .map(|(constant, pieces)| constant + pieces);
+            value = account
+                .bound
+                .max(together)
+                .map(|bound| bound.min(account.ceiling));
             if let Some(parent) = account.parent {
                 pieces[parent] = pieces[parent].zip(value).map(|(sum, value)| sum + value);
             }

@@ -36,6 +36,8 @@ use std::io::Write;
 
 /// Larger graphs are replaced by a sparse relaxation.
 const MOST_EDGES_HELD: usize = 2_500_000;
+/// A graph of this size is built, and gets its simplest bound, even when a limit has been reached.
+const QUICKLY_BUILT_EDGES: usize = 200_000;
 /// The most that building and reducing the inner graph holds at once.
 const BYTES_PER_EDGE: usize = 380;
 
@@ -68,14 +70,21 @@ struct Ending {
 
 impl Ending {
     fn new(status: Option<Status>) -> Self {
-        Self { status, relaxation: None }
+        Self {
+            status,
+            relaxation: None,
+        }
     }
 }
 
 impl<'a> Solver<'a> {
     /// Prepares a solve.
     pub fn new(problem: &'a Problem, options: &'a Options) -> Self {
-        Self { problem, options, outputs: Outputs::default() }
+        Self {
+            problem,
+            options,
+            outputs: Outputs::default(),
+        }
     }
 
     /// Tells `observer` how the solve is going.
@@ -109,9 +118,17 @@ impl<'a> Solver<'a> {
     /// before the first layout of a graph with over a million listed edges.
     pub fn run(self) -> Result<Outcome> {
         self.check_options()?;
-        let Self { problem, options, outputs } = self;
+        let Self {
+            problem,
+            options,
+            outputs,
+        } = self;
         let watch = options.watch();
-        let start = options.start.as_ref().map(|layout| revalidated(problem, layout)).transpose()?;
+        let start = options
+            .start
+            .as_ref()
+            .map(|layout| revalidated(problem, layout))
+            .transpose()?;
         let mut first = (first_layout(problem, &watch)?, Source::First);
         if let Some(start) = start.clone().filter(|start| start.cost <= first.0.cost) {
             first = (start, Source::Start);
@@ -138,7 +155,9 @@ impl<'a> Solver<'a> {
             );
         }
         if (undirected || options.relaxation_only) && self.problem.edge_count() > MOST_EDGES_HELD {
-            bad_input!("an LP cannot hold over {MOST_EDGES_HELD} edges; use --method auto, or --max-edge");
+            bad_input!(
+                "an LP cannot hold over {MOST_EDGES_HELD} edges; use --method auto, or --max-edge"
+            );
         }
         Ok(())
     }
@@ -165,9 +184,15 @@ fn run_from(
     let mut recorder = Recorder::new(&context, outputs, first.0.clone(), first.1);
     let ending = if !thinned && !watch.affords(BYTES_PER_EDGE * problem.edge_count()) {
         Ending::new(Some(Status::MemoryLimit))
+    } else if let Some(stop) = watch
+        .stop()
+        .filter(|_| problem.edge_count() > QUICKLY_BUILT_EDGES)
+    {
+        Ending::new(Some(Status::of(stop)))
     } else if thinned {
         large::run(&context, &mut recorder, &first.0, start)?
-    } else if options.relaxation_only || (options.method == Method::Lp && options.formulation != Formulation::Directed)
+    } else if options.relaxation_only
+        || (options.method == Method::Lp && options.formulation != Formulation::Directed)
     {
         paper::run(&context, &mut recorder)?
     } else if matches!(options.method, Method::Auto | Method::Lp) {
@@ -181,11 +206,19 @@ fn run_from(
 /// A layout may come from another problem, so it is matched by names.
 fn revalidated(problem: &Problem, layout: &Layout) -> Result<Layout> {
     problem
-        .evaluate(layout.trenches.iter().map(|trench| (&trench.from, &trench.to)))
+        .evaluate(
+            layout
+                .trenches
+                .iter()
+                .map(|trench| (&trench.from, &trench.to)),
+        )
         .map_err(|error| error.at("the start layout"))
 }
 
 /// A broken invariant. It ends the solve, where going on might end in a false claim.
 fn fault(what: &str) -> Error {
-    Error::new(crate::ErrorKind::Internal, format!("internal error: {what}; please report it with the input"))
+    Error::new(
+        crate::ErrorKind::Internal,
+        format!("internal error: {what}; please report it with the input"),
+    )
 }

@@ -135,9 +135,17 @@ impl Options {
 
     /// Plain LP-based branch and cut, for teaching: best bound first, most fractional, no reductions or heuristics.
     pub fn textbook() -> Self {
-        let plain = Self { switched_off: u32::MAX, ..Self::default() };
-        let plain = plain.method(Method::Lp).node_order(NodeOrder::BestBound).branching(Branching::MostFractional);
-        plain.technique(Technique::FlowCuts, true).technique(Technique::ConnectivityCuts, true)
+        let plain = Self {
+            switched_off: u32::MAX,
+            ..Self::default()
+        };
+        let plain = plain
+            .method(Method::Lp)
+            .node_order(NodeOrder::BestBound)
+            .branching(Branching::MostFractional);
+        plain
+            .technique(Technique::FlowCuts, true)
+            .technique(Technique::ConnectivityCuts, true)
     }
 
     /// Chooses the algorithm.
@@ -149,7 +157,10 @@ impl Options {
     /// Chooses the model for [`Method::Lp`].
     #[must_use]
     pub fn formulation(self, formulation: Formulation) -> Self {
-        Self { formulation, ..self }
+        Self {
+            formulation,
+            ..self
+        }
     }
 
     /// Chooses the LP engine.
@@ -161,37 +172,55 @@ impl Options {
     /// Solves only the formulation's LP relaxation, and reports it as the lower bound.
     #[must_use]
     pub fn relaxation_only(self, relaxation_only: bool) -> Self {
-        Self { relaxation_only, ..self }
+        Self {
+            relaxation_only,
+            ..self
+        }
     }
 
     /// Stops a solve after this long. In a sweep or a frontier, each solve has this long.
     #[must_use]
     pub fn time_limit(self, limit: Duration) -> Self {
-        Self { time_limit: Some(limit), ..self }
+        Self {
+            time_limit: Some(limit),
+            ..self
+        }
     }
 
     /// Stops a whole sweep or frontier after this long, which then keeps what was finished. It limits a solve too.
     #[must_use]
     pub fn total_time_limit(self, limit: Duration) -> Self {
-        Self { total_time_limit: Some(limit), ..self }
+        Self {
+            total_time_limit: Some(limit),
+            ..self
+        }
     }
 
     /// Counts time from this moment, such as when reading began, and not from the start of the solve.
     #[must_use]
     pub fn started(self, moment: Instant) -> Self {
-        Self { started: Some(moment), ..self }
+        Self {
+            started: Some(moment),
+            ..self
+        }
     }
 
     /// Stops after this many nodes. The root is always solved.
     #[must_use]
     pub fn node_limit(self, nodes: u64) -> Self {
-        Self { node_limit: Some(nodes), ..self }
+        Self {
+            node_limit: Some(nodes),
+            ..self
+        }
     }
 
     /// Stops when the whole process holds this many bytes.
     #[must_use]
     pub fn memory_limit(self, bytes: u64) -> Self {
-        Self { memory_limit: Some(bytes), ..self }
+        Self {
+            memory_limit: Some(bytes),
+            ..self
+        }
     }
 
     /// Stops once `(cost - lower_bound) / cost` is at most this.
@@ -215,13 +244,19 @@ impl Options {
     /// Begins from a layout, which must be valid for the problem.
     #[must_use]
     pub fn start(self, layout: Layout) -> Self {
-        Self { start: Some(layout), ..self }
+        Self {
+            start: Some(layout),
+            ..self
+        }
     }
 
     /// Makes the zones of [`Method::Zones`] this many equal sectors around the first root.
     #[must_use]
     pub fn sectors(self, sectors: u32) -> Self {
-        Self { sectors: Some(sectors), ..self }
+        Self {
+            sectors: Some(sectors),
+            ..self
+        }
     }
 
     /// Chooses the order of the search.
@@ -240,13 +275,23 @@ impl Options {
     #[must_use]
     pub fn technique(self, technique: Technique, on: bool) -> Self {
         let bit = 1 << technique as u32;
-        Self { switched_off: if on { self.switched_off & !bit } else { self.switched_off | bit }, ..self }
+        Self {
+            switched_off: if on {
+                self.switched_off & !bit
+            } else {
+                self.switched_off | bit
+            },
+            ..self
+        }
     }
 
     /// Lets `cancel` stop the solve.
     #[must_use]
     pub fn cancel(self, cancel: &Cancel) -> Self {
-        Self { cancel: cancel.clone(), ..self }
+        Self {
+            cancel: cancel.clone(),
+            ..self
+        }
     }
 
     pub(crate) fn uses(&self, technique: Technique) -> bool {
@@ -256,7 +301,10 @@ impl Options {
     /// A watch on these limits, for reading and routing.
     pub fn watch(&self) -> Watch {
         let started = self.started.unwrap_or_else(Instant::now);
-        let left = self.deadline.map(|deadline| deadline.saturating_duration_since(started)).or(self.total_time_limit);
+        let left = self
+            .deadline
+            .map(|deadline| deadline.saturating_duration_since(started))
+            .or(self.total_time_limit);
         let time_limit = self.time_limit.into_iter().chain(left).min();
         Watch::new(started, time_limit, self.memory_limit, self.cancel.clone())
     }
@@ -264,12 +312,19 @@ impl Options {
     /// The same, for a study that begins now: all its solves share the total time.
     pub(crate) fn with_deadline(&self) -> Self {
         let started = self.started.unwrap_or_else(Instant::now);
-        Self { deadline: self.total_time_limit.and_then(|limit| started.checked_add(limit)), ..self.clone() }
+        Self {
+            deadline: self
+                .total_time_limit
+                .and_then(|limit| started.checked_add(limit)),
+            ..self.clone()
+        }
     }
 
     /// Whether a study should start no more solves.
     pub(crate) fn study_must_stop(&self) -> bool {
-        let is_late = self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
+        let is_late = self
+            .deadline
+            .is_some_and(|deadline| Instant::now() >= deadline);
         is_late || self.cancel.is_cancelled() || !self.watch().affords(0)
     }
 }

@@ -90,7 +90,11 @@ impl Outcome {
 }
 
 pub(crate) fn relative_gap(cost: f64, bound: f64) -> f64 {
-    if cost > 0.0 { ((cost - bound) / cost).max(0.0) } else { 0.0 }
+    if cost > 0.0 {
+        ((cost - bound) / cost).max(0.0)
+    } else {
+        0.0
+    }
 }
 
 /// The state of a running solve.
@@ -111,7 +115,11 @@ impl std::fmt::Display for Progress {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let (cost, bound) = (figure(self.cost), figure(self.lower_bound));
         let gap = 100.0 * relative_gap(self.cost, self.lower_bound);
-        write!(formatter, "{:.1} s  best {cost}  bound {bound}  gap {gap:.4}%  nodes {}", self.seconds, self.nodes)
+        write!(
+            formatter,
+            "{:.1} s  best {cost}  bound {bound}  gap {gap:.4}%  nodes {}",
+            self.seconds, self.nodes
+        )
     }
 }
 

@@ -5,7 +5,8 @@ use super::context::Context;
 use super::journal::{Journal, Note};
 use super::ledger::Ledger;
 use super::{
-    Ending, Formulation, OPTIMALITY_TOLERANCE, Observer, Outcome, Outputs, Progress, Status, fault, relative_gap,
+    Ending, Formulation, OPTIMALITY_TOLERANCE, Observer, Outcome, Outputs, Progress, Status, fault,
+    relative_gap,
 };
 use crate::certificate::{self, Step, gaps};
 use crate::error::{Error, Result};
@@ -46,7 +47,10 @@ struct Stream<'o> {
 
 impl<'o> Stream<'o> {
     fn new(output: Option<&'o mut dyn Write>) -> Self {
-        Self { output: output.map(|output| BufWriter::with_capacity(1 << 16, output)), failure: None }
+        Self {
+            output: output.map(|output| BufWriter::with_capacity(1 << 16, output)),
+            failure: None,
+        }
     }
 
     fn write<T: serde::Serialize>(&mut self, line: impl FnOnce() -> T) {
@@ -59,13 +63,23 @@ impl<'o> Stream<'o> {
     }
 
     fn check(&mut self, what: &str, flush: bool) -> Result<()> {
-        let failure = self.failure.take().or_else(|| self.output.as_mut().filter(|_| flush)?.flush().err());
-        failure.map_or(Ok(()), |cause| Err(Error::io(format_args!("write the {what}"), cause)))
+        let failure = self
+            .failure
+            .take()
+            .or_else(|| self.output.as_mut().filter(|_| flush)?.flush().err());
+        failure.map_or(Ok(()), |cause| {
+            Err(Error::io(format_args!("write the {what}"), cause))
+        })
     }
 }
 
 impl<'a, 'o> Recorder<'a, 'o> {
-    pub fn new(context: &'a Context<'a>, outputs: Outputs<'o>, first: Layout, source: Source) -> Self {
+    pub fn new(
+        context: &'a Context<'a>,
+        outputs: Outputs<'o>,
+        first: Layout,
+        source: Source,
+    ) -> Self {
         let mut recorder = Self {
             context,
             observer: outputs.observer,
@@ -83,7 +97,12 @@ impl<'a, 'o> Recorder<'a, 'o> {
             traced_bound: 0,
         };
         recorder.write_headers(outputs.outlines);
-        let node = recorder.open(|| Event::Open { parent: None, require: None, forbid: None, vertices: Vec::new() });
+        let node = recorder.open(|| Event::Open {
+            parent: None,
+            require: None,
+            forbid: None,
+            vertices: Vec::new(),
+        });
         recorder.ledger.open(None, node);
         let (cost, ids) = (recorder.layout.cost, recorder.ids.clone());
         recorder.event(Some(node), || Event::Incumbent {
@@ -100,7 +119,11 @@ impl<'a, 'o> Recorder<'a, 'o> {
             format: certificate::FORMAT.into(),
             version: certificate::VERSION,
             options: problem.scenario.clone().into(),
-            vertices: problem.vertices().iter().map(|vertex| vertex.name.clone()).collect(),
+            vertices: problem
+                .vertices()
+                .iter()
+                .map(|vertex| vertex.name.clone())
+                .collect(),
             edges: problem.edge_count() as u64,
             exponent: model.scale.exponent,
             unit: model.scale.unit,
@@ -111,8 +134,14 @@ impl<'a, 'o> Recorder<'a, 'o> {
             role: vertex.role,
             at: vertex.position.map(Into::into),
         };
-        let listed = if problem.edge_count() <= MOST_TRACED_EDGES { usize::MAX } else { 0 };
-        let routed = if problem.network.routes.len() <= MOST_TRACED_ROUTES && !problem.network.corners.is_empty() {
+        let listed = if problem.edge_count() <= MOST_TRACED_EDGES {
+            usize::MAX
+        } else {
+            0
+        };
+        let routed = if problem.network.routes.len() <= MOST_TRACED_ROUTES
+            && !problem.network.corners.is_empty()
+        {
             usize::MAX
         } else {
             0
@@ -131,17 +160,39 @@ impl<'a, 'o> Recorder<'a, 'o> {
             cable_cost: problem.scenario.cable_cost,
             trench_cost: problem.scenario.trench_cost,
             directed: self.context.options.formulation == Formulation::Directed,
-            cost_step: model.scale.is_exact().then(|| model.scale.real(model.scale.unit.into())),
+            cost_step: model
+                .scale
+                .is_exact()
+                .then(|| model.scale.real(model.scale.unit.into())),
             vertices: problem.vertices().iter().map(vertex).collect(),
-            edges: problem.network.all_edges().take(listed).map(|edge| [edge.from, edge.to]).collect(),
+            edges: problem
+                .network
+                .all_edges()
+                .take(listed)
+                .map(|edge| [edge.from, edge.to])
+                .collect(),
             obstacles,
-            corners: problem.network.corners.iter().map(|&corner| corner.into()).collect(),
-            bends: problem.network.all_edges().take(routed).filter_map(bent).collect(),
+            corners: problem
+                .network
+                .corners
+                .iter()
+                .map(|&corner| corner.into())
+                .collect(),
+            bends: problem
+                .network
+                .all_edges()
+                .take(routed)
+                .filter_map(bent)
+                .collect(),
         });
     }
 
     fn event(&mut self, node: Option<u32>, event: impl FnOnce() -> Event) {
-        self.trace.write(|| Line { event: event(), node, seconds: (self.context.watch.seconds() * 1e6).round() / 1e6 });
+        self.trace.write(|| Line {
+            event: event(),
+            node,
+            seconds: (self.context.watch.seconds() * 1e6).round() / 1e6,
+        });
     }
 
     fn open(&mut self, event: impl FnOnce() -> Event) -> u32 {
@@ -155,7 +206,12 @@ impl<'a, 'o> Recorder<'a, 'o> {
         self.ledger.account(parent).constant = Some(constant);
         let parent_node = Some(self.ledger.account(parent).nodes[0]);
         let vertices = || graph.labels[1..].iter().map(|label| label - 1).collect();
-        let node = self.open(|| Event::Open { parent: parent_node, require: None, forbid: None, vertices: vertices() });
+        let node = self.open(|| Event::Open {
+            parent: parent_node,
+            require: None,
+            forbid: None,
+            vertices: vertices(),
+        });
         self.ledger.open(Some(parent), node)
     }
 
@@ -166,18 +222,30 @@ impl<'a, 'o> Recorder<'a, 'o> {
             let numbers = &self.ledger.account(account).nodes;
             match note {
                 Note::Proof(mut step) => {
-                    step.node_mut().into_iter().for_each(|node| *node = numbers[*node as usize]);
+                    step.node_mut()
+                        .into_iter()
+                        .for_each(|node| *node = numbers[*node as usize]);
                     self.certificate.write(|| step);
                 }
                 Note::Trace(node, event) => {
                     let node = numbers[node as usize];
                     self.event(Some(node), || event);
                 }
-                Note::Layout { node, source, gain, arcs } => {
+                Note::Layout {
+                    node,
+                    source,
+                    gain,
+                    arcs,
+                } => {
                     let (node, context) = (numbers[node as usize], self.context);
-                    arcs.iter().for_each(|&(label, id)| self.ids[label as usize] = id);
+                    arcs.iter()
+                        .for_each(|&(label, id)| self.ids[label as usize] = id);
                     (self.cost, self.layout_is_current) = (self.cost - gain, false);
-                    let cost = if self.trace.output.is_some() { self.best_layout().cost } else { 0.0 };
+                    let cost = if self.trace.output.is_some() {
+                        self.best_layout().cost
+                    } else {
+                        0.0
+                    };
                     self.event(Some(node), || Event::Incumbent {
                         cost,
                         source,
@@ -187,7 +255,12 @@ impl<'a, 'o> Recorder<'a, 'o> {
                 Note::Branched { node, arc } => {
                     let parent = Some(numbers[node as usize]);
                     for (require, forbid) in [(Some(arc), None), (None, Some(arc))] {
-                        let child = self.open(|| Event::Open { parent, require, forbid, vertices: Vec::new() });
+                        let child = self.open(|| Event::Open {
+                            parent,
+                            require,
+                            forbid,
+                            vertices: Vec::new(),
+                        });
                         self.ledger.account(account).nodes.push(child);
                     }
                 }
@@ -230,7 +303,11 @@ impl<'a, 'o> Recorder<'a, 'o> {
     }
 
     fn real_bound(&mut self) -> f64 {
-        self.context.model.scale.real(self.bound()).min(self.best_layout().cost)
+        self.context
+            .model
+            .scale
+            .real(self.bound())
+            .min(self.best_layout().cost)
     }
 
     /// Ends a round. Returns the limit that has been reached, if any.
@@ -249,20 +326,42 @@ impl<'a, 'o> Recorder<'a, 'o> {
         self.certificate.check("certificate", false)?;
         self.trace.check("trace", true)?;
         let gap = self.context.options.gap;
-        let close_enough = gap > OPTIMALITY_TOLERANCE && relative_gap(cost, lower_bound) + OPTIMALITY_TOLERANCE <= gap;
-        Ok(self.context.watch.stop().map(Status::of).or(close_enough.then_some(Status::GapLimit)))
+        let close_enough = gap > OPTIMALITY_TOLERANCE
+            && relative_gap(cost, lower_bound) + OPTIMALITY_TOLERANCE <= gap;
+        Ok(self
+            .context
+            .watch
+            .stop()
+            .map(Status::of)
+            .or(close_enough.then_some(Status::GapLimit)))
     }
 
     pub fn finish(mut self, ending: &Ending) -> Result<Outcome> {
         let model = self.context.model;
         let (layout, lower_bound) = (self.best_layout().clone(), self.real_bound());
         // The last word on the layout is the evaluator's, which knows nothing of the inner model.
-        model.problem.check_layout(&layout).map_err(|error| fault(&format!("the layout is invalid: {error}")))?;
+        model
+            .problem
+            .check_layout(&layout)
+            .map_err(|error| fault(&format!("the layout is invalid: {error}")))?;
         // A checker rounds each weight up where the model rounded it down, and must find the layout optimal too.
-        let weights: i128 = layout.trenches.iter().map(|trench| i128::from(trench.cables) + 2).sum();
-        let rounding = if model.scale.is_exact() || layout.cost == 0.0 { 0 } else { weights };
+        let mut weights = 0;
+        for (trench, link) in layout.trenches.iter().zip(layout.links()) {
+            let (cable, _) = model.problem.costs(&model.problem.network.edge(link.edge));
+            weights += 2 + if cable > 0.0 {
+                i128::from(trench.cables)
+            } else {
+                0
+            };
+        }
+        let rounding = if model.scale.is_exact() || layout.cost == 0.0 {
+            0
+        } else {
+            weights
+        };
         let proven = layout.cost - lower_bound <= OPTIMALITY_TOLERANCE * layout.cost
-            && (layout.cost == 0.0 || self.cost + rounding - self.bound() <= self.cost / 1_000_000_000);
+            && (layout.cost == 0.0
+                || self.cost + rounding - self.bound() <= self.cost / 1_000_000_000);
         let status = match ending.status {
             Some(Status::Feasible) => Status::Feasible,
             _ if proven && self.nodes > 0 => Status::Optimal,
@@ -270,20 +369,39 @@ impl<'a, 'o> Recorder<'a, 'o> {
         };
         if !self.first_node_closed {
             self.certificate.write(|| Step::Close { node: 0 });
-            let fate = if status == Status::Optimal { Fate::Pruned } else { Fate::Stopped };
-            self.event(Some(0), || Event::Close { fate, bound: Some(lower_bound), best: layout.cost });
+            let fate = if status == Status::Optimal {
+                Fate::Pruned
+            } else {
+                Fate::Stopped
+            };
+            self.event(Some(0), || Event::Close {
+                fate,
+                bound: Some(lower_bound),
+                best: layout.cost,
+            });
         }
         let used = |id: &u32| !matches!(model.meaning(*id), Meaning::Unused(_));
         let bound = self.bound() as i64;
         self.certificate.write(|| Step::End {
-            arcs: gaps(model.arc_ids(&layout)[1..].iter().copied().filter(used).collect()),
+            arcs: gaps(
+                model.arc_ids(&layout)[1..]
+                    .iter()
+                    .copied()
+                    .filter(used)
+                    .collect(),
+            ),
             cost: layout.cost,
             bound,
             optimal: status == Status::Optimal,
         });
         self.trace_bound();
         let nodes = self.nodes;
-        self.event(None, || Event::End { status: status.as_str().into(), cost: layout.cost, lower_bound, nodes });
+        self.event(None, || Event::End {
+            status: status.as_str().into(),
+            cost: layout.cost,
+            lower_bound,
+            nodes,
+        });
         self.certificate.check("certificate", true)?;
         self.trace.check("trace", true)?;
         Ok(Outcome {
@@ -299,7 +417,8 @@ impl<'a, 'o> Recorder<'a, 'o> {
 
     /// The best layout as a tree of the graph; from here on its whole cost is known.
     pub fn incumbent(&mut self, graph: &Graph) -> Result<Tree> {
-        let tree = Tree::from_ids(graph, &self.ids).ok_or_else(|| fault("the first layout is not in the graph"))?;
+        let tree = Tree::from_ids(graph, &self.ids)
+            .ok_or_else(|| fault("the first layout is not in the graph"))?;
         self.cost = tree.cost;
         Ok(tree)
     }

@@ -15,14 +15,22 @@ const SAFE_RANGE: f64 = 65_536.0;
 pub(super) fn may_be_needed(problem: &Problem, options: &Options, first_cost: f64) -> bool {
     let is_tiny = |cost: f64| cost > 0.0 && cost * SAFE_RANGE < first_cost;
     let has_tiny_cost = || {
-        problem.vertices().iter().any(|vertex| is_tiny(vertex.opening_cost))
+        problem
+            .vertices()
+            .iter()
+            .any(|vertex| is_tiny(vertex.opening_cost))
             || problem
                 .network
                 .all_edges()
                 .map(|edge| problem.costs(&edge))
                 .any(|(cable, trench)| is_tiny(cable) || is_tiny(trench))
     };
-    let is_plain = problem.vertices().iter().filter(|vertex| vertex.cables != 1).count() <= 1;
+    let is_plain = problem
+        .vertices()
+        .iter()
+        .filter(|vertex| vertex.cables != 1)
+        .count()
+        <= 1;
     matches!(options.method, Method::Auto | Method::Lp)
         && !is_plain
         && problem.edge_count() <= MOST_EDGES_HELD
@@ -36,9 +44,20 @@ pub(super) fn close_enough(
     watch: &Watch,
     mut first: (Layout, Source),
 ) -> Result<(Layout, Source)> {
-    let rough = Options::new().threads(options.threads).seed(options.seed).gap(1.0 - 1.0 / SAFE_EXCESS);
+    let rough = Options::new()
+        .threads(options.threads)
+        .seed(options.seed)
+        .gap(1.0 - 1.0 / SAFE_EXCESS);
     loop {
-        let layout = run_from(problem, &rough, watch, Outputs::default(), first.clone(), None)?.layout;
+        let layout = run_from(
+            problem,
+            &rough,
+            watch,
+            Outputs::default(),
+            first.clone(),
+            None,
+        )?
+        .layout;
         if layout.cost * SAFE_EXCESS >= first.0.cost {
             return Ok(first);
         }

@@ -2,8 +2,8 @@
 
 use crate::lp::tests::{FAULT, Fault};
 use crate::{
-    Formulation, Method, Options, Outcome, Point, Problem, Role, Scenario, Site, Solver, Status, Technique, solve,
-    verify,
+    Formulation, Method, Options, Outcome, Point, Problem, Role, Scenario, Site, Solver, Status,
+    Technique, solve, verify,
 };
 use fastrand::Rng;
 
@@ -14,21 +14,43 @@ fn random_problem(seed: u64, count: usize) -> Problem {
         let role = if index == 0 {
             Role::Root
         } else {
-            [Role::Root, Role::Junction].get(random.usize(..8)).copied().unwrap_or(Role::Terminal)
+            [Role::Root, Role::Junction]
+                .get(random.usize(..8))
+                .copied()
+                .unwrap_or(Role::Terminal)
         };
-        let point = Point::new(index.to_string(), role).at(100.0 * random.f64(), 100.0 * random.f64());
-        site.add_point(if role == Role::Terminal { point.cables(random.u32(..3)) } else { point }).unwrap();
+        let point =
+            Point::new(index.to_string(), role).at(100.0 * random.f64(), 100.0 * random.f64());
+        site.add_point(if role == Role::Terminal {
+            point.cables(random.u32(..3))
+        } else {
+            point
+        })
+        .unwrap();
     }
-    let scenario =
-        Scenario::new().trench_cost(f64::from(random.u8(1..9))).opening_cost(20.0).max_roots(random.u32(1..3));
-    site.problem(&if seed.is_multiple_of(3) { scenario.require("1", "2") } else { scenario }).unwrap()
+    let scenario = Scenario::new()
+        .trench_cost(f64::from(random.u8(1..9)))
+        .opening_cost(20.0)
+        .max_roots(random.u32(1..3));
+    site.problem(&if seed.is_multiple_of(3) {
+        scenario.require("1", "2")
+    } else {
+        scenario
+    })
+    .unwrap()
 }
 
 fn verified(problem: &Problem, options: &Options) -> Outcome {
     let mut proof = Vec::new();
-    let outcome = Solver::new(problem, options).certificate(&mut proof).run().unwrap();
+    let outcome = Solver::new(problem, options)
+        .certificate(&mut proof)
+        .run()
+        .unwrap();
     let verdict = verify(problem, &proof[..]).unwrap();
-    assert!(verdict.lower_bound >= outcome.lower_bound && (verdict.optimal || outcome.status != Status::Optimal));
+    assert!(
+        verdict.lower_bound >= outcome.lower_bound
+            && (verdict.optimal || outcome.status != Status::Optimal)
+    );
     outcome
 }
 
@@ -56,12 +78,18 @@ fn a_lying_engine_costs_time_and_never_the_answer() {
             FAULT.set(None);
             for outcome in outcomes {
                 assert_eq!(outcome.status, Status::Optimal, "seed {seed}, {fault:?}");
-                assert!((outcome.layout.cost - optimum).abs() <= 1e-9 * optimum, "seed {seed}, {fault:?}");
+                assert!(
+                    (outcome.layout.cost - optimum).abs() <= 1e-9 * optimum,
+                    "seed {seed}, {fault:?}"
+                );
                 nodes += outcome.nodes;
             }
         }
     }
-    assert!(nodes > 10_000, "the faults should force a search, but it took {nodes} nodes");
+    assert!(
+        nodes > 10_000,
+        "the faults should force a search, but it took {nodes} nodes"
+    );
 }
 
 /// Each terminal is near three of a few hubs, and a hub is cheap to feed the long way: a set cover, with an LP gap.
@@ -72,23 +100,36 @@ fn cover_problem(seed: u64) -> Problem {
     for hub in 0..12 {
         site.add_point(Point::new(
             format!("h{hub}"),
-            if seed.is_multiple_of(2) && hub < 5 { Role::Junction } else { Role::Terminal },
+            if seed.is_multiple_of(2) && hub < 5 {
+                Role::Junction
+            } else {
+                Role::Terminal
+            },
         ))
         .unwrap();
         site.add_edge(
             "root",
             &format!("h{hub}"),
             1.0,
-            random.f64().mul_add(f64::from(seed.is_multiple_of(3)), random.u8(60..66).into()),
+            random
+                .f64()
+                .mul_add(f64::from(seed.is_multiple_of(3)), random.u8(60..66).into()),
         )
         .unwrap();
         if seed % 2 == 1 || hub >= 5 {
-            site.add_edge("root", &format!("h{hub}"), 41.0, 1.0).unwrap();
+            site.add_edge("root", &format!("h{hub}"), 41.0, 1.0)
+                .unwrap();
         }
     }
     for terminal in 0..24 {
         for hub in random.choose_multiple(0..12, 3) {
-            site.add_edge(&format!("h{hub}"), &format!("t{terminal}"), random.u8(45..48).into(), 200.0).unwrap();
+            site.add_edge(
+                &format!("h{hub}"),
+                &format!("t{terminal}"),
+                random.u8(45..48).into(),
+                200.0,
+            )
+            .unwrap();
         }
     }
     site.problem(&Scenario::new()).unwrap()
@@ -99,16 +140,23 @@ fn branching_by_steps_agrees_with_branch_and_cut() {
     let mut branched = 0;
     for seed in 0..150 {
         let problem = cover_problem(seed);
-        let optimum = verified(&problem, &Options::new().method(Method::Lp)).layout.cost;
+        let optimum = verified(&problem, &Options::new().method(Method::Lp))
+            .layout
+            .cost;
         let switches = [Technique::Contraction, Technique::OneOpt, Technique::Prim];
-        let mut options =
-            switches.into_iter().enumerate().fold(Options::new().node_limit(3000), |options, (bit, switch)| {
+        let mut options = switches
+            .into_iter()
+            .enumerate()
+            .fold(Options::new().node_limit(3000), |options, (bit, switch)| {
                 options.technique(switch, (seed / 3) >> bit & 1 == 0)
             });
         options.most_lp_entries = Some(0);
         let outcome = verified(&problem, &options);
         assert_eq!(outcome.status, Status::Optimal, "seed {seed}");
-        assert!((outcome.layout.cost - optimum).abs() <= 1e-9 * optimum, "seed {seed}");
+        assert!(
+            (outcome.layout.cost - optimum).abs() <= 1e-9 * optimum,
+            "seed {seed}"
+        );
         assert!(verified(&problem, &options.node_limit(2)).lower_bound <= optimum);
         branched += usize::from(outcome.nodes > 1 && outcome.cuts == 0);
     }
@@ -119,13 +167,20 @@ fn branching_by_steps_agrees_with_branch_and_cut() {
 fn branching_by_steps_respects_a_limit_on_roots() {
     let mut branched = 0;
     for seed in 0..120 {
-        let problem = random_problem(seed, 24).repriced(1.0, [0.0, 0.3, 2.0][seed as usize / 3 % 3], 0.0).unwrap();
-        let optimum = verified(&problem, &Options::new().method(Method::Lp)).layout.cost;
-        let mut options = Options::new().node_limit(3000).technique(Technique::Contraction, seed % 4 != 1);
+        let problem = random_problem(seed, 24)
+            .repriced(1.0, [0.0, 0.3, 2.0][seed as usize / 3 % 3], 0.0)
+            .unwrap();
+        let optimum = verified(&problem, &Options::new().method(Method::Lp))
+            .layout
+            .cost;
+        let mut options = Options::new()
+            .node_limit(3000)
+            .technique(Technique::Contraction, seed % 4 != 1);
         options.most_lp_entries = Some(0);
         let outcome = verified(&problem, &options);
         assert!(
-            outcome.status == Status::Optimal && (outcome.layout.cost - optimum).abs() <= 1e-9 * optimum,
+            outcome.status == Status::Optimal
+                && (outcome.layout.cost - optimum).abs() <= 1e-9 * optimum,
             "seed {seed}"
         );
         branched += usize::from(outcome.nodes > 1 && outcome.cuts == 0);
@@ -139,11 +194,16 @@ fn a_thin_graph_bounds_the_whole_one() {
     for seed in 0..120 {
         let problem = random_problem(seed, 25);
         let optimum = solve(&problem, &Options::new()).unwrap().layout.cost;
-        let mut options = Options::new().method(if seed.is_multiple_of(10) { Method::BestPrim } else { Method::Auto });
+        let mut options = Options::new().method(if seed.is_multiple_of(10) {
+            Method::BestPrim
+        } else {
+            Method::Auto
+        });
         options.thin_degree = Some(1 + seed as usize % 20);
         let outcome = verified(&problem, &options);
         assert!(
-            outcome.lower_bound <= optimum * (1.0 + 1e-12) && outcome.layout.cost >= optimum * (1.0 - 1e-9),
+            outcome.lower_bound <= optimum * (1.0 + 1e-12)
+                && outcome.layout.cost >= optimum * (1.0 - 1e-9),
             "seed {seed}"
         );
         proven += usize::from(outcome.status == Status::Optimal);

@@ -16,22 +16,43 @@ const LEAST_SAVING: f64 = 2e-3;
 ///
 /// Returns the larger problem, and a layout to [start](Options::start) its solve from. `problem` must come from `site`.
 /// It takes up to half of the time limit, so set [`Options::started`] if the solve that follows is to have the rest.
-pub fn propose_forks(site: &Site, problem: &Problem, options: &Options) -> Result<(Problem, Layout)> {
-    let options = &options.clone().started(options.started.unwrap_or_else(std::time::Instant::now));
+pub fn propose_forks(
+    site: &Site,
+    problem: &Problem,
+    options: &Options,
+) -> Result<(Problem, Layout)> {
+    let options = &options
+        .clone()
+        .started(options.started.unwrap_or_else(std::time::Instant::now));
     let (watch, mut problem) = (&options.watch(), problem.clone());
     let frame = Frame::of(site)?;
     let obstacles = match Obstacles::new(site, &frame, &[], watch) {
-        Err(_) if watch.stopped() => return Ok((problem.clone(), solve(&problem, &options.clone().method(Method::ModPrim))?.layout)),
+        Err(_) if watch.stopped() => {
+            return Ok((
+                problem.clone(),
+                solve(&problem, &options.clone().method(Method::ModPrim))?.layout,
+            ));
+        }
         other => other?,
     };
-    let mut proposing =
-        options.clone().gap(options.gap.max(PROPOSING_GAP)).formulation(Formulation::Directed).relaxation_only(false);
+    let mut proposing = options
+        .clone()
+        .gap(options.gap.max(PROPOSING_GAP))
+        .formulation(Formulation::Directed)
+        .relaxation_only(false);
     if proposing.method == Method::Lp {
         proposing.method = Method::Auto;
     }
     // Each proposing solve may take a quarter of the time, so that the one that proves has half.
-    let until_quarter = |quarters: usize| match options.time_limit.into_iter().chain(options.total_time_limit).min() {
-        Some(limit) => proposing.clone().time_limit(limit.mul_f64(quarters as f64 / 4.0)),
+    let until_quarter = |quarters: usize| match options
+        .time_limit
+        .into_iter()
+        .chain(options.total_time_limit)
+        .min()
+    {
+        Some(limit) => proposing
+            .clone()
+            .time_limit(limit.mul_f64(quarters as f64 / 4.0)),
         None => proposing.clone(),
     };
     let mut layout = solve(&problem, &until_quarter(1))?.layout;
@@ -39,7 +60,11 @@ pub fn propose_forks(site: &Site, problem: &Problem, options: &Options) -> Resul
         let first_fork = problem.vertex_count() - problem.scenario.forks.len();
         let mut forks = Vec::new();
         let mut renamed = std::collections::HashMap::new();
-        for trench in layout.trenches.iter().filter(|trench| trench.link.to as usize >= first_fork) {
+        for trench in layout
+            .trenches
+            .iter()
+            .filter(|trench| trench.link.to as usize >= first_fork)
+        {
             renamed.insert(&trench.to, fork_name(site, forks.len()));
             forks.push(problem.scenario.forks[trench.link.to as usize - first_fork]);
         }
@@ -53,13 +78,28 @@ pub fn propose_forks(site: &Site, problem: &Problem, options: &Options) -> Resul
         if forks.len() == kept || watch.stopped() {
             break;
         }
-        let larger = match site.problem_within(&Scenario { forks, ..problem.scenario.clone() }, watch) {
+        let larger = match site.problem_within(
+            &Scenario {
+                forks,
+                ..problem.scenario.clone()
+            },
+            watch,
+        ) {
             Err(_) if watch.stopped() => break,
             other => other?,
         };
         let name = |old: &String| renamed.get(old).unwrap_or(old).clone();
-        let start = larger.evaluate(layout.trenches.iter().map(|trench| (name(&trench.from), name(&trench.to))))?;
-        layout = if round < ROUNDS { solve(&larger, &until_quarter(round + 1).start(start))?.layout } else { start };
+        let start = larger.evaluate(
+            layout
+                .trenches
+                .iter()
+                .map(|trench| (name(&trench.from), name(&trench.to))),
+        )?;
+        layout = if round < ROUNDS {
+            solve(&larger, &until_quarter(round + 1).start(start))?.layout
+        } else {
+            start
+        };
         problem = larger;
     }
     Ok((problem, layout))
@@ -67,7 +107,8 @@ pub fn propose_forks(site: &Site, problem: &Problem, options: &Options) -> Resul
 
 /// Where two trenches that leave one point would best part, and where trenches cross.
 fn proposals(problem: &Problem, layout: &Layout) -> Vec<Position> {
-    let price = |cables: u64| problem.scenario.trench_cost + problem.scenario.cable_cost * cables as f64;
+    let price =
+        |cables: u64| problem.scenario.trench_cost + problem.scenario.cable_cost * cables as f64;
     // For each vertex, the next point on each of its trenches, with the cables that leave by it (or arrive: negative).
     let mut arms: Vec<Vec<(Position, i64)>> = vec![Vec::new(); problem.vertex_count()];
     for trench in layout.trenches.iter().filter(|trench| !trench.existing) {
@@ -77,18 +118,35 @@ fn proposals(problem: &Problem, layout: &Layout) -> Vec<Position> {
             arms[trench.link.to as usize].push((*last_but_one, -(trench.cables as i64)));
         }
     }
-    let mut found: Vec<Position> =
-        conflicts(problem, layout).crossings.into_iter().map(|crossing| crossing.1).collect();
+    let mut found: Vec<Position> = conflicts(problem, layout)
+        .crossings
+        .into_iter()
+        .map(|crossing| crossing.1)
+        .collect();
     for (vertex, arms) in problem.vertices().iter().zip(&mut arms) {
-        let Some(centre) = vertex.position else { continue };
+        let Some(centre) = vertex.position else {
+            continue;
+        };
         let bearing = |at: Position| (at.y - centre.y).atan2(at.x - centre.x);
         arms.sort_by(|a, b| bearing(a.0).total_cmp(&bearing(b.0)));
-        for index in 0..if arms.len() > 2 { arms.len() } else { arms.len() / 2 } {
+        for index in 0..if arms.len() > 2 {
+            arms.len()
+        } else {
+            arms.len() / 2
+        } {
             let ((a, by_a), (b, by_b)) = (arms[index], arms[(index + 1) % arms.len()]);
-            let pulls =
-                [(a, by_a), (b, by_b), (centre, by_a + by_b)].map(|(at, cables)| (at, price(cables.unsigned_abs())));
-            let cost = |fork: Position| pulls.iter().map(|&(at, weight)| weight * distance(at, fork)).sum::<f64>();
-            found.extend(Some(weber_point(&pulls)).filter(|&fork| cost(fork) < (1.0 - LEAST_SAVING) * cost(centre)));
+            let pulls = [(a, by_a), (b, by_b), (centre, by_a + by_b)]
+                .map(|(at, cables)| (at, price(cables.unsigned_abs())));
+            let cost = |fork: Position| {
+                pulls
+                    .iter()
+                    .map(|&(at, weight)| weight * distance(at, fork))
+                    .sum::<f64>()
+            };
+            found.extend(
+                Some(weber_point(&pulls))
+                    .filter(|&fork| cost(fork) < (1.0 - LEAST_SAVING) * cost(centre)),
+            );
         }
     }
     found
@@ -101,7 +159,8 @@ fn weber_point(pulls: &[(Position, f64); 3]) -> Position {
     for _ in 0..100 {
         let weights = pulls.map(|(at, weight)| weight / distance(at, fork).max(1e-30));
         fork = origin
-            + ((pulls[0].0 - origin) * weights[0] + (pulls[1].0 - origin) * weights[1]) / weights.iter().sum::<f64>();
+            + ((pulls[0].0 - origin) * weights[0] + (pulls[1].0 - origin) * weights[1])
+                / weights.iter().sum::<f64>();
     }
     fork
 }

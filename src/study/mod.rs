@@ -23,7 +23,11 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 pub fn assess(problem: &Problem, layout: Layout) -> Result<Outcome> {
     problem.check_owns(&layout)?;
     let bounded = solve(problem, &Options::new().method(Method::ModPrim))?;
-    Ok(Outcome { lower_bound: bounded.lower_bound.min(layout.cost), layout, ..bounded })
+    Ok(Outcome {
+        lower_bound: bounded.lower_bound.min(layout.cost),
+        layout,
+        ..bounded
+    })
 }
 
 /// Runs independent solves side by side, on one thread each. Once the whole study must stop, no more are started, but
@@ -35,8 +39,15 @@ fn side_by_side<T: Sync, R: Send>(
     work: impl Fn(&T, &Options) -> Result<R> + Sync,
 ) -> Result<Vec<R>> {
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    let workers = if options.threads == 0 { cores } else { options.threads.min(4 * cores) }.min(items.len());
-    let mut own = options.clone().threads(if workers > 1 { 1 } else { options.threads });
+    let workers = if options.threads == 0 {
+        cores
+    } else {
+        options.threads.min(4 * cores)
+    }
+    .min(items.len());
+    let mut own = options
+        .clone()
+        .threads(if workers > 1 { 1 } else { options.threads });
     // Each solve has the time limit to itself.
     own.started = None;
     let next = AtomicUsize::new(0);
@@ -44,7 +55,10 @@ fn side_by_side<T: Sync, R: Send>(
         let mut done = Vec::new();
         loop {
             let index = next.fetch_add(1, Relaxed);
-            if index >= items.len() || (index >= wanted && options.study_must_stop()) || options.cancel.is_cancelled() {
+            if index >= items.len()
+                || (index >= wanted && options.study_must_stop())
+                || options.cancel.is_cancelled()
+            {
                 return done;
             }
             match work(&items[index], &own) {
@@ -57,7 +71,11 @@ fn side_by_side<T: Sync, R: Send>(
     std::thread::scope(|scope| {
         let threads: Vec<_> = (0..workers).map(|_| scope.spawn(worker)).collect();
         for thread in threads {
-            results.extend(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            results.extend(
+                thread
+                    .join()
+                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            );
         }
     });
     results.sort_by_key(|result| result.0);

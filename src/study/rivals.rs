@@ -21,10 +21,14 @@ pub(crate) fn simple_tree_costs(problem: &Problem) -> Result<[f64; 2]> {
     let scenario = &problem.scenario;
     let price = |price: f64| if price > 0.0 { price } else { 1.0 };
     let cost = |cable_cost, trench_cost| {
-        let layout = greedy_layout(&problem.repriced(cable_cost, trench_cost, scenario.soft_cost)?)?;
+        let layout =
+            greedy_layout(&problem.repriced(cable_cost, trench_cost, scenario.soft_cost)?)?;
         Ok(Layout::priced(problem, &layout.links()).cost)
     };
-    Ok([cost(price(scenario.cable_cost), 0.0)?, cost(0.0, price(scenario.trench_cost))?])
+    Ok([
+        cost(price(scenario.cable_cost), 0.0)?,
+        cost(0.0, price(scenario.trench_cost))?,
+    ])
 }
 
 /// With one price alone, MOD_PRIM is Dijkstra's algorithm or Prim's.
@@ -36,30 +40,60 @@ fn greedy_layout(problem: &Problem) -> Result<Layout> {
     }
     let model = Model::new(problem, first.cost, false);
     let graph = model.graph();
-    let grown = prim_passes(&graph, Passes::Single, 0, &watch).pop().map(|tree| model.layout(&tree.ids_by_label(&graph)));
-    Ok(grown.filter(|layout| problem.check_layout(layout).is_ok()).unwrap_or(first))
+    let grown = prim_passes(&graph, Passes::Single, 0, &watch)
+        .pop()
+        .map(|tree| model.layout(&tree.ids_by_label(&graph)));
+    Ok(grown
+        .filter(|layout| problem.check_layout(layout).is_ok())
+        .unwrap_or(first))
 }
 
 /// A few edges of a large complete graph that hold both trees: the Delaunay triangulation holds a minimum spanning tree
 /// (Shamos and Hoey, 1975), and the shortest path to a point is the straight one from its nearest root.
 fn sparse(problem: &Problem) -> Option<Problem> {
     let network = &problem.network;
-    let Edges::Complete { points, metric } = &network.edges else { return None };
+    let Edges::Complete { points, metric } = &network.edges else {
+        return None;
+    };
     if points.len() <= MOST_POINTS_PAIRED {
         return None;
     }
-    let positions: Vec<[f64; 2]> = network.vertices.iter().filter_map(|vertex| vertex.position.map(Into::into)).collect();
-    let corners: Vec<delaunator::Point> = positions.iter().map(|&[x, y]| delaunator::Point { x, y }).collect();
+    let positions: Vec<[f64; 2]> = network
+        .vertices
+        .iter()
+        .filter_map(|vertex| vertex.position.map(Into::into))
+        .collect();
+    let corners: Vec<delaunator::Point> = positions
+        .iter()
+        .map(|&[x, y]| delaunator::Point { x, y })
+        .collect();
     let triangulation = delaunator::triangulate(&corners);
-    let mut pairs: Vec<[usize; 2]> = triangulation.hull.windows(2).map(|side| [side[0], side[1]]).collect();
+    let mut pairs: Vec<[usize; 2]> = triangulation
+        .hull
+        .windows(2)
+        .map(|side| [side[0], side[1]])
+        .collect();
     for triangle in triangulation.triangles.chunks(3) {
-        pairs.extend([[triangle[0], triangle[1]], [triangle[1], triangle[2]], [triangle[2], triangle[0]]]);
+        pairs.extend([
+            [triangle[0], triangle[1]],
+            [triangle[1], triangle[2]],
+            [triangle[2], triangle[0]],
+        ]);
     }
     // The triangulation leaves out all but one of the points on a spot.
     let mut order: Vec<usize> = (0..positions.len()).collect();
-    order.sort_by(|&a, &b| positions[a][0].total_cmp(&positions[b][0]).then(positions[a][1].total_cmp(&positions[b][1])));
+    order.sort_by(|&a, &b| {
+        positions[a][0]
+            .total_cmp(&positions[b][0])
+            .then(positions[a][1].total_cmp(&positions[b][1]))
+    });
     pairs.extend(order.windows(2).map(|pair| [pair[0], pair[1]]));
-    let roots = RTree::bulk_load(network.roots().map(|root| GeomWithData::new(positions[root as usize], root as usize)).collect());
+    let roots = RTree::bulk_load(
+        network
+            .roots()
+            .map(|root| GeomWithData::new(positions[root as usize], root as usize))
+            .collect(),
+    );
     for (point, &at) in positions.iter().enumerate() {
         pairs.extend(roots.nearest_neighbor(at).map(|root| [root.data, point]));
     }
@@ -67,8 +101,20 @@ fn sparse(problem: &Problem) -> Option<Problem> {
         let length = metric.between(points[from], points[to]);
         Edge::new(from as u32, to as u32, length, length)
     };
-    let edges = Edges::Listed(pairs.iter().filter(|pair| pair[0] != pair[1]).map(edge).collect());
-    Some(Problem { network: Arc::new(Network { edges, ..Network::clone(network) }), scenario: problem.scenario.clone() })
+    let edges = Edges::Listed(
+        pairs
+            .iter()
+            .filter(|pair| pair[0] != pair[1])
+            .map(edge)
+            .collect(),
+    );
+    Some(Problem {
+        network: Arc::new(Network {
+            edges,
+            ..Network::clone(network)
+        }),
+        scenario: problem.scenario.clone(),
+    })
 }
 
 #[cfg(test)]
@@ -82,14 +128,33 @@ mod tests {
         for is_on_a_line in [false, true] {
             let mut site = Site::new();
             for index in 0..1200 {
-                let role = if index == 0 { Role::Root } else { Role::Terminal };
-                let y = if is_on_a_line { 0.0 } else { 1000.0 * random.f64() };
-                site.add_point(Point::new(index.to_string(), role).at(f64::from(random.u16(..900)), y)).unwrap();
+                let role = if index == 0 {
+                    Role::Root
+                } else {
+                    Role::Terminal
+                };
+                let y = if is_on_a_line {
+                    0.0
+                } else {
+                    1000.0 * random.f64()
+                };
+                site.add_point(
+                    Point::new(index.to_string(), role).at(f64::from(random.u16(..900)), y),
+                )
+                .unwrap();
             }
             for (cable_cost, trench_cost, tree) in [(1.0, 0.0, 0), (0.0, 1.0, 1)] {
-                let problem = site.problem(&Scenario::new().cable_cost(cable_cost).trench_cost(trench_cost)).unwrap();
+                let problem = site
+                    .problem(
+                        &Scenario::new()
+                            .cable_cost(cable_cost)
+                            .trench_cost(trench_cost),
+                    )
+                    .unwrap();
                 let by_all_pairs = first_layout(&problem, &Watch::unlimited()).unwrap().cost;
-                assert!((simple_tree_costs(&problem).unwrap()[tree] / by_all_pairs - 1.0).abs() < 1e-9);
+                assert!(
+                    (simple_tree_costs(&problem).unwrap()[tree] / by_all_pairs - 1.0).abs() < 1e-9
+                );
             }
         }
     }

@@ -19,7 +19,11 @@ pub(crate) struct Sensitivity {
 
 impl Design {
     pub fn of(layout: &crate::Layout) -> Self {
-        Self { cable: layout.cable_length, trench: layout.trench_weight(), fixed: layout.opening_cost }
+        Self {
+            cable: layout.cable_length,
+            trench: layout.trench_weight(),
+            fixed: layout.opening_cost,
+        }
     }
 
     pub fn cost(&self, (cable_cost, trench_cost): (f64, f64)) -> f64 {
@@ -28,12 +32,29 @@ impl Design {
 }
 
 pub(super) fn sensitivity(designs: &[Design], prices: &[(f64, f64)]) -> Sensitivity {
-    let average = |design: &Design| prices.iter().map(|&prices| design.cost(prices)).sum::<f64>() / prices.len() as f64;
+    let average = |design: &Design| {
+        prices
+            .iter()
+            .map(|&prices| design.cost(prices))
+            .sum::<f64>()
+            / prices.len() as f64
+    };
     let averages: Vec<f64> = designs.iter().map(average).collect();
-    let recommended = (0..designs.len()).min_by(|&a, &b| averages[a].total_cmp(&averages[b])).unwrap_or(0);
-    let deviation =
-        |&average: &f64| if average > averages[recommended] { average / averages[recommended] - 1.0 } else { 0.0 };
-    Sensitivity { deviations: averages.iter().map(deviation).collect(), averages, recommended }
+    let recommended = (0..designs.len())
+        .min_by(|&a, &b| averages[a].total_cmp(&averages[b]))
+        .unwrap_or(0);
+    let deviation = |&average: &f64| {
+        if average > averages[recommended] {
+            average / averages[recommended] - 1.0
+        } else {
+            0.0
+        }
+    };
+    Sensitivity {
+        deviations: averages.iter().map(deviation).collect(),
+        averages,
+        recommended,
+    }
 }
 
 #[cfg(test)]
@@ -50,21 +71,53 @@ mod tests {
             [(19092, 3379), (18787, 3603), (18399, 3883)],
         ];
         let costs = [
-            [[50696, 87968, 81256], [50860, 87612, 80558], [51486, 87928, 80406]],
-            [[50724, 88108, 81438], [50996, 87748, 80626], [51662, 88052, 80416]],
-            [[51700, 89884, 83126], [51986, 89560, 82354], [52330, 89128, 81362]],
+            [
+                [50696, 87968, 81256],
+                [50860, 87612, 80558],
+                [51486, 87928, 80406],
+            ],
+            [
+                [50724, 88108, 81438],
+                [50996, 87748, 80626],
+                [51662, 88052, 80416],
+            ],
+            [
+                [51700, 89884, 83126],
+                [51986, 89560, 82354],
+                [52330, 89128, 81362],
+            ],
         ];
-        let averages = [[73307, 73010, 73273], [73423, 73123, 73377], [74903, 74633, 74273]];
+        let averages = [
+            [73307, 73010, 73273],
+            [73423, 73123, 73377],
+            [74903, 74633, 74273],
+        ];
         let hundredths_of_a_percent = [[41, 0, 36], [41, 0, 35], [85, 49, 0]];
         for soft in 0..3 {
-            let designs =
-                table_5[soft].map(|(cable, trench)| Design { cable: cable.into(), trench: trench.into(), fixed: 0.0 });
-            assert_eq!(designs.map(|design| prices.map(|prices| design.cost(prices) as i32)), costs[soft]);
+            let designs = table_5[soft].map(|(cable, trench)| Design {
+                cable: cable.into(),
+                trench: trench.into(),
+                fixed: 0.0,
+            });
+            assert_eq!(
+                designs.map(|design| prices.map(|prices| design.cost(prices) as i32)),
+                costs[soft]
+            );
             let found = sensitivity(&designs, &prices);
-            assert_eq!(found.averages.iter().map(|average| average.round() as i32).collect::<Vec<_>>(), averages[soft]);
+            assert_eq!(
+                found
+                    .averages
+                    .iter()
+                    .map(|average| average.round() as i32)
+                    .collect::<Vec<_>>(),
+                averages[soft]
+            );
             // The paper divides its rounded averages.
             for (deviation, printed) in found.deviations.iter().zip(hundredths_of_a_percent[soft]) {
-                assert!((1e4 * deviation - f64::from(printed)).abs() < 0.6, "{deviation} against {printed}");
+                assert!(
+                    (1e4 * deviation - f64::from(printed)).abs() < 0.6,
+                    "{deviation} against {printed}"
+                );
             }
             assert_eq!(found.recommended, [1, 1, 2][soft]);
         }

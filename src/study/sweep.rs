@@ -52,7 +52,12 @@ pub(crate) struct Advice {
 }
 
 /// Solves a problem at each pair of `(cable, trench)` prices and each soft cost, without routing it again.
-pub fn sweep(problem: &Problem, prices: &[(f64, f64)], soft_costs: &[f64], options: &Options) -> Result<Sweep> {
+pub fn sweep(
+    problem: &Problem,
+    prices: &[(f64, f64)],
+    soft_costs: &[f64],
+    options: &Options,
+) -> Result<Sweep> {
     sweep_with(problem, prices, soft_costs, options, solve)
 }
 
@@ -67,35 +72,71 @@ pub fn sweep_with(
     let mut problems: Vec<Problem> = Vec::new();
     for &soft in soft_costs {
         for &(cable, trench) in prices {
-            if problems.iter().any(|earlier| earlier.prices() == (cable, trench, soft)) {
-                bad_input!("the scenario {cable}:{trench} at soft cost {soft} comes twice; list each value once");
+            if problems
+                .iter()
+                .any(|earlier| earlier.prices() == (cable, trench, soft))
+            {
+                bad_input!(
+                    "the scenario {cable}:{trench} at soft cost {soft} comes twice; list each value once"
+                );
             }
-            problems.push(problem.repriced(cable, trench, soft).map_err(|error| error.at(format_args!("--prices {cable}:{trench}")))?);
+            problems.push(
+                problem
+                    .repriced(cable, trench, soft)
+                    .map_err(|error| error.at(format_args!("--prices {cable}:{trench}")))?,
+            );
         }
     }
     let options = options.with_deadline();
     let mut cases = side_by_side(&problems, 1, &options, |problem, options| {
         let outcome = solve_case(problem, options)?;
         let (cable, trench, soft) = problem.prices();
-        log::info!("{cable}:{trench} at soft cost {soft}: {}, {}", outcome.status, figure(outcome.layout.cost));
+        log::info!(
+            "{cable}:{trench} at soft cost {soft}: {}, {}",
+            outcome.status,
+            figure(outcome.layout.cost)
+        );
         Ok(with_comparisons(problem, outcome, options))
     })?;
     let mut costs = Vec::new();
     for actual in &cases {
-        costs.push(cases.iter().map(|design| Layout::priced(&actual.problem, &design.outcome.layout.links()).cost).collect());
+        costs.push(
+            cases
+                .iter()
+                .map(|design| Layout::priced(&actual.problem, &design.outcome.layout.links()).cost)
+                .collect(),
+        );
     }
     let mut advice = Vec::new();
     for &soft_cost in soft_costs {
-        let own: Vec<usize> = (0..cases.len()).filter(|&index| cases[index].problem.scenario.soft_cost == soft_cost).collect();
+        let own: Vec<usize> = (0..cases.len())
+            .filter(|&index| cases[index].problem.scenario.soft_cost == soft_cost)
+            .collect();
         if !own.is_empty() {
-            let designs: Vec<Design> = own.iter().map(|&index| Design::of(&cases[index].outcome.layout)).collect();
+            let designs: Vec<Design> = own
+                .iter()
+                .map(|&index| Design::of(&cases[index].outcome.layout))
+                .collect();
             let sensitivity = sensitivity(&designs, prices);
             cases[own[sensitivity.recommended]].is_recommended = true;
-            advice.push(Advice { soft_cost, cases: own, sensitivity });
+            advice.push(Advice {
+                soft_cost,
+                cases: own,
+                sensitivity,
+            });
         }
     }
-    let was_cut_short = options.study_must_stop() && cases.iter().any(|case| ![Status::Optimal, Status::Feasible].contains(&case.outcome.status));
-    Ok(Sweep { is_complete: cases.len() == problems.len() && !was_cut_short, planned: problems.len(), advice, costs, cases })
+    let was_cut_short = options.study_must_stop()
+        && cases
+            .iter()
+            .any(|case| ![Status::Optimal, Status::Feasible].contains(&case.outcome.status));
+    Ok(Sweep {
+        is_complete: cases.len() == problems.len() && !was_cut_short,
+        planned: problems.len(),
+        advice,
+        costs,
+        cases,
+    })
 }
 
 fn with_comparisons(problem: &Problem, outcome: Outcome, options: &Options) -> SweepCase {
@@ -105,14 +146,25 @@ fn with_comparisons(problem: &Problem, outcome: Outcome, options: &Options) -> S
         if options.study_must_stop() {
             return None;
         }
-        let found = solve(problem, &options).inspect_err(|error| log::debug!("a comparison is left out: {error}"));
-        found.ok().filter(|outcome| outcome.status != Status::Interrupted)
+        let found = solve(problem, &options)
+            .inspect_err(|error| log::debug!("a comparison is left out: {error}"));
+        found
+            .ok()
+            .filter(|outcome| outcome.status != Status::Interrupted)
     };
-    let relaxed = plain.clone().method(Method::Lp).formulation(Formulation::Mfgctp).relaxation_only(true);
+    let relaxed = plain
+        .clone()
+        .method(Method::Lp)
+        .formulation(Formulation::Mfgctp)
+        .relaxation_only(true);
     SweepCase {
         zones: compare(plain.clone().method(Method::Zones)),
         best_prim: compare(plain.method(Method::BestPrim)),
-        relaxation: if problem.edge_count() <= MOST_EDGES_RELAXED { compare(relaxed) } else { None },
+        relaxation: if problem.edge_count() <= MOST_EDGES_RELAXED {
+            compare(relaxed)
+        } else {
+            None
+        },
         problem: problem.clone(),
         outcome,
         is_recommended: false,

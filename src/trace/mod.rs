@@ -5,6 +5,7 @@ mod read;
 
 pub use event::TraceDetail;
 pub(crate) use event::{
-    Ends, Event, FORMAT, Family, Fate, Header, Line, OPENED, Outline, Rule, Source, TraceVertex, UNUSED, VERSION,
+    Ends, Event, FORMAT, Family, Fate, Header, Line, OPENED, Outline, Rule, Source, TraceVertex,
+    UNUSED, VERSION,
 };
 pub use read::Trace;

@@ -27,7 +27,10 @@ pub(crate) struct TraceNode {
 impl Trace {
     /// Reads a trace. One that is cut off is read up to that point.
     pub fn read(input: &Input, watch: &Watch) -> Result<Self> {
-        Ok(Self { title: input.file_name(), ..input.parsed(watch, Self::parse)? })
+        Ok(Self {
+            title: input.file_name(),
+            ..input.parsed(watch, Self::parse)?
+        })
     }
 
     /// Whether the run finished writing it.
@@ -37,10 +40,14 @@ impl Trace {
 
     fn parse(bytes: &[u8]) -> Result<Self> {
         let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
-        let mut rows =
-            (1..).zip(bytes.split(|&byte| byte == b'\n')).filter(|(_, row)| !row.trim_ascii().is_empty()).peekable();
-        let first: serde_json::Value =
-            rows.next().and_then(|(_, row)| serde_json::from_slice(row).ok()).unwrap_or_default();
+        let mut rows = (1..)
+            .zip(bytes.split(|&byte| byte == b'\n'))
+            .filter(|(_, row)| !row.trim_ascii().is_empty())
+            .peekable();
+        let first: serde_json::Value = rows
+            .next()
+            .and_then(|(_, row)| serde_json::from_slice(row).ok())
+            .unwrap_or_default();
         if first["format"] != FORMAT {
             bad_input!("it is not a trace; write one with solve --trace FILE");
         }
@@ -53,17 +60,35 @@ impl Trace {
         let header = serde_json::from_value::<Header>(first).ok();
         let Some(header) = header.filter(|header| {
             !header.vertices.is_empty()
-                && header.edges.iter().flatten().all(|&end| (end as usize) < header.vertices.len())
+                && header
+                    .edges
+                    .iter()
+                    .flatten()
+                    .all(|&end| (end as usize) < header.vertices.len())
         }) else {
-            bad_input!(line = 1, "the trace's header is damaged; write the trace again");
+            bad_input!(
+                line = 1,
+                "the trace's header is damaged; write the trace again"
+            );
         };
-        let mut trace = Self { title: String::new(), header, lines: Vec::new(), nodes: Vec::new(), is_complete: false };
+        let mut trace = Self {
+            title: String::new(),
+            header,
+            lines: Vec::new(),
+            nodes: Vec::new(),
+            is_complete: false,
+        };
         while let Some((number, row)) = rows.next() {
             match serde_json::from_slice::<Line>(row) {
-                Ok(Line { event: Event::Unknown, .. }) => {}
+                Ok(Line {
+                    event: Event::Unknown,
+                    ..
+                }) => {}
                 Ok(line) if trace.admit(&line).is_some() => trace.lines.push(line),
                 Err(_) if rows.peek().is_none() => {}
-                _ => bad_input!(line = number, "the event is damaged; write the trace again, or cut it off before this line"
+                _ => bad_input!(
+                    line = number,
+                    "the event is damaged; write the trace again, or cut it off before this line"
                 ),
             }
         }
@@ -74,25 +99,48 @@ impl Trace {
     fn admit(&mut self, line: &Line) -> Option<()> {
         let count = self.header.vertices.len();
         let vertex = |&vertex: &u32| (vertex as usize) < count;
-        let arc = |&[from, to]: &Ends| (UNUSED..count as i32).contains(&from) && (0..count as i32).contains(&to);
+        let arc = |&[from, to]: &Ends| {
+            (UNUSED..count as i32).contains(&from) && (0..count as i32).contains(&to)
+        };
         let names_exist = match &line.event {
-            Event::Open { parent, require, forbid, vertices } => {
+            Event::Open {
+                parent,
+                require,
+                forbid,
+                vertices,
+            } => {
                 let in_order = line.node == Some(self.nodes.len() as u32)
                     && parent.map_or(self.nodes.is_empty(), |parent| Some(parent) < line.node);
-                let bound =
-                    parent.filter(|_| vertices.is_empty()).and_then(|parent| self.nodes.get(parent as usize)?.bound);
-                self.nodes.push(TraceNode { parent: *parent, require: *require, forbid: *forbid, fate: None, bound });
+                let bound = parent
+                    .filter(|_| vertices.is_empty())
+                    .and_then(|parent| self.nodes.get(parent as usize)?.bound);
+                self.nodes.push(TraceNode {
+                    parent: *parent,
+                    require: *require,
+                    forbid: *forbid,
+                    fate: None,
+                    bound,
+                });
                 in_order && require.iter().chain(forbid).all(arc) && vertices.iter().all(vertex)
             }
             Event::Incumbent { arcs, .. } | Event::Fix { arcs, .. } => arcs.iter().all(arc),
             Event::Lp { point, .. } => point.iter().all(|entry| arc(&[entry.0, entry.1])),
-            Event::Cut { terminal, vertices, terms, .. } => {
-                vertex(terminal) && vertices.iter().all(vertex) && terms.iter().all(|term| arc(&[term.0, term.1]))
+            Event::Cut {
+                terminal,
+                vertices,
+                terms,
+                ..
+            } => {
+                vertex(terminal)
+                    && vertices.iter().all(vertex)
+                    && terms.iter().all(|term| arc(&[term.0, term.1]))
             }
             Event::Branch { arc: ends, .. } => arc(ends),
-            Event::NodeBound { value, .. } => {
-                self.nodes.get_mut(line.node? as usize).map(|node| node.bound = Some(*value)).is_some()
-            }
+            Event::NodeBound { value, .. } => self
+                .nodes
+                .get_mut(line.node? as usize)
+                .map(|node| node.bound = Some(*value))
+                .is_some(),
             Event::Close { fate, bound, .. } => self
                 .nodes
                 .get_mut(line.node? as usize)
@@ -101,6 +149,10 @@ impl Trace {
             Event::End { .. } => !std::mem::replace(&mut self.is_complete, true),
             Event::Bound { .. } | Event::Unknown => true,
         };
-        (names_exist && line.node.is_none_or(|node| (node as usize) < self.nodes.len())).then_some(())
+        (names_exist
+            && line
+                .node
+                .is_none_or(|node| (node as usize) < self.nodes.len()))
+        .then_some(())
     }
 }

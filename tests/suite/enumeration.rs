@@ -34,7 +34,12 @@ impl Case {
     /// One root and one cable a terminal, with the kind of weights that the seed picks.
     pub fn plain(seed: u64, most_points: usize) -> Self {
         let mut random = Rng::with_seed(seed);
-        let (count, kind) = (random.usize(1..=most_points).max(random.usize(1..=most_points)), seed % 7);
+        let (count, kind) = (
+            random
+                .usize(1..=most_points)
+                .max(random.usize(1..=most_points)),
+            seed % 7,
+        );
         let weights = |random: &mut Rng| {
             let mut draw = || match kind {
                 0 => f64::from(random.u8(1..60)),
@@ -46,12 +51,16 @@ impl Case {
             };
             let cable = draw();
             if kind == 6 {
-                (cable.ceil(), (60.0 - 2.6 * cable).ceil() + f64::from(random.u8(..8)))
+                (
+                    cable.ceil(),
+                    (60.0 - 2.6 * cable).ceil() + f64::from(random.u8(..8)),
+                )
             } else {
                 (cable, draw())
             }
         };
-        let mut pairs: Vec<(usize, usize)> = (1..count).map(|to| (random.usize(..to), to)).collect();
+        let mut pairs: Vec<(usize, usize)> =
+            (1..count).map(|to| (random.usize(..to), to)).collect();
         pairs.extend(
             (0..random.usize(..=2 * count))
                 .map(|_| (random.usize(..count), random.usize(..count)))
@@ -63,10 +72,23 @@ impl Case {
         });
         Self {
             points: (0..count)
-                .map(|index| if index == 0 { (Role::Root, 0, 0.0) } else { (Role::Terminal, 1, 0.0) })
+                .map(|index| {
+                    if index == 0 {
+                        (Role::Root, 0, 0.0)
+                    } else {
+                        (Role::Terminal, 1, 0.0)
+                    }
+                })
                 .collect(),
             edges: edges.collect(),
-            prices: [(1.0, 1.0), (1.0, 1.0), (0.0, 1.0), (1.0, 0.0), (1.0, 5.0), (3.0, 2.0)][random.usize(..6)],
+            prices: [
+                (1.0, 1.0),
+                (1.0, 1.0),
+                (0.0, 1.0),
+                (1.0, 0.0),
+                (1.0, 5.0),
+                (3.0, 2.0),
+            ][random.usize(..6)],
             max_roots: None,
             has_whole_costs: matches!(kind, 0..=2 | 6),
         }
@@ -101,14 +123,32 @@ impl Case {
         for hub in 0..3 {
             edges.push((0, 2 + hub, 1.0, f64::from(random.u8(58..66)), Status::Free));
             edges.push((1, 2 + hub, 40.0, 1.0, Status::Free));
-            edges.extend(
-                [hub, (hub + 1) % 3]
-                    .map(|terminal| (2 + hub, 5 + terminal, f64::from(random.u8(45..48)), 200.0, Status::Free)),
-            );
+            edges.extend([hub, (hub + 1) % 3].map(|terminal| {
+                (
+                    2 + hub,
+                    5 + terminal,
+                    f64::from(random.u8(45..48)),
+                    200.0,
+                    Status::Free,
+                )
+            }));
         }
-        let points =
-            (0..8).map(|index| if index == 0 { (Role::Root, 0, 0.0) } else { (Role::Terminal, 1, 0.0) }).collect();
-        Self { points, edges, prices: (1.0, 1.0), max_roots: None, has_whole_costs: true }
+        let points = (0..8)
+            .map(|index| {
+                if index == 0 {
+                    (Role::Root, 0, 0.0)
+                } else {
+                    (Role::Terminal, 1, 0.0)
+                }
+            })
+            .collect();
+        Self {
+            points,
+            edges,
+            prices: (1.0, 1.0),
+            max_roots: None,
+            has_whole_costs: true,
+        }
     }
 
     pub fn csv(&self) -> String {
@@ -117,11 +157,12 @@ impl Case {
             .points
             .iter()
             .enumerate()
-            .map(|(name, (role, cables, opening))| word(format!("{name},,,,,{role:?},{cables},{opening}\n")));
-        let edges = self
-            .edges
-            .iter()
-            .map(|(from, to, cable, trench, status)| word(format!("{from},{to},{cable},{trench},{status:?},,,\n")));
+            .map(|(name, (role, cables, opening))| {
+                word(format!("{name},,,,,{role:?},{cables},{opening}\n"))
+            });
+        let edges = self.edges.iter().map(|(from, to, cable, trench, status)| {
+            word(format!("{from},{to},{cable},{trench},{status:?},,,\n"))
+        });
         ["from,to,cable,trench,status,role,cables,opening_cost\n".to_owned()]
             .into_iter()
             .chain(points)
@@ -130,13 +171,21 @@ impl Case {
     }
 
     pub fn problem(&self) -> Result<Problem, Error> {
-        let scenario = Scenario::new().cable_cost(self.prices.0).trench_cost(self.prices.1);
-        Site::from_bytes(self.csv().as_bytes())?
-            .problem(&self.max_roots.into_iter().fold(scenario, Scenario::max_roots))
+        let scenario = Scenario::new()
+            .cable_cost(self.prices.0)
+            .trench_cost(self.prices.1);
+        Site::from_bytes(self.csv().as_bytes())?.problem(
+            &self
+                .max_roots
+                .into_iter()
+                .fold(scenario, Scenario::max_roots),
+        )
     }
 
     pub fn optimum(&self) -> Option<f64> {
-        let cost = |totals: Totals| self.prices.0 * totals.cable + self.prices.1 * totals.trench + totals.opening;
+        let cost = |totals: Totals| {
+            self.prices.0 * totals.cable + self.prices.1 * totals.trench + totals.opening
+        };
         self.layouts().into_iter().map(cost).reduce(f64::min)
     }
 
@@ -144,11 +193,18 @@ impl Case {
     pub fn layouts(&self) -> Vec<Totals> {
         let choices = |(index, point): (usize, &(Role, u32, f64))| {
             let usable = |&edge: &usize| {
-                self.edges[edge].4 != Status::Forbidden && [self.edges[edge].0, self.edges[edge].1].contains(&index)
+                self.edges[edge].4 != Status::Forbidden
+                    && [self.edges[edge].0, self.edges[edge].1].contains(&index)
             };
-            let others =
-                [(point.0 == Role::Root).then_some(Choice::Open), (point.0 != Role::Terminal).then_some(Choice::Out)];
-            (0..self.edges.len()).filter(usable).map(Choice::Edge).chain(others.into_iter().flatten()).collect()
+            let others = [
+                (point.0 == Role::Root).then_some(Choice::Open),
+                (point.0 != Role::Terminal).then_some(Choice::Out),
+            ];
+            (0..self.edges.len())
+                .filter(usable)
+                .map(Choice::Edge)
+                .chain(others.into_iter().flatten())
+                .collect()
         };
         let choices: Vec<Vec<Choice>> = self.points.iter().enumerate().map(choices).collect();
         let mut found = Vec::new();
@@ -157,7 +213,9 @@ impl Case {
     }
 
     fn choose(&self, choices: &[Vec<Choice>], chosen: &mut Vec<Choice>, found: &mut Vec<Totals>) {
-        let Some(next) = choices.get(chosen.len()) else { return found.extend(self.totals(chosen)) };
+        let Some(next) = choices.get(chosen.len()) else {
+            return found.extend(self.totals(chosen));
+        };
         for &choice in next {
             if !matches!(choice, Choice::Edge(_)) || !chosen.contains(&choice) {
                 chosen.push(choice);
@@ -169,23 +227,36 @@ impl Case {
 
     fn totals(&self, chosen: &[Choice]) -> Option<Totals> {
         let mut totals = Totals::default();
-        for (start, &choice) in chosen.iter().enumerate().filter(|(_, choice)| **choice != Choice::Out) {
+        for (start, &choice) in chosen
+            .iter()
+            .enumerate()
+            .filter(|(_, choice)| **choice != Choice::Out)
+        {
             let (mut at, mut hops) = (start, 0);
             while let Choice::Edge(edge) = chosen[at] {
                 let (from, to, cable, ..) = self.edges[edge];
                 totals.cable += f64::from(self.points[start].1) * cable;
-                (at, hops) = (from + to - at, Some(hops + 1).filter(|&hops| hops < chosen.len())?);
+                (at, hops) = (
+                    from + to - at,
+                    Some(hops + 1).filter(|&hops| hops < chosen.len())?,
+                );
             }
             match choice {
                 _ if chosen[at] == Choice::Out => return None,
-                Choice::Edge(edge) if self.edges[edge].4 != Status::Existing => totals.trench += self.edges[edge].3,
+                Choice::Edge(edge) if self.edges[edge].4 != Status::Existing => {
+                    totals.trench += self.edges[edge].3
+                }
                 Choice::Open => totals.opening += self.points[start].2,
                 _ => {}
             }
         }
-        let holds_required = (0..self.edges.len())
-            .all(|edge| self.edges[edge].4 != Status::Required || chosen.contains(&Choice::Edge(edge)));
-        let opened = chosen.iter().filter(|&&choice| choice == Choice::Open).count() as u32;
+        let holds_required = (0..self.edges.len()).all(|edge| {
+            self.edges[edge].4 != Status::Required || chosen.contains(&Choice::Edge(edge))
+        });
+        let opened = chosen
+            .iter()
+            .filter(|&&choice| choice == Choice::Open)
+            .count() as u32;
         (holds_required && self.max_roots.is_none_or(|limit| opened <= limit)).then_some(totals)
     }
 }

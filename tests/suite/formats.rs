@@ -10,8 +10,11 @@ use std::io::Write;
 const CLEAN: &str = "name,x,y,role\nhütte,0,0,root\nA,30.5,0,\nB,30.5,40.25,\nC,-1200.75,40.25,\n";
 
 fn solved(bytes: &[u8], scenario: &Scenario) -> cabletrench::Layout {
-    let site = Site::from_bytes(bytes).unwrap_or_else(|error| panic!("{error} in {}", String::from_utf8_lossy(bytes)));
-    solve(&site.problem(scenario).unwrap(), &Options::new()).unwrap().layout
+    let site = Site::from_bytes(bytes)
+        .unwrap_or_else(|error| panic!("{error} in {}", String::from_utf8_lossy(bytes)));
+    solve(&site.problem(scenario).unwrap(), &Options::new())
+        .unwrap()
+        .layout
 }
 
 fn cost(text: &str) -> f64 {
@@ -20,14 +23,22 @@ fn cost(text: &str) -> f64 {
 
 #[track_caller]
 fn assert_refused(bytes: impl AsRef<[u8]>, words: &[&str]) {
-    let error = Site::from_bytes(bytes.as_ref()).and_then(|site| site.problem(&Scenario::new())).unwrap_err();
-    assert!(error.kind() == ErrorKind::Input && words.iter().all(|word| error.to_string().contains(word)), "{error}");
+    let error = Site::from_bytes(bytes.as_ref())
+        .and_then(|site| site.problem(&Scenario::new()))
+        .unwrap_err();
+    assert!(
+        error.kind() == ErrorKind::Input
+            && words.iter().all(|word| error.to_string().contains(word)),
+        "{error}"
+    );
 }
 
 fn zipped(files: &[(&str, &[u8])]) -> Vec<u8> {
     let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
     for (name, content) in files {
-        archive.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
+        archive
+            .start_file(*name, zip::write::SimpleFileOptions::default())
+            .unwrap();
         archive.write_all(content).unwrap();
     }
     archive.finish().unwrap().into_inner()
@@ -36,7 +47,10 @@ fn zipped(files: &[(&str, &[u8])]) -> Vec<u8> {
 #[test]
 fn tables_read_alike_however_they_were_saved() {
     let utf16 = |mark: &str, order: fn(u16) -> [u8; 2]| {
-        format!("{mark}{}", CLEAN.replace(',', "\t")).encode_utf16().flat_map(order).collect::<Vec<u8>>()
+        format!("{mark}{}", CLEAN.replace(',', "\t"))
+            .encode_utf16()
+            .flat_map(order)
+            .collect::<Vec<u8>>()
     };
     let dialects = [
         format!("\u{feff}{CLEAN}"),
@@ -75,7 +89,12 @@ fn tables_read_alike_however_they_were_saved() {
         .chain(encodings)
         .chain([std::fs::read(project("tests/data/site.xlsx")).unwrap()])
     {
-        assert_eq!(solved(&bytes, &Scenario::new()), expected, "{}", String::from_utf8_lossy(&bytes));
+        assert_eq!(
+            solved(&bytes, &Scenario::new()),
+            expected,
+            "{}",
+            String::from_utf8_lossy(&bytes)
+        );
     }
 }
 
@@ -85,13 +104,22 @@ fn what_could_be_read_two_ways_is_refused() {
     assert_refused("name\tx\ty\na\t1,234\t5\n", &["line 2", "--decimal"]);
     assert_refused("name;x;y\na;1.234;950\n", &["line 2", "--decimal"]);
     assert_refused("name;x;y\na;1,5;2\nb;1.5;2\n", &["one decimal mark"]);
-    assert_refused("name,x,y\na,0,0\n#2,1,1\n", &["line 3", "a name or a comment"]);
-    assert_refused("name,x,y,notes\na,0,0,\"open\nb,1,1,\n", &["line 2", "never closed"]);
+    assert_refused(
+        "name,x,y\na,0,0\n#2,1,1\n",
+        &["line 3", "a name or a comment"],
+    );
+    assert_refused(
+        "name,x,y,notes\na,0,0,\"open\nb,1,1,\n",
+        &["line 2", "never closed"],
+    );
     assert_refused("name,x,easting,y\na,0,0,0\n", &["--column x="]);
     assert_refused("name,x,y,lon,lat\na,0,0,0,0\n", &["both"]);
     assert_refused("name,x (km),y (m)\na,0,0\n", &["units"]);
     assert_refused("name,x,y\na,1,2\nTotal,1,2\n", &["line 3", "row of sums"]);
-    assert_refused(["name,x,y\né,1,2\n".as_bytes(), b"\xe9,3,4\n"].concat(), &["line 3", "UTF-8"]);
+    assert_refused(
+        ["name,x,y\né,1,2\n".as_bytes(), b"\xe9,3,4\n"].concat(),
+        &["line 3", "UTF-8"],
+    );
     assert_refused("name,lon,lat\na,NaN,1\n", &["line 2", "write it like"]);
     assert_refused("1 2 4.5\n2 3 1.5\n", &["no header"]);
     assert_refused("a,0,0\nb,1,1\n", &["no header"]);
@@ -106,10 +134,17 @@ fn options_settle_what_a_file_leaves_open() {
     folder.write("bare.txt", "hut 0 0\nA 3 4\n");
     folder.write("marks.tsv", "name\tx\ty\nhut\t0\t0\nA\t3,000\t4,000\n");
     folder.write("small.csv", "name,x,y\nhut,40.1,40.1\nA,40.4,40.5\n");
-    assert_eq!(folder.cost("solve named.csv --root hut --column name=mast --column x=Rechts --column y=3"), 10.0);
-    assert_eq!(folder.cost("solve bare.txt --root hut --column name=1 --column x=2 --column y=3"), 10.0);
     assert_eq!(
-        ["comma", "point"].map(|mark| folder.cost(&format!("solve marks.tsv --root hut --decimal {mark}"))),
+        folder.cost("solve named.csv --root hut --column name=mast --column x=Rechts --column y=3"),
+        10.0
+    );
+    assert_eq!(
+        folder.cost("solve bare.txt --root hut --column name=1 --column x=2 --column y=3"),
+        10.0
+    );
+    assert_eq!(
+        ["comma", "point"]
+            .map(|mark| folder.cost(&format!("solve marks.tsv --root hut --decimal {mark}"))),
         [10.0, 10_000.0]
     );
     assert_close(folder.cost("solve small.csv --root hut --crs plane"), 1.0);
@@ -120,7 +155,13 @@ fn options_settle_what_a_file_leaves_open() {
 fn lengths_follow_the_geodesic_anywhere_on_earth() {
     let earth = Geodesic::wgs84();
     let mut random = Rng::with_seed(1);
-    for (latitude, longitude) in [(47.4, 2.2), (-26.8, 116.8), (-16.8, 179.9), (0.0, -180.0), (89.9, 30.0)] {
+    for (latitude, longitude) in [
+        (47.4, 2.2),
+        (-26.8, 116.8),
+        (-16.8, 179.9),
+        (0.0, -180.0),
+        (89.9, 30.0),
+    ] {
         for _ in 0..20 {
             // A far root puts the measured edge at the rim of a site 150 km across.
             let bearing = 360.0 * random.f64();
@@ -129,10 +170,19 @@ fn lengths_follow_the_geodesic_anywhere_on_earth() {
             let metres = 10f64.powf(1.0 + 3.5 * random.f64());
             let b: (f64, f64) = earth.direct(a.0, a.1, 360.0 * random.f64(), metres);
             let mut site = Site::lon_lat();
-            for (name, role, at) in [("root", Role::Root, root), ("a", Role::Terminal, a), ("b", Role::Terminal, b)] {
-                site.add_point(Point::new(name, role).at(at.1, at.0)).unwrap();
+            for (name, role, at) in [
+                ("root", Role::Root, root),
+                ("a", Role::Terminal, a),
+                ("b", Role::Terminal, b),
+            ] {
+                site.add_point(Point::new(name, role).at(at.1, at.0))
+                    .unwrap();
             }
-            let layout = site.problem(&Scenario::new()).unwrap().evaluate([("root", "a"), ("a", "b")]).unwrap();
+            let layout = site
+                .problem(&Scenario::new())
+                .unwrap()
+                .evaluate([("root", "a"), ("a", "b")])
+                .unwrap();
             assert!(
                 layout
                     .trenches
@@ -154,7 +204,13 @@ fn one_geographic_site_has_one_optimum_in_every_format() {
     let expected = cost("name,lon,lat,role,cables\nhut,-0.5,-30.25,root,\n7,-0.49,-30.24,,2\n");
     assert!(
         (expected / 3.0
-            - geographiclib_rs::InverseGeodesic::<f64>::inverse(&Geodesic::wgs84(), -30.25, -0.5, -30.24, -0.49))
+            - geographiclib_rs::InverseGeodesic::<f64>::inverse(
+                &Geodesic::wgs84(),
+                -30.25,
+                -0.5,
+                -30.24,
+                -0.49
+            ))
         .abs()
             < 0.01
     );
@@ -167,7 +223,13 @@ fn one_geographic_site_has_one_optimum_in_every_format() {
         json!({"type": "FeatureCollection", "crs": crs, "features": features}).to_string()
     };
     let named = |name: &str| json!({"type": "name", "properties": {"name": name}});
-    let mercator = |x: f64, y: f64| [6_378_137.0 * x.to_radians(), 6_378_137.0 * y.to_radians().tan().asinh(), 0.0];
+    let mercator = |x: f64, y: f64| {
+        [
+            6_378_137.0 * x.to_radians(),
+            6_378_137.0 * y.to_radians().tan().asinh(),
+            0.0,
+        ]
+    };
     for text in [
         "name;Longitude;Latitude;role;cables\nhut;0°30'W;30°15′00″ S;root\n7;-0 29 24,0;S 30° 14,4';;2\n".into(),
         "name,lon,lat,role,cables\nhut,-0:30:00,-30d15m00s,root\n7,0.49W,30°14'24\"S,,2\n".into(),
@@ -180,7 +242,11 @@ fn one_geographic_site_has_one_optimum_in_every_format() {
         assert!((cost(&text) - expected).abs() < 1e-4, "{text}");
     }
     assert_eq!(
-        solved(&zipped(&[("files/icon.png", b"x"), ("doc.kml", KML.as_bytes())]), &Scenario::new()).cost,
+        solved(
+            &zipped(&[("files/icon.png", b"x"), ("doc.kml", KML.as_bytes())]),
+            &Scenario::new()
+        )
+        .cost,
         expected
     );
     assert_refused(geojson(json!(null), &mercator), &["feature 1", "crs"]);
@@ -190,38 +256,74 @@ fn one_geographic_site_has_one_optimum_in_every_format() {
 #[test]
 fn doubtful_sites_get_a_warning() {
     let folder = Folder::with("wide.csv", "name,lon,lat,role\na,0,0,root\nb,9,0,\n");
-    folder.write("swapped.csv", "name,lon,lat,role\na,19.09,74.04,root\nb,19.1,74.05,\n");
+    folder.write(
+        "swapped.csv",
+        "name,lon,lat,role\na,19.09,74.04,root\nb,19.1,74.05,\n",
+    );
     assert!(folder.run("solve wide.csv").err.contains("too wide"));
     assert!(folder.run("solve swapped.csv").err.contains("swapped"));
     folder.write("slip.csv", "from,to,length\nhut,é,1\ne\u{301},hut,1\n");
-    assert!(folder.run("solve slip.csv").err.contains("taken as two points"));
+    assert!(
+        folder
+            .run("solve slip.csv")
+            .err
+            .contains("taken as two points")
+    );
     assert_eq!(folder.run("solve wide.csv -q").err, "");
 }
 
 #[test]
 fn obstacles_come_from_another_file_in_any_system() {
-    let folder = Folder::with("points.csv", "name,lon,lat,role\nhut,2.19,47.37,root\nA,2.2,47.37,\n");
-    let ring = [[2.194, 47.369], [2.196, 47.369], [2.196, 47.372], [2.194, 47.372], [2.194, 47.369]];
+    let folder = Folder::with(
+        "points.csv",
+        "name,lon,lat,role\nhut,2.19,47.37,root\nA,2.2,47.37,\n",
+    );
+    let ring = [
+        [2.194, 47.369],
+        [2.196, 47.369],
+        [2.196, 47.372],
+        [2.194, 47.372],
+        [2.194, 47.369],
+    ];
     folder.write(
         "wall.geojson",
         json!({"type": "Feature", "properties": {}, "geometry": {"type": "MultiPolygon", "coordinates": [[ring]]}})
             .to_string(),
     );
-    let (straight, around) =
-        (folder.cost("solve points.csv"), folder.cost("solve points.csv --obstacles wall.geojson"));
+    let (straight, around) = (
+        folder.cost("solve points.csv"),
+        folder.cost("solve points.csv --obstacles wall.geojson"),
+    );
     assert!(around > 1.04 * straight);
     // The same points in UTM zone 31N, converted by PROJ. Its scale there is 0.99965.
-    folder.write("utm.csv", "name,x,y,role\nhut,438845.857,5246600.254,root\nA,439600.843,5246592.450,\n");
-    assert!((folder.cost("solve utm.csv --crs EPSG:32631 --obstacles wall.geojson") / around - 0.99965).abs() < 2e-5);
-    folder.fails("solve utm.csv --obstacles wall.geojson", 2, &["wall.geojson", "--crs"]);
+    folder.write(
+        "utm.csv",
+        "name,x,y,role\nhut,438845.857,5246600.254,root\nA,439600.843,5246592.450,\n",
+    );
+    assert!(
+        (folder.cost("solve utm.csv --crs EPSG:32631 --obstacles wall.geojson") / around - 0.99965)
+            .abs()
+            < 2e-5
+    );
+    folder.fails(
+        "solve utm.csv --obstacles wall.geojson",
+        2,
+        &["wall.geojson", "--crs"],
+    );
 }
 
 #[test]
 fn array_configurations_are_measured_on_the_ground() {
     let rooted = |text: &str, root: &str| solved(text.as_bytes(), &Scenario::new().root(root)).cost;
-    assert_eq!(rooted("# x, y, z\n-1.5, 0, 7\n28.5 40 -3 # moved\n", "1"), 100.0);
     assert_eq!(
-        rooted("# observatory=VLA\n# coordsys=LOC (local tangent plane)\n0 0 5 25. W01\n30 40 9 25. W02\n", "W01"),
+        rooted("# x, y, z\n-1.5, 0, 7\n28.5 40 -3 # moved\n", "1"),
+        100.0
+    );
+    assert_eq!(
+        rooted(
+            "# observatory=VLA\n# coordsys=LOC (local tangent plane)\n0 0 5 25. W01\n30 40 9 25. W02\n",
+            "W01"
+        ),
         100.0
     );
     assert_eq!(
@@ -232,11 +334,25 @@ fn array_configurations_are_measured_on_the_ground() {
         100.0
     );
     // On the equator at 90° east, east is -x, north is z, and y is up.
-    assert!((rooted("# coordsys=XYZ\n0 6378137 0 25 a\n-30 6378147 40 25 b\n", "a") - 100.0).abs() < 1e-3);
+    assert!(
+        (rooted(
+            "# coordsys=XYZ\n0 6378137 0 25 a\n-30 6378147 40 25 b\n",
+            "a"
+        ) - 100.0)
+            .abs()
+            < 1e-3
+    );
     // At the north pole, z is up.
     assert!((rooted("name,X,Y,Z\na,0,0,6356752\nb,30,40,6356760\n", "a") - 100.0).abs() < 1e-3);
     // At 45° north, x falls as fast as z rises.
-    assert!((rooted("name,X,Y,Z\na,4517591,0,4487348\nb,4517561,0,4487378\n", "a") - 60.0 * 2f64.sqrt()).abs() < 1e-3);
+    assert!(
+        (rooted(
+            "name,X,Y,Z\na,4517591,0,4487348\nb,4517561,0,4487378\n",
+            "a"
+        ) - 60.0 * 2f64.sqrt())
+        .abs()
+            < 1e-3
+    );
 }
 
 #[test]
@@ -257,11 +373,20 @@ fn tsplib_weights_follow_the_specification() {
     ] {
         assert_eq!(weight(kind, "0 0", to), expected, "{kind}");
     }
-    assert_eq!(["EUC_3D", "MAN_3D", "MAX_3D"].map(|kind| weight(kind, "0 0 0", "2 3 6")), [7.0, 11.0, 6.0]);
+    assert_eq!(
+        ["EUC_3D", "MAN_3D", "MAX_3D"].map(|kind| weight(kind, "0 0 0", "2 3 6")),
+        [7.0, 11.0, 6.0]
+    );
     // On the equator, 1°50′ is 6378.388 × 3.141592 × (11 / 6) / 180 = 204.09 km, and TSPLIB adds 1 before it truncates.
     assert_eq!(weight("GEO", "0 0", "0 1.50"), 205.0);
 
-    let matrix = |row: usize, column: usize| if row == column { 0 } else { 10 * row.min(column) + row.max(column) };
+    let matrix = |row: usize, column: usize| {
+        if row == column {
+            0
+        } else {
+            10 * row.min(column) + row.max(column)
+        }
+    };
     let folder = Folder::new();
     for format in [
         "FULL_MATRIX",
@@ -275,13 +400,25 @@ fn tsplib_weights_follow_the_specification() {
         "LOWER_DIAG_COL",
     ] {
         let cells = (1..=4).flat_map(|outer| {
-            (1..=4).map(move |inner| if format.ends_with("COL") { (inner, outer) } else { (outer, inner) })
+            (1..=4).map(move |inner| {
+                if format.ends_with("COL") {
+                    (inner, outer)
+                } else {
+                    (outer, inner)
+                }
+            })
         });
         let listed = cells.filter(|&(row, column)| {
             format.starts_with("FULL")
-                || if row == column { format.contains("DIAG") } else { (row < column) == format.starts_with("UPPER") }
+                || if row == column {
+                    format.contains("DIAG")
+                } else {
+                    (row < column) == format.starts_with("UPPER")
+                }
         });
-        let weights: String = listed.map(|(row, column)| format!("{} ", matrix(row, column))).collect();
+        let weights: String = listed
+            .map(|(row, column)| format!("{} ", matrix(row, column)))
+            .collect();
         folder.write("m.tsp", format!("DIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {format}\nEDGE_WEIGHT_SECTION\n{weights}\n"));
         folder.ok("convert m.tsp -o m.csv");
         assert_eq!(
@@ -290,7 +427,10 @@ fn tsplib_weights_follow_the_specification() {
             "{format}"
         );
     }
-    assert_refused("DIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 1 1\n", &["cut off"]);
+    assert_refused(
+        "DIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 1 1\n",
+        &["cut off"],
+    );
     assert_refused(
         "DIMENSION: 2\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION\n0 1\n2 0\n",
         &["line 6", "not symmetric"],
@@ -302,21 +442,43 @@ const STEINER: &str = "33D32945 STP File\nSECTION Graph\nNodes 5\nEdges 6\nE 1 2
 #[test]
 fn steinlib_nodes_that_are_not_terminals_are_junctions() {
     let result = Folder::with("star.stp", STEINER).json("solve star.stp --cable-cost 0");
-    assert_eq!((number(&result["cost"]), &result["roots"], list(&result["trenches"]).len()), (9.0, &json!(["2"]), 3));
+    assert_eq!(
+        (
+            number(&result["cost"]),
+            &result["roots"],
+            list(&result["trenches"]).len()
+        ),
+        (9.0, &json!(["2"]), 3)
+    );
     assert_refused(STEINER.replace("E 4 5 1\n", ""), &["5 edges", "6"]);
-    assert_refused(STEINER.replace("E 4 5 1", "A 4 5 1"), &["line 10", "undirected"]);
+    assert_refused(
+        STEINER.replace("E 4 5 1", "A 4 5 1"),
+        &["line 10", "undirected"],
+    );
 }
 
 #[test]
 fn limits_are_refused_at_once() {
     assert_refused(format!("{{\"type\":{}", "[".repeat(100_000)), &["JSON"]);
-    assert_refused(format!("<kml>{}", "<Folder a='/>'>".repeat(100_000)), &["nest"]);
-    assert_refused("<?xml version=\"1.0\"?><!DOCTYPE kml [<!ENTITY a \"b\">]><kml/>", &["XML"]);
-    assert_refused("DIMENSION: 999999999999\nEDGE_WEIGHT_TYPE: EUC_2D\n", &["DIMENSION"]);
+    assert_refused(
+        format!("<kml>{}", "<Folder a='/>'>".repeat(100_000)),
+        &["nest"],
+    );
+    assert_refused(
+        "<?xml version=\"1.0\"?><!DOCTYPE kml [<!ENTITY a \"b\">]><kml/>",
+        &["XML"],
+    );
+    assert_refused(
+        "DIMENSION: 999999999999\nEDGE_WEIGHT_TYPE: EUC_2D\n",
+        &["DIMENSION"],
+    );
     assert_refused("SECTION Graph\nNodes 999999999999\n", &["limit"]);
     assert_refused(zipped(&[("doc.kml", &vec![b' '; 257 << 20])]), &["256 MiB"]);
     let folder = Folder::new();
-    std::fs::File::create(folder.path("huge.csv")).unwrap().set_len(2 << 30).unwrap();
+    std::fs::File::create(folder.path("huge.csv"))
+        .unwrap()
+        .set_len(2 << 30)
+        .unwrap();
     folder.fails("solve huge.csv", 2, &["1 GiB"]);
 }
 
@@ -339,9 +501,16 @@ fn damaged_files_never_panic() {
         read("instances/courtyard.geojson"),
         zipped(&[("doc.kml", KML.as_bytes())]),
     ];
-    let splinters =
-        ["\"", ",", ";", "\n", "-", "0", "9e99", "1e-99", "é", "°", "[", "]", "<", "#", " ", "null", "\u{0}"];
-    for (seed, sample) in texts.map(|text| text.as_bytes().to_vec()).into_iter().chain(files).enumerate() {
+    let splinters = [
+        "\"", ",", ";", "\n", "-", "0", "9e99", "1e-99", "é", "°", "[", "]", "<", "#", " ", "null",
+        "\u{0}",
+    ];
+    for (seed, sample) in texts
+        .map(|text| text.as_bytes().to_vec())
+        .into_iter()
+        .chain(files)
+        .enumerate()
+    {
         let (mut random, mut refused) = (Rng::with_seed(seed as u64), 0);
         for _ in 0..1500 {
             let mut bytes = sample.clone();
@@ -349,21 +518,36 @@ fn damaged_files_never_panic() {
                 let at = random.usize(..bytes.len());
                 let end = (at + random.usize(..3)).min(bytes.len() - 1).max(at);
                 let piece = if random.bool() {
-                    splinters[random.usize(..splinters.len())].as_bytes().to_vec()
+                    splinters[random.usize(..splinters.len())]
+                        .as_bytes()
+                        .to_vec()
                 } else {
-                    (at..end).map(|_| sample[random.usize(..sample.len())]).collect()
+                    (at..end)
+                        .map(|_| sample[random.usize(..sample.len())])
+                        .collect()
                 };
                 bytes.splice(at..end, piece);
             }
-            let problem = Site::from_bytes(&bytes)
-                .and_then(|site| site.problem(&Scenario::new()).or_else(|_| site.problem(&Scenario::new().root("1"))));
+            let problem = Site::from_bytes(&bytes).and_then(|site| {
+                site.problem(&Scenario::new())
+                    .or_else(|_| site.problem(&Scenario::new().root("1")))
+            });
             match problem {
                 Ok(problem) => {
-                    assert!(solve(&problem, &Options::new().method(Method::OneOpt)).unwrap().layout.cost.is_finite())
+                    assert!(
+                        solve(&problem, &Options::new().method(Method::OneOpt))
+                            .unwrap()
+                            .layout
+                            .cost
+                            .is_finite()
+                    )
                 }
                 Err(_) => refused += 1,
             }
         }
-        assert!((100..1500).contains(&refused), "sample {seed}: {refused} refused");
+        assert!(
+            (100..1500).contains(&refused),
+            "sample {seed}: {refused} refused"
+        );
     }
 }

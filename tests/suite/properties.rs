@@ -3,8 +3,8 @@
 use crate::enumeration::Case;
 use crate::support::{assert_close, with_proof};
 use cabletrench::{
-    Branching, ErrorKind, Formulation, LpEngine, Method, NodeOrder, Options, Outcome, Problem, Status, Technique,
-    solve, verify,
+    Branching, ErrorKind, Formulation, LpEngine, Method, NodeOrder, Options, Outcome, Problem,
+    Status, Technique, solve, verify,
 };
 
 const TECHNIQUES: [Technique; 11] = [
@@ -26,17 +26,33 @@ fn solvable(case: &Case) -> Option<(Problem, f64)> {
     match (case.problem(), case.optimum()) {
         (Ok(problem), Some(optimum)) => Some((problem, optimum)),
         (Err(error), None) if error.kind() == ErrorKind::Infeasible => None,
-        (problem, optimum) => panic!("{:?} against {optimum:?} for\n{}", problem.err(), case.csv()),
+        (problem, optimum) => panic!(
+            "{:?} against {optimum:?} for\n{}",
+            problem.err(),
+            case.csv()
+        ),
     }
 }
 
 fn assert_valid(case: &Case, problem: &Problem, outcome: &Outcome, optimum: f64) {
     assert!(
-        outcome.lower_bound <= optimum * (1.0 + 1e-14) && outcome.layout.cost >= optimum * (1.0 - 1e-14),
+        outcome.lower_bound <= optimum * (1.0 + 1e-14)
+            && outcome.layout.cost >= optimum * (1.0 - 1e-14),
         "{optimum}: {outcome:?} for {case:?}"
     );
-    let priced = problem.evaluate(outcome.layout.trenches.iter().map(|trench| (&trench.from, &trench.to))).unwrap();
-    assert!(priced.cost <= outcome.layout.cost * (1.0 + 1e-14) && priced.cost >= optimum * (1.0 - 1e-14));
+    let priced = problem
+        .evaluate(
+            outcome
+                .layout
+                .trenches
+                .iter()
+                .map(|trench| (&trench.from, &trench.to)),
+        )
+        .unwrap();
+    assert!(
+        priced.cost <= outcome.layout.cost * (1.0 + 1e-14)
+            && priced.cost >= optimum * (1.0 - 1e-14)
+    );
 }
 
 fn assert_optimal(case: &Case, problem: &Problem, outcome: &Outcome, optimum: f64) {
@@ -49,10 +65,16 @@ fn assert_optimal(case: &Case, problem: &Problem, outcome: &Outcome, optimum: f6
 fn keep(case: &Case, proof: &str) {
     static KEPT: std::sync::atomic::AtomicUsize = std::sync::atomic::AtomicUsize::new(0);
     if let Some(folder) = std::env::var_os("CABLETRENCH_KEEP_PROOFS") {
-        let path =
-            std::path::Path::new(&folder).join(KEPT.fetch_add(1, std::sync::atomic::Ordering::Relaxed).to_string());
-        let table: String =
-            case.csv().lines().filter(|row| !row.contains("forbidden")).flat_map(|row| [row, "\n"]).collect();
+        let path = std::path::Path::new(&folder).join(
+            KEPT.fetch_add(1, std::sync::atomic::Ordering::Relaxed)
+                .to_string(),
+        );
+        let table: String = case
+            .csv()
+            .lines()
+            .filter(|row| !row.contains("forbidden"))
+            .flat_map(|row| [row, "\n"])
+            .collect();
         std::fs::write(path.with_extension("csv"), table).unwrap();
         std::fs::write(path.with_extension("jsonl"), proof).unwrap();
     }
@@ -61,9 +83,12 @@ fn keep(case: &Case, proof: &str) {
 fn assert_proven(case: &Case, problem: &Problem, options: &Options, optimum: f64) -> Outcome {
     let (outcome, proof) = with_proof(problem, options);
     assert_optimal(case, problem, &outcome, optimum);
-    let verdict =
-        verify(problem, proof.as_bytes()).unwrap_or_else(|error| panic!("{error} for {case:?} with {options:?}"));
-    assert!(verdict.optimal && (verdict.exact || !case.has_whole_costs), "{verdict:?} for {case:?}");
+    let verdict = verify(problem, proof.as_bytes())
+        .unwrap_or_else(|error| panic!("{error} for {case:?} with {options:?}"));
+    assert!(
+        verdict.optimal && (verdict.exact || !case.has_whole_costs),
+        "{verdict:?} for {case:?}"
+    );
     keep(case, &proof);
     outcome
 }
@@ -72,8 +97,15 @@ fn assert_all_prove(cases: impl Iterator<Item = Case>) -> usize {
     let lp = Options::new().method(Method::Lp);
     let mut solved = 0;
     for case in cases {
-        let Some((problem, optimum)) = solvable(&case) else { continue };
-        for options in [Options::new(), lp.clone(), Options::textbook(), Options::textbook().lp(LpEngine::Minilp)] {
+        let Some((problem, optimum)) = solvable(&case) else {
+            continue;
+        };
+        for options in [
+            Options::new(),
+            lp.clone(),
+            Options::textbook(),
+            Options::textbook().lp(LpEngine::Minilp),
+        ] {
             assert_proven(&case, &problem, &options, optimum);
         }
         solved += 1;
@@ -83,7 +115,10 @@ fn assert_all_prove(cases: impl Iterator<Item = Case>) -> usize {
 
 #[test]
 fn plain_graphs_match_enumeration() {
-    assert_eq!(assert_all_prove((0..2100).map(|seed| Case::plain(seed, 8))), 2100);
+    assert_eq!(
+        assert_all_prove((0..2100).map(|seed| Case::plain(seed, 8))),
+        2100
+    );
 }
 
 #[test]
@@ -109,16 +144,31 @@ fn families_with_a_gap_branch_and_cut() {
             let outcome = assert_proven(&case, &problem, &options, optimum);
             branched_and_cut += usize::from(outcome.nodes > 1 && outcome.cuts > 0);
         }
-        assert!(branched_and_cut >= at_least, "{branched_and_cut} of 60 with {options:?}");
+        assert!(
+            branched_and_cut >= at_least,
+            "{branched_and_cut} of 60 with {options:?}"
+        );
     }
 }
 
 #[test]
 fn the_papers_formulations_match_enumeration() {
-    for (seed, case) in (0..700).flat_map(|seed| [(seed, Case::plain(seed, 7)), (seed, Case::mixed(seed, 6))]) {
-        let Some((problem, optimum)) = solvable(&case) else { continue };
-        let options = if seed % 2 == 0 { Options::textbook() } else { Options::new().method(Method::Lp) };
-        let options = options.lp(if seed % 5 == 0 { LpEngine::Minilp } else { LpEngine::Simplex });
+    for (seed, case) in
+        (0..700).flat_map(|seed| [(seed, Case::plain(seed, 7)), (seed, Case::mixed(seed, 6))])
+    {
+        let Some((problem, optimum)) = solvable(&case) else {
+            continue;
+        };
+        let options = if seed % 2 == 0 {
+            Options::textbook()
+        } else {
+            Options::new().method(Method::Lp)
+        };
+        let options = options.lp(if seed % 5 == 0 {
+            LpEngine::Minilp
+        } else {
+            LpEngine::Simplex
+        });
         for formulation in [Formulation::Mcgctp, Formulation::Mfgctp] {
             assert_optimal(
                 &case,
@@ -127,11 +177,22 @@ fn the_papers_formulations_match_enumeration() {
                 optimum,
             );
         }
-        for formulation in [Formulation::Directed, Formulation::Mcgctp, Formulation::Mfgctp] {
+        for formulation in [
+            Formulation::Directed,
+            Formulation::Mcgctp,
+            Formulation::Mfgctp,
+        ] {
             assert_valid(
                 &case,
                 &problem,
-                &solve(&problem, &options.clone().formulation(formulation).relaxation_only(true)).unwrap(),
+                &solve(
+                    &problem,
+                    &options
+                        .clone()
+                        .formulation(formulation)
+                        .relaxation_only(true),
+                )
+                .unwrap(),
                 optimum,
             );
         }
@@ -140,26 +201,49 @@ fn the_papers_formulations_match_enumeration() {
 
 #[test]
 fn every_combination_of_switches_gives_the_optimum() {
-    let cases = [Case::odd_cover(1)].into_iter().chain((0..40).map(|seed| Case::mixed(7 * seed, 7)));
-    let cases: Vec<_> = cases.filter_map(|case| Some((solvable(&case)?, case))).collect();
+    let cases = [Case::odd_cover(1)]
+        .into_iter()
+        .chain((0..40).map(|seed| Case::mixed(7 * seed, 7)));
+    let cases: Vec<_> = cases
+        .filter_map(|case| Some((solvable(&case)?, case)))
+        .collect();
     for switches in 0..1 << TECHNIQUES.len() {
         let switched = TECHNIQUES
             .iter()
             .enumerate()
-            .fold(Options::new(), |options, (bit, &technique)| options.technique(technique, switches >> bit & 1 == 1));
-        for (index, order) in
-            [NodeOrder::Dive, NodeOrder::BestBound, NodeOrder::Depth, NodeOrder::Breadth].into_iter().enumerate()
+            .fold(Options::new(), |options, (bit, &technique)| {
+                options.technique(technique, switches >> bit & 1 == 1)
+            });
+        for (index, order) in [
+            NodeOrder::Dive,
+            NodeOrder::BestBound,
+            NodeOrder::Depth,
+            NodeOrder::Breadth,
+        ]
+        .into_iter()
+        .enumerate()
         {
-            for rule in [Branching::MostFractional, Branching::PseudoCost, Branching::Strong] {
+            for rule in [
+                Branching::MostFractional,
+                Branching::PseudoCost,
+                Branching::Strong,
+            ] {
                 let ((problem, optimum), case) = &cases[0];
-                let options = switched.clone().node_order(order).branching(rule).method(Method::Lp);
+                let options = switched
+                    .clone()
+                    .node_order(order)
+                    .branching(rule)
+                    .method(Method::Lp);
                 assert_optimal(case, problem, &solve(problem, &options).unwrap(), *optimum);
             }
             let ((problem, optimum), case) = &cases[(4 * switches + index) % cases.len()];
             assert_proven(
                 case,
                 problem,
-                &switched.clone().node_order(order).method([Method::Auto, Method::Lp][index % 2]),
+                &switched
+                    .clone()
+                    .node_order(order)
+                    .method([Method::Auto, Method::Lp][index % 2]),
                 *optimum,
             );
         }
@@ -169,15 +253,23 @@ fn every_combination_of_switches_gives_the_optimum() {
 #[test]
 fn heuristics_give_layouts_and_bounds_that_hold() {
     for case in (0..700).flat_map(|seed| [Case::plain(seed, 7), Case::mixed(seed, 7)]) {
-        let Some((problem, optimum)) = solvable(&case) else { continue };
-        let [single, semi_greedy, stochastic, best, polished] =
-            [Method::ModPrim, Method::SgModPrim, Method::PsModPrim, Method::BestPrim, Method::OneOpt].map(|method| {
-                let (outcome, proof) = with_proof(&problem, &Options::new().method(method));
-                assert_eq!(outcome.status, Status::Feasible);
-                assert_valid(&case, &problem, &outcome, optimum);
-                assert!(verify(&problem, proof.as_bytes()).unwrap().lower_bound >= outcome.lower_bound);
-                outcome.layout.cost
-            });
+        let Some((problem, optimum)) = solvable(&case) else {
+            continue;
+        };
+        let [single, semi_greedy, stochastic, best, polished] = [
+            Method::ModPrim,
+            Method::SgModPrim,
+            Method::PsModPrim,
+            Method::BestPrim,
+            Method::OneOpt,
+        ]
+        .map(|method| {
+            let (outcome, proof) = with_proof(&problem, &Options::new().method(method));
+            assert_eq!(outcome.status, Status::Feasible);
+            assert_valid(&case, &problem, &outcome, optimum);
+            assert!(verify(&problem, proof.as_bytes()).unwrap().lower_bound >= outcome.lower_bound);
+            outcome.layout.cost
+        });
         if case.points.iter().skip(1).all(|point| point.1 == 1) && case.max_roots.is_none() {
             let at_most = |better: f64, worse: f64| better <= worse * (1.0 + 1e-12);
             assert!(
@@ -200,7 +292,10 @@ fn a_node_limit_leaves_a_proven_bound() {
         assert_valid(&case, &problem, &outcome, optimum);
         assert!(outcome.nodes <= limit.max(1));
         let verdict = verify(&problem, proof.as_bytes()).unwrap();
-        assert_eq!((verdict.lower_bound, verdict.optimal), (outcome.lower_bound, outcome.status == Status::Optimal));
+        assert_eq!(
+            (verdict.lower_bound, verdict.optimal),
+            (outcome.lower_bound, outcome.status == Status::Optimal)
+        );
         stopped += usize::from(outcome.status == Status::NodeLimit);
     }
     assert!(stopped > 40, "{stopped} were stopped");

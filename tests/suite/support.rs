@@ -10,17 +10,26 @@ pub fn project(path: &str) -> PathBuf {
 }
 
 pub fn instance(name: &str, scenario: &Scenario) -> Problem {
-    Site::read(project("instances").join(name)).unwrap().problem(scenario).unwrap()
+    Site::read(project("instances").join(name))
+        .unwrap()
+        .problem(scenario)
+        .unwrap()
 }
 
 #[track_caller]
 pub fn assert_close(found: f64, expected: f64) {
-    assert!((found - expected).abs() <= 1e-9 * expected.abs(), "found {found}, expected {expected}");
+    assert!(
+        (found - expected).abs() <= 1e-9 * expected.abs(),
+        "found {found}, expected {expected}"
+    );
 }
 
 pub fn with_proof(problem: &Problem, options: &Options) -> (Outcome, String) {
     let mut proof = Vec::new();
-    let outcome = Solver::new(problem, options).certificate(&mut proof).run().unwrap();
+    let outcome = Solver::new(problem, options)
+        .certificate(&mut proof)
+        .run()
+        .unwrap();
     (outcome, String::from_utf8(proof).unwrap())
 }
 
@@ -54,6 +63,15 @@ impl Folder {
         folder
     }
 
+    /// With the files of one of the project's folders.
+    pub fn copy_of(source: &str) -> Self {
+        let folder = Self::new();
+        for entry in project(source).read_dir().unwrap().map(Result::unwrap) {
+            std::fs::copy(entry.path(), folder.0.path().join(entry.file_name())).unwrap();
+        }
+        folder
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
@@ -67,8 +85,13 @@ impl Folder {
     }
 
     pub fn names(&self) -> Vec<String> {
-        let mut names: Vec<String> =
-            self.0.path().read_dir().unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        let mut names: Vec<String> = self
+            .0
+            .path()
+            .read_dir()
+            .unwrap()
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+            .collect();
         names.sort();
         names
     }
@@ -76,11 +99,21 @@ impl Folder {
     /// Words that start with `instances/` or `tests/` name the project's files.
     pub fn command(&self, line: &str) -> Command {
         let word = |word: &str| {
-            if word.starts_with("instances/") || word.starts_with("tests/") { project(word) } else { word.into() }
+            if word.starts_with("instances/") || word.starts_with("tests/") {
+                project(word)
+            } else {
+                word.into()
+            }
         };
         let mut command = Command::new(env!("CARGO_BIN_EXE_cabletrench"));
-        command.args(line.split_whitespace().map(word)).current_dir(&self.0).env_remove("RUST_LOG");
-        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+            .args(line.split_whitespace().map(word))
+            .current_dir(&self.0)
+            .env_remove("RUST_LOG");
+        command
+            .stdin(Stdio::null())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
         command
     }
 
@@ -91,6 +124,18 @@ impl Folder {
             out: String::from_utf8(output.stdout).unwrap(),
             err: String::from_utf8(output.stderr).unwrap(),
         }
+    }
+
+    /// Sends the signal once the command has logged the `cue`, and returns the exit status.
+    #[cfg(unix)]
+    pub fn signalled(&self, line: &str, cue: &str, signal: &str) -> Option<i32> {
+        use std::io::BufRead;
+        let mut child = self.command(line).spawn().unwrap();
+        let mut log = std::io::BufReader::new(child.stderr.take().unwrap()).lines();
+        assert!(log.any(|line| line.unwrap().contains(cue)));
+        assert!(shell(&format!("kill -{signal} {}", child.id())));
+        log.for_each(drop);
+        child.wait().unwrap().code()
     }
 
     #[track_caller]
@@ -114,9 +159,33 @@ impl Folder {
     #[track_caller]
     pub fn fails(&self, line: &str, code: i32, words: &[&str]) {
         let ended = self.run(&format!("{line} -q"));
-        assert_eq!((ended.code, ended.out.as_str(), ended.err.lines().count()), (code, "", 1), "{line}: {}", ended.err);
-        assert!(words.iter().all(|word| ended.err.contains(word)), "{line}: {} lacks one of {words:?}", ended.err);
+        assert_eq!(
+            (ended.code, ended.out.as_str(), ended.err.lines().count()),
+            (code, "", 1),
+            "{line}: {}",
+            ended.err
+        );
+        assert!(
+            words.iter().all(|word| ended.err.contains(word)),
+            "{line}: {} lacks one of {words:?}",
+            ended.err
+        );
     }
+}
+
+#[cfg(unix)]
+fn shell(line: &str) -> bool {
+    Command::new("sh")
+        .args(["-c", line])
+        .status()
+        .unwrap()
+        .success()
+}
+
+/// Under `nohup` the tests, and so the command, ignore SIGHUP.
+#[cfg(unix)]
+pub fn is_ignored(signal: &str) -> bool {
+    shell(&format!("kill -{signal} $$"))
 }
 
 #[track_caller]

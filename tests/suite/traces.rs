@@ -2,20 +2,39 @@
 
 use crate::enumeration::Case;
 use crate::support::{Folder, instance, number};
-use cabletrench::{Formulation, Method, NodeOrder, Options, Problem, Scenario, Solver, TraceDetail, solve};
+use cabletrench::{
+    Formulation, Method, NodeOrder, Options, Problem, Scenario, Solver, TraceDetail, solve,
+};
 use serde_json::Value;
 use std::collections::HashMap;
 
 fn replay(problem: &Problem, options: &Options, detail: TraceDetail) -> Vec<Value> {
     let mut trace = Vec::new();
-    let outcome = Solver::new(problem, options).trace(&mut trace, detail).run().unwrap();
+    let outcome = Solver::new(problem, options)
+        .trace(&mut trace, detail)
+        .run()
+        .unwrap();
     let untraced = solve(problem, options).unwrap();
     assert_eq!(
-        (&outcome.layout, outcome.nodes, outcome.cuts, outcome.lower_bound),
-        (&untraced.layout, untraced.nodes, untraced.cuts, untraced.lower_bound)
+        (
+            &outcome.layout,
+            outcome.nodes,
+            outcome.cuts,
+            outcome.lower_bound
+        ),
+        (
+            &untraced.layout,
+            untraced.nodes,
+            untraced.cuts,
+            untraced.lower_bound
+        )
     );
-    let events: Vec<Value> =
-        String::from_utf8(trace).unwrap().lines().skip(1).map(|line| serde_json::from_str(line).unwrap()).collect();
+    let events: Vec<Value> = String::from_utf8(trace)
+        .unwrap()
+        .lines()
+        .skip(1)
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect();
     let mut is_open = HashMap::new();
     let (mut cost, mut bound) = (f64::INFINITY, 0.0);
     for event in &events {
@@ -24,14 +43,28 @@ fn replay(problem: &Problem, options: &Options, detail: TraceDetail) -> Vec<Valu
             "open" => assert_eq!(is_open.insert(node, true), None),
             "close" => assert_eq!(is_open.insert(node, false), Some(true)),
             "incumbent" => {
-                assert!(std::mem::replace(&mut cost, number(&event["cost"])) * (1.0 + 1e-14) >= cost, "{event}")
+                assert!(
+                    std::mem::replace(&mut cost, number(&event["cost"])) * (1.0 + 1e-14) >= cost,
+                    "{event}"
+                )
             }
             "bound" => {
-                assert!(std::mem::replace(&mut bound, number(&event["value"])) <= bound * (1.0 + 1e-14), "{event}")
+                assert!(
+                    std::mem::replace(&mut bound, number(&event["value"])) <= bound * (1.0 + 1e-14),
+                    "{event}"
+                )
             }
             "end" => assert_eq!(
-                (event["status"].as_str(), number(&event["cost"]), number(&event["lower_bound"])),
-                (Some(outcome.status.as_str()), outcome.layout.cost, outcome.lower_bound)
+                (
+                    event["status"].as_str(),
+                    number(&event["cost"]),
+                    number(&event["lower_bound"])
+                ),
+                (
+                    Some(outcome.status.as_str()),
+                    outcome.layout.cost,
+                    outcome.lower_bound
+                )
             ),
             _ => assert!(is_open[&node], "{event}"),
         }
@@ -43,8 +76,8 @@ fn replay(problem: &Problem, options: &Options, detail: TraceDetail) -> Vec<Valu
 
 #[test]
 fn every_node_opens_and_closes_once_and_bounds_only_tighten() {
-    let shipped =
-        ["tradeoff-8", "tradeoff-12", "cover-20"].map(|name| instance(&format!("{name}.edges.csv"), &Scenario::new()));
+    let shipped = ["tradeoff-8", "tradeoff-12", "cover-20"]
+        .map(|name| instance(&format!("{name}.edges.csv"), &Scenario::new()));
     let textbook = Options::textbook();
     let all = [
         Options::new(),
@@ -53,11 +86,18 @@ fn every_node_opens_and_closes_once_and_bounds_only_tighten() {
         textbook.clone().node_limit(2),
         textbook.formulation(Formulation::Mcgctp).node_limit(200),
     ];
-    for problem in shipped.into_iter().chain((0..200).filter_map(|seed| Case::mixed(seed, 7).problem().ok())) {
-        all.iter().for_each(|options| _ = replay(&problem, options, TraceDetail::Steps));
+    for problem in shipped
+        .into_iter()
+        .chain((0..200).filter_map(|seed| Case::mixed(seed, 7).problem().ok()))
+    {
+        all.iter()
+            .for_each(|options| _ = replay(&problem, options, TraceDetail::Steps));
     }
-    let events =
-        replay(&instance("nenufar.geojson", &Scenario::new().max_edge(250.0)), &Options::new(), TraceDetail::Steps);
+    let events = replay(
+        &instance("nenufar.geojson", &Scenario::new().max_edge(250.0)),
+        &Options::new(),
+        TraceDetail::Steps,
+    );
     assert!(events.iter().any(|event| event["fate"] == "split"));
 }
 
@@ -98,8 +138,15 @@ fn a_cut_off_trace_shows_what_it_has() {
         folder.ok("view cut.jsonl -o page.html -o tree.dot -o tree.vbc");
         assert!(folder.read("page.html").contains("id=\"notice\""));
     }
-    folder.fails("view instances/nenufar.geojson", 2, &["nenufar.geojson", "not a trace"]);
-    folder.write("bad.jsonl", whole.replacen("\"terminal\":", "\"terminal\":99", 1));
+    folder.fails(
+        "view instances/nenufar.geojson",
+        2,
+        &["nenufar.geojson", "not a trace"],
+    );
+    folder.write(
+        "bad.jsonl",
+        whole.replacen("\"terminal\":", "\"terminal\":99", 1),
+    );
     folder.fails("view bad.jsonl", 2, &["line", "damaged"]);
 }
 
@@ -120,6 +167,13 @@ fn the_tree_exports_with_every_node() {
 #[test]
 fn traces_and_results_of_format_version_1_still_open() {
     let folder = Folder::new();
-    assert!(folder.ok("view tests/data/tradeoff-8.v1.trace.jsonl").contains("the layout that costs 282 is optimal"));
-    assert_eq!(folder.cost("evaluate instances/tradeoff-8.edges.csv tests/data/tradeoff-8.v1.result.json"), 282.0);
+    assert!(
+        folder
+            .ok("view tests/data/tradeoff-8.v1.trace.jsonl")
+            .contains("the layout that costs 282 is optimal")
+    );
+    assert_eq!(
+        folder.cost("evaluate instances/tradeoff-8.edges.csv tests/data/tradeoff-8.v1.result.json"),
+        282.0
+    );
 }

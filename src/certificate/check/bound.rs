@@ -22,17 +22,36 @@ impl Multipliers {
         self.0.is_empty()
     }
 
-    pub fn add(&mut self, vertex: u32, shift: u32, arcs: Vec<u32>, values: &[i64], vertex_count: usize) -> Check<()> {
+    pub fn add(
+        &mut self,
+        vertex: u32,
+        shift: u32,
+        arcs: Vec<u32>,
+        values: &[i64],
+        vertex_count: usize,
+    ) -> Check<()> {
         ensure!(
             (vertex as usize) < vertex_count && arcs.len() == values.len(),
             "it needs a vertex, and one value for each arc"
         );
-        ensure!(values.iter().all(|&value| value >= 0), "a multiplier is negative");
-        ensure!(shift <= 62 && values.iter().all(|&value| value <= LARGEST >> shift), "a multiplier is beyond 2^62");
+        ensure!(
+            values.iter().all(|&value| value >= 0),
+            "a multiplier is negative"
+        );
+        ensure!(
+            shift <= 62 && values.iter().all(|&value| value <= LARGEST >> shift),
+            "a multiplier is beyond 2^62"
+        );
         self.1 += values.len();
-        ensure!(self.1 <= MOST_MULTIPLIERS, "there are more multipliers than this checker holds");
+        ensure!(
+            self.1 <= MOST_MULTIPLIERS,
+            "there are more multipliers than this checker holds"
+        );
         let values = values.iter().map(|value| value << shift).collect();
-        ensure!(self.0.insert(vertex, (arcs, values)).is_none(), "vertex {vertex} has multipliers already");
+        ensure!(
+            self.0.insert(vertex, (arcs, values)).is_none(),
+            "vertex {vertex} has multipliers already"
+        );
         Ok(())
     }
 }
@@ -47,37 +66,69 @@ pub(super) struct Claim {
     pub unit: i128,
 }
 
-pub(super) fn check(graph: &Graph, multipliers: &Multipliers, claim: &Claim, remove: &[u32]) -> Check<()> {
+pub(super) fn check(
+    graph: &Graph,
+    multipliers: &Multipliers,
+    claim: &Claim,
+    remove: &[u32],
+) -> Check<()> {
     ensure!(
         claim.root_price == 0 || (claim.root_price > 0 && graph.openings.is_some()),
         "the root price is negative, or there is no limit on roots"
     );
     let count = graph.vertices.len();
     let mut terminal = vec![true; count];
-    graph.arcs.iter().filter(|arc| arc.kind == Kind::Unused).for_each(|arc| terminal[arc.head as usize] = false);
+    graph
+        .arcs
+        .iter()
+        .filter(|arc| arc.kind == Kind::Unused)
+        .for_each(|arc| terminal[arc.head as usize] = false);
     let mut costs: Vec<i128> = graph
         .arcs
         .iter()
-        .map(|arc| arc.trench + if arc.kind == Kind::Opening { claim.root_price } else { 0 })
+        .map(|arc| {
+            arc.trench
+                + if arc.kind == Kind::Opening {
+                    claim.root_price
+                } else {
+                    0
+                }
+        })
         .collect();
     let mut tolls = vec![Vec::new(); count];
     for (&number, (gaps, values)) in &multipliers.0 {
         let vertex = graph.find_vertex(number)? as usize;
-        ensure!(terminal[vertex], "vertex {number} has multipliers but may be unused");
-        tolls[vertex] = graph.find_arcs(gaps)?.into_iter().zip(values.iter().map(|&value| i128::from(value))).collect();
-        tolls[vertex].iter().for_each(|&(arc, toll)| costs[arc] -= toll);
+        ensure!(
+            terminal[vertex],
+            "vertex {number} has multipliers but may be unused"
+        );
+        tolls[vertex] = graph
+            .find_arcs(gaps)?
+            .into_iter()
+            .zip(values.iter().map(|&value| i128::from(value)))
+            .collect();
+        tolls[vertex]
+            .iter()
+            .for_each(|&(arc, toll)| costs[arc] -= toll);
     }
     let removed = graph.find_arcs(remove)?;
-    let Some(trenches) = cheapest_arborescence(graph, &mut costs) else { return Ok(()) };
+    let Some(trenches) = cheapest_arborescence(graph, &mut costs) else {
+        return Ok(());
+    };
 
     // Lengths are measured as detours: a path to k is shorter so by exactly cables(k) * distance(k).
     let distance = cable_distances(graph);
-    let detours: Vec<i128> =
-        graph.arcs.iter().map(|arc| distance[arc.tail as usize] + arc.cable - distance[arc.head as usize]).collect();
+    let detours: Vec<i128> = graph
+        .arcs
+        .iter()
+        .map(|arc| distance[arc.tail as usize] + arc.cable - distance[arc.head as usize])
+        .collect();
     let (entering, leaving) = (graph.by_end(|arc| arc.head), graph.by_end(|arc| arc.tail));
     let mut toll = vec![0; graph.arcs.len()];
     let mut with_lengths_of = |vertex: usize, work: &mut dyn FnMut(&Lengths)| {
-        tolls[vertex].iter().for_each(|&(arc, value)| toll[arc] = value);
+        tolls[vertex]
+            .iter()
+            .for_each(|&(arc, value)| toll[arc] = value);
         work(&|arc| graph.vertices[vertex].1 * detours[arc] + toll[arc]);
         tolls[vertex].iter().for_each(|&(arc, _)| toll[arc] = 0);
     };
@@ -85,7 +136,9 @@ pub(super) fn check(graph: &Graph, multipliers: &Multipliers, claim: &Claim, rem
     let mut value = graph.constant + trenches - claim.root_price * graph.openings.unwrap_or(0);
     for vertex in (1..count).filter(|&vertex| terminal[vertex]) {
         with_lengths_of(vertex, &mut |length| {
-            path[vertex] = shortest(&entering, vertex, Some(0), |arc| (graph.arcs[arc].tail, length(arc)))[0]
+            path[vertex] = shortest(&entering, vertex, Some(0), |arc| {
+                (graph.arcs[arc].tail, length(arc))
+            })[0]
         });
         value += graph.vertices[vertex].1 * distance[vertex] + path[vertex];
     }
@@ -104,23 +157,37 @@ pub(super) fn check(graph: &Graph, multipliers: &Multipliers, claim: &Claim, rem
         .filter(|&arc| rounded_up(value + costs[arc]) < claim.cutoff)
         .for_each(|arc| doubtful[graph.arcs[arc].head as usize].push(arc));
     let mut unjustified = None;
-    for (head, arcs) in doubtful.iter().enumerate().filter(|(_, arcs)| !arcs.is_empty()) {
+    for (head, arcs) in doubtful
+        .iter()
+        .enumerate()
+        .filter(|(_, arcs)| !arcs.is_empty())
+    {
         with_lengths_of(head, &mut |length| {
             let falls_short = |arc: usize, ahead: i128| {
-                !terminal[head] || rounded_up(value + costs[arc] + ahead + length(arc) - path[head]) < claim.cutoff
+                !terminal[head]
+                    || rounded_up(value + costs[arc] + ahead + length(arc) - path[head])
+                        < claim.cutoff
             };
             if arcs.iter().any(|&arc| falls_short(arc, 0)) {
                 let ahead = shortest(&leaving, 0, None, |arc| (graph.arcs[arc].head, length(arc)));
-                unjustified =
-                    unjustified.or(arcs.iter().find(|&&arc| falls_short(arc, ahead[graph.arcs[arc].tail as usize])));
+                unjustified = unjustified.or(arcs
+                    .iter()
+                    .find(|&&arc| falls_short(arc, ahead[graph.arcs[arc].tail as usize])));
             }
         });
     }
-    unjustified.map_or(Ok(()), |&arc| Err(format!("removing arc {} is not justified", graph.arcs[arc].id)))
+    unjustified.map_or(Ok(()), |&arc| {
+        Err(format!(
+            "removing arc {} is not justified",
+            graph.arcs[arc].id
+        ))
+    })
 }
 
 pub(super) fn cable_distances(graph: &Graph) -> Vec<i128> {
-    shortest(&graph.by_end(|arc| arc.tail), 0, None, |arc| (graph.arcs[arc].head, graph.arcs[arc].cable))
+    shortest(&graph.by_end(|arc| arc.tail), 0, None, |arc| {
+        (graph.arcs[arc].head, graph.arcs[arc].cable)
+    })
 }
 
 /// Dijkstra's algorithm. With a `goal`, only its distance is final.
@@ -134,9 +201,15 @@ fn shortest(
     distance[start] = 0;
     let mut queue = BinaryHeap::from([Reverse((0, start))]);
     while let Some(Reverse((reached, vertex))) = queue.pop().filter(|next| Some(next.0.1) != goal) {
-        for &arc in arcs_at[vertex].iter().take(if reached == distance[vertex] { usize::MAX } else { 0 }) {
+        for &arc in arcs_at[vertex].iter().take(if reached == distance[vertex] {
+            usize::MAX
+        } else {
+            0
+        }) {
             let (next, length) = follow(arc);
-            if reached + length < distance[next as usize].min(goal.map_or(FAR, |goal| distance[goal])) {
+            if reached + length
+                < distance[next as usize].min(goal.map_or(FAR, |goal| distance[goal]))
+            {
                 distance[next as usize] = reached + length;
                 queue.push(Reverse((reached + length, next as usize)));
             }
@@ -150,7 +223,11 @@ fn shortest(
 fn cheapest_arborescence(graph: &Graph, costs: &mut [i128]) -> Option<i128> {
     let count = graph.vertices.len();
     let mut entering = vec![Vec::new(); count];
-    graph.arcs.iter().enumerate().for_each(|(index, arc)| entering[arc.head as usize].push(index));
+    graph
+        .arcs
+        .iter()
+        .enumerate()
+        .for_each(|(index, arc)| entering[arc.head as usize].push(index));
     let mut group_of: Vec<usize> = (0..count).collect();
     let mut members: Vec<Vec<usize>> = (0..count).map(|vertex| vec![vertex]).collect();
     let (mut rooted, mut on_walk) = (vec![false; count], vec![false; count]);
@@ -170,7 +247,10 @@ fn cheapest_arborescence(graph: &Graph, costs: &mut [i128]) -> Option<i128> {
                 let cycle = walk.split_off(walk.iter().rposition(|&earlier| earlier == group)?);
                 group = *cycle.iter().max_by_key(|&&part| members[part].len())?;
                 for part in cycle.into_iter().filter(|&part| part != group) {
-                    let (vertices, arcs) = (std::mem::take(&mut members[part]), std::mem::take(&mut entering[part]));
+                    let (vertices, arcs) = (
+                        std::mem::take(&mut members[part]),
+                        std::mem::take(&mut entering[part]),
+                    );
                     vertices.iter().for_each(|&vertex| group_of[vertex] = group);
                     members[group].extend(vertices);
                     entering[group].extend(arcs);

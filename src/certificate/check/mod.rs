@@ -7,8 +7,8 @@ mod bound;
 mod model;
 mod reduce;
 
-use super::read::Lines;
 use super::Step;
+use super::read::Lines;
 use crate::error::{Error, Result};
 use crate::problem::{Correction, Problem};
 use bound::Multipliers;
@@ -50,18 +50,29 @@ use ensure;
 pub fn verify(problem: &Problem, certificate: impl std::io::Read) -> Result<Verdict> {
     let mut lines = Lines::new(certificate)?;
     let header = lines.header()?;
-    problem.scenario.check_recorded_as(&header.options.clone().into()).map_err(|error| error.at_line(1))?;
+    problem
+        .scenario
+        .check_recorded_as(&header.options.clone().into())
+        .map_err(|error| error.at_line(1))?;
     let does_not_hold = |why: String| match Correction::remark(&problem.network.corrections) {
         Some(remark) => Error::rejected(why).noting(remark),
         None => Error::rejected(why),
     };
     let model = Model::new(problem, &header).map_err(|why| does_not_hold(why).at_line(1))?;
-    lines.longest = LONGEST_LINE.min((1 << 16) + 200 * (problem.edge_count() + problem.vertex_count()) as u64);
-    let mut proof = Proof { model, nodes: Vec::new(), multipliers: Multipliers::new(), held: 0, room: MOST_BYTES };
+    lines.longest =
+        LONGEST_LINE.min((1 << 16) + 200 * (problem.edge_count() + problem.vertex_count()) as u64);
+    let mut proof = Proof {
+        model,
+        nodes: Vec::new(),
+        multipliers: Multipliers::new(),
+        held: 0,
+        room: MOST_BYTES,
+    };
     while let Some(step) = lines.step()? {
         let name = step.name();
-        let verdict =
-            proof.apply(step).map_err(|why| does_not_hold(why).at(format_args!("line {} ({name})", lines.number)))?;
+        let verdict = proof
+            .apply(step)
+            .map_err(|why| does_not_hold(why).at(format_args!("line {} ({name})", lines.number)))?;
         if let Some(verdict) = verdict {
             let steps = lines.number;
             return lines.step()?.map_or(Ok(Verdict { steps, ..verdict }), |_| {
@@ -128,8 +139,15 @@ impl Proof<'_> {
 
     fn hold(&mut self, graph: &Rc<Graph>, alive: &[bool]) -> Check<()> {
         self.held += Self::bytes(graph, alive);
-        self.room += if self.nodes.is_empty() { 4 * self.held } else { 0 };
-        ensure!(self.held <= self.room, "the tree is larger than this checker holds");
+        self.room += if self.nodes.is_empty() {
+            4 * self.held
+        } else {
+            0
+        };
+        ensure!(
+            self.held <= self.room,
+            "the tree is larger than this checker holds"
+        );
         Ok(())
     }
 
@@ -147,35 +165,60 @@ impl Proof<'_> {
 
     fn graph(&mut self, node: u32) -> Check<Graph> {
         let (graph, alive) = self.state(node)?;
-        Ok(graph.with_arcs(graph.arcs.iter().zip(alive).filter(|(_, alive)| **alive).map(|(arc, _)| *arc).collect()))
+        Ok(graph.with_arcs(
+            graph
+                .arcs
+                .iter()
+                .zip(alive)
+                .filter(|(_, alive)| **alive)
+                .map(|(arc, _)| *arc)
+                .collect(),
+        ))
     }
 
     fn remove(&mut self, node: u32, gaps: &[u32]) -> Check<()> {
         let (graph, alive) = self.state(node)?;
-        graph.find_arcs(gaps)?.into_iter().for_each(|arc| alive[arc] = false);
+        graph
+            .find_arcs(gaps)?
+            .into_iter()
+            .for_each(|arc| alive[arc] = false);
         Ok(())
     }
 
     fn close(&mut self, node: u32, children: Children) -> Check<(Rc<Graph>, Vec<bool>)> {
         let state = std::mem::take(self.state(node)?);
         self.held -= Self::bytes(&state.0, &state.1);
-        (self.nodes[node as usize].open, self.nodes[node as usize].children) = (None, children);
+        (
+            self.nodes[node as usize].open,
+            self.nodes[node as usize].children,
+        ) = (None, children);
         Ok(state)
     }
 
     fn apply(&mut self, step: Step) -> Check<Option<Verdict>> {
         if self.nodes.is_empty() {
-            if let Step::Thin { distance, threshold } = &step {
-                return self.open_whole(0, self.model.thinned(distance, threshold)?).map(|()| None);
+            if let Step::Thin {
+                distance,
+                threshold,
+            } = &step
+            {
+                return self
+                    .open_whole(0, self.model.thinned(distance, threshold)?)
+                    .map(|()| None);
             }
             // A proof that closes at once needs no graph, however large that would be.
             self.open_whole(
                 0,
-                if matches!(step, Step::Close { .. }) { Graph::default() } else { self.model.whole()? },
+                if matches!(step, Step::Close { .. }) {
+                    Graph::default()
+                } else {
+                    self.model.whole()?
+                },
             )?;
         }
         ensure!(
-            self.multipliers.is_empty() || matches!(step, Step::Multipliers { .. } | Step::Bound { .. }),
+            self.multipliers.is_empty()
+                || matches!(step, Step::Multipliers { .. } | Step::Bound { .. }),
             "multipliers must be followed by a bound"
         );
         match step {
@@ -194,13 +237,26 @@ impl Proof<'_> {
             Step::Split { node, parts } => {
                 let graph = self.graph(node)?;
                 self.close(node, Children::Sum(graph.constant))?;
-                reduce::split(&graph, &parts)?.into_iter().try_for_each(|part| self.open_whole(node as usize, part))?;
+                reduce::split(&graph, &parts)?
+                    .into_iter()
+                    .try_for_each(|part| self.open_whole(node as usize, part))?;
             }
             Step::Branch { node, vertex, arcs } => self.branch(node, vertex, &arcs)?,
-            Step::Multipliers { vertex, shift, arcs, values } => {
-                self.multipliers.add(vertex, shift, arcs, &values, self.model.vertex_count())?
-            }
-            Step::Bound { node, root_price, value, cutoff, remove } => {
+            Step::Multipliers {
+                vertex,
+                shift,
+                arcs,
+                values,
+            } => self
+                .multipliers
+                .add(vertex, shift, arcs, &values, self.model.vertex_count())?,
+            Step::Bound {
+                node,
+                root_price,
+                value,
+                cutoff,
+                remove,
+            } => {
                 let multipliers = std::mem::replace(&mut self.multipliers, Multipliers::new());
                 let claim = bound::Claim {
                     root_price: number(root_price)?,
@@ -212,10 +268,19 @@ impl Proof<'_> {
                 self.remove(node, &remove)?;
                 let node = &mut self.nodes[node as usize];
                 node.bound = node.bound.max(claim.value);
-                node.ceiling = if remove.is_empty() { node.ceiling } else { node.ceiling.min(claim.cutoff) };
+                node.ceiling = if remove.is_empty() {
+                    node.ceiling
+                } else {
+                    node.ceiling.min(claim.cutoff)
+                };
             }
             Step::Close { node } => _ = self.close(node, Children::None)?,
-            Step::End { arcs, cost, bound, optimal } => {
+            Step::End {
+                arcs,
+                cost,
+                bound,
+                optimal,
+            } => {
                 return self.end(&arcs, cost, number(bound)?, optimal).map(Some);
             }
         }
@@ -227,21 +292,33 @@ impl Proof<'_> {
         let (graph, alive) = self.close(node, Children::Least(NO_LAYOUT))?;
         let (head, listed) = (graph.find_vertex(vertex)?, graph.find_arcs(gaps)?);
         ensure!(
-            listed.iter().all(|&arc| alive[arc] && graph.arcs[arc].head == head),
+            listed
+                .iter()
+                .all(|&arc| alive[arc] && graph.arcs[arc].head == head),
             "a listed arc does not enter vertex {vertex}"
         );
         let (mut with, mut without) = (alive.clone(), alive);
         listed.iter().for_each(|&arc| without[arc] = false);
-        let others: Vec<usize> =
-            (0..graph.arcs.len()).filter(|&arc| without[arc] && graph.arcs[arc].head == head).collect();
-        ensure!(!listed.is_empty() && !others.is_empty(), "one side of the branch has no arc");
+        let others: Vec<usize> = (0..graph.arcs.len())
+            .filter(|&arc| without[arc] && graph.arcs[arc].head == head)
+            .collect();
+        ensure!(
+            !listed.is_empty() && !others.is_empty(),
+            "one side of the branch has no arc"
+        );
         others.into_iter().for_each(|arc| with[arc] = false);
         self.open(node as usize, graph, with)?;
         let shared = self.state(self.nodes.len() as u32 - 1)?.0.clone();
         self.open(node as usize, shared, without)
     }
 
-    fn end(&mut self, layout: &[u32], stated_cost: f64, claimed: i128, optimal: bool) -> Check<Verdict> {
+    fn end(
+        &mut self,
+        layout: &[u32],
+        stated_cost: f64,
+        claimed: i128,
+        optimal: bool,
+    ) -> Check<Verdict> {
         let mut proven = UNKNOWN;
         for index in (0..self.nodes.len()).rev() {
             let node = &self.nodes[index];
@@ -295,6 +372,9 @@ impl Proof<'_> {
 }
 
 fn number(value: i64) -> Check<i128> {
-    ensure!(value.unsigned_abs() <= super::LARGEST as u64, "{value} is beyond 2^62");
+    ensure!(
+        value.unsigned_abs() <= super::LARGEST as u64,
+        "{value} is beyond 2^62"
+    );
     Ok(value.into())
 }

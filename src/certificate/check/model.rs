@@ -39,12 +39,22 @@ pub(super) struct Graph {
 
 impl Graph {
     pub fn with_arcs(&self, arcs: Vec<Arc>) -> Self {
-        Self { vertices: self.vertices.clone(), arcs, ..*self }
+        Self {
+            vertices: self.vertices.clone(),
+            arcs,
+            ..*self
+        }
     }
 
     pub fn find_vertex(&self, number: u32) -> Check<u32> {
-        let place = self.vertices.binary_search_by_key(&number, |vertex| vertex.0).ok().filter(|&place| place != 0);
-        place.map(|place| place as u32).ok_or_else(|| format!("the node has no vertex {number}"))
+        let place = self
+            .vertices
+            .binary_search_by_key(&number, |vertex| vertex.0)
+            .ok()
+            .filter(|&place| place != 0);
+        place
+            .map(|place| place as u32)
+            .ok_or_else(|| format!("the node has no vertex {number}"))
     }
 
     pub fn find_arcs(&self, gaps: &[u32]) -> Check<Vec<usize>> {
@@ -69,7 +79,10 @@ impl Graph {
 }
 
 fn ids(gaps: &[u32]) -> Check<impl Iterator<Item = u64>> {
-    ensure!(!gaps.iter().skip(1).any(|&gap| gap == 0), "an arc is listed twice");
+    ensure!(
+        !gaps.iter().skip(1).any(|&gap| gap == 0),
+        "an arc is listed twice"
+    );
     Ok(gaps.iter().scan(0, |id, &gap| {
         *id += u64::from(gap);
         Some(*id)
@@ -98,33 +111,64 @@ impl<'a> Model<'a> {
             header.vertices.len(),
             header.edges
         );
-        let mut named: HashMap<&str, u32> = header.vertices.iter().map(String::as_str).zip(1..).collect();
-        let number_of =
-            |name: &str, found: Option<u32>| found.ok_or_else(|| format!("the proof has no point {name:?}"));
+        let mut named: HashMap<&str, u32> = header
+            .vertices
+            .iter()
+            .map(String::as_str)
+            .zip(1..)
+            .collect();
+        let number_of = |name: &str, found: Option<u32>| {
+            found.ok_or_else(|| format!("the proof has no point {name:?}"))
+        };
         let numbers: Vec<u32> = problem
             .vertices()
             .iter()
-            .map(|vertex| number_of(&vertex.name, named.remove(vertex.name.as_str()).or_else(|| named.remove(vertex.alias.as_deref()?))))
+            .map(|vertex| {
+                number_of(
+                    &vertex.name,
+                    named
+                        .remove(vertex.name.as_str())
+                        .or_else(|| named.remove(vertex.alias.as_deref()?)),
+                )
+            })
             .collect::<Check<_>>()?;
         let (mut by_number, mut needed) = (vec![0; count + 1], vec![false; count + 1]);
         for (index, vertex) in problem.vertices().iter().enumerate() {
-            (by_number[numbers[index] as usize], needed[numbers[index] as usize]) =
-                (index, vertex.role == Role::Terminal);
+            (
+                by_number[numbers[index] as usize],
+                needed[numbers[index] as usize],
+            ) = (index, vertex.role == Role::Terminal);
         }
         problem
             .network
             .required_edges()
             .flat_map(|(_, edge)| [edge.from, edge.to])
             .for_each(|end| needed[numbers[end as usize] as usize] = true);
-        let roots: Vec<u32> = problem.network.roots().map(|root| numbers[root as usize]).collect();
+        let roots: Vec<u32> = problem
+            .network
+            .roots()
+            .map(|root| numbers[root as usize])
+            .collect();
         let sole_root = (roots.len() == 1 && needed.contains(&true)).then(|| roots[0]);
         let (unit, penalty) = (number(header.unit)?, number(header.penalty)?);
-        ensure!(header.exponent.unsigned_abs() <= 1000, "the exponent is beyond 1000");
+        ensure!(
+            header.exponent.unsigned_abs() <= 1000,
+            "the exponent is beyond 1000"
+        );
         ensure!(
             (1..=CAP).contains(&unit) && (0..=CAP).contains(&penalty) && penalty % unit == 0,
             "the unit or the penalty is out of range"
         );
-        Ok(Self { problem, numbers, by_number, needed, sole_root, exponent: header.exponent, unit, penalty })
+        Ok(Self {
+            problem,
+            numbers,
+            by_number,
+            needed,
+            sole_root,
+            exponent: header.exponent,
+            unit,
+            penalty,
+        })
     }
 
     pub fn vertex_count(&self) -> usize {
@@ -134,7 +178,11 @@ impl<'a> Model<'a> {
     /// For display only; rounded down.
     pub fn real(&self, whole: i128) -> f64 {
         let nearest = whole as f64;
-        (if nearest as i128 > whole { nearest.next_down() } else { nearest }) * 0.5f64.powi(self.exponent)
+        (if nearest as i128 > whole {
+            nearest.next_down()
+        } else {
+            nearest
+        }) * 0.5f64.powi(self.exponent)
     }
 
     /// `price * weight * 2^exponent`, rounded down and up; `None` from 2^62 on.
@@ -158,14 +206,24 @@ impl<'a> Model<'a> {
     }
 
     fn rounded_down(&self, price: f64, weight: f64) -> i128 {
-        let whole = self.scaled(price, weight).map_or(CAP, |(down, _)| down.min(CAP)) as i64;
-        (if self.unit == 1 { whole } else { whole - whole % self.unit as i64 }).into()
+        let whole = self
+            .scaled(price, weight)
+            .map_or(CAP, |(down, _)| down.min(CAP)) as i64;
+        (if self.unit == 1 {
+            whole
+        } else {
+            whole - whole % self.unit as i64
+        })
+        .into()
     }
 
     fn trench_arcs(&self) -> impl Iterator<Item = Arc> + '_ {
         let prices = &self.problem.scenario;
         let both_ways = move |(index, edge): (u32, Edge)| {
-            let (from, to) = (self.numbers[edge.from as usize], self.numbers[edge.to as usize]);
+            let (from, to) = (
+                self.numbers[edge.from as usize],
+                self.numbers[edge.to as usize],
+            );
             let cable = self.rounded_down(prices.cable_cost, edge.cable);
             let trench = self.rounded_down(prices.trench_cost, self.problem.trench_weight(&edge))
                 - if edge.required { self.penalty } else { 0 };
@@ -178,7 +236,10 @@ impl<'a> Model<'a> {
                 trench,
             })
         };
-        (0..).zip(self.problem.network.all_edges()).flat_map(both_ways).filter(|arc| Some(arc.head) != self.sole_root)
+        (0..)
+            .zip(self.problem.network.all_edges())
+            .flat_map(both_ways)
+            .filter(|arc| Some(arc.head) != self.sole_root)
     }
 
     fn completed(&self, mut arcs: Vec<Arc>) -> Graph {
@@ -197,12 +258,24 @@ impl<'a> Model<'a> {
                 });
             }
             if !self.needed[head as usize] && self.sole_root != Some(head) {
-                arcs.push(Arc { id: id + 1, tail: 0, head, kind: Kind::Unused, cable: 0, trench: 0 });
+                arcs.push(Arc {
+                    id: id + 1,
+                    tail: 0,
+                    head,
+                    kind: Kind::Unused,
+                    cable: 0,
+                    trench: 0,
+                });
             }
             vertices.push((head, vertex.cables.into()));
         }
         let constant = self.penalty * self.problem.network.required_edges().count() as i128;
-        Graph { vertices, arcs, constant, openings: self.problem.scenario.max_roots.map(i128::from) }
+        Graph {
+            vertices,
+            arcs,
+            constant,
+            openings: self.problem.scenario.max_roots.map(i128::from),
+        }
     }
 
     pub fn whole(&self) -> Check<Graph> {
@@ -223,38 +296,49 @@ impl<'a> Model<'a> {
         ensure!(self.unit == 1, "it needs a unit of 1");
         let in_range = |value: i64| i128::from(value).abs() <= CAP;
         ensure!(
-            distance.iter().all(|&far| far >= 0 && in_range(far)) && threshold.iter().flatten().copied().all(in_range),
+            distance.iter().all(|&far| far >= 0 && in_range(far))
+                && threshold.iter().flatten().copied().all(in_range),
             "a number is out of range"
         );
         let frame = self.completed(Vec::new());
         ensure!(
             distance[0] == 0
-                && frame.arcs.iter().all(|arc| arc.kind != Kind::Opening || distance[arc.head as usize] == 0),
+                && frame
+                    .arcs
+                    .iter()
+                    .all(|arc| arc.kind != Kind::Opening || distance[arc.head as usize] == 0),
             "a root's distance is not 0"
         );
         let mut arcs = Vec::new();
         for arc in self.trench_arcs() {
-            let detour = i128::from(distance[arc.tail as usize]) + arc.cable - i128::from(distance[arc.head as usize]);
-            ensure!(detour >= 0, "arc {} is shorter than the distances allow", arc.id);
-            if threshold[arc.head as usize]
-                .is_none_or(|limit| arc.trench + frame.vertices[arc.head as usize].1 * detour < limit.into())
-            {
+            let detour = i128::from(distance[arc.tail as usize]) + arc.cable
+                - i128::from(distance[arc.head as usize]);
+            ensure!(
+                detour >= 0,
+                "arc {} is shorter than the distances allow",
+                arc.id
+            );
+            if threshold[arc.head as usize].is_none_or(|limit| {
+                arc.trench + frame.vertices[arc.head as usize].1 * detour < limit.into()
+            }) {
                 ensure!(arcs.len() < 2 * MOST_EDGES, "it keeps too many arcs");
                 arcs.push(arc);
             }
         }
         let mut graph = self.completed(arcs);
         let before_stand_ins = 2 * (self.problem.edge_count() + count - 1) as u32;
-        graph.arcs.extend((0..).zip(threshold).filter_map(|(head, limit)| {
-            limit.map(|limit| Arc {
-                id: before_stand_ins + head - 1,
-                tail: 0,
-                head,
-                kind: Kind::Trench,
-                cable: distance[head as usize].into(),
-                trench: limit.into(),
-            })
-        }));
+        graph
+            .arcs
+            .extend((0..).zip(threshold).filter_map(|(head, limit)| {
+                limit.map(|limit| Arc {
+                    id: before_stand_ins + head - 1,
+                    tail: 0,
+                    head,
+                    kind: Kind::Trench,
+                    cable: distance[head as usize].into(),
+                    trench: limit.into(),
+                })
+            }));
         Ok(graph)
     }
 
@@ -265,22 +349,31 @@ impl<'a> Model<'a> {
         let mut below: Vec<Vec<(usize, f64)>> = vec![Vec::new(); count];
         let mut entered = vec![false; count];
         let rounded_up = |price, weight| {
-            self.scaled(price, weight).map(|(_, up)| up).ok_or_else(|| "the layout's cost is beyond 2^62".to_owned())
+            self.scaled(price, weight)
+                .map(|(_, up)| up)
+                .ok_or_else(|| "the layout's cost is beyond 2^62".to_owned())
         };
         let (mut cost, mut real_cost, mut required) = (0, 0.0, 0);
         for id in ids(gaps)? {
             let (tail, head, cable) = match (id / 2).checked_sub(problem.edge_count() as u64) {
                 None => {
                     let edge = problem.network.edge((id / 2) as u32);
-                    let [from, to] = if id % 2 == 0 { [edge.from, edge.to] } else { [edge.to, edge.from] }
-                        .map(|end| self.numbers[end as usize] as usize);
+                    let [from, to] = if id % 2 == 0 {
+                        [edge.from, edge.to]
+                    } else {
+                        [edge.to, edge.from]
+                    }
+                    .map(|end| self.numbers[end as usize] as usize);
                     cost += rounded_up(problem.scenario.trench_cost, problem.trench_weight(&edge))?;
                     real_cost += problem.costs(&edge).1;
                     required += usize::from(edge.required);
                     (from, to, edge.cable)
                 }
                 Some(offset) => {
-                    let root = self.by_number.get(offset as usize + 1).map(|&index| &problem.vertices()[index]);
+                    let root = self
+                        .by_number
+                        .get(offset as usize + 1)
+                        .map(|&index| &problem.vertices()[index]);
                     let root = root
                         .filter(|root| id % 2 == 0 && root.role == Role::Root)
                         .ok_or_else(|| format!("arc {id} is no edge and opens no root"))?;
@@ -289,27 +382,50 @@ impl<'a> Model<'a> {
                     (0, offset as usize + 1, 0.0)
                 }
             };
-            ensure!(!std::mem::replace(&mut entered[head], true), "the layout enters vertex {head} twice");
+            ensure!(
+                !std::mem::replace(&mut entered[head], true),
+                "the layout enters vertex {head} twice"
+            );
             below[tail].push((head, cable));
         }
         let mut order = vec![(0, 0, 0.0)];
         let mut next = 0;
         while let Some(&(vertex, ..)) = order.get(next) {
-            order.extend(below[vertex].iter().map(|&(child, cable)| (child, vertex, cable)));
+            order.extend(
+                below[vertex]
+                    .iter()
+                    .map(|&(child, cable)| (child, vertex, cable)),
+            );
             next += 1;
         }
-        ensure!(order.len() == gaps.len() + 1, "part of the layout is not connected to a root");
-        ensure!((1..count).all(|vertex| entered[vertex] || !self.needed[vertex]), "the layout misses a terminal");
-        ensure!(required == problem.network.required_edges().count(), "the layout misses a required edge");
         ensure!(
-            problem.scenario.max_roots.is_none_or(|limit| below[0].len() <= limit as usize),
+            order.len() == gaps.len() + 1,
+            "part of the layout is not connected to a root"
+        );
+        ensure!(
+            (1..count).all(|vertex| entered[vertex] || !self.needed[vertex]),
+            "the layout misses a terminal"
+        );
+        ensure!(
+            required == problem.network.required_edges().count(),
+            "the layout misses a required edge"
+        );
+        ensure!(
+            problem
+                .scenario
+                .max_roots
+                .is_none_or(|limit| below[0].len() <= limit as usize),
             "the layout opens too many roots"
         );
         let mut load = vec![0; count];
         for &(vertex, parent, cable) in order[1..].iter().rev() {
             load[vertex] += i128::from(problem.vertices()[self.by_number[vertex]].cables);
             load[parent] += load[vertex];
-            cost += if load[vertex] == 0 { 0 } else { load[vertex] * rounded_up(problem.scenario.cable_cost, cable)? };
+            cost += if load[vertex] == 0 {
+                0
+            } else {
+                load[vertex] * rounded_up(problem.scenario.cable_cost, cable)?
+            };
             real_cost += load[vertex] as f64 * (problem.scenario.cable_cost * cable);
         }
         Ok((cost, real_cost))

@@ -10,12 +10,27 @@ use crate::formats::text::unguarded;
 use crate::problem::{Edge, check_amount};
 use crate::site::{Decision, Site};
 
-pub(super) const FIELDS: [Field; 9] =
-    [Field::From, Field::To, Field::Cable, Field::Trench, Field::Length, Field::Status, Field::Required, Field::Forbidden, Field::Existing];
+pub(super) const FIELDS: [Field; 9] = [
+    Field::From,
+    Field::To,
+    Field::Cable,
+    Field::Trench,
+    Field::Length,
+    Field::Status,
+    Field::Required,
+    Field::Forbidden,
+    Field::Existing,
+];
 const WEIGHTS: [Field; 3] = [Field::Cable, Field::Trench, Field::Length];
 
 /// Takes out of `fields` those that turn out not to be used.
-pub(super) fn read(table: &Table, decimal: Decimal, options: &ReadOptions, watch: &Watch, fields: &mut Vec<Field>) -> Result<Site> {
+pub(super) fn read(
+    table: &Table,
+    decimal: Decimal,
+    options: &ReadOptions,
+    watch: &Watch,
+    fields: &mut Vec<Field>,
+) -> Result<Site> {
     let mut site = Site::new();
     site.coordinates = points::coordinates(table, options, &mut Vec::new());
     site.edges = Some(Vec::new());
@@ -32,22 +47,54 @@ pub(super) fn read(table: &Table, decimal: Decimal, options: &ReadOptions, watch
             is_read[*field as usize] = true;
         }
         let name = site.first_spelling(table.columns.cell(row.cells, Field::From));
-        site.describe_point(points::point(table, row, &name, site.coordinates, decimal, false)?)
+        site.describe_point(points::point(
+            table,
+            row,
+            &name,
+            site.coordinates,
+            decimal,
+            false,
+        )?)
     })?;
-    let may_be_passed_over = [Field::Length, Field::X, Field::Y, Field::Lon, Field::Lat, Field::Zone];
-    fields.retain(|&field| field != Field::Z && (is_read[field as usize] || !may_be_passed_over.contains(&field)));
+    let may_be_passed_over = [
+        Field::Length,
+        Field::X,
+        Field::Y,
+        Field::Lon,
+        Field::Lat,
+        Field::Zone,
+    ];
+    fields.retain(|&field| {
+        field != Field::Z && (is_read[field as usize] || !may_be_passed_over.contains(&field))
+    });
     site.warn_of_look_alikes();
     Ok(site)
 }
 
-fn add_edge(table: &Table, site: &mut Site, row: &Row, decimal: Decimal, is_read: &mut [bool]) -> Result<()> {
+fn add_edge(
+    table: &Table,
+    site: &mut Site,
+    row: &Row,
+    decimal: Decimal,
+    is_read: &mut [bool],
+) -> Result<()> {
     let columns = &table.columns;
     let cell = |field| columns.cell(row.cells, field);
-    if let Some(field) = [Field::Role, Field::Cables, Field::OpeningCost].into_iter().find(|&field| !cell(field).is_empty()) {
-        bad_input!("an edge has no `{}`; give it in a row with the point's name in `from` and nothing in `to`", field.word());
+    if let Some(field) = [Field::Role, Field::Cables, Field::OpeningCost]
+        .into_iter()
+        .find(|&field| !cell(field).is_empty())
+    {
+        bad_input!(
+            "an edge has no `{}`; give it in a row with the point's name in `from` and nothing in `to`",
+            field.word()
+        );
     }
     let mut weight = |own: Field| {
-        let field = if cell(own).is_empty() && columns.has(&[Field::Length]) { Field::Length } else { own };
+        let field = if cell(own).is_empty() && columns.has(&[Field::Length]) {
+            Field::Length
+        } else {
+            own
+        };
         is_read[field as usize] = true;
         check_amount(field.word(), table.number(row, field, decimal)?)
     };
@@ -58,7 +105,10 @@ fn add_edge(table: &Table, site: &mut Site, row: &Row, decimal: Decimal, is_read
     };
     let mut edge = Edge::new(end(Field::From)?, end(Field::To)?, cable, trench);
     let decisions = decisions(table, row)?;
-    (edge.required, edge.existing) = (decisions.contains(&Decision::Required), decisions.contains(&Decision::Existing));
+    (edge.required, edge.existing) = (
+        decisions.contains(&Decision::Required),
+        decisions.contains(&Decision::Existing),
+    );
     if !decisions.contains(&Decision::Forbidden) {
         return site.push_edge(edge);
     }
@@ -77,14 +127,24 @@ fn add_edge(table: &Table, site: &mut Site, row: &Row, decimal: Decimal, is_read
 fn decisions(table: &Table, row: &Row) -> Result<Vec<Decision>> {
     let cell = |field| table.columns.cell(row.cells, field);
     let mut decisions = Vec::new();
-    for word in cell(Field::Status).split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty()) {
+    for word in cell(Field::Status)
+        .split(|letter: char| !letter.is_alphanumeric())
+        .filter(|word| !word.is_empty())
+    {
         match Decision::named(word) {
             Some(decision) => decisions.push(decision),
             None if ["optional", "candidate", "new"].contains(&word.to_lowercase().as_str()) => {}
-            None => bad_input!("status is {}; use required, forbidden, existing or nothing", quoted(word)),
+            None => bad_input!(
+                "status is {}; use required, forbidden, existing or nothing",
+                quoted(word)
+            ),
         }
     }
-    for (field, decision) in [(Field::Required, Decision::Required), (Field::Forbidden, Decision::Forbidden), (Field::Existing, Decision::Existing)] {
+    for (field, decision) in [
+        (Field::Required, Decision::Required),
+        (Field::Forbidden, Decision::Forbidden),
+        (Field::Existing, Decision::Existing),
+    ] {
         match cell(field).to_lowercase().as_str() {
             "" | "0" | "no" | "false" | "n" => {}
             "1" | "yes" | "true" | "y" | "x" => decisions.push(decision),

@@ -1,7 +1,8 @@
-//! Tables: finding the header, going through the rows, and telling points from edges and geometries.
+//! Tables: going through the rows, and telling points from edges and geometries.
 
 mod columns;
 mod edges;
+mod header;
 mod points;
 mod rows;
 mod wkt;
@@ -22,12 +23,19 @@ use columns::Columns;
 use rows::Row;
 use std::cell::{Cell as Flag, RefCell};
 use std::collections::BTreeSet;
-use std::ops::ControlFlow::{Break, Continue};
+use std::ops::ControlFlow::Continue;
 
-/// The header is among this many first rows.
-const MOST_TITLE_ROWS: usize = 200;
-const NUMERIC_FIELDS: [Field; 9] =
-    [Field::X, Field::Y, Field::Lon, Field::Lat, Field::Cable, Field::Trench, Field::Length, Field::OpeningCost, Field::CrossingCost];
+const NUMERIC_FIELDS: [Field; 9] = [
+    Field::X,
+    Field::Y,
+    Field::Lon,
+    Field::Lat,
+    Field::Cable,
+    Field::Trench,
+    Field::Length,
+    Field::OpeningCost,
+    Field::CrossingCost,
+];
 
 pub(super) struct Table<'a> {
     rows: Rows<'a>,
@@ -48,94 +56,7 @@ enum Content {
     Geometries,
 }
 
-impl<'a> Table<'a> {
-    /// Tries each delimiter until one shows a header.
-    pub fn in_text(text: &'a str, chosen: &[(Field, String)]) -> Option<Self> {
-        let delimited = |delimiter: &u8| Rows::Text { text, delimiter: *delimiter };
-        let all = b"\t;,| ";
-        let plain = all.iter().find_map(|delimiter| Self::with_header(delimited(delimiter), chosen, false));
-        plain.or_else(|| all.iter().find_map(|delimiter| Self::with_geometries(delimited(delimiter), chosen)))
-    }
-
-    #[cfg(feature = "archives")]
-    pub fn in_sheet(rows: &'a [SheetRow], chosen: &[(Field, String)]) -> Option<Self> {
-        Self::with_header(Rows::Sheet(rows), chosen, false).or_else(|| Self::with_geometries(Rows::Sheet(rows), chosen))
-    }
-
-    /// A title may say "geometry" too, so a row must bear the header out.
-    fn with_geometries(rows: Rows<'a>, chosen: &[(Field, String)]) -> Option<Self> {
-        Self::with_header(rows, chosen, true).filter(Self::has_geometries)
-    }
-
-    fn has_geometries(&self) -> bool {
-        let mut found = false;
-        let _ = self.rows.each(&mut |row| {
-            let cell = self.columns.cell(row.cells, Field::Wkt);
-            let is_data = row.line > self.header_line && !row.hashed && !cell.is_empty();
-            found = is_data && wkt::starts_geometry(cell);
-            Ok(if is_data || !self.columns.has(&[Field::Wkt]) { Break(()) } else { Continue(()) })
-        });
-        found
-    }
-
-    fn new(rows: Rows<'a>, columns: Columns, header: Option<&Row>) -> Self {
-        let (header_line, header_is_comment) = header.map_or((0, false), |row| (row.line, row.hashed));
-        Self { rows, columns, header_line, header_is_comment, unheaded: RefCell::default(), has_merged_rows: Flag::new(false) }
-    }
-
-    fn with_header(rows: Rows<'a>, chosen: &[(Field, String)], of_geometries: bool) -> Option<Self> {
-        let by_number = !chosen.is_empty() && chosen.iter().all(|(_, choice)| choice.parse::<usize>().is_ok());
-        let is_spaced = matches!(rows, Rows::Text { delimiter: b' ', .. });
-        let is_number = |cell: &str| cell.trim_start_matches(['-', '+', '.']).starts_with(|first: char| first.is_ascii_digit());
-        let holds_data = |columns: &Columns, row: &Row| {
-            NUMERIC_FIELDS.iter().any(|&field| is_number(columns.cell(row.cells, field))) || wkt::starts_geometry(columns.cell(row.cells, Field::Wkt))
-        };
-        let (mut found, mut seen): (Option<Self>, _) = (None, 0);
-        // A fault in the text comes up again when the rows are read.
-        let _ = rows.each(&mut |row| {
-            seen += 1;
-            let headers = row.as_headers();
-            let headers = if is_spaced && headers[0] == "#" { &headers[1..] } else { &headers[..] };
-            let fits = |columns: &Columns| {
-                let has_essentials =
-                    if of_geometries { columns.has(&[Field::Wkt]) } else { columns.has_positions() || columns.has(&[Field::From, Field::To]) };
-                has_essentials && chosen.iter().all(|choice| columns.place(choice.0) < Some(row.cells.len()))
-            };
-            let columns = Columns::of(headers, chosen).filter(fits);
-            let is_headerless_data = by_number && columns.as_ref().is_some_and(|columns| holds_data(columns, row));
-            let has_numbers = !row.hashed && row.cells.iter().any(|cell| is_number(cell));
-            let knows_numbers = |columns: &Columns| NUMERIC_FIELDS.iter().any(|&field| columns.has(&[field]));
-            if is_headerless_data || (found.is_some() && has_numbers && !columns.as_ref().is_some_and(knows_numbers)) {
-                if found.is_none() {
-                    found = Columns::of(&[], chosen).map(|columns| Self::new(rows, columns, None));
-                }
-                return Ok(Break(()));
-            }
-            // A title or a comment may speak of x and y too; the header is the last such row before the numbers.
-            if let Some(columns) = columns.filter(|_| !row.hashed || found.is_none()) {
-                let names_itself = !by_number || NUMERIC_FIELDS.iter().any(|&field| columns.is_spelled(field));
-                found = Some(Self::new(rows, columns, Some(row)));
-                if names_itself && !row.hashed && !is_spaced {
-                    return Ok(Break(()));
-                }
-            }
-            Ok(if seen < MOST_TITLE_ROWS { Continue(()) } else { Break(()) })
-        });
-        found
-    }
-
-    pub fn header_is_comment(&self) -> bool {
-        self.header_is_comment
-    }
-
-    /// An OSKAR layout may name its columns in a comment, and is looser about separators than a table.
-    pub fn may_be_oskar(&self) -> bool {
-        let columns = &self.columns;
-        let starts_with_x_and_y = [Field::X, Field::Y].map(|field| columns.place(field)) == [Some(0), Some(1)];
-        let has_more_fields = Field::all().any(|field| columns.has(&[field]) && ![Field::X, Field::Y, Field::Z].contains(&field));
-        self.header_is_comment && starts_with_x_and_y && !has_more_fields && columns.unit(Field::X) != "deg"
-    }
-
+impl Table<'_> {
     fn place(&self, row: &Row) -> String {
         self.rows.place(row.line)
     }
@@ -165,8 +86,9 @@ impl<'a> Table<'a> {
                     headers.len()
                 );
             }
-            for place in (0..row.cells.len()).filter(|&place| headers.get(place).is_none_or(String::is_empty)) {
-                if !row.cells[place].is_empty() && !row.is_copied_across(place) && !(is_remark && place >= headers.len()) {
+            for (place, cell) in row.cells.iter().enumerate() {
+                let is_unheaded = headers.get(place).map_or(!is_remark, String::is_empty);
+                if is_unheaded && !cell.is_empty() && !row.is_copied_across(place) {
                     self.unheaded.borrow_mut().insert(place);
                 }
             }
@@ -181,11 +103,19 @@ impl<'a> Table<'a> {
     fn check_comment(&self, row: &Row) -> Result<()> {
         let is_numeric = |&field: &Field| {
             let cell = self.columns.cell(row.cells, field);
-            wkt::starts_geometry(cell) || [Decimal::Point, Decimal::Comma].iter().any(|&mark| numbers::parse(cell, mark).is_some())
+            wkt::starts_geometry(cell)
+                || [Decimal::Point, Decimal::Comma]
+                    .iter()
+                    .any(|&mark| numbers::parse(cell, mark).is_some())
         };
-        let may_be_name = row.cells[0].strip_prefix('#').is_some_and(|rest| rest.starts_with(char::is_alphanumeric));
+        let may_be_name = row.cells[0]
+            .strip_prefix('#')
+            .is_some_and(|rest| rest.starts_with(char::is_alphanumeric));
         if may_be_name && NUMERIC_FIELDS.iter().chain(&[Field::Wkt]).any(is_numeric) {
-            bad_input!("{} may be a name or a comment; quote the name, or put a space after the #", quoted(row.cells[0]));
+            bad_input!(
+                "{} may be a name or a comment; quote the name, or put a space after the #",
+                quoted(row.cells[0])
+            );
         }
         Ok(())
     }
@@ -194,10 +124,19 @@ impl<'a> Table<'a> {
     fn decimal(&self, fields: &[Field], given: Option<Decimal>, watch: &Watch) -> Result<Decimal> {
         match (given, self.rows) {
             (Some(decimal), Rows::Text { .. }) => return Ok(decimal),
-            (None, Rows::Text { text, delimiter: b',' }) if !text.contains('"') => return Ok(Decimal::Point),
+            (
+                None,
+                Rows::Text {
+                    text,
+                    delimiter: b',',
+                },
+            ) if !text.contains('"') => return Ok(Decimal::Point),
             _ => {}
         }
-        let places: Vec<usize> = fields.iter().filter_map(|&field| self.columns.place(field)).collect();
+        let places: Vec<usize> = fields
+            .iter()
+            .filter_map(|&field| self.columns.place(field))
+            .collect();
         let mut evidence = Evidence::default();
         self.each(watch, &mut |row| {
             row.check_stored(places.iter().copied())?;
@@ -211,34 +150,63 @@ impl<'a> Table<'a> {
             }
             Ok(())
         })?;
-        given.map_or_else(|| evidence.decide(matches!(self.rows, Rows::Text { delimiter: b';', .. })), Ok)
+        given.map_or_else(
+            || {
+                evidence.decide(matches!(
+                    self.rows,
+                    Rows::Text {
+                        delimiter: b';',
+                        ..
+                    }
+                ))
+            },
+            Ok,
+        )
     }
 
     /// A number in a sheet has no decimal mark of its own, and is held with a point.
     fn mark(&self, row: &Row, field: Field, decimal: Decimal) -> Decimal {
-        if row.is_number(self.columns.place(field)) { Decimal::Point } else { decimal }
+        if row.is_number(self.columns.place(field)) {
+            Decimal::Point
+        } else {
+            decimal
+        }
     }
 
     #[inline]
     fn number(&self, row: &Row, field: Field, decimal: Decimal) -> Result<f64> {
-        numbers::number(field.word(), self.columns.cell(row.cells, field), self.mark(row, field, decimal))
+        numbers::number(
+            field.word(),
+            self.columns.cell(row.cells, field),
+            self.mark(row, field, decimal),
+        )
     }
 
     fn optional_number(&self, row: &Row, field: Field, decimal: Decimal) -> Result<Option<f64>> {
-        if self.columns.cell(row.cells, field).is_empty() { Ok(None) } else { self.number(row, field, decimal).map(Some) }
+        if self.columns.cell(row.cells, field).is_empty() {
+            Ok(None)
+        } else {
+            self.number(row, field, decimal).map(Some)
+        }
     }
 
     fn content(&self) -> Result<Content> {
         let columns = &self.columns;
         let has_ends = columns.has(&[Field::From, Field::To]);
-        let has_loose_ends = columns.is_loosely_spelled(Field::From) || columns.is_loosely_spelled(Field::To);
+        let has_loose_ends =
+            columns.is_loosely_spelled(Field::From) || columns.is_loosely_spelled(Field::To);
         if has_ends && columns.has_weights() {
             if has_loose_ends && columns.has_positions() && columns.has(&[Field::Name]) {
                 if !columns.is_spelled(Field::X) && !columns.is_spelled(Field::Lon) {
                     return Ok(Content::Points);
                 }
-                let axis = if columns.has(&[Field::X]) { Field::X } else { Field::Lon };
-                let [from, to, x] = [Field::From, Field::To, axis].map(|field| columns.header(field));
+                let axis = if columns.has(&[Field::X]) {
+                    Field::X
+                } else {
+                    Field::Lon
+                };
+                let [from, to, x] =
+                    [Field::From, Field::To, axis].map(|field| columns.header(field));
                 bad_input!(
                     "the rows could be points or edges; choose with --column {}={x}, or with --column from={from} --column to={to}",
                     axis.word()
@@ -252,7 +220,9 @@ impl<'a> Table<'a> {
         if (!has_ends || columns.has(&[Field::Role])) && self.has_geometries() {
             return Ok(Content::Geometries);
         }
-        bad_input!("the edges have no weights; add the columns `cable` and `trench`, or `length`, or assign one with --column length=HEADER")
+        bad_input!(
+            "the edges have no weights; add the columns `cable` and `trench`, or `length`, or assign one with --column length=HEADER"
+        )
     }
 
     pub fn site(&self, options: &ReadOptions, watch: &Watch) -> Result<Site> {
@@ -270,9 +240,15 @@ impl<'a> Table<'a> {
             Content::Edges => edges::read(self, decimal, options, watch, &mut fields)?,
             Content::Geometries => {
                 let (mut site, stated) = wkt::read(self, decimal, watch)?;
-                fields.retain(|&field| field == Field::Wkt || site.columns.iter().any(|column| column.0 == field.word()));
+                fields.retain(|&field| {
+                    field == Field::Wkt
+                        || site.columns.iter().any(|column| column.0 == field.word())
+                });
                 site.is_crs_assumed = stated.is_none();
-                site.coordinates = options.coordinates.or(stated).unwrap_or_else(|| unstated_system(&site));
+                site.coordinates = options
+                    .coordinates
+                    .or(stated)
+                    .unwrap_or_else(|| unstated_system(&site));
                 site
             }
         };
@@ -283,7 +259,9 @@ impl<'a> Table<'a> {
         if self.has_merged_rows.get() {
             log::warn!("a merged cell gives its value to each row that it spans");
         }
-        if self.has_merged_rows.get() || (decimal == Decimal::Comma && !matches!(self.rows, Rows::Text { .. })) {
+        if self.has_merged_rows.get()
+            || (decimal == Decimal::Comma && !matches!(self.rows, Rows::Text { .. }))
+        {
             site.corrections.push(Correction::Workbook);
         }
         Ok(site)
@@ -292,14 +270,32 @@ impl<'a> Table<'a> {
     /// Notes which column gave each of the `used` fields, and which gave none.
     fn name_columns(&self, site: &mut Site, used: &[Field], content: Content) {
         let columns = &self.columns;
-        let taken: Vec<(Field, usize)> = used.iter().filter_map(|&field| Some((field, columns.place(field)?))).collect();
-        site.columns = taken.iter().map(|&(field, place)| (field.word(), columns.title(place))).collect();
+        let taken: Vec<(Field, usize)> = used
+            .iter()
+            .filter_map(|&field| Some((field, columns.place(field)?)))
+            .collect();
+        site.columns = taken
+            .iter()
+            .map(|&(field, place)| (field.word(), columns.title(place)))
+            .collect();
         let mut unused = self.unheaded.take();
-        unused.extend((0..columns.headers.len()).filter(|&place| !columns.headers[place].is_empty()));
+        unused
+            .extend((0..columns.headers.len()).filter(|&place| !columns.headers[place].is_empty()));
         unused.retain(|place| taken.iter().all(|column| column.1 != *place));
-        site.unused_columns = unused.into_iter().map(|place| columns.title(place)).collect();
-        let misleading: &[Field] = if content == Content::Edges { &[Field::Cable, Field::Trench] } else { &[Field::Cable, Field::Cables] };
-        let has_misleading_stem = |title: &String| Header::of(title).by_stem().is_some_and(|found| misleading.contains(&found.0));
+        site.unused_columns = unused
+            .into_iter()
+            .map(|place| columns.title(place))
+            .collect();
+        let misleading: &[Field] = if content == Content::Edges {
+            &[Field::Cable, Field::Trench]
+        } else {
+            &[Field::Cable, Field::Cables]
+        };
+        let has_misleading_stem = |title: &String| {
+            Header::of(title)
+                .by_stem()
+                .is_some_and(|found| misleading.contains(&found.0))
+        };
         if site.unused_columns.iter().any(has_misleading_stem) {
             site.corrections.push(Correction::Column);
         }
@@ -309,24 +305,33 @@ impl<'a> Table<'a> {
     pub fn pairs(&self, watch: &Watch) -> Option<Result<Vec<(String, String)>>> {
         let mut pairs = Vec::new();
         let mut take = |row: &Row| {
-            let [from, to] = [Field::From, Field::To].map(|field| super::text::unguarded(self.columns.cell(row.cells, field)));
+            let [from, to] = [Field::From, Field::To]
+                .map(|field| super::text::unguarded(self.columns.cell(row.cells, field)));
             if from.is_empty() || to.is_empty() {
                 bad_input!("a trench needs both `from` and `to`; complete or remove the row");
             }
             pairs.push((from.to_owned(), to.to_owned()));
             Ok(())
         };
-        let read = self.columns.has(&[Field::From, Field::To]).then(|| self.each(watch, &mut take))?;
+        let read = self
+            .columns
+            .has(&[Field::From, Field::To])
+            .then(|| self.each(watch, &mut take))?;
         Some(read.map(|()| pairs))
     }
 }
 
 /// WKT says nothing of its system. QGIS and GDAL write it in the layer's own, which is most often WGS 84.
 fn unstated_system(site: &Site) -> Coordinates {
-    let corners = site.shapes.iter().flat_map(|shape| shape.lines.iter().flatten().copied());
+    let corners = site
+        .shapes
+        .iter()
+        .flat_map(|shape| shape.lines.iter().flatten().copied());
     if like_degrees(site.positions().chain(corners)) != LikeDegrees::AlmostSurely {
         return Coordinates::Plane;
     }
-    log::warn!("the geometries look like longitude and latitude, and are taken as WGS 84; if they are not, name their system with --crs");
+    log::warn!(
+        "the geometries look like longitude and latitude, and are taken as WGS 84; if they are not, name their system with --crs"
+    );
     Coordinates::LonLat
 }

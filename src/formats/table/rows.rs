@@ -61,7 +61,17 @@ impl<'a> Row<'a> {
 
     /// A header that is merged across several columns names only the first.
     pub fn as_headers(&self) -> Vec<&'a str> {
-        self.cells.iter().enumerate().map(|(place, cell)| if self.is_copied_across(place) { "" } else { cell }).collect()
+        self.cells
+            .iter()
+            .enumerate()
+            .map(|(place, cell)| {
+                if self.is_copied_across(place) {
+                    ""
+                } else {
+                    cell
+                }
+            })
+            .collect()
     }
 
     /// Refuses the cells at these places if they hold no value, though they are not empty.
@@ -73,7 +83,11 @@ impl<'a> Row<'a> {
                     column_letters(place)
                 );
             } else if self.stored_is(place, |cell| cell.kind == Kind::Failed) {
-                bad_input!("the formula in column {} gives {}; mend it", column_letters(place), self.stored[place].text);
+                bad_input!(
+                    "the formula in column {} gives {}; mend it",
+                    column_letters(place),
+                    self.stored[place].text
+                );
             }
         }
         Ok(())
@@ -82,7 +96,11 @@ impl<'a> Row<'a> {
 
 /// A, B, … Z, AA, …
 fn column_letters(place: usize) -> String {
-    let before = if place >= 26 { column_letters(place / 26 - 1) } else { String::new() };
+    let before = if place >= 26 {
+        column_letters(place / 26 - 1)
+    } else {
+        String::new()
+    };
     format!("{before}{}", char::from(b'A' + (place % 26) as u8))
 }
 
@@ -98,34 +116,73 @@ type Visit<'a> = dyn FnMut(&Row) -> Result<ControlFlow<()>> + 'a;
 
 impl Rows<'_> {
     pub(super) fn place(&self, line: u64) -> String {
-        format!("{} {line}", if matches!(self, Self::Sheet(_)) { "row" } else { "line" })
+        format!(
+            "{} {line}",
+            if matches!(self, Self::Sheet(_)) {
+                "row"
+            } else {
+                "line"
+            }
+        )
     }
 
     /// Visits the rows that are not empty. An error gets the row's number.
     pub(super) fn each(&self, visit: &mut Visit) -> Result<()> {
         let mut emit = |line: u64, mut cells: Vec<&str>, hashed: bool, stored: &[Cell]| {
             cells.iter_mut().for_each(|cell| {
-                *cell = cell.trim_matches(|next: char| next.is_whitespace() || matches!(next, '\u{200b}' | '\u{feff}'))
+                *cell = cell.trim_matches(|next: char| {
+                    next.is_whitespace() || matches!(next, '\u{200b}' | '\u{feff}')
+                })
             });
-            cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
+            cells.truncate(
+                cells
+                    .iter()
+                    .rposition(|cell| !cell.is_empty())
+                    .map_or(0, |last| last + 1),
+            );
             if cells.is_empty() {
                 Ok(ControlFlow::Continue(()))
             } else {
-                visit(&Row { line, cells: &cells, hashed, stored }).map_err(|error| error.or_at(self.place(line)))
+                visit(&Row {
+                    line,
+                    cells: &cells,
+                    hashed,
+                    stored,
+                })
+                .map_err(|error| error.or_at(self.place(line)))
             }
         };
         match *self {
             Self::Sheet(rows) => {
                 for SheetRow { line, cells } in rows {
-                    let hashed = cells.first().is_some_and(|cell| cell.text.starts_with("# "));
-                    if emit(*line, cells.iter().map(|cell| cell.text.as_str()).collect(), hashed, cells)?.is_break() {
+                    let hashed = cells
+                        .first()
+                        .is_some_and(|cell| cell.text.starts_with("# "));
+                    if emit(
+                        *line,
+                        cells.iter().map(|cell| cell.text.as_str()).collect(),
+                        hashed,
+                        cells,
+                    )?
+                    .is_break()
+                    {
                         break;
                     }
                 }
             }
-            Self::Text { text, delimiter: b' ' } => {
+            Self::Text {
+                text,
+                delimiter: b' ',
+            } => {
                 for (line, content) in (1..).zip(text.lines()) {
-                    if emit(line, words(content), content.trim_start().starts_with('#'), &[])?.is_break() {
+                    if emit(
+                        line,
+                        words(content),
+                        content.trim_start().starts_with('#'),
+                        &[],
+                    )?
+                    .is_break()
+                    {
                         break;
                     }
                 }
@@ -141,15 +198,33 @@ impl Rows<'_> {
                     .read_record(&mut record)
                     .map_err(|cause| Error::input(format!("{cause}; save it again as CSV")))?
                 {
-                    let (start, first_line) = record.position().map_or((0, 1), |at| (at.byte() as usize, at.line()));
-                    let with_blanks = text.get(start..reader.position().byte() as usize).unwrap_or_default();
+                    let (start, first_line) = record
+                        .position()
+                        .map_or((0, 1), |at| (at.byte() as usize, at.line()));
+                    let with_blanks = text
+                        .get(start..reader.position().byte() as usize)
+                        .unwrap_or_default();
                     let raw = with_blanks.trim_start_matches('\n');
-                    let (line, hashed) =
-                        (first_line + (with_blanks.len() - raw.len()) as u64, raw.trim_start().starts_with('#'));
-                    if raw.trim_end().contains('\n') && (hashed || raw.matches('"').count() % 2 == 1) {
-                        bad_input!(line = line, "a quotation mark is never closed; close or remove it");
+                    let (line, hashed) = (
+                        first_line + (with_blanks.len() - raw.len()) as u64,
+                        raw.trim_start().starts_with('#'),
+                    );
+                    if raw.trim_end().contains('\n')
+                        && (hashed || raw.matches('"').count() % 2 == 1)
+                    {
+                        bad_input!(
+                            line = line,
+                            "a quotation mark is never closed; close or remove it"
+                        );
                     }
-                    if emit(line, record.iter().take(MOST_COLUMNS).map(unquoted).collect(), hashed, &[])?.is_break() {
+                    if emit(
+                        line,
+                        record.iter().take(MOST_COLUMNS).map(unquoted).collect(),
+                        hashed,
+                        &[],
+                    )?
+                    .is_break()
+                    {
                         break;
                     }
                 }
@@ -161,7 +236,9 @@ impl Rows<'_> {
 
 /// CSV sees no quotes after a space, as in `a, "b"`.
 fn unquoted(cell: &str) -> &str {
-    cell.strip_prefix(' ').and_then(|rest| rest.trim().strip_prefix('"')?.strip_suffix('"')).unwrap_or(cell)
+    cell.strip_prefix(' ')
+        .and_then(|rest| rest.trim().strip_prefix('"')?.strip_suffix('"'))
+        .unwrap_or(cell)
 }
 
 /// Splits at white space, but keeps together what is quoted, and a header with its unit: `X (m)`.
@@ -169,15 +246,24 @@ fn words(line: &str) -> Vec<&str> {
     let mut words = Vec::new();
     let mut rest = line.trim_start();
     while !rest.is_empty() && words.len() < MOST_COLUMNS {
-        let word_end = |from: usize| rest[from..].find([' ', '\t']).map_or(rest.len(), |length| from + length);
-        let (word, after) = rest.strip_prefix('"').and_then(|inner| inner.split_once('"')).unwrap_or_else(|| {
-            let end = word_end(0);
-            rest.split_at(if rest[end..].starts_with(" (") || rest[end..].starts_with(" [") {
-                word_end(end + 1)
-            } else {
-                end
-            })
-        });
+        let word_end = |from: usize| {
+            rest[from..]
+                .find([' ', '\t'])
+                .map_or(rest.len(), |length| from + length)
+        };
+        let (word, after) = rest
+            .strip_prefix('"')
+            .and_then(|inner| inner.split_once('"'))
+            .unwrap_or_else(|| {
+                let end = word_end(0);
+                rest.split_at(
+                    if rest[end..].starts_with(" (") || rest[end..].starts_with(" [") {
+                        word_end(end + 1)
+                    } else {
+                        end
+                    },
+                )
+            });
         words.push(word);
         rest = after.trim_start();
     }

@@ -46,10 +46,9 @@ impl Lu {
             lu.pivot_row[pivot.column as usize] = pivot.row;
             lu.diagonal[pivot.column as usize] = pivot.value;
             lu.factor_entries += pivot.lower.len() + pivot.upper.len();
-            pivot
-                .upper
-                .iter()
-                .for_each(|&(position, value)| lu.upper_columns[position as usize].push((pivot.row, value)));
+            pivot.upper.iter().for_each(|&(position, value)| {
+                lu.upper_columns[position as usize].push((pivot.row, value))
+            });
             lu.upper_rows[pivot.row as usize] = pivot.upper;
             if !pivot.lower.is_empty() {
                 lu.lower.push((pivot.row, pivot.lower));
@@ -60,7 +59,8 @@ impl Lu {
 
     /// Whether a new factorisation would now be quicker, or safer.
     pub fn is_stale(&self) -> bool {
-        self.updates.len() >= 150 || (self.updates.len() >= 40 && self.update_entries > 2 * self.factor_entries)
+        self.updates.len() >= 150
+            || (self.updates.len() >= 40 && self.update_entries > 2 * self.factor_entries)
     }
 
     pub fn is_fresh(&self) -> bool {
@@ -133,13 +133,20 @@ impl Lu {
             self.work[later as usize] = value;
         }
         // The pivot's row moves to the end, so the rows that were after it clear its entries.
-        let place = self.order.iter().position(|&at| at as usize == position).unwrap_or(0);
+        let place = self
+            .order
+            .iter()
+            .position(|&at| at as usize == position)
+            .unwrap_or(0);
         self.order[place..].rotate_left(1);
         let mut factors = Vec::new();
         for &later in &self.order[place..self.order.len() - 1] {
             let value = self.work[later as usize];
             if value.abs() > TINY {
-                let (other, factor) = (self.pivot_row[later as usize], value / self.diagonal[later as usize]);
+                let (other, factor) = (
+                    self.pivot_row[later as usize],
+                    value / self.diagonal[later as usize],
+                );
                 subtract(&mut self.work, &self.upper_rows[other as usize], factor);
                 factors.push((other, factor));
             }
@@ -160,12 +167,17 @@ impl Lu {
 
 #[inline]
 fn subtract(vector: &mut [f64], entries: &[(u32, f64)], factor: f64) {
-    entries.iter().for_each(|&(index, value)| vector[index as usize] -= factor * value);
+    entries
+        .iter()
+        .for_each(|&(index, value)| vector[index as usize] -= factor * value);
 }
 
 #[inline]
 fn dot(vector: &[f64], entries: &[(u32, f64)]) -> f64 {
-    entries.iter().map(|&(index, value)| value * vector[index as usize]).sum()
+    entries
+        .iter()
+        .map(|&(index, value)| value * vector[index as usize])
+        .sum()
 }
 
 fn remove(entries: &mut Entries, index: u32) {

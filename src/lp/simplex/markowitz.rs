@@ -31,11 +31,18 @@ pub(super) fn eliminate(columns: Vec<Entries>) -> Result<Vec<Pivot>, Vec<(u32, u
     };
     matrix.take_singletons();
     matrix.take_nucleus();
-    let left = |done: Vec<bool>| (0..).zip(done).filter(|(_, done)| !done).map(|(index, _)| index);
+    let left = |done: Vec<bool>| {
+        (0..)
+            .zip(done)
+            .filter(|(_, done)| !done)
+            .map(|(index, _)| index)
+    };
     if matrix.pivots.len() == size {
         Ok(matrix.pivots)
     } else {
-        Err(left(matrix.column_done).zip(left(matrix.row_done)).collect())
+        Err(left(matrix.column_done)
+            .zip(left(matrix.row_done))
+            .collect())
     }
 }
 
@@ -56,31 +63,60 @@ impl Remaining {
     /// Columns, then rows, with one entry left: they need no arithmetic, and are most of a basis.
     fn take_singletons(&mut self) {
         let size = self.columns.len();
-        let entries = (0..)
-            .zip(&self.columns)
-            .flat_map(|(column, entries)| entries.iter().map(move |&(row, value)| (row, (column, value))));
+        let entries = (0..).zip(&self.columns).flat_map(|(column, entries)| {
+            entries
+                .iter()
+                .map(move |&(row, value)| (row, (column, value)))
+        });
         let rows: Lists<(u32, f64)> = Lists::new(size, entries);
         let mut counts: Vec<usize> = self.columns.iter().map(Vec::len).collect();
-        let mut ready: Vec<u32> = (0..size as u32).filter(|&column| counts[column as usize] == 1).collect();
+        let mut ready: Vec<u32> = (0..size as u32)
+            .filter(|&column| counts[column as usize] == 1)
+            .collect();
         while let Some(column) = ready.pop() {
-            let entry = self.columns[column as usize].iter().find(|entry| !self.row_done[entry.0 as usize]);
-            let Some(&(row, value)) = entry.filter(|entry| entry.1.abs() > SMALLEST_PIVOT) else { continue };
-            let upper: Entries = rows.of(row).iter().copied().filter(|entry| entry.0 != column).collect();
+            let entry = self.columns[column as usize]
+                .iter()
+                .find(|entry| !self.row_done[entry.0 as usize]);
+            let Some(&(row, value)) = entry.filter(|entry| entry.1.abs() > SMALLEST_PIVOT) else {
+                continue;
+            };
+            let upper: Entries = rows
+                .of(row)
+                .iter()
+                .copied()
+                .filter(|entry| entry.0 != column)
+                .collect();
             for &(other, _) in &upper {
                 counts[other as usize] -= 1;
                 if counts[other as usize] == 1 {
                     ready.push(other);
                 }
             }
-            self.record(Pivot { row, column, value, lower: Vec::new(), upper });
+            self.record(Pivot {
+                row,
+                column,
+                value,
+                lower: Vec::new(),
+                upper,
+            });
         }
-        self.columns.iter_mut().for_each(|entries| entries.retain(|entry| !self.row_done[entry.0 as usize]));
+        self.columns
+            .iter_mut()
+            .for_each(|entries| entries.retain(|entry| !self.row_done[entry.0 as usize]));
 
         let mut counts: Vec<usize> = (0..size as u32).map(|row| rows.of(row).len()).collect();
-        ready.extend((0..size as u32).filter(|&row| !self.row_done[row as usize] && counts[row as usize] == 1));
+        ready.extend(
+            (0..size as u32)
+                .filter(|&row| !self.row_done[row as usize] && counts[row as usize] == 1),
+        );
         while let Some(row) = ready.pop() {
-            let entry = rows.of(row).iter().find(|entry| !self.column_done[entry.0 as usize]);
-            let Some(&(column, value)) = entry.filter(|entry| entry.1.abs() > 1e-4) else { continue };
+            let entry = rows
+                .of(row)
+                .iter()
+                .find(|entry| !self.column_done[entry.0 as usize]);
+            let Some(&(column, value)) = entry.filter(|entry| entry.1.abs() > 1e-4) else {
+                continue;
+            };
             let lower = self.multiples(row, column, value);
             for &(other, _) in &lower {
                 counts[other as usize] -= 1;
@@ -88,7 +124,13 @@ impl Remaining {
                     ready.push(other);
                 }
             }
-            self.record(Pivot { row, column, value, lower, upper: Vec::new() });
+            self.record(Pivot {
+                row,
+                column,
+                value,
+                lower,
+                upper: Vec::new(),
+            });
         }
     }
 
@@ -101,11 +143,15 @@ impl Remaining {
 
     fn take_nucleus(&mut self) {
         let size = self.columns.len();
-        let mut open: Vec<u32> = (0..size as u32).filter(|&column| !self.column_done[column as usize]).collect();
+        let mut open: Vec<u32> = (0..size as u32)
+            .filter(|&column| !self.column_done[column as usize])
+            .collect();
         // May list columns that are done, or that lost the entry; `counts` is exact.
         let mut rows: Vec<Vec<u32>> = vec![Vec::new(); size];
         for &column in &open {
-            self.columns[column as usize].iter().for_each(|entry| rows[entry.0 as usize].push(column));
+            self.columns[column as usize]
+                .iter()
+                .for_each(|entry| rows[entry.0 as usize].push(column));
         }
         let mut counts: Vec<usize> = rows.iter().map(Vec::len).collect();
         let mut slot = vec![NONE; size];
@@ -119,7 +165,9 @@ impl Remaining {
             let mut upper = Vec::new();
             for other in std::mem::take(&mut rows[row as usize]) {
                 let entries = &mut self.columns[other as usize];
-                let Some(at) = entries.iter().position(|entry| entry.0 == row) else { continue };
+                let Some(at) = entries.iter().position(|entry| entry.0 == row) else {
+                    continue;
+                };
                 let factor = entries.swap_remove(at).1;
                 if factor.abs() <= TINY {
                     continue;
@@ -134,15 +182,25 @@ impl Remaining {
                         seen[index as usize] = true;
                     }
                 }
-                for (&(filled, multiple), _) in lower.iter().zip(&seen).filter(|(_, seen)| !**seen) {
+                for (&(filled, multiple), _) in lower.iter().zip(&seen).filter(|(_, seen)| !**seen)
+                {
                     entries.push((filled, -factor * multiple));
                     rows[filled as usize].push(other);
                     counts[filled as usize] += 1;
                 }
             }
             lower.iter().for_each(|entry| slot[entry.0 as usize] = NONE);
-            let lower = lower.into_iter().filter(|entry| entry.1.abs() > TINY).collect();
-            self.record(Pivot { row, column, value, lower, upper });
+            let lower = lower
+                .into_iter()
+                .filter(|entry| entry.1.abs() > TINY)
+                .collect();
+            self.record(Pivot {
+                row,
+                column,
+                value,
+                lower,
+                upper,
+            });
         }
     }
 
@@ -160,11 +218,16 @@ impl Remaining {
             let mut best: Option<(usize, usize, u32, f64)> = None;
             for &(length, place) in shortest.iter().take(open.len()) {
                 let entries = &self.columns[open[place] as usize];
-                let least =
-                    (THRESHOLD * entries.iter().fold(0.0, |most, entry| entry.1.abs().max(most))).max(SMALLEST_PIVOT);
+                let least = (THRESHOLD
+                    * entries
+                        .iter()
+                        .fold(0.0, |most, entry| entry.1.abs().max(most)))
+                .max(SMALLEST_PIVOT);
                 for &(row, value) in entries.iter().filter(|entry| entry.1.abs() >= least) {
                     let fill = (length - 1) * (row_counts[row as usize] - 1);
-                    if best.is_none_or(|best| fill < best.0 || (fill == best.0 && value.abs() > best.3.abs())) {
+                    if best.is_none_or(|best| {
+                        fill < best.0 || (fill == best.0 && value.abs() > best.3.abs())
+                    }) {
                         best = Some((fill, place, row, value));
                     }
                 }

@@ -7,6 +7,7 @@
 mod iterate;
 mod lu;
 mod markowitz;
+mod ratio_test;
 mod sifting;
 
 use super::{Basis, Column, Engine, Row, Solved, Standing};
@@ -67,7 +68,10 @@ impl Simplex {
         Self {
             column_count: columns.len(),
             variables: columns.iter().map(variable).collect(),
-            widest: columns.iter().map(|column| (column.lower, column.upper)).collect(),
+            widest: columns
+                .iter()
+                .map(|column| (column.lower, column.upper))
+                .collect(),
             by_column: empty.clone(),
             all_rows: empty.clone(),
             active: Vec::new(),
@@ -95,7 +99,9 @@ impl Simplex {
             Some(row) => visit(row, -1.0),
             None => {
                 let (rows, values) = outer(&self.by_column, variable);
-                rows.iter().zip(values).for_each(|(&row, &value)| visit(row as usize, value));
+                rows.iter()
+                    .zip(values)
+                    .for_each(|(&row, &value)| visit(row as usize, value));
             }
         }
     }
@@ -144,7 +150,9 @@ impl Simplex {
         for _ in 0..4 {
             let column = |&variable: &u32| {
                 let mut entries = Vec::new();
-                self.each_entry(variable as usize, |row, value| entries.push((row as u32, value)));
+                self.each_entry(variable as usize, |row, value| {
+                    entries.push((row as u32, value))
+                });
                 entries
             };
             match Lu::new(self.basic.iter().map(column).collect()) {
@@ -153,7 +161,8 @@ impl Simplex {
                     log::trace!("mending a singular basis in {} places", swaps.len());
                     for (position, row) in swaps {
                         let entering = self.column_count + row as usize;
-                        self.variables[self.basic[position as usize] as usize].standing = Standing::AtLower;
+                        self.variables[self.basic[position as usize] as usize].standing =
+                            Standing::AtLower;
                         self.variables[entering].standing = Standing::Basic;
                         self.variables[entering].edge_weight = 1.0;
                         self.basic[position as usize] = entering as u32;
@@ -192,9 +201,15 @@ impl Engine for Simplex {
 
     fn retain_rows(&mut self, keep: &[bool]) {
         if keep.contains(&false) {
-            let kept = self.all_rows.outer_iterator().zip(keep).filter(|(_, keep)| **keep);
-            self.all_rows = kept
-                .fold(Matrix::empty(sprs::CSR, self.column_count), |matrix, (row, _)| matrix.append_outer_csvec(row));
+            let kept = self
+                .all_rows
+                .outer_iterator()
+                .zip(keep)
+                .filter(|(_, keep)| **keep);
+            self.all_rows = kept.fold(
+                Matrix::empty(sprs::CSR, self.column_count),
+                |matrix, (row, _)| matrix.append_outer_csvec(row),
+            );
             let mut keep = std::iter::repeat_n(&true, self.column_count).chain(keep);
             self.variables.retain(|_| keep.next() == Some(&true));
             self.matrix_changed = true;
@@ -225,7 +240,11 @@ impl Engine for Simplex {
     }
 
     fn objective(&self) -> f64 {
-        self.variables.iter().zip(self.values()).map(|(variable, value)| variable.cost * value).sum()
+        self.variables
+            .iter()
+            .zip(self.values())
+            .map(|(variable, value)| variable.cost * value)
+            .sum()
     }
 
     fn duals(&mut self, _watch: &Watch) -> Option<Vec<f64>> {
@@ -233,13 +252,21 @@ impl Engine for Simplex {
     }
 
     fn basis(&self) -> Option<Basis> {
-        let mut columns: Vec<Standing> = self.variables.iter().map(|variable| variable.standing).collect();
+        let mut columns: Vec<Standing> = self
+            .variables
+            .iter()
+            .map(|variable| variable.standing)
+            .collect();
         let rows = columns.split_off(self.column_count);
         Some(Basis { columns, rows })
     }
 
     fn set_basis(&mut self, basis: &Basis) {
-        for (variable, &standing) in self.variables.iter_mut().zip(basis.columns.iter().chain(&basis.rows)) {
+        for (variable, &standing) in self
+            .variables
+            .iter_mut()
+            .zip(basis.columns.iter().chain(&basis.rows))
+        {
             if (variable.standing == Standing::Basic) != (standing == Standing::Basic) {
                 self.lu = None;
             }

@@ -11,7 +11,9 @@ use crate::error::{Result, bad_input, quoted};
 use registry::Entry;
 
 /// Projections whose units are true lengths only along one line.
-const WORLD_MAPS: [&str; 9] = ["merc", "webmerc", "eqc", "cea", "moll", "robin", "sinu", "eqearth", "mill"];
+const WORLD_MAPS: [&str; 9] = [
+    "merc", "webmerc", "eqc", "cea", "moll", "robin", "sinu", "eqearth", "mill",
+];
 /// What Web Mercator was called before EPSG gave it the code 3857.
 const WEB_MERCATOR_ALIASES: [u32; 4] = [900_913, 102_100, 102_113, 3785];
 
@@ -43,17 +45,25 @@ impl Coordinates {
     /// Reads the name of a coordinate system, as GeoJSON or `--crs` gives it.
     pub fn named(name: &str) -> Result<Self> {
         let upper = name.trim().to_ascii_uppercase();
-        if ["PLANE", "LOCAL"].contains(&upper.as_str()) || upper.starts_with("LOCAL_CS") || upper.starts_with("ENGCRS") {
+        if ["PLANE", "LOCAL"].contains(&upper.as_str())
+            || upper.starts_with("LOCAL_CS")
+            || upper.starts_with("ENGCRS")
+        {
             return Ok(Self::Plane);
         }
         if ["LONLAT", "WGS84", "WGS 84"].contains(&upper.as_str())
-            || ["CRS84", "CRS84H", "CRS83", "CRS:84"].iter().any(|end| upper.ends_with(end))
+            || ["CRS84", "CRS84H", "CRS83", "CRS:84"]
+                .iter()
+                .any(|end| upper.ends_with(end))
         {
             return Ok(Self::LonLat);
         }
         match horizontal_code(&upper) {
             Some(code) => Self::of_code(code),
-            None => bad_input!("the coordinate system {} is not known; use EPSG:N, lonlat or plane", quoted(name)),
+            None => bad_input!(
+                "the coordinate system {} is not known; use EPSG:N, lonlat or plane",
+                quoted(name)
+            ),
         }
     }
 
@@ -62,18 +72,26 @@ impl Coordinates {
             Some(Entry::Geographic { .. }) if code == 4326 || code == 4979 => Self::LonLat,
             Some(Entry::Geographic { .. }) => Self::Geographic(code),
             Some(Entry::Projected { projection, .. }) => {
-                let method = projection.split_whitespace().find_map(|word| word.strip_prefix("+proj="));
+                let method = projection
+                    .split_whitespace()
+                    .find_map(|word| word.strip_prefix("+proj="));
                 if method.is_some_and(|method| WORLD_MAPS.contains(&method)) {
                     Self::WorldMap(code)
                 } else {
                     Self::Projected(code)
                 }
             }
-            Some(Entry::EarthCentred { datum }) => Self::EarthCentred { is_wgs84: datum.is_modern },
+            Some(Entry::EarthCentred { datum }) => Self::EarthCentred {
+                is_wgs84: datum.is_modern,
+            },
             Some(Entry::Compound(horizontal)) => Self::of_code(horizontal)?,
             Some(Entry::Local) => Self::Plane,
-            Some(Entry::Height) => bad_input!("EPSG:{code} is a system of heights; name the horizontal one"),
-            None => bad_input!("EPSG:{code} is not known; check the code, or use plane if the coordinates are lengths"),
+            Some(Entry::Height) => {
+                bad_input!("EPSG:{code} is a system of heights; name the horizontal one")
+            }
+            None => bad_input!(
+                "EPSG:{code} is not known; check the code, or use plane if the coordinates are lengths"
+            ),
         })
     }
 
@@ -84,7 +102,10 @@ impl Coordinates {
 
     /// Whether lengths are measured on the coordinates as they stand.
     pub fn is_planar(self) -> bool {
-        matches!(self, Self::Plane | Self::Projected(_) | Self::Flattened(_) | Self::Local(_))
+        matches!(
+            self,
+            Self::Plane | Self::Projected(_) | Self::Flattened(_) | Self::Local(_)
+        )
     }
 }
 
@@ -94,7 +115,13 @@ fn horizontal_code(name: &str) -> Option<u32> {
         Some(start) => name[start..].split(['+', ',', '&']).next()?,
         None => name,
     };
-    let code = first.trim().rsplit([':', '/', '#', ' ']).next()?.trim_start_matches("EPSG").parse().ok()?;
+    let code = first
+        .trim()
+        .rsplit([':', '/', '#', ' '])
+        .next()?
+        .trim_start_matches("EPSG")
+        .parse()
+        .ok()?;
     if WEB_MERCATOR_ALIASES.contains(&code) {
         return Some(3857);
     }

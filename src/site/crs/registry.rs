@@ -12,10 +12,18 @@ const SHIFT_KEYS: [&str; 3] = ["+towgs84=", "+datum=", "+nadgrids="];
 const ELLIPSOID_KEYS: [&str; 5] = ["+ellps=", "+a=", "+b=", "+rf=", "+R="];
 
 pub(super) enum Entry {
-    Geographic { datum: Datum, degrees_per_unit: f64 },
+    Geographic {
+        datum: Datum,
+        degrees_per_unit: f64,
+    },
     /// `projection` is a PROJ string with an ellipsoid and no datum. It may give no more than the unit.
-    Projected { datum: Datum, projection: String },
-    EarthCentred { datum: Datum },
+    Projected {
+        datum: Datum,
+        projection: String,
+    },
+    EarthCentred {
+        datum: Datum,
+    },
     /// A horizontal system, by its code, with heights.
     Compound(u32),
     Local,
@@ -51,9 +59,15 @@ pub(super) struct Shift {
 pub(super) fn entry(code: u32) -> Option<Entry> {
     let cells = row(SYSTEMS, code)?;
     Some(match cells[..] {
-        ["angles", datum, unit] => Entry::Geographic { datum: Datum::read(datum)?, degrees_per_unit: unit.parse().ok()? },
+        ["angles", datum, unit] => Entry::Geographic {
+            datum: Datum::read(datum)?,
+            degrees_per_unit: unit.parse().ok()?,
+        },
         [kind @ ("map" | "chart"), datum, ref own @ ..] => {
-            let datum = Datum { is_at_sea: kind == "chart", ..Datum::read(datum)? };
+            let datum = Datum {
+                is_at_sea: kind == "chart",
+                ..Datum::read(datum)?
+            };
             let projection = match own.first() {
                 Some(own) if has_key(own, &ELLIPSOID_KEYS) => (*own).to_owned(),
                 Some(own) => format!("{own} {}", datum.ellipsoid),
@@ -61,7 +75,9 @@ pub(super) fn entry(code: u32) -> Option<Entry> {
             };
             Entry::Projected { datum, projection }
         }
-        ["xyz", datum] => Entry::EarthCentred { datum: Datum::read(datum)? },
+        ["xyz", datum] => Entry::EarthCentred {
+            datum: Datum::read(datum)?,
+        },
         ["compound", horizontal] => Entry::Compound(horizontal.parse().ok()?),
         ["local"] => Entry::Local,
         _ => Entry::Height,
@@ -74,7 +90,11 @@ fn row(table: &'static str, code: u32) -> Option<Vec<&'static str>> {
     let (mut low, mut high) = (table.find('\n')? + 1, table.len());
     while low < high {
         let before_middle = &table.as_bytes()[low..(low + high) / 2];
-        let start = low + before_middle.iter().rposition(|&byte| byte == b'\n').map_or(0, |newline| newline + 1);
+        let start = low
+            + before_middle
+                .iter()
+                .rposition(|&byte| byte == b'\n')
+                .map_or(0, |newline| newline + 1);
         let line = table[start..].lines().next()?;
         let (found, cells) = line.split_once('\t')?;
         match found.parse::<u32>().ok()?.cmp(&code) {
@@ -92,8 +112,13 @@ pub(super) fn customary_definition(code: u32) -> Option<&'static str> {
 }
 
 fn crate_projection(code: u32) -> Option<String> {
-    let is_of_datum = |word: &str| has_key(word, &SHIFT_KEYS) || has_key(word, &ELLIPSOID_KEYS) || word.starts_with("+pm=");
-    let words: Vec<&str> = customary_definition(code)?.split_whitespace().filter(|word| !is_of_datum(word)).collect();
+    let is_of_datum = |word: &str| {
+        has_key(word, &SHIFT_KEYS) || has_key(word, &ELLIPSOID_KEYS) || word.starts_with("+pm=")
+    };
+    let words: Vec<&str> = customary_definition(code)?
+        .split_whitespace()
+        .filter(|word| !is_of_datum(word))
+        .collect();
     Some(words.join(" "))
 }
 
@@ -104,7 +129,9 @@ fn has_key(words: &str, keys: &[&str]) -> bool {
 impl Datum {
     fn read(code: &str) -> Option<Self> {
         let cells = row(DATUMS, code.parse().ok()?)?;
-        let [name, ellipsoid, prime_meridian, kind, ref shifts @ ..] = cells[..] else { return None };
+        let [name, ellipsoid, prime_meridian, kind, ref shifts @ ..] = cells[..] else {
+            return None;
+        };
         Some(Self {
             name,
             ellipsoid,
@@ -119,7 +146,8 @@ impl Datum {
     pub fn shift_at(&self, place: [f64; 2]) -> Option<&Shift> {
         let mut best: Option<&Shift> = None;
         for shift in self.shifts.iter().filter(|shift| shift.covers(place)) {
-            let is_better = |best: &Shift| (shift.accuracy, shift.size()) < (best.accuracy, best.size());
+            let is_better =
+                |best: &Shift| (shift.accuracy, shift.size()) < (best.accuracy, best.size());
             if best.is_none_or(|best| is_better(best) && (self.is_at_sea || !shift.is_offshore)) {
                 best = Some(shift);
             }
@@ -131,15 +159,31 @@ impl Datum {
 impl Shift {
     fn read(cell: &'static str) -> Option<Self> {
         let words: Vec<&str> = cell.split(' ').collect();
-        let [west, south, east, north, place, accuracy, parameters] = words[..] else { return None };
-        let area = [west.parse().ok()?, south.parse().ok()?, east.parse().ok()?, north.parse().ok()?];
-        Some(Self { area, is_offshore: place == "sea", accuracy: accuracy.parse().ok()?, parameters })
+        let [west, south, east, north, place, accuracy, parameters] = words[..] else {
+            return None;
+        };
+        let area = [
+            west.parse().ok()?,
+            south.parse().ok()?,
+            east.parse().ok()?,
+            north.parse().ok()?,
+        ];
+        Some(Self {
+            area,
+            is_offshore: place == "sea",
+            accuracy: accuracy.parse().ok()?,
+            parameters,
+        })
     }
 
     /// In degrees, also across the antimeridian.
     fn width(&self) -> f64 {
         let [west, _, east, _] = self.area;
-        if east >= west { east - west } else { east - west + 360.0 }
+        if east >= west {
+            east - west
+        } else {
+            east - west + 360.0
+        }
     }
 
     fn size(&self) -> f64 {
@@ -161,8 +205,16 @@ mod tests {
         for line in SYSTEMS.lines().skip(1) {
             let code = line.split('\t').next().unwrap().parse().unwrap();
             let found = entry(code).unwrap_or_else(|| panic!("{line}"));
-            assert_eq!(matches!(found, Entry::Height), line.ends_with("height"), "{line}");
+            assert_eq!(
+                matches!(found, Entry::Height),
+                line.ends_with("height"),
+                "{line}"
+            );
         }
-        assert!([0, 4325, 999_999].into_iter().all(|code| entry(code).is_none()));
+        assert!(
+            [0, 4325, 999_999]
+                .into_iter()
+                .all(|code| entry(code).is_none())
+        );
     }
 }

@@ -33,7 +33,10 @@ enum DatumShift {
     Unknown,
     /// The datum is WGS 84, or lies within EPSG's accuracy of it.
     Negligible,
-    Helmert { conversion: Conversion, accuracy: f64 },
+    Helmert {
+        conversion: Conversion,
+        accuracy: f64,
+    },
     /// One conversion off the map and the datum at once.
     Customary(Conversion),
 }
@@ -43,7 +46,10 @@ struct Conversion(Box<(Proj, Proj)>);
 
 impl Conversion {
     fn new(from: &str, to: &str) -> Option<Self> {
-        Some(Self(Box::new((Proj::from_proj_string(from).ok()?, Proj::from_proj_string(to).ok()?))))
+        Some(Self(Box::new((
+            Proj::from_proj_string(from).ok()?,
+            Proj::from_proj_string(to).ok()?,
+        ))))
     }
 
     fn to_wgs84(from: &str) -> Option<Self> {
@@ -75,13 +81,19 @@ impl System {
             shift: DatumShift::Negligible,
             warned: Once::new(),
         };
-        let Some(code) = system.code() else { return system };
+        let Some(code) = system.code() else {
+            return system;
+        };
         match registry::entry(code) {
-            Some(Entry::Geographic { datum, degrees_per_unit }) => {
+            Some(Entry::Geographic {
+                datum,
+                degrees_per_unit,
+            }) => {
                 (system.datum, system.degrees_per_unit) = (Some(datum), degrees_per_unit);
             }
             Some(Entry::Projected { datum, projection }) => {
-                system.projection = Conversion::new(&projection, &format!("+proj=longlat {}", datum.ellipsoid));
+                system.projection =
+                    Conversion::new(&projection, &format!("+proj=longlat {}", datum.ellipsoid));
                 system.metres_per_unit = metres_per_unit(&projection);
                 system.datum = Some(datum);
             }
@@ -96,18 +108,30 @@ impl System {
 
     pub fn code(&self) -> Option<u32> {
         match self.coordinates {
-            Coordinates::Projected(code) | Coordinates::Geographic(code) | Coordinates::WorldMap(code) => Some(code),
+            Coordinates::Projected(code)
+            | Coordinates::Geographic(code)
+            | Coordinates::WorldMap(code) => Some(code),
             _ => None,
         }
     }
 
     fn choose_shift(&mut self, code: u32, sample: [f64; 2]) {
-        let (Some(datum), Ok(place)) = (&self.datum, self.angles(sample)) else { return };
+        let (Some(datum), Ok(place)) = (&self.datum, self.angles(sample)) else {
+            return;
+        };
         let accuracy = match datum.shift_at(place) {
             Some(shift) => {
-                let definition = format!("+proj=longlat {} +towgs84={}", datum.ellipsoid, shift.parameters);
-                let Some(conversion) = Conversion::to_wgs84(&definition) else { return };
-                self.shift = DatumShift::Helmert { conversion, accuracy: shift.accuracy };
+                let definition = format!(
+                    "+proj=longlat {} +towgs84={}",
+                    datum.ellipsoid, shift.parameters
+                );
+                let Some(conversion) = Conversion::to_wgs84(&definition) else {
+                    return;
+                };
+                self.shift = DatumShift::Helmert {
+                    conversion,
+                    accuracy: shift.accuracy,
+                };
                 shift.accuracy
             }
             None if datum.is_modern => {
@@ -118,14 +142,21 @@ impl System {
         };
         // Stored proofs depend on the last digit of converted obstacles. So the customary way, which does not change
         // with EPSG's editions, is kept wherever it lands within the accuracy of the best.
-        let Some(best) = self.shifted(sample) else { return };
-        let agrees = |other: [f64; 2]| metres_apart(best, other) <= accuracy.clamp(MODERN_ACCURACY, GOOD_ACCURACY);
+        let Some(best) = self.shifted(sample) else {
+            return;
+        };
+        let agrees = |other: [f64; 2]| {
+            metres_apart(best, other) <= accuracy.clamp(MODERN_ACCURACY, GOOD_ACCURACY)
+        };
         if self.coordinates.is_angular() {
             if agrees(place) {
                 self.shift = DatumShift::Negligible;
             }
-        } else if let Some(customary) = registry::customary_definition(code).and_then(Conversion::to_wgs84)
-            && customary.forward(sample).is_some_and(|radians| agrees(radians.map(f64::to_degrees)))
+        } else if let Some(customary) =
+            registry::customary_definition(code).and_then(Conversion::to_wgs84)
+            && customary
+                .forward(sample)
+                .is_some_and(|radians| agrees(radians.map(f64::to_degrees)))
             && accuracy <= 2.0 * GOOD_ACCURACY
         {
             self.shift = DatumShift::Customary(customary);
@@ -160,19 +191,27 @@ impl System {
     }
 
     fn prime_meridian(&self) -> f64 {
-        self.datum.as_ref().map_or(0.0, |datum| datum.prime_meridian)
+        self.datum
+            .as_ref()
+            .map_or(0.0, |datum| datum.prime_meridian)
     }
 
     /// Longitude from Greenwich and latitude, in degrees on the system's own datum.
     pub fn angles(&self, at: [f64; 2]) -> Result<[f64; 2]> {
         let found = match self.coordinates {
-            Coordinates::LonLat | Coordinates::Geographic(_) => Some(checked(at.map(|angle| angle * self.degrees_per_unit))?),
+            Coordinates::LonLat | Coordinates::Geographic(_) => {
+                Some(checked(at.map(|angle| angle * self.degrees_per_unit))?)
+            }
             Coordinates::TsplibGeo => {
                 let degrees = |value: f64| value.trunc() + value.fract() * 100.0 / 60.0;
                 Some([degrees(at[1]), degrees(at[0]).clamp(-90.0, 90.0)])
             }
             Coordinates::Flattened(tangent) | Coordinates::Local(tangent) => tangent.lon_lat_of(at),
-            _ => self.projection.as_ref().and_then(|map| map.forward(at)).map(|radians| radians.map(f64::to_degrees)),
+            _ => self
+                .projection
+                .as_ref()
+                .and_then(|map| map.forward(at))
+                .map(|radians| radians.map(f64::to_degrees)),
         };
         let [longitude, latitude] = found.ok_or_else(|| self.not_on_earth(at))?;
         Ok([longitude + self.prime_meridian(), latitude])
@@ -182,9 +221,15 @@ impl System {
     pub fn position(&self, angles: [f64; 2]) -> Result<[f64; 2]> {
         let own = [angles[0] - self.prime_meridian(), angles[1]];
         let found = match self.coordinates {
-            Coordinates::LonLat | Coordinates::Geographic(_) => Some(own.map(|angle| angle / self.degrees_per_unit)),
+            Coordinates::LonLat | Coordinates::Geographic(_) => {
+                Some(own.map(|angle| angle / self.degrees_per_unit))
+            }
             Coordinates::Flattened(tangent) | Coordinates::Local(tangent) => tangent.above(own),
-            _ => self.projection.as_ref().and_then(|map| map.backward(own.map(f64::to_radians))).map(|at| at.map(micrometres)),
+            _ => self
+                .projection
+                .as_ref()
+                .and_then(|map| map.backward(own.map(f64::to_radians)))
+                .map(|at| at.map(micrometres)),
         };
         found.ok_or_else(|| self.not_on_earth(angles))
     }
@@ -193,7 +238,9 @@ impl System {
         let radians = match &self.shift {
             DatumShift::Unknown => return None,
             DatumShift::Negligible => return self.angles(at).ok(),
-            DatumShift::Helmert { conversion, .. } => conversion.forward(self.angles(at).ok()?.map(f64::to_radians))?,
+            DatumShift::Helmert { conversion, .. } => {
+                conversion.forward(self.angles(at).ok()?.map(f64::to_radians))?
+            }
             DatumShift::Customary(conversion) => conversion.forward(at)?,
         };
         Some(radians.map(f64::to_degrees))
@@ -212,14 +259,18 @@ impl System {
         self.warn_if_rough();
         let radians = angles.map(f64::to_radians);
         let found = match &self.shift {
-            DatumShift::Unknown if self.projection.is_none() && !self.coordinates.is_angular() => None,
+            DatumShift::Unknown if self.projection.is_none() && !self.coordinates.is_angular() => {
+                None
+            }
             DatumShift::Unknown => return Err(self.unknown_shift()),
             DatumShift::Negligible => return self.position(angles),
             DatumShift::Helmert { conversion, .. } => match conversion.backward(radians) {
                 Some(own) => return self.position(own.map(f64::to_degrees)),
                 None => None,
             },
-            DatumShift::Customary(conversion) => conversion.backward(radians).map(|at| at.map(micrometres)),
+            DatumShift::Customary(conversion) => {
+                conversion.backward(radians).map(|at| at.map(micrometres))
+            }
         };
         found.ok_or_else(|| self.not_on_earth(angles))
     }
@@ -234,20 +285,31 @@ impl System {
             // On one datum no shift is needed. Two that are sure to cancel do no harm, and stored proofs rest on them.
             let direct = other.position(self.angles(at)?)?;
             let by_wgs84 = self.is_customary() && other.is_customary();
-            let close = |far: &[f64; 2]| (far[0] - direct[0]).hypot(far[1] - direct[1]) < other.centimetre();
-            let roundabout = by_wgs84.then(|| other.position_of_wgs84(self.shifted(at)?).ok()).flatten();
+            let close = |far: &[f64; 2]| {
+                (far[0] - direct[0]).hypot(far[1] - direct[1]) < other.centimetre()
+            };
+            let roundabout = by_wgs84
+                .then(|| other.position_of_wgs84(self.shifted(at)?).ok())
+                .flatten();
             return Ok(roundabout.filter(close).unwrap_or(direct));
         }
         other.position_of_wgs84(self.to_wgs84(at)?)
     }
 
     fn is_customary(&self) -> bool {
-        matches!(self.shift, DatumShift::Customary(_) | DatumShift::Negligible)
+        matches!(
+            self.shift,
+            DatumShift::Customary(_) | DatumShift::Negligible
+        )
     }
 
     /// In the system's own unit.
     fn centimetre(&self) -> f64 {
-        if self.coordinates.is_angular() { 1e-7 } else { 0.01 / self.metres_per_unit }
+        if self.coordinates.is_angular() {
+            1e-7
+        } else {
+            0.01 / self.metres_per_unit
+        }
     }
 
     fn warn_if_rough(&self) {
@@ -273,11 +335,16 @@ impl System {
 
     fn not_on_earth(&self, [x, y]: [f64; 2]) -> Error {
         Error::input(match (self.code(), &self.projection) {
-            (Some(code), Some(_)) => format!("({x}, {y}) lies outside the map of EPSG:{code}; check that the code is the file's"),
+            (Some(code), Some(_)) => format!(
+                "({x}, {y}) lies outside the map of EPSG:{code}; check that the code is the file's"
+            ),
             (Some(code), None) => format!(
                 "the projection of EPSG:{code} is not one that can be converted; keep all files in that one system, or convert them with a GIS"
             ),
-            (None, _) => "these coordinates cannot be placed on Earth; name their system as an EPSG code".to_owned(),
+            (None, _) => {
+                "these coordinates cannot be placed on Earth; name their system as an EPSG code"
+                    .to_owned()
+            }
         })
     }
 }
@@ -297,7 +364,9 @@ fn metres_per_unit(projection: &str) -> f64 {
         match word.split_once('=') {
             Some(("+to_meter", factor)) => return factor.parse().unwrap_or(1.0),
             Some(("+units", unit)) => {
-                let probe = Proj::from_proj_string(&format!("+proj=utm +zone=1 +ellps=WGS84 +units={unit}"));
+                let probe = Proj::from_proj_string(&format!(
+                    "+proj=utm +zone=1 +ellps=WGS84 +units={unit}"
+                ));
                 return probe.map_or(1.0, |probe| probe.to_meter());
             }
             _ => {}

@@ -51,7 +51,11 @@ impl Tangent {
     /// The point of the plane that is plumb above a longitude and latitude.
     pub(super) fn above(&self, angles: [f64; 2]) -> Option<[f64; 2]> {
         let [longitude, latitude] = angles.map(f64::to_radians);
-        let up = Vector3::new(latitude.cos() * longitude.cos(), latitude.cos() * longitude.sin(), latitude.sin());
+        let up = Vector3::new(
+            latitude.cos() * longitude.cos(),
+            latitude.cos() * longitude.sin(),
+            latitude.sin(),
+        );
         let ground = earth_centred(angles, 0.0)?;
         Some(self.east_and_north(ground + up * up.dot(&(self.origin - ground))))
     }
@@ -65,13 +69,21 @@ fn wgs84() -> Option<(Proj, Proj)> {
 
 fn earth_centred([longitude, latitude]: [f64; 2], height: f64) -> Option<Vector3<f64>> {
     let (angles, metres) = wgs84()?;
-    let (x, y, z) = transform_xyz(&angles, &metres, longitude.to_radians(), latitude.to_radians(), height).ok()?;
+    let (x, y, z) = transform_xyz(
+        &angles,
+        &metres,
+        longitude.to_radians(),
+        latitude.to_radians(),
+        height,
+    )
+    .ok()?;
     Some(Vector3::new(x, y, z))
 }
 
 /// Longitude and latitude in radians, and the height.
 fn geodetic(position: Vector3<f64>) -> Option<([f64; 2], f64)> {
     let (angles, metres) = wgs84()?;
-    let (longitude, latitude, height) = transform_xyz(&metres, &angles, position.x, position.y, position.z).ok()?;
+    let (longitude, latitude, height) =
+        transform_xyz(&metres, &angles, position.x, position.y, position.z).ok()?;
     Some(([longitude, latitude], height))
 }

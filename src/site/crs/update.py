@@ -104,7 +104,7 @@ def transformers(crs: Any) -> list[Any]:
 
 
 def datum_row(code: int, geocentric_datums: set[str]) -> str:
-    crs = CRS.from_epsg(code)
+    crs: Any = CRS.from_epsg(code)
     shifts = []
     if crs.is_geographic:
         for transformer in transformers(crs):
@@ -126,6 +126,14 @@ def without(definition: str, keys: tuple[str, ...]) -> str:
     return " ".join(word for word in definition.split() if not word.startswith(keys))
 
 
+def is_disputed(crs: Any, x: float, y: float) -> bool:
+    """Whether PROJ shifts a place differently when it starts from the map and from the map's own datum."""
+    direct = Transformer.from_crs(crs, 4326, always_xy=True).transform(x, y)
+    angles = Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True).transform(x, y)
+    by_datum = Transformer.from_crs(crs.geodetic_crs, 4326, always_xy=True).transform(*angles)
+    return bool(pyproj.Geod(ellps="WGS84").inv(*direct, *by_datum)[2] > 5)
+
+
 def projection(crs: Any, known: str) -> str:
     """What systems.tsv must say of a projection: nothing if the crate is right, and only its unit if no string is."""
     base = crs.geodetic_crs
@@ -133,11 +141,17 @@ def projection(crs: Any, known: str) -> str:
     try:
         wanted = np.array(Transformer.from_crs(base, crs, always_xy=True).transform(lon, lat))
         exported = without(crs.to_proj4() or "", DATUM_KEYS)
+        west, _, east, _ = crs.area_of_use.bounds
+        # Across the antimeridian, the boxes by which shifts are chosen lose their meaning on a map.
+        if east < west and is_disputed(crs, *wanted[:, len(lon) // 2]):
+            exported = ""
     except (pyproj.exceptions.ProjError, pyproj.exceptions.CRSError):
         exported = ""
     bare = without(exported, ELLIPSOID_KEYS)
     turned = [f"{without(bare, ('+axis=',))} +axis={axes}" for axes in ("swu", "wsu", "neu", "wnu", "nwu")]
-    candidates = [("", without(known, DATUM_KEYS + ELLIPSOID_KEYS))] + [(text, text) for text in [bare, exported, *turned]]
+    candidates = [("", without(known, DATUM_KEYS + ELLIPSOID_KEYS))] + [
+        (text, text) for text in [bare, exported, *turned]
+    ]
     for written, text in candidates if exported else []:
         shape = "" if any(key in text for key in ELLIPSOID_KEYS) else ellipsoid(base)
         try:
@@ -154,7 +168,7 @@ def main() -> None:
     warnings.simplefilter("ignore")
     known = crate_definitions()
     infos = pyproj.database.query_crs_info("EPSG", allow_deprecated=True)
-    systems = {int(info.code): CRS.from_epsg(info.code) for info in infos}
+    systems: dict[int, Any] = {int(info.code): CRS.from_epsg(info.code) for info in infos}
     rows, datums = [], set()
     for code, crs in sorted(systems.items()):
         if crs.is_compound:
@@ -176,9 +190,13 @@ def main() -> None:
                 rows.append(f"{code}\txyz\t{datum}")
     geocentric_datums = {crs.datum.name for crs in systems.values() if crs.is_geocentric}
     version = pyproj.database.get_database_metadata("EPSG.VERSION")
-    credit = f"# Derived by update.py from the EPSG Geodetic Parameter Dataset {version}, which IOGP owns and maintains."
+    credit = (
+        f"# Derived by update.py from the EPSG Geodetic Parameter Dataset {version}, which IOGP owns and maintains."
+    )
     (FOLDER / "systems.tsv").write_text("\n".join([credit, *rows, ""]))
-    (FOLDER / "datums.tsv").write_text("\n".join([credit, *(datum_row(code, geocentric_datums) for code in sorted(datums)), ""]))
+    (FOLDER / "datums.tsv").write_text(
+        "\n".join([credit, *(datum_row(code, geocentric_datums) for code in sorted(datums)), ""])
+    )
 
 
 if __name__ == "__main__":

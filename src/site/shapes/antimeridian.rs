@@ -27,7 +27,10 @@ impl Seam {
             Coordinates::WorldMap(3857 | 3395 | 4087) => std::f64::consts::PI * 6_378_137.0,
             _ => return Self::default(),
         };
-        let mut seam = Self { x: Some(x), stops: Vec::new() };
+        let mut seam = Self {
+            x: Some(x),
+            stops: Vec::new(),
+        };
         let corners = shapes.iter().flat_map(|shape| shape.lines.iter().flatten());
         let on_seam: Vec<[f64; 2]> = corners.copied().filter(|&at| seam.holds(at)).collect();
         if !on_seam.iter().any(|at| at[0] > 0.0) || !on_seam.iter().any(|at| at[0] < 0.0) {
@@ -40,7 +43,8 @@ impl Seam {
     }
 
     pub fn holds(&self, at: [f64; 2]) -> bool {
-        self.x.is_some_and(|x| (at[0].abs() - x).abs() <= SHORTFALL * x)
+        self.x
+            .is_some_and(|x| (at[0].abs() - x).abs() <= SHORTFALL * x)
     }
 
     pub fn snapped(&self, at: [f64; 2]) -> [f64; 2] {
@@ -56,7 +60,9 @@ impl Seam {
             return Vec::new();
         }
         let first = self.stops.partition_point(|&y| y <= from[1].min(to[1]));
-        let within = self.stops[first..].iter().take_while(|&&y| y < from[1].max(to[1]));
+        let within = self.stops[first..]
+            .iter()
+            .take_while(|&&y| y < from[1].max(to[1]));
         let mut stops: Vec<[f64; 2]> = within.map(|&y| self.snapped([from[0], y])).collect();
         if from[1] > to[1] {
             stops.reverse();
@@ -68,7 +74,9 @@ impl Seam {
 /// For each shape, the first shape of its region. All boundaries are one region, and so are parts that share a cut.
 pub(super) fn regions(shapes: &[Shape], chains: &[Chain]) -> Vec<u32> {
     let mut sets = Sets::new(shapes.len());
-    let mut boundaries = (0..).zip(shapes).filter(|(_, shape)| shape.role == ShapeRole::Boundary);
+    let mut boundaries = (0..)
+        .zip(shapes)
+        .filter(|(_, shape)| shape.role == ShapeRole::Boundary);
     if let Some((first, _)) = boundaries.next() {
         for (other, _) in boundaries {
             sets.join(other, first);
@@ -76,10 +84,16 @@ pub(super) fn regions(shapes: &[Shape], chains: &[Chain]) -> Vec<u32> {
     }
     let mut cuts = Vec::new();
     let mut owners: HashMap<_, Vec<u32>> = HashMap::new();
-    for chain in chains.iter().filter(|chain| shapes[chain.shape as usize].is_area) {
+    for chain in chains
+        .iter()
+        .filter(|chain| shapes[chain.shape as usize].is_area)
+    {
         for [a, b] in (0..chain.side_count()).map(|index| chain.side(index)) {
             if a.is_on_seam && b.is_on_seam {
-                owners.entry([bits(a.at), bits(b.at)]).or_default().push(chain.shape);
+                owners
+                    .entry([bits(a.at), bits(b.at)])
+                    .or_default()
+                    .push(chain.shape);
                 cuts.push((chain.shape, [bits(b.at), bits(a.at)]));
             }
         }
@@ -89,7 +103,10 @@ pub(super) fn regions(shapes: &[Shape], chains: &[Chain]) -> Vec<u32> {
         *parts.entry(&shape.label).or_default() += 1;
     }
     // A GIS may have made each half a feature of its own. They differ from neighbours in that all their cuts match.
-    let mut may_be_half: Vec<bool> = shapes.iter().map(|shape| parts.get(shape.label.as_str()) == Some(&1)).collect();
+    let mut may_be_half: Vec<bool> = shapes
+        .iter()
+        .map(|shape| parts.get(shape.label.as_str()) == Some(&1))
+        .collect();
     let across = |&(own, reversed): &(u32, _)| {
         let others = owners.get(&reversed).into_iter().flatten().copied();
         others.filter(move |&other| shapes[other as usize].role == shapes[own as usize].role)
@@ -106,15 +123,23 @@ pub(super) fn regions(shapes: &[Shape], chains: &[Chain]) -> Vec<u32> {
             }
         }
     }
-    (0..shapes.len() as u32).map(|shape| sets.find(shape)).collect()
+    (0..shapes.len() as u32)
+        .map(|shape| sets.find(shape))
+        .collect()
 }
 
 /// Joins the parts of each line that end on the seam at one spot, so that a route through that spot crosses it.
 pub(super) fn join_lines(shapes: &[Shape], chains: &mut Vec<Chain>) {
     chains.dedup_by(|next, kept| {
-        let (Some(&end), Some(&start)) = (kept.corners.last(), next.corners.first()) else { return false };
+        let (Some(&end), Some(&start)) = (kept.corners.last(), next.corners.first()) else {
+            return false;
+        };
         let is_one_feature = shapes[next.shape as usize].label == shapes[kept.shape as usize].label;
-        let continues = !kept.is_closed && !next.is_closed && end.is_on_seam && end.at == start.at && is_one_feature;
+        let continues = !kept.is_closed
+            && !next.is_closed
+            && end.is_on_seam
+            && end.at == start.at
+            && is_one_feature;
         if continues {
             kept.corners.pop();
             kept.corners.append(&mut next.corners);

@@ -10,9 +10,11 @@ use crate::collections::NONE;
 use crate::control::Watch;
 use crate::error::Result;
 use crate::problem::Position;
-use crate::site::geometry::{Meeting, Segment, anticlockwise_order, between, bits, meeting, near, turn, twice_area};
-use rstar::primitives::{GeomWithData, Rectangle};
+use crate::site::geometry::{
+    Meeting, Segment, anticlockwise_order, between, bits, meeting, near, turn, twice_area,
+};
 use rstar::RTree;
+use rstar::primitives::{GeomWithData, Rectangle};
 use std::collections::HashMap;
 
 /// A side of a ring or line, with what is kept out on its left.
@@ -71,8 +73,13 @@ pub(super) struct Holder {
 
 impl Borders {
     pub fn new(shapes: &[Shape], regions: &[u32], chains: &[Chain], watch: &Watch) -> Result<Self> {
-        let mut borders =
-            Self { sides: sides(chains), walks: Vec::new(), boxes: RTree::new(), flaws: Vec::new(), has_joined_rings: false };
+        let mut borders = Self {
+            sides: sides(chains),
+            walks: Vec::new(),
+            boxes: RTree::new(),
+            flaws: Vec::new(),
+            has_joined_rings: false,
+        };
         borders.drop_inner_sides(shapes, regions, chains);
         watch.check("preparing obstacles")?;
         let previous = borders.pair_sides(shapes, regions);
@@ -85,7 +92,10 @@ impl Borders {
         let mut waiting: HashMap<_, usize> = HashMap::new();
         let mut is_inner = vec![false; self.sides.len()];
         for (number, side) in self.sides.iter().enumerate() {
-            let (shape, region) = (&shapes[side.about.shape as usize], regions[side.about.shape as usize]);
+            let (shape, region) = (
+                &shapes[side.about.shape as usize],
+                regions[side.about.shape as usize],
+            );
             let corners = chains[side.about.chain as usize].side(side.about.index as usize);
             let is_cut = shape.is_area && corners.iter().all(|corner| corner.is_on_seam);
             if !is_cut && shape.role != ShapeRole::Boundary {
@@ -93,7 +103,10 @@ impl Borders {
             }
             let [a, b] = side.ends.map(bits);
             match waiting.get(&(region, b, a)) {
-                Some(&other) if !is_inner[other] && (is_cut || self.sides[other].about.shape != side.about.shape) => {
+                Some(&other)
+                    if !is_inner[other]
+                        && (is_cut || self.sides[other].about.shape != side.about.shape) =>
+                {
                     (is_inner[number], is_inner[other], self.has_joined_rings) = (true, true, true);
                 }
                 _ => _ = waiting.insert((region, a, b), number),
@@ -110,7 +123,10 @@ impl Borders {
         for (number, side) in self.sides.iter().enumerate() {
             if shapes[side.about.shape as usize].is_area {
                 let (region, [a, b]) = (regions[side.about.shape as usize], side.ends);
-                arms.extend([((region, bits(a)), b, number, true), ((region, bits(b)), a, number, false)]);
+                arms.extend([
+                    ((region, bits(a)), b, number, true),
+                    ((region, bits(b)), a, number, false),
+                ]);
             }
         }
         arms.sort_unstable_by_key(|arm| (arm.0, arm.2));
@@ -122,10 +138,14 @@ impl Borders {
                 let (_, next_far, next, next_leaves) = fan[(place + 1) % fan.len()];
                 // Round a spot, the region and its outside must take turns.
                 if leaves == next_leaves || anticlockwise_order(spot, far, next_far).is_eq() {
-                    self.flaws.push(Flaw::Crossing(self.sides[number].about.shape, self.sides[next].about.shape));
+                    self.flaws.push(Flaw::Crossing(
+                        self.sides[number].about.shape,
+                        self.sides[next].about.shape,
+                    ));
                 } else if leaves {
                     self.has_joined_rings |= self.sides[number].about.before != Some(next_far);
-                    (self.sides[number].about.before, previous[number]) = (Some(next_far), next as u32);
+                    (self.sides[number].about.before, previous[number]) =
+                        (Some(next_far), next as u32);
                 }
             }
         }
@@ -133,7 +153,13 @@ impl Borders {
     }
 
     /// Numbers the closed walks from `first_number` on. A line keeps the number of its chain.
-    fn trace_walks(&mut self, previous: &[u32], regions: &[u32], first_number: u32, watch: &Watch) -> Result<()> {
+    fn trace_walks(
+        &mut self,
+        previous: &[u32],
+        regions: &[u32],
+        first_number: u32,
+        watch: &Watch,
+    ) -> Result<()> {
         let mut boxes = Vec::new();
         for start in 0..self.sides.len() {
             watch.poll(start, "preparing obstacles")?;
@@ -142,14 +168,26 @@ impl Borders {
             let mut side = start;
             while previous[side] != NONE && self.sides[side].about.walk < first_number {
                 self.sides[side].about.walk = number;
-                walked.push(Segment { ends: self.sides[side].ends, about: () });
+                walked.push(Segment {
+                    ends: self.sides[side].ends,
+                    about: (),
+                });
                 side = previous[side] as usize;
             }
             if !walked.is_empty() {
-                let is_anticlockwise = twice_area(walked.iter().rev().map(|side| side.ends[0])) > 0.0;
+                let is_anticlockwise =
+                    twice_area(walked.iter().rev().map(|side| side.ends[0])) > 0.0;
                 let (first, sides) = (self.sides[start], RTree::bulk_load(walked));
-                boxes.push(GeomWithData::new(Rectangle::from_aabb(sides.root().envelope()), self.walks.len()));
-                self.walks.push(Walk { region: regions[first.about.shape as usize], first, is_anticlockwise, sides });
+                boxes.push(GeomWithData::new(
+                    Rectangle::from_aabb(sides.root().envelope()),
+                    self.walks.len(),
+                ));
+                self.walks.push(Walk {
+                    region: regions[first.about.shape as usize],
+                    first,
+                    is_anticlockwise,
+                    sides,
+                });
             }
         }
         self.boxes = RTree::bulk_load(boxes);
@@ -160,7 +198,12 @@ impl Borders {
     pub fn flaws(&self, shapes: &[Shape], regions: &[u32], watch: &Watch) -> Result<Vec<Flaw>> {
         let mut flaws = self.flaws.clone();
         let region = |side: &Side| regions[side.about.shape as usize];
-        let mut sides: Vec<Side> = self.sides.iter().filter(|side| shapes[side.about.shape as usize].is_area).copied().collect();
+        let mut sides: Vec<Side> = self
+            .sides
+            .iter()
+            .filter(|side| shapes[side.about.shape as usize].is_area)
+            .copied()
+            .collect();
         sides.sort_by_key(region);
         let mut count = 0;
         for of_region in sides.chunk_by(|a, b| region(a) == region(b)) {
@@ -168,7 +211,9 @@ impl Borders {
             for side in of_region {
                 watch.poll(count, "preparing obstacles")?;
                 count += 1;
-                if let Some(other) = near(&tree, side.ends).find(|other| meeting(side.ends, other.ends) == Meeting::Crossing) {
+                if let Some(other) = near(&tree, side.ends)
+                    .find(|other| meeting(side.ends, other.ends) == Meeting::Crossing)
+                {
                     flaws.push(Flaw::Crossing(side.about.shape, other.about.shape));
                     break;
                 }
@@ -178,9 +223,14 @@ impl Borders {
             watch.poll(number, "preparing obstacles")?;
             // Outlines and holes take turns from the outside in.
             let middle = nalgebra::center(&walk.first.ends[0], &walk.first.ends[1]);
-            let others = self.walks_near(middle).filter(|&other| other != number && self.walks[other].region == walk.region);
-            let depth = others.filter(|&other| self.walks[other].holds(middle) == Some(false)).count();
-            let is_outline = walk.is_anticlockwise != (shapes[walk.region as usize].role == ShapeRole::Boundary);
+            let others = self
+                .walks_near(middle)
+                .filter(|&other| other != number && self.walks[other].region == walk.region);
+            let depth = others
+                .filter(|&other| self.walks[other].holds(middle) == Some(false))
+                .count();
+            let is_outline =
+                walk.is_anticlockwise != (shapes[walk.region as usize].role == ShapeRole::Boundary);
             if is_outline != depth.is_multiple_of(2) {
                 flaws.push(Flaw::Misplaced(walk.first.about.shape));
             }
@@ -189,21 +239,33 @@ impl Borders {
     }
 
     fn walks_near(&self, at: Position) -> impl Iterator<Item = usize> {
-        self.boxes.locate_all_at_point(at.into()).map(|found| found.data)
+        self.boxes
+            .locate_all_at_point(at.into())
+            .map(|found| found.data)
     }
 
     /// Which of the `wanted` regions hold a point, in the order drawn.
     pub fn holders(&self, at: Position, wanted: impl Fn(u32) -> bool) -> Vec<Holder> {
         let mut hits = Vec::new();
-        for walk in self.walks_near(at).map(|number| &self.walks[number]).filter(|walk| wanted(walk.region)) {
-            hits.extend(walk.holds(at).map(|is_on_border| (walk.region, is_on_border)));
+        for walk in self
+            .walks_near(at)
+            .map(|number| &self.walks[number])
+            .filter(|walk| wanted(walk.region))
+        {
+            hits.extend(
+                walk.holds(at)
+                    .map(|is_on_border| (walk.region, is_on_border)),
+            );
         }
         hits.sort_unstable();
         let mut holders = Vec::new();
         for of_region in hits.chunk_by(|a, b| a.0 == b.0) {
             let (region, is_on_border) = of_region[of_region.len() - 1];
             if is_on_border || of_region.len() % 2 == 1 {
-                holders.push(Holder { region, is_on_border });
+                holders.push(Holder {
+                    region,
+                    is_on_border,
+                });
             }
         }
         holders
@@ -229,7 +291,10 @@ impl Walk {
 
 fn sides(chains: &[Chain]) -> Vec<Side> {
     let mut sides = Vec::new();
-    for (number, chain) in (0..).zip(chains).filter(|(_, chain)| chain.corners.len() > 1) {
+    for (number, chain) in (0..)
+        .zip(chains)
+        .filter(|(_, chain)| chain.corners.len() > 1)
+    {
         let count = chain.corners.len();
         for index in 0..chain.side_count() {
             let about = Piece {
@@ -237,11 +302,15 @@ fn sides(chains: &[Chain]) -> Vec<Side> {
                 chain: number,
                 index: index as u32,
                 walk: number,
-                before: (chain.is_closed || index > 0).then(|| chain.corners[(index + count - 1) % count].at),
+                before: (chain.is_closed || index > 0)
+                    .then(|| chain.corners[(index + count - 1) % count].at),
                 ends_line: !chain.is_closed && index + 1 == chain.side_count(),
                 corner: NONE,
             };
-            sides.push(Segment { ends: chain.side(index).map(|corner| corner.at), about });
+            sides.push(Segment {
+                ends: chain.side(index).map(|corner| corner.at),
+                about,
+            });
         }
     }
     sides

@@ -51,23 +51,35 @@ impl Contacts<'_> {
         let mut sides = Vec::new();
         for (number, chain) in (0..).zip(chains) {
             for index in 0..chain.side_count() {
-                sides.push(Segment { ends: chain.side(index).map(|corner| corner.at), about: (number, index as u32) });
+                sides.push(Segment {
+                    ends: chain.side(index).map(|corner| corner.at),
+                    about: (number, index as u32),
+                });
             }
         }
         let sides = RTree::bulk_load(sides);
-        let is_curved = self.frame.centre.is_some() || self.shapes.iter().any(|shape| shape.coordinates.is_some());
+        let is_curved = self.frame.centre.is_some()
+            || self.shapes.iter().any(|shape| shape.coordinates.is_some());
         let (mut insertions, mut changed) = (Vec::new(), HashSet::new());
-        let corners = chains.iter().flat_map(|chain| chain.corners.iter().map(move |corner| (chain, corner.at)));
+        let corners = chains
+            .iter()
+            .flat_map(|chain| chain.corners.iter().map(move |corner| (chain, corner.at)));
         for (count, (own, at)) in corners.enumerate() {
             watch.poll(count, "preparing obstacles")?;
-            let mut reach = if is_curved { 2.0 * STRAYING * self.frame.metre() } else { 1e-12 * at.coords.amax() };
+            let mut reach = if is_curved {
+                2.0 * STRAYING * self.frame.metre()
+            } else {
+                1e-12 * at.coords.amax()
+            };
             if self.is_rough[self.region(own)] {
                 reach += 2.0 * own.rounding;
             }
             let mut touched: Vec<(u32, f64, u32, Contact)> = Vec::new();
             for side in within(&sides, at, reach).filter(|side| !side.ends.contains(&at)) {
                 let (number, index) = side.about;
-                if let Some(contact) = self.contact(own, at, &chains[number as usize], index as usize, is_curved) {
+                if let Some(contact) =
+                    self.contact(own, at, &chains[number as usize], index as usize, is_curved)
+                {
                     touched.push((number, offset(side.ends, at).abs(), index, contact));
                 }
             }
@@ -90,7 +102,14 @@ impl Contacts<'_> {
         self.regions[chain.shape as usize] as usize
     }
 
-    fn contact(&self, own: &Chain, at: Position, other: &Chain, index: usize, is_curved: bool) -> Option<Contact> {
+    fn contact(
+        &self,
+        own: &Chain,
+        at: Position,
+        other: &Chain,
+        index: usize,
+        is_curved: bool,
+    ) -> Option<Contact> {
         let side = other.side(index);
         let [a, b] = side.map(|corner| corner.at);
         let [own_shape, other_shape] = [own, other].map(|chain| &self.shapes[chain.shape as usize]);
@@ -103,11 +122,19 @@ impl Contacts<'_> {
             (own, other) if own.blocks() && other.is_soft() => hand != 0,
             _ => return None,
         };
-        let contact = if matters { Contact::Misplaced } else { Contact::Harmless };
+        let contact = if matters {
+            Contact::Misplaced
+        } else {
+            Contact::Harmless
+        };
         if hand == 0 {
             return between(a, b, at).then_some(contact);
         }
-        let mut noise = if is_curved { self.projection_noise(side) } else { 1e-13 * a.coords.amax().max(b.coords.amax()) };
+        let mut noise = if is_curved {
+            self.projection_noise(side)
+        } else {
+            1e-13 * a.coords.amax().max(b.coords.amax())
+        };
         if is_one_region && self.is_rough[self.region(own)] {
             noise += own.rounding + other.rounding;
         }
@@ -123,17 +150,23 @@ impl Contacts<'_> {
     /// Positions are rounded to micrometres, and a side is taken for a parabola, which is right to the third order.
     fn projection_noise(&self, [start, end]: [Corner; 2]) -> f64 {
         let metres = (end.at - start.at).norm() / self.frame.metre();
-        (5e-6 + 0.02 * metres.powi(3) / EARTH_RADIUS.powi(2)) * self.frame.metre() + 0.002 * start.bulge.abs()
+        (5e-6 + 0.02 * metres.powi(3) / EARTH_RADIUS.powi(2)) * self.frame.metre()
+            + 0.002 * start.bulge.abs()
     }
 }
 
 pub(super) fn insert(chains: &mut [Chain], mut insertions: Vec<Insertion>) {
     let share = |chain: &Chain, insertion: &Insertion| {
-        along(chain.side(insertion.side as usize).map(|corner| corner.at), insertion.at)
+        along(
+            chain.side(insertion.side as usize).map(|corner| corner.at),
+            insertion.at,
+        )
     };
     insertions.sort_by(|a, b| {
         let shares = [a, b].map(|insertion| share(&chains[insertion.chain as usize], insertion));
-        (a.chain, a.side).cmp(&(b.chain, b.side)).then(shares[0].total_cmp(&shares[1]))
+        (a.chain, a.side)
+            .cmp(&(b.chain, b.side))
+            .then(shares[0].total_cmp(&shares[1]))
     });
     insertions.dedup_by_key(|insertion| (insertion.chain, insertion.side, insertion.at));
     for of_chain in insertions.chunk_by(|a, b| a.chain == b.chain) {
@@ -145,11 +178,25 @@ pub(super) fn insert(chains: &mut [Chain], mut insertions: Vec<Insertion>) {
             // The bulge of a piece goes with the square of its length.
             while let Some(insertion) = pending.next_if(|insertion| insertion.side == index) {
                 let reached = share(chain, insertion).clamp(0.0, 1.0);
-                corners.push(Corner { bulge: start.bulge * (reached - done) * (reached - done), ..corner });
+                corners.push(Corner {
+                    bulge: start.bulge * (reached - done) * (reached - done),
+                    ..corner
+                });
                 let is_on_seam = start.is_on_seam && chain.side(index as usize)[1].is_on_seam;
-                (corner, done) = (Corner { at: insertion.at, is_drawn: false, is_on_seam, bulge: 0.0 }, reached);
+                (corner, done) = (
+                    Corner {
+                        at: insertion.at,
+                        is_drawn: false,
+                        is_on_seam,
+                        bulge: 0.0,
+                    },
+                    reached,
+                );
             }
-            corners.push(Corner { bulge: start.bulge * (1.0 - done) * (1.0 - done), ..corner });
+            corners.push(Corner {
+                bulge: start.bulge * (1.0 - done) * (1.0 - done),
+                ..corner
+            });
         }
         chain.corners = corners;
     }

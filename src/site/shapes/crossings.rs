@@ -21,7 +21,9 @@ pub(super) fn enters(leg: [Position; 2], side: &Side) -> bool {
     match meeting(leg, side.ends) {
         Meeting::Apart => false,
         Meeting::Crossing => true,
-        Meeting::Touching => touches(leg, side).any(|touch| touch.hands.contains(&Some(Hand::Left))),
+        Meeting::Touching => {
+            touches(leg, side).any(|touch| touch.hands.contains(&Some(Hand::Left)))
+        }
     }
 }
 
@@ -35,7 +37,11 @@ fn touches([p, q]: [Position; 2], side: &Side) -> impl Iterator<Item = Touch> {
         hands: [p, q].map(|end| (end != wedge[1]).then(|| hand(wedge, end))),
         line_ends: false,
     };
-    let ending = |at| Touch { at, hands: [None; 2], line_ends: true };
+    let ending = |at| Touch {
+        at,
+        hands: [None; 2],
+        line_ends: true,
+    };
     let at_start = || match side.about.before {
         Some(before) => passing([before, a, b]),
         None => ending(a),
@@ -51,11 +57,19 @@ fn touches([p, q]: [Position; 2], side: &Side) -> impl Iterator<Item = Touch> {
 }
 
 /// Counts each change of hand at a soft line, and each stretch within a soft area. Touching is free.
-pub(super) fn count(shapes: &[Shape], soft: &RTree<Side>, polyline: &[Position], starts_within: &[u32], route: &mut Route) {
+pub(super) fn count(
+    shapes: &[Shape],
+    soft: &RTree<Side>,
+    polyline: &[Position],
+    starts_within: &[u32],
+    route: &mut Route,
+) {
     let mut cross = |shape: u32| {
         route.crossings += 1;
         match shapes[shape as usize].role {
-            ShapeRole::Soft { crossing_cost: Some(cost) } => route.own_crossing_cost += cost,
+            ShapeRole::Soft {
+                crossing_cost: Some(cost),
+            } => route.own_crossing_cost += cost,
             _ => route.crossings_at_soft_cost += 1,
         }
     };
@@ -66,14 +80,19 @@ pub(super) fn count(shapes: &[Shape], soft: &RTree<Side>, polyline: &[Position],
             match meeting(leg, side.ends) {
                 Meeting::Apart => {}
                 Meeting::Crossing => {
-                    let leaves_area = shapes[side.about.shape as usize].is_area && turn(side.ends[0], side.ends[1], leg[1]) < 0;
+                    let leaves_area = shapes[side.about.shape as usize].is_area
+                        && turn(side.ends[0], side.ends[1], leg[1]) < 0;
                     if !leaves_area {
                         cross(side.about.shape);
                     }
                 }
                 Meeting::Touching => {
                     for touch in touches(leg, side) {
-                        found.push((side.about, (number, OrderedFloat((touch.at - leg[0]).abs().sum())), touch));
+                        found.push((
+                            side.about,
+                            (number, OrderedFloat((touch.at - leg[0]).abs().sum())),
+                            touch,
+                        ));
                     }
                 }
             }
@@ -83,7 +102,9 @@ pub(super) fn count(shapes: &[Shape], soft: &RTree<Side>, polyline: &[Position],
     for of_walk in found.chunk_by(|a, b| a.0.walk == b.0.walk) {
         let mut came_from = None;
         for (piece, _, touch) in of_walk {
-            let [from, to] = touch.hands.map(|hand| hand.filter(|&hand| hand != Hand::Along));
+            let [from, to] = touch
+                .hands
+                .map(|hand| hand.filter(|&hand| hand != Hand::Along));
             came_from = from.or(came_from).filter(|_| !touch.line_ends);
             let Some(to) = to else { continue };
             let from = came_from.take();

@@ -42,12 +42,17 @@ pub(super) struct Corner {
 
 impl Chain {
     pub fn side_count(&self) -> usize {
-        self.corners.len().saturating_sub(usize::from(!self.is_closed))
+        self.corners
+            .len()
+            .saturating_sub(usize::from(!self.is_closed))
     }
 
     /// The corners at the two ends of a side.
     pub fn side(&self, index: usize) -> [Corner; 2] {
-        [self.corners[index], self.corners[(index + 1) % self.corners.len()]]
+        [
+            self.corners[index],
+            self.corners[(index + 1) % self.corners.len()],
+        ]
     }
 
     pub fn reverse(&mut self) {
@@ -67,9 +72,16 @@ pub(crate) struct Pen<'a> {
 }
 
 impl<'a> Pen<'a> {
-    pub fn new(frame: &'a Frame, coordinates: Option<Coordinates>, sample: Option<[f64; 2]>) -> Self {
+    pub fn new(
+        frame: &'a Frame,
+        coordinates: Option<Coordinates>,
+        sample: Option<[f64; 2]>,
+    ) -> Self {
         let other = coordinates.filter(|&coordinates| coordinates != frame.coordinates());
-        Self { frame, other: other.map(|coordinates| System::new(coordinates, sample)) }
+        Self {
+            frame,
+            other: other.map(|coordinates| System::new(coordinates, sample)),
+        }
     }
 
     pub(super) fn system(&self) -> &System {
@@ -82,7 +94,8 @@ impl<'a> Pen<'a> {
     }
 
     pub fn place(&self, at: [f64; 2]) -> Result<Position> {
-        self.frame.to_plane(self.system().convert(at, &self.frame.system)?)
+        self.frame
+            .to_plane(self.system().convert(at, &self.frame.system)?)
     }
 
     /// How far a position may be from where it was meant, on the plane.
@@ -92,14 +105,22 @@ impl<'a> Pen<'a> {
     pub fn rounding(&self, mut positions: impl Iterator<Item = [f64; 2]>) -> f64 {
         let is_angular = self.system().coordinates.is_angular();
         let step = if is_angular { 1e-6 } else { 1e-2 };
-        let is_coarse = positions.all(|at| at.iter().all(|value| (value / step - (value / step).round()).abs() < 1e-3));
-        let metres = if is_angular { METRES_IN_A_DEGREE } else { 1.0 } * if is_coarse { step } else { step / 10.0 };
+        let is_coarse = positions.all(|at| {
+            at.iter()
+                .all(|value| (value / step - (value / step).round()).abs() < 1e-3)
+        });
+        let metres = if is_angular { METRES_IN_A_DEGREE } else { 1.0 }
+            * if is_coarse { step } else { step / 10.0 };
         std::f64::consts::FRAC_1_SQRT_2 * metres * self.frame.metre()
     }
 
     /// A drawn line or ring on the plane.
     pub fn line(&self, drawn: &[[f64; 2]], is_ring: bool) -> Result<Vec<Position>> {
-        Ok(self.corners(drawn, is_ring, &Seam::default())?.iter().map(|corner| corner.at).collect())
+        Ok(self
+            .corners(drawn, is_ring, &Seam::default())?
+            .iter()
+            .map(|corner| corner.at)
+            .collect())
     }
 
     fn corners(&self, drawn: &[[f64; 2]], is_ring: bool, seam: &Seam) -> Result<Vec<Corner>> {
@@ -107,16 +128,34 @@ impl<'a> Pen<'a> {
         for (index, &at) in drawn.iter().enumerate() {
             stops.push((seam.snapped(at), true));
             if let Some(&next) = drawn.get(index + 1).or(drawn.first().filter(|_| is_ring)) {
-                stops.extend(seam.stops_between(at, next).into_iter().map(|stop| (stop, false)));
+                stops.extend(
+                    seam.stops_between(at, next)
+                        .into_iter()
+                        .map(|stop| (stop, false)),
+                );
             }
         }
-        let placed: Vec<Position> = stops.iter().map(|&(at, _)| self.place(at)).collect::<Result<_>>()?;
+        let placed: Vec<Position> = stops
+            .iter()
+            .map(|&(at, _)| self.place(at))
+            .collect::<Result<_>>()?;
         let mut corners = Vec::with_capacity(stops.len());
         for (index, &(at, is_drawn)) in stops.iter().enumerate() {
-            corners.push(Corner { at: placed[index], is_drawn, is_on_seam: seam.holds(at), bulge: 0.0 });
+            corners.push(Corner {
+                at: placed[index],
+                is_drawn,
+                is_on_seam: seam.holds(at),
+                bulge: 0.0,
+            });
             let next = (index + 1) % stops.len();
             if !self.keeps_straight() && (is_ring || next > 0) {
-                self.follow([at, stops[next].0], [placed[index], placed[next]], seam, MOST_HALVINGS, &mut corners)?;
+                self.follow(
+                    [at, stops[next].0],
+                    [placed[index], placed[next]],
+                    seam,
+                    MOST_HALVINGS,
+                    &mut corners,
+                )?;
             }
         }
         // Of corners on one spot, the last knows the side that leaves it.
@@ -131,7 +170,14 @@ impl<'a> Pen<'a> {
     }
 
     /// Adds the corners that lie within a side, whose start is the last of `corners`.
-    fn follow(&self, drawn: [[f64; 2]; 2], chord: [Position; 2], seam: &Seam, halvings: u32, corners: &mut Vec<Corner>) -> Result<()> {
+    fn follow(
+        &self,
+        drawn: [[f64; 2]; 2],
+        chord: [Position; 2],
+        seam: &Seam,
+        halvings: u32,
+        corners: &mut Vec<Corner>,
+    ) -> Result<()> {
         let is_angular = self.system().coordinates.is_angular();
         let middle = halfway(drawn, is_angular);
         let at = self.place(middle)?;
@@ -140,12 +186,30 @@ impl<'a> Pen<'a> {
         // A side from -180 to 180 ends where it starts.
         let mut strays = bulge.abs() > allowed || (at - chord[0]).norm() > length + allowed;
         if !strays && length > LONG_CHORD * self.frame.metre() {
-            strays = offset(chord, self.place(halfway([drawn[0], middle], is_angular))?).abs() > allowed;
+            strays =
+                offset(chord, self.place(halfway([drawn[0], middle], is_angular))?).abs() > allowed;
         }
         if strays && halvings > 0 {
-            self.follow([drawn[0], middle], [chord[0], at], seam, halvings - 1, corners)?;
-            corners.push(Corner { at, is_drawn: false, is_on_seam: seam.holds(middle), bulge: 0.0 });
-            return self.follow([middle, drawn[1]], [at, chord[1]], seam, halvings - 1, corners);
+            self.follow(
+                [drawn[0], middle],
+                [chord[0], at],
+                seam,
+                halvings - 1,
+                corners,
+            )?;
+            corners.push(Corner {
+                at,
+                is_drawn: false,
+                is_on_seam: seam.holds(middle),
+                bulge: 0.0,
+            });
+            return self.follow(
+                [middle, drawn[1]],
+                [at, chord[1]],
+                seam,
+                halvings - 1,
+                corners,
+            );
         }
         if let Some(start) = corners.last_mut() {
             start.bulge = bulge;
@@ -182,7 +246,13 @@ pub(crate) fn densified(
         while let Some(&(to, end, halvings @ 1..)) = ahead.last() {
             let middle = nalgebra::center(&from, &to);
             let converted = convert(middle)?;
-            if metres_off(halfway([start, end], is_angular), converted, is_angular, metre) <= STRAYING {
+            if metres_off(
+                halfway([start, end], is_angular),
+                converted,
+                is_angular,
+                metre,
+            ) <= STRAYING
+            {
                 break;
             }
             ahead.pop();
@@ -210,7 +280,10 @@ pub(super) fn chains(site: &Site, frame: &Frame, watch: &Watch) -> Result<Vec<Ch
         for shape in shapes {
             watch.poll(number as usize, "placing obstacles")?;
             for index in 0..shape.lines.len() {
-                chains.push(chain(shape, number, index, &pen, &seam).map_err(|error| error.at(&shape.label))?);
+                chains.push(
+                    chain(shape, number, index, &pen, &seam)
+                        .map_err(|error| error.at(&shape.label))?,
+                );
             }
             number += 1;
         }
@@ -226,7 +299,12 @@ fn chain(shape: &Shape, number: u32, index: usize, pen: &Pen, seam: &Seam) -> Re
         corners.pop();
     }
     let rounding = pen.rounding(drawn.iter().copied());
-    let mut chain = Chain { shape: number, is_closed: shape.is_area || returns, corners, rounding };
+    let mut chain = Chain {
+        shape: number,
+        is_closed: shape.is_area || returns,
+        corners,
+        rounding,
+    };
     if shape.is_area {
         let keeps_out_its_inside = (index == 0) != (shape.role == ShapeRole::Boundary);
         let area = twice_area(chain.corners.iter().map(|corner| corner.at));

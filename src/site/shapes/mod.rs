@@ -55,20 +55,31 @@ impl ShapeRole {
 impl Shape {
     /// Drops repeated corners, and refuses what is no line or polygon.
     pub(super) fn checked(mut self) -> Result<Self> {
-        if let ShapeRole::Soft { crossing_cost: Some(cost) } = self.role {
+        if let ShapeRole::Soft {
+            crossing_cost: Some(cost),
+        } = self.role
+        {
             check_amount("crossing_cost", cost)?;
         }
         if !self.is_area && !self.role.is_soft() {
-            bad_input!("a line can only be a soft obstacle; draw it as a polygon, or give it the role `soft`");
+            bad_input!(
+                "a line can only be a soft obstacle; draw it as a polygon, or give it the role `soft`"
+            );
         }
         for line in &mut self.lines {
-            line.iter().flatten().try_for_each(|&value| check_coordinate(value))?;
+            line.iter()
+                .flatten()
+                .try_for_each(|&value| check_coordinate(value))?;
             line.dedup();
             if self.is_area && line.len() > 1 && line.first() == line.last() {
                 line.pop();
             }
         }
-        let (kind, fewest) = if self.is_area { ("polygon", 3) } else { ("line", 2) };
+        let (kind, fewest) = if self.is_area {
+            ("polygon", 3)
+        } else {
+            ("line", 2)
+        };
         if self.lines.is_empty() || self.lines.iter().any(|line| line.len() < fewest) {
             bad_input!("a {kind} needs at least {fewest} distinct corners; redraw or remove it");
         }

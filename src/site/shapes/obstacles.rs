@@ -42,15 +42,30 @@ struct Objection {
 
 impl<'a> Obstacles<'a> {
     /// `points` come with the rounding of their coordinates. One that is within rounding of a border is put on it.
-    pub fn new(site: &'a Site, frame: &'a Frame, points: &[(Position, f64)], watch: &Watch) -> Result<Self> {
+    pub fn new(
+        site: &'a Site,
+        frame: &'a Frame,
+        points: &[(Position, f64)],
+        watch: &Watch,
+    ) -> Result<Self> {
         let shapes = &site.shapes[..];
-        if shapes.iter().flat_map(|shape| &shape.lines).map(Vec::len).sum::<usize>() > MOST_CORNERS {
-            bad_input!("the obstacles have more than {MOST_CORNERS} corners, which is the limit; simplify them");
+        if shapes
+            .iter()
+            .flat_map(|shape| &shape.lines)
+            .map(Vec::len)
+            .sum::<usize>()
+            > MOST_CORNERS
+        {
+            bad_input!(
+                "the obstacles have more than {MOST_CORNERS} corners, which is the limit; simplify them"
+            );
         }
         let mut drawn = drawing::chains(site, frame, watch)?;
         antimeridian::join_lines(shapes, &mut drawn);
         let most_rounding = most_rounding(frame, &drawn);
-        drawn.iter_mut().for_each(|chain| chain.rounding = chain.rounding.min(most_rounding));
+        drawn
+            .iter_mut()
+            .for_each(|chain| chain.rounding = chain.rounding.min(most_rounding));
         let regions = antimeridian::regions(shapes, &drawn);
         let (chains, borders) = valid_borders(shapes, &regions, frame, &drawn, watch)?;
         let has_boundary = shapes.iter().any(|shape| shape.role == ShapeRole::Boundary);
@@ -69,11 +84,22 @@ impl<'a> Obstacles<'a> {
         };
         obstacles.index_sides(watch)?;
         obstacles.meet_points(points, most_rounding, watch)?;
-        if drawn.iter().flat_map(|chain| &chain.corners).any(|corner| !corner.is_drawn && !corner.is_on_seam) {
+        if drawn
+            .iter()
+            .flat_map(|chain| &chain.corners)
+            .any(|corner| !corner.is_drawn && !corner.is_on_seam)
+        {
             obstacles.corrections.push(Correction::CurvedSide);
         }
-        let corner_count = |chains: &[Chain]| chains.iter().map(|chain| chain.corners.len()).sum::<usize>();
-        if obstacles.borders.has_joined_rings || corner_count(&obstacles.chains) > corner_count(&drawn) {
+        let corner_count = |chains: &[Chain]| {
+            chains
+                .iter()
+                .map(|chain| chain.corners.len())
+                .sum::<usize>()
+        };
+        if obstacles.borders.has_joined_rings
+            || corner_count(&obstacles.chains) > corner_count(&drawn)
+        {
             obstacles.corrections.push(Correction::Contact);
         }
         Ok(obstacles)
@@ -90,10 +116,14 @@ impl<'a> Obstacles<'a> {
                 soft.push(side);
             } else if role.blocks() {
                 let own = self.regions[side.about.shape as usize];
-                if let Some(wedge) = convex_wedge(&side).filter(|wedge| self.regions_against(wedge[1], Some(own)).is_empty()) {
+                if let Some(wedge) = convex_wedge(&side)
+                    .filter(|wedge| self.regions_against(wedge[1], Some(own)).is_empty())
+                {
                     side.about.corner = wedges.len() as u32;
                     wedges.push(wedge);
-                    if self.chains[side.about.chain as usize].corners[side.about.index as usize].is_drawn {
+                    if self.chains[side.about.chain as usize].corners[side.about.index as usize]
+                        .is_drawn
+                    {
                         drawn_corners.push(wedge[1]);
                     }
                 }
@@ -106,11 +136,18 @@ impl<'a> Obstacles<'a> {
     }
 
     /// Bends borders by up to the rounding, to pass through the points that were meant to lie on them.
-    fn meet_points(&mut self, points: &[(Position, f64)], most_rounding: f64, watch: &Watch) -> Result<()> {
+    fn meet_points(
+        &mut self,
+        points: &[(Position, f64)],
+        most_rounding: f64,
+        watch: &Watch,
+    ) -> Result<()> {
         let mut insertions = Vec::new();
         for (count, &(at, rounding)) in points.iter().enumerate() {
             watch.poll(count, "placing points")?;
-            let allowed = |side: &Side| rounding.min(most_rounding) + self.chains[side.about.chain as usize].rounding;
+            let allowed = |side: &Side| {
+                rounding.min(most_rounding) + self.chains[side.about.chain as usize].rounding
+            };
             let mut sides = Vec::new();
             for objection in self.objections(at) {
                 if objection.distance <= allowed(&objection.side) {
@@ -120,7 +157,12 @@ impl<'a> Obstacles<'a> {
             // On the wrong hand of a soft line, a point would be charged for a crossing that nobody digs.
             let reach = (3.0 * STRAYING * self.frame.metre()).min(2.0 * most_rounding);
             let mut soft: Vec<Side> = within(&self.soft, at, reach).copied().collect();
-            soft.sort_by(|a, b| a.about.walk.cmp(&b.about.walk).then(distance_to(a.ends, at).total_cmp(&distance_to(b.ends, at))));
+            soft.sort_by(|a, b| {
+                a.about
+                    .walk
+                    .cmp(&b.about.walk)
+                    .then(distance_to(a.ends, at).total_cmp(&distance_to(b.ends, at)))
+            });
             soft.dedup_by_key(|side| side.about.walk);
             for side in soft {
                 let is_exact = turn(side.ends[0], side.ends[1], at) == 0;
@@ -128,7 +170,11 @@ impl<'a> Obstacles<'a> {
                     sides.push(side);
                 }
             }
-            insertions.extend(sides.iter().map(|side| Insertion { chain: side.about.chain, side: side.about.index, at }));
+            insertions.extend(sides.iter().map(|side| Insertion {
+                chain: side.about.chain,
+                side: side.about.index,
+                at,
+            }));
         }
         if !insertions.is_empty() {
             contacts::insert(&mut self.chains, insertions);
@@ -143,7 +189,10 @@ impl<'a> Obstacles<'a> {
         if !(0.0..=1.0).contains(&along(side.ends, at)) {
             return distance_to(side.ends, at);
         }
-        let depth = contacts::depth(self.chains[side.about.chain as usize].side(side.about.index as usize), at);
+        let depth = contacts::depth(
+            self.chains[side.about.chain as usize].side(side.about.index as usize),
+            at,
+        );
         depth * f64::from(turn(side.ends[0], side.ends[1], at))
     }
 
@@ -159,8 +208,11 @@ impl<'a> Obstacles<'a> {
     /// The regions that keep trenches from a point. A corner is on the border of its `own`, which need not be asked.
     fn regions_against(&self, at: Position, own: Option<u32>) -> Vec<u32> {
         let mut against = Vec::new();
-        let mut is_within_boundary = !self.has_boundary || own.is_some_and(|own| *self.role(own) == ShapeRole::Boundary);
-        for holder in self.borders.holders(at, |region| self.role(region).blocks() && Some(region) != own) {
+        let mut is_within_boundary =
+            !self.has_boundary || own.is_some_and(|own| *self.role(own) == ShapeRole::Boundary);
+        for holder in self.borders.holders(at, |region| {
+            self.role(region).blocks() && Some(region) != own
+        }) {
             if *self.role(holder.region) == ShapeRole::Boundary {
                 is_within_boundary = true;
             } else if !holder.is_on_border {
@@ -168,7 +220,12 @@ impl<'a> Obstacles<'a> {
             }
         }
         if !is_within_boundary {
-            against.extend(self.shapes.iter().position(|shape| shape.role == ShapeRole::Boundary).map(|first| first as u32));
+            against.extend(
+                self.shapes
+                    .iter()
+                    .position(|shape| shape.role == ShapeRole::Boundary)
+                    .map(|first| first as u32),
+            );
         }
         against
     }
@@ -177,8 +234,14 @@ impl<'a> Obstacles<'a> {
         let mut objections = Vec::new();
         for region in self.regions_against(at, None) {
             let mut by_distance = self.hard.nearest_neighbor_iter(at.into());
-            if let Some(&side) = by_distance.find(|side| self.regions[side.about.shape as usize] == region) {
-                objections.push(Objection { region, side, distance: self.distance_from_drawn(&side, at) });
+            if let Some(&side) =
+                by_distance.find(|side| self.regions[side.about.shape as usize] == region)
+            {
+                objections.push(Objection {
+                    region,
+                    side,
+                    distance: self.distance_from_drawn(&side, at),
+                });
             }
         }
         objections
@@ -190,12 +253,17 @@ impl<'a> Obstacles<'a> {
         let distance = self.frame.length_in_words(objection.distance);
         Some(match self.role(objection.region) {
             ShapeRole::Boundary => format!("lies {distance} outside the boundary"),
-            _ => format!("lies {distance} inside a hard obstacle ({})", self.shapes[objection.side.about.shape as usize].label),
+            _ => format!(
+                "lies {distance} inside a hard obstacle ({})",
+                self.shapes[objection.side.about.shape as usize].label
+            ),
         })
     }
 
     pub fn zone(&self, at: Position) -> Option<String> {
-        let holders = self.borders.holders(at, |region| matches!(self.role(region), ShapeRole::Zone(_)));
+        let holders = self
+            .borders
+            .holders(at, |region| matches!(self.role(region), ShapeRole::Zone(_)));
         match self.role(holders.first()?.region) {
             ShapeRole::Zone(name) => Some(name.clone()),
             _ => None,
@@ -204,8 +272,14 @@ impl<'a> Obstacles<'a> {
 
     /// The soft areas that a point is strictly inside.
     pub fn soft_areas(&self, at: Position) -> Vec<u32> {
-        let holders = self.borders.holders(at, |region| self.role(region).is_soft());
-        holders.into_iter().filter(|holder| !holder.is_on_border).map(|holder| holder.region).collect()
+        let holders = self
+            .borders
+            .holders(at, |region| self.role(region).is_soft());
+        holders
+            .into_iter()
+            .filter(|holder| !holder.is_on_border)
+            .map(|holder| holder.region)
+            .collect()
     }
 
     /// Notes in `route` the soft obstacles that its `polyline` crosses.
@@ -233,10 +307,15 @@ pub(super) fn convex_wedge(side: &Side) -> Option<[Position; 3]> {
 }
 
 fn most_rounding(frame: &Frame, chains: &[Chain]) -> f64 {
-    let mut corners = chains.iter().flat_map(|chain| &chain.corners).map(|corner| corner.at);
+    let mut corners = chains
+        .iter()
+        .flat_map(|chain| &chain.corners)
+        .map(|corner| corner.at);
     match corners.next() {
         Some(first) if frame.coordinates() == Coordinates::Plane => {
-            let (low, high) = corners.fold((first, first), |(low, high), at| (low.inf(&at), high.sup(&at)));
+            let (low, high) = corners.fold((first, first), |(low, high), at| {
+                (low.inf(&at), high.sup(&at))
+            });
             // Coordinates far from the origin are those of a survey, however small the drawing.
             MOST_ROUNDING * (high - low).max().max(0.01 * low.coords.amax())
         }
@@ -245,19 +324,39 @@ fn most_rounding(frame: &Frame, chains: &[Chain]) -> f64 {
 }
 
 /// Makes contacts exact. A region that is then still flawed gets a second try, with the rounding of its coordinates.
-fn valid_borders(shapes: &[Shape], regions: &[u32], frame: &Frame, drawn: &[Chain], watch: &Watch) -> Result<(Vec<Chain>, Borders)> {
+fn valid_borders(
+    shapes: &[Shape],
+    regions: &[u32],
+    frame: &Frame,
+    drawn: &[Chain],
+    watch: &Watch,
+) -> Result<(Vec<Chain>, Borders)> {
     let mut is_rough = vec![false; shapes.len()];
     let mut first_flaws: Vec<Flaw> = Vec::new();
     loop {
         let mut chains = drawn.to_vec();
-        contacts::insert(&mut chains, Contacts { shapes, regions, frame, is_rough: &is_rough }.find(drawn, watch)?);
+        contacts::insert(
+            &mut chains,
+            Contacts {
+                shapes,
+                regions,
+                frame,
+                is_rough: &is_rough,
+            }
+            .find(drawn, watch)?,
+        );
         let borders = Borders::new(shapes, regions, &chains, watch)?;
         let flaws = borders.flaws(shapes, regions, watch)?;
         let region = |flaw: &Flaw| match *flaw {
             Flaw::Crossing(shape, _) | Flaw::Misplaced(shape) => regions[shape as usize] as usize,
         };
-        let Some(flaw) = flaws.first() else { return Ok((chains, borders)) };
-        if let Some(as_drawn) = first_flaws.iter().find(|first| region(first) == region(flaw)) {
+        let Some(flaw) = flaws.first() else {
+            return Ok((chains, borders));
+        };
+        if let Some(as_drawn) = first_flaws
+            .iter()
+            .find(|first| region(first) == region(flaw))
+        {
             return Err(refusal(shapes, regions, *as_drawn));
         } else if !first_flaws.is_empty() {
             return Err(refusal(shapes, regions, *flaw));
@@ -270,10 +369,27 @@ fn valid_borders(shapes: &[Shape], regions: &[u32], frame: &Frame, drawn: &[Chai
 fn refusal(shapes: &[Shape], regions: &[u32], flaw: Flaw) -> Error {
     const MEETS: &str = "this boundary overlaps another; merge them into one polygon";
     let (shape, reason) = match flaw {
-        Flaw::Crossing(a, b) if a != b && shapes[a as usize].role == ShapeRole::Boundary => (a, MEETS),
-        Flaw::Crossing(a, _) => (a, "the polygon crosses or touches itself along a side; redraw it as a simple outline"),
-        Flaw::Misplaced(a) if shapes[a as usize].lines.len() == 1 && regions.iter().filter(|&&region| region == regions[a as usize]).count() > 1 => (a, MEETS),
-        Flaw::Misplaced(a) => (a, "a hole lies outside the polygon's outline, or within another hole; draw it as a polygon of its own"),
+        Flaw::Crossing(a, b) if a != b && shapes[a as usize].role == ShapeRole::Boundary => {
+            (a, MEETS)
+        }
+        Flaw::Crossing(a, _) => (
+            a,
+            "the polygon crosses or touches itself along a side; redraw it as a simple outline",
+        ),
+        Flaw::Misplaced(a)
+            if shapes[a as usize].lines.len() == 1
+                && regions
+                    .iter()
+                    .filter(|&&region| region == regions[a as usize])
+                    .count()
+                    > 1 =>
+        {
+            (a, MEETS)
+        }
+        Flaw::Misplaced(a) => (
+            a,
+            "a hole lies outside the polygon's outline, or within another hole; draw it as a polygon of its own",
+        ),
     };
     Error::input(reason).at(&shapes[shape as usize].label)
 }

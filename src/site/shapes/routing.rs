@@ -46,8 +46,22 @@ enum Attempt {
 }
 
 impl<'a> Router<'a> {
-    pub fn new(obstacles: &'a Obstacles<'a>, points: &'a [Position], expected: usize, watch: &'a Watch) -> Self {
-        Self { obstacles, points, watch, whole: None, sides: Vec::new(), expected, done: 0, work: 0.0 }
+    pub fn new(
+        obstacles: &'a Obstacles<'a>,
+        points: &'a [Position],
+        expected: usize,
+        watch: &'a Watch,
+    ) -> Self {
+        Self {
+            obstacles,
+            points,
+            watch,
+            whole: None,
+            sides: Vec::new(),
+            expected,
+            done: 0,
+            work: 0.0,
+        }
     }
 
     /// The length of the route, with its corners left in `bends`. Quickest when calls share their `from`.
@@ -58,17 +72,24 @@ impl<'a> Router<'a> {
             return Ok(whole.route(from, to, bends));
         }
         if self.obstacles.wedges.len() > FEW_CORNERS
-            && let Attempt::Settled(length) = self.route_around_few([from, to].map(|end| self.points[end as usize]), bends)?
+            && let Attempt::Settled(length) =
+                self.route_around_few([from, to].map(|end| self.points[end as usize]), bends)?
         {
             return Ok(length);
         }
-        let whole = Sightlines::new(&self.obstacles.hard, &self.obstacles.wedges, self.points, self.watch)?;
+        let whole = Sightlines::new(
+            &self.obstacles.hard,
+            &self.obstacles.wedges,
+            self.points,
+            self.watch,
+        )?;
         Ok(self.whole.insert(whole).route(from, to, bends))
     }
 
     fn route_around_few(&mut self, ends: [Position; 2], bends: &mut Vec<u32>) -> Result<Attempt> {
         bends.clear();
-        let (mut walls, mut chosen, mut met): (Vec<Side>, _, _) = (Vec::new(), BTreeSet::new(), BTreeSet::new());
+        let (mut walls, mut chosen, mut met): (Vec<Side>, _, _) =
+            (Vec::new(), BTreeSet::new(), BTreeSet::new());
         let (mut polyline, mut length) = (ends.to_vec(), distance(ends[0], ends[1]));
         for round in 0.. {
             let mut joining = self.walks_entered(&polyline, 1 + round / 2, &mut met);
@@ -85,22 +106,36 @@ impl<'a> Router<'a> {
                     walls.extend(self.sides_of(walk));
                 }
             }
-            let (corners, wedges): (Vec<u32>, Vec<_>) =
-                walls.iter().filter_map(|side| Some((side.about.corner, convex_wedge(side)?))).unzip();
+            let (corners, wedges): (Vec<u32>, Vec<_>) = walls
+                .iter()
+                .filter_map(|side| Some((side.about.corner, convex_wedge(side)?)))
+                .unzip();
             self.work += WORK_A_ROUND * walls.len() as f64 + (wedges.len() as f64).powi(2);
             log::trace!("round {round}: {} corners, length {length}", wedges.len());
             if self.whole_graph_is_cheaper() {
                 return Ok(Attempt::NotWorthIt);
             }
             let tree = RTree::bulk_load(walls.clone());
-            let Some(found) = Sightlines::new(&tree, &wedges, &ends, self.watch)?.route(0, 1, bends) else {
+            let Some(found) =
+                Sightlines::new(&tree, &wedges, &ends, self.watch)?.route(0, 1, bends)
+            else {
                 return Ok(Attempt::Settled(None));
             };
-            polyline = [ends[0]].into_iter().chain(bends.iter().map(|&bend| wedges[bend as usize][1])).chain([ends[1]]).collect();
-            bends.iter_mut().for_each(|bend| *bend = corners[*bend as usize]);
+            polyline = [ends[0]]
+                .into_iter()
+                .chain(bends.iter().map(|&bend| wedges[bend as usize][1]))
+                .chain([ends[1]])
+                .collect();
+            bends
+                .iter_mut()
+                .for_each(|bend| *bend = corners[*bend as usize]);
             length = found;
         }
-        Ok(if bends.contains(&NONE) { Attempt::NotWorthIt } else { Attempt::Settled(Some(length)) })
+        Ok(if bends.contains(&NONE) {
+            Attempt::NotWorthIt
+        } else {
+            Attempt::Settled(Some(length))
+        })
     }
 
     fn whole_graph_is_cheaper(&self) -> bool {
@@ -112,9 +147,18 @@ impl<'a> Router<'a> {
 
     /// Of the walks that each leg enters, the `count` that reach farthest to either hand. They decide the detour.
     /// All the others are noted in `met`.
-    fn walks_entered(&mut self, polyline: &[Position], count: usize, met: &mut BTreeSet<u32>) -> Vec<u32> {
+    fn walks_entered(
+        &mut self,
+        polyline: &[Position],
+        count: usize,
+        met: &mut BTreeSet<u32>,
+    ) -> Vec<u32> {
         let mut chosen = Vec::new();
-        for leg in polyline.windows(2).map(|leg| [leg[0], leg[1]]).filter(|leg| leg[0] != leg[1]) {
+        for leg in polyline
+            .windows(2)
+            .map(|leg| [leg[0], leg[1]])
+            .filter(|leg| leg[0] != leg[1])
+        {
             let mut reaches: BTreeMap<u32, [f64; 2]> = BTreeMap::new();
             for side in near(&self.obstacles.hard, leg).filter(|side| enters(leg, side)) {
                 let reach = reaches.entry(side.about.walk).or_default();

@@ -55,14 +55,32 @@ impl Scenery {
         }
         let mut sides: Vec<&Side> = walls.iter().collect();
         sides.sort_unstable_by_key(|side| (side.about.chain, side.about.index));
-        let follows = |a: &&Side, b: &&Side| a.about.walk == b.about.walk && a.ends[1] == b.ends[0] && b.about.before == Some(a.ends[0]);
+        let follows = |a: &&Side, b: &&Side| {
+            a.about.walk == b.about.walk
+                && a.ends[1] == b.ends[0]
+                && b.about.before == Some(a.ends[0])
+        };
         let mut runs = Vec::new();
-        for sides in sides.chunk_by(follows).flat_map(|row| row.chunks(MOST_SIDES_A_RUN)) {
-            let mut run = Run { corners: vec![sides[0].ends[0]], wedges: Vec::new() };
+        for sides in sides
+            .chunk_by(follows)
+            .flat_map(|row| row.chunks(MOST_SIDES_A_RUN))
+        {
+            let mut run = Run {
+                corners: vec![sides[0].ends[0]],
+                wedges: Vec::new(),
+            };
             for side in sides {
                 run.corners.push(side.ends[1]);
-                let wedge = side.about.before.map(|before| key([before, side.ends[0], side.ends[1]]));
-                run.wedges.extend(wedge.and_then(|wedge| numbers.remove(&wedge)).into_iter().flatten());
+                let wedge = side
+                    .about
+                    .before
+                    .map(|before| key([before, side.ends[0], side.ends[1]]));
+                run.wedges.extend(
+                    wedge
+                        .and_then(|wedge| numbers.remove(&wedge))
+                        .into_iter()
+                        .flatten(),
+                );
             }
             runs.push(run);
         }
@@ -73,7 +91,9 @@ impl Scenery {
     pub fn perhaps_in_sight(&self, eye: Position) -> Vec<u32> {
         let (mut found, mut shadows) = (Vec::new(), Shadows::default());
         let mut events: Vec<Event> = self.0.root().children().iter().map(Event::Reach).collect();
-        let mut queue: BinaryHeap<_> = (0..events.len()).map(|event| Reverse((OrderedFloat(0.0), event))).collect();
+        let mut queue: BinaryHeap<_> = (0..events.len())
+            .map(|event| Reverse((OrderedFloat(0.0), event)))
+            .collect();
         while let Some(Reverse((_, event))) = queue.pop() {
             let node = match events[event] {
                 Event::Darken(range) => {
@@ -83,22 +103,38 @@ impl Scenery {
                 Event::Reach(node) => node,
             };
             let ([left, bottom], [right, top]) = (node.envelope().lower(), node.envelope().upper());
-            let outline = [[left, bottom], [right, bottom], [right, top], [left, top], [left, bottom]].map(Position::from);
+            let outline = [
+                [left, bottom],
+                [right, bottom],
+                [right, top],
+                [left, top],
+                [left, bottom],
+            ]
+            .map(Position::from);
             if bearings(eye, &outline).is_some_and(|range| shadows.cover(range)) {
                 continue;
             }
             match node {
                 RTreeNode::Parent(parent) => {
                     for child in parent.children() {
-                        queue.push(Reverse((OrderedFloat(child.envelope().distance_2(&eye.into())), events.len())));
+                        queue.push(Reverse((
+                            OrderedFloat(child.envelope().distance_2(&eye.into())),
+                            events.len(),
+                        )));
                         events.push(Event::Reach(child));
                     }
                 }
                 RTreeNode::Leaf(run) => {
                     found.extend(&run.wedges);
                     if let Some([first, last]) = bearings(eye, &run.corners) {
-                        let farthest = run.corners.iter().fold(0.0, |most, &corner| (corner - eye).norm_squared().max(most));
-                        queue.push(Reverse((OrderedFloat(farthest * (1.0 + MARGIN)), events.len())));
+                        let farthest = run
+                            .corners
+                            .iter()
+                            .fold(0.0, |most, &corner| (corner - eye).norm_squared().max(most));
+                        queue.push(Reverse((
+                            OrderedFloat(farthest * (1.0 + MARGIN)),
+                            events.len(),
+                        )));
                         events.push(Event::Darken([first + MARGIN, last - MARGIN]));
                     }
                 }
@@ -113,36 +149,60 @@ impl Scenery {
 fn bearing(eye: Position, at: Position) -> f64 {
     let along = at - eye;
     let rise = along.y / (along.x.abs() + along.y.abs());
-    if along.x >= 0.0 { rise.rem_euclid(FULL_TURN) } else { 2.0 - rise }
+    if along.x >= 0.0 {
+        within_a_turn(rise)
+    } else {
+        2.0 - rise
+    }
+}
+
+/// For a bearing that is less than a turn out of range.
+fn within_a_turn(bearing: f64) -> f64 {
+    if bearing < 0.0 {
+        bearing + FULL_TURN
+    } else if bearing >= FULL_TURN {
+        bearing - FULL_TURN
+    } else {
+        bearing
+    }
 }
 
 /// The range of bearings that a line sweeps, which may end past a full turn. `None` if it comes too near the eye to tell,
 /// or goes half way round it.
 fn bearings(eye: Position, line: &[Position]) -> Option<[f64; 2]> {
     let half = FULL_TURN / 2.0;
-    let mut current = bearing(eye, line[0]);
+    let mut previous = bearing(eye, line[0]);
+    let mut current = previous;
     let (mut first, mut last) = (current, current);
     for &corner in &line[1..] {
-        let step = (bearing(eye, corner) - current + half).rem_euclid(FULL_TURN) - half;
+        let next = bearing(eye, corner);
+        let step = within_a_turn(next - previous + half) - half;
+        previous = next;
         if step.is_nan() || step.abs() > half - MARGIN {
             return None;
         }
         current += step;
         (first, last) = (first.min(current), last.max(current));
     }
-    let start = first.rem_euclid(FULL_TURN);
+    let start = within_a_turn(first);
     (last - first < half).then_some([start, start + (last - first)])
 }
 
 impl Shadows {
     /// Each range is held a turn earlier and later too, so that none needs cutting where bearings start again.
     fn add(&mut self, [first, last]: [f64; 2]) {
-        for turn in [-FULL_TURN, 0.0, FULL_TURN].into_iter().filter(|_| first < last) {
+        for turn in [-FULL_TURN, 0.0, FULL_TURN]
+            .into_iter()
+            .filter(|_| first < last)
+        {
             let mut merged = [first + turn, last + turn];
             let from = self.0.partition_point(|range| range[1] < merged[0]);
             let to = self.0.partition_point(|range| range[0] <= merged[1]);
             if from < to {
-                merged = [merged[0].min(self.0[from][0]), merged[1].max(self.0[to - 1][1])];
+                merged = [
+                    merged[0].min(self.0[from][0]),
+                    merged[1].max(self.0[to - 1][1]),
+                ];
             }
             self.0.splice(from..to, [merged]);
         }

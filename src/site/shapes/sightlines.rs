@@ -41,7 +41,12 @@ fn is_clear(walls: &RTree<Side>, leg: [Position; 2]) -> bool {
 
 impl<'a> Sightlines<'a> {
     /// `wedges` are the convex ones of the walls.
-    pub fn new(walls: &'a RTree<Side>, wedges: &[[Position; 3]], points: &'a [Position], watch: &Watch) -> Result<Self> {
+    pub fn new(
+        walls: &'a RTree<Side>,
+        wedges: &[[Position; 3]],
+        points: &'a [Position],
+        watch: &Watch,
+    ) -> Result<Self> {
         let (mut searches, mut last_blocker) = (0, None);
         let mut sees = |from: Position, to: Position| {
             // What hid the last corner most often hides the next.
@@ -62,7 +67,11 @@ impl<'a> Sightlines<'a> {
         let mut from_wedge = vec![Vec::new(); wedges.len()];
         for (index, &wedge) in wedges.iter().enumerate() {
             watch.check("routing")?;
-            for other in perhaps_in_sight(wedge[1]).into_iter().map(|other| other as usize).filter(|&other| other > index) {
+            for other in perhaps_in_sight(wedge[1])
+                .into_iter()
+                .map(|other| other as usize)
+                .filter(|&other| other > index)
+            {
                 let next = wedges[other];
                 if grazes(wedge, next[1]) && grazes(next, wedge[1]) && sees(wedge[1], next[1])? {
                     from_wedge[index].push((other as u32, distance(wedge[1], next[1])));
@@ -80,7 +89,15 @@ impl<'a> Sightlines<'a> {
                 }
             }
         }
-        Ok(Self { walls, points, from_wedge, from_point, source: NONE, reach: Vec::new(), previous: Vec::new() })
+        Ok(Self {
+            walls,
+            points,
+            from_wedge,
+            from_point,
+            source: NONE,
+            reach: Vec::new(),
+            previous: Vec::new(),
+        })
     }
 
     /// The length of the route, with its wedges left in `bends`. Quickest when calls share their `from`.
@@ -117,11 +134,14 @@ impl<'a> Sightlines<'a> {
         while let Some((reached, from, in_sight)) = next {
             for &(wedge, length) in in_sight {
                 if reached + length < self.reach[wedge as usize] {
-                    (self.reach[wedge as usize], self.previous[wedge as usize]) = (reached + length, from);
+                    (self.reach[wedge as usize], self.previous[wedge as usize]) =
+                        (reached + length, from);
                     queue.offer(wedge, OrderedFloat(reached + length));
                 }
             }
-            next = queue.pop().map(|(reached, wedge)| (reached.0, wedge, &self.from_wedge[wedge as usize]));
+            next = queue
+                .pop()
+                .map(|(reached, wedge)| (reached.0, wedge, &self.from_wedge[wedge as usize]));
         }
     }
 }
@@ -141,7 +161,8 @@ mod tests {
             for _ in 0..120 {
                 let [x, y, size] = [40, 40, 3].map(|most| f64::from(random.u8(1..=most)));
                 let ring = [[x, y], [x + size, y], [x + size, y + size], [x, y + size]];
-                site.add_hard_obstacle(&[ring[random.usize(..2)..].to_vec()]).unwrap();
+                site.add_hard_obstacle(&[ring[random.usize(..2)..].to_vec()])
+                    .unwrap();
             }
             let frame = Frame::of(&site).unwrap();
             let obstacles = Obstacles::new(&site, &frame, &[], &Watch::unlimited()).unwrap();
@@ -150,12 +171,18 @@ mod tests {
                 let found = scenery.perhaps_in_sight(eye);
                 for (number, corner) in (0..).zip(obstacles.corners()) {
                     let is_in_sight = is_clear(&obstacles.hard, [eye, corner]);
-                    assert!(!is_in_sight || found.binary_search(&number).is_ok(), "seed {seed}: {eye} sees {corner}");
+                    assert!(
+                        !is_in_sight || found.binary_search(&number).is_ok(),
+                        "seed {seed}: {eye} sees {corner}"
+                    );
                     seen += usize::from(is_in_sight);
                 }
                 hidden += obstacles.wedges.len() - found.len();
             }
         }
-        assert!(seen > 10_000 && hidden > seen, "{seen} seen, {hidden} hidden");
+        assert!(
+            seen > 10_000 && hidden > seen,
+            "{seen} seen, {hidden} hidden"
+        );
     }
 }

@@ -61,12 +61,22 @@ impl Arborescence {
     fn start(&mut self, graph: &Graph, costs: &[i64]) -> Option<()> {
         let count = graph.len();
         self.members.clear();
-        self.members.push(Member { arc: NONE, key: 0, owed: 0, children: [NONE; 2] });
+        self.members.push(Member {
+            arc: NONE,
+            key: 0,
+            owed: 0,
+            children: [NONE; 2],
+        });
         for vertex in graph.vertices() {
             let arcs = graph.entering(vertex);
             let key = *costs[arcs.clone()].iter().min()?;
             let arc = (arcs.start + costs[arcs].iter().position(|&cost| cost == key)?) as u32;
-            self.members.push(Member { arc, key, owed: 0, children: [NONE; 2] });
+            self.members.push(Member {
+                arc,
+                key,
+                owed: 0,
+                children: [NONE; 2],
+            });
         }
         self.heap.clear();
         self.heap.extend(0..count as u32);
@@ -91,7 +101,8 @@ impl Arborescence {
             }
             // That arc now lies inside the group: its head competes again with its next best.
             self.push_down(top);
-            let [left, right] = std::mem::replace(&mut self.members[top as usize].children, [NONE; 2]);
+            let [left, right] =
+                std::mem::replace(&mut self.members[top as usize].children, [NONE; 2]);
             let mut rest = self.merge(left, right);
             let mut best = (i64::MAX, NONE);
             for next in graph.entering(top) {
@@ -100,8 +111,10 @@ impl Arborescence {
                 }
             }
             if best.1 != NONE {
-                (self.members[top as usize].arc, self.members[top as usize].key) =
-                    (best.1, key + (best.0 - costs[arc as usize]));
+                (
+                    self.members[top as usize].arc,
+                    self.members[top as usize].key,
+                ) = (best.1, key + (best.0 - costs[arc as usize]));
                 rest = self.merge(rest, top);
             }
             self.heap[group as usize] = rest;
@@ -148,13 +161,17 @@ impl Arborescence {
     pub fn reduce(&self, graph: &Graph, costs: &mut [i64]) {
         // Number the vertices so that each group is an interval.
         let groups = self.paid.len();
-        let mut size: Vec<u32> = (0..groups).map(|group| u32::from(group < graph.len())).collect();
+        let mut size: Vec<u32> = (0..groups)
+            .map(|group| u32::from(group < graph.len()))
+            .collect();
         (0..groups)
             .filter(|&group| self.enclosing[group] != NONE)
             .for_each(|group| size[self.enclosing[group] as usize] += size[group]);
         let (mut first, mut next, mut outermost) = (vec![0; groups], vec![0; groups], 0);
         for group in (0..groups).rev() {
-            let cursor = next.get_mut(self.enclosing[group] as usize).unwrap_or(&mut outermost);
+            let cursor = next
+                .get_mut(self.enclosing[group] as usize)
+                .unwrap_or(&mut outermost);
             first[group] = *cursor;
             *cursor += size[group];
             next[group] = first[group];
@@ -169,8 +186,9 @@ impl Arborescence {
                 group = self.enclosing[group] as usize;
             }
             for arc in graph.entering(head) {
-                let entered =
-                    around.partition_point(|(interval, _)| !interval.contains(&first[graph.hops[arc].tail as usize]));
+                let entered = around.partition_point(|(interval, _)| {
+                    !interval.contains(&first[graph.hops[arc].tail as usize])
+                });
                 costs[arc] -= around[entered - 1].1;
             }
         }
@@ -185,7 +203,10 @@ impl Arborescence {
 
     fn push_down(&mut self, member: u32) {
         let owed = std::mem::take(&mut self.members[member as usize].owed);
-        self.members[member as usize].children.into_iter().for_each(|child| self.lower(child, owed));
+        self.members[member as usize]
+            .children
+            .into_iter()
+            .for_each(|child| self.lower(child, owed));
     }
 
     fn merge(&mut self, mut a: u32, mut b: u32) -> u32 {

@@ -39,7 +39,10 @@ pub(in crate::solver) fn dual_ascent(graph: &Graph, watch: &Watch) -> Multiplier
         return multipliers;
     }
     let mut left: Vec<i64> = graph.arcs.iter().map(|arc| arc.trench.max(0)).collect();
-    let mut growing: Vec<Growth> = graph.terminals().map(|terminal| Growth::new(graph, terminal)).collect();
+    let mut growing: Vec<Growth> = graph
+        .terminals()
+        .map(|terminal| Growth::new(graph, terminal))
+        .collect();
     let mut turns = 0usize;
     let mut stopped = false;
     let most_turns = (TURNS_A_TERMINAL * growing.len()).min(MOST_TURNS);
@@ -51,7 +54,10 @@ pub(in crate::solver) fn dual_ascent(graph: &Graph, watch: &Watch) -> Multiplier
             let entries = &mut multipliers.by_vertex[growth.terminal as usize];
             let goes_on = !stopped && growth.grow(graph, &mut left, entries);
             if !goes_on {
-                growth.paying.iter().for_each(|paying| settle(paying, growth.level, entries));
+                growth
+                    .paying
+                    .iter()
+                    .for_each(|paying| settle(paying, growth.level, entries));
                 entries.shrink_to_fit();
             }
             goes_on
@@ -62,7 +68,11 @@ pub(in crate::solver) fn dual_ascent(graph: &Graph, watch: &Watch) -> Multiplier
 
 fn settle(paying: &Paying, level: i64, entries: &mut Vec<Entry>) {
     if level > paying.since {
-        entries.push(Entry { arc: paying.arc, drift: 0.0, value: level - paying.since });
+        entries.push(Entry {
+            arc: paying.arc,
+            drift: 0.0,
+            value: level - paying.since,
+        });
     }
 }
 
@@ -86,21 +96,29 @@ impl Growth {
     fn admit(&mut self, graph: &Graph, vertex: u32) {
         self.inside[vertex as usize / 64] |= 1 << (vertex % 64);
         if let Some(arc) = graph.real_entering(vertex).next() {
-            self.waiting.push(Reverse((self.level + self.cable(graph, arc), arc as u32)));
+            self.waiting
+                .push(Reverse((self.level + self.cable(graph, arc), arc as u32)));
         }
     }
 
     fn cable(&self, graph: &Graph, arc: usize) -> i64 {
-        graph.cables[self.terminal as usize].saturating_mul(graph.hops[arc].detour).min(CAP)
+        graph.cables[self.terminal as usize]
+            .saturating_mul(graph.hops[arc].detour)
+            .min(CAP)
     }
 
     /// Raises the level until one more vertex joins. Returns false at the source, or if none can.
     fn grow(&mut self, graph: &Graph, left: &mut [i64], entries: &mut Vec<Entry>) -> bool {
         let mut next = (CAP, 0);
         for paying in &self.paying {
-            next = next.min((paying.since.max(self.level) + left[paying.arc as usize], paying.tail));
+            next = next.min((
+                paying.since.max(self.level) + left[paying.arc as usize],
+                paying.tail,
+            ));
         }
-        while let Some(&Reverse((since, first))) = self.waiting.peek().filter(|waiting| waiting.0.0 < next.0) {
+        while let Some(&Reverse((since, first))) =
+            self.waiting.peek().filter(|waiting| waiting.0.0 < next.0)
+        {
             self.waiting.pop();
             let joined_at = since - self.cable(graph, first as usize);
             let end = graph.real_entering(graph.arcs[first as usize].head).end;
@@ -111,7 +129,11 @@ impl Growth {
                     break;
                 }
                 if !self.holds(tail) {
-                    self.paying.push(Paying { arc: arc as u32, tail, since });
+                    self.paying.push(Paying {
+                        arc: arc as u32,
+                        tail,
+                        since,
+                    });
                     next = next.min((since.max(self.level) + left, tail));
                 }
             }

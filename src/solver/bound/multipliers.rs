@@ -22,7 +22,10 @@ pub(in crate::solver) struct Multipliers {
 
 impl Clone for Multipliers {
     fn clone(&self) -> Self {
-        Self { by_vertex: self.by_vertex.clone(), root_price: self.root_price }
+        Self {
+            by_vertex: self.by_vertex.clone(),
+            root_price: self.root_price,
+        }
     }
 
     fn clone_from(&mut self, other: &Self) {
@@ -33,13 +36,23 @@ impl Clone for Multipliers {
 
 impl Multipliers {
     pub fn zero(graph: &Graph) -> Self {
-        Self { by_vertex: vec![Vec::new(); graph.len()], root_price: 0 }
+        Self {
+            by_vertex: vec![Vec::new(); graph.len()],
+            root_price: 0,
+        }
     }
 
     /// Once as many roots must open as may, the highest price rules out the others; if more must, it rules out all.
     pub fn price_out_roots(&mut self, graph: &Graph) {
-        let must_open = |&vertex: &u32| graph.entering(vertex).all(|arc| graph.arcs[arc].kind == Kind::Opening);
-        if graph.openings.is_some_and(|limit| graph.vertices().filter(must_open).count() as i64 >= limit) {
+        let must_open = |&vertex: &u32| {
+            graph
+                .entering(vertex)
+                .all(|arc| graph.arcs[arc].kind == Kind::Opening)
+        };
+        if graph
+            .openings
+            .is_some_and(|limit| graph.vertices().filter(must_open).count() as i64 >= limit)
+        {
             self.root_price = CAP;
         }
     }
@@ -49,7 +62,13 @@ impl Multipliers {
     }
 
     /// The multipliers of the old vertices `members` in a reduced graph. Merged vertices add theirs up.
-    pub fn carried(&self, whole: &Graph, reduced: &Graph, remap: &Remap, members: impl Iterator<Item = u32>) -> Self {
+    pub fn carried(
+        &self,
+        whole: &Graph,
+        reduced: &Graph,
+        remap: &Remap,
+        members: impl Iterator<Item = u32>,
+    ) -> Self {
         let mut carried = Self::zero(reduced);
         let mut merged = Vec::new();
         for old in members {
@@ -71,14 +90,23 @@ impl Multipliers {
                     self.by_vertex[old as usize]
                         .iter()
                         .filter(is_here)
-                        .map(|entry| Entry { arc: remap.arcs[entry.arc as usize], ..*entry }),
+                        .map(|entry| Entry {
+                            arc: remap.arcs[entry.arc as usize],
+                            ..*entry
+                        }),
                 );
             }
         }
         merged.sort_unstable();
         merged.dedup();
-        merged.into_iter().for_each(|vertex| add_up(&mut carried.by_vertex[vertex as usize]));
-        carried.root_price = if reduced.openings.is_some() { self.root_price } else { 0 };
+        merged
+            .into_iter()
+            .for_each(|vertex| add_up(&mut carried.by_vertex[vertex as usize]));
+        carried.root_price = if reduced.openings.is_some() {
+            self.root_price
+        } else {
+            0
+        };
         carried
     }
 
@@ -92,7 +120,10 @@ fn add_up(entries: &mut Vec<Entry>) {
     entries.sort_by_key(|entry| entry.arc);
     entries.dedup_by(|next, kept| {
         if next.arc == kept.arc {
-            (kept.value, kept.drift) = ((kept.value + next.value).min(CAP), (kept.drift + next.drift) / 2.0);
+            (kept.value, kept.drift) = (
+                (kept.value + next.value).min(CAP),
+                (kept.drift + next.drift) / 2.0,
+            );
         }
         next.arc == kept.arc
     });

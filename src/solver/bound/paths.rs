@@ -37,14 +37,18 @@ impl Frontier {
 
     #[inline]
     fn offer(&mut self, vertex: u32, distance: i64) {
-        self.0.push(Reverse(distance & !Self::VERTEX | i64::from(vertex)));
+        self.0
+            .push(Reverse(distance & !Self::VERTEX | i64::from(vertex)));
     }
 
     /// The next vertex and its distance, while any may be below `radius`.
     #[inline]
     fn pop(&mut self, distances: &[i64], radius: i64) -> Option<(i64, u32)> {
         loop {
-            let Reverse(word) = self.0.pop().filter(|word| word.0 & !Self::VERTEX < radius)?;
+            let Reverse(word) = self
+                .0
+                .pop()
+                .filter(|word| word.0 & !Self::VERTEX < radius)?;
             let distance = distances[(word & Self::VERTEX) as usize];
             if distance >= word & !Self::VERTEX && distance < radius {
                 return Some((distance, (word & Self::VERTEX) as u32));
@@ -76,8 +80,16 @@ impl PathSearch {
     }
 
     /// The path's length. With a `momentum`, also decays each drift by it and adds 1 on the path.
-    pub fn shortest(&mut self, graph: &Graph, terminal: u32, entries: &mut Vec<Entry>, momentum: Option<f32>) -> i64 {
-        entries.iter().for_each(|entry| self.toll[entry.arc as usize] = entry.value);
+    pub fn shortest(
+        &mut self,
+        graph: &Graph,
+        terminal: u32,
+        entries: &mut Vec<Entry>,
+        momentum: Option<f32>,
+    ) -> i64 {
+        entries
+            .iter()
+            .for_each(|entry| self.toll[entry.arc as usize] = entry.value);
         self.search::<false>(graph, terminal, LONGEST, |_| true);
         let length = self.behind[0].min(LONGEST);
         if let Some(momentum) = momentum {
@@ -89,26 +101,48 @@ impl PathSearch {
             };
             std::iter::successors(start, next).for_each(|arc| self.toll[arc as usize] = ON_PATH);
             for entry in entries.iter_mut() {
-                entry.drift =
-                    momentum * entry.drift + f32::from(std::mem::take(&mut self.toll[entry.arc as usize]) == ON_PATH);
+                entry.drift = momentum * entry.drift
+                    + f32::from(std::mem::take(&mut self.toll[entry.arc as usize]) == ON_PATH);
             }
             let fresh = std::iter::successors(start, next)
                 .filter(|&arc| std::mem::take(&mut self.toll[arc as usize]) == ON_PATH);
-            entries.extend(fresh.map(|arc| Entry { arc, drift: 1.0, value: 0 }));
+            entries.extend(fresh.map(|arc| Entry {
+                arc,
+                drift: 1.0,
+                value: 0,
+            }));
         } else {
-            entries.iter().for_each(|entry| self.toll[entry.arc as usize] = 0);
+            entries
+                .iter()
+                .for_each(|entry| self.toll[entry.arc as usize] = 0);
         }
-        self.touched.drain(..).for_each(|vertex| self.behind[vertex as usize] = i64::MAX);
+        self.touched
+            .drain(..)
+            .for_each(|vertex| self.behind[vertex as usize] = i64::MAX);
         length
     }
 
     /// Adds multipliers on the arcs outside the `core`, just enough that no path is shorter than the core's shortest.
-    pub fn extend(&mut self, graph: &Graph, terminal: u32, entries: &mut Vec<Entry>, core: &[bool]) {
-        entries.iter().for_each(|entry| self.toll[entry.arc as usize] = entry.value);
+    pub fn extend(
+        &mut self,
+        graph: &Graph,
+        terminal: u32,
+        entries: &mut Vec<Entry>,
+        core: &[bool],
+    ) {
+        entries
+            .iter()
+            .for_each(|entry| self.toll[entry.arc as usize] = entry.value);
         self.search::<false>(graph, terminal, LONGEST, |arc| core[arc]);
-        entries.iter().for_each(|entry| self.toll[entry.arc as usize] = 0);
+        entries
+            .iter()
+            .for_each(|entry| self.toll[entry.arc as usize] = 0);
         let length = self.behind[0].min(CAP);
-        for &head in self.touched.iter().filter(|&&head| self.behind[head as usize] < length) {
+        for &head in self
+            .touched
+            .iter()
+            .filter(|&&head| self.behind[head as usize] < length)
+        {
             for arc in graph.real_entering(head) {
                 let through = graph.cables[terminal as usize]
                     .saturating_mul(graph.hops[arc].detour)
@@ -118,17 +152,31 @@ impl PathSearch {
                 }
                 let value = self.behind[graph.hops[arc].tail as usize].min(length) - through;
                 if value > 0 && !core[arc] {
-                    entries.push(Entry { arc: arc as u32, drift: 0.0, value });
+                    entries.push(Entry {
+                        arc: arc as u32,
+                        drift: 0.0,
+                        value,
+                    });
                 }
             }
         }
-        self.touched.drain(..).for_each(|vertex| self.behind[vertex as usize] = i64::MAX);
+        self.touched
+            .drain(..)
+            .for_each(|vertex| self.behind[vertex as usize] = i64::MAX);
     }
 
     /// For each arc into the terminal, a lower bound on the shortest path that ends with it: exact up to `radius`.
-    pub fn through_last_arcs(&mut self, graph: &Graph, terminal: u32, entries: &[Entry], radius: i64) -> Vec<i64> {
+    pub fn through_last_arcs(
+        &mut self,
+        graph: &Graph,
+        terminal: u32,
+        entries: &[Entry],
+        radius: i64,
+    ) -> Vec<i64> {
         let radius = radius.min(LONGEST);
-        entries.iter().for_each(|entry| self.toll[entry.arc as usize] = entry.value);
+        entries
+            .iter()
+            .for_each(|entry| self.toll[entry.arc as usize] = entry.value);
         self.search::<true>(graph, terminal, radius, |_| true);
         // Every path shorter than the radius lies on the arcs seen, so a forward search needs no others.
         self.ahead[0] = 0;
@@ -144,14 +192,30 @@ impl PathSearch {
             }
         }
         let through = |arc: usize| {
-            let last =
-                graph.cables[terminal as usize].saturating_mul(graph.hops[arc].detour).min(LONGEST) + self.toll[arc];
-            self.ahead[graph.hops[arc].tail as usize].saturating_add(last).min(radius).max(last)
+            let last = graph.cables[terminal as usize]
+                .saturating_mul(graph.hops[arc].detour)
+                .min(LONGEST)
+                + self.toll[arc];
+            self.ahead[graph.hops[arc].tail as usize]
+                .saturating_add(last)
+                .min(radius)
+                .max(last)
         };
         let lengths = graph.real_entering(terminal).map(through).collect();
-        entries.iter().for_each(|entry| self.toll[entry.arc as usize] = 0);
-        for vertex in self.touched.drain(..).chain([0]).map(|vertex| vertex as usize) {
-            (self.behind[vertex], self.ahead[vertex], self.last_seen[vertex]) = (i64::MAX, i64::MAX, NONE);
+        entries
+            .iter()
+            .for_each(|entry| self.toll[entry.arc as usize] = 0);
+        for vertex in self
+            .touched
+            .drain(..)
+            .chain([0])
+            .map(|vertex| vertex as usize)
+        {
+            (
+                self.behind[vertex],
+                self.ahead[vertex],
+                self.last_seen[vertex],
+            ) = (i64::MAX, i64::MAX, NONE);
         }
         self.seen.clear();
         lengths
@@ -174,7 +238,11 @@ impl PathSearch {
         self.queue.offer(terminal, 0);
         while let Some((reached, head)) = self.queue.pop(&self.behind, radius) {
             let arcs = graph.entering(head);
-            for ((arc, hop), &toll) in arcs.clone().zip(&graph.hops[arcs.clone()]).zip(&self.toll[arcs]) {
+            for ((arc, hop), &toll) in arcs
+                .clone()
+                .zip(&graph.hops[arcs.clone()])
+                .zip(&self.toll[arcs])
+            {
                 let cable = cables.wrapping_mul(hop.detour);
                 if hop.detour > longest_detour || cable >= radius - reached {
                     break;
@@ -184,7 +252,11 @@ impl PathSearch {
                 }
                 let (tail, through) = (hop.tail as usize, reached + cable + toll);
                 if WHOLE && through < radius {
-                    self.seen.push(Seen { head, next: self.last_seen[tail], length: cable + toll });
+                    self.seen.push(Seen {
+                        head,
+                        next: self.last_seen[tail],
+                        length: cable + toll,
+                    });
                     self.last_seen[tail] = self.seen.len() as u32 - 1;
                 }
                 if through < radius && through < self.behind[tail] {

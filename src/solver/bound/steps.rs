@@ -24,7 +24,14 @@ pub(in crate::solver) struct Pace {
 
 impl Pace {
     pub fn new() -> Self {
-        Self { factor: FIRST_FACTOR, steps: 0, idle: 0, root_drift: 0.0, reviewed: (0, f64::INFINITY), is_slow: false }
+        Self {
+            factor: FIRST_FACTOR,
+            steps: 0,
+            idle: 0,
+            root_drift: 0.0,
+            reviewed: (0, f64::INFINITY),
+            is_slow: false,
+        }
     }
 
     /// `gain` is the share of the gap that the last step closed.
@@ -46,17 +53,31 @@ impl Pace {
     }
 
     pub fn restart(&mut self) {
-        *self = Self { steps: self.steps, ..Self::new() };
+        *self = Self {
+            steps: self.steps,
+            ..Self::new()
+        };
     }
 
     /// The same pace for a piece that has this `share` of the gap.
     pub fn of_piece(self, share: f64) -> Self {
-        Self { reviewed: (self.reviewed.0, if share < 0.8 { f64::INFINITY } else { self.reviewed.1 }), ..self }
+        Self {
+            reviewed: (
+                self.reviewed.0,
+                if share < 0.8 {
+                    f64::INFINITY
+                } else {
+                    self.reviewed.1
+                },
+            ),
+            ..self
+        }
     }
 
     /// A better layout says nothing against the length of the steps, so they keep it.
     pub fn follow_gap(&mut self, before: i128, after: i128) {
-        self.factor = (self.factor * before as f64 / after.max(1) as f64).min(self.factor.max(FIRST_FACTOR));
+        self.factor =
+            (self.factor * before as f64 / after.max(1) as f64).min(self.factor.max(FIRST_FACTOR));
     }
 }
 
@@ -80,7 +101,8 @@ impl Stepper {
     /// `lengths` are the terminals' paths under the multipliers.
     pub fn new(graph: &Graph, multipliers: &Multipliers, lengths: &[i64], target: i128) -> Self {
         let typical = ((target - graph.base_cost()).max(1) as f64 / graph.len() as f64) as f32;
-        let root_rate = (graph.len() as f32 / graph.openings.unwrap_or(1).max(1) as f32 / 4.0).max(1.0);
+        let root_rate =
+            (graph.len() as f32 / graph.openings.unwrap_or(1).max(1) as f32 / 4.0).max(1.0);
 
         let mut payers = vec![1.0f32; graph.arcs.len()];
         multipliers
@@ -90,14 +112,17 @@ impl Stepper {
             .for_each(|entry| payers[entry.arc as usize] += f32::from(entry.value > 0));
         let by_arc = |(arc, payers): (&Arc, f32)| {
             let size = match arc.kind {
-                Kind::Opening if graph.openings.is_some() => (arc.trench as f32 / typical).max(root_rate),
+                Kind::Opening if graph.openings.is_some() => {
+                    (arc.trench as f32 / typical).max(root_rate)
+                }
                 _ if arc.trench <= 0 => 0.1,
                 _ => arc.trench as f32 / typical,
             };
             three_quarters(size) / payers.sqrt().sqrt()
         };
         let by_terminal = |(&length, &cables): (&i64, &i64)| {
-            (length as f32 / typical + 0.003).sqrt().sqrt() * three_quarters(cables.max(1) as f32).sqrt()
+            (length as f32 / typical + 0.003).sqrt().sqrt()
+                * three_quarters(cables.max(1) as f32).sqrt()
         };
         Self {
             by_arc: graph.arcs.iter().zip(payers).map(by_arc).collect(),
@@ -119,18 +144,40 @@ impl Stepper {
     ) {
         let parallel = multipliers.entry_count() > 5 * PARALLEL_ENTRIES;
         let trenches = &lagrangian.trenches()[1..];
-        trenches.iter().for_each(|&arc| self.dug[arc as usize] = true);
-        let batches = multipliers.by_vertex.chunks_mut(BATCH).zip(self.by_terminal.chunks(BATCH));
+        trenches
+            .iter()
+            .for_each(|&arc| self.dug[arc as usize] = true);
+        let batches = multipliers
+            .by_vertex
+            .chunks_mut(BATCH)
+            .zip(self.by_terminal.chunks(BATCH));
         let norms = context.map(parallel, batches, |(batch, rates)| {
-            batch.iter_mut().zip(rates).map(|(entries, rate)| f64::from(rate * self.turn(entries))).sum::<f64>()
+            batch
+                .iter_mut()
+                .zip(rates)
+                .map(|(entries, rate)| f64::from(rate * self.turn(entries)))
+                .sum::<f64>()
         });
-        trenches.iter().for_each(|&arc| self.dug[arc as usize] = false);
+        trenches
+            .iter()
+            .for_each(|&arc| self.dug[arc as usize] = false);
         if let Some(limit) = graph.openings {
-            let opened = trenches.iter().filter(|&&arc| graph.arcs[arc as usize].kind == Kind::Opening).count() as i64;
+            let opened = trenches
+                .iter()
+                .filter(|&&arc| graph.arcs[arc as usize].kind == Kind::Opening)
+                .count() as i64;
             let drift = f64::from(MOMENTUM) * pace.root_drift + (opened - limit) as f64;
-            pace.root_drift = if multipliers.root_price == 0 { drift.max(0.0) } else { drift };
+            pace.root_drift = if multipliers.root_price == 0 {
+                drift.max(0.0)
+            } else {
+                drift
+            };
         }
-        let root_drift = if graph.openings.is_some() { pace.root_drift } else { 0.0 };
+        let root_drift = if graph.openings.is_some() {
+            pace.root_drift
+        } else {
+            0.0
+        };
         let norm = norms.iter().sum::<f64>() + self.root_rate * root_drift * root_drift;
         if norm <= 0.0 {
             return;
@@ -139,16 +186,24 @@ impl Stepper {
         let warmed_up = 1.0 - f64::from(MOMENTUM).powi(2 * pace.steps.min(1000) as i32);
         let length = warmed_up * pace.factor * gap / norm;
         let moved = |value: i64, change: i64| value.saturating_add(change).clamp(0, CAP);
-        multipliers.root_price = moved(multipliers.root_price, (length * self.root_rate * root_drift) as i64);
+        multipliers.root_price = moved(
+            multipliers.root_price,
+            (length * self.root_rate * root_drift) as i64,
+        );
         context.map(
             parallel,
-            multipliers.by_vertex.chunks_mut(BATCH).zip(self.by_terminal.chunks(BATCH)),
+            multipliers
+                .by_vertex
+                .chunks_mut(BATCH)
+                .zip(self.by_terminal.chunks(BATCH)),
             |(batch, rates)| {
                 for (entries, rate) in batch.iter_mut().zip(rates) {
                     let length = length as f32 * rate;
                     entries.iter_mut().for_each(|entry| {
-                        entry.value =
-                            moved(entry.value, (length * self.by_arc[entry.arc as usize] * entry.drift) as i64)
+                        entry.value = moved(
+                            entry.value,
+                            (length * self.by_arc[entry.arc as usize] * entry.drift) as i64,
+                        )
                     });
                 }
             },

@@ -45,15 +45,27 @@ pub(in crate::solver) struct Best {
 impl Best {
     /// The multipliers `found` for a node of the graph `whole`, or none at all if those do better: when a root has been
     /// decided, what was paid towards it may be worse than nothing.
-    pub fn of_node(context: &Context, whole: &Graph, graph: &Graph, found: Option<Multipliers>) -> Option<Self> {
+    pub fn of_node(
+        context: &Context,
+        whole: &Graph,
+        graph: &Graph,
+        found: Option<Multipliers>,
+    ) -> Option<Self> {
         let afresh = (found.is_none() || (0..whole.arcs.len()).any(|arc| whole.decides_root(arc)))
             .then(|| Multipliers::zero(graph));
         let mut lagrangian = Lagrangian::new(graph);
         let evaluated = |mut multipliers: Multipliers| {
             multipliers.price_out_roots(graph);
-            Some(Self { value: lagrangian.evaluate(context, graph, &mut multipliers)?, multipliers })
+            Some(Self {
+                value: lagrangian.evaluate(context, graph, &mut multipliers)?,
+                multipliers,
+            })
         };
-        afresh.into_iter().chain(found).filter_map(evaluated).max_by_key(|best| best.value)
+        afresh
+            .into_iter()
+            .chain(found)
+            .filter_map(evaluated)
+            .max_by_key(|best| best.value)
     }
 }
 
@@ -74,7 +86,11 @@ impl Subgradient {
     }
 
     fn with_width(context: &Context, graph: &Graph, mut start: Multipliers, width: usize) -> Self {
-        start.by_vertex.iter_mut().flatten().for_each(|entry| entry.drift = 0.0);
+        start
+            .by_vertex
+            .iter_mut()
+            .flatten()
+            .for_each(|entry| entry.drift = 0.0);
         let mut steps = Self {
             current: Multipliers::zero(graph),
             average: vec![0.0; graph.arcs.len()],
@@ -85,7 +101,11 @@ impl Subgradient {
             optimism: 0,
         };
         let mut lagrangian = Lagrangian::new(graph);
-        if is_dense(graph) && lagrangian.evaluate(context, graph, &mut start).is_some_and(|value| value < INFINITE) {
+        if is_dense(graph)
+            && lagrangian
+                .evaluate(context, graph, &mut start)
+                .is_some_and(|value| value < INFINITE)
+        {
             steps.choose_core(graph, &mut lagrangian);
         }
         steps.current = start;
@@ -112,37 +132,75 @@ impl Subgradient {
             optimism,
             width: self.width,
             fruitless_runs: self.fruitless_runs,
-            pace: self.pace.of_piece(members.count() as f64 / old.len() as f64),
+            pace: self
+                .pace
+                .of_piece(members.count() as f64 / old.len() as f64),
         }
     }
 
     pub fn has_stalled(&self, graph: &Graph) -> bool {
         // Under a limit on roots, branching on them gains more than further steps.
         let is_undecided = graph.openings.is_some() && self.pace.steps >= 300;
-        is_undecided || self.pace.is_slow || self.pace.factor < if graph.len() > SMALL { 5e-4 } else { 0.2 }
+        is_undecided
+            || self.pace.is_slow
+            || self.pace.factor < if graph.len() > SMALL { 5e-4 } else { 0.2 }
     }
 
     /// Takes a run of steps. The core always holds the arcs of `layout`, if one is given.
-    pub fn run(&mut self, context: &Context, graph: &Graph, layout: Option<&Tree>, goal: Goal, best: &mut Best) {
+    pub fn run(
+        &mut self,
+        context: &Context,
+        graph: &Graph,
+        layout: Option<&Tree>,
+        goal: Goal,
+        best: &mut Best,
+    ) {
         if !is_dense(graph) {
             self.core.fill(true);
             let mut current = std::mem::take(&mut self.current);
-            let shares = self.take_steps(context, graph, &mut current, (goal, best.value), STEPS_A_RUN, best);
+            let shares = self.take_steps(
+                context,
+                graph,
+                &mut current,
+                (goal, best.value),
+                STEPS_A_RUN,
+                best,
+            );
             self.current = current;
             return self.blend(shares.into_iter().enumerate(), STEPS_A_RUN);
         }
-        layout.iter().flat_map(|layout| &layout.arcs[1..]).for_each(|&arc| self.core[arc as usize] = true);
+        layout
+            .iter()
+            .flat_map(|layout| &layout.arcs[1..])
+            .for_each(|&arc| self.core[arc as usize] = true);
         let (core, remap) = graph.restricted(|arc| self.core[arc]);
         let mut origins = vec![0; core.arcs.len()];
-        (0..).zip(&remap.arcs).filter(|(_, new)| **new != NONE).for_each(|(old, &new)| origins[new as usize] = old);
+        (0..)
+            .zip(&remap.arcs)
+            .filter(|(_, new)| **new != NONE)
+            .for_each(|(old, &new)| origins[new as usize] = old);
         let mut current = self.current.carried(graph, &core, &remap, graph.vertices());
-        let mut found = Best { multipliers: Multipliers::default(), value: -INFINITE };
+        let mut found = Best {
+            multipliers: Multipliers::default(),
+            value: -INFINITE,
+        };
         let count = (STEPS_A_CORE_RUN.start + self.pace.steps / 10).min(STEPS_A_CORE_RUN.end);
         let to_beat = best.value + std::mem::take(&mut self.optimism);
-        let shares = self.take_steps(context, &core, &mut current, (goal, to_beat), count, &mut found);
+        let shares = self.take_steps(
+            context,
+            &core,
+            &mut current,
+            (goal, to_beat),
+            count,
+            &mut found,
+        );
         self.blend(origins.iter().map(|&arc| arc as usize).zip(shares), count);
         for multipliers in [&mut current, &mut found.multipliers] {
-            multipliers.by_vertex.iter_mut().flatten().for_each(|entry| entry.arc = origins[entry.arc as usize]);
+            multipliers
+                .by_vertex
+                .iter_mut()
+                .flatten()
+                .for_each(|entry| entry.arc = origins[entry.arc as usize]);
         }
         self.current = current;
         let before = best.value;
@@ -150,11 +208,16 @@ impl Subgradient {
             self.price(context, graph, found, best);
         }
         // On too narrow a core the first steps can wreck the multipliers beyond repair: start again on a wider one.
-        self.fruitless_runs = self.fruitless_runs.filter(|_| best.value == before).map(|runs| runs + 1);
+        self.fruitless_runs = self
+            .fruitless_runs
+            .filter(|_| best.value == before)
+            .map(|runs| runs + 1);
         if self.fruitless_runs == Some(MOST_FRUITLESS_RUNS) && self.width < MOST_JOINING {
             self.pace.restart();
-            *self =
-                Self { pace: self.pace, ..Self::with_width(context, graph, best.multipliers.clone(), self.width + 2) };
+            *self = Self {
+                pace: self.pace,
+                ..Self::with_width(context, graph, best.multipliers.clone(), self.width + 2)
+            };
         }
     }
 
@@ -173,21 +236,34 @@ impl Subgradient {
         let mut stepper = None;
 
         for _ in 0..count {
-            let Some(value) =
-                lagrangian.evaluate_with(context, graph, current, Some(MOMENTUM)).filter(|&value| value < INFINITE)
+            let Some(value) = lagrangian
+                .evaluate_with(context, graph, current, Some(MOMENTUM))
+                .filter(|&value| value < INFINITE)
             else {
                 self.pace.factor = 0.0;
                 break;
             };
-            lagrangian.trenches()[1..].iter().for_each(|&arc| shares[arc as usize] += 1.0 / count as f64);
-            self.pace.note((value - record) as f64 / (goal.cost - record).max(1) as f64);
+            lagrangian.trenches()[1..]
+                .iter()
+                .for_each(|&arc| shares[arc as usize] += 1.0 / count as f64);
+            self.pace
+                .note((value - record) as f64 / (goal.cost - record).max(1) as f64);
             record = record.max(value);
             if value > best.value {
                 best.multipliers.clone_from(current);
                 best.value = value;
             }
-            let stepper = stepper.get_or_insert_with(|| Stepper::new(graph, current, &lagrangian.lengths, goal.cost));
-            stepper.step(context, graph, &lagrangian, current, &mut self.pace, (goal.cost - value).max(0) as f64);
+            let stepper = stepper.get_or_insert_with(|| {
+                Stepper::new(graph, current, &lagrangian.lengths, goal.cost)
+            });
+            stepper.step(
+                context,
+                graph,
+                &lagrangian,
+                current,
+                &mut self.pace,
+                (goal.cost - value).max(0) as f64,
+            );
             if context.model.scale.round_up(value) >= goal.cutoff || context.watch.stopped() {
                 break;
             }
@@ -198,7 +274,13 @@ impl Subgradient {
     /// The average looks further back as the run gets longer.
     fn blend(&mut self, shares: impl Iterator<Item = (usize, f64)>, count: usize) {
         let weight = (count as f64 / (12.0 + 0.15 * self.pace.steps as f64)).min(1.0);
-        self.average.iter_mut().for_each(|share| *share = if *share < 2e-3 { 0.0 } else { (1.0 - weight) * *share });
+        self.average.iter_mut().for_each(|share| {
+            *share = if *share < 2e-3 {
+                0.0
+            } else {
+                (1.0 - weight) * *share
+            }
+        });
         shares.for_each(|(arc, share)| self.average[arc] += weight * share);
     }
 
@@ -206,20 +288,36 @@ impl Subgradient {
     fn price(&mut self, context: &Context, graph: &Graph, mut found: Best, best: &mut Best) {
         let mut lagrangian = Lagrangian::new(graph);
         lagrangian.extend(context, graph, &mut found.multipliers, &self.core);
-        let Some(value) = lagrangian.evaluate(context, graph, &mut found.multipliers).filter(|&value| value < INFINITE)
+        let Some(value) = lagrangian
+            .evaluate(context, graph, &mut found.multipliers)
+            .filter(|&value| value < INFINITE)
         else {
             return;
         };
         let before = self.core.clone();
         self.choose_core(graph, &mut lagrangian);
-        for (entries, extended) in self.current.by_vertex.iter_mut().zip(&found.multipliers.by_vertex) {
+        for (entries, extended) in self
+            .current
+            .by_vertex
+            .iter_mut()
+            .zip(&found.multipliers.by_vertex)
+        {
             entries.extend(
-                extended.iter().filter(|entry| !before[entry.arc as usize]).map(|entry| Entry { drift: 0.0, ..*entry }),
+                extended
+                    .iter()
+                    .filter(|entry| !before[entry.arc as usize])
+                    .map(|entry| Entry {
+                        drift: 0.0,
+                        ..*entry
+                    }),
             );
         }
 
         if value > best.value {
-            *best = Best { multipliers: found.multipliers, value };
+            *best = Best {
+                multipliers: found.multipliers,
+                value,
+            };
         }
         self.optimism = (found.value - best.value).max(0) / 2;
     }
@@ -232,8 +330,17 @@ impl Subgradient {
         let mut ranked = Vec::new();
         for vertex in graph.vertices() {
             ranked.clear();
-            ranked.extend(graph.entering(vertex).map(|arc| (extra[arc], graph.arcs[arc].trench, arc)));
-            let to_beat = ranked.iter().filter(|entry| self.core[entry.2]).map(|entry| entry.0).min().unwrap_or(0);
+            ranked.extend(
+                graph
+                    .entering(vertex)
+                    .map(|arc| (extra[arc], graph.arcs[arc].trench, arc)),
+            );
+            let to_beat = ranked
+                .iter()
+                .filter(|entry| self.core[entry.2])
+                .map(|entry| entry.0)
+                .min()
+                .unwrap_or(0);
             ranked
                 .iter()
                 .filter(|entry| graph.arcs[entry.2].kind != Kind::Trench)
@@ -246,8 +353,12 @@ impl Subgradient {
             ranked
                 .iter()
                 .enumerate()
-                .for_each(|(rank, &(extra, _, arc))| self.core[arc] |= rank < self.width || extra < to_beat);
+                .for_each(|(rank, &(extra, _, arc))| {
+                    self.core[arc] |= rank < self.width || extra < to_beat
+                });
         }
-        lagrangian.trenches()[1..].iter().for_each(|&arc| self.core[arc as usize] = true);
+        lagrangian.trenches()[1..]
+            .iter()
+            .for_each(|&arc| self.core[arc as usize] = true);
     }
 }

@@ -34,16 +34,31 @@ impl Undirected {
     pub fn new(context: &Context, graph: &Graph, best: i128) -> Self {
         let offset = graph.base_cost() - graph.constant;
         let unit = (best - offset).max(1) as f64 / graph.len() as f64;
-        let longest = if context.options.relaxation_only { CAP as f64 / unit } else { 4.0 * graph.len() as f64 };
-        let (mut trenches, mut columns, mut of_arc) = (Vec::new(), Vec::new(), vec![NONE; graph.arcs.len()]);
+        let longest = if context.options.relaxation_only {
+            CAP as f64 / unit
+        } else {
+            4.0 * graph.len() as f64
+        };
+        let (mut trenches, mut columns, mut of_arc) =
+            (Vec::new(), Vec::new(), vec![NONE; graph.arcs.len()]);
         let mut by_edge = HashMap::new();
-        for (index, arc) in graph.arcs.iter().enumerate().filter(|(_, arc)| arc.kind != Kind::Unused) {
+        for (index, arc) in graph
+            .arcs
+            .iter()
+            .enumerate()
+            .filter(|(_, arc)| arc.kind != Kind::Unused)
+        {
             of_arc[index] = *by_edge.entry(arc.id / 2).or_insert_with(|| {
-                let required = arc.kind == Kind::Trench && context.model.problem.network.edge(arc.id / 2).required;
+                let required = arc.kind == Kind::Trench
+                    && context.model.problem.network.edge(arc.id / 2).required;
                 let cost = arc.trench + if required { context.model.penalty } else { 0 };
                 let sole_root = arc.kind == Kind::Opening && graph.entering(arc.head).len() == 1;
                 let forced = required || sole_root;
-                columns.push(Column { cost: (cost as f64 / unit).min(longest), lower: f64::from(forced), upper: 1.0 });
+                columns.push(Column {
+                    cost: (cost as f64 / unit).min(longest),
+                    lower: f64::from(forced),
+                    upper: 1.0,
+                });
                 trenches.push(*arc);
                 trenches.len() as u32 - 1
             });
@@ -58,35 +73,66 @@ impl Undirected {
             ));
         }
         if let Some(limit) = graph.openings {
-            let mut terms: Vec<(u32, f64)> =
-                all_trenches().filter(|(_, arc)| arc.kind == Kind::Opening).map(|(column, _)| (column, -1.0)).collect();
+            let mut terms: Vec<(u32, f64)> = all_trenches()
+                .filter(|(_, arc)| arc.kind == Kind::Opening)
+                .map(|(column, _)| (column, -1.0))
+                .collect();
             terms.push((columns.len() as u32, 1.0));
-            columns.push(Column { cost: longest, lower: 0.0, upper: terms.len() as f64 });
+            columns.push(Column {
+                cost: longest,
+                lower: 0.0,
+                upper: terms.len() as f64,
+            });
             rows.push(Row::at_least(terms, -limit as f64));
         }
         let mut of_terminal = None;
         if context.options.formulation == Formulation::Mfgctp {
-            single_commodity(graph, &of_arc, trenches.len(), (unit, longest), &mut columns, &mut rows);
+            single_commodity(
+                graph,
+                &of_arc,
+                trenches.len(),
+                (unit, longest),
+                &mut columns,
+                &mut rows,
+            );
             lazy_terminals.retain(|&terminal| graph.cables[terminal as usize] == 0);
         } else {
             let of_terminal = of_terminal.insert(vec![NONE; graph.len()]);
             for &terminal in &lazy_terminals {
                 of_terminal[terminal as usize] = columns.len() as u32;
-                columns.push(Column { cost: 1.0, lower: 0.0, upper: longest });
+                columns.push(Column {
+                    cost: 1.0,
+                    lower: 0.0,
+                    upper: longest,
+                });
             }
         }
         let lp = LazyLp::new(context.options.lp.start(columns.clone()), rows);
-        Self { lp, trenches, of_arc, columns, of_terminal, lazy_terminals, offset, unit, longest }
+        Self {
+            lp,
+            trenches,
+            of_arc,
+            columns,
+            of_terminal,
+            lazy_terminals,
+            offset,
+            unit,
+            longest,
+        }
     }
 
     /// What the model itself decides of each trench.
     pub fn decided(&self) -> Vec<Option<bool>> {
-        self.columns[..self.trenches.len()].iter().map(|column| (column.lower == 1.0).then_some(true)).collect()
+        self.columns[..self.trenches.len()]
+            .iter()
+            .map(|column| (column.lower == 1.0).then_some(true))
+            .collect()
     }
 
     pub fn decide(&mut self, decisions: &[Option<bool>]) {
         for (index, decision) in decisions.iter().enumerate() {
-            let (lower, upper) = decision.map_or((0.0, 1.0), |dug| (f64::from(dug), f64::from(dug)));
+            let (lower, upper) =
+                decision.map_or((0.0, 1.0), |dug| (f64::from(dug), f64::from(dug)));
             (self.columns[index].lower, self.columns[index].upper) = (lower, upper);
             self.lp.engine.set_bounds(index, lower, upper);
         }
@@ -98,7 +144,10 @@ impl Undirected {
 
     /// The point, with each trench's value on both of its arcs.
     pub fn point_by_arc(&self) -> Vec<f64> {
-        self.of_arc.iter().map(|&column| self.point().get(column as usize).copied().unwrap_or(0.0)).collect()
+        self.of_arc
+            .iter()
+            .map(|&column| self.point().get(column as usize).copied().unwrap_or(0.0))
+            .collect()
     }
 
     pub fn estimate(&self) -> f64 {
@@ -112,12 +161,20 @@ impl Undirected {
     /// A bound that holds whatever the engine did.
     pub fn bound(&mut self, context: &Context) -> Option<i128> {
         let duals = self.lp.engine.duals(context.watch)?;
-        let rows = self.lp.model_rows.iter().chain(self.lp.cuts.iter().map(|(cut, _)| &cut.row));
+        let rows = self
+            .lp
+            .model_rows
+            .iter()
+            .chain(self.lp.cuts.iter().map(|(cut, _)| &cut.row));
         let value = bound_from_duals(&self.columns, rows, &duals);
-        let error = COEFFICIENT_ERROR * (value.abs() + self.trenches.len().min(self.lazy_terminals.len() + 1) as f64);
-        value
-            .is_finite()
-            .then(|| self.offset + ((value - error) * self.unit).floor().clamp(0.0, 4.0 * CAP as f64) as i128)
+        let error = COEFFICIENT_ERROR
+            * (value.abs() + self.trenches.len().min(self.lazy_terminals.len() + 1) as f64);
+        value.is_finite().then(|| {
+            self.offset
+                + ((value - error) * self.unit)
+                    .floor()
+                    .clamp(0.0, 4.0 * CAP as f64) as i128
+        })
     }
 
     pub fn violated(&self, context: &Context, graph: &Graph) -> Vec<Cut> {
@@ -128,8 +185,13 @@ impl Undirected {
             longest: self.longest,
             real_unit: self.unit / context.model.scale.factor(),
         };
-        let mut cuts =
-            columns.violated(context, graph, &self.lazy_terminals, &self.point_by_arc(), self.lp.engine.values());
+        let mut cuts = columns.violated(
+            context,
+            graph,
+            &self.lazy_terminals,
+            &self.point_by_arc(),
+            self.lp.engine.values(),
+        );
         if cuts.is_empty() && is_whole(self.point()) && !context.options.relaxation_only {
             cuts.extend(self.cycle_row(graph));
         }
@@ -138,16 +200,21 @@ impl Undirected {
 
     /// Strips leaves until only cycles and their connections are left. A forest has fewer trenches than vertices.
     fn cycle_row(&self, graph: &Graph) -> Option<Cut> {
-        let mut dug: Vec<usize> = (0..self.trenches.len()).filter(|&column| self.point()[column] > 0.5).collect();
+        let mut dug: Vec<usize> = (0..self.trenches.len())
+            .filter(|&column| self.point()[column] > 0.5)
+            .collect();
         let ends = |&column: &usize| [self.trenches[column].tail, self.trenches[column].head];
         loop {
             let mut degree = vec![0; graph.len()];
-            dug.iter().flat_map(ends).for_each(|end| degree[end as usize] += 1);
+            dug.iter()
+                .flat_map(ends)
+                .for_each(|end| degree[end as usize] += 1);
             let before = dug.len();
             dug.retain(|column| ends(column).iter().all(|&end| degree[end as usize] > 1));
             if dug.len() == before {
-                let vertices: Vec<u32> =
-                    (0..graph.len() as u32).filter(|&vertex| degree[vertex as usize] > 0).collect();
+                let vertices: Vec<u32> = (0..graph.len() as u32)
+                    .filter(|&vertex| degree[vertex as usize] > 0)
+                    .collect();
                 let row = Row::at_least(
                     dug.iter().map(|&column| (column as u32, -1.0)).collect(),
                     1.0 - vertices.len() as f64,
@@ -176,8 +243,15 @@ fn single_commodity(
 ) {
     let all_cables = graph.cables.iter().sum::<i64>().max(1) as f64;
     let mut balance = vec![Vec::new(); graph.len()];
-    let mut linking: Vec<Vec<(u32, f64)>> = (0..trenches as u32).map(|column| vec![(column, 1.0)]).collect();
-    for (index, arc) in graph.arcs.iter().enumerate().filter(|(_, arc)| arc.kind != Kind::Unused) {
+    let mut linking: Vec<Vec<(u32, f64)>> = (0..trenches as u32)
+        .map(|column| vec![(column, 1.0)])
+        .collect();
+    for (index, arc) in graph
+        .arcs
+        .iter()
+        .enumerate()
+        .filter(|(_, arc)| arc.kind != Kind::Unused)
+    {
         let flow = columns.len() as u32;
         columns.push(Column {
             cost: all_cables * (graph.hops[index].detour as f64 / unit).min(longest),
@@ -188,7 +262,11 @@ fn single_commodity(
         balance[arc.tail as usize].push((flow, -1.0));
         linking[of_arc[index] as usize].push((flow, -1.0));
     }
-    let balanced = balance.into_iter().zip(&graph.cables).skip(1).filter(|(terms, _)| !terms.is_empty());
+    let balanced = balance
+        .into_iter()
+        .zip(&graph.cables)
+        .skip(1)
+        .filter(|(terms, _)| !terms.is_empty());
     rows.extend(balanced.map(|(terms, &cables)| Row::equal(terms, cables as f64 / all_cables)));
     rows.extend(linking.into_iter().map(|terms| Row::at_least(terms, 0.0)));
 }

@@ -19,11 +19,17 @@ const RECOMBINING_TURNS: usize = 60;
 
 impl Part {
     /// Rounds after every run of steps. Anneals and recombines each time their number has grown by a fixed factor.
-    pub(super) fn improve_layout(&mut self, journal: &mut Journal, steps: &Subgradient) -> Result<()> {
+    pub(super) fn improve_layout(
+        &mut self,
+        journal: &mut Journal,
+        steps: &Subgradient,
+    ) -> Result<()> {
         let context = journal.context;
         self.round(journal, &steps.average);
         let taken = steps.pace.steps;
-        if !self.is_worth_recombining(context) || (taken as f64) < 1.6 * self.steps_at_recombining as f64 + 20.0 {
+        if !self.is_worth_recombining(context)
+            || (taken as f64) < 1.6 * self.steps_at_recombining as f64 + 20.0
+        {
             return Ok(());
         }
         self.steps_at_recombining = taken;
@@ -43,7 +49,11 @@ impl Part {
             others.extend(found.clone());
             journal.offer(0, &self.graph, &mut self.tree, found, Source::Annealing);
         }
-        if taken >= STEPS_BEFORE_RECOMBINING { self.recombine(journal, &steps.average, &others) } else { Ok(()) }
+        if taken >= STEPS_BEFORE_RECOMBINING {
+            self.recombine(journal, &steps.average, &others)
+        } else {
+            Ok(())
+        }
     }
 
     pub(super) fn round(&mut self, journal: &mut Journal, shares: &[f64]) {
@@ -56,17 +66,34 @@ impl Part {
     }
 
     /// Solves the part again, for a while, on the arcs that have a real share or are in one of the `others`.
-    pub(super) fn recombine(&mut self, journal: &mut Journal, shares: &[f64], others: &[Tree]) -> Result<()> {
-        let keep = |arc: usize| shares[arc] > REAL_SHARE || others.iter().any(|other| other.holds(&self.graph, arc));
-        let sparse = self.is_worth_recombining(journal.context).then(|| self.within(keep)).flatten();
-        let Some((graph, remap, start)) = sparse.filter(|sparse| 3 * sparse.0.arcs.len() < 2 * self.graph.arcs.len())
+    pub(super) fn recombine(
+        &mut self,
+        journal: &mut Journal,
+        shares: &[f64],
+        others: &[Tree],
+    ) -> Result<()> {
+        let keep = |arc: usize| {
+            shares[arc] > REAL_SHARE || others.iter().any(|other| other.holds(&self.graph, arc))
+        };
+        let sparse = self
+            .is_worth_recombining(journal.context)
+            .then(|| self.within(keep))
+            .flatten();
+        let Some((graph, remap, start)) =
+            sparse.filter(|sparse| 3 * sparse.0.arcs.len() < 2 * self.graph.arcs.len())
         else {
             return Ok(());
         };
         let nested = journal.context.nested();
-        let multipliers = self.best.multipliers.carried(&self.graph, &graph, &remap, self.graph.vertices());
+        let multipliers =
+            self.best
+                .multipliers
+                .carried(&self.graph, &graph, &remap, self.graph.vertices());
         let steps = Some(Subgradient::new(&nested, &graph, multipliers.clone()));
-        let mut parts = vec![Self { steps, ..Self::new(graph, start, multipliers, self.share) }];
+        let mut parts = vec![Self {
+            steps,
+            ..Self::new(graph, start, multipliers, self.share)
+        }];
         let mut ids = self.ids(&nested);
         for _ in (0..RECOMBINING_TURNS).take_while(|_| !nested.watch.stopped()) {
             let turns = nested.map(parts.len() > 1, std::mem::take(&mut parts), |mut part| {
@@ -81,12 +108,19 @@ impl Part {
                 }
                 for note in notes {
                     if let Note::Layout { arcs, .. } = note {
-                        arcs.into_iter().for_each(|(label, id)| ids[label as usize] = id);
+                        arcs.into_iter()
+                            .for_each(|(label, id)| ids[label as usize] = id);
                     }
                 }
             }
         }
-        journal.offer(0, &self.graph, &mut self.tree, Tree::from_ids(&self.graph, &ids), Source::Recombination);
+        journal.offer(
+            0,
+            &self.graph,
+            &mut self.tree,
+            Tree::from_ids(&self.graph, &ids),
+            Source::Recombination,
+        );
         Ok(())
     }
 
@@ -100,7 +134,9 @@ impl Part {
 
     /// The graph of the arcs that `keep` accepts and those of the best layout, with that layout.
     fn within(&self, keep: impl Fn(usize) -> bool) -> Option<(Graph, Remap, Tree)> {
-        let (graph, remap) = self.graph.restricted(|arc| keep(arc) || self.tree.holds(&self.graph, arc));
+        let (graph, remap) = self
+            .graph
+            .restricted(|arc| keep(arc) || self.tree.holds(&self.graph, arc));
         let tree = self.tree.carried(&graph, &remap, self.graph.vertices())?;
         Some((graph, remap, tree))
     }

@@ -57,14 +57,20 @@ pub(super) enum Turn {
 impl Part {
     pub fn whole(graph: Graph, tree: Tree) -> Self {
         let multipliers = Multipliers::zero(&graph);
-        Self { stage: Stage::Whole, ..Self::new(graph, tree, multipliers, 1.0) }
+        Self {
+            stage: Stage::Whole,
+            ..Self::new(graph, tree, multipliers, 1.0)
+        }
     }
 
     fn new(graph: Graph, tree: Tree, multipliers: Multipliers, share: f64) -> Self {
         Self {
             graph,
             tree,
-            best: Best { multipliers, value: -INFINITE },
+            best: Best {
+                multipliers,
+                value: -INFINITE,
+            },
             bound: -INFINITE,
             proven: -INFINITE,
             share,
@@ -89,7 +95,8 @@ impl Part {
             Stage::Stepping => self.step(journal),
             Stage::Searching(search) => self.search(journal, search, nodes),
             Stage::Branching(mut search) => {
-                let finished = search.explore(journal, &self.graph, &mut self.tree, self.share, nodes);
+                let finished =
+                    search.explore(journal, &self.graph, &mut self.tree, self.share, nodes);
                 self.stage = Stage::Branching(search);
                 Ok(if finished { Turn::Closed } else { Turn::Again })
             }
@@ -99,7 +106,9 @@ impl Part {
     /// Closes what is open, after a limit.
     pub fn abandon(mut self, journal: &mut Journal) {
         match std::mem::replace(&mut self.stage, Stage::Reduced) {
-            Stage::Searching(search) if search.has_branched() => search.abandon(journal, self.tree.cost),
+            Stage::Searching(search) if search.has_branched() => {
+                search.abandon(journal, self.tree.cost)
+            }
             Stage::Branching(search) => search.abandon(journal, self.tree.cost),
             _ => _ = self.close(journal, Fate::Stopped),
         }
@@ -115,21 +124,39 @@ impl Part {
         }
         let graph = &self.graph;
         let heuristics = || {
-            let passes = || prim_passes(graph, Passes::Best, context.options.seed, context.watch).into_iter().next();
+            let passes = || {
+                prim_passes(graph, Passes::Best, context.options.seed, context.watch)
+                    .into_iter()
+                    .next()
+            };
             let grown = context.uses(Technique::Prim).then(passes).flatten();
-            let start = grown.as_ref().filter(|grown| grown.cost < self.tree.cost).unwrap_or(&self.tree);
-            let polished = context.uses(Technique::OneOpt).then(|| one_opt(graph, start.clone(), context.watch));
+            let start = grown
+                .as_ref()
+                .filter(|grown| grown.cost < self.tree.cost)
+                .unwrap_or(&self.tree);
+            let polished = context
+                .uses(Technique::OneOpt)
+                .then(|| one_opt(graph, start.clone(), context.watch));
             (grown, polished)
         };
-        let ascent = || context.uses(Technique::DualAscent).then(|| dual_ascent(graph, context.watch));
-        let ((grown, polished), multipliers) = context.join(graph.arcs.len() > PARALLEL_ARCS, heuristics, ascent);
+        let ascent = || {
+            context
+                .uses(Technique::DualAscent)
+                .then(|| dual_ascent(graph, context.watch))
+        };
+        let ((grown, polished), multipliers) =
+            context.join(graph.arcs.len() > PARALLEL_ARCS, heuristics, ascent);
         journal.offer(0, &self.graph, &mut self.tree, grown, Source::Prim);
         journal.offer(0, &self.graph, &mut self.tree, polished, Source::OneOpt);
         if let Some(multipliers) = multipliers {
             self.raise_bound(journal, multipliers, Source::DualAscent);
         }
         if context.options.method == Method::Auto && !context.watch.stopped() {
-            self.steps = Some(Subgradient::new(context, &self.graph, self.best.multipliers.clone()));
+            self.steps = Some(Subgradient::new(
+                context,
+                &self.graph,
+                self.best.multipliers.clone(),
+            ));
         }
         Ok(Turn::Again)
     }
@@ -144,8 +171,17 @@ impl Part {
             return Ok(turn);
         }
         if self.best.value == -INFINITE {
-            let multipliers = std::mem::replace(&mut self.best.multipliers, Multipliers::zero(&self.graph));
-            self.raise_bound(journal, multipliers, if self.steps.is_some() { Source::Subgradient } else { Source::Lp });
+            let multipliers =
+                std::mem::replace(&mut self.best.multipliers, Multipliers::zero(&self.graph));
+            self.raise_bound(
+                journal,
+                multipliers,
+                if self.steps.is_some() {
+                    Source::Subgradient
+                } else {
+                    Source::Lp
+                },
+            );
         }
         if self.is_solved(journal) {
             return Ok(self.close(journal, Fate::Pruned));
@@ -167,20 +203,30 @@ impl Part {
                 &self.estimate,
             )))
         } else {
-            Stage::Searching(Box::new(Search::new(journal.context, &self.graph, &self.tree, &self.best.multipliers)))
+            Stage::Searching(Box::new(Search::new(
+                journal.context,
+                &self.graph,
+                &self.tree,
+                &self.best.multipliers,
+            )))
         };
         Ok(Turn::Again)
     }
 
     /// A run of subgradient steps, then the layouts and fixings that they allow.
     fn step(&mut self, journal: &mut Journal) -> Result<Turn> {
-        let Some(mut steps) = self.steps.take() else { return Ok(Turn::Again) };
+        let Some(mut steps) = self.steps.take() else {
+            return Ok(Turn::Again);
+        };
         let context = journal.context;
         steps.run(
             context,
             &self.graph,
             Some(&self.tree),
-            Goal { cost: self.tree.cost, cutoff: self.cutoff(journal) },
+            Goal {
+                cost: self.tree.cost,
+                cutoff: self.cutoff(journal),
+            },
             &mut self.best,
         );
         self.announce_bound(journal, Source::Subgradient);
@@ -190,7 +236,13 @@ impl Part {
             steps.pace.follow_gap(gap, self.gap());
             steps.pace.review(self.gap() as f64);
         }
-        self.log(journal, format_args!("step {} at factor {:.3}", steps.pace.steps, steps.pace.factor));
+        self.log(
+            journal,
+            format_args!(
+                "step {} at factor {:.3}",
+                steps.pace.steps, steps.pace.factor
+            ),
+        );
         if self.is_solved(journal) {
             return Ok(self.close(journal, Fate::Pruned));
         }
@@ -207,7 +259,12 @@ impl Part {
     }
 
     /// A round of cuts at the root, which may shrink the graph and start again; or some nodes of the tree.
-    fn search(&mut self, journal: &mut Journal, mut search: Box<Search>, nodes: u64) -> Result<Turn> {
+    fn search(
+        &mut self,
+        journal: &mut Journal,
+        mut search: Box<Search>,
+        nodes: u64,
+    ) -> Result<Turn> {
         let context = journal.context;
         if !search.has_branched() {
             let round = search.cut_root(journal, &self.graph, &self.tree, self.share);
@@ -234,7 +291,14 @@ impl Part {
             }
             self.write_bound(journal);
         }
-        let finished = search.explore(journal, &self.graph, &mut self.tree, self.share, self.bound, nodes);
+        let finished = search.explore(
+            journal,
+            &self.graph,
+            &mut self.tree,
+            self.share,
+            self.bound,
+            nodes,
+        );
         self.stage = Stage::Searching(search);
         Ok(if finished { Turn::Closed } else { Turn::Again })
     }
@@ -244,13 +308,14 @@ impl Part {
     fn suits_steps_better(&self, journal: &Journal) -> bool {
         let options = journal.context.options;
         // Steps never land on a layout or on the exact bound by themselves.
-        let has_what_it_needs = options.uses(Technique::Rounding) && options.uses(Technique::Fixing);
+        let has_what_it_needs =
+            options.uses(Technique::Rounding) && options.uses(Technique::Fixing);
         let applies = options.method == Method::Auto
             && has_what_it_needs
             && !self.estimate.is_empty()
             && self.graph.arcs.len() >= self.graph.len();
-        let most_entries =
-            options.most_lp_entries.unwrap_or(MOST_LP_ENTRIES) / if self.graph.openings.is_some() { 10 } else { 1 };
+        let most_entries = options.most_lp_entries.unwrap_or(MOST_LP_ENTRIES)
+            / if self.graph.openings.is_some() { 10 } else { 1 };
         let has_few_junctions = 5 * self.graph.terminals().count() >= 4 * self.graph.len();
         applies && has_few_junctions && self.best.multipliers.entry_count() >= most_entries
     }
@@ -288,7 +353,8 @@ impl Part {
 
     /// Keeps the multipliers if they are the best so far.
     fn raise_bound(&mut self, journal: &mut Journal, mut multipliers: Multipliers, source: Source) {
-        let value = Lagrangian::new(&self.graph).evaluate(journal.context, &self.graph, &mut multipliers);
+        let value =
+            Lagrangian::new(&self.graph).evaluate(journal.context, &self.graph, &mut multipliers);
         if let Some(value) = value.filter(|&value| value > self.best.value) {
             self.best = Best { multipliers, value };
             self.announce_bound(journal, source);

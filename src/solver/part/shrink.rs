@@ -18,7 +18,8 @@ impl Part {
         let mut lagrangian = Lagrangian::new(&self.graph);
         if !context.uses(Technique::Fixing)
             || context.watch.stopped()
-            || lagrangian.evaluate(context, &self.graph, &mut self.best.multipliers) != Some(self.best.value)
+            || lagrangian.evaluate(context, &self.graph, &mut self.best.multipliers)
+                != Some(self.best.value)
         {
             return Ok(false);
         }
@@ -29,7 +30,14 @@ impl Part {
             return Ok(false);
         }
         let value = context.model.scale.round_up(self.best.value);
-        journal.prove_bound(0, &self.graph, &self.best.multipliers, value, cutoff, &removed);
+        journal.prove_bound(
+            0,
+            &self.graph,
+            &self.best.multipliers,
+            value,
+            cutoff,
+            &removed,
+        );
         self.proven = self.proven.max(value);
         journal.notes.push(Note::Ceiling(cutoff));
         journal.trace_fixing(0, &self.graph, Rule::ReducedCost, &removed);
@@ -42,7 +50,11 @@ impl Part {
         let context = journal.context;
         while !context.watch.stopped() {
             let size = self.graph.arcs.len();
-            let forced = if context.uses(Technique::Contraction) { forced_arcs(&self.graph) } else { Vec::new() };
+            let forced = if context.uses(Technique::Contraction) {
+                forced_arcs(&self.graph)
+            } else {
+                Vec::new()
+            };
             if !forced.is_empty() {
                 self.write_bound(journal);
                 journal.prove_contraction(0, &self.graph, &forced);
@@ -53,7 +65,9 @@ impl Part {
                 self.remove_dominated(journal)?;
             }
             // Rebuilding a large graph for a few arcs is not worth it.
-            if (size - self.graph.arcs.len()) * 50 <= size && (size > 500 || size == self.graph.arcs.len()) {
+            if (size - self.graph.arcs.len()) * 50 <= size
+                && (size > 500 || size == self.graph.arcs.len())
+            {
                 break;
             }
         }
@@ -61,13 +75,16 @@ impl Part {
     }
 
     fn remove_dominated(&mut self, journal: &mut Journal) -> Result<()> {
-        let (removed, mut replacements): (Vec<u32>, Vec<u32>) = dominated(&self.graph).into_iter().unzip();
+        let (removed, mut replacements): (Vec<u32>, Vec<u32>) =
+            dominated(&self.graph).into_iter().unzip();
         if removed.is_empty() {
             return Ok(());
         }
         let mut arcs = self.tree.arcs.clone();
-        for (&arc, &better) in
-            removed.iter().zip(&replacements).filter(|(arc, _)| self.tree.holds(&self.graph, **arc as usize))
+        for (&arc, &better) in removed
+            .iter()
+            .zip(&replacements)
+            .filter(|(arc, _)| self.tree.holds(&self.graph, **arc as usize))
         {
             arcs[self.graph.arcs[arc as usize].head as usize] = better;
         }
@@ -97,25 +114,40 @@ impl Part {
     }
 
     fn move_to(&mut self, graph: Graph, remap: &Remap) -> Result<()> {
-        let tree = self.tree.carried(&graph, remap, self.graph.vertices()).filter(|tree| tree.cost == self.tree.cost);
+        let tree = self
+            .tree
+            .carried(&graph, remap, self.graph.vertices())
+            .filter(|tree| tree.cost == self.tree.cost);
         self.tree = tree.ok_or_else(|| fault("a reduction changed the best layout"))?;
-        self.best.multipliers = self.best.multipliers.carried(&self.graph, &graph, remap, self.graph.vertices());
-        self.steps = self.steps.as_ref().map(|steps| steps.carried(&self.graph, &graph, remap, self.graph.vertices()));
+        self.best.multipliers =
+            self.best
+                .multipliers
+                .carried(&self.graph, &graph, remap, self.graph.vertices());
+        self.steps = self
+            .steps
+            .as_ref()
+            .map(|steps| steps.carried(&self.graph, &graph, remap, self.graph.vertices()));
         self.estimate = remap.carry(&self.estimate, &self.graph, &graph, self.graph.vertices());
         (self.graph, self.best.value) = (graph, -INFINITE);
         Ok(())
     }
 
     pub(super) fn split(&mut self, journal: &mut Journal) -> Result<Option<Turn>> {
-        let Some((pieces, remap)) =
-            journal.context.uses(Technique::Components).then(|| components(&self.graph)).flatten()
+        let Some((pieces, remap)) = journal
+            .context
+            .uses(Technique::Components)
+            .then(|| components(&self.graph))
+            .flatten()
         else {
             return Ok(None);
         };
         self.write_bound(journal);
         journal.prove(|| Step::Split {
             node: 0,
-            parts: pieces.iter().map(|piece| piece.graph.labels[1..].to_vec()).collect(),
+            parts: pieces
+                .iter()
+                .map(|piece| piece.graph.labels[1..].to_vec())
+                .collect(),
         });
         journal.trace_close(0, Fate::Split, self.bound, self.tree.cost);
         let part = |Piece { graph, members }| {
@@ -123,13 +155,15 @@ impl Part {
                 .tree
                 .carried(&graph, &remap, members.iter().copied())
                 .ok_or_else(|| fault("a split broke the best layout"))?;
-            let multipliers = self.best.multipliers.carried(&self.graph, &graph, &remap, members.iter().copied());
+            let multipliers =
+                self.best
+                    .multipliers
+                    .carried(&self.graph, &graph, &remap, members.iter().copied());
             let share = self.share * members.len() as f64 / (self.graph.len() - 1) as f64;
             Ok(Self {
-                steps: self
-                    .steps
-                    .as_ref()
-                    .map(|steps| steps.carried(&self.graph, &graph, &remap, members.iter().copied())),
+                steps: self.steps.as_ref().map(|steps| {
+                    steps.carried(&self.graph, &graph, &remap, members.iter().copied())
+                }),
                 steps_at_recombining: self.steps_at_recombining,
                 estimate: remap.carry(&self.estimate, &self.graph, &graph, members.iter().copied()),
                 ..Self::new(graph, tree, multipliers, share)

@@ -16,8 +16,18 @@ pub(in crate::solver) struct Piece {
 pub(in crate::solver) fn components(graph: &Graph) -> Option<(Vec<Piece>, Remap)> {
     // Required edges have negative costs, which the constant makes up for. A piece has no constant, and its bounds must
     // still fit a proof's numbers.
-    let cheapest = |vertex: u32| graph.entering(vertex).map(|arc| graph.arcs[arc].trench).fold(0, i64::min);
-    if graph.vertices().map(|vertex| i128::from(cheapest(vertex))).sum::<i128>() < -INFINITE / 2 {
+    let cheapest = |vertex: u32| {
+        graph
+            .entering(vertex)
+            .map(|arc| graph.arcs[arc].trench)
+            .fold(0, i64::min)
+    };
+    if graph
+        .vertices()
+        .map(|vertex| i128::from(cheapest(vertex)))
+        .sum::<i128>()
+        < -INFINITE / 2
+    {
         return None;
     }
     let mut sets = Sets::new(graph.len());
@@ -29,7 +39,10 @@ pub(in crate::solver) fn components(graph: &Graph) -> Option<(Vec<Piece>, Remap)
     }
     let mut piece_of_set = vec![NONE; graph.len()];
     let mut groups: Vec<Vec<u32>> = Vec::new();
-    let mut remap = Remap { arcs: vec![NONE; graph.arcs.len()], vertices: vec![0; graph.len()] };
+    let mut remap = Remap {
+        arcs: vec![NONE; graph.arcs.len()],
+        vertices: vec![0; graph.len()],
+    };
     for vertex in graph.vertices() {
         let piece = &mut piece_of_set[sets.find(vertex) as usize];
         if *piece == NONE {
@@ -43,8 +56,12 @@ pub(in crate::solver) fn components(graph: &Graph) -> Option<(Vec<Piece>, Remap)
         return None;
     }
     let piece = |members: Vec<u32>| {
-        let with_source = || std::iter::once(0).chain(members.iter().map(|&vertex| vertex as usize));
-        let kept: Vec<usize> = members.iter().flat_map(|&vertex| graph.entering(vertex)).collect();
+        let with_source =
+            || std::iter::once(0).chain(members.iter().map(|&vertex| vertex as usize));
+        let kept: Vec<usize> = members
+            .iter()
+            .flat_map(|&vertex| graph.entering(vertex))
+            .collect();
         let renumbered = |arc: &Arc| Arc {
             tail: remap.vertices[arc.tail as usize],
             head: remap.vertices[arc.head as usize],
@@ -53,12 +70,19 @@ pub(in crate::solver) fn components(graph: &Graph) -> Option<(Vec<Piece>, Remap)
         let (part, origins) = Graph::with_origins(
             with_source().map(|vertex| graph.labels[vertex]).collect(),
             with_source().map(|vertex| graph.cables[vertex]).collect(),
-            kept.iter().map(|&arc| renumbered(&graph.arcs[arc])).collect(),
+            kept.iter()
+                .map(|&arc| renumbered(&graph.arcs[arc]))
+                .collect(),
             0,
             graph.openings,
         );
-        (0..).zip(origins).for_each(|(new, origin)| remap.arcs[kept[origin as usize]] = new);
-        Piece { graph: part, members }
+        (0..)
+            .zip(origins)
+            .for_each(|(new, origin)| remap.arcs[kept[origin as usize]] = new);
+        Piece {
+            graph: part,
+            members,
+        }
     };
     Some((groups.into_iter().map(piece).collect(), remap))
 }

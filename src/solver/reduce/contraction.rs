@@ -20,7 +20,10 @@ pub(in crate::solver) fn forced_arcs(graph: &Graph) -> Vec<u32> {
 pub(in crate::solver) fn contracted(graph: &Graph, forced: &[u32]) -> (Graph, Remap) {
     let count = graph.len();
     let mut way_in = vec![None; count];
-    forced.iter().map(|&arc| &graph.arcs[arc as usize]).for_each(|arc| way_in[arc.head as usize] = Some(arc));
+    forced
+        .iter()
+        .map(|&arc| &graph.arcs[arc as usize])
+        .for_each(|arc| way_in[arc.head as usize] = Some(arc));
     let mut vertices = vec![NONE; count];
     let mut labels = Vec::new();
     for vertex in (0..count).filter(|&vertex| way_in[vertex].is_none()) {
@@ -35,13 +38,16 @@ pub(in crate::solver) fn contracted(graph: &Graph, forced: &[u32]) -> (Graph, Re
     let mut chain = Vec::new();
     for start in 0..count {
         let mut vertex = start;
-        while let Some(arc) = way_in[vertex].filter(|_| !std::mem::replace(&mut placed[vertex], true)) {
+        while let Some(arc) =
+            way_in[vertex].filter(|_| !std::mem::replace(&mut placed[vertex], true))
+        {
             chain.push(arc);
             vertex = arc.tail as usize;
         }
         for arc in chain.drain(..).rev().filter(|arc| arc.kind != Kind::Unused) {
             let (tail, head) = (arc.tail as usize, arc.head as usize);
-            (vertices[head], below_top[head]) = (vertices[tail], below_top[tail] + i128::from(arc.cable));
+            (vertices[head], below_top[head]) =
+                (vertices[tail], below_top[tail] + i128::from(arc.cable));
             constant += i128::from(arc.trench) + i128::from(graph.cables[head]) * below_top[head];
             openings = openings.map(|left| left - i64::from(arc.kind == Kind::Opening));
             serves[vertices[head] as usize] = true;
@@ -53,17 +59,33 @@ pub(in crate::solver) fn contracted(graph: &Graph, forced: &[u32]) -> (Graph, Re
 
     let mut kept = Vec::new();
     let mut arcs = Vec::new();
-    for (index, arc) in graph.arcs.iter().enumerate().filter(|(_, arc)| way_in[arc.head as usize].is_none()) {
+    for (index, arc) in graph
+        .arcs
+        .iter()
+        .enumerate()
+        .filter(|(_, arc)| way_in[arc.head as usize].is_none())
+    {
         let (tail, head) = (vertices[arc.tail as usize], vertices[arc.head as usize]);
         if tail != NONE && tail != head && !(arc.kind == Kind::Unused && serves[head as usize]) {
             // Capping lowers a cost, so bounds stay valid.
-            let cable = (below_top[arc.tail as usize] + i128::from(arc.cable)).min(CAP.into()) as i64;
-            arcs.push(Arc { tail, head, cable, ..*arc });
+            let cable =
+                (below_top[arc.tail as usize] + i128::from(arc.cable)).min(CAP.into()) as i64;
+            arcs.push(Arc {
+                tail,
+                head,
+                cable,
+                ..*arc
+            });
             kept.push(index);
         }
     }
     let (smaller, origins) = Graph::with_origins(labels, cables, arcs, constant, openings);
-    let mut remap = Remap { arcs: vec![NONE; graph.arcs.len()], vertices };
-    (0..).zip(origins).for_each(|(new, origin)| remap.arcs[kept[origin as usize]] = new);
+    let mut remap = Remap {
+        arcs: vec![NONE; graph.arcs.len()],
+        vertices,
+    };
+    (0..)
+        .zip(origins)
+        .for_each(|(new, origin)| remap.arcs[kept[origin as usize]] = new);
     (smaller, remap)
 }

@@ -15,12 +15,17 @@ pub(in crate::solver) fn dominated(graph: &Graph) -> Vec<(u32, u32)> {
         // Another opening might break the limit on roots, and a capped cable is dearer than it looks.
         let direct = graph.real_entering(vertex).filter(|&index| {
             let arc = &graph.arcs[index];
-            arc.tail == 0 && arc.cable < CAP && (arc.kind == Kind::Trench || graph.openings.is_none())
+            arc.tail == 0
+                && arc.cable < CAP
+                && (arc.kind == Kind::Trench || graph.openings.is_none())
         });
         let price = |&index: &usize| {
-            i128::from(graph.arcs[index].trench) + own_cables.max(1) * i128::from(graph.arcs[index].cable)
+            i128::from(graph.arcs[index].trench)
+                + own_cables.max(1) * i128::from(graph.arcs[index].cable)
         };
-        let Some(better) = direct.min_by_key(price) else { continue };
+        let Some(better) = direct.min_by_key(price) else {
+            continue;
+        };
         let beaten = |index: usize| {
             let (arc, direct) = (&graph.arcs[index], &graph.arcs[better]);
             if arc.kind == Kind::Unused {
@@ -28,7 +33,11 @@ pub(in crate::solver) fn dominated(graph: &Graph) -> Vec<(u32, u32)> {
                 return direct.trench <= 0;
             }
             let cable_saved = i128::from(graph.hops[index].detour - graph.hops[better].detour);
-            let cables = if cable_saved < 0 { all_cables } else { own_cables };
+            let cables = if cable_saved < 0 {
+                all_cables
+            } else {
+                own_cables
+            };
             i128::from(arc.trench - direct.trench) + cables * cable_saved >= 0
         };
         pairs.extend(

@@ -16,7 +16,12 @@ use crate::problem::Problem;
 
 /// The ids of the arcs that one pass of dominance drops, for an exported model.
 pub(crate) fn dominated_ids(problem: &Problem) -> Result<Vec<u32>> {
-    let graph = Model::new(problem, first_layout(problem, &Watch::unlimited())?.cost, false).graph();
+    let graph = Model::new(
+        problem,
+        first_layout(problem, &Watch::unlimited())?.cost,
+        false,
+    )
+    .graph();
     let (graph, _) = contracted(&graph, &forced_arcs(&graph));
     Ok(graph.ids(dominated(&graph).into_iter().map(|pair| pair.0)))
 }

@@ -44,17 +44,43 @@ pub(in crate::solver) struct StepSearch {
 
 impl StepSearch {
     /// Branches on the part itself, by `shares`. Its bound is already in the certificate.
-    pub fn new(journal: &mut Journal, graph: &Graph, tree: &Tree, best: &Best, bound: i128, shares: &[f64]) -> Self {
+    pub fn new(
+        journal: &mut Journal,
+        graph: &Graph,
+        tree: &Tree,
+        best: &Best,
+        bound: i128,
+        shares: &[f64],
+    ) -> Self {
         let places = graph.arcs.iter().map(|arc| arc.id).zip(0..).collect();
-        let mut search = Self { frontier: Frontier::new(), pseudo_costs: PseudoCosts::new(graph.arcs.len()), places };
+        let mut search = Self {
+            frontier: Frontier::new(),
+            pseudo_costs: PseudoCosts::new(graph.arcs.len()),
+            places,
+        };
         let mut ids = vec![0; journal.context.model.problem.vertex_count() + 1];
         tree.write_ids(graph, &mut ids);
         let root = Bounded {
             graph: graph.clone(),
-            best: Best { multipliers: best.multipliers.clone(), value: best.value },
+            best: Best {
+                multipliers: best.multipliers.clone(),
+                value: best.value,
+            },
             ids,
         };
-        search.branch(journal, &Node { id: 0, bound, state: None, start: None, origin: None }, root, shares, tree.cost);
+        search.branch(
+            journal,
+            &Node {
+                id: 0,
+                bound,
+                state: None,
+                start: None,
+                origin: None,
+            },
+            root,
+            shares,
+            tree.cost,
+        );
         search
     }
 
@@ -63,26 +89,53 @@ impl StepSearch {
     }
 
     /// Solves up to `nodes` nodes. Returns whether none is left.
-    pub fn explore(&mut self, journal: &mut Journal, graph: &Graph, tree: &mut Tree, share: f64, nodes: u64) -> bool {
+    pub fn explore(
+        &mut self,
+        journal: &mut Journal,
+        graph: &Graph,
+        tree: &mut Tree,
+        share: f64,
+        nodes: u64,
+    ) -> bool {
         let (context, outside) = (journal.context, journal.outside);
-        for done in (0..nodes).step_by(ABREAST as usize).take_while(|_| !context.watch.stopped()) {
+        for done in (0..nodes)
+            .step_by(ABREAST as usize)
+            .take_while(|_| !context.watch.stopped())
+        {
             let taken: Vec<_> = (0..ABREAST.min(nodes - done))
                 .map_while(|_| self.frontier.pop(context.options.node_order, tree.cost))
                 .collect();
-            let goal = Goal { cost: tree.cost, cutoff: context.cutoff(tree.cost, share) };
+            let goal = Goal {
+                cost: tree.cost,
+                cutoff: context.cutoff(tree.cost, share),
+            };
             let solved = context.map(true, taken, |mut node| {
                 let mut own = Journal::new(context, outside);
-                let found = node.state.take().map(|decision| bound_node(&mut own, &mut node, &decision, goal));
+                let found = node
+                    .state
+                    .take()
+                    .map(|decision| bound_node(&mut own, &mut node, &decision, goal));
                 (node, found, own.notes)
             });
             for (node, found, notes) in solved {
                 journal.nodes += 1;
                 journal.notes.extend(notes);
-                let Some(Found { bounded, shares, layout, has_fixed }) = found else { continue };
+                let Some(Found {
+                    bounded,
+                    shares,
+                    layout,
+                    has_fixed,
+                }) = found
+                else {
+                    continue;
+                };
                 if has_fixed {
                     self.frontier.cap(goal.cutoff);
                 }
-                node.origin.inspect(|origin| self.pseudo_costs.learn(origin, bounded.best.value.min(goal.cost) as f64));
+                node.origin.inspect(|origin| {
+                    self.pseudo_costs
+                        .learn(origin, bounded.best.value.min(goal.cost) as f64)
+                });
                 journal.offer(
                     node.id,
                     graph,
@@ -94,14 +147,19 @@ impl StepSearch {
                     self.frontier.close(
                         journal,
                         &node,
-                        if node.bound < INFINITE { Fate::Pruned } else { Fate::Infeasible },
+                        if node.bound < INFINITE {
+                            Fate::Pruned
+                        } else {
+                            Fate::Infeasible
+                        },
                         tree.cost,
                     );
                 } else {
                     self.branch(journal, &node, bounded, &shares, tree.cost);
                 }
             }
-            self.frontier.prune(journal, context.cutoff(tree.cost, share), tree.cost);
+            self.frontier
+                .prune(journal, context.cutoff(tree.cost, share), tree.cost);
             journal.notes.push(Note::Bound(self.frontier.bound()));
         }
         self.frontier.is_empty()
@@ -125,7 +183,11 @@ impl StepSearch {
             .iter()
             .flatten()
             .for_each(|entry| payers[entry.arc as usize] += f64::from(entry.value > 0));
-        let free = graph.vertices().map(|vertex| graph.entering(vertex)).filter(|arcs| arcs.len() > 1).flatten();
+        let free = graph
+            .vertices()
+            .map(|vertex| graph.entering(vertex))
+            .filter(|arcs| arcs.len() > 1)
+            .flatten();
         let origin = |arc: usize| Origin {
             column: self.places[&graph.arcs[arc].id],
             up: true,
@@ -137,14 +199,23 @@ impl StepSearch {
             let stake = payers[arc] * graph.arcs[arc].trench.max(1) as f64;
             // The likeliest root first, if any is undecided.
             let decides_root = graph.decides_root(arc).then_some(OrderedFloat(share));
-            (decides_root, OrderedFloat((share * (1.0 - share)).powi(2) * stake * self.pseudo_costs.merit(column)))
+            (
+                decides_root,
+                OrderedFloat(
+                    (share * (1.0 - share)).powi(2) * stake * self.pseudo_costs.merit(column),
+                ),
+            )
         };
         // With no choice left, the node is one layout, and its bound is all that can be said of it.
         let Some(index) = free.max_by_key(score) else {
             return self.frontier.close(journal, node, Fate::Stopped, best);
         };
         let (arc, origin) = (graph.arcs[index], origin(index));
-        journal.prove(|| Step::Branch { node: node.id, vertex: graph.labels[arc.head as usize], arcs: vec![arc.id] });
+        journal.prove(|| Step::Branch {
+            node: node.id,
+            vertex: graph.labels[arc.head as usize],
+            arcs: vec![arc.id],
+        });
         let parent = Arc::new(bounded);
         self.frontier.branch(
             journal,
@@ -172,13 +243,35 @@ fn bound_node(
     goal: Goal,
 ) -> Found {
     let (context, head) = (journal.context, parent.graph.arcs[*arc].head);
-    let (graph, remap) =
-        parent.graph.restricted(|other| parent.graph.arcs[other].head != head || (other == *arc) == *takes);
-    let multipliers = parent.best.multipliers.carried(&parent.graph, &graph, &remap, graph.vertices());
-    let bounded = Bounded { best: Best { multipliers, value: -INFINITE }, ids: parent.ids.clone(), graph };
-    let mut found = Found { shares: vec![0.0; bounded.graph.arcs.len()], bounded, layout: None, has_fixed: false };
+    let (graph, remap) = parent
+        .graph
+        .restricted(|other| parent.graph.arcs[other].head != head || (other == *arc) == *takes);
+    let multipliers =
+        parent
+            .best
+            .multipliers
+            .carried(&parent.graph, &graph, &remap, graph.vertices());
+    let bounded = Bounded {
+        best: Best {
+            multipliers,
+            value: -INFINITE,
+        },
+        ids: parent.ids.clone(),
+        graph,
+    };
+    let mut found = Found {
+        shares: vec![0.0; bounded.graph.arcs.len()],
+        bounded,
+        layout: None,
+        has_fixed: false,
+    };
     let Bounded { graph, best, ids } = &mut found.bounded;
-    let Some(start) = Best::of_node(context, &parent.graph, graph, Some(best.multipliers.clone())) else {
+    let Some(start) = Best::of_node(
+        context,
+        &parent.graph,
+        graph,
+        Some(best.multipliers.clone()),
+    ) else {
         return found;
     };
     *best = start;
@@ -190,7 +283,9 @@ fn bound_node(
         while reached(best) < goal.cutoff && !context.watch.stopped() && steps.pace.factor > 0.0 {
             steps.run(context, graph, None, goal, best);
             if steps.pace.steps >= checked.0 + PATIENCE.0 {
-                if ((best.value - checked.1) as f64) <= PATIENCE.1 * (goal.cutoff - best.value) as f64 {
+                if ((best.value - checked.1) as f64)
+                    <= PATIENCE.1 * (goal.cutoff - best.value) as f64
+                {
                     break;
                 }
                 checked = (steps.pace.steps, best.value);
@@ -205,11 +300,24 @@ fn bound_node(
     }
     let value = reached(best);
     let mut lagrangian = Lagrangian::new(graph);
-    let fixing =
-        value.max(node.bound) < goal.cutoff && lagrangian.evaluate(context, graph, &mut best.multipliers).is_some();
-    let removed = if fixing { lagrangian.fixable(context, graph, &best.multipliers, goal.cutoff) } else { Vec::new() };
+    let fixing = value.max(node.bound) < goal.cutoff
+        && lagrangian
+            .evaluate(context, graph, &mut best.multipliers)
+            .is_some();
+    let removed = if fixing {
+        lagrangian.fixable(context, graph, &best.multipliers, goal.cutoff)
+    } else {
+        Vec::new()
+    };
     if value > node.bound || !removed.is_empty() {
-        journal.prove_bound(node.id, graph, &best.multipliers, value, goal.cutoff, &removed);
+        journal.prove_bound(
+            node.id,
+            graph,
+            &best.multipliers,
+            value,
+            goal.cutoff,
+            &removed,
+        );
         node.bound = node.bound.max(value);
         journal.trace_bound(node.id, node.bound, goal.cost, Source::Subgradient);
     }
@@ -221,7 +329,13 @@ fn bound_node(
 
 impl Found {
     /// Removes fixed arcs and contracts, but leaves a choice to branch on.
-    fn shrink(&mut self, journal: &mut Journal, node: &mut Node<Option<Decision>>, removed: &[u32], goal: Goal) {
+    fn shrink(
+        &mut self,
+        journal: &mut Journal,
+        node: &mut Node<Option<Decision>>,
+        removed: &[u32],
+        goal: Goal,
+    ) {
         let context = journal.context;
         self.has_fixed = !removed.is_empty();
         journal.trace_fixing(node.id, &self.bounded.graph, Rule::ReducedCost, removed);
@@ -240,13 +354,20 @@ impl Found {
                 .map(|()| ids.clone())
                 .or(self.layout.take());
         }
-        let Some(value) = Lagrangian::new(graph).evaluate(context, graph, &mut best.multipliers) else { return };
+        let Some(value) = Lagrangian::new(graph).evaluate(context, graph, &mut best.multipliers)
+        else {
+            return;
+        };
         if (is_single || value >= goal.cutoff) && value > node.bound {
             journal.prove_bound(node.id, graph, &best.multipliers, value, 0, &[]);
             node.bound = value;
         }
         let forced = forced_arcs(graph);
-        if value < goal.cutoff && !is_single && !forced.is_empty() && context.uses(Technique::Contraction) {
+        if value < goal.cutoff
+            && !is_single
+            && !forced.is_empty()
+            && context.uses(Technique::Contraction)
+        {
             journal.prove_contraction(node.id, graph, &forced);
             forced
                 .iter()
@@ -259,7 +380,9 @@ impl Found {
     fn move_to(&mut self, (reduced, remap): (Graph, Remap)) {
         let Bounded { graph, best, .. } = &mut self.bounded;
         self.shares = remap.carry(&self.shares, graph, &reduced, graph.vertices());
-        best.multipliers = best.multipliers.carried(graph, &reduced, &remap, graph.vertices());
+        best.multipliers = best
+            .multipliers
+            .carried(graph, &reduced, &remap, graph.vertices());
         *graph = reduced;
     }
 }

@@ -61,7 +61,9 @@ impl Columns<'_> {
         tolls: impl Iterator<Item = (u32, f64)>,
         length: f64,
     ) -> Option<Cut> {
-        let mut terms: Vec<(u32, f64)> = tolls.map(|(arc, toll)| (self.of_arc[arc as usize], toll)).collect();
+        let mut terms: Vec<(u32, f64)> = tolls
+            .map(|(arc, toll)| (self.of_arc[arc as usize], toll))
+            .collect();
         let weight = terms.iter().fold(0.05, |most, term| term.1.max(most));
         terms.push((self.of_terminal?[terminal as usize], 1.0));
         terms.iter_mut().for_each(|term| term.1 /= weight);
@@ -84,15 +86,29 @@ impl Columns<'_> {
         capacity: &[f64],
         values: &[f64],
     ) -> Vec<Cut> {
-        let whole = capacity.iter().all(|share| (share - share.round()).abs() < 1e-6);
+        let whole = capacity
+            .iter()
+            .all(|share| (share - share.round()).abs() < 1e-6);
         let support = Support::new(graph, capacity, self.per_whole, self.longest);
         let cut = |terminal: u32, separated| match separated {
-            Separated::Priced { vertices, tolls, length } if whole || context.uses(Technique::FlowCuts) => {
+            Separated::Priced {
+                vertices,
+                tolls,
+                length,
+            } if whole || context.uses(Technique::FlowCuts) => {
                 self.flow_cut(terminal, vertices, tolls.into_iter(), length)
             }
-            Separated::Disconnected { set, entering } if whole || context.uses(Technique::ConnectivityCuts) => {
+            Separated::Disconnected { set, entering }
+                if whole || context.uses(Technique::ConnectivityCuts) =>
+            {
                 Some(Cut {
-                    row: Row::at_least(entering.iter().map(|&arc| (self.of_arc[arc as usize], 1.0)).collect(), 1.0),
+                    row: Row::at_least(
+                        entering
+                            .iter()
+                            .map(|&arc| (self.of_arc[arc as usize], 1.0))
+                            .collect(),
+                        1.0,
+                    ),
                     family: Family::Connectivity,
                     terminal,
                     priced: set.iter().any(|&vertex| graph.is_optional(vertex)),
@@ -103,14 +119,19 @@ impl Columns<'_> {
             _ => None,
         };
         let parallel = terminals.len() > 4 * BATCH;
-        let batches = context.map(parallel, terminals.chunks(if parallel { BATCH } else { usize::MAX }), |terminals| {
-            let mut flow = Flow::new(graph);
-            let cuts = terminals
-                .iter()
-                .take_while(|_| !parallel || !context.watch.stopped())
-                .filter_map(|&terminal| cut(terminal, flow.separate(&support, terminal)));
-            cuts.filter(|cut| cut.row.lower - cut.row.activity(values) > VIOLATED).collect::<Vec<_>>()
-        });
+        let batches = context.map(
+            parallel,
+            terminals.chunks(if parallel { BATCH } else { usize::MAX }),
+            |terminals| {
+                let mut flow = Flow::new(graph);
+                let cuts = terminals
+                    .iter()
+                    .take_while(|_| !parallel || !context.watch.stopped())
+                    .filter_map(|&terminal| cut(terminal, flow.separate(&support, terminal)));
+                cuts.filter(|cut| cut.row.lower - cut.row.activity(values) > VIOLATED)
+                    .collect::<Vec<_>>()
+            },
+        );
         let mut sets = HashSet::new();
         batches
             .into_iter()
@@ -123,7 +144,11 @@ impl Columns<'_> {
 impl LazyLp {
     pub fn new(mut engine: Box<dyn Engine>, model_rows: Vec<Row>) -> Self {
         model_rows.iter().for_each(|row| engine.add_row(row));
-        Self { engine, model_rows, cuts: Vec::new() }
+        Self {
+            engine,
+            model_rows,
+            cuts: Vec::new(),
+        }
     }
 
     pub fn solve(&mut self, watch: &Watch) -> Solved {
@@ -148,7 +173,9 @@ impl LazyLp {
         for cut in &cuts {
             journal.trace(TraceDetail::Steps, node, |journal| {
                 let named = |&(column, factor): &(u32, f64)| {
-                    id_of(column).map(|id| journal.context.ends(id)).map(|[from, to]| (from, to, factor * cut.weight))
+                    id_of(column)
+                        .map(|id| journal.context.ends(id))
+                        .map(|[from, to]| (from, to, factor * cut.weight))
                 };
                 Event::Cut {
                     family: cut.family,
@@ -169,7 +196,11 @@ impl LazyLp {
         }
         journal.cuts += cuts.len() as u64;
         for (cut, age) in &mut self.cuts {
-            *age = if cut.row.activity(values) > cut.row.lower + 1e-6 { age.saturating_add(1) } else { 0 };
+            *age = if cut.row.activity(values) > cut.row.lower + 1e-6 {
+                age.saturating_add(1)
+            } else {
+                0
+            };
         }
         // An engine with no basis starts afresh when it loses a row.
         let old = self.cuts.iter().filter(|(_, age)| *age >= OLD_AGE).count();
@@ -180,7 +211,8 @@ impl LazyLp {
     }
 
     fn retain(&mut self, keep: Vec<bool>) {
-        self.engine.retain_rows(&[vec![true; self.model_rows.len()], keep.clone()].concat());
+        self.engine
+            .retain_rows(&[vec![true; self.model_rows.len()], keep.clone()].concat());
         let mut keep = keep.into_iter();
         self.cuts.retain(|_| keep.next() == Some(true));
     }
@@ -189,8 +221,14 @@ impl LazyLp {
     pub fn snapshot(&self) -> Option<Arc<Snapshot>> {
         let mut basis = self.engine.basis()?;
         let standings = basis.rows.split_off(self.model_rows.len());
-        let tight = self.cuts.iter().zip(standings).filter(|(_, standing)| *standing != Standing::Basic);
-        let (cuts, standings): (Vec<_>, Vec<_>) = tight.map(|((cut, _), standing)| (cut.clone(), standing)).unzip();
+        let tight = self
+            .cuts
+            .iter()
+            .zip(standings)
+            .filter(|(_, standing)| *standing != Standing::Basic);
+        let (cuts, standings): (Vec<_>, Vec<_>) = tight
+            .map(|((cut, _), standing)| (cut.clone(), standing))
+            .unzip();
         basis.rows.extend(standings);
         Some(Arc::new(Snapshot { cuts, basis }))
     }
@@ -204,13 +242,20 @@ impl LazyLp {
             .zip(snapshot.basis.rows[self.model_rows.len()..].iter().copied())
             .collect();
         let mut rows = snapshot.basis.rows[..self.model_rows.len()].to_vec();
-        rows.extend(self.cuts.iter().map(|(cut, _)| wanted.remove(&Arc::as_ptr(cut)).unwrap_or(Standing::Basic)));
+        rows.extend(
+            self.cuts
+                .iter()
+                .map(|(cut, _)| wanted.remove(&Arc::as_ptr(cut)).unwrap_or(Standing::Basic)),
+        );
         for cut in &snapshot.cuts {
             if let Some(standing) = wanted.remove(&Arc::as_ptr(cut)) {
                 self.push(cut.clone());
                 rows.push(standing);
             }
         }
-        self.engine.set_basis(&Basis { columns: snapshot.basis.columns.clone(), rows });
+        self.engine.set_basis(&Basis {
+            columns: snapshot.basis.columns.clone(),
+            rows,
+        });
     }
 }

@@ -28,7 +28,11 @@ pub(in crate::solver) enum Separated {
     /// Less than one unit enters this set, which holds the terminal and not the source.
     Disconnected { set: Vec<u32>, entering: Vec<u32> },
     /// `detour cost of the terminal + Σ toll × z >= length` for every layout.
-    Priced { vertices: Vec<u32>, tolls: Vec<(u32, f64)>, length: f64 },
+    Priced {
+        vertices: Vec<u32>,
+        tolls: Vec<(u32, f64)>,
+        length: f64,
+    },
 }
 
 pub(in crate::solver) struct Flow {
@@ -52,13 +56,28 @@ impl<'a> Support<'a> {
             .filter(|&arc| capacity[arc] > TINY)
             .map(|arc| arc as u32)
             .collect();
-        let entering = Lists::new(graph.len(), open.iter().map(|&arc| (graph.arcs[arc as usize].head, arc)));
-        let leaving = Lists::new(graph.len(), open.iter().map(|&arc| (graph.arcs[arc as usize].tail, arc)));
-        Self { graph, capacity, entering, leaving, per_whole, longest }
+        let entering = Lists::new(
+            graph.len(),
+            open.iter().map(|&arc| (graph.arcs[arc as usize].head, arc)),
+        );
+        let leaving = Lists::new(
+            graph.len(),
+            open.iter().map(|&arc| (graph.arcs[arc as usize].tail, arc)),
+        );
+        Self {
+            graph,
+            capacity,
+            entering,
+            leaving,
+            per_whole,
+            longest,
+        }
     }
 
     fn cost(&self, terminal: u32, arc: usize) -> f64 {
-        (self.graph.cables[terminal as usize] as f64 * self.graph.hops[arc].detour as f64 * self.per_whole)
+        (self.graph.cables[terminal as usize] as f64
+            * self.graph.hops[arc].detour as f64
+            * self.per_whole)
             .min(self.longest)
     }
 }
@@ -91,14 +110,20 @@ impl Flow {
             }
         }
         let separated = cut.unwrap_or_else(|| self.flow_constraint(support, terminal));
-        self.used.drain(..).for_each(|arc| self.flow[arc as usize] = 0.0);
-        self.raised.drain(..).for_each(|vertex| self.height[vertex as usize] = 0.0);
+        self.used
+            .drain(..)
+            .for_each(|arc| self.flow[arc as usize] = 0.0);
+        self.raised
+            .drain(..)
+            .for_each(|vertex| self.height[vertex as usize] = 0.0);
         separated
     }
 
     /// Finds the cheapest way to send more, backward from the terminal, and raises the heights to match.
     fn search(&mut self, support: &Support, terminal: u32) -> bool {
-        self.reached.drain(..).for_each(|vertex| self.distance[vertex as usize] = f64::INFINITY);
+        self.reached
+            .drain(..)
+            .for_each(|vertex| self.distance[vertex as usize] = f64::INFINITY);
         self.queue.clear();
         self.visit(terminal, 0.0, NONE);
         while let Some((OrderedFloat(distance), vertex)) = self.queue.pop() {
@@ -112,26 +137,38 @@ impl Flow {
                     self.visit(
                         tail,
                         distance
-                            + (support.cost(terminal, arc as usize) + self.height[tail as usize] - height).max(0.0),
+                            + (support.cost(terminal, arc as usize) + self.height[tail as usize]
+                                - height)
+                                .max(0.0),
                         arc,
                     );
                 }
             }
-            for &arc in support.leaving.of(vertex).iter().take(if self.used.is_empty() { 0 } else { usize::MAX }) {
+            for &arc in support
+                .leaving
+                .of(vertex)
+                .iter()
+                .take(if self.used.is_empty() { 0 } else { usize::MAX })
+            {
                 if self.flow[arc as usize] > TINY {
                     let head = support.graph.arcs[arc as usize].head;
                     self.visit(
                         head,
                         distance
-                            + (self.height[head as usize] - height - support.cost(terminal, arc as usize)).max(0.0),
+                            + (self.height[head as usize]
+                                - height
+                                - support.cost(terminal, arc as usize))
+                            .max(0.0),
                         arc,
                     );
                 }
             }
         }
         let length = self.distance[0];
-        for &vertex in
-            self.reached.iter().filter(|&&vertex| length.is_finite() && self.distance[vertex as usize] < length)
+        for &vertex in self
+            .reached
+            .iter()
+            .filter(|&&vertex| length.is_finite() && self.distance[vertex as usize] < length)
         {
             if self.height[vertex as usize] == 0.0 {
                 self.raised.push(vertex);
@@ -164,7 +201,11 @@ impl Flow {
             })
         };
         let room = |(arc, forward): (usize, bool)| {
-            if forward { support.capacity[arc] - self.flow[arc] } else { self.flow[arc] }
+            if forward {
+                support.capacity[arc] - self.flow[arc]
+            } else {
+                self.flow[arc]
+            }
         };
         let amount = path().map(room).fold(most, f64::min);
         for (arc, forward) in path() {
@@ -205,6 +246,10 @@ impl Flow {
                 }
             }
         }
-        Separated::Priced { vertices: self.raised.clone(), tolls, length: length - dropped }
+        Separated::Priced {
+            vertices: self.raised.clone(),
+            tolls,
+            length: length - dropped,
+        }
     }
 }

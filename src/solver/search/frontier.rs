@@ -40,7 +40,13 @@ pub(in crate::solver) struct Frontier<State> {
 
 impl<State> Frontier<State> {
     pub fn new() -> Self {
-        Self { open: BTreeMap::new(), by_bound: BTreeSet::new(), next_id: 1, preferred: None, closed: INFINITE }
+        Self {
+            open: BTreeMap::new(),
+            by_bound: BTreeSet::new(),
+            next_id: 1,
+            preferred: None,
+            closed: INFINITE,
+        }
     }
 
     pub fn has_branched(&self) -> bool {
@@ -58,7 +64,9 @@ impl<State> Frontier<State> {
 
     /// The bound of the whole tree, while no node is in hand.
     pub fn bound(&self) -> i128 {
-        self.by_bound.first().map_or(self.closed, |lowest| lowest.0.min(self.closed))
+        self.by_bound
+            .first()
+            .map_or(self.closed, |lowest| lowest.0.min(self.closed))
     }
 
     pub fn push(&mut self, node: Node<State>) {
@@ -76,9 +84,9 @@ impl<State> Frontier<State> {
         let &(lowest, Reverse(lowest_id)) = self.by_bound.first()?;
         let child = self.preferred.take().and_then(|id| self.open.get(&id));
         let id = match order {
-            NodeOrder::Dive => {
-                child.filter(|child| 2 * (child.bound - lowest) <= best - lowest).map_or(lowest_id, |child| child.id)
-            }
+            NodeOrder::Dive => child
+                .filter(|child| 2 * (child.bound - lowest) <= best - lowest)
+                .map_or(lowest_id, |child| child.id),
             NodeOrder::BestBound => lowest_id,
             NodeOrder::Depth => child.map_or(*self.open.last_key_value()?.0, |child| child.id),
             NodeOrder::Breadth => *self.open.first_key_value()?.0,
@@ -96,9 +104,15 @@ impl<State> Frontier<State> {
         states: [State; 2],
         best: i128,
     ) {
-        journal.trace(TraceDetail::Tree, parent.id, |_| Event::Branch { arc, value: origin.share });
+        journal.trace(TraceDetail::Tree, parent.id, |_| Event::Branch {
+            arc,
+            value: origin.share,
+        });
         journal.trace_close(parent.id, Fate::Branched, parent.bound, best);
-        journal.notes.push(Note::Branched { node: parent.id, arc });
+        journal.notes.push(Note::Branched {
+            node: parent.id,
+            arc,
+        });
         self.preferred = Some(self.next_id + u32::from(origin.share < 0.3));
         for (state, up) in states.into_iter().zip([true, false]) {
             self.push(Node {
@@ -136,6 +150,8 @@ impl<State> Frontier<State> {
     }
 
     pub fn abandon(self, journal: &mut Journal, best: i128) {
-        self.open.values().for_each(|node| journal.close(node.id, Fate::Stopped, node.bound, best));
+        self.open
+            .values()
+            .for_each(|node| journal.close(node.id, Fate::Stopped, node.bound, best));
     }
 }

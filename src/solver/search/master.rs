@@ -26,11 +26,22 @@ pub(in crate::solver) struct Master {
 impl Master {
     /// Costs above a few times what `best` leaves open are lowered to that, for the engine's sake.
     pub fn new(context: &Context, graph: &Graph, best: i128, capped: bool) -> Self {
-        let cheapest = |vertex: u32| graph.entering(vertex).map(|arc| graph.arcs[arc].trench).min().unwrap_or(0);
+        let cheapest = |vertex: u32| {
+            graph
+                .entering(vertex)
+                .map(|arc| graph.arcs[arc].trench)
+                .min()
+                .unwrap_or(0)
+        };
         let floors: Vec<i64> = (0..graph.len() as u32).map(cheapest).collect();
-        let offset = graph.base_cost() + floors.iter().map(|&floor| i128::from(floor)).sum::<i128>();
+        let offset =
+            graph.base_cost() + floors.iter().map(|&floor| i128::from(floor)).sum::<i128>();
         let unit = (best - offset).max(1) as f64 / graph.len() as f64;
-        let longest = if capped { 4.0 * graph.len() as f64 } else { CAP as f64 / unit };
+        let longest = if capped {
+            4.0 * graph.len() as f64
+        } else {
+            CAP as f64 / unit
+        };
         let dig = |arc: &crate::model::Arc| Column {
             cost: ((arc.trench - floors[arc.head as usize]) as f64 / unit).min(longest),
             lower: 0.0,
@@ -41,9 +52,21 @@ impl Master {
         let mut of_terminal = vec![NONE; graph.len()];
         for &terminal in &terminals {
             of_terminal[terminal as usize] = columns.len() as u32;
-            columns.push(Column { cost: 1.0, lower: 0.0, upper: longest });
+            columns.push(Column {
+                cost: 1.0,
+                lower: 0.0,
+                upper: longest,
+            });
         }
-        let one_in = |vertex: u32| Row::equal(graph.entering(vertex).map(|arc| (arc as u32, 1.0)).collect(), 1.0);
+        let one_in = |vertex: u32| {
+            Row::equal(
+                graph
+                    .entering(vertex)
+                    .map(|arc| (arc as u32, 1.0))
+                    .collect(),
+                1.0,
+            )
+        };
         let mut rows: Vec<Row> = graph.vertices().map(one_in).collect();
         if let Some(limit) = graph.openings {
             // A root beyond the limit may be had at a prohibitive price.
@@ -53,7 +76,11 @@ impl Master {
                 .map(|(arc, _)| (arc, -1.0))
                 .collect();
             terms.push((columns.len() as u32, 1.0));
-            columns.push(Column { cost: longest, lower: 0.0, upper: terms.len() as f64 });
+            columns.push(Column {
+                cost: longest,
+                lower: 0.0,
+                upper: terms.len() as f64,
+            });
             rows.push(Row::at_least(terms, -limit as f64));
         }
         let lp = LazyLp::new(context.options.lp.start(columns), rows);
@@ -81,14 +108,23 @@ impl Master {
     /// Each terminal's multipliers are a flow constraint; together they give the LP their bound to start from.
     pub fn seed(&mut self, context: &Context, graph: &Graph, multipliers: &Multipliers) {
         let mut lagrangian = Lagrangian::new(graph);
-        if lagrangian.evaluate(context, graph, &mut multipliers.clone()).is_none() {
+        if lagrangian
+            .evaluate(context, graph, &mut multipliers.clone())
+            .is_none()
+        {
             return;
         }
         let cut = |&terminal: &u32| {
-            let length = (lagrangian.lengths[terminal as usize] as f64 / self.unit).min(self.longest);
-            let entries = multipliers.by_vertex[terminal as usize].iter().filter(|entry| entry.value > 0);
-            let tolls = entries.map(|entry| (entry.arc, (entry.value as f64 / self.unit).min(length)));
-            self.columns(context).flow_cut(terminal, Vec::new(), tolls, length).filter(|_| length > 0.0)
+            let length =
+                (lagrangian.lengths[terminal as usize] as f64 / self.unit).min(self.longest);
+            let entries = multipliers.by_vertex[terminal as usize]
+                .iter()
+                .filter(|entry| entry.value > 0);
+            let tolls =
+                entries.map(|entry| (entry.arc, (entry.value as f64 / self.unit).min(length)));
+            self.columns(context)
+                .flow_cut(terminal, Vec::new(), tolls, length)
+                .filter(|_| length > 0.0)
         };
         self.terminals
             .iter()
@@ -113,7 +149,13 @@ impl Master {
     }
 
     pub fn violated(&self, context: &Context, graph: &Graph) -> Vec<Cut> {
-        self.columns(context).violated(context, graph, &self.terminals, self.point(), self.lp.engine.values())
+        self.columns(context).violated(
+            context,
+            graph,
+            &self.terminals,
+            self.point(),
+            self.lp.engine.values(),
+        )
     }
 
     /// The duals as multipliers: each cut's tolls, weighted by its dual, go to its terminal.
@@ -122,10 +164,18 @@ impl Master {
         let whole = |amount: f64| ((amount * self.unit).round() as i64).clamp(0, CAP);
         let mut multipliers = Multipliers::zero(graph);
         let (model_duals, cut_duals) = duals.split_at_checked(self.lp.model_rows.len())?;
-        for ((cut, _), &dual) in
-            self.lp.cuts.iter().zip(cut_duals).filter(|((cut, _), dual)| cut.priced && **dual > 0.0)
+        for ((cut, _), &dual) in self
+            .lp
+            .cuts
+            .iter()
+            .zip(cut_duals)
+            .filter(|((cut, _), dual)| cut.priced && **dual > 0.0)
         {
-            let tolls = cut.row.terms.iter().filter(|term| (term.0 as usize) < graph.arcs.len());
+            let tolls = cut
+                .row
+                .terms
+                .iter()
+                .filter(|term| (term.0 as usize) < graph.arcs.len());
             multipliers.by_vertex[cut.terminal as usize].extend(tolls.map(|&(arc, toll)| Entry {
                 arc,
                 drift: 0.0,
@@ -133,7 +183,10 @@ impl Master {
             }));
         }
         multipliers.add_up();
-        multipliers.root_price = graph.openings.and(model_duals.last()).map_or(0, |&dual| whole(dual));
+        multipliers.root_price = graph
+            .openings
+            .and(model_duals.last())
+            .map_or(0, |&dual| whole(dual));
         Some(multipliers)
     }
 }

@@ -70,7 +70,9 @@ impl Patience {
 }
 
 pub(super) fn is_whole(point: &[f64]) -> bool {
-    point.iter().all(|share| (share - share.round()).abs() < 1e-6)
+    point
+        .iter()
+        .all(|share| (share - share.round()).abs() < 1e-6)
 }
 
 impl Search {
@@ -105,7 +107,13 @@ impl Search {
     }
 
     /// One round of cuts at the root.
-    pub fn cut_root(&mut self, journal: &mut Journal, graph: &Graph, best: &Tree, share: f64) -> Round {
+    pub fn cut_root(
+        &mut self,
+        journal: &mut Journal,
+        graph: &Graph,
+        best: &Tree,
+        share: f64,
+    ) -> Round {
         let mut values = std::mem::take(&mut self.root_values);
         let cutoff = journal.context.cutoff(best.cost, share);
         let more = (values.is_empty() || self.add_cuts(journal, 0, graph))
@@ -121,7 +129,11 @@ impl Search {
             Round::Done
         } else if gap < 0.6 * self.checked_gap && journal.context.uses(Technique::Fixing) {
             let first = std::mem::replace(&mut self.checked_gap, gap).is_infinite();
-            if first { Round::Gaining } else { Round::Checkpoint }
+            if first {
+                Round::Gaining
+            } else {
+                Round::Checkpoint
+            }
         } else {
             Round::Gaining
         }
@@ -142,7 +154,15 @@ impl Search {
         }
         let value = self.master.estimate();
         values.push(value);
-        journal.trace_point(node, value, graph.arcs.iter().map(|arc| arc.id).zip(self.point().iter().copied()));
+        journal.trace_point(
+            node,
+            value,
+            graph
+                .arcs
+                .iter()
+                .map(|arc| arc.id)
+                .zip(self.point().iter().copied()),
+        );
         let scale = journal.context.model.scale;
         // A little beyond the cutoff, so that the bound worked out from the duals reaches it too.
         let enough = (scale.round_up(cutoff) - i128::from(scale.unit) * 999 / 1000) as f64;
@@ -153,7 +173,9 @@ impl Search {
         let cuts = self.master.violated(journal.context, graph);
         let found = !cuts.is_empty();
         if found {
-            self.master.lp.add(journal, node, graph, cuts, |column| graph.arcs.get(column as usize).map(|arc| arc.id));
+            self.master.lp.add(journal, node, graph, cuts, |column| {
+                graph.arcs.get(column as usize).map(|arc| arc.id)
+            });
         }
         found
     }
@@ -170,27 +192,47 @@ impl Search {
     ) -> bool {
         let context = journal.context;
         if !self.has_branched() {
-            let root =
-                Node { id: 0, bound: root_bound, state: vec![true; graph.arcs.len()], start: None, origin: None };
+            let root = Node {
+                id: 0,
+                bound: root_bound,
+                state: vec![true; graph.arcs.len()],
+                start: None,
+                origin: None,
+            };
             self.settle(journal, graph, best, share, root);
         }
         for _ in (0..nodes).take_while(|_| !context.watch.stopped()) {
-            let Some(node) = self.frontier.pop(context.options.node_order, best.cost) else { break };
+            let Some(node) = self.frontier.pop(context.options.node_order, best.cost) else {
+                break;
+            };
             journal.nodes += 1;
             self.visit(journal, graph, best, share, node);
-            self.frontier.prune(journal, context.cutoff(best.cost, share), best.cost);
+            self.frontier
+                .prune(journal, context.cutoff(best.cost, share), best.cost);
             journal.notes.push(Note::Bound(self.frontier.bound()));
         }
         journal.notes.push(Note::Bound(self.frontier.bound()));
         self.frontier.is_empty()
     }
 
-    fn visit(&mut self, journal: &mut Journal, graph: &Graph, best: &mut Tree, share: f64, mut node: Node<Alive>) {
+    fn visit(
+        &mut self,
+        journal: &mut Journal,
+        graph: &Graph,
+        best: &mut Tree,
+        share: f64,
+        mut node: Node<Alive>,
+    ) {
         if let Some(value) = self.refute(journal, graph, &node, best.cost) {
             node.bound = node.bound.max(value);
-            return self.frontier.close(journal, &node, Fate::Infeasible, best.cost);
+            return self
+                .frontier
+                .close(journal, &node, Fate::Infeasible, best.cost);
         }
-        if node.origin.is_some_and(|origin| graph.decides_root(origin.column)) {
+        if node
+            .origin
+            .is_some_and(|origin| graph.decides_root(origin.column))
+        {
             Self::try_roots(journal, graph, best, &mut node);
             if node.bound >= journal.context.cutoff(best.cost, share) {
                 return self.frontier.close(journal, &node, Fate::Pruned, best.cost);
@@ -200,7 +242,11 @@ impl Search {
             .iter()
             .enumerate()
             .for_each(|(arc, &alive)| self.master.lp.engine.set_bounds(arc, 0.0, f64::from(alive)));
-        if let Some(start) = node.start.take().filter(|_| self.last_branched.take() != Some((node.id - 1) / 2)) {
+        if let Some(start) = node
+            .start
+            .take()
+            .filter(|_| self.last_branched.take() != Some((node.id - 1) / 2))
+        {
             self.master.lp.restore(&start);
         }
         let cutoff = journal.context.cutoff(best.cost, share);
@@ -210,7 +256,10 @@ impl Search {
         {}
         if let Some(origin) = node.origin.filter(|_| !values.is_empty()) {
             let engine = &self.master.lp.engine;
-            self.pseudo_costs.learn(&origin, engine.objective() + self.master.rise_to(best.cost).min(0.0));
+            self.pseudo_costs.learn(
+                &origin,
+                engine.objective() + self.master.rise_to(best.cost).min(0.0),
+            );
         }
         self.settle(journal, graph, best, share, node);
     }
@@ -220,15 +269,18 @@ impl Search {
     fn try_roots(journal: &mut Journal, graph: &Graph, best: &mut Tree, node: &mut Node<Alive>) {
         let context = journal.context;
         let (own, _) = graph.restricted(|arc| node.state[arc]);
-        if let Some(tree) =
-            context.uses(Technique::Prim).then(|| prim_passes(&own, Passes::Single, 0, context.watch).pop()).flatten()
+        if let Some(tree) = context
+            .uses(Technique::Prim)
+            .then(|| prim_passes(&own, Passes::Single, 0, context.watch).pop())
+            .flatten()
         {
             let mut ids = vec![0; context.model.problem.vertex_count() + 1];
             tree.write_ids(&own, &mut ids);
             let found = Tree::from_ids(graph, &ids).map(|tree| context.polished(graph, tree));
             journal.offer(node.id, graph, best, found, Source::Prim);
         }
-        if let Some(simplest) = Best::of_node(context, graph, &own, None).filter(|simplest| simplest.value > node.bound)
+        if let Some(simplest) =
+            Best::of_node(context, graph, &own, None).filter(|simplest| simplest.value > node.bound)
         {
             journal.prove_bound(node.id, &own, &simplest.multipliers, simplest.value, 0, &[]);
             journal.trace_bound(node.id, simplest.value, best.cost, Source::Trees);
@@ -237,34 +289,60 @@ impl Search {
     }
 
     /// Proves that a node has no layout, if a vertex is cut off or too many roots must open.
-    fn refute(&self, journal: &mut Journal, graph: &Graph, node: &Node<Alive>, best: i128) -> Option<i128> {
+    fn refute(
+        &self,
+        journal: &mut Journal,
+        graph: &Graph,
+        node: &Node<Alive>,
+        best: i128,
+    ) -> Option<i128> {
         let alive = |arc: u32| node.state[arc as usize];
         let mut reached = vec![false; graph.len()];
         let mut pending = vec![0];
         while let Some(tail) = pending.pop() {
-            let heads =
-                graph.out_arcs.of(tail).iter().filter(|&&arc| alive(arc)).map(|&arc| graph.arcs[arc as usize].head);
-            pending.extend(heads.filter(|&head| !std::mem::replace(&mut reached[head as usize], true)));
+            let heads = graph
+                .out_arcs
+                .of(tail)
+                .iter()
+                .filter(|&&arc| alive(arc))
+                .map(|&arc| graph.arcs[arc as usize].head);
+            pending.extend(
+                heads.filter(|&head| !std::mem::replace(&mut reached[head as usize], true)),
+            );
         }
-        let cut_off =
-            graph.vertices().any(|vertex| !reached[vertex as usize] && !graph.unused_arc(vertex).is_some_and(alive));
-        let must_open =
-            |&vertex: &u32| graph.entering(vertex).all(|arc| !node.state[arc] || graph.arcs[arc].kind == Kind::Opening);
-        let too_many = graph.openings.is_some_and(|limit| graph.vertices().filter(must_open).count() as i64 > limit);
+        let cut_off = graph.vertices().any(|vertex| {
+            !reached[vertex as usize] && !graph.unused_arc(vertex).is_some_and(alive)
+        });
+        let must_open = |&vertex: &u32| {
+            graph
+                .entering(vertex)
+                .all(|arc| !node.state[arc] || graph.arcs[arc].kind == Kind::Opening)
+        };
+        let too_many = graph
+            .openings
+            .is_some_and(|limit| graph.vertices().filter(must_open).count() as i64 > limit);
         if !cut_off && !too_many {
             return None;
         }
         let (own, _) = graph.restricted(|arc| node.state[arc]);
         let mut multipliers = Multipliers::zero(&own);
         multipliers.price_out_roots(&own);
-        let value =
-            Lagrangian::new(&own).evaluate(journal.context, &own, &mut multipliers).filter(|&value| value >= best)?;
+        let value = Lagrangian::new(&own)
+            .evaluate(journal.context, &own, &mut multipliers)
+            .filter(|&value| value >= best)?;
         journal.prove_bound(node.id, &own, &multipliers, value, 0, &[]);
         Some(value)
     }
 
     /// After its LP: rounds, bounds and fixes, then closes the node or branches.
-    fn settle(&mut self, journal: &mut Journal, graph: &Graph, best: &mut Tree, share: f64, mut node: Node<Alive>) {
+    fn settle(
+        &mut self,
+        journal: &mut Journal,
+        graph: &Graph,
+        best: &mut Tree,
+        share: f64,
+        mut node: Node<Alive>,
+    ) {
         let context = journal.context;
         self.round(journal, graph, best, &node);
         let cutoff = context.cutoff(best.cost, share);
@@ -273,50 +351,98 @@ impl Search {
             return self.frontier.close(journal, &node, Fate::Pruned, best.cost);
         }
         let choices = |vertex: u32| graph.entering(vertex).filter(|&arc| node.state[arc]);
-        let mut free: Vec<usize> =
-            graph.vertices().filter(|&vertex| choices(vertex).nth(1).is_some()).flat_map(choices).collect();
+        let mut free: Vec<usize> = graph
+            .vertices()
+            .filter(|&vertex| choices(vertex).nth(1).is_some())
+            .flat_map(choices)
+            .collect();
         if free.iter().any(|&arc| graph.decides_root(arc)) {
             free.retain(|&arc| graph.decides_root(arc));
         }
         node.start = self.master.lp.snapshot();
         let worth = self.master.rise_to(best.cost).max(0.0);
-        let Some(origin) = self.pseudo_costs.choose(context, self.master.lp.engine.as_mut(), &free, worth) else {
+        let Some(origin) =
+            self.pseudo_costs
+                .choose(context, self.master.lp.engine.as_mut(), &free, worth)
+        else {
             return self.close_leaf(journal, graph, best, node);
         };
         let arc = &graph.arcs[origin.column];
         let (mut with, mut without) = (node.state.clone(), node.state.clone());
-        graph.entering(arc.head).for_each(|other| with[other] = other == origin.column);
+        graph
+            .entering(arc.head)
+            .for_each(|other| with[other] = other == origin.column);
         without[origin.column] = false;
-        journal.prove(|| Step::Branch { node: node.id, vertex: graph.labels[arc.head as usize], arcs: vec![arc.id] });
+        journal.prove(|| Step::Branch {
+            node: node.id,
+            vertex: graph.labels[arc.head as usize],
+            arcs: vec![arc.id],
+        });
         self.last_branched = Some(self.frontier.branchings());
-        self.frontier.branch(journal, &node, context.ends(arc.id), origin, [with, without], best.cost);
+        self.frontier.branch(
+            journal,
+            &node,
+            context.ends(arc.id),
+            origin,
+            [with, without],
+            best.cost,
+        );
     }
 
     fn round(&self, journal: &mut Journal, graph: &Graph, best: &mut Tree, node: &Node<Alive>) {
         let context = journal.context;
         if is_whole(self.point()) {
             let taken = |vertex: u32| {
-                graph.entering(vertex).find(|&arc| self.point()[arc] > 0.5).map_or(NONE, |arc| arc as u32)
+                graph
+                    .entering(vertex)
+                    .find(|&arc| self.point()[arc] > 0.5)
+                    .map_or(NONE, |arc| arc as u32)
             };
             let found = Tree::trimmed(graph, (0..graph.len() as u32).map(taken).collect());
             journal.offer(node.id, graph, best, found, Source::Lp);
         } else if context.uses(Technique::Rounding) && node.id != 0 {
             let polish = |tree| context.polished(graph, tree);
-            journal.offer(node.id, graph, best, guided_prim(graph, self.point()).map(polish), Source::Rounding);
+            journal.offer(
+                node.id,
+                graph,
+                best,
+                guided_prim(graph, self.point()).map(polish),
+                Source::Rounding,
+            );
         }
     }
 
     /// Works out the node's bound from the LP's duals, and fixes arcs by it.
-    fn tighten(&mut self, journal: &mut Journal, graph: &Graph, best: i128, cutoff: i128, node: &mut Node<Alive>) {
+    fn tighten(
+        &mut self,
+        journal: &mut Journal,
+        graph: &Graph,
+        best: i128,
+        cutoff: i128,
+        node: &mut Node<Alive>,
+    ) {
         let context = journal.context;
         let (own, remap) = graph.restricted(|arc| node.state[arc]);
-        let found = self.multipliers(context, graph).map(|found| found.carried(graph, &own, &remap, graph.vertices()));
-        let Some(Best { mut multipliers, .. }) = Best::of_node(context, graph, &own, found) else { return };
+        let found = self
+            .multipliers(context, graph)
+            .map(|found| found.carried(graph, &own, &remap, graph.vertices()));
+        let Some(Best {
+            mut multipliers, ..
+        }) = Best::of_node(context, graph, &own, found)
+        else {
+            return;
+        };
         let mut lagrangian = Lagrangian::new(&own);
-        let Some(value) = lagrangian.evaluate(context, &own, &mut multipliers) else { return };
+        let Some(value) = lagrangian.evaluate(context, &own, &mut multipliers) else {
+            return;
+        };
         let value = context.model.scale.round_up(value).min(INFINITE);
         let fixing = value.max(node.bound) < cutoff && context.uses(Technique::Fixing);
-        let removed = if fixing { lagrangian.fixable(context, &own, &multipliers, cutoff) } else { Vec::new() };
+        let removed = if fixing {
+            lagrangian.fixable(context, &own, &multipliers, cutoff)
+        } else {
+            Vec::new()
+        };
         if value > node.bound || !removed.is_empty() {
             journal.prove_bound(node.id, &own, &multipliers, value, cutoff, &removed);
         }
@@ -337,12 +463,25 @@ impl Search {
     }
 
     /// At most one arc is left into each vertex: the node is one layout, or none.
-    fn close_leaf(&mut self, journal: &mut Journal, graph: &Graph, best: &mut Tree, mut node: Node<Alive>) {
+    fn close_leaf(
+        &mut self,
+        journal: &mut Journal,
+        graph: &Graph,
+        best: &mut Tree,
+        mut node: Node<Alive>,
+    ) {
         if let Some(value) = self.refute(journal, graph, &node, best.cost) {
             node.bound = node.bound.max(value);
-            return self.frontier.close(journal, &node, Fate::Infeasible, best.cost);
+            return self
+                .frontier
+                .close(journal, &node, Fate::Infeasible, best.cost);
         }
-        let taken = |vertex: u32| graph.entering(vertex).find(|&arc| node.state[arc]).map_or(NONE, |arc| arc as u32);
+        let taken = |vertex: u32| {
+            graph
+                .entering(vertex)
+                .find(|&arc| node.state[arc])
+                .map_or(NONE, |arc| arc as u32)
+        };
         journal.offer(
             node.id,
             graph,
@@ -352,8 +491,9 @@ impl Search {
         );
         let (own, _) = graph.restricted(|arc| node.state[arc]);
         let mut none = Multipliers::zero(&own);
-        if let Some(value) =
-            Lagrangian::new(&own).evaluate(journal.context, &own, &mut none).filter(|&value| value > node.bound)
+        if let Some(value) = Lagrangian::new(&own)
+            .evaluate(journal.context, &own, &mut none)
+            .filter(|&value| value > node.bound)
         {
             journal.prove_bound(node.id, &own, &none, value, 0, &[]);
             node.bound = value;
