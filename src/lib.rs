@@ -35,7 +35,6 @@ mod control;
 mod error;
 mod figures;
 mod formats;
-mod heuristics;
 mod lp;
 mod model;
 mod problem;

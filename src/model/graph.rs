@@ -1,7 +1,7 @@
 //! The directed graph that heuristics and bounds work on.
 
-use super::CAP;
-use crate::collections::{Lists, NONE, Queue};
+use super::{CAP, Remap};
+use crate::collections::{Lists, Queue};
 use std::ops::Range;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -51,33 +51,6 @@ pub(crate) struct Graph {
     pub constant: i128,
     /// How many opening arcs a layout may take, where that is fewer than there are.
     pub openings: Option<i64>,
-}
-
-/// Where the arcs and vertices of a graph went in a reduction; `NONE` for those that are gone.
-pub(crate) struct Remap {
-    pub arcs: Vec<u32>,
-    pub vertices: Vec<u32>,
-}
-
-impl Remap {
-    /// Takes a value for each arc into the old vertices `members` to the reduced graph. An empty list stays empty.
-    pub fn carry<T: Copy + Default>(
-        &self,
-        values: &[T],
-        old: &Graph,
-        reduced: &Graph,
-        members: impl Iterator<Item = u32>,
-    ) -> Vec<T> {
-        if values.is_empty() {
-            return Vec::new();
-        }
-        let mut carried = vec![T::default(); reduced.arcs.len()];
-        members
-            .flat_map(|vertex| old.entering(vertex))
-            .filter(|&arc| self.arcs[arc] != NONE)
-            .for_each(|arc| carried[self.arcs[arc] as usize] = values[arc]);
-        carried
-    }
 }
 
 impl Graph {
@@ -163,14 +136,17 @@ impl Graph {
             self.constant,
             self.openings,
         );
-        let mut remap = Remap {
-            arcs: vec![NONE; self.arcs.len()],
-            vertices: (0..self.len() as u32).collect(),
-        };
-        (0..)
-            .zip(origins)
-            .for_each(|(new, origin)| remap.arcs[kept[origin as usize]] = new);
+        let mut remap = Remap::new(self, (0..self.len() as u32).collect());
+        remap.place(&kept, &origins);
         (graph, remap)
+    }
+
+    pub fn without(&self, removed: &[u32]) -> (Self, Remap) {
+        let mut is_kept = vec![true; self.arcs.len()];
+        for &arc in removed {
+            is_kept[arc as usize] = false;
+        }
+        self.restricted(|arc| is_kept[arc])
     }
 
     /// The number of vertices, the source included.
@@ -208,6 +184,18 @@ impl Graph {
         self.unused_arc(vertex).is_some()
     }
 
+    #[inline]
+    pub fn is_terminal(&self, vertex: u32) -> bool {
+        vertex != 0 && !self.is_optional(vertex)
+    }
+
+    /// How many vertices have no way in but an opening, among the arcs that are `alive`.
+    pub fn roots_that_must_open(&self, alive: impl Fn(usize) -> bool) -> i64 {
+        let leaves_no_choice = |arc: usize| !alive(arc) || self.arcs[arc].kind == Kind::Opening;
+        let must_open = |&vertex: &u32| self.entering(vertex).all(leaves_no_choice);
+        self.vertices().filter(must_open).count() as i64
+    }
+
     /// Whether the arc opens a root that is limited or has a price. All cables depend on such a choice.
     pub fn decides_root(&self, arc: usize) -> bool {
         self.arcs[arc].kind == Kind::Opening
@@ -231,10 +219,8 @@ impl Graph {
                 .sum::<i128>()
     }
 
-    pub fn ids(&self, arcs: impl IntoIterator<Item = u32>) -> Vec<u32> {
-        arcs.into_iter()
-            .map(|arc| self.arcs[arc as usize].id)
-            .collect()
+    pub fn ids(&self, arcs: &[u32]) -> Vec<u32> {
+        arcs.iter().map(|&arc| self.arcs[arc as usize].id).collect()
     }
 }
 

@@ -5,11 +5,13 @@
 //! "unused" arc from the source, which no cable takes and no arc follows. docs/certificate.md defines all this exactly.
 
 mod graph;
+mod remap;
 mod scale;
 mod thin;
 mod tree;
 
-pub(crate) use graph::{Arc, Graph, Hop, Kind, Remap};
+pub(crate) use graph::{Arc, Graph, Kind};
+pub(crate) use remap::{Carrier, Remap};
 pub(crate) use scale::{CAP, Scale};
 pub(crate) use thin::Thinned;
 pub(crate) use tree::Tree;

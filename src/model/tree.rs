@@ -1,6 +1,6 @@
 //! A layout of an inner graph.
 
-use super::{Graph, Kind, Remap};
+use super::{Carrier, Graph, Kind};
 use crate::collections::{Lists, NONE};
 
 #[derive(Clone, Debug)]
@@ -63,18 +63,29 @@ impl Tree {
         Self::new(graph, (0..graph.len() as u32).map(find).collect())
     }
 
+    /// The tree of the first arc into each vertex that `is_taken` accepts, trimmed.
+    pub fn of_taken(graph: &Graph, is_taken: impl Fn(usize) -> bool) -> Option<Self> {
+        let mut arcs = vec![NONE; graph.len()];
+        for vertex in graph.vertices() {
+            arcs[vertex as usize] = graph
+                .entering(vertex)
+                .find(|&arc| is_taken(arc))
+                .map_or(NONE, |arc| arc as u32);
+        }
+        Self::trimmed(graph, arcs)
+    }
+
     /// The id of the arc into each vertex, by label. Labels that the graph lacks get 0.
     pub fn ids_by_label(&self, graph: &Graph) -> Vec<u32> {
-        let mut ids = vec![
-            0;
-            graph
-                .labels
-                .iter()
-                .max()
-                .map_or(0, |&last| last as usize + 1)
-        ];
+        let last = graph.labels.iter().copied().max().unwrap_or(0);
+        let mut ids = vec![0; last as usize + 1];
         self.write_ids(graph, &mut ids);
         ids
+    }
+
+    /// The same layout in a graph that has the same vertices and more arcs.
+    pub fn widened(&self, own: &Graph, wider: &Graph) -> Option<Self> {
+        Self::from_ids(wider, &self.ids_by_label(own))
     }
 
     /// Writes the tree into a list of arc ids by label.
@@ -84,21 +95,15 @@ impl Tree {
         }
     }
 
-    /// The same layout in a reduced graph, which holds the old vertices `members`.
-    pub fn carried(
-        &self,
-        reduced: &Graph,
-        remap: &Remap,
-        members: impl Iterator<Item = u32>,
-    ) -> Option<Self> {
-        let mut arcs = vec![NONE; reduced.len()];
-        for vertex in members {
-            let arc = remap.arcs[self.arcs[vertex as usize] as usize];
-            if arc != NONE {
-                arcs[reduced.arcs[arc as usize].head as usize] = arc;
+    /// The same layout in a reduced graph.
+    pub fn carried(&self, carrier: &Carrier) -> Option<Self> {
+        let mut arcs = vec![NONE; carrier.new.len()];
+        for &vertex in carrier.members.iter() {
+            if let Some(arc) = carrier.arc(self.arcs[vertex as usize]) {
+                arcs[carrier.new.arcs[arc as usize].head as usize] = arc;
             }
         }
-        Self::new(reduced, arcs)
+        Self::new(carrier.new, arcs)
     }
 
     pub fn holds(&self, graph: &Graph, arc: usize) -> bool {

@@ -1,62 +1,40 @@
-//! What every step of one solve shares.
+//! What every stage of one solve shares: the model, the options, the limits and the threads.
 
+use super::primal::one_opt;
 use super::{OPTIMALITY_TOLERANCE, Options, Technique};
 use crate::control::Watch;
-use crate::error::{Error, Result};
-use crate::heuristics::one_opt;
-use crate::model::{Graph, Meaning, Model, Tree};
-use crate::trace::{Ends, OPENED, TraceDetail, UNUSED};
+use crate::model::{Graph, Model, Tree};
+use rayon::prelude::*;
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
-pub(super) struct Context<'a> {
+pub struct Context<'a> {
     pub model: &'a Model<'a>,
     pub options: &'a Options,
     pub watch: &'a Watch,
-    pub proving: bool,
-    pub detail: Option<TraceDetail>,
     /// A solve within a heuristic, which starts no other.
-    pub nested: bool,
-    /// How far below the best layout the final bound may be. Changed only between rounds.
+    pub is_nested: bool,
+    /// How far below the best layout the final bound may be. Changed only between laps.
     slack: AtomicI64,
     /// Started on first use, since small problems are over before threads would be.
     pool: Arc<OnceLock<Option<rayon::ThreadPool>>>,
 }
 
-const MOST_THREADS: usize = 1024;
-
 impl<'a> Context<'a> {
-    pub fn new(
-        model: &'a Model<'a>,
-        options: &'a Options,
-        watch: &'a Watch,
-        proving: bool,
-        detail: Option<TraceDetail>,
-    ) -> Result<Self> {
-        if options.threads > MOST_THREADS {
-            return Err(Error::input(format!(
-                "--threads is {}; use at most {MOST_THREADS}",
-                options.threads
-            )));
-        }
-        Ok(Self {
+    pub fn new(model: &'a Model<'a>, options: &'a Options, watch: &'a Watch) -> Self {
+        Self {
             model,
             options,
             watch,
-            proving,
-            detail,
-            nested: false,
+            is_nested: false,
             slack: 0.into(),
             pool: Arc::default(),
-        })
+        }
     }
 
-    /// The same solve, with nothing recorded.
     pub fn nested(&self) -> Self {
         Self {
-            proving: false,
-            detail: None,
-            nested: true,
+            is_nested: true,
             slack: self.slack.load(Relaxed).into(),
             pool: self.pool.clone(),
             ..*self
@@ -76,76 +54,55 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// Half the tolerance goes to the search. The rest covers the rounding of costs to whole numbers.
+    /// Half the tolerance goes to the search. The rest covers the rounding of costs.
     pub fn allow_slack(&self, lower_bound: i128) {
         if !self.model.scale.is_exact() {
-            self.slack.fetch_max(
-                (0.5 * OPTIMALITY_TOLERANCE * lower_bound as f64) as i64,
-                Relaxed,
-            );
+            let slack = 0.5 * OPTIMALITY_TOLERANCE * lower_bound as f64;
+            self.slack.fetch_max(slack as i64, Relaxed);
         }
     }
 
-    /// The bound at which a part holds nothing better than `cost`. The parts' shares add up to 1.
-    pub fn cutoff(&self, cost: i128, share: f64) -> i128 {
-        cost - (self.slack.load(Relaxed) as f64 * share) as i128
+    /// The bound at which a part holds nothing better than `cost`. Their `weight`s add up to 1.
+    pub fn cutoff(&self, cost: i128, weight: f64) -> i128 {
+        cost - (self.slack.load(Relaxed) as f64 * weight) as i128
     }
 
     /// The pool, if there is more than one thread to use.
     pub fn pool(&self) -> Option<&rayon::ThreadPool> {
-        let start = || {
-            rayon::ThreadPoolBuilder::new()
-                .num_threads(self.options.threads)
+        let start = || match self.options.threads {
+            1 => None,
+            threads => rayon::ThreadPoolBuilder::new()
+                .num_threads(threads)
                 .build()
-                .ok()
+                .ok(),
         };
-        self.pool
-            .get_or_init(|| {
-                if self.options.threads == 1 {
-                    None
-                } else {
-                    start()
-                }
-            })
-            .as_ref()
+        self.pool.get_or_init(start).as_ref()
     }
 
-    /// Maps `work` over the items, in parallel if `worthwhile`. The order of results is that of the items.
+    /// Maps `work` over the items, perhaps in parallel. Results come in the order of the items.
     pub fn map<T: Send, R: Send>(
         &self,
-        worthwhile: bool,
+        in_parallel: bool,
         items: impl IntoIterator<Item = T>,
         work: impl Fn(T) -> R + Sync + Send,
     ) -> Vec<R> {
-        use rayon::prelude::*;
-        match worthwhile.then(|| self.pool()).flatten() {
-            Some(pool) => {
-                let items: Vec<T> = items.into_iter().collect();
-                pool.install(|| items.into_par_iter().with_max_len(1).map(work).collect())
-            }
-            None => items.into_iter().map(work).collect(),
+        if in_parallel && let Some(pool) = self.pool() {
+            let items: Vec<T> = items.into_iter().collect();
+            return pool.install(|| items.into_par_iter().with_max_len(1).map(work).collect());
         }
+        items.into_iter().map(work).collect()
     }
 
-    /// Runs both, side by side if `worthwhile`.
+    /// Runs both, perhaps side by side.
     pub fn join<A: Send, B: Send>(
         &self,
-        worthwhile: bool,
-        a: impl FnOnce() -> A + Send,
-        b: impl FnOnce() -> B + Send,
+        in_parallel: bool,
+        first: impl FnOnce() -> A + Send,
+        second: impl FnOnce() -> B + Send,
     ) -> (A, B) {
-        match worthwhile.then(|| self.pool()).flatten() {
-            Some(pool) => pool.join(a, b),
-            None => (a(), b()),
+        if in_parallel && let Some(pool) = self.pool() {
+            return pool.join(first, second);
         }
-    }
-
-    /// An arc as a trace names it.
-    pub fn ends(&self, id: u32) -> Ends {
-        match self.model.meaning(id) {
-            Meaning::Trench(link) => [link.from as i32, link.to as i32],
-            Meaning::Opening(vertex) | Meaning::StandIn(vertex) => [OPENED, vertex as i32],
-            Meaning::Unused(vertex) => [UNUSED, vertex as i32],
-        }
+        (first(), second())
     }
 }

@@ -1,45 +1,48 @@
-//! The solver: reductions, Lagrangian bounds, and branch and cut.
+//! The solver: a branch and cut whose every bound is an exact Lagrangian one.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `pipeline` | The stages, in the order that they run. Start there |
+//! | `presolve` | Reductions that need no bound |
+//! | `bound` | The exact bound L(w), and fixing by it |
+//! | `dual` | Ways to find the multipliers w |
+//! | `cuts` | The LPs, whose duals are multipliers too |
+//! | `primal` | Ways to find layouts |
+//! | `tree` | Branch and bound |
+//! | `record` | Progress, the certificate and the trace |
+//! | `tuning` | Every tuned number |
 
 mod bound;
 mod context;
-mod exact;
-mod journal;
-mod large;
-mod ledger;
+mod cuts;
+mod dual;
 mod options;
 mod outcome;
-mod paper;
-mod part;
-mod quick;
-
-mod recorder;
-mod reduce;
-mod rescale;
-mod search;
+mod pipeline;
+mod presolve;
+mod primal;
+mod record;
+#[cfg(test)]
+mod samples;
 #[cfg(test)]
 mod tests;
+mod tree;
+mod tuning;
 
 pub use options::{Branching, Formulation, Method, NodeOrder, Options, Technique};
 pub(crate) use outcome::{OPTIMALITY_TOLERANCE, relative_gap};
 pub use outcome::{Observer, Outcome, Progress, Status};
-pub(crate) use reduce::dominated_ids;
+pub(crate) use presolve::dominated_ids;
+pub(crate) use primal::{Passes, first_layout, prim_passes};
 
-use crate::control::Watch;
 use crate::error::{Error, Result, bad_input};
-use crate::heuristics::first_layout;
-use crate::model::Model;
 use crate::problem::{Layout, Problem, check_amount};
-use crate::trace::{Outline, Source, TraceDetail};
-use context::Context;
-use recorder::Recorder;
+use crate::trace::{Outline, TraceDetail};
+use record::Outputs;
 use std::io::Write;
+use tuning::size::MOST_EDGES_HELD;
 
-/// Larger graphs are replaced by a sparse relaxation.
-const MOST_EDGES_HELD: usize = 2_500_000;
-/// A graph of this size is built, and gets its simplest bound, even when a limit has been reached.
-const QUICKLY_BUILT_EDGES: usize = 200_000;
-/// The most that building and reducing the inner graph holds at once.
-const BYTES_PER_EDGE: usize = 380;
+const MOST_THREADS: usize = 1024;
 
 /// Finds the cheapest layout and proves it, or does as much of that as the options ask.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Outcome> {
@@ -51,30 +54,6 @@ pub struct Solver<'a> {
     problem: &'a Problem,
     options: &'a Options,
     outputs: Outputs<'a>,
-}
-
-#[derive(Default)]
-struct Outputs<'a> {
-    observer: Option<&'a mut dyn Observer>,
-    certificate: Option<&'a mut dyn Write>,
-    trace: Option<(&'a mut dyn Write, TraceDetail)>,
-    outlines: Vec<Outline>,
-}
-
-/// How a method ended, before the layout's own cost is compared with the bound.
-struct Ending {
-    /// `None` if it believes the layout optimal.
-    status: Option<Status>,
-    relaxation: Option<f64>,
-}
-
-impl Ending {
-    fn new(status: Option<Status>) -> Self {
-        Self {
-            status,
-            relaxation: None,
-        }
-    }
 }
 
 impl<'a> Solver<'a> {
@@ -123,25 +102,22 @@ impl<'a> Solver<'a> {
             options,
             outputs,
         } = self;
-        let watch = options.watch();
-        let start = options
-            .start
-            .as_ref()
-            .map(|layout| revalidated(problem, layout))
-            .transpose()?;
-        let mut first = (first_layout(problem, &watch)?, Source::First);
-        if let Some(start) = start.clone().filter(|start| start.cost <= first.0.cost) {
-            first = (start, Source::Start);
-        }
-        if rescale::may_be_needed(problem, options, first.0.cost) {
-            first = rescale::close_enough(problem, options, &watch, first)?;
-        }
-        run_from(problem, options, &watch, outputs, first, start.as_ref())
+        let start = match &options.start {
+            Some(layout) => Some(revalidated(problem, layout)?),
+            None => None,
+        };
+        pipeline::run(problem, options, outputs, start.as_ref())
     }
 
     fn check_options(&self) -> Result<()> {
         let options = self.options;
         check_amount("--gap", options.gap)?;
+        if options.threads > MOST_THREADS {
+            bad_input!(
+                "--threads is {}; use at most {MOST_THREADS}",
+                options.threads
+            );
+        }
         if options.sectors == Some(0) {
             bad_input!("--sectors is 0; use at least one");
         }
@@ -161,46 +137,6 @@ impl<'a> Solver<'a> {
         }
         Ok(())
     }
-}
-
-/// Solves on the scale that `first` sets. `start` is the user's own layout.
-fn run_from(
-    problem: &Problem,
-    options: &Options,
-    watch: &Watch,
-    outputs: Outputs,
-    first: (Layout, Source),
-    start: Option<&Layout>,
-) -> Result<Outcome> {
-    let thinned = options.thin_degree.is_some() || problem.edge_count() > MOST_EDGES_HELD;
-    let model = Model::new(problem, first.0.cost, thinned);
-    let context = Context::new(
-        &model,
-        options,
-        watch,
-        outputs.certificate.is_some(),
-        outputs.trace.as_ref().map(|trace| trace.1),
-    )?;
-    let mut recorder = Recorder::new(&context, outputs, first.0.clone(), first.1);
-    let ending = if !thinned && !watch.affords(BYTES_PER_EDGE * problem.edge_count()) {
-        Ending::new(Some(Status::MemoryLimit))
-    } else if let Some(stop) = watch
-        .stop()
-        .filter(|_| problem.edge_count() > QUICKLY_BUILT_EDGES)
-    {
-        Ending::new(Some(Status::of(stop)))
-    } else if thinned {
-        large::run(&context, &mut recorder, &first.0, start)?
-    } else if options.relaxation_only
-        || (options.method == Method::Lp && options.formulation != Formulation::Directed)
-    {
-        paper::run(&context, &mut recorder)?
-    } else if matches!(options.method, Method::Auto | Method::Lp) {
-        exact::run(&context, &mut recorder)?
-    } else {
-        quick::run(&context, &mut recorder, start)?
-    };
-    recorder.finish(&ending)
 }
 
 /// A layout may come from another problem, so it is matched by names.

@@ -2,9 +2,9 @@
 
 use crate::control::Watch;
 use crate::error::Result;
-use crate::heuristics::{Passes, first_layout, prim_passes};
 use crate::model::Model;
 use crate::problem::{Edge, Edges, Layout, Network, Problem};
+use crate::solver::{Passes, first_layout, prim_passes};
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 use std::sync::Arc;

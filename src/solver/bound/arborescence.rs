@@ -1,4 +1,4 @@
-//! The cheapest arborescence, by Edmonds' algorithm, with its duals.
+//! The cheapest arborescence, with its duals, by Edmonds' algorithm (1967) in Tarjan's form (1977).
 //!
 //! A *group* is a vertex, or a cycle of groups that chose each other. Each group pays for the cheapest arc that enters
 //! it, and that amount comes off all its entering arcs. Every arborescence enters every group, so the payments add up
@@ -164,9 +164,11 @@ impl Arborescence {
         let mut size: Vec<u32> = (0..groups)
             .map(|group| u32::from(group < graph.len()))
             .collect();
-        (0..groups)
-            .filter(|&group| self.enclosing[group] != NONE)
-            .for_each(|group| size[self.enclosing[group] as usize] += size[group]);
+        for group in 0..groups {
+            if self.enclosing[group] != NONE {
+                size[self.enclosing[group] as usize] += size[group];
+            }
+        }
         let (mut first, mut next, mut outermost) = (vec![0; groups], vec![0; groups], 0);
         for group in (0..groups).rev() {
             let cursor = next
@@ -203,10 +205,9 @@ impl Arborescence {
 
     fn push_down(&mut self, member: u32) {
         let owed = std::mem::take(&mut self.members[member as usize].owed);
-        self.members[member as usize]
-            .children
-            .into_iter()
-            .for_each(|child| self.lower(child, owed));
+        for child in self.members[member as usize].children {
+            self.lower(child, owed);
+        }
     }
 
     fn merge(&mut self, mut a: u32, mut b: u32) -> u32 {
@@ -224,5 +225,58 @@ impl Arborescence {
             (*children, merged) = ([merged, children[0]], above);
         }
         merged
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::samples::{all_choices, graph_of, random_graph};
+
+    fn is_arborescence(graph: &Graph, arcs: &[u32]) -> bool {
+        let mut sets = Sets::new(graph.len());
+        arcs[1..]
+            .iter()
+            .map(|&arc| graph.arcs[arc as usize])
+            .all(|arc| sets.join(arc.head, arc.tail))
+    }
+
+    #[test]
+    fn it_is_the_cheapest_and_what_is_left_of_a_cost_bounds_what_the_arc_adds() {
+        let mut with_cycles = 0;
+        for seed in 0..500 {
+            let graph = random_graph(seed);
+            let mut random = fastrand::Rng::with_seed(seed);
+            let costs: Vec<i64> = graph.arcs.iter().map(|_| random.i64(-30..30)).collect();
+            let total = |costs: &[i64], arcs: &[u32]| -> i64 {
+                arcs[1..].iter().map(|&arc| costs[arc as usize]).sum()
+            };
+            let mut found = Arborescence::default();
+            let cheapest = found.solve(&graph, &costs).unwrap() as i64;
+            assert!(is_arborescence(&graph, &found.arcs) && total(&costs, &found.arcs) == cheapest);
+            let mut left = costs.clone();
+            found.reduce(&graph, &mut left);
+            assert!(left.iter().all(|&left| left >= 0), "seed {seed}");
+            for arcs in all_choices(&graph)
+                .iter()
+                .filter(|arcs| is_arborescence(&graph, arcs))
+            {
+                assert!(
+                    total(&costs, arcs) >= cheapest + total(&left, arcs),
+                    "seed {seed}"
+                );
+            }
+            with_cycles += usize::from(found.paid.len() > graph.len());
+        }
+        assert!(
+            with_cycles > 100,
+            "only {with_cycles} needed a cycle shrunk"
+        );
+    }
+
+    #[test]
+    fn a_cycle_that_nothing_enters_has_none() {
+        let graph = graph_of(3, &[(0, 1, 1, 1), (2, 3, 1, 1), (3, 2, 1, 1)]);
+        assert_eq!(Arborescence::default().solve(&graph, &[1, 1, 1]), None);
     }
 }

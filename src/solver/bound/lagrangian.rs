@@ -1,29 +1,42 @@
-//! Evaluating the bound, and fixing arcs by it.
+//! Evaluating L(w), and fixing arcs by their reduced costs.
 
 use super::arborescence::Arborescence;
 use super::paths::PathSearch;
-use super::{INFINITE, Multipliers};
-use crate::model::{Arc, Graph, Hop, Kind};
+use super::{INFINITE, Multipliers, Path, Toll};
+use crate::model::{Graph, Kind};
 use crate::solver::context::Context;
+use crate::solver::tuning::parallel::{BATCH, ENTRIES_TO_SEARCH};
+use crate::solver::tuning::presolve::FIXING_WORK;
 use std::sync::{Mutex, PoisonError};
 
-/// Terminals handed to a thread at a time.
-pub(super) const BATCH: usize = 32;
-/// Below this many multipliers, a pass over them is quicker than waking a thread.
-pub(super) const PARALLEL_ENTRIES: usize = 4000;
 /// Keeps the arborescence's sums within an `i64`.
 const LOWEST_COST: i64 = -(1 << 60);
 
 /// The workspace for one graph, and the parts of the last bound.
-pub(in crate::solver) struct Lagrangian {
+pub struct Lagrangian {
     /// Trench costs less the refunds.
     costs: Vec<i64>,
     arborescence: Arborescence,
     /// Each terminal's path length.
     pub lengths: Vec<i64>,
-    searches: Mutex<Vec<PathSearch>>,
+    searches: Searches,
     base_cost: i128,
     value: i128,
+}
+
+/// Idle path searches, about one for each thread.
+#[derive(Default)]
+struct Searches(Mutex<Vec<PathSearch>>);
+
+impl Searches {
+    fn with<R>(&self, graph: &Graph, work: impl FnOnce(&mut PathSearch) -> R) -> R {
+        let idle = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let spare = idle().pop();
+        let mut search = spare.unwrap_or_else(|| PathSearch::new(graph));
+        let result = work(&mut search);
+        idle().push(search);
+        result
+    }
 }
 
 impl Lagrangian {
@@ -31,189 +44,200 @@ impl Lagrangian {
         Self {
             costs: Vec::new(),
             arborescence: Arborescence::default(),
-            lengths: Vec::new(),
-            searches: Mutex::default(),
+            lengths: vec![0; graph.len()],
+            searches: Searches::default(),
             base_cost: graph.base_cost(),
             value: 0,
         }
     }
 
-    /// The bound, or `None` if a limit came first or the multipliers are too large to add up.
-    pub fn evaluate(
+    /// L(w), or `None` if a limit came first or the multipliers are too large to add up.
+    pub fn evaluate<T: Toll>(
         &mut self,
         context: &Context,
         graph: &Graph,
-        multipliers: &mut Multipliers,
+        multipliers: &Multipliers<T>,
     ) -> Option<i128> {
-        self.evaluate_with(context, graph, multipliers, None)
+        let allowance = self.refund(graph, multipliers)?;
+        let in_parallel = multipliers.entry_count() > ENTRIES_TO_SEARCH;
+        let batches = multipliers.by_vertex.chunks(BATCH);
+        self.solve(
+            context,
+            graph,
+            allowance,
+            in_parallel,
+            batches,
+            |search, terminal, tolls| search.shortest(graph, terminal, tolls),
+        )
     }
 
-    /// With a `momentum`, also adds the paths to the drifts.
-    pub(super) fn evaluate_with(
+    /// The same, and shows each terminal's path to `follow`.
+    pub(super) fn evaluate_following<T: Toll>(
         &mut self,
         context: &Context,
         graph: &Graph,
-        multipliers: &mut Multipliers,
-        momentum: Option<f32>,
+        multipliers: &mut Multipliers<T>,
+        follow: impl Fn(&mut Vec<T>, &mut Path) + Sync,
     ) -> Option<i128> {
+        let allowance = self.refund(graph, multipliers)?;
+        let in_parallel = multipliers.entry_count() > ENTRIES_TO_SEARCH;
+        let batches = multipliers.by_vertex.chunks_mut(BATCH);
+        self.solve(
+            context,
+            graph,
+            allowance,
+            in_parallel,
+            batches,
+            |search, terminal, tolls| search.shortest_following(graph, terminal, tolls, &follow),
+        )
+    }
+
+    /// Takes the tolls off the trench costs, and charges each opening the root price. Returns the
+    /// most of that price that a layout can pay.
+    fn refund<T: Toll>(&mut self, graph: &Graph, multipliers: &Multipliers<T>) -> Option<i128> {
         let root_price = if graph.openings.is_some() {
             multipliers.root_price
         } else {
             0
         };
+        let charged = graph.arcs.iter().map(|arc| match arc.kind {
+            Kind::Opening => arc.trench + root_price,
+            _ => arc.trench,
+        });
         self.costs.clear();
-        self.costs.extend(graph.arcs.iter().map(|arc| {
-            arc.trench
-                + if arc.kind == Kind::Opening {
-                    root_price
-                } else {
-                    0
-                }
-        }));
+        self.costs.extend(charged);
         let mut overflowed = false;
-        for entry in multipliers.by_vertex.iter().flatten() {
-            let cost = &mut self.costs[entry.arc as usize];
-            *cost = cost.wrapping_sub(entry.value);
+        for toll in multipliers.by_vertex.iter().flatten() {
+            let cost = &mut self.costs[toll.arc() as usize];
+            *cost = cost.wrapping_sub(toll.value());
             overflowed |= *cost < LOWEST_COST;
         }
-        if overflowed {
+        (!overflowed).then(|| i128::from(root_price) * i128::from(graph.openings.unwrap_or(0)))
+    }
+
+    /// Finds the paths and the arborescence. `batches` hold the tolls of each vertex in turn.
+    fn solve<Batch: IntoIterator + Send>(
+        &mut self,
+        context: &Context,
+        graph: &Graph,
+        allowance: i128,
+        in_parallel: bool,
+        batches: impl Iterator<Item = Batch> + Send,
+        path_length: impl Fn(&mut PathSearch, u32, Batch::Item) -> i64 + Sync,
+    ) -> Option<i128> {
+        let searches = &self.searches;
+        let search_batch = |(index, (batch, lengths)): (usize, (Batch, &mut [i64]))| {
+            if in_parallel && context.watch.stopped() {
+                return false;
+            }
+            searches.with(graph, |search| {
+                let vertices = (index * BATCH) as u32..;
+                for ((vertex, tolls), length) in vertices.zip(batch).zip(lengths) {
+                    if graph.is_terminal(vertex) {
+                        *length = path_length(search, vertex, tolls);
+                    }
+                }
+            });
+            true
+        };
+        let batches = batches.zip(self.lengths.chunks_mut(BATCH)).enumerate();
+        let (finished, trenches) = context.join(
+            in_parallel,
+            || context.map(in_parallel, batches, search_batch),
+            || self.arborescence.solve(graph, &self.costs),
+        );
+        if finished.contains(&false) {
             return None;
         }
-        let parallel = multipliers.entry_count() > PARALLEL_ENTRIES;
-        self.lengths.resize(graph.len(), 0);
-        let batches = multipliers
-            .by_vertex
-            .chunks_mut(BATCH)
-            .zip(self.lengths.chunks_mut(BATCH))
-            .zip((0..).step_by(BATCH));
-        let searches = &self.searches;
-        let search_all = || {
-            context.map(
-                parallel,
-                batches,
-                |((entries, lengths), first): ((&mut [_], &mut [_]), u32)| {
-                    if parallel && context.watch.stopped() {
-                        return None;
-                    }
-                    with_search(searches, graph, |search| {
-                        for ((vertex, entries), length) in (first..).zip(entries).zip(lengths) {
-                            if vertex != 0 && !graph.is_optional(vertex) {
-                                *length = search.shortest(graph, vertex, entries, momentum);
-                            }
-                        }
-                    });
-                    Some(())
-                },
-            )
-        };
-        let (finished, trenches) = context.join(parallel, search_all, || {
-            self.arborescence.solve(graph, &self.costs)
-        });
-        finished.into_iter().collect::<Option<()>>()?;
         let cables: i128 = self.lengths.iter().map(|&length| i128::from(length)).sum();
-        // Each opening was charged the root price, and a layout has at most this many.
-        let allowance = i128::from(root_price) * i128::from(graph.openings.unwrap_or(0));
-        self.value = trenches.map_or(INFINITE, |trenches| {
-            (self.base_cost + cables + trenches - allowance).min(INFINITE)
-        });
+        self.value = match trenches {
+            Some(trenches) => (self.base_cost + cables + trenches - allowance).min(INFINITE),
+            None => INFINITE,
+        };
         (self.value > -INFINITE).then_some(self.value)
     }
 
     /// Gives multipliers that lie on the `core` their counterparts on the other arcs.
-    pub(super) fn extend(
+    pub fn extend(
         &self,
         context: &Context,
         graph: &Graph,
         multipliers: &mut Multipliers,
         core: &[bool],
     ) {
-        let batches = multipliers
-            .by_vertex
-            .chunks_mut(BATCH)
-            .zip((0..).step_by(BATCH));
-        context.map(
-            graph.arcs.len() > PARALLEL_ENTRIES,
-            batches,
-            |(batch, first): (&mut [_], u32)| {
-                with_search(&self.searches, graph, |search| {
-                    let terminals = (first..)
-                        .zip(batch)
-                        .filter(|(vertex, _)| *vertex != 0 && !graph.is_optional(*vertex));
-                    terminals.take_while(|_| !context.watch.stopped()).for_each(
-                        |(terminal, entries)| search.extend(graph, terminal, entries, core),
-                    );
-                });
-            },
-        );
+        let in_parallel = graph.arcs.len() > ENTRIES_TO_SEARCH;
+        let batches = multipliers.by_vertex.chunks_mut(BATCH).enumerate();
+        context.map(in_parallel, batches, |(index, batch)| {
+            self.searches.with(graph, |search| {
+                for (vertex, entries) in ((index * BATCH) as u32..).zip(batch) {
+                    if graph.is_terminal(vertex) && !context.watch.stopped() {
+                        search.extend(graph, vertex, entries, core);
+                    }
+                }
+            });
+        });
     }
 
     /// Roughly what taking each arc adds to the bound just evaluated. For ranking only.
-    pub(super) fn rough_extra_costs(&mut self, graph: &Graph) -> Vec<i64> {
+    pub fn rough_extra_costs(&mut self, graph: &Graph) -> Vec<i64> {
         self.arborescence.reduce(graph, &mut self.costs);
-        let own_detour = |(arc, hop): (&Arc, &Hop)| {
-            (graph.cables[arc.head as usize].saturating_mul(hop.detour)
-                - self.lengths[arc.head as usize])
+        let extra_cost = |arc: usize| {
+            let head = graph.arcs[arc].head as usize;
+            let detour = graph.cables[head].saturating_mul(graph.hops[arc].detour);
+            (detour - self.lengths[head])
                 .max(0)
+                .saturating_add(self.costs[arc])
         };
-        graph
-            .arcs
-            .iter()
-            .zip(&graph.hops)
-            .map(own_detour)
-            .zip(&self.costs)
-            .map(|(detour, left)| detour.saturating_add(*left))
-            .collect()
+        (0..graph.arcs.len()).map(extra_cost).collect()
     }
 
-    /// The arc into each vertex in the last arborescence.
+    /// The arcs of the last arborescence.
     pub fn trenches(&self) -> &[u32] {
-        &self.arborescence.arcs
+        &self.arborescence.arcs[1..]
     }
 
     /// The arcs that are in no layout cheaper than `cutoff`, by the bound just evaluated.
     ///
-    /// A layout with an arc pays what is left of that arc's cost in the arborescence, and the cable of the arc's head
-    /// ends with it. Both come on top of the bound.
-    pub fn fixable(
-        &mut self,
+    /// A layout with an arc pays what is left of that arc's cost in the arborescence, and the cable
+    /// of the arc's head ends with it. Both come on top of the bound.
+    pub(super) fn fixable(
+        mut self,
         context: &Context,
         graph: &Graph,
         multipliers: &Multipliers,
         cutoff: i128,
     ) -> Vec<u32> {
         // Costs are multiples of the unit, so a bound within one of the cutoff reaches it.
-        let gap = context.model.scale.round_up(cutoff)
-            - i128::from(context.model.scale.unit - 1)
-            - self.value;
+        let scale = context.model.scale;
+        let gap = scale.round_up(cutoff) - i128::from(scale.unit - 1) - self.value;
         let Ok(gap @ 1..) = i64::try_from(gap) else {
             return Vec::new();
         };
         self.arborescence.reduce(graph, &mut self.costs);
-        let parallel = multipliers.entry_count() > PARALLEL_ENTRIES;
-        // On a large graph, a wider search would cost much and fix little more.
-        let widening = (5e6 / (graph.len() * graph.arcs.len()) as f64).min(1.0);
-        let batches = (1..graph.len())
-            .step_by(BATCH)
-            .map(|first| first as u32..(first + BATCH).min(graph.len()) as u32);
-        let fixable = context.map(parallel, batches, |heads| {
+        let in_parallel = multipliers.entry_count() > ENTRIES_TO_SEARCH;
+        let widening = (FIXING_WORK / (graph.len() * graph.arcs.len()) as f64).min(1.0);
+        let fix_into = |search: &mut PathSearch, head: u32, fixable: &mut Vec<u32>| {
+            let length = self.lengths[head as usize];
+            let radius = length + gap.min((length as f64 * widening) as i64);
+            let through = if graph.is_optional(head) {
+                vec![length; graph.entering(head).len()]
+            } else {
+                search.through_last_arcs(graph, head, &multipliers.by_vertex[head as usize], radius)
+            };
+            for (arc, through) in graph.entering(head).zip(through) {
+                if self.costs[arc] + (through - length) >= gap {
+                    fixable.push(arc as u32);
+                }
+            }
+        };
+        let fixable = context.map(in_parallel, graph.vertices().step_by(BATCH), |first| {
             let mut fixable = Vec::new();
-            with_search(&self.searches, graph, |search| {
-                for head in heads.take_while(|_| !parallel || !context.watch.stopped()) {
-                    let arcs = graph.entering(head);
-                    let length = self.lengths[head as usize];
-
-                    let radius = length + gap.min((length as f64 * widening) as i64);
-                    let entries = &multipliers.by_vertex[head as usize];
-                    let through = if graph.is_optional(head) {
-                        vec![length; arcs.len()]
-                    } else {
-                        search.through_last_arcs(graph, head, entries, radius)
-                    };
-                    fixable.extend(
-                        arcs.zip(through)
-                            .filter(|&(arc, through)| self.costs[arc] + (through - length) >= gap)
-                            .map(|(arc, _)| arc as u32),
-                    );
+            self.searches.with(graph, |search| {
+                for head in (first..graph.len() as u32).take(BATCH) {
+                    if in_parallel && context.watch.stopped() {
+                        break;
+                    }
+                    fix_into(search, head, &mut fixable);
                 }
             });
             fixable
@@ -222,14 +246,66 @@ impl Lagrangian {
     }
 }
 
-fn with_search(
-    searches: &Mutex<Vec<PathSearch>>,
-    graph: &Graph,
-    work: impl FnOnce(&mut PathSearch),
-) {
-    let idle = || searches.lock().unwrap_or_else(PoisonError::into_inner);
-    let spare = idle().pop();
-    let mut search = spare.unwrap_or_else(|| PathSearch::new(graph));
-    work(&mut search);
-    idle().push(search);
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::bound::Entry;
+    use crate::solver::samples::{all_layouts, graph_of, optimum, random_graph, with_context};
+
+    /// The example of docs/method.md.
+    #[test]
+    fn one_toll_closes_the_gap_of_a_triangle() {
+        let graph = graph_of(
+            2,
+            &[(0, 1, 4, 4), (0, 2, 12, 12), (1, 2, 9, 9), (2, 1, 9, 9)],
+        );
+        let direct = graph.arcs.iter().position(|arc| arc.id == 1).unwrap() as u32;
+        with_context(|context| {
+            let bound = |value| {
+                let mut multipliers = Multipliers::zero(&graph);
+                multipliers.by_vertex[2].push(Entry { arc: direct, value });
+                Lagrangian::new(&graph)
+                    .evaluate(context, &graph, &multipliers)
+                    .unwrap()
+            };
+            assert_eq!([0, 1, 3, 5].map(bound), [29, 30, 30, 28]);
+        });
+    }
+
+    #[test]
+    fn any_multipliers_give_a_bound_and_fix_only_arcs_of_dear_layouts() {
+        with_context(|context| {
+            let mut fixed = 0;
+            for seed in 0..1000 {
+                let graph = random_graph(seed);
+                let mut random = fastrand::Rng::with_seed(seed);
+                let mut multipliers = Multipliers::zero(&graph);
+                multipliers.root_price = random.i64(0..10);
+                for terminal in graph.terminals() {
+                    for arc in random.choose_multiple(0..graph.arcs.len() as u32, 3) {
+                        let value = random.i64(0..10);
+                        multipliers.by_vertex[terminal as usize].push(Entry { arc, value });
+                    }
+                }
+                let mut lagrangian = Lagrangian::new(&graph);
+                let value = lagrangian.evaluate(context, &graph, &multipliers).unwrap();
+                assert!(value <= optimum(&graph), "seed {seed}");
+                let cutoff = optimum(&graph) + i128::from(random.u8(..10));
+                let fixable = lagrangian.fixable(context, &graph, &multipliers, cutoff);
+                for layout in all_layouts(&graph)
+                    .iter()
+                    .filter(|layout| layout.cost < cutoff)
+                {
+                    assert!(
+                        fixable
+                            .iter()
+                            .all(|&arc| !layout.holds(&graph, arc as usize)),
+                        "seed {seed}"
+                    );
+                }
+                fixed += fixable.len();
+            }
+            assert!(fixed > 500, "only {fixed} arcs were fixed");
+        });
+    }
 }

@@ -1,21 +1,44 @@
-//! The Lagrangian bound, on which every pruning and fixing rests.
+//! The exact Lagrangian bound L(w), on which every pruning and fixing rests.
 //!
-//! For any multipliers `w[k, a] >= 0`, charge terminal `k`'s cable `w[k, a]` for taking arc `a`, and refund the sum over
-//! `k` to whoever digs `a`. No layout gets dearer, since cables run only in trenches. Cables and trenches can then be
-//! chosen apart: a shortest path for each terminal, and a cheapest arborescence. All of it is whole-number arithmetic.
+//! For any multipliers `w[k, a] >= 0`, charge terminal `k`'s cable `w[k, a]` for taking arc `a`,
+//! and refund the sum over `k` to whoever digs `a`. No layout gets dearer, since cables run only in
+//! trenches. Cables and trenches can then be chosen apart: a shortest path for each terminal, and a
+//! cheapest arborescence. This is the Lagrangian relaxation (Geoffrion, 1974) of the directed
+//! multicommodity formulation (Wong, 1984), in whole-number arithmetic.
+//!
+//! Only this module can make a [`Proven`], and nothing else closes a node.
 
 mod arborescence;
-mod ascent;
+mod best;
 mod lagrangian;
 mod multipliers;
 mod paths;
-mod steps;
-mod subgradient;
+pub mod undirected;
 
-pub(super) use ascent::dual_ascent;
-pub(super) use lagrangian::Lagrangian;
-pub(super) use multipliers::{Entry, Multipliers};
-pub(super) use subgradient::{Best, Goal, Subgradient};
+pub use best::{Best, Claim};
+pub use lagrangian::Lagrangian;
+pub use multipliers::{Entry, Multipliers, Toll};
+pub use paths::Path;
 
 /// The bound of a graph with no layout.
-pub(super) const INFINITE: i128 = crate::certificate::LARGEST as i128;
+pub const INFINITE: i128 = crate::certificate::LARGEST as i128;
+
+/// A whole cost that no layout of some graph or node is below.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Proven(i128);
+
+impl Proven {
+    /// What holds before any work.
+    pub const NOTHING: Self = Self(-INFINITE);
+    /// The bound of an empty set of nodes.
+    pub const OF_NO_NODES: Self = Self(INFINITE);
+
+    pub fn get(self) -> i128 {
+        self.0
+    }
+
+    /// Whether it rules out every layout that is cheaper than `cutoff`.
+    pub fn reaches(self, cutoff: i128) -> bool {
+        self > Self::NOTHING && self.0 >= cutoff
+    }
+}

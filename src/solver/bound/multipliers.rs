@@ -1,40 +1,54 @@
-//! Sparse multipliers.
+//! Sparse multipliers: for each terminal, the arcs on which its cable pays a toll.
 
 use crate::collections::NONE;
-use crate::model::{CAP, Graph, Kind, Remap};
+use crate::model::{CAP, Carrier, Graph};
+
+/// One multiplier. A method that moves them may keep its own state beside each.
+pub trait Toll: Copy + Send + Sync {
+    fn arc(&self) -> u32;
+    /// Between 0 and `CAP`.
+    fn value(&self) -> i64;
+    fn on_arc(self, arc: u32) -> Self;
+    /// For two terminals that are merged.
+    fn plus(self, other: Self) -> Self;
+}
 
 #[derive(Clone, Copy, Debug)]
-pub(in crate::solver) struct Entry {
+pub struct Entry {
     pub arc: u32,
-    /// Where subgradient steps are taking it.
-    pub drift: f32,
-    /// Between 0 and `CAP`.
     pub value: i64,
 }
 
-#[derive(Debug, Default)]
-pub(in crate::solver) struct Multipliers {
+impl Toll for Entry {
+    fn arc(&self) -> u32 {
+        self.arc
+    }
+
+    fn value(&self) -> i64 {
+        self.value
+    }
+
+    fn on_arc(self, arc: u32) -> Self {
+        Self { arc, ..self }
+    }
+
+    fn plus(self, other: Self) -> Self {
+        Self {
+            value: (self.value + other.value).min(CAP),
+            ..self
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Multipliers<T = Entry> {
     /// Each arc at most once for each terminal; nothing for other vertices.
-    pub by_vertex: Vec<Vec<Entry>>,
+    pub by_vertex: Vec<Vec<T>>,
     /// The multiplier of the limit on roots, between 0 and `CAP`.
     pub root_price: i64,
 }
 
-impl Clone for Multipliers {
-    fn clone(&self) -> Self {
-        Self {
-            by_vertex: self.by_vertex.clone(),
-            root_price: self.root_price,
-        }
-    }
-
-    fn clone_from(&mut self, other: &Self) {
-        self.by_vertex.clone_from(&other.by_vertex);
-        self.root_price = other.root_price;
-    }
-}
-
-impl Multipliers {
+impl<T: Toll> Multipliers<T> {
     pub fn zero(graph: &Graph) -> Self {
         Self {
             by_vertex: vec![Vec::new(); graph.len()],
@@ -42,89 +56,98 @@ impl Multipliers {
         }
     }
 
-    /// Once as many roots must open as may, the highest price rules out the others; if more must, it rules out all.
+    pub fn entry_count(&self) -> usize {
+        self.by_vertex.iter().map(Vec::len).sum()
+    }
+
+    /// For each arc, how many terminals pay a toll on it.
+    pub fn payers(&self, graph: &Graph) -> Vec<u32> {
+        let mut payers = vec![0; graph.arcs.len()];
+        for entry in self.by_vertex.iter().flatten() {
+            payers[entry.arc() as usize] += u32::from(entry.value() > 0);
+        }
+        payers
+    }
+
+    /// Once as many roots must open as may, the highest price rules out the others. If more must
+    /// open, it rules out every layout.
     pub fn price_out_roots(&mut self, graph: &Graph) {
-        let must_open = |&vertex: &u32| {
-            graph
-                .entering(vertex)
-                .all(|arc| graph.arcs[arc].kind == Kind::Opening)
-        };
         if graph
             .openings
-            .is_some_and(|limit| graph.vertices().filter(must_open).count() as i64 >= limit)
+            .is_some_and(|limit| graph.roots_that_must_open(|_| true) >= limit)
         {
             self.root_price = CAP;
         }
     }
 
-    pub fn entry_count(&self) -> usize {
-        self.by_vertex.iter().map(Vec::len).sum()
-    }
-
-    /// The multipliers of the old vertices `members` in a reduced graph. Merged vertices add theirs up.
-    pub fn carried(
-        &self,
-        whole: &Graph,
-        reduced: &Graph,
-        remap: &Remap,
-        members: impl Iterator<Item = u32>,
-    ) -> Self {
-        let mut carried = Self::zero(reduced);
+    /// The multipliers in a reduced graph. Merged terminals add theirs up.
+    pub fn carried(&self, carrier: &Carrier) -> Self {
+        let mut carried = Self::zero(carrier.new);
         let mut merged = Vec::new();
-        for old in members {
-            let new = remap.vertices[old as usize];
-            if new != NONE && new != 0 {
-                let entries = &mut carried.by_vertex[new as usize];
-                if !entries.is_empty() {
-                    merged.push(new);
+        for &old in carrier.members.iter() {
+            let new = carrier.remap.vertices[old as usize];
+            if new == NONE || new == 0 {
+                continue;
+            }
+            let entries = &mut carried.by_vertex[new as usize];
+            if !entries.is_empty() {
+                merged.push(new);
+            }
+            entries.reserve(self.by_vertex[old as usize].len());
+            for entry in &self.by_vertex[old as usize] {
+                if let Some(arc) = carrier.arc(entry.arc()) {
+                    entries.push(entry.on_arc(arc));
                 }
-                // After a split, an arc may have gone to another piece.
-                let is_here = |entry: &&Entry| {
-                    reduced
-                        .arcs
-                        .get(remap.arcs[entry.arc as usize] as usize)
-                        .is_some_and(|arc| arc.id == whole.arcs[entry.arc as usize].id)
-                };
-                entries.reserve(self.by_vertex[old as usize].len());
-                entries.extend(
-                    self.by_vertex[old as usize]
-                        .iter()
-                        .filter(is_here)
-                        .map(|entry| Entry {
-                            arc: remap.arcs[entry.arc as usize],
-                            ..*entry
-                        }),
-                );
             }
         }
         merged.sort_unstable();
         merged.dedup();
-        merged
-            .into_iter()
-            .for_each(|vertex| add_up(&mut carried.by_vertex[vertex as usize]));
-        carried.root_price = if reduced.openings.is_some() {
-            self.root_price
-        } else {
-            0
-        };
+        for vertex in merged {
+            add_up(&mut carried.by_vertex[vertex as usize]);
+        }
+        if carrier.new.openings.is_some() {
+            carried.root_price = self.root_price;
+        }
         carried
+    }
+
+    /// Back from a restricted graph, whose arcs were `old_arcs` in the whole.
+    pub fn renumber(&mut self, old_arcs: &[u32]) {
+        for entry in self.by_vertex.iter_mut().flatten() {
+            *entry = entry.on_arc(old_arcs[entry.arc() as usize]);
+        }
     }
 
     /// Restores "each arc at most once" after entries were appended.
     pub fn add_up(&mut self) {
-        self.by_vertex.iter_mut().for_each(add_up);
+        for entries in &mut self.by_vertex {
+            add_up(entries);
+        }
     }
 }
 
-fn add_up(entries: &mut Vec<Entry>) {
-    entries.sort_by_key(|entry| entry.arc);
-    entries.dedup_by(|next, kept| {
-        if next.arc == kept.arc {
-            (kept.value, kept.drift) = (
-                (kept.value + next.value).min(CAP),
-                (kept.drift + next.drift) / 2.0,
-            );
+impl Multipliers {
+    /// Takes the values of `other`, into the memory that is already there.
+    pub fn copy_from<T: Toll>(&mut self, other: &Multipliers<T>) {
+        self.by_vertex.resize_with(other.by_vertex.len(), Vec::new);
+        for (own, theirs) in self.by_vertex.iter_mut().zip(&other.by_vertex) {
+            own.clear();
+            own.extend(theirs.iter().map(|toll| Entry {
+                arc: toll.arc(),
+                value: toll.value(),
+            }));
         }
-        next.arc == kept.arc
+        self.root_price = other.root_price;
+    }
+}
+
+fn add_up<T: Toll>(entries: &mut Vec<T>) {
+    entries.sort_by_key(T::arc);
+    entries.dedup_by(|next, kept| {
+        let is_same = next.arc() == kept.arc();
+        if is_same {
+            *kept = kept.plus(*next);
+        }
+        is_same
     });
 }

@@ -1,9 +1,9 @@
-//! One terminal's shortest path under its multipliers.
+//! One terminal's shortest path under its multipliers, by Dijkstra's algorithm (1959).
 //!
 //! Lengths are detours, so they are zero along shortest cable paths. A search runs backward from the terminal, over
 //! arcs in order of detour, and stops at the source: it sees little of the graph.
 
-use super::Entry;
+use super::{Entry, Toll};
 use crate::collections::NONE;
 use crate::model::{CAP, Graph};
 use std::cmp::Reverse;
@@ -13,6 +13,29 @@ use std::collections::BinaryHeap;
 const LONGEST: i64 = 2 * CAP;
 const ON_PATH: i64 = -1;
 
+/// The arcs of one path, as a set that can be emptied one by one.
+pub struct Path<'a> {
+    arcs: &'a [u32],
+    marks: &'a mut [i64],
+}
+
+impl Path<'_> {
+    /// Removes the arc, and returns whether it was there.
+    #[inline]
+    pub fn take(&mut self, arc: u32) -> bool {
+        std::mem::take(&mut self.marks[arc as usize]) == ON_PATH
+    }
+
+    /// Removes the other arcs, from the source on.
+    pub fn take_rest(&mut self, mut visit: impl FnMut(u32)) {
+        for &arc in self.arcs {
+            if self.take(arc) {
+                visit(arc);
+            }
+        }
+    }
+}
+
 pub(super) struct PathSearch {
     /// The multipliers of the terminal in hand; zero between searches.
     toll: Vec<i64>,
@@ -20,7 +43,8 @@ pub(super) struct PathSearch {
     behind: Vec<i64>,
     onward: Vec<u32>,
     touched: Vec<u32>,
-    queue: Frontier,
+    path: Vec<u32>,
+    queue: PackedHeap,
     /// For fixing: from the source to each vertex, and the arcs seen as a linked list for each tail.
     ahead: Vec<i64>,
     last_seen: Vec<u32>,
@@ -30,9 +54,9 @@ pub(super) struct PathSearch {
 /// A heap of single words, each a distance with a vertex in place of its lowest bits. The order is then only nearly
 /// right, but a vertex is queued again whenever its distance falls, so the distances still come out exact.
 #[derive(Default)]
-struct Frontier(BinaryHeap<Reverse<i64>>);
+struct PackedHeap(BinaryHeap<Reverse<i64>>);
 
-impl Frontier {
+impl PackedHeap {
     const VERTEX: i64 = (1 << 18) - 1;
 
     #[inline]
@@ -57,7 +81,7 @@ impl Frontier {
     }
 }
 
-const _: () = assert!(crate::site::MOST_POINTS < Frontier::VERTEX as usize);
+const _: () = assert!(crate::site::MOST_POINTS < PackedHeap::VERTEX as usize);
 
 struct Seen {
     head: u32,
@@ -72,54 +96,66 @@ impl PathSearch {
             behind: vec![i64::MAX; graph.len()],
             onward: vec![NONE; graph.len()],
             touched: Vec::new(),
-            queue: Frontier::default(),
+            path: Vec::new(),
+            queue: PackedHeap::default(),
             ahead: vec![i64::MAX; graph.len()],
             last_seen: vec![NONE; graph.len()],
             seen: Vec::new(),
         }
     }
 
-    /// The path's length. With a `momentum`, also decays each drift by it and adds 1 on the path.
-    pub fn shortest(
+    /// The path's length.
+    pub fn shortest<T: Toll>(&mut self, graph: &Graph, terminal: u32, tolls: &[T]) -> i64 {
+        self.charge(tolls);
+        self.search::<false>(graph, terminal, LONGEST, |_| true);
+        self.discharge(tolls);
+        let length = self.behind[0].min(LONGEST);
+        self.forget_distances();
+        length
+    }
+
+    /// The same, and shows the path to `follow`.
+    pub fn shortest_following<T: Toll>(
         &mut self,
         graph: &Graph,
         terminal: u32,
-        entries: &mut Vec<Entry>,
-        momentum: Option<f32>,
+        tolls: &mut Vec<T>,
+        follow: impl Fn(&mut Vec<T>, &mut Path),
     ) -> i64 {
-        entries
-            .iter()
-            .for_each(|entry| self.toll[entry.arc as usize] = entry.value);
-        self.search::<false>(graph, terminal, LONGEST, |_| true);
-        let length = self.behind[0].min(LONGEST);
-        if let Some(momentum) = momentum {
-            let start = (length < LONGEST).then_some(self.onward[0]);
-            let next = |&arc: &u32| {
-                Some(graph.arcs[arc as usize].head)
-                    .filter(|&head| head != terminal)
-                    .map(|head| self.onward[head as usize])
-            };
-            std::iter::successors(start, next).for_each(|arc| self.toll[arc as usize] = ON_PATH);
-            for entry in entries.iter_mut() {
-                entry.drift = momentum * entry.drift
-                    + f32::from(std::mem::take(&mut self.toll[entry.arc as usize]) == ON_PATH);
-            }
-            let fresh = std::iter::successors(start, next)
-                .filter(|&arc| std::mem::take(&mut self.toll[arc as usize]) == ON_PATH);
-            entries.extend(fresh.map(|arc| Entry {
-                arc,
-                drift: 1.0,
-                value: 0,
-            }));
-        } else {
-            entries
-                .iter()
-                .for_each(|entry| self.toll[entry.arc as usize] = 0);
+        let length = self.shortest(graph, terminal, tolls);
+        self.path.clear();
+        let mut vertex = if length < LONGEST { 0 } else { terminal };
+        while vertex != terminal {
+            let arc = self.onward[vertex as usize];
+            self.path.push(arc);
+            self.toll[arc as usize] = ON_PATH;
+            vertex = graph.arcs[arc as usize].head;
         }
-        self.touched
-            .drain(..)
-            .for_each(|vertex| self.behind[vertex as usize] = i64::MAX);
+        let mut path = Path {
+            arcs: &self.path,
+            marks: &mut self.toll,
+        };
+        follow(tolls, &mut path);
+        path.take_rest(|_| {});
         length
+    }
+
+    fn charge<T: Toll>(&mut self, tolls: &[T]) {
+        for toll in tolls {
+            self.toll[toll.arc() as usize] = toll.value();
+        }
+    }
+
+    fn discharge<T: Toll>(&mut self, tolls: &[T]) {
+        for toll in tolls {
+            self.toll[toll.arc() as usize] = 0;
+        }
+    }
+
+    fn forget_distances(&mut self) {
+        for vertex in self.touched.drain(..) {
+            self.behind[vertex as usize] = i64::MAX;
+        }
     }
 
     /// Adds multipliers on the arcs outside the `core`, just enough that no path is shorter than the core's shortest.
@@ -130,39 +166,28 @@ impl PathSearch {
         entries: &mut Vec<Entry>,
         core: &[bool],
     ) {
-        entries
-            .iter()
-            .for_each(|entry| self.toll[entry.arc as usize] = entry.value);
+        self.charge(entries);
         self.search::<false>(graph, terminal, LONGEST, |arc| core[arc]);
-        entries
-            .iter()
-            .for_each(|entry| self.toll[entry.arc as usize] = 0);
-        let length = self.behind[0].min(CAP);
-        for &head in self
-            .touched
-            .iter()
-            .filter(|&&head| self.behind[head as usize] < length)
-        {
+        self.discharge(entries);
+        let (length, cables) = (self.behind[0].min(CAP), graph.cables[terminal as usize]);
+        for &head in &self.touched {
             for arc in graph.real_entering(head) {
-                let through = graph.cables[terminal as usize]
-                    .saturating_mul(graph.hops[arc].detour)
-                    .saturating_add(self.behind[head as usize]);
+                let hop = graph.hops[arc];
+                let cable = cables.saturating_mul(hop.detour);
+                let through = cable.saturating_add(self.behind[head as usize]);
                 if through >= length {
                     break;
                 }
-                let value = self.behind[graph.hops[arc].tail as usize].min(length) - through;
+                let value = self.behind[hop.tail as usize].min(length) - through;
                 if value > 0 && !core[arc] {
                     entries.push(Entry {
                         arc: arc as u32,
-                        drift: 0.0,
                         value,
                     });
                 }
             }
         }
-        self.touched
-            .drain(..)
-            .for_each(|vertex| self.behind[vertex as usize] = i64::MAX);
+        self.forget_distances();
     }
 
     /// For each arc into the terminal, a lower bound on the shortest path that ends with it: exact up to `radius`.
@@ -174,9 +199,7 @@ impl PathSearch {
         radius: i64,
     ) -> Vec<i64> {
         let radius = radius.min(LONGEST);
-        entries
-            .iter()
-            .for_each(|entry| self.toll[entry.arc as usize] = entry.value);
+        self.charge(entries);
         self.search::<true>(graph, terminal, radius, |_| true);
         // Every path shorter than the radius lies on the arcs seen, so a forward search needs no others.
         self.ahead[0] = 0;
@@ -202,9 +225,7 @@ impl PathSearch {
                 .max(last)
         };
         let lengths = graph.real_entering(terminal).map(through).collect();
-        entries
-            .iter()
-            .for_each(|entry| self.toll[entry.arc as usize] = 0);
+        self.discharge(entries);
         for vertex in self
             .touched
             .drain(..)

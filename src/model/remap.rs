@@ -1,0 +1,79 @@
+//! Following arcs and vertices from a graph into a smaller one.
+
+use super::Graph;
+use crate::collections::NONE;
+use std::borrow::Cow;
+
+/// Where the arcs and vertices of a graph went in a reduction; `NONE` for those that are gone.
+pub(crate) struct Remap {
+    pub arcs: Vec<u32>,
+    pub vertices: Vec<u32>,
+}
+
+impl Remap {
+    /// With no arc placed yet.
+    pub fn new(old: &Graph, vertices: Vec<u32>) -> Self {
+        Self {
+            arcs: vec![NONE; old.arcs.len()],
+            vertices,
+        }
+    }
+
+    /// Notes that the old arcs `kept` were given to [`Graph::with_origins`], which sorted them.
+    pub fn place(&mut self, kept: &[usize], origins: &[u32]) {
+        for (new, &origin) in origins.iter().enumerate() {
+            self.arcs[kept[origin as usize]] = new as u32;
+        }
+    }
+
+    /// The old arc of each arc in the one `new` graph.
+    pub fn old_arcs(&self, new: &Graph) -> Vec<u32> {
+        let mut old_arcs = vec![NONE; new.arcs.len()];
+        for (old, &arc) in self.arcs.iter().enumerate() {
+            if arc != NONE {
+                old_arcs[arc as usize] = old as u32;
+            }
+        }
+        old_arcs
+    }
+}
+
+/// Takes layouts, multipliers and estimates from a graph to a reduced one, or to one of its pieces.
+pub(crate) struct Carrier<'a> {
+    pub old: &'a Graph,
+    pub new: &'a Graph,
+    pub remap: &'a Remap,
+    /// The old vertices that the new graph stands for.
+    pub members: Cow<'a, [u32]>,
+}
+
+impl<'a> Carrier<'a> {
+    pub fn whole(old: &'a Graph, new: &'a Graph, remap: &'a Remap) -> Self {
+        Self {
+            old,
+            new,
+            remap,
+            members: old.vertices().collect(),
+        }
+    }
+
+    /// The new arc, unless the old one is gone or went to another piece.
+    pub fn arc(&self, old: u32) -> Option<u32> {
+        let new = self.remap.arcs[old as usize];
+        let arc = self.new.arcs.get(new as usize)?;
+        (arc.id == self.old.arcs[old as usize].id).then_some(new)
+    }
+
+    /// Carries a list that has one value for each arc.
+    pub fn by_arc<T: Copy + Default>(&self, values: &[T]) -> Vec<T> {
+        let mut carried = vec![T::default(); self.new.arcs.len()];
+        for &vertex in self.members.iter() {
+            for arc in self.old.entering(vertex) {
+                if self.remap.arcs[arc] != NONE {
+                    carried[self.remap.arcs[arc] as usize] = values[arc];
+                }
+            }
+        }
+        carried
+    }
+}

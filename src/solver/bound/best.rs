@@ -1,0 +1,196 @@
+//! Multipliers with their exact value, and the one way from those to a proof: evaluate, fix, write.
+
+use super::{INFINITE, Lagrangian, Multipliers, Path, Proven, Toll};
+use crate::model::Graph;
+use crate::solver::Technique;
+use crate::solver::context::Context;
+use crate::solver::record::Journal;
+
+/// The best multipliers known for one graph. Only an evaluation can give them a value.
+pub struct Best {
+    multipliers: Multipliers,
+    value: Option<i128>,
+    /// The evaluation itself, if it was kept. Fixing starts from it.
+    evaluation: Option<Lagrangian>,
+}
+
+/// A node or a part, with the arcs that it still has.
+#[derive(Clone, Copy)]
+pub struct Claim<'a> {
+    pub node: u32,
+    pub graph: &'a Graph,
+    /// What is known of it already. A bound that is no higher needs no proof.
+    pub known: Proven,
+}
+
+impl Best {
+    /// Multipliers that have not been tried on this graph.
+    pub fn unevaluated(multipliers: Multipliers) -> Self {
+        Self {
+            multipliers,
+            value: None,
+            evaluation: None,
+        }
+    }
+
+    /// `None` if a limit came first, or the multipliers are too large to add up.
+    pub fn of(context: &Context, graph: &Graph, multipliers: Multipliers) -> Option<Self> {
+        let mut lagrangian = Lagrangian::new(graph);
+        let value = lagrangian.evaluate(context, graph, &multipliers)?;
+        Some(Self {
+            multipliers,
+            value: Some(value),
+            evaluation: Some(lagrangian),
+        })
+    }
+
+    /// The multipliers `found` for a node of the graph `whole`, or none at all if those do better:
+    /// when a root has been decided, what was paid towards it may be worse than nothing.
+    pub fn of_node(
+        context: &Context,
+        whole: &Graph,
+        graph: &Graph,
+        found: Option<Multipliers>,
+    ) -> Option<Self> {
+        let mut candidates = Vec::new();
+        if found.is_none() || (0..whole.arcs.len()).any(|arc| whole.decides_root(arc)) {
+            candidates.push(Multipliers::zero(graph));
+        }
+        candidates.extend(found);
+        let evaluated = |mut multipliers: Multipliers| {
+            multipliers.price_out_roots(graph);
+            Self::of(context, graph, multipliers)
+        };
+        candidates
+            .into_iter()
+            .filter_map(evaluated)
+            .max_by_key(Self::value)
+    }
+
+    pub fn multipliers(&self) -> &Multipliers {
+        &self.multipliers
+    }
+
+    pub fn into_multipliers(self) -> Multipliers {
+        self.multipliers
+    }
+
+    pub fn is_evaluated(&self) -> bool {
+        self.value.is_some()
+    }
+
+    /// L(w), or the lowest bound there is if that is not known.
+    pub fn value(&self) -> i128 {
+        self.value.unwrap_or(-INFINITE)
+    }
+
+    /// Every cost is a multiple of the scale's unit, so the value rounds up to one.
+    pub fn bound(&self, context: &Context) -> Proven {
+        match self.value {
+            Some(value) => Proven(context.model.scale.round_up(value).min(INFINITE)),
+            None => Proven::NOTHING,
+        }
+    }
+
+    /// The value itself, for a relaxation that is wanted for its own sake.
+    pub fn unrounded(&self) -> Proven {
+        Proven(self.value())
+    }
+
+    /// Evaluates other multipliers in `lagrangian`, keeps the better, and returns their value.
+    pub fn offer<T: Toll>(
+        &mut self,
+        context: &Context,
+        graph: &Graph,
+        lagrangian: &mut Lagrangian,
+        offered: &Multipliers<T>,
+    ) -> Option<i128> {
+        let value = lagrangian.evaluate(context, graph, offered)?;
+        self.keep_better(offered, value)
+    }
+
+    /// The same, and shows each terminal's path to `follow`, which may add entries of no value.
+    pub fn offer_following<T: Toll>(
+        &mut self,
+        context: &Context,
+        graph: &Graph,
+        lagrangian: &mut Lagrangian,
+        offered: &mut Multipliers<T>,
+        follow: impl Fn(&mut Vec<T>, &mut Path) + Sync,
+    ) -> Option<i128> {
+        let value = lagrangian.evaluate_following(context, graph, offered, follow)?;
+        self.keep_better(offered, value)
+    }
+
+    /// A graph with no layout gives nothing to compare multipliers by.
+    fn keep_better<T: Toll>(&mut self, offered: &Multipliers<T>, value: i128) -> Option<i128> {
+        if value >= INFINITE {
+            return None;
+        }
+        if value > self.value() {
+            self.multipliers.copy_from(offered);
+            self.value = Some(value);
+            self.evaluation = None;
+        }
+        Some(value)
+    }
+
+    /// Writes the proof of the bound if it is news, and returns the best that is now known.
+    pub fn prove(&self, context: &Context, journal: &mut Journal, claim: Claim) -> Proven {
+        self.write(context, journal, claim, 0, &[])
+    }
+
+    /// The same, and also fixes arcs: those that are in no layout cheaper than `cutoff`, less any
+    /// that `choose` takes off the list.
+    pub fn prove_and_fix(
+        &mut self,
+        context: &Context,
+        journal: &mut Journal,
+        claim: Claim,
+        cutoff: i128,
+        choose: impl FnOnce(&mut Vec<u32>),
+    ) -> (Proven, Vec<u32>) {
+        let mut removed = Vec::new();
+        let is_closed = self.bound(context).max(claim.known).reaches(cutoff);
+        if !is_closed
+            && context.uses(Technique::Fixing)
+            && let Some(evaluation) = self.take_evaluation(context, claim.graph)
+        {
+            removed = evaluation.fixable(context, claim.graph, &self.multipliers, cutoff);
+            choose(&mut removed);
+        }
+        let bound = self.write(context, journal, claim, cutoff, &removed);
+        (bound, removed)
+    }
+
+    fn take_evaluation(&mut self, context: &Context, graph: &Graph) -> Option<Lagrangian> {
+        if self.evaluation.is_some() {
+            return self.evaluation.take();
+        }
+        let mut lagrangian = Lagrangian::new(graph);
+        let value = lagrangian.evaluate(context, graph, &self.multipliers)?;
+        (self.value == Some(value)).then_some(lagrangian)
+    }
+
+    fn write(
+        &self,
+        context: &Context,
+        journal: &mut Journal,
+        claim: Claim,
+        cutoff: i128,
+        removed: &[u32],
+    ) -> Proven {
+        let bound = self.bound(context);
+        if bound > claim.known || !removed.is_empty() {
+            journal.prove_bound(
+                claim.node,
+                claim.graph,
+                &self.multipliers,
+                bound,
+                cutoff,
+                removed,
+            );
+        }
+        bound.max(claim.known)
+    }
+}

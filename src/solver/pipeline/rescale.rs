@@ -1,0 +1,69 @@
+//! Making sure that the first layout, which sets the scale of whole costs, is not vastly dearer than the optimum.
+
+use super::run_from;
+use crate::control::Watch;
+use crate::error::Result;
+use crate::problem::{Layout, Problem};
+use crate::solver::record::Outputs;
+use crate::solver::tuning::size::MOST_EDGES_HELD;
+use crate::solver::{Method, Options};
+use crate::trace::Source;
+
+/// Whole costs have 53 bits and the tolerance takes 30, so a first layout this much too dear still leaves room.
+const SAFE_EXCESS: f64 = 64.0;
+const SAFE_RANGE: f64 = 65_536.0;
+
+/// The first layout opens one root and counts one cable for every vertex. Only where that is untrue, and some cost is
+/// tiny beside its own, can it be far off.
+pub fn may_be_needed(problem: &Problem, options: &Options, first_cost: f64) -> bool {
+    let is_tiny = |cost: f64| cost > 0.0 && cost * SAFE_RANGE < first_cost;
+    let has_tiny_cost = || {
+        problem
+            .vertices()
+            .iter()
+            .any(|vertex| is_tiny(vertex.opening_cost))
+            || problem
+                .network
+                .all_edges()
+                .map(|edge| problem.costs(&edge))
+                .any(|(cable, trench)| is_tiny(cable) || is_tiny(trench))
+    };
+    let is_plain = problem
+        .vertices()
+        .iter()
+        .filter(|vertex| vertex.cables != 1)
+        .count()
+        <= 1;
+    matches!(options.method, Method::Auto | Method::Lp)
+        && !is_plain
+        && problem.edge_count() <= MOST_EDGES_HELD
+        && has_tiny_cost()
+}
+
+/// Solves, unrecorded, until a layout is proven to be within a safe factor of the optimum.
+pub fn close_enough(
+    problem: &Problem,
+    options: &Options,
+    watch: &Watch,
+    mut first: (Layout, Source),
+) -> Result<(Layout, Source)> {
+    let rough = Options::new()
+        .threads(options.threads)
+        .seed(options.seed)
+        .gap(1.0 - 1.0 / SAFE_EXCESS);
+    loop {
+        let layout = run_from(
+            problem,
+            &rough,
+            watch,
+            Outputs::default(),
+            first.clone(),
+            None,
+        )?
+        .layout;
+        if layout.cost * SAFE_EXCESS >= first.0.cost {
+            return Ok(first);
+        }
+        first = (layout, Source::First);
+    }
+}

@@ -1,0 +1,366 @@
+//! The exact method, as the stages that each part goes through.
+//!
+//! ```text
+//! Start ─▶ Reduce ─▶ Step ─(stalled)─▶ Reduce ─▶ CutRoot ─▶ BranchByLp
+//!          ▲  │       │                  │          │
+//!          │  ▼       │                  └──────────┼─────▶ BranchBySteps
+//!          │ split    │                             │
+//!          └──────────┴──────(arcs were fixed)──────┘
+//! ```
+//!
+//! A part is closed at any stage once its bound reaches its best layout. A turn is a small amount
+//! of work, so that limits are heeded and the parts advance together.
+
+use super::layouts;
+use super::part::Part;
+use crate::error::Result;
+use crate::model::Carrier;
+use crate::solver::bound::{INFINITE, Multipliers};
+use crate::solver::context::Context;
+use crate::solver::cuts::{Directed, Relaxation};
+use crate::solver::dual::{self, DualMethod, dual_ascent};
+use crate::solver::record::Journal;
+use crate::solver::tree::{ByLp, BySteps, NodeMethod, RootCuts, RootRound, Search};
+use crate::solver::tuning::parallel;
+use crate::solver::tuning::presolve::FIXING_GAP_IN_STEPS;
+use crate::solver::tuning::search::{FEWER_WITH_ROOT_LIMIT, JUNCTIONS_ONE_IN, MOST_LP_ENTRIES};
+use crate::solver::{Method, Technique};
+use crate::trace::{Fate, Source};
+
+pub enum Stage {
+    /// Find the first layouts and multipliers.
+    Start,
+    /// Reduce and split the graph, then go on as planned.
+    Reduce(Plan),
+    /// Improve the multipliers, and the layouts that they suggest.
+    Step(Stepping),
+    /// Add rounds of cuts to the root's LP.
+    CutRoot(Box<RootCuts>),
+    BranchByLp(Box<Search<ByLp>>),
+    BranchBySteps(Box<Search<BySteps>>),
+}
+
+/// What follows the reductions.
+pub enum Plan {
+    Step(Stepping),
+    /// With each arc's value in the LP optimum, if steps or cuts have estimated it.
+    Search(Option<Vec<f64>>),
+}
+
+pub struct Stepping {
+    pub method: Box<dyn DualMethod>,
+    pub steps_at_annealing: usize,
+    gap_at_fixing: i128,
+}
+
+/// How a turn ends.
+pub enum Next {
+    Stage(Stage),
+    Closed,
+    Split(Vec<(Part, Plan)>),
+}
+
+impl Stage {
+    /// Takes one turn, in which a search solves at most `nodes` nodes below its root.
+    pub fn advance(
+        self,
+        context: &Context,
+        journal: &mut Journal,
+        part: &mut Part,
+        nodes: u64,
+    ) -> Result<Next> {
+        let mut turn = Turn {
+            context,
+            journal,
+            part,
+            nodes,
+        };
+        match self {
+            Self::Start => turn.start(),
+            Self::Reduce(plan) => turn.reduce(plan),
+            Self::Step(stepping) => turn.step(stepping),
+            Self::CutRoot(cuts) => turn.cut_root(cuts),
+            Self::BranchByLp(search) => Ok(turn.branch(search, Self::BranchByLp)),
+            Self::BranchBySteps(search) => Ok(turn.branch(search, Self::BranchBySteps)),
+        }
+    }
+
+    pub fn has_branched(&self) -> bool {
+        matches!(self, Self::BranchByLp(_) | Self::BranchBySteps(_))
+    }
+
+    /// Closes what is open, after a limit.
+    pub fn abandon(self, context: &Context, journal: &mut Journal, part: &mut Part) {
+        match self {
+            Self::BranchByLp(search) => search.abandon(journal, part.tree.cost),
+            Self::BranchBySteps(search) => search.abandon(journal, part.tree.cost),
+            _ => part.close(context, journal, Fate::Stopped),
+        }
+    }
+}
+
+struct Turn<'a> {
+    context: &'a Context<'a>,
+    journal: &'a mut Journal,
+    part: &'a mut Part,
+    nodes: u64,
+}
+
+impl Turn<'_> {
+    fn start(&mut self) -> Result<Next> {
+        let Self {
+            context,
+            journal,
+            part,
+            ..
+        } = self;
+        let mut plan = Plan::Search(None);
+        part.simplify(context, journal, &mut plan)?;
+        part.raise_bound(
+            context,
+            journal,
+            &Multipliers::zero(&part.graph),
+            Source::Trees,
+        );
+        if context.watch.stopped() {
+            return Ok(reduce_next(plan));
+        }
+        let (found, ascended) = context.join(
+            part.graph.arcs.len() > parallel::ARCS,
+            || layouts::first(context, &part.graph, &part.tree),
+            || {
+                context
+                    .uses(Technique::DualAscent)
+                    .then(|| dual_ascent(&part.graph, context.watch))
+            },
+        );
+        for (tree, source) in found {
+            part.offer(journal, tree, source);
+        }
+        if let Some(multipliers) = ascended {
+            part.raise_bound(context, journal, &multipliers, Source::DualAscent);
+        }
+        if context.options.method == Method::Auto && !context.watch.stopped() {
+            plan = Plan::Step(Stepping::new(context, part));
+        }
+        Ok(reduce_next(plan))
+    }
+
+    fn reduce(&mut self, mut plan: Plan) -> Result<Next> {
+        let Self {
+            context,
+            journal,
+            part,
+            ..
+        } = self;
+        if part.is_solved(context) {
+            return Ok(self.close());
+        }
+        part.simplify(context, journal, &mut plan)?;
+        if let Some(pieces) = part.split(context, journal, &plan)? {
+            return Ok(Next::Split(pieces));
+        }
+        part.evaluate_carried(context, journal, plan.source());
+        if part.is_solved(context) {
+            return Ok(self.close());
+        }
+        match plan {
+            Plan::Step(stepping) => self.step(stepping),
+            Plan::Search(estimate) => self.begin_search(estimate),
+        }
+    }
+
+    fn step(&mut self, mut stepping: Stepping) -> Result<Next> {
+        let Self {
+            context,
+            journal,
+            part,
+            ..
+        } = self;
+        let goal = part.goal(context);
+        stepping
+            .method
+            .run(context, &part.graph, Some(&part.tree), goal, &mut part.best);
+        part.announce_bound(context, journal, Source::Subgradient);
+        if !part.is_solved(context) && !context.watch.stopped() {
+            let gap_before = part.gap();
+            layouts::after_steps(context, journal, part, &mut stepping)?;
+            stepping.method.review(gap_before, part.gap());
+        }
+        part.log(context, format_args!("step {}", stepping.method.steps()));
+        if part.is_solved(context) {
+            return Ok(self.close());
+        }
+        if stepping.method.has_stalled(&part.graph) {
+            return Ok(reduce_next(Plan::Search(Some(
+                stepping.method.estimate().to_vec(),
+            ))));
+        }
+        if (part.gap() as f64) < FIXING_GAP_IN_STEPS * stepping.gap_at_fixing as f64 {
+            stepping.gap_at_fixing = part.gap();
+            if let Some(removed) = part.fix(context, journal) {
+                return self.remove(&removed, Plan::Step(stepping));
+            }
+        }
+        Ok(Next::Stage(Stage::Step(stepping)))
+    }
+
+    fn begin_search(&mut self, estimate: Option<Vec<f64>>) -> Result<Next> {
+        let Self {
+            context,
+            journal,
+            part,
+            ..
+        } = self;
+        if let Some(removed) = part.fix(context, journal) {
+            return self.remove(&removed, Plan::Search(estimate));
+        }
+        if context.watch.stopped() {
+            return Ok(reduce_next(Plan::Search(estimate)));
+        }
+        if let Some(estimate) = estimate
+            && suits_steps_better(context, part)
+        {
+            let bound = part.write_bound(context, journal);
+            let (mut scope, best) = part.scope(context, journal);
+            let search = BySteps::search(&mut scope, best, bound, estimate);
+            return Ok(Next::Stage(Stage::BranchBySteps(Box::new(search))));
+        }
+        let relaxation = Directed::new(
+            context,
+            &part.graph,
+            part.tree.cost,
+            part.best.multipliers(),
+        );
+        Ok(Next::Stage(Stage::CutRoot(Box::new(RootCuts::new(
+            relaxation,
+        )))))
+    }
+
+    fn cut_root(&mut self, mut cuts: Box<RootCuts>) -> Result<Next> {
+        let Self {
+            context,
+            journal,
+            part,
+            ..
+        } = self;
+        let round = cuts.take_round(&mut part.scope(context, journal).0);
+        if round == RootRound::Gaining {
+            return Ok(Next::Stage(Stage::CutRoot(cuts)));
+        }
+        if let Some(multipliers) = cuts.relaxation.multipliers(context, &part.graph) {
+            part.raise_bound(context, journal, &multipliers, Source::Lp);
+        }
+        let point = cuts.relaxation.point();
+        layouts::round(context, journal, part, point);
+        if round == RootRound::Last && !part.is_solved(context) {
+            layouts::recombine(context, journal, part, point, &[])?;
+        }
+        part.log(context, format_args!("root LP"));
+        if part.is_solved(context) {
+            return Ok(self.close());
+        }
+        if let Some(removed) = part.fix(context, journal) {
+            return self.remove(&removed, Plan::Search(Some(point.to_vec())));
+        }
+        if round == RootRound::Checkpoint || context.watch.stopped() {
+            return Ok(Next::Stage(Stage::CutRoot(cuts)));
+        }
+        let bound = part.write_bound(context, journal);
+        let search = cuts.into_search(&mut part.scope(context, journal).0, bound);
+        Ok(self.branch(Box::new(search), Stage::BranchByLp))
+    }
+
+    fn branch<M: NodeMethod>(
+        &mut self,
+        mut search: Box<Search<M>>,
+        stage: fn(Box<Search<M>>) -> Stage,
+    ) -> Next {
+        let (mut scope, _) = self.part.scope(self.context, self.journal);
+        search.explore(&mut scope, self.nodes);
+        if search.is_finished() {
+            Next::Closed
+        } else {
+            Next::Stage(stage(search))
+        }
+    }
+
+    /// Takes fixed arcs out, which may let the reductions find more.
+    fn remove(&mut self, arcs: &[u32], mut plan: Plan) -> Result<Next> {
+        let smaller = self.part.graph.without(arcs);
+        self.part
+            .move_to(self.context, self.journal, smaller, &mut plan)?;
+        Ok(reduce_next(plan))
+    }
+
+    fn close(&mut self) -> Next {
+        self.part.close(self.context, self.journal, Fate::Pruned);
+        Next::Closed
+    }
+}
+
+fn reduce_next(plan: Plan) -> Next {
+    Next::Stage(Stage::Reduce(plan))
+}
+
+/// The LP tails off where its flow constraints would be dense, which the multipliers show, and where
+/// cables have a choice of limited roots. Among many junctions, though, steps stall far below it.
+fn suits_steps_better(context: &Context, part: &Part) -> bool {
+    let (options, graph) = (context.options, &part.graph);
+    // Steps never land on a layout or on the exact bound by themselves.
+    let has_what_it_needs = options.uses(Technique::Rounding) && options.uses(Technique::Fixing);
+    let has_choice = graph.arcs.len() >= graph.len();
+    let junctions = graph.len() - graph.terminals().count();
+    let mut most_entries = options.most_lp_entries.unwrap_or(MOST_LP_ENTRIES);
+    if graph.openings.is_some() {
+        most_entries /= FEWER_WITH_ROOT_LIMIT;
+    }
+    options.method == Method::Auto
+        && has_what_it_needs
+        && has_choice
+        && JUNCTIONS_ONE_IN * junctions <= graph.len()
+        && part.best.multipliers().entry_count() >= most_entries
+}
+
+impl Stepping {
+    pub fn new(context: &Context, part: &Part) -> Self {
+        let method = dual::start(context, &part.graph, part.best.multipliers());
+        Self {
+            method,
+            steps_at_annealing: 0,
+            gap_at_fixing: INFINITE,
+        }
+    }
+}
+
+impl Plan {
+    pub fn carried(&self, carrier: &Carrier) -> Self {
+        match self {
+            Self::Step(stepping) => Self::Step(Stepping {
+                method: stepping.method.carried(carrier),
+                ..*stepping
+            }),
+            Self::Search(None) => Self::Search(None),
+            Self::Search(Some(estimate)) => Self::Search(Some(carrier.by_arc(estimate))),
+        }
+    }
+
+    /// A piece has a gap of its own, at which fixing has not been tried.
+    pub fn of_piece(&self, carrier: &Carrier) -> Self {
+        match self.carried(carrier) {
+            Self::Step(stepping) => Self::Step(Stepping {
+                gap_at_fixing: INFINITE,
+                ..stepping
+            }),
+            search => search,
+        }
+    }
+
+    /// What found the multipliers, as a trace names it.
+    fn source(&self) -> Source {
+        match self {
+            Self::Step(_) => Source::Subgradient,
+            Self::Search(_) => Source::Lp,
+        }
+    }
+}

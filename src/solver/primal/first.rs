@@ -1,0 +1,66 @@
+//! A first layout, straight from the problem. Its cost sets the scale of the inner model.
+
+use crate::collections::Queue;
+use crate::control::Watch;
+use crate::error::Result;
+use crate::problem::{Edges, Layout, Link, Problem};
+use crate::solver::tuning::size::MOST_EDGES_UNWATCHED;
+use ordered_float::OrderedFloat;
+
+/// MOD_PRIM from one root in each connected piece of the graph, which no limit on roots can forbid.
+/// Required edges go first, and form no cycle, so the tree takes them all.
+pub fn first_layout(problem: &Problem, watch: &Watch) -> Result<Layout> {
+    let count = problem.vertex_count();
+    let neighbours = problem.network.neighbours();
+    let mut roots: Vec<u32> = problem.network.roots().collect();
+    roots.sort_by_key(|&root| OrderedFloat(problem.vertices()[root as usize].opening_cost));
+    let mut best: Vec<Option<Link>> = vec![None; count];
+    let mut key = vec![f64::INFINITY; count];
+    let mut reach = vec![0.0; count];
+    let mut joined = vec![false; count];
+    let mut queue = Queue::new(count);
+    let is_complete = matches!(problem.network.edges, Edges::Complete { .. });
+    'pieces: for root in roots {
+        if !joined[root as usize] {
+            queue.offer(root, OrderedFloat(0.0));
+        }
+        while let Some((_, from)) = queue.pop() {
+            // Small problems always get their whole pass, whatever the limits. In a complete graph the first vertex
+            // gives every other a way in, so stopping after it still leaves a layout.
+            if problem.edge_count() > MOST_EDGES_UNWATCHED && !is_complete {
+                watch.check("building a first layout")?;
+            } else if problem.edge_count() > MOST_EDGES_UNWATCHED && from != root && watch.stopped()
+            {
+                break 'pieces;
+            }
+            joined[from as usize] = true;
+            let reached = reach[from as usize];
+            neighbours.each(
+                from,
+                |other| !joined[other as usize],
+                |index, edge| {
+                    let to = edge.other_end(from);
+                    let (cable, trench) = problem.costs(edge);
+                    let price = if edge.required {
+                        -1.0
+                    } else {
+                        reached + cable + trench
+                    };
+                    if price < key[to as usize] {
+                        (key[to as usize], reach[to as usize]) = (price, reached + cable);
+                        best[to as usize] = Some(Link {
+                            edge: index,
+                            from,
+                            to,
+                        });
+                        queue.offer(to, OrderedFloat(price));
+                    }
+                },
+            );
+        }
+    }
+    Ok(Layout::trimmed(
+        problem,
+        &best.into_iter().flatten().collect::<Vec<_>>(),
+    ))
+}

@@ -1,0 +1,288 @@
+//! What a part did in one turn, in whole costs and arc ids.
+
+use crate::certificate::{LARGEST, Step, gaps};
+use crate::model::{Graph, Tree};
+use crate::solver::bound::{INFINITE, Multipliers, Proven};
+use crate::trace::{Family, Fate, Rule, Source, TraceDetail};
+
+/// Lists of fixed arcs up to this long are traced at the default detail.
+const SHORT_LIST: usize = 300;
+
+/// Nodes are numbered within the part: 0 is the part itself, and each branching takes the next two.
+pub(super) enum Note {
+    Proof(Step),
+    Trace(u32, Traced),
+    /// New arcs, as `(label, id)`, that make the layout cheaper by `gain`.
+    Layout {
+        node: u32,
+        source: Source,
+        gain: i128,
+        arcs: Vec<(u32, u32)>,
+    },
+    Branched {
+        node: u32,
+        arc: u32,
+    },
+    /// The bound of the whole part.
+    Bound(Proven),
+    /// No layout through a fixed arc costs less than this.
+    Ceiling(i128),
+}
+
+/// An event of the trace, before it is put in the user's terms.
+pub enum Traced {
+    Bound {
+        value: i128,
+        best: i128,
+        source: Source,
+    },
+    Fix {
+        rule: Rule,
+        count: usize,
+        arcs: Vec<u32>,
+    },
+    Point {
+        value: f64,
+        point: Vec<(u32, f64)>,
+    },
+    Cut {
+        family: Family,
+        terminal: u32,
+        violation: f64,
+        vertices: Vec<u32>,
+        terms: Vec<(u32, f64)>,
+    },
+    Branch {
+        arc: u32,
+        value: f64,
+    },
+    Close {
+        fate: Fate,
+        bound: i128,
+        best: i128,
+    },
+}
+
+/// The default notes layouts and bounds, and nothing for a certificate or a trace.
+#[derive(Default)]
+pub struct Journal {
+    pub(super) is_proving: bool,
+    pub(super) detail: Option<TraceDetail>,
+    /// The cost of the best layout outside this part, which a trace adds to its figures.
+    pub(super) outside: i128,
+    pub(super) notes: Vec<Note>,
+    pub nodes: u64,
+    pub cuts: u64,
+}
+
+impl Journal {
+    /// An empty journal of the same kind, for work on another thread.
+    pub fn fork(&self) -> Self {
+        Self {
+            notes: Vec::new(),
+            nodes: 0,
+            cuts: 0,
+            ..*self
+        }
+    }
+
+    pub fn append(&mut self, forked: Self) {
+        self.notes.extend(forked.notes);
+        self.nodes += forked.nodes;
+        self.cuts += forked.cuts;
+    }
+
+    /// Takes `found` as the `best` layout if it is cheaper.
+    pub fn offer(
+        &mut self,
+        node: u32,
+        graph: &Graph,
+        best: &mut Tree,
+        found: Option<Tree>,
+        source: Source,
+    ) {
+        if let Some(found) = found
+            && found.cost < best.cost
+        {
+            self.replace(node, graph, best, found, source);
+        }
+    }
+
+    pub fn replace(
+        &mut self,
+        node: u32,
+        graph: &Graph,
+        best: &mut Tree,
+        found: Tree,
+        source: Source,
+    ) {
+        let mut arcs = Vec::new();
+        for vertex in 1..graph.len() {
+            if found.arcs[vertex] != best.arcs[vertex] {
+                arcs.push((
+                    graph.labels[vertex],
+                    graph.arcs[found.arcs[vertex] as usize].id,
+                ));
+            }
+        }
+        let gain = best.cost - found.cost;
+        self.notes.push(Note::Layout {
+            node,
+            source,
+            gain,
+            arcs,
+        });
+        *best = found;
+    }
+
+    /// Writes the layouts that were noted into a list of arc ids by label.
+    pub fn write_layouts(&self, ids: &mut [u32]) {
+        for note in &self.notes {
+            if let Note::Layout { arcs, .. } = note {
+                for &(label, id) in arcs {
+                    ids[label as usize] = id;
+                }
+            }
+        }
+    }
+
+    /// Notes a bound on all that fixing has left of the part.
+    pub fn announce(&mut self, bound: Proven) {
+        self.notes.push(Note::Bound(bound));
+    }
+
+    pub fn prove(&mut self, step: impl FnOnce() -> Step) {
+        if self.is_proving {
+            self.notes.push(Note::Proof(step()));
+        }
+    }
+
+    /// Writes the proof of a bound, and of the removal of arcs whose own bound reaches `cutoff`.
+    pub fn prove_bound(
+        &mut self,
+        node: u32,
+        graph: &Graph,
+        multipliers: &Multipliers,
+        bound: Proven,
+        cutoff: i128,
+        removed: &[u32],
+    ) {
+        if !removed.is_empty() {
+            self.notes.push(Note::Ceiling(cutoff));
+        }
+        if !self.is_proving {
+            return;
+        }
+        for terminal in graph.terminals() {
+            let step = multipliers_step(graph, multipliers, terminal);
+            self.notes.extend(step.map(Note::Proof));
+        }
+        let stored = |number: i128| number.clamp(-i128::from(LARGEST), i128::from(LARGEST)) as i64;
+        self.prove(|| Step::Bound {
+            node,
+            root_price: multipliers.root_price,
+            value: stored(bound.get()),
+            cutoff: stored(cutoff),
+            remove: gaps(graph.ids(removed)),
+        });
+    }
+
+    /// Ends a node by branching on an arc, whose value in the relaxation is `value`.
+    pub fn branch(
+        &mut self,
+        node: u32,
+        (label, arc): (u32, u32),
+        value: f64,
+        bound: Proven,
+        best: i128,
+    ) {
+        self.prove(|| Step::Branch {
+            node,
+            vertex: label,
+            arcs: vec![arc],
+        });
+        self.trace(TraceDetail::Tree, node, || Traced::Branch { arc, value });
+        self.trace_close(node, Fate::Branched, bound, best);
+        self.notes.push(Note::Branched { node, arc });
+    }
+
+    /// Ends a node that is neither branched on nor split.
+    pub fn close(&mut self, node: u32, fate: Fate, bound: Proven, best: i128) {
+        self.prove(|| Step::Close { node });
+        self.trace_close(node, fate, bound, best);
+    }
+
+    pub fn traces(&self, detail: TraceDetail) -> bool {
+        self.detail >= Some(detail)
+    }
+
+    pub fn trace(&mut self, detail: TraceDetail, node: u32, event: impl FnOnce() -> Traced) {
+        if self.traces(detail) {
+            self.notes.push(Note::Trace(node, event()));
+        }
+    }
+
+    pub fn trace_bound(&mut self, node: u32, bound: Proven, best: i128, source: Source) {
+        let value = bound.get();
+        if value < INFINITE {
+            self.trace(TraceDetail::Tree, node, || Traced::Bound {
+                value,
+                best,
+                source,
+            });
+        }
+    }
+
+    pub fn trace_fixing(&mut self, node: u32, graph: &Graph, rule: Rule, arcs: &[u32]) {
+        let count = arcs.len();
+        let is_listed =
+            rule == Rule::Contraction || count <= SHORT_LIST || self.traces(TraceDetail::Full);
+        let listed = if is_listed { arcs } else { &[] };
+        if count > 0 {
+            self.trace(TraceDetail::Steps, node, || Traced::Fix {
+                rule,
+                count,
+                arcs: graph.ids(listed),
+            });
+        }
+    }
+
+    /// `point` has each arc's id and its value.
+    pub fn trace_point(&mut self, node: u32, value: f64, point: impl Iterator<Item = (u32, f64)>) {
+        let positive = point.filter(|&(_, value)| value > 0.0);
+        self.trace(TraceDetail::Steps, node, || Traced::Point {
+            value,
+            point: positive.collect(),
+        });
+    }
+
+    pub fn trace_close(&mut self, node: u32, fate: Fate, bound: Proven, best: i128) {
+        let bound = bound.get();
+        self.trace(TraceDetail::Tree, node, || Traced::Close {
+            fate,
+            bound,
+            best,
+        });
+    }
+}
+
+fn multipliers_step(graph: &Graph, multipliers: &Multipliers, terminal: u32) -> Option<Step> {
+    let mut tolls = Vec::new();
+    for entry in &multipliers.by_vertex[terminal as usize] {
+        if entry.value > 0 {
+            tolls.push((graph.arcs[entry.arc as usize].id, entry.value));
+        }
+    }
+    tolls.sort_unstable();
+    let shift = tolls.iter().map(|toll| toll.1.trailing_zeros()).min()?;
+    let (ids, values) = tolls
+        .into_iter()
+        .map(|(id, value)| (id, value >> shift))
+        .unzip();
+    Some(Step::Multipliers {
+        vertex: graph.labels[terminal as usize],
+        shift,
+        arcs: gaps(ids),
+        values,
+    })
+}

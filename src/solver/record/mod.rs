@@ -1,0 +1,14 @@
+//! What a solve tells of itself: progress, the certificate and the trace.
+//!
+//! Parts work side by side, so each keeps a [`Journal`]. The [`Recorder`] takes the journals in a
+//! fixed order, and so the output is the same on any number of threads.
+
+mod journal;
+mod ledger;
+mod recorder;
+mod stream;
+mod tracer;
+
+pub use journal::{Journal, Traced};
+pub use ledger::Account;
+pub use recorder::{Ending, Outputs, Recorder};

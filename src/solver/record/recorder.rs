@@ -1,0 +1,372 @@
+//! Keeps the best layout and bound, and tells the observer, the certificate and the trace of them.
+
+use super::journal::Note;
+use super::ledger::Ledger;
+use super::stream::Stream;
+use super::{Account, Journal, tracer};
+use crate::certificate::{self, Step, gaps};
+use crate::error::Result;
+use crate::model::{Graph, Meaning, Tree};
+use crate::problem::Layout;
+use crate::solver::context::Context;
+use crate::solver::{
+    OPTIMALITY_TOLERANCE, Observer, Outcome, Progress, Status, fault, relative_gap,
+};
+use crate::trace::{Ends, Event, Fate, Line, Outline, Source, TraceDetail};
+use std::io::Write;
+
+#[derive(Default)]
+pub struct Outputs<'a> {
+    pub observer: Option<&'a mut dyn Observer>,
+    pub certificate: Option<&'a mut dyn Write>,
+    pub trace: Option<(&'a mut dyn Write, TraceDetail)>,
+    /// Obstacles for the trace's map.
+    pub outlines: Vec<Outline>,
+}
+
+/// How a method ended, before the layout's own cost is compared with the bound.
+pub struct Ending {
+    /// `None` if it believes the layout optimal.
+    pub status: Option<Status>,
+    pub relaxation: Option<f64>,
+}
+
+impl Ending {
+    pub fn new(status: Option<Status>) -> Self {
+        Self {
+            status,
+            relaxation: None,
+        }
+    }
+}
+
+pub struct Recorder<'a, 'o> {
+    context: &'a Context<'a>,
+    observer: Option<&'o mut dyn Observer>,
+    certificate: Stream<'o>,
+    trace: Stream<'o>,
+    detail: Option<TraceDetail>,
+    /// The arc into each vertex in the best layout.
+    ids: Vec<u32>,
+    /// Its whole cost, once a method has built the graph.
+    cost: i128,
+    /// The same in real terms, which is made again only when needed.
+    layout: Option<Layout>,
+    ledger: Ledger,
+    pub nodes: u64,
+    cuts: u64,
+    opened_nodes: u32,
+    /// A search closes the first node itself. For other methods that is done at the end.
+    has_search: bool,
+    traced_bound: i128,
+}
+
+impl<'a, 'o> Recorder<'a, 'o> {
+    pub fn new(
+        context: &'a Context<'a>,
+        outputs: Outputs<'o>,
+        first: Layout,
+        source: Source,
+    ) -> Self {
+        let (trace, detail) = outputs.trace.unzip();
+        let mut recorder = Self {
+            context,
+            observer: outputs.observer,
+            certificate: Stream::new("certificate", outputs.certificate),
+            trace: Stream::new("trace", trace),
+            detail,
+            ids: context.model.arc_ids(&first),
+            cost: 0,
+            layout: Some(first),
+            ledger: Ledger::default(),
+            nodes: 0,
+            cuts: 0,
+            opened_nodes: 0,
+            has_search: false,
+            traced_bound: 0,
+        };
+        recorder.write_certificate_header();
+        if let Some(detail) = detail {
+            recorder
+                .trace
+                .write(|| tracer::header(context, detail, outputs.outlines));
+        }
+        let node = recorder.open_node(None, [None, None], &[]);
+        recorder.ledger.open(None, node);
+        recorder.trace_layout(node, source, recorder.ids[1..].to_vec());
+        recorder
+    }
+
+    fn write_certificate_header(&mut self) {
+        let (model, problem) = (self.context.model, self.context.model.problem);
+        self.certificate.write(|| certificate::Header {
+            format: certificate::FORMAT.into(),
+            version: certificate::VERSION,
+            options: problem.scenario.clone().into(),
+            vertices: problem
+                .vertices()
+                .iter()
+                .map(|vertex| vertex.name.clone())
+                .collect(),
+            edges: problem.edge_count() as u64,
+            exponent: model.scale.exponent,
+            unit: model.scale.unit,
+            penalty: model.penalty,
+        });
+    }
+
+    /// The best layout as a tree of the graph. From here on its whole cost is known.
+    pub fn incumbent(&mut self, graph: &Graph) -> Result<Tree> {
+        let tree = Tree::from_ids(graph, &self.ids);
+        let tree = tree.ok_or_else(|| fault("the first layout is not in the graph"))?;
+        self.cost = tree.cost;
+        Ok(tree)
+    }
+
+    pub fn begin_search(&mut self) {
+        self.has_search = true;
+        self.nodes += 1;
+    }
+
+    /// An empty journal for work on the whole problem.
+    pub fn journal(&self) -> Journal {
+        self.journal_of_part(self.cost)
+    }
+
+    /// The same for a part whose best layout has this cost.
+    pub fn journal_of_part(&self, cost: i128) -> Journal {
+        Journal {
+            is_proving: self.certificate.is_wanted(),
+            detail: self.detail,
+            outside: self.cost - cost,
+            ..Journal::default()
+        }
+    }
+
+    /// Opens the account of a piece of a split part.
+    pub fn open_piece(&mut self, parent: Account, constant: i128, graph: &Graph) -> Account {
+        self.ledger.of(parent).constant = Some(constant);
+        let parent_node = self.ledger.of(parent).nodes[0];
+        let node = self.open_node(Some(parent_node), [None, None], &graph.labels[1..]);
+        self.ledger.open(Some(parent), node)
+    }
+
+    pub fn absorb(&mut self, account: Account, journal: Journal) {
+        self.nodes += journal.nodes;
+        self.cuts += journal.cuts;
+        for note in journal.notes {
+            self.absorb_note(account, note, journal.outside);
+        }
+    }
+
+    fn absorb_note(&mut self, account: Account, note: Note, outside: i128) {
+        let model = self.context.model;
+        let part = self.ledger.of(account);
+        match note {
+            Note::Proof(mut step) => {
+                if let Some(node) = step.node_mut() {
+                    *node = part.nodes[*node as usize];
+                }
+                self.certificate.write(|| step);
+            }
+            Note::Trace(node, traced) => {
+                let node = part.nodes[node as usize];
+                self.event(Some(node), || tracer::event(model, traced, outside));
+            }
+            Note::Layout {
+                node,
+                source,
+                gain,
+                arcs,
+            } => {
+                let node = part.nodes[node as usize];
+                for &(label, id) in &arcs {
+                    self.ids[label as usize] = id;
+                }
+                self.cost -= gain;
+                self.layout = None;
+                self.trace_layout(node, source, arcs.into_iter().map(|(_, id)| id));
+            }
+            Note::Branched { node, arc } => {
+                let parent = Some(part.nodes[node as usize]);
+                let arc = Some(tracer::ends(model, arc));
+                let with = self.open_node(parent, [arc, None], &[]);
+                let without = self.open_node(parent, [None, arc], &[]);
+                self.ledger.of(account).nodes.extend([with, without]);
+            }
+            Note::Bound(bound) => {
+                part.bound = part.bound.max(bound);
+                self.trace_bound();
+            }
+            Note::Ceiling(ceiling) => part.ceiling = part.ceiling.min(ceiling),
+        }
+    }
+
+    fn event(&mut self, node: Option<u32>, event: impl FnOnce() -> Event) {
+        let seconds = || tracer::to_decimals(self.context.watch.seconds(), 6);
+        self.trace.write(|| Line {
+            event: event(),
+            node,
+            seconds: seconds(),
+        });
+    }
+
+    /// Returns the new node's global number.
+    fn open_node(
+        &mut self,
+        parent: Option<u32>,
+        [require, forbid]: [Option<Ends>; 2],
+        labels: &[u32],
+    ) -> u32 {
+        let node = self.opened_nodes;
+        self.opened_nodes += 1;
+        let vertices = || labels.iter().map(|label| label - 1).collect();
+        self.event(Some(node), || Event::Open {
+            parent,
+            require,
+            forbid,
+            vertices: vertices(),
+        });
+        node
+    }
+
+    fn trace_layout(&mut self, node: u32, source: Source, new_ids: impl IntoIterator<Item = u32>) {
+        if self.trace.is_wanted() {
+            let (model, cost) = (self.context.model, self.best_layout().cost);
+            let arcs = new_ids
+                .into_iter()
+                .map(|id| tracer::ends(model, id))
+                .collect();
+            self.event(Some(node), || Event::Incumbent { cost, source, arcs });
+        }
+    }
+
+    fn trace_bound(&mut self) {
+        if self.trace.is_wanted() && self.bound() > self.traced_bound {
+            self.traced_bound = self.bound();
+            let value = self.real_bound();
+            self.event(None, || Event::Bound { value });
+        }
+    }
+
+    fn best_layout(&mut self) -> &Layout {
+        self.layout
+            .get_or_insert_with(|| self.context.model.layout(&self.ids))
+    }
+
+    fn bound(&self) -> i128 {
+        self.ledger.bound().min(self.cost)
+    }
+
+    fn real_bound(&mut self) -> f64 {
+        let bound = self.context.model.scale.real(self.bound());
+        bound.min(self.best_layout().cost)
+    }
+
+    /// Ends a lap. Returns the limit that has been reached, if any.
+    pub fn report(&mut self) -> Result<Option<Status>> {
+        let Context {
+            model,
+            options,
+            watch,
+            ..
+        } = self.context;
+        self.context.allow_slack(self.bound());
+        let (cost, lower_bound) = (model.scale.real(self.cost), model.scale.real(self.bound()));
+        if let Some(observer) = &mut self.observer {
+            observer.progress(&Progress {
+                cost,
+                lower_bound,
+                nodes: self.nodes,
+                seconds: watch.seconds(),
+            });
+        }
+        self.certificate.check()?;
+        self.trace.flush()?;
+        if let Some(stop) = watch.stop() {
+            return Ok(Some(Status::of(stop)));
+        }
+        let gap = relative_gap(cost, lower_bound) + OPTIMALITY_TOLERANCE;
+        Ok((options.gap > OPTIMALITY_TOLERANCE && gap <= options.gap).then_some(Status::GapLimit))
+    }
+
+    /// The one place that can say "optimal".
+    pub fn finish(mut self, ending: &Ending) -> Result<Outcome> {
+        let model = self.context.model;
+        let (layout, lower_bound) = (self.best_layout().clone(), self.real_bound());
+        // The last word on the layout is the evaluator's, which knows nothing of the inner model.
+        if let Err(error) = model.problem.check_layout(&layout) {
+            return Err(fault(&format!("the layout is invalid: {error}")));
+        }
+        let status = match ending.status {
+            Some(Status::Feasible) => Status::Feasible,
+            _ if self.nodes > 0 && self.proves_optimal(&layout, lower_bound) => Status::Optimal,
+            Some(limit) => limit,
+            None => Status::PrecisionLimit,
+        };
+        self.write_ends(&layout, lower_bound, status)?;
+        Ok(Outcome {
+            status,
+            layout,
+            lower_bound,
+            relaxation: ending.relaxation,
+            nodes: self.nodes,
+            cuts: self.cuts,
+            seconds: self.context.watch.seconds(),
+        })
+    }
+
+    fn proves_optimal(&self, layout: &Layout, lower_bound: f64) -> bool {
+        let model = self.context.model;
+        if layout.cost == 0.0 {
+            return true;
+        }
+        // A checker rounds each weight up where the model rounded it down, and must agree.
+        let mut rounding = 0;
+        if !model.scale.is_exact() {
+            for (trench, link) in layout.trenches.iter().zip(layout.links()) {
+                let (cable, _) = model.problem.costs(&model.problem.network.edge(link.edge));
+                rounding += 2 + if cable > 0.0 {
+                    i128::from(trench.cables)
+                } else {
+                    0
+                };
+            }
+        }
+        let whole_tolerance = self.cost / OPTIMALITY_TOLERANCE.recip().round() as i128;
+        layout.cost - lower_bound <= OPTIMALITY_TOLERANCE * layout.cost
+            && self.cost + rounding - self.bound() <= whole_tolerance
+    }
+
+    fn write_ends(&mut self, layout: &Layout, lower_bound: f64, status: Status) -> Result<()> {
+        let (model, cost, optimal) = (self.context.model, layout.cost, status == Status::Optimal);
+        if !self.has_search {
+            self.certificate.write(|| Step::Close { node: 0 });
+            let fate = if optimal { Fate::Pruned } else { Fate::Stopped };
+            self.event(Some(0), || Event::Close {
+                fate,
+                bound: Some(lower_bound),
+                best: cost,
+            });
+        }
+        let mut used = model.arc_ids(layout).split_off(1);
+        used.retain(|&id| !matches!(model.meaning(id), Meaning::Unused(_)));
+        let bound = self.bound() as i64;
+        self.certificate.write(|| Step::End {
+            arcs: gaps(used),
+            cost,
+            bound,
+            optimal,
+        });
+        self.trace_bound();
+        let (status, nodes) = (status.as_str().into(), self.nodes);
+        self.event(None, || Event::End {
+            status,
+            cost,
+            lower_bound,
+            nodes,
+        });
+        self.certificate.flush()?;
+        self.trace.flush()
+    }
+}

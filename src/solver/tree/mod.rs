@@ -1,0 +1,258 @@
+//! Branch and bound (Land and Doig, 1960): one search, over any way to bound a node.
+//!
+//! A [`NodeMethod`] can raise a node's bound only to something [`Proven`], and the search alone
+//! closes nodes. So a method that fails costs time, and nothing else.
+
+mod branching;
+mod by_lp;
+mod by_steps;
+mod by_undirected_lp;
+mod open;
+
+pub use by_lp::{ByLp, RootCuts, RootRound};
+pub use by_steps::BySteps;
+pub use by_undirected_lp::ByUndirectedLp;
+
+use super::bound::{Best, Claim, Proven};
+use super::context::Context;
+use super::dual::Goal;
+use super::record::Journal;
+use crate::model::{Arc, Graph, Tree};
+use crate::trace::{Fate, Rule, Source};
+use branching::Origin;
+use open::OpenNodes;
+
+/// What a search works on, and with.
+pub struct Scope<'a> {
+    pub context: &'a Context<'a>,
+    pub journal: &'a mut Journal,
+    /// The part's graph and best layout, and its weight in the tolerance.
+    pub graph: &'a Graph,
+    pub tree: &'a mut Tree,
+    pub weight: f64,
+}
+
+impl Scope<'_> {
+    fn cutoff(&self) -> i128 {
+        self.context.cutoff(self.tree.cost, self.weight)
+    }
+
+    fn offer(&mut self, node: u32, found: Option<Tree>, source: Source) {
+        self.journal
+            .offer(node, self.graph, self.tree, found, source);
+    }
+}
+
+pub struct Node<State> {
+    id: u32,
+    bound: Proven,
+    /// What its branchings and fixings have decided.
+    state: State,
+    /// The branching that made it; `None` at the root.
+    origin: Option<Origin>,
+}
+
+impl<State> Node<State> {
+    fn root(bound: Proven, state: State) -> Self {
+        Self {
+            id: 0,
+            bound,
+            state,
+            origin: None,
+        }
+    }
+
+    fn claim<'a>(&self, graph: &'a Graph) -> Claim<'a> {
+        Claim {
+            node: self.id,
+            graph,
+            known: self.bound,
+        }
+    }
+
+    /// Takes a bound if it is higher.
+    fn raise(&mut self, journal: &mut Journal, bound: Proven, best_cost: i128, source: Source) {
+        if bound > self.bound {
+            self.bound = bound;
+            journal.trace_bound(self.id, bound, best_cost, source);
+        }
+    }
+
+    /// Proves the bound of `best` on the node's own `graph`, and returns the arcs that it fixes.
+    fn tighten(
+        &mut self,
+        context: &Context,
+        journal: &mut Journal,
+        graph: &Graph,
+        best: &mut Best,
+        goal: Goal,
+        source: Source,
+    ) -> Vec<u32> {
+        let (bound, removed) =
+            best.prove_and_fix(context, journal, self.claim(graph), goal.cutoff, |_| {});
+        self.raise(journal, bound, goal.cost, source);
+        journal.trace_fixing(self.id, graph, Rule::ReducedCost, &removed);
+        removed
+    }
+}
+
+/// What bounding found out about a node. This only names its fate in a trace.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Finding {
+    NoLayout,
+    MayHaveLayouts,
+}
+
+pub struct Branch<State> {
+    arc: Arc,
+    /// The label of the arc's head.
+    label: u32,
+    origin: Origin,
+    /// The children that take the arc, and that do without it.
+    children: [State; 2],
+}
+
+/// A way to bound nodes, and to choose how to split them.
+pub trait NodeMethod {
+    type State: Send;
+    /// What is worked out for a node, from `prepare` to `branch`.
+    type Work: Send;
+
+    /// How many nodes are prepared side by side.
+    const ABREAST: u64 = 1;
+
+    /// The work that needs nothing of other nodes.
+    fn prepare(
+        context: &Context,
+        journal: &mut Journal,
+        node: &mut Node<Self::State>,
+        goal: Goal,
+    ) -> Self::Work;
+
+    /// Raises the node's bound, fixes its arcs, and offers the layouts that it suggests.
+    fn bound(
+        &mut self,
+        scope: &mut Scope,
+        node: &mut Node<Self::State>,
+        work: &mut Self::Work,
+    ) -> Finding;
+
+    /// `None` if nothing is left to decide.
+    fn branch(
+        &mut self,
+        scope: &Scope,
+        node: &Node<Self::State>,
+        work: Self::Work,
+    ) -> Option<Branch<Self::State>>;
+
+    /// The bound at which a node holds nothing better than the best layout.
+    fn cutoff(scope: &Scope) -> i128 {
+        scope.cutoff()
+    }
+}
+
+pub struct Search<Method: NodeMethod> {
+    method: Method,
+    open: OpenNodes<Method::State>,
+    /// The lowest bound of the nodes that are closed.
+    closed: Proven,
+}
+
+impl<Method: NodeMethod> Search<Method> {
+    fn new(method: Method) -> Self {
+        Self {
+            method,
+            open: OpenNodes::new(),
+            closed: Proven::OF_NO_NODES,
+        }
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.open.is_empty()
+    }
+
+    /// Solves up to `nodes` nodes.
+    pub fn explore(&mut self, scope: &mut Scope, mut nodes: u64) {
+        let context = scope.context;
+        while nodes > 0 && !self.is_finished() && !context.watch.stopped() {
+            let count = nodes.min(Method::ABREAST);
+            nodes -= count;
+            let goal = Goal {
+                cost: scope.tree.cost,
+                cutoff: Method::cutoff(scope),
+            };
+            let mut taken = Vec::new();
+            for _ in 0..count {
+                taken.extend(self.open.pop(context.options.node_order, goal.cost));
+            }
+            let journal = &*scope.journal;
+            let prepared = context.map(Method::ABREAST > 1, taken, |mut node| {
+                let mut own_journal = journal.fork();
+                let work = Method::prepare(context, &mut own_journal, &mut node, goal);
+                (node, work, own_journal)
+            });
+            for (mut node, mut work, own_journal) in prepared {
+                scope.journal.append(own_journal);
+                scope.journal.nodes += u64::from(node.id != 0);
+                let finding = self.method.bound(scope, &mut node, &mut work);
+                self.close_or_branch(scope, node, work, finding);
+            }
+            // A better layout may have made the bounds of waiting nodes enough.
+            while let Some(node) = self.open.pop_reaching(Method::cutoff(scope)) {
+                self.close(scope, &node, Fate::Pruned);
+            }
+            scope.journal.announce(self.bound());
+        }
+        scope.journal.announce(self.bound());
+    }
+
+    fn close_or_branch(
+        &mut self,
+        scope: &mut Scope,
+        node: Node<Method::State>,
+        work: Method::Work,
+        finding: Finding,
+    ) {
+        if node.bound.reaches(Method::cutoff(scope)) {
+            let fate = if finding == Finding::NoLayout {
+                Fate::Infeasible
+            } else {
+                Fate::Pruned
+            };
+            return self.close(scope, &node, fate);
+        }
+        // With no choice left, its bound is all that can be said, and it stays in the tree's bound.
+        let Some(branch) = self.method.branch(scope, &node, work) else {
+            return self.close(scope, &node, Fate::Stopped);
+        };
+        let arc = (branch.label, branch.arc.id);
+        scope.journal.branch(
+            node.id,
+            arc,
+            branch.origin.value,
+            node.bound,
+            scope.tree.cost,
+        );
+        self.open
+            .push_children(node.bound, branch.origin, branch.children);
+    }
+
+    fn close(&mut self, scope: &mut Scope, node: &Node<Method::State>, fate: Fate) {
+        self.closed = self.closed.min(node.bound);
+        scope
+            .journal
+            .close(node.id, fate, node.bound, scope.tree.cost);
+    }
+
+    /// Every layout that fixing has left is in an open node or a closed one.
+    fn bound(&self) -> Proven {
+        self.open.lowest_bound().min(self.closed)
+    }
+
+    /// Closes what is open, after a limit.
+    pub fn abandon(self, journal: &mut Journal, best_cost: i128) {
+        for node in self.open.into_nodes() {
+            journal.close(node.id, Fate::Stopped, node.bound, best_cost);
+        }
+    }
+}

@@ -1,0 +1,226 @@
+//! Every tuned number of the solver, with what it trades.
+//!
+//! None of them can change an optimum or make a bound invalid: they decide only how the time is
+//! spent. Numbers that a soundness argument needs stand beside that argument instead.
+
+/// Which path a problem takes.
+pub mod size {
+    /// A graph with more edges is not held in memory, but replaced by a sparse relaxation.
+    pub const MOST_EDGES_HELD: usize = 2_500_000;
+    /// A graph of this size is built, and gets its simplest bound, even after a limit.
+    pub const QUICKLY_BUILT_EDGES: usize = 200_000;
+    /// Up to this size, the first layout is finished whatever the limits.
+    pub const MOST_EDGES_UNWATCHED: usize = 1_000_000;
+    /// The most that building and reducing the graph holds at once, for the memory limit.
+    pub const BYTES_PER_EDGE: usize = 380;
+    /// The same for the LP of an undirected formulation.
+    pub const BYTES_PER_UNDIRECTED_EDGE: usize = 900;
+    /// The arcs into each vertex of a thin graph. More give a better bound, and slower steps.
+    pub const THIN_DEGREE: usize = 64;
+    /// What the two thin graphs take for each kept arc, while they are built.
+    pub const BYTES_PER_THIN_ARC: usize = 240;
+    /// Steps hold several copies of the multipliers. With more, only the layout improves.
+    pub const MOST_ENTRIES_STEPPED: usize = 6_000_000;
+}
+
+/// When work is worth waking another thread for.
+pub mod parallel {
+    /// In all parts together.
+    pub const VERTICES: usize = 120;
+    /// For finding the first layouts beside the first multipliers.
+    pub const ARCS: usize = 5000;
+    /// Multipliers, for path searches; and for a step, which does less with each.
+    pub const ENTRIES_TO_SEARCH: usize = 4000;
+    pub const ENTRIES_TO_STEP: usize = 20_000;
+    /// Terminals, for separation.
+    pub const TERMINALS: usize = 128;
+    /// Terminals handed to a thread at a time. Sums go by batch, whatever the thread count.
+    pub const BATCH: usize = 32;
+}
+
+/// When a smaller graph is worth the cost of building it.
+pub mod presolve {
+    /// Reductions are repeated while they remove more than one arc in this many.
+    pub const REPEAT_ONE_IN: usize = 50;
+    /// Up to this many arcs, they are repeated while they remove any.
+    pub const FEW_ARCS: usize = 500;
+    /// Fixing restarts a part only if it removes at least one arc in this many.
+    pub const FIXING_ONE_IN: usize = 15;
+    /// Between steps, fixing is tried again once the gap is this share of what it last was.
+    pub const FIXING_GAP_IN_STEPS: f64 = 0.55;
+    /// The same between rounds of cuts.
+    pub const FIXING_GAP_IN_CUTS: f64 = 0.6;
+    /// Fixing searches up to twice a path's length while vertices times arcs is below this.
+    /// Beyond, a wide search costs much and fixes little more.
+    pub const FIXING_WORK: f64 = 5e6;
+}
+
+/// Dual ascent may stop at any time, and steps do the rest more cheaply.
+pub mod ascent {
+    pub const TURNS_A_TERMINAL: usize = 100;
+    pub const MOST_TURNS: usize = 2_500_000;
+    /// Beyond this its sets take too much memory, and the multipliers start from zero.
+    pub const MOST_SET_BYTES: usize = 1 << 29;
+    pub const TURNS_A_POLL: usize = 4096;
+}
+
+/// Subgradient steps: long ones gain quickly, and short ones get closer.
+pub mod subgradient {
+    /// How much of the last direction is kept.
+    pub const MOMENTUM: f32 = 0.86;
+    /// The share of Polyak's step to start with, and the most.
+    pub const FIRST_FACTOR: f64 = 0.6;
+    pub const LARGEST_FACTOR: f64 = 2.0;
+    /// A step that closes this share of the gap, times the factor, makes the next longer.
+    pub const GOOD_GAIN: f64 = 0.002;
+    pub const LENGTHENING: f64 = 1.015;
+    /// So many steps without such a gain, and one more for every so many taken, shorten them.
+    pub const IDLE_STEPS: usize = 15;
+    pub const STEPS_AN_IDLE_STEP: usize = 50;
+    pub const SHORTENING: f64 = 0.73;
+
+    /// Progress is reviewed when the steps have grown by this factor and this number.
+    pub const REVIEW_GROWTH: f64 = 1.4;
+    pub const REVIEW_STEPS: f64 = 100.0;
+    /// The steps have stalled if more than this share of the gap is left at a review.
+    pub const SLOW_GAP: f64 = 0.93;
+    /// A piece with less than this share of the vertices starts its reviews afresh.
+    pub const MAIN_PIECE: f64 = 0.8;
+    /// They have also stalled below this factor; in a small graph the LP takes over sooner.
+    pub const LEAST_FACTOR: f64 = 5e-4;
+    pub const SMALL_GRAPH: usize = 100;
+    pub const LEAST_FACTOR_IF_SMALL: f64 = 0.2;
+    /// Under a limit on roots, branching on them gains more than further steps.
+    pub const MOST_STEPS_WITH_ROOT_LIMIT: usize = 300;
+
+    /// Rates of movement, in typical costs: of a free trench, the least of a terminal, and the
+    /// vertices for each root that give the root price a rate of 1.
+    pub const FREE_TRENCH_SIZE: f32 = 0.1;
+    pub const LEAST_PATH_SIZE: f32 = 0.003;
+    pub const VERTICES_A_ROOT_RATE: f32 = 4.0;
+    /// Smaller drifts count as none, since subnormal numbers are slow.
+    pub const LEAST_DRIFT: f32 = 1e-6;
+    /// By this step the momentum has long been built up.
+    pub const WARM_STEPS: usize = 1000;
+
+    /// The estimate of the LP optimum looks back this many steps, and this share of all taken.
+    pub const MEMORY: f64 = 12.0;
+    pub const MEMORY_GROWTH: f64 = 0.15;
+    pub const LEAST_ESTIMATE: f64 = 2e-3;
+
+    /// A graph with more arcs than this for each vertex gets a core.
+    pub const DENSE: usize = 5;
+    /// The arcs into each vertex that a core starts with, and the most that join in a run.
+    pub const CORE_WIDTH: usize = 3;
+    pub const MOST_JOINING: usize = 12;
+    /// After so many first runs that raise no bound, steps start again on a core this much wider.
+    pub const MOST_FRUITLESS_RUNS: usize = 5;
+    pub const WIDENING: usize = 2;
+    pub const STEPS_A_RUN: usize = 8;
+    /// Pricing costs as much as many steps, so a run on a core is longer, and grows by one for
+    /// every so many steps taken.
+    pub const STEPS_A_CORE_RUN: std::ops::Range<usize> = 20..60;
+    pub const STEPS_A_LONGER_RUN: usize = 10;
+}
+
+/// The LP and its cuts: more cuts give a better bound, and a slower simplex.
+pub mod cuts {
+    /// Cutting stops when so many rounds together closed less than this share of the gap.
+    pub const ROOT_PATIENCE: (usize, f64) = (10, 0.01);
+    pub const NODE_PATIENCE: (usize, f64) = (2, 0.1);
+    /// A whole point gives nothing to branch on, so cutting it off gets more patience.
+    pub const PATIENCE_AT_WHOLE_POINTS: usize = 8;
+    pub const MOST_ROUNDS: usize = 2000;
+    /// A cut that has been slack for this many solves is dropped.
+    pub const OLD_AGE: u8 = 3;
+    /// Tolerances: of a violated cut, of a slack one, and of a whole value.
+    pub const VIOLATED: f64 = 2e-9;
+    pub const SLACK: f64 = 1e-6;
+    pub const WHOLE: f64 = 1e-6;
+    /// A relaxation is solved once its point moves no more than this.
+    pub const UNMOVED: f64 = 1e-12;
+    /// A flow constraint is scaled by its largest toll, or by this if that is smaller.
+    pub const LEAST_WEIGHT: f64 = 0.05;
+    /// Costs are lowered to this many times what the best layout leaves open, for the engine.
+    pub const LONGEST_IN_GAPS: f64 = 4.0;
+    /// In separation: a smaller capacity is none, a flow that falls short by less is complete,
+    /// and a toll below this share of the length is dropped.
+    pub const LEAST_CAPACITY: f64 = 1e-9;
+    pub const SHORTFALL: f64 = 1e-6;
+    pub const LEAST_TOLL: f64 = 1e-12;
+    pub const MOST_PATHS: usize = 200;
+}
+
+/// The search tree: more work on each node, or more nodes.
+pub mod search {
+    /// Between two looks at the limits and the other parts.
+    pub const NODES_A_TURN: u64 = 8;
+    /// A dive takes the child without the arc first if the arc's value is below this.
+    pub const DIVE_DOWN_BELOW: f64 = 0.3;
+    /// Strong branching tries this many candidates a node, for this many iterations a side.
+    pub const TRIALS: usize = 8;
+    pub const TRIAL_ITERATIONS: usize = 40;
+    /// A column's history is trusted from this many gains on each side.
+    pub const RELIABLE: u32 = 2;
+    /// Floors that keep one side's poor history from hiding the other's.
+    pub const LEAST_MERIT: f64 = 0.1;
+    pub const LEAST_GAIN: f64 = 1e-9;
+
+    /// From this many multipliers, steps bound a node sooner than the LP does.
+    pub const MOST_LP_ENTRIES: usize = 2000;
+    /// Under a limit on roots they do so from this many times fewer.
+    pub const FEWER_WITH_ROOT_LIMIT: usize = 10;
+    /// With more than one junction in this many vertices, steps stall far below the LP.
+    pub const JUNCTIONS_ONE_IN: usize = 5;
+    /// Nodes that steps bound side by side, whatever the thread count.
+    pub const ABREAST: u64 = 2;
+    /// Steps at a node stop when so many gain less than this share of what is still missing.
+    pub const STEP_PATIENCE: (usize, f64) = (80, 0.15);
+    /// An estimate is kept this far from 0 and 1, as it is too rough to call an arc decided.
+    pub const ESTIMATE_RANGE: (f64, f64) = (0.01, 0.99);
+}
+
+/// Heuristics: a better layout fixes more arcs, and takes time from the bound.
+pub mod layouts {
+    /// Prim's variants choose among this many best edges.
+    pub const FIRST_EDGES: usize = 5;
+    pub const STOCHASTIC_PASSES: usize = 10;
+    /// A stochastic pass draws one in this many of its edges, from the start.
+    pub const DRAWN_ONE_IN: usize = 4;
+    /// In rounding, an arc's cost counts times this less its value, so costs still break ties.
+    pub const ROUNDING_CEILING: f64 = 1.001;
+    /// `--method one-opt` starts from this many of BEST_PRIM's trees; from one in a large graph.
+    pub const POLISHED_TREES: usize = 15;
+    pub const LARGE_GRAPH: usize = 2000;
+    /// The number of zones in Girard's study.
+    pub const SECTORS: u32 = 12;
+
+    /// A subtree may be re-hung by a vertex this many levels below its top.
+    pub const LONGEST_REVERSAL: usize = 12;
+    /// Smaller gains are rounding noise, in whole costs.
+    pub const LEAST_GAIN: f64 = 1024.0;
+    /// This ends 1-opt even if rounding makes it circle.
+    pub const MOST_VISITS_A_VERTEX: usize = 200;
+    pub const VISITS_A_POLL: usize = 256;
+
+    /// The first and last temperature of annealing, as shares of the cheapest way into a vertex.
+    pub const HEAT: (f64, f64) = (0.2, 0.03);
+    pub const ANNEALING_CHAINS: u64 = 2;
+    /// A chain gets a sweep for each so many steps times vertices, up to the most.
+    pub const WORK_A_SWEEP: usize = 250;
+    pub const MOST_SWEEPS: usize = 3000;
+    pub const SWEEPS_IF_THIN: usize = 100;
+    /// Annealing comes again when the steps have grown by this factor and this number.
+    pub const ANNEALING_GROWTH: f64 = 1.6;
+    pub const ANNEALING_STEPS: f64 = 20.0;
+
+    /// A smaller part is solved as soon by the search itself as by recombining.
+    pub const FEWEST_VERTICES_TO_RECOMBINE: usize = 120;
+    /// Before this, the estimate is too noisy to say which arcs matter.
+    pub const STEPS_BEFORE_RECOMBINING: usize = 100;
+    /// Recombination keeps the arcs with a greater value, if those are under two in three.
+    pub const KEPT_VALUE: f64 = 0.03;
+    pub const MOST_KEPT: (usize, usize) = (2, 3);
+    pub const RECOMBINING_LAPS: usize = 60;
+    pub const NODES_A_RECOMBINING_TURN: u64 = 2;
+}
