@@ -1,4 +1,5 @@
-//! Solves a small site from code, follows the search, and checks the proof: `cargo run --example embed`.
+//! Solves a small site from code, follows the search, and checks the proof:
+//! `cargo run --example embed`.
 
 use cabletrench::{Error, Options, Point, Progress, Role, Scenario, Site, Solver, Verdict, verify};
 use std::time::Duration;

@@ -35,7 +35,8 @@ pub(crate) enum Stop {
 
 /// The clock and the limits of one run, which every long loop asks whether to stop.
 ///
-/// [`Options::watch`](crate::Options::watch) makes one, so that reading and routing can share the limits of a solve.
+/// [`Options::watch`](crate::Options::watch) makes one, so that reading and routing can share the
+/// limits of a solve.
 #[derive(Debug)]
 pub struct Watch {
     started: Instant,
@@ -86,7 +87,8 @@ impl Watch {
         self.stop().is_some()
     }
 
-    /// Fails with [`ErrorKind::Stopped`] if work must stop that has no layout yet. `phase` names it, as in "reading".
+    /// Fails with [`ErrorKind::Stopped`] if work must stop that has no layout yet. `phase` names
+    /// it, as in "reading".
     ///
     /// Stopping there leaves nothing, so such work may pass the time limit by 0.6 s.
     pub fn check(&self, phase: &str) -> Result<()> {
@@ -94,7 +96,8 @@ impl Watch {
             None => return Ok(()),
             Some(Stop::Cancelled) => format!("interrupted while {phase}, before any layout"),
             Some(Stop::Time) => format!(
-                "the time ran out while {phase}, before any layout; raise the limit that --time-limit or --total-time-limit sets"
+                "the time ran out while {phase}, before any layout; raise the limit that \
+                 --time-limit or --total-time-limit sets"
             ),
             Some(Stop::Memory) => {
                 format!("the memory ran out while {phase}, before any layout; raise --memory-limit")
@@ -113,7 +116,8 @@ impl Watch {
         }
     }
 
-    /// Whether `bytes` more can be taken within the memory limit. If not, the limit counts as reached.
+    /// Whether `bytes` more can be taken within the memory limit. If not, the limit counts as
+    /// reached.
     pub(crate) fn affords(&self, bytes: usize) -> bool {
         if self
             .memory_limit

@@ -1,9 +1,10 @@
-//! An exact solver for the generalized cable-trench problem: give every site its own cable to a central facility,
-//! through shared trenches, at the least total cost.
+//! An exact solver for the generalized cable-trench problem: give every site its own cable to a
+//! central facility, through shared trenches, at the least total cost.
 //!
-//! A [`Site`] and a [`Scenario`] make a [`Problem`]. [`solve`] returns an [`Outcome`]: a [`Layout`], and a bound that no
-//! layout beats. A [`Solver`] can also write a certificate, which [`verify`] checks in exact arithmetic.
-//! [`sweep`] and [`frontier`] study a range of prices, and a [`Report`] writes any of these as a file.
+//! A [`Site`] and a [`Scenario`] make a [`Problem`]. [`solve`] returns an [`Outcome`]: a
+//! [`Layout`], and a bound that no layout beats. A [`Solver`] can also write a certificate, which
+//! [`verify`] checks in exact arithmetic. [`sweep`] and [`frontier`] study a range of prices, and a
+//! [`Report`] writes any of these as a file.
 //!
 //! ```
 //! use cabletrench::{Options, Scenario, Site, Status, solve};
@@ -23,7 +24,8 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
-// The command names the library as any other program must. The test suite compiles it from outside too.
+// The command names the library as any other program must. The test suite compiles it from outside
+// too.
 #[cfg(feature = "cli")]
 extern crate self as cabletrench;
 

@@ -15,8 +15,9 @@ pub(super) struct Lines<'a> {
     pub longest: u64,
 }
 
-/// The prices and options that a certificate was written for, from which [`Site::problem`](crate::Site::problem)
-/// makes the problem to [`verify`](crate::verify) it against.
+/// The prices and options that a certificate was written for, from which
+/// [`Site::problem`](crate::Site::problem) makes the problem to [`verify`](crate::verify) it
+/// against.
 pub fn recorded_scenario(certificate: impl Read) -> Result<Scenario> {
     Ok(Lines::new(certificate)?.header()?.options.into())
 }

@@ -112,7 +112,8 @@ impl From<RecordedOptions> for Scenario {
 }
 
 impl Scenario {
-    /// Rejects the scenario that a proof [records](crate::recorded_scenario) if it is not this one, and says how.
+    /// Rejects the scenario that a proof [records](crate::recorded_scenario) if it is not this one,
+    /// and says how.
     pub fn check_recorded_as(&self, recorded: &Self) -> Result<()> {
         match RecordedOptions::from(recorded.clone()).disagreement(&self.clone().into()) {
             Some(difference) => Err(Error::rejected(difference)),

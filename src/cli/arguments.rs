@@ -18,7 +18,8 @@ Examples:
 Exit status: 0 done, 1 a proof or layout is rejected, 2 bad input, 3 no layout exists,
 4 a limit came before any layout, 130 interrupted.";
 
-/// Finds the cheapest way to give every site its own cable to a central facility through shared trenches, and proves it
+/// Finds the cheapest way to give every site its own cable to a central facility through shared
+/// trenches, and proves it
 #[derive(Parser)]
 #[command(name = "cabletrench", version, after_help = EXAMPLES, arg_required_else_help = true)]
 pub(super) struct Arguments {
@@ -36,32 +37,41 @@ pub(super) struct Arguments {
 pub(super) enum Command {
     /// Find the cheapest layout and prove it
     #[command(
-        after_help = "Examples:\n  cabletrench solve site.geojson --max-edge 250 --soft-cost 10 -o layout.svg -o report.html\n  cabletrench solve points.csv --obstacles walls.kml --junctions auto -o trenches.csv -o cables.csv\n  cabletrench solve edges.csv --textbook --trace search.jsonl"
+        after_help = "Examples:\n  cabletrench solve site.geojson --max-edge 250 --soft-cost 10 \
+                      -o layout.svg -o report.html\n  cabletrench solve points.csv --obstacles \
+                      walls.kml --junctions auto -o trenches.csv -o cables.csv\n  cabletrench \
+                      solve edges.csv --textbook --trace search.jsonl"
     )]
     Solve(Box<Solve>),
     /// Check a proof without running the solver
     #[command(
-        after_help = "The proof records its options. Any that are given here must agree with it.\n\nExample:\n  cabletrench verify site.geojson proof.jsonl.gz --cable-cost 4"
+        after_help = "The proof records its options. Any that are given here must agree with \
+                      it.\n\nExample:\n  cabletrench verify site.geojson proof.jsonl.gz \
+                      --cable-cost 4"
     )]
     Verify(Box<Verify>),
     /// Price a given layout, or say what is wrong with it
     #[command(
-        after_help = "Example:\n  cabletrench evaluate site.geojson drawn.csv --cable-cost 4 -o drawn.svg"
+        after_help = "Example:\n  cabletrench evaluate site.geojson drawn.csv --cable-cost 4 -o \
+                      drawn.svg"
     )]
     Evaluate(Box<Evaluate>),
     /// Solve a grid of prices and soft costs, and compare the layouts
     #[command(
-        after_help = "Example:\n  cabletrench sweep site.geojson --prices 2:4,4:4,4:2 --soft-cost 0,10,100 -o study.html"
+        after_help = "Example:\n  cabletrench sweep site.geojson --prices 2:4,4:4,4:2 --soft-cost \
+                      0,10,100 -o study.html"
     )]
     Sweep(Box<Sweep>),
     /// List every layout that is optimal for some ratio of trench price to cable price
     #[command(
-        after_help = "Example:\n  cabletrench frontier site.geojson --range 0.5:20 -o frontier.html"
+        after_help = "Example:\n  cabletrench frontier site.geojson --range 0.5:20 -o \
+                      frontier.html"
     )]
     Frontier(Box<Frontier>),
     /// Turn a trace into a page to step through, or tell it as text
     #[command(
-        after_help = "Examples:\n  cabletrench view search.jsonl -o page.html\n  cabletrench view search.jsonl"
+        after_help = "Examples:\n  cabletrench view search.jsonl -o page.html\n  cabletrench view \
+                      search.jsonl"
     )]
     View(View),
     /// Write the candidate graph (.csv) or a model for another solver (.mps, .lp)
@@ -75,21 +85,27 @@ pub(super) enum Command {
     )]
     Generate(Generate),
     /// Print a completion script for a shell
-    #[command(
-        after_help = "Example:\n  cabletrench completions bash > ~/.local/share/bash-completion/completions/cabletrench"
-    )]
+    #[command(after_help = "Example:\n  cabletrench completions bash > \
+                            ~/.local/share/bash-completion/completions/cabletrench")]
     Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Args)]
 pub(super) struct SiteFiles {
-    /// The site: CSV, .xlsx, GeoJSON, KML, KMZ, OSKAR, CASA, TSPLIB or SteinLib; - for standard input
+    /// The site: CSV, .xlsx, GeoJSON, KML, KMZ, OSKAR, CASA, TSPLIB or SteinLib; - for standard
+    /// input
     pub file: PathBuf,
     /// Add the polygons and lines of a GeoJSON or KML file; repeatable
     #[arg(long, value_name = "FILE", help_heading = "Reading")]
     pub obstacles: Vec<PathBuf>,
-    /// Say which column or property holds a field, by header or by number, as in x=Easting; repeatable
-    #[arg(long, value_name = "FIELD=HEADER", value_parser = values::column, help_heading = "Reading")]
+    /// Say which column or property holds a field, by header or by number, as in x=Easting;
+    /// repeatable
+    #[arg(
+        long,
+        value_name = "FIELD=HEADER",
+        value_parser = values::column,
+        help_heading = "Reading",
+    )]
     pub column: Vec<(String, String)>,
     /// What the coordinates are: plane, lonlat or EPSG:N
     #[arg(long, value_name = "SYSTEM", help_heading = "Reading")]
@@ -201,16 +217,38 @@ pub(super) struct Search {
     #[arg(long, help_heading = "Experiments")]
     pub textbook: bool,
     /// [default: dive]
-    #[arg(long, value_name = "ORDER", value_parser = NodeOrder::parser(), help_heading = "Experiments")]
+    #[arg(
+        long,
+        value_name = "ORDER",
+        value_parser = NodeOrder::parser(),
+        help_heading = "Experiments",
+    )]
     pub node_order: Option<NodeOrder>,
     /// [default: strong]
-    #[arg(long, value_name = "RULE", value_parser = Branching::parser(), help_heading = "Experiments")]
+    #[arg(
+        long,
+        value_name = "RULE",
+        value_parser = Branching::parser(),
+        help_heading = "Experiments",
+    )]
     pub branching: Option<Branching>,
     /// Switch techniques on, after --textbook
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = Technique::parser(), help_heading = "Experiments")]
+    #[arg(
+        long,
+        value_name = "LIST",
+        value_delimiter = ',',
+        value_parser = Technique::parser(),
+        help_heading = "Experiments",
+    )]
     pub with: Vec<Technique>,
     /// Switch techniques off
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = Technique::parser(), help_heading = "Experiments")]
+    #[arg(
+        long,
+        value_name = "LIST",
+        value_delimiter = ',',
+        value_parser = Technique::parser(),
+        help_heading = "Experiments",
+    )]
     pub without: Vec<Technique>,
 }
 
@@ -250,7 +288,13 @@ pub(super) struct Solve {
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     pub trace: Option<PathBuf>,
     /// How much the trace holds
-    #[arg(long, value_name = "LEVEL", value_parser = TraceDetail::parser(), default_value = "steps", help_heading = "Output")]
+    #[arg(
+        long,
+        value_name = "LEVEL",
+        value_parser = TraceDetail::parser(),
+        default_value = "steps",
+        help_heading = "Output",
+    )]
     pub trace_detail: TraceDetail,
 }
 
@@ -288,7 +332,14 @@ pub(super) struct Sweep {
     #[command(flatten)]
     pub input: SiteFiles,
     /// The prices to try, as cable:trench
-    #[arg(long, value_name = "G:T,…", value_delimiter = ',', value_parser = values::two_numbers, default_value = "2:4,4:4,4:2", allow_hyphen_values = true)]
+    #[arg(
+        long,
+        value_name = "G:T,…",
+        value_delimiter = ',',
+        value_parser = values::two_numbers,
+        default_value = "2:4,4:4,4:2",
+        allow_hyphen_values = true,
+    )]
     pub prices: Vec<(f64, f64)>,
     /// The soft costs to try
     #[arg(
@@ -315,7 +366,13 @@ pub(super) struct Frontier {
     #[command(flatten)]
     pub input: SiteFiles,
     /// The ratios of trench price to cable price
-    #[arg(long, value_name = "LOW:HIGH", value_parser = values::two_numbers, default_value = "0:inf", allow_hyphen_values = true)]
+    #[arg(
+        long,
+        value_name = "LOW:HIGH",
+        value_parser = values::two_numbers,
+        default_value = "0:inf",
+        allow_hyphen_values = true,
+    )]
     pub range: (f64, f64),
     #[command(flatten)]
     pub prices: Prices,

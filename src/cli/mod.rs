@@ -1,4 +1,5 @@
-//! The `cabletrench` command. It uses only what the library exports, and is the only code that prints.
+//! The `cabletrench` command. It uses only what the library exports, and is the only code that
+//! prints.
 
 mod arguments;
 mod commands;

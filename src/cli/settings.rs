@@ -144,7 +144,8 @@ impl Network {
             return Ok(());
         }
         let reason = format!(
-            "--junctions auto proposes forks during a solve, so {command} cannot use it; use --junctions corners"
+            "--junctions auto proposes forks during a solve, so {command} cannot use it; use \
+             --junctions corners"
         );
         Err(Error::new(ErrorKind::Input, reason))
     }

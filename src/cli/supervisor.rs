@@ -1,7 +1,8 @@
 //! Signals, and the last resort of limits.
 //!
-//! The library asks its watch between steps, but a parser or a pipe can keep it from asking. So while there is no
-//! result to lose, a second thread ends the process once a limit or a signal has gone unheeded.
+//! The library asks its watch between steps, but a parser or a pipe can keep it from asking. So
+//! while there is no result to lose, a second thread ends the process once a limit or a signal has
+//! gone unheeded.
 
 use super::{exit_status, messages};
 use cabletrench::{Cancel, Error, ErrorKind, OutputFile, Watch};
@@ -35,7 +36,8 @@ impl Supervisor {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// From here on a signal cancels, and `watch`, which must hold this supervisor's switch, is enforced.
+    /// From here on a signal cancels, and `watch`, which must hold this supervisor's switch, is
+    /// enforced.
     pub fn start(&self, watch: Watch) {
         let signalled = Arc::new(AtomicBool::new(false));
         let supervisor = self.clone();
@@ -130,7 +132,8 @@ fn signals() -> Vec<i32> {
     vec![signal_hook::consts::SIGINT, signal_hook::consts::SIGTERM]
 }
 
-/// A run under `nohup` must outlive its terminal. Where the system does not say, only a run with no terminal might be.
+/// A run under `nohup` must outlive its terminal. Where the system does not say, only a run with no
+/// terminal might be.
 #[cfg(unix)]
 fn ignores(signal: i32) -> bool {
     use std::io::IsTerminal;

@@ -20,7 +20,8 @@ pub(super) fn read(bytes: &[u8], options: &ReadOptions, watch: &Watch) -> Result
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
     if archive.len() > MOST_ENTRIES {
         bad_input!(
-            "the archive holds more than {MOST_ENTRIES} files, which is the limit; save the site alone"
+            "the archive holds more than {MOST_ENTRIES} files, which is the limit; save the site \
+             alone"
         );
     }
     let mut room = LARGEST_DOCUMENT as u64;
@@ -42,7 +43,8 @@ pub(super) fn read(bytes: &[u8], options: &ReadOptions, watch: &Watch) -> Result
         };
         let Some(left) = room.checked_sub(copied.map_err(damaged)?.max(stated)) else {
             bad_input!(
-                "it unpacks to more than 256 MiB, which is the limit; save the site alone, or as CSV"
+                "it unpacks to more than 256 MiB, which is the limit; save the site alone, or as \
+                 CSV"
             );
         };
         room = left;

@@ -6,17 +6,20 @@ use crate::error::{Error, Result, bad_input, quoted};
 use crate::problem::{Correction, Role};
 use crate::site::{Coordinates, Point, Site, Tangent};
 
-const NO_HEADER: &str = "no header was found; start with one such as `name,x,y`, `name,lon,lat` or `from,to,length`, or number the columns with --column x=2 --column y=3";
+const NO_HEADER: &str = "no header was found; start with one such as `name,x,y`, `name,lon,lat` \
+                         or `from,to,length`, or number the columns with --column x=2 --column y=3";
 /// Distances from the Earth's centre at which an antenna can stand.
 const EARTH_SURFACE: std::ops::Range<f64> = 6.35e6..6.39e6;
-/// The files that hold the stations of an OSKAR telescope model, in the order that OSKAR looks for them.
+/// The files that hold the stations of an OSKAR telescope model, in the order that OSKAR looks for
+/// them.
 pub(super) const OSKAR_FILES: [&str; 4] = [
     "layout.txt",
     "layout_enu.txt",
     "layout_ecef.txt",
     "layout_wgs84.txt",
 ];
-/// CASA's names of datums, each with the EPSG code before its first UTM zone in the north and in the south, or 0.
+/// CASA's names of datums, each with the EPSG code before its first UTM zone in the north and in
+/// the south, or 0.
 const UTM_DATUMS: [(&str, [u32; 2]); 6] = [
     ("WGS84", [32_600, 32_700]),
     ("WGS72", [32_200, 32_300]),
@@ -203,7 +206,8 @@ fn read_casa(text: &str, options: &ReadOptions) -> Result<Site> {
             if is(&["XYZ", "ITRF"]) && !matches!(given, Coordinates::EarthCentred { .. }) =>
         {
             bad_input!(
-                "its positions are Earth-centred, as coordsys says, and can be in no other system; leave out --crs"
+                "its positions are Earth-centred, as coordsys says, and can be in no other \
+                 system; leave out --crs"
             )
         }
         Some(given) => given,
@@ -235,7 +239,8 @@ fn utm(text: &str) -> Option<Coordinates> {
         .filter(|_| base > 0 && is_utm)
 }
 
-/// The plane at a longitude, a latitude and perhaps a height, as CASA's `COFA` and OSKAR's position.txt give them.
+/// The plane at a longitude, a latitude and perhaps a height, as CASA's `COFA` and OSKAR's
+/// position.txt give them.
 pub(super) fn local(centre: &str) -> Result<Coordinates> {
     let line = lines(centre)
         .next()
@@ -260,7 +265,8 @@ fn are_earth_centred(positions: &[[f64; 3]]) -> bool {
     are_on_earth(positions) && positions.iter().any(|at| at[2].abs() > 10_000.0)
 }
 
-/// Lays Earth-centred points on the ground, and returns whether they were. With `is_open`, their size may show it.
+/// Lays Earth-centred points on the ground, and returns whether they were. With `is_open`, their
+/// size may show it.
 pub(super) fn flatten_if_earth_centred(site: &mut Site, is_open: bool) -> Result<bool> {
     let mut positions: Vec<[f64; 3]> = site.points.iter().filter_map(|point| point.at).collect();
     let is_wgs84 = match site.coordinates {
@@ -273,7 +279,8 @@ pub(super) fn flatten_if_earth_centred(site: &mut Site, is_open: bool) -> Result
         .flatten()
     else {
         bad_input!(
-            "x, y and z are said to be Earth-centred, but are not on the Earth's surface; for local ones use coordsys=LOC, or no system"
+            "x, y and z are said to be Earth-centred, but are not on the Earth's surface; for \
+             local ones use coordsys=LOC, or no system"
         );
     };
     for (point, at) in site.points.iter_mut().zip(positions) {

@@ -62,7 +62,8 @@ impl<'a> Features<'a> {
             .find(|(field, _)| !FEATURE_FIELDS.contains(field))
         {
             bad_input!(
-                "--column names the field {}, but features take their positions and lengths from their geometry; leave it out",
+                "--column names the field {}, but features take their positions and lengths from \
+                 their geometry; leave it out",
                 field.word()
             );
         }
@@ -260,7 +261,8 @@ impl<'a> Features<'a> {
                 .zip(self.get(values, Field::To)?)
             else {
                 bad_input!(
-                    "a required, forbidden or existing trench needs the properties `from` and `to`, naming its points"
+                    "a required, forbidden or existing trench needs the properties `from` and \
+                     `to`, naming its points"
                 );
             };
             let ends = [from.to_owned(), to.to_owned()];
@@ -304,7 +306,8 @@ impl<'a> Features<'a> {
                 ShapeRole::Zone(self.get(values, Field::Zone)?.unwrap_or(name).to_owned())
             }
             Some(other) => bad_input!(
-                "its role is {}; use hard, soft, boundary or zone for a polygon, and soft for a line",
+                "its role is {}; use hard, soft, boundary or zone for a polygon, and soft for a \
+                 line",
                 quoted(other)
             ),
         };

@@ -26,23 +26,26 @@ pub(crate) enum Field {
     Existing,
 }
 
-/// Each field's word, and its spellings in lower case with nothing but letters and digits. A `|` starts those of a
-/// lower rank, which serve where no better one is there.
+/// Each field's word, and its spellings in lower case with nothing but letters and digits. A `|`
+/// starts those of a lower rank, which serve where no better one is there.
 const SPELLINGS: [(Field, &str, &str); Field::COUNT] = [
     (
         Field::Name,
         "name",
-        "name | stationname sitename pointname antennaname nom nombre | id | label station antenna site point node stationid pointid siteid nodeid antennaid identifier code",
+        "name | stationname sitename pointname antennaname nom nombre | id | label station \
+         antenna site point node stationid pointid siteid nodeid antennaid identifier code",
     ),
     (
         Field::X,
         "x",
-        "x easting east eastings xcoord xcoordinate coordx xpos posx pointx utmx utme utmeasting | e",
+        "x easting east eastings xcoord xcoordinate coordx xpos posx pointx utmx utme utmeasting \
+         | e",
     ),
     (
         Field::Y,
         "y",
-        "y northing north northings ycoord ycoordinate coordy ypos posy pointy utmy utmn utmnorthing | n",
+        "y northing north northings ycoord ycoordinate coordy ypos posy pointy utmy utmn \
+         utmnorthing | n",
     ),
     (Field::Z, "z", "z"),
     (Field::Lon, "lon", "lon longitude long lng"),

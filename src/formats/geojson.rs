@@ -21,8 +21,16 @@ pub(super) fn read(text: &str, options: &ReadOptions, watch: &Watch) -> Result<S
     })?;
     let listed = match (document["type"].as_str(), &document["features"]) {
         (Some("FeatureCollection"), Value::Array(features)) => &features[..],
-        (Some(kind), _) if kind != "FeatureCollection" && kind != "Topology" => std::slice::from_ref(&document),
-        _ => return Err(refusal("it is JSON but not GeoJSON; it needs the `type` FeatureCollection and a list of `features`".into())),
+        (Some(kind), _) if kind != "FeatureCollection" && kind != "Topology" => {
+            std::slice::from_ref(&document)
+        }
+        _ => {
+            return Err(refusal(
+                "it is JSON but not GeoJSON; it needs the `type` FeatureCollection and a list of \
+                 `features`"
+                    .into(),
+            ));
+        }
     };
     let mut features = Features::new(&options.columns)?;
     for (number, given) in (1..).zip(listed) {

@@ -14,7 +14,8 @@ const ROLES: [&str; 7] = [
     "root", "terminal", "junction", "hard", "soft", "boundary", "zone",
 ];
 
-/// Reads one KML file, or those of a KMZ by their names in lower case: the main one, and those that it links to.
+/// Reads one KML file, or those of a KMZ by their names in lower case: the main one, and those that
+/// it links to.
 pub(super) fn read(
     files: &[(&str, Cow<str>)],
     options: &ReadOptions,
@@ -44,7 +45,8 @@ pub(super) fn read(
                 .position(|file| file.0 == resolved(name, &link))
             else {
                 bad_input!(
-                    "it links to {}, which is not in the file and is not followed; save the places themselves in one file",
+                    "it links to {}, which is not in the file and is not followed; save the \
+                     places themselves in one file",
                     quoted(&link)
                 );
             };
@@ -61,7 +63,8 @@ pub(super) fn read(
     let unlinked = listed(unlinked.map(|(_, file)| file.0));
     if !unlinked.is_empty() {
         bad_input!(
-            "the archive holds several KML files, and nothing links to {unlinked}; save the places in one"
+            "the archive holds several KML files, and nothing links to {unlinked}; save the \
+             places in one"
         );
     }
     let mut site = reader.features.finish()?;
@@ -143,8 +146,8 @@ impl Reader<'_> {
         Ok(links)
     }
 
-    /// Google Earth cannot edit data fields, so `key: value` lines in the description count too, and so does a folder
-    /// or layer named after a role. ArcGIS writes a table there.
+    /// Google Earth cannot edit data fields, so `key: value` lines in the description count too,
+    /// and so does a folder or layer named after a role. ArcGIS writes a table there.
     fn properties(&mut self, placemark: Node, is_layer: bool) -> Vec<(String, String)> {
         let mut properties: Vec<(String, String)> = Vec::new();
         properties.extend(child_text(placemark, "name").map(|name| ("name".into(), name)));

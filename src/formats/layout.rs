@@ -21,7 +21,8 @@ pub struct LayoutFile {
 }
 
 impl LayoutFile {
-    /// Reads a JSON result, or a table with `from` and `to`. Of the site's `options`, only the encoding matters.
+    /// Reads a JSON result, or a table with `from` and `to`. Of the site's `options`, only the
+    /// encoding matters.
     pub fn read(input: &Input, options: &ReadOptions, watch: &Watch) -> Result<Self> {
         let listed = input.parsed(watch, |bytes| {
             let text = decode_beside(bytes, options.encoding)?;
@@ -80,8 +81,9 @@ impl LayoutFile {
         Ok(listed)
     }
 
-    /// Adds to a scenario the forks that were [proposed](crate::propose_forks) for this layout, and takes their new
-    /// names. Without them the layout's trenches would end at points that the site does not have.
+    /// Adds to a scenario the forks that were [proposed](crate::propose_forks) for this layout, and
+    /// takes their new names. Without them the layout's trenches would end at points that the site
+    /// does not have.
     pub fn adopt_forks(&mut self, site: &Site, mut scenario: Scenario) -> Result<Scenario> {
         let frame = Frame::of(site)?;
         let mut renamed = HashMap::new();

@@ -54,7 +54,8 @@ impl Site {
         )
     }
 
-    /// Like [`read`](Self::read), with what the file leaves open settled. It stops when the `watch` says so.
+    /// Like [`read`](Self::read), with what the file leaves open settled. It stops when the `watch`
+    /// says so.
     pub fn read_with(input: &Input, options: &ReadOptions, watch: &Watch) -> Result<Self> {
         let mut site = input.parsed(watch, |bytes| {
             checked(
@@ -88,7 +89,8 @@ fn checked(mut site: Site, options: &ReadOptions) -> Result<Site> {
     }
     if let Coordinates::EarthCentred { .. } = site.coordinates {
         bad_input!(
-            "Earth-centred positions are read only from a table of points with x, y and z; convert it to longitude and latitude"
+            "Earth-centred positions are read only from a table of points with x, y and z; \
+             convert it to longitude and latitude"
         );
     }
     doubts::check_lengths(&site, is_named)?;
@@ -206,7 +208,8 @@ fn table_or_array(
         if options.columns.is_empty() {
             return as_array();
         }
-        let reason = "no row has the headers that were assigned, with both coordinates or both ends; check their spelling, or give their numbers";
+        let reason = "no row has the headers that were assigned, with both coordinates or both \
+                      ends; check their spelling, or give their numbers";
         return Err(foreign::text(text).unwrap_or_else(|| Error::input(reason)));
     };
     if options.columns.is_empty()

@@ -26,7 +26,8 @@ impl Decimal {
 
 const SPACERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 
-/// Whether the text could be a whole number with its thousands marked: "1,234" could, "0,234" and "1,23" could not.
+/// Whether the text could be a whole number with its thousands marked: "1,234" could, "0,234" and
+/// "1,23" could not.
 fn is_grouped(text: &str, is_mark: impl Fn(char) -> bool) -> bool {
     let mut groups = text.trim_start_matches(['-', '+', '−']).split(is_mark);
     let digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
@@ -38,7 +39,8 @@ fn is_grouped(text: &str, is_mark: impl Fn(char) -> bool) -> bool {
 /// What a table's numbers say of its decimal mark.
 #[derive(Default)]
 pub(super) struct Evidence {
-    /// For the point and the comma: a number in which it can only be decimal, and one in which it could be either.
+    /// For the point and the comma: a number in which it can only be decimal, and one in which it
+    /// could be either.
     certain: [Option<(u64, String)>; 2],
     doubtful: [Option<(u64, String)>; 2],
     groups_thousands: bool,
@@ -97,7 +99,8 @@ impl Evidence {
             _ => return Ok(Decimal::Point),
         };
         bad_input!(
-            "line {}: {} may have a decimal mark or a thousands mark; give --decimal point or --decimal comma",
+            "line {}: {} may have a decimal mark or a thousands mark; give --decimal point or \
+             --decimal comma",
             unclear.0,
             quoted(&unclear.1)
         )

@@ -6,7 +6,8 @@ use super::text::Encoding;
 use crate::error::{Result, bad_input, quoted};
 use crate::site::Coordinates;
 
-/// Settles what a file leaves open. Each method is named after the command's option, which errors may advise.
+/// Settles what a file leaves open. Each method is named after the command's option, which errors
+/// may advise.
 #[derive(Clone, Debug, Default)]
 pub struct ReadOptions {
     /// Each field's header, or its position from 1.
@@ -23,7 +24,8 @@ impl ReadOptions {
         Self::default()
     }
 
-    /// Says which column or property holds a field, such as `x` or `cables`: by its header, or by its number from 1.
+    /// Says which column or property holds a field, such as `x` or `cables`: by its header, or by
+    /// its number from 1.
     pub fn column(mut self, field: &str, header: &str) -> Result<Self> {
         let Some((field, _)) = Field::spelled(field) else {
             let fields: Vec<&str> = Field::all().map(Field::word).collect();

@@ -7,8 +7,8 @@ use crate::problem::Correction;
 use crate::site::{Coordinates, Site};
 
 impl Site {
-    /// Adds the polygons and lines of another file, in whichever coordinate system it is. `options` are those that the
-    /// site itself was read with.
+    /// Adds the polygons and lines of another file, in whichever coordinate system it is. `options`
+    /// are those that the site itself was read with.
     pub fn read_obstacles(
         &mut self,
         input: &Input,
@@ -18,7 +18,8 @@ impl Site {
         let name = input.name().unwrap_or_else(|| "the obstacles".into());
         input.parsed(watch, |bytes| {
             let own_options = ReadOptions {
-                // `--crs plane` also covers obstacles drawn on the same plane, which have no way to say so.
+                // `--crs plane` also covers obstacles drawn on the same plane, which have no way to
+                // say so.
                 coordinates: options
                     .coordinates
                     .filter(|&system| system == Coordinates::Plane),
@@ -97,7 +98,8 @@ impl Site {
                     && !matches!(own, Coordinates::Flattened(_)) =>
             {
                 log::warn!(
-                    "{name} names no coordinate system and is not in degrees, so it is taken to be in the site's"
+                    "{name} names no coordinate system and is not in degrees, so it is taken to \
+                     be in the site's"
                 );
                 Ok(None)
             }
@@ -113,10 +115,12 @@ impl Site {
             }
             (Coordinates::Projected(_) | Coordinates::Local(_), Coordinates::Plane) => Ok(None),
             (Coordinates::Plane, _) => bad_input!(
-                "it has a place on Earth, but the site is on a bare plane; name the site's system with --crs EPSG:N, or give --crs plane if both are on that plane"
+                "it has a place on Earth, but the site is on a bare plane; name the site's system \
+                 with --crs EPSG:N, or give --crs plane if both are on that plane"
             ),
             (_, Coordinates::Plane) => bad_input!(
-                "it is on a bare plane, but the site has a place on Earth; name its system in a `crs` member"
+                "it is on a bare plane, but the site has a place on Earth; name its system in a \
+                 `crs` member"
             ),
             (_, theirs) => Ok(Some(theirs)),
         }

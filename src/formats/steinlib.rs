@@ -52,7 +52,8 @@ pub(super) fn read(text: &str, watch: &Watch) -> Result<Site> {
     for (index, what) in ["edges", "terminals"].into_iter().enumerate() {
         if reader.announced[index] != Some(reader.found[index]) {
             bad_input!(
-                "it lists {} {what} but announces {}; correct the count, or the file may be cut off",
+                "it lists {} {what} but announces {}; correct the count, or the file may be cut \
+                 off",
                 reader.found[index],
                 reader.announced[index].map_or("none".into(), |count| count.to_string())
             );
@@ -129,7 +130,8 @@ impl Reader {
             }
             (Some("graph" | "terminals"), [_, ..]) | (None, ["e" | "t", ..]) => {
                 bad_input!(
-                    "{} is not read here; only undirected edges `E a b weight` and terminals `T a` are, each in its section",
+                    "{} is not read here; only undirected edges `E a b weight` and terminals `T \
+                     a` are, each in its section",
                     quoted(&words.join(" "))
                 )
             }

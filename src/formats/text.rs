@@ -38,7 +38,8 @@ impl Encoding {
         match encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()) {
             Some(encoding) => Ok(Self::Web(encoding)),
             None => bad_input!(
-                "the encoding {} is not known; use a name such as gbk, shift_jis, windows-1250 or cp850",
+                "the encoding {} is not known; use a name such as gbk, shift_jis, windows-1250 or \
+                 cp850",
                 quoted(name)
             ),
         }
@@ -65,7 +66,8 @@ impl Encoding {
     }
 }
 
-/// The text, with no byte-order mark and with every line ending in `\n`. A mark overrules the `given` encoding.
+/// The text, with no byte-order mark and with every line ending in `\n`. A mark overrules the
+/// `given` encoding.
 pub(super) fn decode(bytes: &[u8], given: Option<Encoding>) -> Result<Cow<'_, str>> {
     if let Some(refusal) = super::foreign::binary(bytes) {
         return Err(refusal);
@@ -89,7 +91,8 @@ pub(super) fn decode(bytes: &[u8], given: Option<Encoding>) -> Result<Cow<'_, st
     };
     if text.contains('\0') {
         bad_input!(
-            "it is no text file, and in no format that is read; save it as CSV in UTF-8, or as GeoJSON"
+            "it is no text file, and in no format that is read; save it as CSV in UTF-8, or as \
+             GeoJSON"
         );
     }
     // Some tools leave a second mark, or an end-of-file character.
@@ -103,7 +106,8 @@ pub(super) fn decode(bytes: &[u8], given: Option<Encoding>) -> Result<Cow<'_, st
     Ok(text)
 }
 
-/// For a file that comes with the site's, and may be in the site's encoding or one of our own in UTF-8.
+/// For a file that comes with the site's, and may be in the site's encoding or one of our own in
+/// UTF-8.
 pub(super) fn decode_beside(bytes: &[u8], of_site: Option<Encoding>) -> Result<Cow<'_, str>> {
     decode(bytes, encoding_beside(bytes, of_site))
 }
@@ -157,11 +161,13 @@ fn unmarked(bytes: &[u8], must_be_utf8: bool) -> Result<Cow<'_, str>> {
     if bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) {
         bad_input!(
             line = line,
-            "this is not UTF-8, though other parts could be; name the file's code page with --encoding, or save it all as UTF-8"
+            "this is not UTF-8, though other parts could be; name the file's code page with \
+             --encoding, or save it all as UTF-8"
         );
     }
     log::warn!(
-        "the file is not UTF-8, so it is read as Windows-1252; if names come out wrong, give --encoding"
+        "the file is not UTF-8, so it is read as Windows-1252; if names come out wrong, give \
+         --encoding"
     );
     Ok(WINDOWS_1252.decode_without_bom_handling(bytes).0)
 }

@@ -40,7 +40,8 @@ impl<'a> Contents<'a> {
                 else {
                     bad_input!(
                         line = line,
-                        "these numbers are in no section; put NODE_COORD_SECTION or EDGE_WEIGHT_SECTION before them"
+                        "these numbers are in no section; put NODE_COORD_SECTION or \
+                         EDGE_WEIGHT_SECTION before them"
                     );
                 };
                 lines.push((line, content));
@@ -123,7 +124,8 @@ pub(super) fn read(text: &str, watch: &Watch) -> Result<Site> {
         "ATT" => Metric::PseudoEuclidean,
         "GEO" => Metric::Geographical,
         _ => bad_input!(
-            "EDGE_WEIGHT_TYPE is {}; use EUC, MAN or MAX in 2D or 3D, CEIL_2D, ATT, GEO or EXPLICIT",
+            "EDGE_WEIGHT_TYPE is {}; use EUC, MAN or MAX in 2D or 3D, CEIL_2D, ATT, GEO or \
+             EXPLICIT",
             quoted(kind)
         ),
     };
@@ -167,7 +169,8 @@ fn positions(lines: &[(usize, &str)], count: usize, axes: usize) -> Result<Vec<O
         else {
             bad_input!(
                 line = line,
-                "expected a new node number from 1 to {count} and {axes} coordinates; correct the line or DIMENSION"
+                "expected a new node number from 1 to {count} and {axes} coordinates; correct the \
+                 line or DIMENSION"
             );
         };
         let at = slot.insert([0.0; 3]);
@@ -188,7 +191,8 @@ fn positions(lines: &[(usize, &str)], count: usize, axes: usize) -> Result<Vec<O
 fn matrix(lines: &[(usize, &str)], format: &str, count: usize, watch: &Watch) -> Result<Vec<Edge>> {
     if count * (count - 1) / 2 > MOST_EDGES {
         bad_input!(
-            "a matrix of {count} nodes has more than {MOST_EDGES} edges, which is the limit; give coordinates instead"
+            "a matrix of {count} nodes has more than {MOST_EDGES} edges, which is the limit; give \
+             coordinates instead"
         );
     }
     // In a symmetric matrix, a triangle by columns reads like the other triangle by rows.
@@ -242,7 +246,8 @@ fn matrix(lines: &[(usize, &str)], format: &str, count: usize, watch: &Watch) ->
     if let Some((line, _)) = words.next() {
         bad_input!(
             line = line,
-            "there are more weights than {format} has for {count} nodes; check the format and DIMENSION"
+            "there are more weights than {format} has for {count} nodes; check the format and \
+             DIMENSION"
         );
     }
     let pairs = (0..count).flat_map(|low| (low + 1..count).map(move |high| (low, high)));

@@ -23,7 +23,8 @@ pub(super) fn read(
     options: &ReadOptions,
     watch: &Watch,
 ) -> Result<Site> {
-    // A program that does not calculate stores 0 for each formula, and asks whoever opens the file to calculate.
+    // A program that does not calculate stores 0 for each formula, and asks whoever opens the file
+    // to calculate.
     let is_uncalculated = ["fullCalcOnLoad=\"1\"", "fullCalcOnLoad=\"true\""]
         .iter()
         .any(|setting| description.contains(setting));
@@ -61,12 +62,14 @@ pub(super) fn read(
             .map_err(|error| error.at(format_args!("sheet {}", quoted(name)))),
         [] if options.columns.is_empty() => {
             bad_input!(
-                "no chosen sheet has a header such as name, x, y or from, to, length; add one. The sheets are {}",
+                "no chosen sheet has a header such as name, x, y or from, to, length; add one. \
+                 The sheets are {}",
                 all_names()
             )
         }
         [] => bad_input!(
-            "no chosen sheet has the headers that were assigned; check their spelling. The sheets are {}",
+            "no chosen sheet has the headers that were assigned; check their spelling. The sheets \
+             are {}",
             all_names()
         ),
         _ => bad_input!(
@@ -84,7 +87,8 @@ impl Room {
         self.0 += (column + 1).saturating_sub(row.cells.len()).max(1) + cell.text.len() / 16;
         if self.0 > MOST_CELLS {
             bad_input!(
-                "the workbook has more than {MOST_CELLS} cells, which is the limit; save the site alone, or as CSV"
+                "the workbook has more than {MOST_CELLS} cells, which is the limit; save the site \
+                 alone, or as CSV"
             );
         }
         row.cells

@@ -25,7 +25,8 @@ pub(super) fn outermost(text: &str) -> Option<(&str, usize)> {
     }
 }
 
-/// The text with the usual prefixes declared on its outermost element, where they are used and never declared.
+/// The text with the usual prefixes declared on its outermost element, where they are used and
+/// never declared.
 pub(super) fn with_prefixes(text: &str) -> Cow<'_, str> {
     let is_undeclared = |prefix: &&str| {
         text.contains(&format!("{prefix}:")) && !text.contains(&format!("xmlns:{prefix}"))
@@ -69,7 +70,8 @@ pub(super) fn check_nesting(text: &str) -> Result<()> {
         }
         if depth > DEEPEST_NESTING {
             bad_input!(
-                "its elements nest more than {DEEPEST_NESTING} deep, which is the limit; flatten its folders"
+                "its elements nest more than {DEEPEST_NESTING} deep, which is the limit; flatten \
+                 its folders"
             );
         }
         rest = &tag[end..];

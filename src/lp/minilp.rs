@@ -1,7 +1,7 @@
 //! The `minilp` crate as an engine.
 //!
-//! It has no duals, so they come from solving the dual LP. It may panic and cannot be interrupted, so it runs on a
-//! thread of its own, which a limit abandons.
+//! It has no duals, so they come from solving the dual LP. It may panic and cannot be interrupted,
+//! so it runs on a thread of its own, which a limit abandons.
 
 use super::{Column, Engine, LpEngine, Row, Solved};
 use crate::control::Watch;

@@ -1,7 +1,7 @@
 //! Linear programs, and the engines that solve them.
 //!
-//! Nothing that an engine says is taken on trust. Its point only suggests cuts, branches and layouts, and its duals
-//! only feed a bound that is valid for any duals whatever.
+//! Nothing that an engine says is taken on trust. Its point only suggests cuts, branches and
+//! layouts, and its duals only feed a bound that is valid for any duals whatever.
 
 mod minilp;
 mod simplex;
@@ -103,7 +103,8 @@ pub enum LpEngine {
 }
 
 impl LpEngine {
-    /// The name of the thread that minilp runs on. A panic hook can tell its panics by this: the solver survives them.
+    /// The name of the thread that minilp runs on. A panic hook can tell its panics by this: the
+    /// solver survives them.
     pub const MINILP_THREAD: &str = "minilp";
 
     pub(crate) fn start(self, columns: Vec<Column>) -> Box<dyn Engine> {
@@ -118,7 +119,8 @@ impl LpEngine {
     }
 }
 
-/// A lower bound on the LP from any duals: the Lagrangian over the columns' box, less its own rounding error.
+/// A lower bound on the LP from any duals: the Lagrangian over the columns' box, less its own
+/// rounding error.
 pub(crate) fn bound_from_duals<'a>(
     columns: &[Column],
     rows: impl Iterator<Item = &'a Row>,

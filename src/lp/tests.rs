@@ -62,7 +62,8 @@ fn loaded(kind: LpEngine, columns: &[Column], rows: &[Row]) -> Box<dyn Engine> {
     engine
 }
 
-/// Solves, and checks an optimum by duality: a feasible point whose cost meets the bound from the duals.
+/// Solves, and checks an optimum by duality: a feasible point whose cost meets the bound from the
+/// duals.
 fn certified(engine: &mut dyn Engine, columns: &[Column], rows: &[Row]) -> Option<f64> {
     let watch = Watch::unlimited();
     match engine.solve(usize::MAX, &watch) {

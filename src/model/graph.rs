@@ -196,7 +196,8 @@ impl Graph {
         self.vertices().filter(must_open).count() as i64
     }
 
-    /// Whether the arc opens a root that is limited or has a price. All cables depend on such a choice.
+    /// Whether the arc opens a root that is limited or has a price. All cables depend on such a
+    /// choice.
     pub fn decides_root(&self, arc: usize) -> bool {
         self.arcs[arc].kind == Kind::Opening
             && (self.openings.is_some() || self.arcs[arc].trench > 0)
@@ -224,7 +225,8 @@ impl Graph {
     }
 }
 
-/// Capping keeps `distance[head] <= distance[tail] + cable` on every arc, which is all that the bounds rely on.
+/// Capping keeps `distance[head] <= distance[tail] + cable` on every arc, which is all that the
+/// bounds rely on.
 fn distances(count: usize, arcs: &[Arc]) -> Vec<i64> {
     let real = (0..).zip(arcs).filter(|(_, arc)| arc.kind != Kind::Unused);
     let leaving: Lists<u32> = Lists::new(count, real.map(|(index, arc)| (arc.tail, index)));

@@ -1,8 +1,9 @@
 //! The inner model: a directed graph with whole-number costs, on which every bound is exact.
 //!
-//! Vertex 0 is the source, and vertex `v + 1` is the problem's vertex `v`. A layout is an arborescence: one arc into
-//! each vertex. A root is entered by an opening arc from the source. A vertex that a layout may leave out has an
-//! "unused" arc from the source, which no cable takes and no arc follows. docs/certificate.md defines all this exactly.
+//! Vertex 0 is the source, and vertex `v + 1` is the problem's vertex `v`. A layout is an
+//! arborescence: one arc into each vertex. A root is entered by an opening arc from the source. A
+//! vertex that a layout may leave out has an "unused" arc from the source, which no cable takes and
+//! no arc follows. docs/certificate.md defines all this exactly.
 
 mod graph;
 mod remap;
@@ -23,8 +24,9 @@ use crate::problem::{Edge, Layout, Link, Problem, Role};
 pub(crate) struct Model<'a> {
     pub problem: &'a Problem,
     pub scale: Scale,
-    /// Taken off the trench cost of each required edge and added back as a constant. A layout that holds them all
-    /// keeps its cost, and any other costs more than the first layout: so no later step needs to know about them.
+    /// Taken off the trench cost of each required edge and added back as a constant. A layout that
+    /// holds them all keeps its cost, and any other costs more than the first layout: so no later
+    /// step needs to know about them.
     pub penalty: i64,
     optional: Vec<bool>,
     /// A root that every layout opens, which therefore nothing else enters.

@@ -5,7 +5,8 @@ use crate::problem::Problem;
 /// No whole cost exceeds this: about eight times the first layout, with room for sums in an `i64`.
 pub(crate) const CAP: i64 = 1 << 57;
 const FIRST_LAYOUT_BITS: i32 = 53;
-/// A smaller common divisor is an accident of the floating-point format, not a property of the input.
+/// A smaller common divisor is an accident of the floating-point format, not a property of the
+/// input.
 const SMALLEST_UNIT: i64 = 1 << 8;
 
 #[derive(Clone, Copy, Debug)]
@@ -18,7 +19,8 @@ pub(crate) struct Scale {
 
 impl Scale {
     pub fn inexact(first_cost: f64) -> Self {
-        // No product of two inputs is below 1e-200, so none that is positive passes for as cheap as nothing.
+        // No product of two inputs is below 1e-200, so none that is positive passes for as cheap as
+        // nothing.
         let magnitude = first_cost.max(1e-200).log2().floor() as i32;
         Self {
             exponent: FIRST_LAYOUT_BITS - magnitude,

@@ -1,9 +1,10 @@
 //! A sparse relaxation of a graph that is too large to hold.
 //!
-//! An arc's *price* is its trench cost plus the detour of its head's own cables. Each vertex keeps the arcs priced
-//! below a threshold. One stand-in arc from the source, with no detour and the threshold as its trench cost, replaces
-//! all the others. Moving a vertex from a dropped arc to its stand-in lengthens no cable and costs no more, so a bound
-//! on the thin graph holds for the whole one.
+//! An arc's *price* is its trench cost plus the detour of its head's own cables. Each vertex keeps
+//! the arcs priced below a threshold. One stand-in arc from the source, with no detour and the
+//! threshold as its trench cost, replaces all the others. Moving a vertex from a dropped arc to its
+//! stand-in lengthens no cable and costs no more, so a bound on the thin graph holds for the whole
+//! one.
 
 use super::{Arc, CAP, Graph, Kind, Model};
 use crate::collections::Queue;
@@ -124,7 +125,8 @@ impl Model<'_> {
         Some(distance)
     }
 
-    /// The arcs into `vertex` that are priced below its threshold, and the threshold if any arc is dropped.
+    /// The arcs into `vertex` that are priced below its threshold, and the threshold if any arc is
+    /// dropped.
     fn cheapest_arcs(
         &self,
         vertex: u32,

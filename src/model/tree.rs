@@ -12,7 +12,8 @@ pub(crate) struct Tree {
 }
 
 impl Tree {
-    /// Prices the arcs, or returns `None` if they are no layout. Every incumbent passes through here.
+    /// Prices the arcs, or returns `None` if they are no layout. Every incumbent passes through
+    /// here.
     pub fn new(graph: &Graph, arcs: Vec<u32>) -> Option<Self> {
         if arcs[1..].contains(&NONE) {
             return None;

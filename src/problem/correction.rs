@@ -1,7 +1,7 @@
 //! Why the first release built another graph from a site than this one does.
 //!
-//! A proof holds for one graph, to the last digit of its weights. When `verify` rejects one, these say whether the
-//! reason may be that the proof was written for a misread site.
+//! A proof holds for one graph, to the last digit of its weights. When `verify` rejects one, these
+//! say whether the reason may be that the proof was written for a misread site.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Correction {
@@ -20,7 +20,8 @@ impl Correction {
     fn mistake(self) -> &'static str {
         match self {
             Self::CurvedSide => {
-                "took long sides for straight on the ground, and not in the coordinates that they were drawn in"
+                "took long sides for straight on the ground, and not in the coordinates that they \
+                 were drawn in"
             }
             Self::Contact => {
                 "misjudged where borders touch each other, a point or the antimeridian"
@@ -47,7 +48,8 @@ impl Correction {
             return None;
         }
         Some(format!(
-            "If an earlier release wrote this proof, it is for a wrong graph: on this site that release {}. Solve again",
+            "If an earlier release wrote this proof, it is for a wrong graph: on this site that \
+             release {}. Solve again",
             mistakes.join("; and ")
         ))
     }

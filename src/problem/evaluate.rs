@@ -9,8 +9,9 @@ use std::collections::HashMap;
 impl Problem {
     /// Prices the layout with a trench between each pair of names, or says what is wrong with it.
     ///
-    /// Pairs may come in either direction. Of parallel edges the cheapest for its load is taken. A tree that holds
-    /// several roots is fed from the one that all its pairs lead away from, or else from the cheapest.
+    /// Pairs may come in either direction. Of parallel edges the cheapest for its load is taken. A
+    /// tree that holds several roots is fed from the one that all its pairs lead away from, or else
+    /// from the cheapest.
     pub fn evaluate<S: AsRef<str>>(
         &self,
         trenches: impl IntoIterator<Item = (S, S)>,

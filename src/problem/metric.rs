@@ -24,7 +24,8 @@ pub(crate) enum Metric {
 }
 
 impl Metric {
-    /// How far apart in x or y two points can be that are at most `length` apart, where that is known.
+    /// How far apart in x or y two points can be that are at most `length` apart, where that is
+    /// known.
     pub fn reach_along_an_axis(self, length: f64) -> Option<f64> {
         match self {
             _ if length.is_infinite() => None,

@@ -78,7 +78,8 @@ impl Problem {
         Ok(())
     }
 
-    /// A trench's route on the plane, from the end nearer the root. Empty if an end has no position.
+    /// A trench's route on the plane, from the end nearer the root. Empty if an end has no
+    /// position.
     pub(crate) fn polyline(&self, trench: &Trench) -> Vec<Position> {
         self.network
             .polyline(&self.network.edge(trench.link.edge), trench.link.from)

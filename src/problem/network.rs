@@ -231,7 +231,8 @@ pub(crate) struct Neighbours<'a> {
 }
 
 impl Neighbours<'_> {
-    /// Calls `visit` with the index of each edge at `vertex` whose other end is `wanted`, and the edge.
+    /// Calls `visit` with the index of each edge at `vertex` whose other end is `wanted`, and the
+    /// edge.
     #[inline]
     pub fn each(
         &self,

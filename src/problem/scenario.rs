@@ -19,7 +19,8 @@ pub enum Junctions {
     Corners,
 }
 
-/// Prices, roots and the engineer's decisions. Values are checked by [`Site::problem`](crate::Site::problem).
+/// Prices, roots and the engineer's decisions. Values are checked by
+/// [`Site::problem`](crate::Site::problem).
 #[derive(Clone, Debug, PartialEq)]
 pub struct Scenario {
     pub(crate) cable_cost: f64,

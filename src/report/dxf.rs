@@ -53,7 +53,8 @@ impl Dxf {
         self.put(0, "SEQEND").put(8, layer);
     }
 
-    /// Percent signs, carets and backslashes start control codes, and a line break would start a new group.
+    /// Percent signs, carets and backslashes start control codes, and a line break would start a
+    /// new group.
     fn text(&mut self, layer: &str, at: Position, height: f64, text: &str) {
         let unit = |unit: u16| match char::from_u32(unit.into()) {
             Some(plain @ ' '..='~') if !"%^\\".contains(plain) => plain.to_string(),

@@ -110,7 +110,8 @@ impl Format {
         }
         let Some(positions) = positions(problem) else {
             bad_input!(
-                "{} needs a position for every point; give coordinates, or write .svg or .html, which place them",
+                "{} needs a position for every point; give coordinates, or write .svg or .html, \
+                 which place them",
                 self.ending()
             );
         };
@@ -119,7 +120,8 @@ impl Format {
         }
         if site.coordinates == Coordinates::Plane {
             bad_input!(
-                "KML is in longitude and latitude, but the site is on a bare plane; name its system with --crs EPSG:N, or write .geojson"
+                "KML is in longitude and latitude, but the site is on a bare plane; name its \
+                 system with --crs EPSG:N, or write .geojson"
             );
         }
         let frame = Frame::of(site)?;

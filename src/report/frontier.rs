@@ -36,7 +36,8 @@ fn row(frontier: &Frontier, index: usize, [from, to]: [f64; 2]) -> Vec<Cell> {
 fn table(title: &str, rows: impl Iterator<Item = Vec<Cell>>) -> Table {
     Table::new(
         title,
-        "layout,from ratio,to ratio,cable length,trench length,crossing length,worst regret percent,status",
+        "layout,from ratio,to ratio,cable length,trench length,crossing length,worst regret \
+         percent,status",
         rows,
     )
 }
@@ -52,7 +53,8 @@ fn all_layouts(frontier: &Frontier) -> Table {
 
 fn key_layouts(frontier: &Frontier) -> Table {
     let title = format!(
-        "The layouts that matter, and the ratios of trench price to cable price at which each is within {}% of the optimum",
+        "The layouts that matter, and the ratios of trench price to cable price at which each is \
+         within {}% of the optimum",
         100.0 * NEAR_OPTIMAL
     );
     table(
@@ -119,7 +121,13 @@ fn as_json(frontier: &Frontier, solved: &[Solved]) -> Value {
         result["regret"] = json!(piece.regret);
         layouts.push(result);
     }
-    let key = |(index, [from, to]): (usize, [f64; 2])| json!({"layout": index, "ratio_from": from, "ratio_to": to});
+    let key = |(index, [from, to]): (usize, [f64; 2])| {
+        json!({
+            "layout": index,
+            "ratio_from": from,
+            "ratio_to": to,
+        })
+    };
     json!({
         "format_version": 1,
         "complete": frontier.is_complete,
@@ -136,7 +144,12 @@ fn as_page(frontier: &Frontier, solved: &[Solved]) -> String {
         return page("Frontier", &format!("<p>{note}</p>\n"), &Value::Null, &[]);
     };
     let pieces = frontier.pieces.iter().map(|piece| {
-        json!({"from": piece.from, "to": piece.to, "cable": piece.outcome.layout.cable_length, "trench": piece.slope()})
+        json!({
+            "from": piece.from,
+            "to": piece.to,
+            "cable": piece.outcome.layout.cable_length,
+            "trench": piece.slope(),
+        })
     });
     data["pieces"] = pieces.collect();
     data["safest"] = json!(frontier.least_regret());

@@ -31,7 +31,12 @@ fn features(solved: &Solved) -> Vec<Feature> {
             positions: solved.route(trench),
         });
     let points = solved.shown().map(|(vertex, used)| Feature {
-        properties: json!({"name": vertex.name, "role": vertex.role.word(), "cables": vertex.cables, "used": used}),
+        properties: json!({
+            "name": vertex.name,
+            "role": vertex.role.word(),
+            "cables": vertex.cables,
+            "used": used,
+        }),
         positions: vertex.position.into_iter().collect(),
     });
     trenches.chain(points).collect()
@@ -146,15 +151,18 @@ pub(super) fn kml(solved: &Solved) -> Result<String> {
             let width = 1.5 + 6.5 * properties["cables"].as_f64().unwrap_or(0.0) / most_cables;
             (
                 format!(
-                    "<Style><LineStyle><color>ff1f7ff5</color><width>{width:.1}</width></LineStyle></Style>"
+                    "<Style><LineStyle><color>ff1f7ff5</color><width>{width:.1}</width></\
+                     LineStyle></Style>"
                 ),
                 format!(
-                    "<LineString><tessellate>1</tessellate><coordinates>{coordinates}</coordinates></LineString>"
+                    "<LineString><tessellate>1</tessellate><coordinates>{coordinates}</\
+                     coordinates></LineString>"
                 ),
             )
         };
         placemarks += &format!(
-            "<Placemark><name>{}</name>{style}<ExtendedData>{data}</ExtendedData>{geometry}</Placemark>\n",
+            "<Placemark><name>{}</name>{style}<ExtendedData>{data}</ExtendedData>{geometry}</\
+             Placemark>\n",
             text(&properties["name"])
         );
     }

@@ -1,63 +1,65 @@
 //! The candidate graph as an edge list that reads back as the same problem.
 
-use super::table::csv_text;
+use super::table::csv_writer;
+use crate::formats::spreadsheet_safe;
 use crate::problem::{Problem, Role};
 use std::io::{Result, Write};
 
+const HEADERS: [&str; 8] = [
+    "from",
+    "to",
+    "cable",
+    "trench",
+    "status",
+    "role",
+    "cables",
+    "opening_cost",
+];
+
 pub(super) fn write(problem: &Problem, output: &mut dyn Write) -> Result<()> {
-    let names: Vec<String> = problem
-        .vertices()
+    let vertices = problem.vertices();
+    let names: Vec<_> = vertices
         .iter()
-        .map(|vertex| csv_text(&vertex.name))
+        .map(|vertex| spreadsheet_safe(&vertex.name))
         .collect();
-    // Four columns suffice if the first name is the only root, and all others are terminals with one cable.
+    let mut writer = csv_writer(output, names.iter().map(AsRef::as_ref));
+    let width = if is_plain(problem) { 4 } else { HEADERS.len() };
+    writer.write_record(&HEADERS[..width])?;
+    if width == HEADERS.len() {
+        for (name, vertex) in names.iter().zip(vertices) {
+            let (cables, opening) = (vertex.cables.to_string(), vertex.opening_cost.to_string());
+            writer.write_record([name, "", "", "", "", vertex.role.word(), &cables, &opening])?;
+        }
+    }
+    for edge in problem.network.all_edges() {
+        let status = match (edge.required, edge.existing) {
+            (true, true) => "required existing",
+            (true, false) => "required",
+            (false, true) => "existing",
+            (false, false) => "",
+        };
+        let (from, to) = (&*names[edge.from as usize], &*names[edge.to as usize]);
+        let cable = edge.cable.to_string();
+        let trench = (edge.length + problem.crossing_length(&edge)).to_string();
+        writer.write_record(&[from, to, &cable, &trench, status, "", "", ""][..width])?;
+    }
+    writer.flush()
+}
+
+/// Four columns suffice if the first name is the only root, all others are terminals with one
+/// cable, and no edge is decided.
+fn is_plain(problem: &Problem) -> bool {
     let first = problem.network.all_edges().next().map(|edge| edge.from);
-    let usual = |(index, vertex): (u32, &crate::problem::Vertex)| {
+    let has_usual_points = (0..).zip(problem.vertices()).all(|(index, vertex)| {
         if Some(index) == first {
             vertex.role == Role::Root && vertex.opening_cost == 0.0
         } else {
             vertex.cables == 1
         }
-    };
-    let plain = (0..).zip(problem.vertices()).all(usual)
+    });
+    has_usual_points
         && problem
             .network
             .all_edges()
-            .all(|edge| !edge.required && !edge.existing);
-    writeln!(
-        output,
-        "from,to,cable,trench{}",
-        if plain {
-            ""
-        } else {
-            ",status,role,cables,opening_cost"
-        }
-    )?;
-    for (name, vertex) in names.iter().zip(problem.vertices()).filter(|_| !plain) {
-        writeln!(
-            output,
-            "{name},,,,,{},{},{}",
-            vertex.role.word(),
-            vertex.cables,
-            vertex.opening_cost
-        )?;
-    }
-    for edge in problem.network.all_edges() {
-        let status = match (plain, edge.required, edge.existing) {
-            (true, ..) => "",
-            (_, true, true) => ",required existing,,,",
-            (_, true, false) => ",required,,,",
-            (_, false, true) => ",existing,,,",
-            _ => ",,,,",
-        };
-        writeln!(
-            output,
-            "{},{},{},{}{status}",
-            names[edge.from as usize],
-            names[edge.to as usize],
-            edge.cable,
-            edge.length + problem.crossing_length(&edge)
-        )?;
-    }
-    Ok(())
+            .all(|edge| !edge.required && !edge.existing)
 }

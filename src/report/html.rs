@@ -15,13 +15,17 @@ const MOST_SCHEDULED: usize = 3000;
 
 /// The scripts share one scope, and find `data` in the element `data`.
 pub(super) fn page(title: &str, body: &str, data: &Value, scripts: &[&str]) -> String {
-    // JSON has `<` only within strings, where the escape means the same and cannot close the element.
+    // JSON has `<` only within strings, where the escape means the same and cannot close the
+    // element.
     let data = data.to_string().replace('<', "\\u003c");
     format!(
-        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:\">\n\
-         <link rel=\"icon\" href=\"data:,\">\n<title>{title}</title>\n<style>\n{}</style>\n</head>\n<body>\n<h1>{title}</h1>\n{body}\
-         <script type=\"application/json\" id=\"data\">{data}</script>\n<script>\n{}</script>\n</body>\n</html>\n",
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta \
+         name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<meta \
+         http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src \
+         'unsafe-inline'; script-src 'unsafe-inline'; img-src data:\">\n<link rel=\"icon\" \
+         href=\"data:,\">\n<title>{title}</title>\n<style>\n{}</style>\n</head>\n<body>\\
+         n<h1>{title}</h1>\n{body}<script type=\"application/json\" \
+         id=\"data\">{data}</script>\n<script>\n{}</script>\n</body>\n</html>\n",
         include_str!("pages/style.css"),
         scripts.concat(),
         title = escaped(title),
@@ -30,7 +34,9 @@ pub(super) fn page(title: &str, body: &str, data: &Value, scripts: &[&str]) -> S
 
 /// A map with its zoom buttons.
 pub(super) fn map_panel(svg: &str) -> String {
-    let buttons = "<button id=\"zoom-in\" aria-label=\"Zoom in\">+</button><button id=\"zoom-out\" aria-label=\"Zoom out\">−</button><button id=\"zoom-reset\">Fit</button>";
+    let buttons = "<button id=\"zoom-in\" aria-label=\"Zoom in\">+</button><button \
+                   id=\"zoom-out\" aria-label=\"Zoom out\">−</button><button \
+                   id=\"zoom-reset\">Fit</button>";
     format!("<div class=\"map\">{svg}<div class=\"zoom\">{buttons}</div></div>\n")
 }
 
@@ -99,7 +105,9 @@ pub(super) fn report(solved: &Solved) -> Result<String> {
         String::new()
     };
     let body = format!(
-        "<div class=\"columns\">\n{}<div>\n<dl>\n{facts}</dl>\n{savings}<h2>Cable</h2>\n<p id=\"cable\" aria-live=\"polite\">Point at a terminal to light its cable. Drag to pan, and scroll to zoom.</p>\n</div>\n</div>\n{schedules}",
+        "<div class=\"columns\">\n{}<div>\n<dl>\n{facts}</dl>\n{savings}<h2>Cable</h2>\n<p \
+         id=\"cable\" aria-live=\"polite\">Point at a terminal to light its cable. Drag to pan, \
+         and scroll to zoom.</p>\n</div>\n</div>\n{schedules}",
         map_panel(&svg::layout_map(solved)),
     );
     let mut leading_to = vec![Value::Null; problem.vertex_count()];

@@ -25,17 +25,21 @@ pub(super) fn result(solved: &Solved) -> Value {
         .overlaps
         .iter()
         .map(|&(trenches, length)| json!({"trenches": pair(trenches), "length": length}));
-    let crossings = solved
-        .conflicts()
-        .crossings
-        .iter()
-        .map(|&(trenches, at)| json!({"trenches": pair(trenches), "at": solved.frame.to_output(at).ok()}));
+    let crossings = solved.conflicts().crossings.iter().map(|&(trenches, at)| {
+        json!({
+            "trenches": pair(trenches),
+            "at": solved.frame.to_output(at).ok(),
+        })
+    });
     let junctions = solved
         .shown()
         .filter(|(vertex, _)| vertex.role == crate::Role::Junction);
-    let junctions = junctions.map(
-        |(vertex, _)| json!({"name": vertex.name, "at": vertex.position.and_then(|at| solved.frame.to_output(at).ok())}),
-    );
+    let junctions = junctions.map(|(vertex, _)| {
+        json!({
+            "name": vertex.name,
+            "at": vertex.position.and_then(|at| solved.frame.to_output(at).ok()),
+        })
+    });
     let mut result = json!({
         "format_version": 1,
         "status": outcome.status.as_str(),
@@ -65,7 +69,8 @@ pub(super) fn result(solved: &Solved) -> Value {
     result
 }
 
-/// Says which column or property gave each field, and which gave none. Features may differ in their properties.
+/// Says which column or property gave each field, and which gave none. Features may differ in their
+/// properties.
 pub(super) fn add_columns(object: &mut Value, site: &Site) {
     object["columns"] = json!({});
     for (field, header) in site.columns() {

@@ -1,6 +1,7 @@
 //! The formulations written out in full, as MPS or LP files for other solvers.
 //!
-//! Vertex 0 is a source that feeds the roots, and vertex `v + 1` is the site's point `v`. Names hold numbers only.
+//! Vertex 0 is a source that feeds the roots, and vertex `v + 1` is the site's point `v`. Names
+//! hold numbers only.
 
 use crate::error::{Error, Result, bad_input};
 use crate::problem::Problem;
@@ -52,7 +53,8 @@ impl Milp {
         };
         if 2 * problem.edge_count() * flows > MOST_COLUMNS {
             bad_input!(
-                "the model would have more than {MOST_COLUMNS} columns; set --max-edge, or use --formulation mfgctp"
+                "the model would have more than {MOST_COLUMNS} columns; set --max-edge, or use \
+                 --formulation mfgctp"
             );
         }
         let dropped = if drop_dominated {
@@ -183,7 +185,8 @@ impl Milp {
         arcs
     }
 
-    /// A flow that meets `demands`, with at most `capacity` in a dug trench. Returns the balance row of vertex 1.
+    /// A flow that meets `demands`, with at most `capacity` in a dug trench. Returns the balance
+    /// row of vertex 1.
     fn flow(
         &mut self,
         name: &str,
@@ -209,7 +212,8 @@ impl Milp {
         first
     }
 
-    /// Where vertices are optional: one more flow connects the used ones, and they have one trench each.
+    /// Where vertices are optional: one more flow connects the used ones, and they have one trench
+    /// each.
     fn tree_on_used_vertices(&mut self, arcs: &[Arc], dug: usize, needed: &[bool]) {
         let balance = self.flow(
             "reach",

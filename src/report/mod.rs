@@ -10,6 +10,7 @@ mod json;
 mod milp;
 mod output;
 mod placement;
+mod plotted_bound;
 mod schedule;
 mod search_tree;
 mod solved;
@@ -106,8 +107,8 @@ impl<'a> Report<'a> {
         Self(Subject::Trace(trace))
     }
 
-    /// Of a problem: its candidate graph as CSV, or a formulation for another solver. The directed one can do without
-    /// its dominated arcs.
+    /// Of a problem: its candidate graph as CSV, or a formulation for another solver. The directed
+    /// one can do without its dominated arcs.
     pub fn of_model(
         problem: &'a Problem,
         formulation: Formulation,
@@ -209,7 +210,8 @@ impl Solver<'_> {
     }
 }
 
-/// Text for XML and HTML, in content or in a quoted attribute. Characters that XML forbids become U+FFFD.
+/// Text for XML and HTML, in content or in a quoted attribute. Characters that XML forbids become
+/// U+FFFD.
 fn escaped(text: &str) -> String {
     let mut safe = String::with_capacity(text.len());
     for next in text.chars() {

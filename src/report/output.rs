@@ -14,8 +14,9 @@ const MOST_LINKS: usize = 40;
 
 /// A file being written.
 ///
-/// Writing to it never fails, so a full disk or a closed pipe does not end the solve that feeds it. The first failure
-/// is kept for [`finish`](Self::finish). Devices, pipes and standard output are appended to, and never replaced.
+/// Writing to it never fails, so a full disk or a closed pipe does not end the solve that feeds it.
+/// The first failure is kept for [`finish`](Self::finish). Devices, pipes and standard output are
+/// appended to, and never replaced.
 pub struct OutputFile {
     path: PathBuf,
     sink: Sink,
@@ -32,7 +33,8 @@ enum Sink {
 }
 
 impl OutputFile {
-    /// A file that appears whole at `finish`, or not at all. It is gzipped if its name ends in `.gz`.
+    /// A file that appears whole at `finish`, or not at all. It is gzipped if its name ends in
+    /// `.gz`.
     pub fn create(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let draft = if is_stream(path) {
@@ -65,7 +67,8 @@ impl OutputFile {
         })
     }
 
-    /// A file that can be read while it grows, as a trace must. What was there stays until the first write.
+    /// A file that can be read while it grows, as a trace must. What was there stays until the
+    /// first write.
     pub fn growing(path: impl AsRef<Path>) -> Self {
         Self {
             path: path.as_ref().to_owned(),
@@ -75,7 +78,8 @@ impl OutputFile {
         }
     }
 
-    /// Where it is written until `finish`. Dropping it removes that file; a program that exits without must do so.
+    /// Where it is written until `finish`. Dropping it removes that file; a program that exits
+    /// without must do so.
     pub fn draft(&self) -> Option<&Path> {
         self.draft.as_ref().map(NamedTempFile::path)
     }
@@ -125,7 +129,8 @@ impl OutputFile {
         };
     }
 
-    /// Finds out, before any long work, that every output can be written and would replace no input or other output.
+    /// Finds out, before any long work, that every output can be written and would replace no input
+    /// or other output.
     pub fn check(outputs: &[&Path], inputs: &[Input]) -> Result<()> {
         if outputs.is_empty() {
             return Ok(());
@@ -221,7 +226,8 @@ fn resolved(path: &Path) -> PathBuf {
     }
 }
 
-/// The number of the descriptor that a path such as /dev/stdout stands for. It may be open on an ordinary file.
+/// The number of the descriptor that a path such as /dev/stdout stands for. It may be open on an
+/// ordinary file.
 fn descriptor(path: &Path) -> Option<u32> {
     let is_listing = |folder: &Path| {
         folder.ends_with("fd") && (folder.starts_with("/dev") || folder.starts_with("/proc"))
@@ -240,7 +246,8 @@ fn is_stream(path: &Path) -> bool {
 }
 
 fn open_in_place(path: &Path) -> io::Result<Box<dyn Write + Send>> {
-    // Opened anew, standard output would have a position of its own, and one writer would overwrite the other.
+    // Opened anew, standard output would have a position of its own, and one writer would overwrite
+    // the other.
     Ok(match descriptor(path) {
         Some(1) => Box::new(io::stdout()),
         Some(2) => Box::new(io::stderr()),
@@ -252,7 +259,8 @@ fn open_in_place(path: &Path) -> io::Result<Box<dyn Write + Send>> {
 fn draft_beside(path: &Path) -> Result<NamedTempFile> {
     let mut builder = tempfile::Builder::new();
     builder.prefix(".cabletrench-");
-    // A draft is private by default, which suits one that replaces a file of any mode. A new file gets the usual one.
+    // A draft is private by default, which suits one that replaces a file of any mode. A new file
+    // gets the usual one.
     #[cfg(unix)]
     if !path.exists() {
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));

@@ -7,8 +7,8 @@ use nalgebra::Vector2;
 /// Larger graphs are drawn as their tree alone.
 const MOST_RELAXED: usize = 150;
 
-/// Draws the tree of `(parent, child)` pairs in rings; a small graph is then relaxed so that distances on the page
-/// follow the number of `edges` between points.
+/// Draws the tree of `(parent, child)` pairs in rings; a small graph is then relaxed so that
+/// distances on the page follow the number of `edges` between points.
 pub(super) fn placed(count: usize, tree: &[[u32; 2]], edges: &[[u32; 2]]) -> Vec<Position> {
     let mut positions = in_rings(count, tree);
     let all: Vec<[u32; 2]> = [tree, edges].concat();

@@ -26,7 +26,8 @@ fn label(text: &str) -> String {
 
 pub(super) fn dot(trace: &Trace) -> String {
     let mut dot = String::from(
-        "digraph search {\n  node [shape=box, style=\"filled,rounded\", fontname=\"sans-serif\"];\n  edge [fontname=\"sans-serif\", fontsize=10];\n",
+        "digraph search {\n  node [shape=box, style=\"filled,rounded\", \
+         fontname=\"sans-serif\"];\n  edge [fontname=\"sans-serif\", fontsize=10];\n",
     );
     for (number, node) in trace.nodes.iter().enumerate() {
         let (word, colour, _) = look(node.fate);
@@ -53,7 +54,8 @@ pub(super) fn dot(trace: &Trace) -> String {
 /// VBC numbers nodes from 1, and gives the root the parent 0.
 pub(super) fn vbc(trace: &Trace) -> String {
     let mut vbc = String::from(
-        "#TYPE: COMPLETE TREE\n#TIME: SET\n#BOUNDS: SET\n#INFORMATION: STANDARD\n#NODE_NUMBER: NONE\n",
+        "#TYPE: COMPLETE TREE\n#TIME: SET\n#BOUNDS: SET\n#INFORMATION: STANDARD\n#NODE_NUMBER: \
+         NONE\n",
     );
     for line in &trace.lines {
         let hundredths = (line.seconds * 100.0) as u64;
@@ -76,7 +78,8 @@ pub(super) fn vbc(trace: &Trace) -> String {
             Event::Close { fate, bound, .. } => {
                 let (word, _, colour) = look(Some(*fate));
                 format!(
-                    "{time} I {node} \\inode:\\t{}\\ifate:\\t{word}\\nbound:\\t{}\n{time} P {node} {colour}\n",
+                    "{time} I {node} \\inode:\\t{}\\ifate:\\t{word}\\nbound:\\t{}\n{time} P \
+                     {node} {colour}\n",
                     node.saturating_sub(1),
                     bound.unwrap_or(f64::INFINITY)
                 )

@@ -145,7 +145,8 @@ pub(super) fn sentence(trace: &Trace, line: &Line) -> String {
                 )
             });
             format!(
-                "{} shows that every layout in this node costs at least {}{rounded}; the best layout costs {}.",
+                "{} shows that every layout in this node costs at least {}{rounded}; the best \
+                 layout costs {}.",
                 source(*found_by),
                 figure(*value),
                 figure(*best)
@@ -164,7 +165,8 @@ pub(super) fn sentence(trace: &Trace, line: &Line) -> String {
             count,
             ..
         } => format!(
-            "Ruled out by reduced cost, since using one would lift the bound to the best layout: {}.",
+            "Ruled out by reduced cost, since using one would lift the bound to the best layout: \
+             {}.",
             counted(*count, "arc")
         ),
         Event::Fix {
@@ -195,7 +197,8 @@ pub(super) fn sentence(trace: &Trace, line: &Line) -> String {
             ..
         } => {
             format!(
-                "Through these trenches, the cable to {} costs {} more than the LP allowed for. A flow constraint adds that.",
+                "Through these trenches, the cable to {} costs {} more than the LP allowed for. A \
+                 flow constraint adds that.",
                 name(trace, *terminal),
                 figure(*violation)
             )
@@ -267,18 +270,24 @@ fn closing(fate: Fate, bound: Option<f64>, best: f64) -> String {
     match (fate, bound.map(figure), figure(best)) {
         (Fate::Pruned, Some(bound), best) => {
             format!(
-                "This node's bound, {bound}, {} the best layout, {best}, so nothing below it can be better.",
+                "This node's bound, {bound}, {} the best layout, {best}, so nothing below it can \
+                 be better.",
                 if bound == best { "equals" } else { "is above" }
             )
         }
-        (Fate::Pruned | Fate::Infeasible, ..) => "This node's decisions leave no layout at all.".into(),
+        (Fate::Pruned | Fate::Infeasible, ..) => {
+            "This node's decisions leave no layout at all.".into()
+        }
         (Fate::Branched, Some(bound), best) => {
-            format!("This node's bound, {bound}, is below the best layout, {best}, so its two children take over.")
+            format!(
+                "This node's bound, {bound}, is below the best layout, {best}, so its two \
+                 children take over."
+            )
         }
         (Fate::Branched, None, _) => "Its two children take over.".into(),
-        (Fate::Split, ..) => {
-            "What is left falls into pieces that meet only at the root, so each is solved by itself.".into()
-        }
+        (Fate::Split, ..) => "What is left falls into pieces that meet only at the root, so each \
+                              is solved by itself."
+            .into(),
         (Fate::Stopped, ..) => "The run ends with this node still open.".into(),
     }
 }

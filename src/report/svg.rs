@@ -139,7 +139,8 @@ impl Map {
         )
     }
 
-    /// The width of a trench. It goes with the square root of its cables, so that a few stand out beside a hundred.
+    /// The width of a trench. It goes with the square root of its cables, so that a few stand out
+    /// beside a hundred.
     pub fn width(&self, cables: u64, most_cables: u64) -> f64 {
         let step = (2.6 * self.radius.max(3.0) / (most_cables.max(1) as f64).sqrt())
             .min(0.6 * self.radius);
@@ -176,7 +177,8 @@ impl Map {
             (Role::Junction, _) => (self.radius * 0.7, "fill=\"#fff\" stroke=\"#333\""),
         };
         format!(
-            "<circle data-vertex=\"{}\" cx=\"{x}\" cy=\"{y}\" r=\"{radius:.1}\" {paint}><title>{}</title></circle>\n",
+            "<circle data-vertex=\"{}\" cx=\"{x}\" cy=\"{y}\" r=\"{radius:.1}\" \
+             {paint}><title>{}</title></circle>\n",
             dot.index,
             escaped(dot.name)
         )
@@ -237,7 +239,8 @@ impl Map {
         }
         let (mut x, mut y) = (230.0, self.height + 18.0);
         let mut footer = format!(
-            "<rect y=\"{}\" width=\"{SIZE}\" height=\"{FOOTER}\" fill=\"#f6f4ef\"/>\n<g id=\"legend\">",
+            "<rect y=\"{}\" width=\"{SIZE}\" height=\"{FOOTER}\" fill=\"#f6f4ef\"/>\n<g \
+             id=\"legend\">",
             self.height
         );
         for (symbol, label) in keys {
@@ -248,7 +251,8 @@ impl Map {
                 (x, y)
             };
             footer += &format!(
-                "<g transform=\"translate({x} {y})\">{symbol}<text x=\"28\" y=\"4.5\">{label}</text></g>\n"
+                "<g transform=\"translate({x} {y})\">{symbol}<text x=\"28\" \
+                 y=\"4.5\">{label}</text></g>\n"
             );
             x += width;
         }
@@ -268,14 +272,17 @@ impl Map {
             .find(|&length| length <= longest)
             .unwrap_or(decade);
         format!(
-            "<g id=\"scale\" data-pixels=\"{}\" data-unit=\"{unit}\" transform=\"translate(20 {y})\"><path d=\"M0 -6V0H{:.1}V-6\" fill=\"none\" stroke=\"#222\" stroke-width=\"1.5\"/><text y=\"-12\">{} {unit}</text></g>\n",
+            "<g id=\"scale\" data-pixels=\"{}\" data-unit=\"{unit}\" transform=\"translate(20 \
+             {y})\"><path d=\"M0 -6V0H{:.1}V-6\" fill=\"none\" stroke=\"#222\" \
+             stroke-width=\"1.5\"/><text y=\"-12\">{} {unit}</text></g>\n",
             self.scale,
             length * self.scale,
             figure(length),
         )
     }
 
-    /// `trenches` is SVG for the layer between obstacles and points. `keys` are further symbols and labels for the legend.
+    /// `trenches` is SVG for the layer between obstacles and points. `keys` are further symbols and
+    /// labels for the legend.
     pub fn draw(
         &self,
         title: &str,
@@ -312,9 +319,13 @@ impl Map {
             })
             .chain(roots.iter().take(MOST_LABELS));
         format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" id=\"map\" role=\"img\" viewBox=\"0 0 {SIZE} {:.1}\" font-family=\"sans-serif\" font-size=\"13\" stroke-linecap=\"round\" stroke-linejoin=\"round\">\n\
-             <title>{}</title>\n<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n<g id=\"world\">\n{}<g id=\"trenches\" fill=\"none\" stroke=\"{TRENCH}\">\n{trenches}</g>\n<g id=\"overlay\" fill=\"none\"/>\n\
-             <g id=\"points\">\n{points}</g>\n<g id=\"labels\" stroke=\"#fff\" stroke-width=\"3\" paint-order=\"stroke\" font-size=\"{}\">\n{}</g>\n</g>\n{}</svg>\n",
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" id=\"map\" role=\"img\" viewBox=\"0 0 \
+             {SIZE} {:.1}\" font-family=\"sans-serif\" font-size=\"13\" stroke-linecap=\"round\" \
+             stroke-linejoin=\"round\">\n<title>{}</title>\n<rect width=\"100%\" height=\"100%\" \
+             fill=\"#fff\"/>\n<g id=\"world\">\n{}<g id=\"trenches\" fill=\"none\" \
+             stroke=\"{TRENCH}\">\n{trenches}</g>\n<g id=\"overlay\" fill=\"none\"/>\n<g \
+             id=\"points\">\n{points}</g>\n<g id=\"labels\" stroke=\"#fff\" stroke-width=\"3\" \
+             paint-order=\"stroke\" font-size=\"{}\">\n{}</g>\n</g>\n{}</svg>\n",
             self.height + FOOTER,
             escaped(title),
             self.obstacles(),
@@ -344,7 +355,8 @@ pub(super) fn trench_keys(map: &Map, most_cables: u64) -> Vec<(String, String)> 
     let key = |cables: u64| {
         (
             format!(
-                "<path d=\"M0 0H22\" stroke-linecap=\"butt\" stroke=\"{TRENCH}\" stroke-width=\"{:.2}\"/>",
+                "<path d=\"M0 0H22\" stroke-linecap=\"butt\" stroke=\"{TRENCH}\" \
+                 stroke-width=\"{:.2}\"/>",
                 map.width(cables, most_cables)
             ),
             crate::figures::counted(cables as usize, "cable"),
@@ -397,7 +409,8 @@ pub(super) fn layout_map(solved: &Solved) -> String {
             crate::figures::counted(trench.cables as usize, "cable")
         ));
         format!(
-            "<path data-to=\"{}\" d=\"{}\" stroke-width=\"{:.2}\"{colour}><title>{about}</title></path>\n",
+            "<path data-to=\"{}\" d=\"{}\" \
+             stroke-width=\"{:.2}\"{colour}><title>{about}</title></path>\n",
             trench.link.to,
             map.trench_path(solved, trench),
             map.width(trench.cables, most_cables)

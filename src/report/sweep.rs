@@ -129,19 +129,44 @@ fn sweep_tables(sweep: &Sweep) -> Vec<Table> {
 
 fn sweep_json(site: &Site, frame: &Rc<Frame>, sweep: &Sweep) -> Value {
     let rival = |outcome: &Option<Outcome>| {
-        outcome.as_ref().map(|outcome| json!({"status": outcome.status.as_str(), "cost": outcome.layout.cost, "cable_length": outcome.layout.cable_length, "trench_length": outcome.layout.trench_length, "seconds": outcome.seconds}))
+        outcome.as_ref().map(|outcome| {
+            json!({
+                "status": outcome.status.as_str(),
+                "cost": outcome.layout.cost,
+                "cable_length": outcome.layout.cable_length,
+                "trench_length": outcome.layout.trench_length,
+                "seconds": outcome.seconds,
+            })
+        })
     };
     let scenarios = sweep.cases.iter().map(|case| {
         let mut result = json::result(&Solved::new(site, frame, &case.problem, &case.outcome));
-        (result["zones"], result["best_prim"]) = (json!(rival(&case.zones)), json!(rival(&case.best_prim)));
-        result["mfgctp_relaxation"] = json!(case.relaxation.as_ref().map(|outcome| json!({"status": outcome.status.as_str(), "value": outcome.relaxation, "seconds": outcome.seconds})));
+        (result["zones"], result["best_prim"]) =
+            (json!(rival(&case.zones)), json!(rival(&case.best_prim)));
+        result["mfgctp_relaxation"] = json!(case.relaxation.as_ref().map(|outcome| json!({
+            "status": outcome.status.as_str(),
+            "value": outcome.relaxation,
+            "seconds": outcome.seconds,
+        })));
         result
     });
     let advice = sweep.advice.iter().map(|advice| {
         let found = &advice.sensitivity;
-        json!({"soft_cost": advice.soft_cost, "scenarios": advice.cases, "average_costs": found.averages, "deviations": found.deviations, "recommended": advice.cases[found.recommended]})
+        json!({
+            "soft_cost": advice.soft_cost,
+            "scenarios": advice.cases,
+            "average_costs": found.averages,
+            "deviations": found.deviations,
+            "recommended": advice.cases[found.recommended],
+        })
     });
-    json!({"format_version": 1, "complete": sweep.is_complete, "scenarios": scenarios.collect::<Value>(), "costs": sweep.costs, "recommendations": advice.collect::<Value>()})
+    json!({
+        "format_version": 1,
+        "complete": sweep.is_complete,
+        "scenarios": scenarios.collect::<Value>(),
+        "costs": sweep.costs,
+        "recommendations": advice.collect::<Value>(),
+    })
 }
 
 pub(super) fn render(site: &Site, frame: &Rc<Frame>, sweep: &Sweep, format: Format) -> String {
@@ -182,8 +207,10 @@ pub(super) fn render(site: &Site, frame: &Rc<Frame>, sweep: &Sweep, format: Form
                 );
                 row
             });
-            let headers = "cable cost,trench cost,soft cost,status,cost,lower bound,cable length,trench length,soft crossings,seconds,recommended,\
-                           zones cost,zones seconds,best prim cost,best prim seconds,mfgctp relaxation,mfgctp seconds";
+            let headers = "cable cost,trench cost,soft cost,status,cost,lower bound,cable \
+                           length,trench length,soft crossings,seconds,recommended,zones \
+                           cost,zones seconds,best prim cost,best prim seconds,mfgctp \
+                           relaxation,mfgctp seconds";
             Table::new("", headers, rows).csv()
         }
         Format::Html => {
@@ -202,7 +229,8 @@ pub(super) fn render(site: &Site, frame: &Rc<Frame>, sweep: &Sweep, format: Form
                 .map(|case| format!("<option>{}</option>", label(case)))
                 .collect();
             let body = format!(
-                "<p>{note}</p>\n{tables}<h2>Layouts</h2>\n<p><label>Scenario <select id=\"scenario\">{choices}</select></label></p>\n{map}"
+                "<p>{note}</p>\n{tables}<h2>Layouts</h2>\n<p><label>Scenario <select \
+                 id=\"scenario\">{choices}</select></label></p>\n{map}"
             );
             page(
                 &format!("{}: sweep", solved[0].title()),

@@ -3,6 +3,8 @@
 use super::{escaped, figure};
 use crate::error::printable;
 use crate::formats::spreadsheet_safe;
+use csv::QuoteStyle;
+use std::io::Write;
 
 #[derive(Clone)]
 pub(super) enum Cell {
@@ -37,6 +39,14 @@ impl<T: Into<Cell>> From<Option<T>> for Cell {
 }
 
 impl Cell {
+    fn stored(&self) -> String {
+        match self {
+            Self::Text(text) => spreadsheet_safe(text).into_owned(),
+            Self::Number(number) => number.to_string(),
+            Self::Empty => String::new(),
+        }
+    }
+
     fn shown(&self) -> String {
         match self {
             Self::Text(text) => printable(text),
@@ -69,82 +79,79 @@ impl Table {
     }
 
     pub fn text(&self) -> String {
-        let lines: Vec<Vec<String>> = [self.headers.clone()]
-            .into_iter()
-            .chain(
-                self.rows
-                    .iter()
-                    .map(|row| row.iter().map(Cell::shown).collect()),
-            )
-            .collect();
-        let widths: Vec<usize> = (0..self.headers.len())
-            .map(|column| {
-                lines
-                    .iter()
-                    .map(|line| line[column].chars().count())
-                    .max()
-                    .unwrap_or(0)
-            })
-            .collect();
-        let padded = |line: &Vec<String>| {
-            line.iter()
+        let mut lines = vec![self.headers.clone()];
+        for row in &self.rows {
+            lines.push(row.iter().map(Cell::shown).collect());
+        }
+        let mut widths = vec![0; self.headers.len()];
+        for line in &lines {
+            for (width, cell) in widths.iter_mut().zip(line) {
+                *width = cell.chars().count().max(*width);
+            }
+        }
+        let mut text = format!("{}\n", self.title);
+        for line in &lines {
+            let padded = line
+                .iter()
                 .zip(&widths)
-                .map(|(cell, width)| format!("{cell:>width$}"))
-                .collect::<Vec<_>>()
-                .join("  ")
-        };
-        format!(
-            "{}\n{}\n",
-            self.title,
-            lines.iter().map(padded).collect::<Vec<_>>().join("\n")
-        )
+                .map(|(cell, width)| format!("{cell:>width$}"));
+            text += &padded.collect::<Vec<_>>().join("  ");
+            text.push('\n');
+        }
+        text
     }
 
     pub fn csv(&self) -> String {
-        let stored = |cell: &Cell| match cell {
-            Cell::Text(text) => csv_text(text),
-            Cell::Number(number) => number.to_string(),
-            Cell::Empty => String::new(),
-        };
-        let rows = self
-            .rows
-            .iter()
-            .map(|row| row.iter().map(stored).collect::<Vec<_>>().join(",") + "\n");
-        format!(
-            "{}\n{}",
-            self.headers.join(",").replace(' ', "_"),
-            rows.collect::<String>()
-        )
+        let mut bytes = Vec::new();
+        // Writing to memory cannot fail.
+        _ = self.write_csv(&mut bytes);
+        String::from_utf8_lossy(&bytes).into_owned()
+    }
+
+    fn write_csv(&self, output: &mut dyn Write) -> std::io::Result<()> {
+        let texts = self.rows.iter().flatten().filter_map(|cell| match cell {
+            Cell::Text(text) => Some(text.as_str()),
+            _ => None,
+        });
+        let mut writer = csv_writer(output, texts);
+        writer.write_record(self.headers.iter().map(|header| header.replace(' ', "_")))?;
+        for row in &self.rows {
+            writer.write_record(row.iter().map(Cell::stored))?;
+        }
+        writer.flush()
     }
 
     pub fn html(&self) -> String {
-        let head: String = self
-            .headers
-            .iter()
-            .map(|header| format!("<th>{}</th>", escaped(header)))
-            .collect();
-        let row = |row: &Vec<Cell>| {
-            format!(
-                "<tr>{}</tr>\n",
-                row.iter()
-                    .map(|cell| format!("<td>{}</td>", escaped(&cell.shown())))
-                    .collect::<String>()
-            )
-        };
-        let body: String = self.rows.iter().map(row).collect();
-        format!(
-            "<h2>{}</h2>\n<div class=\"scroll\"><table><thead><tr>{head}</tr></thead><tbody>\n{body}</tbody></table></div>\n",
-            escaped(&self.title)
-        )
+        let mut html = format!("<h2>{}</h2>\n", escaped(&self.title));
+        html += "<div class=\"scroll\"><table><thead><tr>";
+        for header in &self.headers {
+            html += &format!("<th>{}</th>", escaped(header));
+        }
+        html += "</tr></thead><tbody>\n";
+        for row in &self.rows {
+            html += "<tr>";
+            for cell in row {
+                html += &format!("<td>{}</td>", escaped(&cell.shown()));
+            }
+            html += "</tr>\n";
+        }
+        html + "</tbody></table></div>\n"
     }
 }
 
-/// Quotes whatever any spreadsheet, in any locale, or our own reader could take for more than text.
-pub(super) fn csv_text(text: &str) -> String {
-    let safe = spreadsheet_safe(text);
-    if safe.contains([',', ';', '"', '\t', '\n', '\r']) || safe.starts_with(['#', ' ']) {
-        format!("\"{}\"", safe.replace('"', "\"\""))
+/// A writer for a file with these `texts`. If a spreadsheet in some locale, or our own reader,
+/// could take one of them for more than text, all are quoted.
+pub(super) fn csv_writer<'a, 't>(
+    output: &'a mut dyn Write,
+    mut texts: impl Iterator<Item = &'t str>,
+) -> csv::Writer<&'a mut dyn Write> {
+    let needs_care = texts.any(|text| text.contains([';', '\t']) || text.starts_with(['#', ' ']));
+    let style = if needs_care {
+        QuoteStyle::NonNumeric
     } else {
-        safe.into_owned()
-    }
+        QuoteStyle::Necessary
+    };
+    csv::WriterBuilder::new()
+        .quote_style(style)
+        .from_writer(output)
 }

@@ -2,6 +2,7 @@
 
 use super::html::{MAP_SCRIPT, map_panel, page};
 use super::placement::placed;
+use super::plotted_bound::PlottedBound;
 use super::story::{CUT_OFF, sentence};
 use super::svg::{Dot, Map};
 use crate::problem::Position;
@@ -38,12 +39,15 @@ impl Arcs {
                 forbid,
                 ..
             } => {
-                json!({"opens": parent.map_or(-1, i64::from), "fixed": self.numbers(require.as_slice()), "banned": self.numbers(forbid.as_slice())})
+                json!({
+                    "opens": parent.map_or(-1, i64::from),
+                    "fixed": self.numbers(require.as_slice()),
+                    "banned": self.numbers(forbid.as_slice()),
+                })
             }
             Event::Incumbent { cost, arcs, .. } => {
                 json!({"cost": cost, "layout": self.numbers(arcs)})
             }
-            Event::Bound { value } => json!({"bound": value}),
             Event::Fix {
                 rule: crate::trace::Rule::Contraction,
                 arcs,
@@ -68,7 +72,9 @@ impl Arcs {
             } => json!({"terminal": terminal, "set": vertices}),
             Event::Branch { arc, .. } => json!({"focus": self.number(*arc)}),
             Event::Close { fate, .. } => json!({"fate": fate}),
-            Event::NodeBound { .. } | Event::End { .. } | Event::Unknown => json!({}),
+            Event::Bound { .. } | Event::NodeBound { .. } | Event::End { .. } | Event::Unknown => {
+                json!({})
+            }
         }
     }
 }
@@ -104,8 +110,12 @@ pub(super) fn viewer(trace: &Trace) -> String {
         &trace.title
     };
     let mut arcs = Arcs::default();
+    let mut plotted = PlottedBound::default();
     let steps = trace.lines.iter().map(|line| {
         let mut step = arcs.step(&line.event);
+        if let Some(bound) = plotted.after(line) {
+            step["bound"] = json!(bound);
+        }
         (step["node"], step["seconds"], step["says"]) = (
             json!(line.node),
             json!(line.seconds),
@@ -156,7 +166,14 @@ pub(super) fn viewer(trace: &Trace) -> String {
         .iter()
         .map(|arc| json!(bends.remove(&[arc.0, arc.1]).unwrap_or_default()))
         .collect();
-    let data = json!({"bends": bends, "points": points.collect::<Value>(), "edges": trace.header.edges, "directed": trace.header.directed, "arcs": arcs.list, "steps": steps});
+    let data = json!({
+        "bends": bends,
+        "points": points.collect::<Value>(),
+        "edges": trace.header.edges,
+        "directed": trace.header.directed,
+        "arcs": arcs.list,
+        "steps": steps,
+    });
     let notice = if trace.is_complete {
         String::new()
     } else {

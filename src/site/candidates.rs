@@ -31,7 +31,8 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
     let placed = vertices::placed(site, scenario, &frame, watch)?;
     if site.edges.is_none() && placed.vertices.len() > MOST_POINTS_UNLISTED {
         bad_input!(
-            "there are more than {MOST_POINTS_UNLISTED} points, which is the limit without a list of edges; split the site"
+            "there are more than {MOST_POINTS_UNLISTED} points, which is the limit without a list \
+             of edges; split the site"
         );
     }
     // A scenario with forks comes from one without, which has had its warnings.
@@ -169,7 +170,8 @@ fn near_pairs(
         if pairs.len() > MOST_EDGES {
             let remedy = if longest.is_finite() { "lower" } else { "set" };
             bad_input!(
-                "there are more than {MOST_EDGES} edges to route or decide on, which is the limit; {remedy} --max-edge"
+                "there are more than {MOST_EDGES} edges to route or decide on, which is the \
+                 limit; {remedy} --max-edge"
             );
         }
     }

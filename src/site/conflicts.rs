@@ -1,10 +1,12 @@
-//! Where the trenches of a layout cross or run together. The model charges each for itself, so these are savings missed.
+//! Where the trenches of a layout cross or run together. The model charges each for itself, so
+//! these are savings missed.
 
 use super::geometry::{Meeting, Segment, meeting, near, turn};
 use crate::problem::{Layout, Position, Problem};
 use rstar::RTree;
 
-/// Every pair of trenches may overlap, so both the search and the lists have a limit that grows only with the layout.
+/// Every pair of trenches may overlap, so both the search and the lists have a limit that grows
+/// only with the layout.
 const MOST_TESTS: usize = 4_000_000;
 const MORE_TESTS_A_SEGMENT: usize = 100;
 const MOST_LISTED: usize = 50_000;

@@ -164,7 +164,8 @@ pub(super) fn apply(
             (Decision::Required, []) => {
                 let absent = || {
                     Error::infeasible(format!(
-                        "the edge {} is required, but the site has no such edge or route; add it or drop the requirement",
+                        "the edge {} is required, but the site has no such edge or route; add it \
+                         or drop the requirement",
                         pair(a, b)
                     ))
                 };

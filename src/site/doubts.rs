@@ -4,7 +4,8 @@ use super::{Coordinates, Frame, Site};
 use crate::error::{Result, bad_input, quoted};
 use crate::problem::{Metric, Position, Role, Vertex};
 
-/// Within this distance of the centre, the projection changes no length by more than 0.01%. In metres.
+/// Within this distance of the centre, the projection changes no length by more than 0.01%. In
+/// metres.
 const ACCURATE_RADIUS: f64 = 150_000.0;
 /// A root is far if it is this many times farther from the other points than they are across.
 const FAR_ROOT: f64 = 20.0;
@@ -29,7 +30,8 @@ fn extent(positions: impl Iterator<Item = Position>) -> Option<(Position, Positi
         .reduce(|(low, high), (at, _)| (low.inf(&at), high.sup(&at)))
 }
 
-/// Fractions within ±180 and ±90, away from the origin, may be degrees. A small cluster far from it almost surely is.
+/// Fractions within ±180 and ±90, away from the origin, may be degrees. A small cluster far from it
+/// almost surely is.
 pub(crate) fn like_degrees(positions: impl Iterator<Item = [f64; 2]> + Clone) -> LikeDegrees {
     let Some((low, high)) = extent(positions.clone().map(Position::from)) else {
         return LikeDegrees::No;
@@ -57,7 +59,8 @@ pub(crate) fn like_degrees(positions: impl Iterator<Item = [f64; 2]> + Clone) ->
     }
 }
 
-/// Checks that what is taken for lengths is not in degrees. `is_named` says whether the user has named the system.
+/// Checks that what is taken for lengths is not in degrees. `is_named` says whether the user has
+/// named the system.
 pub(crate) fn check_lengths(site: &Site, is_named: bool) -> Result<()> {
     if site.edges.is_some() || site.metric != Metric::Horizontal {
         return Ok(());
@@ -65,10 +68,12 @@ pub(crate) fn check_lengths(site: &Site, is_named: bool) -> Result<()> {
     match (site.coordinates, like_degrees(site.positions()), is_named) {
         (Coordinates::Plane, _, true) | (_, LikeDegrees::No, _) => {}
         (Coordinates::Plane, LikeDegrees::AlmostSurely, false) => bad_input!(
-            "the coordinates look like longitude and latitude, not lengths; if so, name the columns lon and lat or give --crs lonlat, and if not, give --crs plane"
+            "the coordinates look like longitude and latitude, not lengths; if so, name the \
+             columns lon and lat or give --crs lonlat, and if not, give --crs plane"
         ),
         (Coordinates::Plane, LikeDegrees::Perhaps, false) => log::warn!(
-            "the coordinates are taken as lengths, but could be longitude and latitude; give --crs lonlat if they are, and --crs plane if not"
+            "the coordinates are taken as lengths, but could be longitude and latitude; give \
+             --crs lonlat if they are, and --crs plane if not"
         ),
         (
             Coordinates::Projected(code) | Coordinates::WorldMap(code),
@@ -81,12 +86,14 @@ pub(crate) fn check_lengths(site: &Site, is_named: bool) -> Result<()> {
                 "if so, give --crs lonlat"
             };
             bad_input!(
-                "the coordinates look like longitude and latitude, but EPSG:{code} counts in lengths; {remedy}"
+                "the coordinates look like longitude and latitude, but EPSG:{code} counts in \
+                 lengths; {remedy}"
             );
         }
         (Coordinates::Projected(code) | Coordinates::WorldMap(code), LikeDegrees::Perhaps, _) => {
             log::warn!(
-                "the coordinates are taken as lengths in EPSG:{code}, but could be longitude and latitude; check the system"
+                "the coordinates are taken as lengths in EPSG:{code}, but could be longitude and \
+                 latitude; check the system"
             );
         }
         _ => {}
@@ -110,7 +117,8 @@ fn utm_zone(label: &str) -> Option<u32> {
     Some(if number > 2000 { number % 100 } else { number }).filter(|zone| (1..=60).contains(zone))
 }
 
-/// Each UTM zone is a plane of its own. `labels` hold what a table says of each point's zone, or nothing.
+/// Each UTM zone is a plane of its own. `labels` hold what a table says of each point's zone, or
+/// nothing.
 pub(crate) fn check_one_utm_zone(site: &Site, labels: &[String]) -> Result<()> {
     let is_like_utm = |[x, y]: [f64; 2]| UTM_EASTINGS.contains(&x) && UTM_NORTHINGS.contains(&y);
     if site.edges.is_some() || !site.coordinates.is_planar() || !site.positions().all(is_like_utm) {
@@ -133,7 +141,8 @@ pub(crate) fn check_one_utm_zone(site: &Site, labels: &[String]) -> Result<()> {
             && (x - next_x > ZONE_JUMP || (next_zone - zone == 59 && next_x - x > ZONE_JUMP));
         if is_next_zone {
             bad_input!(
-                "{} is in UTM zone {} but {} is in {}, and each zone is a plane of its own; convert the points to one zone, or to longitude and latitude",
+                "{} is in UTM zone {} but {} is in {}, and each zone is a plane of its own; \
+                 convert the points to one zone, or to longitude and latitude",
                 point.label(),
                 quoted(label),
                 next.label(),
@@ -145,8 +154,8 @@ pub(crate) fn check_one_utm_zone(site: &Site, labels: &[String]) -> Result<()> {
     Ok(())
 }
 
-/// A site astride two zones falls into two groups that mirror each other about the middle easting. One astride the
-/// equator has northings at both ends of their range.
+/// A site astride two zones falls into two groups that mirror each other about the middle easting.
+/// One astride the equator has northings at both ends of their range.
 fn warn_of_unlabelled_zones(site: &Site) {
     for (axis, mirror) in [(0, 1e6), (1, 1e7)] {
         let mut values: Vec<f64> = site.positions().map(|at| at[axis]).collect();
@@ -164,7 +173,8 @@ fn warn_of_unlabelled_zones(site: &Site) {
             && (lowest + highest - mirror).abs() < spread + 50_000.0
         {
             log::warn!(
-                "the points lie in two groups {:.0} km apart, as if in two UTM zones or hemispheres; if so, convert them to one, or to longitude and latitude",
+                "the points lie in two groups {:.0} km apart, as if in two UTM zones or \
+                 hemispheres; if so, convert them to one, or to longitude and latitude",
                 (above - below) / 1000.0
             );
         }
@@ -199,7 +209,8 @@ pub(crate) fn warn_of_projection(site: &Site, frame: &Frame, is_named: bool) {
             ". If the coordinates are not longitude and latitude, give --crs"
         };
         log::warn!(
-            "the site is {:.0} km across, too wide for one plane: lengths may be off by {error:.2}%{remedy}",
+            "the site is {:.0} km across, too wide for one plane: lengths may be off by \
+             {error:.2}%{remedy}",
             radius / 500.0
         );
     }
@@ -209,12 +220,14 @@ pub(crate) fn warn_of_projection(site: &Site, frame: &Frame, is_named: bool) {
         && longitude.abs() < 60.0
     {
         log::warn!(
-            "the site lies at latitude {latitude:.1}, longitude {longitude:.1}; if it is not polar, the axes are swapped"
+            "the site lies at latitude {latitude:.1}, longitude {longitude:.1}; if it is not \
+             polar, the axes are swapped"
         );
     }
 }
 
-/// Warns of a root, or of one other point, that is far from everything: it is most likely in another system.
+/// Warns of a root, or of one other point, that is far from everything: it is most likely in
+/// another system.
 pub(super) fn warn_of_strays(vertices: &[Vertex], frame: &Frame) {
     let placed = |is_root: bool| {
         vertices
@@ -238,7 +251,8 @@ pub(super) fn warn_of_strays(vertices: &[Vertex], frame: &Frame) {
         placed(true).find_map(|(root, at)| Some((root, is_far(at, others, FAR_ROOT)?)))
     {
         log::warn!(
-            "the root {} is far from everything, {distance} from the nearest point; check that it is in the points' coordinates, x or longitude first",
+            "the root {} is far from everything, {distance} from the nearest point; check that it \
+             is in the points' coordinates, x or longitude first",
             quoted(&root.name)
         );
         return;

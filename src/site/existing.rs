@@ -1,4 +1,5 @@
-//! An existing trench runs where its line was drawn, whatever the shortest route is and whatever stands on it now.
+//! An existing trench runs where its line was drawn, whatever the shortest route is and whatever
+//! stands on it now.
 
 use super::shapes::Pen;
 use super::{Decision, DrawnDecision, Frame, Site};
@@ -8,12 +9,14 @@ use std::collections::BTreeMap;
 
 /// A line whose length is within this share of the route's is that route.
 const SAME_LENGTH: f64 = 1e-5;
-/// An end that is this far from its point, in metres, or this share of the line's length, gets a warning.
+/// An end that is this far from its point, in metres, or this share of the line's length, gets a
+/// warning.
 const LOOSE_END: f64 = 2.0;
 const LOOSE_SHARE: f64 = 0.05;
 
-/// Gives each existing trench its drawn line. `ends` are the points of the site's decisions. The edges must be in
-/// the order of their ends, and `is_candidate` says whether two points may be joined at all.
+/// Gives each existing trench its drawn line. `ends` are the points of the site's decisions. The
+/// edges must be in the order of their ends, and `is_candidate` says whether two points may be
+/// joined at all.
 pub(super) fn follow_lines(
     site: &Site,
     frame: &Frame,
@@ -31,7 +34,8 @@ pub(super) fn follow_lines(
         };
         if drawn.decision == Decision::Required && drawn.parts.iter().any(|part| part.len() > 2) {
             log::warn!(
-                "{} only names a required edge, which takes the shortest route and not the line that was drawn",
+                "{} only names a required edge, which takes the shortest route and not the line \
+                 that was drawn",
                 drawn.label
             );
         }
@@ -89,7 +93,8 @@ fn length(line: &[Position]) -> f64 {
     line.windows(2).map(|leg| distance(leg[0], leg[1])).sum()
 }
 
-/// The drawn parts in a row from one point to the other, whichever way round and in whichever order they were drawn.
+/// The drawn parts in a row from one point to the other, whichever way round and in whichever order
+/// they were drawn.
 fn between_points(
     drawn: &DrawnDecision,
     frame: &Frame,
@@ -131,7 +136,8 @@ fn between_points(
     widest_gap = widest_gap.max(distance(end, to));
     if widest_gap > (LOOSE_END * frame.metre()).min(LOOSE_SHARE * length(&line)) {
         log::warn!(
-            "{} stops {} short of a point that it joins, and the gap is counted as existing too; draw it from point to point",
+            "{} stops {} short of a point that it joins, and the gap is counted as existing too; \
+             draw it from point to point",
             drawn.label,
             frame.length_in_words(widest_gap)
         );

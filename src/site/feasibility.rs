@@ -1,7 +1,7 @@
 //! Whether any layout exists, and if not, why.
 //!
-//! One does exactly if the required edges form no cycle, and the pieces of the graph that hold a needed vertex each
-//! hold a root and are no more than the limit on roots.
+//! One does exactly if the required edges form no cycle, and the pieces of the graph that hold a
+//! needed vertex each hold a root and are no more than the limit on roots.
 
 use crate::collections::{Lists, NONE, Sets};
 use crate::control::Watch;
@@ -146,7 +146,8 @@ impl Pieces {
     }
 }
 
-/// A minimum spanning forest of the pairs that could be joined, by Prim's algorithm. It holds every bottleneck.
+/// A minimum spanning forest of the pairs that could be joined, by Prim's algorithm. It holds every
+/// bottleneck.
 pub(super) fn shortest_connections(
     network: &Network,
     groups: &[u32],

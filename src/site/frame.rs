@@ -8,7 +8,8 @@ use crate::problem::Position;
 use geographiclib_rs::{DirectGeodesic, Geodesic, InverseGeodesic};
 use nalgebra::Vector3;
 
-/// Geographic sites go on an azimuthal equidistant plane about their middle, which knows no antimeridian.
+/// Geographic sites go on an azimuthal equidistant plane about their middle, which knows no
+/// antimeridian.
 pub(crate) struct Frame {
     pub system: System,
     /// The plane's origin as longitude and latitude, if it is not the file's own plane.
@@ -133,7 +134,8 @@ impl Frame {
         }
     }
 
-    /// A route as outputs give it, with enough corners that its straight lines are straight there too.
+    /// A route as outputs give it, with enough corners that its straight lines are straight there
+    /// too.
     pub fn line_to_output(&self, route: &[Position]) -> Result<Vec<[f64; 2]>> {
         let is_angular = self.writes_wgs84() || self.coordinates().is_angular();
         densified(route, is_angular, &|at| self.to_output(at), self.metre())

@@ -51,14 +51,16 @@ pub struct Site {
     pub(crate) decisions: Vec<DrawnDecision>,
     pub(crate) shapes: Vec<Shape>,
     pub(crate) coordinates: Coordinates,
-    /// Whether the file says nothing of its coordinates, so that they are only its format's usual ones.
+    /// Whether the file says nothing of its coordinates, so that they are only its format's usual
+    /// ones.
     pub(crate) is_crs_assumed: bool,
     pub(crate) metric: Metric,
     /// The root if no point has that role.
     pub(crate) default_root: Option<u32>,
     /// The file's name, for messages.
     pub(crate) source: Option<String>,
-    /// Each field that was read, with the header or property that gave it, and those that gave none.
+    /// Each field that was read, with the header or property that gave it, and those that gave
+    /// none.
     pub(crate) columns: Vec<(&'static str, String)>,
     pub(crate) unused_columns: Vec<String>,
     /// The names of the files that obstacles were added from.
@@ -168,7 +170,8 @@ fn check_coordinate(value: f64) -> Result<()> {
         || (value != 0.0 && value.abs() < 1e-60)
     {
         bad_input!(
-            "a coordinate is {value:e}; use 0 or a magnitude between 1e-60 and {LARGEST_COORDINATE:e}"
+            "a coordinate is {value:e}; use 0 or a magnitude between 1e-60 and \
+             {LARGEST_COORDINATE:e}"
         );
     }
     Ok(())
@@ -207,7 +210,8 @@ impl Site {
         self.push_point(point)
     }
 
-    /// Lists an undirected edge with its cable weight and trench weight. Once any is listed, no others are candidates.
+    /// Lists an undirected edge with its cable weight and trench weight. Once any is listed, no
+    /// others are candidates.
     ///
     /// A new name becomes a terminal. If no point is a root, the first name of the first edge is.
     pub fn add_edge(&mut self, from: &str, to: &str, cable: f64, trench: f64) -> Result<()> {
@@ -229,7 +233,8 @@ impl Site {
         self.add_numbered_shape(ShapeRole::Hard, true, rings.to_vec())
     }
 
-    /// Adds a line that costs extra to cross: `crossing_cost` as a length of trench, or else the scenario's soft cost.
+    /// Adds a line that costs extra to cross: `crossing_cost` as a length of trench, or else the
+    /// scenario's soft cost.
     pub fn add_soft_line(&mut self, line: &[[f64; 2]], crossing_cost: Option<f64>) -> Result<()> {
         self.add_numbered_shape(
             ShapeRole::Soft { crossing_cost },
@@ -263,8 +268,9 @@ impl Site {
         candidates::problem(self, scenario, watch).map_err(|error| self.named(error))
     }
 
-    /// The route of each trench of a layout of `problem`, from the end nearer the root. Positions are in the site's own
-    /// coordinates, or in longitude and latitude for an Earth-centred one. A route is empty if an end has no position.
+    /// The route of each trench of a layout of `problem`, from the end nearer the root. Positions
+    /// are in the site's own coordinates, or in longitude and latitude for an Earth-centred one. A
+    /// route is empty if an end has no position.
     pub fn routes(&self, problem: &Problem, layout: &Layout) -> Result<Vec<Vec<[f64; 2]>>> {
         problem.check_owns(layout)?;
         let frame = Frame::of(self)?;
@@ -275,7 +281,8 @@ impl Site {
             .collect()
     }
 
-    /// Each field that was read from a file, such as `cables`, with the header or property that gave it.
+    /// Each field that was read from a file, such as `cables`, with the header or property that
+    /// gave it.
     pub fn columns(&self) -> impl Iterator<Item = (&str, &str)> {
         self.columns
             .iter()

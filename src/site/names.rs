@@ -7,7 +7,8 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 use unicode_normalization::UnicodeNormalization;
 
-/// The name as it looks: with every kind of space as a plain one, and without characters that take no room.
+/// The name as it looks: with every kind of space as a plain one, and without characters that take
+/// no room.
 fn as_seen(name: &str) -> Cow<'_, str> {
     if name.is_ascii() {
         return name.into();
@@ -29,7 +30,8 @@ impl Site {
         self.index.get(name).copied()
     }
 
-    /// The point that an option or an edge means. It may be typed with plain spaces, or be a point's alias.
+    /// The point that an option or an edge means. It may be typed with plain spaces, or be a
+    /// point's alias.
     pub(crate) fn resolve(&self, name: &str) -> Result<Option<u32>> {
         if let Some(namesakes) = self.namesakes.get(name) {
             let names = namesakes
@@ -67,7 +69,8 @@ impl Site {
         Ok(())
     }
 
-    /// Adds a point of a list, whose name may be taken. [`number_namesakes`](Self::number_namesakes) must follow.
+    /// Adds a point of a list, whose name may be taken.
+    /// [`number_namesakes`](Self::number_namesakes) must follow.
     pub(crate) fn add_listed(&mut self, point: Point) -> Result<()> {
         point.check()?;
         if let Some(first) = self.find(&point.name) {
@@ -100,7 +103,8 @@ impl Site {
             let [first, second] =
                 [0, 1].map(|which| self.points[namesakes[which] as usize].label());
             log::warn!(
-                "repeated names are told apart by a number, as in {first} and {second}. The duplicate names are {}",
+                "repeated names are told apart by a number, as in {first} and {second}. The \
+                 duplicate names are {}",
                 listed(self.namesakes.keys().map(String::as_str))
             );
         }
@@ -115,7 +119,8 @@ impl Site {
         Ok(self.points.len() as u32 - 1)
     }
 
-    /// How a list of edges first spelled a name. One that nobody could tell from it on a screen is the same.
+    /// How a list of edges first spelled a name. One that nobody could tell from it on a screen is
+    /// the same.
     pub(crate) fn first_spelling<'a>(&mut self, name: &'a str) -> Cow<'a, str> {
         if (name.is_ascii() && self.other_names.is_empty()) || self.find(name).is_some() {
             return name.into();
@@ -126,7 +131,8 @@ impl Site {
         let first = self.points[index as usize].name.clone();
         if !self.corrections.contains(&Correction::Space) {
             log::warn!(
-                "{} is also spelled with a no-break space or another unseen character; such spellings are taken as one point",
+                "{} is also spelled with a no-break space or another unseen character; such \
+                 spellings are taken as one point",
                 quoted(&first)
             );
             self.corrections.push(Correction::Space);

@@ -66,7 +66,8 @@ pub(super) fn placed<'a>(
     }
     if vertices.len() > super::MOST_POINTS {
         bad_input!(
-            "with its junctions the site has more than {} points, which is the limit; simplify the obstacles",
+            "with its junctions the site has more than {} points, which is the limit; simplify \
+             the obstacles",
             super::MOST_POINTS
         );
     }
@@ -123,7 +124,8 @@ fn with_roots(site: &Site, scenario: &Scenario) -> Result<Vec<Point>> {
         if !points.iter().any(|point| point.role == Role::Root) {
             let Some(root) = site.default_root else {
                 bad_input!(
-                    "there is no root; give one point the role `root`, or name one with --root NAME or --root X,Y"
+                    "there is no root; give one point the role `root`, or name one with --root \
+                     NAME or --root X,Y"
                 );
             };
             points[root as usize].role = Role::Root;
@@ -140,7 +142,8 @@ fn with_roots(site: &Site, scenario: &Scenario) -> Result<Vec<Point>> {
             continue;
         }
         log::warn!(
-            "--root replaces the file's roots, so {} is now a terminal; name it with --root too to keep it",
+            "--root replaces the file's roots, so {} is now a terminal; name it with --root too \
+             to keep it",
             quoted(&point.name)
         );
         point.role = Role::Terminal;
@@ -205,7 +208,8 @@ fn added_junctions(
         && (site.edges.is_some() || site.metric != Metric::Horizontal)
     {
         bad_input!(
-            "--junctions needs a site of points, not a list of edges or TSPLIB distances; leave it out"
+            "--junctions needs a site of points, not a list of edges or TSPLIB distances; leave \
+             it out"
         );
     }
     let mut added = Vec::new();

@@ -93,8 +93,8 @@ impl<'a> Solver<'a> {
         self
     }
 
-    /// Solves. It fails only on options that do not fit, on an output that cannot be written, or when a limit comes
-    /// before the first layout of a graph with over a million listed edges.
+    /// Solves. It fails only on options that do not fit, on an output that cannot be written, or
+    /// when a limit comes before the first layout of a graph with over a million listed edges.
     pub fn run(self) -> Result<Outcome> {
         self.check_options()?;
         let Self {
@@ -127,7 +127,8 @@ impl<'a> Solver<'a> {
         }
         if self.outputs.certificate.is_some() && (undirected || options.relaxation_only) {
             bad_input!(
-                "certificates come from a search on the directed formulation; leave out --formulation and --relaxation"
+                "certificates come from a search on the directed formulation; leave out \
+                 --formulation and --relaxation"
             );
         }
         if (undirected || options.relaxation_only) && self.problem.edge_count() > MOST_EDGES_HELD {

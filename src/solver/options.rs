@@ -133,7 +133,8 @@ impl Options {
         Self::default()
     }
 
-    /// Plain LP-based branch and cut, for teaching: best bound first, most fractional, no reductions or heuristics.
+    /// Plain LP-based branch and cut, for teaching: best bound first, most fractional, no
+    /// reductions or heuristics.
     pub fn textbook() -> Self {
         let plain = Self {
             switched_off: u32::MAX,
@@ -187,7 +188,8 @@ impl Options {
         }
     }
 
-    /// Stops a whole sweep or frontier after this long, which then keeps what was finished. It limits a solve too.
+    /// Stops a whole sweep or frontier after this long, which then keeps what was finished. It
+    /// limits a solve too.
     #[must_use]
     pub fn total_time_limit(self, limit: Duration) -> Self {
         Self {
@@ -196,7 +198,8 @@ impl Options {
         }
     }
 
-    /// Counts time from this moment, such as when reading began, and not from the start of the solve.
+    /// Counts time from this moment, such as when reading began, and not from the start of the
+    /// solve.
     #[must_use]
     pub fn started(self, moment: Instant) -> Self {
         Self {

@@ -1,4 +1,5 @@
-//! What only the inside of the crate can provoke: a lying LP engine, and a thin graph on a small problem.
+//! What only the inside of the crate can provoke: a lying LP engine, and a thin graph on a small
+//! problem.
 
 use crate::lp::tests::{FAULT, Fault};
 use crate::{
@@ -92,7 +93,8 @@ fn a_lying_engine_costs_time_and_never_the_answer() {
     );
 }
 
-/// Each terminal is near three of a few hubs, and a hub is cheap to feed the long way: a set cover, with an LP gap.
+/// Each terminal is near three of a few hubs, and a hub is cheap to feed the long way: a set cover,
+/// with an LP gap.
 fn cover_problem(seed: u64) -> Problem {
     let mut random = Rng::with_seed(seed);
     let mut site = Site::new();

@@ -1,4 +1,5 @@
-//! Proposing fork points from a layout. The proof then covers the graph with those points, not the whole plane.
+//! Proposing fork points from a layout. The proof then covers the graph with those points, not the
+//! whole plane.
 
 use crate::error::Result;
 use crate::problem::{Layout, Position, Problem, Scenario, distance};
@@ -14,8 +15,9 @@ const LEAST_SAVING: f64 = 2e-3;
 
 /// Solves roughly, and adds junctions where two trenches would best part and where trenches cross.
 ///
-/// Returns the larger problem, and a layout to [start](Options::start) its solve from. `problem` must come from `site`.
-/// It takes up to half of the time limit, so set [`Options::started`] if the solve that follows is to have the rest.
+/// Returns the larger problem, and a layout to [start](Options::start) its solve from. `problem`
+/// must come from `site`. It takes up to half of the time limit, so set [`Options::started`] if the
+/// solve that follows is to have the rest.
 pub fn propose_forks(
     site: &Site,
     problem: &Problem,
@@ -109,7 +111,8 @@ pub fn propose_forks(
 fn proposals(problem: &Problem, layout: &Layout) -> Vec<Position> {
     let price =
         |cables: u64| problem.scenario.trench_cost + problem.scenario.cable_cost * cables as f64;
-    // For each vertex, the next point on each of its trenches, with the cables that leave by it (or arrive: negative).
+    // For each vertex, the next point on each of its trenches, with the cables that leave by it (or
+    // arrive: negative).
     let mut arms: Vec<Vec<(Position, i64)>> = vec![Vec::new(); problem.vertex_count()];
     for trench in layout.trenches.iter().filter(|trench| !trench.existing) {
         let line = problem.polyline(trench);

@@ -1,7 +1,8 @@
 //! The layouts that are optimal for some ratio of the trench price to the cable price.
 //!
-//! Each layout's cost is a line in the ratio, and the optimum is their lower envelope, which is concave. So if the
-//! optimal layouts at two ratios are still optimal where their lines cross, nothing lies between them.
+//! Each layout's cost is a line in the ratio, and the optimum is their lower envelope, which is
+//! concave. So if the optimal layouts at two ratios are still optimal where their lines cross,
+//! nothing lies between them.
 
 use super::side_by_side;
 use crate::error::{Result, bad_input};
@@ -11,7 +12,8 @@ use crate::solver::{Options, Outcome, Status, solve};
 /// Sums of the same lengths in another order differ by less than this share.
 const NOISE: f64 = 1e-13;
 
-/// A layout that costs at most this much more than the optimum is as good, for choosing the few that matter.
+/// A layout that costs at most this much more than the optimum is as good, for choosing the few
+/// that matter.
 pub(crate) const NEAR_OPTIMAL: f64 = 0.01;
 
 /// The layouts that are optimal for some ratio of the trench price to the cable price.
@@ -49,8 +51,8 @@ impl Frontier {
             .min_by(|&a, &b| self.pieces[a].regret.total_cmp(&self.pieces[b].regret))
     }
 
-    /// The fewest pieces of which one is nearly optimal at every ratio, and the one of least regret. Each comes with
-    /// the ratios at which it is nearly optimal.
+    /// The fewest pieces of which one is nearly optimal at every ratio, and the one of least
+    /// regret. Each comes with the ratios at which it is nearly optimal.
     pub(crate) fn key_pieces(&self) -> Vec<(usize, [f64; 2])> {
         let stretches: Vec<[f64; 2]> = (0..self.pieces.len())
             .map(|index| self.nearly_optimal(index))
@@ -79,7 +81,8 @@ impl Frontier {
             .collect()
     }
 
-    /// A line lies below a concave function on one stretch, whose ends are found by walking out from the piece.
+    /// A line lies below a concave function on one stretch, whose ends are found by walking out
+    /// from the piece.
     fn nearly_optimal(&self, index: usize) -> [f64; 2] {
         let own = &self.pieces[index];
         let allowed = 1.0 + NEAR_OPTIMAL;
@@ -129,7 +132,8 @@ impl FrontierPiece {
         }
     }
 
-    /// The prices `(cable, trench)` at which it ties with one that is better at higher ratios, if the two really cross.
+    /// The prices `(cable, trench)` at which it ties with one that is better at higher ratios, if
+    /// the two really cross.
     fn tie(&self, next: &Self) -> Option<(f64, f64)> {
         let (less_trench, more_cable) = (
             self.slope() - next.slope(),
@@ -140,7 +144,8 @@ impl FrontierPiece {
     }
 }
 
-/// Finds the layouts that are optimal for a `range` of ratios, `(lowest, highest)`. The highest may be infinite.
+/// Finds the layouts that are optimal for a `range` of ratios, `(lowest, highest)`. The highest may
+/// be infinite.
 pub fn frontier(problem: &Problem, range: (f64, f64), options: &Options) -> Result<Frontier> {
     let (lowest, highest) = range;
     let options = &options.with_deadline();
@@ -164,7 +169,8 @@ pub fn frontier(problem: &Problem, range: (f64, f64), options: &Options) -> Resu
     let cable_cost = problem.scenario.cable_cost;
     if has_opening_costs && (highest.is_infinite() || cable_cost == 0.0) {
         bad_input!(
-            "with opening costs the frontier needs a positive --cable-cost and a finite --range, such as 0:100"
+            "with opening costs the frontier needs a positive --cable-cost and a finite --range, \
+             such as 0:100"
         );
     }
     let solve_at = |(cable, trench): (f64, f64), options: &Options| {

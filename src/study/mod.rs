@@ -30,8 +30,8 @@ pub fn assess(problem: &Problem, layout: Layout) -> Result<Outcome> {
     })
 }
 
-/// Runs independent solves side by side, on one thread each. Once the whole study must stop, no more are started, but
-/// the first `wanted` are, so that there is something to show.
+/// Runs independent solves side by side, on one thread each. Once the whole study must stop, no
+/// more are started, but the first `wanted` are, so that there is something to show.
 fn side_by_side<T: Sync, R: Send>(
     items: &[T],
     wanted: usize,

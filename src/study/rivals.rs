@@ -9,7 +9,8 @@ use rstar::RTree;
 use rstar::primitives::GeomWithData;
 use std::sync::Arc;
 
-/// Prim's rule tries every pair, so a complete graph with more points than this is first made sparse.
+/// Prim's rule tries every pair, so a complete graph with more points than this is first made
+/// sparse.
 const MOST_POINTS_PAIRED: usize = 1000;
 /// A graph with more edges than this is not built, and its trees grow from one root.
 const MOST_EDGES_BUILT: usize = 1_000_000;
@@ -48,8 +49,9 @@ fn greedy_layout(problem: &Problem) -> Result<Layout> {
         .unwrap_or(first))
 }
 
-/// A few edges of a large complete graph that hold both trees: the Delaunay triangulation holds a minimum spanning tree
-/// (Shamos and Hoey, 1975), and the shortest path to a point is the straight one from its nearest root.
+/// A few edges of a large complete graph that hold both trees: the Delaunay triangulation holds a
+/// minimum spanning tree (Shamos and Hoey, 1975), and the shortest path to a point is the straight
+/// one from its nearest root.
 fn sparse(problem: &Problem) -> Option<Problem> {
     let network = &problem.network;
     let Edges::Complete { points, metric } = &network.edges else {

@@ -61,7 +61,8 @@ pub(super) fn sensitivity(designs: &[Design], prices: &[(f64, f64)]) -> Sensitiv
 mod tests {
     use super::*;
 
-    /// Zyma et al., Tables 5 and 6. Two trench lengths of Table 5 are misprinted: 3577 for 3527, and 3531 for 3561.
+    /// Zyma et al., Tables 5 and 6. Two trench lengths of Table 5 are misprinted: 3577 for 3527,
+    /// and 3531 for 3561.
     #[test]
     fn table_6_follows_from_table_5() {
         let prices = [(2.0, 4.0), (4.0, 4.0), (4.0, 2.0)];

@@ -7,14 +7,16 @@ use crate::figures::figure;
 use crate::problem::{Layout, Problem};
 use crate::solver::{Formulation, Method, Options, Outcome, Status, solve};
 
-/// The single-commodity LP has three columns and a row for each edge; beyond this it takes longer than the proofs.
+/// The single-commodity LP has three columns and a row for each edge; beyond this it takes longer
+/// than the proofs.
 const MOST_EDGES_RELAXED: usize = 20_000;
 
 /// The layouts of a grid of scenarios, and how each fares under the others' prices.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Sweep {
-    /// By soft cost, then by prices. Those that a limit on the whole sweep left no time for are missing.
+    /// By soft cost, then by prices. Those that a limit on the whole sweep left no time for are
+    /// missing.
     pub cases: Vec<SweepCase>,
     /// Whether every scenario had its turn, and was not cut short by a limit on the whole sweep.
     pub is_complete: bool,
@@ -39,7 +41,8 @@ pub struct SweepCase {
     pub best_prim: Option<Outcome>,
     /// The relaxation of [`Formulation::Mfgctp`].
     pub relaxation: Option<Outcome>,
-    /// Whether, of the layouts for its soft cost, this one has the least average cost over all the prices.
+    /// Whether, of the layouts for its soft cost, this one has the least average cost over all the
+    /// prices.
     pub is_recommended: bool,
 }
 
@@ -51,7 +54,8 @@ pub(crate) struct Advice {
     pub sensitivity: Sensitivity,
 }
 
-/// Solves a problem at each pair of `(cable, trench)` prices and each soft cost, without routing it again.
+/// Solves a problem at each pair of `(cable, trench)` prices and each soft cost, without routing it
+/// again.
 pub fn sweep(
     problem: &Problem,
     prices: &[(f64, f64)],
@@ -61,7 +65,8 @@ pub fn sweep(
     sweep_with(problem, prices, soft_costs, options, solve)
 }
 
-/// Like [`sweep`], with `solve_case` in place of [`solve`], which can thus write a certificate for each scenario.
+/// Like [`sweep`], with `solve_case` in place of [`solve`], which can thus write a certificate for
+/// each scenario.
 pub fn sweep_with(
     problem: &Problem,
     prices: &[(f64, f64)],
@@ -77,7 +82,8 @@ pub fn sweep_with(
                 .any(|earlier| earlier.prices() == (cable, trench, soft))
             {
                 bad_input!(
-                    "the scenario {cable}:{trench} at soft cost {soft} comes twice; list each value once"
+                    "the scenario {cable}:{trench} at soft cost {soft} comes twice; list each \
+                     value once"
                 );
             }
             problems.push(

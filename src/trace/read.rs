@@ -5,7 +5,8 @@ use crate::control::Watch;
 use crate::error::{Result, bad_input, quoted};
 use crate::formats::Input;
 
-/// The record of a search that [`Solver::trace`](crate::Solver::trace) wrote, to [report](crate::Report::of_trace).
+/// The record of a search that [`Solver::trace`](crate::Solver::trace) wrote, to
+/// [report](crate::Report::of_trace).
 pub struct Trace {
     pub(crate) title: String,
     pub(crate) header: Header,

@@ -6,6 +6,7 @@ import json
 import math
 import os
 import random
+import shlex
 import subprocess
 import tempfile
 from functools import cache
@@ -36,7 +37,7 @@ def in_units(seconds: float) -> str:
 
 def scenarios() -> None:
     table("The nine NenuFAR scenarios", "cable:trench/soft | HiGHS | ours | times faster | `--method lp` | with minilp")
-    ratios, megabytes = [], 0.0
+    ratios = []
     for soft in (0, 10, 100):
         for cable, trench in ((2, 4), (4, 4), (4, 2)):
             site, theirs = nenufar(cable, trench, soft), highs_time(cable, trench, soft)
@@ -44,10 +45,9 @@ def scenarios() -> None:
             minilp = solve(*site, "--method", "lp", "--lp", "minilp", "--time-limit", 5)
             slow = duration(minilp.seconds) if minilp.standing == "optimal" else "over 5 s"
             ratios.append(theirs / ours.seconds)
-            megabytes = max(megabytes, ours.megabytes)
             times = duration(theirs), duration(ours.seconds), round(ratios[-1]), duration(simplex.seconds)
             row(f"{cable}:{trench}/{soft}", *times, slow)
-    print(f"\nGeometric mean: {geometric_mean(ratios):.0f} times faster, in at most {megabytes:.0f} MB.")
+    print(f"\nGeometric mean: {geometric_mean(ratios):.0f} times faster, in {solve(*nenufar()).memory} at 4:4/10.")
 
 
 def peers() -> None:
@@ -55,7 +55,8 @@ def peers() -> None:
     ours = solve(*nenufar())
     for solver in ("highs", "scip"):
         for model in ("mcgctp", "directed", "reduced"):
-            seconds, proven = peer(solver, nenufar(), model, ours, 60)
+            is_unit = (solver, model) == ("highs", "mcgctp")
+            seconds, proven = (unit(), True) if is_unit else peer(solver, nenufar(), model, ours, 60)
             row(solver, model, in_units(seconds) + ("" if proven else ", unfinished"), round(seconds / ours.seconds))
 
 
@@ -87,7 +88,7 @@ def growth() -> None:
         once("generate", "--points", points, "--seed", 2024, "-o", "points.csv")
         for trench in (1, 100):
             run = solve("points.csv", "--trench-cost", trench, "--time-limit", 4.8 * unit())
-            row(points, trench, in_units(run.seconds), f"{run.megabytes:.0f} MB", run.standing)
+            row(points, trench, in_units(run.seconds), run.memory, run.standing)
 
 
 def write_obstacle_course(path: Path) -> None:
@@ -115,10 +116,10 @@ def inputs() -> None:
     for points, edges in ((2500, 110_000), (8000, 1_100_000), (25000, 11_000_000)):
         once("generate", "random-weight", "--points", points, "--edges", edges, "-o", "edges.csv")
         run = solve("edges.csv", "--method", "best-prim")
-        row(f"`--method best-prim` on {edges:,} edges", in_units(run.seconds), f"{run.megabytes:.0f} MB")
+        row(f"`--method best-prim` on {edges:,} edges", in_units(run.seconds), run.memory)
     write_obstacle_course(Path("course.geojson"))
     run = solve("course.geojson", "--crs", "plane", "--method", "mod-prim")
-    row("routing 1,000 points around 100 obstacles", in_units(run.seconds), f"{run.megabytes:.0f} MB")
+    row("routing 1,000 points around 100 obstacles", in_units(run.seconds), run.memory)
 
 
 def threads() -> None:
@@ -147,13 +148,14 @@ def folder(path: Path, sets: list[str], limit: float, with_peers: bool) -> None:
     for case in cases:
         given = [name for name in ("cable_cost", "trench_cost", "soft_cost", "max_edge") if case.get(name)]
         site = [path / case["file"], *(f"--{name.replace('_', '-')}={case[name]}" for name in given)]
+        site += shlex.split(case.get("options") or "")
         run = solve(*site, "--time-limit", limit * unit())
         check_between(float(case.get("lower") or 0), float(case.get("upper") or "inf"), run, 1e-9)
         total += run.seconds
         theirs = [peer(name, site, "reduced", run, limit * unit()) for name in ("highs", "scip") if with_peers]
         times = [duration(seconds) if proven else "unfinished" for seconds, proven in theirs]
-        options = ":".join(case[name] for name in given)
-        row(case["file"], options, in_units(run.seconds), f"{run.megabytes:.0f} MB", run.standing, *times)
+        options = f"{':'.join(case[name] for name in given)} {case.get('options') or ''}".strip()
+        row(case["file"], options, in_units(run.seconds), run.memory, run.standing, *times)
     print(f"\nTogether: {in_units(total)}.")
 
 

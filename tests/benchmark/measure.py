@@ -2,6 +2,8 @@
 
 import json
 import os
+import resource
+import shutil
 import statistics
 import subprocess
 import sys
@@ -13,15 +15,27 @@ from typing import Any
 
 TOP = Path(__file__).resolve().parents[2]
 BINARY = Path(os.environ.get("CABLETRENCH", TOP / "target/release/cabletrench")).resolve()
+PEAK_A_MEGABYTE = 2**20 if sys.platform == "darwin" else 2**10
 
 
 @dataclass
 class Run:
     """One whole process."""
 
+    command: list[str]
     seconds: float
-    megabytes: float
+    peak: int
     printed: str
+
+    @property
+    def memory(self) -> str:
+        """A child's peak starts from its parent's. So a small run is repeated under `time`, which is smaller still."""
+        if self.peak > resource.getrusage(resource.RUSAGE_SELF).ru_maxrss:
+            return f"{self.peak / PEAK_A_MEGABYTE:.0f} MB"
+        if sys.platform == "linux" and shutil.which("time"):
+            timed = subprocess.run(["time", "-f", "%M", *self.command], capture_output=True, text=True, check=True)
+            return f"{int(timed.stderr.split()[-1]) / PEAK_A_MEGABYTE:.0f} MB"
+        return f"under {self.peak / PEAK_A_MEGABYTE:.0f} MB"
 
     @property
     def result(self) -> Any:
@@ -34,14 +48,14 @@ class Run:
 
 
 def once(*arguments: object) -> Run:
+    command = [str(BINARY), "-q", *map(str, arguments)]
     start = time.perf_counter()
-    with subprocess.Popen([str(BINARY), "-q", *map(str, arguments)], stdout=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         printed = process.stdout.read() if process.stdout else ""
         _, status, usage = os.wait4(process.pid, 0)
     if status != 0:
         sys.exit(f"cabletrench {' '.join(map(str, arguments))} failed")
-    per_megabyte = 2**20 if sys.platform == "darwin" else 2**10
-    return Run(time.perf_counter() - start, usage.ru_maxrss / per_megabyte, printed)
+    return Run(command, time.perf_counter() - start, usage.ru_maxrss, printed)
 
 
 def interleaved(*commands: Iterable[object]) -> list[Run]:

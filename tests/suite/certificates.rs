@@ -369,7 +369,8 @@ fn no_mutation_gets_a_bound_above_the_optimum_accepted() {
 fn verify_takes_the_recorded_options_and_refuses_others() {
     let folder = Folder::new();
     folder.ok(&format!(
-        "solve {NENUFAR} --soft-cost 10 --cable-cost 4 --trench-cost 4 --forbid MA000,MA001 --certificate proof.gz"
+        "solve {NENUFAR} --soft-cost 10 --cable-cost 4 --trench-cost 4 --forbid MA000,MA001 \
+         --certificate proof.gz"
     ));
     let told = folder.ok("verify instances/nenufar.geojson proof.gz --cable-cost 4");
     assert!(

@@ -11,7 +11,17 @@ const POINTS: &str = "name,x,y,role\nhut,0,0,root\nA,30,0,\nB,30,40,\nC,300,40,\
 #[test]
 fn the_json_result_has_the_promised_fields() {
     let result = Folder::with("edges.csv", TRIANGLE).json("solve edges.csv");
-    let expected = json!({"format_version": 1, "status": "optimal", "cost": 30.0, "lower_bound": 30.0, "gap": 0.0, "cable_length": 17.0, "trench_length": 13.0, "soft_crossings": 0, "nodes": 1});
+    let expected = json!({
+        "format_version": 1,
+        "status": "optimal",
+        "cost": 30.0,
+        "lower_bound": 30.0,
+        "gap": 0.0,
+        "cable_length": 17.0,
+        "trench_length": 13.0,
+        "soft_crossings": 0,
+        "nodes": 1,
+    });
     expected
         .as_object()
         .unwrap()
@@ -152,8 +162,10 @@ fn tiny_and_coincident_sites_are_fine() {
         ("b,3,4,\nc,3,4,\n", 15.0),
     ] {
         folder.write("site.csv", format!("name,x,y,role\na,0,0,root\n{rows}"));
-        let result = folder
-            .json("solve site.csv -o a.svg -o a.html -o a.dxf -o a.geojson -o a.csv --certificate proof --trace trace");
+        let result = folder.json(
+            "solve site.csv -o a.svg -o a.html -o a.dxf -o a.geojson -o a.csv --certificate proof \
+             --trace trace",
+        );
         assert_eq!(
             (result["status"].as_str(), number(&result["cost"])),
             (Some("optimal"), cost)

@@ -1,4 +1,5 @@
-//! Small random problems, and their layouts by brute force. Nothing here uses the crate's idea of a layout.
+//! Small random problems, and their layouts by brute force. Nothing here uses the crate's idea of a
+//! layout.
 
 use cabletrench::{Error, Problem, Role, Scenario, Site};
 use fastrand::Rng;
@@ -94,7 +95,8 @@ impl Case {
         }
     }
 
-    /// Cables, junctions, roots, their limit and decisions on edges, all mixed. It may have no layout.
+    /// Cables, junctions, roots, their limit and decisions on edges, all mixed. It may have no
+    /// layout.
     pub fn mixed(seed: u64, most_points: usize) -> Self {
         let mut case = Self::plain(seed, most_points);
         let mut random = Rng::with_seed(!seed);
@@ -116,7 +118,8 @@ impl Case {
         case
     }
 
-    /// Three hubs, and three terminals that each reach two of them: the LP digs half of everything, which leaves a gap.
+    /// Three hubs, and three terminals that each reach two of them: the LP digs half of everything,
+    /// which leaves a gap.
     pub fn odd_cover(seed: u64) -> Self {
         let mut random = Rng::with_seed(seed);
         let mut edges = vec![(0, 1, 1.0, 1.0, Status::Free)];
@@ -189,7 +192,8 @@ impl Case {
         self.layouts().into_iter().map(cost).reduce(f64::min)
     }
 
-    /// Every way for each point to choose an edge towards a root, to be an open root, or to stay out.
+    /// Every way for each point to choose an edge towards a root, to be an open root, or to stay
+    /// out.
     pub fn layouts(&self) -> Vec<Totals> {
         let choices = |(index, point): (usize, &(Role, u32, f64))| {
             let usable = |&edge: &usize| {

@@ -1,6 +1,7 @@
 //! One site in every format and dialect, and files that must be refused.
 
-use crate::support::{Folder, assert_close, list, number, project};
+use crate::field_formats::STEINER;
+use crate::support::{Folder, assert_close, project};
 use cabletrench::{ErrorKind, Method, Options, Point, Role, Scenario, Site, solve};
 use fastrand::Rng;
 use geographiclib_rs::{DirectGeodesic, Geodesic};
@@ -9,7 +10,7 @@ use std::io::Write;
 
 const CLEAN: &str = "name,x,y,role\nhütte,0,0,root\nA,30.5,0,\nB,30.5,40.25,\nC,-1200.75,40.25,\n";
 
-fn solved(bytes: &[u8], scenario: &Scenario) -> cabletrench::Layout {
+pub fn solved(bytes: &[u8], scenario: &Scenario) -> cabletrench::Layout {
     let site = Site::from_bytes(bytes)
         .unwrap_or_else(|error| panic!("{error} in {}", String::from_utf8_lossy(bytes)));
     solve(&site.problem(scenario).unwrap(), &Options::new())
@@ -17,12 +18,12 @@ fn solved(bytes: &[u8], scenario: &Scenario) -> cabletrench::Layout {
         .layout
 }
 
-fn cost(text: &str) -> f64 {
+pub fn cost(text: &str) -> f64 {
     solved(text.as_bytes(), &Scenario::new()).cost
 }
 
 #[track_caller]
-fn assert_refused(bytes: impl AsRef<[u8]>, words: &[&str]) {
+pub fn assert_refused(bytes: impl AsRef<[u8]>, words: &[&str]) {
     let error = Site::from_bytes(bytes.as_ref())
         .and_then(|site| site.problem(&Scenario::new()))
         .unwrap_err();
@@ -63,11 +64,20 @@ fn tables_read_alike_however_they_were_saved() {
         format!("# {}", CLEAN.replace(',', " ")),
         CLEAN.replace("\nA", "\n\n,,,\n# moved in May, see \"notes\"\nA"),
         format!("Survey of x and y,,,\nMay 2024\n\n{CLEAN}\n\n"),
-        CLEAN.replace("name,x,y,role", "ID,Easting,Northing,ROLE").replace("root", "Root"),
-        CLEAN.replace("name,x,y", "Station X (m) Y (m)").replace(',', " "),
+        CLEAN
+            .replace("name,x,y,role", "ID,Easting,Northing,ROLE")
+            .replace("root", "Root"),
+        CLEAN
+            .replace("name,x,y", "Station X (m) Y (m)")
+            .replace(',', " "),
         CLEAN.replace("-1200.75", "\"-1,200.75\""),
-        CLEAN.replace(',', ";").replace('.', ",").replace("-1200", "−1\u{a0}200"),
-        "notes,Y [m],Role,X [m],Name\n\"two\nlines, quoted\",0,root,0,hütte\n,0,,30.5,A\n,40.25,terminal,3.05e1,B\n,40.25,,-1200.75,C".into(),
+        CLEAN
+            .replace(',', ";")
+            .replace('.', ",")
+            .replace("-1200", "−1\u{a0}200"),
+        "notes,Y [m],Role,X [m],Name\n\"two\nlines, \
+         quoted\",0,root,0,hütte\n,0,,30.5,A\n,40.25,terminal,3.05e1,B\n,40.25,,-1200.75,C"
+            .into(),
     ];
     let encodings = [
         utf16("\u{feff}", u16::to_le_bytes),
@@ -231,7 +241,9 @@ fn one_geographic_site_has_one_optimum_in_every_format() {
         ]
     };
     for text in [
-        "name;Longitude;Latitude;role;cables\nhut;0°30'W;30°15′00″ S;root\n7;-0 29 24,0;S 30° 14,4';;2\n".into(),
+        "name;Longitude;Latitude;role;cables\nhut;0°30'W;30°15′00″ S;root\n7;-0 29 24,0;S 30° \
+         14,4';;2\n"
+            .into(),
         "name,lon,lat,role,cables\nhut,-0:30:00,-30d15m00s,root\n7,0.49W,30°14'24\"S,,2\n".into(),
         geojson(json!(null), &|x, y| [x, y, 812.0]),
         geojson(named("urn:ogc:def:crs:OGC:1.3:CRS84"), &|x, y| [x, y, 0.0]),
@@ -287,8 +299,12 @@ fn obstacles_come_from_another_file_in_any_system() {
     ];
     folder.write(
         "wall.geojson",
-        json!({"type": "Feature", "properties": {}, "geometry": {"type": "MultiPolygon", "coordinates": [[ring]]}})
-            .to_string(),
+        json!({
+            "type": "Feature",
+            "properties": {},
+            "geometry": {"type": "MultiPolygon", "coordinates": [[ring]]},
+        })
+        .to_string(),
     );
     let (straight, around) = (
         folder.cost("solve points.csv"),
@@ -309,151 +325,6 @@ fn obstacles_come_from_another_file_in_any_system() {
         "solve utm.csv --obstacles wall.geojson",
         2,
         &["wall.geojson", "--crs"],
-    );
-}
-
-#[test]
-fn array_configurations_are_measured_on_the_ground() {
-    let rooted = |text: &str, root: &str| solved(text.as_bytes(), &Scenario::new().root(root)).cost;
-    assert_eq!(
-        rooted("# x, y, z\n-1.5, 0, 7\n28.5 40 -3 # moved\n", "1"),
-        100.0
-    );
-    assert_eq!(
-        rooted(
-            "# observatory=VLA\n# coordsys=LOC (local tangent plane)\n0 0 5 25. W01\n30 40 9 25. W02\n",
-            "W01"
-        ),
-        100.0
-    );
-    assert_eq!(
-        rooted(
-            "# coordsys=UTM\n# zone=19\n# hemisphere=S\n627800 7453100 5029 12 A1\n627830 7453140 5031 12 A2\n",
-            "A1"
-        ),
-        100.0
-    );
-    // On the equator at 90° east, east is -x, north is z, and y is up.
-    assert!(
-        (rooted(
-            "# coordsys=XYZ\n0 6378137 0 25 a\n-30 6378147 40 25 b\n",
-            "a"
-        ) - 100.0)
-            .abs()
-            < 1e-3
-    );
-    // At the north pole, z is up.
-    assert!((rooted("name,X,Y,Z\na,0,0,6356752\nb,30,40,6356760\n", "a") - 100.0).abs() < 1e-3);
-    // At 45° north, x falls as fast as z rises.
-    assert!(
-        (rooted(
-            "name,X,Y,Z\na,4517591,0,4487348\nb,4517561,0,4487378\n",
-            "a"
-        ) - 60.0 * 2f64.sqrt())
-        .abs()
-            < 1e-3
-    );
-}
-
-#[test]
-fn tsplib_weights_follow_the_specification() {
-    let weight = |kind: &str, a: &str, b: &str| {
-        cost(&format!(
-            "NAME: t\nTYPE : TSP\nDIMENSION: 2\nEDGE_WEIGHT_TYPE : {kind}\nNODE_COORD_SECTION\n1 {a}\n2 {b}\nEOF\n"
-        )) / 2.0
-    };
-    for (kind, to, expected) in [
-        ("EUC_2D", "1.5 2", 3.0),
-        ("EUC_2D", "1 1", 1.0),
-        ("CEIL_2D", "1 1", 2.0),
-        ("MAN_2D", "1.3 -2.3", 4.0),
-        ("MAX_2D", "1.3 -2.6", 3.0),
-        ("ATT", "30 10", 10.0),
-        ("ATT", "30 11", 11.0),
-    ] {
-        assert_eq!(weight(kind, "0 0", to), expected, "{kind}");
-    }
-    assert_eq!(
-        ["EUC_3D", "MAN_3D", "MAX_3D"].map(|kind| weight(kind, "0 0 0", "2 3 6")),
-        [7.0, 11.0, 6.0]
-    );
-    // On the equator, 1°50′ is 6378.388 × 3.141592 × (11 / 6) / 180 = 204.09 km, and TSPLIB adds 1 before it truncates.
-    assert_eq!(weight("GEO", "0 0", "0 1.50"), 205.0);
-
-    let matrix = |row: usize, column: usize| {
-        if row == column {
-            0
-        } else {
-            10 * row.min(column) + row.max(column)
-        }
-    };
-    let folder = Folder::new();
-    for format in [
-        "FULL_MATRIX",
-        "UPPER_ROW",
-        "LOWER_ROW",
-        "UPPER_DIAG_ROW",
-        "LOWER_DIAG_ROW",
-        "UPPER_COL",
-        "LOWER_COL",
-        "UPPER_DIAG_COL",
-        "LOWER_DIAG_COL",
-    ] {
-        let cells = (1..=4).flat_map(|outer| {
-            (1..=4).map(move |inner| {
-                if format.ends_with("COL") {
-                    (inner, outer)
-                } else {
-                    (outer, inner)
-                }
-            })
-        });
-        let listed = cells.filter(|&(row, column)| {
-            format.starts_with("FULL")
-                || if row == column {
-                    format.contains("DIAG")
-                } else {
-                    (row < column) == format.starts_with("UPPER")
-                }
-        });
-        let weights: String = listed
-            .map(|(row, column)| format!("{} ", matrix(row, column)))
-            .collect();
-        folder.write("m.tsp", format!("DIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {format}\nEDGE_WEIGHT_SECTION\n{weights}\n"));
-        folder.ok("convert m.tsp -o m.csv");
-        assert_eq!(
-            folder.read("m.csv"),
-            "from,to,cable,trench\n1,2,12,12\n1,3,13,13\n1,4,14,14\n2,3,23,23\n2,4,24,24\n3,4,34,34\n",
-            "{format}"
-        );
-    }
-    assert_refused(
-        "DIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 1 1\n",
-        &["cut off"],
-    );
-    assert_refused(
-        "DIMENSION: 2\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION\n0 1\n2 0\n",
-        &["line 6", "not symmetric"],
-    );
-}
-
-const STEINER: &str = "33D32945 STP File\nSECTION Graph\nNodes 5\nEdges 6\nE 1 2 5\nE 2 3 5\nE 1 4 3\nE 2 4 3\nE 3 4 3\nE 4 5 1\nEND\n\nSECTION Terminals\nTerminals 3\nT 2\nT 1\nT 3\nEND\n\nEOF\n";
-
-#[test]
-fn steinlib_nodes_that_are_not_terminals_are_junctions() {
-    let result = Folder::with("star.stp", STEINER).json("solve star.stp --cable-cost 0");
-    assert_eq!(
-        (
-            number(&result["cost"]),
-            &result["roots"],
-            list(&result["trenches"]).len()
-        ),
-        (9.0, &json!(["2"]), 3)
-    );
-    assert_refused(STEINER.replace("E 4 5 1\n", ""), &["5 edges", "6"]);
-    assert_refused(
-        STEINER.replace("E 4 5 1", "A 4 5 1"),
-        &["line 10", "undirected"],
     );
 }
 
@@ -493,7 +364,8 @@ fn damaged_files_never_panic() {
         "# coordsys=XYZ\n0 6378137 0 25 1\n-30 6378147 40 25 b\n",
         "1.5 2 3\n4 5 6\n",
         "DIMENSION: 2\nEDGE_WEIGHT_TYPE: GEO\nNODE_COORD_SECTION\n1 0 0\n2 1 1\n",
-        "DIMENSION: 2\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION\n0 1\n1 0\n",
+        "DIMENSION: 2\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: \
+         FULL_MATRIX\nEDGE_WEIGHT_SECTION\n0 1\n1 0\n",
     ];
     let files = [
         read("tests/data/site.xlsx"),

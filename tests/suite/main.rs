@@ -5,6 +5,7 @@
 mod certificates;
 mod command;
 mod enumeration;
+mod field_formats;
 mod formats;
 mod library;
 mod manual;

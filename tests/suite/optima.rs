@@ -2,8 +2,8 @@
 
 use crate::support::{NENUFAR_OPTIMA, assert_close, instance, proven, with_proof};
 use cabletrench::{
-    Cancel, Formulation, Junctions, LpEngine, Method, Options, Point, Problem, Progress, Role,
-    Scenario, Site, Solver, Status, Technique, solve, verify,
+    Branching, Cancel, Formulation, Junctions, LpEngine, Method, NodeOrder, Options, Point,
+    Problem, Progress, Role, Scenario, Site, Solver, Status, Technique, TraceDetail, solve, verify,
 };
 
 /// From HiGHS on the whole multicommodity model. Each has an LP optimum below it.
@@ -57,18 +57,76 @@ fn best_prim_with_one_opt_is_within_half_a_percent_on_average() {
 fn instances_with_a_gap_are_proven_by_branching() {
     for (name, optimum) in BRANCHING {
         let problem = instance(&format!("{name}.edges.csv"), &Scenario::new());
-        let lp = Options::new().method(Method::Lp);
-        for options in [Options::new(), lp.clone()]
-            .into_iter()
-            .chain((problem.vertex_count() <= 30).then(|| lp.lp(LpEngine::Minilp)))
-        {
+        // Fixing closes the smallest at the root.
+        let lp = Options::new()
+            .method(Method::Lp)
+            .technique(Technique::Fixing, problem.vertex_count() > 30);
+        let mut searches = vec![lp.clone()];
+        if problem.vertex_count() <= 30 {
+            searches.push(lp.lp(LpEngine::Minilp));
+        }
+        for options in searches {
             let outcome = proven(&problem, &options);
             assert_eq!(
                 (outcome.layout.cost, outcome.lower_bound),
                 (optimum, optimum),
                 "{name}"
             );
+            assert!(outcome.nodes > 1, "{name} did not branch");
         }
+        assert_eq!(
+            proven(&problem, &Options::new()).layout.cost,
+            optimum,
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn each_order_and_rule_gives_another_tree_and_the_same_optimum() {
+    let problem = instance("cover-50.edges.csv", &Scenario::new());
+    let lp = Options::new().method(Method::Lp);
+    let orders = [
+        NodeOrder::Dive,
+        NodeOrder::BestBound,
+        NodeOrder::Depth,
+        NodeOrder::Breadth,
+    ];
+    let rules = [Branching::MostFractional, Branching::PseudoCost];
+    let mut variants = orders.map(|order| lp.clone().node_order(order)).to_vec();
+    variants.extend(rules.map(|rule| lp.clone().branching(rule)));
+    let mut proofs = Vec::new();
+    for options in variants {
+        let (outcome, proof) = with_proof(&problem, &options);
+        assert!(
+            outcome.status == Status::Optimal && outcome.layout.cost == 9489.0 && outcome.nodes > 1
+        );
+        assert!(!proofs.contains(&proof), "no effect: {options:?}");
+        proofs.push(proof);
+    }
+}
+
+#[test]
+fn recombination_finds_layouts_and_does_not_change_the_optimum() {
+    let problem = instance("random-200.edges.csv", &Scenario::new().trench_cost(10.0));
+    for is_on in [true, false] {
+        let (options, mut trace) = (
+            Options::new().technique(Technique::Recombination, is_on),
+            Vec::new(),
+        );
+        let outcome = Solver::new(&problem, &options)
+            .trace(&mut trace, TraceDetail::Tree)
+            .run()
+            .unwrap();
+        assert_eq!(
+            (outcome.status, outcome.layout.cost),
+            (Status::Optimal, 11569.0)
+        );
+        let trace = String::from_utf8(trace).unwrap();
+        assert_eq!(
+            trace.contains("recombination") || trace.contains("annealing"),
+            is_on
+        );
     }
 }
 
@@ -109,18 +167,18 @@ fn the_result_does_not_depend_on_the_thread_count() {
 }
 
 #[test]
-fn cancelling_at_any_round_leaves_a_proven_bound() {
+fn cancelling_at_any_lap_leaves_a_proven_bound() {
     let problem = instance("tradeoff-30.edges.csv", &Scenario::new());
     let mut interrupted = 0;
-    for (method, rounds) in [Method::Auto, Method::Lp]
+    for (method, laps) in [Method::Auto, Method::Lp]
         .into_iter()
-        .flat_map(|method| (1..40).map(move |rounds| (method, rounds)))
+        .flat_map(|method| (1..40).map(move |laps| (method, laps)))
     {
         let (cancel, mut seen, mut proof) = (Cancel::new(), 0, Vec::new());
         let mut observer = |progress: &Progress| {
             assert!(progress.lower_bound <= 1272.0 && progress.cost >= 1272.0);
             seen += 1;
-            if seen == rounds {
+            if seen == laps {
                 cancel.cancel();
             }
         };
@@ -194,7 +252,8 @@ fn nenufar_gains_from_roots_and_corners() {
     assert_close(cost(base.cables(2).cable_cost(2.0)), NENUFAR_OPTIMA[4].3);
 }
 
-/// Each required edge has a large negative cost inside the solver; hundreds of them must not upset a split.
+/// Each required edge has a large negative cost inside the solver; hundreds of them must not upset
+/// a split.
 #[test]
 fn hundreds_of_required_edges_keep_the_optimum() {
     let mut random = fastrand::Rng::with_seed(3);
@@ -220,12 +279,9 @@ fn hundreds_of_required_edges_keep_the_optimum() {
     let problem = site.problem(&scenario).unwrap();
     assert_eq!(
         proven(&problem, &Options::new()).layout.cost,
-        proven(
-            &problem,
-            &Options::new().technique(Technique::Components, false)
-        )
-        .layout
-        .cost
+        proven(&problem, &Options::new().method(Method::Lp))
+            .layout
+            .cost
     );
 }
 

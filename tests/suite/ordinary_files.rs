@@ -240,7 +240,8 @@ fn released_proofs_hold_on_every_kind_of_coordinates() {
         "instances/nenufar.geojson nenufar.v1.proof.jsonl.gz",
         "lonlat.geojson lonlat.v1.proof.jsonl.gz",
         "dutch.geojson dutch.v1.proof.jsonl.gz --obstacles dutch.obstacles.geojson",
-        "gauss-krueger.geojson gauss-krueger.v1.proof.jsonl.gz --obstacles gauss-krueger.obstacles.geojson",
+        "gauss-krueger.geojson gauss-krueger.v1.proof.jsonl.gz --obstacles \
+         gauss-krueger.obstacles.geojson",
         "tests/data/faults/casa-six.cfg casa-six.v1.proof.jsonl",
     ] {
         assert_eq!(

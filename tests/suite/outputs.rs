@@ -125,14 +125,24 @@ fn geojson_is_in_the_inputs_coordinates_and_cut_at_the_antimeridian() {
 #[test]
 fn names_stay_text_everywhere() {
     let features = HOSTILE.iter().zip(0..).map(|(name, index)| {
-        let geometry = json!({"type": "Point", "coordinates": [2.0 + 1e-4 * f64::from(index), 47.0 + 1e-4 * f64::from(index % 2)]});
-        json!({"type": "Feature", "properties": {"name": name, "role": if index == 3 { "root" } else { "terminal" }}, "geometry": geometry})
+        let geometry = json!({
+            "type": "Point",
+            "coordinates": [2.0 + 1e-4 * f64::from(index), 47.0 + 1e-4 * f64::from(index % 2)],
+        });
+        json!({
+            "type": "Feature",
+            "properties": {"name": name, "role": if index == 3 { "root" } else { "terminal" }},
+            "geometry": geometry,
+        })
     });
     let folder = Folder::with(
         "site.geojson",
         json!({"type": "FeatureCollection", "features": features.collect::<Value>()}).to_string(),
     );
-    let printed = folder.ok("solve site.geojson --opening-cost 1 --textbook --trace trace -o a.svg -o a.kml -o a.html -o a.dxf -o a.csv -o cables.csv");
+    let printed = folder.ok(
+        "solve site.geojson --opening-cost 1 --textbook --trace trace -o a.svg -o a.kml -o a.html \
+         -o a.dxf -o a.csv -o cables.csv",
+    );
     let story = folder.ok("view trace");
     folder.ok("view trace -o page.html -o tree.dot");
     folder.ok("convert site.geojson -o graph.csv");
@@ -186,7 +196,8 @@ fn names_stay_text_everywhere() {
 #[test]
 fn a_converted_graph_is_the_same_problem() {
     let folder = Folder::new();
-    let options = "--soft-cost 10 --junctions corners --root hut --root 150,10 --opening-cost 40 --require pump,mast --existing hut,lab";
+    let options = "--soft-cost 10 --junctions corners --root hut --root 150,10 --opening-cost 40 \
+                   --require pump,mast --existing hut,lab";
     let cost = folder.cost(&format!("solve instances/courtyard.geojson {options}"));
     folder.ok(&format!(
         "convert instances/courtyard.geojson {options} -o graph.csv"

@@ -7,7 +7,8 @@ use cabletrench::{
     Status, Technique, solve, verify,
 };
 
-const TECHNIQUES: [Technique; 11] = [
+/// Recombination needs a larger graph than can be enumerated, and has a test of its own.
+const TECHNIQUES: [Technique; 10] = [
     Technique::FlowCuts,
     Technique::ConnectivityCuts,
     Technique::Dominance,
@@ -18,7 +19,6 @@ const TECHNIQUES: [Technique; 11] = [
     Technique::Prim,
     Technique::OneOpt,
     Technique::Rounding,
-    Technique::Recombination,
 ];
 
 /// The problem and its optimum, once the crate agrees with enumeration on whether there is one.
@@ -61,7 +61,8 @@ fn assert_optimal(case: &Case, problem: &Problem, outcome: &Outcome, optimum: f6
     assert_close(outcome.layout.cost, optimum);
 }
 
-/// With `CABLETRENCH_KEEP_PROOFS` set to a folder, each case and proof is left there for the second checker.
+/// With `CABLETRENCH_KEEP_PROOFS` set to a folder, each case and proof is left there for the second
+/// checker.
 fn keep(case: &Case, proof: &str) {
     static KEPT: std::sync::atomic::AtomicUsize = std::sync::atomic::AtomicUsize::new(0);
     if let Some(folder) = std::env::var_os("CABLETRENCH_KEEP_PROOFS") {
@@ -199,54 +200,85 @@ fn the_papers_formulations_match_enumeration() {
     }
 }
 
+const ORDERS: [NodeOrder; 4] = [
+    NodeOrder::Dive,
+    NodeOrder::BestBound,
+    NodeOrder::Depth,
+    NodeOrder::Breadth,
+];
+const RULES: [Branching; 3] = [
+    Branching::MostFractional,
+    Branching::PseudoCost,
+    Branching::Strong,
+];
+
+/// Each with its problem and optimum. The first few have a gap, so that they must branch.
+fn cases_for_switches() -> Vec<(Case, Problem, f64)> {
+    let mut cases = Vec::new();
+    for case in (1..8)
+        .map(Case::odd_cover)
+        .chain((0..40).map(|seed| Case::mixed(7 * seed, 7)))
+    {
+        if let Some((problem, optimum)) = solvable(&case) {
+            cases.push((case, problem, optimum));
+        }
+    }
+    cases
+}
+
 #[test]
 fn every_combination_of_switches_gives_the_optimum() {
-    let cases = [Case::odd_cover(1)]
-        .into_iter()
-        .chain((0..40).map(|seed| Case::mixed(7 * seed, 7)));
-    let cases: Vec<_> = cases
-        .filter_map(|case| Some((solvable(&case)?, case)))
-        .collect();
+    let (cases, mut branched) = (cases_for_switches(), 0);
     for switches in 0..1 << TECHNIQUES.len() {
-        let switched = TECHNIQUES
-            .iter()
-            .enumerate()
-            .fold(Options::new(), |options, (bit, &technique)| {
-                options.technique(technique, switches >> bit & 1 == 1)
-            });
-        for (index, order) in [
-            NodeOrder::Dive,
-            NodeOrder::BestBound,
-            NodeOrder::Depth,
-            NodeOrder::Breadth,
-        ]
-        .into_iter()
-        .enumerate()
-        {
-            for rule in [
-                Branching::MostFractional,
-                Branching::PseudoCost,
-                Branching::Strong,
-            ] {
-                let ((problem, optimum), case) = &cases[0];
-                let options = switched
-                    .clone()
-                    .node_order(order)
-                    .branching(rule)
-                    .method(Method::Lp);
-                assert_optimal(case, problem, &solve(problem, &options).unwrap(), *optimum);
+        let mut switched = Options::new();
+        for (bit, &technique) in TECHNIQUES.iter().enumerate() {
+            switched = switched.technique(technique, switches >> bit & 1 == 1);
+        }
+        for (index, order) in ORDERS.into_iter().enumerate() {
+            let ordered = switched.clone().node_order(order);
+            for rule in RULES {
+                let (case, problem, optimum) = &cases[switches % 7];
+                let outcome =
+                    solve(problem, &ordered.clone().branching(rule).method(Method::Lp)).unwrap();
+                assert_optimal(case, problem, &outcome, *optimum);
+                branched += usize::from(outcome.nodes > 1);
             }
-            let ((problem, optimum), case) = &cases[(4 * switches + index) % cases.len()];
+            let (case, problem, optimum) = &cases[(4 * switches + index) % cases.len()];
             assert_proven(
                 case,
                 problem,
-                &switched
-                    .clone()
-                    .node_order(order)
-                    .method([Method::Auto, Method::Lp][index % 2]),
+                &ordered.method([Method::Auto, Method::Lp][index % 2]),
                 *optimum,
             );
         }
+    }
+    assert!(branched > 6000, "only {branched} searches branched");
+}
+
+#[test]
+fn every_switch_changes_the_search_on_those_cases() {
+    let cases = cases_for_switches();
+    let searches = |options: &Options| -> Vec<_> {
+        let search = |(_, problem, _): &(Case, Problem, f64)| {
+            let (outcome, proof) = with_proof(problem, options);
+            (outcome.cuts, proof)
+        };
+        cases.iter().map(search).collect()
+    };
+    let plain = Options::textbook();
+    let mut seen = vec![searches(&plain)];
+    let mut variants = Vec::new();
+    for technique in TECHNIQUES {
+        let is_cut = matches!(technique, Technique::FlowCuts | Technique::ConnectivityCuts);
+        variants.push(plain.clone().technique(technique, !is_cut));
+    }
+    variants.extend(
+        [NodeOrder::Depth, NodeOrder::Breadth].map(|order| plain.clone().node_order(order)),
+    );
+    for options in variants {
+        let found = searches(&options);
+        assert!(!seen.contains(&found), "no effect: {options:?}");
+        seen.push(found);
     }
 }
 

@@ -241,7 +241,8 @@ fn a_soft_area_counts_each_stretch_within() {
     );
 }
 
-/// Rectangles on a small lattice touch and overlap in every way. The reference clips each leg against each rectangle.
+/// Rectangles on a small lattice touch and overlap in every way. The reference clips each leg
+/// against each rectangle.
 #[test]
 fn routes_match_a_plain_visibility_graph() {
     let mut detours = 0;

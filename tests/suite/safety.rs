@@ -102,7 +102,8 @@ mod unix {
                 continue;
             }
             let folder = Folder::new();
-            let line = "solve instances/uniform-1000.csv --trench-cost 10 -v -o result.json --certificate proof.gz";
+            let line = "solve instances/uniform-1000.csv --trench-cost 10 -v -o result.json \
+                        --certificate proof.gz";
             assert_eq!(folder.signalled(line, "edges after", signal), Some(130));
             let result: Value = serde_json::from_str(&folder.read("result.json")).unwrap();
             assert_eq!(result["status"], "interrupted");
@@ -117,7 +118,8 @@ mod unix {
     #[test]
     fn an_interrupted_sweep_keeps_what_it_finished() {
         let folder = Folder::new();
-        let line = "sweep instances/uniform-1000.csv --prices 0:1,1:10,1:11,1:12 --threads 1 -o study.json";
+        let line = "sweep instances/uniform-1000.csv --prices 0:1,1:10,1:11,1:12 --threads 1 -o \
+                    study.json";
         assert_eq!(folder.signalled(line, "optimal", "INT"), Some(130));
         let sweep: Value = serde_json::from_str(&folder.read("study.json")).unwrap();
         assert!(sweep["complete"] == false && sweep["scenarios"][0]["status"] == "optimal");

@@ -6,7 +6,10 @@ use crate::support::{Folder, NENUFAR, NENUFAR_OPTIMA, assert_close, list, number
 #[test]
 fn the_sweep_returns_the_nine_optima_with_proofs() {
     let folder = Folder::new();
-    let sweep = folder.json(&format!("sweep {NENUFAR} --prices 2:4,4:4,4:2 --soft-cost 0,10,100 --certificate proof.jsonl.gz -o study.csv -o study.html -o study.txt"));
+    let sweep = folder.json(&format!(
+        "sweep {NENUFAR} --prices 2:4,4:4,4:2 --soft-cost 0,10,100 --certificate proof.jsonl.gz \
+         -o study.csv -o study.html -o study.txt"
+    ));
     assert_eq!(
         (
             list(&sweep["scenarios"]).len(),
@@ -72,7 +75,8 @@ fn a_scenario_that_hits_a_limit_is_marked() {
     );
 }
 
-/// The corners of the lower convex hull of `(cable, trench)`, from the least cable to the least trench.
+/// The corners of the lower convex hull of `(cable, trench)`, from the least cable to the least
+/// trench.
 fn hull(case: &Case) -> Vec<(i64, i64)> {
     let mut points: Vec<(i64, i64)> = case
         .layouts()
@@ -198,7 +202,8 @@ fn senseless_prices_and_ranges_are_refused() {
 fn each_zone_is_entered_once() {
     let folder = Folder::with(
         "zoned.csv",
-        "name,x,y,role,zone\nhut,0,0,root,\nA,100,1,,north\nB,101,9,,north\nC,100,-1,,south\nD,101,-9,,south\n",
+        "name,x,y,role,zone\nhut,0,0,root,\nA,100,1,,north\nB,101,9,,north\nC,100,-1,,south\nD,\
+         101,-9,,south\n",
     );
     folder.write(
         "bare.csv",
@@ -220,11 +225,20 @@ fn each_zone_is_entered_once() {
         .map(feeders),
         [1, 2, 2, 1]
     );
-    let polygons = |name: &str, side: f64| serde_json::json!({"type": "Feature", "properties": {"role": "zone", "name": name}, "geometry": {"type": "Polygon", "coordinates": [[[50, 0], [150, 0], [100, 50.0 * side], [50, 0]]]}});
+    let polygons = |name: &str, side: f64| {
+        serde_json::json!({
+            "type": "Feature",
+            "properties": {"role": "zone", "name": name},
+            "geometry": {"type": "Polygon", "coordinates": [[[50, 0], [150, 0], [100, 50.0 * side], [50, 0]]]},
+        })
+    };
     folder.write(
         "zones.geojson",
-        serde_json::json!({"type": "FeatureCollection", "features": [polygons("n", 1.0), polygons("s", -1.0)]})
-            .to_string(),
+        serde_json::json!({
+            "type": "FeatureCollection",
+            "features": [polygons("n", 1.0), polygons("s", -1.0)],
+        })
+        .to_string(),
     );
     assert_eq!(
         feeders("bare.csv --method zones --obstacles zones.geojson --crs plane"),

@@ -1,7 +1,7 @@
 //! Traces replay to their result, and can be viewed even when cut off.
 
 use crate::enumeration::Case;
-use crate::support::{Folder, instance, number};
+use crate::support::{Folder, instance, list, number};
 use cabletrench::{
     Formulation, Method, NodeOrder, Options, Problem, Scenario, Solver, TraceDetail, solve,
 };
@@ -176,4 +176,44 @@ fn traces_and_results_of_format_version_1_still_open() {
         folder.cost("evaluate instances/tradeoff-8.edges.csv tests/data/tradeoff-8.v1.result.json"),
         282.0
     );
+}
+
+#[test]
+fn the_viewers_bound_climbs_with_each_round_of_cuts_at_the_root() {
+    let folder = Folder::new();
+    for options in [
+        "--textbook",
+        "--textbook --formulation mcgctp",
+        "--method lp --without dual-ascent",
+    ] {
+        let site = "instances/tradeoff-30.edges.csv --node-limit 3";
+        let cost = folder.cost(&format!("solve {site} {options} --trace trace.jsonl"));
+        folder.ok("view trace.jsonl -o page.html");
+        let page = folder.read("page.html");
+        let data = page
+            .split_once("application/json")
+            .unwrap()
+            .1
+            .split_once('>')
+            .unwrap()
+            .1;
+        let data: Value = serde_json::from_str(data.split_once("</script>").unwrap().0).unwrap();
+        let trace = folder.read("trace.jsonl");
+        let (mut plotted, mut rises) = (0.0, 0);
+        for (line, step) in trace.lines().skip(1).zip(list(&data["steps"])) {
+            let event: Value = serde_json::from_str(line).unwrap();
+            if let Some(bound) = step["bound"].as_f64() {
+                assert!(
+                    plotted < bound && bound <= cost.min(1272.0 + 1e-6),
+                    "{options}: {step}"
+                );
+                plotted = bound;
+                rises += usize::from(event["event"] == "lp");
+            }
+            if event["event"] == "lp" && event["node"] == 0 {
+                assert!(plotted >= number(&event["value"]), "{options}: {event}");
+            }
+        }
+        assert!(rises >= 3, "{options}: {rises} rises");
+    }
 }

@@ -116,7 +116,8 @@ pub(super) fn check(
         return Ok(());
     };
 
-    // Lengths are measured as detours: a path to k is shorter so by exactly cables(k) * distance(k).
+    // Lengths are measured as detours: a path to k is shorter so by exactly cables(k) *
+    // distance(k).
     let distance = cable_distances(graph);
     let detours: Vec<i128> = graph
         .arcs
@@ -218,8 +219,9 @@ fn shortest(
     distance
 }
 
-/// Edmonds' algorithm. Each group of vertices pays for its cheapest entering arc, and that comes off all arcs that
-/// enter it. Returns the sum paid and leaves the remainders in `costs`, or `None` if some group cannot be entered.
+/// Edmonds' algorithm. Each group of vertices pays for its cheapest entering arc, and that comes
+/// off all arcs that enter it. Returns the sum paid and leaves the remainders in `costs`, or `None`
+/// if some group cannot be entered.
 fn cheapest_arborescence(graph: &Graph, costs: &mut [i128]) -> Option<i128> {
     let count = graph.vertices.len();
     let mut entering = vec![Vec::new(); count];

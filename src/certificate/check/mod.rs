@@ -1,7 +1,7 @@
 //! The checker. It shares no code with the solver, and decides nothing in floating point.
 //!
-//! Sizes: weights are at most 2^57, there are under 2^20 vertices of under 2^20 cables each, and the proof's numbers
-//! are at most 2^62. So every sum below fits an `i128`.
+//! Sizes: weights are at most 2^57, there are under 2^20 vertices of under 2^20 cables each, and
+//! the proof's numbers are at most 2^62. So every sum below fits an `i128`.
 
 mod bound;
 mod model;
@@ -45,8 +45,8 @@ macro_rules! ensure {
 }
 use ensure;
 
-/// Checks a certificate, plain or gzipped, without solving anything. A proof that does not hold is an error of kind
-/// [`Rejected`](crate::ErrorKind::Rejected) that names the line.
+/// Checks a certificate, plain or gzipped, without solving anything. A proof that does not hold is
+/// an error of kind [`Rejected`](crate::ErrorKind::Rejected) that names the line.
 pub fn verify(problem: &Problem, certificate: impl std::io::Read) -> Result<Verdict> {
     let mut lines = Lines::new(certificate)?;
     let header = lines.header()?;

@@ -286,7 +286,8 @@ impl<'a> Model<'a> {
         Ok(self.completed(self.trench_arcs().collect()))
     }
 
-    /// Replaces each vertex's dear arcs by one stand-in from the source, which is no worse than any of them.
+    /// Replaces each vertex's dear arcs by one stand-in from the source, which is no worse than any
+    /// of them.
     pub fn thinned(&self, distance: &[i64], threshold: &[Option<i64>]) -> Check<Graph> {
         let count = self.vertex_count();
         ensure!(
@@ -342,8 +343,8 @@ impl<'a> Model<'a> {
         Ok(graph)
     }
 
-    /// Checks that the arcs are a layout of the real problem, and returns its whole cost rounded up. A coarse scale
-    /// rounds that far, so its real cost is returned too, for display only.
+    /// Checks that the arcs are a layout of the real problem, and returns its whole cost rounded
+    /// up. A coarse scale rounds that far, so its real cost is returned too, for display only.
     pub fn layout_cost(&self, gaps: &[u32]) -> Check<(i128, f64)> {
         let (problem, count) = (self.problem, self.vertex_count());
         let mut below: Vec<Vec<(usize, f64)>> = vec![Vec::new(); count];

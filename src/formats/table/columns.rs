@@ -67,7 +67,8 @@ impl Columns {
                 doubtful.push(own);
             }
         }
-        // Beside a length, `cable` alone may be a cross-section, and `cable_cost` a price for each metre.
+        // Beside a length, `cable` alone may be a cross-section, and `cable_cost` a price for each
+        // metre.
         let stem = |field| Header::of(self.header(field)).stem;
         let has_length = self.has(&[Field::Length])
             && !["cost", "weight"].contains(&stem(Field::Length).as_str());
@@ -136,7 +137,8 @@ impl Columns {
         Header::of(self.header(field)).unit
     }
 
-    /// Refuses headers that could be read in two ways. `fields` are those that this kind of table can have.
+    /// Refuses headers that could be read in two ways. `fields` are those that this kind of table
+    /// can have.
     pub fn check(&self, fields: &[Field]) -> Result<()> {
         if let Some(&(field, other)) = self
             .contested
@@ -154,7 +156,8 @@ impl Columns {
         for field in Field::all().filter(|&field| self.has(&[field]) && !self.is_spelled(field)) {
             if !fields.contains(&field) {
                 bad_input!(
-                    "--column names the field {}, which this kind of table does not have; leave it out",
+                    "--column names the field {}, which this kind of table does not have; leave \
+                     it out",
                     field.word()
                 );
             }
@@ -167,7 +170,8 @@ impl Columns {
         }
         if self.has(&[Field::X, Field::Y, Field::Lon, Field::Lat]) {
             bad_input!(
-                "there are both x, y and longitude, latitude columns; choose with --column x={} or --column lon={}",
+                "there are both x, y and longitude, latitude columns; choose with --column x={} \
+                 or --column lon={}",
                 self.header(Field::X),
                 self.header(Field::Lon)
             );
@@ -184,7 +188,8 @@ impl Columns {
             let differ = first != second && is_known(&first) && is_known(&second);
             if differ && pair[0] == Field::Cable {
                 log::warn!(
-                    "the units of {headers} differ, and are not converted; give each price for its own unit"
+                    "the units of {headers} differ, and are not converted; give each price for \
+                     its own unit"
                 );
             } else if differ || first == "rad" || second == "rad" {
                 bad_input!(

@@ -85,7 +85,8 @@ fn add_edge(
         .find(|&field| !cell(field).is_empty())
     {
         bad_input!(
-            "an edge has no `{}`; give it in a row with the point's name in `from` and nothing in `to`",
+            "an edge has no `{}`; give it in a row with the point's name in `from` and nothing in \
+             `to`",
             field.word()
         );
     }

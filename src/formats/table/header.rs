@@ -131,7 +131,8 @@ impl<'a> Table<'a> {
                 }
                 return Ok(Break(()));
             }
-            // A title or a comment may speak of x and y too; the header is the last such row before the numbers.
+            // A title or a comment may speak of x and y too; the header is the last such row before
+            // the numbers.
             if let Some(columns) = columns.filter(|_| !row.hashed || found.is_none()) {
                 let names_itself = !by_number
                     || NUMERIC_FIELDS
@@ -155,7 +156,8 @@ impl<'a> Table<'a> {
         self.header_is_comment
     }
 
-    /// An OSKAR layout may name its columns in a comment, and is looser about separators than a table.
+    /// An OSKAR layout may name its columns in a comment, and is looser about separators than a
+    /// table.
     pub fn may_be_oskar(&self) -> bool {
         let columns = &self.columns;
         let starts_with_x_and_y =

@@ -78,10 +78,14 @@ impl Table<'_> {
                 return self.check_comment(row).map(Continue);
             }
             let beyond = row.cells.get(headers.len()..).unwrap_or_default();
-            let is_remark = beyond.iter().find(|cell| !cell.is_empty()).is_some_and(|cell| cell.starts_with('#'));
+            let is_remark = beyond
+                .iter()
+                .find(|cell| !cell.is_empty())
+                .is_some_and(|cell| cell.starts_with('#'));
             if is_text && !headers.is_empty() && !beyond.is_empty() && !is_remark {
                 bad_input!(
-                    "it has {} cells, but the header has {}; quote cells that hold the delimiter, such as decimal commas",
+                    "it has {} cells, but the header has {}; quote cells that hold the delimiter, \
+                     such as decimal commas",
                     row.cells.len(),
                     headers.len()
                 );
@@ -93,7 +97,14 @@ impl Table<'_> {
                 }
             }
             // A sheet may have notes beside its table.
-            if !is_text && !headers.is_empty() && row.cells.iter().take(headers.len()).all(|cell| cell.is_empty()) {
+            if !is_text
+                && !headers.is_empty()
+                && row
+                    .cells
+                    .iter()
+                    .take(headers.len())
+                    .all(|cell| cell.is_empty())
+            {
                 return Ok(Continue(()));
             }
             visit(row).map(Continue)
@@ -120,7 +131,8 @@ impl Table<'_> {
         Ok(())
     }
 
-    /// The decimal mark of the numbers that are stored as text. Also checks the cells of a sheet that give `fields`.
+    /// The decimal mark of the numbers that are stored as text. Also checks the cells of a sheet
+    /// that give `fields`.
     fn decimal(&self, fields: &[Field], given: Option<Decimal>, watch: &Watch) -> Result<Decimal> {
         match (given, self.rows) {
             (Some(decimal), Rows::Text { .. }) => return Ok(decimal),
@@ -208,7 +220,8 @@ impl Table<'_> {
                 let [from, to, x] =
                     [Field::From, Field::To, axis].map(|field| columns.header(field));
                 bad_input!(
-                    "the rows could be points or edges; choose with --column {}={x}, or with --column from={from} --column to={to}",
+                    "the rows could be points or edges; choose with --column {}={x}, or with \
+                     --column from={from} --column to={to}",
                     axis.word()
                 );
             }
@@ -221,7 +234,8 @@ impl Table<'_> {
             return Ok(Content::Geometries);
         }
         bad_input!(
-            "the edges have no weights; add the columns `cable` and `trench`, or `length`, or assign one with --column length=HEADER"
+            "the edges have no weights; add the columns `cable` and `trench`, or `length`, or \
+             assign one with --column length=HEADER"
         )
     }
 
@@ -321,7 +335,8 @@ impl Table<'_> {
     }
 }
 
-/// WKT says nothing of its system. QGIS and GDAL write it in the layer's own, which is most often WGS 84.
+/// WKT says nothing of its system. QGIS and GDAL write it in the layer's own, which is most often
+/// WGS 84.
 fn unstated_system(site: &Site) -> Coordinates {
     let corners = site
         .shapes
@@ -331,7 +346,8 @@ fn unstated_system(site: &Site) -> Coordinates {
         return Coordinates::Plane;
     }
     log::warn!(
-        "the geometries look like longitude and latitude, and are taken as WGS 84; if they are not, name their system with --crs"
+        "the geometries look like longitude and latitude, and are taken as WGS 84; if they are \
+         not, name their system with --crs"
     );
     Coordinates::LonLat
 }

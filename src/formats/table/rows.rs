@@ -79,7 +79,8 @@ impl<'a> Row<'a> {
         for place in places {
             if self.stored_is(place, |cell| cell.kind == Kind::Uncalculated) {
                 bad_input!(
-                    "column {} holds a formula with no stored value; open the workbook in a spreadsheet program, calculate it and save it",
+                    "column {} holds a formula with no stored value; open the workbook in a \
+                     spreadsheet program, calculate it and save it",
                     column_letters(place)
                 );
             } else if self.stored_is(place, |cell| cell.kind == Kind::Failed) {

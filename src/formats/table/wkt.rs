@@ -101,7 +101,8 @@ fn geometries(text: &str) -> Result<Vec<Geometry>> {
     {
         Some(parsed) => collect(&parsed, &mut found),
         None => bad_input!(
-            "{} is not a point, line or polygon in WKT; write it like POINT (8.5 50.1), with no curves",
+            "{} is not a point, line or polygon in WKT; write it like POINT (8.5 50.1), with no \
+             curves",
             quoted(text)
         ),
     }

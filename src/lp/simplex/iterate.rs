@@ -11,7 +11,8 @@ pub(super) const DUAL_TOLERANCE: f64 = 1e-10;
 pub(super) const SMALLEST_PIVOT: f64 = 1e-8;
 /// Costs are perturbed after this many iterations in a row without progress.
 const STALL: usize = 30;
-/// An LP of more variables than this asks the watch after every iteration, and a smaller one after every few.
+/// An LP of more variables than this asks the watch after every iteration, and a smaller one after
+/// every few.
 const MANY_VARIABLES: usize = 100_000;
 
 /// Vectors that each iteration reuses.
@@ -112,7 +113,8 @@ impl Simplex {
         }
     }
 
-    /// Computes duals and values from scratch, and moves each variable to the bound that its reduced cost asks for.
+    /// Computes duals and values from scratch, and moves each variable to the bound that its
+    /// reduced cost asks for.
     fn recompute(&mut self, lu: &mut Lu) {
         self.duals = self
             .basic
@@ -177,7 +179,8 @@ impl Simplex {
         }
     }
 
-    /// The position whose variable is furthest outside its bounds for its edge's length, and by how much.
+    /// The position whose variable is furthest outside its bounds for its edge's length, and by how
+    /// much.
     fn leaving(&self) -> Option<(usize, f64)> {
         let (mut best, mut best_score) = (None, 0.0);
         for (position, &index) in self.basic.iter().enumerate() {

@@ -5,8 +5,8 @@ use super::markowitz::{Entries, eliminate};
 /// Entries below this are taken as zero.
 pub(super) const TINY: f64 = 1e-14;
 
-/// Vectors that enter `solve` are indexed by row, and those that leave it by basis position; the other way round for
-/// `solve_transposed`.
+/// Vectors that enter `solve` are indexed by row, and those that leave it by basis position; the
+/// other way round for `solve_transposed`.
 #[derive(Default)]
 pub(super) struct Lu {
     /// Each subtracts multiples of its pivot row from the listed rows.
@@ -17,7 +17,8 @@ pub(super) struct Lu {
     order: Vec<u32>,
     pivot_row: Vec<u32>,
     diagonal: Vec<f64>,
-    /// U without its diagonal, both ways: `(position, value)` by row, and `(row, value)` by position.
+    /// U without its diagonal, both ways: `(position, value)` by row, and `(row, value)` by
+    /// position.
     upper_rows: Vec<Entries>,
     upper_columns: Vec<Entries>,
     work: Vec<f64>,
@@ -28,7 +29,8 @@ pub(super) struct Lu {
 }
 
 impl Lu {
-    /// On a singular basis, returns pairs of a position to give up and a row whose own column should take it.
+    /// On a singular basis, returns pairs of a position to give up and a row whose own column
+    /// should take it.
     pub fn new(columns: Vec<Entries>) -> Result<Self, Vec<(u32, u32)>> {
         let size = columns.len();
         let mut lu = Self {
@@ -67,7 +69,8 @@ impl Lu {
         self.updates.is_empty()
     }
 
-    /// Solves `B x = vector` in place. With `entering`, remembers the column for [`replace`](Self::replace).
+    /// Solves `B x = vector` in place. With `entering`, remembers the column for
+    /// [`replace`](Self::replace).
     pub fn solve(&mut self, vector: &mut Vec<f64>, entering: bool) {
         for (row, entries) in &self.lower {
             let value = vector[*row as usize];

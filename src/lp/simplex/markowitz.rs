@@ -20,7 +20,8 @@ const THRESHOLD: f64 = 0.1;
 const SMALLEST_PIVOT: f64 = 1e-10;
 const COLUMNS_SEARCHED: usize = 4;
 
-/// Returns the pivots in order or, for a singular matrix, the columns and rows that are left over, in pairs.
+/// Returns the pivots in order or, for a singular matrix, the columns and rows that are left over,
+/// in pairs.
 pub(super) fn eliminate(columns: Vec<Entries>) -> Result<Vec<Pivot>, Vec<(u32, u32)>> {
     let size = columns.len();
     let mut matrix = Remaining {
@@ -204,7 +205,8 @@ impl Remaining {
         }
     }
 
-    /// Of the shortest few columns, the stable entry that causes the least fill. Takes its column out of `open`.
+    /// Of the shortest few columns, the stable entry that causes the least fill. Takes its column
+    /// out of `open`.
     fn choose(&self, open: &mut Vec<u32>, row_counts: &[usize]) -> Option<(u32, u32, f64)> {
         while !open.is_empty() {
             let mut shortest = [(usize::MAX, 0); COLUMNS_SEARCHED];

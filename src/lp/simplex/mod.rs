@@ -1,8 +1,9 @@
 //! A sparse bounded dual simplex.
 //!
-//! Each row has a variable of its own, equal to its activity, so the constraints read `A x - s = 0`. All variables are
-//! bounded on both sides. Any basis is then dual feasible once its variables stand at the right bounds, so there is no
-//! first phase, and a singular basis is mended by swapping in rows' variables.
+//! Each row has a variable of its own, equal to its activity, so the constraints read
+//! `A x - s = 0`. All variables are bounded on both sides. Any basis is then dual feasible once its
+//! variables stand at the right bounds, so there is no first phase, and a singular basis is mended
+//! by swapping in rows' variables.
 
 mod iterate;
 mod lu;
@@ -126,7 +127,8 @@ impl Simplex {
         }
     }
 
-    /// Lists the basic variables, and makes their number right after rows were dropped or a basis was set.
+    /// Lists the basic variables, and makes their number right after rows were dropped or a basis
+    /// was set.
     fn list_basis(&mut self) {
         let rows = self.row_count();
         self.basic = (0..)

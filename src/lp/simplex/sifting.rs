@@ -1,5 +1,5 @@
-//! Sifting: in a wide LP, iterations leave out the columns that rest at zero with a high reduced cost.
-//! They are priced at each optimum, and return if they would help.
+//! Sifting: in a wide LP, iterations leave out the columns that rest at zero with a high reduced
+//! cost. They are priced at each optimum, and return if they would help.
 
 use super::{Matrix, Simplex, outer};
 use crate::control::Watch;
@@ -83,7 +83,8 @@ impl Simplex {
         self.by_column = self.by_row.to_other_storage();
     }
 
-    /// Activates the resting columns that would help, or with `all` every one that can move. Returns whether any did.
+    /// Activates the resting columns that would help, or with `all` every one that can move.
+    /// Returns whether any did.
     fn price_resting(&mut self, all: bool) -> bool {
         if self.active.len() == self.column_count {
             return false;

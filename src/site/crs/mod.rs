@@ -90,7 +90,8 @@ impl Coordinates {
                 bad_input!("EPSG:{code} is a system of heights; name the horizontal one")
             }
             None => bad_input!(
-                "EPSG:{code} is not known; check the code, or use plane if the coordinates are lengths"
+                "EPSG:{code} is not known; check the code, or use plane if the coordinates are \
+                 lengths"
             ),
         })
     }
@@ -109,7 +110,8 @@ impl Coordinates {
     }
 }
 
-/// The code in `27700`, `EPSG:27700`, `EPSG:27700+5701`, or one of OGC's longer forms. Heights come last in each.
+/// The code in `27700`, `EPSG:27700`, `EPSG:27700+5701`, or one of OGC's longer forms. Heights come
+/// last in each.
 fn horizontal_code(name: &str) -> Option<u32> {
     let first = match name.find("EPSG") {
         Some(start) => name[start..].split(['+', ',', '&']).next()?,

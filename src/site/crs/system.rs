@@ -1,6 +1,8 @@
-//! Converting positions: first off their map, to angles on their own datum, then from that datum to WGS 84.
+//! Converting positions: first off their map, to angles on their own datum, then from that datum to
+//! WGS 84.
 //!
-//! Lengths within one file need at most the first step. The second is taken only where a shift is known.
+//! Lengths within one file need at most the first step. The second is taken only where a shift is
+//! known.
 
 use super::registry::{self, Datum, Entry};
 use super::{Coordinates, micrometres};
@@ -12,7 +14,8 @@ use std::sync::Once;
 const EARTH_RADIUS: f64 = 6_371_000.0;
 /// How well a datum that satellites fixed agrees with WGS 84, in metres.
 const MODERN_ACCURACY: f64 = 2.0;
-/// A shift less accurate than this gets a warning, and no customary shift may stray this far from EPSG's choice.
+/// A shift less accurate than this gets a warning, and no customary shift may stray this far from
+/// EPSG's choice.
 const GOOD_ACCURACY: f64 = 4.5;
 
 /// A coordinate system, ready to convert positions near one place.
@@ -70,7 +73,8 @@ fn finite(at: [f64; 2]) -> Option<[f64; 2]> {
 }
 
 impl System {
-    /// A datum may have several shifts, and the one that holds at `sample` serves for the whole file.
+    /// A datum may have several shifts, and the one that holds at `sample` serves for the whole
+    /// file.
     pub fn new(coordinates: Coordinates, sample: Option<[f64; 2]>) -> Self {
         let mut system = Self {
             coordinates,
@@ -140,8 +144,9 @@ impl System {
             }
             None => return,
         };
-        // Stored proofs depend on the last digit of converted obstacles. So the customary way, which does not change
-        // with EPSG's editions, is kept wherever it lands within the accuracy of the best.
+        // Stored proofs depend on the last digit of converted obstacles. So the customary way,
+        // which does not change with EPSG's editions, is kept wherever it lands within the accuracy
+        // of the best.
         let Some(best) = self.shifted(sample) else {
             return;
         };
@@ -282,7 +287,8 @@ impl System {
         }
         let name = |system: &Self| system.datum.as_ref().map(|datum| datum.name);
         if name(self).is_some() && name(self) == name(other) {
-            // On one datum no shift is needed. Two that are sure to cancel do no harm, and stored proofs rest on them.
+            // On one datum no shift is needed. Two that are sure to cancel do no harm, and stored
+            // proofs rest on them.
             let direct = other.position(self.angles(at)?)?;
             let by_wgs84 = self.is_customary() && other.is_customary();
             let close = |far: &[f64; 2]| {
@@ -318,7 +324,8 @@ impl System {
         {
             self.warned.call_once(|| {
                 log::warn!(
-                    "the shift between the datum {} and WGS 84 may be off by {accuracy} m; where that matters, keep all files in one system",
+                    "the shift between the datum {} and WGS 84 may be off by {accuracy} m; where \
+                     that matters, keep all files in one system",
                     datum.name
                 );
             });
@@ -327,7 +334,8 @@ impl System {
 
     fn unknown_shift(&self) -> Error {
         Error::input(format!(
-            "no shift is known here between WGS 84 and the datum {} of EPSG:{}; keep all files in that one system, or convert them with a GIS",
+            "no shift is known here between WGS 84 and the datum {} of EPSG:{}; keep all files in \
+             that one system, or convert them with a GIS",
             self.datum.as_ref().map_or("", |datum| datum.name),
             self.code().unwrap_or_default()
         ))
@@ -339,12 +347,12 @@ impl System {
                 "({x}, {y}) lies outside the map of EPSG:{code}; check that the code is the file's"
             ),
             (Some(code), None) => format!(
-                "the projection of EPSG:{code} is not one that can be converted; keep all files in that one system, or convert them with a GIS"
+                "the projection of EPSG:{code} is not one that can be converted; keep all files \
+                 in that one system, or convert them with a GIS"
             ),
-            (None, _) => {
-                "these coordinates cannot be placed on Earth; name their system as an EPSG code"
-                    .to_owned()
-            }
+            (None, _) => "these coordinates cannot be placed on Earth; name their system as an \
+                          EPSG code"
+                .to_owned(),
         })
     }
 }

@@ -1,4 +1,5 @@
-//! Undoing the cut that RFC 7946 (section 3.1.9) makes in shapes at longitude 180. It is no gap on the ground.
+//! Undoing the cut that RFC 7946 (section 3.1.9) makes in shapes at longitude 180. It is no gap on
+//! the ground.
 
 use super::drawing::Chain;
 use super::{Shape, ShapeRole};
@@ -54,7 +55,8 @@ impl Seam {
         }
     }
 
-    /// The corners that a side along the seam needs, so that it matches those across the seam piece by piece.
+    /// The corners that a side along the seam needs, so that it matches those across the seam piece
+    /// by piece.
     pub fn stops_between(&self, from: [f64; 2], to: [f64; 2]) -> Vec<[f64; 2]> {
         if !self.holds(from) || !self.holds(to) {
             return Vec::new();
@@ -71,7 +73,8 @@ impl Seam {
     }
 }
 
-/// For each shape, the first shape of its region. All boundaries are one region, and so are parts that share a cut.
+/// For each shape, the first shape of its region. All boundaries are one region, and so are parts
+/// that share a cut.
 pub(super) fn regions(shapes: &[Shape], chains: &[Chain]) -> Vec<u32> {
     let mut sets = Sets::new(shapes.len());
     let mut boundaries = (0..)
@@ -102,7 +105,8 @@ pub(super) fn regions(shapes: &[Shape], chains: &[Chain]) -> Vec<u32> {
     for shape in shapes.iter().filter(|_| !cuts.is_empty()) {
         *parts.entry(&shape.label).or_default() += 1;
     }
-    // A GIS may have made each half a feature of its own. They differ from neighbours in that all their cuts match.
+    // A GIS may have made each half a feature of its own. They differ from neighbours in that all
+    // their cuts match.
     let mut may_be_half: Vec<bool> = shapes
         .iter()
         .map(|shape| parts.get(shape.label.as_str()) == Some(&1))
@@ -128,7 +132,8 @@ pub(super) fn regions(shapes: &[Shape], chains: &[Chain]) -> Vec<u32> {
         .collect()
 }
 
-/// Joins the parts of each line that end on the seam at one spot, so that a route through that spot crosses it.
+/// Joins the parts of each line that end on the seam at one spot, so that a route through that spot
+/// crosses it.
 pub(super) fn join_lines(shapes: &[Shape], chains: &mut Vec<Chain>) {
     chains.dedup_by(|next, kept| {
         let (Some(&end), Some(&start)) = (kept.corners.last(), next.corners.first()) else {

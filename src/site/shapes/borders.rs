@@ -1,8 +1,9 @@
 //! The borders of regions.
 //!
-//! The rings of a valid polygon may touch, and the parts of a boundary may share a side, so a ring alone does not say
-//! what is kept out near it. Here sides that lie back to back are dropped, and at each corner every side is paired with
-//! the next one round that spot. What lies between such a pair is a *wedge* of the region, whatever rings they are from.
+//! The rings of a valid polygon may touch, and the parts of a boundary may share a side, so a ring
+//! alone does not say what is kept out near it. Here sides that lie back to back are dropped, and
+//! at each corner every side is paired with the next one round that spot. What lies between such a
+//! pair is a *wedge* of the region, whatever rings they are from.
 
 use super::drawing::Chain;
 use super::{Shape, ShapeRole};
@@ -26,7 +27,8 @@ pub(super) struct Piece {
     pub index: u32,
     /// The closed walk or open line that it is part of.
     pub walk: u32,
-    /// The far end of the other side of the wedge at its start. `None` at the start of an open line.
+    /// The far end of the other side of the wedge at its start. `None` at the start of an open
+    /// line.
     pub before: Option<Position>,
     pub ends_line: bool,
     /// The number of its start among the corners that routes may bend at, or `NONE`.
@@ -116,9 +118,11 @@ impl Borders {
         self.sides.retain(|_| is_inner.next() == Some(false));
     }
 
-    /// Sets the wedges of regions, and returns for each of their sides the one that comes before it.
+    /// Sets the wedges of regions, and returns for each of their sides the one that comes before
+    /// it.
     fn pair_sides(&mut self, shapes: &[Shape], regions: &[u32]) -> Vec<u32> {
-        // Each side twice, by its ends: the region and the spot, the far end, the side, and whether it leaves the spot.
+        // Each side twice, by its ends: the region and the spot, the far end, the side, and whether
+        // it leaves the spot.
         let mut arms = Vec::new();
         for (number, side) in self.sides.iter().enumerate() {
             if shapes[side.about.shape as usize].is_area {
@@ -273,7 +277,8 @@ impl Borders {
 }
 
 impl Walk {
-    /// `None` if the point is outside, and otherwise whether it is on the walk. Counts the crossings of a ray due east.
+    /// `None` if the point is outside, and otherwise whether it is on the walk. Counts the
+    /// crossings of a ray due east.
     fn holds(&self, at: Position) -> Option<bool> {
         let east = self.sides.root().envelope().upper()[0].max(at.x);
         let mut is_inside = false;

@@ -1,7 +1,8 @@
 //! Making contacts exact.
 //!
-//! A corner that was drawn on a side is a little off it after rounding or projection, and the routes' predicates are
-//! exact. So the side gets that corner as one of its own. A side is changed only where a route could tell.
+//! A corner that was drawn on a side is a little off it after rounding or projection, and the
+//! routes' predicates are exact. So the side gets that corner as one of its own. A side is changed
+//! only where a route could tell.
 
 use super::Shape;
 use super::drawing::{Chain, Corner, STRAYING};
@@ -41,7 +42,8 @@ pub(super) struct Contacts<'a> {
     pub shapes: &'a [Shape],
     pub regions: &'a [u32],
     pub frame: &'a Frame,
-    /// By region: whether its rings may reach across each other by the rounding of their coordinates.
+    /// By region: whether its rings may reach across each other by the rounding of their
+    /// coordinates.
     pub is_rough: &'a [bool],
 }
 
@@ -93,7 +95,8 @@ impl Contacts<'_> {
                 }
             }
         }
-        // A side that bends to one corner could pass another on the wrong hand, so it takes them all.
+        // A side that bends to one corner could pass another on the wrong hand, so it takes them
+        // all.
         insertions.retain(|insertion| changed.contains(&(insertion.chain, insertion.side)));
         Ok(insertions)
     }
@@ -147,7 +150,8 @@ impl Contacts<'_> {
         (depth(side, at) * f64::from(hand) <= noise).then_some(contact)
     }
 
-    /// Positions are rounded to micrometres, and a side is taken for a parabola, which is right to the third order.
+    /// Positions are rounded to micrometres, and a side is taken for a parabola, which is right to
+    /// the third order.
     fn projection_noise(&self, [start, end]: [Corner; 2]) -> f64 {
         let metres = (end.at - start.at).norm() / self.frame.metre();
         (5e-6 + 0.02 * metres.powi(3) / EARTH_RADIUS.powi(2)) * self.frame.metre()

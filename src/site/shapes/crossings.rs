@@ -1,4 +1,5 @@
-//! How a straight leg meets borders: whether it enters a hard one, and how often it crosses soft ones.
+//! How a straight leg meets borders: whether it enters a hard one, and how often it crosses soft
+//! ones.
 
 use super::borders::Side;
 use super::{Shape, ShapeRole};
@@ -10,12 +11,14 @@ use rstar::RTree;
 /// A leg meets a line at one of the line's corners, or at one of its own ends.
 struct Touch {
     at: Position,
-    /// The hands of the line that the leg comes from and goes to. `None` where the leg or the line ends.
+    /// The hands of the line that the leg comes from and goes to. `None` where the leg or the line
+    /// ends.
     hands: [Option<Hand>; 2],
     line_ends: bool,
 }
 
-/// Whether a leg passes this side, or its wedge, into what it keeps out. Running along it is allowed.
+/// Whether a leg passes this side, or its wedge, into what it keeps out. Running along it is
+/// allowed.
 #[inline]
 pub(super) fn enters(leg: [Position; 2], side: &Side) -> bool {
     match meeting(leg, side.ends) {
@@ -56,7 +59,8 @@ fn touches([p, q]: [Position; 2], side: &Side) -> impl Iterator<Item = Touch> {
     .flatten()
 }
 
-/// Counts each change of hand at a soft line, and each stretch within a soft area. Touching is free.
+/// Counts each change of hand at a soft line, and each stretch within a soft area. Touching is
+/// free.
 pub(super) fn count(
     shapes: &[Shape],
     soft: &RTree<Side>,

@@ -1,7 +1,7 @@
 //! Putting drawn lines on the site's plane.
 //!
-//! A line is straight in the coordinates that it was drawn in (RFC 7946, section 3.1.1). One that was drawn in
-//! longitude and latitude curves on the plane, so a long one gets more corners.
+//! A line is straight in the coordinates that it was drawn in (RFC 7946, section 3.1.1). One that
+//! was drawn in longitude and latitude curves on the plane, so a long one gets more corners.
 
 use super::antimeridian::Seam;
 use super::{Shape, ShapeRole};
@@ -100,8 +100,8 @@ impl<'a> Pen<'a> {
 
     /// How far a position may be from where it was meant, on the plane.
     ///
-    /// Surveys are written to centimetres or millimetres, and degrees to six or seven decimals. Fewer decimals than
-    /// that show a round number, not a rough one.
+    /// Surveys are written to centimetres or millimetres, and degrees to six or seven decimals.
+    /// Fewer decimals than that show a round number, not a rough one.
     pub fn rounding(&self, mut positions: impl Iterator<Item = [f64; 2]>) -> f64 {
         let is_angular = self.system().coordinates.is_angular();
         let step = if is_angular { 1e-6 } else { 1e-2 };
@@ -218,7 +218,8 @@ impl<'a> Pen<'a> {
     }
 }
 
-/// Many programs draw across the antimeridian with no cut, so longitudes go the short way unless they go all round.
+/// Many programs draw across the antimeridian with no cut, so longitudes go the short way unless
+/// they go all round.
 fn halfway([a, b]: [[f64; 2]; 2], is_angular: bool) -> [f64; 2] {
     let mut x = (a[0] + b[0]) / 2.0;
     let span = (a[0] - b[0]).abs();
@@ -228,7 +229,8 @@ fn halfway([a, b]: [[f64; 2]; 2], is_angular: bool) -> [f64; 2] {
     [x, (a[1] + b[1]) / 2.0]
 }
 
-/// A route of the plane in the coordinates that `convert` gives, with enough corners to be drawn straight in those.
+/// A route of the plane in the coordinates that `convert` gives, with enough corners to be drawn
+/// straight in those.
 pub(crate) fn densified(
     route: &[Position],
     is_angular: bool,
@@ -236,7 +238,8 @@ pub(crate) fn densified(
     metre: f64,
 ) -> Result<Vec<[f64; 2]>> {
     let mut line = Vec::new();
-    // The rest of the route, last first, each stop with how often the way to it may still be halved.
+    // The rest of the route, last first, each stop with how often the way to it may still be
+    // halved.
     let mut ahead = Vec::new();
     for &at in route.iter().rev() {
         ahead.push((at, convert(at)?, MOST_HALVINGS));

@@ -1,7 +1,8 @@
 //! Polygons and lines, from how they were drawn to what a route runs into.
 //!
-//! `drawing` puts them on the plane, `contacts` makes exact what touches only within rounding, and `borders` joins the
-//! rings of each region. `obstacles` answers questions of points and legs, and `routing` finds the ways round.
+//! `drawing` puts them on the plane, `contacts` makes exact what touches only within rounding, and
+//! `borders` joins the rings of each region. `obstacles` answers questions of points and legs, and
+//! `routing` finds the ways round.
 
 mod antimeridian;
 mod borders;
@@ -63,7 +64,8 @@ impl Shape {
         }
         if !self.is_area && !self.role.is_soft() {
             bad_input!(
-                "a line can only be a soft obstacle; draw it as a polygon, or give it the role `soft`"
+                "a line can only be a soft obstacle; draw it as a polygon, or give it the role \
+                 `soft`"
             );
         }
         for line in &mut self.lines {

@@ -35,13 +35,15 @@ pub(crate) struct Obstacles<'a> {
 /// What keeps trenches from a point.
 struct Objection {
     region: u32,
-    /// The nearest side of that region, and how far the point is beyond the line that was drawn there.
+    /// The nearest side of that region, and how far the point is beyond the line that was drawn
+    /// there.
     side: Side,
     distance: f64,
 }
 
 impl<'a> Obstacles<'a> {
-    /// `points` come with the rounding of their coordinates. One that is within rounding of a border is put on it.
+    /// `points` come with the rounding of their coordinates. One that is within rounding of a
+    /// border is put on it.
     pub fn new(
         site: &'a Site,
         frame: &'a Frame,
@@ -57,7 +59,8 @@ impl<'a> Obstacles<'a> {
             > MOST_CORNERS
         {
             bad_input!(
-                "the obstacles have more than {MOST_CORNERS} corners, which is the limit; simplify them"
+                "the obstacles have more than {MOST_CORNERS} corners, which is the limit; \
+                 simplify them"
             );
         }
         let mut drawn = drawing::chains(site, frame, watch)?;
@@ -135,7 +138,8 @@ impl<'a> Obstacles<'a> {
         Ok(())
     }
 
-    /// Bends borders by up to the rounding, to pass through the points that were meant to lie on them.
+    /// Bends borders by up to the rounding, to pass through the points that were meant to lie on
+    /// them.
     fn meet_points(
         &mut self,
         points: &[(Position, f64)],
@@ -154,7 +158,8 @@ impl<'a> Obstacles<'a> {
                     sides.push(objection.side);
                 }
             }
-            // On the wrong hand of a soft line, a point would be charged for a crossing that nobody digs.
+            // On the wrong hand of a soft line, a point would be charged for a crossing that nobody
+            // digs.
             let reach = (3.0 * STRAYING * self.frame.metre()).min(2.0 * most_rounding);
             let mut soft: Vec<Side> = within(&self.soft, at, reach).copied().collect();
             soft.sort_by(|a, b| {
@@ -184,7 +189,8 @@ impl<'a> Obstacles<'a> {
         Ok(())
     }
 
-    /// Negative if the point is on one hand of the side's chord, and on the other of the line that was drawn.
+    /// Negative if the point is on one hand of the side's chord, and on the other of the line that
+    /// was drawn.
     fn distance_from_drawn(&self, side: &Side, at: Position) -> f64 {
         if !(0.0..=1.0).contains(&along(side.ends, at)) {
             return distance_to(side.ends, at);
@@ -205,7 +211,8 @@ impl<'a> Obstacles<'a> {
         &self.shapes[region as usize].role
     }
 
-    /// The regions that keep trenches from a point. A corner is on the border of its `own`, which need not be asked.
+    /// The regions that keep trenches from a point. A corner is on the border of its `own`, which
+    /// need not be asked.
     fn regions_against(&self, at: Position, own: Option<u32>) -> Vec<u32> {
         let mut against = Vec::new();
         let mut is_within_boundary =
@@ -323,7 +330,8 @@ fn most_rounding(frame: &Frame, chains: &[Chain]) -> f64 {
     }
 }
 
-/// Makes contacts exact. A region that is then still flawed gets a second try, with the rounding of its coordinates.
+/// Makes contacts exact. A region that is then still flawed gets a second try, with the rounding of
+/// its coordinates.
 fn valid_borders(
     shapes: &[Shape],
     regions: &[u32],
@@ -388,7 +396,8 @@ fn refusal(shapes: &[Shape], regions: &[u32], flaw: Flaw) -> Error {
         }
         Flaw::Misplaced(a) => (
             a,
-            "a hole lies outside the polygon's outline, or within another hole; draw it as a polygon of its own",
+            "a hole lies outside the polygon's outline, or within another hole; draw it as a \
+             polygon of its own",
         ),
     };
     Error::input(reason).at(&shapes[shape as usize].label)

@@ -1,8 +1,9 @@
 //! Shortest routes around hard obstacles.
 //!
-//! The visibility graph of all corners takes time with the square of their number, and most are nowhere near a given
-//! route. So a route is first sought around a few obstacles only. Leaving obstacles out makes no route longer; so if
-//! the route that is found enters none at all, it is the shortest. If it enters some, they are added.
+//! The visibility graph of all corners takes time with the square of their number, and most are
+//! nowhere near a given route. So a route is first sought around a few obstacles only. Leaving
+//! obstacles out makes no route longer; so if the route that is found enters none at all, it is the
+//! shortest. If it enters some, they are added.
 
 use super::Obstacles;
 use super::borders::Side;
@@ -64,7 +65,8 @@ impl<'a> Router<'a> {
         }
     }
 
-    /// The length of the route, with its corners left in `bends`. Quickest when calls share their `from`.
+    /// The length of the route, with its corners left in `bends`. Quickest when calls share their
+    /// `from`.
     pub fn route(&mut self, from: u32, to: u32, bends: &mut Vec<u32>) -> Result<Option<f64>> {
         self.done += 1;
         self.watch.poll(self.done, "routing")?;
@@ -96,7 +98,8 @@ impl<'a> Router<'a> {
             if joining.is_empty() {
                 break;
             }
-            // In a long row, the route would slip through one gap after another. An even sample closes them all.
+            // In a long row, the route would slip through one gap after another. An even sample
+            // closes them all.
             met.retain(|walk| !chosen.contains(walk));
             if round >= ROUNDS_BEFORE_SAMPLING {
                 joining.extend(met.iter().step_by(1 + 2 * met.len() / chosen.len()));
@@ -145,8 +148,8 @@ impl<'a> Router<'a> {
         self.work > whole / 2.0 || (self.work > TELLING_SHARE * whole && to_come > whole)
     }
 
-    /// Of the walks that each leg enters, the `count` that reach farthest to either hand. They decide the detour.
-    /// All the others are noted in `met`.
+    /// Of the walks that each leg enters, the `count` that reach farthest to either hand. They
+    /// decide the detour. All the others are noted in `met`.
     fn walks_entered(
         &mut self,
         polyline: &[Position],

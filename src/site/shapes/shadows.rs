@@ -1,8 +1,9 @@
 //! Which corners may be in sight of a place, found without looking at those that are hidden.
 //!
-//! Walls are met in order of distance, and each casts a shadow: a range of bearings in which nothing farther can be
-//! seen. A box of the R-tree that lies wholly in shadow is never opened. This only saves tests, as it errs towards "in
-//! sight" and each corner that it lets through is tested exactly.
+//! Walls are met in order of distance, and each casts a shadow: a range of bearings in which
+//! nothing farther can be seen. A box of the R-tree that lies wholly in shadow is never opened.
+//! This only saves tests, as it errs towards "in sight" and each corner that it lets through is
+//! tested exactly.
 
 use super::borders::Side;
 use crate::problem::Position;
@@ -167,8 +168,8 @@ fn within_a_turn(bearing: f64) -> f64 {
     }
 }
 
-/// The range of bearings that a line sweeps, which may end past a full turn. `None` if it comes too near the eye to tell,
-/// or goes half way round it.
+/// The range of bearings that a line sweeps, which may end past a full turn. `None` if it comes too
+/// near the eye to tell, or goes half way round it.
 fn bearings(eye: Position, line: &[Position]) -> Option<[f64; 2]> {
     let half = FULL_TURN / 2.0;
     let mut previous = bearing(eye, line[0]);
@@ -189,7 +190,8 @@ fn bearings(eye: Position, line: &[Position]) -> Option<[f64; 2]> {
 }
 
 impl Shadows {
-    /// Each range is held a turn earlier and later too, so that none needs cutting where bearings start again.
+    /// Each range is held a turn earlier and later too, so that none needs cutting where bearings
+    /// start again.
     fn add(&mut self, [first, last]: [f64; 2]) {
         for turn in [-FULL_TURN, 0.0, FULL_TURN]
             .into_iter()

@@ -100,7 +100,8 @@ impl<'a> Sightlines<'a> {
         })
     }
 
-    /// The length of the route, with its wedges left in `bends`. Quickest when calls share their `from`.
+    /// The length of the route, with its wedges left in `bends`. Quickest when calls share their
+    /// `from`.
     pub fn route(&mut self, from: u32, to: u32, bends: &mut Vec<u32>) -> Option<f64> {
         bends.clear();
         let ends = [self.points[from as usize], self.points[to as usize]];

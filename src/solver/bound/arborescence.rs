@@ -1,8 +1,9 @@
 //! The cheapest arborescence, with its duals, by Edmonds' algorithm (1967) in Tarjan's form (1977).
 //!
-//! A *group* is a vertex, or a cycle of groups that chose each other. Each group pays for the cheapest arc that enters
-//! it, and that amount comes off all its entering arcs. Every arborescence enters every group, so the payments add up
-//! to a bound, and what is left of an arc's cost is the least that taking it adds.
+//! A *group* is a vertex, or a cycle of groups that chose each other. Each group pays for the
+//! cheapest arc that enters it, and that amount comes off all its entering arcs. Every arborescence
+//! enters every group, so the payments add up to a bound, and what is left of an arc's cost is the
+//! least that taking it adds.
 
 use crate::collections::{NONE, Sets};
 use crate::model::Graph;
@@ -140,7 +141,8 @@ impl Arborescence {
         cycle
     }
 
-    /// From the outside in: an arc into a group replaces the arcs of the groups within it that hold its head.
+    /// From the outside in: an arc into a group replaces the arcs of the groups within it that hold
+    /// its head.
     fn expand(&mut self, graph: &Graph) {
         self.arcs.clear();
         self.arcs.resize(graph.len(), NONE);

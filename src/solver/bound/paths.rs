@@ -1,7 +1,8 @@
 //! One terminal's shortest path under its multipliers, by Dijkstra's algorithm (1959).
 //!
-//! Lengths are detours, so they are zero along shortest cable paths. A search runs backward from the terminal, over
-//! arcs in order of detour, and stops at the source: it sees little of the graph.
+//! Lengths are detours, so they are zero along shortest cable paths. A search runs backward from
+//! the terminal, over arcs in order of detour, and stops at the source: it sees little of the
+//! graph.
 
 use super::{Entry, Toll};
 use crate::collections::NONE;
@@ -45,14 +46,16 @@ pub(super) struct PathSearch {
     touched: Vec<u32>,
     path: Vec<u32>,
     queue: PackedHeap,
-    /// For fixing: from the source to each vertex, and the arcs seen as a linked list for each tail.
+    /// For fixing: from the source to each vertex, and the arcs seen as a linked list for each
+    /// tail.
     ahead: Vec<i64>,
     last_seen: Vec<u32>,
     seen: Vec<Seen>,
 }
 
-/// A heap of single words, each a distance with a vertex in place of its lowest bits. The order is then only nearly
-/// right, but a vertex is queued again whenever its distance falls, so the distances still come out exact.
+/// A heap of single words, each a distance with a vertex in place of its lowest bits. The order is
+/// then only nearly right, but a vertex is queued again whenever its distance falls, so the
+/// distances still come out exact.
 #[derive(Default)]
 struct PackedHeap(BinaryHeap<Reverse<i64>>);
 
@@ -158,7 +161,8 @@ impl PathSearch {
         }
     }
 
-    /// Adds multipliers on the arcs outside the `core`, just enough that no path is shorter than the core's shortest.
+    /// Adds multipliers on the arcs outside the `core`, just enough that no path is shorter than
+    /// the core's shortest.
     pub fn extend(
         &mut self,
         graph: &Graph,
@@ -190,7 +194,8 @@ impl PathSearch {
         self.forget_distances();
     }
 
-    /// For each arc into the terminal, a lower bound on the shortest path that ends with it: exact up to `radius`.
+    /// For each arc into the terminal, a lower bound on the shortest path that ends with it: exact
+    /// up to `radius`.
     pub fn through_last_arcs(
         &mut self,
         graph: &Graph,
@@ -201,7 +206,8 @@ impl PathSearch {
         let radius = radius.min(LONGEST);
         self.charge(entries);
         self.search::<true>(graph, terminal, radius, |_| true);
-        // Every path shorter than the radius lies on the arcs seen, so a forward search needs no others.
+        // Every path shorter than the radius lies on the arcs seen, so a forward search needs no
+        // others.
         self.ahead[0] = 0;
         self.queue.offer(0, 0);
         while let Some((reached, tail)) = self.queue.pop(&self.ahead, i64::MAX) {
@@ -242,7 +248,8 @@ impl PathSearch {
         lengths
     }
 
-    /// Dijkstra's algorithm within `radius`. Unless `WHOLE`, the radius shrinks to the best path found.
+    /// Dijkstra's algorithm within `radius`. Unless `WHOLE`, the radius shrinks to the best path
+    /// found.
     #[inline]
     fn search<const WHOLE: bool>(
         &mut self,

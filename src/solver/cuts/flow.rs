@@ -1,8 +1,8 @@
 //! Separation: can one terminal's cable get through the fractional trenches, and at what cost?
 //!
-//! A cheapest flow of one unit, by successive shortest paths, answers both. If it cannot be sent, the vertices that reach the terminal form a
-//! violated connectivity cut. If it can, its potentials give the flow constraint: the projection (Benders, 1962) of the linking
-//! rows `x[k, a] <= z[a]`.
+//! A cheapest flow of one unit, by successive shortest paths, answers both. If it cannot be sent,
+//! the vertices that reach the terminal form a violated connectivity cut. If it can, its potentials
+//! give the flow constraint: the projection (Benders, 1962) of the linking rows `x[k, a] <= z[a]`.
 
 use crate::collections::{Lists, NONE, Queue};
 use crate::model::Graph;
@@ -115,7 +115,8 @@ impl Flow {
         separated
     }
 
-    /// Finds the cheapest way to send more, backward from the terminal, and raises the heights to match.
+    /// Finds the cheapest way to send more, backward from the terminal, and raises the heights to
+    /// match.
     fn search(&mut self, support: &Support, terminal: u32) -> bool {
         for vertex in self.reached.drain(..) {
             self.distance[vertex as usize] = f64::INFINITY;

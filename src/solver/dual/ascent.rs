@@ -1,8 +1,10 @@
-//! Dual ascent (Wong, 1984; Balakrishnan, Magnanti and Wong, 1989): good first multipliers, quickly.
+//! Dual ascent (Wong, 1984; Balakrishnan, Magnanti and Wong, 1989): good first multipliers,
+//! quickly.
 //!
-//! Each terminal grows a set backward, at a rising level. An arc that enters the set first uses up its detour, then
-//! whatever other terminals have left of its trench cost; when both are spent, its tail joins. Terminals take turns,
-//! one vertex at a time, until each reaches the source. What a terminal took of a trench is its multiplier.
+//! Each terminal grows a set backward, at a rising level. An arc that enters the set first uses up
+//! its detour, then whatever other terminals have left of its trench cost; when both are spent, its
+//! tail joins. Terminals take turns, one vertex at a time, until each reaches the source. What a
+//! terminal took of a trench is its multiplier.
 
 use crate::control::Watch;
 use crate::model::{CAP, Graph};

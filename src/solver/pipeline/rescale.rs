@@ -1,4 +1,5 @@
-//! Making sure that the first layout, which sets the scale of whole costs, is not vastly dearer than the optimum.
+//! Making sure that the first layout, which sets the scale of whole costs, is not vastly dearer
+//! than the optimum.
 
 use super::run_from;
 use crate::control::Watch;
@@ -9,12 +10,13 @@ use crate::solver::tuning::size::MOST_EDGES_HELD;
 use crate::solver::{Method, Options};
 use crate::trace::Source;
 
-/// Whole costs have 53 bits and the tolerance takes 30, so a first layout this much too dear still leaves room.
+/// Whole costs have 53 bits and the tolerance takes 30, so a first layout this much too dear still
+/// leaves room.
 const SAFE_EXCESS: f64 = 64.0;
 const SAFE_RANGE: f64 = 65_536.0;
 
-/// The first layout opens one root and counts one cable for every vertex. Only where that is untrue, and some cost is
-/// tiny beside its own, can it be far off.
+/// The first layout opens one root and counts one cable for every vertex. Only where that is
+/// untrue, and some cost is tiny beside its own, can it be far off.
 pub fn may_be_needed(problem: &Problem, options: &Options, first_cost: f64) -> bool {
     let is_tiny = |cost: f64| cost > 0.0 && cost * SAFE_RANGE < first_cost;
     let has_tiny_cost = || {

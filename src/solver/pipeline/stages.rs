@@ -303,8 +303,9 @@ fn reduce_next(plan: Plan) -> Next {
     Next::Stage(Stage::Reduce(plan))
 }
 
-/// The LP tails off where its flow constraints would be dense, which the multipliers show, and where
-/// cables have a choice of limited roots. Among many junctions, though, steps stall far below it.
+/// The LP tails off where its flow constraints would be dense, which the multipliers show, and
+/// where cables have a choice of limited roots. Among many junctions, though, steps stall far below
+/// it.
 fn suits_steps_better(context: &Context, part: &Part) -> bool {
     let (options, graph) = (context.options, &part.graph);
     // Steps never land on a layout or on the exact bound by themselves.

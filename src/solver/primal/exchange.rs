@@ -9,7 +9,8 @@ pub(super) struct Exchange<'a> {
     pub arcs: Vec<u32>,
     parent: Vec<u32>,
     children: Vec<Vec<u32>>,
-    /// The detour of a cable from the source; infinite for unused vertices, so that nothing is hung on them.
+    /// The detour of a cable from the source; infinite for unused vertices, so that nothing is hung
+    /// on them.
     delay: Vec<f64>,
     depth: Vec<u32>,
     /// The cables that enter each vertex.
@@ -62,8 +63,9 @@ impl<'a> Exchange<'a> {
             return false;
         }
         let mut best = (LEAST_GAIN, NONE, NONE);
-        // `top` loses its arc. The path from it down to `vertex` is reversed, at the cost `turning` besides the
-        // detour of the new arc; `onward` is the detour from `vertex` to `top` and `below` the load on the way there.
+        // `top` loses its arc. The path from it down to `vertex` is reversed, at the cost `turning`
+        // besides the detour of the new arc; `onward` is the detour from `vertex` to `top` and
+        // `below` the load on the way there.
         let (mut top, mut turning, mut onward, mut below) = (vertex, 0.0, 0.0, 0.0);
         for _ in 0..=LONGEST_REVERSAL {
             let load = self.load[top as usize];
@@ -72,7 +74,8 @@ impl<'a> Exchange<'a> {
             for arc in self.graph.real_entering(vertex) {
                 let hop = self.graph.hops[arc];
                 let cable = load * hop.detour as f64;
-                // Sorted by detour. Required edges have negative costs, but are in the tree already.
+                // Sorted by detour. Required edges have negative costs, but are in the tree
+                // already.
                 if budget - cable <= best.0 {
                     break;
                 }
@@ -97,7 +100,8 @@ impl<'a> Exchange<'a> {
         best.1 != NONE
     }
 
-    /// Hangs `vertex` on `arc` with the `levels` above it turned round, if that gains more than `least`.
+    /// Hangs `vertex` on `arc` with the `levels` above it turned round, if that gains more than
+    /// `least`.
     #[inline]
     pub fn try_exchange(&mut self, vertex: u32, arc: usize, levels: usize, least: f64) {
         let (mut top, mut turning, mut onward) = (
@@ -211,7 +215,8 @@ impl<'a> Exchange<'a> {
             .map_or(NONE, |back| back as u32);
     }
 
-    /// Recomputes delays and depths from `top` down, and leaves those vertices in `pending`, parents first.
+    /// Recomputes delays and depths from `top` down, and leaves those vertices in `pending`,
+    /// parents first.
     fn refresh_below(&mut self, top: u32) {
         self.pending.clear();
         self.pending.push(top);

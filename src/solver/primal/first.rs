@@ -25,8 +25,9 @@ pub fn first_layout(problem: &Problem, watch: &Watch) -> Result<Layout> {
             queue.offer(root, OrderedFloat(0.0));
         }
         while let Some((_, from)) = queue.pop() {
-            // Small problems always get their whole pass, whatever the limits. In a complete graph the first vertex
-            // gives every other a way in, so stopping after it still leaves a layout.
+            // Small problems always get their whole pass, whatever the limits. In a complete graph
+            // the first vertex gives every other a way in, so stopping after it still leaves a
+            // layout.
             if problem.edge_count() > MOST_EDGES_UNWATCHED && !is_complete {
                 watch.check("building a first layout")?;
             } else if problem.edge_count() > MOST_EDGES_UNWATCHED && from != root && watch.stopped()

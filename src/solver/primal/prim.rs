@@ -45,7 +45,8 @@ pub fn prim_passes(graph: &Graph, passes: Passes, seed: u64, watch: &Watch) -> V
     trees
 }
 
-/// Rounds a fractional point: grows a tree along the arcs with the greatest values, the cheaper of equals first.
+/// Rounds a fractional point: grows a tree along the arcs with the greatest values, the cheaper of
+/// equals first.
 pub fn guided_prim(graph: &Graph, point: &[f64]) -> Option<Tree> {
     let price = |index: usize| {
         let arc = &graph.arcs[index];
@@ -63,7 +64,8 @@ pub fn guided_prim(graph: &Graph, point: &[f64]) -> Option<Tree> {
 
 /// Prim's algorithm with the key `cable to the root + trench cost for each cable`.
 ///
-/// An optional vertex joins only as part of a path to a terminal, as in the shortest-path heuristic for Steiner trees.
+/// An optional vertex joins only as part of a path to a terminal, as in the shortest-path heuristic
+/// for Steiner trees.
 struct Grower<'a> {
     graph: &'a Graph,
     /// By tail, so that a pass reads memory in order.

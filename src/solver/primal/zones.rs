@@ -1,4 +1,5 @@
-//! Girard's method, as in Zyma and others (2016): lay out each zone by itself, then join the zones to the root.
+//! Girard's method, as in Zyma and others (2016): lay out each zone by itself, then join the zones
+//! to the root.
 
 use super::{guided_prim, one_opt};
 use crate::control::Watch;
@@ -10,7 +11,8 @@ use std::collections::HashMap;
 
 /// Each zone is entered once, by its cheapest way in, and improved by 1-opt within itself.
 ///
-/// A zone that cannot be laid out on its own, for lack of edges, borrows as few from other zones as Prim's rule finds.
+/// A zone that cannot be laid out on its own, for lack of edges, borrows as few from other zones as
+/// Prim's rule finds.
 pub fn zoned_layout(
     problem: &Problem,
     graph: &Graph,

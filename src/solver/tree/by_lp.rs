@@ -292,8 +292,8 @@ fn has_vertex_cut_off(graph: &Graph, alive: &[bool]) -> bool {
         .any(|vertex| !is_reached[vertex as usize] && !may_be_unused(vertex))
 }
 
-/// Other roots mean another layout altogether, which neither exchanges nor old cuts lead to. So this
-/// grows one afresh, and takes L(0), which is exact for decided roots if trenches are free.
+/// Other roots mean another layout altogether, which neither exchanges nor old cuts lead to. So
+/// this grows one afresh, and takes L(0), which is exact for decided roots if trenches are free.
 fn try_roots(scope: &mut Scope, node: &mut Node<Decided>) {
     let Scope { context, graph, .. } = *scope;
     let (own, _) = graph.restricted(|arc| node.state.alive[arc]);

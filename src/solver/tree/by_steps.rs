@@ -2,8 +2,8 @@
 //! multipliers.
 //!
 //! Where cables pass through hundreds of vertices, flow constraints are dense and the LP needs
-//! thousands of them, while steps come close to its value at once. Each node has a graph of its own,
-//! which shrinks by fixing and contraction as the tree goes down.
+//! thousands of them, while steps come close to its value at once. Each node has a graph of its
+//! own, which shrinks by fixing and contraction as the tree goes down.
 
 use super::branching::{Origin, PseudoCosts};
 use super::{Branch, Finding, Node, NodeMethod, Scope, Search};
@@ -41,7 +41,8 @@ pub struct Decision(Option<(Arc<Remainder>, usize, bool)>);
 /// A node after its steps.
 pub struct Stepped {
     remainder: Remainder,
-    /// L(w) before the node was reduced, up to the best cost; and each arc's value in the LP optimum, roughly.
+    /// L(w) before the node was reduced, up to the best cost; and each arc's value in the LP
+    /// optimum, roughly.
     value: i128,
     estimate: Vec<f64>,
     /// As arc ids by label.
