@@ -15,7 +15,8 @@ import math
 import re
 import sys
 import zlib
-from collections.abc import Callable, Iterable
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
@@ -64,7 +65,8 @@ class Graph(NamedTuple):
 
 def cell_name(text: str) -> str:
     need(text, "a name is empty")
-    return text[1:] if re.match(r"'+[=+\-@\t\r]", text) else text
+    # Interned, so that all the edges of a point share one copy of its name.
+    return sys.intern(text[1:] if re.match(r"'+[=+\-@\t\r]", text) else text)
 
 
 def cell_number(text: str) -> float:
@@ -183,9 +185,10 @@ def amount(value: Any, what: str) -> Fraction:
     return Fraction(float(value))
 
 
-def arc_ids(value: Any, what: str) -> list[int]:
+def id_set(value: Any, what: str) -> list[int]:
+    """A set of arcs or vertices, in rising order."""
     steps = integers(value, what, 0)
-    need(all(steps[1:]), f"{what} repeats an arc")
+    need(all(steps[1:]), f"{what} repeats an id")
     return list(accumulate(steps))
 
 
@@ -303,6 +306,9 @@ class Node:
         need(v in self.into, f"the node has no vertex {v}")
         return v
 
+    def terminals(self) -> set[int]:
+        return {v for v, table in self.into.items() if all(arc.kind != UNUSED for arc in table.values())}
+
     def lose(self, lost: dict[int, Arc]) -> None:
         for j in {arc.head for arc in lost.values()}:
             self.into[j] = {a: arc for a, arc in self.into[j].items() if a not in lost}
@@ -328,7 +334,7 @@ class Record:
 
 def select(arcs: dict[int, Arc], value: Any, what: str) -> dict[int, Arc]:
     try:
-        return {a: arcs[a] for a in arc_ids(value, what)}
+        return {a: arcs[a] for a in id_set(value, what)}
     except KeyError as error:
         raise Invalid(f"arc {error} is not available for {what}") from None
 
@@ -403,6 +409,48 @@ def climb(parent: dict[int, Arc]) -> dict[int, tuple[int, int]]:
     return result
 
 
+# Potentials
+
+
+def multipliers_from(node: Node, q: int, p: dict[int, int], d: dict[int, int]) -> dict[int, int]:
+    """The positive w that one terminal's potentials stand for in a bound."""
+    w = {}
+    # No detour is negative, so an arc into a vertex without a potential has w = 0.
+    for j, potential in p.items():
+        need(d[j] < FAR, f"vertex {j} has a potential, but no path leads to it")
+        for a, arc in node.into[j].items():
+            if arc.kind != UNUSED:
+                toll = potential - p.get(arc.tail, 0) - q * (d[arc.tail] + arc.s - d[j])
+                if toll > 0:
+                    w[a] = toll
+    return w
+
+
+class Refunds:
+    """The sum over terminals in the refunded cost of the arcs into one vertex j."""
+
+    def __init__(self, j: int, potentials: dict[int, dict[int, int]], q: dict[int, int]) -> None:
+        # A terminal's reach is the least detour r at which p(k, j) - q(k)*r is no longer positive.
+        reach = {k: -(-p[j] // q[k]) if q[k] else FAR for k, p in potentials.items() if j in p}
+        order = sorted(reach, key=reach.__getitem__, reverse=True)
+        self.reaches = sorted(reach.values())
+        self.terms = [(potentials[k][j], q[k], potentials[k]) for k in order]
+        self.p_sums = [0, *accumulate(potentials[k][j] for k in order)]
+        self.q_sums = [0, *accumulate(q[k] for k in order)]
+
+    def count(self, r: int) -> int:
+        """How many terms reach beyond the detour r. They come first, and the others refund nothing."""
+        return len(self.reaches) - bisect_right(self.reaches, r)
+
+    def at_most(self, r: int) -> int:
+        """The sum if the tail had no potentials, which takes no loop."""
+        count = self.count(r)
+        return self.p_sums[count] - self.q_sums[count] * r
+
+    def exact(self, i: int, r: int) -> int:
+        return sum(max(0, at_j - p.get(i, 0) - q * r) for at_j, q, p in self.terms[: self.count(r)])
+
+
 # The steps
 
 
@@ -413,7 +461,9 @@ class Checker:
         form, version, options, names, m, exponent, unit, penalty = members(
             header, "format version options vertices edges exponent unit penalty"
         )
-        need(form == "cabletrench-certificate" and type(version) is int and version == 1, "unknown format or version")
+        known = form == "cabletrench-certificate" and type(version) is int and version in (1, 2)
+        need(known, "unknown format or version")
+        self.version = version
         need(type(options) is dict and "max_roots" in options, "options must be an object with max_roots")
         self.cable_cost = amount(options.get("cable_cost"), "cable_cost")
         self.trench_cost = amount(options.get("trench_cost"), "trench_cost")
@@ -430,36 +480,33 @@ class Checker:
         self.scale = Fraction(2) ** integer(exponent, "exponent", -1000, 1000)
         self.unit = integer(unit, "unit", 1, MAX_COST)
         need(integer(penalty, "penalty", 0, MAX_COST) % self.unit == 0, "penalty must be a multiple of unit")
+        self.penalty: int = penalty
 
-        number = {name: v for v, name in enumerate(names, 1)}
+        self.number = number = {name: v for v, name in enumerate(names, 1)}
         self.edges = graph.edges
         self.points = {number[name]: graph.points[name] for name in names}
         self.roots = {v for v, point in self.points.items() if point.role == "root"}
         self.needed = {v for v, point in self.points.items() if point.role == "terminal"}
         self.needed.update(number[name] for edge in self.edges if edge.required for name in edge.ends)
-        sole = self.roots if len(self.roots) == 1 and self.needed else set()
+        self.sole = self.roots if len(self.roots) == 1 and self.needed else set()
         into: dict[int, dict[int, Arc]] = {v: {} for v in self.points}
-        for index, edge in enumerate(self.edges):
-            i, j = number[edge.ends[0]], number[edge.ends[1]]
-            s = self.whole(self.cable_cost, edge.cable)
-            t = self.whole(self.trench_cost, edge.trench) - (penalty if edge.required else 0)
-            for a, tail, head in ((2 * index, i, j), (2 * index + 1, j, i)):
-                if head not in sole:
-                    into[head][a] = Arc(tail, head, TRENCH, s, t)
         for v, point in self.points.items():
             if v in self.roots:
                 into[v][2 * m + 2 * (v - 1)] = Arc(0, v, OPENING, 0, self.whole(Fraction(1), point.opening_cost))
-            if v not in self.needed and v not in sole:
+            if v not in self.needed and v not in self.sole:
                 into[v][2 * m + 2 * (v - 1) + 1] = Arc(0, v, UNUSED, 0, 0)
         q = {v: point.cables for v, point in self.points.items()}
         node = Node(into, q, penalty * sum(edge.required for edge in self.edges), self.max_roots)
 
-        self.layout_arcs = {a: arc for a, arc in node.arcs().items() if arc.kind != UNUSED}
+        self.opening_arcs = {a: arc for a, arc in node.arcs().items() if arc.kind == OPENING}
+        # Node 0 gets its trench arcs from the first step that works on it, so those that it drops are never held.
+        self.started = False
         self.open: dict[int, Node] = {}
         self.records: list[Record] = []
         self.held = 0
-        self.steps = 0
-        self.pending: dict[int, dict[int, int]] = {}
+        # The multipliers and potentials that wait to be used up, by terminal.
+        self.w: dict[int, dict[int, int]] = {}
+        self.p: dict[int, dict[int, int]] = {}
         self.verdict = ""
         self.add(node)
 
@@ -479,48 +526,89 @@ class Checker:
     def up(self, x: int) -> int:
         return -(-x // self.unit) * self.unit
 
-    def add(self, node: Node) -> int:
-        size = len(node.into) + sum(map(len, node.into.values()))
+    def trench_arcs(self, indices: Iterable[int]) -> Iterator[tuple[int, Arc]]:
+        """The model's arcs along these edges, with their ids."""
+        for index in indices:
+            edge = self.edges[index]
+            i, j = self.number[edge.ends[0]], self.number[edge.ends[1]]
+            s = self.whole(self.cable_cost, edge.cable)
+            t = self.whole(self.trench_cost, edge.trench) - (self.penalty if edge.required else 0)
+            for a, tail, head in ((2 * index, i, j), (2 * index + 1, j, i)):
+                if head not in self.sole:
+                    yield a, Arc(tail, head, TRENCH, s, t)
+
+    def trench_arcs_near(self, ids: list[int]) -> dict[int, Arc]:
+        """The trench arcs of the edges that these ids fall on: enough to select from."""
+        return dict(self.trench_arcs(a // 2 for a in ids if a < 2 * len(self.edges)))
+
+    def detours(self, d: list[int]) -> Iterator[tuple[int, Arc, int]]:
+        """Every trench arc of the model, with its id and its detour."""
+        for a, arc in self.trench_arcs(range(len(self.edges))):
+            r = d[arc.tail] + arc.s - d[arc.head]
+            if r < 0:
+                raise Invalid(f"arc {a} has a negative detour")
+            yield a, arc, r
+
+    def distance_list(self, value: Any) -> list[int]:
+        d = integers(value, "distance", 0, MAX_COST)
+        need(len(d) == len(self.points) + 1, f"distance must have {len(self.points) + 1} entries")
+        need(all(d[v] == 0 for v in (0, *self.roots)), "vertex 0 and the roots must be at distance 0")
+        return d
+
+    def hold(self, size: int) -> None:
         self.held += size
-        need(self.held <= MAX_HELD and len(self.records) < MAX_NODES, "the tree is too large for this checker")
+        need(self.held <= MAX_HELD, "the tree is too large for this checker")
+
+    def add(self, node: Node) -> int:
+        need(len(self.records) < MAX_NODES, "the tree is too large for this checker")
+        size = len(node.into) + sum(map(len, node.into.values()))
+        self.hold(size)
         index = len(self.records)
         self.open[index] = node
         self.records.append(Record(size))
         return index
 
+    def start(self, arcs: Iterable[tuple[int, Arc]]) -> None:
+        """Gives node 0 its trench arcs. No other node exists yet to share its tables."""
+        self.started = True
+        for a, arc in arcs:
+            self.hold(1)
+            self.records[0].size += 1
+            self.open[0].into[arc.head][a] = arc
+
     def node(self, index: Any) -> Node:
         need(integer(index, "node", 0) in self.open, f"node {index} is not open")
+        if not self.started:
+            self.start(self.trench_arcs(range(len(self.edges))))
         return self.open[index]
 
     def step(self, name: str, body: Any) -> None:
         need(not self.verdict, "nothing may follow the end")
-        need(not self.pending or name in ("multipliers", "bound"), "multipliers must be followed by a bound")
+        need(self.version >= 2 or name not in ("potentials", "price"), "version 1 has no such step")
+        if name not in ("multipliers", "potentials", "bound"):
+            need(not self.w, "multipliers must be followed by a bound")
+            need(not self.p or name == "price", "potentials must be followed by a bound or a price")
         method, names = STEPS[name]
         method(self, *members(body, names))
-        self.steps += 1
 
     def thin(self, distance: Any, threshold: Any) -> None:
-        need(self.steps == 0 and self.unit == 1, "allowed only as the first step, with a unit of 1")
-        node, n = self.open[0], len(self.points)
-        d = integers(distance, "distance", 0, MAX_COST)
+        need(not self.started and self.unit == 1, "allowed only as the first step, with a unit of 1")
+        q, n = self.open[0].q, len(self.points)
+        d = self.distance_list(distance)
         theta = [
             x if x is None else integer(x, "a threshold", -MAX_COST, MAX_COST) for x in array(threshold, "threshold")
         ]
-        need(len(d) == len(theta) == n + 1, f"both lists must have {n + 1} entries")
+        need(len(theta) == n + 1, f"threshold must have {n + 1} entries")
         need(theta[0] is None, "vertex 0 can have no threshold")
-        need(all(d[v] == 0 for v in (0, *self.roots)), "vertex 0 and the roots must be at distance 0")
-        for j in self.points:
-            kept, limit = {}, theta[j]
-            for a, arc in node.into[j].items():
-                if arc.kind == TRENCH:
-                    detour = d[arc.tail] + arc.s - d[j]
-                    need(detour >= 0, f"arc {a} has a negative detour")
-                    if limit is not None and arc.t + node.q[j] * detour >= limit:
-                        continue
-                kept[a] = arc
+        kept = []
+        for a, arc, r in self.detours(d):
+            limit = theta[arc.head]
+            if limit is None or arc.t + q[arc.head] * r < limit:
+                kept.append((a, arc))
+        for j, limit in enumerate(theta):
             if limit is not None:
-                kept[2 * len(self.edges) + 2 * n + j - 1] = Arc(0, j, TRENCH, d[j], limit)
-            node.into[j] = kept
+                kept.append((2 * len(self.edges) + 2 * n + j - 1, Arc(0, j, TRENCH, d[j], limit)))
+        self.start(kept)
 
     def dominate(self, index: Any, by: Any, remove: Any) -> None:
         node = self.node(index)
@@ -596,15 +684,37 @@ class Checker:
             child = Node({**node.into, v: table}, dict(node.q), node.constant, node.limit)
             self.records[index].children.append(self.add(child))
 
-    def multipliers(self, vertex: Any, shift: Any, arcs: Any, values: Any) -> None:
+    def uncharged(self, vertex: Any) -> int:
         k = integer(vertex, "vertex", 1, len(self.points))
-        need(k not in self.pending, f"vertex {k} already has multipliers")
+        need(k not in self.w and k not in self.p, f"vertex {k} already has multipliers or potentials")
+        return k
+
+    def multipliers(self, vertex: Any, shift: Any, arcs: Any, values: Any) -> None:
+        k = self.uncharged(vertex)
         bits = integer(shift, "shift", 0, 62)
-        ids, w = arc_ids(arcs, "arcs"), integers(values, "values", 0, MAX_INTEGER >> bits)
+        ids, w = id_set(arcs, "arcs"), integers(values, "values", 0, MAX_INTEGER >> bits)
         need(len(ids) == len(w), "arcs and values differ in length")
         # The node is not known yet. This keeps what waits for it within the size of the graph.
         need(not ids or ids[-1] < 2 * len(self.edges) + 3 * len(self.points), "an arc is not in the model")
-        self.pending[k] = {a: value << bits for a, value in zip(ids, w)}
+        self.w[k] = {a: value << bits for a, value in zip(ids, w)}
+
+    def potentials(self, vertex: Any, shift: Any, vertices: Any, values: Any) -> None:
+        k = self.uncharged(vertex)
+        bits = integer(shift, "shift", 0, 57)
+        ids, p = id_set(vertices, "vertices"), integers(values, "values", 0, MAX_COST >> bits)
+        need(len(ids) == len(p), "vertices and values differ in length")
+        need(not ids or (ids[0] >= 1 and ids[-1] <= len(self.points)), f"vertices must be from 1 to {len(self.points)}")
+        self.p[k] = {v: value << bits for v, value in zip(ids, p)}
+
+    def use_up(self, node: Node) -> tuple[dict[int, dict[int, int]], dict[int, dict[int, int]]]:
+        """The multipliers and potentials that were waiting for this node."""
+        w, p, terminals = self.w, self.p, node.terminals()
+        self.w, self.p = {}, {}
+        for k in (*w, *p):
+            need(k in terminals, f"vertex {k} has multipliers or potentials but is not a terminal of the node")
+        for k, row in p.items():
+            need(row.keys() <= node.into.keys(), f"vertex {k} has a potential at a vertex that the node does not have")
+        return w, p
 
     def bound(self, index: Any, root_price: Any, value: Any, cutoff: Any, remove: Any) -> None:
         node = self.node(index)
@@ -613,34 +723,77 @@ class Checker:
         integer(cutoff, "cutoff")
         arcs = node.arcs()
         lost = select(arcs, remove, "remove")
-        terminals = {v for v, table in node.into.items() if all(arc.kind != UNUSED for arc in table.values())}
         c = {a: arc.t + (price if arc.kind == OPENING else 0) for a, arc in arcs.items()}
-        w, self.pending = self.pending, {}
-        for k, row in w.items():
-            need(k in terminals, f"vertex {k} has multipliers but is not a terminal of the node")
+        w, p = self.use_up(node)
+        out = node.real_arcs_out()
+        d = distances(out, 1, {}, out) if p else {}
+        cables = []  # Each f(k, k).
+        longer = {}  # For a lost arc into a terminal, how much more its cable costs if it ends with that arc.
+        for k in node.terminals():
+            # One terminal at a time, since potentials stand for far more multipliers than the file holds.
+            row = multipliers_from(node, node.q[k], p[k], d) if k in p else w.get(k, {})
             need(row.keys() <= c.keys(), f"vertex {k} has multipliers on an arc that the node does not have")
             for a, refund in row.items():
                 c[a] -= refund
-        out = node.real_arcs_out()
-        f = {}
-        for k in terminals:
-            tails = [arc.tail for a, arc in node.into[k].items() if a in lost]
-            f[k] = distances(out, node.q[k], w.get(k, {}), [k, *tails])
+            last = {a: arc for a, arc in node.into[k].items() if a in lost}
+            f = distances(out, node.q[k], row, [k, *(arc.tail for arc in last.values())])
+            cables.append(f[k])
+            for a, arc in last.items():
+                longer[a] = f[arc.tail] + node.q[k] * arc.s + row.get(a, 0) - f[k]
         payments = arborescence(node, c)
         # Otherwise the node has no solution, and any claim holds.
-        if payments is not None and all(f[k][k] < FAR for k in terminals):
-            low = node.constant + payments + sum(f[k][k] for k in terminals) - price * (node.limit or 0)
+        if payments is not None and FAR not in cables:
+            low = node.constant + payments + sum(cables) - price * (node.limit or 0)
             need(value <= self.up(low), f"the value {value} is above the {self.up(low)} that the multipliers prove")
-            for a, arc in lost.items():
-                extra, j = c[a], arc.head
-                if j in terminals:
-                    extra += f[j][arc.tail] + node.q[j] * arc.s + w.get(j, {}).get(a, 0) - f[j][j]
+            for a in lost:
+                extra = c[a] + longer.get(a, 0)
                 need(cutoff <= self.up(low + extra), f"arc {a} may be in a solution below the cutoff")
         record = self.records[index]
         record.best = max(record.best, value)
         if lost:
             record.ceiling = min(record.ceiling, cutoff)
         node.lose(lost)
+
+    def price(self, distance: Any, root_price: Any, arcs: Any, floor: Any, value: Any, cutoff: Any) -> None:
+        need(not self.started, "allowed only as the first step, apart from its potentials")
+        node, n = self.open[0], len(self.points)
+        d = self.distance_list(distance)
+        price = integer(root_price, "root_price", 0, 0 if node.limit is None else MAX_COST)
+        kept = select(self.trench_arcs_near(id_set(arcs, "arcs")), arcs, "arcs")
+        theta = integers(floor, "floor", -MAX_COST, MAX_COST)
+        need(len(theta) == n + 1, f"floor must have {n + 1} entries")
+        integer(value, "value")
+        integer(cutoff, "cutoff")
+        _, p = self.use_up(node)
+        refunds = {j: Refunds(j, p, node.q) for j in node.into}
+
+        def refunded_cost(arc: Arc, r: int) -> int:
+            i, j = arc.tail, arc.head
+            own = p.get(j, {})
+            return arc.t - refunds[j].exact(i, r) + max(0, own.get(i, 0) + node.q[j] * r - own.get(j, 0))
+
+        # So far the node has only its opening and unused arcs.
+        c = {a: refunded_cost(arc, 0) + price if arc.kind == OPENING else 0 for a, arc in node.arcs().items()}
+        for a, arc, r in self.detours(d):
+            j = arc.head
+            if a in kept:
+                c[a] = refunded_cost(arc, r)
+            elif arc.t - refunds[j].at_most(r) < theta[j] and refunded_cost(arc, r) < theta[j]:
+                raise Invalid(f"arc {a} is not listed, but costs less than the floor of vertex {j}")
+        self.start(kept.items())
+
+        # The stand-in of j has the id -j, which no arc has. It goes into a copy, since node 0 does not gain it.
+        into = {j: {**table, -j: Arc(0, j, TRENCH, 0, theta[j])} for j, table in node.into.items()}
+        c.update({-j: theta[j] for j in into})
+        payments = arborescence(Node(into, node.q, node.constant, node.limit), c)
+        assert payments is not None  # The stand-ins alone are an arborescence.
+        cables = sum(node.q[k] * d[k] + p.get(k, {}).get(k, 0) for k in node.terminals())
+        low = node.constant + payments + cables - price * (node.limit or 0)
+        need(value <= self.up(low), f"the value {value} is above the {self.up(low)} that the potentials prove")
+        for j in into:
+            holds = cutoff <= self.up(low + c[-j])
+            need(holds, f"the stand-in of vertex {j} may be in a solution below the cutoff")
+        self.records[0].best, self.records[0].ceiling = value, cutoff
 
     def close(self, index: Any) -> None:
         self.node(index)
@@ -660,7 +813,8 @@ class Checker:
 
     def layout_cost(self, arcs: Any) -> tuple[int, Fraction]:
         """K, and the layout's own cost."""
-        picked = select(self.layout_arcs, arcs, "the layout")
+        available = {**self.opening_arcs, **self.trench_arcs_near(id_set(arcs, "the layout"))}
+        picked = select(available, arcs, "the layout")
         parent: dict[int, Arc] = {}
         for a, arc in picked.items():
             need(arc.head not in parent, f"the layout enters vertex {arc.head} twice")
@@ -725,7 +879,9 @@ STEPS: dict[str, tuple[Callable[..., None], str]] = {
     "split": (Checker.split, "node parts"),
     "branch": (Checker.branch, "node vertex arcs"),
     "multipliers": (Checker.multipliers, "vertex shift arcs values"),
+    "potentials": (Checker.potentials, "vertex shift vertices values"),
     "bound": (Checker.bound, "node root_price value cutoff remove"),
+    "price": (Checker.price, "distance root_price arcs floor value cutoff"),
     "close": (Checker.close, "node"),
     "end": (Checker.end, "arcs cost bound optimal"),
 }

@@ -27,6 +27,7 @@ ROOT = Path(__file__).resolve().parent.parent
 INSTANCES = ROOT / "instances"
 CHECKER = ROOT / "docs" / "check_certificate.py"
 Proof = list[dict[str, Any]]
+LARGE = 4096  # Beyond any cost on a tiny site.
 
 
 class Point(NamedTuple):
@@ -129,10 +130,23 @@ def find(proof: Proof, name: str) -> int:
     return next(k for k, line in enumerate(proof) if name in line)
 
 
-def header(site: Site, unit: int = 1, penalty: int = 0) -> dict[str, Any]:
+def changed(proof: Proof, k: int, **values: object) -> Proof:
+    """A copy with other members in line k, which shares the other lines."""
+    line = copy.deepcopy(proof[k])
+    (line if k == 0 else next(iter(line.values()))).update(values)
+    result = list(proof)
+    result[k] = line
+    return result
+
+
+def potentials(k: int, p: dict[int, int]) -> dict[str, Any]:
+    return {"potentials": {"vertex": k, "shift": 0, "vertices": encode(list(p)), "values": [p[v] for v in sorted(p)]}}
+
+
+def header(site: Site, unit: int = 1, penalty: int = 0, version: int = 1) -> dict[str, Any]:
     return {
         "format": "cabletrench-certificate",
-        "version": 1,
+        "version": version,
         "options": {"cable_cost": 1.0, "trench_cost": 1.0, "max_roots": site.max_roots},
         "vertices": [f"p{v}" for v in range(len(site.points))],
         "edges": len(site.edges),
@@ -166,6 +180,12 @@ class Case(unittest.TestCase):
         self.solver("solve", site, "--threads", 1, "--certificate", proof, *options)
         self.solver("convert", site, "--certificate", proof, "-o", graph)
         return graph, proof
+
+    def solve_generated(self, points: int, *options: object) -> tuple[Path, Proof]:
+        site = self.file(suffix=".csv")
+        self.solver("generate", "--points", points, "-o", site)
+        graph, proof = self.solve(site, *options)
+        return graph, [json.loads(line) for line in proof.read_text().splitlines()]
 
     def solve_site(self, site: Site, *options: object) -> tuple[Path, Proof]:
         limit = ["--max-roots", site.max_roots] if site.max_roots else []
@@ -235,6 +255,23 @@ class RealProofs(Case):
         pairs = [self.solve(site, "--node-limit", 1), self.solve(site, "--method", "best-prim")]
         self.accept(pairs, r"bound [1-9]\d*, gap [\d.]+%$")
 
+    def test_dense_sites_are_priced(self) -> None:
+        pairs = []
+        users: Counter[str] = Counter()
+        for points, options in (
+            (130, []),
+            (130, ["--trench-cost", 30, "--cables", 3]),
+            (130, ["--trench-cost", 10, "--root", "P1", "--root", "P2", "--root", "P3", "--max-roots", 2]),
+            (130, ["--trench-cost", 10, "--require", "P1,P2", "--existing", "P3,P4"]),
+            (300, ["--trench-cost", 10]),
+        ):
+            graph, proof = self.solve_generated(points, *options)
+            pairs.append((graph, self.file(dump(proof))))
+            users.update(next(iter(line)) for before, line in zip(proof, proof[1:]) if "potentials" in before)
+        self.assertGreater(users["price"], 0)
+        self.assertGreater(users["bound"], 0)
+        self.accept(pairs, ", (optimal|exact)")
+
     def test_awkward_names(self) -> None:
         site = self.file("from,to,cable,trench\n'=a,''+b,1,2\n''+b,\"c,\u00e9\",1,2\n'=a,'d,3,4\n", ".csv")
         self.accept([self.solve(site)], "cost 14, bound 14, exact$")
@@ -243,13 +280,11 @@ class RealProofs(Case):
 class BrokenProofs(Case):
     def setUp(self) -> None:
         super().setUp()
-        self.graph, path = self.solve(INSTANCES / "tradeoff-30.edges.csv")
+        self.graph, path = self.solve(INSTANCES / "tradeoff-30.edges.csv", "--method", "lp")
         self.proof: Proof = [json.loads(line) for line in path.read_text().splitlines()]
 
     def changed(self, k: int, **values: object) -> Proof:
-        proof = copy.deepcopy(self.proof)
-        (proof[k] if k == 0 else next(iter(proof[k].values()))).update(values)
-        return proof
+        return changed(self.proof, k, **values)
 
     def test_worse_layout(self) -> None:
         _, path = self.solve(INSTANCES / "tradeoff-30.edges.csv", "--method", "best-prim")
@@ -363,6 +398,158 @@ class BrokenProofs(Case):
         for call in calls:
             result = self.run_checker(*call)
             self.assertEqual((result.returncode, result.stdout), (2, ""), call)
+
+
+class BrokenPrices(Case):
+    def test_forgeries_of_a_real_proof(self) -> None:
+        graph, proof = self.solve_generated(130, "--trench-cost", 10)
+        k = find(proof, "price")
+        self.assertIn("potentials", proof[k - 1])
+        price, end = proof[k]["price"], proof[-1]["end"]
+        above = 2 * end["bound"]
+        off_layout = set(itertools.accumulate(price["arcs"])) - set(itertools.accumulate(end["arcs"]))
+        cases = [
+            (changed(proof, k, value=above), "the value"),
+            (changed(proof, k, cutoff=2**62), "the stand-in"),
+            (changed(proof, k, floor=[above] * len(price["floor"])), r"arc \d+ is not listed"),
+            (changed(proof, k, arcs=encode(list(off_layout))), r"arc \d+ is not listed"),
+            (changed(proof, k, distance=[2 * d for d in price["distance"]]), r"arc \d+ has a negative detour"),
+            (changed(proof, k, distance=[0] * len(price["distance"])), ""),
+            ([proof[0], *[potentials(line["potentials"]["vertex"], {}) for line in proof[1:k]], *proof[k:]], ""),
+            ([proof[0], *[potentials(v, {v: above}) for v in range(2, k + 1)], *proof[k:]], ""),
+        ]
+        for number, (forged, complaint) in enumerate(cases):
+            with self.subTest(number=number):
+                self.reject(graph, forged, f"line {k + 1}: price: {complaint}")
+
+
+class Potentials(Case):
+    """On the root 1, the terminals 2 and 3, and the junction 4, which no edge reaches. The optimum is 36 quarters."""
+
+    def setUp(self) -> None:
+        super().setUp()
+        points = [Point("root", 0, 0), Point("terminal", 1, 0), Point("terminal", 1, 0), Point("junction", 0, 0)]
+        site = Site(points, [Edge(0, 1, 2, 3, ""), Edge(1, 2, 1, 1, ""), Edge(0, 2, 2, 5, "")], None)
+        self.graph = self.file(site.table(), ".csv")
+        # Only arc 4 is not listed. It enters vertex 3, with a refunded cost of 20 - 4.
+        floor = [0, 99, 99, 16, 99]
+        price = {"distance": [0, 0, 8, 8, 0], "root_price": 0, "arcs": encode([0, 2, 3]), "floor": floor}
+        self.priced: Proof = [
+            header(site, version=2),
+            potentials(3, {3: 4}),
+            {"price": {**price, "value": 36, "cutoff": 44}},
+            {"close": {"node": 0}},
+            {"end": {"arcs": encode([0, 2, 6]), "cost": 9, "bound": 36, "optimal": True}},
+        ]
+        self.bound = {"bound": {"node": 0, "root_price": 0, "value": 36, "cutoff": 0, "remove": []}}
+        self.bounded = [*self.priced[:2], self.bound, *self.priced[3:]]
+
+    def test_both_steps_prove_the_optimum(self) -> None:
+        pairs = [(self.graph, self.file(dump(proof))) for proof in (self.priced, self.bounded)]
+        self.accept(pairs, "cost 9, bound 9, exact$")
+
+    def test_root_price_is_charged_and_refunded(self) -> None:
+        proof = changed(self.priced, 0, options={**self.priced[0]["options"], "max_roots": 1})
+        proof = changed(proof, 2, root_price=10)
+        self.accept([(self.graph, self.file(dump(proof)))], "exact; with --max-roots 1$")
+        self.reject(self.graph, changed(proof, 2, value=37), "line 3: price: the value 37 is above the 36")
+
+    def test_price_rounds_up_to_the_unit(self) -> None:
+        # With this floor, a solution with the stand-in of vertex 3 is only known to cost 41.
+        proof = changed(self.priced, 2, floor=[0, 99, 99, 13, 99])
+        self.reject(self.graph, proof, "line 3: price: the stand-in of vertex 3")
+        self.accept([(self.graph, self.file(dump(changed(proof, 0, unit=4))))], "exact$")
+
+    def test_version_1_has_neither_step(self) -> None:
+        self.reject(self.graph, changed(self.bounded, 0, version=1), "line 2: potentials: version 1 has no such step")
+        proof = changed([self.priced[0], *self.priced[2:]], 0, version=1)
+        self.reject(self.graph, proof, "line 2: price: version 1 has no such step")
+        self.reject(self.graph, changed(self.priced, 0, version=3), "line 1: header: unknown format or version")
+
+    def test_broken_price(self) -> None:
+        cases: list[tuple[dict[str, Any], str]] = [
+            ({"value": 37}, "the value 37 is above the 36"),
+            ({"cutoff": 45}, "the stand-in of vertex 3"),
+            ({"floor": [0, 99, 99, 17, 99]}, "arc 4 is not listed"),
+            ({"floor": [0, 99, 99, 16]}, "floor must have 5 entries"),
+            ({"floor": [0, 2**57 + 1, 99, 16, 99]}, "each of floor"),
+            ({"arcs": encode([0, 3])}, "arc 2 is not listed"),
+            ({"arcs": encode([0, 1, 2, 3])}, "arc 1 is not available"),
+            ({"arcs": encode([0, 2, 3, 6])}, "arc 6 is not available"),
+            ({"arcs": [0, 2, 1, 0]}, "arcs repeats"),
+            ({"distance": [0, 0, 8, 9, 0]}, "arc 4 has a negative detour"),
+            ({"distance": [0, 1, 9, 9, 0]}, "vertex 0 and the roots"),
+            ({"distance": [0, 0, 8, 8]}, "distance must have 5 entries"),
+            ({"root_price": 1}, "root_price must be"),
+        ]
+        for values, complaint in cases:
+            with self.subTest(values=values):
+                self.reject(self.graph, changed(self.priced, 2, **values), f"line 3: price: {complaint}")
+
+    def test_broken_potentials(self) -> None:
+        cases: list[tuple[dict[str, Any], str]] = [
+            ({"vertices": [0, 3], "values": [4, 4]}, "vertices must be from 1 to 4"),
+            ({"vertices": [5]}, "vertices must be from 1 to 4"),
+            ({"vertices": [3, 0], "values": [4, 4]}, "vertices repeats"),
+            ({"values": [4, 4]}, "differ in length"),
+            ({"values": [-1]}, "each of values"),
+            ({"shift": 56}, "each of values"),
+            ({"shift": 58, "values": [0]}, "shift must be"),
+            ({"vertex": 0}, "vertex must be"),
+            ({"vertex": 4}, "vertex 4 .* not a terminal"),
+            ({"vertices": [2], "values": [40]}, "the value 36 is above"),
+        ]
+        for (values, complaint), proof in itertools.product(cases, (self.priced, self.bounded)):
+            with self.subTest(values=values, step=next(iter(proof[2]))):
+                self.reject(self.graph, changed(proof, 1, **values), complaint)
+
+    def test_vertex_without_a_path(self) -> None:
+        # Only a bound needs its D.
+        self.accept([(self.graph, self.file(dump(changed(self.priced, 1, vertices=[3, 1], values=[4, 0]))))], "exact$")
+        self.reject(self.graph, changed(self.bounded, 1, vertices=[3, 1], values=[4, 0]), "line 3: bound: .*no path")
+
+    def test_vertex_that_the_node_has_lost(self) -> None:
+        proof = [self.priced[0], {"contract": {"node": 0, "vertices": [4]}}, potentials(3, {4: 1}), self.bound]
+        self.reject(self.graph, proof, "line 4: bound: .*that the node does not have")
+
+    def test_what_price_leaves(self) -> None:
+        # Neither the unlisted arc 4 nor a stand-in is left, so vertex 3 has one arc in.
+        proof = [*self.priced[:3], {"contract": {"node": 0, "vertices": [3]}}, *self.priced[3:]]
+        self.accept([(self.graph, self.file(dump(proof)))], "exact$")
+        # The cutoff caps the bound even if every arc is listed.
+        proof = changed(self.priced, 2, arcs=encode([0, 2, 3, 4]), cutoff=35)
+        self.reject(self.graph, proof, "line 5: end: the bound 36 is above the 35")
+
+    def test_steps_out_of_order(self) -> None:
+        start, potential, price, close, _ = self.priced
+        thin = {"thin": {"distance": [0] * 5, "threshold": [None] * 5}}
+        on_2, on_3 = ({"multipliers": {"vertex": k, "shift": 0, "arcs": [], "values": []}} for k in (2, 3))
+        cases: list[tuple[Proof, str]] = [
+            ([thin, potential, price], "price: allowed only as the first step"),
+            ([potential, self.bound, potential, price], "price: allowed only as the first step"),
+            ([potential, price, potential, price], "price: allowed only as the first step"),
+            ([close, price], "price: allowed only as the first step"),
+            ([potential, price, thin], "thin: allowed only as the first step"),
+            ([on_2, potential, price], "price: multipliers must be followed by a bound"),
+            ([potential, on_2, price], "price: multipliers must be followed by a bound"),
+            ([potential, thin], "thin: potentials must be followed"),
+            ([potential, close], "close: potentials must be followed"),
+            ([potential, potential], "potentials: vertex 3 already"),
+            ([potential, on_3], "multipliers: vertex 3 already"),
+            ([on_3, potential], "potentials: vertex 3 already"),
+        ]
+        for steps, complaint in cases:
+            with self.subTest(steps=steps):
+                self.reject(self.graph, [start, *steps], f"line {len(steps) + 1}: {complaint}")
+        self.accept([(self.graph, self.file(dump([start, on_2, *self.bounded[1:]])))], "exact$")
+
+    def test_wrong_type_in_every_member(self) -> None:
+        pairs = []
+        for k in (1, 2):
+            for name in next(iter(self.priced[k].values())):
+                wrong: list[object] = [None, "1", {}, [[]], [True], [1.0], [None] * 5, False, 0.0, 2**62 + 1]
+                pairs += [(self.graph, self.file(dump(changed(self.priced, k, **{name: new})))) for new in wrong]
+        self.assertEqual(set(self.verdicts(pairs)), {None})
 
 
 TRIANGLE = "from,to,cable,trench\nr,a,1,1\na,b,1,1\nr,b,5,5\n"
@@ -643,8 +830,50 @@ class Soundness(Case):
         self.accept(pairs, "cost")
         # A forger that proved little, or left out a step, would find nothing.
         self.assertGreater(tight, len(pairs) // 3)
-        for name in ("thin", "dominate", "contract", "split", "branch", "multipliers", "bound"):
+        for name in ("thin", "dominate", "contract", "split", "branch", "multipliers", "potentials", "bound"):
             self.assertGreater(steps[name], 50, name)
+
+    def test_forged_prices(self) -> None:
+        rng = random.Random(5)
+        pairs, tight, floors = [], 0, 0
+        for _ in range(200):
+            site = random_site(rng, 5)
+            graph, layouts = self.file(site.table(), ".csv"), site.layouts()
+            optimum, arcs = layouts[0]
+            forger = PriceForger(graph, site, rng)
+            proof = forger.forge()
+            price, case = proof[-1]["price"], f"\n{site.table()}\n{dump(proof).decode()}"
+            self.assertLessEqual(price["value"], 4 * optimum, case)
+            for cost, other in layouts:
+                if forger.unlisted.intersection(other):
+                    self.assertLessEqual(price["cutoff"], 4 * cost, case)
+            tight += price["value"] == 4 * optimum
+            # The floors come from the page's formula, so the checker must allow them and nothing higher.
+            for j in {forger.arcs[a][1] for a in forger.unlisted}:
+                floor = [theta + (v == j) for v, theta in enumerate(price["floor"])]
+                self.assertFalse(forger.allowed(changed(proof, -1, floor=floor)), case)
+                floors += 1
+            end = {"arcs": encode(arcs), "cost": optimum, "bound": price["value"], "optimal": False}
+            pairs.append((graph, self.file(dump([*proof, {"close": {"node": 0}}, {"end": end}]))))
+        self.accept(pairs, "cost")
+        self.assertGreater(tight, len(pairs) // 4)
+        self.assertGreater(floors, len(pairs))
+
+    def test_potentials_are_worth_their_multipliers(self) -> None:
+        rng = random.Random(6)
+        for _ in range(100):
+            site = random_site(rng)
+            forger = PriceForger(self.file(site.table(), ".csv"), site, rng)
+            short, long = [forger.header], [forger.header]
+            for k in forger.terminals:
+                p = {v: rng.randint(0, 40) for v in forger.reached if rng.random() < 0.6}
+                w = [forger.toll(k, p, a) for a in sorted(forger.arcs)]
+                short.append(potentials(k, p))
+                long.append({"multipliers": {"vertex": k, "shift": 0, "arcs": encode(list(forger.arcs)), "values": w}})
+            remove = [rng.choice(sorted(forger.arcs))]
+            bound = {"bound": {"node": 0, "root_price": 0, "value": -LARGE, "cutoff": -LARGE, "remove": remove}}
+            for claim in ("value", "cutoff"):
+                self.assertEqual(forger.highest([*short, bound], claim), forger.highest([*long, bound], claim))
 
 
 def cheapen(site: Site, rng: random.Random) -> Site:
@@ -688,7 +917,7 @@ class Forger:
         self.module = load_checker()
         self.rng = rng
         unit = rng.choice([1, 1, 1, 3])
-        self.proof = [header(site, unit, unit * rng.choice([0, 20, 300]))]
+        self.proof = [header(site, unit, unit * rng.choice([0, 20, 300]), version=2)]
         self.goal = int(optimum * 2 ** self.proof[0]["exponent"]) + 1
         self.graph = self.module.read_graph(graph)
         self.checker = self.module.Checker(self.graph, self.proof[0])
@@ -698,7 +927,7 @@ class Forger:
             for line in lines:
                 self.checker.step(*next(iter(line.items())))
         except self.module.Invalid:
-            self.checker.pending = {}
+            self.checker.w, self.checker.p = {}, {}
             return False
         return True
 
@@ -715,15 +944,18 @@ class Forger:
         arcs = node.arcs()
         lines: Proof = []
         for k in self.some(node.into, 3) if charge else []:
+            if rng.random() < 0.4:
+                lines.append(potentials(k, {v: rng.randint(-1, 60) for v in self.some(node.into, 3)}))
+                continue
             ids = self.some(arcs, 8)
             values = [rng.randint(-1, 60) for _ in ids]
             lines.append({"multipliers": {"vertex": k, "shift": 0, "arcs": encode(ids), "values": values}})
         price = rng.choice([0, 0, 10, 200, -10] if charge else [0, 200] if node.limit is not None else [0])
-        body = {"node": index, "root_price": price, "value": -4096, "cutoff": -4096, "remove": []}
+        body = {"node": index, "root_price": price, "value": -LARGE, "cutoff": -LARGE, "remove": []}
         lines.append({"bound": body})
         if not self.allowed(lines):
             return
-        low, high = -4096, 4096
+        low, high = -LARGE, LARGE
         while high - low > 1:
             body["value"] = middle = (low + high) // 2
             low, high = (middle, high) if self.allowed(lines) else (low, middle)
@@ -743,7 +975,8 @@ class Forger:
             if not self.offer("thin", distance=distance, threshold=threshold):
                 self.checker = self.module.Checker(self.graph, self.proof[0])
         while self.checker.open:
-            index, node = next(reversed(self.checker.open.items()))
+            index = max(self.checker.open)
+            node = self.checker.node(index)
             for _ in range(3):
                 arcs = node.arcs()
                 for b in self.some([a for a, arc in arcs.items() if arc.tail == 0 or rng.random() < 0.2], 2):
@@ -765,6 +998,98 @@ class Forger:
                 self.bound(index, charge=False)
                 self.offer("close", node=index)
         return max(int(self.checker.tree_bound()), 0)
+
+
+class PriceForger:
+    """Writes a `price` step with the highest floors, value and cutoff that its potentials allow.
+
+    It builds node 0 by itself, in quarters, and asks the checker only how high a claim may go.
+    """
+
+    def __init__(self, graph: Path, site: Site, rng: random.Random) -> None:
+        self.module = load_checker()
+        self.graph = self.module.read_graph(graph)
+        self.rng = rng
+        penalty = rng.choice([0, 20, 300])
+        self.header = header(site, 1, penalty, version=2)
+        self.root_price = rng.choice([0, 0, 10]) if site.max_roots else 0
+        self.q = [0] + [point.cables for point in site.points]
+        roots = {v for v, point in enumerate(site.points, 1) if point.role == "root"}
+        needed = {v for v, point in enumerate(site.points, 1) if point.role == "terminal"}
+        needed.update(v + 1 for edge in site.edges if edge.status == "required" for v in (edge.i, edge.j))
+        sole = roots if len(roots) == 1 else set()
+        self.terminals = sorted(needed | sole)
+
+        # Each real arc as (i, j, s, t).
+        self.arcs = {2 * len(site.edges) + 2 * (v - 1): (0, v, 0, 4 * site.points[v - 1].opening_cost) for v in roots}
+        for k, edge in enumerate(site.edges):
+            t = {"": int(4 * edge.trench), "required": int(4 * edge.trench) - penalty, "existing": 0}[edge.status]
+            for a, i, j in ((2 * k, edge.i + 1, edge.j + 1), (2 * k + 1, edge.j + 1, edge.i + 1)):
+                if j not in sole:
+                    self.arcs[a] = (i, j, int(4 * edge.cable), t)
+        self.d = [0] + [LARGE] * len(site.points)
+        for _ in site.points:
+            for i, j, s, _t in self.arcs.values():
+                self.d[j] = min(self.d[j], self.d[i] + s)
+        self.reached = [v for v in range(1, len(self.d)) if self.d[v] < LARGE]
+        trenches = {a for a in self.arcs if a < 2 * len(site.edges)}
+        self.unlisted = {a for a in sorted(trenches) if rng.random() < 0.4}
+        self.listed = sorted(trenches - self.unlisted)
+
+    def detour(self, a: int) -> int:
+        i, j, s, _ = self.arcs[a]
+        return self.d[i] + s - self.d[j]
+
+    def toll(self, k: int, p: dict[int, int], a: int) -> int:
+        i, j, _, _ = self.arcs[a]
+        return max(0, p.get(j, 0) - p.get(i, 0) - self.q[k] * self.detour(a))
+
+    def write(self, p: dict[int, dict[int, int]]) -> Proof:
+        floor = [LARGE] * len(self.d)
+        for a in self.unlisted:
+            i, j, _, t = self.arcs[a]
+            own = p.get(j, {})
+            last = max(0, own.get(i, 0) + self.q[j] * self.detour(a) - own.get(j, 0))
+            floor[j] = min(floor[j], t - sum(self.toll(k, p[k], a) for k in p) + last)
+        body = {"distance": self.d, "root_price": self.root_price, "arcs": encode(self.listed), "floor": floor}
+        lines = [potentials(k, p[k]) for k in p]
+        return [self.header, *lines, {"price": {**body, "value": -LARGE, "cutoff": -LARGE}}]
+
+    def allowed(self, proof: Proof) -> bool:
+        checker = self.module.Checker(self.graph, proof[0])
+        try:
+            for line in proof[1:]:
+                checker.step(*next(iter(line.items())))
+        except self.module.Invalid:
+            return False
+        return True
+
+    def highest(self, proof: Proof, claim: str) -> int:
+        """The most that the last step may claim."""
+        assert self.allowed(proof), dump(proof)
+        low, high = -LARGE, LARGE
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if self.allowed(changed(proof, -1, **{claim: middle})) else (low, middle)
+        return low
+
+    def forge(self) -> Proof:
+        # Random potentials would prove too little to be false, so only changes that do no harm are kept.
+        p: dict[int, dict[int, int]] = {k: {} for k in self.terminals}
+        value = self.highest(self.write(p), "value")
+        for _ in range(12):
+            trial = copy.deepcopy(p)
+            k, rise = self.rng.choice(self.terminals), self.rng.choice([2, 8, 24])
+            for v in {k, *self.rng.choices(range(1, len(self.d)), k=self.rng.randint(0, 3))}:
+                trial[k][v] = trial[k].get(v, 0) + rise
+            proof = self.write(trial)
+            assert self.allowed(proof), dump(proof)
+            if self.allowed(changed(proof, -1, value=value)):
+                p = trial
+                if self.allowed(changed(proof, -1, value=value + 1)):
+                    value = self.highest(proof, "value")
+        proof = self.write(p)
+        return changed(proof, -1, value=value, cutoff=self.highest(proof, "cutoff"))
 
 
 def load_checker() -> Any:
