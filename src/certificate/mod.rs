@@ -6,4 +6,4 @@ mod records;
 
 pub use check::{Verdict, verify};
 pub use read::recorded_scenario;
-pub(crate) use records::{FORMAT, Header, LARGEST, RecordedOptions, Step, VERSION, gaps};
+pub(crate) use records::{FORMAT, Header, LARGEST, RecordedOptions, Step, VERSION, gaps, stored};

@@ -76,7 +76,7 @@ impl<'a> Lines<'a> {
             .strip_prefix("\u{feff}".as_bytes())
             .unwrap_or(&self.line);
         match serde_json::from_slice::<Signature>(line) {
-            Ok(found) if found.format == FORMAT && found.version == VERSION => {
+            Ok(found) if found.format == FORMAT && (1..=VERSION).contains(&found.version) => {
                 serde_json::from_slice(line).map_err(|cause| self.refusal(&cause.to_string()))
             }
             Ok(found) if found.format == FORMAT => Err(self.refusal(&format!(

@@ -5,7 +5,8 @@ use crate::problem::{Junctions, Scenario};
 use serde::{Deserialize, Serialize};
 
 pub(crate) const FORMAT: &str = "cabletrench-certificate";
-pub(crate) const VERSION: u32 = 1;
+/// The version that is written. All earlier ones are read.
+pub(crate) const VERSION: u32 = 2;
 /// No number in a proof is larger than this in magnitude.
 pub(crate) const LARGEST: i64 = 1 << 62;
 
@@ -153,6 +154,20 @@ pub(crate) enum Step {
         distance: Vec<i64>,
         threshold: Vec<Option<i64>>,
     },
+    Potentials {
+        vertex: u32,
+        shift: u32,
+        vertices: Vec<u32>,
+        values: Vec<i64>,
+    },
+    Price {
+        distance: Vec<i64>,
+        root_price: i64,
+        arcs: Vec<u32>,
+        floor: Vec<i64>,
+        value: i64,
+        cutoff: i64,
+    },
     Dominate {
         node: u32,
         by: Vec<u32>,
@@ -199,6 +214,8 @@ impl Step {
     pub fn name(&self) -> &'static str {
         match self {
             Self::Thin { .. } => "thin",
+            Self::Potentials { .. } => "potentials",
+            Self::Price { .. } => "price",
             Self::Dominate { .. } => "dominate",
             Self::Contract { .. } => "contract",
             Self::Split { .. } => "split",
@@ -210,6 +227,14 @@ impl Step {
         }
     }
 
+    /// The version of the format that brought it.
+    pub fn first_version(&self) -> u32 {
+        match self {
+            Self::Potentials { .. } | Self::Price { .. } => 2,
+            _ => 1,
+        }
+    }
+
     pub fn node_mut(&mut self) -> Option<&mut u32> {
         match self {
             Self::Dominate { node, .. }
@@ -218,7 +243,11 @@ impl Step {
             | Self::Bound { node, .. }
             | Self::Branch { node, .. }
             | Self::Close { node } => Some(node),
-            Self::Thin { .. } | Self::Multipliers { .. } | Self::End { .. } => None,
+            Self::Thin { .. }
+            | Self::Potentials { .. }
+            | Self::Price { .. }
+            | Self::Multipliers { .. }
+            | Self::End { .. } => None,
         }
     }
 }
@@ -230,4 +259,9 @@ pub(crate) fn gaps(mut ids: Vec<u32>) -> Vec<u32> {
         .rev()
         .for_each(|index| ids[index] -= ids[index - 1]);
     ids
+}
+
+/// A bound as a proof holds it. Beyond this range a bound says "nothing" or "no layout".
+pub(crate) fn stored(bound: i128) -> i64 {
+    bound.clamp(-i128::from(LARGEST), i128::from(LARGEST)) as i64
 }

@@ -141,6 +141,25 @@ impl Graph {
         (graph, remap)
     }
 
+    /// The same vertices with more arcs.
+    pub fn with(&self, added: Vec<Arc>) -> (Self, Remap) {
+        let arcs = [&self.arcs[..], &added].concat();
+        let (graph, origins) = Self::with_origins(
+            self.labels.clone(),
+            self.cables.clone(),
+            arcs,
+            self.constant,
+            self.openings,
+        );
+        let mut remap = Remap::new(self, (0..self.len() as u32).collect());
+        for (new, &origin) in (0..).zip(&origins) {
+            if let Some(place) = remap.arcs.get_mut(origin as usize) {
+                *place = new;
+            }
+        }
+        (graph, remap)
+    }
+
     pub fn without(&self, removed: &[u32]) -> (Self, Remap) {
         let mut is_kept = vec![true; self.arcs.len()];
         for &arc in removed {
@@ -206,6 +225,11 @@ impl Graph {
     /// The vertices that every layout connects; each has its own flow.
     pub fn terminals(&self) -> impl Iterator<Item = u32> + '_ {
         self.vertices().filter(|&vertex| !self.is_optional(vertex))
+    }
+
+    /// Whether more than a fifth of the vertices may be left out.
+    pub fn has_many_junctions(&self) -> bool {
+        5 * (self.len() - self.terminals().count()) > self.len()
     }
 
     /// What every layout pays: the constant, and each cable's shortest path.

@@ -6,15 +6,17 @@
 //! no arc follows. docs/certificate.md defines all this exactly.
 
 mod graph;
+mod implicit;
 mod remap;
 mod scale;
 mod thin;
 mod tree;
 
 pub(crate) use graph::{Arc, Graph, Kind};
+pub(crate) use implicit::{Candidate, Implicit, Sieve};
 pub(crate) use remap::{Carrier, Remap};
 pub(crate) use scale::{CAP, Scale};
-pub(crate) use thin::Thinned;
+pub(crate) use thin::Cheapest;
 pub(crate) use tree::Tree;
 
 use crate::collections::NONE;
@@ -44,12 +46,12 @@ pub(crate) enum Meaning {
 }
 
 impl<'a> Model<'a> {
-    /// `first_cost`, the cost of any layout, sets the scale.
-    pub fn new(problem: &'a Problem, first_cost: f64, thinned: bool) -> Self {
+    /// `first_cost`, the cost of any layout, sets the scale. A rough one has a unit of 1.
+    pub fn new(problem: &'a Problem, first_cost: f64, is_rough: bool) -> Self {
         let needed = problem.network.needed();
         let roots: Vec<u32> = problem.network.roots().collect();
         let sole_root = (roots.len() == 1 && needed.contains(&true)).then(|| roots[0]);
-        let scale = if thinned {
+        let scale = if is_rough {
             Scale::inexact(first_cost)
         } else {
             Scale::new(problem, first_cost)
@@ -93,7 +95,7 @@ impl<'a> Model<'a> {
     }
 
     /// The graph with these trench arcs, and the arcs from the source.
-    fn graph_of(&self, mut arcs: Vec<Arc>) -> Graph {
+    pub fn graph_of(&self, mut arcs: Vec<Arc>) -> Graph {
         let vertices = self.problem.vertices();
         for (index, vertex) in (0..).zip(vertices) {
             let from_source = |id, kind, trench| Arc {
@@ -129,6 +131,18 @@ impl<'a> Model<'a> {
             constant,
             openings,
         )
+    }
+
+    /// The number of arcs in [`graph`](Self::graph).
+    pub fn arc_count(&self) -> usize {
+        let mut count = 2 * self.problem.edge_count() + self.problem.network.roots().count();
+        if let Some(root) = self.sole_root {
+            self.problem
+                .network
+                .neighbours()
+                .each(root, |_| true, |_, _| count -= 1);
+        }
+        count + self.optional.iter().filter(|&&optional| optional).count()
     }
 
     fn may_enter(&self, vertex: u32) -> bool {

@@ -65,12 +65,12 @@ impl<'a> Carrier<'a> {
     }
 
     /// Carries a list that has one value for each arc.
-    pub fn by_arc<T: Copy + Default>(&self, values: &[T]) -> Vec<T> {
+    pub fn by_arc<T: Clone + Default>(&self, values: &[T]) -> Vec<T> {
         let mut carried = vec![T::default(); self.new.arcs.len()];
         for &vertex in self.members.iter() {
             for arc in self.old.entering(vertex) {
                 if self.remap.arcs[arc] != NONE {
-                    carried[self.remap.arcs[arc] as usize] = values[arc];
+                    carried[self.remap.arcs[arc] as usize] = values[arc].clone();
                 }
             }
         }

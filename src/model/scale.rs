@@ -1,6 +1,6 @@
 //! Real costs as whole numbers, always rounded down so that bounds carry back.
 
-use crate::problem::Problem;
+use crate::problem::{Edge, Edges, Metric, Problem};
 
 /// No whole cost exceeds this: about eight times the first layout, with room for sums in an `i64`.
 pub(crate) const CAP: i64 = 1 << 57;
@@ -35,7 +35,13 @@ impl Scale {
             .vertices()
             .iter()
             .map(|vertex| (1.0, vertex.opening_cost));
-        let edges = problem.network.all_edges();
+        // Lengths that are all whole are multiples of 1, which spares a look at each.
+        let edges: Box<dyn Iterator<Item = Edge>> = match problem.network.edges {
+            Edges::Complete { metric, .. } if metric != Metric::Horizontal => {
+                Box::new(std::iter::once(Edge::new(0, 0, 1.0, 1.0)))
+            }
+            _ => problem.network.all_edges(),
+        };
         let weights = edges.flat_map(|edge| {
             [
                 (prices.cable_cost, edge.cable),

@@ -107,6 +107,30 @@ impl Tree {
         Self::new(carrier.new, arcs)
     }
 
+    /// Roughly what its trenches cost, and what it costs beyond the shortest cables. Required edges
+    /// count for neither.
+    pub fn stakes(&self, graph: &Graph) -> (f64, f64) {
+        let (mut trenches, mut at_stake) = (0, self.cost - graph.base_cost());
+        for arc in self.arcs[1..].iter().map(|&arc| &graph.arcs[arc as usize]) {
+            if arc.trench < 0 {
+                at_stake -= i128::from(arc.trench);
+            } else if arc.kind == Kind::Trench {
+                trenches += i128::from(arc.trench);
+            }
+        }
+        (trenches as f64, at_stake as f64)
+    }
+
+    /// The cables that enter each vertex.
+    pub fn loads(&self, graph: &Graph) -> Vec<i64> {
+        let mut loads = graph.cables.clone();
+        for &vertex in outward(graph, &self.arcs)[1..].iter().rev() {
+            let parent = graph.arcs[self.arcs[vertex as usize] as usize].tail;
+            loads[parent as usize] += loads[vertex as usize];
+        }
+        loads
+    }
+
     pub fn holds(&self, graph: &Graph, arc: usize) -> bool {
         self.arcs[graph.arcs[arc].head as usize] as usize == arc
     }

@@ -36,9 +36,22 @@ impl Metric {
         }
     }
 
+    /// `(factor, margin)`: points that are `length` apart are at most `factor * length + margin`
+    /// apart in the plane, with room for rounding.
+    pub fn stretch(self) -> Option<(f64, f64)> {
+        match self {
+            Self::Horizontal | Self::Ceiling => Some((1.0 + 1e-9, 1e-150)),
+            Self::Rounded | Self::Manhattan => Some((1.0 + 1e-9, 0.6)),
+            Self::Maximum => Some((1.5, 1.0)),
+            Self::PseudoEuclidean => Some((3.2, 0.0)),
+            Self::Geographical => None,
+        }
+    }
+
     #[inline]
     pub fn between(self, a: [f64; 3], b: [f64; 3]) -> f64 {
-        let [dx, dy, dz] = [0, 1, 2].map(|axis| (a[axis] - b[axis]).abs());
+        let apart = |axis: usize| (a[axis] - b[axis]).abs();
+        let (dx, dy, dz) = (apart(0), apart(1), apart(2));
         let square = dx * dx + dy * dy + dz * dz;
         let nearest = |length: f64| (length + 0.5) as i64 as f64;
         match self {

@@ -249,18 +249,50 @@ impl Neighbours<'_> {
                 }
             }
             Edges::Complete { points, metric } => {
-                let vertex = vertex as usize;
-                for other in
-                    (0..points.len()).filter(|&other| other != vertex && wanted(other as u32))
-                {
-                    let (low, high) = (other.min(vertex), other.max(vertex));
-                    visit(
-                        pair_index(points.len(), low, high) as u32,
-                        &straight_edge(points, *metric, low, high),
-                    );
+                for other in 0..points.len() as u32 {
+                    if other != vertex && wanted(other) {
+                        let (index, edge) = Self::straight(points, *metric, vertex, other);
+                        visit(index, &edge);
+                    }
                 }
             }
         }
+    }
+
+    /// Like [`each`](Self::each), but may pass over an edge whose cable weight is above `longest` of
+    /// its other end. That is negative for ends that are not wanted at all.
+    #[inline]
+    pub fn each_within(
+        &self,
+        vertex: u32,
+        longest: impl Fn(u32) -> f64,
+        visit: impl FnMut(u32, &Edge),
+    ) {
+        if let Edges::Complete { points, metric } = &self.network.edges
+            && let Some((factor, margin)) = metric.stretch()
+        {
+            let [x, y, _] = points[vertex as usize];
+            // One comparison that nearly always fails is far quicker than two that vary.
+            let is_near = |other: u32| {
+                let point = &points[other as usize];
+                let (dx, dy) = (point[0] - x, point[1] - y);
+                let reach = factor * longest(other) + margin;
+                dx * dx + dy * dy <= reach * reach.abs() && longest(other) >= 0.0
+            };
+            self.each(vertex, is_near, visit);
+        } else {
+            self.each(vertex, |other| longest(other) >= 0.0, visit);
+        }
+    }
+
+    /// The edge between two points of a complete graph, with its index.
+    #[inline]
+    pub fn straight(points: &[[f64; 3]], metric: Metric, a: u32, b: u32) -> (u32, Edge) {
+        let (low, high) = (a.min(b) as usize, a.max(b) as usize);
+        (
+            pair_index(points.len(), low, high) as u32,
+            straight_edge(points, metric, low, high),
+        )
     }
 
     /// The indices of the edges that join two vertices.

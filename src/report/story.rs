@@ -72,6 +72,7 @@ fn source(source: Source) -> &'static str {
         Source::Trees => "Adding the shortest cables to the cheapest trenches",
         Source::DualAscent => "Dual ascent",
         Source::Subgradient => "Adjusting the multipliers",
+        Source::PrimalDual => "Moving flows and potentials",
         Source::Lp => "The LP",
     }
 }

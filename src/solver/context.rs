@@ -4,6 +4,7 @@ use super::primal::one_opt;
 use super::{OPTIMALITY_TOLERANCE, Options, Technique};
 use crate::control::Watch;
 use crate::model::{Graph, Model, Tree};
+use fearless_simd::Level;
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
@@ -14,6 +15,8 @@ pub struct Context<'a> {
     pub watch: &'a Watch,
     /// A solve within a heuristic, which starts no other.
     pub is_nested: bool,
+    /// The widest vector instructions that this processor has.
+    pub vectors: Level,
     /// How far below the best layout the final bound may be. Changed only between laps.
     slack: AtomicI64,
     /// Started on first use, since small problems are over before threads would be.
@@ -27,6 +30,7 @@ impl<'a> Context<'a> {
             options,
             watch,
             is_nested: false,
+            vectors: options.vectors.unwrap_or_else(Level::new),
             slack: 0.into(),
             pool: Arc::default(),
         }
@@ -91,6 +95,28 @@ impl<'a> Context<'a> {
             return pool.install(|| items.into_par_iter().with_max_len(1).map(work).collect());
         }
         items.into_iter().map(work).collect()
+    }
+
+    /// Runs `work` on one of the pool's threads, from where sharing out is quick.
+    pub fn within_pool<R: Send>(&self, in_parallel: bool, work: impl FnOnce() -> R + Send) -> R {
+        if in_parallel && let Some(pool) = self.pool() {
+            return pool.install(work);
+        }
+        work()
+    }
+
+    /// Works on each item, perhaps in parallel. An item tends to stay with one thread from call to
+    /// call, and so in its cache.
+    pub fn each<T: Send>(
+        &self,
+        in_parallel: bool,
+        items: &mut [T],
+        work: impl Fn(&mut T) + Sync + Send,
+    ) {
+        if in_parallel && let Some(pool) = self.pool() {
+            return pool.install(|| items.par_iter_mut().with_max_len(1).for_each(work));
+        }
+        items.iter_mut().for_each(work);
     }
 
     /// Runs both, perhaps side by side.

@@ -5,6 +5,7 @@
 //! | `pipeline` | The stages, in the order that they run. Start there |
 //! | `presolve` | Reductions that need no bound |
 //! | `bound` | The exact bound L(w), and fixing by it |
+//! | `potentials` | Multipliers in a compact form, for vector instructions |
 //! | `dual` | Ways to find the multipliers w |
 //! | `cuts` | The LPs, whose duals are multipliers too |
 //! | `primal` | Ways to find layouts |
@@ -19,6 +20,7 @@ mod dual;
 mod options;
 mod outcome;
 mod pipeline;
+mod potentials;
 mod presolve;
 mod primal;
 mod record;

@@ -120,10 +120,12 @@ pub struct Options {
     pub(crate) cancel: Cancel,
     /// When the clock of the time limit started, if before the solve.
     pub(crate) started: Option<Instant>,
-    /// Thin the graph to this many arcs a vertex, whatever its size.
+    /// Treat the graph as too large to list, and keep only this many arcs into each vertex.
     pub(crate) thin_degree: Option<usize>,
     /// Replaces the size from which nodes are bounded by steps and not by the LP.
     pub(crate) most_lp_entries: Option<usize>,
+    /// Replaces the widest vector instructions.
+    pub(crate) vectors: Option<fearless_simd::Level>,
     switched_off: u32,
 }
 

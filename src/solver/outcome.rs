@@ -23,7 +23,7 @@ pub enum Status {
     GapLimit,
     /// The memory ran out.
     MemoryLimit,
-    /// The graph is too large to search, and its sparse relaxation left a gap.
+    /// The bound has stalled, and too many edges are left to branch on.
     SizeLimit,
     /// The search ended, but rounding left a gap above the tolerance.
     PrecisionLimit,

@@ -1,5 +1,5 @@
-//! What only the inside of the crate can provoke: a lying LP engine, and a thin graph on a small
-//! problem.
+//! What only the inside of the crate can provoke: a lying LP engine, the ways of large graphs on a small
+//! problem, and narrower vector instructions.
 
 use crate::lp::tests::{FAULT, Fault};
 use crate::{
@@ -7,6 +7,7 @@ use crate::{
     Technique, solve, verify,
 };
 use fastrand::Rng;
+use fearless_simd::Level;
 
 fn random_problem(seed: u64, count: usize) -> Problem {
     let mut random = Rng::with_seed(seed);
@@ -42,6 +43,10 @@ fn random_problem(seed: u64, count: usize) -> Problem {
 }
 
 fn verified(problem: &Problem, options: &Options) -> Outcome {
+    with_proof(problem, options).0
+}
+
+fn with_proof(problem: &Problem, options: &Options) -> (Outcome, Vec<u8>) {
     let mut proof = Vec::new();
     let outcome = Solver::new(problem, options)
         .certificate(&mut proof)
@@ -52,7 +57,7 @@ fn verified(problem: &Problem, options: &Options) -> Outcome {
         verdict.lower_bound >= outcome.lower_bound
             && (verdict.optimal || outcome.status != Status::Optimal)
     );
-    outcome
+    (outcome, proof)
 }
 
 #[test]
@@ -192,24 +197,92 @@ fn branching_by_steps_respects_a_limit_on_roots() {
 
 #[test]
 fn a_thin_graph_bounds_the_whole_one() {
-    let (mut proven, mut open) = (0, 0);
-    for seed in 0..120 {
+    for seed in 0..60 {
         let problem = random_problem(seed, 25);
         let optimum = solve(&problem, &Options::new()).unwrap().layout.cost;
-        let mut options = Options::new().method(if seed.is_multiple_of(10) {
-            Method::BestPrim
-        } else {
-            Method::Auto
-        });
+        let mut options = Options::new().method(Method::BestPrim);
         options.thin_degree = Some(1 + seed as usize % 20);
         let outcome = verified(&problem, &options);
         assert!(
-            outcome.lower_bound <= optimum * (1.0 + 1e-12)
+            outcome.lower_bound > 0.0
+                && outcome.lower_bound <= optimum * (1.0 + 1e-12)
                 && outcome.layout.cost >= optimum * (1.0 - 1e-9),
             "seed {seed}"
         );
-        proven += usize::from(outcome.status == Status::Optimal);
-        open += usize::from(outcome.status == Status::SizeLimit);
     }
-    assert!(proven > 5 && open > 5, "{proven} proven, {open} left open");
+}
+
+/// A core of one or two arcs into each vertex lacks most of the optimum, which pricing must find.
+#[test]
+fn pricing_from_a_poor_core_agrees_with_branch_and_cut_on_the_whole_graph() {
+    let (mut with_potentials, mut listed) = (0, 0);
+    for seed in 0..240 {
+        let problem = match seed % 4 {
+            0 => cover_problem(seed),
+            1 => random_problem(seed, 20)
+                .repriced(f64::from(seed % 8 == 1), 2.0, 0.0)
+                .unwrap(),
+            _ => random_problem(seed, 25),
+        };
+        let optimum = solve(&problem, &Options::new().method(Method::Lp))
+            .unwrap()
+            .layout
+            .cost;
+        let method = if seed % 10 == 3 {
+            Method::Lp
+        } else {
+            Method::Auto
+        };
+        let mut options = Options::new().method(method);
+        options.thin_degree = Some(1 + seed as usize % 7);
+        let (outcome, proof) = with_proof(&problem, &options);
+        assert_eq!(outcome.status, Status::Optimal, "seed {seed}");
+        assert!(
+            (outcome.layout.cost - optimum).abs() <= 1e-9 * optimum,
+            "seed {seed}"
+        );
+        let proof = String::from_utf8(proof).unwrap();
+        let (before, after) = proof.split_once("{\"price\"").unwrap();
+        with_potentials += usize::from(before.contains("{\"potentials\""));
+        listed += usize::from(after.contains("{\"bound\""));
+
+        let stopped = verified(&problem, &options.gap(0.05));
+        assert!(
+            stopped.lower_bound <= optimum * (1.0 + 1e-12),
+            "seed {seed}"
+        );
+    }
+    assert!(
+        with_potentials > 150 && listed > 100,
+        "{with_potentials} and {listed}"
+    );
+}
+
+#[test]
+fn neither_the_instruction_set_nor_the_threads_change_a_proof() {
+    let mut random = Rng::with_seed(1);
+    let mut site = Site::new();
+    for index in 0..900 {
+        let role = if index == 0 {
+            Role::Root
+        } else {
+            Role::Terminal
+        };
+        site.add_point(Point::new(index.to_string(), role).at(random.f64(), random.f64()))
+            .unwrap();
+    }
+    let problem = site.problem(&Scenario::new().trench_cost(3.0)).unwrap();
+    let proof = |vectors, threads| {
+        let mut options = Options::new().threads(threads).node_limit(5);
+        options.vectors = Some(vectors);
+        with_proof(&problem, &options).1
+    };
+    let widest = Level::new();
+    let expected = proof(widest, 1);
+    assert!(proof(widest, 3) == expected);
+    assert!(proof(Level::baseline(), 2) == expected);
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx2) = widest.as_avx2() {
+        assert!(proof(Level::Avx2(avx2), 2) == expected);
+    }
 }

@@ -5,7 +5,7 @@
 
 /// Which path a problem takes.
 pub mod size {
-    /// A graph with more edges is not held in memory, but replaced by a sparse relaxation.
+    /// A graph with more edges is never listed whole.
     pub const MOST_EDGES_HELD: usize = 2_500_000;
     /// A graph of this size is built, and gets its simplest bound, even after a limit.
     pub const QUICKLY_BUILT_EDGES: usize = 200_000;
@@ -15,23 +15,21 @@ pub mod size {
     pub const BYTES_PER_EDGE: usize = 380;
     /// The same for the LP of an undirected formulation.
     pub const BYTES_PER_UNDIRECTED_EDGE: usize = 900;
-    /// The arcs into each vertex of a thin graph. More give a better bound, and slower steps.
+    /// The arcs into each vertex that a named heuristic sees of such a graph.
     pub const THIN_DEGREE: usize = 64;
     /// What the two thin graphs take for each kept arc, while they are built.
     pub const BYTES_PER_THIN_ARC: usize = 240;
-    /// Steps hold several copies of the multipliers. With more, only the layout improves.
-    pub const MOST_ENTRIES_STEPPED: usize = 6_000_000;
 }
 
 /// When work is worth waking another thread for.
 pub mod parallel {
     /// In all parts together.
     pub const VERTICES: usize = 120;
-    /// For finding the first layouts beside the first multipliers.
-    pub const ARCS: usize = 5000;
     /// Multipliers, for path searches; and for a step, which does less with each.
     pub const ENTRIES_TO_SEARCH: usize = 4000;
     pub const ENTRIES_TO_STEP: usize = 20_000;
+    /// Slots of potentials, for finding their tolls.
+    pub const SLOTS: usize = 1000;
     /// Terminals, for separation.
     pub const TERMINALS: usize = 128;
     /// Terminals handed to a thread at a time. Sums go by batch, whatever the thread count.
@@ -57,11 +55,97 @@ pub mod presolve {
 
 /// Dual ascent may stop at any time, and steps do the rest more cheaply.
 pub mod ascent {
-    pub const TURNS_A_TERMINAL: usize = 100;
-    pub const MOST_TURNS: usize = 2_500_000;
+    /// A terminal stops bidding with so many vertices in its set.
+    pub const LARGEST_SET: usize = 250;
+    /// In a turn, one vertex joins, and one more for each so many in the set.
+    pub const GROWTH_ONE_IN: usize = 8;
+    /// At most about so many sectors ascend side by side.
+    pub const SECTORS: usize = 8;
+    pub const FEWEST_VERTICES_FOR_SECTORS: usize = 800;
     /// Beyond this its sets take too much memory, and the multipliers start from zero.
     pub const MOST_SET_BYTES: usize = 1 << 29;
-    pub const TURNS_A_POLL: usize = 4096;
+    pub const TURNS_A_POLL: usize = 1024;
+}
+
+/// The primal-dual method. Costs are in typical trenches.
+pub mod primal_dual {
+    /// Trenches count as at least this share of what is at stake. Below it they hardly matter.
+    pub const LEAST_TRENCH_SHARE: f64 = 0.1;
+    /// A terminal's first flow goes back along the layout for at most this many arcs.
+    pub const LONGEST_FIRST_FLOW: usize = 1000;
+
+    /// An arc takes part if it lacks no more than this share of its cost, and a block on it if its
+    /// potential falls short by no more than this. More make slower steps, and fewer a bound that
+    /// falls back after each run.
+    pub const NEARLY_PAID: f32 = 0.1;
+    pub const NEARLY_WANTED: f32 = 0.02;
+    /// Added to each trench cost, so that a free one has a size too.
+    pub const SMALL_TRENCH: f32 = 0.1;
+    /// How fast the flows move on an arc that is not dug, compared with one that is.
+    pub const IDLE_SPEED: f32 = 0.5;
+
+    /// The balance at the start, up to so many vertices; and its range.
+    pub const FIRST_BALANCE: f32 = 0.5;
+    pub const BALANCED_VERTICES: f32 = 500.0;
+    pub const BALANCES: (f32, f32) = (0.02, 100.0);
+
+    /// A run has so many steps, and this share of all that were taken. Short runs let the regions
+    /// grow, and long ones converge.
+    pub const FIRST_RUN: f64 = 15.0;
+    pub const RUN_GROWTH: f64 = 0.1;
+    pub const WARM_RUN_IN_DEPTHS: f64 = 0.4;
+    pub const LONGEST_RUN: f64 = 400.0;
+
+    /// The exact bound is taken when the rough gap is this share of the last exact one.
+    pub const NEWS: f64 = 0.45;
+    /// Potentials are rounded to the gap over this many times the vertices.
+    pub const GRAINS_A_VERTEX: f64 = 100.0;
+
+    /// Progress is reviewed when the steps have grown by this factor and this number.
+    pub const REVIEW_GROWTH: f64 = 1.4;
+    pub const REVIEW_STEPS: f64 = 100.0;
+    /// The point has settled if its cost and its bound differ by less than this share of the gap.
+    /// After so many steps it counts as settled anyway.
+    pub const SETTLED: f64 = 0.4;
+    pub const PATIENCE_IN_DEPTHS: f64 = 100.0;
+    /// With more than this share of the gap left at a review, it is slow; and spent.
+    pub const SLOW_GAP: f64 = 0.8;
+    pub const SPENT_GAP: f64 = 0.98;
+
+    /// A graph with this many slots times the square of a number has that many patches.
+    pub const SLOTS_FOR_PATCHES: usize = 1000;
+    pub const MOST_PATCHES: usize = 64;
+    pub const LINKS_A_TILE: usize = 64;
+}
+
+/// Pricing a dense graph: a larger core needs fewer pricings, and makes each run slower.
+pub mod pricing {
+    /// A graph is priced if it has this many vertices, and more than this many edges for each.
+    pub const FEWEST_VERTICES: usize = 120;
+    pub const DENSE: usize = 10;
+    /// With roots to choose, its trenches must also be this share of the first layout's cost.
+    pub const LEAST_TRENCH_SHARE: f64 = 0.03;
+    /// The first core has so many arcs into each vertex for its own cables, and as many for this
+    /// many times as many.
+    pub const CORE_DEGREE: usize = 8;
+    pub const BRANCH_LOAD: i64 = 8;
+    /// Pricing comes again when the steps have grown by this factor and this number.
+    pub const PRICING_GROWTH: f64 = 1.4;
+    pub const PRICING_STEPS: f64 = 20.0;
+    /// It rounds potentials this much more finely, as a trunk adds up thousands of errors.
+    pub const FINER_GRAIN: f64 = 4.0;
+    /// It lists at most so many arcs into a vertex, and those join the core that add less than this
+    /// many typical trenches.
+    pub const MOST_ARCS_PRICED: usize = 16;
+    pub const JOINING_COST: f64 = 0.3;
+    /// The survivors are listed once the gap is this many typical trenches, in at most so many
+    /// attempts, and if they cannot bear more than so many tolls.
+    pub const LISTING_GAP: f64 = 1.0;
+    pub const MOST_LISTINGS: usize = 5;
+    pub const MOST_TOLLS: usize = 40_000_000;
+    /// For the memory limit.
+    pub const BYTES_PER_TOLL: usize = 8;
+    pub const BYTES_PER_VERTEX: usize = 6000;
 }
 
 /// Subgradient steps: long ones gain quickly, and short ones get closer.
@@ -170,12 +254,12 @@ pub mod search {
     pub const MOST_LP_ENTRIES: usize = 2000;
     /// Under a limit on roots they do so from this many times fewer.
     pub const FEWER_WITH_ROOT_LIMIT: usize = 10;
-    /// With more than one junction in this many vertices, steps stall far below the LP.
-    pub const JUNCTIONS_ONE_IN: usize = 5;
     /// Nodes that steps bound side by side, whatever the thread count.
     pub const ABREAST: u64 = 2;
-    /// Steps at a node stop when so many gain less than this share of what is still missing.
-    pub const STEP_PATIENCE: (usize, f64) = (80, 0.15);
+    /// Steps at a node stop when so many times the graph's depth, and at least so many, gain less
+    /// than this share of what is still missing.
+    pub const STEP_PATIENCE: (f64, f64) = (5.0, 0.15);
+    pub const FEWEST_NODE_STEPS: usize = 60;
     /// An estimate is kept this far from 0 and 1, as it is too rough to call an arc decided.
     pub const ESTIMATE_RANGE: (f64, f64) = (0.01, 0.99);
 }
@@ -209,18 +293,45 @@ pub mod layouts {
     /// A chain gets a sweep for each so many steps times vertices, up to the most.
     pub const WORK_A_SWEEP: usize = 250;
     pub const MOST_SWEEPS: usize = 3000;
-    pub const SWEEPS_IF_THIN: usize = 100;
-    /// Annealing comes again when the steps have grown by this factor and this number.
-    pub const ANNEALING_GROWTH: f64 = 1.6;
-    pub const ANNEALING_STEPS: f64 = 20.0;
+
+    /// A thorough search comes again when the steps have grown by this factor and this number.
+    pub const SEARCH_GROWTH: f64 = 1.6;
+    pub const SEARCH_STEPS: f64 = 20.0;
 
     /// A smaller part is solved as soon by the search itself as by recombining.
     pub const FEWEST_VERTICES_TO_RECOMBINE: usize = 120;
     /// Before this, the estimate is too noisy to say which arcs matter.
-    pub const STEPS_BEFORE_RECOMBINING: usize = 100;
+    pub const STEPS_BEFORE_RECOMBINING: usize = 180;
     /// Recombination keeps the arcs with a greater value, if those are under two in three.
     pub const KEPT_VALUE: f64 = 0.03;
     pub const MOST_KEPT: (usize, usize) = (2, 3);
-    pub const RECOMBINING_LAPS: usize = 60;
+    pub const RECOMBINING_LAPS: usize = 25;
     pub const NODES_A_RECOMBINING_TURN: u64 = 2;
+
+    /// In a part this large, recombination is nearly as hard as the part. It gets a dive and
+    /// windows instead, the first after so many times its depth in steps.
+    pub const FEWEST_VERTICES_TO_DIVE: usize = 4000;
+    pub const DEPTHS_BEFORE_DIVING: f64 = 4.0;
+    /// A dive decides the trenches with one in so many of all cables, and takes so many steps.
+    pub const DIVING_LOADS_ONE_IN: [i64; 3] = [40, 110, 300];
+    pub const DIVING_STEPS: usize = 110;
+    /// The vertices of a window, and the least value of the arcs that it may use: large windows
+    /// with few arcs, then small ones with many.
+    pub const WINDOWS: [(usize, f64); 2] = [(800, 0.03), (300, 0.0)];
+    /// This inner share of a window needs no other.
+    pub const WINDOW_COVER: f64 = 0.8;
+    pub const WINDOW_LAPS: usize = 14;
+    pub const WINDOWS_ABREAST: usize = 8;
+}
+
+/// The steps on bids for roots. They only give a start, so they need not get close.
+pub mod location {
+    /// The most roots times arcs.
+    pub const MOST_WORK: usize = 100_000_000;
+    pub const MOMENTUM: f64 = 0.5;
+    /// So many steps that each close less than this share of the gap halve the length.
+    pub const IDLE_STEPS: usize = 10;
+    pub const GOOD_GAIN: f64 = 0.01;
+    pub const LEAST_FACTOR: f64 = 0.002;
+    pub const LEAST_GAP: f64 = 1e-5;
 }

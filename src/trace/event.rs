@@ -141,6 +141,7 @@ pub(crate) enum Source {
     Trees,
     DualAscent,
     Subgradient,
+    PrimalDual,
     Lp,
 }
 

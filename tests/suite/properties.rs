@@ -277,7 +277,11 @@ fn every_switch_changes_the_search_on_those_cases() {
     );
     for options in variants {
         let found = searches(&options);
-        assert!(!seen.contains(&found), "no effect: {options:?}");
+        assert!(
+            !seen.contains(&found),
+            "no effect of variant {}",
+            seen.len()
+        );
         seen.push(found);
     }
 }

@@ -212,3 +212,20 @@ pub const NENUFAR_OPTIMA: [(f64, f64, f64, f64); 9] = [
     (4.0, 4.0, 100.0, 97351.213857),
     (4.0, 2.0, 100.0, 85926.962238),
 ];
+
+/// Points at random in a square of 1,000 m, the first of them the root.
+pub fn uniform(count: usize, seed: u64) -> cabletrench::Site {
+    use cabletrench::{Point, Role, Site};
+    let (mut site, mut random) = (Site::new(), fastrand::Rng::with_seed(seed));
+    for index in 0..count {
+        let role = if index == 0 {
+            Role::Root
+        } else {
+            Role::Terminal
+        };
+        let point = Point::new(format!("p{index}"), role);
+        site.add_point(point.at(1000.0 * random.f64(), 1000.0 * random.f64()))
+            .unwrap();
+    }
+    site
+}

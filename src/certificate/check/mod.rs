@@ -3,17 +3,21 @@
 //! Sizes: weights are at most 2^57, there are under 2^20 vertices of under 2^20 cables each, and
 //! the proof's numbers are at most 2^62. So every sum below fits an `i128`.
 
+mod arborescence;
 mod bound;
 mod model;
+mod paths;
+mod price;
 mod reduce;
+mod tolls;
 
 use super::Step;
 use super::read::Lines;
 use crate::error::{Error, Result};
 use crate::problem::{Correction, Problem};
-use bound::Multipliers;
 use model::{Graph, Model};
 use std::rc::Rc;
+use tolls::{Form, Tolls};
 
 /// The reason for a rejection.
 type Check<T> = std::result::Result<T, String>;
@@ -64,12 +68,16 @@ pub fn verify(problem: &Problem, certificate: impl std::io::Read) -> Result<Verd
     let mut proof = Proof {
         model,
         nodes: Vec::new(),
-        multipliers: Multipliers::new(),
+        tolls: Tolls::default(),
         held: 0,
         room: MOST_BYTES,
     };
     while let Some(step) = lines.step()? {
         let name = step.name();
+        if header.version < step.first_version() {
+            let why = format!("version {} has no {name} step", header.version);
+            return Err(Error::rejected(why).at_line(lines.number));
+        }
         let verdict = proof
             .apply(step)
             .map_err(|why| does_not_hold(why).at(format_args!("line {} ({name})", lines.number)))?;
@@ -88,7 +96,7 @@ struct Proof<'a> {
     /// Each after its parent.
     nodes: Vec<Node>,
     /// Those given since the last bound.
-    multipliers: Multipliers,
+    tolls: Tolls,
     /// The bytes in nodes and their graphs, and the most allowed.
     held: usize,
     room: usize,
@@ -195,34 +203,69 @@ impl Proof<'_> {
         Ok(state)
     }
 
-    fn apply(&mut self, step: Step) -> Check<Option<Verdict>> {
-        if self.nodes.is_empty() {
-            if let Step::Thin {
+    /// Opens node 0. Returns whether that was all that the step does.
+    fn begin(&mut self, step: &Step) -> Check<bool> {
+        match step {
+            Step::Thin {
                 distance,
                 threshold,
-            } = &step
-            {
-                return self
-                    .open_whole(0, self.model.thinned(distance, threshold)?)
-                    .map(|()| None);
+            } => {
+                self.open_whole(0, self.model.thinned(distance, threshold)?)?;
             }
-            // A proof that closes at once needs no graph, however large that would be.
-            self.open_whole(
-                0,
-                if matches!(step, Step::Close { .. }) {
-                    Graph::default()
-                } else {
+            Step::Price {
+                distance,
+                root_price,
+                arcs,
+                floor,
+                value,
+                cutoff,
+            } => {
+                let claim = self.claim(*root_price, *value, *cutoff)?;
+                let tolls = std::mem::take(&mut self.tolls);
+                let graph = price::check(&self.model, &tolls, &claim, distance, arcs, floor)?;
+                self.open_whole(0, graph)?;
+                (self.nodes[0].bound, self.nodes[0].ceiling) = (claim.value, claim.cutoff);
+            }
+            _ => {
+                // A proof that closes at once needs no graph, however large that would be.
+                let is_needed = !matches!(step, Step::Close { .. });
+                let graph = if is_needed {
                     self.model.whole()?
-                },
-            )?;
+                } else {
+                    Graph::default()
+                };
+                self.open_whole(0, graph)?;
+                return Ok(false);
+            }
         }
+        Ok(true)
+    }
+
+    fn claim(&self, root_price: i64, value: i64, cutoff: i64) -> Check<bound::Claim> {
+        Ok(bound::Claim {
+            root_price: number(root_price)?,
+            value: number(value)?,
+            cutoff: number(cutoff)?,
+            unit: self.model.unit,
+        })
+    }
+
+    fn apply(&mut self, step: Step) -> Check<Option<Verdict>> {
+        let gives_tolls = matches!(step, Step::Multipliers { .. } | Step::Potentials { .. });
         ensure!(
-            self.multipliers.is_empty()
-                || matches!(step, Step::Multipliers { .. } | Step::Bound { .. }),
+            self.tolls.is_empty()
+                || gives_tolls
+                || matches!(step, Step::Bound { .. } | Step::Price { .. }),
             "multipliers must be followed by a bound"
         );
+        if self.nodes.is_empty() && !gives_tolls && self.begin(&step)? {
+            return Ok(None);
+        }
+        let count = self.model.vertex_count();
         match step {
-            Step::Thin { .. } => return Err("it must be the first step".into()),
+            Step::Thin { .. } | Step::Price { .. } => {
+                return Err("it must be the first step".into());
+            }
             Step::Dominate { node, by, remove } => {
                 reduce::check_dominance(&self.graph(node)?, &by, &remove)?;
                 self.remove(node, &remove)?;
@@ -248,8 +291,17 @@ impl Proof<'_> {
                 arcs,
                 values,
             } => self
-                .multipliers
-                .add(vertex, shift, arcs, &values, self.model.vertex_count())?,
+                .tolls
+                .add(vertex, count, Form::Multipliers, shift, arcs, values)?,
+            Step::Potentials {
+                vertex,
+                shift,
+                vertices,
+                values,
+            } => {
+                self.tolls
+                    .add(vertex, count, Form::Potentials, shift, vertices, values)?;
+            }
             Step::Bound {
                 node,
                 root_price,
@@ -257,14 +309,11 @@ impl Proof<'_> {
                 cutoff,
                 remove,
             } => {
-                let multipliers = std::mem::replace(&mut self.multipliers, Multipliers::new());
-                let claim = bound::Claim {
-                    root_price: number(root_price)?,
-                    value: number(value)?,
-                    cutoff: number(cutoff)?,
-                    unit: self.model.unit,
-                };
-                bound::check(&self.graph(node)?, &multipliers, &claim, &remove)?;
+                let (tolls, claim) = (
+                    std::mem::take(&mut self.tolls),
+                    self.claim(root_price, value, cutoff)?,
+                );
+                bound::check(&self.graph(node)?, &tolls, &claim, &remove)?;
                 self.remove(node, &remove)?;
                 let node = &mut self.nodes[node as usize];
                 node.bound = node.bound.max(claim.value);

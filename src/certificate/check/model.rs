@@ -2,12 +2,12 @@
 
 use super::{Check, ensure, number};
 use crate::certificate::Header;
-use crate::problem::{Edge, Problem, Role};
+use crate::problem::{Edge, Neighbours, Problem, Role};
 use std::collections::HashMap;
 
-const CAP: i128 = 1 << 57;
-/// Only a thinned graph may be larger.
-const MOST_EDGES: usize = 20_000_000;
+pub(super) const CAP: i128 = 1 << 57;
+/// Only a thinned or priced graph may be larger.
+pub(super) const MOST_EDGES: usize = 20_000_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -66,6 +66,16 @@ impl Graph {
         ids(gaps)?.map(find).collect()
     }
 
+    /// For each vertex, whether it has no unused arc.
+    pub fn terminals(&self) -> Vec<bool> {
+        let mut is_terminal = vec![true; self.vertices.len()];
+        is_terminal[0] = false;
+        for arc in self.arcs.iter().filter(|arc| arc.kind == Kind::Unused) {
+            is_terminal[arc.head as usize] = false;
+        }
+        is_terminal
+    }
+
     /// The arcs that a cable can take, listed by the end that `end` picks.
     pub fn by_end(&self, end: impl Fn(&Arc) -> u32) -> Vec<Vec<usize>> {
         let mut lists = vec![Vec::new(); self.vertices.len()];
@@ -78,10 +88,10 @@ impl Graph {
     }
 }
 
-fn ids(gaps: &[u32]) -> Check<impl Iterator<Item = u64>> {
+pub(super) fn ids(gaps: &[u32]) -> Check<impl Iterator<Item = u64>> {
     ensure!(
         !gaps.iter().skip(1).any(|&gap| gap == 0),
-        "an arc is listed twice"
+        "an arc or a vertex is listed twice"
     );
     Ok(gaps.iter().scan(0, |id, &gap| {
         *id += u64::from(gap);
@@ -217,32 +227,85 @@ impl<'a> Model<'a> {
         .into()
     }
 
-    fn trench_arcs(&self) -> impl Iterator<Item = Arc> + '_ {
+    /// The arcs along an edge: forward, and back.
+    fn both_ways(&self, index: u32, edge: &Edge) -> [Arc; 2] {
         let prices = &self.problem.scenario;
-        let both_ways = move |(index, edge): (u32, Edge)| {
-            let (from, to) = (
-                self.numbers[edge.from as usize],
-                self.numbers[edge.to as usize],
-            );
-            let cable = self.rounded_down(prices.cable_cost, edge.cable);
-            let trench = self.rounded_down(prices.trench_cost, self.problem.trench_weight(&edge))
-                - if edge.required { self.penalty } else { 0 };
-            [(0, from, to), (1, to, from)].map(|(way, tail, head)| Arc {
-                id: 2 * index + way,
-                tail,
-                head,
-                kind: Kind::Trench,
-                cable,
-                trench,
-            })
+        let mut trench = self.rounded_down(prices.trench_cost, self.problem.trench_weight(edge));
+        if edge.required {
+            trench -= self.penalty;
+        }
+        let forward = Arc {
+            id: 2 * index,
+            tail: self.numbers[edge.from as usize],
+            head: self.numbers[edge.to as usize],
+            kind: Kind::Trench,
+            cable: self.rounded_down(prices.cable_cost, edge.cable),
+            trench,
         };
+        let back = Arc {
+            id: forward.id + 1,
+            tail: forward.head,
+            head: forward.tail,
+            ..forward
+        };
+        [forward, back]
+    }
+
+    fn trench_arcs(&self) -> impl Iterator<Item = Arc> + '_ {
         (0..)
             .zip(self.problem.network.all_edges())
-            .flat_map(both_ways)
+            .flat_map(|(index, edge)| self.both_ways(index, &edge))
             .filter(|arc| Some(arc.head) != self.sole_root)
     }
 
-    fn completed(&self, mut arcs: Vec<Arc>) -> Graph {
+    pub fn trench_arc(&self, id: u64) -> Check<Arc> {
+        ensure!(
+            id / 2 < self.problem.edge_count() as u64,
+            "arc {id} is along no edge"
+        );
+        let index = (id / 2) as u32;
+        let arc = self.both_ways(index, &self.problem.network.edge(index))[id as usize % 2];
+        ensure!(Some(arc.head) != self.sole_root, "the node has no arc {id}");
+        Ok(arc)
+    }
+
+    pub fn neighbours(&self) -> Neighbours<'_> {
+        self.problem.network.neighbours()
+    }
+
+    pub fn each_arc_into(&self, neighbours: &Neighbours, head: u32, mut visit: impl FnMut(&Arc)) {
+        if Some(head) != self.sole_root {
+            let vertex = self.by_number[head as usize] as u32;
+            neighbours.each(
+                vertex,
+                |_| true,
+                |index, edge| {
+                    visit(&self.both_ways(index, edge)[usize::from(edge.from == vertex)]);
+                },
+            );
+        }
+    }
+
+    /// The conditions on the distances of a `thin` or `price` step, but for those on each edge.
+    pub fn check_distances(&self, distance: &[i64]) -> Check<()> {
+        ensure!(
+            distance.len() == self.vertex_count(),
+            "it needs one distance a vertex"
+        );
+        ensure!(
+            distance.iter().all(|&far| (0..=CAP).contains(&far.into())),
+            "a number is out of range"
+        );
+        let is_at_source = |root: u32| distance[self.numbers[root as usize] as usize] == 0;
+        ensure!(
+            distance[0] == 0 && self.problem.network.roots().all(is_at_source),
+            "a root's distance is not 0"
+        );
+        Ok(())
+    }
+
+    /// The graph of these trench arcs, and of all arcs from the source.
+    pub fn completed(&self, mut arcs: Vec<Arc>) -> Graph {
         let mut vertices = vec![(0, 0)];
         for head in 1..self.vertex_count() as u32 {
             let vertex = &self.problem.vertices()[self.by_number[head as usize]];
@@ -281,7 +344,7 @@ impl<'a> Model<'a> {
     pub fn whole(&self) -> Check<Graph> {
         ensure!(
             self.problem.edge_count() <= MOST_EDGES,
-            "a proof for over {MOST_EDGES} edges must begin with a thin step"
+            "a proof for over {MOST_EDGES} edges must begin with a thin or a price step"
         );
         Ok(self.completed(self.trench_arcs().collect()))
     }
@@ -290,26 +353,18 @@ impl<'a> Model<'a> {
     /// of them.
     pub fn thinned(&self, distance: &[i64], threshold: &[Option<i64>]) -> Check<Graph> {
         let count = self.vertex_count();
+        self.check_distances(distance)?;
         ensure!(
-            distance.len() == count && threshold.len() == count && threshold[0].is_none(),
-            "it needs one distance and one threshold a vertex"
+            threshold.len() == count && threshold[0].is_none(),
+            "it needs one threshold a vertex"
         );
         ensure!(self.unit == 1, "it needs a unit of 1");
-        let in_range = |value: i64| i128::from(value).abs() <= CAP;
+        let in_range = |&value: &i64| i128::from(value).abs() <= CAP;
         ensure!(
-            distance.iter().all(|&far| far >= 0 && in_range(far))
-                && threshold.iter().flatten().copied().all(in_range),
+            threshold.iter().flatten().all(in_range),
             "a number is out of range"
         );
         let frame = self.completed(Vec::new());
-        ensure!(
-            distance[0] == 0
-                && frame
-                    .arcs
-                    .iter()
-                    .all(|arc| arc.kind != Kind::Opening || distance[arc.head as usize] == 0),
-            "a root's distance is not 0"
-        );
         let mut arcs = Vec::new();
         for arc in self.trench_arcs() {
             let detour = i128::from(distance[arc.tail as usize]) + arc.cable

@@ -1,7 +1,7 @@
 //! Steps that change a node's graph and keep its optimum.
 
-use super::bound::cable_distances;
 use super::model::{Arc, Graph, Kind};
+use super::paths::cable_distances;
 use super::{Check, ensure};
 
 /// Each removed arc can give way to a direct arc from the source, which stays.

@@ -9,7 +9,7 @@ use crate::collections::{NONE, Sets};
 use crate::model::Graph;
 
 #[derive(Default)]
-pub(super) struct Arborescence {
+pub struct Arborescence {
     /// The arc into each vertex.
     pub arcs: Vec<u32>,
     /// By group: the vertices first, then cycles in the order formed.

@@ -109,6 +109,16 @@ impl Best {
         self.keep_better(offered, value)
     }
 
+    /// The same for multipliers that nobody else needs, whose evaluation is then kept for fixing.
+    pub fn offer_own(&mut self, context: &Context, graph: &Graph, offered: Multipliers) {
+        if let Some(other) = Self::of(context, graph, offered)
+            && other.value() > self.value()
+            && other.value() < INFINITE
+        {
+            *self = other;
+        }
+    }
+
     /// The same, and shows each terminal's path to `follow`, which may add entries of no value.
     pub fn offer_following<T: Toll>(
         &mut self,

@@ -2,7 +2,7 @@
 
 use super::arborescence::Arborescence;
 use super::paths::PathSearch;
-use super::{INFINITE, Multipliers, Path, Toll};
+use super::{Heights, INFINITE, Multipliers, Path, Toll};
 use crate::model::{Graph, Kind};
 use crate::solver::context::Context;
 use crate::solver::tuning::parallel::{BATCH, ENTRIES_TO_SEARCH};
@@ -10,7 +10,7 @@ use crate::solver::tuning::presolve::FIXING_WORK;
 use std::sync::{Mutex, PoisonError};
 
 /// Keeps the arborescence's sums within an `i64`.
-const LOWEST_COST: i64 = -(1 << 60);
+pub(super) const LOWEST_COST: i64 = -(1 << 60);
 
 /// The workspace for one graph, and the parts of the last bound.
 pub struct Lagrangian {
@@ -176,6 +176,29 @@ impl Lagrangian {
                 }
             });
         });
+    }
+
+    /// For each terminal, potentials that are as good as its multipliers, as `(vertex, potential)`.
+    pub fn potentials(
+        &self,
+        context: &Context,
+        graph: &Graph,
+        multipliers: &Multipliers,
+    ) -> Heights {
+        let in_parallel = multipliers.entry_count() > ENTRIES_TO_SEARCH;
+        let mut potentials = vec![Vec::new(); graph.len()];
+        let batches = potentials.chunks_mut(BATCH).enumerate();
+        context.map(in_parallel, batches, |(index, batch)| {
+            self.searches.with(graph, |search| {
+                for (vertex, own) in (index * BATCH..).zip(batch) {
+                    let tolls = &multipliers.by_vertex[vertex];
+                    if !tolls.is_empty() && !context.watch.stopped() {
+                        *own = search.potentials(graph, vertex as u32, tolls);
+                    }
+                }
+            });
+        });
+        potentials
     }
 
     /// Roughly what taking each arc adds to the bound just evaluated. For ranking only.

@@ -13,12 +13,16 @@ mod best;
 mod lagrangian;
 mod multipliers;
 mod paths;
+mod priced;
+mod screen;
 pub mod undirected;
 
+pub use arborescence::Arborescence;
 pub use best::{Best, Claim};
 pub use lagrangian::Lagrangian;
-pub use multipliers::{Entry, Multipliers, Toll};
+pub use multipliers::{Entry, Heights, Multipliers, Toll};
 pub use paths::Path;
+pub use priced::{Levels, Priced};
 
 /// The bound of a graph with no layout.
 pub const INFINITE: i128 = crate::certificate::LARGEST as i128;

@@ -2,6 +2,9 @@
 
 use crate::collections::NONE;
 use crate::model::{CAP, Carrier, Graph};
+use crate::solver::context::Context;
+use crate::solver::tuning::parallel::{BATCH, ENTRIES_TO_SEARCH};
+use std::sync::Arc;
 
 /// One multiplier. A method that moves them may keep its own state beside each.
 pub trait Toll: Copy + Send + Sync {
@@ -46,13 +49,20 @@ pub struct Multipliers<T = Entry> {
     pub by_vertex: Vec<Vec<T>>,
     /// The multiplier of the limit on roots, between 0 and `CAP`.
     pub root_price: i64,
+    /// The potentials that they were made from, while they are on the same graph and unchanged.
+    /// A proof then holds those, which are far fewer.
+    pub potentials: Option<Arc<Heights>>,
 }
+
+/// For each terminal, its positive potentials as `(vertex, potential)`.
+pub type Heights = Vec<Vec<(u32, i64)>>;
 
 impl<T: Toll> Multipliers<T> {
     pub fn zero(graph: &Graph) -> Self {
         Self {
             by_vertex: vec![Vec::new(); graph.len()],
             root_price: 0,
+            potentials: None,
         }
     }
 
@@ -127,6 +137,61 @@ impl<T: Toll> Multipliers<T> {
 }
 
 impl Multipliers {
+    /// The tolls that potentials stand for, on the arcs that are `kept` or else on all.
+    pub fn of_potentials(
+        context: &Context,
+        graph: &Graph,
+        heights: Heights,
+        root_price: i64,
+        kept: Option<&[bool]>,
+    ) -> Self {
+        let mut by_vertex = vec![Vec::new(); graph.len()];
+        let in_parallel = heights.iter().map(Vec::len).sum::<usize>() > ENTRIES_TO_SEARCH;
+        context.map(
+            in_parallel,
+            by_vertex.chunks_mut(BATCH).enumerate(),
+            |(index, batch)| {
+                let (mut at, mut tolls) = (vec![0; graph.len()], Vec::new());
+                for (terminal, entries) in (index * BATCH..).zip(batch) {
+                    let (own, cables) = (&heights[terminal], graph.cables[terminal]);
+                    for &(vertex, height) in own {
+                        at[vertex as usize] = height;
+                    }
+                    for &(head, height) in own {
+                        for arc in graph.real_entering(head) {
+                            let hop = graph.hops[arc];
+                            let left = height.saturating_sub(cables.saturating_mul(hop.detour));
+                            // Later arcs have longer detours still.
+                            if left <= 0 {
+                                break;
+                            }
+                            let value = left - at[hop.tail as usize];
+                            if value > 0 && kept.is_none_or(|kept| kept[arc]) {
+                                tolls.push(Entry {
+                                    arc: arc as u32,
+                                    value,
+                                });
+                            }
+                        }
+                    }
+                    for &(vertex, _) in own {
+                        at[vertex as usize] = 0;
+                    }
+                    entries.append(&mut tolls);
+                }
+            },
+        );
+        // A checker caps no distance. Well below the cap, that makes no difference to any toll.
+        let is_low =
+            |&(vertex, height): &(u32, i64)| graph.distance[vertex as usize].max(height) < CAP / 2;
+        let are_same = kept.is_none() && heights.iter().flatten().all(is_low);
+        Self {
+            by_vertex,
+            root_price,
+            potentials: are_same.then(|| Arc::new(heights)),
+        }
+    }
+
     /// Takes the values of `other`, into the memory that is already there.
     pub fn copy_from<T: Toll>(&mut self, other: &Multipliers<T>) {
         self.by_vertex.resize_with(other.by_vertex.len(), Vec::new);
@@ -138,6 +203,7 @@ impl Multipliers {
             }));
         }
         self.root_price = other.root_price;
+        self.potentials.clone_from(&other.potentials);
     }
 }
 

@@ -194,6 +194,28 @@ impl PathSearch {
         self.forget_distances();
     }
 
+    /// The least potentials that prove the path's length: at each vertex, what is left of that
+    /// length after the way from there to the terminal. Their tolls are at most the given ones.
+    pub fn potentials(
+        &mut self,
+        graph: &Graph,
+        terminal: u32,
+        entries: &[Entry],
+    ) -> Vec<(u32, i64)> {
+        self.charge(entries);
+        self.search::<false>(graph, terminal, LONGEST, |_| true);
+        self.discharge(entries);
+        let length = self.behind[0].min(CAP);
+        let mut potentials = Vec::with_capacity(self.touched.len());
+        for &vertex in &self.touched {
+            if self.behind[vertex as usize] < length {
+                potentials.push((vertex, length - self.behind[vertex as usize]));
+            }
+        }
+        self.forget_distances();
+        potentials
+    }
+
     /// For each arc into the terminal, a lower bound on the shortest path that ends with it: exact
     /// up to `radius`.
     pub fn through_last_arcs(

@@ -3,12 +3,14 @@
 //!
 //! Each terminal grows a set backward, at a rising level. An arc that enters the set first uses up
 //! its detour, then whatever other terminals have left of its trench cost; when both are spent, its
-//! tail joins. Terminals take turns, one vertex at a time, until each reaches the source. What a
+//! tail joins. Terminals take turns, a few vertices at a time, until each reaches the source. What a
 //! terminal took of a trench is its multiplier.
 
 use crate::control::Watch;
-use crate::model::{CAP, Graph};
+use crate::model::{CAP, Graph, Tree};
 use crate::solver::bound::{Entry, Multipliers};
+use crate::solver::context::Context;
+use crate::solver::potentials::Blocks;
 use crate::solver::tuning::ascent::*;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -16,11 +18,21 @@ use std::collections::BinaryHeap;
 struct Growth {
     terminal: u32,
     level: i64,
+    size: usize,
     /// A bit for each vertex.
     inside: Vec<u64>,
     /// For each vertex inside, its next arc by detour: `(level at which it starts to pay, arc)`.
     waiting: BinaryHeap<Reverse<(i64, u32)>>,
     paying: Vec<Paying>,
+}
+
+/// What the terminals' turns have in common.
+struct Shared {
+    /// Of each trench cost.
+    left: Vec<i64>,
+    /// For the turn in hand: the level at which each vertex joined, and room for a heap.
+    joined_at: Vec<i64>,
+    due: Vec<Reverse<(i64, u32)>>,
 }
 
 struct Paying {
@@ -31,25 +43,65 @@ struct Paying {
 
 /// An ascent that is cut short is still valid.
 pub fn dual_ascent(graph: &Graph, watch: &Watch) -> Multipliers {
+    ascend(graph, &graph.terminals().collect::<Vec<_>>(), watch)
+}
+
+/// The same for a large graph, on several threads. The main branches of the `layout` are put into a
+/// few sectors, and each has all trenches to itself. Only along their borders is any paid twice.
+pub fn dual_ascent_by_sectors(context: &Context, graph: &Graph, layout: &Tree) -> Multipliers {
+    if graph.len() < FEWEST_VERTICES_FOR_SECTORS {
+        return dual_ascent(graph, context.watch);
+    }
+    let parent = |vertex: u32| graph.arcs[layout.arcs[vertex as usize] as usize].tail;
+    let mut sectors = vec![Vec::new()];
+    for vertex in Blocks::new(graph, layout).order {
+        let starts_branch = parent(vertex) == 0 || parent(parent(vertex)) == 0;
+        if starts_branch && sectors[0].len() * SECTORS >= graph.len() {
+            sectors.insert(0, Vec::new());
+        }
+        if graph.is_terminal(vertex) {
+            sectors[0].push(vertex);
+        }
+    }
     let mut multipliers = Multipliers::zero(graph);
-    if graph.terminals().count() * graph.len() / 8 > MOST_SET_BYTES {
+    for mut found in context.map(true, sectors, |mut sector| {
+        // The far ends of a branch bid first.
+        sector.reverse();
+        ascend(graph, &sector, context.watch)
+    }) {
+        for (all, own) in multipliers.by_vertex.iter_mut().zip(&mut found.by_vertex) {
+            if !own.is_empty() {
+                *all = std::mem::take(own);
+            }
+        }
+    }
+    multipliers
+}
+
+fn ascend(graph: &Graph, terminals: &[u32], watch: &Watch) -> Multipliers {
+    let mut multipliers = Multipliers::zero(graph);
+    if terminals.len() * graph.len() / 8 > MOST_SET_BYTES {
         return multipliers;
     }
-    let mut left: Vec<i64> = graph.arcs.iter().map(|arc| arc.trench.max(0)).collect();
-    let mut growing: Vec<Growth> = graph
-        .terminals()
-        .map(|terminal| Growth::new(graph, terminal))
+    let mut shared = Shared {
+        left: graph.arcs.iter().map(|arc| arc.trench.max(0)).collect(),
+        joined_at: vec![0; graph.len()],
+        due: Vec::new(),
+    };
+    let mut growing: Vec<Growth> = terminals
+        .iter()
+        .map(|&terminal| Growth::new(graph, terminal))
         .collect();
     let mut turns = 0usize;
     let mut stopped = false;
-    let most_turns = (TURNS_A_TERMINAL * growing.len()).min(MOST_TURNS);
     while !growing.is_empty() {
         growing.retain_mut(|growth| {
             turns += 1;
-            stopped |= turns > most_turns;
+
             stopped |= turns.is_multiple_of(TURNS_A_POLL) && watch.stopped();
             let entries = &mut multipliers.by_vertex[growth.terminal as usize];
-            let goes_on = !stopped && growth.grow(graph, &mut left, entries);
+            let goes_on =
+                !stopped && growth.size < LARGEST_SET && growth.grow(graph, &mut shared, entries);
             if !goes_on {
                 for paying in &growth.paying {
                     settle(paying, growth.level, entries);
@@ -77,6 +129,7 @@ impl Growth {
         let mut growth = Self {
             terminal,
             level: 0,
+            size: 0,
             inside: vec![0; graph.len().div_ceil(64)],
             waiting: BinaryHeap::new(),
             paying: Vec::new(),
@@ -90,6 +143,7 @@ impl Growth {
     }
 
     fn admit(&mut self, graph: &Graph, vertex: u32) {
+        self.size += 1;
         self.inside[vertex as usize / 64] |= 1 << (vertex % 64);
         if let Some(arc) = graph.real_entering(vertex).next() {
             self.waiting
@@ -103,15 +157,62 @@ impl Growth {
             .min(CAP)
     }
 
-    /// Raises the level until one more vertex joins. Returns false at the source, or if none can.
-    fn grow(&mut self, graph: &Graph, left: &mut [i64], entries: &mut Vec<Entry>) -> bool {
-        let mut next = (CAP, 0);
-        for paying in &self.paying {
-            next = next.min((
-                paying.since.max(self.level) + left[paying.arc as usize],
-                paying.tail,
-            ));
+    /// Raises the level until a few more vertices have joined: more, the larger the set is. Returns
+    /// false at the source, or if none can join.
+    fn grow(&mut self, graph: &Graph, shared: &mut Shared, entries: &mut Vec<Entry>) -> bool {
+        let before = self.level;
+        let paid_up = |paying: &Paying| paying.since.max(before) + shared.left[paying.arc as usize];
+        let mut due = std::mem::take(&mut shared.due);
+        due.clear();
+        due.extend(
+            self.paying
+                .iter()
+                .map(|paying| Reverse((paid_up(paying), paying.tail))),
+        );
+        let mut due = BinaryHeap::from(due);
+        let mut goes_on = true;
+        for _ in 0..=self.size / GROWTH_ONE_IN {
+            let (level, joining) = self.next_to_join(graph, &shared.left, &mut due);
+            self.level = level;
+            if joining == 0 {
+                goes_on = false;
+                break;
+            }
+            shared.joined_at[joining as usize] = level;
+            self.admit(graph, joining);
         }
+        shared.due = due.into_vec();
+
+        let mut paying = std::mem::take(&mut self.paying);
+        paying.retain(|paying| {
+            let has_joined = self.holds(paying.tail);
+            let until = if has_joined {
+                shared.joined_at[paying.tail as usize]
+            } else {
+                self.level
+            };
+            shared.left[paying.arc as usize] -= (until - paying.since.max(before)).max(0);
+            if has_joined {
+                settle(paying, until, entries);
+            }
+            !has_joined
+        });
+        self.paying = paying;
+        goes_on
+    }
+
+    /// The tail of the arc that is paid up first, with the level at which it is. Arcs whose detour
+    /// is used up before that start to pay.
+    fn next_to_join(
+        &mut self,
+        graph: &Graph,
+        left: &[i64],
+        due: &mut BinaryHeap<Reverse<(i64, u32)>>,
+    ) -> (i64, u32) {
+        while due.peek().is_some_and(|first| self.holds(first.0.1)) {
+            due.pop();
+        }
+        let mut next = due.peek().map_or((CAP, 0), |first| first.0.min((CAP, 0)));
         while let Some(&Reverse((since, first))) =
             self.waiting.peek().filter(|waiting| waiting.0.0 < next.0)
         {
@@ -130,23 +231,12 @@ impl Growth {
                         tail,
                         since,
                     });
-                    next = next.min((since.max(self.level) + left, tail));
+                    due.push(Reverse((since + left, tail)));
+                    next = next.min((since + left, tail));
                 }
             }
         }
-        let (level, joining) = next;
-        let before = std::mem::replace(&mut self.level, level);
-        self.paying.retain(|paying| {
-            left[paying.arc as usize] -= (level - paying.since.max(before)).max(0);
-            if paying.tail == joining {
-                settle(paying, level, entries);
-            }
-            paying.tail != joining
-        });
-        if joining != 0 {
-            self.admit(graph, joining);
-        }
-        joining != 0
+        next
     }
 }
 

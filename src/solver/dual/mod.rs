@@ -4,13 +4,20 @@
 //! LP's duals are multipliers too, and come from `cuts`.
 
 mod ascent;
+mod location;
+mod primal_dual;
 mod subgradient;
 
-pub use ascent::dual_ascent;
+pub use ascent::{dual_ascent, dual_ascent_by_sectors};
+pub use location::locate;
+pub use primal_dual::{PrimalDual, depth, grain};
 
 use super::bound::{Best, Multipliers};
 use super::context::Context;
+use super::tuning::primal_dual::LEAST_TRENCH_SHARE;
 use crate::model::{Carrier, Graph, Tree};
+use crate::trace::Source;
+use subgradient::Subgradient;
 
 /// What a run aims at.
 #[derive(Clone, Copy)]
@@ -23,16 +30,58 @@ pub struct Goal {
 
 /// An iterative method, with all its own state.
 pub trait DualMethod: Send + Sync {
-    /// Takes a run of steps, and offers the multipliers that it finds to `best`. A `layout` says
-    /// which arcs are sure to matter.
+    /// Its name in a trace.
+    fn source(&self) -> Source;
+
+    /// Takes a run of steps, and offers the multipliers that it finds to `best`. The `layout` is a
+    /// good one. Returns the bound that it has reached, roughly.
     fn run(
         &mut self,
         context: &Context,
         graph: &Graph,
-        layout: Option<&Tree>,
+        layout: &Tree,
         goal: Goal,
         best: &mut Best,
-    );
+    ) -> f64;
+
+    /// The same where no exact bound is wanted. `start` are the best multipliers known.
+    fn advance(
+        &mut self,
+        context: &Context,
+        graph: &Graph,
+        layout: &Tree,
+        start: &Multipliers,
+    ) -> f64 {
+        let goal = Goal {
+            cost: layout.cost,
+            cutoff: layout.cost,
+        };
+        self.run(
+            context,
+            graph,
+            layout,
+            goal,
+            &mut Best::unevaluated(start.clone()),
+        )
+    }
+
+    /// Its newest multipliers, if a run does not offer those in any case: on the arcs that are
+    /// `kept` or else on all, and as fine as a `gap` of this size needs.
+    fn multipliers(
+        &self,
+        _: &Context,
+        _: &Graph,
+        _kept: Option<&[bool]>,
+        _gap: f64,
+    ) -> Option<Multipliers> {
+        None
+    }
+
+    fn offer_newest(&self, context: &Context, graph: &Graph, gap: f64, best: &mut Best) {
+        if let Some(multipliers) = self.multipliers(context, graph, None, gap) {
+            best.offer_own(context, graph, multipliers);
+        }
+    }
 
     /// The steps taken so far.
     fn steps(&self) -> usize;
@@ -40,11 +89,21 @@ pub trait DualMethod: Send + Sync {
     /// Each arc's value in the LP optimum, roughly.
     fn estimate(&self) -> &[f64];
 
+    /// The point to round to a layout.
+    fn guide(&self, _: &Graph) -> Vec<f64> {
+        self.estimate().to_vec()
+    }
+
     /// The arcs that look promising.
     fn core(&self) -> &[bool];
 
     /// Learns the gap after a run, both before and after the search for layouts that followed it.
-    fn review(&mut self, gap_before: i128, gap: i128);
+    fn review(&mut self, _gap_before: i128, _gap: i128) {}
+
+    /// Whether its estimate is good enough to seek a layout from that costs less than `cost`.
+    fn has_settled(&self, _cost: i128) -> bool {
+        true
+    }
 
     /// Whether further runs would gain less than the next stage.
     fn has_stalled(&self, graph: &Graph) -> bool;
@@ -52,11 +111,39 @@ pub trait DualMethod: Send + Sync {
     /// Whether it can take no further step at all.
     fn has_failed(&self) -> bool;
 
+    /// Keeps its point and forgets its progress, for a graph with another optimum.
+    fn restart(&mut self);
+
     /// The same state in a reduced graph.
     fn carried(&self, carrier: &Carrier) -> Box<dyn DualMethod>;
 }
 
-/// The method for this graph, ready to improve on `start`.
-pub fn start(context: &Context, graph: &Graph, start: &Multipliers) -> Box<dyn DualMethod> {
-    Box::new(subgradient::Subgradient::new(context, graph, start))
+/// The method for this graph, ready to improve on `start`. Where roots must be chosen and trenches
+/// hardly matter, each terminal has a few tolls but potentials everywhere.
+pub fn start(
+    context: &Context,
+    graph: &Graph,
+    layout: &Tree,
+    start: &Multipliers,
+) -> Box<dyn DualMethod> {
+    let (trenches, at_stake) = layout.stakes(graph);
+    let has_roots_to_choose = (0..graph.arcs.len()).any(|arc| graph.decides_root(arc));
+    if has_roots_to_choose && trenches <= LEAST_TRENCH_SHARE * at_stake {
+        return Box::new(Subgradient::new(context, graph, start));
+    }
+    Box::new(PrimalDual::new(graph, layout))
+}
+
+/// Another method to go on with, if one may gain where this has stalled. The primal-dual method
+/// passes news on by one arc a step, which is slow along the chains of a graph with many junctions.
+pub fn successor(
+    context: &Context,
+    graph: &Graph,
+    stalled: &dyn DualMethod,
+    start: &Multipliers,
+) -> Option<Box<dyn DualMethod>> {
+    if stalled.source() == Source::PrimalDual && graph.has_many_junctions() {
+        return Some(Box::new(Subgradient::new(context, graph, start)));
+    }
+    None
 }

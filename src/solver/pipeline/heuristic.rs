@@ -1,14 +1,16 @@
 //! The heuristic methods: one layout, and the simplest bound.
 
 use super::without_proof;
+use crate::certificate::Step;
 use crate::error::Result;
-use crate::model::{CAP, Graph, Model, Tree};
+use crate::model::{CAP, Cheapest, Graph, Implicit, Model, Tree};
 use crate::problem::Layout;
 use crate::solver::Method;
 use crate::solver::bound::{Best, Claim, Multipliers, Proven};
 use crate::solver::context::Context;
 use crate::solver::primal::{Passes, grown, one_opt, polished_prim, zoned_layout};
 use crate::solver::record::{Account, Ending, Recorder};
+use crate::solver::tuning::size::{BYTES_PER_THIN_ARC, THIN_DEGREE};
 use crate::trace::Source;
 
 pub fn run(context: &Context, recorder: &mut Recorder, start: Option<&Layout>) -> Result<Ending> {
@@ -19,9 +21,56 @@ pub fn run(context: &Context, recorder: &mut Recorder, start: Option<&Layout>) -
     Ok(without_proof(context))
 }
 
+/// The same on a graph too large to list. The bound is that of a thin relaxation.
+pub fn run_thin(
+    context: &Context,
+    recorder: &mut Recorder,
+    first: &Layout,
+    start: Option<&Layout>,
+) -> Result<Ending> {
+    let Context {
+        model,
+        options,
+        watch,
+        ..
+    } = context;
+    let (degree, vertices) = (
+        options.thin_degree.unwrap_or(THIN_DEGREE),
+        model.problem.vertices(),
+    );
+    if !watch.affords(BYTES_PER_THIN_ARC * degree * vertices.len()) {
+        return Ok(without_proof(context));
+    }
+    let Some(implicit) = Implicit::new(model, watch) else {
+        return Ok(without_proof(context));
+    };
+    let kept = context.map(true, (1..).zip(vertices), |(head, vertex)| {
+        (!watch.stopped()).then(|| Cheapest::into(&implicit, head, vertex.cables.into(), degree))
+    });
+    let Some(kept) = kept.into_iter().collect::<Option<Vec<_>>>() else {
+        return Ok(without_proof(context));
+    };
+    let mut journal = recorder.journal();
+    journal.prove(|| Step::Thin {
+        distance: implicit.distance.clone(),
+        threshold: std::iter::once(None)
+            .chain(kept.iter().map(|kept| kept.threshold))
+            .collect(),
+    });
+    recorder.absorb(Account::WHOLE, journal);
+    let core = implicit.core(kept.iter().flat_map(Cheapest::arcs).collect(), first);
+    let cost = layout(context, recorder, &core, start)?.cost;
+    drop(core);
+    if !watch.stopped() {
+        simplest_bound(context, recorder, &implicit.relaxation(&kept), cost);
+    }
+    recorder.report()?;
+    Ok(without_proof(context))
+}
+
 /// Runs the chosen heuristic. Its layout stands even if the first was cheaper, unless it is so much
 /// dearer that the model has capped its costs. A start layout may beat it.
-pub fn layout(
+fn layout(
     context: &Context,
     recorder: &mut Recorder,
     graph: &Graph,
@@ -62,13 +111,13 @@ pub fn layout(
 
 /// The penalty rules out a layout that lacks a required edge only against the first layout, not
 /// against a dearer one.
-pub fn holds_required(model: &Model, graph: &Graph, tree: &Tree) -> bool {
+fn holds_required(model: &Model, graph: &Graph, tree: &Tree) -> bool {
     let layout = model.layout(&tree.ids_by_label(graph));
     model.problem.check_layout(&layout).is_ok()
 }
 
 /// L(0): shortest paths for the cables, and the cheapest arborescence for the trenches.
-pub fn simplest_bound(
+fn simplest_bound(
     context: &Context,
     recorder: &mut Recorder,
     graph: &Graph,

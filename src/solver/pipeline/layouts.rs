@@ -1,16 +1,53 @@
 //! When a part seeks better layouts, and from what.
 
+use super::dive::dive;
+use super::nested::recombine;
 use super::part::Part;
-use super::schedule::{Books, Schedule};
-use super::stages::{Plan, Stage, Stepping};
+use super::windows::sweep;
 use crate::error::Result;
-use crate::model::{Carrier, Graph, Tree};
+use crate::model::{Graph, Tree};
 use crate::solver::Technique;
+use crate::solver::bound::Multipliers;
 use crate::solver::context::Context;
+use crate::solver::dual::{DualMethod, depth, dual_ascent_by_sectors, locate};
 use crate::solver::primal::{Passes, anneal, grown, one_opt, rounded};
-use crate::solver::record::{Account, Journal};
+use crate::solver::record::Journal;
 use crate::solver::tuning::layouts::*;
+use crate::solver::tuning::parallel;
 use crate::trace::Source;
+
+/// Offers the part its first layouts, and returns first multipliers: the most promising last.
+pub fn start(context: &Context, journal: &mut Journal, part: &mut Part) -> Vec<Multipliers> {
+    let graph = &part.graph;
+    let first_multipliers = || {
+        if !context.uses(Technique::DualAscent) {
+            return (None, None);
+        }
+        let ascended = dual_ascent_by_sectors(context, graph, &part.tree);
+        (Some(ascended), locate(graph, context.watch))
+    };
+    let (found, (ascended, located)) = context.join(
+        graph.len() > parallel::VERTICES,
+        || first(context, graph, &part.tree),
+        first_multipliers,
+    );
+    let mut layouts = Vec::from(found);
+    let mut multipliers = Vec::from_iter(ascended);
+    if let Some(located) = located {
+        let (decided, _) = graph.restricted(|arc| located.is_kept[arc]);
+        if context.uses(Technique::Prim)
+            && let Some(tree) = grown(context, &decided, Passes::Single)
+        {
+            let tree = tree.widened(&decided, graph);
+            layouts.push((tree.map(|tree| context.polished(graph, tree)), Source::Prim));
+        }
+        multipliers.push(located.multipliers);
+    }
+    for (tree, source) in layouts {
+        part.offer(journal, tree, source);
+    }
+    multipliers
+}
 
 /// BEST_PRIM, then 1-opt on that or on the `known` layout.
 pub fn first(context: &Context, graph: &Graph, known: &Tree) -> [(Option<Tree>, Source); 2] {
@@ -36,111 +73,111 @@ pub fn round(context: &Context, journal: &mut Journal, part: &mut Part, point: &
     );
 }
 
-/// Rounds after every run of steps. Anneals and recombines at ever longer intervals.
-pub fn after_steps(
-    context: &Context,
-    journal: &mut Journal,
-    part: &mut Part,
-    stepping: &mut Stepping,
-) -> Result<()> {
-    let method = &stepping.method;
-    round(context, journal, part, method.estimate());
-    let steps = method.steps();
-    let due = ANNEALING_GROWTH * stepping.steps_at_annealing as f64 + ANNEALING_STEPS;
-    if (steps as f64) < due || !is_worth_recombining(context, part) {
-        return Ok(());
-    }
-    stepping.steps_at_annealing = steps;
-    let sweeps = (steps * part.graph.len() / WORK_A_SWEEP).min(MOST_SWEEPS);
-    let annealed = context.map(true, 0..ANNEALING_CHAINS, |chain| {
-        let seed = context.options.seed ^ (steps as u64) << 8 ^ chain;
-        anneal(
-            &part.graph,
-            &part.tree,
-            method.core(),
-            sweeps,
-            seed,
-            context.watch,
-        )
-    });
-    let mut good_layouts = vec![part.tree.clone()];
-    for found in annealed {
-        good_layouts.extend(found.clone());
-        part.offer(journal, found, Source::Annealing);
-    }
-    if steps >= STEPS_BEFORE_RECOMBINING {
-        recombine(context, journal, part, method.estimate(), &good_layouts)?;
-    }
-    Ok(())
-}
-
-/// Solves the part again, for a while, on the arcs that the `point` or a good layout uses. This is
-/// tour merging (Cook and Seymour, 2003) and RINS (Danna, Rothberg and Le Pape, 2005) in one.
-pub fn recombine(
-    context: &Context,
-    journal: &mut Journal,
-    part: &mut Part,
-    point: &[f64],
-    others: &[Tree],
-) -> Result<()> {
-    if !is_worth_recombining(context, part) {
-        return Ok(());
-    }
-    let graph = &part.graph;
-    let is_in_layout = |arc| {
-        others
-            .iter()
-            .chain([&part.tree])
-            .any(|tree| tree.holds(graph, arc))
-    };
-    let (sparse, remap) = graph.restricted(|arc| point[arc] > KEPT_VALUE || is_in_layout(arc));
-    if MOST_KEPT.1 * sparse.arcs.len() >= MOST_KEPT.0 * graph.arcs.len() {
-        return Ok(());
-    }
-    let carrier = Carrier::whole(graph, &sparse, &remap);
-    let Some(tree) = part.tree.carried(&carrier) else {
-        return Ok(());
-    };
-    let multipliers = part.best.multipliers().carried(&carrier);
-    let nested = context.nested();
-    let sparse = Part::new(sparse, tree, multipliers, part.weight);
-    let stage = Stage::Reduce(Plan::Step(Stepping::new(&nested, &sparse)));
-    let mut schedule = Schedule::new(sparse, stage);
-    let mut found = LayoutOnly(part.tree.ids_by_label(graph));
-    for _ in 0..RECOMBINING_LAPS {
-        if schedule.is_finished() || context.watch.stopped() {
-            break;
-        }
-        schedule.take_lap(&nested, &mut found, |_| NODES_A_RECOMBINING_TURN)?;
-    }
-    part.offer(
-        journal,
-        Tree::from_ids(&part.graph, &found.0),
-        Source::Recombination,
-    );
-    Ok(())
-}
-
-fn is_worth_recombining(context: &Context, part: &Part) -> bool {
+pub fn is_worth_recombining(context: &Context, part: &Part) -> bool {
     context.uses(Technique::Recombination)
         && !context.is_nested
         && part.graph.len() >= FEWEST_VERTICES_TO_RECOMBINE
         && !context.watch.stopped()
 }
 
-/// The best layout, as arc ids by label. Bounds on a part of the arcs are of no use outside.
-struct LayoutOnly(Vec<u32>);
+/// Seeks layouts more thoroughly than by rounding, at ever longer intervals.
+#[derive(Clone, Copy, Default)]
+pub struct Seeker {
+    steps_at_search: usize,
+}
 
-impl Books for LayoutOnly {
-    fn journal_of(&self, _: &Part) -> Journal {
-        Journal::default()
+impl Seeker {
+    pub fn after_run(
+        &mut self,
+        context: &Context,
+        journal: &mut Journal,
+        part: &mut Part,
+        method: &dyn DualMethod,
+    ) -> Result<()> {
+        let (steps, vertices) = (method.steps(), part.graph.len());
+        let is_subgradient = method.source() == Source::Subgradient;
+        let is_large = !is_subgradient && vertices >= FEWEST_VERTICES_TO_DIVE;
+        let first_due = match (is_subgradient, is_large) {
+            (true, _) => 0.0,
+            (_, true) => DEPTHS_BEFORE_DIVING * depth(vertices),
+            _ => STEPS_BEFORE_RECOMBINING as f64,
+        };
+        let due = first_due.max(SEARCH_GROWTH * self.steps_at_search as f64 + SEARCH_STEPS);
+        if (steps as f64) < due
+            || !method.has_settled(part.tree.cost)
+            || !is_worth_recombining(context, part)
+        {
+            return Ok(());
+        }
+        self.steps_at_search = steps;
+        let seed = context.options.seed ^ (steps as u64) << 8;
+        if is_large {
+            return dive_and_sweep(context, journal, part, method, seed);
+        }
+        let mut good_layouts = vec![part.tree.clone()];
+        if is_subgradient {
+            for found in annealed(context, part, method, seed) {
+                good_layouts.extend(found.clone());
+                part.offer(journal, found, Source::Annealing);
+            }
+        }
+        if steps >= STEPS_BEFORE_RECOMBINING {
+            recombine(
+                context,
+                journal,
+                part,
+                method.estimate(),
+                &good_layouts,
+                Some(method),
+            )?;
+        }
+        Ok(())
     }
+}
 
-    fn absorb(&mut self, _: Account, journal: Journal) {
-        journal.write_layouts(&mut self.0);
-    }
+fn annealed(
+    context: &Context,
+    part: &Part,
+    method: &dyn DualMethod,
+    seed: u64,
+) -> Vec<Option<Tree>> {
+    let Part { graph, tree, .. } = part;
+    let sweeps = (method.steps() * graph.len() / WORK_A_SWEEP).min(MOST_SWEEPS);
+    context.map(true, 0..ANNEALING_CHAINS, |chain| {
+        anneal(
+            graph,
+            tree,
+            method.core(),
+            sweeps,
+            seed ^ chain,
+            context.watch,
+        )
+    })
+}
 
-    fn open_piece(&mut self, parent: Account, _: i128, _: &Graph) -> Account {
-        parent
+/// A new layout from the method's point, improved by itself and then merged with the best.
+fn dive_and_sweep(
+    context: &Context,
+    journal: &mut Journal,
+    part: &mut Part,
+    method: &dyn DualMethod,
+    seed: u64,
+) -> Result<()> {
+    let graph = &part.graph;
+    let Some(mut found) = dive(context, part, method)? else {
+        return Ok(());
+    };
+    for (size, least_value) in WINDOWS {
+        let is_usable = |arc: usize| {
+            (method.core()[arc] && method.estimate()[arc] >= least_value)
+                || part.tree.holds(graph, arc)
+                || found.holds(graph, arc)
+        };
+        let usable: Vec<bool> = (0..graph.arcs.len()).map(is_usable).collect();
+        found = sweep(context, graph, found, &usable, size, seed ^ size as u64)?;
     }
+    let both = [part.tree.clone(), found.clone()];
+    let nothing_else = vec![0.0; graph.arcs.len()];
+    part.offer(journal, Some(found), Source::Recombination);
+    recombine(context, journal, part, &nothing_else, &both, None)
 }

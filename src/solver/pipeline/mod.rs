@@ -2,15 +2,19 @@
 //!
 //! [`run`] chooses the path. The usual one is in `stages`: read that next.
 
+mod dive;
 mod heuristic;
-mod large;
+
 mod layouts;
+mod nested;
 mod part;
+mod pricing;
 mod relaxation;
 mod rescale;
 mod schedule;
 mod stages;
 mod undirected;
+mod windows;
 
 use super::context::Context;
 use super::primal::first_layout;
@@ -20,7 +24,7 @@ use super::{Formulation, Method, Options, Outcome, Status};
 use crate::control::Watch;
 use crate::error::Result;
 use crate::model::Model;
-use crate::problem::{Layout, Problem};
+use crate::problem::{Edges, Layout, Metric, Problem};
 use crate::trace::Source;
 
 /// `start` is the user's own layout, if there is one.
@@ -53,22 +57,37 @@ fn run_from(
     start: Option<&Layout>,
 ) -> Result<Outcome> {
     let edge_count = problem.edge_count();
-    let is_thin = options.thin_degree.is_some() || edge_count > MOST_EDGES_HELD;
-    let model = Model::new(problem, first.cost, is_thin);
+    let seeks_proof = matches!(options.method, Method::Auto | Method::Lp);
+    let is_large = options.thin_degree.is_some() || edge_count > MOST_EDGES_HELD;
+    // Looking for a common divisor may take a look at every edge.
+    let is_measured = matches!(
+        problem.network.edges,
+        Edges::Complete {
+            metric: Metric::Horizontal,
+            ..
+        }
+    );
+    let model = Model::new(
+        problem,
+        first.cost,
+        is_large && (is_measured || !seeks_proof),
+    );
     let context = Context::new(&model, options, watch);
     let mut recorder = Recorder::new(&context, outputs, first.clone(), source);
-    let ending = if !is_thin && !watch.affords(BYTES_PER_EDGE * edge_count) {
+    let is_listed =
+        !is_large && (options.relaxation_only || !pricing::is_called_for(&context, &first));
+    let ending = if is_listed && !watch.affords(BYTES_PER_EDGE * edge_count) {
         Ending::new(Some(Status::MemoryLimit))
     } else if edge_count > QUICKLY_BUILT_EDGES && watch.stopped() {
         without_proof(&context)
-    } else if is_thin {
-        large::run(&context, &mut recorder, &first, start)?
     } else if options.relaxation_only {
         relaxation::run(&context, &mut recorder)?
     } else if options.formulation != Formulation::Directed {
         undirected::run(&context, &mut recorder)?
-    } else if matches!(options.method, Method::Auto | Method::Lp) {
-        schedule::run(&context, &mut recorder)?
+    } else if seeks_proof {
+        schedule::run(&context, &mut recorder, &first)?
+    } else if is_large {
+        heuristic::run_thin(&context, &mut recorder, &first, start)?
     } else {
         heuristic::run(&context, &mut recorder, start)?
     };

@@ -6,7 +6,7 @@ use super::stages::Plan;
 use crate::certificate::Step;
 use crate::error::Result;
 use crate::model::{Carrier, Graph, Remap, Tree};
-use crate::solver::bound::{Best, Claim, Lagrangian, Multipliers, Proven};
+use crate::solver::bound::{Best, Claim, Multipliers, Proven};
 use crate::solver::context::Context;
 use crate::solver::dual::Goal;
 use crate::solver::presolve::{Contraction, Dominance, Reduction, components};
@@ -37,6 +37,15 @@ impl Part {
             bound: Proven::NOTHING,
             written: Proven::NOTHING,
             weight,
+        }
+    }
+
+    /// For a part whose `bound` the certificate has already.
+    pub fn with_written_bound(self, bound: Proven) -> Self {
+        Self {
+            bound,
+            written: bound,
+            ..self
         }
     }
 
@@ -80,12 +89,10 @@ impl Part {
         &mut self,
         context: &Context,
         journal: &mut Journal,
-        multipliers: &Multipliers,
+        multipliers: Multipliers,
         source: Source,
     ) {
-        let mut lagrangian = Lagrangian::new(&self.graph);
-        self.best
-            .offer(context, &self.graph, &mut lagrangian, multipliers);
+        self.best.offer_own(context, &self.graph, multipliers);
         self.announce_bound(context, journal, source);
     }
 
@@ -94,7 +101,7 @@ impl Part {
         if !self.best.is_evaluated() {
             let none = Best::unevaluated(Multipliers::zero(&self.graph));
             let carried = std::mem::replace(&mut self.best, none).into_multipliers();
-            self.raise_bound(context, journal, &carried, source);
+            self.raise_bound(context, journal, carried, source);
         }
     }
 
@@ -169,7 +176,7 @@ impl Part {
         }
     }
 
-    fn reduce<R: Reduction>(
+    pub fn reduce<R: Reduction>(
         &mut self,
         context: &Context,
         journal: &mut Journal,

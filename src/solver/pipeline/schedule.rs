@@ -4,9 +4,11 @@
 //! does not depend on the threads.
 
 use super::part::Part;
+use super::pricing::{self, Listing};
 use super::stages::{Next, Stage};
 use crate::error::Result;
 use crate::model::Graph;
+use crate::problem::Layout;
 use crate::solver::Status;
 use crate::solver::bound::Multipliers;
 use crate::solver::context::Context;
@@ -14,11 +16,18 @@ use crate::solver::record::{Account, Ending, Journal, Recorder};
 use crate::solver::tuning::parallel;
 use crate::solver::tuning::search::NODES_A_TURN;
 
-pub fn run(context: &Context, recorder: &mut Recorder) -> Result<Ending> {
-    let graph = context.model.graph();
-    let (tree, multipliers) = (recorder.incumbent(&graph)?, Multipliers::zero(&graph));
-    recorder.begin_search();
-    let mut schedule = Schedule::new(Part::new(graph, tree, multipliers, 1.0), Stage::Start);
+pub fn run(context: &Context, recorder: &mut Recorder, first: &Layout) -> Result<Ending> {
+    let mut schedule = if pricing::is_called_for(context, first) {
+        match pricing::run(context, recorder, first)? {
+            Listing::Listed(part, plan) => Schedule::new(*part, Stage::Reduce(plan)),
+            Listing::Closed(limit) => return Ok(Ending::new(limit)),
+        }
+    } else {
+        let graph = context.model.graph();
+        let (tree, multipliers) = (recorder.incumbent(&graph)?, Multipliers::zero(&graph));
+        recorder.begin_search();
+        Schedule::new(Part::new(graph, tree, multipliers, 1.0), Stage::Start)
+    };
     loop {
         let node_limit = context.options.node_limit.unwrap_or(u64::MAX);
         let mut nodes_left = node_limit.saturating_sub(recorder.nodes);

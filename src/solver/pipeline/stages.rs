@@ -8,22 +8,24 @@
 //!          └──────────┴──────(arcs were fixed)──────┘
 //! ```
 //!
+//! A dense graph goes through `pricing` in place of `Start`.
+//!
 //! A part is closed at any stage once its bound reaches its best layout. A turn is a small amount
 //! of work, so that limits are heeded and the parts advance together.
 
-use super::layouts;
+use super::layouts::{self, Seeker};
+use super::nested;
 use super::part::Part;
 use crate::error::Result;
 use crate::model::Carrier;
 use crate::solver::bound::{INFINITE, Multipliers};
 use crate::solver::context::Context;
 use crate::solver::cuts::{Directed, Relaxation};
-use crate::solver::dual::{self, DualMethod, dual_ascent};
+use crate::solver::dual::{self, DualMethod};
 use crate::solver::record::Journal;
 use crate::solver::tree::{ByLp, BySteps, NodeMethod, RootCuts, RootRound, Search};
-use crate::solver::tuning::parallel;
 use crate::solver::tuning::presolve::FIXING_GAP_IN_STEPS;
-use crate::solver::tuning::search::{FEWER_WITH_ROOT_LIMIT, JUNCTIONS_ONE_IN, MOST_LP_ENTRIES};
+use crate::solver::tuning::search::{FEWER_WITH_ROOT_LIMIT, MOST_LP_ENTRIES};
 use crate::solver::{Method, Technique};
 use crate::trace::{Fate, Source};
 
@@ -43,13 +45,13 @@ pub enum Stage {
 /// What follows the reductions.
 pub enum Plan {
     Step(Stepping),
-    /// With each arc's value in the LP optimum, if steps or cuts have estimated it.
-    Search(Option<Vec<f64>>),
+    /// With the method that has stalled, if there was one.
+    Search(Option<Box<dyn DualMethod>>),
 }
 
 pub struct Stepping {
     pub method: Box<dyn DualMethod>,
-    pub steps_at_annealing: usize,
+    pub seeker: Seeker,
     gap_at_fixing: i128,
 }
 
@@ -119,26 +121,14 @@ impl Turn<'_> {
         part.raise_bound(
             context,
             journal,
-            &Multipliers::zero(&part.graph),
+            Multipliers::zero(&part.graph),
             Source::Trees,
         );
         if context.watch.stopped() {
             return Ok(reduce_next(plan));
         }
-        let (found, ascended) = context.join(
-            part.graph.arcs.len() > parallel::ARCS,
-            || layouts::first(context, &part.graph, &part.tree),
-            || {
-                context
-                    .uses(Technique::DualAscent)
-                    .then(|| dual_ascent(&part.graph, context.watch))
-            },
-        );
-        for (tree, source) in found {
-            part.offer(journal, tree, source);
-        }
-        if let Some(multipliers) = ascended {
-            part.raise_bound(context, journal, &multipliers, Source::DualAscent);
+        for multipliers in layouts::start(context, journal, part) {
+            part.raise_bound(context, journal, multipliers, Source::DualAscent);
         }
         if context.options.method == Method::Auto && !context.watch.stopped() {
             plan = Plan::Step(Stepping::new(context, part));
@@ -166,7 +156,7 @@ impl Turn<'_> {
         }
         match plan {
             Plan::Step(stepping) => self.step(stepping),
-            Plan::Search(estimate) => self.begin_search(estimate),
+            Plan::Search(method) => self.begin_search(method),
         }
     }
 
@@ -180,11 +170,16 @@ impl Turn<'_> {
         let goal = part.goal(context);
         stepping
             .method
-            .run(context, &part.graph, Some(&part.tree), goal, &mut part.best);
-        part.announce_bound(context, journal, Source::Subgradient);
+            .run(context, &part.graph, &part.tree, goal, &mut part.best);
+        part.announce_bound(context, journal, stepping.method.source());
         if !part.is_solved(context) && !context.watch.stopped() {
             let gap_before = part.gap();
-            layouts::after_steps(context, journal, part, &mut stepping)?;
+            layouts::round(context, journal, part, &stepping.method.guide(&part.graph));
+            if !part.is_solved(context) {
+                stepping
+                    .seeker
+                    .after_run(context, journal, part, stepping.method.as_ref())?;
+            }
             stepping.method.review(gap_before, part.gap());
         }
         part.log(context, format_args!("step {}", stepping.method.steps()));
@@ -192,9 +187,15 @@ impl Turn<'_> {
             return Ok(self.close());
         }
         if stepping.method.has_stalled(&part.graph) {
-            return Ok(reduce_next(Plan::Search(Some(
-                stepping.method.estimate().to_vec(),
-            ))));
+            let Some(next) = dual::successor(
+                context,
+                &part.graph,
+                stepping.method.as_ref(),
+                part.best.multipliers(),
+            ) else {
+                return Ok(reduce_next(Plan::Search(Some(stepping.method))));
+            };
+            stepping = Stepping::with(next);
         }
         if (part.gap() as f64) < FIXING_GAP_IN_STEPS * stepping.gap_at_fixing as f64 {
             stepping.gap_at_fixing = part.gap();
@@ -205,7 +206,7 @@ impl Turn<'_> {
         Ok(Next::Stage(Stage::Step(stepping)))
     }
 
-    fn begin_search(&mut self, estimate: Option<Vec<f64>>) -> Result<Next> {
+    fn begin_search(&mut self, method: Option<Box<dyn DualMethod>>) -> Result<Next> {
         let Self {
             context,
             journal,
@@ -213,17 +214,17 @@ impl Turn<'_> {
             ..
         } = self;
         if let Some(removed) = part.fix(context, journal) {
-            return self.remove(&removed, Plan::Search(estimate));
+            return self.remove(&removed, Plan::Search(method));
         }
         if context.watch.stopped() {
-            return Ok(reduce_next(Plan::Search(estimate)));
+            return Ok(reduce_next(Plan::Search(method)));
         }
-        if let Some(estimate) = estimate
+        if let Some(method) = method
             && suits_steps_better(context, part)
         {
             let bound = part.write_bound(context, journal);
             let (mut scope, best) = part.scope(context, journal);
-            let search = BySteps::search(&mut scope, best, bound, estimate);
+            let search = BySteps::search(&mut scope, best, bound, method);
             return Ok(Next::Stage(Stage::BranchBySteps(Box::new(search))));
         }
         let relaxation = Directed::new(
@@ -249,19 +250,19 @@ impl Turn<'_> {
             return Ok(Next::Stage(Stage::CutRoot(cuts)));
         }
         if let Some(multipliers) = cuts.relaxation.multipliers(context, &part.graph) {
-            part.raise_bound(context, journal, &multipliers, Source::Lp);
+            part.raise_bound(context, journal, multipliers, Source::Lp);
         }
         let point = cuts.relaxation.point();
         layouts::round(context, journal, part, point);
         if round == RootRound::Last && !part.is_solved(context) {
-            layouts::recombine(context, journal, part, point, &[])?;
+            nested::recombine(context, journal, part, point, &[], None)?;
         }
         part.log(context, format_args!("root LP"));
         if part.is_solved(context) {
             return Ok(self.close());
         }
         if let Some(removed) = part.fix(context, journal) {
-            return self.remove(&removed, Plan::Search(Some(point.to_vec())));
+            return self.remove(&removed, Plan::Search(None));
         }
         if round == RootRound::Checkpoint || context.watch.stopped() {
             return Ok(Next::Stage(Stage::CutRoot(cuts)));
@@ -311,7 +312,7 @@ fn suits_steps_better(context: &Context, part: &Part) -> bool {
     // Steps never land on a layout or on the exact bound by themselves.
     let has_what_it_needs = options.uses(Technique::Rounding) && options.uses(Technique::Fixing);
     let has_choice = graph.arcs.len() >= graph.len();
-    let junctions = graph.len() - graph.terminals().count();
+
     let mut most_entries = options.most_lp_entries.unwrap_or(MOST_LP_ENTRIES);
     if graph.openings.is_some() {
         most_entries /= FEWER_WITH_ROOT_LIMIT;
@@ -319,16 +320,20 @@ fn suits_steps_better(context: &Context, part: &Part) -> bool {
     options.method == Method::Auto
         && has_what_it_needs
         && has_choice
-        && JUNCTIONS_ONE_IN * junctions <= graph.len()
+        && !graph.has_many_junctions()
         && part.best.multipliers().entry_count() >= most_entries
 }
 
 impl Stepping {
     pub fn new(context: &Context, part: &Part) -> Self {
-        let method = dual::start(context, &part.graph, part.best.multipliers());
+        let method = dual::start(context, &part.graph, &part.tree, part.best.multipliers());
+        Self::with(method)
+    }
+
+    pub fn with(method: Box<dyn DualMethod>) -> Self {
         Self {
             method,
-            steps_at_annealing: 0,
+            seeker: Seeker::default(),
             gap_at_fixing: INFINITE,
         }
     }
@@ -342,7 +347,7 @@ impl Plan {
                 ..*stepping
             }),
             Self::Search(None) => Self::Search(None),
-            Self::Search(Some(estimate)) => Self::Search(Some(carrier.by_arc(estimate))),
+            Self::Search(Some(method)) => Self::Search(Some(method.carried(carrier))),
         }
     }
 
@@ -360,8 +365,9 @@ impl Plan {
     /// What found the multipliers, as a trace names it.
     fn source(&self) -> Source {
         match self {
-            Self::Step(_) => Source::Subgradient,
-            Self::Search(_) => Source::Lp,
+            Self::Step(stepping) => stepping.method.source(),
+            Self::Search(Some(method)) => method.source(),
+            Self::Search(None) => Source::Lp,
         }
     }
 }

@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::problem::{Edges, Layout, Link, Problem};
 use crate::solver::tuning::size::MOST_EDGES_UNWATCHED;
 use ordered_float::OrderedFloat;
+use std::cell::Cell;
 
 /// MOD_PRIM from one root in each connected piece of the graph, which no limit on roots can forbid.
 /// Required edges go first, and form no cycle, so the tree takes them all.
@@ -15,11 +16,15 @@ pub fn first_layout(problem: &Problem, watch: &Watch) -> Result<Layout> {
     let mut roots: Vec<u32> = problem.network.roots().collect();
     roots.sort_by_key(|&root| OrderedFloat(problem.vertices()[root as usize].opening_cost));
     let mut best: Vec<Option<Link>> = vec![None; count];
-    let mut key = vec![f64::INFINITY; count];
+    // Minus infinity once a vertex has joined.
+    let key = vec![Cell::new(f64::INFINITY); count];
     let mut reach = vec![0.0; count];
     let mut joined = vec![false; count];
     let mut queue = Queue::new(count);
     let is_complete = matches!(problem.network.edges, Edges::Complete { .. });
+    // In a complete graph both weights of an edge are its length.
+    let weight_a_cost =
+        1.0 / (problem.scenario.cable_cost + problem.scenario.trench_cost).max(1e-200);
     'pieces: for root in roots {
         if !joined[root as usize] {
             queue.offer(root, OrderedFloat(0.0));
@@ -36,28 +41,34 @@ pub fn first_layout(problem: &Problem, watch: &Watch) -> Result<Layout> {
             }
             joined[from as usize] = true;
             let reached = reach[from as usize];
-            neighbours.each(
-                from,
-                |other| !joined[other as usize],
-                |index, edge| {
-                    let to = edge.other_end(from);
-                    let (cable, trench) = problem.costs(edge);
-                    let price = if edge.required {
-                        -1.0
-                    } else {
-                        reached + cable + trench
-                    };
-                    if price < key[to as usize] {
-                        (key[to as usize], reach[to as usize]) = (price, reached + cable);
-                        best[to as usize] = Some(Link {
-                            edge: index,
-                            from,
-                            to,
-                        });
-                        queue.offer(to, OrderedFloat(price));
-                    }
-                },
-            );
+            key[from as usize].set(f64::NEG_INFINITY);
+            let longest = |other: u32| {
+                let key = key[other as usize].get();
+                if is_complete {
+                    (key - reached) * weight_a_cost
+                } else {
+                    key + f64::MAX
+                }
+            };
+            neighbours.each_within(from, longest, |index, edge| {
+                let to = edge.other_end(from);
+                let (cable, trench) = problem.costs(edge);
+                let price = if edge.required {
+                    -1.0
+                } else {
+                    reached + cable + trench
+                };
+                if price < key[to as usize].get() {
+                    key[to as usize].set(price);
+                    reach[to as usize] = reached + cable;
+                    best[to as usize] = Some(Link {
+                        edge: index,
+                        from,
+                        to,
+                    });
+                    queue.offer(to, OrderedFloat(price));
+                }
+            });
         }
     }
     Ok(Layout::trimmed(

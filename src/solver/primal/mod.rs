@@ -3,12 +3,14 @@
 mod anneal;
 mod exchange;
 mod first;
+mod loads;
 mod one_opt;
 mod prim;
 mod zones;
 
 pub use anneal::anneal;
 pub use first::first_layout;
+pub use loads::along_loads;
 pub use one_opt::one_opt;
 pub use prim::{Passes, guided_prim, prim_passes};
 pub use zones::zoned_layout;

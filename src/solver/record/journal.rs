@@ -1,8 +1,8 @@
 //! What a part did in one turn, in whole costs and arc ids.
 
-use crate::certificate::{LARGEST, Step, gaps};
+use crate::certificate::{Step, gaps, stored};
 use crate::model::{Graph, Tree};
-use crate::solver::bound::{INFINITE, Multipliers, Proven};
+use crate::solver::bound::{Heights, INFINITE, Multipliers, Proven};
 use crate::trace::{Family, Fate, Rule, Source, TraceDetail};
 
 /// Lists of fixed arcs up to this long are traced at the default detail.
@@ -151,6 +151,15 @@ impl Journal {
         self.notes.push(Note::Bound(bound));
     }
 
+    /// Notes that arcs were fixed, and that no layout through them costs less than `cutoff`.
+    pub fn note_ceiling(&mut self, cutoff: i128) {
+        self.notes.push(Note::Ceiling(cutoff));
+    }
+
+    pub fn is_proving(&self) -> bool {
+        self.is_proving
+    }
+
     pub fn prove(&mut self, step: impl FnOnce() -> Step) {
         if self.is_proving {
             self.notes.push(Note::Proof(step()));
@@ -168,16 +177,21 @@ impl Journal {
         removed: &[u32],
     ) {
         if !removed.is_empty() {
-            self.notes.push(Note::Ceiling(cutoff));
+            self.note_ceiling(cutoff);
         }
         if !self.is_proving {
             return;
         }
-        for terminal in graph.terminals() {
-            let step = multipliers_step(graph, multipliers, terminal);
-            self.notes.extend(step.map(Note::Proof));
+        match &multipliers.potentials {
+            Some(heights) => self.prove_potentials(&graph.labels, heights),
+            None => {
+                for terminal in graph.terminals() {
+                    let step = multipliers_step(graph, multipliers, terminal);
+                    self.notes.extend(step.map(Note::Proof));
+                }
+            }
         }
-        let stored = |number: i128| number.clamp(-i128::from(LARGEST), i128::from(LARGEST)) as i64;
+
         self.prove(|| Step::Bound {
             node,
             root_price: multipliers.root_price,
@@ -185,6 +199,20 @@ impl Journal {
             cutoff: stored(cutoff),
             remove: gaps(graph.ids(removed)),
         });
+    }
+
+    /// Each terminal's potentials must be in rising order of vertex, as `labels` are.
+    pub fn prove_potentials(&mut self, labels: &[u32], heights: &Heights) {
+        for (&vertex, own) in labels.iter().zip(heights) {
+            if let Some(shift) = own.iter().map(|height| height.1.trailing_zeros()).min() {
+                self.prove(|| Step::Potentials {
+                    vertex,
+                    shift,
+                    vertices: gaps(own.iter().map(|height| labels[height.0 as usize]).collect()),
+                    values: own.iter().map(|height| height.1 >> shift).collect(),
+                });
+            }
+        }
     }
 
     /// Ends a node by branching on an arc, whose value in the relaxation is `value`.
@@ -245,6 +273,15 @@ impl Journal {
                 arcs: graph.ids(listed),
             });
         }
+    }
+
+    /// Traces arcs that were fixed without ever being listed.
+    pub fn trace_unlisted(&mut self, node: u32, count: usize) {
+        self.trace(TraceDetail::Steps, node, || Traced::Fix {
+            rule: Rule::ReducedCost,
+            count,
+            arcs: Vec::new(),
+        });
     }
 
     /// `point` has each arc's id and its value.

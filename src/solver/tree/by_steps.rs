@@ -1,5 +1,5 @@
-//! Lagrangian branch and bound (Held and Karp, 1971): each node takes steps from its parent's
-//! multipliers.
+//! Lagrangian branch and bound (Held and Karp, 1971): each node takes steps from where its parent's
+//! ended.
 //!
 //! Where cables pass through hundreds of vertices, flow constraints are dense and the LP needs
 //! thousands of them, while steps come close to its value at once. Each node has a graph of its
@@ -11,11 +11,11 @@ use crate::model::{Carrier, Graph, Remap, Tree};
 use crate::solver::Technique;
 use crate::solver::bound::{Best, INFINITE, Multipliers, Proven};
 use crate::solver::context::Context;
-use crate::solver::dual::{self, Goal};
+use crate::solver::dual::{DualMethod, Goal, depth};
 use crate::solver::presolve::{Contraction, Reduction};
 use crate::solver::primal::{guided_prim, rounded};
 use crate::solver::record::Journal;
-use crate::solver::tuning::search::{ABREAST, ESTIMATE_RANGE, STEP_PATIENCE};
+use crate::solver::tuning::search::{ABREAST, ESTIMATE_RANGE, FEWEST_NODE_STEPS, STEP_PATIENCE};
 use crate::trace::Source;
 use ordered_float::OrderedFloat;
 use std::collections::HashMap;
@@ -31,6 +31,7 @@ pub struct BySteps {
 struct Remainder {
     graph: Graph,
     multipliers: Multipliers,
+    method: Box<dyn DualMethod>,
     /// A whole layout, as arc ids by label, that is right for the contracted vertices.
     ids: Vec<u32>,
 }
@@ -41,10 +42,8 @@ pub struct Decision(Option<(Arc<Remainder>, usize, bool)>);
 /// A node after its steps.
 pub struct Stepped {
     remainder: Remainder,
-    /// L(w) before the node was reduced, up to the best cost; and each arc's value in the LP
-    /// optimum, roughly.
+    /// L(w) before the node was reduced, up to the best cost.
     value: i128,
-    estimate: Vec<f64>,
     /// As arc ids by label.
     layout: Option<Vec<u32>>,
 }
@@ -55,7 +54,7 @@ impl BySteps {
         scope: &mut Scope,
         best: &Best,
         bound: Proven,
-        estimate: Vec<f64>,
+        method: Box<dyn DualMethod>,
     ) -> Search<Self> {
         let graph = scope.graph;
         let columns = graph.arcs.iter().map(|arc| arc.id).zip(0..).collect();
@@ -66,12 +65,12 @@ impl BySteps {
         let remainder = Remainder {
             graph: graph.clone(),
             multipliers: best.multipliers().clone(),
+            method,
             ids: scope.tree.ids_by_label(graph),
         };
         let root = Stepped {
             remainder,
             value: best.value(),
-            estimate,
             layout: None,
         };
         search.close_or_branch(
@@ -101,35 +100,31 @@ impl NodeMethod for BySteps {
         let is_kept =
             |other: usize| parent.graph.arcs[other].head != head || (other == arc) == takes;
         let (graph, remap) = parent.graph.restricted(is_kept);
-        let start = parent
-            .multipliers
-            .carried(&Carrier::whole(&parent.graph, &graph, &remap));
+        let carrier = Carrier::whole(&parent.graph, &graph, &remap);
+        let start = parent.multipliers.carried(&carrier);
+        let mut method = parent.method.carried(&carrier);
+        method.restart();
         let mut best = Best::of_node(context, &parent.graph, &graph, Some(start))
             .unwrap_or_else(|| Best::unevaluated(Multipliers::zero(&graph)));
-        let (mut estimate, mut found) = (vec![0.0; graph.arcs.len()], None);
-        if !best.bound(context).reaches(goal.cutoff) {
-            estimate = take_steps(context, &graph, goal, &mut best);
-            found = rounded(context, &graph, &estimate);
+        let mut found = None;
+        if !best.bound(context).reaches(goal.cutoff)
+            && let Some(layout) = guided_prim(&graph, method.estimate())
+        {
+            take_steps(context, &graph, &layout, goal, method.as_mut(), &mut best);
+            found = rounded(context, &graph, &method.guide(&graph));
         }
-        let removed = node.tighten(
-            context,
-            journal,
-            &graph,
-            &mut best,
-            goal,
-            Source::Subgradient,
-        );
+        let removed = node.tighten(context, journal, &graph, &mut best, goal, method.source());
         let value = best.value().min(goal.cost);
         let remainder = Remainder {
             graph,
             multipliers: best.into_multipliers(),
+            method,
             ids: parent.ids.clone(),
         };
         let layout = found.map(|tree| remainder.completed(&tree));
         let mut stepped = Stepped {
             remainder,
             value,
-            estimate,
             layout,
         };
         if !node.bound.reaches(goal.cutoff) {
@@ -167,12 +162,9 @@ impl NodeMethod for BySteps {
         work: Option<Stepped>,
     ) -> Option<Branch<Decision>> {
         let Stepped {
-            remainder,
-            value,
-            estimate,
-            ..
+            remainder, value, ..
         } = work?;
-        let graph = &remainder.graph;
+        let (graph, estimate) = (&remainder.graph, remainder.method.estimate());
         let payers = remainder.multipliers.payers(graph);
         let origin = |arc: usize| Origin {
             column: self.columns[&graph.arcs[arc].id],
@@ -208,25 +200,36 @@ impl NodeMethod for BySteps {
     }
 }
 
-/// Steps for as long as they close the gap quickly. Returns their estimate of the LP optimum.
-fn take_steps(context: &Context, graph: &Graph, goal: Goal, best: &mut Best) -> Vec<f64> {
-    let (patience, least_share) = STEP_PATIENCE;
-    let mut method = dual::start(context, graph, best.multipliers());
-    let (mut checked_steps, mut checked_value) = (0, best.value());
+/// Steps for as long as they close the gap quickly.
+fn take_steps(
+    context: &Context,
+    graph: &Graph,
+    layout: &Tree,
+    goal: Goal,
+    method: &mut dyn DualMethod,
+    best: &mut Best,
+) {
+    let (depths, least_share) = STEP_PATIENCE;
+    let patience = FEWEST_NODE_STEPS.max((depths * depth(graph.len())) as usize);
+    let (mut checked_steps, mut checked_bound) = (0, best.value() as f64);
+    let mut record = checked_bound;
     while !best.bound(context).reaches(goal.cutoff)
         && !context.watch.stopped()
         && !method.has_failed()
     {
-        method.run(context, graph, None, goal, best);
+        let bound = method.run(context, graph, layout, goal, best);
+        record = record.max(bound);
         if method.steps() >= checked_steps + patience {
-            let (gained, missing) = (best.value() - checked_value, goal.cutoff - best.value());
-            if gained as f64 <= least_share * missing as f64 {
+            let missing = goal.cutoff as f64 - record;
+            if record - checked_bound <= least_share * missing || missing < 0.0 {
+                if bound > best.value() as f64 {
+                    method.offer_newest(context, graph, missing, best);
+                }
                 break;
             }
-            (checked_steps, checked_value) = (method.steps(), best.value());
+            (checked_steps, checked_bound) = (method.steps(), record);
         }
     }
-    method.estimate().to_vec()
 }
 
 impl Remainder {
@@ -252,7 +255,8 @@ impl Stepped {
         let graph = &self.remainder.graph;
         let is_single = graph.arcs.len() < graph.len();
         let best = if is_single {
-            let only = guided_prim(graph, &self.estimate).filter(|tree| tree.cost < goal.cost);
+            let only = guided_prim(graph, self.remainder.method.estimate())
+                .filter(|tree| tree.cost < goal.cost);
             if let Some(only) = only {
                 self.layout = Some(self.remainder.completed(&only));
             }
@@ -280,7 +284,7 @@ impl Stepped {
 
     fn move_to(&mut self, (graph, remap): (Graph, Remap)) {
         let carrier = Carrier::whole(&self.remainder.graph, &graph, &remap);
-        self.estimate = carrier.by_arc(&self.estimate);
+        self.remainder.method = self.remainder.method.carried(&carrier);
         self.remainder.multipliers = self.remainder.multipliers.carried(&carrier);
         self.remainder.graph = graph;
     }

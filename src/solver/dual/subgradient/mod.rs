@@ -13,6 +13,7 @@ use crate::model::{Carrier, Graph, Kind, Tree};
 use crate::solver::bound::{Best, INFINITE, Lagrangian, Multipliers};
 use crate::solver::context::Context;
 use crate::solver::tuning::subgradient::*;
+use crate::trace::Source;
 use pace::Pace;
 use stepper::{Drifting, Stepper, follow_path};
 
@@ -47,10 +48,10 @@ impl DualMethod for Subgradient {
         &mut self,
         context: &Context,
         graph: &Graph,
-        layout: Option<&Tree>,
+        layout: &Tree,
         goal: Goal,
         best: &mut Best,
-    ) {
+    ) -> f64 {
         if !is_dense(graph) {
             self.core.fill(true);
             let run = Run {
@@ -59,11 +60,10 @@ impl DualMethod for Subgradient {
                 steps: STEPS_A_RUN,
             };
             let dug = run.take(context, graph, &mut self.current, &mut self.pace, best);
-            return self.blend(dug.into_iter().enumerate(), STEPS_A_RUN);
+            self.blend(dug.into_iter().enumerate(), STEPS_A_RUN);
+            return best.value() as f64;
         }
-        if let Some(layout) = layout {
-            self.add_to_core(&layout.arcs[1..]);
-        }
+        self.add_to_core(&layout.arcs[1..]);
         let before = best.value();
         self.run_on_core(context, graph, goal, best);
         self.fruitless_runs = match self.fruitless_runs {
@@ -78,6 +78,15 @@ impl DualMethod for Subgradient {
                 ..wider
             };
         }
+        best.value() as f64
+    }
+
+    fn restart(&mut self) {
+        (self.pace, self.fruitless_runs, self.optimism) = (Pace::new(), Some(0), 0);
+    }
+
+    fn source(&self) -> Source {
+        Source::Subgradient
     }
 
     fn steps(&self) -> usize {
@@ -138,6 +147,7 @@ impl Subgradient {
             current: Multipliers {
                 by_vertex: start.by_vertex.iter().map(at_rest).collect(),
                 root_price: start.root_price,
+                potentials: None,
             },
             average: vec![0.0; graph.arcs.len()],
             core: vec![!is_dense(graph); graph.arcs.len()],

@@ -1,0 +1,398 @@
+//! The exact bound of potentials, on a graph whose arcs are not listed.
+//!
+//! Under the tolls of its potentials, no path to terminal `k` is shorter than `p[k, k]`, so no path
+//! has to be searched. And the cable of `k` ends with the arc into `k`, so what that arc adds to
+//! the path can be charged to its trench. That leaves the arborescence. Each vertex lists the arcs
+//! whose refunded cost is below a *floor*, and one stand-in from the source, at that cost, replaces
+//! all the others. A vertex can always move to its stand-in, so the cheapest arborescence gets no
+//! dearer.
+
+use super::arborescence::Arborescence;
+use super::lagrangian::LOWEST_COST;
+use super::screen::{rough_costs, screen};
+use super::{INFINITE, Proven};
+use crate::certificate::{Step, gaps, stored};
+use crate::model::{Arc, CAP, Graph, Implicit, Kind};
+use crate::solver::context::Context;
+use crate::solver::potentials::{LANES, Lanes, Potentials};
+use crate::solver::record::Journal;
+use crate::solver::tuning::parallel::{BATCH, VERTICES};
+use crate::solver::tuning::pricing::MOST_LISTINGS;
+use fearless_simd::dispatch;
+use std::sync::Arc as Shared;
+
+/// Single precision holds every whole number up to this.
+const HIGHEST_LEVEL: f32 = (1 << 24) as f32;
+/// A dearer arc counts as this dear, which only lowers a bound.
+const HIGHEST_COST: i64 = 4 * CAP;
+
+/// Potentials that are whole multiples of a power of two, with weights of 1.
+pub struct Levels {
+    pub(super) potentials: Potentials,
+    shift: u32,
+    root_price: i64,
+    /// By vertex.
+    pub(super) cables: Vec<i64>,
+}
+
+impl Levels {
+    /// Rounds to multiples of `grain`, a power of two, or of more if the potentials are high.
+    pub fn new(graph: &Graph, rough: &Potentials, root_price: i64, grain: i64) -> Self {
+        let mut values = rough.values.clone();
+        let mut highest = 0.0f32;
+        for (lanes, &block) in values.iter_mut().zip(&rough.regions.blocks).skip(1) {
+            for (value, weight) in lanes.0.iter_mut().zip(rough.weights[block as usize].0) {
+                *value *= weight;
+                highest = if *value > highest { *value } else { highest };
+            }
+        }
+        let needed = (f64::from(highest / HIGHEST_LEVEL) * rough.unit).ceil() as u64;
+        let coarsest = CAP.ilog2() - HIGHEST_LEVEL.log2() as u32;
+        let shift = (needed.max(1).ilog2() + 1).max(grain.ilog2()).min(coarsest);
+        let unit = (1i64 << shift) as f64;
+        let factor = (rough.unit / unit) as f32;
+        for value in values.iter_mut().flat_map(|lanes| &mut lanes.0) {
+            // This also makes 0 of whatever is negative or no number.
+            *value = ((*value * factor + 0.5) as u32 as f32).min(HIGHEST_LEVEL);
+        }
+        let blocks = &rough.blocks;
+        Self {
+            potentials: Potentials {
+                blocks: blocks.clone(),
+                regions: rough.regions.clone(),
+                values,
+                unit,
+                weights: vec![Lanes([1.0; LANES]); blocks.count()],
+                cables: blocks.spread(|terminal| graph.cables[terminal as usize] as f32),
+            },
+            shift,
+            root_price: if graph.openings.is_some() {
+                root_price
+            } else {
+                0
+            },
+            cables: graph.cables.clone(),
+        }
+    }
+
+    fn level(&self, terminal: u32, vertex: u32) -> i64 {
+        (self.potentials.at(terminal, vertex) as i64) << self.shift
+    }
+
+    /// The exact cost of a real arc after refunds.
+    fn refunded_cost(&self, arc: &Arc, detour: i64) -> i128 {
+        let Potentials {
+            regions,
+            values,
+            blocks,
+            ..
+        } = &self.potentials;
+        let cable = |terminal: u32| self.cables[terminal as usize].saturating_mul(detour);
+        let mut cost = i128::from(arc.trench);
+        for slot in regions.slots_at(arc.head) {
+            let block = regions.blocks[slot];
+            let (ahead, behind) = (
+                &values[slot],
+                &values[regions.slot(arc.tail, block) as usize],
+            );
+            // Sixteen tolls of at most 2^57 each.
+            let mut tolls = 0;
+            for ((&terminal, ahead), behind) in
+                blocks.terminals(block).iter().zip(ahead.0).zip(behind.0)
+            {
+                let rise = i64::from((ahead - behind) as i32) << self.shift;
+                tolls += rise.saturating_sub(cable(terminal)).max(0);
+            }
+            cost -= i128::from(tolls);
+        }
+        let rise = self.level(arc.head, arc.head) - self.level(arc.head, arc.tail);
+        cost + (i128::from(cable(arc.head)) - i128::from(rise)).max(0)
+    }
+
+    /// For each vertex, roughly the refunded cost at which an arc into it starts to matter, as far
+    /// as the arcs of the `core` show.
+    pub fn rough_thresholds(
+        &self,
+        context: &Context,
+        implicit: &Implicit,
+        core: &Graph,
+    ) -> Option<Vec<i64>> {
+        let mut arcs = core.arcs.clone();
+        arcs.retain(|arc| arc.tail != 0);
+        let graph = with_stand_ins(implicit, arcs, &vec![CAP; core.len()]);
+        let costs = self.costs(context, &graph, |head, trenches| {
+            let rough = |arc: &Arc| (arc.tail, arc.trench as f64, implicit.detour(arc) as f64);
+            let arcs: Vec<_> = trenches.iter().map(rough).collect();
+            let costs = dispatch!(context.vectors, simd => rough_costs(simd, self, head, &arcs));
+            costs.into_iter().map(|cost| cost as i128).collect()
+        })?;
+        Some(Solved::new(implicit, graph, costs)?.thresholds)
+    }
+
+    /// The cost of each arc of a graph with stand-ins. `of_trenches` gives it for those arcs into
+    /// one vertex that are along edges or open a root.
+    fn costs(
+        &self,
+        context: &Context,
+        graph: &Graph,
+        of_real: impl Fn(u32, &[Arc]) -> Vec<i128> + Sync,
+    ) -> Option<Vec<i64>> {
+        let is_real = |arc: &&Arc| arc.tail != 0 || arc.kind == Kind::Opening;
+        let costs = by_vertex(context, graph.len(), |head| {
+            let arcs = &graph.arcs[graph.entering(head)];
+            let real: Vec<Arc> = arcs.iter().filter(is_real).copied().collect();
+            let mut refunded = of_real(head, &real).into_iter();
+            let mut costs = Vec::with_capacity(arcs.len());
+            for arc in arcs {
+                let mut cost = if is_real(&arc) {
+                    refunded.next()?
+                } else {
+                    arc.trench.into()
+                };
+                if arc.kind == Kind::Opening {
+                    cost += i128::from(self.root_price);
+                }
+                if cost < LOWEST_COST.into() {
+                    return None;
+                }
+                costs.push(cost.min(HIGHEST_COST.into()) as i64);
+            }
+            Some(costs)
+        })?;
+        Some(costs.concat())
+    }
+}
+
+/// A bound on the whole graph, and the arcs that it had to list.
+pub struct Priced {
+    levels: Shared<Levels>,
+    floors: Vec<i64>,
+    solved: Solved,
+    value: i128,
+}
+
+/// The cheapest arborescence in a graph with stand-ins.
+struct Solved {
+    graph: Graph,
+    cost: i128,
+    /// By arc: the least that taking it adds.
+    left: Vec<i64>,
+    /// By vertex: the cost below which its stand-in would have mattered.
+    thresholds: Vec<i64>,
+}
+
+impl Priced {
+    /// Lists the arcs below the `floors`, but at most so many into each vertex, and the arcs along
+    /// edges that are `wanted` in any case. `None` if a limit comes first, or the levels are too
+    /// large to add up.
+    pub fn new(
+        context: &Context,
+        implicit: &Implicit,
+        levels: Shared<Levels>,
+        floors: &[i64],
+        most_arcs: usize,
+        wanted: &[Arc],
+    ) -> Option<Self> {
+        let screened = by_vertex(context, floors.len(), |head| {
+            let floor = floors[head as usize].clamp(-CAP, CAP);
+            let found = dispatch!(context.vectors, simd => screen(simd, implicit, &levels, head, floor, most_arcs));
+            (found.floor >= -CAP).then_some(found)
+        })?;
+        let (mut floors, mut arcs) = (vec![0], wanted.to_vec());
+        for found in screened {
+            floors.push(found.floor);
+            arcs.extend(found.arcs);
+        }
+        // The stand-ins also keep this graph's distances those of the whole.
+        let graph = with_stand_ins(implicit, arcs, &floors);
+        let costs = levels.costs(context, &graph, |_, arcs| {
+            let exact = |arc: &Arc| levels.refunded_cost(arc, implicit.detour(arc));
+            arcs.iter().map(exact).collect()
+        })?;
+        let mut value = graph.base_cost();
+        value -= i128::from(levels.root_price) * i128::from(graph.openings.unwrap_or(0));
+        for terminal in graph.terminals() {
+            value += i128::from(levels.level(terminal, terminal));
+        }
+        let solved = Solved::new(implicit, graph, costs)?;
+        value += solved.cost;
+        (value > -INFINITE).then_some(Self {
+            levels,
+            floors,
+            solved,
+            value,
+        })
+    }
+
+    /// The same bound or a better one, with every arc listed that may be in a layout cheaper than
+    /// `cutoff`. `None` if some vertex has more of them than `most_arcs`.
+    pub fn survivors(
+        &self,
+        context: &Context,
+        implicit: &Implicit,
+        cutoff: i128,
+        most_arcs: Option<usize>,
+        wanted: &[Arc],
+    ) -> Option<Self> {
+        let mut last: Option<Self> = None;
+        // Higher floors may raise the thresholds, so this can take a few rounds.
+        for attempt in 1..=MOST_LISTINGS {
+            let known = last.as_ref().unwrap_or(self);
+            let mut gap = (cutoff - known.value).clamp(0, CAP.into()) as i64;
+            if attempt == MOST_LISTINGS && most_arcs.is_none() {
+                gap = CAP;
+            }
+            let floors: Vec<i64> = known
+                .solved
+                .thresholds
+                .iter()
+                .map(|threshold| (threshold + gap).min(CAP))
+                .collect();
+            let found = Self::new(
+                context,
+                implicit,
+                self.levels.clone(),
+                &floors,
+                most_arcs.unwrap_or(usize::MAX),
+                wanted,
+            )?;
+            if found.value >= self.value && found.ceiling(context) >= cutoff {
+                return Some(found);
+            }
+            if found
+                .floors
+                .iter()
+                .zip(&floors)
+                .skip(1)
+                .any(|(got, asked)| got < asked)
+            {
+                return None;
+            }
+            last = Some(found);
+        }
+        None
+    }
+
+    pub fn value(&self) -> i128 {
+        self.value
+    }
+
+    pub fn bound(&self, context: &Context) -> Proven {
+        Proven(context.model.scale.round_up(self.value).min(INFINITE))
+    }
+
+    /// The arcs along edges that it listed, each with the least that taking it adds to the bound.
+    pub fn listed(&self) -> impl Iterator<Item = (&Arc, i64)> {
+        let arcs = self
+            .solved
+            .graph
+            .arcs
+            .iter()
+            .zip(self.solved.left.iter().copied());
+        arcs.filter(|(arc, _)| arc.tail != 0)
+    }
+
+    /// How many tolls the listed arcs can bear at most.
+    pub fn most_tolls(&self) -> usize {
+        let slots = |(arc, _): (&Arc, i64)| self.levels.potentials.regions.slots_at(arc.head).len();
+        LANES * self.listed().map(slots).sum::<usize>()
+    }
+
+    /// No layout with an arc that is not listed costs less than this.
+    pub fn ceiling(&self, context: &Context) -> i128 {
+        let left = |(&floor, &threshold): (&i64, &i64)| i128::from(floor) - i128::from(threshold);
+        let least = self
+            .floors
+            .iter()
+            .zip(&self.solved.thresholds)
+            .skip(1)
+            .map(left)
+            .min();
+        context
+            .model
+            .scale
+            .round_up(self.value + least.unwrap_or(0))
+            .min(INFINITE)
+    }
+
+    /// Writes the proof of the bound, after which only the listed arcs are left. That no other is in
+    /// a layout cheaper than `cutoff` is claimed as far as it is known.
+    pub fn prove(
+        &self,
+        context: &Context,
+        journal: &mut Journal,
+        implicit: &Implicit,
+        cutoff: i128,
+    ) -> Proven {
+        let (bound, cutoff) = (self.bound(context), cutoff.min(self.ceiling(context)));
+        journal.note_ceiling(cutoff);
+        if journal.is_proving() {
+            let heights = self
+                .levels
+                .potentials
+                .heights(context, 1 << self.levels.shift);
+            journal.prove_potentials(&self.solved.graph.labels, &heights);
+        }
+        journal.prove(|| Step::Price {
+            distance: implicit.distance.clone(),
+
+            root_price: self.levels.root_price,
+            arcs: gaps(self.listed().map(|(arc, _)| arc.id).collect()),
+            floor: self.floors.clone(),
+            value: stored(bound.get()),
+            cutoff: stored(cutoff),
+        });
+        bound
+    }
+}
+
+impl Solved {
+    fn new(implicit: &Implicit, graph: Graph, mut costs: Vec<i64>) -> Option<Self> {
+        let mut arborescence = Arborescence::default();
+        let cost = arborescence.solve(&graph, &costs)?;
+        arborescence.reduce(&graph, &mut costs);
+        let mut thresholds = vec![0; graph.len()];
+        for (arc, left) in graph.arcs.iter().zip(&costs) {
+            if arc.id == implicit.stand_in(arc.head, 0).id {
+                thresholds[arc.head as usize] = arc.trench - left;
+            }
+        }
+        Some(Self {
+            graph,
+            cost,
+            left: costs,
+            thresholds,
+        })
+    }
+}
+
+fn with_stand_ins(implicit: &Implicit, mut arcs: Vec<Arc>, floors: &[i64]) -> Graph {
+    for (head, &floor) in (0..).zip(floors).skip(1) {
+        arcs.push(implicit.stand_in(head, floor));
+    }
+    implicit.graph_of(arcs)
+}
+
+/// Works on each vertex but the source. `None` if a limit comes first, or any work fails.
+fn by_vertex<R: Send>(
+    context: &Context,
+    count: usize,
+    work: impl Fn(u32) -> Option<R> + Sync,
+) -> Option<Vec<R>> {
+    let batches = context.map(count > VERTICES, (1..count).step_by(BATCH), |first| {
+        if context.watch.stopped() {
+            return None;
+        }
+        (first..count.min(first + BATCH))
+            .map(|vertex| work(vertex as u32))
+            .collect::<Option<Vec<R>>>()
+    });
+    Some(
+        batches
+            .into_iter()
+            .collect::<Option<Vec<_>>>()?
+            .into_iter()
+            .flatten()
+            .collect(),
+    )
+}

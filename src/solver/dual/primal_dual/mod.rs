@@ -1,0 +1,248 @@
+//! Restarted Halpern PDHG (Lu and Yang, 2024) on the directed multicommodity LP.
+//!
+//! A subgradient step sees one path for each terminal. This method keeps a flow and a potential for
+//! each terminal instead, and moves all paths at once, with no search and no heap. It is a
+//! primal-dual method: flows follow the potentials (`patch`), and potentials rise where flow is
+//! missing (`sinks`). The potentials give the multipliers, and the trenches estimate the LP optimum.
+//!
+//! Between runs, `selection` chooses the arcs and blocks that take part. All of it is in single
+//! precision, and none of it is any part of a proof.
+
+mod luggage;
+mod pace;
+mod patch;
+mod point;
+mod rows;
+mod run;
+mod selection;
+mod sinks;
+#[cfg(test)]
+mod tests;
+
+pub use pace::depth;
+
+use super::{DualMethod, Goal};
+use crate::model::{Carrier, Graph, Tree};
+use crate::solver::bound::{Best, Multipliers};
+use crate::solver::context::Context;
+use crate::solver::potentials::Potentials;
+use crate::solver::primal::along_loads;
+use crate::solver::tuning::primal_dual::*;
+use crate::trace::Source;
+use luggage::Luggage;
+use pace::Pace;
+use point::Point;
+use run::Run;
+
+pub struct PrimalDual {
+    state: State,
+    /// The whole cost that counts as 1: a typical trench.
+    unit: f64,
+    pace: Pace,
+    /// By arc.
+    estimate: Vec<f64>,
+    core: Vec<bool>,
+    loads: Vec<f32>,
+}
+
+enum State {
+    Packed(Luggage),
+    /// With the next run prepared.
+    Unpacked(Box<(Point, Run)>),
+    Failed,
+}
+
+impl PrimalDual {
+    /// Its flows start along the `layout`.
+    pub fn new(graph: &Graph, layout: &Tree) -> Self {
+        let (trenches, at_stake) = layout.stakes(graph);
+        let size = trenches.max(LEAST_TRENCH_SHARE * at_stake);
+        Self {
+            state: State::Packed(Luggage::of_layout(graph, layout)),
+            unit: (size / graph.terminals().count().max(1) as f64).max(1.0),
+            pace: Pace::new(graph.len()),
+            estimate: vec![0.0; graph.arcs.len()],
+            core: vec![true; graph.arcs.len()],
+            loads: vec![0.0; graph.arcs.len()],
+        }
+    }
+
+    /// The whole cost of a typical trench.
+    pub fn unit(&self) -> f64 {
+        self.unit
+    }
+
+    /// The potentials and the root price, once it has run on this graph.
+    pub fn potentials(&self) -> Option<(&Potentials, i64)> {
+        match &self.state {
+            State::Unpacked(unpacked) => Some((&unpacked.0.potentials, unpacked.0.root_price())),
+            _ => None,
+        }
+    }
+
+    /// Learns the `cost` of the best layout after a run. Returns whether it has just found itself
+    /// to be slow.
+    pub fn review_against(&mut self, graph: &Graph, cost: i128) -> bool {
+        self.pace.review(graph.len(), cost);
+        self.has_stalled(graph)
+            && (self.pace.steps == self.pace.steps_at_review || self.has_failed())
+    }
+
+    /// Whether further runs would gain next to nothing.
+    pub fn is_spent(&self) -> bool {
+        self.pace.is_spent() || self.has_failed()
+    }
+
+    /// Goes on in a graph with the same vertices and distances, and more arcs.
+    pub fn widen(&mut self, context: &Context, carrier: &Carrier) {
+        let State::Unpacked(unpacked) = &mut self.state else {
+            self.state = State::Failed;
+            return;
+        };
+        let (point, run) = &mut **unpacked;
+        point.flows.by_arc = carrier.by_arc(&point.flows.by_arc);
+        point.dug = carrier.by_arc(&point.dug);
+        run.prepare(context, carrier.new, point, self.pace.balance, false);
+        self.estimate = point.estimate(carrier.new);
+        self.core = run.taking_part(carrier.new);
+        self.loads = carrier.by_arc(&self.loads);
+    }
+}
+
+/// A power of two to round potentials to, which costs the bound a small share of the `gap`. Short
+/// numbers make short proofs.
+pub fn grain(graph: &Graph, gap: f64) -> i64 {
+    let finest = (gap / (GRAINS_A_VERTEX * graph.len() as f64)) as i64;
+    1 << finest.clamp(1, 1 << 50).ilog2()
+}
+
+impl DualMethod for PrimalDual {
+    fn source(&self) -> Source {
+        Source::PrimalDual
+    }
+
+    fn run(
+        &mut self,
+        context: &Context,
+        graph: &Graph,
+        layout: &Tree,
+        goal: Goal,
+        best: &mut Best,
+    ) -> f64 {
+        let bound = self.advance(context, graph, layout, best.multipliers());
+        let (gap, known_gap) = (goal.cost as f64 - bound, (goal.cost - best.value()) as f64);
+        // An exact evaluation costs as much as a run.
+        if self.review_against(graph, goal.cost) || gap < NEWS * known_gap {
+            self.offer_newest(context, graph, gap, best);
+        }
+        bound
+    }
+
+    fn advance(
+        &mut self,
+        context: &Context,
+        graph: &Graph,
+        layout: &Tree,
+        start: &Multipliers,
+    ) -> f64 {
+        let mut unpacked = match std::mem::replace(&mut self.state, State::Failed) {
+            State::Unpacked(unpacked) => unpacked,
+            State::Packed(luggage) => {
+                let point = luggage.unpack(context, graph, layout, start, self.unit);
+                let mut run = Run::default();
+                run.prepare(context, graph, &point, self.pace.balance, true);
+                Box::new((point, run))
+            }
+            State::Failed => return f64::NEG_INFINITY,
+        };
+        let (point, run) = &mut *unpacked;
+        let steps = self.pace.run_length(graph.len());
+        run.take_steps(context, point, steps);
+        self.pace.steps += steps;
+        let result = run.finish(context, graph, point);
+        self.pace.follow_movement(result.potentials_over_flows);
+        run.prepare(context, graph, point, self.pace.balance, false);
+
+        let base_cost = graph.base_cost() as f64 + point.side_rows.offset;
+        let bound = base_cost + run.bound * self.unit;
+        if !bound.is_finite() {
+            return f64::NEG_INFINITY;
+        }
+        self.pace.note(bound, base_cost + result.cost * self.unit);
+        self.estimate = point.estimate(graph);
+        self.core = run.taking_part(graph);
+        self.loads = result.loads;
+        self.state = State::Unpacked(unpacked);
+        bound
+    }
+
+    fn multipliers(
+        &self,
+        context: &Context,
+        graph: &Graph,
+        kept: Option<&[bool]>,
+        gap: f64,
+    ) -> Option<Multipliers> {
+        let (potentials, root_price) = self.potentials()?;
+        let heights = potentials.heights(context, grain(graph, gap));
+        Some(Multipliers::of_potentials(
+            context, graph, heights, root_price, kept,
+        ))
+    }
+
+    fn steps(&self) -> usize {
+        self.pace.steps
+    }
+
+    fn estimate(&self) -> &[f64] {
+        &self.estimate
+    }
+
+    fn guide(&self, graph: &Graph) -> Vec<f64> {
+        along_loads(graph, &self.estimate, &self.loads)
+    }
+
+    fn core(&self) -> &[bool] {
+        &self.core
+    }
+
+    fn has_settled(&self, cost: i128) -> bool {
+        self.pace.has_settled(cost)
+    }
+
+    fn has_stalled(&self, _: &Graph) -> bool {
+        self.pace.is_slow() || self.has_failed()
+    }
+
+    fn has_failed(&self) -> bool {
+        matches!(self.state, State::Failed)
+    }
+
+    fn restart(&mut self) {
+        self.pace = self.pace.restarted();
+    }
+
+    fn carried(&self, carrier: &Carrier) -> Box<dyn DualMethod> {
+        let state = match &self.state {
+            State::Packed(luggage) => State::Packed(luggage.carried(carrier)),
+            State::Unpacked(unpacked) => {
+                let luggage = Luggage::of_point(&unpacked.0, carrier.old, &carrier.members);
+                State::Packed(luggage.carried(carrier))
+            }
+            State::Failed => State::Failed,
+        };
+        let is_piece = carrier.members.len() + 1 < carrier.old.len();
+        Box::new(Self {
+            state,
+            unit: self.unit,
+            pace: if is_piece {
+                self.pace.of_piece()
+            } else {
+                self.pace
+            },
+            estimate: carrier.by_arc(&self.estimate),
+            core: carrier.by_arc(&self.core),
+            loads: carrier.by_arc(&self.loads),
+        })
+    }
+}

@@ -1,0 +1,257 @@
+//! One run of steps, from a restart to the next, on patches that threads share out.
+//!
+//! The patches depend on the problem alone, and every sum has a fixed order. So the threads do not
+//! change a bit of the result.
+
+use super::patch::{Anchored, Mix, Patch, harvest, move_flows};
+use super::point::{Flows, Point};
+use super::rows::NO_ROW;
+use super::selection::{Selection, dual_step, select};
+use super::sinks::{Sinks, move_potentials, survey};
+use crate::model::{Graph, Kind};
+use crate::solver::context::Context;
+use crate::solver::potentials::{Lanes, Members, Potentials, Regions};
+use crate::solver::tuning::primal_dual::*;
+use fearless_simd::dispatch;
+use std::sync::Arc;
+
+/// Its memory is used again by the next run.
+#[derive(Default)]
+pub struct Run {
+    patches: Vec<Patch>,
+    /// For each patch.
+    sinks: Vec<Sinks>,
+    /// The trenches that are in a side row, as `(patch, trench)`.
+    in_side_rows: Vec<(usize, usize)>,
+    /// The bound of the potentials that it starts from: roughly, in units, without the base cost.
+    pub bound: f64,
+}
+
+pub struct Finished {
+    /// How far the potentials moved, over how far the flows did, each measured in its own steps.
+    pub potentials_over_flows: f64,
+    /// Of the trenches and detours, in units.
+    pub cost: f64,
+    /// By arc: the weighted sum of its flows.
+    pub loads: Vec<f32>,
+}
+
+impl Run {
+    /// If the point `is_fresh`, its entry prices are still to be found.
+    pub fn prepare(
+        &mut self,
+        context: &Context,
+        graph: &Graph,
+        point: &Point,
+        balance: f32,
+        is_fresh: bool,
+    ) {
+        let selection = &Selection {
+            graph,
+            point,
+            balance,
+            is_fresh,
+        };
+        let potentials = &point.potentials;
+        let shares = share_out(potentials);
+        self.patches.resize_with(shares.len(), Patch::default);
+        self.sinks.resize_with(shares.len(), Sinks::default);
+        let in_parallel = shares.len() > 1;
+        let work = self.patches.iter_mut().zip(&mut self.sinks).zip(shares);
+        let bounds = context.map(in_parallel, work, |((patch, sinks), vertices)| {
+            let bound =
+                dispatch!(context.vectors, simd => select(simd, selection, vertices, patch));
+            sinks.prepare(patch, potentials);
+            bound
+        });
+        self.bound = bounds.iter().sum::<f64>() - point.side_rows.allowance();
+        self.connect_patches();
+    }
+
+    /// Tells each patch of the flow that leaves its vertices for those of another.
+    fn connect_patches(&mut self) {
+        self.in_side_rows.clear();
+        for (index, patch) in self.patches.iter().enumerate() {
+            let mut first_link = 0;
+            for (place, trench) in patch.trenches.iter().enumerate() {
+                if trench.side_row != NO_ROW {
+                    self.in_side_rows.push((index, place));
+                }
+                for link in &patch.links[first_link..trench.links_end as usize] {
+                    if link.outlet as usize > patch.slots.len() {
+                        let is_before = |other: &Patch| other.slots.end <= link.tail as usize;
+                        let owner = self.patches.partition_point(is_before);
+                        let slot = link.tail - self.patches[owner].slots.start as u32;
+                        let sinks = &mut self.sinks[owner];
+                        sinks.steps[slot as usize] += trench.step;
+                        sinks.imports.push((slot, index as u32, link.outlet));
+                    }
+                }
+                first_link = trench.links_end as usize;
+            }
+        }
+        for sinks in &mut self.sinks {
+            for step in &mut sinks.steps {
+                *step = dual_step(*step);
+            }
+            sinks.imports.sort_unstable();
+        }
+    }
+
+    /// For each arc, whether it takes part.
+    pub fn taking_part(&self, graph: &Graph) -> Vec<bool> {
+        let mut taking_part: Vec<bool> = graph
+            .arcs
+            .iter()
+            .map(|arc| arc.kind != Kind::Trench)
+            .collect();
+        for trench in self.patches.iter().flat_map(|patch| &patch.trenches) {
+            taking_part[trench.arc as usize] = true;
+        }
+        taking_part
+    }
+
+    /// Takes so many steps, or fewer if a limit comes.
+    pub fn take_steps(&mut self, context: &Context, point: &mut Point, steps: usize) {
+        let in_parallel = self.patches.len() > 1;
+        let rows = &point.side_rows.rows;
+        let mut prices: Vec<_> = rows.iter().map(|row| Anchored::at(row.price)).collect();
+        context.within_pool(in_parallel, || {
+            for taken in 0..steps {
+                let is_last = taken + 1 == steps || context.watch.stopped();
+                let mix = if is_last { Mix::PLAIN } else { Mix::halpern(taken) };
+                context.each(in_parallel, &mut self.patches, |patch| {
+                    let Point { potentials, side_rows, .. } = &*point;
+                    dispatch!(context.vectors, simd => move_flows(simd, patch, potentials, side_rows, mix));
+                });
+                self.move_side_prices(point, &mut prices, mix);
+                let mut shares = self.potentials_by_patch(&mut point.potentials.values);
+                context.each(in_parallel, &mut shares, |(index, values)| {
+                    let sinks = &self.sinks[*index];
+                    dispatch!(context.vectors, simd => move_potentials(simd, &self.patches, *index, sinks, values, mix));
+                });
+                if is_last {
+                    break;
+                }
+            }
+        });
+    }
+
+    fn potentials_by_patch<'a>(&self, values: &'a mut [Lanes]) -> Vec<(usize, &'a mut [Lanes])> {
+        let mut rest = &mut values[1..];
+        let mut shares = Vec::with_capacity(self.patches.len());
+        for (index, patch) in self.patches.iter().enumerate() {
+            let (own, later) = rest.split_at_mut(patch.slots.len());
+            shares.push((index, own));
+            rest = later;
+        }
+        shares
+    }
+
+    fn move_side_prices(&self, point: &mut Point, prices: &mut [Anchored], mix: Mix) {
+        if self.in_side_rows.is_empty() {
+            return;
+        }
+        let (mut sums, mut steps) = (vec![0.0; prices.len()], vec![0.0; prices.len()]);
+        for &(patch, place) in &self.in_side_rows {
+            let trench = &self.patches[patch].trenches[place];
+            sums[trench.side_row as usize] += trench.reflected;
+            steps[trench.side_row as usize] += trench.step;
+        }
+        for (index, row) in point.side_rows.rows.iter_mut().enumerate() {
+            let excess = row.sign * sums[index] - row.limit;
+            let next = row.price + row.weight * dual_step(steps[index]) * excess;
+            prices[index].step_to(next.max(0.0), mix);
+            row.price = prices[index].now;
+        }
+    }
+
+    /// Brings the point up to date.
+    pub fn finish(&self, context: &Context, graph: &Graph, point: &mut Point) -> Finished {
+        let potentials = &point.potentials;
+        let work = self.patches.iter().zip(&self.sinks);
+        let results = context.map(self.patches.len() > 1, work, |(patch, sinks)| {
+            dispatch!(context.vectors, simd => (
+                harvest(simd, patch, potentials),
+                survey(simd, patch, sinks, potentials),
+            ))
+        });
+        let mut members = Members::none(graph.len(), potentials.blocks.count());
+        let mut flows = Flows {
+            by_arc: vec![(0, 0..0); graph.arcs.len()],
+            stores: Vec::new(),
+        };
+        let (mut primal, mut dual) = (0.0, 0.0);
+        point.dug.fill(0.0);
+        let (mut cost, mut loads) = (0.0, vec![0.0; graph.arcs.len()]);
+        for (patch, (harvest, (raised, movement))) in self.patches.iter().zip(results) {
+            for head in &patch.heads {
+                point.entry_prices[head.vertex as usize] = head.price.now;
+            }
+            for (vertex, block) in raised {
+                members.add(vertex, block);
+            }
+            let mut start = 0;
+            for ((trench, &end), &load) in
+                patch.trenches.iter().zip(&harvest.ends).zip(&harvest.loads)
+            {
+                loads[trench.arc as usize] = load;
+                point.dug[trench.arc as usize] = trench.dug.now;
+                flows.by_arc[trench.arc as usize] = (flows.stores.len() as u32, start..end);
+                // Flow may start for free outside its region, so the region takes in its tail.
+                let arc = &graph.arcs[trench.arc as usize];
+                for &block in &harvest.flows.blocks[start as usize..end as usize] {
+                    members.add(arc.head, block);
+                    members.add(arc.tail, block);
+                }
+                start = end;
+            }
+            flows.stores.push(harvest.flows);
+            primal += harvest.movement;
+            cost += harvest.cost;
+            dual += movement;
+        }
+        point.flows = flows;
+        move_to_regions(&mut point.potentials, members);
+        Finished {
+            potentials_over_flows: (dual / primal).sqrt(),
+            cost,
+            loads,
+        }
+    }
+}
+
+/// Splits the vertices into patches with about as many slots each. A larger graph has more patches
+/// and larger ones, as each border between them costs time.
+fn share_out(potentials: &Potentials) -> Vec<&[u32]> {
+    let slots = potentials.regions.slot_count();
+    let mut count = 1;
+    while slots > count * count * SLOTS_FOR_PATCHES && count < MOST_PATCHES {
+        count *= 2;
+    }
+    let mut rest = &potentials.blocks.order[..];
+    let mut shares = Vec::new();
+    for share in 1..=count {
+        let is_within =
+            |&vertex: &u32| potentials.regions.slots_at(vertex).end <= slots * share / count;
+        let (own, later) = rest.split_at(rest.partition_point(is_within));
+        if !own.is_empty() {
+            shares.push(own);
+        }
+        rest = later;
+    }
+    shares
+}
+
+fn move_to_regions(potentials: &mut Potentials, members: Members) {
+    let regions = Regions::new(members, &potentials.blocks.order);
+    let mut values = Vec::with_capacity(regions.slot_count());
+    values.push(Lanes::ZERO);
+    for &vertex in &potentials.blocks.order {
+        for &block in &regions.blocks[regions.slots_at(vertex)] {
+            values.push(potentials.values[potentials.regions.slot(vertex, block) as usize]);
+        }
+    }
+    potentials.values = values;
+    potentials.regions = Arc::new(regions);
+}

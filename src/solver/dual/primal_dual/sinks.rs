@@ -1,0 +1,122 @@
+//! The potentials of one patch, which rise where flow is missing.
+
+use super::patch::{Mix, Patch};
+use crate::solver::potentials::{LANES, Lanes, Potentials};
+use fearless_simd::prelude::*;
+use fearless_simd_macros::simd;
+
+/// What moving the potentials of one patch needs.
+#[derive(Default)]
+pub struct Sinks {
+    /// By slot.
+    anchors: Vec<Lanes>,
+    pub steps: Vec<f32>,
+    /// Where each terminal's own flow ends, as `(slot, lane)`.
+    demands: Vec<(u32, u32)>,
+    /// Outflows that other patches add up, as `(slot, patch, place in its balances)`.
+    pub imports: Vec<(u32, u32, u32)>,
+}
+
+impl Sinks {
+    pub fn prepare(&mut self, patch: &Patch, potentials: &Potentials) {
+        self.anchors.clear();
+        self.anchors
+            .extend_from_slice(&potentials.values[patch.slots.clone()]);
+        self.imports.clear();
+        self.demands.clear();
+        for head in &patch.heads {
+            if let Some((block, lane)) = potentials.blocks.seat(head.vertex) {
+                let slot = potentials.regions.slot(head.vertex, block);
+                self.demands
+                    .push((slot - patch.slots.start as u32, lane as u32));
+            }
+        }
+        self.steps.clear();
+        self.steps.resize(patch.slots.len(), 0.0);
+        let mut first_link = 0;
+        for trench in &patch.trenches {
+            for link in &patch.links[first_link..trench.links_end as usize] {
+                self.steps[link.head as usize - patch.slots.start] += trench.step;
+                if let Some(step) = self.steps.get_mut(link.outlet as usize) {
+                    *step += trench.step;
+                }
+            }
+            first_link = trench.links_end as usize;
+        }
+    }
+}
+
+/// The second half of a step: a potential rises where more flow leaves or is wanted than arrives.
+#[simd]
+pub fn move_potentials<S: Simd>(
+    simd: S,
+    patches: &[Patch],
+    index: usize,
+    sinks: &Sinks,
+    values: &mut [Lanes],
+    mix: Mix,
+) {
+    let (mut imports, mut demands) = (&sinks.imports[..], &sinks.demands[..]);
+    let given = sinks
+        .anchors
+        .iter()
+        .zip(&sinks.steps)
+        .zip(&patches[index].balances);
+    for (slot, (value, ((anchor, &step), balance))) in (0..).zip(values.iter_mut().zip(given)) {
+        let mut shortage = balance.load(simd);
+        while let [(to, patch, place), later @ ..] = imports
+            && *to == slot
+        {
+            shortage += patches[*patch as usize].balances[*place as usize].load(simd);
+            imports = later;
+        }
+        if let [(at, lane), later @ ..] = demands
+            && *at == slot
+        {
+            shortage += ONE_IN_LANE[*lane as usize].load(simd);
+            demands = later;
+        }
+        let now = value.load(simd);
+        *value = mix.of((now + shortage * step).max(0.0), now, anchor.load(simd));
+    }
+}
+
+static ONE_IN_LANE: [Lanes; LANES] = {
+    let mut all = [Lanes::ZERO; LANES];
+    let mut lane = 0;
+    while lane < LANES {
+        all[lane].0[lane] = 1.0;
+        lane += 1;
+    }
+    all
+};
+
+/// The slots that must stay, as `(vertex, block)`, and how far the potentials moved.
+#[simd]
+pub fn survey<S: Simd>(
+    simd: S,
+    patch: &Patch,
+    sinks: &Sinks,
+    potentials: &Potentials,
+) -> (Vec<(u32, u32)>, f64) {
+    let (mut kept, mut movement) = (Vec::new(), 0.0);
+    for head in &patch.heads {
+        let own_block = potentials.blocks.seat(head.vertex).map(|seat| seat.0);
+        for slot in potentials.regions.slots_at(head.vertex) {
+            let (block, value) = (
+                potentials.regions.blocks[slot],
+                potentials.values[slot].load(simd),
+            );
+            if value.simd_gt(0.0).any_true() || own_block == Some(block) {
+                kept.push((head.vertex, block));
+            }
+            let place = slot - patch.slots.start;
+            if sinks.steps[place] > 0.0 {
+                let moved = value - sinks.anchors[place].load(simd);
+                let squares = moved * moved * potentials.weights[block as usize].load(simd);
+                movement += f64::from(squares.reduce_sum() / sinks.steps[place]);
+            }
+        }
+    }
+    (kept, movement)
+}

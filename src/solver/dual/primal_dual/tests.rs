@@ -1,0 +1,53 @@
+use super::*;
+use crate::solver::samples::{all_layouts, optimum, random_graph, with_context};
+
+/// Costs here are small whole numbers, so they are scaled to leave room for fractions.
+const SCALE: i64 = 1 << 20;
+
+fn scaled(graph: &Graph) -> Graph {
+    let mut arcs = graph.arcs.clone();
+    for arc in &mut arcs {
+        (arc.cable, arc.trench) = (SCALE * arc.cable, SCALE * arc.trench);
+    }
+    Graph::new(
+        graph.labels.clone(),
+        graph.cables.clone(),
+        arcs,
+        0,
+        graph.openings,
+    )
+}
+
+#[test]
+fn from_the_worst_layout_and_no_multipliers_it_nearly_always_reaches_the_optimum() {
+    with_context(|context| {
+        let (mut open_before, mut open_after) = (0, 0);
+        for seed in 0..400 {
+            let graph = scaled(&random_graph(seed));
+            let worst = all_layouts(&graph)
+                .into_iter()
+                .max_by_key(|layout| layout.cost)
+                .unwrap();
+            let none = Multipliers::zero(&graph);
+            let mut method = PrimalDual::new(&graph, &worst);
+            while method.steps() < 500 {
+                assert!(
+                    method.advance(context, &graph, &worst, &none).is_finite(),
+                    "seed {seed}"
+                );
+            }
+            let found = method.multipliers(context, &graph, None, 0.0).unwrap();
+            let gap = |multipliers| {
+                optimum(&graph) - Best::of(context, &graph, multipliers).unwrap().value()
+            };
+            let (before, after) = (gap(none), gap(found));
+            assert!(after >= 0, "seed {seed}");
+            open_before += usize::from(before > (SCALE / 10).into());
+            open_after += usize::from(after > (SCALE / 10).into());
+        }
+        assert!(
+            open_before > 50 && 10 * open_after < open_before,
+            "{open_after} of {open_before} gaps are left"
+        );
+    });
+}

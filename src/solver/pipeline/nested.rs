@@ -1,0 +1,111 @@
+//! Solving a part again on a few of its arcs, for the sake of the layout alone.
+
+use super::layouts::is_worth_recombining;
+use super::part::Part;
+use super::schedule::{Books, Schedule};
+use super::stages::{Plan, Stage, Stepping};
+use crate::error::Result;
+use crate::model::{Carrier, Graph, Tree};
+use crate::solver::context::Context;
+use crate::solver::dual::DualMethod;
+use crate::solver::record::{Account, Journal};
+use crate::solver::tuning::layouts::*;
+use crate::trace::Source;
+
+/// Solves the part again, for a while, on the arcs that the `point` or a good layout uses, and from
+/// where a `method` stands. This is tour merging (Cook and Seymour, 2003) and RINS (Danna, Rothberg
+/// and Le Pape, 2005) in one.
+pub fn recombine(
+    context: &Context,
+    journal: &mut Journal,
+    part: &mut Part,
+    point: &[f64],
+    others: &[Tree],
+    method: Option<&dyn DualMethod>,
+) -> Result<()> {
+    if !is_worth_recombining(context, part) {
+        return Ok(());
+    }
+    let graph = &part.graph;
+    let mut is_kept: Vec<bool> = point.iter().map(|&value| value > KEPT_VALUE).collect();
+    for tree in others.iter().chain([&part.tree]) {
+        for &arc in &tree.arcs[1..] {
+            is_kept[arc as usize] = true;
+        }
+    }
+    let kept = is_kept.iter().filter(|&&is_kept| is_kept).count();
+    if MOST_KEPT.1 * kept >= MOST_KEPT.0 * graph.arcs.len() {
+        return Ok(());
+    }
+    let Some((sparse, method)) = narrowed(context, part, &part.tree, &is_kept, method) else {
+        return Ok(());
+    };
+    let stage = match method {
+        Some(method) => Stage::Reduce(Plan::Step(Stepping::with(method))),
+        None => Stage::Start,
+    };
+    let found = solved_again(context, graph, sparse, stage, RECOMBINING_LAPS)?;
+    part.offer(journal, found, Source::Recombination);
+    Ok(())
+}
+
+/// The part on the arcs that are kept, with a `layout` of those, and the method restarted there.
+pub fn narrowed(
+    context: &Context,
+    part: &Part,
+    layout: &Tree,
+    is_kept: &[bool],
+    method: Option<&dyn DualMethod>,
+) -> Option<(Part, Option<Box<dyn DualMethod>>)> {
+    let (graph, remap) = part.graph.restricted(|arc| is_kept[arc]);
+    let carrier = Carrier::whole(&part.graph, &graph, &remap);
+    let tree = layout.carried(&carrier)?;
+    let newest =
+        method.and_then(|method| method.multipliers(context, &part.graph, Some(is_kept), 0.0));
+    let multipliers = newest
+        .as_ref()
+        .unwrap_or(part.best.multipliers())
+        .carried(&carrier);
+    let mut method = method.map(|method| method.carried(&carrier));
+    if let Some(method) = &mut method {
+        method.restart();
+    }
+    Some((Part::new(graph, tree, multipliers, part.weight), method))
+}
+
+/// The best layout that so many `laps` find in a part that has some of the arcs of the `whole`.
+pub fn solved_again(
+    context: &Context,
+    whole: &Graph,
+    part: Part,
+    stage: Stage,
+    laps: usize,
+) -> Result<Option<Tree>> {
+    let nested = context.nested();
+    let mut found = LayoutOnly(part.tree.ids_by_label(&part.graph));
+    let mut schedule = Schedule::new(part, stage);
+    for _ in 0..laps {
+        if schedule.is_finished() || context.watch.stopped() {
+            break;
+        }
+        schedule.take_lap(&nested, &mut found, |_| NODES_A_RECOMBINING_TURN)?;
+    }
+    Ok(Tree::from_ids(whole, &found.0))
+}
+
+/// The best layout, as arc ids by label. Bounds on a part of the arcs are of no use outside.
+struct LayoutOnly(Vec<u32>);
+
+impl Books for LayoutOnly {
+    fn journal_of(&self, _: &Part) -> Journal {
+        Journal::default()
+    }
+
+    fn absorb(&mut self, _: Account, journal: Journal) {
+        journal.write_layouts(&mut self.0);
+    }
+
+    fn open_piece(&mut self, parent: Account, _: i128, _: &Graph) -> Account {
+        parent
+    }
+}
