@@ -94,7 +94,8 @@ impl Graph {
                     .iter()
                     .map(|&index| (detour(&given[index as usize]), index)),
             );
-            keyed.sort_unstable();
+            // After a reduction they are mostly in order already, which a merge sort finds out.
+            keyed.sort();
             origins.extend(keyed.iter().map(|&(_, index)| index));
             hops.extend(keyed.iter().map(|&(detour, index)| Hop {
                 detour,

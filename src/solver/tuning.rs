@@ -69,6 +69,8 @@ pub mod ascent {
 
 /// The primal-dual method. Costs are in typical trenches.
 pub mod primal_dual {
+    /// On a smaller graph subgradient steps are as quick, unless it has many junctions.
+    pub const FEWEST_VERTICES: usize = 120;
     /// Trenches count as at least this share of what is at stake. Below it they hardly matter.
     pub const LEAST_TRENCH_SHARE: f64 = 0.1;
     /// A terminal's first flow goes back along the layout for at most this many arcs.
@@ -110,7 +112,7 @@ pub mod primal_dual {
     pub const PATIENCE_IN_DEPTHS: f64 = 100.0;
     /// With more than this share of the gap left at a review, it is slow; and spent.
     pub const SLOW_GAP: f64 = 0.8;
-    pub const SPENT_GAP: f64 = 0.98;
+    pub const SPENT_GAP: f64 = 0.995;
 
     /// A graph with this many slots times the square of a number has that many patches.
     pub const SLOTS_FOR_PATCHES: usize = 1000;
@@ -130,7 +132,7 @@ pub mod pricing {
     pub const CORE_DEGREE: usize = 8;
     pub const BRANCH_LOAD: i64 = 8;
     /// Pricing comes again when the steps have grown by this factor and this number.
-    pub const PRICING_GROWTH: f64 = 1.4;
+    pub const PRICING_GROWTH: f64 = 1.3;
     pub const PRICING_STEPS: f64 = 20.0;
     /// It rounds potentials this much more finely, as a trunk adds up thousands of errors.
     pub const FINER_GRAIN: f64 = 4.0;

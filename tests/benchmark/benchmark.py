@@ -83,12 +83,17 @@ def features() -> None:
 
 
 def growth() -> None:
-    table("Uniform points, complete graph, stopped after 4.8 H", "Points | Trench price | Time | Memory | Result")
-    for points in (100, 300, 1000, 3000, 10000, 25000):
-        once("generate", "--points", points, "--seed", 2024, "-o", "points.csv")
-        for trench in (1, 100):
-            run = solve("points.csv", "--trench-cost", trench, "--time-limit", 4.8 * unit())
-            row(points, trench, in_units(run.seconds), run.memory, run.standing)
+    """Each run has a time limit in H, and the large ones stop at a gap."""
+    table("Uniform points, complete graph", "Points | Trench price | Seed | Stopped at | Time | Memory | Result")
+    runs = [(points, trench, 1, 3, 0.0) for points in (100, 300, 1000) for trench in (1, 100)]
+    runs += [(3000, 1, 1, 3, 0.0), *((3000, 10, seed, 3, 0.0) for seed in range(1, 5))]
+    runs += [(10000, 10, 1, 5, 0.0002), (25000, 10, 1, 10, 0.001)]
+    for points, trench, seed, limit, gap in runs:
+        once("generate", "--points", points, "--seed", seed, "-o", "points.csv")
+        limits = ["--time-limit", limit * unit(), "--gap", gap]
+        run = solve("points.csv", "--trench-cost", trench, *limits, "--certificate", "proof.gz")
+        stop = f"{limit} H" + (f" or {100 * gap:g}%" if gap else "")
+        row(points, trench, seed, stop, in_units(run.seconds), run.memory, run.standing)
 
 
 def write_obstacle_course(path: Path) -> None:
@@ -123,10 +128,12 @@ def inputs() -> None:
 
 
 def threads() -> None:
-    table("Two threads against one", "Instance | Trench price | One | Two | Ratio")
-    for name, trench in (("uniform-500.csv", 1), ("uniform-500.csv", 10), ("uniform-1000.csv", 1)):
-        one, two = (solve(TOP / "instances" / name, "--trench-cost", trench, "--threads", count) for count in (1, 2))
-        row(name, trench, duration(one.seconds), duration(two.seconds), f"{one.seconds / two.seconds:.2f}")
+    table("Two threads against one, at trench price 10", "Points | Result | One | Two | Ratio")
+    for points, gap in ((1000, 0.0), (2000, 0.0), (5000, 0.001)):
+        once("generate", "--points", points, "--seed", 6, "-o", "points.csv")
+        site = ["points.csv", "--trench-cost", 10, "--gap", gap, "--certificate", "proof.gz"]
+        one, two = (solve(*site, "--threads", count) for count in (1, 2))
+        row(points, two.standing, duration(one.seconds), duration(two.seconds), f"{one.seconds / two.seconds:.2f}")
 
 
 def viewer() -> None:
@@ -143,20 +150,34 @@ def folder(path: Path, sets: list[str], limit: float, with_peers: bool) -> None:
     if (path / "optima.csv").exists():
         with (path / "optima.csv").open() as known:
             cases = [case for case in csv.DictReader(known) if not sets or case.get("set") in sets]
-    table(path.name, "File | Options | Time | Memory | Result" + (" | HiGHS | SCIP" if with_peers else ""))
-    total = 0.0
+    headers = "File | Options | Time | Memory | Result | Proof | Verified in"
+    table(path.name, headers + (" | HiGHS | SCIP" if with_peers else ""))
+    totals: dict[str, float] = {}
     for case in cases:
         given = [name for name in ("cable_cost", "trench_cost", "soft_cost", "max_edge") if case.get(name)]
         site = [path / case["file"], *(f"--{name.replace('_', '-')}={case[name]}" for name in given)]
         site += shlex.split(case.get("options") or "")
-        run = solve(*site, "--time-limit", limit * unit())
+        run = solve(*site, "--time-limit", limit * unit(), "--certificate", "proof.gz")
+        proof = f"{Path('proof.gz').stat().st_size / 1e6:.2f} MB"
+        verified = interleaved(["verify", site[0], "proof.gz"])[0]
         check_between(float(case.get("lower") or 0), float(case.get("upper") or "inf"), run, 1e-9)
-        total += run.seconds
+        name = case.get("set") or path.name
+        totals[name] = totals.get(name, 0.0) + run.seconds
         theirs = [peer(name, site, "reduced", run, limit * unit()) for name in ("highs", "scip") if with_peers]
         times = [duration(seconds) if proven else "unfinished" for seconds, proven in theirs]
         options = f"{':'.join(case[name] for name in given)} {case.get('options') or ''}".strip()
-        row(case["file"], options, in_units(run.seconds), run.memory, run.standing, *times)
-    print(f"\nTogether: {in_units(total)}.")
+        row(
+            case["file"],
+            options,
+            in_units(run.seconds),
+            run.memory,
+            run.standing,
+            proof,
+            duration(verified.seconds),
+            *times,
+        )
+    for name, total in totals.items():
+        print(f"\n{name} together: {in_units(total)}.")
 
 
 def main() -> None:

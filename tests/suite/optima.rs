@@ -108,7 +108,7 @@ fn each_order_and_rule_gives_another_tree_and_the_same_optimum() {
 
 #[test]
 fn recombination_finds_layouts_and_does_not_change_the_optimum() {
-    let problem = instance("random-200.edges.csv", &Scenario::new().trench_cost(10.0));
+    let problem = instance("uniform-1000.csv", &Scenario::new().trench_cost(10.0));
     for is_on in [true, false] {
         let (options, mut trace) = (
             Options::new().technique(Technique::Recombination, is_on),
@@ -118,10 +118,8 @@ fn recombination_finds_layouts_and_does_not_change_the_optimum() {
             .trace(&mut trace, TraceDetail::Tree)
             .run()
             .unwrap();
-        assert_eq!(
-            (outcome.status, outcome.layout.cost),
-            (Status::Optimal, 11569.0)
-        );
+        assert_eq!(outcome.status, Status::Optimal);
+        assert_close(outcome.layout.cost, 652037.642886);
         let trace = String::from_utf8(trace).unwrap();
         assert_eq!(
             trace.contains("recombination") || trace.contains("annealing"),

@@ -270,7 +270,11 @@ fn every_switch_changes_the_search_on_those_cases() {
     let mut variants = Vec::new();
     for technique in TECHNIQUES {
         let is_cut = matches!(technique, Technique::FlowCuts | Technique::ConnectivityCuts);
-        variants.push(plain.clone().technique(technique, !is_cut));
+        // A graph comes apart only once its root is contracted.
+        let base = plain
+            .clone()
+            .technique(Technique::Contraction, technique == Technique::Components);
+        variants.push(base.technique(technique, !is_cut));
     }
     variants.extend(
         [NodeOrder::Depth, NodeOrder::Breadth].map(|order| plain.clone().node_order(order)),

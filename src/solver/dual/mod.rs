@@ -14,7 +14,7 @@ pub use primal_dual::{PrimalDual, depth, grain};
 
 use super::bound::{Best, Multipliers};
 use super::context::Context;
-use super::tuning::primal_dual::LEAST_TRENCH_SHARE;
+use super::tuning::primal_dual::{FEWEST_VERTICES, LEAST_TRENCH_SHARE};
 use crate::model::{Carrier, Graph, Tree};
 use crate::trace::Source;
 use subgradient::Subgradient;
@@ -128,7 +128,8 @@ pub fn start(
 ) -> Box<dyn DualMethod> {
     let (trenches, at_stake) = layout.stakes(graph);
     let has_roots_to_choose = (0..graph.arcs.len()).any(|arc| graph.decides_root(arc));
-    if has_roots_to_choose && trenches <= LEAST_TRENCH_SHARE * at_stake {
+    let is_small = graph.len() < FEWEST_VERTICES && !graph.has_many_junctions();
+    if is_small || (has_roots_to_choose && trenches <= LEAST_TRENCH_SHARE * at_stake) {
         return Box::new(Subgradient::new(context, graph, start));
     }
     Box::new(PrimalDual::new(graph, layout))

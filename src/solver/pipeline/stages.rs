@@ -24,6 +24,7 @@ use crate::solver::cuts::{Directed, Relaxation};
 use crate::solver::dual::{self, DualMethod};
 use crate::solver::record::Journal;
 use crate::solver::tree::{ByLp, BySteps, NodeMethod, RootCuts, RootRound, Search};
+use crate::solver::tuning::layouts::FEWEST_VERTICES_TO_RECOMBINE;
 use crate::solver::tuning::presolve::FIXING_GAP_IN_STEPS;
 use crate::solver::tuning::search::{FEWER_WITH_ROOT_LIMIT, MOST_LP_ENTRIES};
 use crate::solver::{Method, Technique};
@@ -317,11 +318,13 @@ fn suits_steps_better(context: &Context, part: &Part) -> bool {
     if graph.openings.is_some() {
         most_entries /= FEWER_WITH_ROOT_LIMIT;
     }
+    // Where only a layout is sought, the LP's better branching does not pay for its time.
+    let is_large_search = context.is_nested && graph.len() >= FEWEST_VERTICES_TO_RECOMBINE;
     options.method == Method::Auto
         && has_what_it_needs
         && has_choice
         && !graph.has_many_junctions()
-        && part.best.multipliers().entry_count() >= most_entries
+        && (is_large_search || part.best.multipliers().entry_count() >= most_entries)
 }
 
 impl Stepping {

@@ -88,13 +88,11 @@ pub fn dual_step(steps: f32) -> f32 {
     if steps > 0.0 { 0.5 / steps } else { 0.0 }
 }
 
-/// Each arc into the vertex: its cost less the tolls on it, and plus what it would add to the path
-/// of the vertex itself.
+/// Each arc into the vertex: its cost less the tolls on it.
 #[inline(always)]
 fn refunded_costs<S: Simd>(simd: S, selection: &Selection, vertex: u32, costs: &mut Vec<f32>) {
     let Selection { graph, point, .. } = *selection;
     let potentials = &point.potentials;
-    let own = potentials.at(vertex, vertex);
     costs.clear();
     for arc in graph.real_entering(vertex) {
         let (tail, detour) = (graph.hops[arc].tail, selection.detour(arc));
@@ -103,11 +101,9 @@ fn refunded_costs<S: Simd>(simd: S, selection: &Selection, vertex: u32, costs: &
             let weights = &potentials.weights[potentials.regions.blocks[slot] as usize];
             tolls += potentials.rise(simd, slot, tail, detour).max(0.0) * weights.load(simd);
         }
-        let through = potentials.at(vertex, tail) + graph.cables[vertex as usize] as f32 * detour;
+
         let charge = point.side_rows.charge(point.side_rows.of(graph, arc));
-        costs.push(
-            selection.trench_cost(arc) + charge - tolls.reduce_sum() + (through - own).max(0.0),
-        );
+        costs.push(selection.trench_cost(arc) + charge - tolls.reduce_sum());
     }
 }
 
