@@ -6,4 +6,6 @@ mod records;
 
 pub use check::{Verdict, verify};
 pub use read::recorded_scenario;
-pub(crate) use records::{FORMAT, Header, LARGEST, RecordedOptions, Step, VERSION, gaps, stored};
+pub(crate) use records::{
+    FORMAT, Header, LARGEST, MOST_VALUES, RecordedOptions, Step, VERSION, gaps, stored,
+};

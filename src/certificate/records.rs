@@ -9,6 +9,8 @@ pub(crate) const FORMAT: &str = "cabletrench-certificate";
 pub(crate) const VERSION: u32 = 2;
 /// No number in a proof is larger than this in magnitude.
 pub(crate) const LARGEST: i64 = 1 << 62;
+/// No bound has more multipliers or potentials.
+pub(crate) const MOST_VALUES: usize = 100_000_000;
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -62,6 +62,8 @@ impl<'a> Implicit<'a> {
     /// `None` if a limit comes first.
     pub fn new(model: &'a Model<'a>, watch: &Watch) -> Option<Self> {
         let prices = &model.problem.scenario;
+        // An infinite rate would make no number of a weight of 0.
+        let rate = |price: f64| (price * model.scale.factor()).min(f64::MAX);
         let mut implicit = Self {
             model,
             neighbours: model.problem.network.neighbours(),
@@ -69,8 +71,8 @@ impl<'a> Implicit<'a> {
             shortest: Vec::new(),
             cells: Vec::new(),
             members: (0..model.problem.vertex_count() as u32).collect(),
-            cable_rate: prices.cable_cost * model.scale.factor(),
-            trench_rate: prices.trench_cost * model.scale.factor(),
+            cable_rate: rate(prices.cable_cost),
+            trench_rate: rate(prices.trench_cost),
         };
         implicit.find_distances(watch)?;
         if let Edges::Complete { points, metric } = &model.problem.network.edges
@@ -212,7 +214,7 @@ impl<'a> Implicit<'a> {
         let mut last_arcs = vec![None; count];
         // No longer an edge than this, less what is behind it, can shorten a cable. Minus infinity
         // once a vertex is settled.
-        let weight_a_cost = 1.0 / self.cable_rate.max(1e-200);
+        let weight_a_cost = 1.0 / self.cable_rate.clamp(1e-200, 1e280);
         let as_weight = |cost: i64| cost as f64 * weight_a_cost;
         let longest = vec![std::cell::Cell::new(f64::INFINITY); count];
         let mut queue = Queue::new(count);

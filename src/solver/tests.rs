@@ -188,7 +188,10 @@ fn branching_by_steps_respects_a_limit_on_roots() {
         assert!(
             outcome.status == Status::Optimal
                 && (outcome.layout.cost - optimum).abs() <= 1e-9 * optimum,
-            "seed {seed}"
+            "seed {seed}: {:?} from {} to {}, not {optimum}",
+            outcome.status,
+            outcome.lower_bound,
+            outcome.layout.cost
         );
         branched += usize::from(outcome.nodes > 1 && outcome.cuts == 0);
     }
@@ -256,6 +259,30 @@ fn pricing_from_a_poor_core_agrees_with_branch_and_cut_on_the_whole_graph() {
         with_potentials > 150 && listed > 100,
         "{with_potentials} and {listed}"
     );
+}
+
+#[test]
+fn pricing_copes_with_a_price_whose_scaled_value_overflows() {
+    let mut random = Rng::with_seed(0);
+    let mut site = Site::new();
+    for index in 0..12 {
+        let role = [Role::Root, Role::Terminal, Role::Junction]
+            [usize::from(index > 0) + usize::from(index > 6)];
+        site.add_point(Point::new(index.to_string(), role)).unwrap();
+        for other in 0..index {
+            let trench = 1e-99 * (1.0 + 9.0 * random.f64());
+            site.add_edge(&other.to_string(), &index.to_string(), 0.0, trench)
+                .unwrap();
+        }
+    }
+    let problem = site
+        .problem(&Scenario::new().cable_cost(1e100).trench_cost(1e-100))
+        .unwrap();
+    let mut options = Options::new();
+    let optimum = verified(&problem, &options).layout.cost;
+    options.thin_degree = Some(1);
+    let outcome = verified(&problem, &options);
+    assert!(outcome.status == Status::Optimal && outcome.layout.cost <= optimum * (1.0 + 1e-9));
 }
 
 #[test]

@@ -266,27 +266,21 @@ fn every_switch_changes_the_search_on_those_cases() {
         cases.iter().map(search).collect()
     };
     let plain = Options::textbook();
-    let mut seen = vec![searches(&plain)];
-    let mut variants = Vec::new();
     for technique in TECHNIQUES {
-        let is_cut = matches!(technique, Technique::FlowCuts | Technique::ConnectivityCuts);
-        // A graph comes apart only once its root is contracted.
-        let base = plain
-            .clone()
-            .technique(Technique::Contraction, technique == Technique::Components);
-        variants.push(base.technique(technique, !is_cut));
+        let base = match technique {
+            // A graph comes apart only once its root is contracted.
+            Technique::Components => plain.clone().technique(Technique::Contraction, true),
+            // The LP's points on such small graphs are nearly all whole, and those of steps are not.
+            Technique::Rounding => plain.clone().method(Method::Auto),
+            _ => plain.clone(),
+        };
+        let [on, off] =
+            [true, false].map(|is_on| searches(&base.clone().technique(technique, is_on)));
+        assert!(on != off, "no effect: {technique:?}");
     }
-    variants.extend(
-        [NodeOrder::Depth, NodeOrder::Breadth].map(|order| plain.clone().node_order(order)),
-    );
-    for options in variants {
-        let found = searches(&options);
-        assert!(
-            !seen.contains(&found),
-            "no effect of variant {}",
-            seen.len()
-        );
-        seen.push(found);
+    for order in [NodeOrder::Depth, NodeOrder::Breadth] {
+        let ordered = searches(&plain.clone().node_order(order));
+        assert!(ordered != searches(&plain), "no effect: {order:?}");
     }
 }
 

@@ -2,10 +2,8 @@
 
 use super::model::{CAP, Graph, ids};
 use super::{Check, ensure};
-use crate::certificate::LARGEST;
+use crate::certificate::{LARGEST, MOST_VALUES};
 use std::collections::BTreeMap;
-
-const MOST_VALUES: usize = 100_000_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Form {

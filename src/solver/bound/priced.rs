@@ -11,7 +11,7 @@ use super::arborescence::Arborescence;
 use super::lagrangian::LOWEST_COST;
 use super::screen::{rough_costs, screen};
 use super::{INFINITE, Proven};
-use crate::certificate::{Step, gaps, stored};
+use crate::certificate::{MOST_VALUES, Step, gaps, stored};
 use crate::model::{Arc, CAP, Graph, Implicit, Kind};
 use crate::solver::context::Context;
 use crate::solver::potentials::{LANES, Lanes, Potentials};
@@ -73,6 +73,13 @@ impl Levels {
             },
             cables: graph.cables.clone(),
         }
+    }
+
+    /// Whether a checker can hold them.
+    pub fn fit_a_proof(&self) -> bool {
+        let values = self.potentials.values.iter().flat_map(|lanes| lanes.0);
+        LANES * self.potentials.values.len() <= MOST_VALUES
+            || values.filter(|&value| value > 0.0).count() <= MOST_VALUES
     }
 
     fn level(&self, terminal: u32, vertex: u32) -> i64 {

@@ -68,7 +68,7 @@ pub fn narrowed(
         .carried(&carrier);
     let mut method = method.map(|method| method.carried(&carrier));
     if let Some(method) = &mut method {
-        method.restart();
+        method.restart(context, &graph, &multipliers);
     }
     Some((Part::new(graph, tree, multipliers, part.weight), method))
 }

@@ -218,6 +218,7 @@ impl Pricing<'_> {
             *floor += window;
         }
         let most_arcs = context.options.thin_degree.unwrap_or(MOST_ARCS_PRICED);
+        let fit_a_proof = levels.fit_a_proof();
         let Some(priced) = Priced::new(
             context,
             implicit,
@@ -240,10 +241,11 @@ impl Pricing<'_> {
             context.watch.seconds(),
             self.method.steps()
         );
-        if self
-            .best
-            .as_ref()
-            .is_none_or(|best| priced.value() > best.value())
+        if fit_a_proof
+            && self
+                .best
+                .as_ref()
+                .is_none_or(|best| priced.value() > best.value())
         {
             self.announce(priced.bound(context), source);
             self.best = Some(priced);

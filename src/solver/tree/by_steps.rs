@@ -103,13 +103,14 @@ impl NodeMethod for BySteps {
         let carrier = Carrier::whole(&parent.graph, &graph, &remap);
         let start = parent.multipliers.carried(&carrier);
         let mut method = parent.method.carried(&carrier);
-        method.restart();
+
         let mut best = Best::of_node(context, &parent.graph, &graph, Some(start))
             .unwrap_or_else(|| Best::unevaluated(Multipliers::zero(&graph)));
         let mut found = None;
         if !best.bound(context).reaches(goal.cutoff)
-            && let Some(layout) = guided_prim(&graph, method.estimate())
+            && let Some(layout) = any_tree(&graph, method.estimate())
         {
+            method.restart(context, &graph, best.multipliers());
             take_steps(context, &graph, &layout, goal, method.as_mut(), &mut best);
             found = rounded(context, &graph, &method.guide(&graph));
         }
@@ -198,6 +199,15 @@ impl NodeMethod for BySteps {
             children,
         })
     }
+}
+
+/// A tree near the `point` for steps to start from. It may open too many roots.
+fn any_tree(graph: &Graph, point: &[f64]) -> Option<Tree> {
+    guided_prim(graph, point).or_else(|| {
+        let mut unlimited = graph.clone();
+        unlimited.openings = None;
+        guided_prim(&unlimited, point)
+    })
 }
 
 /// Steps for as long as they close the gap quickly.

@@ -95,6 +95,9 @@ impl PrimalDual {
 
     /// Goes on in a graph with the same vertices and distances, and more arcs.
     pub fn widen(&mut self, context: &Context, carrier: &Carrier) {
+        self.estimate = carrier.by_arc(&self.estimate);
+        self.core = carrier.by_arc(&self.core);
+        self.loads = carrier.by_arc(&self.loads);
         let State::Unpacked(unpacked) = &mut self.state else {
             self.state = State::Failed;
             return;
@@ -103,9 +106,7 @@ impl PrimalDual {
         point.flows.by_arc = carrier.by_arc(&point.flows.by_arc);
         point.dug = carrier.by_arc(&point.dug);
         run.prepare(context, carrier.new, point, self.pace.balance, false);
-        self.estimate = point.estimate(carrier.new);
         self.core = run.taking_part(carrier.new);
-        self.loads = carrier.by_arc(&self.loads);
     }
 }
 
@@ -218,7 +219,7 @@ impl DualMethod for PrimalDual {
         matches!(self.state, State::Failed)
     }
 
-    fn restart(&mut self) {
+    fn restart(&mut self, _: &Context, _: &Graph, _: &Multipliers) {
         self.pace = self.pace.restarted();
     }
 

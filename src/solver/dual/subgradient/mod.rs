@@ -81,8 +81,8 @@ impl DualMethod for Subgradient {
         best.value() as f64
     }
 
-    fn restart(&mut self) {
-        (self.pace, self.fruitless_runs, self.optimism) = (Pace::new(), Some(0), 0);
+    fn restart(&mut self, context: &Context, graph: &Graph, start: &Multipliers) {
+        *self = Self::new(context, graph, start);
     }
 
     fn source(&self) -> Source {
