@@ -137,7 +137,8 @@ impl<T: Toll> Multipliers<T> {
 }
 
 impl Multipliers {
-    /// The tolls that potentials stand for, on the arcs that are `kept` or else on all.
+    /// The tolls that potentials stand for, on the arcs that are `kept` or else on all. After a
+    /// limit, some terminals get none.
     pub fn of_potentials(
         context: &Context,
         graph: &Graph,
@@ -147,10 +148,13 @@ impl Multipliers {
     ) -> Self {
         let mut by_vertex = vec![Vec::new(); graph.len()];
         let in_parallel = heights.iter().map(Vec::len).sum::<usize>() > ENTRIES_TO_SEARCH;
-        context.map(
+        let finished = context.map(
             in_parallel,
             by_vertex.chunks_mut(BATCH).enumerate(),
             |(index, batch)| {
+                if in_parallel && context.watch.stopped() {
+                    return false;
+                }
                 let (mut at, mut tolls) = (vec![0; graph.len()], Vec::new());
                 for (terminal, entries) in (index * BATCH..).zip(batch) {
                     let (own, cables) = (&heights[terminal], graph.cables[terminal]);
@@ -179,12 +183,14 @@ impl Multipliers {
                     }
                     entries.append(&mut tolls);
                 }
+                true
             },
         );
         // A checker caps no distance. Well below the cap, that makes no difference to any toll.
         let is_low =
             |&(vertex, height): &(u32, i64)| graph.distance[vertex as usize].max(height) < CAP / 2;
-        let are_same = kept.is_none() && heights.iter().flatten().all(is_low);
+        let are_same =
+            kept.is_none() && !finished.contains(&false) && heights.iter().flatten().all(is_low);
         Self {
             by_vertex,
             root_price,

@@ -50,6 +50,7 @@ pub fn recombine(
 }
 
 /// The part on the arcs that are kept, with a `layout` of those, and the method restarted there.
+/// `None` if a limit comes first.
 pub fn narrowed(
     context: &Context,
     part: &Part,
@@ -62,10 +63,16 @@ pub fn narrowed(
     let tree = layout.carried(&carrier)?;
     let newest =
         method.and_then(|method| method.multipliers(context, &part.graph, Some(is_kept), 0.0));
+    if context.watch.stopped() {
+        return None;
+    }
     let multipliers = newest
         .as_ref()
         .unwrap_or(part.best.multipliers())
         .carried(&carrier);
+    if context.watch.stopped() {
+        return None;
+    }
     let mut method = method.map(|method| method.carried(&carrier));
     if let Some(method) = &mut method {
         method.restart(context, &graph, &multipliers);

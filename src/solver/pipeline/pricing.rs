@@ -169,6 +169,9 @@ impl Pricing<'_> {
         let rough = method.advance(context, &part.graph, &part.tree, part.best.multipliers());
         // The method needs multipliers only to start from.
         part.best = Best::unevaluated(Multipliers::zero(&part.graph));
+        if context.watch.stopped() {
+            return Ok(Task::Step);
+        }
         layouts::round(context, &mut self.journal, part, &method.guide(&part.graph));
         let (cost, unit) = (part.tree.cost as f64, method.unit());
         let has_stalled = method.review_against(&part.graph, part.tree.cost);

@@ -187,6 +187,9 @@ impl Turn<'_> {
         if part.is_solved(context) {
             return Ok(self.close());
         }
+        if context.watch.stopped() {
+            return Ok(Next::Stage(Stage::Step(stepping)));
+        }
         if stepping.method.has_stalled(&part.graph) {
             let Some(next) = dual::successor(
                 context,

@@ -88,6 +88,8 @@ struct Pass {
     reach: Vec<f64>,
     joined: Vec<bool>,
     openings_left: i64,
+    /// Room for the vertices that join together.
+    path: Vec<u32>,
 }
 
 impl<'a> Grower<'a> {
@@ -133,6 +135,7 @@ impl<'a> Grower<'a> {
             reach: vec![0.0; count],
             joined: vec![false; count],
             openings_left: self.graph.openings.unwrap_or(i64::MAX),
+            path: Vec::new(),
         };
         pass.joined[0] = true;
         self.queue.clear();
@@ -177,12 +180,18 @@ impl<'a> Grower<'a> {
     fn join(&mut self, pass: &mut Pass, terminal: u32) {
         let mut vertex = terminal;
         let could_open = pass.openings_left > 0;
+        let mut path = std::mem::take(&mut pass.path);
         while !std::mem::replace(&mut pass.joined[vertex as usize], true) {
             let arc = &self.graph.arcs[pass.arcs[vertex as usize] as usize];
             pass.openings_left -= i64::from(arc.kind == Kind::Opening);
-            self.relax(pass, vertex);
+            path.push(vertex);
             vertex = arc.tail;
         }
+        // Only now: an arc back along the path must not replace the one that leads to it.
+        for vertex in path.drain(..) {
+            self.relax(pass, vertex);
+        }
+        pass.path = path;
         if could_open && pass.openings_left == 0 {
             // Paths through roots that can no longer open are void.
             self.queue.clear();
@@ -224,6 +233,24 @@ impl<'a> Grower<'a> {
                     (key, reach + step.cable, step.arc);
                 self.queue.offer(step.head, OrderedFloat(key));
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::samples::random_graph;
+
+    #[test]
+    fn rounding_any_point_gives_a_layout_unless_roots_are_limited() {
+        for seed in 0..2000 {
+            let (graph, mut random) = (random_graph(seed), fastrand::Rng::with_seed(seed));
+            let point: Vec<f64> = graph.arcs.iter().map(|_| random.f64()).collect();
+            assert!(
+                graph.openings.is_some() || guided_prim(&graph, &point).is_some(),
+                "seed {seed}"
+            );
         }
     }
 }

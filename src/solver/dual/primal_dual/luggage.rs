@@ -83,6 +83,7 @@ impl Luggage {
         }
     }
 
+    /// `None` if a limit comes first.
     pub fn unpack(
         mut self,
         context: &Context,
@@ -90,7 +91,9 @@ impl Luggage {
         layout: &Tree,
         multipliers: &Multipliers,
         unit: f64,
-    ) -> Point {
+    ) -> Option<Point> {
+        let goes_on = || (!context.watch.stopped()).then_some(());
+        goes_on()?;
         for terminal in graph.terminals() {
             if self.flows[terminal as usize].is_empty() {
                 self.flows[terminal as usize] = path(graph, layout, terminal);
@@ -98,6 +101,7 @@ impl Luggage {
         }
         let blocks = Blocks::new(graph, layout);
         let heights = Lagrangian::new(graph).potentials(context, graph, multipliers);
+        goes_on()?;
         let mut members = Members::none(graph.len(), blocks.count());
         for terminal in graph.terminals() {
             let block = blocks.seat(terminal).map_or(0, |seat| seat.0);
@@ -111,6 +115,7 @@ impl Luggage {
             }
         }
         let regions = Regions::new(members, &blocks.order);
+        goes_on()?;
 
         // A terminal with more cables has more at stake, and higher potentials.
         let weight = |terminal: u32| (graph.cables[terminal as usize].max(1) as f32).sqrt();
@@ -128,7 +133,8 @@ impl Luggage {
             *discount /= unit as f32;
         }
         let root_price = (multipliers.root_price as f64 / unit) as f32;
-        Point {
+        goes_on()?;
+        Some(Point {
             flows: self.flows_by_arc(graph, &blocks),
             dug: self.dug,
             entry_prices: vec![0.0; graph.len()],
@@ -142,7 +148,7 @@ impl Luggage {
                 unit,
                 weights,
             },
-        }
+        })
     }
 
     fn flows_by_arc(&self, graph: &Graph, blocks: &Blocks) -> Flows {

@@ -49,6 +49,7 @@ enum State {
     Packed(Luggage),
     /// With the next run prepared.
     Unpacked(Box<(Point, Run)>),
+    /// Its numbers have overflowed, or a limit has come.
     Failed,
 }
 
@@ -149,7 +150,9 @@ impl DualMethod for PrimalDual {
         let mut unpacked = match std::mem::replace(&mut self.state, State::Failed) {
             State::Unpacked(unpacked) => unpacked,
             State::Packed(luggage) => {
-                let point = luggage.unpack(context, graph, layout, start, self.unit);
+                let Some(point) = luggage.unpack(context, graph, layout, start, self.unit) else {
+                    return f64::NEG_INFINITY;
+                };
                 let mut run = Run::default();
                 run.prepare(context, graph, &point, self.pace.balance, true);
                 Box::new((point, run))
@@ -159,6 +162,9 @@ impl DualMethod for PrimalDual {
         let (point, run) = &mut *unpacked;
         let steps = self.pace.run_length(graph.len());
         run.take_steps(context, point, steps);
+        if context.watch.stopped() {
+            return f64::NEG_INFINITY;
+        }
         self.pace.steps += steps;
         let result = run.finish(context, graph, point);
         self.pace.follow_movement(result.potentials_over_flows);

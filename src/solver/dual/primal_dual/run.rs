@@ -118,7 +118,8 @@ impl Run {
         let mut prices: Vec<_> = rows.iter().map(|row| Anchored::at(row.price)).collect();
         context.within_pool(in_parallel, || {
             for taken in 0..steps {
-                let is_last = taken + 1 == steps || context.watch.stopped();
+                if context.watch.stopped() { break; }
+ let is_last = taken + 1 == steps;
                 let mix = if is_last { Mix::PLAIN } else { Mix::halpern(taken) };
                 context.each(in_parallel, &mut self.patches, |patch| {
                     let Point { potentials, side_rows, .. } = &*point;
@@ -130,9 +131,7 @@ impl Run {
                     let sinks = &self.sinks[*index];
                     dispatch!(context.vectors, simd => move_potentials(simd, &self.patches, *index, sinks, values, mix));
                 });
-                if is_last {
-                    break;
-                }
+                
             }
         });
     }
