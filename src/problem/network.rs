@@ -259,8 +259,8 @@ impl Neighbours<'_> {
         }
     }
 
-    /// Like [`each`](Self::each), but may pass over an edge whose cable weight is above `longest` of
-    /// its other end. That is negative for ends that are not wanted at all.
+    /// Like [`each`](Self::each), but may pass over an edge whose cable weight is above `longest`
+    /// of its other end. That is negative for ends that are not wanted at all.
     #[inline]
     pub fn each_within(
         &self,

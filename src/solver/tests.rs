@@ -1,5 +1,5 @@
-//! What only the inside of the crate can provoke: a lying LP engine, the ways of large graphs on a small
-//! problem, and narrower vector instructions.
+//! What only the inside of the crate can provoke: a lying LP engine, the ways of large graphs on a
+//! small problem, and narrower vector instructions.
 
 use crate::lp::tests::{FAULT, Fault};
 use crate::{

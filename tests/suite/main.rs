@@ -12,6 +12,7 @@ mod manual;
 mod optima;
 mod ordinary_files;
 mod outputs;
+mod priced_proofs;
 mod properties;
 mod routing;
 mod safety;

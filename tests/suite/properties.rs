@@ -270,7 +270,8 @@ fn every_switch_changes_the_search_on_those_cases() {
         let base = match technique {
             // A graph comes apart only once its root is contracted.
             Technique::Components => plain.clone().technique(Technique::Contraction, true),
-            // The LP's points on such small graphs are nearly all whole, and those of steps are not.
+            // The LP's points on such small graphs are nearly all whole, and those of steps are
+            // not.
             Technique::Rounding => plain.clone().method(Method::Auto),
             _ => plain.clone(),
         };

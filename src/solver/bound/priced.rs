@@ -202,7 +202,9 @@ impl Priced {
     ) -> Option<Self> {
         let screened = by_vertex(context, floors.len(), |head| {
             let floor = floors[head as usize].clamp(-CAP, CAP);
-            let found = dispatch!(context.vectors, simd => screen(simd, implicit, &levels, head, floor, most_arcs));
+            let found = dispatch!(context.vectors, simd => {
+                screen(simd, implicit, &levels, head, floor, most_arcs)
+            });
             (found.floor >= -CAP).then_some(found)
         })?;
         let (mut floors, mut arcs) = (vec![0], wanted.to_vec());
@@ -322,8 +324,8 @@ impl Priced {
             .min(INFINITE)
     }
 
-    /// Writes the proof of the bound, after which only the listed arcs are left. That no other is in
-    /// a layout cheaper than `cutoff` is claimed as far as it is known.
+    /// Writes the proof of the bound, after which only the listed arcs are left. That no other is
+    /// in a layout cheaper than `cutoff` is claimed as far as it is known.
     pub fn prove(
         &self,
         context: &Context,

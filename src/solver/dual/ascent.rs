@@ -3,8 +3,8 @@
 //!
 //! Each terminal grows a set backward, at a rising level. An arc that enters the set first uses up
 //! its detour, then whatever other terminals have left of its trench cost; when both are spent, its
-//! tail joins. Terminals take turns, a few vertices at a time, until each reaches the source. What a
-//! terminal took of a trench is its multiplier.
+//! tail joins. Terminals take turns, a few vertices at a time, until each reaches the source. What
+//! a terminal took of a trench is its multiplier.
 
 use crate::control::Watch;
 use crate::model::{CAP, Graph, Tree};

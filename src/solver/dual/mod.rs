@@ -111,7 +111,8 @@ pub trait DualMethod: Send + Sync {
     /// Whether it can take no further step at all.
     fn has_failed(&self) -> bool;
 
-    /// Forgets its progress, for a graph with another optimum. `start` are the best multipliers there.
+    /// Forgets its progress, for a graph with another optimum. `start` are the best multipliers
+    /// there.
     fn restart(&mut self, context: &Context, graph: &Graph, start: &Multipliers);
 
     /// The same state in a reduced graph.

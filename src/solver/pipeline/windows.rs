@@ -13,7 +13,8 @@ use crate::solver::context::Context;
 
 use crate::solver::tuning::layouts::*;
 
-/// Covers the graph once with windows of this `size`. Within them, the arcs that are `usable` may be dug.
+/// Covers the graph once with windows of this `size`. Within them, the arcs that are `usable` may
+/// be dug.
 pub fn sweep(
     context: &Context,
     graph: &Graph,

@@ -1,7 +1,7 @@
 //! Potentials: a compact form of multipliers, laid out for vector instructions.
 //!
-//! Terminal `k` has a potential `p[k, v] >= 0` at each vertex, which is 0 at the source. Its toll on
-//! an arc `(u, v)` is whatever the potential rises by, beyond the arc's own detour:
+//! Terminal `k` has a potential `p[k, v] >= 0` at each vertex, which is 0 at the source. Its toll
+//! on an arc `(u, v)` is whatever the potential rises by, beyond the arc's own detour:
 //!
 //! ```text
 //! w[k, a] = max(0, p[k, v] - p[k, u] - q(k) * r[a])

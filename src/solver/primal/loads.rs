@@ -10,8 +10,8 @@ use crate::solver::bound::Arborescence;
 const RESOLUTION: f64 = 1e6;
 const LAST_RESORT: i64 = 1 << 40;
 
-/// A point to round: 1 on the arborescence that carries most and is dug deepest, and less than the `estimate`
-/// elsewhere.
+/// A point to round: 1 on the arborescence that carries most and is dug deepest, and less than the
+/// `estimate` elsewhere.
 pub fn along_loads(graph: &Graph, estimate: &[f64], loads: &[f32]) -> Vec<f64> {
     let mut costs = Vec::with_capacity(graph.arcs.len());
     for ((arc, &load), &dug) in graph.arcs.iter().zip(loads).zip(estimate) {

@@ -3,7 +3,8 @@
 //! A subgradient step sees one path for each terminal. This method keeps a flow and a potential for
 //! each terminal instead, and moves all paths at once, with no search and no heap. It is a
 //! primal-dual method: flows follow the potentials (`patch`), and potentials rise where flow is
-//! missing (`sinks`). The potentials give the multipliers, and the trenches estimate the LP optimum.
+//! missing (`sinks`). The potentials give the multipliers, and the trenches estimate the LP
+//! optimum.
 //!
 //! Between runs, `selection` chooses the arcs and blocks that take part. All of it is in single
 //! precision, and none of it is any part of a proof.

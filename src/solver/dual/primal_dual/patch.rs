@@ -1,8 +1,7 @@
 //! The part of the LP that one thread iterates on: some vertices, and the arcs into them that take
 //! part. This is the inner loop of the whole solver.
 
-use super::point::FlowStore;
-use super::rows::SideRows;
+use super::point::{FlowStore, Point};
 use crate::solver::potentials::{Lanes, Potentials};
 
 use fearless_simd::{f32x16, prelude::*};
@@ -138,13 +137,12 @@ impl Mix {
 /// The first half of a step. Each flow follows the rise in its potential, each trench is dug as
 /// deep as the flows will pay for, and the flows are cut down to it.
 #[simd]
-pub fn move_flows<S: Simd>(
-    simd: S,
-    patch: &mut Patch,
-    potentials: &Potentials,
-    side_rows: &SideRows,
-    mix: Mix,
-) {
+pub fn move_flows<S: Simd>(simd: S, patch: &mut Patch, point: &Point, mix: Mix) {
+    let Point {
+        potentials,
+        side_rows,
+        ..
+    } = point;
     patch.balances.fill(Lanes::ZERO);
     let mut start = Tile::default();
 

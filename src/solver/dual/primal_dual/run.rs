@@ -118,20 +118,26 @@ impl Run {
         let mut prices: Vec<_> = rows.iter().map(|row| Anchored::at(row.price)).collect();
         context.within_pool(in_parallel, || {
             for taken in 0..steps {
-                if context.watch.stopped() { break; }
- let is_last = taken + 1 == steps;
-                let mix = if is_last { Mix::PLAIN } else { Mix::halpern(taken) };
+                if context.watch.stopped() {
+                    break;
+                }
+                let is_last = taken + 1 == steps;
+                let mix = if is_last {
+                    Mix::PLAIN
+                } else {
+                    Mix::halpern(taken)
+                };
                 context.each(in_parallel, &mut self.patches, |patch| {
-                    let Point { potentials, side_rows, .. } = &*point;
-                    dispatch!(context.vectors, simd => move_flows(simd, patch, potentials, side_rows, mix));
+                    dispatch!(context.vectors, simd => move_flows(simd, patch, point, mix));
                 });
                 self.move_side_prices(point, &mut prices, mix);
                 let mut shares = self.potentials_by_patch(&mut point.potentials.values);
                 context.each(in_parallel, &mut shares, |(index, values)| {
-                    let sinks = &self.sinks[*index];
-                    dispatch!(context.vectors, simd => move_potentials(simd, &self.patches, *index, sinks, values, mix));
+                    let (patches, sinks) = (&self.patches, &self.sinks[*index]);
+                    dispatch!(context.vectors, simd => {
+                        move_potentials(simd, patches, *index, sinks, values, mix)
+                    });
                 });
-                
             }
         });
     }
