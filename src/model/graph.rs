@@ -126,17 +126,16 @@ impl Graph {
         )
     }
 
+    fn with_only(&self, arcs: Vec<Arc>) -> (Self, Vec<u32>) {
+        let (labels, cables) = (self.labels.clone(), self.cables.clone());
+        Self::with_origins(labels, cables, arcs, self.constant, self.openings)
+    }
+
     /// The same vertices with only the arcs that `keep` accepts.
     pub fn restricted(&self, keep: impl Fn(usize) -> bool) -> (Self, Remap) {
         let kept: Vec<usize> = (0..self.arcs.len()).filter(|&arc| keep(arc)).collect();
         let arcs = kept.iter().map(|&arc| self.arcs[arc]).collect();
-        let (graph, origins) = Self::with_origins(
-            self.labels.clone(),
-            self.cables.clone(),
-            arcs,
-            self.constant,
-            self.openings,
-        );
+        let (graph, origins) = self.with_only(arcs);
         let mut remap = Remap::new(self, (0..self.len() as u32).collect());
         remap.place(&kept, &origins);
         (graph, remap)
@@ -144,14 +143,7 @@ impl Graph {
 
     /// The same vertices with more arcs.
     pub fn with(&self, added: Vec<Arc>) -> (Self, Remap) {
-        let arcs = [&self.arcs[..], &added].concat();
-        let (graph, origins) = Self::with_origins(
-            self.labels.clone(),
-            self.cables.clone(),
-            arcs,
-            self.constant,
-            self.openings,
-        );
+        let (graph, origins) = self.with_only([&self.arcs[..], &added].concat());
         let mut remap = Remap::new(self, (0..self.len() as u32).collect());
         for (new, &origin) in (0..).zip(&origins) {
             if let Some(place) = remap.arcs.get_mut(origin as usize) {

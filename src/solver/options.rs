@@ -9,10 +9,10 @@ use std::time::{Duration, Instant};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
-    /// Lagrangian steps, then branch and cut on whatever they leave.
+    /// Primal-dual or subgradient steps, then branch and cut on whatever they leave.
     #[default]
     Auto,
-    /// Branch and cut, with no Lagrangian steps.
+    /// Branch and cut. It takes steps only to list a graph of over 2.5 million edges.
     Lp,
     /// The best of the three MOD_PRIM heuristics.
     BestPrim,
