@@ -316,7 +316,7 @@ pub mod layouts {
     pub const DEPTHS_BEFORE_DIVING: f64 = 4.0;
     /// A dive decides the trenches with one in so many of all cables, and takes so many steps.
     pub const DIVING_LOADS_ONE_IN: [i64; 3] = [40, 110, 300];
-    pub const DIVING_STEPS: usize = 110;
+    pub const DIVING_STEPS: usize = 80;
     /// The vertices of a window, and the least value of the arcs that it may use: large windows
     /// with few arcs, then small ones with many.
     pub const WINDOWS: [(usize, f64); 2] = [(800, 0.03), (300, 0.0)];

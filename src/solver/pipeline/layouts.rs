@@ -87,6 +87,20 @@ pub struct Seeker {
 }
 
 impl Seeker {
+    pub fn is_due(&self, context: &Context, part: &Part, method: &dyn DualMethod) -> bool {
+        let first_due = if method.source() == Source::Subgradient {
+            0.0
+        } else if part.graph.len() >= FEWEST_VERTICES_TO_DIVE {
+            DEPTHS_BEFORE_DIVING * depth(part.graph.len())
+        } else {
+            STEPS_BEFORE_RECOMBINING as f64
+        };
+        let due = first_due.max(SEARCH_GROWTH * self.steps_at_search as f64 + SEARCH_STEPS);
+        method.steps() as f64 >= due
+            && method.has_settled(part.tree.cost)
+            && is_worth_recombining(context, part)
+    }
+
     pub fn after_run(
         &mut self,
         context: &Context,
@@ -94,25 +108,16 @@ impl Seeker {
         part: &mut Part,
         method: &dyn DualMethod,
     ) -> Result<()> {
-        let (steps, vertices) = (method.steps(), part.graph.len());
-        let is_subgradient = method.source() == Source::Subgradient;
-        let is_large = !is_subgradient && vertices >= FEWEST_VERTICES_TO_DIVE;
-        let first_due = match (is_subgradient, is_large) {
-            (true, _) => 0.0,
-            (_, true) => DEPTHS_BEFORE_DIVING * depth(vertices),
-            _ => STEPS_BEFORE_RECOMBINING as f64,
-        };
-        let due = first_due.max(SEARCH_GROWTH * self.steps_at_search as f64 + SEARCH_STEPS);
-        if (steps as f64) < due
-            || !method.has_settled(part.tree.cost)
-            || !is_worth_recombining(context, part)
-        {
+        if !self.is_due(context, part, method) {
             return Ok(());
         }
-        self.steps_at_search = steps;
+        let (steps, is_subgradient) = (method.steps(), method.source() == Source::Subgradient);
+        let is_first = std::mem::replace(&mut self.steps_at_search, steps) == 0;
         let seed = context.options.seed ^ (steps as u64) << 8;
-        if is_large {
-            return dive_and_sweep(context, journal, part, method, seed);
+        if !is_subgradient && part.graph.len() >= FEWEST_VERTICES_TO_DIVE {
+            // At first, steps close more of the gap than the finer windows would.
+            let windows = if is_first { &WINDOWS[..1] } else { &WINDOWS };
+            return dive_and_sweep(context, journal, part, method, windows, seed);
         }
         let mut good_layouts = vec![part.tree.clone()];
         if is_subgradient {
@@ -161,13 +166,14 @@ fn dive_and_sweep(
     journal: &mut Journal,
     part: &mut Part,
     method: &dyn DualMethod,
+    windows: &[(usize, f64)],
     seed: u64,
 ) -> Result<()> {
     let graph = &part.graph;
     let Some(mut found) = dive(context, part, method)? else {
         return Ok(());
     };
-    for (size, least_value) in WINDOWS {
+    for &(size, least_value) in windows {
         let is_usable = |arc: usize| {
             (method.core()[arc] && method.estimate()[arc] >= least_value)
                 || part.tree.holds(graph, arc)

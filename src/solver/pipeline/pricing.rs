@@ -178,7 +178,9 @@ impl Pricing<'_> {
         let is_due =
             method.steps() as f64 >= PRICING_GROWTH * self.steps_at_pricing as f64 + PRICING_STEPS;
         let may_be_enough = cost - rough < (LISTING_GAP * unit).max(context.options.gap * cost);
-        if (is_due || has_stalled || may_be_enough)
+        // A thorough search for layouts is long, and a limit may come before its end.
+        let will_seek = self.seeker.is_due(context, part, method);
+        if (is_due || has_stalled || may_be_enough || will_seek)
             && let Some((potentials, root_price)) = method.potentials()
         {
             self.steps_at_pricing = method.steps();
