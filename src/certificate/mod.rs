@@ -7,5 +7,6 @@ mod records;
 pub use check::{Verdict, verify};
 pub use read::recorded_scenario;
 pub(crate) use records::{
-    FORMAT, Header, LARGEST, MOST_VALUES, RecordedOptions, Step, VERSION, gaps, stored,
+    FORMAT, Header, LARGEST, MOST_CABLES_IN_NODE, MOST_VALUES, RecordedOptions, Step, VERSION,
+    gaps, stored,
 };

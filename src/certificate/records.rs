@@ -9,6 +9,8 @@ pub(crate) const FORMAT: &str = "cabletrench-certificate";
 pub(crate) const VERSION: u32 = 2;
 /// No number in a proof is larger than this in magnitude.
 pub(crate) const LARGEST: i64 = 1 << 62;
+/// A `detach` step counts cables again at each cut vertex, and may leave a node no more.
+pub(crate) const MOST_CABLES_IN_NODE: i128 = 1 << 42;
 /// No bound has more multipliers or potentials.
 pub(crate) const MOST_VALUES: usize = 100_000_000;
 
@@ -42,6 +44,12 @@ pub(crate) struct RecordedOptions {
     require: Vec<[String; 2]>,
     forbid: Vec<[String; 2]>,
     existing: Vec<[String; 2]>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    snap: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    max_drop: Option<f64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    trench_factor: Vec<(String, String, f64)>,
 }
 
 impl From<Scenario> for RecordedOptions {
@@ -60,6 +68,9 @@ impl From<Scenario> for RecordedOptions {
             required: require,
             forbidden: forbid,
             existing,
+            snap,
+            max_drop,
+            trench_factors: trench_factor,
         } = scenario;
         Self {
             cable_cost,
@@ -75,6 +86,9 @@ impl From<Scenario> for RecordedOptions {
             require,
             forbid,
             existing,
+            snap,
+            max_drop,
+            trench_factor,
         }
     }
 }
@@ -95,6 +109,9 @@ impl From<RecordedOptions> for Scenario {
             require: required,
             forbid: forbidden,
             existing,
+            snap,
+            max_drop,
+            trench_factor: trench_factors,
         } = options;
         Self {
             cable_cost,
@@ -110,6 +127,9 @@ impl From<RecordedOptions> for Scenario {
             required,
             forbidden,
             existing,
+            snap,
+            max_drop,
+            trench_factors,
         }
     }
 }
@@ -132,17 +152,18 @@ impl RecordedOptions {
             return None;
         }
         let (recorded, given) = (serde_json::json!(self), serde_json::json!(given));
-        let (name, value) = recorded
+        let mut names = recorded
             .as_object()?
-            .iter()
-            .find(|(name, value)| given[name.as_str()] != **value)?;
+            .keys()
+            .chain(given.as_object()?.keys());
+        let name = names.find(|name| given[name.as_str()] != recorded[name.as_str()])?;
         let short = |value: &serde_json::Value| {
             printable(&value.to_string().chars().take(100).collect::<String>())
         };
         Some(format!(
             "the proof is for --{} {}, not {}",
             name.replace('_', "-"),
-            short(value),
+            short(&recorded[name.as_str()]),
             short(&given[name.as_str()])
         ))
     }
@@ -178,6 +199,25 @@ pub(crate) enum Step {
     Contract {
         node: u32,
         vertices: Vec<u32>,
+    },
+    Bypass {
+        node: u32,
+        vertices: Vec<u32>,
+    },
+    Merge {
+        node: u32,
+        pairs: Vec<[u32; 2]>,
+    },
+    /// Its `arcs` are a plain list, in the order of their `paths`.
+    Reroute {
+        node: u32,
+        arcs: Vec<u32>,
+        paths: Vec<Vec<u32>>,
+    },
+    Detach {
+        node: u32,
+        vertices: Vec<u32>,
+        tops: Vec<u32>,
     },
     Split {
         node: u32,
@@ -220,6 +260,10 @@ impl Step {
             Self::Price { .. } => "price",
             Self::Dominate { .. } => "dominate",
             Self::Contract { .. } => "contract",
+            Self::Bypass { .. } => "bypass",
+            Self::Merge { .. } => "merge",
+            Self::Reroute { .. } => "reroute",
+            Self::Detach { .. } => "detach",
             Self::Split { .. } => "split",
             Self::Multipliers { .. } => "multipliers",
             Self::Bound { .. } => "bound",
@@ -232,7 +276,12 @@ impl Step {
     /// The version of the format that brought it.
     pub fn first_version(&self) -> u32 {
         match self {
-            Self::Potentials { .. } | Self::Price { .. } => 2,
+            Self::Potentials { .. }
+            | Self::Price { .. }
+            | Self::Bypass { .. }
+            | Self::Merge { .. }
+            | Self::Reroute { .. }
+            | Self::Detach { .. } => 2,
             _ => 1,
         }
     }
@@ -241,6 +290,10 @@ impl Step {
         match self {
             Self::Dominate { node, .. }
             | Self::Contract { node, .. }
+            | Self::Bypass { node, .. }
+            | Self::Merge { node, .. }
+            | Self::Reroute { node, .. }
+            | Self::Detach { node, .. }
             | Self::Split { node, .. }
             | Self::Bound { node, .. }
             | Self::Branch { node, .. }

@@ -1,6 +1,7 @@
 //! What each command does.
 
-use super::arguments::{self, Arguments, Prices};
+use super::arguments::{self, Arguments};
+use super::groups::Prices;
 use super::messages::{ProgressLine, print};
 use super::settings::{input, open_certificate};
 use super::supervisor::Supervisor;
@@ -92,7 +93,7 @@ impl Run {
             .collect();
         let outputs = checked_outputs(
             &given.output.output,
-            Format::OUTCOME,
+            Format::OUTCOME_FILES,
             &records,
             &given.input.inputs(given.start.as_deref()),
         )?;
@@ -270,7 +271,7 @@ impl Run {
         let mut scenario = given.network.scenario(&given.prices, Scenario::new())?;
         let outputs = checked_outputs(
             &given.output.output,
-            Format::OUTCOME,
+            Format::OUTCOME_FILES,
             &[],
             &given.input.inputs(Some(&given.layout)),
         )?;

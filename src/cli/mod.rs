@@ -3,6 +3,7 @@
 
 mod arguments;
 mod commands;
+mod groups;
 mod messages;
 mod settings;
 mod supervisor;

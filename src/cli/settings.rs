@@ -1,6 +1,6 @@
 //! From arguments to the library's site, scenario and options.
 
-use super::arguments::{AddedJunctions, Network, Prices, Search, SiteFiles};
+use super::groups::{AddedJunctions, Network, Prices, Search, SiteFiles};
 use cabletrench::{
     Error, ErrorKind, Formulation, Input, Junctions, Method, Options, ReadOptions, Scenario, Site,
     Watch, recorded_scenario,
@@ -14,6 +14,18 @@ pub(super) fn input(path: &Path) -> Input<'static> {
         Input::standard_input()
     } else {
         Input::file(path)
+    }
+}
+
+/// `FILE:NAME` is a layer of a file, unless a file has that very name.
+fn layered_input(path: &Path) -> Input<'static> {
+    let text = path.to_str().filter(|_| !path.exists()).unwrap_or_default();
+    let mut splits = text
+        .match_indices(':')
+        .map(|(colon, _)| (Path::new(&text[..colon]), &text[colon + 1..]));
+    match splits.find(|(file, _)| file.is_file() || *file == Path::new("-")) {
+        Some((file, layer)) => input(file).layer(layer),
+        None => input(path),
     }
 }
 
@@ -31,10 +43,13 @@ pub(super) fn open_certificate(path: &Path) -> Result<File, Error> {
 impl SiteFiles {
     /// Its files, and `others`.
     pub fn inputs(&self, others: Option<&Path>) -> Vec<Input<'static>> {
-        let own = [&self.file].into_iter().chain(&self.obstacles);
-        own.map(|path| path.as_path())
-            .chain(others)
-            .map(input)
+        let own = [&self.file]
+            .into_iter()
+            .chain(&self.streets)
+            .chain(&self.roots)
+            .chain(&self.obstacles);
+        own.map(|path| layered_input(path))
+            .chain(others.map(input))
             .collect()
     }
 
@@ -55,14 +70,22 @@ impl SiteFiles {
         if let Some(sheet) = &self.sheet {
             options = options.sheet(sheet);
         }
-        Ok(options)
+        Ok(set(options, self.layer.as_ref(), ReadOptions::layer))
     }
 
     pub fn site(&self, watch: &Watch) -> Result<Site, Error> {
         let options = self.options()?;
-        let mut site = Site::read_with(&input(&self.file), &options, watch)?;
+        let streets: Vec<Input> = self
+            .streets
+            .iter()
+            .map(|path| layered_input(path))
+            .collect();
+        let mut site = Site::read_along(&layered_input(&self.file), &streets, &options, watch)?;
         for path in &self.obstacles {
-            site.read_obstacles(&input(path), &options, watch)?;
+            site.read_obstacles(&layered_input(path), &options, watch)?;
+        }
+        for path in &self.roots {
+            site.read_roots(&layered_input(path), &options, watch)?;
         }
         Ok(site)
     }
@@ -114,6 +137,14 @@ impl Network {
             unless_empty(&self.existing),
             Scenario::existing_edges,
         );
+        scenario = set(scenario, self.snap, Scenario::snap);
+        scenario = set(scenario, self.max_drop, Scenario::max_drop);
+        let rules: Vec<_> = self
+            .trench_factor
+            .iter()
+            .flat_map(|given| given.0.clone())
+            .collect();
+        scenario = set(scenario, unless_empty(&rules), Scenario::trench_factors);
         scenario.check()?;
         Ok(scenario)
     }

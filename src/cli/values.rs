@@ -42,7 +42,8 @@ choices! {
     Technique {
         "flow-cuts" => FlowCuts, "connectivity-cuts" => ConnectivityCuts, "dominance" => Dominance,
         "contraction" => Contraction, "components" => Components, "fixing" => Fixing, "dual-ascent" => DualAscent,
-        "prim" => Prim, "one-opt" => OneOpt, "rounding" => Rounding, "recombination" => Recombination
+        "prim" => Prim, "one-opt" => OneOpt, "rounding" => Rounding, "recombination" => Recombination, "series" => Series, "long-edges" => LongEdges,
+        "blocks" => Blocks, "chains" => Chains, "key-paths" => KeyPaths
     }
     TraceDetail { "tree" => Tree, "steps" => Steps, "full" => Full }
     Decimal { "point" => Point, "comma" => Comma }
@@ -53,6 +54,29 @@ pub(super) fn column(text: &str) -> Result<(String, String), &'static str> {
         .split_once('=')
         .ok_or("write it as FIELD=HEADER, such as x=Easting")?;
     Ok((field.to_owned(), header.to_owned()))
+}
+
+/// Rules of a property, a value and a factor.
+#[derive(Clone)]
+pub(super) struct TrenchFactors(pub Vec<(String, String, f64)>);
+
+/// A rule without a property has that of the rule before it.
+pub(super) fn trench_factors(text: &str) -> Result<TrenchFactors, &'static str> {
+    const FORM: &str = "write it as FIELD=VALUE:F,VALUE:F, such as surface=asphalt:3,gravel:1.5";
+    let (mut rules, mut property) = (Vec::new(), "");
+    for rule in text.split(',') {
+        let (condition, factor) = rule.rsplit_once(':').ok_or(FORM)?;
+        let (named, value) = condition.split_once('=').unwrap_or((property, condition));
+        property = Some(named.trim())
+            .filter(|named| !named.is_empty())
+            .ok_or(FORM)?;
+        rules.push((
+            property.to_owned(),
+            value.trim().to_owned(),
+            factor.trim().parse().map_err(|_| FORM)?,
+        ));
+    }
+    Ok(TrenchFactors(rules))
 }
 
 /// Two names, quoted as in CSV if they hold a comma.

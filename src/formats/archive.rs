@@ -1,4 +1,4 @@
-//! Zipped formats: .xlsx workbooks and .kmz.
+//! Zipped formats: .xlsx workbooks, .kmz, and Shapefiles.
 
 use super::{LARGEST_DOCUMENT, ReadOptions, foreign, kml, text, workbook};
 use crate::control::Watch;
@@ -7,6 +7,7 @@ use crate::site::Site;
 use std::io::{Cursor, Read};
 
 const MOST_ENTRIES: usize = 10_000;
+const KEPT_ENDINGS: [&str; 6] = [".kml", ".shp", ".shx", ".dbf", ".prj", ".cpg"];
 const WORKBOOK: &str = "xl/workbook.xml";
 
 pub(super) fn damaged(cause: impl std::fmt::Display) -> Error {
@@ -32,7 +33,8 @@ pub(super) fn read(bytes: &[u8], options: &ReadOptions, watch: &Watch) -> Result
         let name = String::from_utf8_lossy(entry.name_raw())
             .to_lowercase()
             .replace('\\', "/");
-        let is_kept = name == WORKBOOK || (name.ends_with(".kml") && !name.starts_with("__macosx"));
+        let is_content = KEPT_ENDINGS.iter().any(|ending| name.ends_with(ending));
+        let is_kept = name == WORKBOOK || (is_content && !name.starts_with("__macosx"));
         // The stated size may lie, so what really unpacks is counted too.
         let (stated, mut content) = (entry.size(), Vec::new());
         let mut limited = entry.take(if stated > room { 0 } else { room + 1 });
@@ -57,6 +59,13 @@ pub(super) fn read(bytes: &[u8], options: &ReadOptions, watch: &Watch) -> Result
         options.warn_of_idle(&["--encoding"], "a workbook");
         return workbook::read(bytes, &String::from_utf8_lossy(description), options, watch);
     }
+    #[cfg(feature = "gis")]
+    if kept.iter().any(|file| file.0.ends_with(".shp"))
+        && !kept.iter().any(|file| file.0.ends_with(".kml"))
+    {
+        return super::gis::read_zipped(&kept, options, watch);
+    }
+    kept.retain(|file| file.0.ends_with(".kml"));
     if kept.is_empty() {
         return Err(foreign::archive(&names));
     }

@@ -14,6 +14,7 @@ pub(crate) enum Field {
     Cables,
     OpeningCost,
     CrossingCost,
+    TrenchFactor,
     Zone,
     From,
     To,
@@ -76,6 +77,11 @@ const SPELLINGS: [(Field, &str, &str); Field::COUNT] = [
         Field::CrossingCost,
         "crossing_cost",
         "crossingcost crossingc",
+    ),
+    (
+        Field::TrenchFactor,
+        "trench_factor",
+        "trenchfactor trenchfac",
     ),
     (Field::Zone, "zone", "zone"),
     (

@@ -3,6 +3,8 @@
 use crate::error::Error;
 
 const BY_GIS: &str = "convert it to GeoJSON with a GIS, or with `ogr2ogr site.geojson FILE`";
+/// Only a build without that feature comes to refuse these.
+const BY_FEATURE: &str = "enable the `gis` feature, or convert it to GeoJSON";
 const AS_TABLE: &str = "save its points as CSV, with the header name,x,y";
 const AS_WORKBOOK: &str = "save it as .xlsx or CSV";
 const UNPACK: &str = "unpack it first";
@@ -23,15 +25,20 @@ const SIGNATURES: [(usize, &[u8], &str, &str); 28] = [
     (0, b"7z\xBC\xAF", "a 7-Zip archive", UNPACK),
     (0, b"Rar!\x1a", "a RAR archive", UNPACK),
     (257, b"ustar", "a tar archive", UNPACK),
-    (0, b"\0\0\x27\x0a", "a Shapefile", BY_GIS),
-    (68, b"GPKG", "a GeoPackage", BY_GIS),
-    (68, b"GP1", "a GeoPackage", BY_GIS),
+    (0, b"\0\0\x27\x0a", "a Shapefile", BY_FEATURE),
+    (68, b"GPKG", "a GeoPackage", BY_FEATURE),
+    (68, b"GP1", "a GeoPackage", BY_FEATURE),
     (0, b"SQLite format 3\0", "an SQLite database", BY_GIS),
-    (6, b"OSMHeader", "OpenStreetMap PBF", BY_GIS),
+    (6, b"OSMHeader", "OpenStreetMap PBF", BY_FEATURE),
     (0, b"fgb\x03", "FlatGeobuf", BY_GIS),
     (0, b"PAR1\x15", "a Parquet file", AS_TABLE),
     (0, b"ARROW1\0", "an Arrow file", AS_TABLE),
-    (0, b"AutoCAD Binary DXF", "a DXF drawing", BY_GIS),
+    (
+        0,
+        b"AutoCAD Binary DXF",
+        "a DXF drawing in binary",
+        "save it as ASCII DXF",
+    ),
     (0, b"LASF\0", "a LAS point cloud", AS_TABLE),
     (0, b"\x89HDF", "an HDF5 or NetCDF file", AS_TABLE),
     (0, b"\x93NUMPY", "a NumPy array", AS_TABLE),
@@ -66,14 +73,12 @@ pub(super) fn binary(bytes: &[u8]) -> Option<Error> {
         }
     }
     match start {
-        [b'A', b'C', b'1', b'0', _, _, 0, ..] => Some(refusal(
-            "a DWG drawing",
-            "save it as DXF, and convert that to GeoJSON with a GIS",
-        )),
+        [b'A', b'C', b'1', b'0', _, _, 0, ..] => Some(refusal("a DWG drawing", "save it as DXF")),
         // A version, then the date of the last change.
-        [3, _, 1..=12, 1..=31, ..] if !may_be_text => {
-            Some(refusal("a dBASE table, such as a Shapefile's .dbf", BY_GIS))
-        }
+        [3, _, 1..=12, 1..=31, ..] if !may_be_text => Some(refusal(
+            "a dBASE table, such as a Shapefile's .dbf",
+            "give the .shp",
+        )),
         _ => None,
     }
 }
@@ -104,7 +109,7 @@ pub(super) fn text(text: &str) -> Option<Error> {
     };
     let (what, remedy) = match () {
         () if ["0", "999"].contains(&first) && lines.contains(&"SECTION") => {
-            ("a DXF drawing", BY_GIS)
+            ("a DXF drawing", BY_FEATURE)
         }
         () if first == "---"
             || starts(&["%YAML"])
@@ -169,11 +174,11 @@ pub(super) fn json(start: &str) -> Option<Error> {
 /// By the name of its outermost element.
 pub(super) fn xml(element: &str) -> Error {
     let (what, remedy) = match element.to_lowercase().as_str() {
-        "osm" => ("OpenStreetMap XML", BY_GIS),
+        "osm" => ("OpenStreetMap XML", BY_FEATURE),
         "gpx" => ("GPX", BY_GIS),
         "featurecollection" => ("GML", BY_GIS),
         "landxml" => ("LandXML", AS_TABLE),
-        "qgis" => ("a QGIS project", "export its layers as GeoJSON"),
+        "qgis" => ("a QGIS project", "give the files of its layers"),
         "graphml" => (
             "GraphML",
             "save its edges as CSV, with the header from,to,length",
@@ -191,15 +196,15 @@ pub(super) fn xml(element: &str) -> Error {
 pub(super) fn archive(names: &[String]) -> Error {
     let has = |ending: &str| names.iter().any(|name| name.ends_with(ending));
     let (what, remedy) = match () {
-        () if has(".shp") => ("a zipped Shapefile", BY_GIS),
+        () if has(".shp") => ("a zipped Shapefile", BY_FEATURE),
         () if has(".gdbtable") => ("a zipped file geodatabase", BY_GIS),
-        () if has(".qgs") => ("a QGIS project", "export its layers as GeoJSON"),
+        () if has(".qgs") => ("a QGIS project", "give the files of its layers"),
         () if has("xl/workbook.bin") => ("a binary Excel workbook (.xlsb)", AS_WORKBOOK),
         () if has("content.xml") && has("mimetype") => ("an OpenDocument file (.ods)", AS_WORKBOOK),
         () if has(".iwa") => ("an Apple Numbers file", AS_WORKBOOK),
         () if has("word/document.xml") => ("a Word document", AS_TABLE),
         () if has(".npy") => ("a NumPy archive", AS_TABLE),
-        () => ("a zip archive that is neither .xlsx nor .kmz", UNPACK),
+        () => ("a zip archive that is no .xlsx, .kmz or Shapefile", UNPACK),
     };
     refusal(what, remedy)
 }

@@ -32,7 +32,7 @@ pub(super) fn read(text: &str, options: &ReadOptions, watch: &Watch) -> Result<S
             ));
         }
     };
-    let mut features = Features::new(&options.columns)?;
+    let mut features = Features::new(&options.columns, options.purpose)?;
     for (number, given) in (1..).zip(listed) {
         watch.poll(number, "reading")?;
         let place = format!("feature {number}");

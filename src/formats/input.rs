@@ -12,7 +12,10 @@ const CHUNK: u64 = 16 << 20;
 
 /// A file to read: on disk, in memory, or on standard input.
 #[derive(Clone, Debug)]
-pub struct Input<'a>(pub(crate) Origin<'a>);
+pub struct Input<'a> {
+    pub(crate) origin: Origin<'a>,
+    pub(super) layer: Option<String>,
+}
 
 #[derive(Clone, Debug)]
 pub(crate) enum Origin<'a> {
@@ -25,6 +28,13 @@ pub(crate) enum Origin<'a> {
 }
 
 impl<'a> Input<'a> {
+    fn of(origin: Origin<'a>) -> Self {
+        Self {
+            origin,
+            layer: None,
+        }
+    }
+
     /// A file on disk, or the folder of an OSKAR telescope model.
     pub fn file(path: impl AsRef<Path>) -> Self {
         let path = path.as_ref();
@@ -34,12 +44,12 @@ impl<'a> Input<'a> {
         } else {
             None
         };
-        Self(Origin::File(in_folder.unwrap_or_else(|| path.to_owned())))
+        Self::of(Origin::File(in_folder.unwrap_or_else(|| path.to_owned())))
     }
 
     /// The bytes of a file. Messages and titles use the `name`, if there is one.
     pub fn bytes(bytes: &'a [u8], name: Option<&str>) -> Self {
-        Self(Origin::Bytes {
+        Self::of(Origin::Bytes {
             bytes,
             name: name.map(str::to_owned),
         })
@@ -47,11 +57,21 @@ impl<'a> Input<'a> {
 
     /// All that is left on standard input.
     pub fn standard_input() -> Self {
-        Self(Origin::StandardInput)
+        Self::of(Origin::StandardInput)
+    }
+
+    /// Chooses one layer of a GeoPackage, a zip of Shapefiles, an OpenStreetMap extract or a DXF
+    /// drawing.
+    #[must_use]
+    pub fn layer(self, name: impl Into<String>) -> Self {
+        Self {
+            layer: Some(name.into()),
+            ..self
+        }
     }
 
     pub(crate) fn name(&self) -> Option<String> {
-        match &self.0 {
+        match &self.origin {
             Origin::File(path) => Some(printable(&path.display().to_string())),
             Origin::Bytes { name, .. } => name.as_deref().map(printable),
             Origin::StandardInput => Some("standard input".into()),
@@ -70,12 +90,42 @@ impl<'a> Input<'a> {
 
     /// The file beside an OSKAR layout that says where on Earth it is.
     pub(crate) fn oskar_position(&self) -> Option<Input<'static>> {
-        let Origin::File(path) = &self.0 else {
+        let Origin::File(path) = &self.origin else {
             return None;
         };
         let position = path.with_file_name("position.txt");
         let is_local = OSKAR_FILES[..2].iter().any(|name| path.ends_with(name));
-        (is_local && position.is_file()).then_some(Input(Origin::File(position)))
+        (is_local && position.is_file()).then_some(Input::of(Origin::File(position)))
+    }
+
+    /// The file beside this one with another extension, in either case, as a Shapefile has.
+    #[cfg(feature = "gis")]
+    pub(super) fn companion(&self, extension: &str, watch: &Watch) -> Result<Option<Vec<u8>>> {
+        let Origin::File(path) = &self.origin else {
+            return Ok(None);
+        };
+        let spellings = [extension.to_owned(), extension.to_uppercase()];
+        let found = spellings
+            .into_iter()
+            .map(|spelling| path.with_extension(spelling))
+            .find(|other| other.is_file());
+        found
+            .map(|other| Input::file(other).parsed(watch, |bytes| Ok(bytes.to_vec())))
+            .transpose()
+    }
+
+    /// Whether SQLite holds changes to it in a file beside it, which are not in it yet.
+    #[cfg(feature = "gis")]
+    pub(super) fn has_pending_changes(&self) -> bool {
+        let Origin::File(path) = &self.origin else {
+            return false;
+        };
+        let mut log = path
+            .canonicalize()
+            .unwrap_or_else(|_| path.clone())
+            .into_os_string();
+        log.push("-wal");
+        std::fs::metadata(log).is_ok_and(|about| about.len() > 0)
     }
 
     /// Reads all of it and hands it to `parse`. An error gets the file's name.
@@ -89,7 +139,7 @@ impl<'a> Input<'a> {
     }
 
     fn content(&self, watch: &Watch) -> Result<Cow<'a, [u8]>> {
-        match &self.0 {
+        match &self.origin {
             Origin::File(path) if path.join("gdb").is_file() => Err(Error::input(
                 "it is a file geodatabase, which is not read; convert it to GeoJSON with a GIS",
             )),
@@ -119,7 +169,7 @@ fn read_all(mut input: impl Read, size: u64, watch: &Watch) -> Result<Vec<u8>> {
     loop {
         if size.max(bytes.len() as u64) > LARGEST_FILE {
             return Err(Error::input(
-                "it is larger than 1 GiB, which is the limit; leave out the longest edges",
+                "it is larger than 1 GiB, which is the limit; clip it to the site, or leave out the longest edges",
             ));
         }
         let count = input

@@ -29,7 +29,7 @@ pub(super) fn read(
         .or_else(at_top)
         .unwrap_or(0);
     let mut reader = Reader {
-        features: Features::new(&options.columns)?,
+        features: Features::new(&options.columns, options.purpose)?,
         count: 0,
         watch,
     };

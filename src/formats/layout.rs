@@ -16,6 +16,8 @@ pub struct LayoutFile {
     name: Option<String>,
     /// The names that each trench joins.
     pairs: Vec<(String, String)>,
+    /// The same, with the junctions that a schedule of streets lists between them.
+    pairs_via: Option<Vec<(String, String)>>,
     /// The positions that a JSON result gives its junctions.
     junctions: Vec<(String, [f64; 2])>,
 }
@@ -29,15 +31,19 @@ impl LayoutFile {
             if text.trim_start().starts_with('{') {
                 return Self::of_result(&text);
             }
-            match Table::in_text(&text, &[]).and_then(|table| table.pairs(watch)) {
-                Some(pairs) => Ok(Self {
-                    pairs: pairs?,
-                    ..Self::default()
-                }),
-                None => bad_input!(
+            let table = Table::in_text(&text, &[]);
+            let [pairs, pairs_via] =
+                [false, true].map(|follows_via| table.as_ref()?.pairs(follows_via, watch));
+            let Some(pairs) = pairs else {
+                bad_input!(
                     "it has no header with `from` and `to`; give such a table, or a JSON result"
-                ),
-            }
+                );
+            };
+            Ok(Self {
+                pairs: pairs?,
+                pairs_via: pairs_via.transpose()?,
+                ..Self::default()
+            })
         })?;
         Ok(Self {
             name: input.name(),
@@ -103,7 +109,13 @@ impl LayoutFile {
 
     /// Prices it, as [`Problem::evaluate`] does.
     pub fn evaluate(&self, problem: &Problem) -> Result<Layout> {
-        let layout = problem.evaluate(self.pairs.iter().map(|(from, to)| (from, to)));
+        // On other sites a column `via` is the user's own.
+        let pairs = self
+            .pairs_via
+            .as_ref()
+            .filter(|_| problem.network.follows_streets)
+            .unwrap_or(&self.pairs);
+        let layout = problem.evaluate(pairs.iter().map(|(from, to)| (from, to)));
         layout.map_err(|error| self.name.iter().fold(error, Error::in_file))
     }
 }

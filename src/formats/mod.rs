@@ -7,6 +7,8 @@ mod features;
 mod fields;
 mod foreign;
 mod geojson;
+#[cfg(feature = "gis")]
+mod gis;
 mod input;
 mod kml;
 mod layout;
@@ -21,6 +23,8 @@ mod tsplib;
 mod workbook;
 mod xml;
 
+#[cfg(feature = "gis")]
+pub(crate) use gis::geopackage_tables;
 pub use input::Input;
 pub(crate) use input::Origin;
 pub use layout::LayoutFile;
@@ -29,10 +33,11 @@ pub use options::ReadOptions;
 pub(crate) use text::spreadsheet_safe;
 
 use crate::control::Watch;
-use crate::error::{Error, Result, bad_input, listed};
+use crate::error::{Error, Result, bad_input, listed, quoted};
 use crate::problem::Correction;
 use crate::site::{Coordinates, Frame, Site, doubts};
 use fields::Field;
+use options::Purpose;
 use std::path::Path;
 use table::Table;
 
@@ -57,11 +62,28 @@ impl Site {
     /// Like [`read`](Self::read), with what the file leaves open settled. It stops when the `watch`
     /// says so.
     pub fn read_with(input: &Input, options: &ReadOptions, watch: &Watch) -> Result<Self> {
+        Self::read_along(input, &[], options, watch)
+    }
+
+    /// Like [`read_with`](Self::read_with), for a site whose trenches run along the lines of the
+    /// `streets`, in whichever coordinate system those are. Its polygons with no role are terminals.
+    pub fn read_along(
+        input: &Input,
+        streets: &[Input],
+        options: &ReadOptions,
+        watch: &Watch,
+    ) -> Result<Self> {
+        let own_options = ReadOptions {
+            layer: input.layer.clone().or_else(|| options.layer.clone()),
+            purpose: if streets.is_empty() {
+                Purpose::Site
+            } else {
+                Purpose::Buildings
+            },
+            ..options.clone()
+        };
         let mut site = input.parsed(watch, |bytes| {
-            checked(
-                by_content(bytes, &input.file_name(), options, watch)?,
-                options,
-            )
+            checked(read_layer(bytes, input, &own_options, watch)?, options)
         })?;
         if let Some(position) = input.oskar_position()
             && site.coordinates == Coordinates::Plane
@@ -71,6 +93,22 @@ impl Site {
                 position.parsed(watch, |bytes| arrays::local(&text::decode(bytes, None)?))?;
         }
         site.source = input.name();
+        // Where the site's file has no choice to make, the option is meant for the streets.
+        let spare_layer = options
+            .layer
+            .as_ref()
+            .filter(|_| site.layer.is_none() || input.layer.is_some());
+        if spare_layer.is_some() && streets.is_empty() {
+            log::warn!(
+                "--layer is not used, as the site's file leaves no layer to choose; for another file, write FILE:NAME"
+            );
+        }
+        for file in streets {
+            match spare_layer.filter(|_| file.layer.is_none()) {
+                Some(layer) => site.read_streets(&file.clone().layer(layer), options, watch)?,
+                None => site.read_streets(file, options, watch)?,
+            }
+        }
         Ok(site)
     }
 }
@@ -137,7 +175,22 @@ fn checked(mut site: Site, options: &ReadOptions) -> Result<Site> {
     Ok(site)
 }
 
-fn by_content(bytes: &[u8], file_name: &str, options: &ReadOptions, watch: &Watch) -> Result<Site> {
+fn read_layer(bytes: &[u8], input: &Input, options: &ReadOptions, watch: &Watch) -> Result<Site> {
+    let site = by_content(bytes, input, options, watch)?;
+    if let (Some(layer), None) = (&input.layer, &site.layer) {
+        bad_input!(
+            "it has no layers, so none that is called {}; name the file alone",
+            quoted(layer)
+        );
+    }
+    Ok(site)
+}
+
+fn by_content(bytes: &[u8], input: &Input, options: &ReadOptions, watch: &Watch) -> Result<Site> {
+    #[cfg(feature = "gis")]
+    if let Some(read) = gis::read_binary(bytes, input, options, watch) {
+        return read;
+    }
     if bytes.starts_with(b"PK\x03\x04") {
         #[cfg(feature = "archives")]
         return archive::read(bytes, options, watch);
@@ -145,6 +198,10 @@ fn by_content(bytes: &[u8], file_name: &str, options: &ReadOptions, watch: &Watc
         bad_input!("this build reads no .xlsx or .kmz; enable the `archives` feature");
     }
     let text = text::decode(bytes, options.encoding)?;
+    #[cfg(feature = "gis")]
+    if let Some(read) = gis::read_text(&text, options, watch) {
+        return read;
+    }
     let start = text.trim_start();
     let is_json = start
         .strip_prefix('{')
@@ -177,7 +234,12 @@ fn by_content(bytes: &[u8], file_name: &str, options: &ReadOptions, watch: &Watc
         return of_library(steinlib::read(&text, watch)?, "SteinLib", options);
     }
     options.warn_of_idle(&["--sheet"], "a text file");
-    table_or_array(&text, file_name, options, watch)
+    let file_name = if options.purpose.is_site() {
+        input.file_name()
+    } else {
+        String::new()
+    };
+    table_or_array(&text, &file_name, options, watch)
 }
 
 /// The libraries of benchmarks fix their own columns and distances.

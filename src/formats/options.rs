@@ -16,6 +16,37 @@ pub struct ReadOptions {
     pub(crate) coordinates: Option<Coordinates>,
     pub(crate) sheet: Option<String>,
     pub(crate) encoding: Option<Encoding>,
+    pub(crate) layer: Option<String>,
+    pub(crate) purpose: Purpose,
+}
+
+/// What a file is read for. That decides which of its layers fits, and what a feature with no role
+/// is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    #[default]
+    Site,
+    /// A site whose streets come from other files.
+    Buildings,
+    Streets,
+    Roots,
+    Obstacles,
+}
+
+impl Purpose {
+    pub fn is_site(self) -> bool {
+        matches!(self, Self::Site | Self::Buildings)
+    }
+
+    /// The option that gives such a file.
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Site | Self::Buildings => "site",
+            Self::Streets => "streets",
+            Self::Roots => "roots",
+            Self::Obstacles => "obstacles",
+        }
+    }
 }
 
 impl ReadOptions {
@@ -71,6 +102,16 @@ impl ReadOptions {
     pub fn sheet(self, name: impl Into<String>) -> Self {
         Self {
             sheet: Some(name.into()),
+            ..self
+        }
+    }
+
+    /// Chooses the layer of a site's file that has several. [`Input::layer`](crate::Input::layer)
+    /// does so for any file.
+    #[must_use]
+    pub fn layer(self, name: impl Into<String>) -> Self {
+        Self {
+            layer: Some(name.into()),
             ..self
         }
     }

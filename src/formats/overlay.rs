@@ -1,10 +1,13 @@
-//! Obstacles from a file of their own, which may be in another coordinate system than the points.
+//! Obstacles, streets and roots from files of their own, which may be in another coordinate system
+//! than the site.
 
-use super::{Input, ReadOptions, by_content, text};
+use super::options::Purpose;
+use super::{Input, ReadOptions, read_layer, text};
 use crate::control::Watch;
 use crate::error::{Result, bad_input, listed};
-use crate::problem::Correction;
-use crate::site::{Coordinates, Site};
+use crate::figures::counted;
+use crate::problem::{Correction, Role};
+use crate::site::{Coordinates, Point, Site, System, unused_name};
 
 impl Site {
     /// Adds the polygons and lines of another file, in whichever coordinate system it is. `options`
@@ -15,32 +18,78 @@ impl Site {
         options: &ReadOptions,
         watch: &Watch,
     ) -> Result<()> {
-        let name = input.name().unwrap_or_else(|| "the obstacles".into());
+        self.read_overlay(Purpose::Obstacles, input, options, watch)
+    }
+
+    /// Likewise adds roots: points, buildings, or lines that streets can join anywhere. They stay
+    /// roots whichever others a scenario names.
+    pub fn read_roots(
+        &mut self,
+        input: &Input,
+        options: &ReadOptions,
+        watch: &Watch,
+    ) -> Result<()> {
+        self.read_overlay(Purpose::Roots, input, options, watch)
+    }
+
+    pub(super) fn read_streets(
+        &mut self,
+        input: &Input,
+        options: &ReadOptions,
+        watch: &Watch,
+    ) -> Result<()> {
+        self.read_overlay(Purpose::Streets, input, options, watch)
+    }
+
+    fn read_overlay(
+        &mut self,
+        purpose: Purpose,
+        input: &Input,
+        options: &ReadOptions,
+        watch: &Watch,
+    ) -> Result<()> {
+        let mut name = input
+            .name()
+            .unwrap_or_else(|| format!("the {}", purpose.word()));
+        if let Some(layer) = &input.layer {
+            name = format!("{name}:{}", crate::error::printable(layer));
+        }
         input.parsed(watch, |bytes| {
             let own_options = ReadOptions {
-                // `--crs plane` also covers obstacles drawn on the same plane, which have no way to
-                // say so.
+                // `--crs plane` also covers what is drawn on the same plane, and has no way to say
+                // so.
                 coordinates: options
                     .coordinates
                     .filter(|&system| system == Coordinates::Plane),
                 encoding: text::encoding_beside(bytes, options.encoding),
+                layer: input.layer.clone(),
+                purpose,
                 ..ReadOptions::default()
             };
-            self.take_shapes(by_content(bytes, "", &own_options, watch)?, &name)
+            let other = read_layer(bytes, input, &own_options, watch)?;
+            self.credit = self.credit.or(other.credit);
+            match purpose {
+                Purpose::Streets => self.take_streets(other, &name),
+                Purpose::Roots => self.take_roots(other, &name),
+                _ => self.take_obstacles(other, &name),
+            }
         })?;
-        self.overlays.push(name);
+        self.overlays.push((purpose.word(), name));
         Ok(())
     }
 
-    fn take_shapes(&mut self, other: Site, name: &str) -> Result<()> {
+    fn take_obstacles(&mut self, other: Site, name: &str) -> Result<()> {
         if other.shapes.is_empty() && other.decisions.is_empty() {
-            bad_input!("it holds no obstacles; give a GeoJSON or KML file with polygons or lines");
+            bad_input!("it holds no obstacles; give a layer of polygons or lines");
         }
         if !other.points.is_empty() {
             log::warn!(
                 "only the polygons and lines of {name} are used, not its {} points",
                 other.points.len()
             );
+        }
+        if other.has_streets() {
+            log::warn!("the streets of {name} are not used; give it with --streets for that");
         }
         if !other.unused_columns.is_empty() {
             log::warn!(
@@ -62,6 +111,126 @@ impl Site {
                 .iter()
                 .filter(|&&correction| correction != Correction::ReadingOption),
         );
+        self.take_shapes(other, name, coordinates);
+        Ok(())
+    }
+
+    fn take_streets(&mut self, mut other: Site, name: &str) -> Result<()> {
+        if !other.has_streets() {
+            bad_input!(
+                "it holds no lines; give --streets a layer of lines, or a table with them as WKT"
+            );
+        }
+        let coordinates = self.system_of(&other, name)?;
+        self.take_points_and_lines(&mut other, name, coordinates)?;
+        let factors = other
+            .columns
+            .iter()
+            .filter(|column| column.0 == "trench_factor");
+        self.columns
+            .extend(factors.map(|(field, header)| (*field, format!("{header} in {name}"))));
+        other.unused_columns.clear();
+        self.take_shapes(other, name, coordinates);
+        Ok(())
+    }
+
+    fn take_roots(&mut self, mut other: Site, name: &str) -> Result<()> {
+        if other.points.is_empty() || other.edges.is_some() {
+            bad_input!("it holds no roots; give --roots a layer of points or lines");
+        }
+        if self.edges.is_some() {
+            bad_input!("its roots would have no edges; name points of the list with --root");
+        }
+        // A table gives its rows no role.
+        if other
+            .points
+            .iter()
+            .all(|point| point.role == Role::Terminal)
+        {
+            other
+                .points
+                .iter_mut()
+                .for_each(|point| point.role = Role::Root);
+        }
+        let coordinates = self.system_of(&other, name)?;
+        other.streets.retain(|street| street.root.is_some());
+        self.take_points_and_lines(&mut other, name, coordinates)?;
+        if !other.unused_columns.is_empty() {
+            log::warn!(
+                "properties of {name} not used: {}",
+                listed(other.unused_columns.iter().map(String::as_str))
+            );
+        }
+        self.unused_columns.extend(
+            other
+                .unused_columns
+                .iter()
+                .map(|property| format!("{property} in {name}")),
+        );
+        Ok(())
+    }
+
+    /// Takes the other file's streets, and those of its points that are roots.
+    fn take_points_and_lines(
+        &mut self,
+        other: &mut Site,
+        name: &str,
+        coordinates: Option<Coordinates>,
+    ) -> Result<()> {
+        other.number_namesakes();
+        let theirs = System::new(
+            coordinates.unwrap_or(self.coordinates),
+            other.positions().next(),
+        );
+        let own = System::new(self.coordinates, self.positions().next());
+        let mut numbers = Vec::new();
+        for point in &other.points {
+            numbers.push(self.points.len() as u32);
+            let Some([x, y, _]) = point.at.filter(|_| point.role == Role::Root) else {
+                continue;
+            };
+            let [x, y] = theirs
+                .convert([x, y], &own)
+                .map_err(|error| error.at(point.label()))?;
+            // Each layer numbers its features from 1.
+            let is_unclear = self
+                .resolve(&point.name)
+                .map_or(true, |found| found.is_some())
+                || point.name.parse::<u64>().is_ok();
+            let own_name = if is_unclear {
+                unused_name(self, format!("root-{}", point.name))
+            } else {
+                point.name.clone()
+            };
+            let place = point.place.as_ref().map(|place| format!("{name}, {place}"));
+            self.add_point(Point {
+                name: own_name,
+                alias: None,
+                place,
+                stays_root: true,
+                ..point.clone().at(x, y)
+            })?;
+        }
+        let left_out = other
+            .points
+            .iter()
+            .filter(|point| point.role != Role::Root)
+            .count();
+        if left_out > 0 {
+            log::warn!(
+                "left out, as they have another role than root: {} of {name}",
+                counted(left_out, "point")
+            );
+        }
+        for mut street in std::mem::take(&mut other.streets) {
+            (street.label, street.coordinates) = (format!("{name}, {}", street.label), coordinates);
+            street.root = street.root.map(|root| numbers[root as usize]);
+            self.streets.push(street);
+        }
+        Ok(())
+    }
+
+    fn take_shapes(&mut self, other: Site, name: &str, coordinates: Option<Coordinates>) {
         for mut shape in other.shapes {
             (shape.label, shape.coordinates) = (format!("{name}, {}", shape.label), coordinates);
             self.shapes.push(shape);
@@ -76,18 +245,18 @@ impl Site {
                 .iter()
                 .map(|property| format!("{property} in {name}")),
         );
-        Ok(())
     }
 
     /// What the other file is in, unless that is the site's own system.
     fn system_of(&mut self, other: &Site, name: &str) -> Result<Option<Coordinates>> {
-        let lines = other
-            .shapes
+        let decided = other
+            .decisions
             .iter()
-            .flat_map(|shape| &shape.lines)
-            .chain(other.decisions.iter().flat_map(|drawn| &drawn.parts));
-        let could_be_degrees = lines
-            .flatten()
+            .flat_map(|drawn| drawn.parts.iter().flatten().copied());
+        let mut positions = other.corners().chain(decided).peekable();
+        let has_lines = positions.peek().is_some();
+        let could_be_degrees = positions
+            .chain(other.positions().filter(|_| !has_lines))
             .all(|at| at[0].abs() <= 360.0 && at[1].abs() <= 90.0);
         match (self.coordinates, other.coordinates) {
             (own, theirs) if own == theirs => Ok(None),
@@ -104,7 +273,7 @@ impl Site {
                 Ok(None)
             }
             (own, Coordinates::Plane)
-                if other.is_crs_assumed && could_be_degrees && own.is_angular() =>
+                if could_be_degrees && own.is_angular() && (other.is_crs_assumed || !has_lines) =>
             {
                 Ok(None)
             }
@@ -119,8 +288,7 @@ impl Site {
                  with --crs EPSG:N, or give --crs plane if both are on that plane"
             ),
             (_, Coordinates::Plane) => bad_input!(
-                "it is on a bare plane, but the site has a place on Earth; name its system in a \
-                 `crs` member"
+                "it is on a bare plane, but the site has a place on Earth; save it with its coordinate system, as in a `crs` member or a .prj"
             ),
             (_, theirs) => Ok(Some(theirs)),
         }

@@ -45,7 +45,7 @@ impl Encoding {
         }
     }
 
-    fn decode(self, bytes: &[u8]) -> Result<Cow<'_, str>> {
+    pub(super) fn decode(self, bytes: &[u8]) -> Result<Cow<'_, str>> {
         let (text, name) = match self {
             Self::Web(encoding) => (
                 encoding.decode_without_bom_handling_and_without_replacement(bytes),
@@ -139,8 +139,9 @@ fn unmarked(bytes: &[u8], must_be_utf8: bool) -> Result<Cow<'_, str>> {
     if let Ok(text) = std::str::from_utf8(bytes) {
         return Ok(text.into());
     }
-    if let Some(declared) =
-        declared_by_xml(bytes).filter(|&declared| declared != Encoding::Web(UTF_8))
+    if let Some(declared) = declared_by_xml(bytes)
+        .or_else(|| declared_by_dxf(bytes))
+        .filter(|&declared| declared != Encoding::Web(UTF_8))
     {
         return declared.decode(bytes);
     }
@@ -176,6 +177,17 @@ fn declared_by_xml(bytes: &[u8]) -> Option<Encoding> {
     let start = bytes.utf8_chunks().next()?.valid().strip_prefix("<?xml")?;
     let (_, after) = start.split_once("?>")?.0.split_once("encoding")?;
     Encoding::named(after.split(['"', '\'']).nth(1)?).ok()
+}
+
+/// Drawings from before 2007 name a code page of Windows.
+fn declared_by_dxf(bytes: &[u8]) -> Option<Encoding> {
+    let (_, after) = bytes
+        .utf8_chunks()
+        .next()?
+        .valid()
+        .split_once("$DWGCODEPAGE")?;
+    let page = after.split_whitespace().nth(1)?.to_lowercase();
+    Encoding::named(page.trim_start_matches("ansi_").trim_start_matches("dos")).ok()
 }
 
 fn looks_like_formula(text: &str) -> bool {

@@ -225,6 +225,18 @@ impl Graph {
         5 * (self.len() - self.terminals().count()) > self.len()
     }
 
+    /// Whether only the trenches cost anything, as in the Steiner tree problem.
+    pub fn has_free_cables(&self) -> bool {
+        self.arcs.iter().all(|arc| arc.cable == 0)
+    }
+
+    /// Whether only cables and roots cost anything, as in the p-median problem.
+    pub fn has_free_trenches(&self) -> bool {
+        self.arcs
+            .iter()
+            .all(|arc| arc.trench == 0 || arc.kind == Kind::Opening)
+    }
+
     /// What every layout pays: the constant, and each cable's shortest path.
     pub fn base_cost(&self) -> i128 {
         let cable = |(&cables, &distance): (&i64, &i64)| i128::from(cables) * i128::from(distance);

@@ -5,6 +5,7 @@
 //! vertex that a layout may leave out has an "unused" arc from the source, which no cable takes and
 //! no arc follows. docs/certificate.md defines all this exactly.
 
+mod folds;
 mod graph;
 mod implicit;
 mod remap;
@@ -12,6 +13,7 @@ mod scale;
 mod thin;
 mod tree;
 
+pub(crate) use folds::{Fold, Folds, Way};
 pub(crate) use graph::{Arc, Graph, Kind};
 pub(crate) use implicit::{Candidate, Implicit, Sieve};
 pub(crate) use remap::{Carrier, Remap};

@@ -8,6 +8,10 @@ use std::borrow::Cow;
 pub(crate) struct Remap {
     pub arcs: Vec<u32>,
     pub vertices: Vec<u32>,
+    /// Whether several old arcs may have gone into one.
+    pub joins_arcs: bool,
+    /// If blocks were cut loose: for each vertex, the cut vertex that its cables passed, or 0.
+    pub cut_vertices: Vec<u32>,
 }
 
 impl Remap {
@@ -16,7 +20,24 @@ impl Remap {
         Self {
             arcs: vec![NONE; old.arcs.len()],
             vertices,
+            joins_arcs: false,
+            cut_vertices: Vec::new(),
         }
+    }
+
+    /// The old vertex that now pays what the old `terminal` paid on an arc into `head`. Beyond its
+    /// own block, that is the cut vertex which has taken over its cables.
+    #[inline]
+    pub fn payer(&self, mut terminal: u32, head: u32) -> Option<u32> {
+        if let Some(&block) = self.cut_vertices.get(head as usize) {
+            while self.cut_vertices[terminal as usize] != block {
+                terminal = self.cut_vertices[terminal as usize];
+                if terminal == 0 {
+                    return None;
+                }
+            }
+        }
+        Some(terminal)
     }
 
     /// Notes that the old arcs `kept` were given to [`Graph::with_origins`], which sorted them.
@@ -61,7 +82,7 @@ impl<'a> Carrier<'a> {
     pub fn arc(&self, old: u32) -> Option<u32> {
         let new = self.remap.arcs[old as usize];
         let arc = self.new.arcs.get(new as usize)?;
-        (arc.id == self.old.arcs[old as usize].id).then_some(new)
+        (self.remap.joins_arcs || arc.id == self.old.arcs[old as usize].id).then_some(new)
     }
 
     /// Carries a list that has one value for each arc.

@@ -27,6 +27,8 @@ pub struct Trench {
     pub cable_length: f64,
     /// How many soft obstacles have to be crossed to dig it.
     pub soft_crossings: u32,
+    /// What its length counts times in the trench cost: 0 if it is existing, else 1 or its street's.
+    pub trench_factor: f64,
     /// Whether it is already dug.
     pub existing: bool,
     pub(crate) link: Link,
@@ -44,7 +46,7 @@ pub struct Layout {
     pub cost: f64,
     /// The cable price times `cable_length`.
     pub cable_cost: f64,
-    /// The trench price times the sum of `trench_length` and `crossing_length`.
+    /// The trench price times the sum of `weighted_length` and `crossing_length`.
     pub trench_cost: f64,
     /// What the used roots cost.
     pub opening_cost: f64,
@@ -52,6 +54,8 @@ pub struct Layout {
     pub cable_length: f64,
     /// The length to dig: existing trenches and soft crossings are left out.
     pub trench_length: f64,
+    /// The same, with each trench's length times its factor.
+    pub weighted_length: f64,
     /// The length charged for soft crossings.
     pub crossing_length: f64,
     /// The number of soft crossings.
@@ -96,6 +100,7 @@ impl Layout {
             .filter(|&root| starts_tree[root as usize])
             .collect();
         let (mut cable_length, mut trench_length, mut crossing_length) = (0.0, 0.0, 0.0);
+        let mut weighted_length = 0.0;
         let mut trenches = Vec::with_capacity(ordered.len());
         for link in ordered {
             let edge = problem.network.edge(link.edge);
@@ -104,7 +109,13 @@ impl Layout {
                 .route(&edge)
                 .map_or(0, |route| route.crossings);
             cable_length += load[link.to as usize] as f64 * edge.cable;
+            let trench_factor = if edge.existing {
+                0.0
+            } else {
+                problem.trench_factor(&edge)
+            };
             trench_length += if edge.existing { 0.0 } else { edge.length };
+            weighted_length += trench_factor * edge.length;
             crossing_length += problem.crossing_length(&edge);
             trenches.push(Trench {
                 from: problem.name(link.from).to_owned(),
@@ -113,12 +124,13 @@ impl Layout {
                 length: edge.length,
                 cable_length: edge.cable,
                 soft_crossings: if edge.existing { 0 } else { crossings },
+                trench_factor,
                 existing: edge.existing,
                 link,
             });
         }
         let cable_cost = problem.scenario.cable_cost * cable_length;
-        let trench_cost = problem.scenario.trench_cost * (trench_length + crossing_length);
+        let trench_cost = problem.scenario.trench_cost * (weighted_length + crossing_length);
         let opening_cost = root_vertices.iter().fold(0.0, |sum, &root| {
             sum + problem.vertices()[root as usize].opening_cost
         });
@@ -135,6 +147,7 @@ impl Layout {
             opening_cost,
             cable_length,
             trench_length,
+            weighted_length,
             crossing_length,
             root_vertices,
         }
@@ -146,7 +159,7 @@ impl Layout {
 
     /// What the trench price is paid on.
     pub(crate) fn trench_weight(&self) -> f64 {
-        self.trench_length + self.crossing_length
+        self.weighted_length + self.crossing_length
     }
 }
 

@@ -105,13 +105,27 @@ impl Problem {
         }
     }
 
+    /// The trench weight that an edge has unless it is dug already.
+    #[inline]
+    pub(crate) fn digging_weight(&self, edge: &Edge) -> f64 {
+        edge.length * self.trench_factor(edge) + self.crossing_length(edge)
+    }
+
+    #[inline]
+    pub(crate) fn trench_factor(&self, edge: &Edge) -> f64 {
+        self.network
+            .route(edge)
+            .and_then(|route| route.trench_factor)
+            .unwrap_or(1.0)
+    }
+
     /// What the trench price is paid on.
     #[inline]
     pub(crate) fn trench_weight(&self, edge: &Edge) -> f64 {
         if edge.existing {
             0.0
         } else {
-            edge.length + self.crossing_length(edge)
+            self.digging_weight(edge)
         }
     }
 

@@ -82,6 +82,8 @@ pub(crate) struct Route {
     pub crossings_at_soft_cost: u32,
     /// The sum over the crossings of obstacles that have their own cost.
     pub own_crossing_cost: f64,
+    /// What its length counts times, for the trench weight, if not once.
+    pub trench_factor: Option<f64>,
 }
 
 #[derive(Clone, Debug)]
@@ -103,6 +105,8 @@ pub(crate) struct Network {
     /// Pairs whose edges the user took out, kept to explain their absence.
     pub forbidden: Vec<(u32, u32)>,
     pub corrections: Vec<Correction>,
+    /// Whether its edges are stretches of street, and drops.
+    pub follows_streets: bool,
 }
 
 fn pair_index(count: usize, low: usize, high: usize) -> usize {

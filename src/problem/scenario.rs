@@ -1,6 +1,6 @@
 //! Prices and decisions that turn a site into a problem.
 
-use crate::error::{Result, bad_input};
+use crate::error::{Result, bad_input, quoted};
 use serde::{Deserialize, Serialize};
 
 pub(crate) const MAX_CABLES: u32 = 1_000_000;
@@ -37,6 +37,10 @@ pub struct Scenario {
     pub(crate) required: Vec<[String; 2]>,
     pub(crate) forbidden: Vec<[String; 2]>,
     pub(crate) existing: Vec<[String; 2]>,
+    pub(crate) snap: Option<f64>,
+    pub(crate) max_drop: Option<f64>,
+    /// A property of streets, a value of it, and the factor.
+    pub(crate) trench_factors: Vec<(String, String, f64)>,
 }
 
 impl Default for Scenario {
@@ -55,6 +59,9 @@ impl Default for Scenario {
             required: Vec::new(),
             forbidden: Vec::new(),
             existing: Vec::new(),
+            snap: None,
+            max_drop: None,
+            trench_factors: Vec::new(),
         }
     }
 }
@@ -190,6 +197,40 @@ impl Scenario {
         }
     }
 
+    /// Joins the end of a street to each line within so many metres. The default is 0.01.
+    #[must_use]
+    pub fn snap(self, metres: f64) -> Self {
+        Self {
+            snap: Some(metres),
+            ..self
+        }
+    }
+
+    /// Refuses a terminal that is more than so many metres from any street.
+    #[must_use]
+    pub fn max_drop(self, metres: f64) -> Self {
+        Self {
+            max_drop: Some(metres),
+            ..self
+        }
+    }
+
+    /// Sets the rules `(property, value, factor)` that multiply the trench weights of streets. An
+    /// empty value matches the streets that have none, and a factor of 0 is an existing duct.
+    #[must_use]
+    pub fn trench_factors(
+        self,
+        rules: impl IntoIterator<Item = (impl Into<String>, impl Into<String>, f64)>,
+    ) -> Self {
+        let owned = rules
+            .into_iter()
+            .map(|(property, value, factor)| (property.into(), value.into(), factor));
+        Self {
+            trench_factors: owned.collect(),
+            ..self
+        }
+    }
+
     /// Refuses values that no site could take, before any is read.
     pub fn check(&self) -> Result<()> {
         check_amount("--cable-cost", self.cable_cost)?;
@@ -197,6 +238,20 @@ impl Scenario {
         check_amount("--soft-cost", self.soft_cost)?;
         check_amount("--opening-cost", self.opening_cost)?;
         check_amount("--max-edge", self.max_edge.unwrap_or(0.0))?;
+        check_amount("--snap", self.snap.unwrap_or(0.0))?;
+        check_amount("--max-drop", self.max_drop.unwrap_or(0.0))?;
+        for (index, (property, value, factor)) in self.trench_factors.iter().enumerate() {
+            check_amount("--trench-factor", *factor)?;
+            if self.trench_factors[..index]
+                .iter()
+                .any(|rule| rule.0.eq_ignore_ascii_case(property) && rule.1 == *value)
+            {
+                bad_input!(
+                    "--trench-factor has {} twice; give it one factor",
+                    quoted(&format!("{property}={value}"))
+                );
+            }
+        }
         if self.cable_cost == 0.0 && self.trench_cost == 0.0 {
             bad_input!("--cable-cost and --trench-cost are both 0; make at least one positive");
         }

@@ -1,11 +1,12 @@
 //! The layout for CAD, as DXF release 12 on the site's plane.
 
+use super::legend::is_area;
 use super::{Solved, figure};
 use crate::problem::Position;
 use std::fmt::Display;
 
 /// Each with its colour number.
-const LAYERS: [(&str, u8); 11] = [
+const LAYERS: [(&str, u8); 14] = [
     ("TRENCH", 30),
     ("TRENCH_EXISTING", 3),
     ("TRENCH_LABEL", 8),
@@ -17,6 +18,9 @@ const LAYERS: [(&str, u8); 11] = [
     ("SOFT", 2),
     ("BOUNDARY", 6),
     ("ZONE", 9),
+    ("STREET", 9),
+    ("FOOTPRINT", 9),
+    ("ROOT_LINE", 1),
 ];
 
 #[derive(Default)]
@@ -111,10 +115,10 @@ pub(super) fn drawing(solved: &Solved) -> String {
         .put(0, "ENDSEC");
 
     dxf.put(0, "SECTION").put(2, "ENTITIES");
-    let trenches = &solved.layout().trenches;
-    let mut spans: Vec<f64> = trenches
+    let stretches = solved.stretches();
+    let mut spans: Vec<f64> = stretches
         .iter()
-        .map(|trench| solved.route(trench))
+        .map(|stretch| stretch.route(solved))
         .map(|route| (route[1] - route[0]).norm())
         .filter(|&span| span > 0.0)
         .collect();
@@ -122,8 +126,8 @@ pub(super) fn drawing(solved: &Solved) -> String {
     let height = spans
         .get(spans.len() / 2)
         .map_or(1.0, |median| median / 25.0);
-    for (trench, number) in trenches.iter().zip(1..) {
-        let route = solved.route(trench);
+    for (stretch, number) in stretches.iter().zip(1..) {
+        let (trench, route) = (stretch.first(), stretch.route(solved));
         dxf.polyline(
             if trench.existing {
                 "TRENCH_EXISTING"
@@ -132,7 +136,7 @@ pub(super) fn drawing(solved: &Solved) -> String {
             },
             &route,
             false,
-            Some((trench.length, trench.cables)),
+            Some((stretch.length(), trench.cables)),
         );
         dxf.text(
             "TRENCH_LABEL",
@@ -140,13 +144,13 @@ pub(super) fn drawing(solved: &Solved) -> String {
             height,
             &format!(
                 "T{number} length {} cables {}",
-                figure(trench.length),
+                figure(stretch.length()),
                 trench.cables
             ),
         );
     }
     for (vertex, at) in solved
-        .shown()
+        .listed()
         .filter_map(|(vertex, _)| Some((vertex, vertex.position?)))
     {
         dxf.entity("POINT", &vertex.role.word().to_uppercase(), at);
@@ -155,12 +159,13 @@ pub(super) fn drawing(solved: &Solved) -> String {
     for outline in solved.site.outlines(&solved.frame) {
         for line in &outline.lines {
             let line: Vec<Position> = line.iter().map(|&at| at.into()).collect();
-            dxf.polyline(
-                &outline.role.trim_end_matches("-area").to_uppercase(),
-                &line,
-                outline.role != "soft",
-                None,
-            );
+            // Read back, a layer of buildings would give each terminal twice.
+            let layer = outline
+                .role
+                .trim_end_matches("-area")
+                .replace("building", "footprint")
+                .replace('-', "_");
+            dxf.polyline(&layer.to_uppercase(), &line, is_area(&outline.role), None);
         }
     }
     dxf.put(0, "ENDSEC").put(0, "EOF");

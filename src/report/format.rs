@@ -36,15 +36,30 @@ pub enum Format {
     Dot,
     /// A search tree for a VBC viewer.
     Vbc,
+    /// Layers of trenches and points, in the site's coordinates. It needs the feature `gis`.
+    GeoPackage,
 }
 
 impl Format {
-    /// Those of an outcome.
+    /// Those of an outcome that are text.
     pub const OUTCOME: &[Self] = &[
         Self::Json,
         Self::Svg,
         Self::Html,
         Self::GeoJson,
+        Self::Kml,
+        Self::Dxf,
+        Self::CablesCsv,
+        Self::Csv,
+        Self::Text,
+    ];
+    /// All those of an outcome.
+    pub const OUTCOME_FILES: &[Self] = &[
+        Self::Json,
+        Self::Svg,
+        Self::Html,
+        Self::GeoJson,
+        Self::GeoPackage,
         Self::Kml,
         Self::Dxf,
         Self::CablesCsv,
@@ -75,6 +90,7 @@ impl Format {
             Self::Lp => ".lp",
             Self::Dot => ".dot",
             Self::Vbc => ".vbc",
+            Self::GeoPackage => ".gpkg",
         }
     }
 
@@ -105,7 +121,12 @@ impl Format {
 
     /// Refuses, before any solve, a format of an outcome that the site has no coordinates for.
     pub fn check(self, site: &Site, problem: &Problem) -> Result<()> {
-        if ![Self::GeoJson, Self::Kml, Self::Dxf].contains(&self) {
+        if self == Self::GeoPackage && !cfg!(feature = "gis") {
+            bad_input!(
+                "this build writes no GeoPackage; enable the `gis` feature, or write .geojson"
+            );
+        }
+        if ![Self::GeoJson, Self::GeoPackage, Self::Kml, Self::Dxf].contains(&self) {
             return Ok(());
         }
         let Some(positions) = positions(problem) else {

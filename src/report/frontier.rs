@@ -26,7 +26,7 @@ fn row(frontier: &Frontier, index: usize, [from, to]: [f64; 2]) -> Vec<Cell> {
         from,
         to,
         layout.cable_length,
-        layout.trench_length,
+        layout.weighted_length,
         layout.crossing_length,
         100.0 * piece.regret,
         status

@@ -1,49 +1,77 @@
 //! The layout as GeoJSON, in the input's coordinates, and as KML.
 
+use super::stretches::Stretch;
 use super::{Solved, escaped};
 use crate::error::Result;
-use crate::problem::Position;
+use crate::problem::{Position, Vertex};
 use serde_json::{Value, json};
 
-struct Feature {
-    properties: Value,
+pub(super) struct Feature {
+    pub properties: Vec<(&'static str, Value)>,
     /// One position for a point.
-    positions: Vec<Position>,
+    pub positions: Vec<Position>,
 }
 
-fn features(solved: &Solved) -> Vec<Feature> {
-    let trenches = solved
-        .layout()
-        .trenches
-        .iter()
-        .zip(1..)
-        .map(|(trench, number)| Feature {
-            properties: json!({
-                "name": format!("T{number}"),
-                "role": "trench",
-                "from": trench.from,
-                "to": trench.to,
-                "length": trench.length,
-                "cables": trench.cables,
-                "soft_crossings": trench.soft_crossings,
-                "existing": trench.existing,
-            }),
-            positions: solved.route(trench),
-        });
-    let points = solved.shown().map(|(vertex, used)| Feature {
-        properties: json!({
-            "name": vertex.name,
-            "role": vertex.role.word(),
-            "cables": vertex.cables,
-            "used": used,
-        }),
+impl Feature {
+    fn object(&self) -> Value {
+        Value::Object(
+            self.properties
+                .iter()
+                .map(|(key, value)| ((*key).to_owned(), value.clone()))
+                .collect(),
+        )
+    }
+}
+
+pub(super) fn trenches(solved: &Solved) -> Vec<Feature> {
+    let feature = |(number, stretch): (usize, Stretch)| {
+        let first = stretch.first();
+        let mut properties = vec![
+            ("name", json!(format!("T{number}"))),
+            ("role", json!("trench")),
+            ("from", json!(first.from)),
+            ("to", json!(stretch.last().to)),
+            ("length", json!(stretch.length())),
+            ("cables", json!(first.cables)),
+            ("soft_crossings", json!(stretch.soft_crossings())),
+            ("existing", json!(first.existing)),
+        ];
+        if solved.follows_streets() {
+            properties.extend([
+                ("kind", json!(solved.kind(first))),
+                ("trench_factor", json!(first.trench_factor)),
+            ]);
+        }
+        Feature {
+            properties,
+            positions: stretch.route(solved),
+        }
+    };
+    (1..).zip(solved.stretches()).map(feature).collect()
+}
+
+pub(super) fn points(solved: &Solved) -> Vec<Feature> {
+    let feature = |(vertex, used): (&Vertex, bool)| Feature {
+        properties: vec![
+            ("name", json!(vertex.name)),
+            ("role", json!(vertex.role.word())),
+            ("cables", json!(vertex.cables)),
+            ("used", json!(used)),
+        ],
         positions: vertex.position.into_iter().collect(),
-    });
-    trenches.chain(points).collect()
+    };
+    solved.listed().map(feature).collect()
+}
+
+fn features(solved: &Solved) -> impl Iterator<Item = (Value, Vec<Position>)> {
+    trenches(solved)
+        .into_iter()
+        .chain(points(solved))
+        .map(|feature| (feature.object(), feature.positions))
 }
 
 /// Cuts a line where it crosses the antimeridian, so that maps do not draw it around the world.
-fn cut_at_antimeridian(line: &[[f64; 2]]) -> Vec<Vec<[f64; 2]>> {
+pub(super) fn cut_at_antimeridian(line: &[[f64; 2]]) -> Vec<Vec<[f64; 2]>> {
     let mut parts = vec![line[..1].to_vec()];
     for pair in line.windows(2) {
         let ([x, y], [next_x, next_y]) = (pair[0], pair[1]);
@@ -72,11 +100,7 @@ pub(super) fn geojson(solved: &Solved) -> Result<String> {
         None => Some("LOCAL_CS[\"site\",UNIT[\"metre\",1]]".into()),
     };
     let mut lines = Vec::new();
-    for Feature {
-        properties,
-        positions,
-    } in features(solved)
-    {
+    for (properties, positions) in features(solved) {
         let positions = solved.frame.line_to_output(&positions)?;
         let parts = if system.is_none() {
             cut_at_antimeridian(&positions)
@@ -98,8 +122,11 @@ pub(super) fn geojson(solved: &Solved) -> Result<String> {
             json!({"type": "name", "properties": {"name": name}})
         )
     });
+    let credit = solved.site.credit.map_or(String::new(), |credit| {
+        format!("\"attribution\":{},", json!(credit))
+    });
     Ok(format!(
-        "{{\"type\":\"FeatureCollection\",{crs}\"features\":[\n{}\n]}}\n",
+        "{{\"type\":\"FeatureCollection\",{crs}{credit}\"features\":[\n{}\n]}}\n",
         lines.join(",\n")
     ))
 }
@@ -114,11 +141,7 @@ pub(super) fn kml(solved: &Solved) -> Result<String> {
         .unwrap_or(1)
         .max(1) as f64;
     let mut placemarks = String::new();
-    for Feature {
-        properties,
-        positions,
-    } in features(solved)
-    {
+    for (properties, positions) in features(solved) {
         let tuples = solved
             .frame
             .line_to_wgs84(&positions)?

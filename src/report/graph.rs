@@ -40,7 +40,7 @@ pub(super) fn write(problem: &Problem, output: &mut dyn Write) -> Result<()> {
         };
         let (from, to) = (&*names[edge.from as usize], &*names[edge.to as usize]);
         let cable = edge.cable.to_string();
-        let trench = (edge.length + problem.crossing_length(&edge)).to_string();
+        let trench = problem.digging_weight(&edge).to_string();
         writer.write_record(&[from, to, &cable, &trench, status, "", "", ""][..width])?;
     }
     writer.flush()

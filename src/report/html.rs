@@ -68,7 +68,7 @@ pub(super) fn switchable_map(solved: &[Solved]) -> Option<(String, Value)> {
         first.title(),
         "",
         &svg::dots(first, true),
-        &svg::trench_keys(&map, most_cables),
+        &super::legend::trench_keys(&map, most_cables),
     );
     Some((
         map_panel(&drawn),

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 pub(super) fn result(solved: &Solved) -> Value {
     let (outcome, layout, scenario) = (solved.outcome, solved.layout(), &solved.problem.scenario);
     let trenches = layout.trenches.iter().map(|trench| {
-        json!({
+        let mut listed = json!({
             "from": trench.from,
             "to": trench.to,
             "cables": trench.cables,
@@ -15,7 +15,11 @@ pub(super) fn result(solved: &Solved) -> Value {
             "cable_length": trench.cable_length,
             "soft_crossings": trench.soft_crossings,
             "existing": trench.existing,
-        })
+        });
+        if solved.follows_streets() {
+            listed["trench_factor"] = json!(trench.trench_factor);
+        }
+        listed
     });
     let pair = |pair: [usize; 2]| {
         pair.map(|index| [&layout.trenches[index].from, &layout.trenches[index].to])
@@ -49,6 +53,7 @@ pub(super) fn result(solved: &Solved) -> Value {
         "relaxation": outcome.relaxation,
         "cable_length": layout.cable_length,
         "trench_length": layout.trench_length,
+        "weighted_length": layout.weighted_length,
         "crossing_length": layout.crossing_length,
         "soft_crossings": layout.soft_crossings,
         "cable_cost": scenario.cable_cost,

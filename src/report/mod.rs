@@ -3,10 +3,13 @@
 mod dxf;
 mod format;
 mod frontier;
+#[cfg(feature = "gis")]
+mod geopackage;
 mod gis;
 mod graph;
 mod html;
 mod json;
+mod legend;
 mod milp;
 mod output;
 mod placement;
@@ -15,6 +18,7 @@ mod schedule;
 mod search_tree;
 mod solved;
 mod story;
+mod stretches;
 mod svg;
 mod sweep;
 mod table;
@@ -126,7 +130,7 @@ impl<'a> Report<'a> {
         }))
     }
 
-    /// The formats that suit it.
+    /// The formats of text that suit it. An outcome can also be written as a GeoPackage.
     pub fn formats(&self) -> &'static [Format] {
         match self.0 {
             Subject::Outcome(_) => Format::OUTCOME,
@@ -137,19 +141,32 @@ impl<'a> Report<'a> {
         }
     }
 
+    fn file_formats(&self) -> &'static [Format] {
+        match self.0 {
+            Subject::Outcome(_) => Format::OUTCOME_FILES,
+            _ => self.formats(),
+        }
+    }
+
     /// Writes it to `output`.
     pub fn write(&self, format: Format, output: &mut dyn Write) -> Result<()> {
-        if !self.formats().contains(&format) {
+        if !self.file_formats().contains(&format) {
             bad_input!(
                 "this cannot be written as {}; use one of {}",
                 Format::endings(&[format]),
-                Format::endings(self.formats())
+                Format::endings(self.file_formats())
             );
         }
         let failed = |cause| Error::io("write the output", cause);
         let text = match &self.0 {
             Subject::Outcome(solved) => {
                 format.check(solved.site, solved.problem)?;
+                #[cfg(feature = "gis")]
+                if format == Format::GeoPackage {
+                    return output
+                        .write_all(&geopackage::bytes(solved)?)
+                        .map_err(failed);
+                }
                 solved.render(format)?
             }
             Subject::Sweep(site, frame, sweep) => sweep::render(site, frame, sweep, format),
@@ -184,6 +201,9 @@ impl<'a> Report<'a> {
 
     /// It as text.
     pub fn render(&self, format: Format) -> Result<String> {
+        if format == Format::GeoPackage {
+            bad_input!("a GeoPackage is no text; write it, or save it");
+        }
         let mut bytes = Vec::new();
         self.write(format, &mut bytes)?;
         Ok(String::from_utf8_lossy(&bytes).into_owned())
@@ -191,7 +211,9 @@ impl<'a> Report<'a> {
 
     /// Writes a file, whole or not at all, in the format that its name ends like.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let format = Format::of(&path, self.formats())?;
+        let format = Format::of(&path, self.file_formats())?;
+        #[cfg(feature = "gis")]
+        geopackage::check_replaceable(path.as_ref())?;
         let mut file = OutputFile::create(path)?;
         self.write(format, &mut file)?;
         file.finish()

@@ -138,7 +138,7 @@ impl OutputFile {
         let positions: Vec<Input> = inputs.iter().filter_map(Input::oskar_position).collect();
         let mut taken: Vec<Identity> = Vec::new();
         for input in inputs.iter().chain(&positions) {
-            match &input.0 {
+            match &input.origin {
                 Origin::File(path) if path.is_file() => taken.push(Identity::of(path)),
                 Origin::StandardInput => taken.extend(Handle::stdin().ok().map(Identity::Existing)),
                 _ => {}
@@ -161,6 +161,8 @@ impl OutputFile {
                     .open(path)
                     .map_err(|cause| unwritable(path, cause))?;
             }
+            #[cfg(feature = "gis")]
+            super::geopackage::check_replaceable(path)?;
             draft_beside(path)?;
             taken.push(identity);
         }

@@ -2,46 +2,51 @@
 
 use super::Solved;
 use super::table::{Table, cells};
-use crate::problem::Role;
+use crate::problem::{Role, Trench};
 
 pub(super) fn trenches(solved: &Solved) -> Table {
-    let rows = solved
-        .layout()
-        .trenches
-        .iter()
-        .enumerate()
-        .map(|(index, trench)| {
-            let (cable, dig) = solved
-                .problem
-                .costs(&solved.problem.network.edge(trench.link.edge));
-            let cables = trench.cables as f64;
-            let existing = if trench.existing { "yes" } else { "no" };
-            cells![
-                format!("T{}", index + 1),
-                &*trench.from,
-                &*trench.to,
-                trench.length,
-                cables,
-                f64::from(trench.soft_crossings),
-                existing,
-                dig,
-                cables * cable
-            ]
-        });
-    Table::new(
-        "Trench schedule",
-        "id,from,to,length,cables,soft crossings,existing,digging cost,cabling cost",
-        rows,
-    )
+    let costs = |trench: &Trench| {
+        solved
+            .problem
+            .costs(&solved.problem.network.edge(trench.link.edge))
+    };
+    let rows = (1..).zip(solved.stretches()).map(|(number, stretch)| {
+        let first = stretch.first();
+        let cables = first.cables as f64;
+        let mut row = cells![
+            format!("T{number}"),
+            &*first.from,
+            &*stretch.last().to,
+            stretch.length(),
+            cables,
+            f64::from(stretch.soft_crossings()),
+            if first.existing { "yes" } else { "no" },
+            stretch.sum(|part| costs(part).1),
+            cables * stretch.sum(|part| costs(part).0)
+        ];
+        if solved.follows_streets() {
+            row.extend(cells![
+                solved.kind(first),
+                first.trench_factor,
+                stretch.via()
+            ]);
+        }
+        row
+    });
+    let mut headers =
+        "id,from,to,length,cables,soft crossings,existing,digging cost,cabling cost".to_owned();
+    if solved.follows_streets() {
+        headers += ",kind,trench factor,via";
+    }
+    Table::new("Trench schedule", &headers, rows)
 }
 
 pub(super) fn cables(solved: &Solved) -> Table {
-    let trenches = &solved.layout().trenches;
+    let stretches = solved.stretches();
     let mut leading_to = vec![None; solved.problem.vertex_count()];
-    trenches
-        .iter()
-        .enumerate()
-        .for_each(|(index, trench)| leading_to[trench.link.to as usize] = Some(index));
+    for (index, stretch) in stretches.iter().enumerate() {
+        leading_to[stretch.last().link.to as usize] = Some(index);
+    }
     let terminals = solved
         .problem
         .vertices()
@@ -50,13 +55,13 @@ pub(super) fn cables(solved: &Solved) -> Table {
         .filter(|(vertex, _)| vertex.role == Role::Terminal);
     let rows = terminals.map(|(vertex, &last)| {
         let mut path: Vec<usize> = std::iter::successors(last, |&index| {
-            leading_to[trenches[index].link.from as usize]
+            leading_to[stretches[index].first().link.from as usize]
         })
         .collect();
         path.reverse();
-        let length = path
-            .iter()
-            .fold(0.0, |sum, &index| sum + trenches[index].cable_length);
+        let length = path.iter().fold(0.0, |sum, &index| {
+            sum + stretches[index].sum(|part| part.cable_length)
+        });
         let followed = path
             .iter()
             .map(|index| format!("T{}", index + 1))
@@ -65,7 +70,7 @@ pub(super) fn cables(solved: &Solved) -> Table {
         let cables = f64::from(vertex.cables);
         cells![
             &*vertex.name,
-            path.first().map(|&index| &*trenches[index].from),
+            path.first().map(|&index| &*stretches[index].first().from),
             cables,
             length,
             cables * length,

@@ -75,6 +75,15 @@ impl<'a> Solved<'a> {
         source.rsplit(['/', '\\']).next().unwrap_or(source)
     }
 
+    /// Whether some street is dearer or cheaper to dig than its length says.
+    pub fn has_factors(&self) -> bool {
+        self.problem
+            .network
+            .routes
+            .iter()
+            .any(|route| route.trench_factor.is_some())
+    }
+
     pub fn route(&self, trench: &Trench) -> Vec<Position> {
         self.problem.polyline(trench)
     }
@@ -95,6 +104,21 @@ impl<'a> Solved<'a> {
             .vertices()
             .iter()
             .zip(self.used())
+            .filter(|(vertex, used)| *used || vertex.role != Role::Junction)
+    }
+
+    /// Those of them that the stretches end at.
+    pub fn listed(&self) -> impl Iterator<Item = (&'a Vertex, bool)> {
+        let mut used = self.used();
+        for stretch in self.stretches() {
+            stretch.parts[1..]
+                .iter()
+                .for_each(|part| used[part.link.from as usize] = false);
+        }
+        self.problem
+            .vertices()
+            .iter()
+            .zip(used)
             .filter(|(vertex, used)| *used || vertex.role != Role::Junction)
     }
 }

@@ -58,6 +58,24 @@ pub(super) fn choice(trace: &Trace, [from, to]: Ends) -> String {
     }
 }
 
+fn reason(rule: Rule) -> &'static str {
+    match rule {
+        Rule::Dominance => {
+            "Ruled out by dominance, since a trench straight from the root is no dearer"
+        }
+        Rule::ReducedCost => {
+            "Ruled out by reduced cost, since using one would lift the bound to the best layout"
+        }
+        Rule::DeadEnd => "Ruled out as dead ends, which lead to no terminal",
+        Rule::LongEdge => "Ruled out as too long, since a path is no dearer to dig or to cable",
+        Rule::Block => {
+            "Ruled out since they lead back to a point that all their cables have passed"
+        }
+        Rule::Contraction => "Fixed for good, as the only way left into their points",
+        Rule::Chain => "Dug one way or the other, since their chain is better cut elsewhere",
+    }
+}
+
 fn source(source: Source) -> &'static str {
     match source {
         Source::First => "A first greedy pass",
@@ -69,6 +87,8 @@ fn source(source: Source) -> &'static str {
         Source::Rounding => "Rounding the relaxation",
         Source::Annealing => "Simulated annealing",
         Source::Recombination => "Recombining good layouts",
+        Source::RootSwaps => "Swapping roots",
+        Source::Bids => "Bidding for the roots",
         Source::Trees => "Adding the shortest cables to the cheapest trenches",
         Source::DualAscent => "Dual ascent",
         Source::Subgradient => "Adjusting the multipliers",
@@ -153,33 +173,7 @@ pub(super) fn sentence(trace: &Trace, line: &Line) -> String {
                 figure(*best)
             )
         }
-        Event::Fix {
-            rule: Rule::Dominance,
-            count,
-            ..
-        } => format!(
-            "Ruled out by dominance, since a trench straight from the root is no dearer: {}.",
-            counted(*count, "arc")
-        ),
-        Event::Fix {
-            rule: Rule::ReducedCost,
-            count,
-            ..
-        } => format!(
-            "Ruled out by reduced cost, since using one would lift the bound to the best layout: \
-             {}.",
-            counted(*count, "arc")
-        ),
-        Event::Fix {
-            rule: Rule::Contraction,
-            count,
-            ..
-        } => {
-            format!(
-                "Fixed for good, as the only way left into their points: {}.",
-                counted(*count, "arc")
-            )
-        }
+        Event::Fix { rule, count, .. } => format!("{}: {}.", reason(*rule), counted(*count, "arc")),
         Event::Lp { value, point } => match point.iter().filter(|entry| entry.2 < 1.0).count() {
             0 => format!(
                 "The LP costs {}, and digs every trench wholly or not at all.",

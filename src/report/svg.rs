@@ -1,28 +1,31 @@
 //! Maps: the site, its trenches, a scale bar and a legend.
 
+use super::legend::{is_area, paint, trench_keys};
 use super::placement::placed;
 use super::solved::positions;
 use super::{Solved, escaped, figure};
 use crate::problem::{Metric, Position, Role, Trench};
 use crate::trace::Outline;
 
-const SIZE: f64 = 900.0;
+pub(super) const SIZE: f64 = 900.0;
 const MARGIN: f64 = 34.0;
-const FOOTER: f64 = 58.0;
+pub(super) const FOOTER: f64 = 58.0;
 const MOST_LABELS: usize = 60;
-const TRENCH: &str = "#c2571a";
+pub(super) const TRENCH: &str = "#c2571a";
 const EXISTING: &str = "#3d8b5a";
 
 pub(super) struct Map {
     /// By vertex, on the site's plane.
     pub positions: Vec<Position>,
-    outlines: Vec<Outline>,
+    pub outlines: Vec<Outline>,
     /// The unit of the scale bar; `None` if the drawing is not to scale.
-    unit: Option<&'static str>,
-    top_left: Position,
-    scale: f64,
-    height: f64,
-    radius: f64,
+    pub unit: Option<&'static str>,
+    pub top_left: Position,
+    /// Whom the data is from.
+    pub credit: Option<&'static str>,
+    pub scale: f64,
+    pub height: f64,
+    pub radius: f64,
 }
 
 /// A vertex to draw.
@@ -71,6 +74,7 @@ impl Map {
             outlines,
             unit,
             top_left,
+            credit: None,
             scale,
             height,
             radius,
@@ -89,12 +93,16 @@ impl Map {
                 let is_euclidean =
                     matches!(solved.site.metric, Metric::Horizontal | Metric::Rounded);
                 let to_scale = solved.site.edges.is_none() && is_euclidean;
-                Self::new(
-                    positions,
-                    &bends,
-                    solved.site.outlines(&solved.frame),
-                    to_scale.then(|| solved.frame.unit()),
-                )
+                let outlines = solved.site.outlines(&solved.frame);
+                Self {
+                    credit: solved.site.credit,
+                    ..Self::new(
+                        positions,
+                        &bends,
+                        outlines,
+                        to_scale.then(|| solved.frame.unit()),
+                    )
+                }
             }
             None => {
                 let tree: Vec<[u32; 2]> = trenches
@@ -149,7 +157,7 @@ impl Map {
 
     fn obstacles(&self) -> String {
         let drawn = |outline: &Outline| {
-            let closing = if outline.role == "soft" { "" } else { "Z" };
+            let closing = if is_area(&outline.role) { "Z" } else { "" };
             let path: String = outline
                 .lines
                 .iter()
@@ -163,7 +171,7 @@ impl Map {
         self.outlines.iter().map(drawn).collect()
     }
 
-    fn dot(&self, dot: &Dot, [x, y]: [f64; 2]) -> String {
+    pub fn dot(&self, dot: &Dot, [x, y]: [f64; 2]) -> String {
         let (radius, paint) = match (dot.role, dot.used) {
             (Role::Root, true) => (
                 self.radius.max(3.0) * 1.7,
@@ -181,103 +189,6 @@ impl Map {
              {paint}><title>{}</title></circle>\n",
             dot.index,
             escaped(dot.name)
-        )
-    }
-
-    fn footer(&self, dots: &[Dot], extra_keys: &[(String, String)]) -> String {
-        let mut keys: Vec<(String, String)> = Vec::new();
-        for (role, used, label) in [
-            (Role::Root, true, "root"),
-            (Role::Root, false, "unused root"),
-            (Role::Terminal, true, "terminal"),
-            (Role::Junction, true, "junction"),
-        ] {
-            if dots
-                .iter()
-                .any(|dot| dot.role == role && (role != Role::Root || dot.used == used))
-            {
-                let key = Self {
-                    radius: 4.5,
-                    positions: Vec::new(),
-                    outlines: Vec::new(),
-                    ..*self
-                }
-                .dot(
-                    &Dot {
-                        index: 0,
-                        name: label,
-                        role,
-                        used,
-                    },
-                    [11.0, 0.0],
-                );
-                keys.push((key.replace(" data-vertex=\"0\"", ""), label.into()));
-            }
-        }
-        keys.extend_from_slice(extra_keys);
-        for (role, label) in [
-            ("hard", "hard obstacle"),
-            ("soft", "soft obstacle"),
-            ("soft-area", "soft area"),
-            ("boundary", "boundary"),
-            ("zone", "zone"),
-        ] {
-            if self.outlines.iter().any(|outline| outline.role == role) {
-                keys.push((
-                    format!(
-                        "<path d=\"{}\" {}/>",
-                        if role == "soft" {
-                            "M0 0H22"
-                        } else {
-                            "M0 -6H22V6H0Z"
-                        },
-                        paint(role)
-                    ),
-                    label.into(),
-                ));
-            }
-        }
-        let (mut x, mut y) = (230.0, self.height + 18.0);
-        let mut footer = format!(
-            "<rect y=\"{}\" width=\"{SIZE}\" height=\"{FOOTER}\" fill=\"#f6f4ef\"/>\n<g \
-             id=\"legend\">",
-            self.height
-        );
-        for (symbol, label) in keys {
-            let width = 42.0 + 7.0 * label.chars().count() as f64;
-            (x, y) = if x + width > SIZE {
-                (230.0, y + 22.0)
-            } else {
-                (x, y)
-            };
-            footer += &format!(
-                "<g transform=\"translate({x} {y})\">{symbol}<text x=\"28\" \
-                 y=\"4.5\">{label}</text></g>\n"
-            );
-            x += width;
-        }
-        footer + "</g>\n" + &self.scale_bar()
-    }
-
-    fn scale_bar(&self) -> String {
-        let y = self.height + 40.0;
-        let Some(unit) = self.unit else {
-            return format!("<text x=\"20\" y=\"{}\">not to scale</text>\n", y - 8.0);
-        };
-        let longest = 170.0 / self.scale;
-        let decade = 10f64.powf(longest.log10().floor());
-        let length = [5.0, 2.0]
-            .map(|step| step * decade)
-            .into_iter()
-            .find(|&length| length <= longest)
-            .unwrap_or(decade);
-        format!(
-            "<g id=\"scale\" data-pixels=\"{}\" data-unit=\"{unit}\" transform=\"translate(20 \
-             {y})\"><path d=\"M0 -6V0H{:.1}V-6\" fill=\"none\" stroke=\"#222\" \
-             stroke-width=\"1.5\"/><text y=\"-12\">{} {unit}</text></g>\n",
-            self.scale,
-            length * self.scale,
-            figure(length),
         )
     }
 
@@ -336,38 +247,6 @@ impl Map {
     }
 }
 
-fn paint(role: &str) -> &'static str {
-    match role {
-        "hard" => "fill=\"#c9ccd1\" stroke=\"#7b8089\"",
-        "soft" => "fill=\"none\" stroke=\"#3aa0b8\" stroke-width=\"2\" stroke-dasharray=\"6 6\"",
-        "soft-area" => {
-            "fill=\"#3aa0b8\" fill-opacity=\"0.15\" stroke=\"#3aa0b8\" stroke-dasharray=\"6 6\""
-        }
-        "boundary" => {
-            "fill=\"none\" stroke=\"#333\" stroke-width=\"1.5\" stroke-dasharray=\"12 5 2 5\""
-        }
-        _ => "fill=\"none\" stroke=\"#9a86c4\"",
-    }
-}
-
-/// The legend's entries for trenches.
-pub(super) fn trench_keys(map: &Map, most_cables: u64) -> Vec<(String, String)> {
-    let key = |cables: u64| {
-        (
-            format!(
-                "<path d=\"M0 0H22\" stroke-linecap=\"butt\" stroke=\"{TRENCH}\" \
-                 stroke-width=\"{:.2}\"/>",
-                map.width(cables, most_cables)
-            ),
-            crate::figures::counted(cables as usize, "cable"),
-        )
-    };
-    [1].into_iter()
-        .chain(Some(most_cables).filter(|&most| most > 1))
-        .map(key)
-        .collect()
-}
-
 /// The points of a result. With `all`, unused junctions too.
 pub(super) fn dots<'a>(solved: &Solved<'a>, all: bool) -> Vec<Dot<'a>> {
     let alone = solved.problem.network.roots().count() == 1;
@@ -383,7 +262,8 @@ pub(super) fn dots<'a>(solved: &Solved<'a>, all: bool) -> Vec<Dot<'a>> {
         role: vertex.role,
         used: all || used || (alone && vertex.role == Role::Root),
     });
-    dots.filter(|dot| dot.used || dot.role != Role::Junction)
+    // Along streets a dot at each junction would hide the trenches.
+    dots.filter(|dot| dot.role != Role::Junction || (dot.used && !solved.follows_streets()))
         .collect()
 }
 

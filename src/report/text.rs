@@ -3,7 +3,7 @@
 use super::Solved;
 use crate::error::{listed, printable, quoted};
 use crate::figures::{counted, figure};
-use crate::problem::{Junctions, Problem, Role};
+use crate::problem::{Junctions, Problem, Role, Trench};
 use crate::site::Site;
 use crate::solver::Status;
 
@@ -44,6 +44,27 @@ pub(super) fn column_facts(site: &Site) -> Vec<(&'static str, String)> {
     facts
 }
 
+/// The longest drop shows at once whether a street is missing.
+fn drop_facts(solved: &Solved, length: &dyn Fn(f64) -> String) -> Option<(&'static str, String)> {
+    let is_terminal = |trench: &&Trench| {
+        solved.problem.vertices()[trench.link.to as usize].role == Role::Terminal
+    };
+    let drops = || solved.layout().trenches.iter().filter(is_terminal);
+    let longest = drops().max_by(|a, b| a.length.total_cmp(&b.length))?;
+    let (count, total) = (
+        drops().count(),
+        length(drops().map(|drop| drop.length).sum()),
+    );
+    Some((
+        "drops",
+        format!(
+            "{count}, {total} in all; the longest is {}, to {}",
+            length(longest.length),
+            quoted(&longest.to)
+        ),
+    ))
+}
+
 /// The result, as names and values.
 pub(super) fn facts(solved: &Solved) -> Vec<(&'static str, String)> {
     let (outcome, layout, prices) = (solved.outcome, solved.layout(), &solved.problem.scenario);
@@ -64,6 +85,11 @@ pub(super) fn facts(solved: &Solved) -> Vec<(&'static str, String)> {
             length(layout.crossing_length),
             counted(count as usize, "soft crossing")
         ),
+    };
+    let weighted = if solved.has_factors() {
+        format!(", which count as {}", length(layout.weighted_length))
+    } else {
+        String::new()
     };
     let mut facts = vec![
         ("status", outcome.status.to_string()),
@@ -87,7 +113,7 @@ pub(super) fn facts(solved: &Solved) -> Vec<(&'static str, String)> {
     facts.push((
         "trench",
         format!(
-            "{}{crossings} at {} = {}",
+            "{}{weighted}{crossings} at {} = {}",
             length(layout.trench_length),
             figure(prices.trench_cost),
             figure(layout.trench_cost)
@@ -111,7 +137,9 @@ pub(super) fn facts(solved: &Solved) -> Vec<(&'static str, String)> {
         .filter(|(vertex, _)| vertex.role == Role::Junction)
         .map(|(_, used)| used)
         .collect();
-    if !junctions.is_empty() {
+    if solved.follows_streets() {
+        facts.extend(drop_facts(solved, &length));
+    } else if !junctions.is_empty() {
         facts.push((
             "junctions",
             format!(
@@ -125,7 +153,7 @@ pub(super) fn facts(solved: &Solved) -> Vec<(&'static str, String)> {
     let is_cut_short = solved.conflicts().is_cut_short;
     if !overlaps.is_empty() || !crossings.is_empty() || is_cut_short {
         let shared = length(overlaps.iter().fold(0.0, |sum, overlap| sum + overlap.1));
-        let hint = if prices.junctions == Junctions::Given {
+        let hint = if prices.junctions == Junctions::Given && !solved.follows_streets() {
             "; --junctions auto lets trenches share"
         } else {
             ""
@@ -145,6 +173,7 @@ pub(super) fn facts(solved: &Solved) -> Vec<(&'static str, String)> {
         ));
     }
     facts.extend(column_facts(solved.site));
+    facts.extend(solved.site.credit.map(|credit| ("data", credit.to_owned())));
     facts.push((
         "graph",
         format!(

@@ -29,7 +29,7 @@ fn options(site: &Site, scenario: &Scenario) -> Vec<String> {
     let mut options: Vec<String> = site
         .overlays
         .iter()
-        .map(|file| format!("--obstacles {file}"))
+        .map(|(option, file)| format!("--{option} {file}"))
         .collect();
     let amounts = [
         (
@@ -37,6 +37,8 @@ fn options(site: &Site, scenario: &Scenario) -> Vec<String> {
             Some(scenario.soft_cost).filter(|&cost| cost != 0.0),
         ),
         ("max-edge", scenario.max_edge),
+        ("snap", scenario.snap),
+        ("max-drop", scenario.max_drop),
         ("max-roots", scenario.max_roots.map(f64::from)),
         (
             "cables",
@@ -57,6 +59,9 @@ fn options(site: &Site, scenario: &Scenario) -> Vec<String> {
         ("existing", &scenario.existing),
     ] {
         options.extend(pairs.iter().map(|[a, b]| format!("--{option} {a},{b}")));
+    }
+    for (property, value, factor) in &scenario.trench_factors {
+        options.push(format!("--trench-factor {property}={value}:{factor}"));
     }
     if scenario.junctions == Junctions::Corners {
         options.push("--junctions corners".into());
@@ -133,6 +138,13 @@ pub(super) fn text(site: &Site, problem: &Problem, verdict: &Verdict) -> String 
 
 pub(super) fn json(site: &Site, problem: &Problem, verdict: &Verdict) -> String {
     let [required, forbidden, existing] = own_decisions(site).map(|(_, count)| count);
+    let files = |option: &str| -> Vec<&String> {
+        site.overlays
+            .iter()
+            .filter(|overlay| overlay.0 == option)
+            .map(|overlay| &overlay.1)
+            .collect()
+    };
     let mut object = json!({
         "format_version": 1,
         "status": if verdict.optimal { "optimal" } else { "bound" },
@@ -141,7 +153,9 @@ pub(super) fn json(site: &Site, problem: &Problem, verdict: &Verdict) -> String 
         "lower_bound": verdict.lower_bound,
         "gap": relative_gap(verdict.cost, verdict.lower_bound),
         "options": RecordedOptions::from(problem.scenario.clone()),
-        "obstacles": site.overlays,
+        "obstacles": files("obstacles"),
+        "streets": files("streets"),
+        "roots": files("roots"),
         "edges_in_file": {"required": required, "forbidden": forbidden, "existing": existing},
         "steps": verdict.steps,
     });

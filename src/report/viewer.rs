@@ -53,6 +53,10 @@ impl Arcs {
                 arcs,
                 ..
             } => json!({"fixed": self.numbers(arcs)}),
+            Event::Fix {
+                rule: crate::trace::Rule::Chain,
+                ..
+            } => json!({}),
             Event::Fix { arcs, .. } => json!({"removed": self.numbers(arcs)}),
             Event::Lp { point, .. } => {
                 let (mut whole, mut partly) = (Vec::new(), Vec::new());

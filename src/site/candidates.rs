@@ -3,7 +3,7 @@
 use super::shapes::Router;
 use super::{
     Frame, MOST_EDGES, Obstacles, ShapeRole, Site, decisions, doubts, existing, feasibility,
-    vertices,
+    streets, vertices,
 };
 use crate::control::Watch;
 use crate::error::{Result, bad_input};
@@ -18,6 +18,7 @@ const MOST_POINTS_UNLISTED: usize = 50_000;
 const FEW_POINTS: usize = 1000;
 
 pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result<Problem> {
+    streets::check_options(site, scenario)?;
     let in_the_way = site
         .shapes
         .iter()
@@ -29,6 +30,17 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
     }
     let frame = Frame::of(site)?;
     let placed = vertices::placed(site, scenario, &frame, watch)?;
+    if site.has_streets() {
+        let mut network = streets::network(site, scenario, &frame, &placed, watch)?;
+        let decided = decisions::gather(site, scenario, &network)?;
+        decisions::apply(&mut network, &decided, &[])?;
+        let problem = Problem {
+            network: Arc::new(network),
+            scenario: scenario.clone(),
+        };
+        feasibility::check(&problem, Vec::new)?;
+        return Ok(problem);
+    }
     if site.edges.is_none() && placed.vertices.len() > MOST_POINTS_UNLISTED {
         bad_input!(
             "there are more than {MOST_POINTS_UNLISTED} points, which is the limit without a list \
@@ -51,6 +63,7 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
         corners: obstacles.corners(),
         forbidden: site.forbidden.clone(),
         corrections: [&site.corrections[..], &obstacles.corrections].concat(),
+        follows_streets: false,
     };
     let decided = decisions::gather(site, scenario, &network)?;
     let longest = scenario.max_edge.unwrap_or(f64::INFINITY);

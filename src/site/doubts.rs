@@ -59,6 +59,19 @@ pub(crate) fn like_degrees(positions: impl Iterator<Item = [f64; 2]> + Clone) ->
     }
 }
 
+/// For geometries that say nothing of their system. QGIS and GDAL write them in the layer's own,
+/// which is most often WGS 84.
+pub(crate) fn unstated_system(site: &Site) -> Coordinates {
+    if like_degrees(site.positions().chain(site.corners())) != LikeDegrees::AlmostSurely {
+        return Coordinates::Plane;
+    }
+    log::warn!(
+        "the geometries look like longitude and latitude, and are taken as WGS 84; if they are \
+         not, name their system with --crs"
+    );
+    Coordinates::LonLat
+}
+
 /// Checks that what is taken for lengths is not in degrees. `is_named` says whether the user has
 /// named the system.
 pub(crate) fn check_lengths(site: &Site, is_named: bool) -> Result<()> {

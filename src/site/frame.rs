@@ -174,6 +174,17 @@ impl Frame {
         format!("{length:.decimals$} {unit}").trim_end().to_owned()
     }
 
+    /// A place in the coordinates of outputs, as `--root` would take it.
+    pub fn place_in_words(&self, at: Position) -> String {
+        let decimals = if self.writes_wgs84() || self.coordinates().is_angular() {
+            6
+        } else {
+            1
+        };
+        let [x, y] = self.to_output(at).unwrap_or(at.into());
+        format!("{x:.decimals$},{y:.decimals$}")
+    }
+
     /// The length of a metre on the plane, taking a plane of no known unit to be in metres.
     pub fn metre(&self) -> f64 {
         match self.coordinates() {

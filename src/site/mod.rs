@@ -10,32 +10,34 @@ mod feasibility;
 mod frame;
 mod geometry;
 mod names;
+mod outlines;
 mod shapes;
+mod streets;
 mod vertices;
 
 pub(crate) use conflicts::{Conflicts, conflicts};
-pub(crate) use crs::{Coordinates, Tangent};
+pub(crate) use crs::{Coordinates, System, Tangent};
 pub(crate) use decisions::{Decision, DrawnDecision};
 pub(crate) use frame::Frame;
 pub(crate) use shapes::{Obstacles, Shape, ShapeRole};
-pub(crate) use vertices::fork_name;
+pub(crate) use streets::Street;
+pub(crate) use vertices::{fork_name, unused_name};
 
 use crate::control::Watch;
 use crate::error::{Result, bad_input, quoted};
 use crate::problem::{
     Correction, Edge, Layout, MAX_CABLES, Metric, Problem, Role, Scenario, check_amount,
 };
-use crate::trace::Outline;
-use shapes::Pen;
+
 use std::collections::{BTreeMap, HashMap};
 
-pub(crate) const MOST_POINTS: usize = 200_000;
+pub(crate) const MOST_POINTS: usize = 1_000_000;
 pub(crate) const MOST_EDGES: usize = 30_000_000;
 const LARGEST_COORDINATE: f64 = 1e15;
 
-/// Points and obstacles, or a list of edges. Build one by hand or [`read`](Self::read) it.
+/// Points with obstacles or streets, or a list of edges. Build one by hand or [`read`](Self::read) it.
 ///
-/// With no edges listed, every pair of points is a candidate, routed around the hard obstacles.
+/// With no edges or streets, every pair of points is a candidate, routed around the hard obstacles.
 #[derive(Clone, Debug, Default)]
 pub struct Site {
     pub(crate) points: Vec<Point>,
@@ -50,6 +52,9 @@ pub struct Site {
     /// Decisions in the file on edges that are yet to be routed.
     pub(crate) decisions: Vec<DrawnDecision>,
     pub(crate) shapes: Vec<Shape>,
+    pub(crate) streets: Vec<Street>,
+    /// The rings of the buildings that are its terminals, for maps.
+    pub(crate) footprints: Vec<Vec<Vec<[f64; 2]>>>,
     pub(crate) coordinates: Coordinates,
     /// Whether the file says nothing of its coordinates, so that they are only its format's usual
     /// ones.
@@ -59,12 +64,16 @@ pub struct Site {
     pub(crate) default_root: Option<u32>,
     /// The file's name, for messages.
     pub(crate) source: Option<String>,
+    /// The layer that was read, if its file has layers.
+    pub(crate) layer: Option<String>,
     /// Each field that was read, with the header or property that gave it, and those that gave
     /// none.
     pub(crate) columns: Vec<(&'static str, String)>,
     pub(crate) unused_columns: Vec<String>,
-    /// The names of the files that obstacles were added from.
-    pub(crate) overlays: Vec<String>,
+    /// The other files that were read into it, each with its option: `obstacles`, say.
+    pub(crate) overlays: Vec<(&'static str, String)>,
+    /// Whom its data must be credited to, on maps.
+    pub(crate) credit: Option<&'static str>,
     pub(crate) corrections: Vec<Correction>,
 }
 
@@ -79,6 +88,8 @@ pub struct Point {
     pub(crate) cables: Option<u32>,
     pub(crate) opening_cost: Option<f64>,
     pub(crate) zone: Option<String>,
+    /// Whether it is a root even if the scenario names others.
+    pub(crate) stays_root: bool,
     /// Its row or feature, for messages.
     pub(crate) place: Option<String>,
 }
@@ -94,6 +105,7 @@ impl Point {
             cables: None,
             opening_cost: None,
             zone: None,
+            stays_root: false,
             place: None,
         }
     }
@@ -306,6 +318,15 @@ impl Site {
             .map(|[x, y, _]| [x, y])
     }
 
+    /// The corners of its shapes and streets, as they were drawn.
+    pub(crate) fn corners(&self) -> impl Iterator<Item = [f64; 2]> + Clone + '_ {
+        let lines = self.shapes.iter().flat_map(|shape| &shape.lines);
+        lines
+            .chain(self.streets.iter().map(|street| &street.line))
+            .flatten()
+            .copied()
+    }
+
     /// Adds a point, or describes one that an edge has already named.
     pub(crate) fn describe_point(&mut self, point: Point) -> Result<()> {
         match self
@@ -364,34 +385,5 @@ impl Site {
     pub(crate) fn add_shape(&mut self, shape: Shape) -> Result<()> {
         self.shapes.push(shape.checked()?);
         Ok(())
-    }
-
-    /// The shapes on the site's plane, for maps.
-    pub(crate) fn outlines(&self, frame: &Frame) -> Vec<Outline> {
-        let mut outlines = Vec::new();
-        for shapes in self.shapes.chunk_by(|a, b| a.coordinates == b.coordinates) {
-            let pen = Pen::new(frame, shapes[0].coordinates, Some(shapes[0].lines[0][0]));
-            for shape in shapes {
-                let role = match (&shape.role, shape.is_area) {
-                    (ShapeRole::Hard, _) => "hard",
-                    (ShapeRole::Soft { .. }, true) => "soft-area",
-                    (ShapeRole::Soft { .. }, false) => "soft",
-                    (ShapeRole::Boundary, _) => "boundary",
-                    (ShapeRole::Zone(_), _) => "zone",
-                };
-                let placed = |line: &Vec<[f64; 2]>| {
-                    pen.line(line, shape.is_area)
-                        .unwrap_or_default()
-                        .into_iter()
-                        .map(Into::into)
-                        .collect()
-                };
-                outlines.push(Outline {
-                    role: role.into(),
-                    lines: shape.lines.iter().map(placed).collect(),
-                });
-            }
-        }
-        outlines
     }
 }

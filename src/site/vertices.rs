@@ -4,7 +4,7 @@ use super::geometry::bits;
 use super::shapes::Pen;
 use super::{Frame, Obstacles, Point, Site};
 use crate::control::Watch;
-use crate::error::{Error, Result, bad_input, quoted};
+use crate::error::{Error, Result, bad_input, listed, quoted};
 use crate::problem::{Junctions, Metric, Position, Role, Scenario, Vertex};
 use std::collections::HashSet;
 
@@ -22,6 +22,25 @@ pub(super) fn placed<'a>(
     watch: &Watch,
 ) -> Result<Placed<'a>> {
     let given = with_roots(site, scenario)?;
+    let is_idle = |point: &&Point| {
+        point.role != Role::Root && point.opening_cost.is_some_and(|cost| cost > 0.0)
+    };
+    let idle: Vec<&str> = given
+        .iter()
+        .filter(is_idle)
+        .map(|point| point.name.as_str())
+        .collect();
+    match idle[..] {
+        [] => {}
+        [name] => log::warn!(
+            "{} is not a root, so its opening cost is not used",
+            quoted(name)
+        ),
+        _ => log::warn!(
+            "{} are not roots, so their opening costs are not used",
+            listed(idle)
+        ),
+    }
     let pen = Pen::new(frame, None, None);
     let (mut vertices, mut points, mut roundings) =
         (Vec::with_capacity(given.len()), Vec::new(), Vec::new());
@@ -80,12 +99,6 @@ pub(super) fn placed<'a>(
 
 /// A point under the scenario, not yet placed.
 fn vertex(point: &Point, scenario: &Scenario) -> Vertex {
-    if point.role != Role::Root && point.opening_cost.is_some_and(|cost| cost > 0.0) {
-        log::warn!(
-            "{} is not a root, so its opening cost is not used",
-            quoted(&point.name)
-        );
-    }
     Vertex {
         name: point.name.clone(),
         alias: point.alias.clone(),
@@ -117,15 +130,31 @@ impl Point {
 
 fn with_roots(site: &Site, scenario: &Scenario) -> Result<Vec<Point>> {
     let mut points = site.points.clone();
+    if points.is_empty() && !site.shapes.is_empty() && site.edges.is_none() {
+        bad_input!(
+            "there are no points, only polygons and lines; add a root and the terminals, or give --streets if the polygons are buildings"
+        );
+    }
     if points.is_empty() && scenario.roots.is_empty() {
         bad_input!("there are no points; add a root and the terminals");
+    }
+    if site.has_streets()
+        && site
+            .streets
+            .iter()
+            .filter(|street| street.root.is_some())
+            .count()
+            == points.len()
+    {
+        bad_input!(
+            "it has streets but no terminals; give the buildings as the site, and the streets with --streets"
+        );
     }
     if scenario.roots.is_empty() {
         if !points.iter().any(|point| point.role == Role::Root) {
             let Some(root) = site.default_root else {
                 bad_input!(
-                    "there is no root; give one point the role `root`, or name one with --root \
-                     NAME or --root X,Y"
+                    "there is no root; give one point the role `root`, name one with --root NAME or --root X,Y, or give a layer of them with --roots"
                 );
             };
             points[root as usize].role = Role::Root;
@@ -137,16 +166,24 @@ fn with_roots(site: &Site, scenario: &Scenario) -> Result<Vec<Point>> {
         .iter()
         .map(|root| site.resolve(root))
         .collect::<Result<_>>()?;
+    let mut replaced = Vec::new();
     for (index, point) in (0..).zip(&mut points) {
-        if point.role != Role::Root || named.contains(&Some(index)) {
+        if point.role != Role::Root || point.stays_root || named.contains(&Some(index)) {
             continue;
         }
-        log::warn!(
-            "--root replaces the file's roots, so {} is now a terminal; name it with --root too \
-             to keep it",
-            quoted(&point.name)
-        );
+        replaced.push(point.name.clone());
         point.role = Role::Terminal;
+    }
+    if !replaced.is_empty() {
+        let (what, it) = if replaced.len() == 1 {
+            ("is now a terminal", "it")
+        } else {
+            ("are now terminals", "them")
+        };
+        log::warn!(
+            "--root replaces the file's roots, so {} {what}; name {it} with --root too to keep {it}",
+            listed(replaced.iter().map(String::as_str))
+        );
     }
     let mut added = 0;
     for (root, named) in scenario.roots.iter().zip(named) {
@@ -186,7 +223,7 @@ fn with_roots(site: &Site, scenario: &Scenario) -> Result<Vec<Point>> {
     Ok(points)
 }
 
-fn unused_name(site: &Site, mut name: String) -> String {
+pub(crate) fn unused_name(site: &Site, mut name: String) -> String {
     while site.find(&name).is_some() {
         name.push('+');
     }

@@ -1,6 +1,6 @@
 //! What every stage of one solve shares: the model, the options, the limits and the threads.
 
-use super::primal::one_opt;
+use super::primal::{exchange_key_paths, one_opt};
 use super::{OPTIMALITY_TOLERANCE, Options, Technique};
 use crate::control::Watch;
 use crate::model::{Graph, Model, Tree};
@@ -49,13 +49,22 @@ impl<'a> Context<'a> {
         self.options.uses(technique)
     }
 
-    /// The tree after 1-opt, unless that is switched off.
-    pub fn polished(&self, graph: &Graph, tree: Tree) -> Tree {
+    /// The tree after each local search that is switched on.
+    pub fn polished(&self, graph: &Graph, mut tree: Tree) -> Tree {
         if self.uses(Technique::OneOpt) {
-            one_opt(graph, tree, self.watch)
-        } else {
-            tree
+            tree = one_opt(graph, tree, self.watch);
         }
+        self.among_junctions(graph, tree)
+    }
+
+    /// The tree after moves of key paths, if the graph has junctions and those are switched on.
+    pub fn among_junctions(&self, graph: &Graph, tree: Tree) -> Tree {
+        if self.uses(Technique::KeyPaths)
+            && graph.vertices().any(|vertex| graph.is_optional(vertex))
+        {
+            return exchange_key_paths(graph, tree, self.watch);
+        }
+        tree
     }
 
     /// Half the tolerance goes to the search. The rest covers the rounding of costs.

@@ -7,6 +7,7 @@
 //! | `bound` | The exact bound L(w), and fixing by it |
 //! | `potentials` | Multipliers in a compact form, for vector instructions |
 //! | `dual` | Ways to find the multipliers w |
+//! | `location` | Bids and swaps for the roots |
 //! | `cuts` | The LPs, whose duals are multipliers too |
 //! | `primal` | Ways to find layouts |
 //! | `tree` | Branch and bound |
@@ -17,6 +18,7 @@ mod bound;
 mod context;
 mod cuts;
 mod dual;
+mod location;
 mod options;
 mod outcome;
 mod pipeline;

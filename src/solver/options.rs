@@ -95,6 +95,16 @@ pub enum Technique {
     Rounding,
     /// Solving again on the few arcs that good layouts and the relaxation use.
     Recombination,
+    /// Dropping dead ends, and joining the two trenches at a junction where none can fork.
+    Series,
+    /// Dropping arcs that a path beats on both costs.
+    LongEdges,
+    /// Cutting loose what hangs on the rest by a single point.
+    Blocks,
+    /// Merging neighbours in a chain of terminals, where the trench between them always pays.
+    Chains,
+    /// Exchanging whole stretches between forks and terminals, in every new layout.
+    KeyPaths,
 }
 
 /// Method, limits and switches. The default proves the optimum, on all cores, with no limit.

@@ -42,6 +42,8 @@ pub mod presolve {
     pub const REPEAT_ONE_IN: usize = 50;
     /// Up to this many arcs, they are repeated while they remove any.
     pub const FEW_ARCS: usize = 500;
+    /// A path that is to beat an arc may pass so many vertices near its tail.
+    pub const NEIGHBOURS_SEARCHED: usize = 16;
     /// Fixing restarts a part only if it removes at least one arc in this many.
     pub const FIXING_ONE_IN: usize = 15;
     /// Between steps, fixing is tried again once the gap is this share of what it last was.
@@ -73,6 +75,8 @@ pub mod primal_dual {
     pub const FEWEST_VERTICES: usize = 120;
     /// Trenches count as at least this share of what is at stake. Below it they hardly matter.
     pub const LEAST_TRENCH_SHARE: f64 = 0.1;
+    /// Among junctions, the unit of cost is at most this many times the lower quartile of trenches.
+    pub const SHORT_TRENCHES_A_UNIT: f64 = 4.0;
     /// A terminal's first flow goes back along the layout for at most this many arcs.
     pub const LONGEST_FIRST_FLOW: usize = 1000;
 
@@ -125,6 +129,10 @@ pub mod pricing {
     /// A graph is priced if it has this many vertices, and more than this many edges for each.
     pub const FEWEST_VERTICES: usize = 120;
     pub const DENSE: usize = 10;
+    /// The screen's allowance for rounding holds up to here, so a larger graph is never priced.
+    pub const MOST_VERTICES: usize = 16 << 14;
+    /// With free cable, a graph is listed whole up to so many edges, as dual ascent does better.
+    pub const MOST_STEINER_EDGES: usize = 200_000;
     /// With roots to choose, its trenches must also be this share of the first layout's cost.
     pub const LEAST_TRENCH_SHARE: f64 = 0.03;
     /// The first core has so many arcs into each vertex for its own cables, and as many for this
@@ -289,6 +297,13 @@ pub mod layouts {
     pub const MOST_VISITS_A_VERTEX: usize = 200;
     pub const VISITS_A_POLL: usize = 256;
 
+    /// A loose branch may be fed at the children of so many vertices near its top, and the search
+    /// for its way in looks at so many vertices.
+    pub const MOST_ENTRANCES: usize = 100;
+    pub const MOST_SEARCHED: usize = 2000;
+    /// A fork with more branches is not taken out.
+    pub const MOST_BRANCHES: usize = 8;
+    pub const MOST_KEY_PATH_PASSES: usize = 20;
     /// The first and last temperature of annealing, as shares of the cheapest way into a vertex.
     pub const HEAT: (f64, f64) = (0.2, 0.03);
     pub const ANNEALING_CHAINS: u64 = 2;
@@ -326,14 +341,43 @@ pub mod layouts {
     pub const WINDOWS_ABREAST: usize = 8;
 }
 
-/// The steps on bids for roots. They only give a start, so they need not get close.
+/// The steps on bids for roots: more of them, or more nodes.
 pub mod location {
-    /// The most roots times arcs.
+    /// The most roots times arcs, and times terminals.
     pub const MOST_WORK: usize = 100_000_000;
-    pub const MOMENTUM: f64 = 0.5;
-    /// So many steps that each close less than this share of the gap halve the length.
-    pub const IDLE_STEPS: usize = 10;
-    pub const GOOD_GAIN: f64 = 0.01;
-    pub const LEAST_FACTOR: f64 = 0.002;
-    pub const LEAST_GAP: f64 = 1e-5;
+    pub const MOST_COSTS: usize = 10_000_000;
+    pub const MOMENTUM: f64 = 0.7;
+    pub const LEAST_DRIFT: f64 = 1e-6;
+    /// A step that closes less than this share of the gap is idle.
+    pub const GOOD_GAIN: f64 = 0.005;
+    /// The estimate of the LP optimum looks back about so many steps.
+    pub const MEMORY: f64 = 30.0;
+
+    #[derive(Clone, Copy)]
+    pub struct Pace {
+        /// Shares of Polyak's step.
+        pub first_factor: f64,
+        pub least_factor: f64,
+        /// So many idle steps halve the share.
+        pub patience: usize,
+        /// Whether swaps are tried each time it is halved, or only at the end.
+        pub swaps_often: bool,
+    }
+
+    /// For bids that only give other methods their start; for the root of a search; for a node.
+    pub const FIRST_PACE: Pace = Pace {
+        first_factor: 1.0,
+        least_factor: 0.002,
+        patience: 10,
+        swaps_often: false,
+    };
+    pub const ROOT_PACE: Pace = Pace {
+        patience: 25,
+        swaps_often: true,
+        ..FIRST_PACE
+    };
+    pub const NODE_PACE: Pace = Pace {
+        least_factor: 0.05,
+        ..FIRST_PACE
+    };
 }

@@ -19,6 +19,8 @@ pub enum InstanceKind {
     Grid,
     /// An edge list with unrelated cable and trench weights from 1 to 100
     RandomWeight,
+    /// Homes along a grid of streets, with the root in the middle
+    Town,
 }
 
 /// Writes a random site as CSV; the same seed gives the same one.
@@ -51,6 +53,7 @@ pub fn generate(
         InstanceKind::RandomWeight => {
             write_edges(points, edges.unwrap_or(pairs), &mut random, output)
         }
+        InstanceKind::Town => super::town::write(points - 1, &mut random, output),
         _ => write_points(kind, points, &mut random, output),
     };
     written.map_err(|cause| Error::io("write the instance", cause))

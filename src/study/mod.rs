@@ -6,6 +6,7 @@ mod generate;
 mod rivals;
 mod sensitivity;
 mod sweep;
+mod town;
 
 pub use forks::propose_forks;
 pub(crate) use frontier::NEAR_OPTIMAL;

@@ -138,8 +138,10 @@ pub(crate) enum Source {
     Rounding,
     Annealing,
     Recombination,
+    RootSwaps,
     Trees,
     DualAscent,
+    Bids,
     Subgradient,
     PrimalDual,
     Lp,
@@ -150,8 +152,13 @@ pub(crate) enum Source {
 pub(crate) enum Rule {
     Dominance,
     ReducedCost,
-    /// The arcs are fixed in; under the other rules they are fixed out.
+    DeadEnd,
+    LongEdge,
+    Block,
+    /// The arcs are fixed in; under the rules above they are fixed out.
     Contraction,
+    /// Their trenches are dug, one way or the other.
+    Chain,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -2,7 +2,7 @@
 
 use super::arborescence::cheapest_arborescence;
 use super::model::{Graph, Kind};
-use super::paths::{Distances, FAR, cable_distances};
+use super::paths::{Distances, FAR, add_ways, cable_distances};
 use super::tolls::{Form, Tolls};
 use super::{Check, ensure};
 
@@ -11,6 +11,8 @@ pub(super) struct Claim {
     pub value: i128,
     pub cutoff: i128,
     pub unit: i128,
+    /// Whether the ways to and from an arc count towards removing it, as they do from version 2.
+    pub counts_ways: bool,
 }
 
 impl Claim {
@@ -68,6 +70,9 @@ pub(super) fn check(graph: &Graph, tolls: &Tolls, claim: &Claim, remove: &[u32])
     };
     value += trenches;
     claim.check_value(value)?;
+    if claim.counts_ways && !removed.is_empty() {
+        add_ways(graph, &is_terminal, &mut costs);
+    }
 
     // For each head: arcs, and how long its path through each must be.
     let mut doubtful = vec![Vec::new(); path.len()];

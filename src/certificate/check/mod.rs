@@ -1,14 +1,16 @@
 //! The checker. It shares no code with the solver, and decides nothing in floating point.
 //!
-//! Sizes: weights are at most 2^57, there are under 2^20 vertices of under 2^20 cables each, and
-//! the proof's numbers are at most 2^62. So every sum below fits an `i128`.
+//! Sizes: weights are at most 2^57, there are under 2^20 vertices, a node has at most 2^42 cables,
+//! and the proof's numbers are at most 2^62. So every sum below fits an `i128`.
 
 mod arborescence;
 mod bound;
+mod fold;
 mod model;
 mod paths;
 mod price;
 mod reduce;
+mod sparse;
 mod tolls;
 
 use super::Step;
@@ -66,6 +68,7 @@ pub fn verify(problem: &Problem, certificate: impl std::io::Read) -> Result<Verd
     lines.longest =
         LONGEST_LINE.min((1 << 16) + 200 * (problem.edge_count() + problem.vertex_count()) as u64);
     let mut proof = Proof {
+        version: header.version,
         model,
         nodes: Vec::new(),
         tolls: Tolls::default(),
@@ -92,6 +95,7 @@ pub fn verify(problem: &Problem, certificate: impl std::io::Read) -> Result<Verd
 }
 
 struct Proof<'a> {
+    version: u32,
     model: Model<'a>,
     /// Each after its parent.
     nodes: Vec<Node>,
@@ -203,6 +207,16 @@ impl Proof<'_> {
         Ok(state)
     }
 
+    /// Gives an open node the graph that `change` makes of its own.
+    fn rebuild(&mut self, node: u32, change: impl FnOnce(Graph) -> Check<Graph>) -> Check<()> {
+        let graph = change(self.graph(node)?)?;
+        self.close(node, Children::None)?;
+        let (alive, graph) = (vec![true; graph.arcs.len()], Rc::new(graph));
+        self.hold(&graph, &alive)?;
+        self.nodes[node as usize].open = Some((graph, alive));
+        Ok(())
+    }
+
     /// Opens node 0. Returns whether that was all that the step does.
     fn begin(&mut self, step: &Step) -> Check<bool> {
         match step {
@@ -247,6 +261,7 @@ impl Proof<'_> {
             value: number(value)?,
             cutoff: number(cutoff)?,
             unit: self.model.unit,
+            counts_ways: self.version >= 2,
         })
     }
 
@@ -271,12 +286,22 @@ impl Proof<'_> {
                 self.remove(node, &remove)?;
             }
             Step::Contract { node, vertices } => {
-                let graph = reduce::contracted(&self.graph(node)?, &vertices)?;
-                self.close(node, Children::None)?;
-                let (alive, graph) = (vec![true; graph.arcs.len()], Rc::new(graph));
-                self.hold(&graph, &alive)?;
-                self.nodes[node as usize].open = Some((graph, alive));
+                self.rebuild(node, |graph| reduce::contracted(&graph, &vertices))?
             }
+            Step::Bypass { node, vertices } => {
+                self.rebuild(node, |graph| fold::bypassed(graph, &vertices))?
+            }
+            Step::Merge { node, pairs } => {
+                self.rebuild(node, |graph| fold::merged(graph, &pairs))?
+            }
+            Step::Reroute { node, arcs, paths } => {
+                self.rebuild(node, |graph| sparse::rerouted(graph, &arcs, &paths))?
+            }
+            Step::Detach {
+                node,
+                vertices,
+                tops,
+            } => self.rebuild(node, |graph| sparse::detached(graph, &vertices, &tops))?,
             Step::Split { node, parts } => {
                 let graph = self.graph(node)?;
                 self.close(node, Children::Sum(graph.constant))?;

@@ -57,13 +57,14 @@ impl Graph {
             .ok_or_else(|| format!("the node has no vertex {number}"))
     }
 
+    pub fn find_arc(&self, id: u64) -> Check<usize> {
+        self.arcs
+            .binary_search_by_key(&id, |arc| u64::from(arc.id))
+            .map_err(|_| format!("the node has no arc {id}"))
+    }
+
     pub fn find_arcs(&self, gaps: &[u32]) -> Check<Vec<usize>> {
-        let find = |id| {
-            self.arcs
-                .binary_search_by_key(&id, |arc| u64::from(arc.id))
-                .map_err(|_| format!("the node has no arc {id}"))
-        };
-        ids(gaps)?.map(find).collect()
+        ids(gaps)?.map(|id| self.find_arc(id)).collect()
     }
 
     /// For each vertex, whether it has no unused arc.

@@ -1,6 +1,6 @@
 //! Shortest paths, by Dijkstra's algorithm.
 
-use super::model::Graph;
+use super::model::{Arc, Graph, Kind};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -50,14 +50,47 @@ impl Distances {
     }
 }
 
-pub(super) fn cable_distances(graph: &Graph) -> Vec<i128> {
-    let leaving = graph.by_end(|arc| arc.tail);
+/// From the nearest of the `starts` over real arcs, each of which leads from one of its `ends` to
+/// the other.
+fn distances(
+    graph: &Graph,
+    starts: impl Iterator<Item = usize>,
+    ends: impl Fn(&Arc) -> [u32; 2],
+    length: impl Fn(usize) -> i128,
+) -> Vec<i128> {
+    let onward = graph.by_end(|arc| ends(arc)[0]);
     let mut distances = Distances::new(graph.vertices.len());
-    distances.start_at(0);
-    while let Some((tail, reached)) = distances.settle() {
-        for arc in leaving[tail].iter().map(|&arc| &graph.arcs[arc]) {
-            distances.offer(arc.head as usize, reached + arc.cable);
+    starts.for_each(|start| distances.offer(start, 0));
+    while let Some((vertex, reached)) = distances.settle() {
+        for &arc in &onward[vertex] {
+            distances.offer(ends(&graph.arcs[arc])[1] as usize, reached + length(arc));
         }
     }
     distances.to
+}
+
+pub(super) fn cable_distances(graph: &Graph) -> Vec<i128> {
+    distances(
+        graph,
+        0..1,
+        |arc| [arc.tail, arc.head],
+        |arc| graph.arcs[arc].cable,
+    )
+}
+
+/// Adds to what is `left` of each real arc's cost that of the ways to it and on to a terminal.
+pub(super) fn add_ways(graph: &Graph, is_terminal: &[bool], left: &mut [i128]) {
+    let before = distances(graph, 0..1, |arc| [arc.tail, arc.head], |arc| left[arc]);
+    // Where a dead end could pay, any vertex may be the last.
+    let may_pay = graph
+        .arcs
+        .iter()
+        .any(|arc| arc.trench < 0 && !is_terminal[arc.head as usize]);
+    let ends = (0..is_terminal.len()).filter(|&vertex| is_terminal[vertex] || may_pay);
+    let after = distances(graph, ends, |arc| [arc.head, arc.tail], |arc| left[arc]);
+    for (left, arc) in left.iter_mut().zip(&graph.arcs) {
+        if arc.kind != Kind::Unused {
+            *left += before[arc.tail as usize] + after[arc.head as usize];
+        }
+    }
 }

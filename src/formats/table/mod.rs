@@ -13,19 +13,20 @@ pub(super) use rows::{Cell, Kind, SheetRow};
 
 use super::fields::{Field, Header};
 use super::numbers::{self, Decimal, Evidence};
+use super::options::Purpose;
 use super::{ReadOptions, features};
 use crate::control::Watch;
 use crate::error::{Error, Result, bad_input, quoted};
 use crate::problem::Correction;
-use crate::site::doubts::{LikeDegrees, like_degrees};
-use crate::site::{Coordinates, Site};
+use crate::site::Site;
+use crate::site::doubts::unstated_system;
 use columns::Columns;
 use rows::Row;
 use std::cell::{Cell as Flag, RefCell};
 use std::collections::BTreeSet;
 use std::ops::ControlFlow::Continue;
 
-const NUMERIC_FIELDS: [Field; 9] = [
+const NUMERIC_FIELDS: [Field; 10] = [
     Field::X,
     Field::Y,
     Field::Lon,
@@ -35,6 +36,7 @@ const NUMERIC_FIELDS: [Field; 9] = [
     Field::Length,
     Field::OpeningCost,
     Field::CrossingCost,
+    Field::TrenchFactor,
 ];
 
 pub(super) struct Table<'a> {
@@ -202,7 +204,11 @@ impl Table<'_> {
         }
     }
 
-    fn content(&self) -> Result<Content> {
+    fn content(&self, purpose: Purpose) -> Result<Content> {
+        // A table of streets may well list their ends and lengths too.
+        if purpose == Purpose::Streets && self.has_geometries() {
+            return Ok(Content::Geometries);
+        }
         let columns = &self.columns;
         let has_ends = columns.has(&[Field::From, Field::To]);
         let has_loose_ends =
@@ -241,7 +247,7 @@ impl Table<'_> {
 
     pub fn site(&self, options: &ReadOptions, watch: &Watch) -> Result<Site> {
         let at_header = |error: Error| error.at(self.rows.place(self.header_line.max(1)));
-        let content = self.content().map_err(at_header)?;
+        let content = self.content(options.purpose).map_err(at_header)?;
         let mut fields = match content {
             Content::Points => points::FIELDS.to_vec(),
             Content::Edges => [&edges::FIELDS[..], &points::FIELDS[2..]].concat(),
@@ -253,7 +259,7 @@ impl Table<'_> {
             Content::Points => points::read(self, decimal, options, watch, &mut fields)?,
             Content::Edges => edges::read(self, decimal, options, watch, &mut fields)?,
             Content::Geometries => {
-                let (mut site, stated) = wkt::read(self, decimal, watch)?;
+                let (mut site, stated) = wkt::read(self, decimal, options.purpose, watch)?;
                 fields.retain(|&field| {
                     field == Field::Wkt
                         || site.columns.iter().any(|column| column.0 == field.word())
@@ -266,7 +272,11 @@ impl Table<'_> {
                 site
             }
         };
-        if site.points.is_empty() && site.shapes.is_empty() && site.decisions.is_empty() {
+        if site.points.is_empty()
+            && site.shapes.is_empty()
+            && site.decisions.is_empty()
+            && site.streets.is_empty()
+        {
             bad_input!("the table has a header but no rows; list the points or edges below it");
         }
         self.name_columns(&mut site, &fields, content);
@@ -296,9 +306,15 @@ impl Table<'_> {
         unused
             .extend((0..columns.headers.len()).filter(|&place| !columns.headers[place].is_empty()));
         unused.retain(|place| taken.iter().all(|column| column.1 != *place));
+        let of_streets: BTreeSet<&str> = site
+            .streets
+            .iter()
+            .flat_map(|street| street.properties.iter())
+            .map(|(name, _)| &**name)
+            .collect();
+        let unused = unused.into_iter().map(|place| columns.title(place));
         site.unused_columns = unused
-            .into_iter()
-            .map(|place| columns.title(place))
+            .filter(|title| !of_streets.contains(title.as_str()))
             .collect();
         let misleading: &[Field] = if content == Content::Edges {
             &[Field::Cable, Field::Trench]
@@ -315,16 +331,35 @@ impl Table<'_> {
         }
     }
 
-    /// The pairs of names in `from` and `to`, if the table has those.
-    pub fn pairs(&self, watch: &Watch) -> Option<Result<Vec<(String, String)>>> {
+    /// The pairs of names in `from` and `to`, if the table has those. A schedule of streets lists
+    /// the junctions between the two in `via`.
+    pub fn pairs(&self, follows_via: bool, watch: &Watch) -> Option<Result<Vec<(String, String)>>> {
         let mut pairs = Vec::new();
+        let via = self
+            .columns
+            .headers
+            .iter()
+            .position(|header| header.eq_ignore_ascii_case("via"));
         let mut take = |row: &Row| {
             let [from, to] = [Field::From, Field::To]
                 .map(|field| super::text::unguarded(self.columns.cell(row.cells, field)));
             if from.is_empty() || to.is_empty() {
                 bad_input!("a trench needs both `from` and `to`; complete or remove the row");
             }
-            pairs.push((from.to_owned(), to.to_owned()));
+            let passed = via
+                .and_then(|place| row.cells.get(place))
+                .filter(|_| follows_via)
+                .map_or("", |cell| cell);
+            let stops: Vec<&str> = [from]
+                .into_iter()
+                .chain(passed.split_whitespace())
+                .chain([to])
+                .collect();
+            pairs.extend(
+                stops
+                    .windows(2)
+                    .map(|pair| (pair[0].to_owned(), pair[1].to_owned())),
+            );
             Ok(())
         };
         let read = self
@@ -333,21 +368,4 @@ impl Table<'_> {
             .then(|| self.each(watch, &mut take))?;
         Some(read.map(|()| pairs))
     }
-}
-
-/// WKT says nothing of its system. QGIS and GDAL write it in the layer's own, which is most often
-/// WGS 84.
-fn unstated_system(site: &Site) -> Coordinates {
-    let corners = site
-        .shapes
-        .iter()
-        .flat_map(|shape| shape.lines.iter().flatten().copied());
-    if like_degrees(site.positions().chain(corners)) != LikeDegrees::AlmostSurely {
-        return Coordinates::Plane;
-    }
-    log::warn!(
-        "the geometries look like longitude and latitude, and are taken as WGS 84; if they are \
-         not, name their system with --crs"
-    );
-    Coordinates::LonLat
 }

@@ -6,6 +6,8 @@ use crate::error::{Result, bad_input, quoted};
 use crate::formats::features::{FEATURE_FIELDS, Features, Geometry};
 use crate::formats::fields::Field;
 use crate::formats::numbers::Decimal;
+use crate::formats::options::Purpose;
+use crate::problem::Correction;
 use crate::site::{Coordinates, Site};
 use wkt::Wkt;
 use wkt::types::{LineString, Point, Polygon};
@@ -31,6 +33,7 @@ pub(super) fn starts_geometry(cell: &str) -> bool {
 pub(super) fn read(
     table: &Table,
     decimal: Decimal,
+    purpose: Purpose,
     watch: &Watch,
 ) -> Result<(Site, Option<Coordinates>)> {
     let columns = &table.columns;
@@ -42,7 +45,15 @@ pub(super) fn read(
         .iter()
         .map(|&(field, place)| (field, columns.title(place)))
         .collect();
-    let mut features = Features::new(&chosen)?;
+    let mut features = Features::new(&chosen, purpose)?;
+    // These may serve --trench-factor. Other columns that spell a field have lost to the chosen.
+    let is_other = |&place: &usize| {
+        let spelled = Field::spelled(&columns.headers[place]);
+        Some(place) != columns.place(Field::Wkt)
+            && fields.iter().all(|field| field.1 != place)
+            && spelled.is_none_or(|found| !FEATURE_FIELDS.contains(&found.0))
+    };
+    let others: Vec<usize> = (0..columns.headers.len()).filter(is_other).collect();
     let mut first_srid = None;
     table.each(watch, &mut |row| {
         let (srid, text) = split_srid(columns.cell(row.cells, Field::Wkt));
@@ -52,19 +63,32 @@ pub(super) fn read(
         let mut properties = Vec::new();
         for (field, title) in &chosen {
             let value = match field {
-                Field::Cables | Field::OpeningCost | Field::CrossingCost => table
-                    .optional_number(row, *field, decimal)?
-                    .map(|number| number.to_string())
-                    .unwrap_or_default(),
+                Field::Cables | Field::OpeningCost | Field::CrossingCost | Field::TrenchFactor => {
+                    table
+                        .optional_number(row, *field, decimal)?
+                        .map(|number| number.to_string())
+                        .unwrap_or_default()
+                }
                 _ => crate::formats::text::unguarded(columns.cell(row.cells, *field)).to_owned(),
             };
             properties.push((title.as_str(), value));
         }
+        for &place in &others {
+            properties.extend(
+                row.cells
+                    .get(place)
+                    .map(|&cell| (columns.headers[place].as_str(), cell.to_owned())),
+            );
+        }
         features.add(table.place(row), properties.into_iter(), geometries(text)?)
     })?;
     let stated = first_srid.filter(|srid| !srid.is_empty() && srid != "0");
+    let mut site = features.finish()?;
+    // The table has its own account of its columns.
+    site.corrections
+        .retain(|&correction| correction != Correction::Column);
     Ok((
-        features.finish()?,
+        site,
         stated.map(|srid| Coordinates::named(&srid)).transpose()?,
     ))
 }

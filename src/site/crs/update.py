@@ -1,4 +1,4 @@
-"""Writes systems.tsv and datums.tsv, beside this file, from the EPSG dataset that pyproj ships.
+"""Writes systems.tsv, datums.tsv and esri.tsv, beside this file, from the EPSG dataset that pyproj ships.
 
 Run it from the project's top folder, then run tests/coordinate_systems.py. registry.rs describes the columns.
 """
@@ -164,6 +164,19 @@ def projection(crs: Any, known: str) -> str:
     return f"+to_meter={crs.axis_info[0].unit_conversion_factor:.15g}"
 
 
+def esri_rows(systems: dict[int, Any]) -> list[str]:
+    """Each system's name in a Shapefile's .prj, with its code. Of namesakes, a current one with two axes is kept."""
+    codes: dict[str, int] = {}
+    for code, crs in sorted(systems.items(), key=lambda item: (item[1].is_deprecated, len(item[1].axis_info), item[0])):
+        if (crs.is_projected or crs.is_geographic) and not crs.is_compound:
+            try:
+                name = crs.to_wkt("WKT1_ESRI").split('"')[1]
+            except pyproj.exceptions.CRSError:
+                continue
+            codes.setdefault(re.sub("[^a-z0-9]", "", name.lower()), code)
+    return [f"{name}\t{code}" for name, code in sorted(codes.items())]
+
+
 def main() -> None:
     warnings.simplefilter("ignore")
     known = crate_definitions()
@@ -194,6 +207,7 @@ def main() -> None:
         f"# Derived by update.py from the EPSG Geodetic Parameter Dataset {version}, which IOGP owns and maintains."
     )
     (FOLDER / "systems.tsv").write_text("\n".join([credit, *rows, ""]))
+    (FOLDER / "esri.tsv").write_text("\n".join([credit, *esri_rows(systems), ""]))
     (FOLDER / "datums.tsv").write_text(
         "\n".join([credit, *(datum_row(code, geocentric_datums) for code in sorted(datums)), ""])
     )

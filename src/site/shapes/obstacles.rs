@@ -267,6 +267,13 @@ impl<'a> Obstacles<'a> {
         })
     }
 
+    /// Whether a trench may run straight from one place to another.
+    pub fn allows(&self, leg: [Position; 2]) -> bool {
+        self.hard.size() == 0
+            || (leg.iter().all(|&end| self.objections(end).is_empty())
+                && super::sightlines::is_clear(&self.hard, leg))
+    }
+
     pub fn zone(&self, at: Position) -> Option<String> {
         let holders = self
             .borders

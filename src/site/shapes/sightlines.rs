@@ -35,7 +35,7 @@ fn grazes([before, corner, after]: [Position; 3], from: Position) -> bool {
 
 /// Whether a leg between two allowed points enters nothing that the walls keep out.
 #[inline]
-fn is_clear(walls: &RTree<Side>, leg: [Position; 2]) -> bool {
+pub(super) fn is_clear(walls: &RTree<Side>, leg: [Position; 2]) -> bool {
     leg[0] == leg[1] || !near(walls, leg).any(|side| enters(leg, side))
 }
 

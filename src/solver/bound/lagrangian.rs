@@ -2,6 +2,7 @@
 
 use super::arborescence::Arborescence;
 use super::paths::PathSearch;
+use super::ways::add_ways;
 use super::{Heights, INFINITE, Multipliers, Path, Toll};
 use crate::model::{Graph, Kind};
 use crate::solver::context::Context;
@@ -221,8 +222,9 @@ impl Lagrangian {
 
     /// The arcs that are in no layout cheaper than `cutoff`, by the bound just evaluated.
     ///
-    /// A layout with an arc pays what is left of that arc's cost in the arborescence, and the cable
-    /// of the arc's head ends with it. Both come on top of the bound.
+    /// A layout with an arc pays what is left of that arc's cost in the arborescence, and of the
+    /// ways to and from it. The cable of the arc's head ends with it. All come on top of the bound.
+    /// A layout with a dead end may lose an arc too, but the same layout without it does not.
     pub(super) fn fixable(
         mut self,
         context: &Context,
@@ -237,12 +239,15 @@ impl Lagrangian {
             return Vec::new();
         };
         self.arborescence.reduce(graph, &mut self.costs);
+        add_ways(graph, &mut self.costs);
         let in_parallel = multipliers.entry_count() > ENTRIES_TO_SEARCH;
         let widening = (FIXING_WORK / (graph.len() * graph.arcs.len()) as f64).min(1.0);
+        // Free trenches bear no tolls, so a search would find little more.
+        let has_free_trenches = graph.has_free_trenches();
         let fix_into = |search: &mut PathSearch, head: u32, fixable: &mut Vec<u32>| {
             let length = self.lengths[head as usize];
             let radius = length + gap.min((length as f64 * widening) as i64);
-            let through = if graph.is_optional(head) {
+            let through = if graph.is_optional(head) || has_free_trenches {
                 vec![length; graph.entering(head).len()]
             } else {
                 search.through_last_arcs(graph, head, &multipliers.by_vertex[head as usize], radius)
@@ -272,6 +277,7 @@ impl Lagrangian {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::model::Tree;
     use crate::solver::bound::Entry;
     use crate::solver::samples::{all_layouts, graph_of, optimum, random_graph, with_context};
 
@@ -318,6 +324,7 @@ mod tests {
                 for layout in all_layouts(&graph)
                     .iter()
                     .filter(|layout| layout.cost < cutoff)
+                    .map(|layout| Tree::trimmed(&graph, layout.arcs.clone()).unwrap())
                 {
                     assert!(
                         fixable

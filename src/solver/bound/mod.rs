@@ -16,6 +16,7 @@ mod paths;
 mod priced;
 mod screen;
 pub mod undirected;
+mod ways;
 
 pub use arborescence::Arborescence;
 pub use best::{Best, Claim};

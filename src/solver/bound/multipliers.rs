@@ -79,6 +79,16 @@ impl<T: Toll> Multipliers<T> {
         payers
     }
 
+    /// For each arc, the share of its trench that the tolls pay for.
+    pub fn shares_paid(&self, graph: &Graph) -> Vec<f64> {
+        let mut shares = vec![0.0; graph.arcs.len()];
+        for entry in self.by_vertex.iter().flatten() {
+            let arc = entry.arc() as usize;
+            shares[arc] += entry.value() as f64 / graph.arcs[arc].trench.max(1) as f64;
+        }
+        shares
+    }
+
     /// Once as many roots must open as may, the highest price rules out the others. If more must
     /// open, it rules out every layout.
     pub fn price_out_roots(&mut self, graph: &Graph) {
@@ -92,6 +102,9 @@ impl<T: Toll> Multipliers<T> {
 
     /// The multipliers in a reduced graph. Merged terminals add theirs up.
     pub fn carried(&self, carrier: &Carrier) -> Self {
+        if !carrier.remap.cut_vertices.is_empty() {
+            return self.shared_among_blocks(carrier);
+        }
         let mut carried = Self::zero(carrier.new);
         let mut merged = Vec::new();
         for &old in carrier.members.iter() {
@@ -100,7 +113,7 @@ impl<T: Toll> Multipliers<T> {
                 continue;
             }
             let entries = &mut carried.by_vertex[new as usize];
-            if !entries.is_empty() {
+            if !entries.is_empty() || carrier.remap.joins_arcs {
                 merged.push(new);
             }
             entries.reserve(self.by_vertex[old as usize].len());
@@ -118,6 +131,24 @@ impl<T: Toll> Multipliers<T> {
         if carrier.new.openings.is_some() {
             carried.root_price = self.root_price;
         }
+        carried
+    }
+
+    /// The same where blocks were cut loose, and all vertices stay.
+    fn shared_among_blocks(&self, carrier: &Carrier) -> Self {
+        let mut carried = Self::zero(carrier.new);
+        for (terminal, entries) in (0..).zip(&self.by_vertex) {
+            for entry in entries {
+                let head = carrier.old.arcs[entry.arc() as usize].head;
+                if let Some(arc) = carrier.arc(entry.arc())
+                    && let Some(payer) = carrier.remap.payer(terminal, head)
+                {
+                    carried.by_vertex[payer as usize].push(entry.on_arc(arc));
+                }
+            }
+        }
+        carried.add_up();
+        carried.root_price = self.root_price;
         carried
     }
 

@@ -60,7 +60,7 @@ pub(super) struct PathSearch {
 struct PackedHeap(BinaryHeap<Reverse<i64>>);
 
 impl PackedHeap {
-    const VERTEX: i64 = (1 << 18) - 1;
+    const VERTEX: i64 = (1 << 20) - 1;
 
     #[inline]
     fn offer(&mut self, vertex: u32, distance: i64) {

@@ -5,6 +5,9 @@
 //! its detour, then whatever other terminals have left of its trench cost; when both are spent, its
 //! tail joins. Terminals take turns, a few vertices at a time, until each reaches the source. What
 //! a terminal took of a trench is its multiplier.
+//!
+//! Where cables are free, as in a Steiner tree, a terminal that reaches another leaves the rest to
+//! that one, and the set with the fewest ways in goes first (Polzin and Vahdati Daneshmand, 2001).
 
 use crate::control::Watch;
 use crate::model::{CAP, Graph, Tree};
@@ -33,6 +36,8 @@ struct Shared {
     /// For the turn in hand: the level at which each vertex joined, and room for a heap.
     joined_at: Vec<i64>,
     due: Vec<Reverse<(i64, u32)>>,
+    /// By vertex: whether a set that reaches it may stop.
+    takes_over: Vec<bool>,
 }
 
 struct Paying {
@@ -49,7 +54,7 @@ pub fn dual_ascent(graph: &Graph, watch: &Watch) -> Multipliers {
 /// The same for a large graph, on several threads. The main branches of the `layout` are put into a
 /// few sectors, and each has all trenches to itself. Only along their borders is any paid twice.
 pub fn dual_ascent_by_sectors(context: &Context, graph: &Graph, layout: &Tree) -> Multipliers {
-    if graph.len() < FEWEST_VERTICES_FOR_SECTORS {
+    if graph.len() < FEWEST_VERTICES_FOR_SECTORS || graph.has_free_cables() {
         return dual_ascent(graph, context.watch);
     }
     let parent = |vertex: u32| graph.arcs[layout.arcs[vertex as usize] as usize].tail;
@@ -87,29 +92,43 @@ fn ascend(graph: &Graph, terminals: &[u32], watch: &Watch) -> Multipliers {
         left: graph.arcs.iter().map(|arc| arc.trench.max(0)).collect(),
         joined_at: vec![0; graph.len()],
         due: Vec::new(),
+        takes_over: vec![false; graph.len()],
     };
-    let mut growing: Vec<Growth> = terminals
-        .iter()
-        .map(|&terminal| Growth::new(graph, terminal))
+    let has_free_cables = graph.has_free_cables();
+    let largest_set = if has_free_cables {
+        graph.len()
+    } else {
+        LARGEST_SET
+    };
+    let mut growths = Vec::with_capacity(terminals.len());
+    for &terminal in terminals {
+        shared.takes_over[terminal as usize] = has_free_cables;
+        growths.push(Growth::new(graph, terminal));
+    }
+    let mut turns: BinaryHeap<_> = (0..growths.len())
+        .map(|index| Reverse((0, index)))
         .collect();
-    let mut turns = 0usize;
-    let mut stopped = false;
-    while !growing.is_empty() {
-        growing.retain_mut(|growth| {
-            turns += 1;
-
-            stopped |= turns.is_multiple_of(TURNS_A_POLL) && watch.stopped();
-            let entries = &mut multipliers.by_vertex[growth.terminal as usize];
-            let goes_on =
-                !stopped && growth.size < LARGEST_SET && growth.grow(graph, &mut shared, entries);
-            if !goes_on {
-                for paying in &growth.paying {
-                    settle(paying, growth.level, entries);
-                }
-                entries.shrink_to_fit();
-            }
-            goes_on
-        });
+    let (mut taken, mut stopped) = (0usize, false);
+    while let Some(Reverse((round, index))) = turns.pop() {
+        taken += 1;
+        stopped |= taken.is_multiple_of(TURNS_A_POLL) && watch.stopped();
+        let growth = &mut growths[index];
+        let entries = &mut multipliers.by_vertex[growth.terminal as usize];
+        if !stopped && growth.size < largest_set && growth.grow(graph, &mut shared, entries) {
+            let rank = if has_free_cables {
+                growth.ways_in(graph)
+            } else {
+                round + 1
+            };
+            turns.push(Reverse((rank, index)));
+            continue;
+        }
+        for paying in std::mem::take(&mut growth.paying) {
+            settle(&paying, growth.level, entries);
+        }
+        entries.shrink_to_fit();
+        shared.takes_over[growth.terminal as usize] = false;
+        (growth.inside, growth.waiting) = Default::default();
     }
     multipliers
 }
@@ -136,6 +155,14 @@ impl Growth {
         };
         growth.admit(graph, terminal);
         growth
+    }
+
+    /// Roughly how many arcs enter the set.
+    fn ways_in(&self, graph: &Graph) -> usize {
+        let waiting = |&Reverse((_, arc)): &Reverse<(i64, u32)>| {
+            graph.real_entering(graph.arcs[arc as usize].head).end - arc as usize
+        };
+        self.paying.len() + self.waiting.iter().map(waiting).sum::<usize>()
     }
 
     fn holds(&self, vertex: u32) -> bool {
@@ -180,6 +207,10 @@ impl Growth {
             }
             shared.joined_at[joining as usize] = level;
             self.admit(graph, joining);
+            if shared.takes_over[joining as usize] {
+                goes_on = false;
+                break;
+            }
         }
         shared.due = due.into_vec();
 

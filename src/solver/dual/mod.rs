@@ -4,12 +4,12 @@
 //! LP's duals are multipliers too, and come from `cuts`.
 
 mod ascent;
-mod location;
+
 mod primal_dual;
 mod subgradient;
 
 pub use ascent::{dual_ascent, dual_ascent_by_sectors};
-pub use location::locate;
+
 pub use primal_dual::{PrimalDual, depth, grain};
 
 use super::bound::{Best, Multipliers};
@@ -134,18 +134,4 @@ pub fn start(
         return Box::new(Subgradient::new(context, graph, start));
     }
     Box::new(PrimalDual::new(graph, layout))
-}
-
-/// Another method to go on with, if one may gain where this has stalled. The primal-dual method
-/// passes news on by one arc a step, which is slow along the chains of a graph with many junctions.
-pub fn successor(
-    context: &Context,
-    graph: &Graph,
-    stalled: &dyn DualMethod,
-    start: &Multipliers,
-) -> Option<Box<dyn DualMethod>> {
-    if stalled.source() == Source::PrimalDual && graph.has_many_junctions() {
-        return Some(Box::new(Subgradient::new(context, graph, start)));
-    }
-    None
 }

@@ -93,7 +93,13 @@ fn layout(
             zoned_layout(model.problem, graph, options.sectors, watch)?,
             Source::Zones,
         ),
-        (_, Some(start)) => (Some(one_opt(graph, start.clone(), watch)), Source::OneOpt),
+        (_, Some(start)) => {
+            let polished = one_opt(graph, start.clone(), watch);
+            (
+                Some(context.among_junctions(graph, polished)),
+                Source::OneOpt,
+            )
+        }
         (_, None) => (polished_prim(context, graph), Source::OneOpt),
     };
     let mut best = recorder.incumbent(graph)?;

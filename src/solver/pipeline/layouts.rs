@@ -9,8 +9,9 @@ use crate::model::{Graph, Tree};
 use crate::solver::Technique;
 use crate::solver::bound::Multipliers;
 use crate::solver::context::Context;
-use crate::solver::dual::{DualMethod, depth, dual_ascent_by_sectors, locate};
-use crate::solver::primal::{Passes, anneal, grown, one_opt, rounded};
+use crate::solver::dual::{DualMethod, depth, dual_ascent_by_sectors};
+use crate::solver::location::locate;
+use crate::solver::primal::{Passes, anneal, grown, rounded};
 use crate::solver::record::Journal;
 use crate::solver::tuning::layouts::*;
 use crate::solver::tuning::parallel;
@@ -32,6 +33,15 @@ pub fn start(context: &Context, journal: &mut Journal, part: &mut Part) -> Vec<M
         first_multipliers,
     );
     let mut layouts = Vec::from(found);
+    if let Some(ascended) = &ascended
+        && graph.has_many_junctions()
+    {
+        // The trenches that the ascent has paid for hold a way to every terminal (Wong, 1984).
+        layouts.push((
+            rounded(context, graph, &ascended.shares_paid(graph)),
+            Source::Rounding,
+        ));
+    }
     let mut multipliers = Vec::from_iter(ascended);
     if let Some(located) = located {
         let (decided, _) = graph.restricted(|arc| located.is_kept[arc]);
@@ -55,12 +65,12 @@ pub fn first(context: &Context, graph: &Graph, known: &Tree) -> [(Option<Tree>, 
     if context.uses(Technique::Prim) {
         by_prim = grown(context, graph, Passes::Best);
     }
-    if context.uses(Technique::OneOpt) {
+    if context.uses(Technique::OneOpt) || context.uses(Technique::KeyPaths) {
         let start = by_prim
             .as_ref()
             .filter(|tree| tree.cost < known.cost)
             .unwrap_or(known);
-        polished = Some(one_opt(graph, start.clone(), context.watch));
+        polished = Some(context.polished(graph, start.clone()));
     }
     [(by_prim, Source::Prim), (polished, Source::OneOpt)]
 }

@@ -5,7 +5,7 @@ use super::part::Part;
 use super::schedule::{Books, Schedule};
 use super::stages::{Plan, Stage, Stepping};
 use crate::error::Result;
-use crate::model::{Carrier, Graph, Tree};
+use crate::model::{Carrier, Folds, Graph, Tree};
 use crate::solver::context::Context;
 use crate::solver::dual::DualMethod;
 use crate::solver::record::{Account, Journal};
@@ -89,7 +89,10 @@ pub fn solved_again(
     laps: usize,
 ) -> Result<Option<Tree>> {
     let nested = context.nested();
-    let mut found = LayoutOnly(part.tree.ids_by_label(&part.graph));
+    let mut found = LayoutOnly {
+        ids: part.tree.ids_by_label(&part.graph),
+        folds: Folds::default(),
+    };
     let mut schedule = Schedule::new(part, stage);
     for _ in 0..laps {
         if schedule.is_finished() || context.watch.stopped() {
@@ -97,11 +100,15 @@ pub fn solved_again(
         }
         schedule.take_lap(&nested, &mut found, |_| NODES_A_RECOMBINING_TURN)?;
     }
-    Ok(Tree::from_ids(whole, &found.0))
+    found.folds.unfold(&mut found.ids);
+    Ok(Tree::from_ids(whole, &found.ids))
 }
 
 /// The best layout, as arc ids by label. Bounds on a part of the arcs are of no use outside.
-struct LayoutOnly(Vec<u32>);
+struct LayoutOnly {
+    ids: Vec<u32>,
+    folds: Folds,
+}
 
 impl Books for LayoutOnly {
     fn journal_of(&self, _: &Part) -> Journal {
@@ -109,7 +116,7 @@ impl Books for LayoutOnly {
     }
 
     fn absorb(&mut self, _: Account, journal: Journal) {
-        journal.write_layouts(&mut self.0);
+        journal.write_layouts(&mut self.ids, &mut self.folds);
     }
 
     fn open_piece(&mut self, parent: Account, _: i128, _: &Graph) -> Account {

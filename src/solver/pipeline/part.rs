@@ -9,7 +9,9 @@ use crate::model::{Carrier, Graph, Remap, Tree};
 use crate::solver::bound::{Best, Claim, Multipliers, Proven};
 use crate::solver::context::Context;
 use crate::solver::dual::Goal;
-use crate::solver::presolve::{Contraction, Dominance, Reduction, components};
+use crate::solver::presolve::{
+    Blocks, Chains, Contraction, Dominance, LongEdges, Reduction, Series, components,
+};
 use crate::solver::record::Journal;
 use crate::solver::tree::Scope;
 use crate::solver::tuning::presolve::{FEW_ARCS, FIXING_ONE_IN, REPEAT_ONE_IN};
@@ -169,6 +171,10 @@ impl Part {
             let before = self.graph.arcs.len();
             self.reduce::<Contraction>(context, journal, plan)?;
             self.reduce::<Dominance>(context, journal, plan)?;
+            self.reduce::<Series>(context, journal, plan)?;
+            self.reduce::<Blocks>(context, journal, plan)?;
+            self.reduce::<LongEdges>(context, journal, plan)?;
+            self.reduce::<Chains>(context, journal, plan)?;
             let removed = before - self.graph.arcs.len();
             if removed == 0 || (before > FEW_ARCS && removed * REPEAT_ONE_IN <= before) {
                 return Ok(());
@@ -185,7 +191,7 @@ impl Part {
         if !context.uses(R::TECHNIQUE) || context.watch.stopped() {
             return Ok(());
         }
-        let Some(reduction) = R::find(&self.graph) else {
+        let Some(reduction) = R::find(&self.graph, &self.tree) else {
             return Ok(());
         };
         let arcs = reduction.adapt(&self.graph, &self.tree);

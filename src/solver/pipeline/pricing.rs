@@ -34,8 +34,14 @@ pub enum Listing {
 /// graph is priced only if it must be.
 pub fn is_called_for(context: &Context, first: &Layout) -> bool {
     let (problem, options) = (context.model.problem, context.options);
+    if problem.vertex_count() > MOST_VERTICES {
+        return false;
+    }
     if options.thin_degree.is_some() || problem.edge_count() > MOST_EDGES_HELD {
         return true;
+    }
+    if problem.scenario.cable_cost == 0.0 && problem.edge_count() < MOST_STEINER_EDGES {
+        return false;
     }
     let has_roots_to_choose = problem.network.roots().count() > 1
         && (problem.scenario.max_roots.is_some()

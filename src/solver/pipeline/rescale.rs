@@ -2,13 +2,15 @@
 //! than the optimum.
 
 use super::run_from;
+use crate::collections::Queue;
 use crate::control::Watch;
 use crate::error::Result;
-use crate::problem::{Layout, Problem};
+use crate::problem::{Layout, Problem, Role};
 use crate::solver::record::Outputs;
 use crate::solver::tuning::size::MOST_EDGES_HELD;
 use crate::solver::{Method, Options};
 use crate::trace::Source;
+use ordered_float::OrderedFloat;
 
 /// Whole costs have 53 bits and the tolerance takes 30, so a first layout this much too dear still
 /// leaves room.
@@ -40,6 +42,38 @@ pub fn may_be_needed(problem: &Problem, options: &Options, first_cost: f64) -> b
         && !is_plain
         && problem.edge_count() <= MOST_EDGES_HELD
         && has_tiny_cost()
+        && first_cost > SAFE_EXCESS * rough_bound(problem)
+}
+
+/// Each terminal's cables take at least their shortest path, and some trench at it is dug.
+fn rough_bound(problem: &Problem) -> f64 {
+    let neighbours = problem.network.neighbours();
+    let mut is_settled = vec![false; problem.vertex_count()];
+    let mut queue = Queue::new(problem.vertex_count());
+    for root in problem.network.roots() {
+        queue.offer(root, OrderedFloat(0.0));
+    }
+    let mut bound = 0.0;
+    while let Some((reach, vertex)) = queue.pop() {
+        is_settled[vertex as usize] = true;
+        let mut cheapest = f64::INFINITY;
+        neighbours.each(
+            vertex,
+            |_| true,
+            |_, edge| {
+                let (cable, trench) = problem.costs(edge);
+                cheapest = cheapest.min(trench);
+                if !is_settled[edge.other_end(vertex) as usize] {
+                    queue.offer(edge.other_end(vertex), reach + cable);
+                }
+            },
+        );
+        let point = &problem.vertices()[vertex as usize];
+        if point.role == Role::Terminal {
+            bound += f64::from(point.cables) * reach.0 + cheapest;
+        }
+    }
+    bound
 }
 
 /// Solves, unrecorded, until a layout is proven to be within a safe factor of the optimum.

@@ -8,7 +8,8 @@
 //!          └──────────┴──────(arcs were fixed)──────┘
 //! ```
 //!
-//! A dense graph goes through `pricing` in place of `Start`.
+//! A dense graph goes through `pricing` in place of `Start`. One with free trenches and roots to
+//! choose goes from the first `Reduce` to `BranchByRoots`.
 //!
 //! A part is closed at any stage once its bound reaches its best layout. A turn is a small amount
 //! of work, so that limits are heeded and the parts advance together.
@@ -23,7 +24,7 @@ use crate::solver::context::Context;
 use crate::solver::cuts::{Directed, Relaxation};
 use crate::solver::dual::{self, DualMethod};
 use crate::solver::record::Journal;
-use crate::solver::tree::{ByLp, BySteps, NodeMethod, RootCuts, RootRound, Search};
+use crate::solver::tree::{ByLp, ByRoots, BySteps, NodeMethod, RootCuts, RootRound, Search};
 use crate::solver::tuning::layouts::FEWEST_VERTICES_TO_RECOMBINE;
 use crate::solver::tuning::presolve::FIXING_GAP_IN_STEPS;
 use crate::solver::tuning::search::{FEWER_WITH_ROOT_LIMIT, MOST_LP_ENTRIES};
@@ -41,6 +42,7 @@ pub enum Stage {
     CutRoot(Box<RootCuts>),
     BranchByLp(Box<Search<ByLp>>),
     BranchBySteps(Box<Search<BySteps>>),
+    BranchByRoots(Box<Search<ByRoots>>),
 }
 
 /// What follows the reductions.
@@ -85,11 +87,15 @@ impl Stage {
             Self::CutRoot(cuts) => turn.cut_root(cuts),
             Self::BranchByLp(search) => Ok(turn.branch(search, Self::BranchByLp)),
             Self::BranchBySteps(search) => Ok(turn.branch(search, Self::BranchBySteps)),
+            Self::BranchByRoots(search) => Ok(turn.branch(search, Self::BranchByRoots)),
         }
     }
 
     pub fn has_branched(&self) -> bool {
-        matches!(self, Self::BranchByLp(_) | Self::BranchBySteps(_))
+        matches!(
+            self,
+            Self::BranchByLp(_) | Self::BranchBySteps(_) | Self::BranchByRoots(_)
+        )
     }
 
     /// Closes what is open, after a limit.
@@ -97,6 +103,7 @@ impl Stage {
         match self {
             Self::BranchByLp(search) => search.abandon(journal, part.tree.cost),
             Self::BranchBySteps(search) => search.abandon(journal, part.tree.cost),
+            Self::BranchByRoots(search) => search.abandon(journal, part.tree.cost),
             _ => part.close(context, journal, Fate::Stopped),
         }
     }
@@ -128,11 +135,25 @@ impl Turn<'_> {
         if context.watch.stopped() {
             return Ok(reduce_next(plan));
         }
+        if suits_roots_alone(context, part) {
+            for (found, source) in layouts::first(context, &part.graph, &part.tree) {
+                part.offer(journal, found, source);
+            }
+            return Ok(reduce_next(plan));
+        }
         for multipliers in layouts::start(context, journal, part) {
             part.raise_bound(context, journal, multipliers, Source::DualAscent);
         }
         if context.options.method == Method::Auto && !context.watch.stopped() {
-            plan = Plan::Step(Stepping::new(context, part));
+            let mut stepping = Stepping::new(context, part);
+            if part.graph.has_many_junctions() && !part.is_solved(context) {
+                // Dual ascent alone often rules out most junctions.
+                stepping.gap_at_fixing = part.gap();
+                if let Some(removed) = part.fix(context, journal) {
+                    return self.remove(&removed, Plan::Step(stepping));
+                }
+            }
+            plan = Plan::Step(stepping);
         }
         Ok(reduce_next(plan))
     }
@@ -191,15 +212,7 @@ impl Turn<'_> {
             return Ok(Next::Stage(Stage::Step(stepping)));
         }
         if stepping.method.has_stalled(&part.graph) {
-            let Some(next) = dual::successor(
-                context,
-                &part.graph,
-                stepping.method.as_ref(),
-                part.best.multipliers(),
-            ) else {
-                return Ok(reduce_next(Plan::Search(Some(stepping.method))));
-            };
-            stepping = Stepping::with(next);
+            return Ok(reduce_next(Plan::Search(Some(stepping.method))));
         }
         if (part.gap() as f64) < FIXING_GAP_IN_STEPS * stepping.gap_at_fixing as f64 {
             stepping.gap_at_fixing = part.gap();
@@ -217,6 +230,15 @@ impl Turn<'_> {
             part,
             ..
         } = self;
+        if suits_roots_alone(context, part) {
+            let bound = part.write_bound(context, journal);
+            return Ok(
+                match ByRoots::search(&mut part.scope(context, journal).0, bound) {
+                    Some(search) => self.branch(Box::new(search), Stage::BranchByRoots),
+                    None => reduce_next(Plan::Search(None)),
+                },
+            );
+        }
         if let Some(removed) = part.fix(context, journal) {
             return self.remove(&removed, Plan::Search(method));
         }
@@ -308,9 +330,12 @@ fn reduce_next(plan: Plan) -> Next {
     Next::Stage(Stage::Reduce(plan))
 }
 
+fn suits_roots_alone(context: &Context, part: &Part) -> bool {
+    context.options.method == Method::Auto && ByRoots::suits(&part.graph)
+}
+
 /// The LP tails off where its flow constraints would be dense, which the multipliers show, and
-/// where cables have a choice of limited roots. Among many junctions, though, steps stall far below
-/// it.
+/// where cables have a choice of limited roots.
 fn suits_steps_better(context: &Context, part: &Part) -> bool {
     let (options, graph) = (context.options, &part.graph);
     // Steps never land on a layout or on the exact bound by themselves.
@@ -326,7 +351,6 @@ fn suits_steps_better(context: &Context, part: &Part) -> bool {
     options.method == Method::Auto
         && has_what_it_needs
         && has_choice
-        && !graph.has_many_junctions()
         && (is_large_search || part.best.multipliers().entry_count() >= most_entries)
 }
 

@@ -30,11 +30,8 @@ struct Merged {
     openings: Option<i64>,
 }
 
-impl Reduction for Contraction {
-    const TECHNIQUE: Technique = Technique::Contraction;
-    const RULE: Rule = Rule::Contraction;
-
-    fn find(graph: &Graph) -> Option<Self> {
+impl Contraction {
+    pub fn of(graph: &Graph) -> Option<Self> {
         let mut forced = Vec::new();
         for vertex in graph.vertices() {
             if graph.entering(vertex).len() == 1 {
@@ -43,13 +40,18 @@ impl Reduction for Contraction {
         }
         (!forced.is_empty()).then_some(Self { forced })
     }
+}
+
+impl Reduction for Contraction {
+    const TECHNIQUE: Technique = Technique::Contraction;
+    const RULE: Rule = Rule::Contraction;
+
+    fn find(graph: &Graph, _: &Tree) -> Option<Self> {
+        Self::of(graph)
+    }
 
     fn arcs(&self) -> &[u32] {
         &self.forced
-    }
-
-    fn adapt(&self, _: &Graph, layout: &Tree) -> Vec<u32> {
-        layout.arcs.clone()
     }
 
     fn proof(&self, node: u32, graph: &Graph) -> Step {

@@ -19,11 +19,8 @@ pub struct Dominance {
     replacements: Vec<u32>,
 }
 
-impl Reduction for Dominance {
-    const TECHNIQUE: Technique = Technique::Dominance;
-    const RULE: Rule = Rule::Dominance;
-
-    fn find(graph: &Graph) -> Option<Self> {
+impl Dominance {
+    pub fn of(graph: &Graph) -> Option<Self> {
         let all_cables: i128 = graph.cables.iter().map(|&cables| i128::from(cables)).sum();
         let (mut removed, mut replacements) = (Vec::new(), Vec::new());
         for vertex in graph.vertices() {
@@ -41,6 +38,15 @@ impl Reduction for Dominance {
             removed,
             replacements,
         })
+    }
+}
+
+impl Reduction for Dominance {
+    const TECHNIQUE: Technique = Technique::Dominance;
+    const RULE: Rule = Rule::Dominance;
+
+    fn find(graph: &Graph, _: &Tree) -> Option<Self> {
+        Self::of(graph)
     }
 
     fn arcs(&self) -> &[u32] {

@@ -1,13 +1,24 @@
-//! Reductions that need no bound. Each keeps an optimal layout, and arcs keep their ids through all
-//! of them, which is the way back to the user's edges.
+//! Reductions that need no bound. Each keeps an optimal layout.
+//!
+//! Arcs keep their ids through all of them, which is the way back to the user's edges. Where an arc
+//! comes to stand for several edges, a [`Fold`] says which.
 
+mod blocks;
+mod chains;
 mod components;
 mod contraction;
 mod dominance;
+mod draft;
+mod long_edges;
+mod series;
 
+pub use blocks::Blocks;
+pub use chains::Chains;
 pub use components::components;
 pub use contraction::Contraction;
 pub use dominance::Dominance;
+pub use long_edges::LongEdges;
+pub use series::Series;
 
 use super::Technique;
 use super::primal::first_layout;
@@ -15,7 +26,7 @@ use super::record::Journal;
 use crate::certificate::Step;
 use crate::control::Watch;
 use crate::error::Result;
-use crate::model::{Graph, Model, Remap, Tree};
+use crate::model::{Fold, Graph, Model, Remap, Tree};
 use crate::problem::Problem;
 use crate::trace::Rule;
 
@@ -25,15 +36,22 @@ pub trait Reduction: Sized {
     const TECHNIQUE: Technique;
     const RULE: Rule;
 
-    /// `None` if it would change nothing.
-    fn find(graph: &Graph) -> Option<Self>;
+    /// `None` if it would change nothing. It passes over what it could not adapt the `layout` to.
+    fn find(graph: &Graph, layout: &Tree) -> Option<Self>;
 
     /// The arcs that it decides.
     fn arcs(&self) -> &[u32];
 
     /// Makes the arcs of a layout, one into each vertex, into those of a layout that survives the
     /// reduction and is no dearer.
-    fn adapt(&self, graph: &Graph, layout: &Tree) -> Vec<u32>;
+    fn adapt(&self, _: &Graph, layout: &Tree) -> Vec<u32> {
+        layout.arcs.clone()
+    }
+
+    /// The vertices that it folds into arcs.
+    fn folds(&self) -> &[Fold] {
+        &[]
+    }
 
     /// The step that lets a checker repeat it.
     fn proof(&self, node: u32, graph: &Graph) -> Step;
@@ -44,6 +62,7 @@ pub trait Reduction: Sized {
     fn record(&self, journal: &mut Journal, node: u32, graph: &Graph) {
         journal.prove(|| self.proof(node, graph));
         journal.trace_fixing(node, graph, Self::RULE, self.arcs());
+        journal.note_folds(self.folds());
     }
 }
 
@@ -51,10 +70,10 @@ pub trait Reduction: Sized {
 pub fn dominated_ids(problem: &Problem) -> Result<Vec<u32>> {
     let first = first_layout(problem, &Watch::unlimited())?;
     let mut graph = Model::new(problem, first.cost, false).graph();
-    if let Some(contraction) = Contraction::find(&graph) {
+    if let Some(contraction) = Contraction::of(&graph) {
         graph = contraction.apply(&graph).0;
     }
-    Ok(match Dominance::find(&graph) {
+    Ok(match Dominance::of(&graph) {
         Some(dominance) => graph.ids(dominance.arcs()),
         None => Vec::new(),
     })
@@ -70,7 +89,10 @@ mod tests {
         let mut reduced = 0;
         for seed in 0..400 {
             let graph = random_graph(seed);
-            let Some(reduction) = R::find(&graph) else {
+            let Some(reduction) = R::find(
+                &graph,
+                &Tree::new(&graph, all_layouts(&graph)[0].arcs.clone()).unwrap(),
+            ) else {
                 continue;
             };
             let (smaller, remap) = reduction.apply(&graph);

@@ -3,16 +3,21 @@
 mod anneal;
 mod exchange;
 mod first;
+mod forest;
+mod key_paths;
 mod loads;
 mod one_opt;
 mod prim;
+mod shortest;
 mod zones;
 
 pub use anneal::anneal;
 pub use first::first_layout;
+pub use key_paths::exchange_key_paths;
 pub use loads::along_loads;
 pub use one_opt::one_opt;
 pub use prim::{Passes, guided_prim, prim_passes};
+pub use shortest::shortest_paths;
 pub use zones::zoned_layout;
 
 use super::Technique;
@@ -37,7 +42,7 @@ pub fn polished_prim(context: &Context, graph: &Graph) -> Option<Tree> {
     });
     trees
         .into_iter()
-        .map(|tree| one_opt(graph, tree, context.watch))
+        .map(|tree| context.among_junctions(graph, one_opt(graph, tree, context.watch)))
         .min_by_key(|tree| tree.cost)
 }
 

@@ -1,7 +1,7 @@
 //! What a part did in one turn, in whole costs and arc ids.
 
 use crate::certificate::{Step, gaps, stored};
-use crate::model::{Graph, Tree};
+use crate::model::{Fold, Folds, Graph, Tree};
 use crate::solver::bound::{Heights, INFINITE, Multipliers, Proven};
 use crate::trace::{Family, Fate, Rule, Source, TraceDetail};
 
@@ -23,6 +23,7 @@ pub(super) enum Note {
         node: u32,
         arc: u32,
     },
+    Folded(Vec<Fold>),
     /// The bound of the whole part.
     Bound(Proven),
     /// No layout through a fixed arc costs less than this.
@@ -135,14 +136,24 @@ impl Journal {
         *best = found;
     }
 
-    /// Writes the layouts that were noted into a list of arc ids by label.
-    pub fn write_layouts(&self, ids: &mut [u32]) {
-        for note in &self.notes {
-            if let Note::Layout { arcs, .. } = note {
-                for &(label, id) in arcs {
-                    ids[label as usize] = id;
+    /// Writes the layouts that were noted into a list of arc ids by label, and hands over the folds.
+    pub fn write_layouts(self, ids: &mut [u32], folds: &mut Folds) {
+        for note in self.notes {
+            match note {
+                Note::Layout { arcs, .. } => {
+                    for (label, id) in arcs {
+                        ids[label as usize] = id;
+                    }
                 }
+                Note::Folded(more) => folds.extend(more),
+                _ => {}
             }
+        }
+    }
+
+    pub fn note_folds(&mut self, folds: &[Fold]) {
+        if !folds.is_empty() {
+            self.notes.push(Note::Folded(folds.to_vec()));
         }
     }
 

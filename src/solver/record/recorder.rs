@@ -6,7 +6,7 @@ use super::stream::Stream;
 use super::{Account, Journal, tracer};
 use crate::certificate::{self, Step, gaps};
 use crate::error::Result;
-use crate::model::{Graph, Meaning, Tree};
+use crate::model::{Folds, Graph, Meaning, Tree};
 use crate::problem::Layout;
 use crate::solver::context::Context;
 use crate::solver::{
@@ -46,8 +46,9 @@ pub struct Recorder<'a, 'o> {
     certificate: Stream<'o>,
     trace: Stream<'o>,
     detail: Option<TraceDetail>,
-    /// The arc into each vertex in the best layout.
+    /// The arc into each vertex in the best layout. Those of folded vertices may be out of date.
     ids: Vec<u32>,
+    folds: Folds,
     /// Its whole cost, once a method has built the graph.
     cost: i128,
     /// The same in real terms, which is made again only when needed.
@@ -76,6 +77,7 @@ impl<'a, 'o> Recorder<'a, 'o> {
             trace: Stream::new("trace", trace),
             detail,
             ids: context.model.arc_ids(&first),
+            folds: Folds::default(),
             cost: 0,
             layout: Some(first),
             ledger: Ledger::default(),
@@ -171,7 +173,8 @@ impl<'a, 'o> Recorder<'a, 'o> {
             }
             Note::Trace(node, traced) => {
                 let node = part.nodes[node as usize];
-                self.event(Some(node), || tracer::event(model, traced, outside));
+                let event = tracer::event(model, &self.folds, traced, outside);
+                self.event(Some(node), || event);
             }
             Note::Layout {
                 node,
@@ -194,6 +197,7 @@ impl<'a, 'o> Recorder<'a, 'o> {
                 let without = self.open_node(parent, [None, arc], &[]);
                 self.ledger.of(account).nodes.extend([with, without]);
             }
+            Note::Folded(folds) => self.folds.extend(folds),
             Note::Bound(bound) => {
                 part.bound = part.bound.max(bound);
                 self.trace_bound();
@@ -232,9 +236,11 @@ impl<'a, 'o> Recorder<'a, 'o> {
 
     fn trace_layout(&mut self, node: u32, source: Source, new_ids: impl IntoIterator<Item = u32>) {
         if self.trace.is_wanted() {
+            let unfolded = self.folds.unfold(&mut self.ids);
             let (model, cost) = (self.context.model, self.best_layout().cost);
             let arcs = new_ids
                 .into_iter()
+                .chain(unfolded)
                 .map(|id| tracer::ends(model, id))
                 .collect();
             self.event(Some(node), || Event::Incumbent { cost, source, arcs });
@@ -250,8 +256,10 @@ impl<'a, 'o> Recorder<'a, 'o> {
     }
 
     fn best_layout(&mut self) -> &Layout {
-        self.layout
-            .get_or_insert_with(|| self.context.model.layout(&self.ids))
+        self.layout.get_or_insert_with(|| {
+            self.folds.unfold(&mut self.ids);
+            self.context.model.layout(&self.ids)
+        })
     }
 
     fn bound(&self) -> i128 {

@@ -1,7 +1,7 @@
 //! Putting the trace in the user's terms: real costs, and the ends of trenches.
 
 use super::Traced;
-use crate::model::{Meaning, Model};
+use crate::model::{Folds, Meaning, Model};
 use crate::problem::Problem;
 use crate::solver::Formulation;
 use crate::solver::bound::INFINITE;
@@ -71,7 +71,7 @@ pub(super) fn ends(model: &Model, id: u32) -> Ends {
 }
 
 /// `outside` is the cost of the other parts' layouts, so that each figure is one of the whole site.
-pub(super) fn event(model: &Model, traced: Traced, outside: i128) -> Event {
+pub(super) fn event(model: &Model, folds: &Folds, traced: Traced, outside: i128) -> Event {
     let real = |cost: i128| model.scale.real(cost + outside);
     let term = |(id, factor): (u32, f64)| {
         let [from, to] = ends(model, id);
@@ -90,12 +90,17 @@ pub(super) fn event(model: &Model, traced: Traced, outside: i128) -> Event {
         Traced::Fix { rule, count, arcs } => Event::Fix {
             rule,
             count,
-            arcs: arcs.into_iter().map(|id| ends(model, id)).collect(),
+            arcs: arcs
+                .into_iter()
+                .flat_map(|id| folds.edges_of(id))
+                .map(|id| ends(model, id))
+                .collect(),
         },
         Traced::Point { value, point } => Event::Lp {
             value: (value + outside as f64) / model.scale.factor(),
             point: point
                 .into_iter()
+                .flat_map(|(id, value)| folds.edges_of(id).into_iter().map(move |id| (id, value)))
                 .filter_map(|(id, value)| point_entry(model, id, value))
                 .collect(),
         },

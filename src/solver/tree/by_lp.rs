@@ -229,7 +229,14 @@ impl ByLp {
             cost: scope.tree.cost,
             cutoff: scope.cutoff(),
         };
-        let removed = node.tighten(context, scope.journal, &own, &mut best, goal, Source::Lp);
+        let removed = node.tighten(
+            context,
+            scope.journal,
+            &own,
+            &mut best,
+            (goal, Source::Lp),
+            |_| true,
+        );
         let old_arcs = remap.old_arcs(&own);
         for arc in removed {
             node.state.alive[old_arcs[arc as usize] as usize] = false;

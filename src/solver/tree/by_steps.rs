@@ -114,7 +114,14 @@ impl NodeMethod for BySteps {
             take_steps(context, &graph, &layout, goal, method.as_mut(), &mut best);
             found = rounded(context, &graph, &method.guide(&graph));
         }
-        let removed = node.tighten(context, journal, &graph, &mut best, goal, method.source());
+        let removed = node.tighten(
+            context,
+            journal,
+            &graph,
+            &mut best,
+            (goal, method.source()),
+            |_| true,
+        );
         let value = best.value().min(goal.cost);
         let remainder = Remainder {
             graph,
@@ -278,7 +285,7 @@ impl Stepped {
         if is_single || best.value() >= goal.cutoff {
             node.bound = best.prove(context, journal, node.claim(graph));
         } else if context.uses(Technique::Contraction)
-            && let Some(contraction) = Contraction::find(graph)
+            && let Some(contraction) = Contraction::of(graph)
         {
             contraction.record(journal, node.id, graph);
             for arc in contraction

@@ -5,11 +5,13 @@
 
 mod branching;
 mod by_lp;
+mod by_roots;
 mod by_steps;
 mod by_undirected_lp;
 mod open;
 
 pub use by_lp::{ByLp, RootCuts, RootRound};
+pub use by_roots::ByRoots;
 pub use by_steps::BySteps;
 pub use by_undirected_lp::ByUndirectedLp;
 
@@ -78,18 +80,24 @@ impl<State> Node<State> {
         }
     }
 
-    /// Proves the bound of `best` on the node's own `graph`, and returns the arcs that it fixes.
+    /// Proves the bound of `best` on the node's own `graph`, and returns the arcs that it fixes, in
+    /// rising order. Only those that `may_go` are fixed.
     fn tighten(
         &mut self,
         context: &Context,
         journal: &mut Journal,
         graph: &Graph,
         best: &mut Best,
-        goal: Goal,
-        source: Source,
+        (goal, source): (Goal, Source),
+        may_go: impl Fn(u32) -> bool,
     ) -> Vec<u32> {
-        let (bound, removed) =
-            best.prove_and_fix(context, journal, self.claim(graph), goal.cutoff, |_| {});
+        let (bound, removed) = best.prove_and_fix(
+            context,
+            journal,
+            self.claim(graph),
+            goal.cutoff,
+            |fixable| fixable.retain(|&arc| may_go(arc)),
+        );
         self.raise(journal, bound, goal.cost, source);
         journal.trace_fixing(self.id, graph, Rule::ReducedCost, &removed);
         removed

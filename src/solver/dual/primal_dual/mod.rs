@@ -54,14 +54,31 @@ enum State {
     Failed,
 }
 
+/// The layout's trench cost for each terminal. Among junctions a terminal's path has many arcs, and
+/// the short ones set the pace.
+fn typical_trench(graph: &Graph, layout: &Tree) -> f64 {
+    let (trenches, at_stake) = layout.stakes(graph);
+    let mut typical =
+        trenches.max(LEAST_TRENCH_SHARE * at_stake) / graph.terminals().count().max(1) as f64;
+    if graph.has_many_junctions() {
+        let costs = layout.arcs[1..]
+            .iter()
+            .map(|&arc| graph.arcs[arc as usize].trench);
+        let mut costs: Vec<i64> = costs.filter(|&cost| cost > 0).collect();
+        costs.sort_unstable();
+        if let Some(&short) = costs.get(costs.len() / 4) {
+            typical = typical.min(SHORT_TRENCHES_A_UNIT * short as f64);
+        }
+    }
+    typical.max(1.0)
+}
+
 impl PrimalDual {
     /// Its flows start along the `layout`.
     pub fn new(graph: &Graph, layout: &Tree) -> Self {
-        let (trenches, at_stake) = layout.stakes(graph);
-        let size = trenches.max(LEAST_TRENCH_SHARE * at_stake);
         Self {
             state: State::Packed(Luggage::of_layout(graph, layout)),
-            unit: (size / graph.terminals().count().max(1) as f64).max(1.0),
+            unit: typical_trench(graph, layout),
             pace: Pace::new(graph.len()),
             estimate: vec![0.0; graph.arcs.len()],
             core: vec![true; graph.arcs.len()],

@@ -1,0 +1,154 @@
+//! How a map paints each thing, and its footer: the legend and the scale bar.
+
+use super::figure;
+use super::svg::{Dot, FOOTER, Map, SIZE, TRENCH};
+use crate::problem::Role;
+
+pub(super) fn is_area(role: &str) -> bool {
+    !["soft", "street", "root-line"].contains(&role)
+}
+
+impl Map {
+    pub fn footer(&self, dots: &[Dot], extra_keys: &[(String, String)]) -> String {
+        let mut keys: Vec<(String, String)> = Vec::new();
+        for (role, used, label) in [
+            (Role::Root, true, "root"),
+            (Role::Root, false, "unused root"),
+            (Role::Terminal, true, "terminal"),
+            (Role::Junction, true, "junction"),
+        ] {
+            if dots
+                .iter()
+                .any(|dot| dot.role == role && (role != Role::Root || dot.used == used))
+            {
+                let key = Self {
+                    radius: 4.5,
+                    positions: Vec::new(),
+                    outlines: Vec::new(),
+                    ..*self
+                }
+                .dot(
+                    &Dot {
+                        index: 0,
+                        name: label,
+                        role,
+                        used,
+                    },
+                    [11.0, 0.0],
+                );
+                keys.push((key.replace(" data-vertex=\"0\"", ""), label.into()));
+            }
+        }
+        keys.extend_from_slice(extra_keys);
+        for (role, label) in [
+            ("hard", "hard obstacle"),
+            ("soft", "soft obstacle"),
+            ("soft-area", "soft area"),
+            ("boundary", "boundary"),
+            ("zone", "zone"),
+            ("building", "building"),
+            ("street", "street"),
+            ("root-line", "root line"),
+        ] {
+            if self.outlines.iter().any(|outline| outline.role == role) {
+                keys.push((
+                    format!(
+                        "<path d=\"{}\" {}/>",
+                        if is_area(role) {
+                            "M0 -6H22V6H0Z"
+                        } else {
+                            "M0 0H22"
+                        },
+                        paint(role)
+                    ),
+                    label.into(),
+                ));
+            }
+        }
+        let (mut x, mut y) = (230.0, self.height + 18.0);
+        let mut footer = format!(
+            "<rect y=\"{}\" width=\"{SIZE}\" height=\"{FOOTER}\" fill=\"#f6f4ef\"/>\n<g \
+             id=\"legend\">",
+            self.height
+        );
+        for (symbol, label) in keys {
+            let width = 42.0 + 7.0 * label.chars().count() as f64;
+            (x, y) = if x + width > SIZE {
+                (230.0, y + 22.0)
+            } else {
+                (x, y)
+            };
+            footer += &format!(
+                "<g transform=\"translate({x} {y})\">{symbol}<text x=\"28\" \
+                 y=\"4.5\">{label}</text></g>\n"
+            );
+            x += width;
+        }
+        footer += "</g>\n";
+        if let Some(credit) = self.credit {
+            footer += &format!(
+                "<text x=\"{}\" y=\"{}\" text-anchor=\"end\" font-size=\"11\">{credit}</text>\n",
+                SIZE - 6.0,
+                self.height - 6.0
+            );
+        }
+        footer + &self.scale_bar()
+    }
+
+    fn scale_bar(&self) -> String {
+        let y = self.height + 40.0;
+        let Some(unit) = self.unit else {
+            return format!("<text x=\"20\" y=\"{}\">not to scale</text>\n", y - 8.0);
+        };
+        let longest = 170.0 / self.scale;
+        let decade = 10f64.powf(longest.log10().floor());
+        let length = [5.0, 2.0]
+            .map(|step| step * decade)
+            .into_iter()
+            .find(|&length| length <= longest)
+            .unwrap_or(decade);
+        format!(
+            "<g id=\"scale\" data-pixels=\"{}\" data-unit=\"{unit}\" transform=\"translate(20 \
+             {y})\"><path d=\"M0 -6V0H{:.1}V-6\" fill=\"none\" stroke=\"#222\" \
+             stroke-width=\"1.5\"/><text y=\"-12\">{} {unit}</text></g>\n",
+            self.scale,
+            length * self.scale,
+            figure(length),
+        )
+    }
+}
+
+pub(super) fn paint(role: &str) -> &'static str {
+    match role {
+        "building" => "fill=\"#e6e1d6\"",
+        "street" => "fill=\"none\" stroke=\"#b9bdc4\" stroke-width=\"0.8\"",
+        "root-line" => "fill=\"none\" stroke=\"#b3122b\" stroke-width=\"3\"",
+        "hard" => "fill=\"#c9ccd1\" stroke=\"#7b8089\"",
+        "soft" => "fill=\"none\" stroke=\"#3aa0b8\" stroke-width=\"2\" stroke-dasharray=\"6 6\"",
+        "soft-area" => {
+            "fill=\"#3aa0b8\" fill-opacity=\"0.15\" stroke=\"#3aa0b8\" stroke-dasharray=\"6 6\""
+        }
+        "boundary" => {
+            "fill=\"none\" stroke=\"#333\" stroke-width=\"1.5\" stroke-dasharray=\"12 5 2 5\""
+        }
+        _ => "fill=\"none\" stroke=\"#9a86c4\"",
+    }
+}
+
+/// The legend's entries for trenches.
+pub(super) fn trench_keys(map: &Map, most_cables: u64) -> Vec<(String, String)> {
+    let key = |cables: u64| {
+        (
+            format!(
+                "<path d=\"M0 0H22\" stroke-linecap=\"butt\" stroke=\"{TRENCH}\" \
+                 stroke-width=\"{:.2}\"/>",
+                map.width(cables, most_cables)
+            ),
+            crate::figures::counted(cables as usize, "cable"),
+        )
+    };
+    [1].into_iter()
+        .chain(Some(most_cables).filter(|&most| most > 1))
+        .map(key)
+        .collect()
+}

@@ -1,0 +1,263 @@
+//! Where lines meet without sharing a corner, and which of them make the main network.
+
+use super::plan::{Ground, Piece, Plan, nearest_in};
+use crate::collections::Sets;
+use crate::control::Watch;
+use crate::error::{Result, bad_input};
+use crate::figures::counted;
+use crate::problem::{Position, distance};
+use crate::site::Frame;
+use crate::site::geometry::{Meeting, Segment, distance_to, meeting, near, within};
+use rstar::RTree;
+use std::collections::BTreeMap;
+
+/// An end joins at most so many lines, the nearest.
+const MOST_LINES_JOINED: usize = 8;
+const FRAGMENTS_NAMED: usize = 3;
+
+/// Joins the two ends of each line to the lines that pass within `snap` of them.
+pub(super) fn join_ends(plan: &mut Plan, snap: f64, watch: &Watch) -> Result<()> {
+    let mut line_of = vec![0; plan.pieces.len()];
+    for (number, line) in plan.lines.iter().enumerate() {
+        line_of[line.pieces.clone()].fill(number);
+    }
+    for number in 0..plan.lines.len() {
+        watch.poll(number, "joining streets")?;
+        let own = plan.lines[number].pieces.clone();
+        if own.is_empty() {
+            continue;
+        }
+        for (end, is_start) in [
+            (plan.pieces[own.start].ends[0], true),
+            (plan.pieces[own.end - 1].ends[1], false),
+        ] {
+            let at = plan.nodes[end as usize];
+            // Its own line counts only where it has been out of reach, and comes back.
+            let stays_near = |&piece: &usize| {
+                distance(at, plan.ends(&plan.pieces[piece])[usize::from(is_start)]) <= snap
+            };
+            let beside = if is_start {
+                own.start..own.start + own.clone().take_while(stays_near).count() + 1
+            } else {
+                own.end
+                    .saturating_sub(own.clone().rev().take_while(stays_near).count() + 1)
+                    ..own.end
+            };
+            let mut found: Vec<(usize, f64, u32)> = within(&plan.index, at, snap)
+                .map(|segment| {
+                    (
+                        line_of[segment.about as usize],
+                        distance_to(segment.ends, at),
+                        segment.about,
+                    )
+                })
+                .filter(|&(line, _, piece)| line != number || !beside.contains(&(piece as usize)))
+                .collect();
+            // The nearest piece of each line, and then the nearest lines.
+            found.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)).then(a.2.cmp(&b.2)));
+            found.dedup_by_key(|found| found.0);
+            found.sort_by(|a, b| a.1.total_cmp(&b.1));
+            for &(_, _, piece) in found.iter().take(MOST_LINES_JOINED) {
+                let ground = match plan.lines[number].ground {
+                    Ground::RootLine => Ground::Street { trench_factor: 1.0 },
+                    own => own,
+                };
+                link(plan, end, piece, ground);
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Joins a node to the nearest place on a piece, unless an obstacle is in the way.
+fn link(plan: &mut Plan, node: u32, piece: u32, ground: Ground) -> bool {
+    let at = plan.nodes[node as usize];
+    let foot = plan.foot(piece, at);
+    if !plan.obstacles.allows([at, foot]) {
+        return false;
+    }
+    let other = plan.cut(piece, foot);
+    if other != node {
+        plan.links.push(Piece {
+            ends: [node, other],
+            ground,
+        });
+    }
+    true
+}
+
+/// A root line joins each street that crosses or touches it.
+pub(super) fn join_root_lines(plan: &mut Plan) {
+    let mut meetings = Vec::new();
+    for own in plan
+        .lines
+        .iter()
+        .filter(|line| line.root.is_some())
+        .flat_map(|line| line.pieces.clone())
+    {
+        let [p, q] = plan.ends(&plan.pieces[own]);
+        for other in near(&plan.index, [p, q]).filter(|other| other.about as usize != own) {
+            let [a, b] = other.ends;
+            let is_on =
+                |ends: [Position; 2], at: Position| meeting(ends, [at, at]) == Meeting::Touching;
+            let places = match meeting([p, q], [a, b]) {
+                Meeting::Apart => continue,
+                Meeting::Crossing => {
+                    vec![p + (q - p) * (a - p).perp(&(b - a)) / (q - p).perp(&(b - a))]
+                }
+                Meeting::Touching => [p, q, a, b]
+                    .into_iter()
+                    .filter(|&at| is_on([p, q], at) && is_on([a, b], at))
+                    .collect(),
+            };
+            let is_finite = |at: &Position| at.iter().all(|value| value.is_finite());
+            meetings.extend(
+                places
+                    .into_iter()
+                    .filter(is_finite)
+                    .map(|at| (own as u32, other.about, at)),
+            );
+        }
+    }
+    meetings.sort_by_key(|meeting| (meeting.0, meeting.1));
+    for (own, other, at) in meetings {
+        plan.cut(own, at);
+        plan.cut(other, at);
+    }
+}
+
+/// Leaves out what meets neither the longest network of streets nor a root line. A root line that
+/// does not meet that network gets a drop to it.
+pub(super) fn keep_main_network(plan: &mut Plan, frame: &Frame) -> Result<()> {
+    let mut sets = Sets::new(plan.nodes.len());
+    let mut usable: Vec<u32> = plan.index.iter().map(|segment| segment.about).collect();
+    usable.sort_unstable();
+    for piece in usable
+        .iter()
+        .map(|&piece| &plan.pieces[piece as usize])
+        .chain(&plan.links)
+    {
+        sets.join(piece.ends[0], piece.ends[1]);
+    }
+    for &(piece, node) in &plan.cuts {
+        sets.join(node, plan.pieces[piece as usize].ends[0]);
+    }
+    let network_of: Vec<u32> = (0..plan.nodes.len() as u32)
+        .map(|node| sets.find(node))
+        .collect();
+
+    // Each network's length, and a place on it.
+    let mut networks: BTreeMap<u32, (f64, Position)> = BTreeMap::new();
+    for piece in usable.iter().map(|&piece| &plan.pieces[piece as usize]) {
+        if piece.ground != Ground::RootLine {
+            let [a, b] = plan.ends(piece);
+            networks
+                .entry(network_of[piece.ends[0] as usize])
+                .or_insert((0.0, a))
+                .0 += distance(a, b);
+        }
+    }
+    let mut networks: Vec<_> = networks.into_iter().collect();
+    networks.sort_by(|a, b| b.1.0.total_cmp(&a.1.0));
+    let Some(&(main, _)) = networks.first() else {
+        bad_input!(
+            "no street has any length, outside the hard obstacles and within the boundary; check the layers"
+        );
+    };
+    let root_lines = plan.lines.iter().filter(|line| line.root.is_some());
+    let mut kept: Vec<u32> = root_lines
+        .map(|line| network_of[plan.pieces[line.pieces.start].ends[0] as usize])
+        .collect();
+    kept.push(main);
+    kept.sort_unstable();
+    let is_kept = |node: u32| kept.binary_search(&network_of[node as usize]).is_ok();
+
+    networks.retain(|network| !is_kept(network.0));
+    warn_of_fragments(
+        &networks.iter().map(|network| network.1).collect::<Vec<_>>(),
+        frame,
+    );
+    plan.links.retain(|link| is_kept(link.ends[0]));
+    plan.cuts.retain(|cut| is_kept(cut.1));
+    let segments: Vec<Segment<u32>> = plan.index.iter().copied().collect();
+    let first_end = |segment: &Segment<u32>| plan.pieces[segment.about as usize].ends[0];
+    let on_main: Vec<_> = segments
+        .iter()
+        .copied()
+        .filter(|segment| network_of[first_end(segment) as usize] == main)
+        .collect();
+    if on_main.len() < segments.len() {
+        plan.index = RTree::bulk_load(
+            segments
+                .iter()
+                .copied()
+                .filter(|segment| is_kept(first_end(segment)))
+                .collect(),
+        );
+    }
+    let is_apart = |&line: &usize| {
+        let line = &plan.lines[line];
+        line.root.is_some() && network_of[plan.pieces[line.pieces.start].ends[0] as usize] != main
+    };
+    let apart: Vec<usize> = (0..plan.lines.len()).filter(is_apart).collect();
+    if !apart.is_empty() {
+        let on_main = RTree::bulk_load(on_main);
+        for line in apart {
+            drop_root_line(plan, line, &on_main);
+        }
+    }
+    Ok(())
+}
+
+/// The shortest way between lines that do not cross starts at a corner of one of them.
+fn drop_root_line(plan: &mut Plan, line: usize, streets: &RTree<Segment<u32>>) {
+    let segment = |piece: usize| Segment {
+        ends: plan.ends(&plan.pieces[piece]),
+        about: piece as u32,
+    };
+    let own = RTree::bulk_load(plan.lines[line].pieces.clone().map(segment).collect());
+    let mut ways = Vec::new();
+    for (from, to) in [(&own, streets), (streets, &own)] {
+        for node in from
+            .iter()
+            .flat_map(|segment| plan.pieces[segment.about as usize].ends)
+        {
+            ways.extend(
+                nearest_in(to, plan.nodes[node as usize])
+                    .map(|(length, piece)| (length, node, piece)),
+            );
+        }
+    }
+    ways.sort_by(|a, b| a.0.total_cmp(&b.0).then((a.1, a.2).cmp(&(b.1, b.2))));
+    for (_, node, piece) in ways {
+        if link(plan, node, piece, Ground::Street { trench_factor: 1.0 }) {
+            return;
+        }
+    }
+}
+
+/// Each fragment has its length and a place, the longest first.
+fn warn_of_fragments(fragments: &[(f64, Position)], frame: &Frame) {
+    if fragments.is_empty() {
+        return;
+    }
+    let named = |&(length, at): &(f64, Position)| {
+        format!(
+            "{} at {}",
+            frame.length_in_words(length),
+            frame.place_in_words(at)
+        )
+    };
+    let longest: Vec<String> = fragments.iter().take(FRAGMENTS_NAMED).map(named).collect();
+    log::warn!(
+        "left out, as they do not meet the main network: {} of street, {} in all ({}{}); to use them, join them in the file or raise --snap",
+        counted(fragments.len(), "fragment"),
+        frame.length_in_words(fragments.iter().map(|fragment| fragment.0).sum()),
+        if fragments.len() > FRAGMENTS_NAMED {
+            "the longest are "
+        } else {
+            ""
+        },
+        longest.join(", "),
+    );
+}

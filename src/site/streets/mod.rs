@@ -1,0 +1,175 @@
+//! Sites whose trenches run along streets.
+//!
+//! `plan` puts the lines on the plane, `joining` finds where they meet, `drops` ties each point to
+//! the nearest, and `stretches` makes the edges of the candidate graph.
+
+mod drops;
+mod factors;
+mod joining;
+mod plan;
+mod stretches;
+
+use super::vertices::Placed;
+use super::{Coordinates, Frame, Point, Site, check_coordinate};
+use crate::control::Watch;
+use crate::error::{Result, bad_input};
+use crate::problem::{Junctions, Metric, Network, Role, Scenario, check_amount};
+use plan::Plan;
+use std::sync::Arc;
+
+/// In metres.
+const USUAL_SNAP: f64 = 0.01;
+
+/// Names and values, as a file gives them.
+pub(crate) type Properties = Arc<[(Arc<str>, String)]>;
+
+/// One line that trenches may follow.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Street {
+    pub line: Vec<[f64; 2]>,
+    pub trench_factor: Option<f64>,
+    pub properties: Properties,
+    /// If it is a root, such as an existing main: the point that stands for it.
+    pub root: Option<u32>,
+    /// How messages name it.
+    pub label: String,
+    /// What it was drawn in, if it comes from another file than the points.
+    pub coordinates: Option<Coordinates>,
+}
+
+impl Site {
+    /// Adds a street. Once there is one, trenches run only along streets, and each point gets a
+    /// straight drop to the nearest. The `trench_factor` multiplies its trench weight, and is 0 for
+    /// an existing duct.
+    pub fn add_street(&mut self, line: &[[f64; 2]], trench_factor: f64) -> Result<()> {
+        self.push_street(Street {
+            line: line.to_vec(),
+            trench_factor: Some(trench_factor),
+            label: format!("street {}", self.streets.len() + 1),
+            ..Street::default()
+        })
+    }
+
+    /// Adds a root that is a line, such as an existing main. On a site with streets, a cable may
+    /// end anywhere on it.
+    pub fn add_root_line(&mut self, name: &str, line: &[[f64; 2]]) -> Result<()> {
+        let Some(&[x, y]) = line.first() else {
+            bad_input!("a line needs at least 2 corners; redraw or remove it");
+        };
+        let root = Some(self.points.len() as u32);
+        let street = Street {
+            line: line.to_vec(),
+            root,
+            label: crate::error::quoted(name),
+            ..Street::default()
+        };
+        street.check()?;
+        self.add_point(Point {
+            stays_root: true,
+            ..Point::new(name, Role::Root).at(x, y)
+        })?;
+        self.push_street(street)
+    }
+
+    pub(crate) fn push_street(&mut self, street: Street) -> Result<()> {
+        street.check()?;
+        self.streets.push(street);
+        Ok(())
+    }
+
+    pub(crate) fn has_streets(&self) -> bool {
+        !self.streets.is_empty()
+    }
+}
+
+impl Street {
+    fn check(&self) -> Result<()> {
+        if self.line.len() < 2 {
+            bad_input!("a line needs at least 2 corners; redraw or remove it");
+        }
+        check_amount("trench_factor", self.trench_factor.unwrap_or(1.0))?;
+        self.line
+            .iter()
+            .flatten()
+            .try_for_each(|&value| check_coordinate(value))
+    }
+}
+
+/// Refuses the options that mean nothing with streets, or without them.
+pub(super) fn check_options(site: &Site, scenario: &Scenario) -> Result<()> {
+    let own_options = [
+        ("--snap", scenario.snap.is_some()),
+        ("--max-drop", scenario.max_drop.is_some()),
+        ("--trench-factor", !scenario.trench_factors.is_empty()),
+    ];
+    match site.streets.iter().find(|street| street.root.is_none()) {
+        None if site.has_streets() => {
+            bad_input!(
+                "{} is a line, and only streets can join such a root; give --streets, or make it a point",
+                site.streets[0].label
+            )
+        }
+        None => match own_options.iter().find(|option| option.1) {
+            Some((option, _)) => {
+                bad_input!("{option} needs streets; give --streets, or leave it out")
+            }
+            None => Ok(()),
+        },
+        Some(_) if site.edges.is_some() || site.metric != Metric::Horizontal => {
+            bad_input!(
+                "streets need a site of points or buildings, not a list of edges or TSPLIB distances"
+            )
+        }
+        Some(_) if scenario.max_edge.is_some() => {
+            bad_input!(
+                "--max-edge means nothing along streets; leave it out, or limit the drops with --max-drop"
+            )
+        }
+        Some(_) if scenario.junctions != Junctions::Given || !scenario.forks.is_empty() => {
+            bad_input!("trenches may fork anywhere on the streets already; leave out --junctions")
+        }
+        Some(_) => Ok(()),
+    }
+}
+
+/// The candidate graph: the site's own points, then the junctions of its streets.
+pub(super) fn network(
+    site: &Site,
+    scenario: &Scenario,
+    frame: &Frame,
+    placed: &Placed,
+    watch: &Watch,
+) -> Result<Network> {
+    check_root_lines(site, scenario, placed)?;
+    let factors = factors::of_streets(site, scenario)?;
+    let mut plan = Plan::new(site, frame, &factors, &placed.obstacles, watch)?;
+    let snap = scenario.snap.unwrap_or(USUAL_SNAP) * frame.metre();
+    joining::join_ends(&mut plan, snap, watch)?;
+    joining::join_root_lines(&mut plan);
+    joining::keep_main_network(&mut plan, frame)?;
+    let drops = drops::connect(&mut plan, site, scenario, frame, placed, watch)?;
+    stretches::network(site, &plan, &placed.vertices, &drops)
+}
+
+/// Cables run free along a root line, which is right only if they end there.
+fn check_root_lines(site: &Site, scenario: &Scenario, placed: &Placed) -> Result<()> {
+    let roots = placed
+        .vertices
+        .iter()
+        .filter(|vertex| vertex.role == Role::Root)
+        .count();
+    let is_limited = scenario
+        .max_roots
+        .is_some_and(|limit| (limit as usize) < roots);
+    for street in &site.streets {
+        if let Some(root) = street.root
+            && (is_limited || (roots > 1 && placed.vertices[root as usize].opening_cost > 0.0))
+        {
+            bad_input!(
+                "{} is a line, and such a root is always open; among several roots give it no opening cost and leave out --max-roots, or make it a point",
+                street.label
+            );
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,157 @@
+//! A layout from which branches can be cut off and hung elsewhere, on trial.
+
+use crate::collections::NONE;
+use crate::model::{Graph, Kind, Tree};
+
+pub(super) struct Forest<'a> {
+    pub graph: &'a Graph,
+    /// The real arc into each vertex. `NONE` if it is unused, or the top of a loose branch.
+    pub arcs: Vec<u32>,
+    pub children: Vec<Vec<u32>>,
+    /// The cables that enter each vertex. A trial leaves them as they were.
+    pub loads: Vec<f64>,
+    openings_left: i64,
+    /// The changes of this trial, as `(vertex, former arc)`.
+    changes: Vec<(u32, u32)>,
+    /// Each vertex's delay, with the number of the change after which it was found.
+    delays: Vec<(u64, f64)>,
+    version: u64,
+    climbed: Vec<u32>,
+}
+
+impl<'a> Forest<'a> {
+    pub fn new(graph: &'a Graph, tree: &Tree) -> Self {
+        let mut forest = Self {
+            graph,
+            arcs: vec![NONE; graph.len()],
+            children: vec![Vec::new(); graph.len()],
+            loads: tree
+                .loads(graph)
+                .into_iter()
+                .map(|load| load as f64)
+                .collect(),
+            openings_left: graph.openings.unwrap_or(i64::MAX / 2),
+            changes: Vec::new(),
+            delays: vec![(0, 0.0); graph.len()],
+            version: 1,
+            climbed: Vec::new(),
+        };
+        for vertex in graph.vertices() {
+            let arc = tree.arcs[vertex as usize];
+            if graph.unused_arc(vertex) != Some(arc) {
+                forest.replace(vertex, arc);
+            }
+        }
+        forest
+    }
+
+    pub fn into_tree(mut self) -> Option<Tree> {
+        for vertex in self.graph.vertices() {
+            if self.arcs[vertex as usize] == NONE {
+                self.arcs[vertex as usize] = self.graph.unused_arc(vertex)?;
+            }
+        }
+        Tree::trimmed(self.graph, self.arcs)
+    }
+
+    pub fn parent(&self, vertex: u32) -> Option<u32> {
+        Some(
+            self.graph
+                .hops
+                .get(self.arcs[vertex as usize] as usize)?
+                .tail,
+        )
+    }
+
+    /// Whether it is a junction that no trench touches.
+    #[inline]
+    pub fn is_free(&self, vertex: u32) -> bool {
+        self.arcs[vertex as usize] == NONE
+            && self.children[vertex as usize].is_empty()
+            && self.graph.is_optional(vertex)
+    }
+
+    /// Whether it is a terminal or a fork. A *key path* leads from one such vertex to the next.
+    pub fn is_key(&self, vertex: u32) -> bool {
+        !self.graph.is_optional(vertex) || self.children[vertex as usize].len() > 1
+    }
+
+    pub fn may_take(&self, arc: usize) -> bool {
+        self.openings_left > 0 || self.graph.arcs[arc].kind != Kind::Opening
+    }
+
+    /// The detour of a cable from the source to the vertex; infinite if none gets there.
+    pub fn delay(&mut self, mut vertex: u32) -> f64 {
+        self.delays[0] = (self.version, 0.0);
+        while self.delays[vertex as usize].0 != self.version {
+            match self.parent(vertex) {
+                Some(parent) => self.climbed.push(std::mem::replace(&mut vertex, parent)),
+                None => self.delays[vertex as usize] = (self.version, f64::INFINITY),
+            }
+        }
+        let mut delay = self.delays[vertex as usize].1;
+        while let Some(below) = self.climbed.pop() {
+            delay += self.graph.hops[self.arcs[below as usize] as usize].detour as f64;
+            self.delays[below as usize] = (self.version, delay);
+        }
+        delay
+    }
+
+    /// Gives a vertex another arc, or `NONE`, on trial.
+    pub fn set(&mut self, vertex: u32, arc: u32) {
+        let former = self.replace(vertex, arc);
+        self.changes.push((vertex, former));
+    }
+
+    fn replace(&mut self, vertex: u32, arc: u32) -> u32 {
+        let former = std::mem::replace(&mut self.arcs[vertex as usize], arc);
+        if let Some(former) = self.graph.arcs.get(former as usize) {
+            self.children[former.tail as usize].retain(|&child| child != vertex);
+            self.openings_left += i64::from(former.kind == Kind::Opening);
+        }
+        if let Some(arc) = self.graph.arcs.get(arc as usize) {
+            self.children[arc.tail as usize].push(vertex);
+            self.openings_left -= i64::from(arc.kind == Kind::Opening);
+        }
+        self.version += 1;
+        former
+    }
+
+    /// Cuts off a branch, and frees the junctions that served it alone. Returns what that saves.
+    pub fn cut_off(&mut self, top: u32) -> f64 {
+        let mut saving = self.loads[top as usize] * self.delay(top);
+        let mut vertex = top;
+        while let Some(parent) = self.parent(vertex) {
+            saving += self.graph.arcs[self.arcs[vertex as usize] as usize].trench as f64;
+            self.set(vertex, NONE);
+            if !self.graph.is_optional(parent) || !self.children[parent as usize].is_empty() {
+                break;
+            }
+            vertex = parent;
+        }
+        saving
+    }
+
+    pub fn undo_trial(&mut self) {
+        while let Some((vertex, former)) = self.changes.pop() {
+            self.replace(vertex, former);
+        }
+    }
+
+    /// Brings the loads up to date, from each end of each changed arc to the source.
+    pub fn keep_trial(&mut self) {
+        for (changed, former) in std::mem::take(&mut self.changes) {
+            let former_parent = self.graph.hops.get(former as usize).map(|hop| hop.tail);
+            for mut next in [Some(changed), former_parent] {
+                while let Some(vertex) = next.filter(|&vertex| vertex != 0) {
+                    let below = self.children[vertex as usize]
+                        .iter()
+                        .map(|&child| self.loads[child as usize]);
+                    self.loads[vertex as usize] =
+                        self.graph.cables[vertex as usize] as f64 + below.sum::<f64>();
+                    next = self.parent(vertex);
+                }
+            }
+        }
+    }
+}
