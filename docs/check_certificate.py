@@ -26,6 +26,7 @@ from typing import Any, NamedTuple
 
 MAX_INTEGER = 2**62
 MAX_COST = 2**57
+MAX_CABLES = 2**42
 FAR = 2**400  # Infinity: no sum of products of a proof's integers comes near it.
 MAX_LINE = 256 * 2**20
 MAX_NODES = 50_000_000
@@ -213,6 +214,8 @@ DEFAULTS: dict[str, Any] = {
     "existing": [],
     "forks": [],
 }
+# These have no default: they are left out unless they were given.
+OPTIONAL = ("snap", "max_drop", "trench_factor")
 
 
 def strings(value: Any, what: str) -> list[str]:
@@ -237,12 +240,26 @@ def spell_pair(pair: list[str]) -> str:
     return spell_name(",".join(cells))
 
 
+def spell_number(number: Fraction) -> str:
+    return repr(float(number)).removesuffix(".0")
+
+
+def spell_factor(value: Any) -> str:
+    need(type(value) is list and len(value) == 3, "each of trench_factor must be [property, value, factor]")
+    name = "=".join(strings(value[:2], "a trench factor's property and value"))
+    return f"{spell_name(name)}:{spell_number(amount(value[2], 'a trench factor'))}"
+
+
 def spell_values(member: str, value: Any) -> list[str]:
     """What follows the option's flag, once for each time that the command would take it. Nothing at the default."""
     if member in ("require", "forbid", "existing"):
         return [spell_pair(pair) for pair in name_pairs(value, member)]
     if member == "root":
         return [spell_name(name) for name in strings(value, member)]
+    if member == "trench_factor":
+        return [spell_factor(item) for item in array(value, member)]
+    if member in OPTIONAL:
+        return [spell_number(amount(value, member))]
     if member == "junctions":
         need(value in ("given", "corners"), "junctions must be given or corners")
         return [] if value == DEFAULTS[member] else [value]
@@ -250,14 +267,14 @@ def spell_values(member: str, value: Any) -> list[str]:
         return []
     number = amount(value, member)
     need(member != "cables" or number.denominator == 1, "cables must be a whole number")
-    return [] if number == DEFAULTS[member] else [repr(float(number)).removesuffix(".0")]
+    return [] if number == DEFAULTS[member] else [spell_number(number)]
 
 
 def spell_options(options: dict[str, Any]) -> str:
     """The end of the verdict, which is empty if all options are at their defaults."""
     words = []
-    for member in DEFAULTS:
-        if member != "forks":
+    for member in (*DEFAULTS, *OPTIONAL):
+        if member in options and member != "forks":
             flag = "--" + member.replace("_", "-")
             words += [f"{flag} {value}" for value in spell_values(member, options[member])]
     text = "; with " + " ".join(words) if words else ""
@@ -319,6 +336,28 @@ class Node:
             if arc.kind != UNUSED:
                 out[arc.tail].append((a, arc.head, arc.s))
         return out
+
+
+class Rewiring:
+    """Changes a node arc by arc, and keeps track of the arcs out of each vertex."""
+
+    def __init__(self, node: Node) -> None:
+        self.node = node
+        self.out: dict[int, dict[int, Arc]] = {v: {} for v in (0, *node.into)}
+        for a, arc in node.arcs().items():
+            self.out[arc.tail][a] = arc
+
+    def replace(self, v: int, changed: dict[int, Arc]) -> None:
+        """Puts in the changed arcs, which keep their ids and heads. Then v goes, with the arcs that it still has."""
+        into = self.node.into
+        for a, arc in changed.items():
+            del self.out[into[arc.head][a].tail][a]
+            self.out[arc.tail][a] = arc
+            into[arc.head] = {**into[arc.head], a: arc}
+        for a, arc in into.pop(v).items():
+            del self.out[arc.tail][a]
+        self.node.lose(self.out.pop(v))
+        del self.node.q[v]
 
 
 @dataclass
@@ -393,6 +432,22 @@ def arborescence(node: Node, c: dict[int, int]) -> int | None:
     return total
 
 
+def ways(node: Node, c: dict[int, int], lost: dict[int, Arc]) -> dict[int, int]:
+    """For each real arc of `lost`, the distances under c from vertex 0 to its tail and from its head to a terminal."""
+    real = {a: arc for a, arc in lost.items() if arc.kind != UNUSED}
+    if not real:
+        return {}
+    out, terminals = node.real_arcs_out(), node.terminals()
+    before = distances(out, 0, c, (arc.tail for arc in real.values()))
+    if any(arc.t < 0 and arc.head not in terminals for arc in node.arcs().values()):
+        return {a: before[arc.tail] for a, arc in real.items()}
+    # The search runs backward from all terminals at once: vertex 0 leads to each by a free arc, with an id of -1.
+    back = {j: [(a, arc.tail, 0) for a, arc in table.items() if arc.tail != 0] for j, table in node.into.items()}
+    back[0] = [(-1, k, 0) for k in terminals]
+    after = distances(back, 0, c, (arc.head for arc in real.values()))
+    return {a: before[arc.tail] + after[arc.head] for a, arc in real.items()}
+
+
 def climb(parent: dict[int, Arc]) -> dict[int, tuple[int, int]]:
     """For each vertex of `parent`, the first vertex behind it that is not in `parent`, and the sum of s on the way."""
     below: dict[int, list[Arc]] = {}
@@ -454,6 +509,25 @@ class Refunds:
 # The steps
 
 
+def plain(arc: Arc) -> bool:
+    """Whether a solution can drop the arc without losing a refund or changing the number of opened roots."""
+    return arc.kind == TRENCH and arc.t >= 0
+
+
+def within_limit(costs: Iterable[int]) -> None:
+    need(all(cost <= MAX_COST for cost in costs), "an arc would get an s or t above 2^57")
+
+
+def chain_arcs(node: Node, v: int, partner: int) -> list[tuple[int, Arc]]:
+    """The two arcs into one vertex of a merged pair, with their ids: that from outside, then that from the partner."""
+    arcs = sorted(node.into[v].items(), key=lambda item: item[1].tail == partner)
+    # With no unused arc, v is also a terminal of the node.
+    need(all(plain(arc) for _, arc in arcs), f"only trench arcs with t >= 0 may enter vertex {v}")
+    from_partner = [arc.tail == partner for _, arc in arcs]
+    need(from_partner == [False, True], f"vertex {v} must have two arcs in, just one of them from {partner}")
+    return arcs
+
+
 class Checker:
     """Builds node 0 from the header, then takes one step at a time."""
 
@@ -470,7 +544,8 @@ class Checker:
         self.max_roots = None if options["max_roots"] is None else integer(options["max_roots"], "max_roots", 0)
         for member in options:
             # The verdict could not say how an unknown option narrows the problem.
-            need(member in ("cable_cost", "trench_cost", *DEFAULTS), f"the option {member[:40]!r} is unknown")
+            known = member in ("cable_cost", "trench_cost", *DEFAULTS, *OPTIONAL)
+            need(known, f"the option {member[:40]!r} is unknown")
         options = {**DEFAULTS, **options}
         self.spelled_options = spell_options(options)
         refuse_contradictions(options, graph.edges)
@@ -584,7 +659,7 @@ class Checker:
 
     def step(self, name: str, body: Any) -> None:
         need(not self.verdict, "nothing may follow the end")
-        need(self.version >= 2 or name not in ("potentials", "price"), "version 1 has no such step")
+        need(self.version >= 2 or name not in SINCE_VERSION_2, "version 1 has no such step")
         if name not in ("multipliers", "potentials", "bound"):
             need(not self.w, "multipliers must be followed by a bound")
             need(not self.p or name == "price", "potentials must be followed by a bound or a price")
@@ -658,6 +733,91 @@ class Checker:
                 if arc.tail not in retired and top != j and not (arc.kind == UNUSED and j in tops):
                     kept[a] = arc if top == arc.tail else Arc(top, j, arc.kind, arc.s + offset, arc.t)
             node.into[j] = kept
+
+    def bypass(self, index: Any, vertices: Any) -> None:
+        node = self.node(index)
+        wiring = Rewiring(node)
+        for v in map(node.vertex, array(vertices, "vertices")):
+            real = {a: arc for a, arc in node.into[v].items() if arc.kind != UNUSED}
+            out = wiring.out[v]
+            need(len(real) < len(node.into[v]), f"vertex {v} has no unused arc")
+            need(len(out) <= 2, f"vertex {v} has more than two arcs out")
+            need(all(map(plain, real.values())), f"an opening arc or an arc with t < 0 enters vertex {v}")
+            pairs = [(a, b) for a in real for b in out if real[a].tail != out[b].head]
+            need(len({a for pair in pairs for a in pair}) == 2 * len(pairs), f"an arc at vertex {v} is in two pairs")
+            joined = {
+                b: out[b]._replace(tail=real[a].tail, s=real[a].s + out[b].s, t=real[a].t + out[b].t) for a, b in pairs
+            }
+            within_limit(cost for arc in joined.values() for cost in (arc.s, arc.t))
+            wiring.replace(v, joined)
+
+    def merge(self, index: Any, pairs: Any) -> None:
+        node = self.node(index)
+        wiring = Rewiring(node)
+        for pair in array(pairs, "pairs"):
+            need(type(pair) is list and len(pair) == 2, "each of pairs must be two vertices")
+            x, y = map(node.vertex, pair)
+            (a_id, a), (b_id, b) = chain_arcs(node, x, y)
+            (_, d), (_, c) = chain_arcs(node, y, x)
+            for v, ends in ((x, (a.tail, y)), (y, (d.tail, x))):
+                need(all(arc.head in ends for arc in wiring.out[v].values()), f"an arc leaves the chain at vertex {v}")
+            need(max(b.s, c.s) <= MAX_COST, f"an arc between {x} and {y} has s above 2^57")
+            qx, qy, mx, my = node.q[x], node.q[y], b.t - a.t, c.t - d.t
+            loss = qx * qy * (b.s + c.s) + qy * mx + qx * my if qx + qy > 0 else min(mx, my)
+            need(loss <= 0, f"it may be best to feed {x} and {y} from opposite sides")
+            forward, backward = c.t + qy * c.s, b.t - qy * b.s
+            least = min(forward, backward)
+            moved = {e: arc._replace(tail=x, s=arc.s + c.s) for e, arc in wiring.out[y].items() if e != b_id}
+            a = a._replace(t=a.t + forward - least)
+            b = Arc(d.tail, x, TRENCH, d.s + b.s, d.t + backward - least)
+            within_limit([a.t, b.s, b.t, *(arc.s for arc in moved.values())])
+            wiring.replace(y, {**moved, a_id: a, b_id: b})
+            node.constant += least
+            node.q[x] += qy
+
+    def reroute(self, index: Any, arcs: Any, paths: Any) -> None:
+        node = self.node(index)
+        trenches = {a: arc for a, arc in node.arcs().items() if arc.kind == TRENCH}
+        ids = integers(arcs, "arcs", 0)
+        need(len(set(ids)) == len(ids), "arcs repeats an id")
+        need(len(array(paths, "paths")) == len(ids), "arcs and paths differ in length")
+        need(trenches.keys() >= set(ids), "arcs must be trench arcs of the node")
+        lost = {a: trenches[a] for a in ids}
+        refunded = {arc.head for arc in trenches.values() if arc.t < 0}
+        for (a, arc), path in zip(lost.items(), paths):
+            at, s, t = arc.tail, 0, 0
+            for b in integers(path, "a path", 0):
+                need(b in trenches and b not in lost, f"arc {b} is not available for a path")
+                need(trenches[b].tail == at, f"the path of arc {a} is broken at arc {b}")
+                at, s, t = trenches[b].head, s + trenches[b].s, t + trenches[b].t
+                need(at not in refunded, f"the path of arc {a} enters vertex {at}, as does an arc with t < 0")
+            need(at == arc.head, f"the path of arc {a} does not end at its head")
+            need(s <= arc.s and t <= arc.t, f"the path of arc {a} is longer or dearer than the arc")
+        node.lose(lost)
+
+    def detach(self, index: Any, vertices: Any, tops: Any) -> None:
+        node = self.node(index)
+        listed, above = ([node.vertex(v) for v in array(value, "vertices and tops")] for value in (vertices, tops))
+        need(len(listed) == len(above), "vertices and tops differ in length")
+        need(len(set(listed)) == len(listed), "vertices repeats a vertex")
+        top = {**dict.fromkeys((0, *node.into), 0), **dict(zip(listed, above))}
+        q, terminals = dict(node.q), node.terminals()
+        # climb refuses a cycle, and lists each vertex after its top.
+        for v in reversed(climb({v: Arc(top[v], v, TRENCH, 0, 0) for v in listed})):
+            q[top[v]] += q[v]
+            if v in terminals:
+                terminals.add(top[v])
+        need(sum(q.values()) <= MAX_CABLES, "the node would have more than 2^42 cables")
+        into: dict[int, dict[int, Arc]] = {j: {} for j in node.into}
+        for a, arc in node.arcs().items():
+            i, j = arc.tail, arc.head
+            if arc.kind == UNUSED:
+                if j not in terminals:
+                    into[j][a] = arc
+            elif top[i] != j:
+                need(top[j] in (i, top[i]), f"arc {a} goes round a top")
+                into[j][a] = arc._replace(tail=0) if top[j] == i else arc
+        node.into, node.q = into, q
 
     def split(self, index: Any, parts: Any) -> None:
         node = self.node(index)
@@ -745,8 +905,9 @@ class Checker:
         if payments is not None and FAR not in cables:
             low = node.constant + payments + sum(cables) - price * (node.limit or 0)
             need(value <= self.up(low), f"the value {value} is above the {self.up(low)} that the multipliers prove")
+            way = ways(node, c, lost) if self.version >= 2 else {}
             for a in lost:
-                extra = c[a] + longer.get(a, 0)
+                extra = c[a] + way.get(a, 0) + longer.get(a, 0)
                 need(cutoff <= self.up(low + extra), f"arc {a} may be in a solution below the cutoff")
         record = self.records[index]
         record.best = max(record.best, value)
@@ -876,6 +1037,10 @@ STEPS: dict[str, tuple[Callable[..., None], str]] = {
     "thin": (Checker.thin, "distance threshold"),
     "dominate": (Checker.dominate, "node by remove"),
     "contract": (Checker.contract, "node vertices"),
+    "bypass": (Checker.bypass, "node vertices"),
+    "merge": (Checker.merge, "node pairs"),
+    "reroute": (Checker.reroute, "node arcs paths"),
+    "detach": (Checker.detach, "node vertices tops"),
     "split": (Checker.split, "node parts"),
     "branch": (Checker.branch, "node vertex arcs"),
     "multipliers": (Checker.multipliers, "vertex shift arcs values"),
@@ -885,6 +1050,7 @@ STEPS: dict[str, tuple[Callable[..., None], str]] = {
     "close": (Checker.close, "node"),
     "end": (Checker.end, "arcs cost bound optimal"),
 }
+SINCE_VERSION_2 = ("potentials", "price", "bypass", "merge", "reroute", "detach")
 
 
 def check(graph: Graph, path: str) -> str:

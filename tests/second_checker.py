@@ -1,4 +1,4 @@
-"""Tests of docs/check_certificate.py.
+"""Tests of docs/check_certificate.py. Those of second_checker_sparse.py run with them.
 
 From the repository root: CABLETRENCH=path/to/binary python3 tests/second_checker.py
 """
@@ -1096,6 +1096,11 @@ def load_checker() -> Any:
     if str(CHECKER.parent) not in sys.path:
         sys.path.append(str(CHECKER.parent))
     return importlib.import_module(CHECKER.stem)
+
+
+def load_tests(loader: unittest.TestLoader, tests: unittest.TestSuite, _pattern: str | None) -> unittest.TestSuite:
+    tests.addTests(loader.loadTestsFromName("second_checker_sparse"))
+    return tests
 
 
 if __name__ == "__main__":
