@@ -760,6 +760,7 @@ class Checker:
             (a_id, a), (b_id, b) = chain_arcs(node, x, y)
             (_, d), (_, c) = chain_arcs(node, y, x)
             for v, ends in ((x, (a.tail, y)), (y, (d.tail, x))):
+                need(len(wiring.out[v]) <= 2, f"vertex {v} has over two arcs out")
                 need(all(arc.head in ends for arc in wiring.out[v].values()), f"an arc leaves the chain at vertex {v}")
             need(max(b.s, c.s) <= MAX_COST, f"an arc between {x} and {y} has s above 2^57")
             qx, qy, mx, my = node.q[x], node.q[y], b.t - a.t, c.t - d.t

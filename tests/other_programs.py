@@ -1,4 +1,4 @@
-"""Other programs read our files: HiGHS the models, GDAL the maps, Graphviz the tree.
+"""Other programs read our files: HiGHS the models, GDAL the maps, Graphviz the tree. And we read GDAL's.
 
 Run from the project's top folder as `CABLETRENCH=path/to/cabletrench python3 tests/other_programs.py`.
 """
@@ -90,13 +90,15 @@ class Maps(InFolder):
         return float(re.search(r"total \(Real\) = (\S+)", answer)[1])
 
     def assert_lengths(self, site, flat, tolerance):
-        ours = self.solve(*site, "-o", "a.geojson", "-o", "a.kml", "-o", "a.dxf")["trench_length"]
+        ours = self.solve(*site, "-o", "a.geojson", "-o", "a.kml", "-o", "a.dxf", "-o", "a.gpkg")["trench_length"]
         on_earth = "ST_Length(geometry, 1)"
         measures = [
             ("a.geojson", "ST_Length(geometry)" if flat else on_earth, "role = 'trench'", 1e-9 if flat else tolerance),
             ("a.kml", on_earth, "role = 'trench'", tolerance),
             ("a.dxf", "ST_Length(geometry)", "Layer = 'TRENCH'", 1e-9),
         ]
+        self.output("ogr2ogr", "b.geojson", "a.gpkg", "trenches")
+        measures.append(("b.geojson", *measures[0][1:]))
         for name, length, condition, allowed in measures:
             with self.subTest(name=name):
                 self.assertAlmostEqual(self.measured(name, length, condition), ours, delta=allowed * ours)
@@ -121,6 +123,58 @@ class Maps(InFolder):
         ours = self.solve(INSTANCES / "courtyard.geojson", "-o", "a.geojson")["trench_length"]
         self.assertAlmostEqual(self.measured("a.geojson", "ST_Length(geometry)", "role = 'trench'"), ours)
         self.assertNotIn("WGS 84", self.output("ogrinfo", "-ro", "-so", "-al", "a.geojson"))
+
+
+class Layers(InFolder):
+    """Helsinki, as GDAL writes it in each format and in other systems."""
+
+    BUILDINGS, STREETS = (INSTANCES / f"helsinki-{layer}.geojson" for layer in ("buildings", "streets"))
+
+    def cost(self, buildings, streets, *options):
+        (self.folder / "root.csv").write_text("name,lon,lat\nhub,24.946,60.1687\n")
+        return self.solve(buildings, "--streets", streets, "--roots", "root.csv", "--snap", "0", *options)["cost"]
+
+    def test_streets_in_any_format_and_system(self):
+        expected = self.cost(self.BUILDINGS, self.STREETS)
+        for name, *options in (
+            ("a.gpkg", "-t_srs", "EPSG:3067", "-nlt", "MULTICURVE"),
+            ("b.gpkg", "-t_srs", "EPSG:3857", "-dim", "XYZM"),
+            ("c.shp", "-t_srs", "EPSG:3879", "-dim", "XYZ"),
+            ("d.shp.zip", "-t_srs", "EPSG:25835", "-dim", "XYM"),
+            ("e.shp", "-t_srs", "EPSG:2393"),
+            ("f.dxf",),
+            ("g.csv", "-lco", "GEOMETRY=AS_WKT"),
+        ):
+            with self.subTest(name=name):
+                self.output("ogr2ogr", *options, name, self.STREETS)
+                self.assertAlmostEqual(self.cost(self.BUILDINGS, name), expected, delta=1e-4 * expected)
+
+    def test_buildings_in_any_format(self):
+        self.output("ogr2ogr", "-t_srs", "EPSG:3879", "a.geojson", self.BUILDINGS)
+        expected = self.cost("a.geojson", self.STREETS)
+        for name, *options in (("a.gpkg",), ("a.shp",), ("a.shp.zip",), ("a.dxf", "--crs", "EPSG:3879")):
+            with self.subTest(name=name):
+                self.output("ogr2ogr", name, "a.geojson")
+                self.assertAlmostEqual(self.cost(name, self.STREETS, *options), expected, delta=1e-6 * expected)
+
+    def test_arcs_are_as_long_as_gdal_makes_them(self):
+        curve = "COMPOUNDCURVE (CIRCULARSTRING (0 0, 30 40, 90 10, 120 -30, 200 0), (200 0, 250 0))"
+        (self.folder / "curve.csv").write_text(f'id,WKT\n1,"{curve}"\n')
+        (self.folder / "ends.csv").write_text("name,x,y,role\nhut,0,0,root\nA,250,0,\n")
+        self.output("ogr2ogr", "curve.gpkg", "curve.csv")
+        self.output("ogr2ogr", "-nlt", "LINESTRING", "line.gpkg", "curve.csv")
+        ours, theirs = (self.solve("ends.csv", "--streets", name)["cost"] for name in ("curve.gpkg", "line.gpkg"))
+        self.assertAlmostEqual(ours, theirs, delta=1e-4 * theirs)
+
+    def test_an_extract_has_the_buildings_that_gdal_finds(self):
+        extract = INSTANCES.parent / "tests/data/layers/hamlet.osm.pbf"
+        self.output("ogr2ogr", "-where", "building = 'school' OR osm_way_id = '3'", "a.gpkg", extract, "multipolygons")
+        ours, theirs = (self.solve(name, "--streets", extract, "--root", "0,0")["cost"] for name in (extract, "a.gpkg"))
+        self.assertAlmostEqual(ours, theirs)
+
+    def test_a_plan_is_a_valid_geopackage(self):
+        self.cost(self.BUILDINGS, self.STREETS, "-o", "plan.gpkg")
+        self.output("/usr/bin/python3", "-m", "osgeo_utils.samples.validate_gpkg", "plan.gpkg")
 
 
 class Trees(InFolder):

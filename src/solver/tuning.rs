@@ -90,6 +90,10 @@ pub mod primal_dual {
     /// How fast the flows move on an arc that is not dug, compared with one that is.
     pub const IDLE_SPEED: f32 = 0.5;
 
+    /// A trench's level is sought until a step is this small, or for so many steps.
+    pub const LAST_NEWTON_STEP: f32 = 0.02;
+    pub const MOST_NEWTON_STEPS: usize = 6;
+
     /// The balance at the start, up to so many vertices; and its range.
     pub const FIRST_BALANCE: f32 = 0.5;
     pub const BALANCED_VERTICES: f32 = 500.0;
@@ -270,6 +274,8 @@ pub mod search {
     /// than this share of what is still missing.
     pub const STEP_PATIENCE: (f64, f64) = (5.0, 0.15);
     pub const FEWEST_NODE_STEPS: usize = 60;
+    /// A junction that is in doubt counts so many times as much as its arcs.
+    pub const JUNCTION_PRIORITY: f64 = 1e6;
     /// An estimate is kept this far from 0 and 1, as it is too rough to call an arc decided.
     pub const ESTIMATE_RANGE: (f64, f64) = (0.01, 0.99);
 }
@@ -324,6 +330,12 @@ pub mod layouts {
     pub const MOST_KEPT: (usize, usize) = (2, 3);
     pub const RECOMBINING_LAPS: usize = 25;
     pub const NODES_A_RECOMBINING_TURN: u64 = 2;
+
+    /// Among junctions, the best few of so many roundings are recombined. In each, a vertex makes
+    /// its arcs look cheaper by up to this share.
+    pub const STARTS: u64 = 16;
+    pub const STARTS_KEPT: usize = 8;
+    pub const NOISE: f64 = 0.3;
 
     /// In a part this large, recombination is nearly as hard as the part. It gets a dive and
     /// windows instead, the first after so many times its depth in steps.

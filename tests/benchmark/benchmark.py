@@ -12,7 +12,7 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
-from measure import BINARY, TOP, check_between, duration, geometric_mean, interleaved, once, peer, row, solve, table
+from measure import BINARY, TOP, Run, check_between, duration, geometric_mean, interleaved, once, peer, row, solve, table
 
 SITE = [TOP / "instances/nenufar.geojson", "--max-edge", 250]
 
@@ -127,6 +127,39 @@ def inputs() -> None:
     row("routing 1,000 points around 100 obstacles", in_units(run.seconds), run.memory)
 
 
+def write_town_layers(homes: int) -> None:
+    """A generated town as two GeoJSON layers in longitude and latitude, with square buildings."""
+    once("generate", "town", "--points", homes + 1, "-o", "town.csv")
+    layers: dict[str, list[object]] = {"terminal": [], "street": [], "root": []}
+    with Path("town.csv").open() as rows:
+        for name, role, wkt in list(csv.reader(rows))[1:]:
+            line = [[float(value) for value in at.split()] for at in wkt[wkt.index("(") + 1 : -1].split(",")]
+            if role != "street":
+                line = [[line[0][0] + dx, line[0][1] + dy] for dx, dy in ((-4, -4), (4, -4), (4, 4), (-4, 4), (-4, -4))]
+            line = [[round(9 + x / 71_700, 7), round(50 + y / 111_200, 7)] for x, y in line]
+            kind, coordinates = ("LineString", line) if role == "street" else ("Polygon", [line])
+            geometry = {"type": kind, "coordinates": coordinates}
+            layers[role].append({"type": "Feature", "properties": {"name": name}, "geometry": geometry})
+    for role, features in layers.items():
+        Path(f"{role}s.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+
+
+def towns() -> None:
+    table("Generated towns at trench price 10, with the proof", "Homes | Stopped at | Time | Memory | Result")
+    for homes, gap in ((1000, 0.0), (5000, 0.0), (25000, 0.001)):
+        once("generate", "town", "--points", homes + 1, "-o", "town.csv")
+        limits = ["--time-limit", 10 * unit(), "--gap", gap]
+        run = solve("town.csv", "--trench-cost", 10, *limits, "--certificate", "proof.gz")
+        check_between(0, run.result["cost"], once("verify", "town.csv", "proof.gz", "--json"), 1e-9)
+        row(homes, "10 H" + (f" or {100 * gap:g}%" if gap else ""), in_units(run.seconds), run.memory, run.standing)
+    table("Reading a town, and building and writing its graph", "Buildings | From one table | From GeoJSON layers")
+    for homes in (11_500, 115_000):
+        write_town_layers(homes)
+        layers = ["terminals.geojson", "--streets", "streets.geojson", "--roots", "roots.geojson"]
+        runs = interleaved(["convert", "town.csv", "-o", "graph.csv"], ["convert", *layers, "-o", "graph.csv"])
+        row(homes, *(f"{in_units(run.seconds)}, {run.memory}" for run in runs))
+
+
 def threads() -> None:
     table("Two threads against one, at trench price 10", "Points | Result | One | Two | Ratio")
     for points, gap in ((1000, 0.0), (2000, 0.0), (5000, 0.001)):
@@ -152,7 +185,7 @@ def folder(path: Path, sets: list[str], limit: float, with_peers: bool) -> None:
             cases = [case for case in csv.DictReader(known) if not sets or case.get("set") in sets]
     headers = "File | Options | Time | Memory | Result | Proof | Verified in"
     table(path.name, headers + (" | HiGHS | SCIP" if with_peers else ""))
-    totals: dict[str, float] = {}
+    by_set: dict[str, list[tuple[Run, float]]] = {}
     for case in cases:
         given = [name for name in ("cable_cost", "trench_cost", "soft_cost", "max_edge") if case.get(name)]
         site = [path / case["file"], *(f"--{name.replace('_', '-')}={case[name]}" for name in given)]
@@ -161,8 +194,8 @@ def folder(path: Path, sets: list[str], limit: float, with_peers: bool) -> None:
         proof = f"{Path('proof.gz').stat().st_size / 1e6:.2f} MB"
         verified = interleaved(["verify", site[0], "proof.gz"])[0]
         check_between(float(case.get("lower") or 0), float(case.get("upper") or "inf"), run, 1e-9)
-        name = case.get("set") or path.name
-        totals[name] = totals.get(name, 0.0) + run.seconds
+        excess = run.result["cost"] / float(case.get("upper") or "inf") - 1
+        by_set.setdefault(case.get("set") or path.name, []).append((run, max(excess, 0.0)))
         theirs = [peer(name, site, "reduced", run, limit * unit()) for name in ("highs", "scip") if with_peers]
         times = [duration(seconds) if proven else "unfinished" for seconds, proven in theirs]
         options = f"{':'.join(case[name] for name in given)} {case.get('options') or ''}".strip()
@@ -176,12 +209,15 @@ def folder(path: Path, sets: list[str], limit: float, with_peers: bool) -> None:
             duration(verified.seconds),
             *times,
         )
-    for name, total in totals.items():
-        print(f"\n{name} together: {in_units(total)}.")
+    table("By set", "Set | Proven | Together | Slowest proof | Dearest layout, over the best known")
+    for name, results in by_set.items():
+        proofs = [run.seconds for run, _ in results if run.standing == "optimal"]
+        total, dearest = sum(run.seconds for run, _ in results), max(excess for _, excess in results)
+        row(name, f"{len(proofs)} of {len(results)}", in_units(total), in_units(max(proofs, default=0)), f"{dearest:.3%}")
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (scenarios, peers, features, growth, inputs, threads, viewer)}
+    parts = {part.__name__: part for part in (scenarios, peers, features, growth, inputs, towns, threads, viewer)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "--only", nargs="+", choices=parts, default=[], help="the parts to run (default: all but viewer)"

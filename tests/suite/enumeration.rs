@@ -118,6 +118,21 @@ impl Case {
         case
     }
 
+    /// Like [`mixed`](Self::mixed), in the shape of streets: long paths, and a few edges that close
+    /// loops.
+    pub fn sparse(seed: u64) -> Self {
+        let mut case = Self::mixed(seed, 11);
+        let mut random = Rng::with_seed(seed + 1);
+        let count = case.points.len();
+        case.edges.truncate(count + random.usize(..3));
+        for edge in case.edges.iter_mut().take(count - 1) {
+            if random.u8(..4) > 0 {
+                edge.0 = edge.1 - 1;
+            }
+        }
+        case
+    }
+
     /// Three hubs, and three terminals that each reach two of them: the LP digs half of everything,
     /// which leaves a gap.
     pub fn odd_cover(seed: u64) -> Self {

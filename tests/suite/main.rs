@@ -7,6 +7,8 @@ mod command;
 mod enumeration;
 mod field_formats;
 mod formats;
+#[cfg(feature = "gis")]
+mod layers;
 mod library;
 mod manual;
 mod optima;
@@ -16,6 +18,8 @@ mod priced_proofs;
 mod properties;
 mod routing;
 mod safety;
+mod sparse;
+mod streets;
 mod studies;
 mod support;
 mod traces;

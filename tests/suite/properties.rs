@@ -7,7 +7,8 @@ use cabletrench::{
     Status, Technique, solve, verify,
 };
 
-/// Recombination needs a larger graph than can be enumerated, and has a test of its own.
+/// Recombination needs a larger graph than can be enumerated, and has a test of its own. So
+/// have the techniques for sparse graphs.
 const TECHNIQUES: [Technique; 10] = [
     Technique::FlowCuts,
     Technique::ConnectivityCuts,
@@ -22,7 +23,7 @@ const TECHNIQUES: [Technique; 10] = [
 ];
 
 /// The problem and its optimum, once the crate agrees with enumeration on whether there is one.
-fn solvable(case: &Case) -> Option<(Problem, f64)> {
+pub fn solvable(case: &Case) -> Option<(Problem, f64)> {
     match (case.problem(), case.optimum()) {
         (Ok(problem), Some(optimum)) => Some((problem, optimum)),
         (Err(error), None) if error.kind() == ErrorKind::Infeasible => None,
@@ -81,7 +82,7 @@ fn keep(case: &Case, proof: &str) {
     }
 }
 
-fn assert_proven(case: &Case, problem: &Problem, options: &Options, optimum: f64) -> Outcome {
+pub fn assert_proven(case: &Case, problem: &Problem, options: &Options, optimum: f64) -> Outcome {
     let (outcome, proof) = with_proof(problem, options);
     assert_optimal(case, problem, &outcome, optimum);
     let verdict = verify(problem, proof.as_bytes())

@@ -117,6 +117,7 @@ impl Folding {
             && arcs[inner].tail == other
             && arcs[outer].tail != other
             && arcs[inner].cable <= CAP
+            && leaving.len() <= 2
             && leaving
                 .iter()
                 .all(|&arc| arcs[arc].head == other || arcs[arc].head == arcs[outer].tail);

@@ -21,7 +21,8 @@ pub(super) fn centroid(polygons: &[Vec<Vec<[f64; 2]>>]) -> Option<[f64; 2]> {
             let triangle = a[0] * b[1] - a[1] * b[0];
             let side = ((b[0] - a[0]).powi(2) + (b[1] - a[1]).powi(2)).sqrt();
             length += side;
-            outline_moment = [0, 1].map(|axis| outline_moment[axis] + side * (a[axis] + b[axis]) / 2.0);
+            outline_moment =
+                [0, 1].map(|axis| outline_moment[axis] + side * (a[axis] + b[axis]) / 2.0);
             own_area += triangle;
             own_moment = [0, 1].map(|axis| own_moment[axis] + triangle * (a[axis] + b[axis]) / 3.0);
         }
@@ -33,8 +34,16 @@ pub(super) fn centroid(polygons: &[Vec<Vec<[f64; 2]>>]) -> Option<[f64; 2]> {
         area += sign * own_area;
         moment = [0, 1].map(|axis| moment[axis] + sign * own_moment[axis]);
     }
-    let (mass, moment) = if area > 1e-9 * length * length { (area, moment) } else { (length, outline_moment) };
-    Some(if mass > 0.0 { [0, 1].map(|axis| origin[axis] + moment[axis] / mass) } else { origin })
+    let (mass, moment) = if area > 1e-9 * length * length {
+        (area, moment)
+    } else {
+        (length, outline_moment)
+    };
+    Some(if mass > 0.0 {
+        [0, 1].map(|axis| origin[axis] + moment[axis] / mass)
+    } else {
+        origin
+    })
 }
 
 /// Google Earth and ArcGIS put a point beside a shape, to hang its name on.
@@ -81,7 +90,7 @@ mod tests {
             vec![square(10.0, 2.0)],
         ];
         assert_eq!(centroid(&parts), Some([4.5, 2.0]));
- let flat = vec![[1.0, 1.0], [1.0, 1.0], [4.0, 5.0], [1.0, 1.0]];
- assert_eq!(centroid(&[vec![flat]]), Some([2.5, 3.0]));
+        let flat = vec![[1.0, 1.0], [1.0, 1.0], [4.0, 5.0], [1.0, 1.0]];
+        assert_eq!(centroid(&[vec![flat]]), Some([2.5, 3.0]));
     }
 }

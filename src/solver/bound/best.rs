@@ -150,7 +150,7 @@ impl Best {
         self.write(context, journal, claim, 0, &[])
     }
 
-    /// The same, and also fixes arcs: those that are in no layout cheaper than `cutoff`, less any
+    /// The same, and also fixes arcs: those that no layout cheaper than `cutoff` needs, less any
     /// that `choose` takes off the list.
     pub fn prove_and_fix(
         &mut self,

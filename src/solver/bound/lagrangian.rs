@@ -242,12 +242,12 @@ impl Lagrangian {
         add_ways(graph, &mut self.costs);
         let in_parallel = multipliers.entry_count() > ENTRIES_TO_SEARCH;
         let widening = (FIXING_WORK / (graph.len() * graph.arcs.len()) as f64).min(1.0);
-        // Free trenches bear no tolls, so a search would find little more.
-        let has_free_trenches = graph.has_free_trenches();
+        // A search finds little more where free trenches bear no tolls, or the ways have counted.
+        let is_search_idle = graph.has_free_trenches() || graph.has_many_junctions();
         let fix_into = |search: &mut PathSearch, head: u32, fixable: &mut Vec<u32>| {
             let length = self.lengths[head as usize];
             let radius = length + gap.min((length as f64 * widening) as i64);
-            let through = if graph.is_optional(head) || has_free_trenches {
+            let through = if graph.is_optional(head) || is_search_idle {
                 vec![length; graph.entering(head).len()]
             } else {
                 search.through_last_arcs(graph, head, &multipliers.by_vertex[head as usize], radius)

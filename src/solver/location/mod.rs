@@ -83,7 +83,10 @@ pub fn locate(graph: &Graph, watch: &Watch) -> Option<Located> {
     multipliers.renumber(&remap.old_arcs(&decided));
     location.add_tolls(&bids, &states, 1, &mut multipliers);
     // Any price between the last root that opens and the first that does not gives the same bound.
-    multipliers.root_price = (((bids.last_profit + bids.next_profit) / 2.0) as i64).clamp(0, CAP);
+    if graph.openings.is_some() {
+        multipliers.root_price =
+            (((bids.last_profit + bids.next_profit) / 2.0) as i64).clamp(0, CAP);
+    }
     Some(Located {
         multipliers,
         is_kept,

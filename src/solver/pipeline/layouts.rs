@@ -1,6 +1,7 @@
 //! When a part seeks better layouts, and from what.
 
 use super::dive::dive;
+use super::multistart::multistart;
 use super::nested::recombine;
 use super::part::Part;
 use super::windows::sweep;
@@ -128,6 +129,9 @@ impl Seeker {
             // At first, steps close more of the gap than the finer windows would.
             let windows = if is_first { &WINDOWS[..1] } else { &WINDOWS };
             return dive_and_sweep(context, journal, part, method, windows, seed);
+        }
+        if part.graph.has_many_junctions() && !is_subgradient {
+            return multistart(context, journal, part, method.estimate(), seed);
         }
         let mut good_layouts = vec![part.tree.clone()];
         if is_subgradient {

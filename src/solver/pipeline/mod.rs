@@ -6,6 +6,7 @@ mod dive;
 mod heuristic;
 
 mod layouts;
+mod multistart;
 mod nested;
 mod part;
 mod pricing;

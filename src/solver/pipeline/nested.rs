@@ -37,14 +37,25 @@ pub fn recombine(
     if MOST_KEPT.1 * kept >= MOST_KEPT.0 * graph.arcs.len() {
         return Ok(());
     }
-    let Some((sparse, method)) = narrowed(context, part, &part.tree, &is_kept, method) else {
+    solve_on(context, journal, part, &is_kept, method)
+}
+
+/// Offers the part the best layout that a short search finds on the arcs that are kept.
+pub fn solve_on(
+    context: &Context,
+    journal: &mut Journal,
+    part: &mut Part,
+    is_kept: &[bool],
+    method: Option<&dyn DualMethod>,
+) -> Result<()> {
+    let Some((sparse, method)) = narrowed(context, part, &part.tree, is_kept, method) else {
         return Ok(());
     };
     let stage = match method {
         Some(method) => Stage::Reduce(Plan::Step(Stepping::with(method))),
         None => Stage::Start,
     };
-    let found = solved_again(context, graph, sparse, stage, RECOMBINING_LAPS)?;
+    let found = solved_again(context, &part.graph, sparse, stage, RECOMBINING_LAPS)?;
     part.offer(journal, found, Source::Recombination);
     Ok(())
 }

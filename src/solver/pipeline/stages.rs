@@ -335,7 +335,7 @@ fn suits_roots_alone(context: &Context, part: &Part) -> bool {
 }
 
 /// The LP tails off where its flow constraints would be dense, which the multipliers show, and
-/// where cables have a choice of limited roots.
+/// where cables have a choice of limited roots or of many junctions.
 fn suits_steps_better(context: &Context, part: &Part) -> bool {
     let (options, graph) = (context.options, &part.graph);
     // Steps never land on a layout or on the exact bound by themselves.
@@ -351,7 +351,9 @@ fn suits_steps_better(context: &Context, part: &Part) -> bool {
     options.method == Method::Auto
         && has_what_it_needs
         && has_choice
-        && (is_large_search || part.best.multipliers().entry_count() >= most_entries)
+        && (is_large_search
+            || graph.has_many_junctions()
+            || part.best.multipliers().entry_count() >= most_entries)
 }
 
 impl Stepping {

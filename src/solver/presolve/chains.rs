@@ -127,12 +127,16 @@ impl Chains {
         };
         let stays_in_chain =
             |&arc: &u32| [other, draft.arcs[outer].tail].contains(&draft.arcs[arc as usize].head);
-        (is_plain(inner) && is_plain(outer) && draft.leaving(vertex).iter().all(stays_in_chain))
-            .then_some(Member {
-                vertex,
-                inner,
-                outer,
-            })
+        let leaving = draft.leaving(vertex);
+        (is_plain(inner)
+            && is_plain(outer)
+            && leaving.len() <= 2
+            && leaving.iter().all(stays_in_chain))
+        .then_some(Member {
+            vertex,
+            inner,
+            outer,
+        })
     }
 
     fn is_worth_digging(&self, first: Member, second: Member) -> bool {

@@ -89,10 +89,7 @@ mod tests {
         let mut reduced = 0;
         for seed in 0..400 {
             let graph = random_graph(seed);
-            let Some(reduction) = R::find(
-                &graph,
-                &Tree::new(&graph, all_layouts(&graph)[0].arcs.clone()).unwrap(),
-            ) else {
+            let Some(reduction) = R::find(&graph, &all_layouts(&graph)[0]) else {
                 continue;
             };
             let (smaller, remap) = reduction.apply(&graph);

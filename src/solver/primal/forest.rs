@@ -13,10 +13,61 @@ pub(super) struct Forest<'a> {
     openings_left: i64,
     /// The changes of this trial, as `(vertex, former arc)`.
     changes: Vec<(u32, u32)>,
-    /// Each vertex's delay, with the number of the change after which it was found.
-    delays: Vec<(u64, f64)>,
+    /// The depths and delays of the layout before the trial, and of the trial.
+    kept: Paths,
+    tried: Paths,
+    kept_arcs: Vec<u32>,
+    /// The trial has changed no vertex that was less deep than this.
+    unchanged_above: u32,
+}
+
+/// The ways from the source, found as they are needed.
+struct Paths {
+    /// Each vertex's number of arcs and delay, with the `version` that they are of.
+    known: Vec<(u64, u32, f64)>,
     version: u64,
     climbed: Vec<u32>,
+}
+
+impl Paths {
+    fn new(count: usize) -> Self {
+        Self {
+            known: vec![(0, 0, 0.0); count],
+            version: 1,
+            climbed: Vec::new(),
+        }
+    }
+
+    /// Climbs the `arcs` until it meets a vertex that it knows, or that `short_cut` does.
+    fn find(
+        &mut self,
+        graph: &Graph,
+        arcs: &[u32],
+        mut vertex: u32,
+        mut short_cut: impl FnMut(u32) -> Option<(u32, f64)>,
+    ) -> (u32, f64) {
+        self.known[0] = (self.version, 0, 0.0);
+        let (mut depth, mut delay) = loop {
+            let (version, depth, delay) = self.known[vertex as usize];
+            if version == self.version {
+                break (depth, delay);
+            }
+            match (
+                short_cut(vertex),
+                graph.hops.get(arcs[vertex as usize] as usize),
+            ) {
+                (Some(found), _) => break found,
+                (None, Some(hop)) => self.climbed.push(std::mem::replace(&mut vertex, hop.tail)),
+                (None, None) => break (u32::MAX, f64::INFINITY),
+            }
+        };
+        while let Some(below) = self.climbed.pop() {
+            depth = depth.saturating_add(1);
+            delay += graph.hops[arcs[below as usize] as usize].detour as f64;
+            self.known[below as usize] = (self.version, depth, delay);
+        }
+        (depth, delay)
+    }
 }
 
 impl<'a> Forest<'a> {
@@ -32,9 +83,10 @@ impl<'a> Forest<'a> {
                 .collect(),
             openings_left: graph.openings.unwrap_or(i64::MAX / 2),
             changes: Vec::new(),
-            delays: vec![(0, 0.0); graph.len()],
-            version: 1,
-            climbed: Vec::new(),
+            kept: Paths::new(graph.len()),
+            tried: Paths::new(graph.len()),
+            kept_arcs: Vec::new(),
+            unchanged_above: u32::MAX,
         };
         for vertex in graph.vertices() {
             let arc = tree.arcs[vertex as usize];
@@ -42,6 +94,7 @@ impl<'a> Forest<'a> {
                 forest.replace(vertex, arc);
             }
         }
+        forest.kept_arcs = forest.arcs.clone();
         forest
     }
 
@@ -81,24 +134,27 @@ impl<'a> Forest<'a> {
     }
 
     /// The detour of a cable from the source to the vertex; infinite if none gets there.
-    pub fn delay(&mut self, mut vertex: u32) -> f64 {
-        self.delays[0] = (self.version, 0.0);
-        while self.delays[vertex as usize].0 != self.version {
-            match self.parent(vertex) {
-                Some(parent) => self.climbed.push(std::mem::replace(&mut vertex, parent)),
-                None => self.delays[vertex as usize] = (self.version, f64::INFINITY),
-            }
-        }
-        let mut delay = self.delays[vertex as usize].1;
-        while let Some(below) = self.climbed.pop() {
-            delay += self.graph.hops[self.arcs[below as usize] as usize].detour as f64;
-            self.delays[below as usize] = (self.version, delay);
-        }
-        delay
+    pub fn delay(&mut self, vertex: u32) -> f64 {
+        let Self {
+            graph,
+            kept,
+            kept_arcs,
+            unchanged_above,
+            ..
+        } = self;
+        let as_before = |vertex| {
+            Some(kept.find(graph, kept_arcs, vertex, |_| None))
+                .filter(|(depth, _)| depth < unchanged_above)
+        };
+        self.tried.find(graph, &self.arcs, vertex, as_before).1
     }
 
     /// Gives a vertex another arc, or `NONE`, on trial.
     pub fn set(&mut self, vertex: u32, arc: u32) {
+        let (depth, _) = self
+            .kept
+            .find(self.graph, &self.kept_arcs, vertex, |_| None);
+        self.unchanged_above = self.unchanged_above.min(depth);
         let former = self.replace(vertex, arc);
         self.changes.push((vertex, former));
     }
@@ -113,7 +169,7 @@ impl<'a> Forest<'a> {
             self.children[arc.tail as usize].push(vertex);
             self.openings_left -= i64::from(arc.kind == Kind::Opening);
         }
-        self.version += 1;
+        self.tried.version += 1;
         former
     }
 
@@ -133,6 +189,7 @@ impl<'a> Forest<'a> {
     }
 
     pub fn undo_trial(&mut self) {
+        self.unchanged_above = u32::MAX;
         while let Some((vertex, former)) = self.changes.pop() {
             self.replace(vertex, former);
         }
@@ -140,7 +197,10 @@ impl<'a> Forest<'a> {
 
     /// Brings the loads up to date, from each end of each changed arc to the source.
     pub fn keep_trial(&mut self) {
+        self.unchanged_above = u32::MAX;
+        self.kept.version += 1;
         for (changed, former) in std::mem::take(&mut self.changes) {
+            self.kept_arcs[changed as usize] = self.arcs[changed as usize];
             let former_parent = self.graph.hops.get(former as usize).map(|hop| hop.tail);
             for mut next in [Some(changed), former_parent] {
                 while let Some(vertex) = next.filter(|&vertex| vertex != 0) {

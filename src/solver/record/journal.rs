@@ -26,7 +26,7 @@ pub(super) enum Note {
     Folded(Vec<Fold>),
     /// The bound of the whole part.
     Bound(Proven),
-    /// No layout through a fixed arc costs less than this.
+    /// Fixing has kept a best layout, unless none costs less than this.
     Ceiling(i128),
 }
 
@@ -162,7 +162,7 @@ impl Journal {
         self.notes.push(Note::Bound(bound));
     }
 
-    /// Notes that arcs were fixed, and that no layout through them costs less than `cutoff`.
+    /// Notes that arcs were fixed, and that no best layout that costs less than `cutoff` needs them.
     pub fn note_ceiling(&mut self, cutoff: i128) {
         self.notes.push(Note::Ceiling(cutoff));
     }
@@ -205,7 +205,8 @@ impl Journal {
 
         self.prove(|| Step::Bound {
             node,
-            root_price: multipliers.root_price,
+            // Without a limit on roots, the bound has not used it.
+            root_price: graph.openings.map_or(0, |_| multipliers.root_price),
             value: stored(bound.get()),
             cutoff: stored(cutoff),
             remove: gaps(graph.ids(removed)),

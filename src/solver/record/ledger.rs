@@ -19,7 +19,7 @@ pub(super) struct Balance {
     parent: Option<Account>,
     /// The best bound on what fixing has left of the part.
     pub bound: Proven,
-    /// A bound on what fixing has removed.
+    /// The optimum is at least this, or is among what fixing has left.
     pub ceiling: i128,
     /// Once it is split: the cost that belongs to none of its pieces.
     pub constant: Option<i128>,

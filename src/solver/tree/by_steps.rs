@@ -7,7 +7,7 @@
 
 use super::branching::{Origin, PseudoCosts};
 use super::{Branch, Finding, Node, NodeMethod, Scope, Search};
-use crate::model::{Carrier, Graph, Remap, Tree};
+use crate::model::{Carrier, Graph, Kind, Remap, Tree};
 use crate::solver::Technique;
 use crate::solver::bound::{Best, INFINITE, Multipliers, Proven};
 use crate::solver::context::Context;
@@ -15,7 +15,9 @@ use crate::solver::dual::{DualMethod, Goal, depth};
 use crate::solver::presolve::{Contraction, Reduction};
 use crate::solver::primal::{guided_prim, rounded};
 use crate::solver::record::Journal;
-use crate::solver::tuning::search::{ABREAST, ESTIMATE_RANGE, FEWEST_NODE_STEPS, STEP_PATIENCE};
+use crate::solver::tuning::search::{
+    ABREAST, ESTIMATE_RANGE, FEWEST_NODE_STEPS, JUNCTION_PRIORITY, STEP_PATIENCE,
+};
 use crate::trace::Source;
 use ordered_float::OrderedFloat;
 use std::collections::HashMap;
@@ -163,6 +165,7 @@ impl NodeMethod for BySteps {
     }
 
     /// On an arc that is far from whole, by its history or else by the tolls that depend on it.
+    /// Whether a junction is used comes first: without one arc, a trench only takes the next.
     fn branch(
         &mut self,
         _: &Scope,
@@ -180,10 +183,25 @@ impl NodeMethod for BySteps {
             value: estimate[arc].clamp(ESTIMATE_RANGE.0, ESTIMATE_RANGE.1),
             objective: value as f64,
         };
+        let is_among_junctions = graph.has_many_junctions();
+        let is_in_doubt =
+            |arc: usize| (ESTIMATE_RANGE.0..ESTIMATE_RANGE.1).contains(&estimate[arc]);
+        let own_stake =
+            |arc: usize| f64::from(1 + payers[arc]) * graph.arcs[arc].trench.max(1) as f64;
+        let stake = |arc: usize| match graph.arcs[arc].kind {
+            Kind::Unused if is_among_junctions && is_in_doubt(arc) => {
+                let ways_in = graph.real_entering(graph.arcs[arc].head);
+                JUNCTION_PRIORITY
+                    * ways_in
+                        .map(|arc| estimate[arc] * own_stake(arc))
+                        .sum::<f64>()
+            }
+            _ => own_stake(arc),
+        };
         let score = |&arc: &usize| {
             let Origin { column, value, .. } = origin(arc);
-            let stake = f64::from(1 + payers[arc]) * graph.arcs[arc].trench.max(1) as f64;
-            let promise = (value * (1.0 - value)).powi(2) * stake * self.pseudo_costs.merit(column);
+            let promise =
+                (value * (1.0 - value)).powi(2) * stake(arc) * self.pseudo_costs.merit(column);
             // The likeliest root first, if any is undecided.
             (
                 graph.decides_root(arc).then_some(OrderedFloat(value)),

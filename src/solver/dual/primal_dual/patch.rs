@@ -3,7 +3,7 @@
 
 use super::point::{FlowStore, Point};
 use crate::solver::potentials::{Lanes, Potentials};
-
+use crate::solver::tuning::primal_dual::{LAST_NEWTON_STEP, MOST_NEWTON_STEPS};
 use fearless_simd::{f32x16, prelude::*};
 use fearless_simd_macros::simd;
 use std::ops::Range;
@@ -166,8 +166,10 @@ pub fn move_flows<S: Simd>(simd: S, patch: &mut Patch, point: &Point, mix: Mix) 
         }
 
         // A trench's level is where the wishes above it just pay its price, and for its own move.
-        // From the last level, two steps of Newton's method are as good as exact, and one is not.
-        for _ in 0..2 {
+        // From the last level, two steps of Newton's method are mostly as good as exact. Where
+        // thousands pay for one trench they are not, and the whole method would diverge.
+        for round in 1..=MOST_NEWTON_STEPS {
+            let mut largest = 0.0f32;
             add_up_demands(simd, links, wishes, &potentials.weights, trenches, demands);
             for (trench, [excess, payers]) in trenches.iter_mut().zip(&*demands) {
                 let head = &heads[trench.head as usize - first_head];
@@ -175,7 +177,13 @@ pub fn move_flows<S: Simd>(simd: S, patch: &mut Patch, point: &Point, mix: Mix) 
                 let pull = head.weight * (trench.dug.now - trench.level) - trench.step * price;
                 let change = (pull + excess.load(simd).reduce_sum())
                     / (head.weight + payers.load(simd).reduce_sum());
-                trench.level = not_negative(trench.level + change);
+                let level = not_negative(trench.level + change);
+                let moved = (level - trench.level).abs();
+                largest = if moved > largest { moved } else { largest };
+                trench.level = level;
+            }
+            if round > 1 && largest < LAST_NEWTON_STEP {
+                break;
             }
         }
 
