@@ -152,10 +152,15 @@ class Layers(InFolder):
     def test_buildings_in_any_format(self):
         self.output("ogr2ogr", "-t_srs", "EPSG:3879", "a.geojson", self.BUILDINGS)
         expected = self.cost("a.geojson", self.STREETS)
-        for name, *options in (("a.gpkg",), ("a.shp",), ("a.shp.zip",), ("a.dxf", "--crs", "EPSG:3879")):
+        for name in ("a.gpkg", "a.shp", "a.shp.zip"):
             with self.subTest(name=name):
                 self.output("ogr2ogr", name, "a.geojson")
-                self.assertAlmostEqual(self.cost(name, self.STREETS, *options), expected, delta=1e-6 * expected)
+                self.assertAlmostEqual(self.cost(name, self.STREETS), expected, delta=1e-6 * expected)
+        # In a drawing, each part of a building is a hatch of its own.
+        self.output("ogr2ogr", "a.dxf", "a.geojson")
+        self.output("ogr2ogr", "-explodecollections", "parts.geojson", "a.geojson")
+        expected = self.cost("parts.geojson", self.STREETS)
+        self.assertAlmostEqual(self.cost("a.dxf", self.STREETS, "--crs", "EPSG:3879"), expected, delta=1e-6 * expected)
 
     def test_arcs_are_as_long_as_gdal_makes_them(self):
         curve = "COMPOUNDCURVE (CIRCULARSTRING (0 0, 30 40, 90 10, 120 -30, 200 0), (200 0, 250 0))"

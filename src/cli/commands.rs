@@ -244,19 +244,26 @@ impl Run {
 
     pub fn verify(&self, given: &arguments::Verify) -> Done {
         let (_, watch) = self.begin(Options::new());
-        let site = given.input.site(&watch)?;
+        let with_reminder = |error: Error| match error.kind() {
+            ErrorKind::Input => Error::new(
+                ErrorKind::Input,
+                format!(
+                    "{error}. A proof holds no files: give again any --streets, --roots and --obstacles of the solve"
+                ),
+            ),
+            ErrorKind::Infeasible => Error::new(
+                ErrorKind::Rejected,
+                format!("the proof's options leave no layout: {error}"),
+            ),
+            _ => error,
+        };
+        let site = given.input.site(&watch).map_err(with_reminder)?;
         let scenario = given
             .network
             .recorded_in(&given.prices, &given.certificate)?;
-        let problem =
-            site.problem_within(&scenario, &watch)
-                .map_err(|error| match error.kind() {
-                    ErrorKind::Infeasible => Error::new(
-                        ErrorKind::Rejected,
-                        format!("the proof's options leave no layout: {error}"),
-                    ),
-                    _ => error,
-                })?;
+        let problem = site
+            .problem_within(&scenario, &watch)
+            .map_err(with_reminder)?;
         let verdict = cabletrench::verify(&problem, open_certificate(&given.certificate)?);
         let verdict = verdict.map_err(|error| error.in_file(given.certificate.display()))?;
         self.deliver(

@@ -27,6 +27,9 @@ impl LayoutFile {
     /// encoding matters.
     pub fn read(input: &Input, options: &ReadOptions, watch: &Watch) -> Result<Self> {
         let listed = input.parsed(watch, |bytes| {
+            if bytes.starts_with(b"SQLite format 3\0") {
+                bad_input!("a layout is not read from a GeoPackage; write the plan as .json or .csv too, and give that");
+            }
             let text = decode_beside(bytes, options.encoding)?;
             if text.trim_start().starts_with('{') {
                 return Self::of_result(&text);

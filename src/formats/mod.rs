@@ -103,6 +103,16 @@ impl Site {
                 "--layer is not used, as the site's file leaves no layer to choose; for another file, write FILE:NAME"
             );
         }
+        let is_extract = site.credit.is_some() && input.layer.is_none() && options.layer.is_none();
+        if is_extract
+            && !streets.is_empty()
+            && streets.iter().all(|file| file.name() != input.name())
+        {
+            log::warn!(
+                "--streets takes the place of the extract's own streets; to keep them, name it as {}:streets",
+                input.file_name()
+            );
+        }
         for file in streets {
             match spare_layer.filter(|_| file.layer.is_none()) {
                 Some(layer) => site.read_streets(&file.clone().layer(layer), options, watch)?,

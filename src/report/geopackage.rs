@@ -73,7 +73,7 @@ pub(super) fn check_replaceable(path: &Path) -> Result<()> {
         return Ok(());
     }
     Err(Error::input(format!(
-        "it holds other layers ({others}), which would be lost; choose another name"
+        "it holds other layers or saved styles ({others}), which would be lost; choose another name"
     ))
     .in_file(path.display()))
 }

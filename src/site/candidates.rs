@@ -7,7 +7,7 @@ use super::{
 };
 use crate::control::Watch;
 use crate::error::{Result, bad_input};
-use crate::problem::{Edge, Edges, Metric, Network, Position, Problem, Route, Scenario};
+use crate::problem::{Edge, Edges, Metric, Network, Position, Problem, Role, Route, Scenario};
 use rstar::primitives::GeomWithData;
 use rstar::{AABB, RTree};
 use std::sync::Arc;
@@ -30,6 +30,17 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
     }
     let frame = Frame::of(site)?;
     let placed = vertices::placed(site, scenario, &frame, watch)?;
+    let has_polygons = site.shapes.iter().any(|shape| shape.is_area);
+    if has_polygons
+        && placed
+            .vertices
+            .iter()
+            .all(|vertex| vertex.role != Role::Terminal)
+    {
+        log::warn!(
+            "the site has no terminals; if its polygons are buildings, give --streets, or give them the role terminal"
+        );
+    }
     if site.has_streets() {
         let mut network = streets::network(site, scenario, &frame, &placed, watch)?;
         let decided = decisions::gather(site, scenario, &network)?;

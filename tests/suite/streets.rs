@@ -265,3 +265,56 @@ fn a_generated_town_has_its_homes_and_is_proven() {
     );
     assert_eq!(folder.json("verify town.csv proof.gz")["status"], "optimal");
 }
+
+#[test]
+fn a_duct_or_a_main_under_its_street_counts_in_any_order_and_with_any_corners() {
+    let street = "street;street;;LINESTRING (0 0, 300 30)";
+    let homes = ["a;;;POINT (99 20)", "b;;;POINT (199 30)"];
+    // The feet of the drops are at 100,10 and 200,20.
+    let (hundred, drop) = (10_100f64.sqrt(), 101f64.sqrt());
+    for (under, root, dug, laid) in [
+        (
+            "duct;street;0;LINESTRING (0 0, 300 30)",
+            "hut;root;;POINT (0 0)",
+            0.0,
+            3.0,
+        ),
+        (
+            "duct;street;0;LINESTRING (50 5, 70 7, 150 15)",
+            "hut;root;;POINT (0 0)",
+            1.0,
+            3.0,
+        ),
+        (
+            "main;root;;LINESTRING (0 0, 150 15)",
+            "c;junction;;POINT (0 0)",
+            0.5,
+            0.5,
+        ),
+    ] {
+        for [first, second] in [[street, under], [under, street]] {
+            let folder = site(&[first, second, root, homes[0], homes[1]]);
+            let expected = 10.0 * (dug * hundred + 2.0 * drop) + laid * hundred + 2.0 * drop;
+            assert_close(folder.cost("solve site.csv --trench-cost 10"), expected);
+        }
+    }
+}
+
+#[test]
+fn a_stored_plan_is_priced_at_other_factors() {
+    let rows = "name;role;surface;wkt\nhut;root;;POINT (0 0)\nfarm;;;POINT (200 10)\n\
+                a;street;asphalt;LINESTRING (0 0, 50 0)\nb;street;gravel;LINESTRING (50 0, 200 0)\n";
+    let folder = Folder::with("site.csv", rows);
+    assert_close(
+        folder.cost("solve site.csv -o plan.csv -o plan.json"),
+        420.0,
+    );
+    for plan in ["plan.csv", "plan.json"] {
+        assert_close(
+            folder.cost(&format!(
+                "evaluate site.csv {plan} --trench-factor surface=asphalt:3"
+            )),
+            520.0,
+        );
+    }
+}

@@ -89,7 +89,8 @@ mod tests {
             vec![backwards(square(0.0, 4.0)), backwards(square(0.0, 2.0))],
             vec![square(10.0, 2.0)],
         ];
-        assert_eq!(centroid(&parts), Some([4.5, 2.0]));
+        let [x, y] = centroid(&parts).unwrap();
+        assert!((x - 4.5).abs() + (y - 2.0).abs() < 1e-14, "{x} {y}");
         let flat = vec![[1.0, 1.0], [1.0, 1.0], [4.0, 5.0], [1.0, 1.0]];
         assert_eq!(centroid(&[vec![flat]]), Some([2.5, 3.0]));
     }

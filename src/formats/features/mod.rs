@@ -267,9 +267,16 @@ impl<'a> Features<'a> {
             what, first, count, ..
         } in &self.remarks
         {
+            let layer = match self.purpose {
+                Purpose::Site | Purpose::Buildings => String::new(),
+                other => format!("in --{}, ", other.word()),
+            };
             match count {
-                1 => log::warn!("{first} {what}"),
-                _ => log::warn!("{first} {what}; the same goes for {} more", count - 1),
+                1 => log::warn!("{layer}{first} {what}"),
+                _ => log::warn!(
+                    "{layer}{first} {what}; the same goes for {} more",
+                    count - 1
+                ),
             }
         }
         self.keys

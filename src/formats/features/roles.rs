@@ -14,6 +14,7 @@ const POINT_ROLES: [&str; 3] = ["root", "terminal", "junction"];
 const SHAPE_ROLES: [&str; 5] = ["hard", "soft", "boundary", "zone", "street"];
 const POINT_AMONG_STREETS: &str = "is a point, not a street, and is left out";
 const POLYGON_AMONG_STREETS: &str = "is a polygon, not a street, and is left out";
+const EXISTING_AS_PROPERTY: &str = "has a property `existing`, which counts only with a rule such as --trench-factor existing=yes:0";
 const TAKEN_AS_SOFT: &str = "has no role, so it is taken as a soft obstacle";
 
 type Line = Vec<[f64; 2]>;
@@ -187,6 +188,14 @@ impl Features<'_> {
         for (key, _) in &feature.values.0 {
             self.keys[*key].is_of_streets = true;
         }
+        if feature
+            .values
+            .0
+            .iter()
+            .any(|(key, _)| self.keys[*key].name.eq_ignore_ascii_case("existing"))
+        {
+            self.remark(EXISTING_AS_PROPERTY, &feature.label);
+        }
         let trench_factor = factor.or(self.amount(&feature.values, Field::TrenchFactor)?);
         self.site.push_street(Street {
             line,
@@ -268,6 +277,9 @@ impl Features<'_> {
                     zone.map_or_else(|| format!("point-{}", feature.number), str::to_owned),
                 )
             }
+            Some("terminal") => bad_input!(
+                "it is a line, and a building needs a closed outline; close it, or give it another role"
+            ),
             Some(other) => bad_input!(
                 "its role is {}; use hard, soft, boundary, zone or terminal for a polygon, and soft, street or root for a line",
                 quoted(other)

@@ -58,6 +58,14 @@ pub(super) fn choose(layers: &[Layer], options: &ReadOptions) -> Result<usize> {
         None if layers.len() == 1 => 0,
         None => match those(&|layer| layer.fits(purpose))[..] {
             [only] => {
+                let may_be_town = purpose == Purpose::Site
+                    && layers.iter().any(|layer| layer.has_polygons)
+                    && layers.iter().any(|layer| layer.has_lines);
+                if may_be_town {
+                    log::warn!(
+                        "only points are read as the site; if other layers are buildings and streets, give FILE:BUILDINGS --streets FILE:STREETS"
+                    );
+                }
                 log::info!(
                     "the layer {} is taken as the {}, of {}",
                     quoted(&layers[only].name),

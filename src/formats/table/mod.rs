@@ -294,8 +294,11 @@ impl Table<'_> {
     /// Notes which column gave each of the `used` fields, and which gave none.
     fn name_columns(&self, site: &mut Site, used: &[Field], content: Content) {
         let columns = &self.columns;
+        // On a site with streets, an empty column of factors is used too.
+        let of_streets = site.has_streets() && !used.contains(&Field::TrenchFactor);
         let taken: Vec<(Field, usize)> = used
             .iter()
+            .chain(of_streets.then_some(&Field::TrenchFactor))
             .filter_map(|&field| Some((field, columns.place(field)?)))
             .collect();
         site.columns = taken

@@ -21,7 +21,7 @@ pub(super) fn of_streets(site: &Site, scenario: &Scenario) -> Result<Vec<f64>> {
                 .iter()
                 .find(|(name, _)| name.eq_ignore_ascii_case(field));
             let value = found.map_or("", |(_, value)| value.as_str());
-            if value == wanted {
+            if is_same(value, wanted) {
                 *own *= factor;
             }
             values.insert(value);
@@ -42,7 +42,7 @@ pub(super) fn of_streets(site: &Site, scenario: &Scenario) -> Result<Vec<f64>> {
                 quoted(field)
             );
         }
-        if !values.contains(wanted.as_str()) {
+        if !values.iter().any(|value| is_same(value, wanted)) {
             unmatched.push((format!("{field}={wanted}"), listed(values)));
         }
     }
@@ -56,4 +56,9 @@ pub(super) fn of_streets(site: &Site, scenario: &Scenario) -> Result<Vec<f64>> {
         );
     }
     Ok(factors)
+}
+
+/// A boolean is `true` in GeoJSON, and 1 once the layer is saved in another format.
+fn is_same(value: &str, wanted: &str) -> bool {
+    value == wanted || [("1", "true"), ("0", "false")].contains(&(value, wanted))
 }

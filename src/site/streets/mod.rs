@@ -1,13 +1,14 @@
 //! Sites whose trenches run along streets.
 //!
-//! `plan` puts the lines on the plane, `joining` finds where they meet, `drops` ties each point to
-//! the nearest, and `stretches` makes the edges of the candidate graph.
+//! `plan` puts the lines on the plane, `joining` and `twins` find where they meet, `drops` ties
+//! each point to the nearest, and `stretches` makes the edges of the candidate graph.
 
 mod drops;
 mod factors;
 mod joining;
 mod plan;
 mod stretches;
+mod twins;
 
 use super::vertices::Placed;
 use super::{Coordinates, Frame, Point, Site, check_coordinate};
@@ -19,6 +20,8 @@ use std::sync::Arc;
 
 /// In metres.
 const USUAL_SNAP: f64 = 0.01;
+/// In metres: how far rounding may move a corner off the line that it was drawn on.
+const ROUNDING: f64 = 1e-6;
 
 /// Names and values, as a file gives them.
 pub(crate) type Properties = Arc<[(Arc<str>, String)]>;
@@ -146,8 +149,12 @@ pub(super) fn network(
     let snap = scenario.snap.unwrap_or(USUAL_SNAP) * frame.metre();
     joining::join_ends(&mut plan, snap, watch)?;
     joining::join_root_lines(&mut plan);
+    let together = snap.clamp(ROUNDING * frame.metre(), USUAL_SNAP * frame.metre());
+    let twins = twins::Twins::find(&plan, together, watch)?;
+    twins.share_nodes(&mut plan);
     joining::keep_main_network(&mut plan, frame)?;
     let drops = drops::connect(&mut plan, site, scenario, frame, placed, watch)?;
+    twins.share_nodes(&mut plan);
     stretches::network(site, &plan, &placed.vertices, &drops)
 }
 

@@ -100,10 +100,12 @@ impl<'a> Plan<'a> {
         };
         plan.keep_pieces(is_open);
         let blocked = plan.pieces.len() - plan.index.size();
-        if blocked > 0 {
+        if blocked > 0
+            && let Some(first) = plan.pieces.iter().find(|piece| !is_open(&plan, piece))
+        {
+            let [from, to] = plan.ends(first).map(|at| frame.place_in_words(at));
             log::info!(
-                "{} of the streets' segments enter a hard obstacle or leave the boundary, and are left out",
-                blocked
+                "{blocked} of the streets' segments enter a hard obstacle or leave the boundary, and are left out whole, such as that from {from} to {to}"
             );
         }
         Ok(plan)

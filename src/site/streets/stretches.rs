@@ -49,18 +49,24 @@ pub(super) fn network(
             )
         }));
     }
-    let mut is_tap = vec![false; plan.nodes.len()];
+    // Factors change only where a line ends. So junctions do not depend on them, and a stored plan
+    // can be priced at other factors.
+    let mut is_junction = vec![false; plan.nodes.len()];
+    for line in plan.lines.iter().filter(|line| !line.pieces.is_empty()) {
+        is_junction[plan.pieces[line.pieces.start].ends[0] as usize] = true;
+        is_junction[plan.pieces[line.pieces.end - 1].ends[1] as usize] = true;
+    }
     for &(_, node, _) in &ties {
-        is_tap[node as usize] = true;
+        is_junction[node as usize] = true;
     }
     let mut vertex_of = vec![NONE; plan.nodes.len()];
     for (node, &at) in plan.nodes.iter().enumerate() {
         let is_bend = match *at_node.of(node as u32) {
-            [] => true,
+            [] => continue,
             [a, b] => pieces[a as usize].ground == pieces[b as usize].ground,
             _ => false,
         };
-        if !is_bend || is_tap[node] {
+        if !is_bend || is_junction[node] {
             vertex_of[node] =
                 builder.add_junction(unused_name(site, format!("J{}", node + 1)), at)?;
         }

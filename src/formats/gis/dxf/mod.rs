@@ -82,7 +82,7 @@ fn role_of(layer: &str) -> Option<&'static str> {
 pub(super) fn read(text: &str, options: &ReadOptions, watch: &Watch) -> Result<Site> {
     options.warn_of_idle(&["--decimal", "--sheet"], "DXF");
     let records = records(text)?;
-    warn_of_unit(section(&records, "HEADER"));
+    warn_of_unit(section(&records, "HEADER"), options.purpose);
     let drawn = section(&records, "ENTITIES");
     let mut by_layer: BTreeMap<String, Vec<Entity>> = BTreeMap::new();
     for (count, run) in drawn
@@ -122,7 +122,7 @@ pub(super) fn read(text: &str, options: &ReadOptions, watch: &Watch) -> Result<S
     Ok(site)
 }
 
-fn warn_of_unit(header: &[Record]) {
+fn warn_of_unit(header: &[Record], purpose: Purpose) {
     let groups = header.first().map_or(&[][..], |record| &record.groups);
     let code = groups
         .windows(2)
@@ -130,7 +130,8 @@ fn warn_of_unit(header: &[Record]) {
         .map(|pair| pair[1].1);
     if let Some((_, unit)) = OTHER_UNITS.iter().find(|unit| Some(unit.0) == code) {
         log::warn!(
-            "the drawing says that it is in {unit}; its numbers are taken as they stand, so give prices and distances in its own unit"
+            "the drawing of the {} says that it is in {unit}; its numbers are taken as they stand, so give prices and distances in its own unit",
+            purpose.word()
         );
     }
 }
@@ -167,7 +168,7 @@ fn chosen_layers(
         );
         if !others.is_empty() {
             log::warn!(
-                "layers that are named after no role, and not read as the {}: {others}",
+                "layers that are not read as the {}: {others}; to read one as streets, give --streets FILE:NAME",
                 options.purpose.word()
             );
         }

@@ -43,6 +43,9 @@ const PATHS: [&str; 6] = [
     "bridleway",
 ];
 
+/// Mappers put these on no building or street, so they are the user's.
+const OWN_TAGS: [&str; 2] = ["cables", "trench_factor"];
+
 type Tags = Vec<(String, String)>;
 
 /// A way with its nodes, or a relation with its ways.
@@ -142,10 +145,11 @@ impl Extract {
         // Tags are the mappers' own, and not meant for us.
         site.unused_columns.clear();
         site.columns.retain(|column| {
-            options
-                .columns
-                .iter()
-                .any(|chosen| chosen.0.word() == column.0)
+            OWN_TAGS.contains(&column.0)
+                || options
+                    .columns
+                    .iter()
+                    .any(|chosen| chosen.0.word() == column.0)
         });
         (site.coordinates, site.credit, site.layer) =
             (Coordinates::LonLat, Some(CREDIT), Some(layer));
@@ -277,7 +281,8 @@ impl Extract {
     }
 }
 
-/// Of the tags that spell one of our fields, only `name` means the same, unless the user says so.
+/// Of the tags that spell one of our fields, only `name` and `OWN_TAGS` mean the same, unless the
+/// user says so.
 fn properties<'a>(
     features: &Features,
     tags: &'a Tags,
@@ -287,6 +292,7 @@ fn properties<'a>(
 ) -> Vec<(&'a str, String)> {
     let is_kept = |key: &str| {
         key == "name"
+            || OWN_TAGS.contains(&key)
             || features.is_chosen(key)
             || (keeps_others && features.field_of(key).is_none())
     };

@@ -74,7 +74,9 @@ fn add(extract: &mut Extract, element: osmpbf::Element) {
             node.tags(),
         ),
         osmpbf::Element::Way(way) => {
-            for (id, at) in way.refs().zip(way.node_locations()) {
+            // A node that the extract lacks has a place that is not on Earth.
+            let located = way.refs().zip(way.node_locations());
+            for (id, at) in located.filter(|(_, at)| at.lat().abs() <= 90.0) {
                 add_node(
                     extract,
                     id,
