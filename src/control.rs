@@ -79,6 +79,10 @@ impl Watch {
         self.started.elapsed().as_secs_f64()
     }
 
+    pub(crate) fn time_limit(&self) -> Option<Duration> {
+        self.time_limit
+    }
+
     pub(crate) fn stop(&self) -> Option<Stop> {
         self.stop_after(Duration::ZERO)
     }

@@ -30,6 +30,7 @@ pub struct Error {
     file: Option<String>,
     place: Option<String>,
     reason: String,
+    has_proof: bool,
 }
 
 fn prefix(part: &Option<String>) -> String {
@@ -76,6 +77,19 @@ impl Error {
         words.find(|word| word.starts_with("--") && word.len() > 2)
     }
 
+    /// Whether a search has proven that there is no layout. A [certificate](crate::Solver::certificate)
+    /// that it was writing is then complete.
+    pub fn has_proof(&self) -> bool {
+        self.has_proof
+    }
+
+    pub(crate) fn proven(self) -> Self {
+        Self {
+            has_proof: true,
+            ..self
+        }
+    }
+
     /// A failure of the caller's own, such as one to return to [`sweep_with`](crate::sweep_with).
     pub fn new(kind: ErrorKind, reason: impl Into<String>) -> Self {
         Self {
@@ -83,6 +97,7 @@ impl Error {
             file: None,
             place: None,
             reason: printable(&reason.into()),
+            has_proof: false,
         }
     }
 

@@ -37,6 +37,7 @@ mod control;
 mod error;
 mod figures;
 mod formats;
+mod geometry;
 mod lp;
 mod model;
 mod problem;

@@ -1,7 +1,7 @@
 //! The lines of a certificate.
 
 use crate::error::{Error, Result, printable};
-use crate::problem::{Junctions, Scenario};
+use crate::problem::{Junctions, Limits, Scenario};
 use serde::{Deserialize, Serialize};
 
 pub(crate) const FORMAT: &str = "cabletrench-certificate";
@@ -13,6 +13,11 @@ pub(crate) const LARGEST: i64 = 1 << 62;
 pub(crate) const MOST_CABLES_IN_NODE: i128 = 1 << 42;
 /// No bound has more multipliers or potentials.
 pub(crate) const MOST_VALUES: usize = 100_000_000;
+/// Under limits: the most cables of a site, the greatest whole length of an edge, and the bits
+/// after the point in the dual of a row of lengths. They keep every sum within 128 bits.
+pub(crate) const MOST_LIMITED_CABLES: u64 = 1 << 24;
+pub(crate) const LONGEST_EDGE: i64 = 1 << 44;
+pub(crate) const LENGTH_DUAL_SHIFT: u32 = 32;
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -50,6 +55,8 @@ pub(crate) struct RecordedOptions {
     max_drop: Option<f64>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     trench_factor: Vec<(String, String, f64)>,
+    #[serde(default, skip_serializing_if = "Limits::is_empty")]
+    limits: Limits,
 }
 
 impl From<Scenario> for RecordedOptions {
@@ -71,6 +78,7 @@ impl From<Scenario> for RecordedOptions {
             snap,
             max_drop,
             trench_factors: trench_factor,
+            limits,
         } = scenario;
         Self {
             cable_cost,
@@ -89,6 +97,7 @@ impl From<Scenario> for RecordedOptions {
             snap,
             max_drop,
             trench_factor,
+            limits,
         }
     }
 }
@@ -112,6 +121,7 @@ impl From<RecordedOptions> for Scenario {
             snap,
             max_drop,
             trench_factor: trench_factors,
+            limits,
         } = options;
         Self {
             cable_cost,
@@ -130,6 +140,7 @@ impl From<RecordedOptions> for Scenario {
             snap,
             max_drop,
             trench_factors,
+            limits,
         }
     }
 }
@@ -151,7 +162,14 @@ impl RecordedOptions {
         if self == given {
             return None;
         }
-        let (recorded, given) = (serde_json::json!(self), serde_json::json!(given));
+        let mut both = [serde_json::json!(self), serde_json::json!(given)];
+        if self.limits != given.limits {
+            both = [
+                serde_json::json!(self.limits),
+                serde_json::json!(given.limits),
+            ];
+        }
+        let [recorded, given] = both;
         let mut names = recorded
             .as_object()?
             .keys()
@@ -250,6 +268,46 @@ pub(crate) enum Step {
         bound: i64,
         optimal: bool,
     },
+    Limit {
+        exponent: i32,
+        unit: i64,
+        length_exponent: i32,
+        loads: Vec<u32>,
+        shares: bool,
+    },
+    Duals {
+        node: u32,
+        flow: Vec<i64>,
+        rows: Vec<(i64, RowRecord)>,
+        value: i64,
+        cutoff: i64,
+    },
+    Divide {
+        node: u32,
+        arcs: Vec<u32>,
+        least: u32,
+        count: u32,
+    },
+    NoLayout {},
+}
+
+/// A row of a `duals` step, by its name and what sets it apart.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum RowRecord {
+    Required(u32),
+    Feeders(u32),
+    Roots,
+    Decision(u32),
+    Load(Vec<u32>, u32, u32, u32),
+    Feed(u32, u32),
+    Entry(Vec<u32>, Option<u32>),
+    Clique(Vec<u32>),
+    Overlong(Vec<u32>),
+    Path(u32, Vec<u32>, Vec<i64>, bool),
+    Detours,
+    Shares(u32),
+    Opened(u32, u32),
 }
 
 impl Step {
@@ -270,6 +328,10 @@ impl Step {
             Self::Branch { .. } => "branch",
             Self::Close { .. } => "close",
             Self::End { .. } => "end",
+            Self::Limit { .. } => "limit",
+            Self::Duals { .. } => "duals",
+            Self::Divide { .. } => "divide",
+            Self::NoLayout {} => "no_layout",
         }
     }
 
@@ -281,7 +343,11 @@ impl Step {
             | Self::Bypass { .. }
             | Self::Merge { .. }
             | Self::Reroute { .. }
-            | Self::Detach { .. } => 2,
+            | Self::Detach { .. }
+            | Self::Limit { .. }
+            | Self::Duals { .. }
+            | Self::Divide { .. }
+            | Self::NoLayout {} => 2,
             _ => 1,
         }
     }
@@ -297,11 +363,15 @@ impl Step {
             | Self::Split { node, .. }
             | Self::Bound { node, .. }
             | Self::Branch { node, .. }
+            | Self::Duals { node, .. }
+            | Self::Divide { node, .. }
             | Self::Close { node } => Some(node),
             Self::Thin { .. }
             | Self::Potentials { .. }
             | Self::Price { .. }
             | Self::Multipliers { .. }
+            | Self::Limit { .. }
+            | Self::NoLayout {}
             | Self::End { .. } => None,
         }
     }

@@ -136,8 +136,14 @@ impl Run {
         if let Some(trace) = &mut trace {
             solver = solver.trace(trace, given.trace_detail).obstacles_of(&site);
         }
-        let outcome = solver.run()?;
+        let outcome = solver.run();
         drop(progress);
+        if outcome.as_ref().is_err_and(Error::has_proof)
+            && let Some(certificate) = certificate.take()
+        {
+            certificate.finish()?;
+        }
+        let outcome = outcome?;
 
         let recorded = [certificate, trace]
             .into_iter()

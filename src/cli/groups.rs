@@ -119,6 +119,32 @@ pub(super) struct Network {
         help_heading = "Streets"
     )]
     pub max_drop: Option<f64>,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Limits on the layout")]
+pub(super) struct Limits {
+    /// The most cables in a trench that states no limit of its own
+    #[arg(long, value_name = "N", allow_hyphen_values = true)]
+    pub max_cables: Option<u32>,
+    /// Sizes of duct or cable: a trench with up to N cables costs F times the trench price, as in
+    /// 5:407,10:607; the largest N is a limit
+    #[arg(long, value_name = "N:F,…", value_parser = values::sizes, allow_hyphen_values = true)]
+    pub sizes: Option<values::Sizes>,
+    /// The most cables that end at a root
+    #[arg(long, value_name = "N", allow_hyphen_values = true)]
+    pub root_capacity: Option<u32>,
+    /// The most trenches that leave a root
+    #[arg(long, value_name = "N", allow_hyphen_values = true)]
+    pub max_feeders: Option<u32>,
+    /// The longest cable
+    #[arg(long, value_name = "M", allow_hyphen_values = true)]
+    pub reach: Option<f64>,
+    /// Let no trench pass from one side of another to its other side
+    #[arg(long)]
+    pub no_crossings: bool,
 }
 
 #[derive(Args)]

@@ -145,6 +145,21 @@ impl Network {
             .flat_map(|given| given.0.clone())
             .collect();
         scenario = set(scenario, unless_empty(&rules), Scenario::trench_factors);
+        let limits = &self.limits;
+        scenario = set(scenario, limits.max_cables, Scenario::max_cables);
+        scenario = set(
+            scenario,
+            limits.sizes.clone().map(|sizes| sizes.0),
+            Scenario::sizes,
+        );
+        scenario = set(scenario, limits.root_capacity, Scenario::root_capacity);
+        scenario = set(scenario, limits.max_feeders, Scenario::max_feeders);
+        scenario = set(scenario, limits.reach, Scenario::reach);
+        scenario = set(
+            scenario,
+            limits.no_crossings.then_some(true),
+            Scenario::no_crossings,
+        );
         scenario.check()?;
         Ok(scenario)
     }

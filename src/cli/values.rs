@@ -79,6 +79,20 @@ pub(super) fn trench_factors(text: &str) -> Result<TrenchFactors, &'static str> 
     Ok(TrenchFactors(rules))
 }
 
+#[derive(Clone)]
+pub(super) struct Sizes(pub Vec<(u32, f64)>);
+
+pub(super) fn sizes(text: &str) -> Result<Sizes, &'static str> {
+    let size = |size: &str| {
+        let (cables, factor) = size.split_once(':')?;
+        cables.trim().parse().ok().zip(factor.trim().parse().ok())
+    };
+    let sizes: Option<Vec<_>> = text.split(',').map(size).collect();
+    sizes
+        .map(Sizes)
+        .ok_or("write each size as CABLES:FACTOR, with commas between, such as 5:407,10:607")
+}
+
 /// Two names, quoted as in CSV if they hold a comma.
 pub(super) fn pair(text: &str) -> Result<[String; 2], &'static str> {
     let mut reader = csv::ReaderBuilder::new()

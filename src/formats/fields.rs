@@ -15,6 +15,10 @@ pub(crate) enum Field {
     OpeningCost,
     CrossingCost,
     TrenchFactor,
+    MaxCables,
+    RootCapacity,
+    MaxFeeders,
+    Reach,
     Zone,
     From,
     To,
@@ -83,6 +87,14 @@ const SPELLINGS: [(Field, &str, &str); Field::COUNT] = [
         "trench_factor",
         "trenchfactor trenchfac",
     ),
+    (Field::MaxCables, "max_cables", "maxcables"),
+    (
+        Field::RootCapacity,
+        "root_capacity",
+        "rootcapacity rootcapac",
+    ),
+    (Field::MaxFeeders, "max_feeders", "maxfeeders maxfeeder"),
+    (Field::Reach, "reach", "reach"),
     (Field::Zone, "zone", "zone"),
     (
         Field::From,
@@ -203,6 +215,8 @@ impl Field {
             }
             Self::Cable | Self::Trench => header.is_rate || SIZE_UNITS.contains(&unit),
             Self::Length | Self::OpeningCost | Self::CrossingCost => header.is_rate,
+            // It is taken in the site's own unit, whatever that is.
+            Self::Reach => !["", "m"].contains(&unit),
             _ => false,
         };
         let is_plain = COUNT_UNITS.contains(&unit)

@@ -1,7 +1,8 @@
 //! Numbers and angles as people write them.
 
+use super::fields::Field;
 use crate::error::{Result, bad_input, quoted};
-use crate::problem::{MAX_CABLES, Role};
+use crate::problem::{MAX_CABLES, PointLimits, Role};
 
 /// The decimal mark of a table's numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -143,6 +144,30 @@ pub(super) fn cable_count(value: f64) -> Result<u32> {
         bad_input!("cables is {value}; use a whole number from 0 to {MAX_CABLES}");
     }
     Ok(value as u32)
+}
+
+/// A limit on a count, as a number gives it.
+pub(super) fn limit(field: Field, value: Option<f64>) -> Result<Option<u32>> {
+    match value {
+        Some(value) if value.fract() != 0.0 || !(1.0..=f64::from(u32::MAX)).contains(&value) => {
+            bad_input!(
+                "{} is {value}; use a whole number from 1, or nothing for no limit",
+                field.word()
+            )
+        }
+        _ => Ok(value.map(|value| value as u32)),
+    }
+}
+
+/// `amount` gives the number in a field of the point.
+pub(super) fn point_limits(
+    mut amount: impl FnMut(Field) -> Result<Option<f64>>,
+) -> Result<PointLimits> {
+    Ok(PointLimits {
+        root_capacity: limit(Field::RootCapacity, amount(Field::RootCapacity)?)?,
+        max_feeders: limit(Field::MaxFeeders, amount(Field::MaxFeeders)?)?,
+        reach: amount(Field::Reach)?,
+    })
 }
 
 pub(super) fn role(text: &str) -> Result<Role> {

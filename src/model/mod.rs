@@ -76,6 +76,37 @@ impl<'a> Model<'a> {
         }
     }
 
+    /// For a search under limits, which has rows for the required edges, and sums more terms.
+    pub fn under_limits(problem: &'a Problem, first_cost: f64, is_rough: bool) -> Self {
+        Self {
+            penalty: 0,
+            ..Self::new(problem, 8.0 * first_cost, is_rough)
+        }
+    }
+
+    /// What a layout costs in whole numbers, with the size of each trench.
+    pub fn whole_cost(&self, layout: &Layout) -> i128 {
+        let (problem, whole) = (self.problem, |price, weight| {
+            i128::from(self.scale.whole(price, weight))
+        });
+        let mut cost = 0;
+        for trench in &layout.trenches {
+            let edge = problem.network.edge(trench.link.edge);
+            cost += whole(
+                problem.trench_price(trench.cables),
+                problem.trench_weight(&edge),
+            );
+            cost += i128::from(trench.cables) * whole(problem.scenario.cable_cost, edge.cable);
+        }
+        let opened = layout
+            .root_vertices
+            .iter()
+            .map(|&root| &problem.vertices()[root as usize]);
+        cost + opened
+            .map(|root| whole(1.0, root.opening_cost))
+            .sum::<i128>()
+    }
+
     /// The graph with every arc.
     pub fn graph(&self) -> Graph {
         let mut arcs = Vec::with_capacity(2 * (self.problem.edge_count() + self.optional.len()));

@@ -42,11 +42,21 @@ impl Scale {
             }
             _ => problem.network.all_edges(),
         };
+        let mut trench_prices: Vec<f64> = prices
+            .limits
+            .sizes
+            .iter()
+            .map(|size| prices.trench_cost * size.1)
+            .collect();
+        if trench_prices.is_empty() {
+            trench_prices.push(prices.trench_cost);
+        }
         let weights = edges.flat_map(|edge| {
-            [
-                (prices.cable_cost, edge.cable),
-                (prices.trench_cost, problem.trench_weight(&edge)),
-            ]
+            let weight = problem.trench_weight(&edge);
+            trench_prices
+                .iter()
+                .map(move |&price| (price, weight))
+                .chain([(prices.cable_cost, edge.cable)])
         });
         let mut unit = 0;
         for (price, weight) in openings.chain(weights) {

@@ -64,9 +64,11 @@ impl Problem {
         for trench in &loads.trenches {
             let cost = |&index: &u32| {
                 let edge = self.network.edge(index);
-                let (cable, dig) = self.costs(&edge);
+                let (cable, dig) = (self.costs(&edge).0, self.digging_cost(&edge, trench.cables));
                 (
                     !edge.required,
+                    self.most_cables(&edge)
+                        .is_some_and(|most| trench.cables > most.into()),
                     OrderedFloat(trench.cables as f64 * cable + dig),
                 )
             };
@@ -172,7 +174,7 @@ impl Problem {
         Ok(oriented)
     }
 
-    /// Checks a priced forest against the terminals, the required edges and the limit on roots.
+    /// Checks a priced forest against the terminals, the required edges and all limits.
     pub(crate) fn check_layout(&self, layout: &Layout) -> Result<()> {
         let is_terminal = |vertex: u32| self.vertices()[vertex as usize].role == Role::Terminal;
         let connected = layout
@@ -208,7 +210,7 @@ impl Problem {
                 "it uses {} roots, but --max-roots is {limit}; join its trees or raise the limit",
                 layout.roots.len()
             ))),
-            _ => Ok(()),
+            _ => self.check_limits(layout),
         }
     }
 }

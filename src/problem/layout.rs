@@ -29,6 +29,8 @@ pub struct Trench {
     pub soft_crossings: u32,
     /// What its length counts times in the trench cost: 0 if it is existing, else 1 or its street's.
     pub trench_factor: f64,
+    /// With [`sizes`](crate::Scenario::sizes), the most cables of the size that it takes.
+    pub size: Option<u32>,
     /// Whether it is already dug.
     pub existing: bool,
     pub(crate) link: Link,
@@ -54,7 +56,7 @@ pub struct Layout {
     pub cable_length: f64,
     /// The length to dig: existing trenches and soft crossings are left out.
     pub trench_length: f64,
-    /// The same, with each trench's length times its factor.
+    /// The same, with each trench's length times its factor and that of its size.
     pub weighted_length: f64,
     /// The length charged for soft crossings.
     pub crossing_length: f64,
@@ -115,8 +117,10 @@ impl Layout {
                 problem.trench_factor(&edge)
             };
             trench_length += if edge.existing { 0.0 } else { edge.length };
-            weighted_length += trench_factor * edge.length;
-            crossing_length += problem.crossing_length(&edge);
+            let size = problem.scenario.limits.size_for(load[link.to as usize]);
+            let size_factor = size.map_or(1.0, |size| size.1);
+            weighted_length += size_factor * trench_factor * edge.length;
+            crossing_length += size_factor * problem.crossing_length(&edge);
             trenches.push(Trench {
                 from: problem.name(link.from).to_owned(),
                 to: problem.name(link.to).to_owned(),
@@ -125,6 +129,9 @@ impl Layout {
                 cable_length: edge.cable,
                 soft_crossings: if edge.existing { 0 } else { crossings },
                 trench_factor,
+                size: size
+                    .map(|size| size.0)
+                    .filter(|_| problem.most_cables(&edge).is_some()),
                 existing: edge.existing,
                 link,
             });

@@ -1,34 +1,50 @@
 //! The problem as the user means it: a graph in real units, prices and limits.
 
 mod correction;
+pub(crate) mod crossing;
 mod evaluate;
 mod layout;
+mod limits;
 mod metric;
 mod network;
 mod scenario;
+mod usage;
 
 pub(crate) use correction::Correction;
 pub(crate) use layout::Link;
 pub use layout::{Layout, Trench};
+pub(crate) use limits::{Duct, Limits, PointLimits, check_count};
 pub(crate) use metric::{Metric, Position, distance};
 pub use network::Role;
 pub(crate) use network::{Edge, Edges, Neighbours, Network, Route, Vertex};
 pub use scenario::{Junctions, Scenario};
 pub(crate) use scenario::{MAX_CABLES, check_amount};
+pub(crate) use usage::{Limit, REACH_TOLERANCE, Usage};
 
 use crate::error::{Result, bad_input};
 use std::sync::Arc;
 
 /// A candidate graph with its prices, ready to [`solve`](crate::solve).
 ///
-/// It comes from [`Site::problem`](crate::Site::problem), and always has at least one layout.
+/// It comes from [`Site::problem`](crate::Site::problem), and has at least one layout unless
+/// limits on cables, feeders, reach or crossings rule all out. A solve finds that out.
 #[derive(Clone, Debug)]
 pub struct Problem {
     pub(crate) network: Arc<Network>,
     pub(crate) scenario: Scenario,
+    /// Whether any of the scenario's [`Limits`] applies, or one that the site states.
+    pub(crate) has_limits: bool,
 }
 
 impl Problem {
+    pub(crate) fn new(network: Network, scenario: &Scenario) -> Self {
+        Self {
+            has_limits: !scenario.limits.is_empty() || limits::are_stated_in(&network),
+            network: Arc::new(network),
+            scenario: scenario.clone(),
+        }
+    }
+
     /// The number of roots, terminals and junctions.
     pub fn vertex_count(&self) -> usize {
         self.network.vertices.len()
@@ -49,8 +65,8 @@ impl Problem {
             .soft_cost(soft_cost);
         scenario.check()?;
         Ok(Problem {
-            network: self.network.clone(),
             scenario,
+            ..self.clone()
         })
     }
 
@@ -129,7 +145,12 @@ impl Problem {
         }
     }
 
-    /// The cost of one cable along the edge, and of digging it.
+    /// What digging an edge for so many cables costs.
+    pub(crate) fn digging_cost(&self, edge: &Edge, cables: u64) -> f64 {
+        self.trench_price(cables) * self.trench_weight(edge)
+    }
+
+    /// The cost of one cable along the edge, and of digging it at the plain trench price.
     #[inline]
     pub(crate) fn costs(&self, edge: &Edge) -> (f64, f64) {
         (

@@ -1,6 +1,6 @@
 //! The candidate graph, which does not depend on prices.
 
-use super::{Correction, Metric, Position};
+use super::{Correction, Duct, Metric, PointLimits, Position};
 use crate::collections::{Lists, NONE};
 
 /// What a point is for.
@@ -38,6 +38,7 @@ pub(crate) struct Vertex {
     pub opening_cost: f64,
     pub position: Option<Position>,
     pub zone: Option<String>,
+    pub limits: PointLimits,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -84,6 +85,7 @@ pub(crate) struct Route {
     pub own_crossing_cost: f64,
     /// What its length counts times, for the trench weight, if not once.
     pub trench_factor: Option<f64>,
+    pub duct: Duct,
 }
 
 #[derive(Clone, Debug)]

@@ -1,5 +1,6 @@
 //! Prices and decisions that turn a site into a problem.
 
+use super::Limits;
 use crate::error::{Result, bad_input, quoted};
 use serde::{Deserialize, Serialize};
 
@@ -41,6 +42,7 @@ pub struct Scenario {
     pub(crate) max_drop: Option<f64>,
     /// A property of streets, a value of it, and the factor.
     pub(crate) trench_factors: Vec<(String, String, f64)>,
+    pub(crate) limits: Limits,
 }
 
 impl Default for Scenario {
@@ -62,6 +64,7 @@ impl Default for Scenario {
             snap: None,
             max_drop: None,
             trench_factors: Vec::new(),
+            limits: Limits::default(),
         }
     }
 }
@@ -261,7 +264,7 @@ impl Scenario {
         if self.cables > MAX_CABLES {
             bad_input!("--cables is {}; use at most {MAX_CABLES}", self.cables);
         }
-        Ok(())
+        self.limits.check(self.trench_cost)
     }
 }
 

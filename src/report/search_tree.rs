@@ -1,7 +1,7 @@
 //! The search tree for other tools: Graphviz DOT, and VBC.
 
 use super::figure;
-use super::story::choice;
+use super::story::{choice, decision};
 use crate::error::printable;
 use crate::trace::{Event, Fate, Trace};
 
@@ -36,9 +36,10 @@ pub(super) fn dot(trace: &Trace) -> String {
             .map_or(String::new(), |bound| format!("\\nbound {}", figure(bound)));
         dot +=
             &format!("  n{number} [label=\"{number}: {word}{bound}\", fillcolor=\"{colour}\"];\n");
-        let decision = match (node.require, node.forbid) {
-            (Some(arc), _) => format!("with {}", choice(trace, arc)),
-            (_, Some(arc)) => format!("without {}", choice(trace, arc)),
+        let decision = match (&node.counted, node.require, node.forbid) {
+            (Some(counted), ..) => decision(trace, counted),
+            (_, Some(arc), _) => format!("with {}", choice(trace, arc)),
+            (.., Some(arc)) => format!("without {}", choice(trace, arc)),
             _ => "piece".into(),
         };
         dot.extend(node.parent.map(|parent| {

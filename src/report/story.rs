@@ -3,7 +3,9 @@
 use super::figure;
 use crate::error::printable;
 use crate::figures::counted;
-use crate::trace::{Ends, Event, Family, Fate, Line, OPENED, Rule, Source, Trace, UNUSED};
+use crate::trace::{
+    Counted, Ends, Event, Family, Fate, Line, OPENED, Rule, Source, Subject, Trace, UNUSED,
+};
 
 pub(super) const CUT_OFF: &str =
     "The trace is cut off: the run did not finish writing it. This is the search up to that point.";
@@ -58,6 +60,76 @@ pub(super) fn choice(trace: &Trace, [from, to]: Ends) -> String {
     }
 }
 
+fn subject(trace: &Trace, of: &Subject) -> String {
+    match of {
+        Subject::Trench([a, b]) => format!("trench {} – {}", name(trace, *a), name(trace, *b)),
+        Subject::Feeders(root) => format!("the feeders of {}", name(trace, *root)),
+        Subject::Entering(set) => format!("the trenches into the set of {}", names(trace, set)),
+        Subject::Load { vertex, cables } => format!(
+            "a trench of {cables} cables or more into {}",
+            name(trace, *vertex)
+        ),
+    }
+}
+
+/// One side of a branching under limits.
+pub(super) fn decision(
+    trace: &Trace,
+    Counted {
+        of,
+        count,
+        is_reached,
+    }: &Counted,
+) -> String {
+    let is_single = matches!(of, Subject::Trench(_) | Subject::Load { .. });
+    match (is_single, is_reached, subject(trace, of)) {
+        (true, true, subject) => format!("with {subject}"),
+        (true, false, subject) => format!("without {subject}"),
+        (false, true, subject) => format!("with {count} or more of {subject}"),
+        (false, false, subject) => format!("with at most {} of {subject}", count - 1),
+    }
+}
+
+fn cut_under_limits(trace: &Trace, family: Family, vertices: &[u32]) -> String {
+    let point = |place: usize| {
+        vertices
+            .get(place)
+            .map_or("?", |&vertex| name(trace, vertex))
+    };
+    match family {
+        Family::Load => format!(
+            "The cables of {} cannot come in parts of trenches, as the LP has them. A load cut rounds each load on the set's border up to whole trenches.",
+            names(trace, vertices)
+        ),
+        Family::Feed => format!(
+            "Trench {} → {} carries more cables than any other trench brings to {}. A cut demands one that brings them.",
+            point(0),
+            point(1),
+            point(0)
+        ),
+        Family::Crossing => format!(
+            "Trench {} – {} crosses {} – {}. A cut allows only one of them, and of others that clash with both.",
+            point(0),
+            point(1),
+            point(2),
+            point(3)
+        ),
+        Family::Reach => format!(
+            "The way through {} is too long for its last cable. A cut forbids digging all of it.",
+            names(trace, vertices)
+        ),
+        Family::Share => format!(
+            "More of the cable to {} ends at {} than that root is open. A cut ties the two.",
+            point(1),
+            point(0)
+        ),
+        _ => format!(
+            "Through these trenches, the cable to {} is longer than the LP allowed for. A path constraint adds that.",
+            point(0)
+        ),
+    }
+}
+
 fn reason(rule: Rule) -> &'static str {
     match rule {
         Rule::Dominance => {
@@ -66,6 +138,7 @@ fn reason(rule: Rule) -> &'static str {
         Rule::ReducedCost => {
             "Ruled out by reduced cost, since using one would lift the bound to the best layout"
         }
+        Rule::Choice => "Ruled out by reduced cost, each for one number of cables or one size",
         Rule::DeadEnd => "Ruled out as dead ends, which lead to no terminal",
         Rule::LongEdge => "Ruled out as too long, since a path is no dearer to dig or to cable",
         Rule::Block => {
@@ -93,6 +166,7 @@ fn source(source: Source) -> &'static str {
         Source::DualAscent => "Dual ascent",
         Source::Subgradient => "Adjusting the multipliers",
         Source::PrimalDual => "Moving flows and potentials",
+        Source::Unlimited => "Solving without the limits",
         Source::Lp => "The LP",
     }
 }
@@ -105,6 +179,13 @@ pub(super) fn sentence(trace: &Trace, line: &Line) -> String {
                 "The search starts with the whole problem: {}.",
                 counted(trace.header.vertices.len(), "point")
             )
+        }
+        Event::Open {
+            parent: Some(parent),
+            counted: Some(counted),
+            ..
+        } => {
+            format!("Node {node} is node {parent} {}.", decision(trace, counted))
         }
         Event::Open {
             parent: Some(parent),
@@ -231,7 +312,21 @@ pub(super) fn sentence(trace: &Trace, line: &Line) -> String {
                 names(trace, vertices)
             )
         }
-        Event::Branch { arc, value } => format!(
+        Event::Cut {
+            family, vertices, ..
+        } => cut_under_limits(trace, *family, vertices),
+        Event::Branch {
+            counted: Some(counted),
+            value,
+            ..
+        } => format!(
+            "The relaxation puts {} at {}. A layout has a whole number, so the search tries at most {} and at least {}.",
+            subject(trace, &counted.of),
+            figure(*value),
+            counted.count - 1,
+            counted.count
+        ),
+        Event::Branch { arc, value, .. } => format!(
             "The relaxation puts {} at {}. A layout has it or not, so the search tries both.",
             choice(trace, *arc),
             figure(*value)

@@ -6,7 +6,7 @@ use super::plotted_bound::PlottedBound;
 use super::story::{CUT_OFF, sentence};
 use super::svg::{Dot, Map};
 use crate::problem::Position;
-use crate::trace::{Ends, Event, Trace};
+use crate::trace::{Ends, Event, Subject, Trace};
 use serde_json::{Value, json};
 use std::collections::HashMap;
 
@@ -74,6 +74,12 @@ impl Arcs {
             Event::Cut {
                 terminal, vertices, ..
             } => json!({"terminal": terminal, "set": vertices}),
+            Event::Branch {
+                counted: Some(counted),
+                ..
+            } if !matches!(counted.of, Subject::Trench(_)) => {
+                json!({"terminal": counted.of.vertices().first(), "set": counted.of.vertices()})
+            }
             Event::Branch { arc, .. } => json!({"focus": self.number(*arc)}),
             Event::Close { fate, .. } => json!({"fate": fate}),
             Event::Bound { .. } | Event::NodeBound { .. } | Event::End { .. } | Event::Unknown => {

@@ -6,11 +6,12 @@ use super::{
     streets, vertices,
 };
 use crate::control::Watch;
-use crate::error::{Result, bad_input};
-use crate::problem::{Edge, Edges, Metric, Network, Position, Problem, Role, Route, Scenario};
+use crate::error::{Result, bad_input, quoted};
+use crate::problem::{
+    Edge, Edges, Metric, Network, Position, Problem, Role, Route, Scenario, Vertex,
+};
 use rstar::primitives::GeomWithData;
 use rstar::{AABB, RTree};
-use std::sync::Arc;
 
 /// Arc ids of a complete graph fit 32 bits up to here.
 const MOST_POINTS_UNLISTED: usize = 50_000;
@@ -41,14 +42,12 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
             "the site has no terminals; if its polygons are buildings, give --streets, or give them the role terminal"
         );
     }
+    check_crossings_are_known(site, scenario, &placed.vertices)?;
     if site.has_streets() {
         let mut network = streets::network(site, scenario, &frame, &placed, watch)?;
         let decided = decisions::gather(site, scenario, &network)?;
         decisions::apply(&mut network, &decided, &[])?;
-        let problem = Problem {
-            network: Arc::new(network),
-            scenario: scenario.clone(),
-        };
+        let problem = Problem::new(network, scenario);
         feasibility::check(&problem, Vec::new)?;
         return Ok(problem);
     }
@@ -70,7 +69,14 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
     let mut network = Network {
         vertices,
         edges: Edges::Listed(Vec::new()),
-        routes: Vec::new(),
+        routes: site
+            .ducts
+            .iter()
+            .map(|&duct| Route {
+                duct,
+                ..Route::default()
+            })
+            .collect(),
         corners: obstacles.corners(),
         forbidden: site.forbidden.clone(),
         corrections: [&site.corrections[..], &obstacles.corrections].concat(),
@@ -130,10 +136,7 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
     decisions::apply(&mut network, &decided, &too_long)?;
     watch.check("listing edges")?;
 
-    let problem = Problem {
-        network: Arc::new(network),
-        scenario: scenario.clone(),
-    };
+    let problem = Problem::new(network, scenario);
     let longer_edges = || {
         if site.edges.is_some() || scenario.max_edge.is_none() {
             return Ok(too_long);
@@ -147,6 +150,25 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
     // A limit costs only the advice on --max-edge: that there is no layout is known already.
     feasibility::check(&problem, || { longer_edges }().unwrap_or_default())?;
     Ok(problem)
+}
+
+/// Listed edges count as straight lines.
+fn check_crossings_are_known(site: &Site, scenario: &Scenario, vertices: &[Vertex]) -> Result<()> {
+    if !scenario.limits.no_crossings {
+        return Ok(());
+    }
+    if let Some(vertex) = vertices.iter().find(|vertex| vertex.position.is_none()) {
+        bad_input!(
+            "--no-crossings needs the position of each point, and {} has none; give them, or leave it out",
+            quoted(&vertex.name)
+        );
+    }
+    if site.unused_columns.iter().any(|column| column == "bends") {
+        bad_input!(
+            "--no-crossings takes listed edges as straight, but these have `bends`; give the site that they were routed on"
+        );
+    }
+    Ok(())
 }
 
 /// The pairs that are at most `longest` apart, in order.

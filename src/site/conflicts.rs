@@ -1,7 +1,7 @@
 //! Where the trenches of a layout cross or run together. The model charges each for itself, so
 //! these are savings missed.
 
-use super::geometry::{Meeting, Segment, meeting, near, turn};
+use crate::geometry::{Meeting, Segment, meeting, near, turn};
 use crate::problem::{Layout, Position, Problem};
 use rstar::RTree;
 

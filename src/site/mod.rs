@@ -8,9 +8,9 @@ pub(crate) mod doubts;
 mod existing;
 mod feasibility;
 mod frame;
-mod geometry;
 mod names;
 mod outlines;
+mod point;
 mod shapes;
 mod streets;
 mod vertices;
@@ -19,6 +19,8 @@ pub(crate) use conflicts::{Conflicts, conflicts};
 pub(crate) use crs::{Coordinates, System, Tangent};
 pub(crate) use decisions::{Decision, DrawnDecision};
 pub(crate) use frame::Frame;
+pub use point::Point;
+use point::check_coordinate;
 pub(crate) use shapes::{Obstacles, Shape, ShapeRole};
 pub(crate) use streets::Street;
 pub(crate) use vertices::{fork_name, unused_name};
@@ -26,14 +28,13 @@ pub(crate) use vertices::{fork_name, unused_name};
 use crate::control::Watch;
 use crate::error::{Result, bad_input, quoted};
 use crate::problem::{
-    Correction, Edge, Layout, MAX_CABLES, Metric, Problem, Role, Scenario, check_amount,
+    Correction, Duct, Edge, Layout, Metric, Problem, Scenario, check_amount, check_count,
 };
 
 use std::collections::{BTreeMap, HashMap};
 
 pub(crate) const MOST_POINTS: usize = 1_000_000;
 pub(crate) const MOST_EDGES: usize = 30_000_000;
-const LARGEST_COORDINATE: f64 = 1e15;
 
 /// Points with obstacles or streets, or a list of edges. Build one by hand or [`read`](Self::read) it.
 ///
@@ -48,6 +49,8 @@ pub struct Site {
     namesakes: BTreeMap<String, Vec<u32>>,
     /// `None` if edges are to be routed.
     pub(crate) edges: Option<Vec<Edge>>,
+    /// Those of the listed edges that state a limit. An edge's `route` is a place in this list.
+    pub(crate) ducts: Vec<Duct>,
     pub(crate) forbidden: Vec<(u32, u32)>,
     /// Decisions in the file on edges that are yet to be routed.
     pub(crate) decisions: Vec<DrawnDecision>,
@@ -75,118 +78,6 @@ pub struct Site {
     /// Whom its data must be credited to, on maps.
     pub(crate) credit: Option<&'static str>,
     pub(crate) corrections: Vec<Correction>,
-}
-
-/// A root, terminal or junction to add to a [`Site`].
-#[derive(Clone, Debug)]
-pub struct Point {
-    pub(crate) name: String,
-    /// Another name that options, stored layouts and proofs may know it by.
-    pub(crate) alias: Option<String>,
-    pub(crate) role: Role,
-    pub(crate) at: Option<[f64; 3]>,
-    pub(crate) cables: Option<u32>,
-    pub(crate) opening_cost: Option<f64>,
-    pub(crate) zone: Option<String>,
-    /// Whether it is a root even if the scenario names others.
-    pub(crate) stays_root: bool,
-    /// Its row or feature, for messages.
-    pub(crate) place: Option<String>,
-}
-
-impl Point {
-    /// A point with no position, as in a list of edges.
-    pub fn new(name: impl Into<String>, role: Role) -> Self {
-        Self {
-            name: name.into(),
-            alias: None,
-            role,
-            at: None,
-            cables: None,
-            opening_cost: None,
-            zone: None,
-            stays_root: false,
-            place: None,
-        }
-    }
-
-    /// Places it: east and north, or longitude and latitude on a [`Site::lon_lat`].
-    #[must_use]
-    pub fn at(self, x: f64, y: f64) -> Self {
-        Self {
-            at: Some([x, y, 0.0]),
-            ..self
-        }
-    }
-
-    /// The number of cables of a terminal. With 0 it needs a trench but no cable.
-    #[must_use]
-    pub fn cables(self, cables: u32) -> Self {
-        Self {
-            cables: Some(cables),
-            ..self
-        }
-    }
-
-    /// What a root costs if it is used.
-    #[must_use]
-    pub fn opening_cost(self, cost: f64) -> Self {
-        Self {
-            opening_cost: Some(cost),
-            ..self
-        }
-    }
-
-    /// Its zone, for [`Method::Zones`](crate::Method::Zones).
-    #[must_use]
-    pub fn zone(self, zone: impl Into<String>) -> Self {
-        Self {
-            zone: Some(zone.into()),
-            ..self
-        }
-    }
-
-    fn check(&self) -> Result<()> {
-        let name = quoted(&self.name);
-        if self.name.trim().is_empty() {
-            bad_input!("a point has no name; give it one");
-        }
-        self.at
-            .iter()
-            .flatten()
-            .try_for_each(|&value| check_coordinate(value))?;
-        if let Some(cables) = self.cables.filter(|&cables| cables > MAX_CABLES) {
-            bad_input!("{name} has {cables} cables; use at most {MAX_CABLES}");
-        }
-        if self.role == Role::Junction && self.cables.is_some_and(|cables| cables > 0) {
-            log::warn!("{name} is a junction, so its cable count is not used");
-        }
-        self.opening_cost
-            .map(|cost| check_amount("the opening cost", cost))
-            .transpose()
-            .map(drop)
-    }
-
-    /// How messages name it.
-    pub(crate) fn label(&self) -> String {
-        self.place.as_ref().map_or_else(
-            || quoted(&self.name),
-            |place| format!("{place}: {}", quoted(&self.name)),
-        )
-    }
-}
-
-fn check_coordinate(value: f64) -> Result<()> {
-    if !value.is_finite()
-        || value.abs() > LARGEST_COORDINATE
-        || (value != 0.0 && value.abs() < 1e-60)
-    {
-        bad_input!(
-            "a coordinate is {value:e}; use 0 or a magnitude between 1e-60 and \
-             {LARGEST_COORDINATE:e}"
-        );
-    }
-    Ok(())
 }
 
 impl Site {
@@ -238,6 +129,34 @@ impl Site {
             trench,
         );
         self.push_edge(edge)
+    }
+
+    /// Like [`add_edge`](Self::add_edge), for a trench that holds at most `max_cables`.
+    pub fn add_limited_edge(
+        &mut self,
+        from: &str,
+        to: &str,
+        cable: f64,
+        trench: f64,
+        max_cables: u32,
+    ) -> Result<()> {
+        let route = self.add_duct(Some(max_cables))?;
+        let count = self.edges.as_ref().map_or(0, Vec::len);
+        self.add_edge(from, to, cable, trench)?;
+        for edge in self.edges.iter_mut().flat_map(|edges| &mut edges[count..]) {
+            edge.route = route;
+        }
+        Ok(())
+    }
+
+    /// The `route` of a listed edge with this limit.
+    pub(crate) fn add_duct(&mut self, max_cables: Option<u32>) -> Result<u32> {
+        check_count("max_cables", max_cables)?;
+        let Some(cables) = max_cables else {
+            return Ok(crate::collections::NONE);
+        };
+        self.ducts.push(Duct::Holds(cables));
+        Ok(self.ducts.len() as u32 - 1)
     }
 
     /// Adds a polygon that no trench may enter: its outline, then its holes.

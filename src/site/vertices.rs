@@ -1,11 +1,11 @@
 //! A site's points under a scenario: which are roots, and which junctions are added.
 
-use super::geometry::bits;
 use super::shapes::Pen;
 use super::{Frame, Obstacles, Point, Site};
 use crate::control::Watch;
 use crate::error::{Error, Result, bad_input, listed, quoted};
-use crate::problem::{Junctions, Metric, Position, Role, Scenario, Vertex};
+use crate::geometry::bits;
+use crate::problem::{Junctions, Metric, PointLimits, Position, Role, Scenario, Vertex};
 use std::collections::HashSet;
 
 pub(super) struct Placed<'a> {
@@ -22,25 +22,7 @@ pub(super) fn placed<'a>(
     watch: &Watch,
 ) -> Result<Placed<'a>> {
     let given = with_roots(site, scenario)?;
-    let is_idle = |point: &&Point| {
-        point.role != Role::Root && point.opening_cost.is_some_and(|cost| cost > 0.0)
-    };
-    let idle: Vec<&str> = given
-        .iter()
-        .filter(is_idle)
-        .map(|point| point.name.as_str())
-        .collect();
-    match idle[..] {
-        [] => {}
-        [name] => log::warn!(
-            "{} is not a root, so its opening cost is not used",
-            quoted(name)
-        ),
-        _ => log::warn!(
-            "{} are not roots, so their opening costs are not used",
-            listed(idle)
-        ),
-    }
+    warn_of_idle_values(&given);
     let pen = Pen::new(frame, None, None);
     let (mut vertices, mut points, mut roundings) =
         (Vec::with_capacity(given.len()), Vec::new(), Vec::new());
@@ -97,6 +79,40 @@ pub(super) fn placed<'a>(
     })
 }
 
+fn warn_of_idle_values(points: &[Point]) {
+    let warn = |role: Role, what: &str, has_value: fn(&Point) -> bool| {
+        let idle = points
+            .iter()
+            .filter(|point| point.role != role && has_value(point));
+        let (idle, role): (Vec<&str>, _) =
+            (idle.map(|point| point.name.as_str()).collect(), role.word());
+        match idle[..] {
+            [] => {}
+            [name] => log::warn!(
+                "{} is not a {role}, so its {what} is not used",
+                quoted(name)
+            ),
+            _ => log::warn!(
+                "{} are not {role}s, so their {what}s are not used",
+                listed(idle)
+            ),
+        }
+    };
+    warn(Role::Root, "opening cost", |point| {
+        point.opening_cost.is_some_and(|cost| cost > 0.0)
+    });
+    warn(Role::Root, "limit", |point| {
+        point
+            .limits
+            .root_capacity
+            .or(point.limits.max_feeders)
+            .is_some()
+    });
+    warn(Role::Terminal, "reach limit", |point| {
+        point.limits.reach.is_some()
+    });
+}
+
 /// A point under the scenario, not yet placed.
 fn vertex(point: &Point, scenario: &Scenario) -> Vertex {
     Vertex {
@@ -115,6 +131,17 @@ fn vertex(point: &Point, scenario: &Scenario) -> Vertex {
         },
         position: None,
         zone: point.zone.clone(),
+        limits: match point.role {
+            Role::Root => PointLimits {
+                reach: None,
+                ..point.limits
+            },
+            Role::Terminal => PointLimits {
+                reach: point.limits.reach,
+                ..PointLimits::default()
+            },
+            Role::Junction => PointLimits::default(),
+        },
     }
 }
 

@@ -10,6 +10,7 @@
 //! | `location` | Bids and swaps for the roots |
 //! | `cuts` | The LPs, whose duals are multipliers too |
 //! | `primal` | Ways to find layouts |
+//! | `limited` | The model, rows and heuristics under limits on the layout |
 //! | `tree` | Branch and bound |
 //! | `record` | Progress, the certificate and the trace |
 //! | `tuning` | Every tuned number |
@@ -18,6 +19,7 @@ mod bound;
 mod context;
 mod cuts;
 mod dual;
+mod limited;
 mod location;
 mod options;
 mod outcome;
@@ -99,6 +101,7 @@ impl<'a> Solver<'a> {
 
     /// Solves. It fails only on options that do not fit, on an output that cannot be written, or
     /// when a limit comes before the first layout of a graph with over a million listed edges.
+    /// Under limits on the layout it also fails if there is none, or it stops before it has one.
     pub fn run(self) -> Result<Outcome> {
         self.check_options()?;
         let Self {
@@ -128,6 +131,11 @@ impl<'a> Solver<'a> {
         let undirected = options.formulation != Formulation::Directed;
         if undirected && options.method != Method::Lp && !options.relaxation_only {
             bad_input!("--formulation applies to --method lp and --relaxation; add one of them");
+        }
+        if self.problem.has_limits && (undirected || options.relaxation_only) {
+            bad_input!(
+                "the paper's formulations have no limits on the layout; leave out --formulation and --relaxation"
+            );
         }
         if self.outputs.certificate.is_some() && (undirected || options.relaxation_only) {
             bad_input!(

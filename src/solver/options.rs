@@ -335,6 +335,15 @@ impl Options {
         }
     }
 
+    /// The same, for a first solve that must leave time for a second.
+    pub(crate) fn for_first_half(&self) -> Self {
+        Self {
+            time_limit: self.watch().time_limit().map(|limit| limit / 2),
+            start: None,
+            ..self.clone()
+        }
+    }
+
     /// Whether a study should start no more solves.
     pub(crate) fn study_must_stop(&self) -> bool {
         let is_late = self

@@ -23,7 +23,10 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 /// A layout as an outcome to [report](crate::Report), beside a lower bound that is quick to find.
 pub fn assess(problem: &Problem, layout: Layout) -> Result<Outcome> {
     problem.check_owns(&layout)?;
-    let bounded = solve(problem, &Options::new().method(Method::ModPrim))?;
+    let bounded = solve(
+        &problem.unlimited(),
+        &Options::new().method(Method::ModPrim),
+    )?;
     Ok(Outcome {
         lower_bound: bounded.lower_bound.min(layout.cost),
         layout,

@@ -115,7 +115,7 @@ fn sparse(problem: &Problem) -> Option<Problem> {
             edges,
             ..Network::clone(network)
         }),
-        scenario: problem.scenario.clone(),
+        ..problem.clone()
     })
 }
 

@@ -74,6 +74,8 @@ pub(crate) enum Event {
         parent: Option<u32>,
         require: Option<Ends>,
         forbid: Option<Ends>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        counted: Option<Counted>,
         vertices: Vec<u32>,
     },
     Incumbent {
@@ -108,6 +110,8 @@ pub(crate) enum Event {
     Branch {
         arc: Ends,
         value: f64,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        counted: Option<Counted>,
     },
     Close {
         fate: Fate,
@@ -123,6 +127,38 @@ pub(crate) enum Event {
     /// Written by a later release.
     #[serde(other)]
     Unknown,
+}
+
+/// A branching under limits: there are at least `count` of something, or else fewer.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Counted {
+    pub of: Subject,
+    pub count: u32,
+    #[serde(rename = "reached")]
+    pub is_reached: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Subject {
+    /// Between two vertices, either way.
+    Trench([u32; 2]),
+    /// Of a root.
+    Feeders(u32),
+    /// Trenches into a set.
+    Entering(Vec<u32>),
+    /// Trenches into a vertex that hold at least so many cables.
+    Load { vertex: u32, cables: u32 },
+}
+
+impl Subject {
+    pub fn vertices(&self) -> &[u32] {
+        match self {
+            Self::Trench(ends) => ends,
+            Self::Entering(set) => set,
+            Self::Feeders(vertex) | Self::Load { vertex, .. } => std::slice::from_ref(vertex),
+        }
+    }
 }
 
 /// What found a layout or a bound.
@@ -144,6 +180,7 @@ pub(crate) enum Source {
     Bids,
     Subgradient,
     PrimalDual,
+    Unlimited,
     Lp,
 }
 
@@ -159,6 +196,8 @@ pub(crate) enum Rule {
     Contraction,
     /// Their trenches are dug, one way or the other.
     Chain,
+    /// Under limits: what is fixed out is an arc with a load.
+    Choice,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -167,6 +206,12 @@ pub(crate) enum Family {
     Flow,
     Connectivity,
     Cycle,
+    Load,
+    Feed,
+    Crossing,
+    Reach,
+    Path,
+    Share,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -5,7 +5,7 @@ mod read;
 
 pub use event::TraceDetail;
 pub(crate) use event::{
-    Ends, Event, FORMAT, Family, Fate, Header, Line, OPENED, Outline, Rule, Source, TraceVertex,
-    UNUSED, VERSION,
+    Counted, Ends, Event, FORMAT, Family, Fate, Header, Line, OPENED, Outline, Rule, Source,
+    Subject, TraceVertex, UNUSED, VERSION,
 };
 pub use read::Trace;

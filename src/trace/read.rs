@@ -1,6 +1,6 @@
 //! Reading a trace, whole or cut off.
 
-use super::{Ends, Event, FORMAT, Fate, Header, Line, UNUSED, VERSION};
+use super::{Counted, Ends, Event, FORMAT, Fate, Header, Line, UNUSED, VERSION};
 use crate::control::Watch;
 use crate::error::{Result, bad_input, quoted};
 use crate::formats::Input;
@@ -20,6 +20,7 @@ pub(crate) struct TraceNode {
     pub parent: Option<u32>,
     pub require: Option<Ends>,
     pub forbid: Option<Ends>,
+    pub counted: Option<Counted>,
     /// `None` while it is open.
     pub fate: Option<Fate>,
     pub bound: Option<f64>,
@@ -103,11 +104,17 @@ impl Trace {
         let arc = |&[from, to]: &Ends| {
             (UNUSED..count as i32).contains(&from) && (0..count as i32).contains(&to)
         };
+        let counts_known = |counted: &Option<Counted>| {
+            counted
+                .iter()
+                .all(|own| own.count > 0 && own.of.vertices().iter().all(vertex))
+        };
         let names_exist = match &line.event {
             Event::Open {
                 parent,
                 require,
                 forbid,
+                counted,
                 vertices,
             } => {
                 let in_order = line.node == Some(self.nodes.len() as u32)
@@ -119,10 +126,14 @@ impl Trace {
                     parent: *parent,
                     require: *require,
                     forbid: *forbid,
+                    counted: counted.clone(),
                     fate: None,
                     bound,
                 });
-                in_order && require.iter().chain(forbid).all(arc) && vertices.iter().all(vertex)
+                in_order
+                    && require.iter().chain(forbid).all(arc)
+                    && vertices.iter().all(vertex)
+                    && counts_known(counted)
             }
             Event::Incumbent { arcs, .. } | Event::Fix { arcs, .. } => arcs.iter().all(arc),
             Event::Lp { point, .. } => point.iter().all(|entry| arc(&[entry.0, entry.1])),
@@ -136,7 +147,9 @@ impl Trace {
                     && vertices.iter().all(vertex)
                     && terms.iter().all(|term| arc(&[term.0, term.1]))
             }
-            Event::Branch { arc: ends, .. } => arc(ends),
+            Event::Branch {
+                arc: ends, counted, ..
+            } => arc(ends) && counts_known(counted),
             Event::NodeBound { value, .. } => self
                 .nodes
                 .get_mut(line.node? as usize)

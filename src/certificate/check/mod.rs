@@ -348,6 +348,9 @@ impl Proof<'_> {
                     node.ceiling.min(claim.cutoff)
                 };
             }
+            Step::Limit { .. } | Step::Duals { .. } | Step::Divide { .. } | Step::NoLayout {} => {
+                return Err("it belongs under limits, after a limit step".into());
+            }
             Step::Close { node } => _ = self.close(node, Children::None)?,
             Step::End {
                 arcs,

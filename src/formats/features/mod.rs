@@ -17,13 +17,17 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 /// The fields that a feature can have.
-pub(super) const FEATURE_FIELDS: [Field; 9] = [
+pub(super) const FEATURE_FIELDS: [Field; 13] = [
     Field::Name,
     Field::Role,
     Field::Cables,
     Field::OpeningCost,
     Field::CrossingCost,
     Field::TrenchFactor,
+    Field::MaxCables,
+    Field::RootCapacity,
+    Field::MaxFeeders,
+    Field::Reach,
     Field::Zone,
     Field::From,
     Field::To,

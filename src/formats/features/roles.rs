@@ -161,6 +161,7 @@ impl Features<'_> {
                 .transpose()?,
             opening_cost: self.amount(values, Field::OpeningCost)?,
             zone: self.get(values, Field::Zone)?.map(str::to_owned),
+            limits: numbers::point_limits(|field| self.amount(values, field))?,
             place: Some(feature.place.clone()),
             ..Point::new(name, numbers::role(role.unwrap_or_default())?).at(x, y)
         })
@@ -197,9 +198,14 @@ impl Features<'_> {
             self.remark(EXISTING_AS_PROPERTY, &feature.label);
         }
         let trench_factor = factor.or(self.amount(&feature.values, Field::TrenchFactor)?);
+        let max_cables = numbers::limit(
+            Field::MaxCables,
+            self.amount(&feature.values, Field::MaxCables)?,
+        )?;
         self.site.push_street(Street {
             line,
             trench_factor,
+            max_cables,
             properties,
             label: feature.label.clone(),
             ..Street::default()

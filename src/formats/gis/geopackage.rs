@@ -165,11 +165,7 @@ fn features(
     let mut statement = database
         .prepare(&format!("SELECT * FROM {}", identifier(name)))
         .map_err(damaged)?;
-    let mut columns: Vec<String> = statement
-        .column_names()
-        .into_iter()
-        .map(str::to_owned)
-        .collect();
+    let mut columns: Vec<String> = statement.column_names().map(str::to_owned).collect();
     let place_of = |name: &str| {
         columns
             .iter()

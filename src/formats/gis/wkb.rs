@@ -110,7 +110,7 @@ impl Reader<'_> {
 
 /// Each arc has a start, a point on it, and an end, where the next starts.
 fn along_arcs(points: &[[f64; 2]]) -> Result<Line> {
-    if points.len() % 2 == 0 && !points.is_empty() {
+    if points.len().is_multiple_of(2) && !points.is_empty() {
         return Err(damaged());
     }
     let mut line: Line = points.iter().take(1).copied().collect();

@@ -5,12 +5,12 @@ use crate::control::Watch;
 use crate::error::{Error, Result, bad_input, quoted};
 use crate::formats::ReadOptions;
 use crate::formats::fields::Field;
-use crate::formats::numbers::Decimal;
+use crate::formats::numbers::{self, Decimal};
 use crate::formats::text::unguarded;
 use crate::problem::{Edge, check_amount};
 use crate::site::{Decision, Site};
 
-pub(super) const FIELDS: [Field; 9] = [
+pub(super) const FIELDS: [Field; 10] = [
     Field::From,
     Field::To,
     Field::Cable,
@@ -20,6 +20,7 @@ pub(super) const FIELDS: [Field; 9] = [
     Field::Required,
     Field::Forbidden,
     Field::Existing,
+    Field::MaxCables,
 ];
 const WEIGHTS: [Field; 3] = [Field::Cable, Field::Trench, Field::Length];
 
@@ -80,9 +81,16 @@ fn add_edge(
 ) -> Result<()> {
     let columns = &table.columns;
     let cell = |field| columns.cell(row.cells, field);
-    if let Some(field) = [Field::Role, Field::Cables, Field::OpeningCost]
-        .into_iter()
-        .find(|&field| !cell(field).is_empty())
+    if let Some(field) = [
+        Field::Role,
+        Field::Cables,
+        Field::OpeningCost,
+        Field::RootCapacity,
+        Field::MaxFeeders,
+        Field::Reach,
+    ]
+    .into_iter()
+    .find(|&field| !cell(field).is_empty())
     {
         bad_input!(
             "an edge has no `{}`; give it in a row with the point's name in `from` and nothing in \
@@ -105,6 +113,8 @@ fn add_edge(
         site.find_or_add(&name)
     };
     let mut edge = Edge::new(end(Field::From)?, end(Field::To)?, cable, trench);
+    let max_cables = table.optional_number(row, Field::MaxCables, decimal)?;
+    edge.route = site.add_duct(numbers::limit(Field::MaxCables, max_cables)?)?;
     let decisions = decisions(table, row)?;
     (edge.required, edge.existing) = (
         decisions.contains(&Decision::Required),

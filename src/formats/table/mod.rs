@@ -26,7 +26,7 @@ use std::cell::{Cell as Flag, RefCell};
 use std::collections::BTreeSet;
 use std::ops::ControlFlow::Continue;
 
-const NUMERIC_FIELDS: [Field; 10] = [
+const NUMERIC_FIELDS: [Field; 11] = [
     Field::X,
     Field::Y,
     Field::Lon,
@@ -37,6 +37,7 @@ const NUMERIC_FIELDS: [Field; 10] = [
     Field::OpeningCost,
     Field::CrossingCost,
     Field::TrenchFactor,
+    Field::Reach,
 ];
 
 pub(super) struct Table<'a> {

@@ -11,7 +11,7 @@ use crate::problem::Correction;
 use crate::site::{Coordinates, Point, Site, doubts};
 
 /// All but the first two can also describe a point in a table of edges.
-pub(super) const FIELDS: [Field; 11] = [
+pub(super) const FIELDS: [Field; 14] = [
     Field::Name,
     Field::Crs,
     Field::X,
@@ -22,6 +22,9 @@ pub(super) const FIELDS: [Field; 11] = [
     Field::Role,
     Field::Cables,
     Field::OpeningCost,
+    Field::RootCapacity,
+    Field::MaxFeeders,
+    Field::Reach,
     Field::Zone,
 ];
 const SUMS: [&str; 7] = [
@@ -200,6 +203,7 @@ pub(super) fn point(
             .transpose()?,
         opening_cost: table.optional_number(row, Field::OpeningCost, decimal)?,
         zone: Some(cell(Field::Zone).to_owned()).filter(|zone| !zone.is_empty()),
+        limits: numbers::point_limits(|field| table.optional_number(row, field, decimal))?,
         place: Some(table.place(row)),
         ..Point::new(unguarded(name), numbers::role(cell(Field::Role))?)
     })

@@ -63,12 +63,14 @@ pub(super) fn read(
         let mut properties = Vec::new();
         for (field, title) in &chosen {
             let value = match field {
-                Field::Cables | Field::OpeningCost | Field::CrossingCost | Field::TrenchFactor => {
-                    table
-                        .optional_number(row, *field, decimal)?
-                        .map(|number| number.to_string())
-                        .unwrap_or_default()
-                }
+                Field::Cables
+                | Field::OpeningCost
+                | Field::CrossingCost
+                | Field::TrenchFactor
+                | Field::Reach => table
+                    .optional_number(row, *field, decimal)?
+                    .map(|number| number.to_string())
+                    .unwrap_or_default(),
                 _ => crate::formats::text::unguarded(columns.cell(row.cells, *field)).to_owned(),
             };
             properties.push((title.as_str(), value));

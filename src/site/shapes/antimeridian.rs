@@ -4,9 +4,9 @@
 use super::drawing::Chain;
 use super::{Shape, ShapeRole};
 use crate::collections::Sets;
+use crate::geometry::bits;
 use crate::site::Coordinates;
 use crate::site::crs::System;
-use crate::site::geometry::bits;
 use std::collections::HashMap;
 
 /// Some programs cut just short of the antimeridian: by this share of the way to it, about 20 cm.

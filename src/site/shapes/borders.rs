@@ -10,10 +10,10 @@ use super::{Shape, ShapeRole};
 use crate::collections::NONE;
 use crate::control::Watch;
 use crate::error::Result;
-use crate::problem::Position;
-use crate::site::geometry::{
+use crate::geometry::{
     Meeting, Segment, anticlockwise_order, between, bits, meeting, near, turn, twice_area,
 };
+use crate::problem::Position;
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 use std::collections::HashMap;

@@ -8,9 +8,9 @@ use super::Shape;
 use super::drawing::{Chain, Corner, STRAYING};
 use crate::control::Watch;
 use crate::error::Result;
+use crate::geometry::{Segment, along, between, offset, turn, within};
 use crate::problem::Position;
 use crate::site::Frame;
-use crate::site::geometry::{Segment, along, between, offset, turn, within};
 use rstar::RTree;
 use std::collections::HashSet;
 

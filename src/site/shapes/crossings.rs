@@ -3,8 +3,8 @@
 
 use super::borders::Side;
 use super::{Shape, ShapeRole};
+use crate::geometry::{Hand, Meeting, between, hand, meeting, near, turn};
 use crate::problem::{Position, Route};
-use crate::site::geometry::{Hand, Meeting, between, hand, meeting, near, turn};
 use ordered_float::OrderedFloat;
 use rstar::RTree;
 

@@ -7,9 +7,9 @@ use super::antimeridian::Seam;
 use super::{Shape, ShapeRole};
 use crate::control::Watch;
 use crate::error::Result;
+use crate::geometry::{offset, twice_area};
 use crate::problem::Position;
 use crate::site::crs::System;
-use crate::site::geometry::{offset, twice_area};
 use crate::site::{Coordinates, Frame, Site};
 
 /// How far a chord may stray from its curve, in metres: about a millionth of a degree.

@@ -6,8 +6,8 @@ use super::drawing::{self, Chain, STRAYING};
 use super::{Shape, ShapeRole, antimeridian, crossings};
 use crate::control::Watch;
 use crate::error::{Error, Result, bad_input};
+use crate::geometry::{along, distance_to, turn, within};
 use crate::problem::{Correction, Position, Route};
-use crate::site::geometry::{along, distance_to, turn, within};
 use crate::site::{Coordinates, Frame, Site};
 use rstar::RTree;
 

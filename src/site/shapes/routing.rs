@@ -13,8 +13,8 @@ use super::sightlines::Sightlines;
 use crate::collections::NONE;
 use crate::control::Watch;
 use crate::error::Result;
+use crate::geometry::{near, offset};
 use crate::problem::{Position, distance};
-use crate::site::geometry::{near, offset};
 use rstar::RTree;
 use std::collections::{BTreeMap, BTreeSet};
 

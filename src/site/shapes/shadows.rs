@@ -6,8 +6,8 @@
 //! tested exactly.
 
 use super::borders::Side;
+use crate::geometry::bits;
 use crate::problem::Position;
-use crate::site::geometry::bits;
 use ordered_float::OrderedFloat;
 use rstar::{AABB, RTree, RTreeNode, RTreeObject};
 use std::cmp::Reverse;

@@ -6,8 +6,8 @@ use super::shadows::Scenery;
 use crate::collections::{NONE, Queue};
 use crate::control::Watch;
 use crate::error::Result;
+use crate::geometry::{near, turn};
 use crate::problem::{Position, distance};
-use crate::site::geometry::{near, turn};
 use ordered_float::OrderedFloat;
 use rstar::RTree;
 

@@ -5,9 +5,9 @@ use crate::collections::Sets;
 use crate::control::Watch;
 use crate::error::{Result, bad_input};
 use crate::figures::counted;
+use crate::geometry::{Meeting, Segment, distance_to, meeting, near, within};
 use crate::problem::{Position, distance};
 use crate::site::Frame;
-use crate::site::geometry::{Meeting, Segment, distance_to, meeting, near, within};
 use rstar::RTree;
 use std::collections::BTreeMap;
 
@@ -59,7 +59,7 @@ pub(super) fn join_ends(plan: &mut Plan, snap: f64, watch: &Watch) -> Result<()>
             found.sort_by(|a, b| a.1.total_cmp(&b.1));
             for &(_, _, piece) in found.iter().take(MOST_LINES_JOINED) {
                 let ground = match plan.lines[number].ground {
-                    Ground::RootLine => Ground::Street { trench_factor: 1.0 },
+                    Ground::RootLine => Ground::PLAIN,
                     own => own,
                 };
                 link(plan, end, piece, ground);
@@ -230,7 +230,7 @@ fn drop_root_line(plan: &mut Plan, line: usize, streets: &RTree<Segment<u32>>) {
     }
     ways.sort_by(|a, b| a.0.total_cmp(&b.0).then((a.1, a.2).cmp(&(b.1, b.2))));
     for (_, node, piece) in ways {
-        if link(plan, node, piece, Ground::Street { trench_factor: 1.0 }) {
+        if link(plan, node, piece, Ground::PLAIN) {
             return;
         }
     }

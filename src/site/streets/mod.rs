@@ -14,7 +14,7 @@ use super::vertices::Placed;
 use super::{Coordinates, Frame, Point, Site, check_coordinate};
 use crate::control::Watch;
 use crate::error::{Result, bad_input};
-use crate::problem::{Junctions, Metric, Network, Role, Scenario, check_amount};
+use crate::problem::{Junctions, Metric, Network, Role, Scenario, check_amount, check_count};
 use plan::Plan;
 use std::sync::Arc;
 
@@ -31,6 +31,7 @@ pub(crate) type Properties = Arc<[(Arc<str>, String)]>;
 pub(crate) struct Street {
     pub line: Vec<[f64; 2]>,
     pub trench_factor: Option<f64>,
+    pub max_cables: Option<u32>,
     pub properties: Properties,
     /// If it is a root, such as an existing main: the point that stands for it.
     pub root: Option<u32>,
@@ -51,6 +52,21 @@ impl Site {
             label: format!("street {}", self.streets.len() + 1),
             ..Street::default()
         })
+    }
+
+    /// Like [`add_street`](Self::add_street), for one whose trench holds at most `max_cables`.
+    pub fn add_limited_street(
+        &mut self,
+        line: &[[f64; 2]],
+        trench_factor: f64,
+        max_cables: u32,
+    ) -> Result<()> {
+        check_count("max_cables", Some(max_cables))?;
+        self.add_street(line, trench_factor)?;
+        if let Some(street) = self.streets.last_mut() {
+            street.max_cables = Some(max_cables);
+        }
+        Ok(())
     }
 
     /// Adds a root that is a line, such as an existing main. On a site with streets, a cable may
@@ -90,6 +106,7 @@ impl Street {
         if self.line.len() < 2 {
             bad_input!("a line needs at least 2 corners; redraw or remove it");
         }
+        check_count("max_cables", self.max_cables)?;
         check_amount("trench_factor", self.trench_factor.unwrap_or(1.0))?;
         self.line
             .iter()
@@ -169,6 +186,15 @@ fn check_root_lines(site: &Site, scenario: &Scenario, placed: &Placed) -> Result
         .max_roots
         .is_some_and(|limit| (limit as usize) < roots);
     for street in &site.streets {
+        let own = street
+            .root
+            .and_then(|root| placed.vertices[root as usize].limits.max_feeders);
+        if street.root.is_some() && own.or(scenario.limits.max_feeders).is_some() {
+            bad_input!(
+                "{} is a line, whose feeders cannot be limited; leave out --max-feeders, or make it a point",
+                street.label
+            );
+        }
         if let Some(root) = street.root
             && (is_limited || (roots > 1 && placed.vertices[root as usize].opening_cost > 0.0))
         {

@@ -2,8 +2,8 @@
 
 use crate::control::Watch;
 use crate::error::{Result, bad_input};
+use crate::geometry::{Segment, along, bits, distance_to};
 use crate::problem::Position;
-use crate::site::geometry::{Segment, along, bits, distance_to};
 use crate::site::shapes::Pen;
 use crate::site::{Frame, Obstacles, Site};
 use rstar::RTree;
@@ -14,9 +14,17 @@ use std::collections::HashMap;
 pub(super) enum Ground {
     Street {
         trench_factor: f64,
+        max_cables: Option<u32>,
     },
     /// Nothing is dug or laid along it.
     RootLine,
+}
+
+impl Ground {
+    pub const PLAIN: Self = Self::Street {
+        trench_factor: 1.0,
+        max_cables: None,
+    };
 }
 
 #[derive(Clone, Copy)]
@@ -76,6 +84,7 @@ impl<'a> Plan<'a> {
                     Some(_) => Ground::RootLine,
                     None => Ground::Street {
                         trench_factor: factors[plan.lines.len()],
+                        max_cables: street.max_cables,
                     },
                 };
                 let nodes: Vec<u32> = corners.into_iter().map(|at| plan.node(at)).collect();

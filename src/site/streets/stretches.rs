@@ -4,10 +4,14 @@ use super::drops::Drop;
 use super::plan::{Ground, Piece, Plan};
 use crate::collections::{Lists, NONE};
 use crate::error::{Result, bad_input};
-use crate::problem::{Edge, Edges, Network, Position, Role, Route, Vertex, distance};
-use crate::site::geometry::along;
+use crate::geometry::along;
+use crate::problem::{
+    Duct, Edge, Edges, Network, PointLimits, Position, Role, Route, Vertex, distance,
+};
 use crate::site::vertices::unused_name;
 use crate::site::{MOST_POINTS, Obstacles, Site};
+use ordered_float::OrderedFloat;
+use std::cmp::Reverse;
 
 /// `vertices` are the site's own points.
 pub(super) fn network(
@@ -123,12 +127,19 @@ fn pieces_between_nodes(plan: &Plan) -> Vec<Piece> {
     for piece in &mut pieces {
         piece.ends.sort_unstable();
     }
-    let price = |piece: &Piece| match piece.ground {
-        Ground::RootLine => -1.0,
-        Ground::Street { trench_factor } => trench_factor,
+    let rank = |piece: &Piece| match piece.ground {
+        Ground::RootLine => (OrderedFloat(-1.0), Reverse(u32::MAX)),
+        Ground::Street {
+            trench_factor,
+            max_cables,
+        } => (
+            OrderedFloat(trench_factor),
+            Reverse(max_cables.unwrap_or(u32::MAX)),
+        ),
     };
-    pieces.sort_by(|a, b| a.ends.cmp(&b.ends).then(price(a).total_cmp(&price(b))));
-    pieces.dedup_by_key(|piece| piece.ends);
+    pieces.sort_by_key(|piece| (piece.ends, rank(piece)));
+    // A dearer one is still of use if the cheaper has a limit of its own, and may fill up.
+    pieces.dedup_by(|dearer, kept| dearer.ends == kept.ends && rank(kept).1 <= rank(dearer).1);
     pieces
 }
 
@@ -154,6 +165,7 @@ impl Builder<'_> {
             opening_cost: 0.0,
             position: Some(at),
             zone: None,
+            limits: PointLimits::default(),
         });
         Ok(vertices.len() as u32 - 1)
     }
@@ -164,19 +176,31 @@ impl Builder<'_> {
         let mut edge = Edge::new(from, to, length, length);
         let mut route = Route::default();
         match ground {
-            Some(Ground::RootLine) => (edge.cable, edge.length, edge.existing) = (0.0, 0.0, true),
-            Some(Ground::Street { trench_factor: 0.0 }) => edge.existing = true,
-            Some(Ground::Street { trench_factor }) if trench_factor != 1.0 => {
-                route.trench_factor = Some(trench_factor)
+            Some(Ground::RootLine) => {
+                (edge.cable, edge.length, edge.existing) = (0.0, 0.0, true);
+                route.duct = Duct::OfRoot;
             }
-            _ => {}
+            Some(Ground::Street {
+                trench_factor,
+                max_cables,
+            }) => {
+                edge.existing = trench_factor == 0.0;
+                route.trench_factor =
+                    Some(trench_factor).filter(|&factor| factor != 0.0 && factor != 1.0);
+                route.duct = max_cables.map_or(Duct::Usual, Duct::Holds);
+            }
+            None => {}
         }
         if length > 0.0 && !self.obstacles.is_empty() {
             self.obstacles
                 .count_crossings(line, &self.obstacles.soft_areas(line[0]), &mut route);
         }
         let (bends, corners) = (&line[1..line.len() - 1], &mut self.network.corners);
-        if !bends.is_empty() || route.crossings > 0 || route.trench_factor.is_some() {
+        if !bends.is_empty()
+            || route.crossings > 0
+            || route.trench_factor.is_some()
+            || route.duct != Duct::Usual
+        {
             route.bends = (corners.len() as u32..).take(bends.len()).collect();
             corners.extend(bends);
             edge.route = self.network.routes.len() as u32;

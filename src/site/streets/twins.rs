@@ -6,8 +6,8 @@ use super::plan::Plan;
 use crate::collections::Lists;
 use crate::control::Watch;
 use crate::error::Result;
+use crate::geometry::distance_to;
 use crate::problem::{Position, distance};
-use crate::site::geometry::distance_to;
 use rstar::{AABB, RTreeObject};
 
 /// Pairs of pieces that run together, and how far apart that may be.

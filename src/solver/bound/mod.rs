@@ -11,6 +11,7 @@
 mod arborescence;
 mod best;
 mod lagrangian;
+pub mod limited;
 mod multipliers;
 mod paths;
 mod priced;

@@ -8,11 +8,12 @@ use crate::collections::{Lists, NONE, Queue};
 use crate::model::Graph;
 use crate::solver::tuning::cuts::{LEAST_CAPACITY, LEAST_TOLL, MOST_PATHS, SHORTFALL};
 use ordered_float::OrderedFloat;
+use std::borrow::Cow;
 
 /// The arcs with a positive capacity.
 pub struct Support<'a> {
     graph: &'a Graph,
-    capacity: &'a [f64],
+    capacity: Cow<'a, [f64]>,
     entering: Lists<u32>,
     leaving: Lists<u32>,
     /// Turns a whole cost into the LP's units, in which no length counts as more than `longest`.
@@ -26,6 +27,8 @@ pub enum Separated {
     /// `detour cost of the terminal + Σ toll × z >= length` for every layout.
     Priced {
         vertices: Vec<u32>,
+        /// Of those vertices. The tolls follow from them.
+        heights: Vec<f64>,
         tolls: Vec<(u32, f64)>,
         length: f64,
     },
@@ -62,12 +65,21 @@ impl<'a> Support<'a> {
         );
         Self {
             graph,
-            capacity,
+            capacity: capacity.into(),
             entering,
             leaving,
             per_whole,
             longest,
         }
+    }
+
+    pub fn capacity(&self, arc: u32) -> f64 {
+        self.capacity[arc as usize]
+    }
+
+    /// An arc that had no capacity at first gets none.
+    pub fn set_capacity(&mut self, arc: u32, capacity: f64) {
+        self.capacity.to_mut()[arc as usize] = capacity;
     }
 
     fn cost(&self, terminal: u32, arc: usize) -> f64 {
@@ -238,6 +250,7 @@ impl Flow {
         }
         Separated::Priced {
             vertices: self.raised.clone(),
+            heights: self.raised.iter().map(|&vertex| height(vertex)).collect(),
             tolls,
             length: length - dropped,
         }

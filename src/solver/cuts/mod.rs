@@ -7,6 +7,7 @@ mod separation;
 mod undirected;
 
 pub use directed::Directed;
+pub use flow::{Flow, Separated, Support};
 pub use lazy::{LazyLp, Snapshot};
 pub use undirected::Undirected;
 

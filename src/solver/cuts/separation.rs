@@ -92,6 +92,7 @@ impl Separator {
                 vertices,
                 tolls,
                 length,
+                ..
             } if wants(Technique::FlowCuts) => Some(Cut {
                 vertices,
                 ..self.flow_cut(context, terminal, tolls, length)?

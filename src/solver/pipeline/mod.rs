@@ -6,6 +6,7 @@ mod dive;
 mod heuristic;
 
 mod layouts;
+mod limited;
 mod multistart;
 mod nested;
 mod part;
@@ -30,6 +31,19 @@ use crate::trace::Source;
 
 /// `start` is the user's own layout, if there is one.
 pub fn run(
+    problem: &Problem,
+    options: &Options,
+    outputs: Outputs,
+    start: Option<&Layout>,
+) -> Result<Outcome> {
+    if problem.has_limits {
+        limited::run(problem, options, outputs, start)
+    } else {
+        run_unlimited(problem, options, outputs, start)
+    }
+}
+
+fn run_unlimited(
     problem: &Problem,
     options: &Options,
     outputs: Outputs,

@@ -3,7 +3,7 @@
 use crate::certificate::{Step, gaps, stored};
 use crate::model::{Fold, Folds, Graph, Tree};
 use crate::solver::bound::{Heights, INFINITE, Multipliers, Proven};
-use crate::trace::{Family, Fate, Rule, Source, TraceDetail};
+use crate::trace::{Counted, Family, Fate, Rule, Source, Subject, TraceDetail};
 
 /// Lists of fixed arcs up to this long are traced at the default detail.
 const SHORT_LIST: usize = 300;
@@ -22,6 +22,7 @@ pub(super) enum Note {
     Branched {
         node: u32,
         arc: u32,
+        counted: Option<Counted>,
     },
     Folded(Vec<Fold>),
     /// The bound of the whole part.
@@ -56,12 +57,22 @@ pub enum Traced {
     Branch {
         arc: u32,
         value: f64,
+        counted: Option<Counted>,
     },
     Close {
         fate: Fate,
         bound: i128,
         best: i128,
     },
+}
+
+/// A branching on whether a layout has at least `count` of some arcs, with at least so many cables.
+pub struct Counting {
+    pub ids: Vec<u32>,
+    pub least: u32,
+    pub count: u32,
+    /// `None` if it is a single arc.
+    pub subject: Option<Subject>,
 }
 
 /// The default notes layouts and bounds, and nothing for a certificate or a trace.
@@ -77,6 +88,14 @@ pub struct Journal {
 }
 
 impl Journal {
+    /// For a search that has no layout, and is recorded only if it finds none.
+    pub fn for_refutation(is_proving: bool) -> Self {
+        Self {
+            is_proving,
+            ..Self::default()
+        }
+    }
+
     /// An empty journal of the same kind, for work on another thread.
     pub fn fork(&self) -> Self {
         Self {
@@ -231,19 +250,44 @@ impl Journal {
     pub fn branch(
         &mut self,
         node: u32,
-        (label, arc): (u32, u32),
+        (label, arc, counting): (u32, u32, Option<Counting>),
         value: f64,
         bound: Proven,
         best: i128,
     ) {
-        self.prove(|| Step::Branch {
-            node,
-            vertex: label,
-            arcs: vec![arc],
+        self.prove(|| match &counting {
+            Some(Counting {
+                ids, least, count, ..
+            }) => Step::Divide {
+                node,
+                arcs: gaps(ids.clone()),
+                least: *least,
+                count: *count,
+            },
+            None => Step::Branch {
+                node,
+                vertex: label,
+                arcs: vec![arc],
+            },
         });
-        self.trace(TraceDetail::Tree, node, || Traced::Branch { arc, value });
+        let counted = counting.and_then(|own| {
+            Some(Counted {
+                of: own.subject?,
+                count: own.count,
+                is_reached: true,
+            })
+        });
+        let value = value
+            + counted
+                .as_ref()
+                .map_or(0.0, |counted| f64::from(counted.count - 1));
+        self.trace(TraceDetail::Tree, node, || Traced::Branch {
+            arc,
+            value,
+            counted: counted.clone(),
+        });
         self.trace_close(node, Fate::Branched, bound, best);
-        self.notes.push(Note::Branched { node, arc });
+        self.notes.push(Note::Branched { node, arc, counted });
     }
 
     /// Ends a node that is neither branched on nor split.
@@ -294,6 +338,17 @@ impl Journal {
             count,
             arcs: Vec::new(),
         });
+    }
+
+    /// Traces choices of an arc and a load that were fixed.
+    pub fn trace_choices(&mut self, node: u32, count: usize) {
+        if count > 0 {
+            self.trace(TraceDetail::Steps, node, || Traced::Fix {
+                rule: Rule::Choice,
+                count,
+                arcs: Vec::new(),
+            });
+        }
     }
 
     /// `point` has each arc's id and its value.

@@ -6,9 +6,11 @@
 mod journal;
 mod ledger;
 mod recorder;
+mod section;
 mod stream;
 mod tracer;
 
-pub use journal::{Journal, Traced};
+pub use journal::{Counting, Journal, Traced};
 pub use ledger::Account;
 pub use recorder::{Ending, Outputs, Recorder};
+pub use section::{Section, write_refutation};

@@ -3,16 +3,17 @@
 use super::journal::Note;
 use super::ledger::Ledger;
 use super::stream::Stream;
-use super::{Account, Journal, tracer};
-use crate::certificate::{self, Step, gaps};
+use super::{Account, Journal, Section, tracer};
+use crate::certificate::{Step, gaps};
 use crate::error::Result;
 use crate::model::{Folds, Graph, Meaning, Tree};
 use crate::problem::Layout;
+use crate::solver::bound::Proven;
 use crate::solver::context::Context;
 use crate::solver::{
     OPTIMALITY_TOLERANCE, Observer, Outcome, Progress, Status, fault, relative_gap,
 };
-use crate::trace::{Ends, Event, Fate, Line, Outline, Source, TraceDetail};
+use crate::trace::{Counted, Ends, Event, Fate, Line, Outline, Source, Subject, TraceDetail};
 use std::io::Write;
 
 #[derive(Default)]
@@ -22,6 +23,7 @@ pub struct Outputs<'a> {
     pub trace: Option<(&'a mut dyn Write, TraceDetail)>,
     /// Obstacles for the trace's map.
     pub outlines: Vec<Outline>,
+    pub section: Section,
 }
 
 /// How a method ended, before the layout's own cost is compared with the bound.
@@ -60,6 +62,8 @@ pub struct Recorder<'a, 'o> {
     /// A search closes the first node itself. For other methods that is done at the end.
     has_search: bool,
     traced_bound: i128,
+    /// Whether another section of the certificate follows.
+    is_continued: bool,
 }
 
 impl<'a, 'o> Recorder<'a, 'o> {
@@ -86,35 +90,30 @@ impl<'a, 'o> Recorder<'a, 'o> {
             opened_nodes: 0,
             has_search: false,
             traced_bound: 0,
+            is_continued: matches!(outputs.section, Section::WithoutLimits(_)),
         };
-        recorder.write_certificate_header();
+        outputs
+            .section
+            .begin(&mut recorder.certificate, context.model);
         if let Some(detail) = detail {
             recorder
                 .trace
                 .write(|| tracer::header(context, detail, outputs.outlines));
         }
-        let node = recorder.open_node(None, [None, None], &[]);
+        let node = recorder.open_node(None, ([None, None], None), &[]);
         recorder.ledger.open(None, node);
         recorder.trace_layout(node, source, recorder.ids[1..].to_vec());
         recorder
     }
 
-    fn write_certificate_header(&mut self) {
-        let (model, problem) = (self.context.model, self.context.model.problem);
-        self.certificate.write(|| certificate::Header {
-            format: certificate::FORMAT.into(),
-            version: certificate::VERSION,
-            options: problem.scenario.clone().into(),
-            vertices: problem
-                .vertices()
-                .iter()
-                .map(|vertex| vertex.name.clone())
-                .collect(),
-            edges: problem.edge_count() as u64,
-            exponent: model.scale.exponent,
-            unit: model.scale.unit,
-            penalty: model.penalty,
-        });
+    /// Starts from the first layout, and from what a solve without the limits has shown.
+    pub fn begin_under_limits(&mut self, known: Proven, unlimited: &Outcome) {
+        self.cost = self.context.model.whole_cost(self.best_layout());
+        (self.nodes, self.cuts) = (unlimited.nodes, unlimited.cuts);
+        let mut journal = self.journal();
+        journal.trace_bound(0, known, self.cost, Source::Unlimited);
+        journal.announce(known);
+        self.absorb(Account::WHOLE, journal);
     }
 
     /// The best layout as a tree of the graph. From here on its whole cost is known.
@@ -126,8 +125,8 @@ impl<'a, 'o> Recorder<'a, 'o> {
     }
 
     pub fn begin_search(&mut self) {
-        self.has_search = true;
-        self.nodes += 1;
+        // Under limits, the nodes of the solve without them count only if no search follows.
+        (self.has_search, self.nodes) = (true, 1);
     }
 
     /// An empty journal for work on the whole problem.
@@ -149,7 +148,7 @@ impl<'a, 'o> Recorder<'a, 'o> {
     pub fn open_piece(&mut self, parent: Account, constant: i128, graph: &Graph) -> Account {
         self.ledger.of(parent).constant = Some(constant);
         let parent_node = self.ledger.of(parent).nodes[0];
-        let node = self.open_node(Some(parent_node), [None, None], &graph.labels[1..]);
+        let node = self.open_node(Some(parent_node), ([None, None], None), &graph.labels[1..]);
         self.ledger.open(Some(parent), node)
     }
 
@@ -190,11 +189,18 @@ impl<'a, 'o> Recorder<'a, 'o> {
                 self.layout = None;
                 self.trace_layout(node, source, arcs.into_iter().map(|(_, id)| id));
             }
-            Note::Branched { node, arc } => {
+            Note::Branched { node, arc, counted } => {
                 let parent = Some(part.nodes[node as usize]);
-                let arc = Some(tracer::ends(model, arc));
-                let with = self.open_node(parent, [arc, None], &[]);
-                let without = self.open_node(parent, [None, arc], &[]);
+                let is_of_arc = counted
+                    .as_ref()
+                    .is_none_or(|counted| matches!(counted.of, Subject::Trench(_)));
+                let arc = is_of_arc.then(|| tracer::ends(model, arc));
+                let below = counted.clone().map(|counted| Counted {
+                    is_reached: false,
+                    ..counted
+                });
+                let with = self.open_node(parent, ([arc, None], counted), &[]);
+                let without = self.open_node(parent, ([None, arc], below), &[]);
                 self.ledger.of(account).nodes.extend([with, without]);
             }
             Note::Folded(folds) => self.folds.extend(folds),
@@ -219,7 +225,7 @@ impl<'a, 'o> Recorder<'a, 'o> {
     fn open_node(
         &mut self,
         parent: Option<u32>,
-        [require, forbid]: [Option<Ends>; 2],
+        ([require, forbid], counted): ([Option<Ends>; 2], Option<Counted>),
         labels: &[u32],
     ) -> u32 {
         let node = self.opened_nodes;
@@ -229,6 +235,7 @@ impl<'a, 'o> Recorder<'a, 'o> {
             parent,
             require,
             forbid,
+            counted,
             vertices: vertices(),
         });
         node
@@ -360,12 +367,14 @@ impl<'a, 'o> Recorder<'a, 'o> {
         let mut used = model.arc_ids(layout).split_off(1);
         used.retain(|&id| !matches!(model.meaning(id), Meaning::Unused(_)));
         let bound = self.bound() as i64;
-        self.certificate.write(|| Step::End {
-            arcs: gaps(used),
-            cost,
-            bound,
-            optimal,
-        });
+        if !self.is_continued {
+            self.certificate.write(|| Step::End {
+                arcs: gaps(used),
+                cost,
+                bound,
+                optimal,
+            });
+        }
         self.trace_bound();
         let (status, nodes) = (status.as_str().into(), self.nodes);
         self.event(None, || Event::End {

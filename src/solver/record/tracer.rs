@@ -120,7 +120,12 @@ pub(super) fn event(model: &Model, folds: &Folds, traced: Traced, outside: i128)
                 .collect(),
             terms: terms.into_iter().map(term).collect(),
         },
-        Traced::Branch { arc, value } => Event::Branch {
+        Traced::Branch {
+            arc,
+            value,
+            counted,
+        } => Event::Branch {
+            counted,
             arc: ends(model, arc),
             value,
         },

@@ -168,6 +168,7 @@ impl NodeMethod for ByLp {
             arc,
             label: graph.labels[arc.head as usize],
             origin,
+            counting: None,
             children,
         })
     }

@@ -236,6 +236,7 @@ impl NodeMethod for ByRoots {
             arc,
             label: scope.graph.labels[arc.head as usize],
             origin,
+            counting: None,
             children,
         })
     }

@@ -221,6 +221,7 @@ impl NodeMethod for BySteps {
             arc,
             label,
             origin,
+            counting: None,
             children,
         })
     }

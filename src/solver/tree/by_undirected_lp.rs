@@ -136,6 +136,7 @@ impl NodeMethod for ByUndirectedLp {
             arc,
             label: scope.graph.labels[arc.head as usize],
             origin,
+            counting: None,
             children,
         })
     }

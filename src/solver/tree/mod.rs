@@ -4,12 +4,14 @@
 //! closes nodes. So a method that fails costs time, and nothing else.
 
 mod branching;
+mod by_loads;
 mod by_lp;
 mod by_roots;
 mod by_steps;
 mod by_undirected_lp;
 mod open;
 
+pub use by_loads::{ByLoads, Decided};
 pub use by_lp::{ByLp, RootCuts, RootRound};
 pub use by_roots::ByRoots;
 pub use by_steps::BySteps;
@@ -18,7 +20,7 @@ pub use by_undirected_lp::ByUndirectedLp;
 use super::bound::{Best, Claim, Proven};
 use super::context::Context;
 use super::dual::Goal;
-use super::record::Journal;
+use super::record::{Counting, Journal};
 use crate::model::{Arc, Graph, Tree};
 use crate::trace::{Fate, Rule, Source};
 use branching::Origin;
@@ -116,6 +118,8 @@ pub struct Branch<State> {
     /// The label of the arc's head.
     label: u32,
     origin: Origin,
+    /// Under limits, what is counted in place of the arc.
+    counting: Option<Counting>,
     /// The children that take the arc, and that do without it.
     children: [State; 2],
 }
@@ -173,6 +177,10 @@ impl<Method: NodeMethod> Search<Method> {
             open: OpenNodes::new(),
             closed: Proven::OF_NO_NODES,
         }
+    }
+
+    pub fn method(&self) -> &Method {
+        &self.method
     }
 
     pub fn is_finished(&self) -> bool {
@@ -233,7 +241,7 @@ impl<Method: NodeMethod> Search<Method> {
         let Some(branch) = self.method.branch(scope, &node, work) else {
             return self.close(scope, &node, Fate::Stopped);
         };
-        let arc = (branch.label, branch.arc.id);
+        let arc = (branch.label, branch.arc.id, branch.counting);
         scope.journal.branch(
             node.id,
             arc,
@@ -253,7 +261,7 @@ impl<Method: NodeMethod> Search<Method> {
     }
 
     /// Every layout that fixing has left is in an open node or a closed one.
-    fn bound(&self) -> Proven {
+    pub fn bound(&self) -> Proven {
         self.open.lowest_bound().min(self.closed)
     }
 

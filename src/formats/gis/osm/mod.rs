@@ -43,8 +43,8 @@ const PATHS: [&str; 6] = [
     "bridleway",
 ];
 
-/// Mappers put these on no building or street, so they are the user's.
-const OWN_TAGS: [&str; 2] = ["cables", "trench_factor"];
+/// Mappers put these on no building or street, so with a number they are the user's.
+const OWN_TAGS: [&str; 4] = ["cables", "trench_factor", "max_cables", "reach"];
 
 type Tags = Vec<(String, String)>;
 
@@ -290,15 +290,15 @@ fn properties<'a>(
     own_name: String,
     keeps_others: bool,
 ) -> Vec<(&'a str, String)> {
-    let is_kept = |key: &str| {
+    let is_kept = |(key, value): &&(String, String)| {
         key == "name"
-            || OWN_TAGS.contains(&key)
+            || (OWN_TAGS.contains(&key.as_str()) && value.parse::<f64>().is_ok())
             || features.is_chosen(key)
             || (keeps_others && features.field_of(key).is_none())
     };
     let kept = tags
         .iter()
-        .filter(|tag| is_kept(&tag.0))
+        .filter(is_kept)
         .map(|(key, value)| (key.as_str(), value.clone()));
     kept.chain([(BY_LAYER, role.to_owned()), (OWN_ID, own_name)])
         .collect()

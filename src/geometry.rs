@@ -6,19 +6,19 @@ use std::cmp::Ordering;
 
 /// 1 if `c` lies left of the line from `a` to `b`, -1 if right, 0 if exactly on it.
 #[inline]
-pub(super) fn turn(a: Position, b: Position, c: Position) -> i8 {
+pub(crate) fn turn(a: Position, b: Position, c: Position) -> i8 {
     let coord = |at: Position| robust::Coord { x: at.x, y: at.y };
     let area = robust::orient2d(coord(a), coord(b), coord(c));
     i8::from(area > 0.0) - i8::from(area < 0.0)
 }
 
 /// Whether `at`, which is on the line through `a` and `b`, is on the closed segment.
-pub(super) fn between(a: Position, b: Position, at: Position) -> bool {
+pub(crate) fn between(a: Position, b: Position, at: Position) -> bool {
     (a.x.min(b.x)..=a.x.max(b.x)).contains(&at.x) && (a.y.min(b.y)..=a.y.max(b.y)).contains(&at.y)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Meeting {
+pub(crate) enum Meeting {
     Apart,
     /// At one point inside both.
     Crossing,
@@ -27,7 +27,7 @@ pub(super) enum Meeting {
 }
 
 #[inline]
-pub(super) fn meeting([p, q]: [Position; 2], [a, b]: [Position; 2]) -> Meeting {
+pub(crate) fn meeting([p, q]: [Position; 2], [a, b]: [Position; 2]) -> Meeting {
     let (side_a, side_b) = (turn(p, q, a), turn(p, q, b));
     if side_a * side_b > 0 {
         return Meeting::Apart;
@@ -45,14 +45,14 @@ pub(super) fn meeting([p, q]: [Position; 2], [a, b]: [Position; 2]) -> Meeting {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Hand {
+pub(crate) enum Hand {
     Left,
     Right,
     Along,
 }
 
 /// On which hand of the line `before → at → after` the direction from `at` to `target` lies.
-pub(super) fn hand([before, at, after]: [Position; 3], target: Position) -> Hand {
+pub(crate) fn hand([before, at, after]: [Position; 3], target: Position) -> Hand {
     let (first, second) = (turn(before, at, target), turn(at, after, target));
     if (first == 0 && !between(before, target, at)) || (second == 0 && !between(after, target, at))
     {
@@ -67,19 +67,19 @@ pub(super) fn hand([before, at, after]: [Position; 3], target: Position) -> Hand
 }
 
 /// Orders the directions from `spot` to two places anticlockwise, starting from due east.
-pub(super) fn anticlockwise_order(spot: Position, a: Position, b: Position) -> Ordering {
+pub(crate) fn anticlockwise_order(spot: Position, a: Position, b: Position) -> Ordering {
     let is_lower = |at: Position| at.y < spot.y || (at.y == spot.y && at.x < spot.x);
     is_lower(a).cmp(&is_lower(b)).then(0.cmp(&turn(spot, a, b)))
 }
 
 /// A key that is equal for equal positions.
-pub(super) fn bits(at: Position) -> [u64; 2] {
+pub(crate) fn bits(at: Position) -> [u64; 2] {
     // Adding zero turns -0 into 0.
     [(at.x + 0.0).to_bits(), (at.y + 0.0).to_bits()]
 }
 
 /// How far left of the line through a segment a place is.
-pub(super) fn offset([a, b]: [Position; 2], at: Position) -> f64 {
+pub(crate) fn offset([a, b]: [Position; 2], at: Position) -> f64 {
     if a == b {
         0.0
     } else {
@@ -88,7 +88,7 @@ pub(super) fn offset([a, b]: [Position; 2], at: Position) -> f64 {
 }
 
 /// How far along a segment a place is: 0 abreast of its start, and 1 of its end.
-pub(super) fn along([a, b]: [Position; 2], at: Position) -> f64 {
+pub(crate) fn along([a, b]: [Position; 2], at: Position) -> f64 {
     if a == b {
         0.0
     } else {
@@ -96,7 +96,7 @@ pub(super) fn along([a, b]: [Position; 2], at: Position) -> f64 {
     }
 }
 
-pub(super) fn distance_to(ends: [Position; 2], at: Position) -> f64 {
+pub(crate) fn distance_to(ends: [Position; 2], at: Position) -> f64 {
     match along(ends, at) {
         ..=0.0 => (at - ends[0]).norm(),
         1.0.. => (at - ends[1]).norm(),
@@ -105,7 +105,7 @@ pub(super) fn distance_to(ends: [Position; 2], at: Position) -> f64 {
 }
 
 /// Of a ring; positive if it runs anticlockwise.
-pub(super) fn twice_area(mut corners: impl Iterator<Item = Position>) -> f64 {
+pub(crate) fn twice_area(mut corners: impl Iterator<Item = Position>) -> f64 {
     let Some(first) = corners.next() else {
         return 0.0;
     };
@@ -119,7 +119,7 @@ pub(super) fn twice_area(mut corners: impl Iterator<Item = Position>) -> f64 {
 
 /// A segment in an R-tree.
 #[derive(Clone, Copy)]
-pub(super) struct Segment<T> {
+pub(crate) struct Segment<T> {
     pub ends: [Position; 2],
     pub about: T,
 }
@@ -177,7 +177,7 @@ impl<T> SelectionFunction<Segment<T>> for Near {
 }
 
 /// A superset of the segments that meet `ends`.
-pub(super) fn near<T>(
+pub(crate) fn near<T>(
     tree: &RTree<Segment<T>>,
     ends: [Position; 2],
 ) -> impl Iterator<Item = &Segment<T>> {
@@ -185,7 +185,7 @@ pub(super) fn near<T>(
 }
 
 /// The segments that pass within `reach` of a place.
-pub(super) fn within<T>(
+pub(crate) fn within<T>(
     tree: &RTree<Segment<T>>,
     at: Position,
     reach: f64,

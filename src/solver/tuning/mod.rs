@@ -3,6 +3,8 @@
 //! None of them can change an optimum or make a bound invalid: they decide only how the time is
 //! spent. Numbers that a soundness argument needs stand beside that argument instead.
 
+pub mod limited;
+
 /// Which path a problem takes.
 pub mod size {
     /// A graph with more edges is never listed whole.

@@ -1,0 +1,166 @@
+//! How near a layout comes to each limit, and which it breaks.
+
+use super::{Layout, Problem, crossing};
+use crate::error::{Error, Result, quoted};
+use crate::figures::{counted, figure};
+
+/// A cable may be longer than its reach by this share, which is the rounding of a sum of lengths.
+pub(crate) const REACH_TOLERANCE: f64 = 1e-12;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Limit {
+    Cables,
+    RootCapacity,
+    Feeders,
+    Reach,
+    Crossings,
+}
+
+impl Limit {
+    /// As results name it.
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Cables => "max_cables",
+            Self::RootCapacity => "root_capacity",
+            Self::Feeders => "max_feeders",
+            Self::Reach => "reach",
+            Self::Crossings => "no_crossings",
+        }
+    }
+}
+
+/// The place where a layout takes most of one kind of limit.
+#[derive(Clone, Debug)]
+pub(crate) struct Usage {
+    pub limit: Limit,
+    pub used: f64,
+    pub allowed: f64,
+    pub place: String,
+    /// At how many places it is broken.
+    pub broken: usize,
+}
+
+impl Usage {
+    /// `places` gives what each uses, what it is allowed, and a number for `name` to know it by.
+    fn fullest(
+        limit: Limit,
+        places: impl Iterator<Item = (f64, f64, usize)> + Clone,
+        name: impl Fn(usize) -> String,
+    ) -> Option<Self> {
+        let is_broken = |place: &(f64, f64, usize)| place.0 > place.1 * (1.0 + REACH_TOLERANCE);
+        let broken = places.clone().filter(is_broken).count();
+        let (used, allowed, place) = places.min_by(|a, b| (b.0 / b.1).total_cmp(&(a.0 / a.1)))?;
+        Some(Self {
+            limit,
+            used,
+            allowed,
+            place: name(place),
+            broken,
+        })
+    }
+
+    pub fn in_words(&self) -> String {
+        let (place, used, allowed) = (&self.place, figure(self.used), figure(self.allowed));
+        match self.limit {
+            Limit::Cables => {
+                format!("the trench {place} holds {used} cables, and may hold {allowed}")
+            }
+            Limit::RootCapacity => {
+                format!("the root {place} takes {used} cables, and may take {allowed}")
+            }
+            Limit::Feeders => {
+                format!(
+                    "the root {place} has {}, and may have {allowed}",
+                    counted(self.used as usize, "feeder")
+                )
+            }
+            Limit::Reach => format!("the cable to {place} is {used} long, and may be {allowed}"),
+            Limit::Crossings if self.broken == 0 => "no trenches cross".into(),
+            Limit::Crossings => format!("the trenches {place} cross"),
+        }
+    }
+}
+
+impl Problem {
+    /// One entry for each kind of limit that applies to the layout.
+    pub(crate) fn usage(&self, layout: &Layout) -> Vec<Usage> {
+        if !self.has_limits {
+            return Vec::new();
+        }
+        let (count, trenches) = (self.vertex_count(), &layout.trenches);
+        let (mut length, mut feeders, mut served) =
+            (vec![0.0; count], vec![0.0; count], vec![0.0; count]);
+        for trench in trenches {
+            let (from, to) = (trench.link.from as usize, trench.link.to as usize);
+            length[to] = length[from] + trench.cable_length;
+            feeders[from] += 1.0;
+            served[from] += trench.cables as f64;
+        }
+        let point = |vertex: usize| quoted(self.name(vertex as u32));
+        let pair = |index: usize| self.pair(trenches[index].link.from, trenches[index].link.to);
+        let limits = |vertex: usize| self.limits_at(vertex as u32);
+        let of_trenches = trenches.iter().enumerate().filter_map(|(index, trench)| {
+            let most = self.most_cables(&self.network.edge(trench.link.edge))?;
+            Some((trench.cables as f64, most.into(), index))
+        });
+        let opened = layout.root_vertices.iter().map(|&root| root as usize);
+        let of_roots = opened
+            .filter_map(|root| Some((served[root], limits(root).root_capacity?.into(), root)));
+        let of_feeders = (0..count)
+            .filter_map(|root| Some((feeders[root], limits(root).max_feeders?.into(), root)));
+        let of_cables =
+            (0..count).filter_map(|vertex| Some((length[vertex], limits(vertex).reach?, vertex)));
+        let of_crossings = self.scenario.limits.no_crossings.then(|| {
+            let lines: Vec<_> = trenches
+                .iter()
+                .map(|trench| self.polyline(trench))
+                .collect();
+            let crossings = crossing::pairs(&lines);
+            let named =
+                |&[a, b]: &[u32; 2]| format!("{} and {}", pair(a as usize), pair(b as usize));
+            Usage {
+                limit: Limit::Crossings,
+                used: crossings.len() as f64,
+                allowed: 0.0,
+                place: crossings.first().map(named).unwrap_or_default(),
+                broken: crossings.len(),
+            }
+        });
+        [
+            Usage::fullest(Limit::Cables, of_trenches, pair),
+            Usage::fullest(Limit::RootCapacity, of_roots, point),
+            Usage::fullest(Limit::Feeders, of_feeders, point),
+            Usage::fullest(Limit::Reach, of_cables, point),
+            of_crossings,
+        ]
+        .into_iter()
+        .flatten()
+        .collect()
+    }
+
+    /// Names each limit that the layout breaks.
+    pub(super) fn check_limits(&self, layout: &Layout) -> Result<()> {
+        let told = |usage: &Usage| match usage.broken {
+            1 => format!("{} ({})", usage.in_words(), usage.limit.word()),
+            count => format!(
+                "{} ({}, broken {count} times)",
+                usage.in_words(),
+                usage.limit.word()
+            ),
+        };
+        let broken: Vec<String> = self
+            .usage(layout)
+            .iter()
+            .filter(|usage| usage.broken > 0)
+            .map(told)
+            .collect();
+        if broken.is_empty() {
+            return Ok(());
+        }
+        Err(Error::rejected(format!(
+            "the layout breaks {}: {}; change the layout or the limits",
+            counted(broken.len(), "limit"),
+            broken.join("; ")
+        )))
+    }
+}

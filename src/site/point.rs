@@ -1,0 +1,142 @@
+//! A point as it was given.
+
+use crate::error::{Result, bad_input, quoted};
+use crate::problem::{MAX_CABLES, PointLimits, Role, check_amount};
+
+const LARGEST_COORDINATE: f64 = 1e15;
+
+/// A root, terminal or junction to add to a [`Site`].
+#[derive(Clone, Debug)]
+pub struct Point {
+    pub(crate) name: String,
+    /// Another name that options, stored layouts and proofs may know it by.
+    pub(crate) alias: Option<String>,
+    pub(crate) role: Role,
+    pub(crate) at: Option<[f64; 3]>,
+    pub(crate) cables: Option<u32>,
+    pub(crate) opening_cost: Option<f64>,
+    pub(crate) zone: Option<String>,
+    pub(crate) limits: PointLimits,
+    /// Whether it is a root even if the scenario names others.
+    pub(crate) stays_root: bool,
+    /// Its row or feature, for messages.
+    pub(crate) place: Option<String>,
+}
+
+impl Point {
+    /// A point with no position, as in a list of edges.
+    pub fn new(name: impl Into<String>, role: Role) -> Self {
+        Self {
+            name: name.into(),
+            alias: None,
+            role,
+            at: None,
+            cables: None,
+            opening_cost: None,
+            zone: None,
+            limits: PointLimits::default(),
+            stays_root: false,
+            place: None,
+        }
+    }
+
+    /// Places it: east and north, or longitude and latitude on a [`Site::lon_lat`].
+    #[must_use]
+    pub fn at(self, x: f64, y: f64) -> Self {
+        Self {
+            at: Some([x, y, 0.0]),
+            ..self
+        }
+    }
+
+    /// The number of cables of a terminal. With 0 it needs a trench but no cable.
+    #[must_use]
+    pub fn cables(self, cables: u32) -> Self {
+        Self {
+            cables: Some(cables),
+            ..self
+        }
+    }
+
+    /// What a root costs if it is used.
+    #[must_use]
+    pub fn opening_cost(self, cost: f64) -> Self {
+        Self {
+            opening_cost: Some(cost),
+            ..self
+        }
+    }
+
+    /// The most cables that may end at a root.
+    #[must_use]
+    pub fn root_capacity(mut self, cables: u32) -> Self {
+        self.limits.root_capacity = Some(cables);
+        self
+    }
+
+    /// The most trenches that may leave a root.
+    #[must_use]
+    pub fn max_feeders(mut self, trenches: u32) -> Self {
+        self.limits.max_feeders = Some(trenches);
+        self
+    }
+
+    /// How long a terminal's cables may be.
+    #[must_use]
+    pub fn reach(mut self, length: f64) -> Self {
+        self.limits.reach = Some(length);
+        self
+    }
+
+    /// Its zone, for [`Method::Zones`](crate::Method::Zones).
+    #[must_use]
+    pub fn zone(self, zone: impl Into<String>) -> Self {
+        Self {
+            zone: Some(zone.into()),
+            ..self
+        }
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
+        let name = quoted(&self.name);
+        if self.name.trim().is_empty() {
+            bad_input!("a point has no name; give it one");
+        }
+        self.at
+            .iter()
+            .flatten()
+            .try_for_each(|&value| check_coordinate(value))?;
+        if let Some(cables) = self.cables.filter(|&cables| cables > MAX_CABLES) {
+            bad_input!("{name} has {cables} cables; use at most {MAX_CABLES}");
+        }
+        if self.role == Role::Junction && self.cables.is_some_and(|cables| cables > 0) {
+            log::warn!("{name} is a junction, so its cable count is not used");
+        }
+        self.limits.check()?;
+        self.opening_cost
+            .map(|cost| check_amount("the opening cost", cost))
+            .transpose()
+            .map(drop)
+    }
+
+    /// How messages name it.
+    pub(crate) fn label(&self) -> String {
+        self.place.as_ref().map_or_else(
+            || quoted(&self.name),
+            |place| format!("{place}: {}", quoted(&self.name)),
+        )
+    }
+}
+
+pub(super) fn check_coordinate(value: f64) -> Result<()> {
+    if !value.is_finite()
+        || value.abs() > LARGEST_COORDINATE
+        || (value != 0.0 && value.abs() < 1e-60)
+    {
+        bad_input!(
+            "a coordinate is {value:e}; use 0 or a magnitude between 1e-60 and \
+             {LARGEST_COORDINATE:e}"
+        );
+    }
+    Ok(())
+}

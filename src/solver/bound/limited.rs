@@ -1,0 +1,173 @@
+//! The exact bound under limits, from any duals of the rows.
+//!
+//! Every layout meets each row, so taking `dual × (terms − side)` off its cost makes it no dearer.
+//! The columns are then independent, and each vertex takes its cheapest choice.
+
+use super::{INFINITE, Proven};
+use crate::certificate::{LARGEST, LENGTH_DUAL_SHIFT, Step, stored};
+use crate::model::Scale;
+use crate::solver::limited::{Choices, Row, Selection};
+use crate::solver::record::Journal;
+use std::sync::Arc;
+
+/// A row and its whole dual. That of a row of lengths is times 2^[`LENGTH_DUAL_SHIFT`].
+pub type Dual = (Arc<Row>, i64);
+
+pub struct DualBound {
+    duals: Vec<Dual>,
+    value: i128,
+    /// For each column of the selection, how much more its choice makes a layout cost at least.
+    pub extra: Vec<i128>,
+}
+
+fn rounded_down(product: i128) -> i128 {
+    product >> LENGTH_DUAL_SHIFT
+}
+
+fn rounded_up(product: i128) -> i128 {
+    -rounded_down(-product)
+}
+
+impl Proven {
+    /// What a solve without the limits has proven, on another scale.
+    pub fn without_limits(outcome: &crate::Outcome, scale: Scale) -> Self {
+        Self(((outcome.lower_bound * scale.factor()).floor() as i128).clamp(0, INFINITE))
+    }
+}
+
+impl DualBound {
+    pub fn new(choices: &Choices, selection: &Selection, mut duals: Vec<Dual>) -> Self {
+        for (row, dual) in &mut duals {
+            *dual = (*dual).clamp(if row.is_equation() { -LARGEST } else { 0 }, LARGEST);
+        }
+        duals.retain(|(row, dual)| {
+            *dual != 0 && !matches!(**row, Row::Choose { .. } | Row::Reach { .. })
+        });
+        let mut value = cost_of_detours(choices, &mut duals);
+        let mut extra: Vec<i128> = selection.columns.iter().map(|column| column.cost).collect();
+        let mut marks = vec![0; choices.graph.len()];
+        for (row, dual) in &duals {
+            let times = |coefficient: i64| i128::from(*dual) * i128::from(coefficient);
+            if row.is_of_lengths() {
+                value += rounded_down(times(row.side(choices)));
+                row.each_term(choices, selection, &mut marks, |place, coefficient| {
+                    let cables = if matches!(**row, Row::Detours) {
+                        selection.columns[place].load
+                    } else {
+                        1
+                    };
+                    extra[place] -= i128::from(cables) * rounded_up(times(coefficient));
+                });
+            } else {
+                value += times(row.side(choices));
+                row.each_term(choices, selection, &mut marks, |place, coefficient| {
+                    extra[place] -= times(coefficient)
+                });
+            }
+        }
+        let mut has_layouts = choices
+            .longest_detour
+            .iter()
+            .flatten()
+            .all(|&detour| detour >= 0);
+        for head in choices.choosers() {
+            let own = &mut extra[selection.of_head(head)];
+            let cheapest = own.iter().copied().min();
+            has_layouts &= cheapest.is_some();
+            value += cheapest.unwrap_or(0);
+            own.iter_mut()
+                .for_each(|extra| *extra -= cheapest.unwrap_or(0));
+        }
+        Self {
+            duals,
+            value: if has_layouts { value } else { INFINITE },
+            extra,
+        }
+    }
+
+    pub fn value(&self, scale: Scale) -> i128 {
+        scale.round_up(self.value)
+    }
+
+    /// The numbers of the columns that a layout below the `cutoff` may use. The two ends of a class
+    /// stay or go together, since a load in between costs at least the cheaper.
+    pub fn kept(&self, selection: &Selection, scale: Scale, cutoff: i128) -> Vec<u32> {
+        // The greatest extra that does not round up to the cutoff.
+        let room = scale.round_up(cutoff) - i128::from(scale.unit) - self.value;
+        let is_kept = |place: usize| {
+            let column = &selection.columns[place];
+            let other_end = place + usize::from(column.load < column.most)
+                - usize::from(column.load > column.least);
+            self.extra[place].min(self.extra[other_end]) <= room
+        };
+        (0..self.extra.len())
+            .filter(|&place| is_kept(place))
+            .map(|place| selection.numbers[place])
+            .collect()
+    }
+
+    /// Writes the proof, in which the node keeps the columns that [`kept`](Self::kept) gives.
+    pub fn prove(
+        &self,
+        journal: &mut Journal,
+        node: u32,
+        choices: &Choices,
+        scale: Scale,
+        cutoff: i128,
+    ) -> Proven {
+        let value = stored(self.value(scale));
+        journal.note_ceiling(cutoff);
+        journal.prove(|| {
+            let (mut flow, mut rows) = (vec![0; choices.graph.len() - 1], Vec::new());
+            for (row, dual) in &self.duals {
+                match **row {
+                    Row::Flow { vertex } => flow[vertex as usize - 1] = *dual,
+                    _ => rows.extend(row.record(choices).map(|record| (*dual, record))),
+                }
+            }
+            Step::Duals {
+                node,
+                flow,
+                rows,
+                value,
+                cutoff: stored(cutoff),
+            }
+        });
+        Proven(value.into())
+    }
+}
+
+/// A terminal's detour takes whichever value is cheapest under the duals: 0, or all that its reach
+/// leaves. One with no reach must not be worth raising, so the duals of its paths are cut back.
+fn cost_of_detours(choices: &Choices, duals: &mut [Dual]) -> i128 {
+    let of_detours = duals
+        .iter()
+        .find(|dual| *dual.0 == Row::Detours)
+        .map_or(0, |dual| i128::from(dual.1));
+    let mut price: Vec<i128> = choices
+        .graph
+        .cables
+        .iter()
+        .map(|&cables| i128::from(cables) * of_detours)
+        .collect();
+    for (row, dual) in duals {
+        if let Row::Path { terminal, .. } = **row {
+            if choices.longest_detour[terminal as usize].is_none() {
+                *dual = i128::from(*dual).min(price[terminal as usize]) as i64;
+            }
+            price[terminal as usize] -= i128::from(*dual);
+        }
+    }
+    let cost = |(price, longest): (i128, &Option<i64>)| {
+        rounded_down(
+            price
+                .min(0)
+                .saturating_mul(longest.unwrap_or(0).max(0).into()),
+        )
+    };
+    price
+        .into_iter()
+        .zip(&choices.longest_detour)
+        .map(cost)
+        .sum()
+}

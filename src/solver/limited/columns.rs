@@ -1,0 +1,98 @@
+//! Which of a node's columns its LP holds.
+
+use super::{Choices, Selection};
+use crate::lp::Standing;
+use crate::model::Kind;
+use crate::solver::tuning::limited::{ARCS_AT_FIRST, COLUMNS_A_ROUND, LEAST_SAVING, SPARE_COLUMNS};
+
+/// All that come from the source or a root, and for each vertex its cheapest few trenches.
+pub fn first(choices: &Choices, left: &Selection) -> Vec<(u32, Standing)> {
+    let mut is_root = vec![false; choices.graph.len()];
+    choices
+        .openings()
+        .for_each(|arc| is_root[choices.graph.arcs[arc as usize].head as usize] = true);
+    let mut columns = Vec::new();
+    for head in choices.choosers() {
+        let mut arcs: Vec<_> = left.arcs_into(head).collect();
+        arcs.sort_by_key(|column| column.cost);
+        let from_root = arcs
+            .iter()
+            .find(|column| is_root[column.tail as usize])
+            .map(|column| column.arc);
+        arcs.truncate(ARCS_AT_FIRST);
+        for (place, column) in left.entering(head) {
+            if column.kind != Kind::Trench
+                || Some(column.arc) == from_root
+                || arcs.iter().any(|cheap| cheap.arc == column.arc)
+            {
+                columns.push((left.numbers[place], Standing::AtLower));
+            }
+        }
+    }
+    columns
+}
+
+/// Keeps the columns that are in use or nearly worth it, and adds the best of those that are
+/// missing. `extra` has the reduced costs of what is `left`. Returns whether any would lower the LP.
+pub fn renew(
+    choices: &Choices,
+    left: &Selection,
+    extra: &[i128],
+    columns: &mut Vec<(u32, Standing)>,
+    best_cost: i128,
+) -> bool {
+    let mut standing = vec![None; extra.len()];
+    let mut held = columns.iter().peekable();
+    for (place, &number) in left.numbers.iter().enumerate() {
+        while held.next_if(|column| column.0 < number).is_some() {}
+        standing[place] = held
+            .next_if(|column| column.0 == number)
+            .map(|column| column.1);
+    }
+    let tolerance = (LEAST_SAVING * best_cost as f64 / choices.graph.len() as f64) as i128;
+    let (mut is_missing_some, mut resting, mut missing) = (false, Vec::new(), Vec::new());
+    let mut wanted = Vec::new();
+    for head in choices.choosers() {
+        let places = left.of_head(head);
+        let cheapest_held = places
+            .clone()
+            .filter(|&place| standing[place].is_some())
+            .map(|place| extra[place])
+            .min();
+        missing.clear();
+        for place in places {
+            let saving = cheapest_held.map_or(i128::MAX, |held| held - extra[place]);
+            match standing[place] {
+                Some(Standing::Basic | Standing::AtUpper) => wanted.push(place),
+                None if saving > tolerance => missing.push(place),
+                // Those that are held already count for more, so that none goes and comes for ever.
+                Some(Standing::AtLower) => resting.push((-saving / 2, place)),
+                None => resting.push((-saving, place)),
+            }
+        }
+        is_missing_some |= !missing.is_empty();
+        missing.sort_by_key(|&place| extra[place]);
+        wanted.extend(missing.iter().take(COLUMNS_A_ROUND));
+    }
+    let spare = SPARE_COLUMNS * choices.graph.len();
+    if resting.len() > spare {
+        resting.select_nth_unstable(spare);
+        let ties = resting
+            .split_off(spare)
+            .into_iter()
+            .filter(|&(cost, place)| cost <= tolerance && standing[place].is_some());
+        resting.extend(ties);
+    }
+    wanted.extend(resting.iter().map(|resting| resting.1));
+    wanted.sort_unstable();
+    *columns = wanted
+        .into_iter()
+        .map(|place| {
+            (
+                left.numbers[place],
+                standing[place].unwrap_or(Standing::AtLower),
+            )
+        })
+        .collect();
+    is_missing_some
+}

@@ -1,0 +1,439 @@
+//! The rows of the LP, as data. Each says `terms >= side`, in whole numbers, and holds for every
+//! layout of its node. docs/certificate.md defines them for the checkers.
+
+use super::{Choices, Selection};
+use crate::certificate::{RowRecord, gaps};
+use crate::model::{Kind, Model};
+
+/// Counts a layout's choices on some arcs.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Tally {
+    pub arcs: Vec<u32>,
+    /// Only classes that start at this load or above count.
+    pub least: u32,
+}
+
+/// The function by which a load cut rounds: a staircase that is subadditive and never falls
+/// (Gomory, 1960). With a `step` of 1 it rounds `cables * numerator / denominator` up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Rounding {
+    pub numerator: u32,
+    pub denominator: u32,
+    pub step: u32,
+}
+
+impl Rounding {
+    #[inline]
+    pub fn of(self, cables: i64) -> i64 {
+        let (scaled, denominator) = (
+            i64::from(self.numerator) * cables,
+            i64::from(self.denominator),
+        );
+        let step = i64::from(self.step);
+        step * scaled.div_euclid(denominator) + scaled.rem_euclid(denominator).min(step)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Row {
+    /// An equation: a head makes one choice.
+    Choose {
+        head: u32,
+    },
+    /// An equation: the cables that enter a vertex and do not leave it are its own.
+    Flow {
+        vertex: u32,
+    },
+    /// A required edge is dug. It is named by an arc along it.
+    Required {
+        arc: u32,
+    },
+    Feeders {
+        root: u32,
+        most: u32,
+    },
+    Roots {
+        most: u32,
+    },
+    /// A branching: the tally is at least `count`, or else below it.
+    Decision {
+        depth: u32,
+        tally: Tally,
+        count: u32,
+        is_reached: bool,
+    },
+    /// The cables that enter a set, less those that leave it, are its own. Rounding each term can
+    /// only add up to more than rounding their sum (Uchoa and others, 2008).
+    Load {
+        set: Vec<u32>,
+        rounding: Rounding,
+    },
+    /// An arc with at least so many cables needs one into its tail that carries those and the
+    /// tail's own, and that does not come from its head.
+    Feed {
+        arc: u32,
+        least: u32,
+    },
+    /// Some arc enters a set that holds a needed vertex. With a `terminal`, its share in a root
+    /// counts for that root's opening.
+    Entry {
+        set: Vec<u32>,
+        terminal: Option<u32>,
+    },
+    /// At most one of these arcs, as each two of them cross, enter one vertex or close a loop.
+    Clique {
+        arcs: Vec<u32>,
+    },
+    /// Not all arcs of this path, which would take its last vertex out of reach.
+    Overlong {
+        arcs: Vec<u32>,
+    },
+    /// Along a terminal's path, each rise in height is made up by the arc's detour and its toll. So
+    /// the terminal's detour and the tolls of the dug arcs add up to its height.
+    Path {
+        terminal: u32,
+        heights: Vec<(u32, i64)>,
+        by_shares: bool,
+    },
+    /// The detours of all cables, summed by trench, are those summed by terminal.
+    Detours,
+    /// A terminal's detour is within its reach.
+    Reach {
+        terminal: u32,
+    },
+    /// A root's opening carries the cables of all that have their share in it.
+    Shares {
+        opening: u32,
+    },
+    /// A terminal has its share only in a root that is opened.
+    Opened {
+        terminal: u32,
+        opening: u32,
+    },
+}
+
+impl Row {
+    /// Those that every node starts with.
+    pub fn of_model(model: &Model, choices: &Choices) -> Vec<Self> {
+        let (problem, graph) = (model.problem, &choices.graph);
+        let mut rows: Vec<Self> = choices
+            .choosers()
+            .map(|head| Self::Choose { head })
+            .collect();
+        rows.extend(graph.vertices().map(|vertex| Self::Flow { vertex }));
+        if problem.network.required_edges().next().is_some() {
+            for (arc, own) in (0..)
+                .zip(&graph.arcs)
+                .filter(|(_, own)| own.kind == Kind::Trench)
+            {
+                if arc <= choices.reverse[arc as usize] && problem.network.edge(own.id / 2).required
+                {
+                    rows.push(Self::Required { arc });
+                }
+            }
+        }
+        for opening in choices.openings() {
+            let root = graph.arcs[opening as usize].head;
+            rows.extend(
+                problem
+                    .limits_at(root - 1)
+                    .max_feeders
+                    .map(|most| Self::Feeders { root, most }),
+            );
+            rows.extend(choices.has_shares.then_some(Self::Shares { opening }));
+        }
+        rows.extend(graph.openings.map(|most| Self::Roots { most: most as u32 }));
+        rows.extend(choices.has_paths.then_some(Self::Detours));
+        let with_reach = graph
+            .vertices()
+            .filter(|&vertex| choices.longest_detour[vertex as usize].is_some());
+        rows.extend(with_reach.map(|terminal| Self::Reach { terminal }));
+        rows
+    }
+
+    pub fn is_equation(&self) -> bool {
+        matches!(self, Self::Choose { .. } | Self::Flow { .. })
+    }
+
+    /// Whether it was found by separation, and may be dropped again.
+    pub fn is_cut(&self) -> bool {
+        use Row::{Clique, Entry, Feed, Load, Opened, Overlong, Path};
+        matches!(
+            self,
+            Load { .. }
+                | Feed { .. }
+                | Entry { .. }
+                | Clique { .. }
+                | Overlong { .. }
+                | Path { .. }
+                | Opened { .. }
+        )
+    }
+
+    /// Whether its terms are whole lengths, and not counts.
+    pub fn is_of_lengths(&self) -> bool {
+        matches!(self, Self::Path { .. } | Self::Detours | Self::Reach { .. })
+    }
+
+    pub fn side(&self, choices: &Choices) -> i64 {
+        match self {
+            Self::Choose { .. } | Self::Required { .. } | Self::Entry { .. } => 1,
+            Self::Flow { vertex } => choices.cables(*vertex).into(),
+            Self::Feeders { most, .. } | Self::Roots { most } => -i64::from(*most),
+            Self::Decision {
+                count,
+                is_reached: true,
+                ..
+            } => (*count).into(),
+            Self::Decision { count, .. } => 1 - i64::from(*count),
+            Self::Load { set, rounding } => rounding.of(set
+                .iter()
+                .map(|&vertex| i64::from(choices.cables(vertex)))
+                .sum()),
+            Self::Clique { .. } => -1,
+            Self::Overlong { arcs } => 1 - arcs.len() as i64,
+            Self::Path {
+                terminal, heights, ..
+            } => heights
+                .iter()
+                .find(|height| height.0 == *terminal)
+                .map_or(0, |height| height.1),
+            Self::Reach { terminal } => -choices.longest_detour[*terminal as usize].unwrap_or(0),
+            Self::Feed { .. } | Self::Detours | Self::Shares { .. } | Self::Opened { .. } => 0,
+        }
+    }
+
+    /// Calls `visit` with each terminal whose detour is in the row, and its coefficient.
+    pub fn each_detour(&self, choices: &Choices, mut visit: impl FnMut(u32, i64)) {
+        match self {
+            Self::Path { terminal, .. } => visit(*terminal, 1),
+            Self::Reach { terminal } => visit(*terminal, -1),
+            Self::Detours => {
+                for vertex in choices
+                    .graph
+                    .vertices()
+                    .filter(|&vertex| choices.cables(vertex) > 0)
+                {
+                    visit(vertex, -i64::from(choices.cables(vertex)));
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// Calls `visit` with the place of each column in the row, and its coefficient. In
+    /// [`Detours`](Self::Detours), that is for each cable of the column. `marks` has a 0 for each
+    /// vertex, and is left so.
+    #[inline]
+    pub fn each_term(
+        &self,
+        choices: &Choices,
+        selection: &Selection,
+        marks: &mut [i64],
+        mut visit: impl FnMut(usize, i64),
+    ) {
+        let graph = &choices.graph;
+        let mut count = |arcs: &[u32], least: u32, factor: i64| {
+            for &arc in arcs {
+                let own = selection
+                    .along(choices, arc)
+                    .filter(|(_, column)| column.least >= least);
+                own.for_each(|(place, _)| visit(place, factor));
+            }
+        };
+        match self {
+            Self::Required { arc } if choices.reverse[*arc as usize] == *arc => {
+                count(&[*arc], 0, 1)
+            }
+            Self::Required { arc } => count(&[*arc, choices.reverse[*arc as usize]], 0, 1),
+            Self::Feeders { root, .. } => count(graph.out_arcs.of(*root), 0, -1),
+            Self::Roots { .. } => count(graph.out_arcs.of(0), 0, -1),
+            Self::Decision {
+                tally, is_reached, ..
+            } => count(&tally.arcs, tally.least, if *is_reached { 1 } else { -1 }),
+            Self::Clique { arcs } | Self::Overlong { arcs } => count(arcs, 0, -1),
+            Self::Feed { arc, least } => {
+                count(&[*arc], *least, -1);
+                let fed = &graph.arcs[*arc as usize];
+                for (place, column) in selection.entering(fed.tail) {
+                    if column.kind != Kind::Unused
+                        && column.tail != fed.head
+                        && column.most >= least + choices.cables(fed.tail)
+                    {
+                        visit(place, 1);
+                    }
+                }
+            }
+            Self::Opened { terminal, opening } => {
+                count(&[*opening], 0, 1);
+                let shares = selection.entering(choices.shares_of(*terminal));
+                shares
+                    .filter(|(_, share)| share.arc == *opening)
+                    .for_each(|(place, _)| visit(place, -1));
+            }
+            Self::Choose { head } => selection.of_head(*head).for_each(|place| visit(place, 1)),
+            Self::Flow { vertex } => {
+                selection
+                    .entering(*vertex)
+                    .for_each(|(place, column)| visit(place, column.load.into()));
+                selection
+                    .leaving(*vertex)
+                    .for_each(|(place, column)| visit(place, -i64::from(column.load)));
+            }
+            Self::Load { set, rounding } => {
+                set.iter().for_each(|&vertex| marks[vertex as usize] = 1);
+                each_of_load_cut(selection, set, *rounding, marks, visit);
+                set.iter().for_each(|&vertex| marks[vertex as usize] = 0);
+            }
+            Self::Entry { set, terminal } => {
+                set.iter().for_each(|&vertex| marks[vertex as usize] = 1);
+                let counts = |kind: Kind| {
+                    kind == Kind::Trench || (kind == Kind::Opening && terminal.is_none())
+                };
+                for (place, column) in set.iter().flat_map(|&vertex| selection.entering(vertex)) {
+                    if counts(column.kind) && marks[column.tail as usize] == 0 {
+                        visit(place, 1);
+                    }
+                }
+                for (place, share) in terminal
+                    .iter()
+                    .flat_map(|&terminal| selection.entering(choices.shares_of(terminal)))
+                {
+                    visit(place, marks[graph.arcs[share.arc as usize].head as usize]);
+                }
+                set.iter().for_each(|&vertex| marks[vertex as usize] = 0);
+            }
+            Self::Path {
+                terminal,
+                heights,
+                by_shares,
+            } => {
+                heights
+                    .iter()
+                    .for_each(|&(vertex, height)| marks[vertex as usize] = height);
+                let counts =
+                    |kind: Kind| kind == Kind::Trench || (kind == Kind::Opening && !by_shares);
+                for &(vertex, height) in heights {
+                    for (place, column) in selection
+                        .entering(vertex)
+                        .filter(|(_, column)| counts(column.kind))
+                    {
+                        let rise = height - graph.hops[column.arc as usize].detour;
+                        // Arcs come in the order of their detours.
+                        if rise <= 0 {
+                            break;
+                        }
+                        visit(place, (rise - marks[column.tail as usize]).max(0));
+                    }
+                }
+                for (place, share) in selection
+                    .entering(choices.shares_of(*terminal))
+                    .filter(|_| *by_shares)
+                {
+                    visit(place, marks[graph.arcs[share.arc as usize].head as usize]);
+                }
+                heights
+                    .iter()
+                    .for_each(|&(vertex, _)| marks[vertex as usize] = 0);
+            }
+            Self::Detours => {
+                for (place, column) in selection
+                    .columns
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, column)| column.kind == Kind::Trench)
+                {
+                    visit(place, graph.hops[column.arc as usize].detour);
+                }
+            }
+            Self::Shares { opening } => {
+                selection
+                    .along(choices, *opening)
+                    .for_each(|(place, column)| visit(place, column.load.into()));
+                for terminal in graph.vertices() {
+                    for (place, _) in selection
+                        .entering(choices.shares_of(terminal))
+                        .filter(|(_, share)| share.arc == *opening)
+                    {
+                        visit(place, -i64::from(choices.cables(terminal)));
+                    }
+                }
+            }
+            Self::Reach { .. } => {}
+        }
+    }
+
+    /// `None` for those that a bound accounts for in its own way.
+    pub fn record(&self, choices: &Choices) -> Option<RowRecord> {
+        let graph = &choices.graph;
+        let id = |arc: &u32| graph.arcs[*arc as usize].id;
+        Some(match self {
+            Self::Choose { .. } | Self::Flow { .. } | Self::Reach { .. } => return None,
+            Self::Required { arc } => RowRecord::Required(id(arc) / 2),
+            Self::Feeders { root, .. } => RowRecord::Feeders(*root),
+            Self::Roots { .. } => RowRecord::Roots,
+            Self::Decision { depth, .. } => RowRecord::Decision(*depth),
+            Self::Load { set, rounding } => RowRecord::Load(
+                gaps(set.clone()),
+                rounding.numerator,
+                rounding.denominator,
+                rounding.step,
+            ),
+            Self::Feed { arc, least } => RowRecord::Feed(id(arc), *least),
+            Self::Entry { set, terminal } => RowRecord::Entry(gaps(set.clone()), *terminal),
+            Self::Clique { arcs } => RowRecord::Clique(gaps(graph.ids(arcs))),
+            Self::Overlong { arcs } => RowRecord::Overlong(graph.ids(arcs)),
+            Self::Path {
+                terminal,
+                heights,
+                by_shares,
+            } => {
+                let (vertices, values) = heights.iter().copied().unzip();
+                RowRecord::Path(*terminal, gaps(vertices), values, *by_shares)
+            }
+            Self::Opened { terminal, opening } => {
+                RowRecord::Opened(*terminal, graph.arcs[*opening as usize].head)
+            }
+            Self::Detours => RowRecord::Detours,
+            Self::Shares { opening } => RowRecord::Shares(graph.arcs[*opening as usize].head),
+        })
+    }
+}
+
+/// The vertices of the set are marked. A wide class counts with the load that is best for the row.
+#[inline]
+fn each_of_load_cut(
+    selection: &Selection,
+    set: &[u32],
+    rounding: Rounding,
+    marks: &[i64],
+    mut visit: impl FnMut(usize, i64),
+) {
+    // Dividing takes longer than all else here.
+    let small: [[i64; 2]; 32] =
+        std::array::from_fn(|load| [1, -1].map(|sign| rounding.of(sign * load as i64)));
+    for &vertex in set {
+        for (place, column) in selection
+            .entering(vertex)
+            .filter(|(_, column)| marks[column.tail as usize] == 0)
+        {
+            visit(
+                place,
+                small
+                    .get(column.most as usize)
+                    .map_or_else(|| rounding.of(column.most.into()), |known| known[0]),
+            );
+        }
+        for (place, column) in selection
+            .leaving(vertex)
+            .filter(|(_, column)| marks[column.head as usize] == 0)
+        {
+            visit(
+                place,
+                small
+                    .get(column.least as usize)
+                    .map_or_else(|| rounding.of(-i64::from(column.least)), |known| known[1]),
+            );
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! The sections of a certificate. Under limits it has two: the solve without them, and then with.
+
+use super::Journal;
+use super::journal::Note;
+use super::stream::Stream;
+use crate::certificate::{FORMAT, Header, Step, VERSION};
+use crate::error::Result;
+use crate::model::Model;
+use crate::problem::Scenario;
+use std::io::Write;
+
+#[derive(Default)]
+pub enum Section {
+    #[default]
+    Only,
+    /// It has the header of this scenario, and no end.
+    WithoutLimits(Scenario),
+    /// It starts with this step.
+    UnderLimits(Step),
+}
+
+impl Section {
+    pub(super) fn begin(&self, certificate: &mut Stream, model: &Model) {
+        let scenario = match self {
+            Self::Only => &model.problem.scenario,
+            Self::WithoutLimits(scenario) => scenario,
+            Self::UnderLimits(step) => return certificate.write(|| step),
+        };
+        certificate.write(|| Header {
+            format: FORMAT.into(),
+            version: VERSION,
+            options: scenario.clone().into(),
+            vertices: model
+                .problem
+                .vertices()
+                .iter()
+                .map(|vertex| vertex.name.clone())
+                .collect(),
+            edges: model.problem.edge_count() as u64,
+            exponent: model.scale.exponent,
+            unit: model.scale.unit,
+            penalty: model.penalty,
+        });
+    }
+}
+
+/// Writes a second section that proves that there is no layout.
+pub fn write_refutation(
+    output: Option<&mut dyn Write>,
+    first: Step,
+    journal: Journal,
+) -> Result<()> {
+    let mut certificate = Stream::new("certificate", output);
+    certificate.write(|| first);
+    for note in journal.notes {
+        if let Note::Proof(step) = note {
+            certificate.write(|| step);
+        }
+    }
+    certificate.write(|| Step::NoLayout {});
+    certificate.flush()
+}

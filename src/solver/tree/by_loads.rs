@@ -1,0 +1,323 @@
+//! Branch, cut and price under limits. Each node builds its own LP, so several can be solved side
+//! by side.
+
+use super::branching::Origin;
+use super::{Branch, Finding, Node, NodeMethod, Scope, Search};
+use crate::certificate::LARGEST;
+use crate::model::Tree;
+use crate::solver::Technique;
+use crate::solver::bound::limited::DualBound;
+use crate::solver::bound::{INFINITE, Proven};
+use crate::solver::context::Context;
+use crate::solver::cuts::Rounds;
+use crate::solver::dual::Goal;
+use crate::solver::limited::{
+    Choices, Division, History, Kept, Point, Relaxation, Row, Selection, Start, columns, divide,
+    trace_cut, violated,
+};
+use crate::solver::record::{Counting, Journal};
+use crate::solver::tuning::cuts::MOST_ROUNDS;
+use crate::solver::tuning::limited::{
+    ABREAST, FIXING_SHARE, NESTED_PATIENCE, NODE_EFFORT, NODE_PATIENCE, ROOT_EFFORT, ROOT_PATIENCE,
+};
+use crate::trace::Source;
+use std::sync::Arc;
+
+#[derive(Default)]
+pub struct ByLoads {
+    /// What the root left, for searches nearby.
+    pub root: Option<Decided>,
+    /// The arcs of the latest point, with their values.
+    pub latest: Vec<(u32, f64)>,
+}
+
+#[derive(Clone)]
+pub struct Decided {
+    choices: Arc<Choices>,
+    pub kept: Arc<Kept>,
+    /// The parent's LP.
+    pub start: Arc<Start>,
+    history: Arc<History>,
+    decision: Option<Arc<Row>>,
+    depth: u32,
+}
+
+#[derive(Default)]
+pub struct Work {
+    found: Option<Tree>,
+    point: Option<Point>,
+    division: Option<Division>,
+}
+
+impl ByLoads {
+    /// A search among the `kept` columns, whose root is still to be solved.
+    pub fn search(choices: &Arc<Choices>, kept: Kept, start: Start, known: Proven) -> Search<Self> {
+        let mut search = Search::new(Self::default());
+        let state = Decided {
+            choices: choices.clone(),
+            kept: Arc::new(kept),
+            start: Arc::new(start),
+            history: Arc::default(),
+            decision: None,
+            depth: 0,
+        };
+        search.open.push(Node::root(known, state));
+        search
+    }
+}
+
+/// One node, while it is solved.
+struct Solving<'a> {
+    context: &'a Context<'a>,
+    journal: &'a mut Journal,
+    node: &'a mut Node<Decided>,
+    choices: &'a Choices,
+    goal: Goal,
+    /// The columns that fixing has left.
+    left: Selection,
+    work: Work,
+}
+
+impl<'a> Solving<'a> {
+    fn run(mut self) -> Work {
+        let (context, choices, is_root) = (self.context, self.choices, self.node.id == 0);
+        let mut start = Start::clone(&self.node.state.start);
+        self.node
+            .state
+            .decision
+            .take()
+            .into_iter()
+            .for_each(|decision| start.add_row(decision));
+        if start.columns.is_empty() {
+            start.columns = columns::first(choices, &self.left);
+        }
+        let (patience, effort) = match (is_root, context.is_nested) {
+            (true, false) => (ROOT_PATIENCE, ROOT_EFFORT),
+            (true, true) => (NESTED_PATIENCE, NODE_EFFORT),
+            (false, _) => (NODE_PATIENCE, NODE_EFFORT),
+        };
+        let mut rounds = Rounds::new(patience);
+        let mut random = fastrand::Rng::with_seed(context.options.seed ^ u64::from(self.node.id));
+        let mut relaxation = Relaxation::new(context, choices, &start, self.goal.cost);
+        let mut has_tailed_off = false;
+        for round in 0.. {
+            let is_solved = relaxation.solve() && round < MOST_ROUNDS;
+            let (point, value) = (relaxation.point().filter(|_| is_solved), relaxation.value());
+            point.iter().for_each(|point| self.look_at(point, value));
+            let bound = DualBound::new(choices, &self.left, relaxation.duals());
+            if bound.value(context.model.scale) >= self.goal.cutoff {
+                self.prove(&bound);
+                break;
+            }
+            let mut start = relaxation.start();
+            let is_missing_some = columns::renew(
+                choices,
+                &self.left,
+                &bound.extra,
+                &mut start.columns,
+                self.goal.cost,
+            );
+            let mut cuts = Vec::new();
+            if let Some(point) = point.as_ref().filter(|_| value < self.goal.cutoff as f64) {
+                has_tailed_off |= !rounds.may_reach(self.goal.cutoff as f64, value, &point.dug);
+                // A whole point that is no layout gives nothing to branch on.
+                if !has_tailed_off || point.is_whole() {
+                    cuts = violated(
+                        context,
+                        choices,
+                        (&self.left, relaxation.length_unit),
+                        point,
+                        effort,
+                        &mut random,
+                    );
+                }
+            }
+            let is_last = !is_solved || (cuts.is_empty() && !is_missing_some);
+            let has_fixed = (is_last || is_root) && self.fix(&bound, is_last, &mut start);
+            if is_last {
+                self.finish(relaxation, start, point);
+                break;
+            }
+            self.journal.cuts += cuts.len() as u64;
+            cuts.iter().for_each(|(cut, violation)| {
+                trace_cut(self.journal, self.node.id, choices, cut, *violation)
+            });
+            let has_cuts = !cuts.is_empty();
+            let cuts = cuts.into_iter().map(|cut| Arc::new(cut.0));
+            if is_missing_some || has_fixed {
+                if has_cuts {
+                    start.drop_old_cuts();
+                }
+                cuts.for_each(|cut| start.add_row(cut));
+                relaxation = Relaxation::new(context, choices, &start, self.goal.cost);
+            } else {
+                relaxation.add(cuts);
+            }
+        }
+        self.work
+    }
+
+    fn look_at(&mut self, point: &Point, value: f64) {
+        let graph = &self.choices.graph;
+        let arcs = point.by_arc().map(|own| own[0].0.arc as usize);
+        self.journal.trace_point(
+            self.node.id,
+            value,
+            arcs.map(|arc| (graph.arcs[arc].id, point.dug[arc])),
+        );
+        if point.is_whole()
+            && let Some(found) = point.rounded(self.context.model, self.choices)
+            && found.cost < self.goal.cost
+        {
+            self.goal = Goal {
+                cost: found.cost,
+                cutoff: self.goal.cutoff.min(self.context.cutoff(found.cost, 1.0)),
+            };
+            self.work.found = Some(found);
+        }
+    }
+
+    fn fixing_cutoff(&self) -> i128 {
+        if self.context.uses(Technique::Fixing) {
+            self.goal.cutoff
+        } else {
+            LARGEST.into()
+        }
+    }
+
+    fn prove(&mut self, bound: &DualBound) {
+        let cutoff = self.fixing_cutoff();
+        let proven = bound.prove(
+            self.journal,
+            self.node.id,
+            self.choices,
+            self.context.model.scale,
+            cutoff,
+        );
+        self.node
+            .raise(self.journal, proven, self.goal.cost, Source::Lp);
+    }
+
+    /// Proves the bound and drops the columns that it rules out, if it `is_last` or they are many.
+    fn fix(&mut self, bound: &DualBound, is_last: bool, start: &mut Start) -> bool {
+        let kept = bound.kept(&self.left, self.context.model.scale, self.fixing_cutoff());
+        if !is_last && kept.len() as f64 > FIXING_SHARE * self.left.columns.len() as f64 {
+            return false;
+        }
+        self.prove(bound);
+        self.journal
+            .trace_choices(self.node.id, self.left.columns.len() - kept.len());
+        start
+            .columns
+            .retain(|column| kept.binary_search(&column.0).is_ok());
+        self.left = Selection::new(self.choices, kept);
+        true
+    }
+
+    /// Leaves in the node what its children start from.
+    fn finish(&mut self, relaxation: Relaxation, mut start: Start, point: Option<Point>) {
+        let state = &mut self.node.state;
+        if let Some(point) = &point {
+            let mut history = History::clone(&state.history);
+            let solved = (relaxation, &self.left, &start);
+            self.work.division = divide(
+                self.context,
+                self.choices,
+                solved,
+                point,
+                &mut history,
+                self.goal.cutoff,
+            );
+            state.history = Arc::new(history);
+        }
+        start.drop_slack_cuts();
+        state.kept = Arc::new(Kept::new(self.choices, self.left.numbers.iter().copied()));
+        state.start = Arc::new(start);
+        self.work.point = point;
+    }
+}
+
+impl NodeMethod for ByLoads {
+    type State = Decided;
+    type Work = Work;
+
+    const ABREAST: u64 = ABREAST;
+
+    fn prepare(
+        context: &Context,
+        journal: &mut Journal,
+        node: &mut Node<Decided>,
+        goal: Goal,
+    ) -> Work {
+        if node.bound.reaches(goal.cutoff) || context.watch.stopped() {
+            return Work::default();
+        }
+        let choices = &node.state.choices.clone();
+        let left = Selection::new(choices, node.state.kept.numbers());
+        Solving {
+            context,
+            journal,
+            node,
+            choices,
+            goal,
+            left,
+            work: Work::default(),
+        }
+        .run()
+    }
+
+    fn bound(&mut self, scope: &mut Scope, node: &mut Node<Decided>, work: &mut Work) -> Finding {
+        scope.offer(node.id, work.found.take(), Source::Lp);
+        if let Some(point) = &work.point {
+            self.latest = point
+                .by_arc()
+                .map(|own| (own[0].0.arc, point.dug[own[0].0.arc as usize]))
+                .collect();
+            self.root.get_or_insert_with(|| node.state.clone());
+        }
+        if node.bound.reaches(INFINITE) {
+            Finding::NoLayout
+        } else {
+            Finding::MayHaveLayouts
+        }
+    }
+
+    fn branch(
+        &mut self,
+        scope: &Scope,
+        node: &Node<Decided>,
+        work: Work,
+    ) -> Option<Branch<Decided>> {
+        let (division, graph, depth) = (work.division?, scope.graph, node.state.depth);
+        let children = [true, false].map(|is_reached| Decided {
+            decision: Some(Arc::new(division.row(depth, is_reached))),
+            depth: depth + 1,
+            ..node.state.clone()
+        });
+        let Division {
+            tally,
+            count,
+            value,
+            arc,
+            subject,
+        } = division;
+        let arc = graph.arcs[arc as usize];
+        Some(Branch {
+            arc,
+            label: arc.head,
+            origin: Origin {
+                column: 0,
+                up: true,
+                value: value.fract(),
+                objective: 0.0,
+            },
+            counting: Some(Counting {
+                ids: graph.ids(&tally.arcs),
+                least: tally.least,
+                count,
+                subject,
+            }),
+            children,
+        })
+    }
+}

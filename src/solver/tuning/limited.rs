@@ -1,0 +1,84 @@
+//! The search under limits on the layout.
+
+use crate::solver::limited::Effort;
+
+/// With more columns, a site gets only heuristics and the bound without limits.
+pub const MOST_COLUMNS: usize = 3_000_000;
+pub const BYTES_PER_COLUMN: usize = 200;
+/// Up to this many cables in a trench, each load is a class of its own.
+pub const MOST_SINGLE_LOADS: u32 = 32;
+/// Terminals choose their roots in the LP while points times roots is below this.
+pub const MOST_SHARES: usize = 200_000;
+
+/// The engine's units: the best layout costs this for each vertex, and the farthest terminal is as
+/// many lengths away.
+pub const COST_OF_A_VERTEX: f64 = 10.0;
+/// In best layouts: what the surrender costs, and the most that any column does.
+pub const SURRENDER: f64 = 1.05;
+pub const DEAREST_IN_LAYOUTS: f64 = 100.0;
+pub const LONGEST_DETOUR: f64 = 1e4;
+
+/// The LP starts with so many trenches into each vertex, and gains at most so many columns there in
+/// a round. It keeps so many columns for each vertex that are not in use.
+pub const ARCS_AT_FIRST: usize = 5;
+pub const COLUMNS_A_ROUND: usize = 8;
+pub const SPARE_COLUMNS: usize = 8;
+/// A column is missing if it would save this share of a vertex's cost.
+pub const LEAST_SAVING: f64 = 1e-10;
+/// Between the root's rounds, columns are fixed once no more than this share would stay.
+pub const FIXING_SHARE: f64 = 0.7;
+
+/// Cutting stops when so many rounds together closed less than this share of the gap.
+pub const ROOT_PATIENCE: (usize, f64) = (8, 0.02);
+pub const NESTED_PATIENCE: (usize, f64) = (3, 0.1);
+pub const NODE_PATIENCE: (usize, f64) = (2, 0.1);
+pub const ROOT_EFFORT: Effort = Effort {
+    roundings: 60,
+    cuts: 100,
+};
+pub const NODE_EFFORT: Effort = Effort {
+    roundings: 15,
+    cuts: 50,
+};
+/// A cut that has been slack for this many rounds is dropped.
+pub const OLD_AGE: u8 = 3;
+/// Of a cut, and of a detour in the engine's units.
+pub const LEAST_VIOLATION: f64 = 1e-3;
+pub const LEAST_DETOUR: f64 = 1e-6;
+/// Sets grow from so many vertices, up to this size and this weight of their border.
+pub const MOST_SEEDS: usize = 200;
+pub const LARGEST_SET: usize = 200;
+pub const HEAVIEST_BORDER: f64 = 3.0;
+/// A set whose cut has less slack is tried with every other rounding.
+pub const NEARLY_VIOLATED: f64 = 0.1;
+
+/// Nodes that are solved side by side, whatever the thread count.
+pub const ABREAST: u64 = 8;
+/// Strong branching tries this many candidates a node, for this many iterations a side.
+pub const TRIALS: usize = 10;
+pub const NESTED_TRIALS: usize = 3;
+pub const TRIAL_ITERATIONS: usize = 25;
+
+/// Local search sees at each point the edges to so many others, and to so many roots.
+pub const NEAR_POINTS: usize = 12;
+pub const NEAR_ROOTS: usize = 3;
+/// Runs of annealing, side by side.
+pub const FIRST_RUNS: u64 = 2;
+/// The first temperature, in usual costs of a trench, and the moves for each way.
+pub const FIRST_ANNEALING: (f64, usize) = (0.3, 300);
+pub const ROUNDING: (f64, usize) = (0.05, 50);
+pub const COLDEST: f64 = 0.01;
+/// After each stage, a penalty rises or falls by this factor, within this factor of a usual cost.
+pub const MOVES_A_STAGE: usize = 200;
+pub const PENALTY_STEP: f64 = 1.05;
+pub const PENALTY_RANGE: f64 = 1e4;
+/// A cable's excess is counted in so many parts of a usual trench.
+pub const REACH_STEPS: f64 = 20.0;
+
+/// Small searches side by side, the nodes that each may take, and the vertices that it frees.
+pub const SEARCHES_ABREAST: usize = 4;
+pub const NESTED_NODES: u64 = 40;
+pub const FREED_AT_FIRST: f64 = 25.0;
+pub const FREED_STEP: f64 = 1.03;
+/// After so many failures in a row, they have as many nodes as the tree. Then ever fewer.
+pub const HEURISTIC_SHARE: f64 = 3.0;
