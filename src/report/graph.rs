@@ -16,22 +16,75 @@ const HEADERS: [&str; 8] = [
     "opening_cost",
 ];
 
+/// These follow under limits, and the last three if trenches may not cross.
+const OF_LIMITS: [&str; 7] = [
+    "max_cables",
+    "root_capacity",
+    "max_feeders",
+    "reach",
+    "x",
+    "y",
+    "bends",
+];
+
+fn cell(value: Option<impl ToString>) -> String {
+    value.map(|value| value.to_string()).unwrap_or_default()
+}
+
 pub(super) fn write(problem: &Problem, output: &mut dyn Write) -> Result<()> {
-    let vertices = problem.vertices();
+    let (vertices, network) = (problem.vertices(), &problem.network);
     let names: Vec<_> = vertices
         .iter()
         .map(|vertex| spreadsheet_safe(&vertex.name))
         .collect();
     let mut writer = csv_writer(output, names.iter().map(AsRef::as_ref));
-    let width = if is_plain(problem) { 4 } else { HEADERS.len() };
-    writer.write_record(&HEADERS[..width])?;
-    if width == HEADERS.len() {
-        for (name, vertex) in names.iter().zip(vertices) {
-            let (cables, opening) = (vertex.cables.to_string(), vertex.opening_cost.to_string());
-            writer.write_record([name, "", "", "", "", vertex.role.word(), &cables, &opening])?;
-        }
+    let has_bends = network.routes.iter().any(|route| !route.bends.is_empty());
+    let (width, more) = match () {
+        () if problem.scenario.limits.no_crossings => (HEADERS.len(), 6 + usize::from(has_bends)),
+        () if problem.has_limits => (HEADERS.len(), 4),
+        () if is_plain(problem) => (4, 0),
+        () => (HEADERS.len(), 0),
+    };
+    writer.write_record(HEADERS[..width].iter().chain(&OF_LIMITS[..more]))?;
+    let mut write_row = |cells: [&str; 8], of_limits: &dyn Fn() -> [String; 7]| {
+        let of_limits = if more > 0 {
+            of_limits()
+        } else {
+            Default::default()
+        };
+        writer.write_record(
+            cells[..width]
+                .iter()
+                .copied()
+                .chain(of_limits[..more].iter().map(String::as_str)),
+        )
+    };
+    for ((index, name), vertex) in (0..)
+        .zip(&names)
+        .zip(vertices)
+        .filter(|_| width == HEADERS.len())
+    {
+        let (cables, opening) = (vertex.cables.to_string(), vertex.opening_cost.to_string());
+        write_row(
+            [name, "", "", "", "", vertex.role.word(), &cables, &opening],
+            &|| {
+                let (limits, [x, y]) = (
+                    problem.limits_at(index),
+                    [0, 1].map(|axis| cell(vertex.position.map(|at| at[axis]))),
+                );
+                [
+                    String::new(),
+                    cell(limits.root_capacity),
+                    cell(limits.max_feeders),
+                    cell(limits.reach),
+                    x,
+                    y,
+                    String::new(),
+                ]
+            },
+        )?;
     }
-    for edge in problem.network.all_edges() {
+    for edge in network.all_edges() {
         let status = match (edge.required, edge.existing) {
             (true, true) => "required existing",
             (true, false) => "required",
@@ -39,9 +92,21 @@ pub(super) fn write(problem: &Problem, output: &mut dyn Write) -> Result<()> {
             (false, false) => "",
         };
         let (from, to) = (&*names[edge.from as usize], &*names[edge.to as usize]);
-        let cable = edge.cable.to_string();
-        let trench = problem.digging_weight(&edge).to_string();
-        writer.write_record(&[from, to, &cable, &trench, status, "", "", ""][..width])?;
+        let (cable, trench) = (
+            edge.cable.to_string(),
+            problem.digging_weight(&edge).to_string(),
+        );
+        write_row([from, to, &cable, &trench, status, "", "", ""], &|| {
+            let bends = network.route(&edge).map_or(&[][..], |route| &route.bends);
+            let numbers: Vec<String> = bends
+                .iter()
+                .flat_map(|&bend| network.corners[bend as usize].iter())
+                .map(f64::to_string)
+                .collect();
+            let mut cells: [String; 7] = Default::default();
+            (cells[0], cells[6]) = (cell(problem.most_cables(&edge)), numbers.join(" "));
+            cells
+        })?;
     }
     writer.flush()
 }

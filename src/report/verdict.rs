@@ -11,6 +11,9 @@ use crate::solver::relative_gap;
 use serde_json::json;
 
 fn strength(verdict: &Verdict) -> String {
+    if verdict.infeasible {
+        return "no layout meets the limits".into();
+    }
     if verdict.exact {
         return "optimal, exactly".into();
     }
@@ -31,6 +34,7 @@ fn options(site: &Site, scenario: &Scenario) -> Vec<String> {
         .iter()
         .map(|(option, file)| format!("--{option} {file}"))
         .collect();
+    let limits = &scenario.limits;
     let amounts = [
         (
             "soft-cost",
@@ -39,6 +43,10 @@ fn options(site: &Site, scenario: &Scenario) -> Vec<String> {
         ("max-edge", scenario.max_edge),
         ("snap", scenario.snap),
         ("max-drop", scenario.max_drop),
+        ("max-cables", limits.max_cables.map(f64::from)),
+        ("root-capacity", limits.root_capacity.map(f64::from)),
+        ("max-feeders", limits.max_feeders.map(f64::from)),
+        ("reach", limits.reach),
         ("max-roots", scenario.max_roots.map(f64::from)),
         (
             "cables",
@@ -52,6 +60,15 @@ fn options(site: &Site, scenario: &Scenario) -> Vec<String> {
     for (option, amount) in amounts {
         options.extend(amount.map(|amount| format!("--{option} {amount}")));
     }
+    if !limits.sizes.is_empty() {
+        let sizes: Vec<String> = limits
+            .sizes
+            .iter()
+            .map(|(cables, factor)| format!("{cables}:{factor}"))
+            .collect();
+        options.push(format!("--sizes {}", sizes.join(",")));
+    }
+    options.extend(limits.no_crossings.then(|| "--no-crossings".into()));
     options.extend(scenario.roots.iter().map(|root| format!("--root {root}")));
     for (option, pairs) in [
         ("require", &scenario.required),
@@ -120,6 +137,9 @@ pub(super) fn text(site: &Site, problem: &Problem, verdict: &Verdict) -> String 
             },
         ),
     ];
+    if verdict.infeasible {
+        facts.drain(1..3);
+    }
     let decided: Vec<String> = own_decisions(site)
         .iter()
         .filter(|(_, count)| *count > 0)
@@ -147,7 +167,7 @@ pub(super) fn json(site: &Site, problem: &Problem, verdict: &Verdict) -> String 
     };
     let mut object = json!({
         "format_version": 1,
-        "status": if verdict.optimal { "optimal" } else { "bound" },
+        "status": if verdict.infeasible { "infeasible" } else if verdict.optimal { "optimal" } else { "bound" },
         "exact": verdict.exact,
         "cost": verdict.cost,
         "lower_bound": verdict.lower_bound,

@@ -5,7 +5,10 @@
 
 mod arborescence;
 mod bound;
+mod crossing;
 mod fold;
+mod layout;
+mod limits;
 mod model;
 mod paths;
 mod price;
@@ -36,6 +39,8 @@ pub struct Verdict {
     pub optimal: bool,
     /// Whether no layout is cheaper by any amount at all.
     pub exact: bool,
+    /// Whether it proves that no layout meets the limits. The cost and the bound are then infinite.
+    pub infeasible: bool,
     /// The number of lines checked.
     pub steps: u64,
 }
@@ -60,17 +65,26 @@ pub fn verify(problem: &Problem, certificate: impl std::io::Read) -> Result<Verd
         .scenario
         .check_recorded_as(&header.options.clone().into())
         .map_err(|error| error.at_line(1))?;
-    let does_not_hold = |why: String| match Correction::remark(&problem.network.corrections) {
+    let does_not_hold = |why: String| {
+        match Correction::remark(&problem.network.corrections) {
         Some(remark) => Error::rejected(why).noting(remark),
+        None if header.version == 1 && problem.has_limits => Error::rejected(why).noting(
+            "The release that wrote this proof read no limits from a site; to check it without them, leave out each such column, as with --column reach=",
+        ),
         None => Error::rejected(why),
+    }
     };
     let model = Model::new(problem, &header).map_err(|why| does_not_hold(why).at_line(1))?;
     lines.longest =
         LONGEST_LINE.min((1 << 16) + 200 * (problem.edge_count() + problem.vertex_count()) as u64);
+    if problem.has_limits {
+        lines.longest = LONGEST_LINE;
+    }
     let mut proof = Proof {
         version: header.version,
         model,
         nodes: Vec::new(),
+        under_limits: None,
         tolls: Tolls::default(),
         held: 0,
         room: MOST_BYTES,
@@ -99,6 +113,8 @@ struct Proof<'a> {
     model: Model<'a>,
     /// Each after its parent.
     nodes: Vec<Node>,
+    /// It takes over at a `limit` step.
+    under_limits: Option<limits::Section<'a>>,
     /// Those given since the last bound.
     tolls: Tolls,
     /// The bytes in nodes and their graphs, and the most allowed.
@@ -266,6 +282,9 @@ impl Proof<'_> {
     }
 
     fn apply(&mut self, step: Step) -> Check<Option<Verdict>> {
+        if let Some(section) = &mut self.under_limits {
+            return section.apply(step);
+        }
         let gives_tolls = matches!(step, Step::Multipliers { .. } | Step::Potentials { .. });
         ensure!(
             self.tolls.is_empty()
@@ -348,8 +367,23 @@ impl Proof<'_> {
                     node.ceiling.min(claim.cutoff)
                 };
             }
-            Step::Limit { .. } | Step::Duals { .. } | Step::Divide { .. } | Step::NoLayout {} => {
-                return Err("it belongs under limits, after a limit step".into());
+            Step::Limit {
+                exponent,
+                unit,
+                length_exponent,
+                loads,
+                shares,
+            } => {
+                let (proven, setting) = (self.proven()?, (length_exponent, loads, shares));
+                self.under_limits = Some(limits::Section::new(
+                    &self.model,
+                    proven,
+                    (exponent, unit),
+                    setting,
+                )?);
+            }
+            Step::Duals { .. } | Step::Divide { .. } | Step::NoLayout {} => {
+                return Err("it must follow a limit step".into());
             }
             Step::Close { node } => _ = self.close(node, Children::None)?,
             Step::End {
@@ -358,7 +392,14 @@ impl Proof<'_> {
                 bound,
                 optimal,
             } => {
-                return self.end(&arcs, cost, number(bound)?, optimal).map(Some);
+                let proven = self.proven()?;
+                return layout::verdict(
+                    &self.model,
+                    proven,
+                    &arcs,
+                    (cost, number(bound)?, optimal),
+                )
+                .map(Some);
             }
         }
         Ok(None)
@@ -389,13 +430,8 @@ impl Proof<'_> {
         self.open(node as usize, shared, without)
     }
 
-    fn end(
-        &mut self,
-        layout: &[u32],
-        stated_cost: f64,
-        claimed: i128,
-        optimal: bool,
-    ) -> Check<Verdict> {
+    /// The bound of node 0.
+    fn proven(&mut self) -> Check<i128> {
         let mut proven = UNKNOWN;
         for index in (0..self.nodes.len()).rev() {
             let node = &self.nodes[index];
@@ -419,32 +455,7 @@ impl Proof<'_> {
                 Children::None => {}
             }
         }
-        // No real cost is negative.
-        ensure!(
-            claimed <= proven.max(0),
-            "the steps prove a bound of {}, not {}",
-            self.model.real(proven.max(0)),
-            self.model.real(claimed)
-        );
-        let (cost, own_cost) = self.model.layout_cost(layout)?;
-        let real_cost = self.model.real(cost);
-        ensure!(
-            real_cost.is_finite() && (real_cost - stated_cost).abs() <= 1e-6 * real_cost,
-            "the layout costs {real_cost}, not {stated_cost}"
-        );
-        let within_tolerance = cost - claimed <= cost / 1_000_000_000;
-        ensure!(
-            within_tolerance || !optimal,
-            "the layout costs {real_cost}, so the bound {} does not make it optimal",
-            self.model.real(claimed)
-        );
-        Ok(Verdict {
-            cost: own_cost.max(self.model.real(claimed)),
-            lower_bound: self.model.real(claimed),
-            optimal: within_tolerance,
-            exact: claimed >= cost,
-            steps: 0,
-        })
+        Ok(proven)
     }
 }
 

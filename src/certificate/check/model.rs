@@ -89,6 +89,24 @@ impl Graph {
     }
 }
 
+/// The price of the cheapest size that holds so many cables, or else of the largest.
+pub(super) fn trench_price(problem: &Problem, cables: i128) -> f64 {
+    let sizes = &problem.scenario.limits.sizes;
+    let largest = sizes
+        .iter()
+        .map(|size| i128::from(size.0))
+        .max()
+        .unwrap_or(0);
+    let fitting = sizes
+        .iter()
+        .filter(|size| i128::from(size.0) >= cables.min(largest));
+    problem.scenario.trench_cost
+        * fitting
+            .map(|size| size.1)
+            .min_by(f64::total_cmp)
+            .unwrap_or(1.0)
+}
+
 pub(super) fn ids(gaps: &[u32]) -> Check<impl Iterator<Item = u64>> {
     ensure!(
         !gaps.iter().skip(1).any(|&gap| gap == 0),
@@ -100,17 +118,20 @@ pub(super) fn ids(gaps: &[u32]) -> Check<impl Iterator<Item = u64>> {
     }))
 }
 
+#[derive(Clone)]
 pub(super) struct Model<'a> {
-    problem: &'a Problem,
+    pub problem: &'a Problem,
     /// The proof's number of each of the problem's vertices, and the reverse.
-    numbers: Vec<u32>,
-    by_number: Vec<usize>,
+    pub numbers: Vec<u32>,
+    pub by_number: Vec<usize>,
     /// By number: the vertices that every layout holds.
-    needed: Vec<bool>,
+    pub needed: Vec<bool>,
     sole_root: Option<u32>,
-    exponent: i32,
+    pub exponent: i32,
     pub unit: i128,
     penalty: i128,
+    /// That of the cheapest size.
+    least_trench_price: f64,
 }
 
 impl<'a> Model<'a> {
@@ -179,7 +200,28 @@ impl<'a> Model<'a> {
             exponent: header.exponent,
             unit,
             penalty,
+            least_trench_price: trench_price(problem, 0),
         })
+    }
+
+    /// The same on another scale, with no penalty.
+    pub fn rescaled(&self, exponent: i32, unit: i64) -> Check<Self> {
+        ensure!(
+            exponent.unsigned_abs() <= 1000,
+            "the exponent is beyond 1000"
+        );
+        ensure!((1..=CAP).contains(&unit.into()), "the unit is out of range");
+        Ok(Self {
+            exponent,
+            unit: unit.into(),
+            penalty: 0,
+            ..self.clone()
+        })
+    }
+
+    /// The problem's own index of a vertex.
+    pub fn point(&self, vertex: u32) -> u32 {
+        self.by_number[vertex as usize] as u32
     }
 
     pub fn vertex_count(&self) -> usize {
@@ -197,7 +239,7 @@ impl<'a> Model<'a> {
     }
 
     /// `price * weight * 2^exponent`, rounded down and up; `None` from 2^62 on.
-    fn scaled(&self, price: f64, weight: f64) -> Option<(i128, i128)> {
+    pub fn scaled(&self, price: f64, weight: f64) -> Option<(i128, i128)> {
         let split = |value: f64| match (
             (value.to_bits() >> 52 & 0x7ff) as i32,
             i128::from(value.to_bits() & ((1 << 52) - 1)),
@@ -216,7 +258,7 @@ impl<'a> Model<'a> {
         (down < 1 << 62).then_some((down, down + i128::from(inexact)))
     }
 
-    fn rounded_down(&self, price: f64, weight: f64) -> i128 {
+    pub fn rounded_down(&self, price: f64, weight: f64) -> i128 {
         let whole = self
             .scaled(price, weight)
             .map_or(CAP, |(down, _)| down.min(CAP)) as i64;
@@ -231,7 +273,8 @@ impl<'a> Model<'a> {
     /// The arcs along an edge: forward, and back.
     fn both_ways(&self, index: u32, edge: &Edge) -> [Arc; 2] {
         let prices = &self.problem.scenario;
-        let mut trench = self.rounded_down(prices.trench_cost, self.problem.trench_weight(edge));
+        let mut trench =
+            self.rounded_down(self.least_trench_price, self.problem.trench_weight(edge));
         if edge.required {
             trench -= self.penalty;
         }
@@ -397,94 +440,5 @@ impl<'a> Model<'a> {
                 })
             }));
         Ok(graph)
-    }
-
-    /// Checks that the arcs are a layout of the real problem, and returns its whole cost rounded
-    /// up. A coarse scale rounds that far, so its real cost is returned too, for display only.
-    pub fn layout_cost(&self, gaps: &[u32]) -> Check<(i128, f64)> {
-        let (problem, count) = (self.problem, self.vertex_count());
-        let mut below: Vec<Vec<(usize, f64)>> = vec![Vec::new(); count];
-        let mut entered = vec![false; count];
-        let rounded_up = |price, weight| {
-            self.scaled(price, weight)
-                .map(|(_, up)| up)
-                .ok_or_else(|| "the layout's cost is beyond 2^62".to_owned())
-        };
-        let (mut cost, mut real_cost, mut required) = (0, 0.0, 0);
-        for id in ids(gaps)? {
-            let (tail, head, cable) = match (id / 2).checked_sub(problem.edge_count() as u64) {
-                None => {
-                    let edge = problem.network.edge((id / 2) as u32);
-                    let [from, to] = if id % 2 == 0 {
-                        [edge.from, edge.to]
-                    } else {
-                        [edge.to, edge.from]
-                    }
-                    .map(|end| self.numbers[end as usize] as usize);
-                    cost += rounded_up(problem.scenario.trench_cost, problem.trench_weight(&edge))?;
-                    real_cost += problem.costs(&edge).1;
-                    required += usize::from(edge.required);
-                    (from, to, edge.cable)
-                }
-                Some(offset) => {
-                    let root = self
-                        .by_number
-                        .get(offset as usize + 1)
-                        .map(|&index| &problem.vertices()[index]);
-                    let root = root
-                        .filter(|root| id % 2 == 0 && root.role == Role::Root)
-                        .ok_or_else(|| format!("arc {id} is no edge and opens no root"))?;
-                    cost += rounded_up(1.0, root.opening_cost)?;
-                    real_cost += root.opening_cost;
-                    (0, offset as usize + 1, 0.0)
-                }
-            };
-            ensure!(
-                !std::mem::replace(&mut entered[head], true),
-                "the layout enters vertex {head} twice"
-            );
-            below[tail].push((head, cable));
-        }
-        let mut order = vec![(0, 0, 0.0)];
-        let mut next = 0;
-        while let Some(&(vertex, ..)) = order.get(next) {
-            order.extend(
-                below[vertex]
-                    .iter()
-                    .map(|&(child, cable)| (child, vertex, cable)),
-            );
-            next += 1;
-        }
-        ensure!(
-            order.len() == gaps.len() + 1,
-            "part of the layout is not connected to a root"
-        );
-        ensure!(
-            (1..count).all(|vertex| entered[vertex] || !self.needed[vertex]),
-            "the layout misses a terminal"
-        );
-        ensure!(
-            required == problem.network.required_edges().count(),
-            "the layout misses a required edge"
-        );
-        ensure!(
-            problem
-                .scenario
-                .max_roots
-                .is_none_or(|limit| below[0].len() <= limit as usize),
-            "the layout opens too many roots"
-        );
-        let mut load = vec![0; count];
-        for &(vertex, parent, cable) in order[1..].iter().rev() {
-            load[vertex] += i128::from(problem.vertices()[self.by_number[vertex]].cables);
-            load[parent] += load[vertex];
-            cost += if load[vertex] == 0 {
-                0
-            } else {
-                load[vertex] * rounded_up(problem.scenario.cable_cost, cable)?
-            };
-            real_cost += load[vertex] as f64 * (problem.scenario.cable_cost * cable);
-        }
-        Ok((cost, real_cost))
     }
 }

@@ -220,8 +220,7 @@ impl Choices {
             .filter(|&vertex| graph.cables[vertex as usize] > 0)
         {
             let at = terminal as usize;
-            let reach =
-                self.longest_detour[at].map_or(CAP - 1, |detour| graph.distance[at] + detour);
+            let reach = self.longest_detour[at].map_or(CAP, |detour| graph.distance[at] + detour);
             for &(arc, _) in openings
                 .iter()
                 .filter(|(_, distance)| distance[at] <= reach)

@@ -1,0 +1,225 @@
+//! The end of a proof: its layout, what that costs, and the verdict.
+
+use super::model::{Model, ids, trench_price};
+use super::{Check, Verdict, crossing, ensure};
+use crate::problem::{Edge, Role};
+
+/// A cable may be this many times its reach, for the rounding of its sum.
+const REACH_ALLOWED: f64 = 1.000_000_000_001;
+
+/// The arc into a vertex.
+#[derive(Clone, Copy)]
+struct Way {
+    tail: usize,
+    head: usize,
+    /// `None` for an opening.
+    edge: Option<Edge>,
+    cables: i128,
+}
+
+/// `proven` is what the steps have shown, and `claimed` what the end says of it.
+pub(super) fn verdict(
+    model: &Model,
+    proven: i128,
+    arcs: &[u32],
+    (stated_cost, claimed, optimal): (f64, i128, bool),
+) -> Check<Verdict> {
+    // No real cost is negative.
+    ensure!(
+        claimed <= proven.max(0),
+        "the steps prove a bound of {}, not {}",
+        model.real(proven.max(0)),
+        model.real(claimed)
+    );
+    let ways = forest(model, arcs)?;
+    check_limits(model, &ways)?;
+    let (cost, own_cost) = cost(model, &ways)?;
+    let real_cost = model.real(cost);
+    ensure!(
+        real_cost.is_finite() && (real_cost - stated_cost).abs() <= 1e-6 * real_cost,
+        "the layout costs {real_cost}, not {stated_cost}"
+    );
+    let within_tolerance = cost - claimed <= cost / 1_000_000_000;
+    ensure!(
+        within_tolerance || !optimal,
+        "the layout costs {real_cost}, so the bound {} does not make it optimal",
+        model.real(claimed)
+    );
+    Ok(Verdict {
+        cost: own_cost.max(model.real(claimed)),
+        lower_bound: model.real(claimed),
+        optimal: within_tolerance,
+        exact: claimed >= cost,
+        infeasible: false,
+        steps: 0,
+    })
+}
+
+fn way(model: &Model, id: u64) -> Check<Way> {
+    let problem = model.problem;
+    let Some(offset) = (id / 2).checked_sub(problem.edge_count() as u64) else {
+        let edge = problem.network.edge((id / 2) as u32);
+        let ends = if id.is_multiple_of(2) {
+            [edge.from, edge.to]
+        } else {
+            [edge.to, edge.from]
+        };
+        let [tail, head] = ends.map(|end| model.numbers[end as usize] as usize);
+        return Ok(Way {
+            tail,
+            head,
+            edge: Some(edge),
+            cables: 0,
+        });
+    };
+    let head = offset as usize + 1;
+    let is_root = model
+        .by_number
+        .get(head)
+        .is_some_and(|&index| problem.vertices()[index].role == Role::Root);
+    ensure!(
+        id.is_multiple_of(2) && is_root,
+        "arc {id} is no edge and opens no root"
+    );
+    Ok(Way {
+        tail: 0,
+        head,
+        edge: None,
+        cables: 0,
+    })
+}
+
+/// Checks that the arcs are a forest that holds all that is needed. Returns each after the one that
+/// leads to it.
+fn forest(model: &Model, gaps: &[u32]) -> Check<Vec<Way>> {
+    let (problem, count) = (model.problem, model.vertex_count());
+    let (mut leaving, mut is_entered) = (vec![Vec::new(); count], vec![false; count]);
+    for id in ids(gaps)? {
+        let way = way(model, id)?;
+        ensure!(
+            !std::mem::replace(&mut is_entered[way.head], true),
+            "the layout enters vertex {} twice",
+            way.head
+        );
+        leaving[way.tail].push(way);
+    }
+    let (mut ways, mut next) = (leaving[0].clone(), 0);
+    while let Some(&Way { head, .. }) = ways.get(next) {
+        ways.extend(&leaving[head]);
+        next += 1;
+    }
+    ensure!(
+        ways.len() == gaps.len(),
+        "part of the layout is not connected to a root"
+    );
+    ensure!(
+        (1..count).all(|vertex| is_entered[vertex] || !model.needed[vertex]),
+        "the layout misses a terminal"
+    );
+    let required = ways
+        .iter()
+        .filter(|way| way.edge.is_some_and(|edge| edge.required))
+        .count();
+    ensure!(
+        required == problem.network.required_edges().count(),
+        "the layout misses a required edge"
+    );
+    ensure!(
+        problem
+            .scenario
+            .max_roots
+            .is_none_or(|limit| leaving[0].len() <= limit as usize),
+        "the layout opens too many roots"
+    );
+    let mut load = vec![0; count];
+    for way in ways.iter_mut().rev() {
+        way.cables =
+            load[way.head] + i128::from(problem.vertices()[model.by_number[way.head]].cables);
+        load[way.tail] += way.cables;
+    }
+    Ok(ways)
+}
+
+fn check_limits(model: &Model, ways: &[Way]) -> Check<()> {
+    let (problem, count) = (model.problem, model.vertex_count());
+    let (mut length, mut feeders) = (vec![0.0; count], vec![0; count]);
+    for &Way {
+        tail,
+        head,
+        edge,
+        cables,
+    } in ways
+    {
+        let (limits, name) = (
+            problem.limits_at(model.point(head as u32)),
+            problem.name(model.point(head as u32)),
+        );
+        let most = edge.map_or(limits.root_capacity, |edge| problem.most_cables(&edge));
+        ensure!(
+            most.is_none_or(|most| cables <= most.into()),
+            "the layout has too many cables into {name:?}"
+        );
+        length[head] = length[tail] + edge.map_or(0.0, |edge| edge.cable);
+        ensure!(
+            limits
+                .reach
+                .is_none_or(|reach| length[head] <= reach * REACH_ALLOWED),
+            "the cable to {name:?} is beyond its reach"
+        );
+        if edge.is_some() {
+            feeders[tail] += 1;
+            let most = problem.limits_at(model.point(tail as u32)).max_feeders;
+            ensure!(
+                most.is_none_or(|most| feeders[tail] <= most),
+                "the layout has too many feeders at vertex {tail}"
+            );
+        }
+    }
+    if problem.scenario.limits.no_crossings {
+        let lines = ways
+            .iter()
+            .filter_map(|way| way.edge)
+            .map(|edge| problem.network.polyline(&edge, edge.from));
+        ensure!(
+            !crossing::any_cross(lines.collect()),
+            "two trenches of the layout cross"
+        );
+    }
+    Ok(())
+}
+
+/// The whole cost, rounded up. A coarse scale rounds that far, so the real cost is returned too,
+/// for display only.
+fn cost(model: &Model, ways: &[Way]) -> Check<(i128, f64)> {
+    let problem = model.problem;
+    let (mut whole, mut real) = (0, 0.0);
+    let mut add = |times: i128, price: f64, weight: f64| {
+        if times > 0 {
+            whole += times
+                * model
+                    .scaled(price, weight)
+                    .ok_or("the layout's cost is beyond 2^62")?
+                    .1;
+            real += times as f64 * (price * weight);
+        }
+        Check::Ok(())
+    };
+    for way in ways {
+        match &way.edge {
+            Some(edge) => {
+                add(
+                    1,
+                    trench_price(problem, way.cables),
+                    problem.trench_weight(edge),
+                )?;
+                add(way.cables, problem.scenario.cable_cost, edge.cable)?;
+            }
+            None => add(
+                1,
+                1.0,
+                problem.vertices()[model.by_number[way.head]].opening_cost,
+            )?,
+        }
+    }
+    Ok((whole, real))
+}

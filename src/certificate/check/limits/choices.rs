@@ -1,0 +1,209 @@
+//! The choices of the second section: for each vertex, an arc into it with a class of loads.
+
+use crate::certificate::check::model::{CAP, Graph, Kind, Model, trench_price};
+use crate::certificate::check::{Check, ensure};
+use crate::certificate::{LONGEST_EDGE, MOST_LIMITED_CABLES};
+use crate::problem::Edge;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+const MOST_CHOICES: usize = 10_000_000;
+/// The bound covers cables of up to this many times their reach, which is more than a layout may have.
+const REACH_COVERED: f64 = 1.000_000_000_002;
+
+#[derive(Clone, Copy)]
+pub(super) struct Choice {
+    /// A place in the graph's arcs.
+    pub arc: usize,
+    /// For a share, the terminal whose it is.
+    pub share_of: Option<u32>,
+    pub least: i128,
+    pub most: i128,
+    /// It costs `fixed`, and `per_cable` for each of its load.
+    pub fixed: i128,
+    pub per_cable: i128,
+}
+
+pub(super) struct Choices {
+    pub graph: Graph,
+    pub all: Vec<Choice>,
+    /// By arc.
+    pub detour: Vec<i128>,
+    /// By vertex: its reach less its distance.
+    pub longest_detour: Vec<Option<i128>>,
+    pub has_shares: bool,
+}
+
+impl Choices {
+    pub fn new(
+        model: &Model,
+        length_exponent: i32,
+        loads: &[u32],
+        has_shares: bool,
+    ) -> Check<Self> {
+        let (problem, graph, lengths) = (
+            model.problem,
+            model.whole()?,
+            model.rescaled(length_exponent, 1)?,
+        );
+        let cables = |vertex: u32| graph.vertices[vertex as usize].1;
+        let all_cables: i128 = graph.vertices.iter().map(|vertex| vertex.1).sum();
+        ensure!(
+            all_cables <= MOST_LIMITED_CABLES.into(),
+            "the site has more than 2^24 cables"
+        );
+        ensure!(
+            loads.is_sorted_by(|a, b| a < b)
+                && loads.last().is_some_and(|&last| all_cables <= last.into()),
+            "the loads do not rise to the number of cables"
+        );
+        let capacity = |root: u32| {
+            problem
+                .limits_at(root)
+                .root_capacity
+                .map_or(all_cables, |most| all_cables.min(most.into()))
+        };
+        let of_roots = problem.network.roots().map(capacity).max().unwrap_or(0);
+        let holds = |edge: &Edge| {
+            problem
+                .most_cables(edge)
+                .map_or(of_roots, |most| of_roots.min(most.into()))
+        };
+        let fullest = problem
+            .network
+            .all_edges()
+            .map(|edge| holds(&edge))
+            .max()
+            .unwrap_or(0);
+        let fewest = graph
+            .vertices
+            .iter()
+            .zip(&model.needed)
+            .filter(|found| *found.1)
+            .map(|found| found.0.1)
+            .min()
+            .unwrap_or(0);
+
+        let (mut all, mut length) = (Vec::new(), vec![0; graph.arcs.len()]);
+        for (index, arc) in graph.arcs.iter().enumerate() {
+            let edge = (arc.kind == Kind::Trench).then(|| problem.network.edge(arc.id / 2));
+            let (mut least, limit) = match (arc.kind, &edge) {
+                (Kind::Unused, _) => (0, 0),
+                (_, None) => (
+                    cables(arc.head).max(fewest),
+                    capacity(model.point(arc.head)),
+                ),
+                (_, Some(edge)) => (
+                    cables(arc.head).max(fewest),
+                    holds(edge).min((fullest - cables(arc.tail)).max(0)),
+                ),
+            };
+            length[index] = edge.map_or(0, |edge| {
+                lengths
+                    .rounded_down(1.0, edge.cable)
+                    .min(LONGEST_EDGE.into())
+            });
+            for &end in &loads[loads.partition_point(|&end| i128::from(end) < least)..] {
+                if least > limit {
+                    break;
+                }
+                let most = limit.min(end.into());
+                let fixed = edge.map_or(arc.trench, |edge| {
+                    model.rounded_down(trench_price(problem, least), problem.trench_weight(&edge))
+                });
+                all.push(Choice {
+                    arc: index,
+                    share_of: None,
+                    least,
+                    most,
+                    fixed,
+                    per_cable: arc.cable,
+                });
+                least = most + 1;
+            }
+            ensure!(
+                all.len() <= MOST_CHOICES,
+                "there are more choices than this checker holds"
+            );
+        }
+        let distance = distances(&graph, &length, 0);
+        let reach = |vertex: u32| {
+            let reach = problem
+                .limits_at(model.point(vertex))
+                .reach
+                .filter(|_| vertex != 0)?;
+            Some(lengths.rounded_down(REACH_COVERED, reach)).filter(|&whole| whole < CAP)
+        };
+        let vertices = 0..graph.vertices.len() as u32;
+        for (index, opening) in graph
+            .arcs
+            .iter()
+            .enumerate()
+            .filter(|(_, arc)| has_shares && arc.kind == Kind::Opening)
+        {
+            let from_root = distances(&graph, &length, opening.head);
+            let is_within = |&vertex: &u32| {
+                cables(vertex) > 0 && from_root[vertex as usize] <= reach(vertex).unwrap_or(CAP)
+            };
+            let share = |vertex| Choice {
+                arc: index,
+                share_of: Some(vertex),
+                least: 0,
+                most: 0,
+                fixed: 0,
+                per_cable: 0,
+            };
+            all.extend(vertices.clone().filter(is_within).map(share));
+            ensure!(
+                all.len() <= MOST_CHOICES,
+                "there are more choices than this checker holds"
+            );
+        }
+        Ok(Self {
+            detour: graph
+                .arcs
+                .iter()
+                .zip(length)
+                .map(|(arc, length)| {
+                    distance[arc.tail as usize] + length - distance[arc.head as usize]
+                })
+                .collect(),
+            longest_detour: vertices
+                .map(|vertex| Some(reach(vertex)? - distance[vertex as usize]))
+                .collect(),
+            graph,
+            all,
+            has_shares,
+        })
+    }
+
+    /// No solution costs more.
+    pub fn dearest(&self) -> i128 {
+        let mut by_head = vec![0; self.graph.vertices.len()];
+        for choice in &self.all {
+            let dearest = &mut by_head[self.graph.arcs[choice.arc].head as usize];
+            *dearest = (choice.fixed + choice.most * choice.per_cable).max(*dearest);
+        }
+        by_head.into_iter().sum()
+    }
+}
+
+/// Over real arcs, and at most `CAP`.
+fn distances(graph: &Graph, length: &[i128], start: u32) -> Vec<i128> {
+    let leaving = graph.by_end(|arc| arc.tail);
+    let (mut distance, mut queue) = (
+        vec![CAP; graph.vertices.len()],
+        BinaryHeap::from([Reverse((0, start))]),
+    );
+    while let Some(Reverse((reached, vertex))) = queue.pop() {
+        if reached < distance[vertex as usize] {
+            distance[vertex as usize] = reached;
+            queue.extend(
+                leaving[vertex as usize]
+                    .iter()
+                    .map(|&arc| Reverse((reached + length[arc], graph.arcs[arc].head))),
+            );
+        }
+    }
+    distance
+}

@@ -1,0 +1,525 @@
+//! The `duals` step: each row is checked to hold for every solution, and then taken off the costs.
+//!
+//! Sizes: a dual is at most 2^62, and there are at most 2^20 rows. A count's coefficient is at most
+//! 2^41, and a length's at most 2^58 before it is divided by 2^32. So a choice's cost stays below
+//! 2^124, and only the sums over all vertices need checking.
+
+use super::Decision;
+use super::choices::{Choice, Choices};
+use crate::certificate::check::model::{CAP, Kind, Model, ids};
+use crate::certificate::check::{Check, NO_LAYOUT, crossing, ensure, number};
+use crate::certificate::{LENGTH_DUAL_SHIFT, RowRecord};
+use std::rc::Rc;
+
+const MOST_ROWS: usize = 1 << 20;
+const MOST_PARTS: u32 = 1 << 16;
+const MOST_IN_CLIQUE: usize = 10_000;
+
+/// A node's choices, with what the rows so far have left of their costs.
+pub(super) struct Reduced<'a> {
+    model: &'a Model<'a>,
+    choices: &'a Choices,
+    left: Vec<Choice>,
+    /// Places in `left`. Those by vertex are of real arcs.
+    by_arc: Vec<std::ops::Range<usize>>,
+    by_head: Vec<Vec<usize>>,
+    by_tail: Vec<Vec<usize>>,
+    shares: Vec<Vec<usize>>,
+    /// The sum of each dual times its row's right side.
+    sides: i128,
+    /// By vertex, what a unit of its detour costs, times 2^32.
+    detour_price: Vec<i128>,
+    /// Zero between rows.
+    marks: Vec<i128>,
+}
+
+fn down(product: i128) -> i128 {
+    product >> LENGTH_DUAL_SHIFT
+}
+
+fn up(product: i128) -> i128 {
+    -down(-product)
+}
+
+impl<'a> Reduced<'a> {
+    pub fn new(model: &'a Model, choices: &'a Choices, left: Vec<Choice>) -> Self {
+        let (graph, count) = (&choices.graph, choices.graph.vertices.len());
+        let mut by_arc = vec![0..0; graph.arcs.len()];
+        let [mut by_head, mut by_tail, mut shares] = [(); 3].map(|()| vec![Vec::new(); count]);
+        for (place, choice) in left.iter().enumerate() {
+            let (arc, own) = (&graph.arcs[choice.arc], &mut by_arc[choice.arc]);
+            if let Some(terminal) = choice.share_of {
+                shares[terminal as usize].push(place);
+                continue;
+            }
+            *own = if own.end == 0 { place } else { own.start }..place + 1;
+            if arc.kind != Kind::Unused {
+                by_head[arc.head as usize].push(place);
+                by_tail[arc.tail as usize].push(place);
+            }
+        }
+        Self {
+            model,
+            choices,
+            left,
+            by_arc,
+            by_head,
+            by_tail,
+            shares,
+            sides: 0,
+            detour_price: vec![0; count],
+            marks: vec![0; count],
+        }
+    }
+
+    fn cables(&self, vertex: u32) -> i128 {
+        self.choices.graph.vertices[vertex as usize].1
+    }
+
+    pub fn take_off(
+        &mut self,
+        flow: &[i64],
+        rows: &[(i64, RowRecord)],
+        decisions: &[Rc<Decision>],
+    ) -> Check<()> {
+        let graph = &self.choices.graph;
+        ensure!(
+            flow.len() + 1 == graph.vertices.len(),
+            "it needs one dual of flow a vertex"
+        );
+        ensure!(rows.len() <= MOST_ROWS, "it has more than 2^20 rows");
+        let flow: Vec<i128> = [0]
+            .iter()
+            .chain(flow)
+            .map(|&dual| number(dual))
+            .collect::<Check<_>>()?;
+        self.sides += graph
+            .vertices
+            .iter()
+            .zip(&flow)
+            .map(|(vertex, dual)| vertex.1 * dual)
+            .sum::<i128>();
+        for choice in &mut self.left {
+            let arc = &graph.arcs[choice.arc];
+            choice.per_cable -= flow[arc.head as usize] - flow[arc.tail as usize];
+        }
+        for (index, (dual, row)) in rows.iter().enumerate() {
+            ensure!(*dual >= 0, "row {index} has a negative dual");
+            self.take_off_row(number(*dual)?, row, decisions)
+                .map_err(|why| format!("row {index}: {why}"))?;
+        }
+        Ok(())
+    }
+
+    /// Takes `amount` off each choice on these arcs whose class starts at `least` or above.
+    fn count(&mut self, arcs: impl IntoIterator<Item = usize>, least: i128, amount: i128) {
+        for arc in arcs {
+            for choice in self.left[self.by_arc[arc].clone()]
+                .iter_mut()
+                .filter(|choice| choice.least >= least)
+            {
+                choice.fixed -= amount;
+            }
+        }
+    }
+
+    fn vertices(&self, gaps: &[u32]) -> Check<Vec<u32>> {
+        ids(gaps)?
+            .map(|id| {
+                self.choices
+                    .graph
+                    .find_vertex(id.min(u32::MAX.into()) as u32)
+            })
+            .collect()
+    }
+
+    fn trench(&self, id: u64) -> Check<usize> {
+        let arc = self.choices.graph.find_arc(id)?;
+        ensure!(
+            self.choices.graph.arcs[arc].kind == Kind::Trench,
+            "arc {id} is no trench"
+        );
+        Ok(arc)
+    }
+
+    fn opening(&self, root: u32) -> Check<usize> {
+        let graph = &self.choices.graph;
+        graph.find_arc(
+            2 * (self.model.problem.edge_count() as u64 + u64::from(graph.find_vertex(root)?) - 1),
+        )
+    }
+
+    fn check_shares_of(&self, terminal: u32) -> Check<()> {
+        self.choices.graph.find_vertex(terminal)?;
+        ensure!(
+            self.choices.has_shares && self.cables(terminal) > 0,
+            "vertex {terminal} has no shares"
+        );
+        Ok(())
+    }
+
+    fn take_off_row(
+        &mut self,
+        dual: i128,
+        row: &RowRecord,
+        decisions: &[Rc<Decision>],
+    ) -> Check<()> {
+        let (problem, graph) = (self.model.problem, &self.choices.graph);
+        match row {
+            RowRecord::Required(edge) => {
+                ensure!(
+                    (*edge as usize) < problem.edge_count() && problem.network.edge(*edge).required,
+                    "edge {edge} is not required"
+                );
+                self.count(
+                    [0, 1]
+                        .into_iter()
+                        .filter_map(|way| graph.find_arc(2 * u64::from(*edge) + way).ok()),
+                    0,
+                    dual,
+                );
+                self.sides += dual;
+            }
+            RowRecord::Feeders(root) => {
+                let most = problem
+                    .limits_at(self.model.point(graph.find_vertex(*root)?))
+                    .max_feeders;
+                self.sides -= dual * i128::from(most.ok_or("the vertex has no limit on feeders")?);
+                self.by_tail[*root as usize]
+                    .iter()
+                    .for_each(|&place| self.left[place].fixed += dual);
+            }
+            RowRecord::Roots => {
+                self.sides -= dual * graph.openings.ok_or("there is no limit on roots")?;
+                self.by_tail[0]
+                    .iter()
+                    .for_each(|&place| self.left[place].fixed += dual);
+            }
+            RowRecord::Decision(depth) => {
+                let decision = decisions
+                    .get(*depth as usize)
+                    .ok_or("the node has no such decision")?;
+                let (sign, side) = if decision.is_reached {
+                    (1, decision.count)
+                } else {
+                    (-1, 1 - decision.count)
+                };
+                self.count(decision.arcs.iter().copied(), decision.least, sign * dual);
+                self.sides += dual * side;
+            }
+            RowRecord::Load(set, numerator, denominator, step) => {
+                self.load(dual, set, [*numerator, *denominator, *step])?
+            }
+            RowRecord::Feed(id, least) => {
+                let (fed, least) = (self.trench((*id).into())?, i128::from(*least));
+                self.count([fed], least, -dual);
+                let (fed, enough) = (&graph.arcs[fed], least + self.cables(graph.arcs[fed].tail));
+                for &place in &self.by_head[fed.tail as usize] {
+                    let choice = &mut self.left[place];
+                    if graph.arcs[choice.arc].tail != fed.head && choice.most >= enough {
+                        choice.fixed -= dual;
+                    }
+                }
+            }
+            RowRecord::Entry(set, terminal) => self.entry(dual, set, *terminal)?,
+            RowRecord::Clique(arcs) => self.clique(dual, arcs)?,
+            RowRecord::Overlong(path) => self.overlong(dual, path)?,
+            RowRecord::Path(terminal, vertices, heights, by_shares) => {
+                self.path(dual, *terminal, (vertices, heights), *by_shares)?
+            }
+            RowRecord::Detours => {
+                for choice in self
+                    .left
+                    .iter_mut()
+                    .filter(|choice| graph.arcs[choice.arc].kind == Kind::Trench)
+                {
+                    choice.per_cable -= up(dual * self.choices.detour[choice.arc]);
+                    ensure!(choice.per_cable >= -(1 << 99), "its dual is too large");
+                }
+                self.detour_price
+                    .iter_mut()
+                    .zip(&graph.vertices)
+                    .for_each(|(price, vertex)| *price += dual * vertex.1);
+            }
+            RowRecord::Shares(root) => {
+                ensure!(self.choices.has_shares, "there are no shares");
+                let opening = self.opening(*root)?;
+                for choice in self.left.iter_mut().filter(|choice| choice.arc == opening) {
+                    match choice.share_of {
+                        Some(terminal) => {
+                            choice.fixed += dual * graph.vertices[terminal as usize].1
+                        }
+                        None => choice.per_cable -= dual,
+                    }
+                }
+            }
+            RowRecord::Opened(terminal, root) => {
+                self.check_shares_of(*terminal)?;
+                let opening = self.opening(*root)?;
+                self.count([opening], 0, dual);
+                for &place in &self.shares[*terminal as usize] {
+                    self.left[place].fixed += if self.left[place].arc == opening {
+                        dual
+                    } else {
+                        0
+                    };
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn load(
+        &mut self,
+        dual: i128,
+        set: &[u32],
+        [numerator, denominator, step]: [u32; 3],
+    ) -> Check<()> {
+        ensure!(
+            denominator <= MOST_PARTS
+                && (1..denominator).contains(&numerator)
+                && (1..denominator).contains(&step),
+            "its fraction or its step is out of range"
+        );
+        let [numerator, denominator, step] = [numerator, denominator, step].map(i64::from);
+        let rounded = |cables: i128| {
+            let scaled = numerator * cables as i64;
+            dual * i128::from(
+                step * scaled.div_euclid(denominator) + step.min(scaled.rem_euclid(denominator)),
+            )
+        };
+        let (set, arcs) = (self.vertices(set)?, &self.choices.graph.arcs);
+        set.iter()
+            .for_each(|&vertex| self.marks[vertex as usize] = 1);
+        for &vertex in &set {
+            for &place in &self.by_head[vertex as usize] {
+                let choice = &mut self.left[place];
+                if self.marks[arcs[choice.arc].tail as usize] == 0 {
+                    choice.fixed -= rounded(choice.most);
+                }
+            }
+            for &place in &self.by_tail[vertex as usize] {
+                let choice = &mut self.left[place];
+                if self.marks[arcs[choice.arc].head as usize] == 0 {
+                    choice.fixed -= rounded(-choice.least);
+                }
+            }
+        }
+        set.iter()
+            .for_each(|&vertex| self.marks[vertex as usize] = 0);
+        self.sides += rounded(set.iter().map(|&vertex| self.cables(vertex)).sum());
+        Ok(())
+    }
+
+    /// Takes `toll` of each real arc's place in the graph off its choices into the `set`. With a
+    /// terminal, that of an opening is taken off the terminal's share instead.
+    fn charge(
+        &mut self,
+        set: &[u32],
+        by_shares_of: Option<u32>,
+        toll: impl Fn(&[i128], usize) -> i128,
+    ) {
+        let arcs = &self.choices.graph.arcs;
+        let entering = set
+            .iter()
+            .flat_map(|&vertex| &self.by_head[vertex as usize]);
+        let shares = by_shares_of
+            .iter()
+            .flat_map(|&terminal| &self.shares[terminal as usize]);
+        for &place in entering.chain(shares) {
+            let choice = &mut self.left[place];
+            if by_shares_of.is_none()
+                || choice.share_of.is_some()
+                || arcs[choice.arc].kind == Kind::Trench
+            {
+                choice.fixed -= toll(&self.marks, choice.arc);
+            }
+        }
+        set.iter()
+            .for_each(|&vertex| self.marks[vertex as usize] = 0);
+    }
+
+    fn entry(&mut self, dual: i128, set: &[u32], terminal: Option<u32>) -> Check<()> {
+        let (set, arcs) = (self.vertices(set)?, &self.choices.graph.arcs);
+        terminal.map_or(Ok(()), |terminal| self.check_shares_of(terminal))?;
+        let must_be_entered = |&vertex: &u32| {
+            terminal.map_or(self.model.needed[vertex as usize], |terminal| {
+                terminal == vertex
+            })
+        };
+        ensure!(
+            set.iter().any(must_be_entered),
+            "its set need not be entered"
+        );
+        set.iter()
+            .for_each(|&vertex| self.marks[vertex as usize] = 1);
+        self.charge(&set, terminal, |marks, arc| {
+            dual * (marks[arcs[arc].head as usize] - marks[arcs[arc].tail as usize]).max(0)
+        });
+        self.sides += dual;
+        Ok(())
+    }
+
+    fn path(
+        &mut self,
+        dual: i128,
+        terminal: u32,
+        (set, heights): (&[u32], &[i64]),
+        by_shares: bool,
+    ) -> Check<()> {
+        let (set, Choices { graph, detour, .. }) = (self.vertices(set)?, self.choices);
+        ensure!(
+            self.cables(graph.find_vertex(terminal)?) > 0,
+            "vertex {terminal} has no cables"
+        );
+        ensure!(
+            set.len() == heights.len()
+                && heights
+                    .iter()
+                    .all(|&height| (0..=CAP).contains(&height.into())),
+            "it needs a height from 0 to 2^57 for each vertex"
+        );
+        if by_shares {
+            self.check_shares_of(terminal)?;
+        }
+        set.iter()
+            .zip(heights)
+            .for_each(|(&vertex, &height)| self.marks[vertex as usize] = height.into());
+        self.sides += down(dual * self.marks[terminal as usize]);
+        self.detour_price[terminal as usize] -= dual;
+        self.charge(&set, by_shares.then_some(terminal), |height, arc| {
+            let rise =
+                height[graph.arcs[arc].head as usize] - height[graph.arcs[arc].tail as usize];
+            up(dual * (rise - detour[arc]).max(0))
+        });
+        Ok(())
+    }
+
+    fn clique(&mut self, dual: i128, gaps: &[u32]) -> Check<()> {
+        ensure!(
+            gaps.len() <= MOST_IN_CLIQUE,
+            "it has more than {MOST_IN_CLIQUE} arcs"
+        );
+        let places: Vec<usize> = ids(gaps)?.map(|id| self.trench(id)).collect::<Check<_>>()?;
+        let (problem, arcs) = (self.model.problem, &self.choices.graph.arcs);
+        let line = |&place: &usize| {
+            let edge = problem.network.edge(arcs[place].id / 2);
+            (arcs[place], problem.network.polyline(&edge, edge.from))
+        };
+        let members: Vec<_> = places.iter().map(line).collect();
+        for (index, (a, first)) in members.iter().enumerate() {
+            for (b, second) in &members[..index] {
+                let do_clash = a.head == b.head
+                    || (a.tail, a.head) == (b.head, b.tail)
+                    || (problem.scenario.limits.no_crossings && crossing::cross(first, second));
+                ensure!(
+                    do_clash,
+                    "a layout may have both arc {} and arc {}",
+                    a.id,
+                    b.id
+                );
+            }
+        }
+        self.count(places, 0, -dual);
+        self.sides -= dual;
+        Ok(())
+    }
+
+    fn overlong(&mut self, dual: i128, path: &[u32]) -> Check<()> {
+        let mut places: Vec<usize> = path
+            .iter()
+            .map(|&id| self.trench(id.into()))
+            .collect::<Check<_>>()?;
+        let Choices {
+            graph,
+            detour,
+            longest_detour,
+            ..
+        } = self.choices;
+        ensure!(
+            places
+                .windows(2)
+                .all(|pair| graph.arcs[pair[0]].head == graph.arcs[pair[1]].tail),
+            "its arcs are no path"
+        );
+        let longest = places
+            .last()
+            .and_then(|&last| longest_detour[graph.arcs[last].head as usize]);
+        let detour: i128 = places.iter().map(|&arc| detour[arc]).sum();
+        ensure!(
+            longest.is_some_and(|longest| detour > longest),
+            "its path is within reach"
+        );
+        places.sort_unstable();
+        ensure!(
+            places.windows(2).all(|pair| pair[0] < pair[1]),
+            "an arc is listed twice"
+        );
+        self.sides -= dual * (places.len() as i128 - 1);
+        self.count(places, 0, -dual);
+        Ok(())
+    }
+
+    /// The bound, and by how much each choice costs more than the cheapest of its kind.
+    pub fn bound(&self) -> Check<(i128, Vec<i128>)> {
+        let Choices {
+            graph,
+            longest_detour,
+            has_shares,
+            ..
+        } = self.choices;
+        let count = graph.vertices.len();
+        let chooser = |choice: &Choice| {
+            choice
+                .share_of
+                .map_or(graph.arcs[choice.arc].head as usize, |terminal| {
+                    count + terminal as usize
+                })
+        };
+        let cost = |choice: &Choice| {
+            choice.fixed + (choice.least * choice.per_cable).min(choice.most * choice.per_cable)
+        };
+        let mut cheapest: Vec<Option<i128>> = vec![None; 2 * count];
+        for choice in &self.left {
+            let known = &mut cheapest[chooser(choice)];
+            *known = Some(known.map_or(cost(choice), |known| known.min(cost(choice))));
+        }
+        let extra = self
+            .left
+            .iter()
+            .map(|choice| cost(choice) - cheapest[chooser(choice)].unwrap_or(0))
+            .collect();
+        let mut bound = Some(self.sides);
+        for vertex in 1..count {
+            let of_share = if *has_shares && graph.vertices[vertex].1 > 0 {
+                cheapest[count + vertex]
+            } else {
+                Some(0)
+            };
+            let (Some(of_arc), Some(of_share), 0..) = (
+                cheapest[vertex],
+                of_share,
+                longest_detour[vertex].unwrap_or(0),
+            ) else {
+                return Ok((NO_LAYOUT, extra));
+            };
+            let price = self.detour_price[vertex].min(0);
+            ensure!(
+                price == 0 || longest_detour[vertex].is_some(),
+                "the paths of vertex {vertex} have too large duals"
+            );
+            let of_detour = price
+                .checked_mul(longest_detour[vertex].unwrap_or(0))
+                .map(down);
+            bound = bound
+                .zip(of_detour)
+                .and_then(|(bound, of_detour)| bound.checked_add(of_arc + of_share + of_detour));
+        }
+        Ok((
+            bound
+                .filter(|bound| bound.unsigned_abs() < 1 << 125)
+                .ok_or("its duals are too large")?,
+            extra,
+        ))
+    }
+}
