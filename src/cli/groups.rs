@@ -7,8 +7,8 @@ use std::path::PathBuf;
 
 #[derive(Args)]
 pub(super) struct SiteFiles {
-    /// The site: CSV, .xlsx, GeoJSON, KML, KMZ, GeoPackage, Shapefile, OpenStreetMap, DXF, OSKAR,
-    /// CASA, TSPLIB or SteinLib; - for standard input
+    /// The site: CSV, .xlsx, GeoJSON, KML, KMZ, GeoPackage, Shapefile, OpenStreetMap, DXF, windIO,
+    /// OptiWindNet, OSKAR, CASA, TSPLIB or SteinLib; - for standard input
     pub file: PathBuf,
     /// Dig only along the lines of this file; the site's polygons are then buildings; repeatable
     #[arg(long, value_name = "FILE", help_heading = "Reading")]

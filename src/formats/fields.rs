@@ -233,6 +233,11 @@ impl Field {
         ))
     }
 
+    /// Whether the user has said, as with `--column reach=`, that no column holds this limit.
+    pub fn is_left_out((field, header): &(Self, String)) -> bool {
+        header.is_empty() && (Self::MaxCables..=Self::Reach).contains(field)
+    }
+
     pub fn word(self) -> &'static str {
         SPELLINGS[self as usize].1
     }

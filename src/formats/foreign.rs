@@ -115,7 +115,10 @@ pub(super) fn text(text: &str) -> Option<Error> {
             || starts(&["%YAML"])
             || (is_key(&&first) && lines.iter().filter(is_key).count() > 1) =>
         {
-            ("YAML", AS_TABLE)
+            match cfg!(feature = "gis") {
+                true => ("YAML but no wind farm of windIO or OptiWindNet", AS_TABLE),
+                false => ("YAML", BY_FEATURE),
+            }
         }
         () if starts(&["PROJCS[", "GEOGCS[", "PROJCRS[", "GEOGCRS["]) => {
             ("a coordinate system, such as a Shapefile's .prj", THE_SITE)

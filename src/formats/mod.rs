@@ -19,6 +19,8 @@ mod steinlib;
 mod table;
 mod text;
 mod tsplib;
+#[cfg(feature = "gis")]
+mod wind;
 #[cfg(feature = "archives")]
 mod workbook;
 mod xml;
@@ -209,7 +211,9 @@ fn by_content(bytes: &[u8], input: &Input, options: &ReadOptions, watch: &Watch)
     }
     let text = text::decode(bytes, options.encoding)?;
     #[cfg(feature = "gis")]
-    if let Some(read) = gis::read_text(&text, options, watch) {
+    if let Some(read) =
+        gis::read_text(&text, options, watch).or_else(|| wind::read(&text, input, options, watch))
+    {
         return read;
     }
     let start = text.trim_start();

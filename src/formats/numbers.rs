@@ -159,6 +159,11 @@ pub(super) fn limit(field: Field, value: Option<f64>) -> Result<Option<u32>> {
     }
 }
 
+/// A `reach` may be that of a river or a road. One that starts with a letter is no limit.
+pub(super) fn is_other_reach(field: Field, text: &str) -> bool {
+    field == Field::Reach && text.starts_with(char::is_alphabetic)
+}
+
 /// `amount` gives the number in a field of the point.
 pub(super) fn point_limits(
     mut amount: impl FnMut(Field) -> Result<Option<f64>>,

@@ -89,6 +89,24 @@ pub(crate) trait Engine: Send {
         None
     }
     fn set_basis(&mut self, _basis: &Basis) {}
+    /// The steepest-edge weight of each column and then each row, or none if the engine keeps none.
+    fn edge_weights(&self) -> Vec<f32> {
+        Vec::new()
+    }
+    /// Says that the caller prices columns in, and gives the weights of an earlier solve. Those that
+    /// are not known are 0, or missing at the end.
+    fn resume_pricing(&mut self, _edge_weights: &[f32]) {}
+    /// The objective after a few iterations with other bounds on a column. The engine is then as it
+    /// was. `None` if it cannot say.
+    fn try_bounds(
+        &mut self,
+        _column: usize,
+        _bounds: [f64; 2],
+        _iterations: usize,
+        _watch: &Watch,
+    ) -> Option<f64> {
+        None
+    }
 }
 
 /// Which engine solves the linear programs.

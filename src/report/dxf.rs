@@ -143,9 +143,12 @@ pub(super) fn drawing(solved: &Solved) -> String {
             nalgebra::center(&route[0], &route[1]),
             height,
             &format!(
-                "T{number} length {} cables {}",
+                "T{number} length {} cables {}{}",
                 figure(stretch.length()),
-                trench.cables
+                trench.cables,
+                trench
+                    .size
+                    .map_or(String::new(), |size| format!(" size {size}"))
             ),
         );
     }

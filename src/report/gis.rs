@@ -42,6 +42,11 @@ pub(super) fn trenches(solved: &Solved) -> Vec<Feature> {
                 ("trench_factor", json!(first.trench_factor)),
             ]);
         }
+        properties.extend(
+            solved
+                .has_sizes()
+                .then(|| ("size", json!(first.size.unwrap_or(0)))),
+        );
         Feature {
             properties,
             positions: stretch.route(solved),

@@ -2,7 +2,7 @@
 
 use super::svg::Map;
 use super::table::{Table, cells};
-use super::{Solved, escaped, schedule, svg, text};
+use super::{Solved, escaped, limits, schedule, svg, text};
 use crate::error::Result;
 use crate::problem::Position;
 use crate::study::simple_tree_costs;
@@ -76,29 +76,38 @@ pub(super) fn switchable_map(solved: &[Solved]) -> Option<(String, Value)> {
     ))
 }
 
+fn savings(solved: &Solved) -> Result<Table> {
+    let own = solved.layout().cost;
+    let rivals = ["shortest-path tree", "minimum spanning tree"]
+        .into_iter()
+        .zip(simple_tree_costs(solved.problem)?);
+    let saving = |(name, cost): (&str, f64)| {
+        let percent = if cost > 0.0 {
+            100.0 * (cost - own) / cost
+        } else {
+            0.0
+        };
+        cells![name, cost, cost - own, format!("{percent:.1}%")]
+    };
+    Ok(Table::new(
+        "Saving",
+        "against the,cost,saving,share",
+        rivals.map(saving),
+    ))
+}
+
 pub(super) fn report(solved: &Solved) -> Result<String> {
     let (problem, layout) = (solved.problem, solved.layout());
     let facts: String = text::facts(solved)
         .iter()
         .map(|(name, value)| format!("<dt>{name}</dt><dd>{}</dd>\n", escaped(value)))
         .collect();
-    let rivals = ["shortest-path tree", "minimum spanning tree"]
-        .into_iter()
-        .zip(simple_tree_costs(problem)?);
-    let saving = |(name, cost): (&str, f64)| {
-        let percent = if cost > 0.0 {
-            100.0 * (cost - layout.cost) / cost
-        } else {
-            0.0
-        };
-        cells![name, cost, cost - layout.cost, format!("{percent:.1}%")]
+    let savings = match () {
+        () if solved.has_sizes() => limits::orders(solved).html(),
+        // The simple trees would break the limits.
+        () if problem.has_limits => String::new(),
+        () => savings(solved)?.html(),
     };
-    let savings = Table::new(
-        "Saving",
-        "against the,cost,saving,share",
-        rivals.map(saving),
-    )
-    .html();
     let schedules = if layout.trenches.len() <= MOST_SCHEDULED {
         schedule::trenches(solved).html() + &schedule::cables(solved).html()
     } else {

@@ -15,6 +15,7 @@ pub(super) fn result(solved: &Solved) -> Value {
             "cable_length": trench.cable_length,
             "soft_crossings": trench.soft_crossings,
             "existing": trench.existing,
+            "size": trench.size,
         });
         if solved.follows_streets() {
             listed["trench_factor"] = json!(trench.trench_factor);
@@ -69,6 +70,7 @@ pub(super) fn result(solved: &Solved) -> Value {
         "crossings": crossings.collect::<Value>(),
         "overlaps_complete": !solved.conflicts().is_cut_short,
     });
+    super::limits::add_to(&mut result, solved);
     add_columns(&mut result, solved.site);
     result["trenches"] = trenches.collect();
     result

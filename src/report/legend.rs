@@ -152,3 +152,35 @@ pub(super) fn trench_keys(map: &Map, most_cables: u64) -> Vec<(String, String)> 
         .map(key)
         .collect()
 }
+
+/// From light to dark, through the `sizes` that the layout has.
+pub(super) fn size_colour(sizes: &[u32], size: u32) -> String {
+    const RAMP: [[f64; 3]; 3] = [
+        [240.0, 165.0, 30.0],
+        [205.0, 55.0, 90.0],
+        [45.0, 25.0, 130.0],
+    ];
+    let along =
+        2.0 * sizes.partition_point(|&other| other < size) as f64 / (sizes.len() - 1).max(1) as f64;
+    let step = usize::from(along > 1.0);
+    let [red, green, blue] = [0, 1, 2].map(|part| {
+        (RAMP[step][part] + (RAMP[step + 1][part] - RAMP[step][part]) * (along - step as f64)) as u8
+    });
+    format!("#{red:02x}{green:02x}{blue:02x}")
+}
+
+/// Of many sizes, the legend has room for a few that are spread evenly.
+pub(super) fn size_keys(sizes: &[u32]) -> Vec<(String, String)> {
+    let shown = sizes.len().min(6);
+    let key = |place: usize| {
+        let size = sizes[place * (sizes.len() - 1) / (shown - 1).max(1)];
+        (
+            format!(
+                "<path d=\"M3 0H19\" stroke=\"{}\" stroke-width=\"4\"/>",
+                size_colour(sizes, size)
+            ),
+            format!("size {size}"),
+        )
+    };
+    (0..shown).map(key).collect()
+}

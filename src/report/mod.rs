@@ -10,6 +10,7 @@ mod graph;
 mod html;
 mod json;
 mod legend;
+mod limits;
 mod milp;
 mod output;
 mod placement;
@@ -121,6 +122,11 @@ impl<'a> Report<'a> {
         if drop_dominated && formulation != Formulation::Directed {
             bad_input!(
                 "--drop-dominated applies to the directed formulation only; leave one of them out"
+            );
+        }
+        if problem.has_limits && (drop_dominated || formulation != Formulation::Directed) {
+            bad_input!(
+                "under limits only the whole directed formulation holds; leave out --formulation and --drop-dominated"
             );
         }
         Ok(Self(Subject::Model {

@@ -5,11 +5,7 @@ use super::table::{Table, cells};
 use crate::problem::{Role, Trench};
 
 pub(super) fn trenches(solved: &Solved) -> Table {
-    let costs = |trench: &Trench| {
-        solved
-            .problem
-            .costs(&solved.problem.network.edge(trench.link.edge))
-    };
+    let edge = |trench: &Trench| solved.problem.network.edge(trench.link.edge);
     let rows = (1..).zip(solved.stretches()).map(|(number, stretch)| {
         let first = stretch.first();
         let cables = first.cables as f64;
@@ -21,8 +17,8 @@ pub(super) fn trenches(solved: &Solved) -> Table {
             cables,
             f64::from(stretch.soft_crossings()),
             if first.existing { "yes" } else { "no" },
-            stretch.sum(|part| costs(part).1),
-            cables * stretch.sum(|part| costs(part).0)
+            stretch.sum(|part| solved.problem.digging_cost(&edge(part), part.cables)),
+            cables * stretch.sum(|part| solved.problem.costs(&edge(part)).0)
         ];
         if solved.follows_streets() {
             row.extend(cells![
@@ -31,12 +27,16 @@ pub(super) fn trenches(solved: &Solved) -> Table {
                 stretch.via()
             ]);
         }
+        row.extend(solved.has_sizes().then(|| first.size.map(f64::from).into()));
         row
     });
     let mut headers =
         "id,from,to,length,cables,soft crossings,existing,digging cost,cabling cost".to_owned();
     if solved.follows_streets() {
         headers += ",kind,trench factor,via";
+    }
+    if solved.has_sizes() {
+        headers += ",size";
     }
     Table::new("Trench schedule", &headers, rows)
 }

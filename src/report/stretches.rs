@@ -81,7 +81,7 @@ impl<'a> Solved<'a> {
                 && leaving[after.link.from as usize] == 1
                 && !self.is_drop(before)
                 && !self.is_drop(after)
-                && before.trench_factor == after.trench_factor
+                && (before.trench_factor, before.size) == (after.trench_factor, after.size)
         };
         trenches
             .chunk_by(goes_on)

@@ -1,6 +1,6 @@
 //! Maps: the site, its trenches, a scale bar and a legend.
 
-use super::legend::{is_area, paint, trench_keys};
+use super::legend::{is_area, paint, size_colour, size_keys, trench_keys};
 use super::placement::placed;
 use super::solved::positions;
 use super::{Solved, escaped, figure};
@@ -275,14 +275,20 @@ pub(super) fn layout_map(solved: &Solved) -> String {
         .map(|trench| trench.cables)
         .max()
         .unwrap_or(0);
+    let mut sizes: Vec<u32> = trenches.iter().filter_map(|trench| trench.size).collect();
+    sizes.sort_unstable();
+    sizes.dedup();
     let drawn = |trench: &Trench| {
-        let colour = if trench.existing {
-            format!(" stroke=\"{EXISTING}\"")
-        } else {
-            String::new()
+        let colour = match trench.size {
+            _ if trench.existing => format!(" stroke=\"{EXISTING}\""),
+            Some(size) => format!(" stroke=\"{}\"", size_colour(&sizes, size)),
+            None => String::new(),
         };
+        let size = trench
+            .size
+            .map_or(String::new(), |size| format!(", size {size}"));
         let about = escaped(&format!(
-            "{} to {}: length {}, {}",
+            "{} to {}: length {}, {}{size}",
             trench.from,
             trench.to,
             figure(trench.length),
@@ -296,7 +302,11 @@ pub(super) fn layout_map(solved: &Solved) -> String {
             map.width(trench.cables, most_cables)
         )
     };
-    let mut keys = trench_keys(&map, most_cables);
+    let mut keys = if sizes.is_empty() {
+        trench_keys(&map, most_cables)
+    } else {
+        size_keys(&sizes)
+    };
     if trenches.iter().any(|trench| trench.existing) {
         keys.push((
             format!("<path d=\"M3 0H19\" stroke=\"{EXISTING}\" stroke-width=\"3\"/>"),

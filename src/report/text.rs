@@ -86,8 +86,13 @@ pub(super) fn facts(solved: &Solved) -> Vec<(&'static str, String)> {
             counted(count as usize, "soft crossing")
         ),
     };
-    let weighted = if solved.has_factors() {
-        format!(", which count as {}", length(layout.weighted_length))
+    let weighted = if solved.has_factors() || solved.has_sizes() {
+        let counted = if solved.has_sizes() {
+            figure(layout.weighted_length)
+        } else {
+            length(layout.weighted_length)
+        };
+        format!(", which count as {counted}")
     } else {
         String::new()
     };
@@ -119,6 +124,7 @@ pub(super) fn facts(solved: &Solved) -> Vec<(&'static str, String)> {
             figure(layout.trench_cost)
         ),
     ));
+    facts.extend(super::limits::facts(solved, &length));
     if solved.problem.network.roots().count() > 1 || layout.opening_cost > 0.0 {
         facts.push((
             "roots",

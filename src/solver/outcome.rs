@@ -2,7 +2,7 @@
 
 use crate::control::Stop;
 use crate::figures::figure;
-use crate::problem::Layout;
+use crate::problem::{Layout, Limit};
 
 /// `Optimal` needs a proven gap of at most this share of the cost.
 pub(crate) const OPTIMALITY_TOLERANCE: f64 = 1e-9;
@@ -80,6 +80,14 @@ pub struct Outcome {
     pub cuts: u64,
     /// The time taken.
     pub seconds: f64,
+    pub(crate) unlimited: Option<Unlimited>,
+}
+
+/// Under limits: the best layout that was found without them, and those that it breaks.
+#[derive(Clone, Debug)]
+pub(crate) struct Unlimited {
+    pub cost: f64,
+    pub broken: Vec<Limit>,
 }
 
 impl Outcome {

@@ -10,6 +10,9 @@ mod formats;
 #[cfg(feature = "gis")]
 mod layers;
 mod library;
+mod limited_cases;
+mod limited_proofs;
+mod limits;
 mod manual;
 mod optima;
 mod ordinary_files;

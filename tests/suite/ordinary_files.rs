@@ -201,7 +201,7 @@ fn what_other_programs_write_is_read() {
         &["Newvillage (1)"],
     );
     folder.fails("solve gbk.csv --root 0,0", 2, &["--encoding"]);
-    folder.fails("solve windio.yaml", 2, &["YAML"]);
+    folder.fails("solve windio.yaml", 2, &["there is no root"]);
 }
 
 #[test]

@@ -64,15 +64,14 @@ fn assert_optimal(case: &Case, problem: &Problem, outcome: &Outcome, optimum: f6
 
 /// With `CABLETRENCH_KEEP_PROOFS` set to a folder, each case and proof is left there for the second
 /// checker.
-fn keep(case: &Case, proof: &str) {
+pub fn keep(table: impl FnOnce() -> String, proof: &str) {
     static KEPT: std::sync::atomic::AtomicUsize = std::sync::atomic::AtomicUsize::new(0);
     if let Some(folder) = std::env::var_os("CABLETRENCH_KEEP_PROOFS") {
         let path = std::path::Path::new(&folder).join(
             KEPT.fetch_add(1, std::sync::atomic::Ordering::Relaxed)
                 .to_string(),
         );
-        let table: String = case
-            .csv()
+        let table: String = table()
             .lines()
             .filter(|row| !row.contains("forbidden"))
             .flat_map(|row| [row, "\n"])
@@ -91,7 +90,7 @@ pub fn assert_proven(case: &Case, problem: &Problem, options: &Options, optimum:
         verdict.optimal && (verdict.exact || !case.has_whole_costs),
         "{verdict:?} for {case:?}"
     );
-    keep(case, &proof);
+    keep(|| case.csv(), &proof);
     outcome
 }
 

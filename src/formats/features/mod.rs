@@ -222,6 +222,13 @@ impl<'a> Features<'a> {
         let Some(text) = self.get(values, field)? else {
             return Ok(None);
         };
+        if numbers::is_other_reach(field, text) {
+            self.remark(
+                "is no number, and so no limit",
+                &format!("the reach {}", quoted(text)),
+            );
+            return Ok(None);
+        }
         if text.contains(',') {
             bad_input!(
                 "{} is {}; write it with a decimal point and no comma",
@@ -246,7 +253,11 @@ impl<'a> Features<'a> {
     }
 
     pub fn finish(mut self) -> Result<Site> {
-        for (field, choice) in self.chosen {
+        for (field, choice) in self
+            .chosen
+            .iter()
+            .filter(|choice| !Field::is_left_out(choice))
+        {
             if !self
                 .keys
                 .iter()

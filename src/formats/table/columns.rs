@@ -20,7 +20,7 @@ impl Columns {
             headers: headers.iter().map(|&header| header.to_owned()).collect(),
             ..Self::default()
         };
-        for (field, choice) in chosen {
+        for (field, choice) in chosen.iter().filter(|choice| !Field::is_left_out(choice)) {
             let named = headers
                 .iter()
                 .position(|header| header.to_lowercase() == choice.to_lowercase());

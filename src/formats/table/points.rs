@@ -86,6 +86,9 @@ pub(super) fn read(
     if !arrays::flatten_if_earth_centred(&mut site, options.coordinates.is_none())? {
         fields.retain(|&field| field != Field::Z);
     }
+    if site.points.iter().all(|point| point.limits.reach.is_none()) {
+        fields.retain(|&field| field != Field::Reach);
+    }
     let other_axes = if columns.has(&[Field::Lon, Field::Lat]) {
         [Field::X, Field::Y]
     } else {
@@ -203,7 +206,10 @@ pub(super) fn point(
             .transpose()?,
         opening_cost: table.optional_number(row, Field::OpeningCost, decimal)?,
         zone: Some(cell(Field::Zone).to_owned()).filter(|zone| !zone.is_empty()),
-        limits: numbers::point_limits(|field| table.optional_number(row, field, decimal))?,
+        limits: numbers::point_limits(|field| match numbers::is_other_reach(field, cell(field)) {
+            true => Ok(None),
+            false => table.optional_number(row, field, decimal),
+        })?,
         place: Some(table.place(row)),
         ..Point::new(unguarded(name), numbers::role(cell(Field::Role))?)
     })

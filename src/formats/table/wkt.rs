@@ -5,7 +5,7 @@ use crate::control::Watch;
 use crate::error::{Result, bad_input, quoted};
 use crate::formats::features::{FEATURE_FIELDS, Features, Geometry};
 use crate::formats::fields::Field;
-use crate::formats::numbers::Decimal;
+use crate::formats::numbers::{Decimal, is_other_reach};
 use crate::formats::options::Purpose;
 use crate::problem::Correction;
 use crate::site::{Coordinates, Site};
@@ -67,10 +67,14 @@ pub(super) fn read(
                 | Field::OpeningCost
                 | Field::CrossingCost
                 | Field::TrenchFactor
-                | Field::Reach => table
-                    .optional_number(row, *field, decimal)?
-                    .map(|number| number.to_string())
-                    .unwrap_or_default(),
+                | Field::Reach
+                    if !is_other_reach(*field, columns.cell(row.cells, *field)) =>
+                {
+                    table
+                        .optional_number(row, *field, decimal)?
+                        .map(|number| number.to_string())
+                        .unwrap_or_default()
+                }
                 _ => crate::formats::text::unguarded(columns.cell(row.cells, *field)).to_owned(),
             };
             properties.push((title.as_str(), value));

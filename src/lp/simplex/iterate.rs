@@ -53,6 +53,7 @@ impl Simplex {
             return Solved::Failed;
         };
         self.recompute(&mut lu);
+        self.weigh_new_edges(&mut lu, &mut work);
         let mut end = Solved::Unfinished;
         for iteration in 1..=iterations.min(50 * self.variables.len() + 1000) {
             let step = self.step(&mut lu, &mut work);
@@ -158,6 +159,19 @@ impl Simplex {
             .iter()
             .zip(right_side)
             .for_each(|(&variable, value)| self.values[variable as usize] = value);
+    }
+
+    /// Works out the weights that are not known yet, which are 0.
+    fn weigh_new_edges(&mut self, lu: &mut Lu, work: &mut Work) {
+        for (position, &index) in self.basic.iter().enumerate() {
+            if self.variables[index as usize].edge_weight == 0.0 {
+                zeros(&mut work.inverse_row, self.basic.len());
+                work.inverse_row[position] = 1.0;
+                lu.solve_transposed(&mut work.inverse_row);
+                self.variables[index as usize].edge_weight =
+                    work.inverse_row.iter().map(|value| value * value).sum();
+            }
+        }
     }
 
     /// Breaks ties among reduced costs, each in the direction that keeps it feasible.

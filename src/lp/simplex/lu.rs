@@ -7,7 +7,7 @@ pub(super) const TINY: f64 = 1e-14;
 
 /// Vectors that enter `solve` are indexed by row, and those that leave it by basis position; the
 /// other way round for `solve_transposed`.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Lu {
     /// Each subtracts multiples of its pivot row from the listed rows.
     lower: Vec<(u32, Entries)>,

@@ -53,6 +53,9 @@ pub(super) struct Simplex {
     reduced: Vec<f64>,
     duals: Vec<f64>,
     random: fastrand::Rng,
+    /// Whether the caller prices columns in. There is then no sifting, and the rows are dense
+    /// enough for exact weights to pay.
+    is_priced: bool,
 }
 
 impl Simplex {
@@ -86,6 +89,7 @@ impl Simplex {
             reduced: Vec::new(),
             duals: Vec::new(),
             random: fastrand::Rng::with_seed(1),
+            is_priced: false,
         }
     }
 
@@ -196,7 +200,7 @@ impl Engine for Simplex {
             upper: row.upper,
             real_bounds: [row.lower.is_finite(), row.upper.is_finite()],
             standing: Standing::Basic,
-            edge_weight: 1.0,
+            edge_weight: if self.is_priced { 0.0 } else { 1.0 },
         });
         self.matrix_changed = true;
     }
@@ -234,7 +238,51 @@ impl Engine for Simplex {
         if self.lu.is_none() {
             self.list_basis();
         }
-        self.run_sifted(changed, iterations, watch)
+        if !self.is_priced {
+            return self.run_sifted(changed, iterations, watch);
+        }
+        if changed {
+            self.gather_active();
+        }
+        self.run(iterations, watch)
+    }
+
+    fn edge_weights(&self) -> Vec<f32> {
+        self.variables
+            .iter()
+            .map(|variable| variable.edge_weight as f32)
+            .collect()
+    }
+
+    fn resume_pricing(&mut self, edge_weights: &[f32]) {
+        self.is_priced = true;
+        for (index, variable) in self.variables.iter_mut().enumerate() {
+            variable.edge_weight = edge_weights.get(index).map_or(0.0, |&weight| weight.into());
+        }
+    }
+
+    fn try_bounds(
+        &mut self,
+        column: usize,
+        [lower, upper]: [f64; 2],
+        iterations: usize,
+        watch: &Watch,
+    ) -> Option<f64> {
+        let saved = (
+            self.variables.clone(),
+            self.basic.clone(),
+            self.lu.clone(),
+            self.values.clone(),
+            self.duals.clone(),
+        );
+        (self.variables[column].lower, self.variables[column].upper) = (lower, upper);
+        let reached = match self.run(iterations, watch) {
+            Solved::Optimal | Solved::Unfinished => Some(self.objective()),
+            Solved::Infeasible => Some(f64::INFINITY),
+            Solved::Failed => None,
+        };
+        (self.variables, self.basic, self.lu, self.values, self.duals) = saved;
+        reached
     }
 
     fn values(&self) -> &[f64] {

@@ -57,7 +57,7 @@ impl Simplex {
         }
     }
 
-    fn gather_active(&mut self) {
+    pub(super) fn gather_active(&mut self) {
         self.active = (0..self.column_count as u32)
             .filter(|&column| self.is_active[column as usize])
             .collect();

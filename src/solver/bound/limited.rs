@@ -85,6 +85,10 @@ impl DualBound {
         }
     }
 
+    pub fn unrounded(&self) -> i128 {
+        self.value
+    }
+
     pub fn value(&self, scale: Scale) -> i128 {
         scale.round_up(self.value)
     }

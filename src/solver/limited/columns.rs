@@ -1,12 +1,12 @@
 //! Which of a node's columns its LP holds.
 
-use super::{Choices, Selection};
+use super::{Choices, Selection, Stance};
 use crate::lp::Standing;
 use crate::model::Kind;
 use crate::solver::tuning::limited::{ARCS_AT_FIRST, COLUMNS_A_ROUND, LEAST_SAVING, SPARE_COLUMNS};
 
 /// All that come from the source or a root, and for each vertex its cheapest few trenches.
-pub fn first(choices: &Choices, left: &Selection) -> Vec<(u32, Standing)> {
+pub fn first(choices: &Choices, left: &Selection) -> Vec<(u32, Stance)> {
     let mut is_root = vec![false; choices.graph.len()];
     choices
         .openings()
@@ -25,7 +25,7 @@ pub fn first(choices: &Choices, left: &Selection) -> Vec<(u32, Standing)> {
                 || Some(column.arc) == from_root
                 || arcs.iter().any(|cheap| cheap.arc == column.arc)
             {
-                columns.push((left.numbers[place], Standing::AtLower));
+                columns.push((left.numbers[place], Stance::OF_NEW_COLUMN));
             }
         }
     }
@@ -38,7 +38,7 @@ pub fn renew(
     choices: &Choices,
     left: &Selection,
     extra: &[i128],
-    columns: &mut Vec<(u32, Standing)>,
+    columns: &mut Vec<(u32, Stance)>,
     best_cost: i128,
 ) -> bool {
     let mut standing = vec![None; extra.len()];
@@ -62,7 +62,7 @@ pub fn renew(
         missing.clear();
         for place in places {
             let saving = cheapest_held.map_or(i128::MAX, |held| held - extra[place]);
-            match standing[place] {
+            match standing[place].map(|stance: Stance| stance.standing) {
                 Some(Standing::Basic | Standing::AtUpper) => wanted.push(place),
                 None if saving > tolerance => missing.push(place),
                 // Those that are held already count for more, so that none goes and comes for ever.
@@ -90,7 +90,7 @@ pub fn renew(
         .map(|place| {
             (
                 left.numbers[place],
-                standing[place].unwrap_or(Standing::AtLower),
+                standing[place].unwrap_or(Stance::OF_NEW_COLUMN),
             )
         })
         .collect();

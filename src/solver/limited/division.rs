@@ -1,7 +1,6 @@
 //! What to branch on: something that a layout has a whole number of, and the point does not.
 
 use super::{Choices, Point, Relaxation, Row, Selection, Start, Tally};
-use crate::lp::Standing;
 use crate::model::{Kind, Model};
 use crate::solver::Branching;
 use crate::solver::context::Context;
@@ -201,9 +200,9 @@ fn tallied(point: &Point, arcs: Vec<u32>) -> (Tally, f64) {
 /// How many trenches enter the set of a load cut.
 fn of_sets(left: &Selection, start: &Start, point: &Point) -> Candidates {
     let mut sets: Vec<&Vec<u32>> = Vec::new();
-    for (row, standing, _) in &start.rows {
+    for (row, stance, _) in &start.rows {
         if let Row::Load { set, .. } = &**row
-            && *standing != Standing::Basic
+            && !stance.is_basic()
             && set.len() > 1
             && !sets.contains(&set)
         {

@@ -119,9 +119,7 @@ impl<'a> Forest<'a> {
             forest.joints[parent as usize].needed += needed;
             forest.children[parent as usize].push(vertex);
         }
-        for root in forest.children[count].clone() {
-            forest.settle(root);
-        }
+        forest.settle(&forest.children[count].clone());
         forest
     }
 
@@ -154,6 +152,22 @@ impl<'a> Forest<'a> {
     #[inline]
     pub fn parent(&self, vertex: u32) -> u32 {
         self.joints[vertex as usize].parent
+    }
+
+    /// Whether it has a way, or the opposite one.
+    #[inline]
+    pub fn has(&self, way: u32) -> bool {
+        let Way { tail, head, .. } = self.ways.all[way as usize];
+        self.way_into(head) / 2 == way / 2 || self.way_into(tail) / 2 == way / 2
+    }
+
+    /// The child of `fork` that a vertex lies below, or `NONE`.
+    #[inline]
+    pub fn branch_of(&self, mut vertex: u32, fork: u32) -> u32 {
+        while vertex != NONE && self.parent(vertex) != fork {
+            vertex = self.parent(vertex);
+        }
+        vertex
     }
 
     #[inline]
@@ -269,8 +283,8 @@ impl<'a> Forest<'a> {
         self.carry(tail, fork, load, needed);
     }
 
-    /// Brings the crossings up to date, and the lengths in the subtree that has moved.
-    pub fn settle(&mut self, moved: u32) {
+    /// Brings the crossings up to date, and the lengths in the subtrees that have moved.
+    pub fn settle(&mut self, moved: &[u32]) {
         while let Some(pair) = self.unsettled.pop() {
             let is_dug = self.is_dug[pair as usize];
             if std::mem::replace(&mut self.is_counted[pair as usize], is_dug) != is_dug {
@@ -283,7 +297,8 @@ impl<'a> Forest<'a> {
                 self.faults[CROSSINGS] += crossed.count() as i64 * if is_dug { 1 } else { -1 };
             }
         }
-        self.unsettled.extend(self.has_reach.then_some(moved));
+        self.unsettled
+            .extend(moved.iter().filter(|_| self.has_reach));
         while let Some(vertex) = self.unsettled.pop() {
             let joint = &self.joints[vertex as usize];
             let distance = self.joints[joint.parent as usize].distance

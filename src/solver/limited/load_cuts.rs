@@ -10,7 +10,8 @@ use crate::collections::Lists;
 use crate::model::Kind;
 use crate::solver::context::Context;
 use crate::solver::tuning::limited::{
-    HEAVIEST_BORDER, LARGEST_SET, LEAST_VIOLATION, MOST_SEEDS, NEARLY_VIOLATED,
+    HEAVIEST_BORDER, LARGEST_SET, LEAST_VIOLATION, MOST_ALIKE, MOST_SEEDS, NEARLY_VIOLATED,
+    SIZE_AVERSION,
 };
 use std::collections::HashSet;
 
@@ -118,9 +119,38 @@ pub fn violated(
     {
         found.extend(separator.best_cut(set, &mut is_inside));
     }
-    found.sort_by(|a, b| b.1.total_cmp(&a.1));
-    found.truncate(effort.cuts);
-    found
+    // Of two cuts that are violated alike, that of the smaller set has fewer terms.
+    let merit =
+        |(cut, violation): &(Row, f64)| violation / (set_of(cut).len() as f64).powf(SIZE_AVERSION);
+    found.sort_by(|a, b| merit(b).total_cmp(&merit(a)));
+    let mut chosen: Vec<(Row, f64)> = Vec::new();
+    for cut in found {
+        if chosen.len() < effort.cuts
+            && chosen
+                .iter()
+                .all(|other| likeness(set_of(&cut.0), set_of(&other.0)) <= MOST_ALIKE)
+        {
+            chosen.push(cut);
+        }
+    }
+    chosen
+}
+
+fn set_of(cut: &Row) -> &[u32] {
+    if let Row::Load { set, .. } = cut {
+        set
+    } else {
+        &[]
+    }
+}
+
+/// The share of their vertices that two sets have in common.
+fn likeness(first: &[u32], second: &[u32]) -> f64 {
+    let common = first
+        .iter()
+        .filter(|vertex| second.binary_search(vertex).is_ok())
+        .count();
+    common as f64 / (first.len() + second.len() - common) as f64
 }
 
 fn fractions(choices: &Choices, point: &Point) -> Vec<[u32; 2]> {

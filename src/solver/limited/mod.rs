@@ -12,7 +12,7 @@
 //! | `point` | The LP's solution |
 //! | `load_cuts`, `separation` | Finding the rows that it violates |
 //! | `division` | What to branch on |
-//! | `ways`, `forest`, `anneal` | Layouts by local search |
+//! | `ways`, `forest`, `walk`, `anneal` | Layouts by local search |
 //! | `neighbourhoods` | Layouts by small searches near the best |
 //! | `reasons` | Simple reasons why there is no layout |
 
@@ -29,6 +29,7 @@ mod relaxation;
 mod rows;
 mod selection;
 mod separation;
+mod walk;
 mod ways;
 
 pub use anneal::{Annealed, Annealer};
@@ -38,7 +39,7 @@ pub use load_cuts::Effort;
 pub use neighbourhoods::Neighbourhoods;
 pub use point::Point;
 pub use reasons::{shortest_cables, simple_reason};
-pub use relaxation::{Relaxation, Start};
+pub use relaxation::{Relaxation, Stance, Start};
 pub use rows::{Row, Tally};
 pub use selection::{Kept, Selection};
 pub use separation::{trace_cut, violated};

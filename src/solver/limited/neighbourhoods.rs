@@ -25,7 +25,7 @@ impl Neighbourhoods {
     }
 
     /// Searches among the columns that the `root` has left. `point` has the arcs of an LP's
-    /// solution. Returns the best layout that it found, and the nodes that it took.
+    /// solution. Returns the best layout that it found, and its work in nodes and cuts.
     pub fn search(
         &mut self,
         context: &Context,
@@ -68,7 +68,8 @@ impl Neighbourhoods {
         }
         let nested = &context.nested();
         let searched = context.map(true, all_kept, |kept| {
-            let mut search = ByLoads::search(choices, kept, root.start.afresh(), Proven::NOTHING);
+            let mut search =
+                ByLoads::search(choices, None, kept, root.start.afresh(), Proven::NOTHING);
             let (mut journal, mut tree) = (Journal::default(), best.clone());
             search.explore(
                 &mut Scope {
@@ -80,10 +81,10 @@ impl Neighbourhoods {
                 },
                 NESTED_NODES,
             );
-            (tree, journal.nodes + 1, search.is_finished())
+            (tree, journal.nodes + journal.cuts + 1, search.is_finished())
         });
-        let (mut found, mut all_nodes) = (best.clone(), 0);
-        for (tree, nodes, is_finished) in searched {
+        let (mut found, mut all_work) = (best.clone(), 0);
+        for (tree, work, is_finished) in searched {
             self.freed *= if is_finished {
                 FREED_STEP
             } else {
@@ -93,12 +94,12 @@ impl Neighbourhoods {
                 FREED_AT_FIRST / 2.0,
                 graph.len().max(FREED_AT_FIRST as usize) as f64,
             );
-            all_nodes += nodes;
+            all_work += work;
             if tree.cost < found.cost {
                 found = tree;
             }
         }
-        (found, all_nodes)
+        (found, all_work)
     }
 
     /// The roots, and about `count` vertices near a random one. Whole branches are taken where they

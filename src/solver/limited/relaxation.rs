@@ -14,33 +14,55 @@ use crate::solver::tuning::limited::{
 };
 use std::sync::Arc;
 
+/// Where a column or a row stood when an LP ended.
+#[derive(Clone, Copy)]
+pub struct Stance {
+    pub standing: Standing,
+    edge_weight: f32,
+}
+
+impl Stance {
+    pub const OF_NEW_COLUMN: Self = Self {
+        standing: Standing::AtLower,
+        edge_weight: 0.0,
+    };
+    const OF_NEW_ROW: Self = Self {
+        standing: Standing::Basic,
+        edge_weight: 0.0,
+    };
+
+    pub fn is_basic(self) -> bool {
+        self.standing == Standing::Basic
+    }
+}
+
 /// The columns, rows and basis that an LP starts from.
 #[derive(Clone, Default)]
 pub struct Start {
     /// By their numbers, in rising order.
-    pub columns: Vec<(u32, Standing)>,
+    pub columns: Vec<(u32, Stance)>,
     /// Each with the number of rounds for which it has been slack.
-    pub rows: Vec<(Arc<Row>, Standing, u8)>,
+    pub rows: Vec<(Arc<Row>, Stance, u8)>,
     /// Of the surrender and the detours.
-    others: Vec<Standing>,
+    others: Vec<Stance>,
 }
 
 impl Start {
     pub fn add_row(&mut self, row: Arc<Row>) {
-        self.rows.push((row, Standing::Basic, 0));
+        self.rows.push((row, Stance::OF_NEW_ROW, 0));
     }
 
     /// Counts a round of cuts.
     pub fn drop_old_cuts(&mut self) {
-        for (row, standing, age) in &mut self.rows {
-            *age = older(row, *standing, *age);
+        for (row, stance, age) in &mut self.rows {
+            *age = older(row, stance.standing, *age);
         }
         self.rows.retain(|held| held.2 < OLD_AGE);
     }
 
     pub fn drop_slack_cuts(&mut self) {
         self.rows
-            .retain(|(row, standing, _)| !row.is_cut() || *standing != Standing::Basic);
+            .retain(|(row, stance, _)| !row.is_cut() || !stance.is_basic());
     }
 
     /// The same cuts, with no columns or basis, and without the branchings.
@@ -51,7 +73,7 @@ impl Start {
             .filter(|held| !matches!(*held.0, Row::Decision { .. }));
         Self {
             rows: rows
-                .map(|held| (held.0.clone(), Standing::Basic, 0))
+                .map(|held| (held.0.clone(), Stance::OF_NEW_ROW, 0))
                 .collect(),
             ..Self::default()
         }
@@ -126,9 +148,10 @@ impl<'a> Relaxation<'a> {
         let first_spare = columns.len();
         columns.extend([column(0.0, graph.len() as f64); TRIALS]);
 
-        let mut standings: Vec<Standing> = start.columns.iter().map(|column| column.1).collect();
-        standings.extend(&start.others);
-        standings.resize(columns.len(), Standing::AtLower);
+        let mut stances: Vec<Stance> = start.columns.iter().map(|column| column.1).collect();
+        stances.extend(&start.others);
+        stances.resize(columns.len(), Stance::OF_NEW_COLUMN);
+        stances.extend(start.rows.iter().map(|held| held.1));
         let mut relaxation = Self {
             context,
             choices,
@@ -143,11 +166,13 @@ impl<'a> Relaxation<'a> {
         for (row, _, age) in &start.rows {
             relaxation.push(row.clone(), *age);
         }
-        let rows = start.rows.iter().map(|held| held.1).collect();
-        relaxation.engine.set_basis(&Basis {
-            columns: standings,
-            rows,
-        });
+        let (mut columns, weights): (Vec<_>, Vec<_>) = stances
+            .iter()
+            .map(|stance| (stance.standing, stance.edge_weight))
+            .unzip();
+        let rows = columns.split_off(first_spare + TRIALS);
+        relaxation.engine.set_basis(&Basis { columns, rows });
+        relaxation.engine.resume_pricing(&weights);
         relaxation
     }
 
@@ -272,7 +297,7 @@ impl<'a> Relaxation<'a> {
     }
 
     pub fn start(&self) -> Start {
-        let mut basis = self.engine.basis().unwrap_or_else(|| {
+        let basis = self.engine.basis().unwrap_or_else(|| {
             let standing = |&value: &f64| {
                 if value > 0.0 {
                     Standing::Basic
@@ -285,21 +310,35 @@ impl<'a> Relaxation<'a> {
                 rows: vec![Standing::AtLower; self.rows.len()],
             }
         });
-        basis.columns.truncate(self.first_spare);
+        let weights = self
+            .engine
+            .edge_weights()
+            .into_iter()
+            .chain(std::iter::repeat(0.0));
+        let standings = basis.columns.iter().chain(&basis.rows);
+        let mut stances: Vec<Stance> = standings
+            .zip(weights)
+            .map(|(&standing, edge_weight)| Stance {
+                standing,
+                edge_weight,
+            })
+            .collect();
+        let of_rows = stances.split_off(basis.columns.len());
+        stances.truncate(self.first_spare);
         Start {
-            others: basis.columns.split_off(self.surrender()),
+            others: stances.split_off(self.surrender()),
             columns: self
                 .selection
                 .numbers
                 .iter()
                 .copied()
-                .zip(basis.columns)
+                .zip(stances)
                 .collect(),
             rows: self
                 .rows
                 .iter()
-                .zip(basis.rows)
-                .map(|(held, standing)| (held.row.clone(), standing, held.age))
+                .zip(of_rows)
+                .map(|(held, stance)| (held.row.clone(), stance, held.age))
                 .collect(),
         }
     }
@@ -311,6 +350,15 @@ impl<'a> Relaxation<'a> {
         let Some(mut basis) = self.engine.basis() else {
             return vec![[value; 2]; decisions.len()];
         };
+        let keep: Vec<bool> = self
+            .rows
+            .iter()
+            .zip(&basis.rows)
+            .map(|(held, &standing)| older(&held.row, standing, 0) == 0)
+            .collect();
+        self.engine.retain_rows(&keep);
+        let mut is_kept = keep.into_iter();
+        basis.rows.retain(|_| is_kept.next() == Some(true));
         let mut counts = Vec::new();
         for (spare, decision) in (self.first_spare..).zip(decisions) {
             let mut terms = self.terms(decision);
@@ -320,18 +368,15 @@ impl<'a> Relaxation<'a> {
             basis.rows.push(Standing::AtLower);
             counts.push((spare, decision.side(self.choices) as f64));
         }
+        self.engine.set_basis(&basis);
+        self.solve();
         let try_one = |(spare, count): (usize, f64)| {
-            let reached = [(0.0, count - 1.0), (count, most)].map(|(lower, upper)| {
-                self.engine.set_basis(&basis);
-                self.engine.set_bounds(spare, lower, upper);
-                match self.engine.solve(iterations, self.context.watch) {
-                    Solved::Optimal | Solved::Unfinished => self.value(),
-                    Solved::Infeasible => f64::INFINITY,
-                    Solved::Failed => value,
-                }
-            });
-            self.engine.set_bounds(spare, 0.0, most);
-            reached
+            [[0.0, count - 1.0], [count, most]].map(|bounds| {
+                let reached = self
+                    .engine
+                    .try_bounds(spare, bounds, iterations, self.context.watch);
+                reached.map_or(value, |reached| reached * self.cost_unit)
+            })
         };
         counts.into_iter().map(try_one).collect()
     }

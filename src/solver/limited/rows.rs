@@ -144,10 +144,7 @@ impl Row {
         }
         rows.extend(graph.openings.map(|most| Self::Roots { most: most as u32 }));
         rows.extend(choices.has_paths.then_some(Self::Detours));
-        let with_reach = graph
-            .vertices()
-            .filter(|&vertex| choices.longest_detour[vertex as usize].is_some());
-        rows.extend(with_reach.map(|terminal| Self::Reach { terminal }));
+
         rows
     }
 
@@ -157,7 +154,7 @@ impl Row {
 
     /// Whether it was found by separation, and may be dropped again.
     pub fn is_cut(&self) -> bool {
-        use Row::{Clique, Entry, Feed, Load, Opened, Overlong, Path};
+        use Row::{Clique, Entry, Feed, Load, Opened, Overlong, Path, Reach};
         matches!(
             self,
             Load { .. }
@@ -167,6 +164,7 @@ impl Row {
                 | Overlong { .. }
                 | Path { .. }
                 | Opened { .. }
+                | Reach { .. }
         )
     }
 

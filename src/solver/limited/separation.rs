@@ -222,6 +222,11 @@ fn paths(choices: &Choices, point: &Point, length_unit: f64) -> Vec<(Row, f64)> 
                     .sum();
                 let detour = (length - refund) * whole;
                 let allowed = point.detours[terminal as usize];
+                let excess = choices.longest_detour[terminal as usize]
+                    .map_or(0.0, |longest| allowed - longest as f64);
+                if excess > LEAST_DETOUR * length_unit {
+                    cuts.push((Row::Reach { terminal }, excess / length_unit));
+                }
                 if detour > allowed + LEAST_DETOUR * length_unit {
                     let mut heights: Vec<_> = vertices
                         .into_iter()
@@ -259,7 +264,7 @@ pub fn trace_cut(journal: &mut Journal, node: u32, choices: &Choices, cut: &Row,
             Row::Feed { arc, .. } => (Family::Feed, ends(&[*arc])),
             Row::Clique { arcs } => (Family::Crossing, ends(&arcs[..2])),
             Row::Overlong { arcs } => (Family::Reach, ends(arcs)),
-            Row::Path { terminal, .. } => (Family::Path, vec![*terminal]),
+            Row::Path { terminal, .. } | Row::Reach { terminal } => (Family::Path, vec![*terminal]),
             Row::Opened { terminal, opening } => (
                 Family::Share,
                 vec![graph.arcs[*opening as usize].head, *terminal],

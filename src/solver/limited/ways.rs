@@ -27,6 +27,8 @@ pub struct Ways {
     pub crossing: Lists<u32>,
     /// It comes after the problem's vertices.
     pub source: u32,
+    /// Whether they are little more than a tree, as streets are.
+    pub are_sparse: bool,
 }
 
 impl Ways {
@@ -94,6 +96,7 @@ impl Ways {
                 all.len() / 2,
                 pairs.iter().flat_map(|&[a, b]| [(a, b), (b, a)]),
             ),
+            are_sparse: 2 * edges.len() < 3 * source as usize,
             all,
             source,
         }

@@ -8,19 +8,20 @@ use super::{run_unlimited, without_proof};
 use crate::collections::NONE;
 use crate::control::Watch;
 use crate::error::{Error, ErrorKind, Result};
-use crate::model::{Meaning, Model, Tree};
+use crate::model::{Model, Tree};
 use crate::problem::{Layout, Problem};
 use crate::solver::bound::Proven;
 use crate::solver::context::Context;
 use crate::solver::limited::{
     Annealed, Annealer, Choices, Kept, Neighbourhoods, Row, Start, shortest_cables, simple_reason,
 };
+use crate::solver::outcome::Unlimited;
 use crate::solver::record::{
     Account, Ending, Journal, Outputs, Recorder, Section, write_refutation,
 };
 use crate::solver::tree::{ByLoads, Scope, Search};
 use crate::solver::tuning::limited::{
-    ABREAST, BYTES_PER_COLUMN, FIRST_ANNEALING, FIRST_RUNS, HEURISTIC_SHARE, MOST_COLUMNS, ROUNDING,
+    ABREAST, BYTES_PER_COLUMN, FEWEST_ARCS_TO_SEARCH, FIRST_RUNS, HEURISTIC_SHARE, MOST_COLUMNS,
 };
 use crate::solver::{Method, Options, Outcome, Status, Technique, fault};
 use crate::trace::Source;
@@ -76,20 +77,6 @@ pub fn run(
         None,
     )?;
     let free = Layout::priced(problem, &unlimited.layout.links());
-    let annealer = std::cell::OnceCell::new();
-    let annealer = || {
-        annealer.get_or_init(|| {
-            Annealer::new(
-                problem,
-                &[Some(&free), start]
-                    .into_iter()
-                    .flatten()
-                    .collect::<Vec<_>>(),
-                watch,
-            )
-        })
-    };
-
     let mut best = start.map(|start| (start.clone(), Source::Start));
     let mut offer = |found: Layout, source: Source| {
         if best.as_ref().is_none_or(|best| found.cost < best.0.cost) {
@@ -105,22 +92,38 @@ pub fn run(
         Method::Auto | Method::Lp => options.uses(Technique::OneOpt),
         method => method == Method::OneOpt,
     };
-    if anneals && !is_settled && reason.is_none() {
-        for annealed in limited.anneal(annealer(), [&free, start.unwrap_or(&free)]) {
+    let starts = [&free, start.unwrap_or(&free)];
+    let annealer = (anneals && !is_settled && reason.is_none())
+        .then(|| Arc::new(Annealer::new(problem, &starts, watch)));
+    if let Some(annealer) = &annealer {
+        for annealed in limited.anneal(annealer, starts) {
             match annealed {
                 Annealed::Found(layout) => offer(layout, Source::Annealing),
                 Annealed::Failed(nearest) => objection = problem.check_layout(&nearest).err(),
             }
         }
     }
+    let annealer = annealer.filter(|_| options.uses(Technique::Rounding));
     let first = match best {
         Some(first) => first,
         None => (
-            limited.any_layout(&mut outputs, reason, objection)?,
+            limited.any_layout(&mut outputs, annealer.clone(), reason, objection)?,
             Source::Lp,
         ),
     };
-    limited.improve(outputs, first, &unlimited, (&annealer, is_settled))
+    let outcome = limited.improve(outputs, first, &unlimited, (annealer, is_settled))?;
+    let broken = problem
+        .usage(&free)
+        .into_iter()
+        .filter(|usage| usage.broken > 0)
+        .map(|usage| usage.limit);
+    Ok(Outcome {
+        unlimited: Some(Unlimited {
+            cost: free.cost,
+            broken: broken.collect(),
+        }),
+        ..outcome
+    })
 }
 
 impl Limited<'_> {
@@ -139,12 +142,7 @@ impl Limited<'_> {
         let model = Model::under_limits(self.problem, starts[0].cost, true);
         Context::new(&model, self.options, self.watch).map(true, 0..FIRST_RUNS, |run| {
             let seed = self.options.seed.wrapping_mul(FIRST_RUNS).wrapping_add(run);
-            annealer.run(
-                &Annealer::likes_of(starts[run as usize % 2]),
-                FIRST_ANNEALING,
-                seed,
-                self.watch,
-            )
+            annealer.from_layout(starts[run as usize % 2], seed, self.watch)
         })
     }
 
@@ -153,11 +151,17 @@ impl Limited<'_> {
     fn any_layout(
         &self,
         outputs: &mut Outputs,
+        annealer: Option<Arc<Annealer>>,
         reason: Option<String>,
         objection: Option<Error>,
     ) -> Result<Layout> {
         let nearest = objection.map_or(String::new(), |error| {
-            format!(". In the nearest found, {}", error.reason())
+            format!(
+                ". In the nearest that was found, {}",
+                error
+                    .reason()
+                    .trim_end_matches("; change the layout or the limits")
+            )
         });
         let give_up = |why: &str| match &reason {
             Some(reason) => Error::infeasible(reason),
@@ -188,7 +192,7 @@ impl Limited<'_> {
             cost: beyond,
         };
         let mut journal = Journal::for_refutation(outputs.certificate.is_some());
-        let mut search = whole_search(model, &choices, Proven::NOTHING);
+        let mut search = whole_search(model, &choices, annealer, Proven::NOTHING);
         while !search.is_finished()
             && !self.watch.stopped()
             && self
@@ -221,18 +225,19 @@ impl Limited<'_> {
             journal,
         )?;
         Err(Error::infeasible(
-            reason.unwrap_or_else(|| format!("no layout meets all the limits{nearest}")),
+            reason
+                .unwrap_or_else(|| format!("no layout meets all the limits; loosen one{nearest}")),
         )
         .proven())
     }
 
     /// `is_settled` says that the first layout is the best that was found without the limits.
-    fn improve<'a>(
+    fn improve(
         &self,
         outputs: Outputs,
         (first, source): (Layout, Source),
         unlimited: &Outcome,
-        (annealer, is_settled): (&dyn Fn() -> &'a Annealer<'a>, bool),
+        (annealer, is_settled): (Option<Arc<Annealer>>, bool),
     ) -> Result<Outcome> {
         let is_over = !self.seeks_proof()
             || self.watch.stopped()
@@ -283,33 +288,41 @@ fn dearest_conceivable(problem: &Problem) -> f64 {
     dearest * problem.vertex_count() as f64
 }
 
-fn whole_search(model: &Model, choices: &Arc<Choices>, known: Proven) -> Search<ByLoads> {
+fn whole_search(
+    model: &Model,
+    choices: &Arc<Choices>,
+    annealer: Option<Arc<Annealer>>,
+    known: Proven,
+) -> Search<ByLoads> {
     let mut start = Start::default();
     Row::of_model(model, choices)
         .into_iter()
         .for_each(|row| start.add_row(Arc::new(row)));
     ByLoads::search(
         choices,
+        annealer,
         Kept::new(choices, 0..choices.columns.len() as u32),
         start,
         known,
     )
 }
 
-fn search<'a>(
+fn search(
     context: &Context,
     recorder: &mut Recorder,
     choices: &Arc<Choices>,
-    annealer: &dyn Fn() -> &'a Annealer<'a>,
+    annealer: Option<Arc<Annealer>>,
     mut tree: Tree,
     known: Proven,
 ) -> Result<Ending> {
     let (model, graph, options) = (context.model, &choices.graph, context.options);
     recorder.begin_search();
-    let mut search = whole_search(model, choices, known);
+    let mut search = whole_search(model, choices, annealer, known);
     let mut neighbourhoods = Neighbourhoods::new(options.seed);
-    // Heuristics wait for so many nodes, which grow with each of their failures.
-    let (mut due, mut failures) = (0, 0);
+    // Work is counted in nodes and cuts. Small searches wait longer after each of their failures.
+    let (mut work, mut due, mut failures) = (0, 0, 0);
+    let searches_nearby = context.uses(Technique::Recombination)
+        && graph.arcs.len() >= FEWEST_ARCS_TO_SEARCH * graph.len();
     for turn in 0.. {
         let mut journal = recorder.journal();
         let nodes = options.node_limit.map_or(ABREAST, |most| {
@@ -327,49 +340,22 @@ fn search<'a>(
             nodes,
         );
         let ByLoads { root, latest } = search.method();
-        if let Some(root) = root
-            .as_ref()
-            .filter(|_| !search.is_finished() && recorder.nodes >= due && !context.watch.stopped())
-        {
-            let (before, mut spent) = (tree.cost, 1);
-            if context.uses(Technique::Rounding) {
-                let like =
-                    |&(arc, value): &(u32, f64)| match model.meaning(graph.arcs[arc as usize].id) {
-                        Meaning::Trench(link) => Some((link.edge, link.to, value)),
-                        Meaning::Opening(root) => Some((NONE, root, value)),
-                        _ => None,
-                    };
-                let (likes, annealer): (Vec<_>, _) =
-                    (latest.iter().filter_map(like).collect(), annealer());
-                let run = |run: u64| {
-                    annealer.run(
-                        &likes,
-                        ROUNDING,
-                        options.seed ^ (FIRST_RUNS * turn + run),
-                        context.watch,
-                    )
-                };
-                for annealed in context.map(true, 0..FIRST_RUNS, run) {
-                    if let Annealed::Found(layout) = annealed {
-                        journal.offer(
-                            0,
-                            graph,
-                            &mut tree,
-                            choices.tree_of(model, &layout),
-                            Source::Rounding,
-                        );
-                    }
-                }
+        work += journal.nodes + journal.cuts;
+        let is_due = searches_nearby && work >= due && turn > 0 && !search.is_finished();
+        let mut spent = 0;
+        while let Some(root) = root.as_ref().filter(|_| is_due && !context.watch.stopped()) {
+            let (found, own_work) = neighbourhoods.search(context, choices, root, latest, &tree);
+            spent += own_work;
+            failures = if found.cost < tree.cost {
+                0
+            } else {
+                failures + 1
+            };
+            journal.offer(0, graph, &mut tree, Some(found), Source::Recombination);
+            if failures > 0 {
+                due = work + (spent as f64 * f64::from(failures) / HEURISTIC_SHARE) as u64;
+                break;
             }
-            if context.uses(Technique::Recombination) && turn > 0 {
-                let (found, nodes) = neighbourhoods.search(context, choices, root, latest, &tree);
-                journal.offer(0, graph, &mut tree, Some(found), Source::Recombination);
-                spent += nodes;
-            }
-            failures = if tree.cost < before { 0 } else { failures + 1 };
-            due = recorder.nodes
-                + (spent as f64 * f64::from(failures) / HEURISTIC_SHARE) as u64
-                + if turn == 0 { 2 * ABREAST } else { 0 };
         }
         recorder.absorb(Account::WHOLE, journal);
         let is_out_of_nodes = options

@@ -328,6 +328,7 @@ impl<'a, 'o> Recorder<'a, 'o> {
             nodes: self.nodes,
             cuts: self.cuts,
             seconds: self.context.watch.seconds(),
+            unlimited: None,
         })
     }
 

@@ -12,13 +12,14 @@ use crate::solver::context::Context;
 use crate::solver::cuts::Rounds;
 use crate::solver::dual::Goal;
 use crate::solver::limited::{
-    Choices, Division, History, Kept, Point, Relaxation, Row, Selection, Start, columns, divide,
-    trace_cut, violated,
+    Annealer, Choices, Division, History, Kept, Point, Relaxation, Row, Selection, Start, columns,
+    divide, trace_cut, violated,
 };
 use crate::solver::record::{Counting, Journal};
 use crate::solver::tuning::cuts::MOST_ROUNDS;
 use crate::solver::tuning::limited::{
     ABREAST, FIXING_SHARE, NESTED_PATIENCE, NODE_EFFORT, NODE_PATIENCE, ROOT_EFFORT, ROOT_PATIENCE,
+    ROUNDING_MOVES, SETTLED_WITHIN,
 };
 use crate::trace::Source;
 use std::sync::Arc;
@@ -34,6 +35,8 @@ pub struct ByLoads {
 #[derive(Clone)]
 pub struct Decided {
     choices: Arc<Choices>,
+    /// If layouts are to be sought from each point.
+    annealer: Option<Arc<Annealer>>,
     pub kept: Arc<Kept>,
     /// The parent's LP.
     pub start: Arc<Start>,
@@ -44,17 +47,24 @@ pub struct Decided {
 
 #[derive(Default)]
 pub struct Work {
-    found: Option<Tree>,
+    found: Option<(Tree, Source)>,
     point: Option<Point>,
     division: Option<Division>,
 }
 
 impl ByLoads {
     /// A search among the `kept` columns, whose root is still to be solved.
-    pub fn search(choices: &Arc<Choices>, kept: Kept, start: Start, known: Proven) -> Search<Self> {
+    pub fn search(
+        choices: &Arc<Choices>,
+        annealer: Option<Arc<Annealer>>,
+        kept: Kept,
+        start: Start,
+        known: Proven,
+    ) -> Search<Self> {
         let mut search = Search::new(Self::default());
         let state = Decided {
             choices: choices.clone(),
+            annealer,
             kept: Arc::new(kept),
             start: Arc::new(start),
             history: Arc::default(),
@@ -99,7 +109,7 @@ impl<'a> Solving<'a> {
         let mut rounds = Rounds::new(patience);
         let mut random = fastrand::Rng::with_seed(context.options.seed ^ u64::from(self.node.id));
         let mut relaxation = Relaxation::new(context, choices, &start, self.goal.cost);
-        let mut has_tailed_off = false;
+        let (mut has_tailed_off, mut highest) = (false, 0.0f64);
         for round in 0.. {
             let is_solved = relaxation.solve() && round < MOST_ROUNDS;
             let (point, value) = (relaxation.point().filter(|_| is_solved), relaxation.value());
@@ -117,9 +127,17 @@ impl<'a> Solving<'a> {
                 &mut start.columns,
                 self.goal.cost,
             );
+            // A bound above this rounds up to the cutoff.
+            let enough =
+                (self.goal.cutoff - i128::from(context.model.scale.unit)) as f64 * (1.0 + 1e-12);
             let mut cuts = Vec::new();
-            if let Some(point) = point.as_ref().filter(|_| value < self.goal.cutoff as f64) {
-                has_tailed_off |= !rounds.may_reach(self.goal.cutoff as f64, value, &point.dug);
+            let exact = bound.unrounded() as f64;
+            highest = exact.max(highest).min(value);
+            // While many columns are missing, the point says little of the cuts that are needed.
+            let is_settled = !is_missing_some
+                || value - exact < SETTLED_WITHIN * (self.goal.cost as f64 - value);
+            if let Some(point) = point.as_ref().filter(|_| is_settled && value < enough) {
+                has_tailed_off |= !rounds.may_reach(enough, highest, &point.dug);
                 // A whole point that is no layout gives nothing to branch on.
                 if !has_tailed_off || point.is_whole() {
                     cuts = violated(
@@ -133,6 +151,12 @@ impl<'a> Solving<'a> {
                 }
             }
             let is_last = !is_solved || (cuts.is_empty() && !is_missing_some);
+            if let Some(point) = point
+                .as_ref()
+                .filter(|_| is_last || (is_root && !cuts.is_empty()))
+            {
+                self.round(point, start.rows.len(), random.u64(..));
+            }
             let has_fixed = (is_last || is_root) && self.fix(&bound, is_last, &mut start);
             if is_last {
                 self.finish(relaxation, start, point);
@@ -165,15 +189,28 @@ impl<'a> Solving<'a> {
             value,
             arcs.map(|arc| (graph.arcs[arc].id, point.dug[arc])),
         );
-        if point.is_whole()
-            && let Some(found) = point.rounded(self.context.model, self.choices)
-            && found.cost < self.goal.cost
-        {
+        if point.is_whole() {
+            self.offer(point.rounded(self.context.model, self.choices), Source::Lp);
+        }
+    }
+
+    fn round(&mut self, point: &Point, rows: usize, seed: u64) {
+        if let Some(annealer) = &self.node.state.annealer {
+            let moves = (ROUNDING_MOVES * (rows * rows) as f64) as usize;
+            self.offer(
+                annealer.from_point(self.context, self.choices, point, moves, seed),
+                Source::Rounding,
+            );
+        }
+    }
+
+    fn offer(&mut self, found: Option<Tree>, source: Source) {
+        if let Some(found) = found.filter(|found| found.cost < self.goal.cost) {
             self.goal = Goal {
                 cost: found.cost,
-                cutoff: self.goal.cutoff.min(self.context.cutoff(found.cost, 1.0)),
+                cutoff: self.context.cutoff(found.cost, 1.0),
             };
-            self.work.found = Some(found);
+            self.work.found = Some((found, source));
         }
     }
 
@@ -267,7 +304,9 @@ impl NodeMethod for ByLoads {
     }
 
     fn bound(&mut self, scope: &mut Scope, node: &mut Node<Decided>, work: &mut Work) -> Finding {
-        scope.offer(node.id, work.found.take(), Source::Lp);
+        if let Some((found, source)) = work.found.take() {
+            scope.offer(node.id, Some(found), source);
+        }
         if let Some(point) = &work.point {
             self.latest = point
                 .by_arc()

@@ -22,33 +22,38 @@ pub const LONGEST_DETOUR: f64 = 1e4;
 /// a round. It keeps so many columns for each vertex that are not in use.
 pub const ARCS_AT_FIRST: usize = 5;
 pub const COLUMNS_A_ROUND: usize = 8;
-pub const SPARE_COLUMNS: usize = 8;
+pub const SPARE_COLUMNS: usize = 30;
 /// A column is missing if it would save this share of a vertex's cost.
 pub const LEAST_SAVING: f64 = 1e-10;
+/// Cuts are sought once the missing columns could lower the LP by less than this many gaps.
+pub const SETTLED_WITHIN: f64 = 1.0;
 /// Between the root's rounds, columns are fixed once no more than this share would stay.
 pub const FIXING_SHARE: f64 = 0.7;
 
 /// Cutting stops when so many rounds together closed less than this share of the gap.
-pub const ROOT_PATIENCE: (usize, f64) = (8, 0.02);
+pub const ROOT_PATIENCE: (usize, f64) = (6, 0.04);
 pub const NESTED_PATIENCE: (usize, f64) = (3, 0.1);
 pub const NODE_PATIENCE: (usize, f64) = (2, 0.1);
 pub const ROOT_EFFORT: Effort = Effort {
     roundings: 60,
-    cuts: 100,
+    cuts: 40,
 };
 pub const NODE_EFFORT: Effort = Effort {
     roundings: 15,
-    cuts: 50,
+    cuts: 30,
 };
 /// A cut that has been slack for this many rounds is dropped.
-pub const OLD_AGE: u8 = 3;
+pub const OLD_AGE: u8 = 1;
 /// Of a cut, and of a detour in the engine's units.
-pub const LEAST_VIOLATION: f64 = 1e-3;
+pub const LEAST_VIOLATION: f64 = 0.02;
 pub const LEAST_DETOUR: f64 = 1e-6;
 /// Sets grow from so many vertices, up to this size and this weight of their border.
 pub const MOST_SEEDS: usize = 200;
 pub const LARGEST_SET: usize = 200;
 pub const HEAVIEST_BORDER: f64 = 3.0;
+/// A round takes no two sets that share more than this, and divides a violation by this power of the set's size.
+pub const MOST_ALIKE: f64 = 0.7;
+pub const SIZE_AVERSION: f64 = 0.25;
 /// A set whose cut has less slack is tried with every other rounding.
 pub const NEARLY_VIOLATED: f64 = 0.1;
 
@@ -60,17 +65,35 @@ pub const NESTED_TRIALS: usize = 3;
 pub const TRIAL_ITERATIONS: usize = 25;
 
 /// Local search sees at each point the edges to so many others, and to so many roots.
-pub const NEAR_POINTS: usize = 12;
+pub const NEAR_POINTS: usize = 10;
 pub const NEAR_ROOTS: usize = 3;
 /// Runs of annealing, side by side.
 pub const FIRST_RUNS: u64 = 2;
-/// The first temperature, in usual costs of a trench, and the moves for each way.
-pub const FIRST_ANNEALING: (f64, usize) = (0.3, 300);
-pub const ROUNDING: (f64, usize) = (0.05, 50);
-pub const COLDEST: f64 = 0.01;
+/// The first temperatures, in usual costs of a trench, and the first runs' moves for each way.
+pub const FIRST_HEAT: f64 = 0.3;
+pub const ROUNDING_HEAT: f64 = 0.05;
+pub const FIRST_SWEEPS: usize = 100;
+/// A run from a point has this many moves for the square of the LP's rows, so that it takes a
+/// steady share of the time.
+pub const ROUNDING_MOVES: f64 = 0.1;
+/// Along streets each move takes longer, and there are this many times fewer.
+pub const FEWER_ON_STREETS: usize = 10;
+/// This share of them try the point's own trenches.
+pub const LIKED_SHARE: f64 = 0.5;
+/// A move that overloads a branch gets so many tries at a second, unless it alone costs more than
+/// so many usual trenches.
+pub const EXCHANGE_TRIES: usize = 8;
+pub const EXCHANGE_HOPE: f64 = 0.5;
+/// A first run that finds no layout starts again, with heat and penalties so many times as high.
+pub const MOST_ATTEMPTS: i32 = 5;
+pub const REHEATING: f64 = 3.0;
+pub const FEWEST_STAGES: usize = 30;
+/// Random ways that are drawn in search of one that is not in the forest.
+pub const MOST_DRAWS: usize = 50;
+pub const COLDEST: f64 = 0.02;
 /// After each stage, a penalty rises or falls by this factor, within this factor of a usual cost.
 pub const MOVES_A_STAGE: usize = 200;
-pub const PENALTY_STEP: f64 = 1.05;
+pub const PENALTY_STEP: f64 = 1.03;
 pub const PENALTY_RANGE: f64 = 1e4;
 /// A cable's excess is counted in so many parts of a usual trench.
 pub const REACH_STEPS: f64 = 20.0;
@@ -80,5 +103,7 @@ pub const SEARCHES_ABREAST: usize = 4;
 pub const NESTED_NODES: u64 = 40;
 pub const FREED_AT_FIRST: f64 = 25.0;
 pub const FREED_STEP: f64 = 1.03;
-/// After so many failures in a row, they have as many nodes as the tree. Then ever fewer.
+/// With fewer arcs a vertex, a small search has nearly the LP of the whole.
+pub const FEWEST_ARCS_TO_SEARCH: usize = 5;
+/// After so many failures in a row, they get as much work as the tree. Then ever less.
 pub const HEURISTIC_SHARE: f64 = 3.0;

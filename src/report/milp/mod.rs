@@ -3,6 +3,8 @@
 //! Vertex 0 is a source that feeds the roots, and vertex `v + 1` is the site's point `v`. Names
 //! hold numbers only.
 
+mod limits;
+
 use crate::error::{Error, Result, bad_input};
 use crate::problem::Problem;
 use crate::solver::{Formulation, dominated_ids};
@@ -31,6 +33,8 @@ struct Arc {
     tail: usize,
     head: usize,
     cable: f64,
+    /// The edge's index, unless it opens a root.
+    edge: Option<u32>,
     /// The column that digs it.
     trench: usize,
 }
@@ -82,6 +86,9 @@ impl Milp {
                     );
                 }
             }
+        }
+        if problem.has_limits {
+            milp.limits(problem, &arcs, &terminals)?;
         }
         let is_plain = problem.network.roots().count() == 1
             && cables.iter().filter(|&&cables| cables == 0.0).count() == 2
@@ -149,6 +156,7 @@ impl Milp {
                         tail: from as usize + 1,
                         head: to as usize + 1,
                         cable,
+                        edge: Some(index),
                         trench: self.columns.len() - 1,
                     });
                 }
@@ -172,6 +180,7 @@ impl Milp {
                 tail: 0,
                 head: root + 1,
                 cable: 0.0,
+                edge: None,
                 trench,
             });
         }

@@ -1,0 +1,288 @@
+//! windIO's `wind_energy_system` and `wind_farm`, in versions 1 and 2 of its schema.
+
+use super::{Node, add_boundary, add_point, add_polygon, warn_of_unlike_turbines};
+use crate::control::Watch;
+use crate::error::{Result, listed, quoted};
+use crate::formats::ReadOptions;
+use crate::problem::Role;
+use crate::site::{Coordinates, ShapeRole, Site};
+use std::f64::consts::TAU;
+
+const SIDES_OF_A_CIRCLE: u32 = 90;
+
+struct Reader<'a> {
+    site: Site,
+    /// The first `crs` that was met.
+    system: Option<Node>,
+    watch: &'a Watch,
+}
+
+pub(super) fn read(document: &Node, options: &ReadOptions, watch: &Watch) -> Result<Site> {
+    let mut reader = Reader {
+        site: Site::new(),
+        system: None,
+        watch,
+    };
+    let farm = document
+        .get("wind_farm", watch)?
+        .unwrap_or_else(|| document.clone());
+    if let Some(substations) = farm.get("electrical_substations", watch)? {
+        reader.add_substations(&substations)?;
+    }
+    let layout = reader.chosen_layout(&farm.need("layouts", watch)?, options)?;
+    reader.add_turbines(&layout)?;
+    if let Some(site) = document.get("site", watch)? {
+        reader.add_areas(&site)?;
+    }
+    if let Some(array) = farm.get("electrical_collection_array", watch)? {
+        warn_of_cables(&array.need("cables", watch)?, watch)?;
+    }
+    reader.site.coordinates = match (options.coordinates, &reader.system) {
+        (Some(given), _) => given,
+        (None, Some(stated)) => system_of(stated)?,
+        (None, None) => Coordinates::Plane,
+    };
+    Ok(reader.site)
+}
+
+impl Reader<'_> {
+    fn positions(&mut self, coordinates: &Node) -> Result<Vec<([f64; 2], Node)>> {
+        let [x, y] = ["x", "y"].map(|axis| coordinates.need(axis, self.watch)?.list(self.watch));
+        let (x, y) = (x?, y?);
+        if x.len() != y.len() {
+            return Err(coordinates.fault(format!(
+                "x has {} values and y has {}; give each point both",
+                x.len(),
+                y.len()
+            )));
+        }
+        if let Some(own) = coordinates.get("crs", self.watch)?
+            && self.system.get_or_insert_with(|| own.clone()).text() != own.text()
+        {
+            return Err(own.fault(
+                "its crs is not that of the coordinates before; convert all to one system",
+            ));
+        }
+        x.into_iter()
+            .zip(y)
+            .map(|(x, y)| Ok(([x.number()?, y.number()?], x)))
+            .collect()
+    }
+
+    /// Version 1 has one map for all, and version 2 a list.
+    fn add_substations(&mut self, substations: &Node) -> Result<()> {
+        let mut has_capacity = false;
+        for entry in if substations.is_list() {
+            substations.list(self.watch)?
+        } else {
+            vec![substations.clone()]
+        } {
+            let substation = entry
+                .get("electrical_substation", self.watch)?
+                .unwrap_or(entry);
+            has_capacity |= substation.get("capacity", self.watch)?.is_some();
+            for (at, node) in self.positions(&substation.need("coordinates", self.watch)?)? {
+                let number = self.site.points.len() + 1;
+                add_point(&mut self.site, Role::Root, (None, number), at, &node)?;
+            }
+        }
+        if has_capacity {
+            log::warn!(
+                "the substations' capacity in MW is not used; give it in turbines with --root-capacity"
+            );
+        }
+        Ok(())
+    }
+
+    /// Version 1 names its layouts. Version 2 has one, or a list, which we number from 1.
+    fn chosen_layout(&mut self, layouts: &Node, options: &ReadOptions) -> Result<Node> {
+        let mut all: Vec<(String, Node)> = if layouts.is_list() {
+            (1..)
+                .map(|number: usize| number.to_string())
+                .zip(layouts.list(self.watch)?)
+                .collect()
+        } else if layouts.keys().contains(&"coordinates") {
+            vec![("1".into(), layouts.clone())]
+        } else {
+            layouts
+                .keys()
+                .into_iter()
+                .map(|name| Ok((name.into(), layouts.need(name, self.watch)?)))
+                .collect::<Result<_>>()?
+        };
+        let names = listed(all.iter().map(|layout| layout.0.as_str()));
+        all.retain(|layout| options.layer.as_ref().is_none_or(|name| *name == layout.0));
+        match &all[..] {
+            [(name, layout)] => {
+                self.site.layer = Some(name.clone());
+                Ok(layout.clone())
+            }
+            _ if names.is_empty() => {
+                Err(layouts.fault("there is no layout; add one with its coordinates"))
+            }
+            _ => Err(layouts.fault(format!(
+                "the layouts are {names}; choose one of them with --layer"
+            ))),
+        }
+    }
+
+    fn add_turbines(&mut self, layout: &Node) -> Result<()> {
+        let positions = self.positions(&layout.need("coordinates", self.watch)?)?;
+        let listed = |key: &str| {
+            layout
+                .get(key, self.watch)?
+                .map_or(Ok(Vec::new()), |all| all.list(self.watch))
+        };
+        let (names, types) = (listed("turbine_identifiers")?, listed("turbine_types")?);
+        if !names.is_empty() && names.len() != positions.len() {
+            return Err(names[0].fault(format!(
+                "there are {} identifiers for {} turbines; give each one",
+                names.len(),
+                positions.len()
+            )));
+        }
+        if types.iter().any(|own| own.text() != types[0].text()) {
+            warn_of_unlike_turbines();
+        }
+        for (index, (at, node)) in positions.into_iter().enumerate() {
+            add_point(
+                &mut self.site,
+                Role::Terminal,
+                (names.get(index).and_then(Node::text), index + 1),
+                at,
+                &node,
+            )?;
+        }
+        Ok(())
+    }
+
+    fn add_areas(&mut self, site: &Node) -> Result<()> {
+        if let Some(boundaries) = site.get("boundaries", self.watch)? {
+            // A circle's sides stay outside it, as turbines often stand on it.
+            match &self.rings(&boundaries, 1.001)?[..] {
+                [(ring, node)] => add_boundary(&mut self.site, ring.clone(), node)?,
+                parts => log::warn!(
+                    "the boundary is not used, as cables must run between its {} parts",
+                    parts.len()
+                ),
+            }
+        }
+        for (ring, node) in site
+            .get("exclusions", self.watch)?
+            .map_or(Ok(Vec::new()), |areas| self.rings(&areas, 1.0))?
+        {
+            add_polygon(&mut self.site, ShapeRole::Hard, ring, &node)?;
+        }
+        Ok(())
+    }
+
+    /// A circle's radius is multiplied by `widening`.
+    fn rings(&mut self, areas: &Node, widening: f64) -> Result<Vec<(Vec<[f64; 2]>, Node)>> {
+        let mut rings = Vec::new();
+        if let Some(circle) = areas.get("circle", self.watch)? {
+            let (centre, radius) = (
+                circle.need("center", self.watch)?,
+                widening * circle.need("radius", self.watch)?.number()?,
+            );
+            let (x, y) = (
+                centre.need("x", self.watch)?.number()?,
+                centre.need("y", self.watch)?.number()?,
+            );
+            if self
+                .system
+                .as_ref()
+                .is_some_and(|stated| system_of(stated).is_ok_and(Coordinates::is_angular))
+            {
+                return Err(circle.fault(
+                    "a circle in metres does not suit coordinates in degrees; give it as a polygon",
+                ));
+            }
+            let angles = (0..SIDES_OF_A_CIRCLE)
+                .map(|side| TAU * f64::from(side) / f64::from(SIDES_OF_A_CIRCLE));
+            rings.push((
+                angles
+                    .map(|angle| [x + radius * angle.cos(), y + radius * angle.sin()])
+                    .collect(),
+                circle,
+            ));
+            if areas.get("polygons", self.watch)?.is_none() {
+                return Ok(rings);
+            }
+        }
+        let mut corners = 0;
+        for polygon in areas.need("polygons", self.watch)?.list(self.watch)? {
+            let ring: Vec<[f64; 2]> = self
+                .positions(&polygon)?
+                .into_iter()
+                .map(|corner| corner.0)
+                .collect();
+            corners += ring.len();
+            if corners > super::MOST_CORNERS {
+                return Err(polygon.fault("the polygons have too many corners; simplify them"));
+            }
+            rings.push((ring, polygon));
+        }
+        Ok(rings)
+    }
+}
+
+/// The schema gives a cable's capacity no unit, so it cannot be taken as a number of turbines.
+fn warn_of_cables(cables: &Node, watch: &Watch) -> Result<()> {
+    let (capacities, costs) = (
+        cables.need("capacity", watch)?.list(watch)?,
+        cables.need("cost", watch)?.list(watch)?,
+    );
+    let size = |(capacity, cost): (&Node, &Node)| {
+        Some(format!(
+            "{}:{}",
+            capacity.number().ok()?,
+            cost.number().ok()?
+        ))
+    };
+    let sizes: Vec<String> = capacities
+        .iter()
+        .zip(&costs)
+        .filter_map(size)
+        .take(30)
+        .collect();
+    log::warn!(
+        "its electrical_collection_array is not used; if the capacities there count turbines, those cables are --cable-cost 0 --sizes {}",
+        sizes.join(",")
+    );
+    Ok(())
+}
+
+/// From an EPSG code, or from the PROJ string of WGS 84 or one of its UTM zones.
+fn system_of(stated: &Node) -> Result<Coordinates> {
+    let text = stated.text().unwrap_or_default();
+    let words: Vec<&str> = text.split_whitespace().collect();
+    let value = |key: &str| {
+        words
+            .iter()
+            .find_map(|word| word.strip_prefix('+')?.strip_prefix(key)?.strip_prefix('='))
+    };
+    let is_wgs84 = value("datum").or(value("ellps")) == Some("WGS84")
+        && value("units").is_none_or(|unit| unit == "m");
+    let zone = value("zone")
+        .and_then(|zone| zone.parse::<u32>().ok())
+        .filter(|zone| (1..=60).contains(zone));
+    let found = match (value("proj"), zone) {
+        (None, _) => Coordinates::named(value("init").unwrap_or(text)).ok(),
+        (Some("longlat" | "latlong"), _) if is_wgs84 => Some(Coordinates::LonLat),
+        (Some("utm"), Some(zone)) if is_wgs84 => Coordinates::of_code(
+            zone + if words.contains(&"+south") {
+                32700
+            } else {
+                32600
+            },
+        )
+        .ok(),
+        _ => None,
+    };
+    found.ok_or_else(|| {
+        stated.fault(format!(
+            "the crs {} matches no EPSG code; name one with --crs EPSG:N, or give --crs plane",
+            quoted(text)
+        ))
+    })
+}

@@ -1,0 +1,276 @@
+//! One run of annealing. The forest may break limits for a price, which rises while they stay broken
+//! and falls while they hold.
+
+use super::forest::{CROSSINGS, Forest, KINDS, OVERLOAD, REACH};
+use super::ways::Ways;
+use crate::collections::NONE;
+use crate::control::Watch;
+use crate::problem::Link;
+use crate::solver::tuning::limited::{
+    COLDEST, EXCHANGE_HOPE, EXCHANGE_TRIES, FEWEST_STAGES, LIKED_SHARE, MOST_DRAWS, MOVES_A_STAGE,
+    PENALTY_RANGE, PENALTY_STEP, REACH_STEPS, REHEATING,
+};
+
+pub struct Walk<'a> {
+    ways: &'a Ways,
+    forest: Forest<'a>,
+    /// The cheapest forest that has met all limits.
+    pub best: Option<(f64, Vec<Link>)>,
+    penalties: [f64; KINDS],
+    random: fastrand::Rng,
+    /// Marks the ancestors of a move's tail with the move's number.
+    marks: Vec<u64>,
+    moves: u64,
+    usual_cost: f64,
+}
+
+/// The way into `head` is dug, and the `cut` into `top` is not any more. Both lie below `fork`.
+#[derive(Clone, Copy)]
+struct Move {
+    way: u32,
+    head: u32,
+    cut: u32,
+    top: u32,
+    fork: u32,
+}
+
+impl<'a> Walk<'a> {
+    pub fn new(ways: &'a Ways, forest: Forest<'a>, usual_cost: f64, seed: u64) -> Self {
+        let mut penalties = [usual_cost; KINDS];
+        penalties[REACH] /= REACH_STEPS;
+        let (random, marks) = (
+            fastrand::Rng::with_seed(seed),
+            vec![0; ways.source as usize + 1],
+        );
+        Self {
+            ways,
+            forest,
+            best: None,
+            penalties,
+            random,
+            marks,
+            moves: 0,
+            usual_cost,
+        }
+    }
+
+    /// The best forest, or else the last.
+    pub fn into_links(self) -> Vec<Link> {
+        self.best.map_or_else(|| self.forest.links(), |best| best.1)
+    }
+
+    /// For another attempt, which is hotter.
+    pub fn raise_penalties(&mut self) {
+        self.penalties
+            .iter_mut()
+            .for_each(|penalty| *penalty *= REHEATING);
+    }
+
+    /// The `heat` is in usual costs of a trench. The `liked` ways are tried more often.
+    pub fn cool(&mut self, heat: f64, moves: usize, liked: &[u32], watch: &Watch) {
+        let (stages, mut saved_at) = (moves.div_ceil(MOVES_A_STAGE).max(FEWEST_STAGES), 0);
+        for stage in 0..stages {
+            let temperature =
+                self.usual_cost * heat * (COLDEST / heat).powf(stage as f64 / stages as f64);
+            let mut stayed_broken = [true; KINDS];
+            for _ in 0..MOVES_A_STAGE {
+                let forest = &self.forest;
+                // Saving takes a pass over the forest, so a large one is not saved at every step.
+                let is_due = self.moves > saved_at + u64::from(self.ways.source) / 32;
+                let is_better = |best: &(f64, _)| is_due && forest.cost < best.0 * (1.0 - 1e-12);
+                if forest.faults == [0; KINDS] && self.best.as_ref().is_none_or(is_better) {
+                    (self.best, saved_at) = (Some((forest.cost, forest.links())), self.moves);
+                }
+                stayed_broken
+                    .iter_mut()
+                    .zip(forest.faults)
+                    .for_each(|(broken, fault)| *broken &= fault > 0);
+                let way = self.draw(liked);
+                self.try_move(way, temperature);
+            }
+            for (penalty, is_broken) in self.penalties.iter_mut().zip(stayed_broken) {
+                *penalty *= if is_broken {
+                    PENALTY_STEP
+                } else {
+                    PENALTY_STEP.recip()
+                };
+                *penalty = penalty.clamp(
+                    self.usual_cost / PENALTY_RANGE,
+                    self.usual_cost * PENALTY_RANGE,
+                );
+            }
+            // Without a layout, a short while more may save the whole run.
+            let must_stop = if self.best.is_some() {
+                watch.stopped()
+            } else {
+                watch.check("annealing").is_err()
+            };
+            if must_stop {
+                return;
+            }
+        }
+    }
+
+    /// Along streets nearly every way is in the forest already, so it may take many draws.
+    fn draw(&mut self, liked: &[u32]) -> u32 {
+        let is_liked = !liked.is_empty() && self.random.f64() < LIKED_SHARE;
+        let mut way = 0;
+        for _ in 0..MOST_DRAWS {
+            way = if is_liked {
+                liked[self.random.usize(..liked.len())]
+            } else {
+                self.random.u32(..self.ways.all.len() as u32)
+            };
+            if !self.forest.has(way) {
+                break;
+            }
+        }
+        way
+    }
+
+    /// The cost, with the penalties of the first so many kinds of fault.
+    fn energy(&self, kinds: usize) -> f64 {
+        let penalties = self.penalties.iter().zip(self.forest.faults).take(kinds);
+        penalties.fold(self.forest.cost, |sum, (penalty, fault)| {
+            sum + penalty * fault as f64
+        })
+    }
+
+    /// Finds a random way to drop on the cycle that a new way closes.
+    fn plan(&mut self, way: u32) -> Option<Move> {
+        self.moves += 1;
+        let (tail, head) = (
+            self.ways.all[way as usize].tail,
+            self.ways.all[way as usize].head,
+        );
+        let old_way = self.forest.way_into(head);
+        if old_way == NONE
+            || self.forest.has(way)
+            || (tail != self.ways.source && self.forest.way_into(tail) == NONE)
+        {
+            return None;
+        }
+        let mut above = tail;
+        while above != NONE {
+            self.marks[above as usize] = self.moves;
+            above = self.forest.parent(above);
+        }
+        let (mut fork, mut depth) = (head, 0);
+        while self.marks[fork as usize] != self.moves {
+            (fork, depth) = (self.forest.parent(fork), depth + 1);
+        }
+        if depth == 0 {
+            return None;
+        }
+        // Most good moves shift little.
+        let steps = (f64::from(depth + 1).powf(self.random.f64()) as u32).clamp(1, depth) - 1;
+        let top = (0..steps).fold(head, |vertex, _| self.forest.parent(vertex));
+        Some(Move {
+            way,
+            head,
+            top,
+            fork,
+            cut: self.forest.way_into(top),
+        })
+    }
+
+    fn try_move(&mut self, way: u32, temperature: f64) {
+        let Some(first) = self.plan(way) else {
+            return;
+        };
+        let allowance = -temperature * self.random.f64().ln();
+        if self.forest.is_idle(first.top) {
+            if first.top == first.head
+                && self.idle_cost(way) <= self.idle_cost(first.cut) + allowance
+            {
+                self.forest.rehang(way, first.top, first.fork);
+                self.forest.settle(&[first.head]);
+            }
+            return;
+        }
+        let (most, cost, overload) = (
+            self.energy(KINDS) + allowance,
+            self.forest.cost,
+            self.forest.faults[OVERLOAD],
+        );
+        self.forest.rehang(way, first.top, first.fork);
+        let mut second = None;
+        if self.energy(CROSSINGS) > most
+            && self.forest.faults[OVERLOAD] > overload
+            && !self.ways.are_sparse
+            && self.forest.cost <= most + EXCHANGE_HOPE * self.usual_cost
+        {
+            second = self.exchange(&first, most);
+        }
+        let last = second.unwrap_or(first);
+        let is_settled = self.energy(CROSSINGS) <= most;
+        if is_settled {
+            self.forest.settle(&[first.head, last.head]);
+            if self.energy(KINDS) <= most {
+                return;
+            }
+        }
+        for made in second.into_iter().chain([first]) {
+            self.forest.rehang(made.cut, made.head, made.fork);
+        }
+        self.forest.cost = cost;
+        if is_settled {
+            self.forest.settle(&[first.top, last.top])
+        } else {
+            self.forest.forget()
+        }
+    }
+
+    /// A move has overloaded a branch. Tries to move something else out of it, near the new way.
+    fn exchange(&mut self, first: &Move, most: f64) -> Option<Move> {
+        let near = |random: &mut fastrand::Rng, vertex: u32| {
+            let leaving = self.ways.leaving.of(vertex);
+            leaving[random.usize(..leaving.len())]
+        };
+        let (tail, cost) = (self.ways.all[first.way as usize].tail, self.forest.cost);
+        let branch = self.forest.branch_of(first.head, first.fork);
+        for _ in 0..EXCHANGE_TRIES {
+            let vertex = if self.random.u8(..4) == 0 {
+                tail
+            } else {
+                self.ways.all[near(&mut self.random, tail) as usize].head
+            };
+            if vertex == self.ways.source || self.forest.branch_of(vertex, first.fork) != branch {
+                continue;
+            }
+            let way = near(&mut self.random, vertex) ^ 1;
+            if self
+                .forest
+                .branch_of(self.ways.all[way as usize].tail, first.fork)
+                == branch
+            {
+                continue;
+            }
+            if let Some(second) = self
+                .plan(way)
+                .filter(|second| !self.forest.is_idle(second.top))
+            {
+                self.forest.rehang(way, second.top, second.fork);
+                if self.energy(CROSSINGS) <= most {
+                    return Some(second);
+                }
+                self.forest.rehang(second.cut, second.head, second.fork);
+                self.forest.cost = cost;
+            }
+        }
+        None
+    }
+
+    /// What it would cost to dig a way, and the idle branch that leads to it. Idle branches keep
+    /// this low, so that they are worth moving to.
+    fn idle_cost(&self, way: u32) -> f64 {
+        let (mut way, mut cost) = (&self.ways.all[way as usize], 0.0);
+        loop {
+            cost += self.forest.cost_of(way, 1);
+            if way.tail == self.ways.source || !self.forest.is_idle(way.tail) {
+                return cost;
+            }
+            way = &self.ways.all[self.forest.way_into(way.tail) as usize];
+        }
+    }
+}

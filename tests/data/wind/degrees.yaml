@@ -1,0 +1,9 @@
+HANDLE: minute
+EXTENTS: |-
+  53.9 -3.6
+  53.9 -3.4
+  54.1 -3.5
+SUBSTATIONS: |-
+  OSS 54°00.000'N 03°30.000'W
+TURBINES: |-
+  A01 54°01'00"N 3.5°W

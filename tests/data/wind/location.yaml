@@ -1,0 +1,15 @@
+HANDLE: row
+COORDINATE_FORMAT: planar
+EXTENTS: [[-500, -500], [3500, -500], [3500, 500], [-500, 500]]
+OBSTACLES:
+  - |-
+    2400 -100
+    2600 -100
+    2600 100
+    2400 100
+SUBSTATIONS: |-
+  OSS [0, 0]
+TURBINES: |-
+  A01 1000 0
+  A02 (2000; 0)
+  A03 3000,0

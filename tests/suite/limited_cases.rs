@@ -1,0 +1,273 @@
+//! Small random problems under limits, and their optima by brute force. Nothing here uses the
+//! crate's idea of a layout or a crossing.
+
+use cabletrench::{Error, Point, Problem, Role, Scenario, Site};
+use fastrand::Rng;
+
+#[derive(Clone, Debug)]
+pub struct Place {
+    role: Role,
+    at: [i32; 2],
+    cables: u32,
+    opening_cost: f64,
+    root_capacity: Option<u32>,
+    max_feeders: Option<u32>,
+    reach: Option<f64>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Link {
+    ends: [usize; 2],
+    cable: f64,
+    trench: f64,
+    max_cables: Option<u32>,
+    is_required: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Case {
+    places: Vec<Place>,
+    links: Vec<Link>,
+    prices: (f64, f64),
+    max_roots: Option<u32>,
+    sizes: Vec<(u32, f64)>,
+    no_crossings: bool,
+}
+
+/// The kinds of limit, in the order of [`Case::without`].
+pub const KINDS: usize = 6;
+
+impl Case {
+    pub fn random(seed: u64) -> Self {
+        let mut random = Rng::with_seed(seed);
+        let count = random.usize(4..8);
+        // Many cables make the classes of loads wide.
+        let bundle = if seed % 3 == 0 { 20 } else { 1 };
+        let rough = if seed % 2 == 0 { 1.0 } else { 0.37 };
+        let [
+            of_trenches,
+            of_roots,
+            of_feeders,
+            of_reach,
+            has_sizes,
+            no_crossings,
+        ] = [(); KINDS].map(|()| random.u8(..5) < 2);
+        let has_roots = of_roots || random.bool();
+        let mut places = Vec::new();
+        for index in 0..count {
+            let role = match random.u8(..8) {
+                _ if index == 0 => Role::Root,
+                0 | 1 if has_roots => Role::Root,
+                2 => Role::Junction,
+                _ => Role::Terminal,
+            };
+            let (is_root, cables) = (
+                role == Role::Root,
+                [1, 1, 1, 1, 2, 3, u32::from(seed % 5 != 0)][random.usize(..7)] * bundle,
+            );
+            places.push(Place {
+                role,
+                at: [random.i32(0..5), random.i32(0..5)],
+                cables: if role == Role::Terminal { cables } else { 0 },
+                opening_cost: if is_root && random.bool() {
+                    f64::from(random.u8(..20))
+                } else {
+                    0.0
+                },
+                root_capacity: (is_root && of_roots).then(|| random.u32(2 * bundle..7 * bundle)),
+                max_feeders: (is_root && of_feeders).then(|| random.u32(1..3)),
+                reach: (role == Role::Terminal && of_reach && random.bool())
+                    .then(|| f64::from(random.u8(7..18)) * rough),
+            });
+        }
+        let mut links = Vec::new();
+        for ends in (0..count).flat_map(|to| (0..to).map(move |from| [from, to])) {
+            if random.u8(..4) > 0 || ends[0] + 1 == ends[1] {
+                links.push(Link {
+                    ends,
+                    cable: f64::from(random.u8(..10)) * rough,
+                    trench: f64::from(random.u8(..15)) * rough,
+                    max_cables: (of_trenches && random.u8(..4) > 0)
+                        .then(|| random.u32(bundle..5 * bundle)),
+                    is_required: random.u8(..25) == 0,
+                });
+            }
+        }
+        let mut sizes = vec![
+            (random.u32(bundle..3 * bundle), 1.0),
+            (random.u32(3 * bundle..5 * bundle), 2.5),
+            (6 * bundle, f64::from(random.u8(2..6))),
+        ];
+        sizes.truncate(if has_sizes { random.usize(2..4) } else { 0 });
+        let prices = [
+            (0.0, 1.0),
+            (1.0 / f64::from(bundle), 4.0),
+            (1.0, 1.0),
+            (1.0, 0.0),
+        ][random.usize(..4)];
+        Self {
+            places,
+            links,
+            prices,
+            max_roots: (random.u8(..5) == 0).then(|| random.u32(1..3)),
+            sizes,
+            no_crossings,
+        }
+    }
+
+    pub fn without(&self, kind: usize) -> Self {
+        let mut case = self.clone();
+        match kind {
+            0 => case
+                .links
+                .iter_mut()
+                .for_each(|link| link.max_cables = None),
+            1 => case
+                .places
+                .iter_mut()
+                .for_each(|place| place.root_capacity = None),
+            2 => case
+                .places
+                .iter_mut()
+                .for_each(|place| place.max_feeders = None),
+            3 => case.places.iter_mut().for_each(|place| place.reach = None),
+            4 => case.sizes.clear(),
+            _ => case.no_crossings = false,
+        }
+        case
+    }
+
+    pub fn problem(&self) -> Result<Problem, Error> {
+        let mut site = Site::new();
+        for (index, place) in self.places.iter().enumerate() {
+            let mut point = Point::new(index.to_string(), place.role)
+                .at(place.at[0].into(), place.at[1].into());
+            point = point.cables(place.cables).opening_cost(place.opening_cost);
+            point = place
+                .root_capacity
+                .into_iter()
+                .fold(point, Point::root_capacity);
+            point = place
+                .max_feeders
+                .into_iter()
+                .fold(point, Point::max_feeders);
+            site.add_point(place.reach.into_iter().fold(point, Point::reach))?;
+        }
+        let mut scenario = Scenario::new()
+            .cable_cost(self.prices.0)
+            .trench_cost(self.prices.1)
+            .sizes(self.sizes.clone());
+        for link in &self.links {
+            let [from, to] = link.ends.map(|end| end.to_string());
+            match link.max_cables {
+                Some(most) => site.add_limited_edge(&from, &to, link.cable, link.trench, most)?,
+                None => site.add_edge(&from, &to, link.cable, link.trench)?,
+            }
+            if link.is_required {
+                scenario = scenario.require(from, to);
+            }
+        }
+        site.problem(
+            &self
+                .max_roots
+                .into_iter()
+                .fold(scenario, Scenario::max_roots)
+                .no_crossings(self.no_crossings),
+        )
+    }
+
+    /// Tries every way to give each place an edge to its parent, or none.
+    pub fn optimum(&self) -> Option<f64> {
+        self.best_from(&mut Vec::new())
+    }
+
+    fn best_from(&self, ways: &mut Vec<Option<usize>>) -> Option<f64> {
+        let Some(place) = self.places.get(ways.len()) else {
+            return self.cost(ways);
+        };
+        let index = ways.len();
+        let edges = (0..self.links.len())
+            .filter(|&link| self.links[link].ends.contains(&index))
+            .map(Some);
+        let mut costs = Vec::new();
+        for way in edges.chain((place.role != Role::Terminal).then_some(None)) {
+            if way.is_none() || !ways.contains(&way) {
+                ways.push(way);
+                costs.extend(self.best_from(ways));
+                ways.pop();
+            }
+        }
+        costs.into_iter().reduce(f64::min)
+    }
+
+    /// `None` if it is no layout, or breaks a limit.
+    fn cost(&self, ways: &[Option<usize>]) -> Option<f64> {
+        let count = ways.len();
+        let (mut load, mut feeders) = ([0; 8], [0; 8]);
+        for (start, place) in self
+            .places
+            .iter()
+            .enumerate()
+            .filter(|(start, _)| ways[*start].is_some())
+        {
+            let (mut at, mut length) = (start, 0.0);
+            for step in 0.. {
+                load[at] += place.cables;
+                let Some(link) = ways[at].map(|way| &self.links[way]) else {
+                    break;
+                };
+                (at, length) = (link.ends[0] + link.ends[1] - at, length + link.cable);
+                feeders[at] += u32::from(step == 0);
+                (step < count).then_some(())?;
+            }
+            let is_within_reach =
+                place.cables == 0 || place.reach.is_none_or(|reach| length <= reach + 1e-9);
+            (self.places[at].role == Role::Root && is_within_reach).then_some(())?;
+        }
+        let (mut cost, mut opened) = (0.0, 0);
+        for (index, place) in self.places.iter().enumerate() {
+            place
+                .max_feeders
+                .is_none_or(|most| feeders[index] <= most)
+                .then_some(())?;
+            if let Some(link) = ways[index].map(|way| &self.links[way]) {
+                link.max_cables
+                    .is_none_or(|most| load[index] <= most)
+                    .then_some(())?;
+                let fitting = self
+                    .sizes
+                    .iter()
+                    .filter(|size| size.0 >= load[index])
+                    .map(|size| size.1);
+                let factor = if self.sizes.is_empty() {
+                    1.0
+                } else {
+                    fitting.reduce(f64::min)?
+                };
+                cost += self.prices.0 * f64::from(load[index]) * link.cable
+                    + self.prices.1 * factor * link.trench;
+            } else if feeders[index] > 0 {
+                place
+                    .root_capacity
+                    .is_none_or(|most| load[index] <= most)
+                    .then_some(())?;
+                (cost, opened) = (cost + place.opening_cost, opened + 1);
+            }
+        }
+        let dug = || {
+            ways.iter()
+                .flatten()
+                .map(|&way| self.links[way].ends.map(|end| self.places[end].at))
+        };
+        let turn = |[a, b]: [[i32; 2]; 2], c: [i32; 2]| {
+            (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])
+        };
+        let parts = |line, other: [[i32; 2]; 2]| turn(line, other[0]) * turn(line, other[1]) < 0;
+        let does_cross =
+            self.no_crossings && dug().any(|a| dug().any(|b| parts(a, b) && parts(b, a)));
+        let has_required = (0..self.links.len())
+            .all(|link| !self.links[link].is_required || ways.contains(&Some(link)));
+        (has_required && !does_cross && self.max_roots.is_none_or(|most| opened <= most))
+            .then_some(cost)
+    }
+}
