@@ -10,8 +10,7 @@ use crate::model::{Meaning, Tree};
 use crate::problem::{Layout, Problem};
 use crate::solver::context::Context;
 use crate::solver::tuning::limited::{
-    FEWER_ON_STREETS, FIRST_HEAT, FIRST_SWEEPS, MOST_ATTEMPTS, REACH_STEPS, REHEATING,
-    ROUNDING_HEAT,
+    COLDEST, FEWER_ON_STREETS, FIRST_HEAT, FIRST_SWEEPS, MOST_REPAIRS, REACH_STEPS, ROUNDING_HEAT,
 };
 
 pub struct Annealer {
@@ -126,19 +125,15 @@ impl Annealer {
         );
         let is_first = heat >= FIRST_HEAT;
         let mut walk = Walk::new(ways, forest, self.usual_cost, seed);
-        for attempt in 0..if is_first { MOST_ATTEMPTS } else { 1 } {
-            if attempt > 0 {
-                walk.raise_penalties();
-            }
-            walk.cool(
-                heat * REHEATING.powi(attempt),
-                moves,
-                if is_first { &[] } else { &liked },
-                watch,
-            );
-            if walk.best.is_some() || watch.check("annealing").is_err() {
-                break;
-            }
+        walk.cool(
+            [heat, COLDEST],
+            moves,
+            if is_first { &[] } else { &liked },
+            watch,
+        );
+        if is_first && walk.best.is_none() {
+            walk.repair(MOST_REPAIRS * moves, watch);
+            walk.cool([ROUNDING_HEAT, COLDEST], moves / 2, &[], watch);
         }
         let layout = Layout::trimmed(&self.problem, &walk.into_links());
         if self.problem.check_layout(&layout).is_ok() {

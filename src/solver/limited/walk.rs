@@ -7,8 +7,8 @@ use crate::collections::NONE;
 use crate::control::Watch;
 use crate::problem::Link;
 use crate::solver::tuning::limited::{
-    COLDEST, EXCHANGE_HOPE, EXCHANGE_TRIES, FEWEST_STAGES, LIKED_SHARE, MOST_DRAWS, MOVES_A_STAGE,
-    PENALTY_RANGE, PENALTY_STEP, REACH_STEPS, REHEATING,
+    EXCHANGE_HOPE, EXCHANGE_TRIES, FEWEST_STAGES, LIKED_SHARE, MOST_DRAWS, MOST_REPAIRS,
+    MOVES_A_STAGE, PENALTY_RANGE, PENALTY_STEP, REACH_STEPS, REPAIR_HEAT, REPAIR_WEIGHT,
 };
 
 pub struct Walk<'a> {
@@ -59,19 +59,39 @@ impl<'a> Walk<'a> {
         self.best.map_or_else(|| self.forest.links(), |best| best.1)
     }
 
-    /// For another attempt, which is hotter.
-    pub fn raise_penalties(&mut self) {
-        self.penalties
-            .iter_mut()
-            .for_each(|penalty| *penalty *= REHEATING);
+    /// Seeks any forest that meets the limits, with costs that hardly count. The temperature stays at
+    /// a share of the penalties, so that faults wander until they cancel.
+    pub fn repair(&mut self, moves: usize, watch: &Watch) {
+        for stage in 0..moves
+            .div_ceil(MOVES_A_STAGE)
+            .max(MOST_REPAIRS * FEWEST_STAGES)
+        {
+            let weight =
+                self.usual_cost * REPAIR_WEIGHT * (1 << (stage / FEWEST_STAGES % 8)) as f64;
+            for (penalty, fault) in self.penalties.iter_mut().zip(self.forest.faults) {
+                *penalty = weight * (1.0 + self.random.f64() * if fault > 0 { 3.0 } else { 1.0 });
+            }
+            self.penalties[REACH] /= REACH_STEPS;
+            for _ in 0..MOVES_A_STAGE {
+                if self.forest.faults == [0; KINDS] {
+                    return;
+                }
+                let way = self.draw(&[]);
+                self.try_move(way, REPAIR_HEAT * weight);
+            }
+            if watch.check("annealing").is_err() {
+                return;
+            }
+        }
     }
 
-    /// The `heat` is in usual costs of a trench. The `liked` ways are tried more often.
-    pub fn cool(&mut self, heat: f64, moves: usize, liked: &[u32], watch: &Watch) {
+    /// From one temperature down to another, in usual costs of a trench. The `liked` ways are tried
+    /// more often.
+    pub fn cool(&mut self, [heat, coldest]: [f64; 2], moves: usize, liked: &[u32], watch: &Watch) {
         let (stages, mut saved_at) = (moves.div_ceil(MOVES_A_STAGE).max(FEWEST_STAGES), 0);
         for stage in 0..stages {
             let temperature =
-                self.usual_cost * heat * (COLDEST / heat).powf(stage as f64 / stages as f64);
+                self.usual_cost * heat * (coldest / heat).powf(stage as f64 / stages as f64);
             let mut stayed_broken = [true; KINDS];
             for _ in 0..MOVES_A_STAGE {
                 let forest = &self.forest;

@@ -128,15 +128,18 @@ impl<'a> Solving<'a> {
                 self.goal.cost,
             );
             // A bound above this rounds up to the cutoff.
-            let enough =
-                (self.goal.cutoff - i128::from(context.model.scale.unit)) as f64 * (1.0 + 1e-12);
+            let enough = (self.goal.cutoff - i128::from(context.model.scale.unit)) as f64
+                + 1e-12 * self.goal.cutoff as f64;
             let mut cuts = Vec::new();
             let exact = bound.unrounded() as f64;
             highest = exact.max(highest).min(value);
             // While many columns are missing, the point says little of the cuts that are needed.
             let is_settled = !is_missing_some
                 || value - exact < SETTLED_WITHIN * (self.goal.cost as f64 - value);
-            if let Some(point) = point.as_ref().filter(|_| is_settled && value < enough) {
+            if let Some(point) = point
+                .as_ref()
+                .filter(|_| is_settled && (value < enough || !is_missing_some))
+            {
                 has_tailed_off |= !rounds.may_reach(enough, highest, &point.dug);
                 // A whole point that is no layout gives nothing to branch on.
                 if !has_tailed_off || point.is_whole() {

@@ -84,9 +84,11 @@ pub const LIKED_SHARE: f64 = 0.5;
 /// so many usual trenches.
 pub const EXCHANGE_TRIES: usize = 8;
 pub const EXCHANGE_HOPE: f64 = 0.5;
-/// A first run that finds no layout starts again, with heat and penalties so many times as high.
-pub const MOST_ATTEMPTS: i32 = 5;
-pub const REHEATING: f64 = 3.0;
+/// A first run that finds no layout goes on for up to so many times as long. Its penalties are then
+/// at least so many usual costs, and its temperature this share of them.
+pub const MOST_REPAIRS: usize = 8;
+pub const REPAIR_WEIGHT: f64 = 2.0;
+pub const REPAIR_HEAT: f64 = 0.25;
 pub const FEWEST_STAGES: usize = 30;
 /// Random ways that are drawn in search of one that is not in the forest.
 pub const MOST_DRAWS: usize = 50;
