@@ -49,15 +49,34 @@ class InFolder(unittest.TestCase):
 
 
 class Models(InFolder):
-    def highs(self, name, relax=False):
+    def highs(self, name, relax=False, status=highspy.HighsModelStatus.kOptimal):
         highs = highspy.Highs()
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("mip_rel_gap", 0.0)
         highs.setOptionValue("solve_relaxation", relax)
         self.assertEqual(highs.readModel(str(self.folder / name)), highspy.HighsStatus.kOk)
         highs.run()
-        self.assertEqual(highs.getModelStatus(), highspy.HighsModelStatus.kOptimal)
+        self.assertEqual(highs.getModelStatus(), status)
         return highs.getInfo().objective_function_value
+
+    def test_a_model_with_limits_has_our_optimum_or_none(self):
+        limits = ["--max-cables 4", "--sizes 2:1,5:1.7,9:2", "--root-capacity 6", "--max-feeders 2", "--reach 30"]
+        sites = [[INSTANCES / "courtyard.geojson", "--no-crossings", "--max-cables", str(most)] for most in (2, 3)]
+        for seed in range(40):
+            (self.folder / f"{seed}.csv").write_text(random_network(seed))
+            sites.append([f"{seed}.csv", *" ".join(random.Random(seed).sample(limits, 2)).split()])
+        codes = []
+        for site in sites:
+            self.output(BINARY, "convert", *site, "-o", "model.mps")
+            ours = subprocess.run([BINARY, "solve", "--json", *site], cwd=self.folder, capture_output=True, check=False)
+            codes.append(ours.returncode)
+            with self.subTest(site=site):
+                if ours.returncode == 3:
+                    self.highs("model.mps", status=highspy.HighsModelStatus.kInfeasible)
+                else:
+                    cost = json.loads(ours.stdout)["cost"]
+                    self.assertAlmostEqual(self.highs("model.mps"), cost, delta=1e-6 * cost)
+        self.assertGreater(min(codes.count(0), codes.count(3)), 5)
 
     def test_every_model_has_our_optimum(self):
         sites = [[INSTANCES / "tradeoff-8.edges.csv"], [INSTANCES / "courtyard.geojson", "--junctions", "corners"]]

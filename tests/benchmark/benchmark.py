@@ -160,6 +160,21 @@ def towns() -> None:
         row(homes, *(f"{in_units(run.seconds)}, {run.memory}" for run in runs))
 
 
+def limits() -> None:
+    table("Limits on the layout, with the proof", "Site | Stopped at | Time | Memory | Result")
+    farm = [TOP / "instances/farm-30.csv", *"--cable-cost 0 --sizes 5:407,10:607 --max-feeders 4 --no-crossings".split()]
+    layers = [TOP / "instances/helsinki-buildings.geojson", "--streets", TOP / "instances/helsinki-streets.geojson"]
+    cabinets = [f"--root={lon},{lat}" for lat in (60.167, 60.175) for lon in (24.940, 24.950)]
+    town = [*cabinets, "--trench-cost", 10, "--root-capacity", 135, "--reach", 1200]
+    for name, files, options, gap in (
+        ("farm-30", farm[:1], farm[1:], 0.0),
+        ("Helsinki with four cabinets of 135 ports, and a reach of 1,200 m", layers, town, 0.005),
+    ):
+        run = solve(*files, *options, "--time-limit", 5 * unit(), "--gap", gap, "--certificate", "proof.gz")
+        check_between(0, run.result["cost"], once("verify", *files, "proof.gz", "--json"), 1e-9)
+        row(name, "5 H" + (f" or {100 * gap:g}%" if gap else ""), in_units(run.seconds), run.memory, run.standing)
+
+
 def threads() -> None:
     table("Two threads against one, at trench price 10", "Points | Result | One | Two | Ratio")
     for points, gap in ((1000, 0.0), (2000, 0.0), (5000, 0.001)):
@@ -196,7 +211,8 @@ def folder(path: Path, sets: list[str], limit: float, with_peers: bool) -> None:
         check_between(float(case.get("lower") or 0), float(case.get("upper") or "inf"), run, 1e-9)
         excess = run.result["cost"] / float(case.get("upper") or "inf") - 1
         by_set.setdefault(case.get("set") or path.name, []).append((run, max(excess, 0.0)))
-        theirs = [peer(name, site, "reduced", run, limit * unit()) for name in ("highs", "scip") if with_peers]
+        model = "directed" if run.result["limits"] else "reduced"
+        theirs = [peer(name, site, model, run, limit * unit()) for name in ("highs", "scip") if with_peers]
         times = [duration(seconds) if proven else "unfinished" for seconds, proven in theirs]
         options = f"{':'.join(case[name] for name in given)} {case.get('options') or ''}".strip()
         row(
@@ -217,7 +233,9 @@ def folder(path: Path, sets: list[str], limit: float, with_peers: bool) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (scenarios, peers, features, growth, inputs, towns, threads, viewer)}
+    parts = {
+        part.__name__: part for part in (scenarios, peers, features, growth, inputs, towns, limits, threads, viewer)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "--only", nargs="+", choices=parts, default=[], help="the parts to run (default: all but viewer)"
