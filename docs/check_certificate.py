@@ -3,6 +3,8 @@
 
 usage: check_certificate.py GRAPH.csv PROOF.jsonl[.gz] [GRAPH.csv PROOF.jsonl[.gz] ...]
 
+Proofs under limits also need check_limits.py, check_duals.py and check_crossings.py, in the folder of this file.
+
 Exit status: 0 every proof holds, 1 a proof does not, 2 bad usage, an unreadable file or a bad graph table.
 """
 
@@ -12,18 +14,25 @@ import csv
 import gzip
 import json
 import math
+import os
 import re
 import sys
 import zlib
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
 from heapq import heappop, heappush
 from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+# These are imported only where a table or a proof has limits, so that this file is enough for all others.
+if TYPE_CHECKING:
+    from check_duals import SecondSection
+    from check_limits import Limits, TableLimits
+
+SIBLINGS = ("check_limits", "check_duals", "check_crossings")
 MAX_INTEGER = 2**62
 MAX_COST = 2**57
 MAX_CABLES = 2**42
@@ -45,6 +54,9 @@ def need(condition: object, complaint: str) -> None:
 
 # The graph table
 
+LIMIT_COLUMNS = ("max_cables", "root_capacity", "max_feeders", "reach")
+ROUTE_COLUMNS = ("x", "y", "bends")
+
 
 class Point(NamedTuple):
     role: str
@@ -62,6 +74,7 @@ class Edge(NamedTuple):
 class Graph(NamedTuple):
     points: dict[str, Point]
     edges: list[Edge]
+    limits: TableLimits | None = None
 
 
 def cell_name(text: str) -> str:
@@ -70,11 +83,15 @@ def cell_name(text: str) -> str:
     return sys.intern(text[1:] if re.match(r"'+[=+\-@\t\r]", text) else text)
 
 
-def cell_number(text: str) -> float:
+def cell_number(text: str, signed: bool = False) -> float:
     # float() alone would also take "nan" and "1_0".
     need(re.fullmatch(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?", text), f"{text[:40]!r} is not a number")
-    need(0 <= float(text) < math.inf, f"{text[:40]} is negative or too large")
-    return float(text)
+    number = float(text)
+    if signed:
+        need(math.isfinite(number), f"{text[:40]} is too large")
+    else:
+        need(0 <= number < math.inf, f"{text[:40]} is negative or too large")
+    return number
 
 
 def cell_status(text: str) -> list[str]:
@@ -94,13 +111,19 @@ def need_blank(row: dict[str, str], kind: str, columns: tuple[str, ...]) -> None
 def read_graph(path: str) -> Graph:
     points: dict[str, Point] = {}
     edges: list[Edge] = []
+    limits = None
     with open(path, encoding="utf-8-sig", newline="") as file:
         rows = csv.reader(file, strict=True)
         try:
             header = next(rows, [])
             need(header[:4] == ["from", "to", "cable", "trench"], "the header must start with from,to,cable,trench")
-            need(set(header[4:]) <= {"status", "role", "cables", "opening_cost"}, "a column is unknown")
+            more = set(header[4:]) - {"status", "role", "cables", "opening_cost"}
+            need(more <= {*LIMIT_COLUMNS, *ROUTE_COLUMNS}, "a column is unknown")
             need(len(set(header)) == len(header), "a column is repeated")
+            if more:
+                from check_limits import TableLimits
+
+                limits = TableLimits(more)
             for cells in filter(None, rows):
                 need(len(cells) == len(header), "the row and the header differ in length")
                 row = dict(zip(header, cells))
@@ -112,6 +135,8 @@ def read_graph(path: str) -> Graph:
                     ends = (name, cell_name(row["to"]))
                     need(ends[0] != ends[1], "the edge joins a point to itself")
                     edges.append(Edge(ends, cable, 0.0 if "existing" in status else trench, "required" in status))
+                    if limits:
+                        limits.read_edge(len(edges) - 1, row)
                 else:
                     need_blank(row, "a point", ("cable", "trench", "status"))
                     role, cables = row.get("role", ""), cell_number(row.get("cables") or "1")
@@ -120,6 +145,8 @@ def read_graph(path: str) -> Graph:
                     need(cables.is_integer() and cables <= MAX_INTEGER, "cables must be a whole number up to 2^62")
                     opening_cost = cell_number(row.get("opening_cost") or "0")
                     points[name] = Point(role, int(cables) if role == "terminal" else 0, opening_cost)
+                    if limits:
+                        limits.read_point(name, points[name], row)
         except (Invalid, csv.Error, UnicodeError) as error:
             raise Invalid(f"line {max(rows.line_num, 1)}: {error}") from None
     names = [name for edge in edges for name in edge.ends]
@@ -128,7 +155,7 @@ def read_graph(path: str) -> Graph:
         points = dict.fromkeys(names, Point("terminal", 1, 0.0))
         points[names[0]] = Point("root", 0, 0.0)
     need(points.keys() >= set(names), "either every point has a row, or none has")
-    return Graph(points, edges)
+    return Graph(points, edges, limits)
 
 
 # JSON values. Types are compared exactly, since Python's True is an int.
@@ -161,7 +188,7 @@ def parse(line: bytes) -> Any:
 
 
 def members(value: Any, names: str) -> list[Any]:
-    need(type(value) is dict and value.keys() == set(names.split()), f"the members must be: {names}")
+    need(type(value) is dict and value.keys() == set(names.split()), f"the members must be: {names or 'none'}")
     return [value[name] for name in names.split()]
 
 
@@ -270,13 +297,15 @@ def spell_values(member: str, value: Any) -> list[str]:
     return [] if number == DEFAULTS[member] else [spell_number(number)]
 
 
-def spell_options(options: dict[str, Any]) -> str:
+def spell_options(options: dict[str, Any], limits: Limits | None) -> str:
     """The end of the verdict, which is empty if all options are at their defaults."""
     words = []
     for member in (*DEFAULTS, *OPTIONAL):
         if member in options and member != "forks":
             flag = "--" + member.replace("_", "-")
             words += [f"{flag} {value}" for value in spell_values(member, options[member])]
+    if limits:
+        words += limits.words
     text = "; with " + " ".join(words) if words else ""
     forks = len(array(options["forks"], "forks"))
     if forks:
@@ -369,6 +398,20 @@ class Record:
     ceiling: int = FAR
     children: list[int] = field(default_factory=list)
     split_constant: int | None = None
+
+
+def tree_bound(records: list[Record], still_open: Collection[int]) -> int:
+    """The bound of node 0, when its section ends."""
+    need(not still_open, f"node {min(still_open, default=0)} is still open")
+    bounds = [-FAR] * len(records)
+    for index in reversed(range(len(records))):
+        record = records[index]
+        children = [bounds[child] for child in record.children]
+        below = min(children, default=-FAR)
+        if record.split_constant is not None and below > -FAR:
+            below = record.split_constant + sum(children)
+        bounds[index] = min(record.ceiling, max(record.best, below))
+    return bounds[0]
 
 
 def select(arcs: dict[int, Arc], value: Any, what: str) -> dict[int, Arc]:
@@ -544,20 +587,25 @@ class Checker:
         self.max_roots = None if options["max_roots"] is None else integer(options["max_roots"], "max_roots", 0)
         for member in options:
             # The verdict could not say how an unknown option narrows the problem.
-            known = member in ("cable_cost", "trench_cost", *DEFAULTS, *OPTIONAL)
+            known = member in ("cable_cost", "trench_cost", "limits", *DEFAULTS, *OPTIONAL)
             need(known, f"the option {member[:40]!r} is unknown")
         options = {**DEFAULTS, **options}
-        self.spelled_options = spell_options(options)
+        self.limits: Limits | None = None
+        if graph.limits or "limits" in options:
+            from check_limits import Limits
+
+            self.limits = Limits(graph, options.get("limits", {}), self.trench_cost)
+        self.spelled_options = spell_options(options, self.limits)
         refuse_contradictions(options, graph.edges)
         need(all(type(name) is str for name in array(names, "vertices")), "vertices must be names")
         need(sorted(names) == sorted(graph.points), "vertices must name each point of the graph once")
         need(integer(m, "edges") == len(graph.edges), f"the graph has {len(graph.edges)} edges")
-        self.scale = Fraction(2) ** integer(exponent, "exponent", -1000, 1000)
-        self.unit = integer(unit, "unit", 1, MAX_COST)
+        self.set_scale(exponent, unit)
         need(integer(penalty, "penalty", 0, MAX_COST) % self.unit == 0, "penalty must be a multiple of unit")
         self.penalty: int = penalty
 
         self.number = number = {name: v for v, name in enumerate(names, 1)}
+        self.graph = graph
         self.edges = graph.edges
         self.points = {number[name]: graph.points[name] for name in names}
         self.roots = {v for v, point in self.points.items() if point.role == "root"}
@@ -582,8 +630,16 @@ class Checker:
         # The multipliers and potentials that wait to be used up, by terminal.
         self.w: dict[int, dict[int, int]] = {}
         self.p: dict[int, dict[int, int]] = {}
+        self.second: SecondSection | None = None
         self.verdict = ""
         self.add(node)
+
+    def set_scale(self, exponent: Any, unit: Any) -> None:
+        self.scale = Fraction(2) ** integer(exponent, "exponent", -1000, 1000)
+        self.unit = integer(unit, "unit", 1, MAX_COST)
+
+    def trench_price(self, cables: int) -> Fraction:
+        return self.limits.price(cables) if self.limits else self.trench_cost
 
     def scaled(self, price: Fraction, weight: float) -> tuple[int, int]:
         """The numerator and denominator of p*x*2^e. Plain integers are several times quicker than Fractions."""
@@ -603,11 +659,12 @@ class Checker:
 
     def trench_arcs(self, indices: Iterable[int]) -> Iterator[tuple[int, Arc]]:
         """The model's arcs along these edges, with their ids."""
+        price = self.trench_price(0)
         for index in indices:
             edge = self.edges[index]
             i, j = self.number[edge.ends[0]], self.number[edge.ends[1]]
             s = self.whole(self.cable_cost, edge.cable)
-            t = self.whole(self.trench_cost, edge.trench) - (self.penalty if edge.required else 0)
+            t = self.whole(price, edge.trench) - (self.penalty if edge.required else 0)
             for a, tail, head in ((2 * index, i, j), (2 * index + 1, j, i)):
                 if head not in self.sole:
                     yield a, Arc(tail, head, TRENCH, s, t)
@@ -660,6 +717,10 @@ class Checker:
     def step(self, name: str, body: Any) -> None:
         need(not self.verdict, "nothing may follow the end")
         need(self.version >= 2 or name not in SINCE_VERSION_2, "version 1 has no such step")
+        if self.second:
+            self.second.step(name, body)
+            return
+        need(name in STEPS, "allowed only after a limit step")
         if name not in ("multipliers", "potentials", "bound"):
             need(not self.w, "multipliers must be followed by a bound")
             need(not self.p or name == "price", "potentials must be followed by a bound or a price")
@@ -962,31 +1023,22 @@ class Checker:
         del self.open[index]
         self.held -= self.records[index].size
 
-    def tree_bound(self) -> int:
-        bounds = [-FAR] * len(self.records)
-        for index in reversed(range(len(self.records))):
-            record = self.records[index]
-            children = [bounds[child] for child in record.children]
-            below = min(children, default=-FAR)
-            if record.split_constant is not None and below > -FAR:
-                below = record.split_constant + sum(children)
-            bounds[index] = min(record.ceiling, max(record.best, below))
-        return bounds[0]
+    def limit(self, exponent: Any, unit: Any, length_exponent: Any, loads: Any, shares: Any) -> None:
+        from check_duals import SecondSection
+
+        known = min(max(tree_bound(self.records, self.open), 0), MAX_INTEGER) / self.scale
+        self.set_scale(exponent, unit)
+        self.penalty = 0
+        self.second = SecondSection(self, math.floor(known * self.scale), length_exponent, loads, shares)
 
     def layout_cost(self, arcs: Any) -> tuple[int, Fraction]:
         """K, and the layout's own cost."""
         available = {**self.opening_arcs, **self.trench_arcs_near(id_set(arcs, "the layout"))}
         picked = select(available, arcs, "the layout")
         parent: dict[int, Arc] = {}
-        for a, arc in picked.items():
+        for arc in picked.values():
             need(arc.head not in parent, f"the layout enters vertex {arc.head} twice")
-            # The model rounds down, but what a layout costs must be rounded up.
-            if arc.kind == OPENING:
-                s, t = 0, self.rounded_up(Fraction(1), self.points[arc.head].opening_cost)
-            else:
-                edge = self.edges[a // 2]
-                s, t = self.rounded_up(self.cable_cost, edge.cable), self.rounded_up(self.trench_cost, edge.trench)
-            parent[arc.head] = arc._replace(s=s, t=t)
+            parent[arc.head] = arc
         paths = climb(parent)
         need(all(top == 0 for top, _ in paths.values()), "part of the layout hangs on no root")
         need(self.needed <= parent.keys(), "the layout misses a needed vertex")
@@ -994,24 +1046,33 @@ class Checker:
             need(not edge.required or 2 * i in picked or 2 * i + 1 in picked, "the layout misses a required edge")
         opened = sum(arc.kind == OPENING for arc in picked.values())
         need(self.max_roots is None or opened <= self.max_roots, "the layout opens too many roots")
-        k = sum(arc.t + self.points[v].cables * paths[v][1] for v, arc in parent.items())
 
-        entered_by = {arc.head: a for a, arc in picked.items()}
-        length: dict[int, Fraction] = {}
-        own = Fraction(0)
-        for v in paths:  # climb lists each vertex after the one that it hangs on.
-            if parent[v].kind == OPENING:
-                length[v] = Fraction(0)
-                own += Fraction(self.points[v].opening_cost)
+        # climb lists each vertex after the one that it hangs on.
+        load = {0: 0, **{v: self.points[v].cables for v in paths}}
+        for v in reversed(paths):
+            load[parent[v].tail] += load[v]
+        edge_into = {arc.head: a // 2 for a, arc in picked.items() if arc.kind == TRENCH}
+        if self.limits:
+            name = {v: name for name, v in self.number.items()}
+            self.limits.check_layout([(name[v], name.get(parent[v].tail), edge_into.get(v), load[v]) for v in paths])
+
+        k, own = 0, Fraction(0)
+        for v in paths:
+            if v in edge_into:
+                edge = self.edges[edge_into[v]]
+                products = [(load[v], self.cable_cost, edge.cable), (1, self.trench_price(load[v]), edge.trench)]
             else:
-                edge = self.edges[entered_by[v] // 2]
-                length[v] = length[parent[v].tail] + Fraction(edge.cable)
-                own += self.trench_cost * Fraction(edge.trench) + self.cable_cost * self.points[v].cables * length[v]
+                products = [(1, Fraction(1), self.points[v].opening_cost)]
+            for times, price, weight in products:
+                # The model rounds down, but what a layout costs must be rounded up.
+                k += times * self.rounded_up(price, weight)
+                own += times * price * Fraction(weight)
         return k, own
 
     def end(self, arcs: Any, cost: Any, bound: Any, optimal: Any) -> None:
-        need(not self.open, f"node {min(self.open, default=0)} is still open")
-        proven = max(self.tree_bound(), 0)
+        self.end_with(max(tree_bound(self.records, self.open), 0), arcs, cost, bound, optimal)
+
+    def end_with(self, proven: int, arcs: Any, cost: Any, bound: Any, optimal: Any) -> None:
         need(integer(bound, "bound") <= proven, f"the bound {bound} is above the {proven} that the steps prove")
         k, own = self.layout_cost(arcs)
         upper = decimal(k / self.scale, ROUND_CEILING)
@@ -1026,12 +1087,12 @@ class Checker:
             need(not optimal, "the layout is called optimal, but costs more than the bound")
             gap = (own - max(bound, 0) / self.scale) / own if own else 0
             status = f"gap {float(100 * gap):.3g}%"
+        self.conclude(f"cost {decimal(own, ROUND_CEILING)}, bound {decimal(bound / self.scale, ROUND_FLOOR)}, {status}")
+
+    def conclude(self, proven: str) -> None:
+        prices = f"cable price {float(self.cable_cost)}, trench price {float(self.trench_cost)}"
         roots = "" if self.max_roots is None else f", max roots {self.max_roots}"
-        self.verdict = (
-            f"cable price {float(self.cable_cost)}, trench price {float(self.trench_cost)}{roots}: "
-            f"cost {decimal(own, ROUND_CEILING)}, bound {decimal(bound / self.scale, ROUND_FLOOR)}, {status}"
-            f"{self.spelled_options}"
-        )
+        self.verdict = f"{prices}{roots}: {proven}{self.spelled_options}"
 
 
 STEPS: dict[str, tuple[Callable[..., None], str]] = {
@@ -1049,9 +1110,11 @@ STEPS: dict[str, tuple[Callable[..., None], str]] = {
     "bound": (Checker.bound, "node root_price value cutoff remove"),
     "price": (Checker.price, "distance root_price arcs floor value cutoff"),
     "close": (Checker.close, "node"),
+    "limit": (Checker.limit, "exponent unit length_exponent loads shares"),
     "end": (Checker.end, "arcs cost bound optimal"),
 }
-SINCE_VERSION_2 = ("potentials", "price", "bypass", "merge", "reroute", "detach")
+SINCE_VERSION_2 = ("potentials", "price", "bypass", "merge", "reroute", "detach", "limit")
+STEP_NAMES = {*STEPS, "duals", "divide", "no_layout"}
 
 
 def check(graph: Graph, path: str) -> str:
@@ -1070,7 +1133,7 @@ def check(graph: Graph, path: str) -> str:
                     need(checker.verdict, "missing, so the file is cut off")
                     return checker.verdict
                 step = parse(line)
-                need(type(step) is dict and len(step) == 1 and step.keys() <= STEPS.keys(), "not one known step")
+                need(type(step) is dict and len(step) == 1 and step.keys() <= STEP_NAMES, "not one known step")
                 ((name, body),) = step.items()
                 checker.step(name, body)
         except Invalid as error:
@@ -1102,6 +1165,11 @@ def main(arguments: list[str]) -> int:
         except OSError as error:
             print(f"{culprit}: {error.strerror}", file=sys.stderr)
             status = 2
+        except ModuleNotFoundError as error:
+            if error.name not in SIBLINGS:
+                raise
+            print(f"{culprit}: to check limits, put {error.name}.py in the folder of {__file__}", file=sys.stderr)
+            status = 2
         else:
             # A name that the output's encoding lacks must not make a proof that holds look as if it failed.
             encoding = sys.stdout.encoding or "utf-8"
@@ -1110,4 +1178,8 @@ def main(arguments: list[str]) -> int:
 
 
 if __name__ == "__main__":
+    # The siblings import this file. A second copy of it would have an Invalid of its own, which nothing here catches.
+    sys.modules["check_certificate"] = sys.modules[__name__]
+    # Python leaves this folder off the path if it runs with -I or -P.
+    sys.path.append(os.path.dirname(os.path.realpath(__file__)))
     sys.exit(main(sys.argv[1:]))
