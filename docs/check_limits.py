@@ -99,7 +99,7 @@ def read_sizes(value: Any) -> dict[int, Fraction]:
         cables, factor = amount(size[0], "a size's N"), amount(size[1], "a size's F")
         need(cables.denominator == 1 and cables >= 1, "a size's N must be a whole number from 1")
         need(factor > 0, "a size's F must be positive")
-        need(int(cables) not in sizes, f"sizes has {cables} twice")
+        need(cables > next(reversed(sizes), 0), "the N of sizes must rise strictly")
         sizes[int(cables)] = factor
     return sizes
 
@@ -132,7 +132,7 @@ class Limits:
         if self.words:
             self.table.refuse_missing(graph, options, max(sizes, default=None))
 
-        self.sizes = sorted(sizes)
+        self.sizes = list(sizes)
         self.prices = [] if sizes else [trench_cost]
         for n in reversed(self.sizes):
             price = float(trench_cost) * float(sizes[n])

@@ -468,6 +468,7 @@ class Files(Both):
             proof = yard(end(), **limits)
             self.assertRegex(self.complaint(graph, proof), "^line 1: header")
             self.assertNotEqual(self.run_binary("verify", graph, self.file(dump(proof))).returncode, 0)
+        self.reject(graph, yard(end(), sizes=[[5, 1], [4, 1]]), "must rise strictly")
         bare = "\n".join(",".join(row.split(",")[:8]) for row in YARD.splitlines())
         self.reject(self.file(bare, ".csv"), yard(end(), max_cables=1), "the table needs max_cables")
         for member in ("max_cables", "root_capacity", "max_feeders", "reach"):
