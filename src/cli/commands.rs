@@ -125,8 +125,14 @@ impl Run {
             watch.seconds()
         );
         if given.network.proposes_forks() {
-            let (larger, layout) = cabletrench::propose_forks(&site, &problem, &options)?;
-            (problem, options) = (larger, options.start(layout));
+            match cabletrench::propose_forks(&site, &problem, &options) {
+                Ok((larger, layout)) => (problem, options) = (larger, options.start(layout)),
+                // The solve says why, and writes the proof.
+                Err(error) if error.kind() == ErrorKind::Infeasible => {
+                    log::info!("the proposed forks make no layout possible")
+                }
+                Err(error) => return Err(error),
+            }
         }
         let mut progress = ProgressLine::new();
         let mut solver = Solver::new(&problem, &options).observer(&mut progress);

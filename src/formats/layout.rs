@@ -18,6 +18,8 @@ pub struct LayoutFile {
     pairs: Vec<(String, String)>,
     /// The same, with the junctions that a schedule of streets lists between them.
     pairs_via: Option<Vec<(String, String)>>,
+    /// The cable length and the length that a JSON result gives each.
+    weights: Vec<[f64; 2]>,
     /// The positions that a JSON result gives its junctions.
     junctions: Vec<(String, [f64; 2])>,
 }
@@ -77,6 +79,9 @@ impl LayoutFile {
                 bad_input!("trench {number} needs `from` and `to`; add them");
             };
             listed.pairs.push(pair);
+            listed.weights.push(
+                ["cable_length", "length"].map(|key| trench[key].as_f64().unwrap_or(f64::NAN)),
+            );
         }
         for junction in result["junctions"].as_array().into_iter().flatten() {
             if let (Some(name), Some(x), Some(y)) = (
@@ -118,7 +123,8 @@ impl LayoutFile {
             .as_ref()
             .filter(|_| problem.network.follows_streets)
             .unwrap_or(&self.pairs);
-        let layout = problem.evaluate(pairs.iter().map(|(from, to)| (from, to)));
+        let layout =
+            problem.evaluate_measured(pairs.iter().map(|(from, to)| (from, to)), &self.weights);
         layout.map_err(|error| self.name.iter().fold(error, Error::in_file))
     }
 }

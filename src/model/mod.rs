@@ -76,11 +76,11 @@ impl<'a> Model<'a> {
         }
     }
 
-    /// For a search under limits, which has rows for the required edges, and sums more terms.
+    /// For a search under limits, which has rows for the required edges.
     pub fn under_limits(problem: &'a Problem, first_cost: f64, is_rough: bool) -> Self {
         Self {
             penalty: 0,
-            ..Self::new(problem, 8.0 * first_cost, is_rough)
+            ..Self::new(problem, first_cost, is_rough)
         }
     }
 

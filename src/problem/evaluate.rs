@@ -1,6 +1,6 @@
 //! Checking and pricing a layout that the user gives.
 
-use super::{Layout, Link, Problem, Role};
+use super::{Edge, Layout, Link, Problem, Role, Trench};
 use crate::collections::{Lists, Sets};
 use crate::error::{Error, Result, listed, quoted};
 use ordered_float::OrderedFloat;
@@ -9,12 +9,23 @@ use std::collections::HashMap;
 impl Problem {
     /// Prices the layout with a trench between each pair of names, or says what is wrong with it.
     ///
-    /// Pairs may come in either direction. Of parallel edges the cheapest for its load is taken. A
+    /// Pairs may come in either direction. Of parallel edges the cheapest for its load is taken, or
+    /// the shortest where a reach needs that. A
     /// tree that holds several roots is fed from the one that all its pairs lead away from, or else
     /// from the cheapest.
     pub fn evaluate<S: AsRef<str>>(
         &self,
         trenches: impl IntoIterator<Item = (S, S)>,
+    ) -> Result<Layout> {
+        self.evaluate_measured(trenches, &[])
+    }
+
+    /// Under limits the cheapest of parallel edges may not be the one that was meant. `weights` may
+    /// give each trench's cable length and length, which tell them apart.
+    pub(crate) fn evaluate_measured<S: AsRef<str>>(
+        &self,
+        trenches: impl IntoIterator<Item = (S, S)>,
+        weights: &[[f64; 2]],
     ) -> Result<Layout> {
         let aliases = self
             .vertices()
@@ -58,32 +69,48 @@ impl Problem {
             }
             links.push(Link { edge, from, to });
         }
-        let mut links = self.oriented(&links, &mut trees)?;
-        let loads = Layout::priced(self, &links);
-        links.clear();
-        for trench in &loads.trenches {
-            let cost = |&index: &u32| {
-                let edge = self.network.edge(index);
-                let (cable, dig) = (self.costs(&edge).0, self.digging_cost(&edge, trench.cables));
-                (
-                    !edge.required,
-                    self.most_cables(&edge)
-                        .is_some_and(|most| trench.cables > most.into()),
-                    OrderedFloat(trench.cables as f64 * cable + dig),
-                )
+        // Before it is chosen, an edge is the first between its ends.
+        let stated: HashMap<u32, &[f64; 2]> = links
+            .iter()
+            .map(|link| link.edge)
+            .zip(weights)
+            .filter(|_| self.has_limits)
+            .collect();
+        let loads = Layout::priced(self, &self.oriented(&links, &mut trees)?);
+        let with_edges_by = |measure: &dyn Fn(&Edge, u64) -> f64| {
+            let chosen = |trench: &Trench| {
+                let rank = |&index: &u32| {
+                    let edge = self.network.edge(index);
+                    let is_other = stated
+                        .get(&trench.link.edge)
+                        .is_some_and(|&&own| own != [edge.cable, edge.length]);
+                    let is_overfull = self
+                        .most_cables(&edge)
+                        .is_some_and(|most| trench.cables > most.into());
+                    (
+                        !edge.required,
+                        is_other,
+                        is_overfull,
+                        OrderedFloat(measure(&edge, trench.cables)),
+                    )
+                };
+                let best = neighbours
+                    .between(trench.link.from, trench.link.to)
+                    .into_iter()
+                    .min_by_key(rank);
+                Link {
+                    edge: best.unwrap_or(trench.link.edge),
+                    ..trench.link
+                }
             };
-            let cheapest = neighbours
-                .between(trench.link.from, trench.link.to)
-                .into_iter()
-                .min_by_key(cost);
-            links.push(Link {
-                edge: cheapest.unwrap_or(trench.link.edge),
-                ..trench.link
-            });
-        }
-        let layout = Layout::priced(self, &links);
-        self.check_layout(&layout)?;
-        Ok(layout)
+            let layout =
+                Layout::priced(self, &loads.trenches.iter().map(chosen).collect::<Vec<_>>());
+            self.check_layout(&layout).map(|()| layout)
+        };
+        with_edges_by(&|edge, cables| {
+            cables as f64 * self.costs(edge).0 + self.digging_cost(edge, cables)
+        })
+        .or_else(|error| with_edges_by(&|edge, _| edge.cable).map_err(|_| error))
     }
 
     pub(crate) fn pair(&self, a: u32, b: u32) -> String {
@@ -167,7 +194,10 @@ impl Problem {
                 .clone()
                 .find(|&root| entered[root as usize] == 0 && !mixed_directions[tree as usize]);
             let cheapest = || {
-                roots.min_by_key(|&root| OrderedFloat(Layout::priced(self, &away_from(root)).cost))
+                roots.min_by_key(|&root| {
+                    let tree = Layout::priced(self, &away_from(root));
+                    (self.check_limits(&tree).is_err(), OrderedFloat(tree.cost))
+                })
             };
             oriented.extend(stated.or_else(cheapest).map(away_from).unwrap_or_default());
         }

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Limits {
     pub max_cables: Option<u32>,
-    /// The most cables of each size, and what its trench costs, as a factor.
+    /// The most cables of each size, in rising order, and what its trench costs, as a factor.
     pub sizes: Vec<(u32, f64)>,
     pub root_capacity: Option<u32>,
     pub max_feeders: Option<u32>,
@@ -53,6 +53,9 @@ impl Limits {
                 "the trench price times a factor of --sizes",
                 trench_cost * factor,
             )?;
+            if index > 0 && self.sizes[index - 1].0 > cables {
+                bad_input!("the sizes are not in rising order");
+            }
             if self.sizes[..index].iter().any(|size| size.0 == cables) {
                 bad_input!("--sizes has the size {cables} twice; give it one factor");
             }

@@ -154,12 +154,18 @@ impl<'a> Solver<'a> {
 
 /// A layout may come from another problem, so it is matched by names.
 fn revalidated(problem: &Problem, layout: &Layout) -> Result<Layout> {
+    let weights: Vec<_> = layout
+        .trenches
+        .iter()
+        .map(|trench| [trench.cable_length, trench.length])
+        .collect();
     problem
-        .evaluate(
+        .evaluate_measured(
             layout
                 .trenches
                 .iter()
                 .map(|trench| (&trench.from, &trench.to)),
+            &weights,
         )
         .map_err(|error| error.at("the start layout"))
 }

@@ -1,7 +1,7 @@
 //! Proposing fork points from a layout. The proof then covers the graph with those points, not the
 //! whole plane.
 
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
 use crate::problem::{Layout, Position, Problem, Scenario, distance};
 use crate::site::{Frame, Obstacles, Site, conflicts, fork_name};
 use crate::solver::{Formulation, Method, Options, solve};
@@ -57,7 +57,24 @@ pub fn propose_forks(
             .time_limit(limit.mul_f64(quarters as f64 / 4.0)),
         None => proposing.clone(),
     };
-    let mut layout = solve(&problem, &until_quarter(1))?.layout;
+    let allowed = |places: Vec<Position>| {
+        places
+            .into_iter()
+            .filter(|&at| obstacles.objection(at).is_none())
+            .map(<[f64; 2]>::from)
+    };
+    let mut layout = match solve(&problem, &until_quarter(1)) {
+        // Forks may make a layout possible. Those of the best without limits are the ones to try.
+        Err(error) if error.kind() == ErrorKind::Infeasible => {
+            let unlimited = problem.unlimited();
+            let free = solve(&unlimited, &until_quarter(1))?.layout;
+            let mut scenario = problem.scenario.clone();
+            scenario.forks.extend(allowed(proposals(&unlimited, &free)));
+            problem = site.problem_within(&scenario, watch)?;
+            solve(&problem, &until_quarter(2))?.layout
+        }
+        solved => solved?.layout,
+    };
     for round in 1..=ROUNDS {
         let first_fork = problem.vertex_count() - problem.scenario.forks.len();
         let mut forks = Vec::new();
@@ -71,12 +88,7 @@ pub fn propose_forks(
             forks.push(problem.scenario.forks[trench.link.to as usize - first_fork]);
         }
         let kept = forks.len();
-        forks.extend(
-            proposals(&problem, &layout)
-                .into_iter()
-                .filter(|&at| obstacles.objection(at).is_none())
-                .map(<[f64; 2]>::from),
-        );
+        forks.extend(allowed(proposals(&problem, &layout)));
         if forks.len() == kept || watch.stopped() {
             break;
         }

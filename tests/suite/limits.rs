@@ -278,3 +278,78 @@ fn wind_farms_are_read_from_their_own_formats() {
     folder.write("farm.yaml", "!include farm.yaml");
     folder.fails("solve system.yaml", 2, &["circle"]);
 }
+
+#[test]
+fn a_layout_on_parallel_edges_reads_back_with_the_edges_that_it_had() {
+    let folder = Folder::with(
+        "site.csv",
+        "from,to,cable,trench\nhut,a,9,1\nhut,a,3,5\nhut,a,1,50\na,b,2,1\n",
+    );
+    assert_close(
+        folder.cost("solve site.csv --reach 7 -o plan.json -o plan.csv"),
+        14.0,
+    );
+    assert_close(
+        folder.cost("solve site.csv --reach 7 --cable-cost 0 --start plan.json"),
+        6.0,
+    );
+    assert_close(
+        folder.cost("evaluate site.csv plan.json --reach 7 --cable-cost 0"),
+        6.0,
+    );
+    assert_close(
+        folder.cost("evaluate site.csv plan.csv --reach 7 --cable-cost 0"),
+        51.0,
+    );
+    folder.ok("frontier site.csv --reach 7");
+}
+
+#[test]
+fn limits_on_streets_lose_no_duct_and_no_length() {
+    let streets = "name;role;max_cables;root_capacity;wkt\na;;;;POINT (100 5)\nb;;;;POINT (100 -5)\n\
+                   plain;street;;;LINESTRING (0 0, 100 0)\nlarge;street;10;;LINESTRING (0 0, 100 0)\n";
+    let folder = Folder::with(
+        "site.csv",
+        format!("{streets}main;root;;2;LINESTRING (0 -9, 0 9)\n"),
+    );
+    assert_close(folder.cost("solve site.csv --max-cables 1"), 320.0);
+    folder.fails("solve site.csv --root 50,1", 2, &["no capacity"]);
+}
+
+#[test]
+fn a_proposed_fork_can_make_a_layout_possible() {
+    let folder = Folder::with("site.csv", "name,x,y,role\nhut,0,0,root\na,9,3,\nb,9,-3,\n");
+    let line = "solve site.csv --max-feeders 1 --trench-cost 3";
+    folder.fails(&format!("{line} --reach 10.5"), 3, &["no layout"]);
+    assert_eq!(
+        folder.json(&format!("{line} --reach 10.5 --junctions auto"))["status"],
+        "optimal"
+    );
+    folder.fails(
+        &format!("{line} --reach 9.5 --junctions auto --certificate none.gz"),
+        3,
+        &["no layout"],
+    );
+    folder.ok("verify site.csv none.gz");
+}
+
+#[test]
+fn a_proof_holds_at_many_cables_and_needs_its_sizes_in_order() {
+    let folder = Folder::with(
+        "site.csv",
+        "name,x,y,role\nhut,0,0,root\na,1.1,2.3,\nb,2.7,0.9,\nc,3.1,3.3,\nd,0.7,4.9,\n",
+    );
+    assert_eq!(
+        folder.json("solve site.csv --cables 900000 --reach 1000 --certificate proof.jsonl")["status"],
+        "optimal"
+    );
+    folder.ok("verify site.csv proof.jsonl");
+    folder.ok("solve site.csv --sizes 1:1 --certificate proof.jsonl");
+    folder.write(
+        "forged.jsonl",
+        folder
+            .read("proof.jsonl")
+            .replacen("[[1,1.0]]", "[[2,1.0],[1,1.0]]", 1),
+    );
+    folder.fails("verify site.csv forged.jsonl", 1, &["rising order"]);
+}

@@ -195,6 +195,18 @@ fn check_root_lines(site: &Site, scenario: &Scenario, placed: &Placed) -> Result
                 street.label
             );
         }
+        let capacity = street.root.and_then(|root| {
+            placed.vertices[root as usize]
+                .limits
+                .root_capacity
+                .or(scenario.limits.root_capacity)
+        });
+        if capacity.is_some() && roots > 1 {
+            bad_input!(
+                "{} is a line, and among several roots it can have no capacity; give the others a root_capacity of their own, or make it a point",
+                street.label
+            );
+        }
         if let Some(root) = street.root
             && (is_limited || (roots > 1 && placed.vertices[root as usize].opening_cost > 0.0))
         {

@@ -10,8 +10,6 @@ use crate::problem::{
 };
 use crate::site::vertices::unused_name;
 use crate::site::{MOST_POINTS, Obstacles, Site};
-use ordered_float::OrderedFloat;
-use std::cmp::Reverse;
 
 /// `vertices` are the site's own points.
 pub(super) fn network(
@@ -127,19 +125,22 @@ fn pieces_between_nodes(plan: &Plan) -> Vec<Piece> {
     for piece in &mut pieces {
         piece.ends.sort_unstable();
     }
-    let rank = |piece: &Piece| match piece.ground {
-        Ground::RootLine => (OrderedFloat(-1.0), Reverse(u32::MAX)),
-        Ground::Street {
-            trench_factor,
-            max_cables,
-        } => (
-            OrderedFloat(trench_factor),
-            Reverse(max_cables.unwrap_or(u32::MAX)),
-        ),
+    let price = |piece: &Piece| match piece.ground {
+        Ground::RootLine => -1.0,
+        Ground::Street { trench_factor, .. } => trench_factor,
     };
-    pieces.sort_by_key(|piece| (piece.ends, rank(piece)));
-    // A dearer one is still of use if the cheaper has a limit of its own, and may fill up.
-    pieces.dedup_by(|dearer, kept| dearer.ends == kept.ends && rank(kept).1 <= rank(dearer).1);
+    pieces.sort_by(|a, b| a.ends.cmp(&b.ends).then(price(a).total_cmp(&price(b))));
+    // A dearer one with another limit may hold cables that the cheaper cannot.
+    pieces.dedup_by(|dearer, kept| match (dearer.ground, kept.ground) {
+        _ if dearer.ends != kept.ends => false,
+        (
+            Ground::Street {
+                max_cables: own, ..
+            },
+            Ground::Street { max_cables, .. },
+        ) => own == max_cables,
+        _ => true,
+    });
     pieces
 }
 

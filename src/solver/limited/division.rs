@@ -5,8 +5,9 @@ use crate::model::{Kind, Model};
 use crate::solver::Branching;
 use crate::solver::context::Context;
 use crate::solver::tuning::cuts::WHOLE;
-use crate::solver::tuning::limited::{NESTED_TRIALS, TRIAL_ITERATIONS, TRIALS};
+use crate::solver::tuning::limited::{LONG_STREET, NESTED_TRIALS, TRIAL_ITERATIONS, TRIALS};
 use crate::trace::Subject;
+use ordered_float::OrderedFloat;
 
 /// The two children have a tally of at least `count`, and below it.
 pub struct Division {
@@ -83,6 +84,7 @@ pub fn divide(
     let model = context.model;
     let mut kinds = [
         of_arcs(choices, point),
+        of_directions(choices, point),
         of_sets(left, start, point),
         of_sizes(model, choices, left, point),
         of_feeders(choices, left, point),
@@ -163,15 +165,42 @@ fn of_arcs(choices: &Choices, point: &Point) -> Candidates {
         let weight = if column.kind == Kind::Opening {
             f64::MAX
         } else {
-            column.cost as f64 + 1.0
+            own.iter()
+                .map(|(column, value)| value * column.cost as f64)
+                .sum::<f64>()
+                / point.dug[column.arc as usize]
+                + 1.0
         };
         candidates.extend(
             Division::new(subject, Tally { arcs, least: 0 }, value).map(|own| (own, weight)),
         );
     }
-    // Whole trenches may still lead both ways.
-    if candidates.is_empty() {
-        let of_arc = |arc: u32| {
+    candidates
+}
+
+/// Which way a trench leads. Along a street that is fed from both ends, all arcs have one value, and
+/// the one in the middle parts the ways to cut that street most evenly.
+fn of_directions(choices: &Choices, point: &Point) -> Candidates {
+    let mut arcs = Vec::new();
+    for own in point.by_arc() {
+        let (arc, back) = (own[0].0.arc, choices.reverse[own[0].0.arc as usize]);
+        let (value, of_back) = (point.dug[arc as usize], point.dug[back as usize]);
+        if back != arc
+            && of_back > WHOLE
+            && (value, arc) < (of_back, back)
+            && value + of_back > 1.0 - WHOLE
+        {
+            let load: f64 = own
+                .iter()
+                .map(|(column, value)| value * f64::from(column.load))
+                .sum();
+            arcs.push(((value / WHOLE).round() as u32, OrderedFloat(load), arc));
+        }
+    }
+    arcs.sort_unstable();
+    let middle = |alike: &[(u32, OrderedFloat<f64>, u32)]| {
+        let arc = alike[alike.len() / 2].2;
+        Some((
             Division::new(
                 None,
                 Tally {
@@ -179,17 +208,14 @@ fn of_arcs(choices: &Choices, point: &Point) -> Candidates {
                     least: 0,
                 },
                 point.dug[arc as usize],
-            )
-        };
-        candidates.extend(
-            point
-                .trenches()
-                .into_iter()
-                .filter_map(of_arc)
-                .map(|own| (own, 1.0)),
-        );
-    }
-    candidates
+            )?,
+            alike.len() as f64,
+        ))
+    };
+    arcs.chunk_by(|a, b| a.0 == b.0)
+        .flat_map(|alike| alike.chunks(alike.len().div_ceil(3).max(LONG_STREET)))
+        .filter_map(middle)
+        .collect()
 }
 
 fn tallied(point: &Point, arcs: Vec<u32>) -> (Tally, f64) {

@@ -106,7 +106,7 @@ pub fn violated(
             )
         })
         .collect();
-    let grown = context.map(false, roundings, |(rounding, seed)| {
+    let grown = context.map(!context.is_nested, roundings, |(rounding, seed)| {
         separator.sets(rounding, seed)
     });
     let mut seen = HashSet::new();

@@ -120,7 +120,7 @@ fn too_many_for_the_roots(problem: &Problem) -> Option<String> {
         fullest = holds.first().copied().unwrap_or(0).max(fullest);
         let (capacity, fed) = (
             limits.root_capacity.map_or(cables, u64::from),
-            holds.iter().sum::<u64>(),
+            holds.iter().fold(0, |sum, holds| cables.min(sum + holds)),
         );
         feeders.push(holds.len() as u64);
         capacities.push(capacity);

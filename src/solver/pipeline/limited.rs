@@ -28,6 +28,9 @@ use crate::trace::Source;
 use std::io::Write;
 use std::sync::Arc;
 
+/// Duals can be far larger than costs, so a search counts costs this many times as coarsely.
+const ROOM_FOR_DUALS: f64 = 8.0;
+
 /// What the stages share.
 struct Limited<'a> {
     problem: &'a Problem,
@@ -172,7 +175,11 @@ impl Limited<'_> {
                 "this heuristic found no layout within the limits; use --method auto, or one-opt",
             ));
         }
-        let model = &Model::under_limits(self.problem, dearest_conceivable(self.problem), true);
+        let model = &Model::under_limits(
+            self.problem,
+            ROOM_FOR_DUALS * dearest_conceivable(self.problem),
+            true,
+        );
         let context = &Context::new(model, self.options, self.watch);
         let Some(choices) = self.choices(model) else {
             return Err(give_up(
@@ -242,9 +249,10 @@ impl Limited<'_> {
         let is_over = !self.seeks_proof()
             || self.watch.stopped()
             || (is_settled && unlimited.status != Status::TimeLimit);
+        let room = if is_over { 1.0 } else { ROOM_FOR_DUALS };
         let model = &Model::under_limits(
             self.problem,
-            first.cost,
+            room * first.cost,
             self.problem.edge_count() > MOST_COLUMNS,
         );
         let context = &Context::new(model, self.options, self.watch);

@@ -316,8 +316,8 @@ impl<'a, 'o> Recorder<'a, 'o> {
         let status = match ending.status {
             Some(Status::Feasible) => Status::Feasible,
             _ if self.nodes > 0 && self.proves_optimal(&layout, lower_bound) => Status::Optimal,
+            Some(Status::Optimal) | None => Status::PrecisionLimit,
             Some(limit) => limit,
-            None => Status::PrecisionLimit,
         };
         self.write_ends(&layout, lower_bound, status)?;
         Ok(Outcome {

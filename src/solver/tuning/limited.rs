@@ -61,6 +61,8 @@ pub const NEARLY_VIOLATED: f64 = 0.1;
 pub const ABREAST: u64 = 8;
 /// Strong branching tries this many candidates a node, for this many iterations a side.
 pub const TRIALS: usize = 10;
+/// More arcs than this with one value give several candidates.
+pub const LONG_STREET: usize = 8;
 pub const NESTED_TRIALS: usize = 3;
 pub const TRIAL_ITERATIONS: usize = 25;
 

@@ -49,12 +49,7 @@ struct Decision {
 
 impl State {
     fn bytes(&self) -> usize {
-        size_of_val(&self.lost[..])
-            + size_of_val(&self.decisions[..])
-            + self
-                .decisions
-                .last()
-                .map_or(0, |own| size_of_val(&*own.arcs))
+        size_of_val(&self.lost[..]) + size_of_val(&self.decisions[..])
     }
 }
 
@@ -139,6 +134,8 @@ impl<'a> Section<'a> {
             } => {
                 let (state, choices) = (self.close(node)?, self.take_choices()?);
                 let arcs: Rc<[usize]> = self.choices.insert(choices).graph.find_arcs(&arcs)?.into();
+                // Any node below may hold these, so they count to the end.
+                self.held += size_of_val(&*arcs) + 2 * size_of::<Decision>();
                 self.nodes[node as usize].below = Some(NO_LAYOUT);
                 for is_reached in [true, false] {
                     let mut child = state.clone();
