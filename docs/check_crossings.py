@@ -62,7 +62,7 @@ def cross(first: Route, second: Route) -> bool:
             if turn(a, b, c) * turn(a, b, d) < 0 and turn(c, d, a) * turn(c, d, b) < 0:
                 return True
     p, q = refined(first, second), refined(second, first)
-    return changes_side(p, q) or changes_side(p, q[::-1])
+    return any(changes_side(one, other) or changes_side(one, other[::-1]) for one, other in ((p, q), (q, p)))
 
 
 def neighbours(routes: dict[int, Route]) -> Iterator[tuple[int, int]]:

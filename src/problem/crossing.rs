@@ -25,9 +25,12 @@ pub(crate) fn cross(first: &[Position], second: &[Position]) -> bool {
         with_corners_of(first, second),
         with_corners_of(second, first),
     );
-    let forward = changes_side(&first, &second);
+    // A line that doubles back has no clear sides there, so each is held against the other.
+    let either_way =
+        |second: &[Position]| changes_side(&first, second) || changes_side(second, &first);
+    let forward = either_way(&second);
     second.reverse();
-    forward || changes_side(&first, &second)
+    forward || either_way(&second)
 }
 
 /// The line with no corner twice in a row, and with those corners of the other that lie on it.

@@ -12,7 +12,20 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
-from measure import BINARY, TOP, Run, check_between, duration, geometric_mean, interleaved, once, peer, row, solve, table
+from measure import (
+    BINARY,
+    TOP,
+    Run,
+    check_between,
+    duration,
+    geometric_mean,
+    interleaved,
+    once,
+    peer,
+    row,
+    solve,
+    table,
+)
 
 SITE = [TOP / "instances/nenufar.geojson", "--max-edge", 250]
 
@@ -162,7 +175,10 @@ def towns() -> None:
 
 def limits() -> None:
     table("Limits on the layout, with the proof", "Site | Stopped at | Time | Memory | Result")
-    farm = [TOP / "instances/farm-30.csv", *"--cable-cost 0 --sizes 5:407,10:607 --max-feeders 4 --no-crossings".split()]
+    farm = [
+        TOP / "instances/farm-30.csv",
+        *shlex.split("--cable-cost 0 --sizes 5:407,10:607 --max-feeders 4 --no-crossings"),
+    ]
     layers = [TOP / "instances/helsinki-buildings.geojson", "--streets", TOP / "instances/helsinki-streets.geojson"]
     cabinets = [f"--root={lon},{lat}" for lat in (60.167, 60.175) for lon in (24.940, 24.950)]
     town = [*cabinets, "--trench-cost", 10, "--root-capacity", 135, "--reach", 1200]
@@ -229,7 +245,13 @@ def folder(path: Path, sets: list[str], limit: float, with_peers: bool) -> None:
     for name, results in by_set.items():
         proofs = [run.seconds for run, _ in results if run.standing == "optimal"]
         total, dearest = sum(run.seconds for run, _ in results), max(excess for _, excess in results)
-        row(name, f"{len(proofs)} of {len(results)}", in_units(total), in_units(max(proofs, default=0)), f"{dearest:.3%}")
+        row(
+            name,
+            f"{len(proofs)} of {len(results)}",
+            in_units(total),
+            in_units(max(proofs, default=0)),
+            f"{dearest:.3%}",
+        )
 
 
 def main() -> None:

@@ -42,8 +42,8 @@ impl Case {
         let mut random = Rng::with_seed(seed);
         let count = random.usize(4..8);
         // Many cables make the classes of loads wide.
-        let bundle = if seed % 3 == 0 { 20 } else { 1 };
-        let rough = if seed % 2 == 0 { 1.0 } else { 0.37 };
+        let bundle = if seed.is_multiple_of(3) { 20 } else { 1 };
+        let rough = if seed.is_multiple_of(2) { 1.0 } else { 0.37 };
         let [
             of_trenches,
             of_roots,
@@ -63,7 +63,7 @@ impl Case {
             };
             let (is_root, cables) = (
                 role == Role::Root,
-                [1, 1, 1, 1, 2, 3, u32::from(seed % 5 != 0)][random.usize(..7)] * bundle,
+                [1, 1, 1, 1, 2, 3, u32::from(!seed.is_multiple_of(5))][random.usize(..7)] * bundle,
             );
             places.push(Place {
                 role,

@@ -91,23 +91,18 @@ fn all_limits_together_match_enumeration() {
             }
             keep(|| table(&problem), &proof);
         }
-        if optimum.is_none() {
-            // With no proof to write, a simple reason may end it sooner.
-            let error = solve(&problem, &Options::new().threads(1)).unwrap_err();
-            assert_eq!(error.kind(), ErrorKind::Infeasible);
-            without_layout += 1;
-            needed_search += usize::from(error.has_proof());
-        } else {
-            assert_close(
-                solve(&problem, &Options::new().threads(1))
-                    .unwrap()
-                    .layout
-                    .cost,
-                optimum.unwrap(),
-            );
+        // With no proof to write, a simple reason may end it sooner.
+        let unproven = solve(&problem, &Options::new().threads(1));
+        if let Some(cost) = optimum {
+            assert_close(unproven.unwrap().layout.cost, cost);
             (0..KINDS).filter(|_| seed < 700).for_each(|kind| {
                 has_bound[kind] += usize::from(case.without(kind).optimum() != optimum)
             });
+        } else {
+            let error = unproven.unwrap_err();
+            assert_eq!(error.kind(), ErrorKind::Infeasible);
+            without_layout += 1;
+            needed_search += usize::from(error.has_proof());
         }
     }
     assert!(
@@ -207,7 +202,7 @@ fn a_proof_for_tighter_limits_proves_nothing_false_of_looser_ones() {
             &Options::textbook().threads(1),
             optimum,
         ));
-        for kind in 0..KINDS {
+        for (kind, tried) in tried.iter_mut().enumerate() {
             let looser = case.without(kind);
             let (problem, Some(cheaper)) = (looser.problem().unwrap(), looser.optimum()) else {
                 continue;
@@ -215,7 +210,7 @@ fn a_proof_for_tighter_limits_proves_nothing_false_of_looser_ones() {
             if optimum.is_some_and(|optimum| optimum <= cheaper * (1.0 + 1e-6)) {
                 continue;
             }
-            tried[kind] += 1;
+            *tried += 1;
             let options =
                 steps(&with_proof(&problem, &Options::new().threads(1)).1)[0]["options"].clone();
             for changes in 0..20 {

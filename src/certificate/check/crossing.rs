@@ -67,7 +67,12 @@ pub(super) fn cross(first: &[Position], second: &[Position]) -> bool {
     if first.len() < 3 && second.len() < 3 {
         return false;
     }
-    let (line, mut other) = (refined(first, second), refined(second, first));
+    let (first, second) = (refined(first, second), refined(second, first));
+    changes_side(&first, second.clone()) || changes_side(&second, first)
+}
+
+/// Whether `other`, in either direction, meets `line` from one side and leaves it on the other.
+fn changes_side(line: &[Position], mut other: Vec<Position>) -> bool {
     for _ in 0..2 {
         for (i, j) in (1..line.len()).flat_map(|i| (1..other.len()).map(move |j| (i, j))) {
             let run = line[i..]
@@ -76,8 +81,7 @@ pub(super) fn cross(first: &[Position], second: &[Position]) -> bool {
                 .take_while(|(a, b)| a == b)
                 .count();
             let goes_on = run > 0 && i + run < line.len() && j + run < other.len();
-            if goes_on
-                && side(&line, i, other[j - 1]) * side(&line, i + run - 1, other[j + run]) < 0
+            if goes_on && side(line, i, other[j - 1]) * side(line, i + run - 1, other[j + run]) < 0
             {
                 return true;
             }

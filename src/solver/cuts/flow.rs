@@ -105,11 +105,20 @@ impl Flow {
     }
 
     pub fn separate(&mut self, support: &Support, terminal: u32) -> Separated {
+        self.send(support, terminal, SHORTFALL)
+    }
+
+    /// The flow constraint of as much as gets through.
+    pub fn as_far_as_it_goes(&mut self, support: &Support, terminal: u32) -> Separated {
+        self.send(support, terminal, f64::INFINITY)
+    }
+
+    fn send(&mut self, support: &Support, terminal: u32, shortfall: f64) -> Separated {
         let mut missing = 1.0;
         let mut cut = None;
         for _ in 0..MOST_PATHS {
             if !self.search(support, terminal) {
-                cut = (missing > SHORTFALL).then(|| self.connectivity_cut(support.graph));
+                cut = (missing > shortfall).then(|| self.connectivity_cut(support.graph));
                 break;
             }
             missing -= self.augment(support, terminal, missing);

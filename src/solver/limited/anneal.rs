@@ -52,7 +52,7 @@ impl Annealer {
     }
 
     /// A long run from a layout, which may break limits.
-    pub fn from_layout(&self, layout: &Layout, seed: u64, watch: &Watch) -> Annealed {
+    pub fn improve(&self, layout: &Layout, seed: u64, watch: &Watch) -> Annealed {
         let trenches = layout
             .trenches
             .iter()
@@ -68,7 +68,7 @@ impl Annealer {
     }
 
     /// A cool run from the LP's point.
-    pub fn from_point(
+    pub fn round(
         &self,
         context: &Context,
         choices: &Choices,

@@ -11,7 +11,7 @@ use crate::model::Kind;
 use crate::solver::context::Context;
 use crate::solver::tuning::limited::{
     HEAVIEST_BORDER, LARGEST_SET, LEAST_VIOLATION, MOST_ALIKE, MOST_SEEDS, NEARLY_VIOLATED,
-    SIZE_AVERSION,
+    ROUNDINGS_OF_WIDE_CLASSES, SIZE_AVERSION,
 };
 use std::collections::HashSet;
 
@@ -91,7 +91,11 @@ pub fn violated(
     if separator.fractions.is_empty() {
         return Vec::new();
     }
-    let roundings: Vec<(Rounding, u64)> = (0..effort.roundings)
+    let roundings: Vec<(Rounding, u64)> = (0..effort.roundings.min(if choices.has_single_loads {
+        usize::MAX
+    } else {
+        ROUNDINGS_OF_WIDE_CLASSES
+    }))
         .map(|_| {
             let [numerator, denominator] =
                 separator.fractions[random.usize(..separator.fractions.len())];

@@ -10,7 +10,7 @@
 //! | `rows` | The families of rows, and why each is valid |
 //! | `relaxation`, `columns` | A node's LP, on the few columns that pricing has brought in |
 //! | `point` | The LP's solution |
-//! | `load_cuts`, `separation` | Finding the rows that it violates |
+//! | `load_cuts`, `path_cuts`, `separation` | Finding the rows that it violates |
 //! | `division` | What to branch on |
 //! | `ways`, `forest`, `walk`, `anneal` | Layouts by local search |
 //! | `neighbourhoods` | Layouts by small searches near the best |
@@ -23,6 +23,7 @@ mod division;
 mod forest;
 mod load_cuts;
 mod neighbourhoods;
+mod path_cuts;
 mod point;
 mod reasons;
 mod relaxation;

@@ -10,7 +10,8 @@ use crate::solver::bound::limited::Dual;
 use crate::solver::context::Context;
 use crate::solver::tuning::cuts::{LEAST_CAPACITY, LEAST_WEIGHT};
 use crate::solver::tuning::limited::{
-    COST_OF_A_VERTEX, DEAREST_IN_LAYOUTS, LONGEST_DETOUR, OLD_AGE, SURRENDER, TRIALS,
+    COST_OF_A_VERTEX, DEAREST_IN_LAYOUTS, LONGEST_DETOUR, OLD_AGE, OLD_AGE_WITH_SHARES, SURRENDER,
+    TRIALS,
 };
 use std::sync::Arc;
 
@@ -53,11 +54,11 @@ impl Start {
     }
 
     /// Counts a round of cuts.
-    pub fn drop_old_cuts(&mut self) {
+    pub fn drop_old_cuts(&mut self, choices: &Choices) {
         for (row, stance, age) in &mut self.rows {
             *age = older(row, stance.standing, *age);
         }
-        self.rows.retain(|held| held.2 < OLD_AGE);
+        self.rows.retain(|held| held.2 < old_age(choices));
     }
 
     pub fn drop_slack_cuts(&mut self) {
@@ -85,6 +86,14 @@ fn older(row: &Row, standing: Standing, age: u8) -> u8 {
         age + 1
     } else {
         0
+    }
+}
+
+fn old_age(choices: &Choices) -> u8 {
+    if choices.has_shares {
+        OLD_AGE_WITH_SHARES
+    } else {
+        OLD_AGE
     }
 }
 
@@ -229,9 +238,13 @@ impl<'a> Relaxation<'a> {
             for (held, standing) in self.rows.iter_mut().zip(basis.rows) {
                 held.age = older(&held.row, standing, held.age);
             }
-            let keep: Vec<bool> = self.rows.iter().map(|held| held.age < OLD_AGE).collect();
+            let keep: Vec<bool> = self
+                .rows
+                .iter()
+                .map(|held| held.age < old_age(self.choices))
+                .collect();
             self.engine.retain_rows(&keep);
-            self.rows.retain(|held| held.age < OLD_AGE);
+            self.rows.retain(|held| held.age < old_age(self.choices));
         }
         for cut in cuts {
             self.push(cut, 0);

@@ -1,13 +1,12 @@
 //! Finding the rows that a point violates. Each comes with its violation.
 
 use super::load_cuts::{self, Effort};
-use super::{Choices, Point, Row, Selection};
+use super::{Choices, Point, Row, Selection, path_cuts};
 use crate::model::Kind;
 use crate::problem::crossing;
 use crate::solver::context::Context;
-use crate::solver::cuts::{Flow, Separated, Support};
 use crate::solver::record::{Journal, Traced};
-use crate::solver::tuning::limited::{LEAST_DETOUR, LEAST_VIOLATION, LONGEST_DETOUR};
+use crate::solver::tuning::limited::LEAST_VIOLATION;
 use crate::trace::{Family, TraceDetail};
 use std::collections::HashSet;
 
@@ -27,7 +26,7 @@ pub fn violated(
     }
     cuts.extend(overlong_paths(choices, point));
     if choices.has_paths || cuts.is_empty() {
-        cuts.extend(paths(choices, point, length_unit));
+        cuts.extend(path_cuts::violated(choices, point, length_unit));
     }
     cuts
 }
@@ -147,105 +146,6 @@ fn overlong_paths(choices: &Choices, point: &Point) -> Vec<(Row, f64)> {
         if room < 0 && violation > LEAST_VIOLATION && !arcs.is_empty() {
             arcs.reverse();
             cuts.push((Row::Overlong { arcs }, violation));
-        }
-    }
-    cuts
-}
-
-/// Sends each needed vertex's cable through the point, which finds a set that it cannot enter, or
-/// else the least detour that it has.
-fn paths(choices: &Choices, point: &Point, length_unit: f64) -> Vec<(Row, f64)> {
-    let graph = &choices.graph;
-    let longest = if choices.has_paths {
-        LONGEST_DETOUR
-    } else {
-        0.0
-    };
-    let mut support = Support::new(graph, &point.dug, length_unit.recip(), longest);
-    let (mut flow, mut cuts, mut sets) = (Flow::new(graph), Vec::new(), HashSet::new());
-    let is_needed = |&vertex: &u32| choices.is_needed[vertex as usize];
-    for terminal in graph.terminals().filter(is_needed) {
-        let first = point
-            .shares
-            .partition_point(|share| share.0.head < choices.shares_of(terminal));
-        let shares = point.shares[first..]
-            .iter()
-            .take_while(|share| share.0.head == choices.shares_of(terminal));
-        // Shares say more than the openings, unless one is above its opening.
-        let by_shares = shares.clone().count() > 0
-            && shares
-                .clone()
-                .all(|(share, value)| *value <= point.dug[share.arc as usize] + LEAST_VIOLATION);
-        if choices.has_shares {
-            for opening in choices.openings() {
-                let share = shares
-                    .clone()
-                    .find(|share| share.0.arc == opening)
-                    .map_or(0.0, |share| share.1);
-                let dug = point.dug[opening as usize];
-                support.set_capacity(opening, if by_shares { share } else { dug });
-            }
-            for (share, value) in shares.filter(|_| !by_shares) {
-                let violation = value - point.dug[share.arc as usize];
-                cuts.extend((violation > LEAST_VIOLATION).then_some((
-                    Row::Opened {
-                        terminal,
-                        opening: share.arc,
-                    },
-                    violation,
-                )));
-            }
-        }
-        match flow.separate(&support, terminal) {
-            Separated::Disconnected { set, entering } => {
-                let violation = 1.0
-                    - entering
-                        .iter()
-                        .map(|&arc| support.capacity(arc))
-                        .sum::<f64>();
-                let terminal = by_shares.then_some(terminal);
-                if violation > LEAST_VIOLATION && sets.insert((set.clone(), terminal)) {
-                    cuts.push((Row::Entry { set, terminal }, violation));
-                }
-            }
-            Separated::Priced {
-                vertices,
-                heights,
-                tolls,
-                length,
-            } if choices.has_paths && choices.cables(terminal) > 0 => {
-                // The flow counts a length once for each of the terminal's cables.
-                let whole = length_unit / f64::from(choices.cables(terminal));
-                let refund: f64 = tolls
-                    .iter()
-                    .map(|&(arc, toll)| toll * support.capacity(arc))
-                    .sum();
-                let detour = (length - refund) * whole;
-                let allowed = point.detours[terminal as usize];
-                let excess = choices.longest_detour[terminal as usize]
-                    .map_or(0.0, |longest| allowed - longest as f64);
-                if excess > LEAST_DETOUR * length_unit {
-                    cuts.push((Row::Reach { terminal }, excess / length_unit));
-                }
-                if detour > allowed + LEAST_DETOUR * length_unit {
-                    let mut heights: Vec<_> = vertices
-                        .into_iter()
-                        .zip(heights)
-                        .map(|(vertex, height)| (vertex, (height * whole) as i64))
-                        .collect();
-                    heights.sort_unstable();
-                    heights.dedup_by_key(|height| height.0);
-                    cuts.push((
-                        Row::Path {
-                            terminal,
-                            heights,
-                            by_shares,
-                        },
-                        (detour - allowed) / length_unit,
-                    ));
-                }
-            }
-            Separated::Priced { .. } => {}
         }
     }
     cuts

@@ -70,7 +70,7 @@ pub fn run(
             .certificate
             .as_mut()
             .map(|output| &mut **output as &mut dyn Write),
-        section: Section::WithoutLimits(problem.scenario.clone()),
+        section: Section::WithoutLimits(Box::new(problem.scenario.clone())),
         ..Outputs::default()
     };
     let unlimited = run_unlimited(
@@ -145,7 +145,7 @@ impl Limited<'_> {
         let model = Model::under_limits(self.problem, starts[0].cost, true);
         Context::new(&model, self.options, self.watch).map(true, 0..FIRST_RUNS, |run| {
             let seed = self.options.seed.wrapping_mul(FIRST_RUNS).wrapping_add(run);
-            annealer.from_layout(starts[run as usize % 2], seed, self.watch)
+            annealer.improve(starts[run as usize % 2], seed, self.watch)
         })
     }
 

@@ -14,7 +14,7 @@ pub enum Section {
     #[default]
     Only,
     /// It has the header of this scenario, and no end.
-    WithoutLimits(Scenario),
+    WithoutLimits(Box<Scenario>),
     /// It starts with this step.
     UnderLimits(Step),
 }

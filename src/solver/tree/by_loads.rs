@@ -18,8 +18,8 @@ use crate::solver::limited::{
 use crate::solver::record::{Counting, Journal};
 use crate::solver::tuning::cuts::MOST_ROUNDS;
 use crate::solver::tuning::limited::{
-    ABREAST, FIXING_SHARE, NESTED_PATIENCE, NODE_EFFORT, NODE_PATIENCE, ROOT_EFFORT, ROOT_PATIENCE,
-    ROUNDING_MOVES, SETTLED_WITHIN,
+    ABREAST, FIXING_SHARE, NESTED_PATIENCE, NODE_EFFORT, NODE_PATIENCE, PATIENCE_WITH_SHARES,
+    ROOT_EFFORT, ROOT_PATIENCE, ROUNDING_MOVES, SETTLED_WITHIN,
 };
 use crate::trace::Source;
 use std::sync::Arc;
@@ -102,6 +102,7 @@ impl<'a> Solving<'a> {
             start.columns = columns::first(choices, &self.left);
         }
         let (patience, effort) = match (is_root, context.is_nested) {
+            (true, false) if choices.has_shares => (PATIENCE_WITH_SHARES, ROOT_EFFORT),
             (true, false) => (ROOT_PATIENCE, ROOT_EFFORT),
             (true, true) => (NESTED_PATIENCE, NODE_EFFORT),
             (false, _) => (NODE_PATIENCE, NODE_EFFORT),
@@ -173,7 +174,7 @@ impl<'a> Solving<'a> {
             let cuts = cuts.into_iter().map(|cut| Arc::new(cut.0));
             if is_missing_some || has_fixed {
                 if has_cuts {
-                    start.drop_old_cuts();
+                    start.drop_old_cuts(choices);
                 }
                 cuts.for_each(|cut| start.add_row(cut));
                 relaxation = Relaxation::new(context, choices, &start, self.goal.cost);
@@ -201,7 +202,7 @@ impl<'a> Solving<'a> {
         if let Some(annealer) = &self.node.state.annealer {
             let moves = (ROUNDING_MOVES * (rows * rows) as f64) as usize;
             self.offer(
-                annealer.from_point(self.context, self.choices, point, moves, seed),
+                annealer.round(self.context, self.choices, point, moves, seed),
                 Source::Rounding,
             );
         }

@@ -32,6 +32,8 @@ pub const FIXING_SHARE: f64 = 0.7;
 
 /// Cutting stops when so many rounds together closed less than this share of the gap.
 pub const ROOT_PATIENCE: (usize, f64) = (6, 0.04);
+/// Where terminals choose their roots, the LP settles slowly, and branching sooner gains less.
+pub const PATIENCE_WITH_SHARES: (usize, f64) = (8, 0.03);
 pub const NESTED_PATIENCE: (usize, f64) = (3, 0.1);
 pub const NODE_PATIENCE: (usize, f64) = (2, 0.1);
 pub const ROOT_EFFORT: Effort = Effort {
@@ -42,8 +44,10 @@ pub const NODE_EFFORT: Effort = Effort {
     roundings: 15,
     cuts: 30,
 };
-/// A cut that has been slack for this many rounds is dropped.
+pub const ROUNDINGS_OF_WIDE_CLASSES: usize = 4;
+/// A cut that has been slack for this many rounds is dropped. Those on shares stay longer.
 pub const OLD_AGE: u8 = 1;
+pub const OLD_AGE_WITH_SHARES: u8 = 2;
 /// Of a cut, and of a detour in the engine's units.
 pub const LEAST_VIOLATION: f64 = 0.02;
 pub const LEAST_DETOUR: f64 = 1e-6;
