@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import product
 
 # Whole numbers, so that every sign is exact.
 Position = tuple[int, int]
@@ -62,7 +63,8 @@ def cross(first: Route, second: Route) -> bool:
             if turn(a, b, c) * turn(a, b, d) < 0 and turn(c, d, a) * turn(c, d, b) < 0:
                 return True
     p, q = refined(first, second), refined(second, first)
-    return any(changes_side(one, other) or changes_side(one, other[::-1]) for one, other in ((p, q), (q, p)))
+    pairs = product((p, p[::-1]), (q, q[::-1]))
+    return any(changes_side(one, other) or changes_side(other, one) for one, other in pairs)
 
 
 def neighbours(routes: dict[int, Route]) -> Iterator[tuple[int, int]]:

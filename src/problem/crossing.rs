@@ -21,16 +21,17 @@ pub(crate) fn cross(first: &[Position], second: &[Position]) -> bool {
     if !do_touch || (first.len() == 2 && second.len() == 2) {
         return false;
     }
-    let (first, mut second) = (
-        with_corners_of(first, second),
-        with_corners_of(second, first),
-    );
-    // A line that doubles back has no clear sides there, so each is held against the other.
-    let either_way =
-        |second: &[Position]| changes_side(&first, second) || changes_side(second, &first);
-    let forward = either_way(&second);
-    second.reverse();
-    forward || either_way(&second)
+    // A line has no clear sides where it doubles back. So that the order and the directions
+    // do not matter there, all are tried.
+    let [firsts, seconds] = [(first, second), (second, first)].map(|(line, other)| {
+        let forward = with_corners_of(line, other);
+        [forward.iter().rev().copied().collect(), forward]
+    });
+    firsts.iter().any(|first| {
+        seconds
+            .iter()
+            .any(|second| changes_side(first, second) || changes_side(second, first))
+    })
 }
 
 /// The line with no corner twice in a row, and with those corners of the other that lie on it.

@@ -5,7 +5,7 @@ use crate::problem::{MAX_CABLES, PointLimits, Role, check_amount};
 
 const LARGEST_COORDINATE: f64 = 1e15;
 
-/// A root, terminal or junction to add to a [`Site`].
+/// A root, terminal or junction to add to a [`Site`](super::Site).
 #[derive(Clone, Debug)]
 pub struct Point {
     pub(crate) name: String,
@@ -40,7 +40,7 @@ impl Point {
         }
     }
 
-    /// Places it: east and north, or longitude and latitude on a [`Site::lon_lat`].
+    /// Places it: east and north, or longitude and latitude on a [`Site::lon_lat`](super::Site::lon_lat).
     #[must_use]
     pub fn at(self, x: f64, y: f64) -> Self {
         Self {

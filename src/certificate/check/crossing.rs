@@ -67,28 +67,32 @@ pub(super) fn cross(first: &[Position], second: &[Position]) -> bool {
     if first.len() < 3 && second.len() < 3 {
         return false;
     }
-    let (first, second) = (refined(first, second), refined(second, first));
-    changes_side(&first, second.clone()) || changes_side(&second, first)
-}
-
-/// Whether `other`, in either direction, meets `line` from one side and leaves it on the other.
-fn changes_side(line: &[Position], mut other: Vec<Position>) -> bool {
+    let mut routes = [refined(first, second), refined(second, first)];
+    // Either route as P, and each in both directions.
     for _ in 0..2 {
-        for (i, j) in (1..line.len()).flat_map(|i| (1..other.len()).map(move |j| (i, j))) {
-            let run = line[i..]
-                .iter()
-                .zip(&other[j..])
-                .take_while(|(a, b)| a == b)
-                .count();
-            let goes_on = run > 0 && i + run < line.len() && j + run < other.len();
-            if goes_on && side(line, i, other[j - 1]) * side(line, i + run - 1, other[j + run]) < 0
-            {
+        for reversed in [0, 1, 0, 1] {
+            if changes_side(&routes[0], &routes[1]) {
                 return true;
             }
+            routes[reversed].reverse();
         }
-        other.reverse();
+        routes.reverse();
     }
     false
+}
+
+/// Whether `other` meets `line` from one side and leaves it on the other.
+fn changes_side(line: &[Position], other: &[Position]) -> bool {
+    let mut corners = (1..line.len()).flat_map(|i| (1..other.len()).map(move |j| (i, j)));
+    corners.any(|(i, j)| {
+        let run = line[i..]
+            .iter()
+            .zip(&other[j..])
+            .take_while(|(a, b)| a == b)
+            .count();
+        let goes_on = run > 0 && i + run < line.len() && j + run < other.len();
+        goes_on && side(line, i, other[j - 1]) * side(line, i + run - 1, other[j + run]) < 0
+    })
 }
 
 pub(super) fn any_cross(lines: Vec<Vec<Position>>) -> bool {
