@@ -20,11 +20,11 @@ def segments(route: Route) -> Iterator[tuple[Position, Position]]:
 
 
 def refined(route: Route, other: Route) -> Route:
-    """The route with the corners and ends of the other that lie on it, and with no corner twice in a row."""
+    """The route with the corners and ends of either that lie on it, and with no corner twice in a row."""
     result = route[:1]
     for a, b in segments(route):
         # Along one line, the order of tuples is the order of positions.
-        between = [t for t in other if min(a, b) < t < max(a, b) and turn(a, b, t) == 0]
+        between = [t for t in route + other if min(a, b) < t < max(a, b) and turn(a, b, t) == 0]
         for corner in (*sorted(between, reverse=a > b), b):
             if corner != result[-1]:
                 result.append(corner)

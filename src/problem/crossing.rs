@@ -34,15 +34,15 @@ pub(crate) fn cross(first: &[Position], second: &[Position]) -> bool {
     })
 }
 
-/// The line with no corner twice in a row, and with those corners of the other that lie on it.
+/// The line with no corner twice in a row, and with every corner of either line that lies on it.
 fn with_corners_of(line: &[Position], other: &[Position]) -> Vec<Position> {
     let mut corners = Vec::new();
     for leg in line.windows(2) {
         let (from, to) = (leg[0], leg[1]);
         let mut on_leg = vec![from, to];
         on_leg.extend(
-            other
-                .iter()
+            line.iter()
+                .chain(other)
                 .filter(|&&at| turn(from, to, at) == 0 && between(from, to, at)),
         );
         // Along a line, the order by x and then y is the order of the way, or its reverse.

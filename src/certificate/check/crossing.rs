@@ -14,14 +14,14 @@ fn is_on(a: Position, b: Position, at: Position) -> bool {
         && turn(a, b, at) == 0
 }
 
-/// The corners of `line` with those of `other` that lie on it, and none twice in a row.
+/// The corners of `line` with every corner of either route that lies on it, and none twice in a row.
 fn refined(line: &[Position], other: &[Position]) -> Vec<Position> {
     let mut corners = line[..1].to_vec();
     for leg in line.windows(2) {
-        let mut ahead: Vec<Position> = other
+        let mut ahead: Vec<Position> = line
             .iter()
+            .chain(other)
             .copied()
-            .chain([leg[1]])
             .filter(|&at| is_on(leg[0], leg[1], at))
             .collect();
         let mut from = leg[0];
