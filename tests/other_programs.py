@@ -60,7 +60,7 @@ class Models(InFolder):
         return highs.getInfo().objective_function_value
 
     def test_a_model_with_limits_has_our_optimum_or_none(self):
-        limits = ["--max-cables 4", "--sizes 2:1,5:1.7,9:2", "--root-capacity 6", "--max-feeders 2", "--reach 30"]
+        limits = ["--max-cables 3", "--sizes 2:1,5:1.7,9:2", "--root-capacity 4", "--max-feeders 1", "--reach 20"]
         sites = [[INSTANCES / "courtyard.geojson", "--no-crossings", "--max-cables", str(most)] for most in (2, 3)]
         for seed in range(40):
             (self.folder / f"{seed}.csv").write_text(random_network(seed))
