@@ -29,6 +29,9 @@
 #[cfg(feature = "cli")]
 extern crate self as cabletrench;
 
+#[cfg(feature = "bindings")]
+#[doc(hidden)]
+pub mod bindings;
 mod certificate;
 #[cfg(feature = "cli")]
 mod cli;

@@ -21,7 +21,7 @@ Exit status: 0 done, 1 a proof or layout is rejected, 2 bad input, 3 no layout e
 /// trenches, and proves it
 #[derive(Parser)]
 #[command(name = "cabletrench", version, after_help = EXAMPLES, arg_required_else_help = true)]
-pub(super) struct Arguments {
+pub(crate) struct Arguments {
     #[command(subcommand)]
     pub command: Command,
     /// Say more on standard error; repeat for more still
@@ -33,7 +33,7 @@ pub(super) struct Arguments {
 }
 
 #[derive(Subcommand)]
-pub(super) enum Command {
+pub(crate) enum Command {
     /// Find the cheapest layout and prove it
     #[command(
         after_help = "Examples:\n  cabletrench solve site.geojson --max-edge 250 --soft-cost 10 \
@@ -90,7 +90,7 @@ pub(super) enum Command {
 }
 
 #[derive(Args)]
-pub(super) struct Solve {
+pub(crate) struct Solve {
     #[command(flatten)]
     pub input: SiteFiles,
     #[command(flatten)]
@@ -125,7 +125,7 @@ pub(super) struct Solve {
 }
 
 #[derive(Args)]
-pub(super) struct Verify {
+pub(crate) struct Verify {
     #[command(flatten)]
     pub input: SiteFiles,
     /// The proof that solve --certificate wrote
@@ -140,7 +140,7 @@ pub(super) struct Verify {
 }
 
 #[derive(Args)]
-pub(super) struct Evaluate {
+pub(crate) struct Evaluate {
     #[command(flatten)]
     pub input: SiteFiles,
     /// A JSON result, or a table with from,to
@@ -154,7 +154,7 @@ pub(super) struct Evaluate {
 }
 
 #[derive(Args)]
-pub(super) struct Sweep {
+pub(crate) struct Sweep {
     #[command(flatten)]
     pub input: SiteFiles,
     /// The prices to try, as cable:trench
@@ -188,7 +188,7 @@ pub(super) struct Sweep {
 }
 
 #[derive(Args)]
-pub(super) struct Frontier {
+pub(crate) struct Frontier {
     #[command(flatten)]
     pub input: SiteFiles,
     /// The ratios of trench price to cable price
@@ -211,7 +211,7 @@ pub(super) struct Frontier {
 }
 
 #[derive(Args)]
-pub(super) struct View {
+pub(crate) struct View {
     /// What solve --trace wrote; - for standard input
     pub trace: PathBuf,
     /// Write .html, .dot, .vbc or .txt; repeatable. Without it the story is printed
@@ -220,7 +220,7 @@ pub(super) struct View {
 }
 
 #[derive(Args)]
-pub(super) struct Convert {
+pub(crate) struct Convert {
     #[command(flatten)]
     pub input: SiteFiles,
     /// Write .csv, .mps or .lp; repeatable
@@ -242,7 +242,7 @@ pub(super) struct Convert {
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     /// Points spread evenly over a square, with the root in the middle
     Uniform,
     /// Points in round clusters
@@ -268,7 +268,7 @@ impl From<Kind> for InstanceKind {
 }
 
 #[derive(Args)]
-pub(super) struct Generate {
+pub(crate) struct Generate {
     /// The kind of instance
     #[arg(default_value = "uniform")]
     pub kind: Kind,

@@ -1,27 +1,37 @@
-//! What each command does.
+//! What each command on a site does, whether a terminal or a binding asks for it.
 
-use super::arguments::{self, Arguments};
-use super::groups::Prices;
-use super::messages::{ProgressLine, print};
-use super::settings::{input, open_certificate};
-use super::supervisor::Supervisor;
+use super::arguments;
+use super::groups::{Prices, SiteFiles};
+use super::settings::open_certificate;
 use cabletrench::{
-    Error, ErrorKind, Format, Input, LayoutFile, Options, OutputFile, Report, Scenario, Solver,
-    Trace, Watch,
+    Error, ErrorKind, Format, Frontier, Input, LayoutFile, Observer, Options, Outcome, OutputFile,
+    Problem, Report, Scenario, Site, Solver, Sweep, Verdict, Watch,
 };
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
-use std::time::Instant;
+use std::sync::{Arc, Mutex};
 
-type Done = Result<(), Error>;
+pub(crate) type Done = Result<(), Error>;
 
-pub(super) struct Run {
-    started: Instant,
-    pub supervisor: Supervisor,
+/// What a command needs of the program that it runs in.
+pub(crate) trait Host: Sync {
+    /// Starts the clock, and lets the host stop the work.
+    fn begin(&self, options: Options) -> Options;
+    fn site(&self, given: &SiteFiles, watch: &Watch) -> Result<Arc<Site>, Error>;
+    /// The files of that site, which no output may replace.
+    fn site_inputs(&self, given: &SiteFiles) -> Vec<Input<'static>>;
+    /// Any other file to read.
+    fn input(&self, path: &Path) -> Input<'static>;
+    fn create(&self, path: &Path) -> Result<OutputFile, Error>;
+    /// The search has begun, and will return a layout whatever stops it.
+    fn expect_result(&self) {}
+    fn observer(&self) -> Box<dyn Observer + '_>;
+    fn show(&self, report: &Report, as_json: bool) -> Done;
 }
 
+pub(crate) struct Run<'a>(pub &'a dyn Host);
+
 /// Each output with its format. They are checked, with the `other_outputs`, before any long work.
-fn checked_outputs<'a>(
+pub(crate) fn checked_outputs<'a>(
     outputs: &'a [PathBuf],
     allowed: &[Format],
     other_outputs: &[&Path],
@@ -40,49 +50,35 @@ fn checked_outputs<'a>(
     Ok(checked)
 }
 
-impl Run {
-    pub fn new() -> Self {
-        Self {
-            started: Instant::now(),
-            supervisor: Supervisor::default(),
-        }
-    }
-
-    /// Starts to heed signals and the limits of `options`.
+impl Run<'_> {
     fn begin(&self, options: Options) -> (Options, Watch) {
-        let options = options
-            .cancel(&self.supervisor.cancel)
-            .started(self.started);
-        self.supervisor.start(options.watch());
+        let options = self.0.begin(options);
         let watch = options.watch();
         (options, watch)
     }
 
+    fn inputs(&self, site: &SiteFiles, other: Option<&Path>) -> Vec<Input<'static>> {
+        let mut inputs = self.0.site_inputs(site);
+        inputs.extend(other.map(|path| self.0.input(path)));
+        inputs
+    }
+
     /// Writes each file. One that fails does not cost the others.
-    fn save(&self, report: &Report, outputs: &[(&Path, Format)]) -> Done {
+    pub fn save(&self, report: &Report, outputs: &[(&Path, Format)]) -> Done {
         let save_one = |&(path, format): &(&Path, Format)| {
-            let mut file = self.supervisor.create(path)?;
+            let mut file = self.0.create(path)?;
             report.write(format, &mut file)?;
             file.finish()
         };
         outputs.iter().map(save_one).fold(Ok(()), Result::and)
     }
 
-    /// Prints the report and writes its files.
+    /// Shows the report and writes its files.
     fn deliver(&self, report: &Report, as_json: bool, outputs: &[(&Path, Format)]) -> Done {
-        let printed = report
-            .render(if as_json { Format::Json } else { Format::Text })
-            .and_then(|text| print(&text));
-        let saved = self.save(report, outputs);
-        // After a hang-up there is no terminal to print to.
-        if self.supervisor.cancel.is_cancelled() {
-            saved
-        } else {
-            printed.and(saved)
-        }
+        self.0.show(report, as_json).and(self.save(report, outputs))
     }
 
-    pub fn solve(&self, given: &arguments::Solve) -> Done {
+    pub fn solve(&self, given: &arguments::Solve) -> Result<(Arc<Site>, Problem, Outcome), Error> {
         let (mut options, watch) =
             self.begin(given.search.options().relaxation_only(given.relaxation));
         let mut scenario = given.network.scenario(&given.prices, Scenario::new())?;
@@ -95,11 +91,12 @@ impl Run {
             &given.output.output,
             Format::OUTCOME_FILES,
             &records,
-            &given.input.inputs(given.start.as_deref()),
+            &self.inputs(&given.input, given.start.as_deref()),
         )?;
-        let read_start = |path| LayoutFile::read(&input(path), &given.input.options()?, &watch);
+        let read_start =
+            |path| LayoutFile::read(&self.0.input(path), &given.input.options()?, &watch);
         let mut start = given.start.as_deref().map(read_start).transpose()?;
-        let site = given.input.site(&watch)?;
+        let site = self.0.site(&given.input, &watch)?;
         if let Some(start) = start.as_mut().filter(|_| given.network.proposes_forks()) {
             scenario = start.adopt_forks(&site, scenario)?;
         }
@@ -113,11 +110,11 @@ impl Run {
         let mut certificate = given
             .certificate
             .as_deref()
-            .map(|path| self.supervisor.create(path))
+            .map(|path| self.0.create(path))
             .transpose()?;
         let mut trace = given.trace.as_deref().map(OutputFile::growing);
 
-        self.supervisor.expect_result();
+        self.0.expect_result();
         log::debug!(
             "{} points and {} edges after {:.4} s",
             problem.vertex_count(),
@@ -134,8 +131,8 @@ impl Run {
                 Err(error) => return Err(error),
             }
         }
-        let mut progress = ProgressLine::new();
-        let mut solver = Solver::new(&problem, &options).observer(&mut progress);
+        let mut progress = self.0.observer();
+        let mut solver = Solver::new(&problem, &options).observer(progress.as_mut());
         if let Some(certificate) = &mut certificate {
             solver = solver.certificate(certificate);
         }
@@ -161,10 +158,11 @@ impl Run {
             given.output.json,
             &outputs,
         )
-        .and(recorded)
+        .and(recorded)?;
+        Ok((site, problem, outcome))
     }
 
-    pub fn sweep(&self, given: &arguments::Sweep) -> Done {
+    pub fn sweep(&self, given: &arguments::Sweep) -> Result<(Arc<Site>, Sweep), Error> {
         let (options, watch) = self.begin(given.search.options());
         given.network.refuse_forks("sweep")?;
         let scenario = given
@@ -193,12 +191,12 @@ impl Run {
             &given.output.output,
             Format::STUDY,
             &proofs,
-            &given.input.inputs(None),
+            &self.inputs(&given.input, None),
         )?;
-        let site = given.input.site(&watch)?;
+        let site = self.0.site(&given.input, &watch)?;
         let problem = site.problem_within(&scenario, &watch)?;
 
-        self.supervisor.expect_result();
+        self.0.expect_result();
         let recorded = Mutex::new(Ok(()));
         let sweep = cabletrench::sweep_with(
             &problem,
@@ -209,7 +207,7 @@ impl Run {
                 let Some(path) = proof_at(problem.prices()) else {
                     return cabletrench::solve(problem, options);
                 };
-                let mut certificate = self.supervisor.create(&path)?;
+                let mut certificate = self.0.create(&path)?;
                 let outcome = Solver::new(problem, options)
                     .certificate(&mut certificate)
                     .run()?;
@@ -224,10 +222,11 @@ impl Run {
             given.output.json,
             &outputs,
         )
-        .and(recorded.into_inner().unwrap_or(Ok(())))
+        .and(recorded.into_inner().unwrap_or(Ok(())))?;
+        Ok((site, sweep))
     }
 
-    pub fn frontier(&self, given: &arguments::Frontier) -> Done {
+    pub fn frontier(&self, given: &arguments::Frontier) -> Result<(Arc<Site>, Frontier), Error> {
         let (options, watch) = self.begin(given.search.options());
         given.network.refuse_forks("frontier")?;
         let scenario = given.network.scenario(&given.prices, Scenario::new())?;
@@ -240,21 +239,25 @@ impl Run {
             &given.output.output,
             Format::STUDY,
             &[],
-            &given.input.inputs(None),
+            &self.inputs(&given.input, None),
         )?;
-        let site = given.input.site(&watch)?;
+        let site = self.0.site(&given.input, &watch)?;
         let problem = site.problem_within(&scenario, &watch)?;
 
-        self.supervisor.expect_result();
+        self.0.expect_result();
         let frontier = cabletrench::frontier(&problem, given.range, &options)?;
         self.deliver(
             &Report::of_frontier(&site, &frontier)?,
             given.output.json,
             &outputs,
-        )
+        )?;
+        Ok((site, frontier))
     }
 
-    pub fn verify(&self, given: &arguments::Verify) -> Done {
+    pub fn verify(
+        &self,
+        given: &arguments::Verify,
+    ) -> Result<(Arc<Site>, Problem, Verdict), Error> {
         let (_, watch) = self.begin(Options::new());
         let with_reminder = |error: Error| match error.kind() {
             ErrorKind::Input => Error::new(
@@ -269,7 +272,7 @@ impl Run {
             ),
             _ => error,
         };
-        let site = given.input.site(&watch).map_err(with_reminder)?;
+        let site = self.0.site(&given.input, &watch).map_err(with_reminder)?;
         let scenario = given
             .network
             .recorded_in(&given.prices, &given.certificate)?;
@@ -282,20 +285,28 @@ impl Run {
             &Report::of_verdict(&site, &problem, &verdict),
             given.json,
             &[],
-        )
+        )?;
+        Ok((site, problem, verdict))
     }
 
-    pub fn evaluate(&self, given: &arguments::Evaluate) -> Done {
+    pub fn evaluate(
+        &self,
+        given: &arguments::Evaluate,
+    ) -> Result<(Arc<Site>, Problem, Outcome), Error> {
         let (_, watch) = self.begin(Options::new());
         let mut scenario = given.network.scenario(&given.prices, Scenario::new())?;
         let outputs = checked_outputs(
             &given.output.output,
             Format::OUTCOME_FILES,
             &[],
-            &given.input.inputs(Some(&given.layout)),
+            &self.inputs(&given.input, Some(&given.layout)),
         )?;
-        let site = given.input.site(&watch)?;
-        let mut layout = LayoutFile::read(&input(&given.layout), &given.input.options()?, &watch)?;
+        let site = self.0.site(&given.input, &watch)?;
+        let mut layout = LayoutFile::read(
+            &self.0.input(&given.layout),
+            &given.input.options()?,
+            &watch,
+        )?;
         if given.network.proposes_forks() {
             scenario = layout.adopt_forks(&site, scenario)?;
         }
@@ -309,21 +320,8 @@ impl Run {
             &Report::of_outcome(&site, &problem, &outcome)?,
             given.output.json,
             &outputs,
-        )
-    }
-
-    pub fn view(&self, given: &arguments::View) -> Done {
-        let (_, watch) = self.begin(Options::new());
-        let outputs = checked_outputs(&given.output, Format::TRACE, &[], &[input(&given.trace)])?;
-        let trace = Trace::read(&input(&given.trace), &watch)?;
-        let report = Report::of_trace(&trace);
-        if outputs.is_empty() {
-            return print(&report.render(Format::Text)?);
-        }
-        if !trace.is_complete() {
-            log::warn!("the trace is cut off; showing the search up to that point");
-        }
-        self.save(&report, &outputs)
+        )?;
+        Ok((site, problem, outcome))
     }
 
     pub fn convert(&self, given: &arguments::Convert) -> Done {
@@ -341,38 +339,16 @@ impl Run {
             &given.output,
             Format::MODEL,
             &[],
-            &given.input.inputs(given.certificate.as_deref()),
+            &self.inputs(&given.input, given.certificate.as_deref()),
         )?;
-        let problem = given
-            .input
-            .site(&watch)?
+        let problem = self
+            .0
+            .site(&given.input, &watch)?
             .problem_within(&scenario, &watch)?;
         self.save(
             &Report::of_model(&problem, given.formulation, given.drop_dominated)?,
             &outputs,
         )
-    }
-
-    pub fn generate(&self, given: &arguments::Generate) -> Done {
-        self.begin(Options::new());
-        let write = |output: &mut dyn std::io::Write| {
-            cabletrench::generate(
-                given.kind.into(),
-                given.points,
-                given.edges,
-                given.seed,
-                output,
-            )
-        };
-        let Some(path) = &given.output else {
-            let mut text = Vec::new();
-            write(&mut text)?;
-            return print(&String::from_utf8_lossy(&text));
-        };
-        Format::of(path, &[Format::Csv])?;
-        let mut file = self.supervisor.create(path)?;
-        write(&mut file)?;
-        file.finish()
     }
 }
 
@@ -385,15 +361,4 @@ fn scenario_path(path: &Path, (cable, trench, soft): (f64, f64, f64)) -> PathBuf
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let (stem, extensions) = name.split_at(name.find('.').unwrap_or(name.len()));
     path.with_file_name(format!("{stem}{tag}{extensions}"))
-}
-
-pub(super) fn completions(shell: clap_complete::Shell) -> Done {
-    let mut script = Vec::new();
-    clap_complete::generate(
-        shell,
-        &mut <Arguments as clap::CommandFactory>::command(),
-        "cabletrench",
-        &mut script,
-    );
-    print(&String::from_utf8_lossy(&script))
 }

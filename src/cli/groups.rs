@@ -6,7 +6,7 @@ use clap::Args;
 use std::path::PathBuf;
 
 #[derive(Args)]
-pub(super) struct SiteFiles {
+pub(crate) struct SiteFiles {
     /// The site: CSV, .xlsx, GeoJSON, KML, KMZ, GeoPackage, Shapefile, OpenStreetMap, DXF, windIO,
     /// OptiWindNet, OSKAR, CASA, TSPLIB or SteinLib; - for standard input
     pub file: PathBuf,
@@ -47,7 +47,7 @@ pub(super) struct SiteFiles {
 
 #[derive(Args, Default)]
 #[command(next_help_heading = "Prices")]
-pub(super) struct Prices {
+pub(crate) struct Prices {
     /// The price of one cable, per unit length [default: 1]
     #[arg(long, value_name = "G", allow_hyphen_values = true)]
     pub cable_cost: Option<f64>,
@@ -60,7 +60,7 @@ pub(super) struct Prices {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-pub(super) enum AddedJunctions {
+pub(crate) enum AddedJunctions {
     /// Only those in the file
     Given,
     /// Also the corners of hard obstacles
@@ -71,7 +71,7 @@ pub(super) enum AddedJunctions {
 
 #[derive(Args)]
 #[command(next_help_heading = "Network")]
-pub(super) struct Network {
+pub(crate) struct Network {
     /// Join only points at most M apart in a straight line
     #[arg(long, value_name = "M", allow_hyphen_values = true)]
     pub max_edge: Option<f64>,
@@ -125,7 +125,7 @@ pub(super) struct Network {
 
 #[derive(Args)]
 #[command(next_help_heading = "Limits on the layout")]
-pub(super) struct Limits {
+pub(crate) struct Limits {
     /// The most cables in a trench that states no limit of its own
     #[arg(long, value_name = "N", allow_hyphen_values = true)]
     pub max_cables: Option<u32>,
@@ -149,8 +149,8 @@ pub(super) struct Limits {
 
 #[derive(Args)]
 #[command(next_help_heading = "Search")]
-pub(super) struct Search {
-    /// [default: auto]
+pub(crate) struct Search {
+    /// The algorithm: auto and lp prove, and the others are heuristics [default: auto]
     #[arg(long, value_parser = Method::parser())]
     pub method: Option<Method>,
     /// The model of --method lp [default: directed]
@@ -174,7 +174,7 @@ pub(super) struct Search {
     /// Stop at this much memory, such as 800M or 4G; a bare number is in MiB
     #[arg(long, value_name = "SIZE", value_parser = values::bytes, allow_hyphen_values = true)]
     pub memory_limit: Option<u64>,
-    /// [default: all cores]
+    /// Use N threads; the result does not depend on it [default: all cores]
     #[arg(long, value_name = "N", allow_hyphen_values = true)]
     pub threads: Option<usize>,
     /// Seeds the heuristics
@@ -186,7 +186,7 @@ pub(super) struct Search {
     /// Plain LP-based branch and cut: no reductions or heuristics, best bound, most fractional
     #[arg(long, help_heading = "Experiments")]
     pub textbook: bool,
-    /// [default: dive]
+    /// Which open node comes next [default: dive]
     #[arg(
         long,
         value_name = "ORDER",
@@ -194,7 +194,7 @@ pub(super) struct Search {
         help_heading = "Experiments",
     )]
     pub node_order: Option<NodeOrder>,
-    /// [default: strong]
+    /// Which fractional trench to branch on [default: strong]
     #[arg(
         long,
         value_name = "RULE",
@@ -224,7 +224,7 @@ pub(super) struct Search {
 
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
-pub(super) struct Output {
+pub(crate) struct Output {
     /// Print the result as one JSON object
     #[arg(long)]
     pub json: bool,

@@ -51,8 +51,12 @@ pub(super) fn start_logging(verbose: u8, quiet: bool) {
         };
         writeln!(output, "{prefix}{}", record.args())
     });
-    logger.init();
-    // The solver recovers from minilp's panics, so they are no news.
+    _ = logger.try_init();
+    hush_minilp();
+}
+
+/// The solver recovers from minilp's panics, so they are no news.
+pub(crate) fn hush_minilp() {
     let usual = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         if std::thread::current().name() == Some(LpEngine::MINILP_THREAD) {

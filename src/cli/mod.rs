@@ -1,43 +1,41 @@
 //! The `cabletrench` command. It uses only what the library exports, and is the only code that
 //! prints.
 
-mod arguments;
-mod commands;
-mod groups;
-mod messages;
-mod settings;
+pub(crate) mod arguments;
+pub(crate) mod commands;
+pub(crate) mod groups;
+pub(crate) mod messages;
+pub(crate) mod settings;
 mod supervisor;
+mod terminal;
 mod values;
 
-use arguments::{Arguments, Command};
+use arguments::Arguments;
 use cabletrench::ErrorKind;
 use clap::Parser;
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 /// Runs the command with the process's arguments.
 pub fn main() -> ExitCode {
-    let run = commands::Run::new();
-    let arguments = Arguments::parse();
+    ExitCode::from(run(std::env::args_os().collect()))
+}
+
+/// Runs the command, whose name comes first, and returns its exit status. It takes over the
+/// process's signals and may end the process.
+pub fn run(arguments: Vec<OsString>) -> u8 {
+    let terminal = terminal::Terminal::new();
+    let arguments = Arguments::parse_from(arguments);
     messages::start_logging(arguments.verbose, arguments.quiet);
-    let result = match &arguments.command {
-        Command::Solve(solve) => run.solve(solve),
-        Command::Sweep(sweep) => run.sweep(sweep),
-        Command::Frontier(frontier) => run.frontier(frontier),
-        Command::Verify(verify) => run.verify(verify),
-        Command::Evaluate(evaluate) => run.evaluate(evaluate),
-        Command::View(view) => run.view(view),
-        Command::Convert(convert) => run.convert(convert),
-        Command::Generate(generate) => run.generate(generate),
-        Command::Completions { shell } => commands::completions(*shell),
-    };
-    run.supervisor.end();
+    let result = terminal.run(&arguments.command);
+    terminal.supervisor.end();
     if let Err(error) = &result {
         messages::print_error(error);
     }
-    ExitCode::from(exit_status(
+    exit_status(
         result.err().map(|error| error.kind()),
-        run.supervisor.cancel.is_cancelled(),
-    ))
+        terminal.supervisor.cancel.is_cancelled(),
+    )
 }
 
 fn exit_status(failure: Option<ErrorKind>, was_interrupted: bool) -> u8 {

@@ -9,7 +9,7 @@ use std::fs::File;
 use std::path::Path;
 
 /// A path of `-` is standard input.
-pub(super) fn input(path: &Path) -> Input<'static> {
+pub(crate) fn input(path: &Path) -> Input<'static> {
     if path == Path::new("-") {
         Input::standard_input()
     } else {
@@ -18,7 +18,7 @@ pub(super) fn input(path: &Path) -> Input<'static> {
 }
 
 /// `FILE:NAME` is a layer of a file, unless a file has that very name.
-fn layered_input(path: &Path) -> Input<'static> {
+pub(crate) fn layered_input(path: &Path) -> Input<'static> {
     let text = path.to_str().filter(|_| !path.exists()).unwrap_or_default();
     let mut splits = text
         .match_indices(':')
@@ -30,7 +30,7 @@ fn layered_input(path: &Path) -> Input<'static> {
 }
 
 /// A certificate may be larger than memory, so it is read as it is needed.
-pub(super) fn open_certificate(path: &Path) -> Result<File, Error> {
+pub(crate) fn open_certificate(path: &Path) -> Result<File, Error> {
     File::open(path).map_err(|cause| {
         Error::new(
             ErrorKind::Io,
@@ -41,16 +41,13 @@ pub(super) fn open_certificate(path: &Path) -> Result<File, Error> {
 }
 
 impl SiteFiles {
-    /// Its files, and `others`.
-    pub fn inputs(&self, others: Option<&Path>) -> Vec<Input<'static>> {
+    pub fn inputs(&self) -> Vec<Input<'static>> {
         let own = [&self.file]
             .into_iter()
             .chain(&self.streets)
             .chain(&self.roots)
             .chain(&self.obstacles);
-        own.map(|path| layered_input(path))
-            .chain(others.map(input))
-            .collect()
+        own.map(|path| layered_input(path)).collect()
     }
 
     pub fn options(&self) -> Result<ReadOptions, Error> {

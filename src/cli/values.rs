@@ -7,7 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::time::Duration;
 
 /// A library enum as a choice of words, without tying the library's interface to clap.
-pub(super) trait Choice: Copy + Send + Sync + 'static {
+pub(crate) trait Choice: Copy + Send + Sync + 'static {
     const WORDS: &[(&str, Self)];
 
     fn parser() -> impl TypedValueParser<Value = Self> {
@@ -49,7 +49,7 @@ choices! {
     Decimal { "point" => Point, "comma" => Comma }
 }
 
-pub(super) fn column(text: &str) -> Result<(String, String), &'static str> {
+pub(crate) fn column(text: &str) -> Result<(String, String), &'static str> {
     let (field, header) = text
         .split_once('=')
         .ok_or("write it as FIELD=HEADER, such as x=Easting")?;
@@ -58,13 +58,14 @@ pub(super) fn column(text: &str) -> Result<(String, String), &'static str> {
 
 /// Rules of a property, a value and a factor.
 #[derive(Clone)]
-pub(super) struct TrenchFactors(pub Vec<(String, String, f64)>);
+pub(crate) struct TrenchFactors(pub Vec<(String, String, f64)>);
 
-/// A rule without a property has that of the rule before it.
-pub(super) fn trench_factors(text: &str) -> Result<TrenchFactors, &'static str> {
+/// A rule without a property has that of the rule before it. One that holds a comma is quoted.
+pub(crate) fn trench_factors(text: &str) -> Result<TrenchFactors, &'static str> {
     const FORM: &str = "write it as FIELD=VALUE:F,VALUE:F, such as surface=asphalt:3,gravel:1.5";
     let (mut rules, mut property) = (Vec::new(), "");
-    for rule in text.split(',') {
+    let given = cells(text).ok_or(FORM)?;
+    for rule in &given {
         let (condition, factor) = rule.rsplit_once(':').ok_or(FORM)?;
         let (named, value) = condition.split_once('=').unwrap_or((property, condition));
         property = Some(named.trim())
@@ -80,9 +81,9 @@ pub(super) fn trench_factors(text: &str) -> Result<TrenchFactors, &'static str> 
 }
 
 #[derive(Clone)]
-pub(super) struct Sizes(pub Vec<(u32, f64)>);
+pub(crate) struct Sizes(pub Vec<(u32, f64)>);
 
-pub(super) fn sizes(text: &str) -> Result<Sizes, &'static str> {
+pub(crate) fn sizes(text: &str) -> Result<Sizes, &'static str> {
     let size = |size: &str| {
         let (cables, factor) = size.split_once(':')?;
         cables.trim().parse().ok().zip(factor.trim().parse().ok())
@@ -93,30 +94,30 @@ pub(super) fn sizes(text: &str) -> Result<Sizes, &'static str> {
         .ok_or("write each size as CABLES:FACTOR, with commas between, such as 5:407,10:607")
 }
 
-/// Two names, quoted as in CSV if they hold a comma.
-pub(super) fn pair(text: &str) -> Result<[String; 2], &'static str> {
+/// What stands between commas, quoted as in CSV if it holds one.
+fn cells(text: &str) -> Option<csv::StringRecord> {
     let mut reader = csv::ReaderBuilder::new()
         .has_headers(false)
         .trim(csv::Trim::All)
         .from_reader(text.as_bytes());
-    let record = reader
-        .records()
-        .next()
-        .and_then(Result::ok)
-        .filter(|record| record.len() == 2);
-    record
+    reader.records().next()?.ok()
+}
+
+pub(crate) fn pair(text: &str) -> Result<[String; 2], &'static str> {
+    cells(text)
+        .filter(|record| record.len() == 2)
         .map(|record| [record[0].to_owned(), record[1].to_owned()])
         .ok_or("write two names with a comma between, and quote a name that holds a comma")
 }
 
-pub(super) fn two_numbers(text: &str) -> Result<(f64, f64), &'static str> {
+pub(crate) fn two_numbers(text: &str) -> Result<(f64, f64), &'static str> {
     let numbers = text
         .split_once(':')
         .and_then(|(first, second)| first.trim().parse().ok().zip(second.trim().parse().ok()));
     numbers.ok_or("write two numbers with a colon between, such as 2:4")
 }
 
-pub(super) fn seconds(text: &str) -> Result<Duration, &'static str> {
+pub(crate) fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text
         .parse::<f64>()
         .ok()
@@ -126,7 +127,7 @@ pub(super) fn seconds(text: &str) -> Result<Duration, &'static str> {
         .ok_or("use a finite number of seconds, zero or more")
 }
 
-pub(super) fn bytes(text: &str) -> Result<u64, &'static str> {
+pub(crate) fn bytes(text: &str) -> Result<u64, &'static str> {
     let upper = text.to_uppercase();
     let (number, unit) = upper.split_at(upper.find(char::is_alphabetic).unwrap_or(upper.len()));
     let power = ["K", "M", "G", "T"]

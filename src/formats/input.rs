@@ -1,6 +1,7 @@
 //! Where a file comes from.
 
 use super::arrays::OSKAR_FILES;
+use super::disk::Disk;
 use crate::control::Watch;
 use crate::error::{Error, Result, printable};
 use std::borrow::Cow;
@@ -14,7 +15,8 @@ const CHUNK: u64 = 16 << 20;
 #[derive(Clone, Debug)]
 pub struct Input<'a> {
     pub(crate) origin: Origin<'a>,
-    pub(super) layer: Option<String>,
+    pub(crate) layer: Option<String>,
+    pub(super) disk: Disk,
 }
 
 #[derive(Clone, Debug)]
@@ -32,6 +34,14 @@ impl<'a> Input<'a> {
         Self {
             origin,
             layer: None,
+            disk: Disk::Real,
+        }
+    }
+
+    pub(crate) fn on(disk: &Disk, path: PathBuf) -> Self {
+        Self {
+            disk: disk.clone(),
+            ..Self::of(Origin::File(path))
         }
     }
 
@@ -95,7 +105,7 @@ impl<'a> Input<'a> {
         };
         let position = path.with_file_name("position.txt");
         let is_local = OSKAR_FILES[..2].iter().any(|name| path.ends_with(name));
-        (is_local && position.is_file()).then_some(Input::of(Origin::File(position)))
+        (is_local && self.disk.has_file(&position)).then(|| Input::on(&self.disk, position))
     }
 
     /// The file beside this one with another extension, in either case, as a Shapefile has.
@@ -108,16 +118,16 @@ impl<'a> Input<'a> {
         let found = spellings
             .into_iter()
             .map(|spelling| path.with_extension(spelling))
-            .find(|other| other.is_file());
+            .find(|other| self.disk.has_file(other));
         found
-            .map(|other| Input::file(other).parsed(watch, |bytes| Ok(bytes.to_vec())))
+            .map(|other| Input::on(&self.disk, other).parsed(watch, |bytes| Ok(bytes.to_vec())))
             .transpose()
     }
 
     /// Whether SQLite holds changes to it in a file beside it, which are not in it yet.
     #[cfg(feature = "gis")]
     pub(super) fn has_pending_changes(&self) -> bool {
-        let Origin::File(path) = &self.origin else {
+        let (Origin::File(path), Disk::Real | Disk::Copying(_)) = (&self.origin, &self.disk) else {
             return false;
         };
         let mut log = path
@@ -138,7 +148,12 @@ impl<'a> Input<'a> {
         parsed.map_err(|error| self.name().into_iter().fold(error, Error::in_file))
     }
 
-    fn content(&self, watch: &Watch) -> Result<Cow<'a, [u8]>> {
+    fn content(&self, watch: &Watch) -> Result<Cow<'_, [u8]>> {
+        if let (Origin::File(path), Disk::Copied(copies)) = (&self.origin, &self.disk) {
+            let copy = copies.get(path).map(Cow::from);
+            return copy
+                .ok_or_else(|| Error::io("read it", "no copy was kept; read the site anew"));
+        }
         match &self.origin {
             Origin::File(path) if path.join("gdb").is_file() => Err(Error::input(
                 "it is a file geodatabase, which is not read; convert it to GeoJSON with a GIS",
@@ -151,7 +166,9 @@ impl<'a> Input<'a> {
                     Error::io("read it", format_args!("{cause}; check the path"))
                 })?;
                 let size = file.metadata().map_or(0, |about| about.len());
-                read_all(file, size, watch).map(Cow::from)
+                let bytes = read_all(file, size, watch)?;
+                self.disk.note(path, &bytes);
+                Ok(bytes.into())
             }
             Origin::Bytes { bytes, .. } => Ok(Cow::from(*bytes)),
             Origin::StandardInput => read_all(std::io::stdin().lock(), 0, watch).map(Cow::from),

@@ -3,6 +3,7 @@
 #[cfg(feature = "archives")]
 mod archive;
 mod arrays;
+pub(crate) mod disk;
 mod features;
 mod fields;
 mod foreign;
@@ -12,6 +13,8 @@ mod gis;
 mod input;
 mod kml;
 mod layout;
+#[cfg(feature = "bindings")]
+pub(crate) mod listing;
 mod numbers;
 mod options;
 mod overlay;

@@ -32,7 +32,7 @@ impl Site {
         self.read_overlay(Purpose::Roots, input, options, watch)
     }
 
-    pub(super) fn read_streets(
+    pub(crate) fn read_streets(
         &mut self,
         input: &Input,
         options: &ReadOptions,

@@ -79,15 +79,19 @@ impl Problem {
         )
     }
 
+    /// Whether its edge is one of this graph, between its ends.
+    pub(crate) fn has_link(&self, link: &Link) -> bool {
+        if link.edge as usize >= self.edge_count() {
+            return false;
+        }
+        let edge = self.network.edge(link.edge);
+        [(edge.from, edge.to), (edge.to, edge.from)].contains(&(link.from, link.to))
+    }
+
     /// Refuses a layout that was found for another graph.
     pub(crate) fn check_owns(&self, layout: &Layout) -> Result<()> {
         for Trench { link, to, .. } in &layout.trenches {
-            let edge =
-                ((link.edge as usize) < self.edge_count()).then(|| self.network.edge(link.edge));
-            let joins = |edge: Edge| {
-                [(edge.from, edge.to), (edge.to, edge.from)].contains(&(link.from, link.to))
-            };
-            if !edge.is_some_and(joins) || self.name(link.to) != to {
+            if !self.has_link(link) || self.name(link.to) != to {
                 bad_input!("the layout is of another problem; evaluate it on this one first");
             }
         }

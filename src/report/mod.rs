@@ -147,7 +147,7 @@ impl<'a> Report<'a> {
         }
     }
 
-    fn file_formats(&self) -> &'static [Format] {
+    pub(crate) fn file_formats(&self) -> &'static [Format] {
         match self.0 {
             Subject::Outcome(_) => Format::OUTCOME_FILES,
             _ => self.formats(),

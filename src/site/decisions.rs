@@ -34,12 +34,53 @@ impl Decision {
         }
     }
 
+    /// Those that the `status` of a listed edge names.
+    pub fn in_status(status: &str) -> Result<Vec<Self>> {
+        let mut decisions = Vec::new();
+        for word in status
+            .split(|letter: char| !letter.is_alphanumeric())
+            .filter(|word| !word.is_empty())
+        {
+            match Self::named(word) {
+                Some(decision) => decisions.push(decision),
+                None if ["optional", "candidate", "new"]
+                    .contains(&word.to_lowercase().as_str()) => {}
+                None => bad_input!(
+                    "status is {}; use required, forbidden, existing or nothing",
+                    quoted(word)
+                ),
+            }
+        }
+        Ok(decisions)
+    }
+
     fn word(self) -> &'static str {
         match self {
             Self::Required => "required",
             Self::Forbidden => "forbidden",
             Self::Existing => "existing",
         }
+    }
+}
+
+impl Site {
+    /// Lists an edge with what has been decided of it.
+    pub(crate) fn push_decided(&mut self, mut edge: Edge, decisions: &[Decision]) -> Result<()> {
+        edge.required = decisions.contains(&Decision::Required);
+        edge.existing = decisions.contains(&Decision::Existing);
+        if !decisions.contains(&Decision::Forbidden) {
+            return self.push_edge(edge);
+        }
+        if edge.required {
+            let [from, to] =
+                [edge.from, edge.to].map(|end| quoted(&self.points[end as usize].name));
+            return Err(Error::infeasible(format!(
+                "the edge {from} – {to} is both required and forbidden; drop one of the two"
+            )));
+        }
+        self.default_root.get_or_insert(edge.from);
+        self.forbidden.push((edge.from, edge.to));
+        Ok(())
     }
 }
 

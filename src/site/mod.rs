@@ -122,6 +122,10 @@ impl Site {
             check_amount("the cable weight", cable)?,
             check_amount("the trench weight", trench)?,
         );
+        if to.trim().is_empty() {
+            // Or else a refused edge would leave its first end behind.
+            bad_input!("a point has no name; give it one");
+        }
         let edge = Edge::new(
             self.find_or_add(from)?,
             self.find_or_add(to)?,

@@ -97,7 +97,7 @@ impl Point {
         }
     }
 
-    pub(super) fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         let name = quoted(&self.name);
         if self.name.trim().is_empty() {
             bad_input!("a point has no name; give it one");

@@ -1,6 +1,7 @@
 //! What every stage of one solve shares: the model, the options, the limits and the threads.
 
 use super::primal::{exchange_key_paths, one_opt};
+use super::threads::Threads;
 use super::{OPTIMALITY_TOLERANCE, Options, Technique};
 use crate::control::Watch;
 use crate::model::{Graph, Model, Tree};
@@ -20,7 +21,7 @@ pub struct Context<'a> {
     /// How far below the best layout the final bound may be. Changed only between laps.
     slack: AtomicI64,
     /// Started on first use, since small problems are over before threads would be.
-    pool: Arc<OnceLock<Option<rayon::ThreadPool>>>,
+    threads: Arc<OnceLock<Threads>>,
 }
 
 impl<'a> Context<'a> {
@@ -32,7 +33,7 @@ impl<'a> Context<'a> {
             is_nested: false,
             vectors: options.vectors.unwrap_or_else(Level::new),
             slack: 0.into(),
-            pool: Arc::default(),
+            threads: Arc::default(),
         }
     }
 
@@ -40,7 +41,7 @@ impl<'a> Context<'a> {
         Self {
             is_nested: true,
             slack: self.slack.load(Relaxed).into(),
-            pool: self.pool.clone(),
+            threads: self.threads.clone(),
             ..*self
         }
     }
@@ -82,14 +83,9 @@ impl<'a> Context<'a> {
 
     /// The pool, if there is more than one thread to use.
     pub fn pool(&self) -> Option<&rayon::ThreadPool> {
-        let start = || match self.options.threads {
-            1 => None,
-            threads => rayon::ThreadPoolBuilder::new()
-                .num_threads(threads)
-                .build()
-                .ok(),
-        };
-        self.pool.get_or_init(start).as_ref()
+        self.threads
+            .get_or_init(|| Threads::start(self.options.threads))
+            .pool()
     }
 
     /// Maps `work` over the items, perhaps in parallel. Results come in the order of the items.

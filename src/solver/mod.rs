@@ -32,10 +32,13 @@ mod record;
 mod samples;
 #[cfg(test)]
 mod tests;
+mod threads;
 mod tree;
 mod tuning;
 
 pub use options::{Branching, Formulation, Method, NodeOrder, Options, Technique};
+#[cfg(feature = "bindings")]
+pub(crate) use outcome::Unlimited;
 pub(crate) use outcome::{OPTIMALITY_TOLERANCE, relative_gap};
 pub use outcome::{Observer, Outcome, Progress, Status};
 pub(crate) use presolve::dominated_ids;

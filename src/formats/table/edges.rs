@@ -2,7 +2,7 @@
 
 use super::{Row, Table, points};
 use crate::control::Watch;
-use crate::error::{Error, Result, bad_input, quoted};
+use crate::error::{Result, bad_input, quoted};
 use crate::formats::ReadOptions;
 use crate::formats::fields::Field;
 use crate::formats::numbers::{self, Decimal};
@@ -115,42 +115,12 @@ fn add_edge(
     let mut edge = Edge::new(end(Field::From)?, end(Field::To)?, cable, trench);
     let max_cables = table.optional_number(row, Field::MaxCables, decimal)?;
     edge.route = site.add_duct(numbers::limit(Field::MaxCables, max_cables)?)?;
-    let decisions = decisions(table, row)?;
-    (edge.required, edge.existing) = (
-        decisions.contains(&Decision::Required),
-        decisions.contains(&Decision::Existing),
-    );
-    if !decisions.contains(&Decision::Forbidden) {
-        return site.push_edge(edge);
-    }
-    if edge.required {
-        return Err(Error::infeasible(format!(
-            "the edge {} – {} is both required and forbidden; drop one of the two",
-            quoted(cell(Field::From)),
-            quoted(cell(Field::To))
-        )));
-    }
-    site.default_root.get_or_insert(edge.from);
-    site.forbidden.push((edge.from, edge.to));
-    Ok(())
+    site.push_decided(edge, &decisions(table, row)?)
 }
 
 fn decisions(table: &Table, row: &Row) -> Result<Vec<Decision>> {
     let cell = |field| table.columns.cell(row.cells, field);
-    let mut decisions = Vec::new();
-    for word in cell(Field::Status)
-        .split(|letter: char| !letter.is_alphanumeric())
-        .filter(|word| !word.is_empty())
-    {
-        match Decision::named(word) {
-            Some(decision) => decisions.push(decision),
-            None if ["optional", "candidate", "new"].contains(&word.to_lowercase().as_str()) => {}
-            None => bad_input!(
-                "status is {}; use required, forbidden, existing or nothing",
-                quoted(word)
-            ),
-        }
-    }
+    let mut decisions = Decision::in_status(cell(Field::Status))?;
     for (field, decision) in [
         (Field::Required, Decision::Required),
         (Field::Forbidden, Decision::Forbidden),

@@ -2,6 +2,7 @@
 
 use crate::control::Watch;
 use crate::error::{Error, Result, bad_input, quoted};
+use crate::formats::disk::Disk;
 use crate::formats::{Input, LARGEST_DOCUMENT, Origin, text};
 use saphyr_parser::{Event, Parser};
 use std::collections::{HashMap, HashSet};
@@ -21,6 +22,7 @@ pub(super) struct Node {
 
 struct File {
     path: Option<PathBuf>,
+    disk: Disk,
     is_included: bool,
 }
 
@@ -46,6 +48,7 @@ impl Node {
             text,
             File {
                 path,
+                disk: input.disk.clone(),
                 is_included: false,
             },
             watch,
@@ -149,14 +152,15 @@ impl Node {
             let is_yaml = [".yaml", ".yml"]
                 .iter()
                 .any(|ending| name.to_lowercase().ends_with(ending));
-            let Some(path) = path.filter(|path| is_yaml && path.is_file()) else {
+            let Some(path) = path.filter(|path| is_yaml && node.file.disk.has_file(path)) else {
                 return Err(node.fault(format!("it includes {}, which is no YAML file beside it; check the path, or paste its content in", quoted(name))));
             };
             let file = File {
                 path: Some(path.clone()),
+                disk: node.file.disk.clone(),
                 is_included: true,
             };
-            node = Input::file(path).parsed(watch, |bytes| {
+            node = Input::on(&node.file.disk, path).parsed(watch, |bytes| {
                 Self::of_file(&text::decode(bytes, None)?, file, watch)
             })?;
         }

@@ -1,0 +1,257 @@
+//! Work on a thread of its own, which tells the caller's thread how it is going.
+
+use crate::control::{Cancel, Watch};
+use crate::error::{Error, ErrorKind, Result};
+use crate::report::OutputFile;
+use crate::solver::{Options, Progress, relative_gap};
+use log::{Level, LevelFilter};
+use std::cell::RefCell;
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
+use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError};
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+/// That of a process's first thread, whatever the host gives its own threads.
+const STACK_BYTES: usize = 8 << 20;
+
+pub enum Event<T> {
+    /// Nothing happened in the time allowed.
+    Waiting,
+    Message(Level, String),
+    /// The search waits until the next event is asked for.
+    Progress(Progress),
+    Done(Result<T>),
+}
+
+enum Note {
+    Message(Level, String),
+    /// The search goes on when the sender is dropped.
+    Progress(Progress, Sender<()>),
+    Ended,
+}
+
+/// The files that a job has begun, or `None` once nobody waits for it.
+type Drafts = Mutex<Option<Vec<PathBuf>>>;
+
+fn locked(drafts: &Drafts) -> MutexGuard<'_, Option<Vec<PathBuf>>> {
+    drafts.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Dropping one that has not ended abandons it: it stops soon, and replaces no file.
+pub struct Job<T> {
+    notes: Receiver<Note>,
+    pause: Option<Sender<()>>,
+    thread: Option<JoinHandle<Result<T>>>,
+    cancel: Cancel,
+    drafts: Arc<Drafts>,
+}
+
+/// What the work of a job has of it.
+pub struct Worker {
+    started: Instant,
+    cancel: Cancel,
+    drafts: Arc<Drafts>,
+    notes: Sender<Note>,
+    reports_progress: bool,
+}
+
+impl<T: Send + 'static> Job<T> {
+    /// Starts `work`, which `cancel` stops. Messages down to `level` become events.
+    pub fn start(
+        cancel: Cancel,
+        level: Level,
+        reports_progress: bool,
+        work: impl FnOnce(&Worker) -> Result<T> + Send + 'static,
+    ) -> Result<Self> {
+        let (sender, notes) = channel();
+        let drafts = Arc::new(Mutex::new(Some(Vec::new())));
+        let worker = Worker {
+            started: Instant::now(),
+            cancel: cancel.clone(),
+            drafts: drafts.clone(),
+            notes: sender,
+            reports_progress,
+        };
+        let builder = std::thread::Builder::new()
+            .name("cabletrench".into())
+            .stack_size(STACK_BYTES);
+        let thread = builder.spawn(move || logging_to(&worker.notes, level, || work(&worker)));
+        Ok(Self {
+            notes,
+            pause: None,
+            thread: Some(thread.map_err(|cause| Error::io("start a thread", cause))?),
+            cancel,
+            drafts,
+        })
+    }
+
+    pub fn next(&mut self, patience: Duration) -> Event<T> {
+        self.pause = None;
+        match self.notes.recv_timeout(patience) {
+            Err(RecvTimeoutError::Timeout) => Event::Waiting,
+            Ok(Note::Message(level, text)) => Event::Message(level, text),
+            Ok(Note::Progress(progress, pause)) => {
+                self.pause = Some(pause);
+                Event::Progress(progress)
+            }
+            Ok(Note::Ended) | Err(RecvTimeoutError::Disconnected) => Event::Done(self.result()),
+        }
+    }
+
+    fn result(&mut self) -> Result<T> {
+        let cause = match self.thread.take().map(JoinHandle::join) {
+            Some(Ok(result)) => return result,
+            Some(Err(panic)) => match panic.downcast::<String>() {
+                Ok(text) => *text,
+                Err(panic) => panic
+                    .downcast_ref::<&str>()
+                    .unwrap_or(&"a panic")
+                    .to_string(),
+            },
+            None => "the job has ended already".into(),
+        };
+        let reason = format!("internal error: {cause}; please report it with the input");
+        Err(Error::new(ErrorKind::Internal, reason))
+    }
+}
+
+impl<T> Drop for Job<T> {
+    fn drop(&mut self) {
+        if self.thread.is_some() {
+            self.cancel.cancel();
+            for draft in locked(&self.drafts).take().into_iter().flatten() {
+                _ = std::fs::remove_file(draft);
+            }
+        }
+    }
+}
+
+impl Worker {
+    pub(super) fn begin(&self, options: Options) -> Options {
+        options.cancel(&self.cancel).started(self.started)
+    }
+
+    pub fn watch(&self) -> Watch {
+        self.begin(Options::new()).watch()
+    }
+
+    pub(super) fn create(&self, path: &Path) -> Result<OutputFile> {
+        // Opening a pipe waits for its reader, so the lock is taken afterwards.
+        let file = OutputFile::create(path)?;
+        match locked(&self.drafts).as_mut() {
+            Some(drafts) => drafts.extend(file.draft().map(Path::to_owned)),
+            None => return Err(Error::new(ErrorKind::Stopped, "interrupted")),
+        }
+        Ok(file)
+    }
+
+    pub(super) fn report(&self, progress: &Progress) {
+        if self.reports_progress {
+            let (pause, resumed) = channel();
+            _ = self.notes.send(Note::Progress(*progress, pause));
+            _ = resumed.recv();
+        }
+    }
+}
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        _ = self.notes.send(Note::Ended);
+    }
+}
+
+/// `(cost - lower_bound) / cost`, as in a result.
+pub fn gap(progress: &Progress) -> f64 {
+    relative_gap(progress.cost, progress.lower_bound)
+}
+
+/// Runs quick work on this thread, and returns its warnings too.
+pub fn warnings_of<T>(work: impl FnOnce() -> T) -> (T, Vec<String>) {
+    let (sender, notes) = channel();
+    let result = logging_to(&sender, Level::Warn, work);
+    let warning = |note| match note {
+        Note::Message(_, text) => Some(text),
+        _ => None,
+    };
+    (result, notes.try_iter().filter_map(warning).collect())
+}
+
+thread_local! {
+    /// The `log` crate has one logger for a process, but each job has its own listener.
+    static LISTENER: RefCell<Option<(Sender<Note>, Level)>> = const { RefCell::new(None) };
+}
+
+struct Logger;
+
+impl log::Log for Logger {
+    fn enabled(&self, about: &log::Metadata) -> bool {
+        about.target().starts_with("cabletrench")
+    }
+
+    fn log(&self, record: &log::Record) {
+        _ = LISTENER.try_with(|listener| match &*listener.borrow() {
+            Some((notes, level)) if record.level() <= *level && self.enabled(record.metadata()) => {
+                _ = notes.send(Note::Message(record.level(), record.args().to_string()));
+            }
+            _ => {}
+        });
+    }
+
+    fn flush(&self) {}
+}
+
+fn logging_to<T>(notes: &Sender<Note>, level: Level, work: impl FnOnce() -> T) -> T {
+    static SET_UP: Once = Once::new();
+    SET_UP.call_once(|| {
+        if log::set_logger(&Logger).is_ok() {
+            log::set_max_level(LevelFilter::Debug);
+        }
+        crate::cli::messages::hush_minilp();
+    });
+    let outer = LISTENER.replace(Some((notes.clone(), level)));
+    let result = work();
+    LISTENER.set(outer);
+    result
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::io::Write;
+
+    const LONG: Duration = Duration::from_secs(600);
+
+    #[test]
+    fn a_panic_in_the_work_is_an_internal_error() {
+        let work = |_: &Worker| -> Result<()> { panic!("row {} is lost", 7) };
+        let mut job = Job::start(Cancel::new(), Level::Warn, false, work).unwrap();
+        let Event::Done(Err(error)) = job.next(LONG) else {
+            panic!("the job did not fail");
+        };
+        assert_eq!(error.kind(), ErrorKind::Internal);
+        assert!(error.reason().contains("row 7 is lost"));
+    }
+
+    #[test]
+    fn an_abandoned_job_replaces_no_file_and_leaves_no_draft() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("plan.json");
+        std::fs::write(&path, "newer").unwrap();
+        let ((go, gone), (tell, told), own_path) = (channel::<()>(), channel(), path.clone());
+        let work = move |worker: &Worker| {
+            let mut file = worker.create(&own_path)?;
+            _ = file.write_all(b"late");
+            _ = tell.send(true);
+            _ = gone.recv();
+            _ = tell.send(file.finish().is_err() && worker.create(&own_path).is_err());
+            Ok(())
+        };
+        let job = Job::start(Cancel::new(), Level::Warn, false, work).unwrap();
+        told.recv().unwrap();
+        drop((job, go));
+        assert!(told.recv().unwrap());
+        assert_eq!(std::fs::read_to_string(&path).unwrap(), "newer");
+        assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+    }
+}

@@ -1,0 +1,187 @@
+//! What a command gives back, to be read and written later.
+
+use super::Worker;
+use crate::cli::commands::checked_outputs;
+use crate::error::{Result, bad_input, quoted};
+use crate::site::Frame;
+use crate::{Format, Frontier, Input, Outcome, Problem, Report, Site, Sweep, Trace, Verdict};
+use std::io::Write;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+const FORMATS: [(&str, Format); 12] = [
+    ("txt", Format::Text),
+    ("json", Format::Json),
+    ("svg", Format::Svg),
+    ("html", Format::Html),
+    ("geojson", Format::GeoJson),
+    ("gpkg", Format::GeoPackage),
+    ("kml", Format::Kml),
+    ("dxf", Format::Dxf),
+    ("csv", Format::Csv),
+    ("cables.csv", Format::CablesCsv),
+    ("dot", Format::Dot),
+    ("vbc", Format::Vbc),
+];
+
+pub struct Solved {
+    pub site: Arc<Site>,
+    pub problem: Problem,
+    pub outcome: Outcome,
+}
+
+pub enum Product {
+    Solved(Box<Solved>),
+    Sweep(Arc<Site>, Sweep),
+    Frontier(Arc<Site>, Frontier),
+    Verdict(Arc<Site>, Box<Problem>, Verdict),
+    Trace(Box<Trace>),
+}
+
+/// A name, a role, cables, and a position in the coordinates of outputs.
+pub type PlacedPoint = (String, &'static str, u32, Option<[f64; 2]>);
+
+fn format_named(name: &str, allowed: &[Format]) -> Result<Format> {
+    let known = FORMATS.iter().filter(|format| allowed.contains(&format.1));
+    let ending = name.trim_start_matches('.').to_lowercase();
+    if let Some(format) = known.clone().find(|format| format.0 == ending) {
+        return Ok(format.1);
+    }
+    let names: Vec<&str> = known.map(|format| format.0).collect();
+    bad_input!(
+        "the format is {}; use one of {}",
+        quoted(name),
+        names.join(", ")
+    )
+}
+
+/// Writes one file, whole or not at all, and never over one of the `inputs`.
+fn write_file(
+    path: &PathBuf,
+    allowed: &[Format],
+    inputs: &[PathBuf],
+    worker: &Worker,
+    write: impl FnOnce(Format, &mut dyn Write) -> Result<()>,
+) -> Result<()> {
+    let inputs: Vec<Input> = inputs.iter().map(Input::file).collect();
+    let checked = checked_outputs(std::slice::from_ref(path), allowed, &[], &inputs)?;
+    let mut file = worker.create(path)?;
+    write(checked[0].1, &mut file)?;
+    file.finish()
+}
+
+impl Product {
+    fn report(&self) -> Result<Report<'_>> {
+        match self {
+            Self::Solved(solved) => {
+                Report::of_outcome(&solved.site, &solved.problem, &solved.outcome)
+            }
+            Self::Sweep(site, sweep) => Report::of_sweep(site, sweep),
+            Self::Frontier(site, frontier) => Report::of_frontier(site, frontier),
+            Self::Verdict(site, problem, verdict) => Ok(Report::of_verdict(site, problem, verdict)),
+            Self::Trace(trace) => Ok(Report::of_trace(trace)),
+        }
+    }
+
+    /// As text, in the format that a file's name would end like.
+    pub fn render(&self, format: &str) -> Result<String> {
+        let report = self.report()?;
+        report.render(format_named(format, report.formats())?)
+    }
+
+    pub fn write(&self, path: &PathBuf, inputs: &[PathBuf], worker: &Worker) -> Result<()> {
+        let report = self.report()?;
+        write_file(
+            path,
+            report.file_formats(),
+            inputs,
+            worker,
+            |format, file| report.write(format, file),
+        )
+    }
+
+    /// Like [`write`](Self::write), from texts that were rendered earlier, each with its format.
+    pub fn write_rendered(
+        path: &PathBuf,
+        texts: &[(&str, &[u8])],
+        inputs: &[PathBuf],
+        worker: &Worker,
+    ) -> Result<()> {
+        let all = FORMATS.map(|format| format.1);
+        let formats: Result<Vec<Format>> = texts
+            .iter()
+            .map(|text| format_named(text.0, &all))
+            .collect();
+        let formats = formats?;
+        write_file(path, &formats, inputs, worker, |wanted, file| {
+            for (_, text) in formats
+                .iter()
+                .zip(texts)
+                .filter(|(format, _)| **format == wanted)
+            {
+                // An output file keeps its failures for `finish`.
+                _ = file.write_all(text.1);
+            }
+            Ok(())
+        })
+    }
+
+    /// The scenarios of a sweep, or the layouts of a frontier.
+    pub fn parts(&self) -> Vec<Self> {
+        let part = |site: &Arc<Site>, problem: &Problem, outcome: &Outcome| {
+            Self::Solved(Box::new(Solved {
+                site: site.clone(),
+                problem: problem.clone(),
+                outcome: outcome.clone(),
+            }))
+        };
+        match self {
+            Self::Sweep(site, sweep) => sweep
+                .cases
+                .iter()
+                .map(|case| part(site, &case.problem, &case.outcome))
+                .collect(),
+            Self::Frontier(site, frontier) => frontier
+                .pieces
+                .iter()
+                .map(|piece| part(site, &piece.problem, &piece.outcome))
+                .collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    pub fn solved(&self) -> Result<&Solved> {
+        match self {
+            Self::Solved(solved) => Ok(solved),
+            _ => bad_input!("only the result of a solve has a layout"),
+        }
+    }
+}
+
+impl Solved {
+    pub fn routes(&self) -> Result<Vec<Vec<[f64; 2]>>> {
+        self.site.routes(&self.problem, &self.outcome.layout)
+    }
+
+    /// The points that the layout joins.
+    pub fn points(&self) -> Result<Vec<PlacedPoint>> {
+        let mut is_used = vec![false; self.problem.vertex_count()];
+        for link in self.outcome.layout.links() {
+            is_used[link.from as usize] = true;
+            is_used[link.to as usize] = true;
+        }
+        let frame = Frame::of(&self.site)?;
+        let mut points = Vec::new();
+        for (vertex, _) in self
+            .problem
+            .vertices()
+            .iter()
+            .zip(is_used)
+            .filter(|(_, is_used)| *is_used)
+        {
+            let at = vertex.position.map(|at| frame.to_output(at)).transpose()?;
+            points.push((vertex.name.clone(), vertex.role.word(), vertex.cables, at));
+        }
+        Ok(points)
+    }
+}

@@ -1,0 +1,186 @@
+//! Files, listings and the sites that they make.
+
+use crate::job::{Job, Value};
+use crate::product::Product;
+use cabletrench::bindings::{self, Base, Call, Setting, Solved};
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+type Bytes<'py> = Bound<'py, PyBytes>;
+/// A path, a layer, where it was found, and the copies.
+type FileState<'py> = (
+    OsString,
+    Option<String>,
+    Option<OsString>,
+    Vec<(OsString, Bytes<'py>)>,
+);
+
+#[pyclass(frozen, module = "cabletrench._native")]
+pub struct File(Arc<bindings::File>);
+
+#[pymethods]
+impl File {
+    #[staticmethod]
+    fn on_disk(path: PathBuf) -> Self {
+        Self(Arc::new(bindings::File::on_disk(&path)))
+    }
+
+    #[staticmethod]
+    fn in_memory(name: &str, content: &[u8]) -> Self {
+        Self(Arc::new(bindings::File::in_memory(name, content.to_vec())))
+    }
+
+    #[staticmethod]
+    fn restored(state: FileState<'_>) -> Self {
+        let (path, layer, found_at, copies) = state;
+        let copies = copies
+            .into_iter()
+            .map(|(path, bytes)| (path.into(), bytes.as_bytes().to_vec()));
+        Self(Arc::new(bindings::File {
+            path: path.into(),
+            layer,
+            found_at: found_at.map(PathBuf::from),
+            copies: Arc::new(copies.collect::<std::collections::BTreeMap<_, _>>()).into(),
+        }))
+    }
+
+    fn state<'py>(&self, python: Python<'py>) -> FileState<'py> {
+        let file = &self.0;
+        let copies = file
+            .copies
+            .get()
+            .into_iter()
+            .flat_map(|copies| copies.iter());
+        (
+            file.path.clone().into(),
+            file.layer.clone(),
+            file.found_at.clone().map(OsString::from),
+            copies
+                .map(|(path, bytes)| (path.into(), PyBytes::new(python, bytes)))
+                .collect(),
+        )
+    }
+
+    fn name(&self) -> String {
+        self.0.path.display().to_string()
+    }
+
+    fn read_trace(&self) -> Job {
+        let file = self.0.clone();
+        Job::of(move |worker| {
+            Ok(Product::value(
+                bindings::read_trace(&file, worker)?,
+                file.found_at.iter().cloned().collect(),
+            ))
+        })
+    }
+}
+
+#[pyclass(frozen, module = "cabletrench._native")]
+pub struct Listing(Arc<bindings::Listing>);
+
+#[pymethods]
+impl Listing {
+    #[new]
+    fn new(header: String, ends: &[u8], weights: &[u8]) -> Self {
+        Self(Arc::new(bindings::Listing {
+            header,
+            ends: ends.to_vec(),
+            weights: weights.to_vec(),
+        }))
+    }
+
+    fn state(&self) -> (&str, &[u8], &[u8]) {
+        (&self.0.header, &self.0.ends, &self.0.weights)
+    }
+}
+
+#[derive(FromPyObject)]
+enum GivenBase<'py> {
+    File(Bound<'py, File>),
+    Listing(Bound<'py, Listing>),
+}
+
+#[pyclass(frozen, module = "cabletrench._native")]
+pub struct Recipe(Arc<bindings::Recipe>);
+
+#[pymethods]
+impl Recipe {
+    #[new]
+    fn new(
+        base: GivenBase<'_>,
+        overlays: Vec<(String, Bound<'_, File>)>,
+        settings: Vec<Setting>,
+    ) -> Self {
+        let base = match base {
+            GivenBase::File(file) => Base::File(file.get().0.clone()),
+            GivenBase::Listing(listing) => Base::Listed(listing.get().0.clone()),
+        };
+        let overlays = overlays
+            .into_iter()
+            .map(|(option, file)| (option, file.get().0.clone()));
+        Self(Arc::new(bindings::Recipe::new(
+            base,
+            overlays.collect(),
+            settings,
+        )))
+    }
+
+    fn paths(&self) -> Vec<OsString> {
+        self.0.paths().into_iter().map(OsString::from).collect()
+    }
+
+    fn read(&self) -> Job {
+        let recipe = self.0.clone();
+        Job::of(move |worker| {
+            let site = recipe.site(&worker.watch())?;
+            let columns = site
+                .columns()
+                .map(|(field, header)| (field.to_owned(), header.to_owned()));
+            Ok(Value::Columns((
+                columns.collect(),
+                site.unused_columns().to_vec(),
+            )))
+        })
+    }
+
+    fn call(
+        &self,
+        command: String,
+        settings: Vec<Setting>,
+        layout: Option<Bound<'_, File>>,
+    ) -> Job {
+        let layout = layout.map(|file| file.get().0.clone());
+        let call = Call {
+            command,
+            recipe: self.0.clone(),
+            settings,
+            layout,
+        };
+        Job::of(move |worker| {
+            Ok(match call.run(worker)? {
+                Some(product) => Product::value(product, call.recipe.paths()),
+                None => Value::NONE,
+            })
+        })
+    }
+
+    fn restore(&self, stored: String) -> Job {
+        let recipe = self.0.clone();
+        Job::of(move |worker| {
+            let solved = Box::new(Solved::restore(&recipe, &stored, worker)?);
+            Ok(Product::value(
+                bindings::Product::Solved(solved),
+                recipe.paths(),
+            ))
+        })
+    }
+}
+
+#[pyfunction]
+pub fn generate(kind: String, settings: Vec<Setting>) -> Job {
+    Job::of(move |worker| bindings::generate(&kind, &settings, worker).map(Value::Bytes))
+}
