@@ -1,14 +1,14 @@
 //! Work on a thread of its own, which tells the caller's thread how it is going.
 
+use super::notes::{Note, Notes, logging_to};
 use crate::control::{Cancel, Watch};
 use crate::error::{Error, ErrorKind, Result};
 use crate::report::OutputFile;
 use crate::solver::{Options, Progress, relative_gap};
-use log::{Level, LevelFilter};
-use std::cell::RefCell;
+use log::Level;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
-use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError};
+use std::sync::mpsc::{Sender, channel};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
@@ -24,13 +24,6 @@ pub enum Event<T> {
     Done(Result<T>),
 }
 
-enum Note {
-    Message(Level, String),
-    /// The search goes on when the sender is dropped.
-    Progress(Progress, Sender<()>),
-    Ended,
-}
-
 /// The files that a job has begun, or `None` once nobody waits for it.
 type Drafts = Mutex<Option<Vec<PathBuf>>>;
 
@@ -40,7 +33,7 @@ fn locked(drafts: &Drafts) -> MutexGuard<'_, Option<Vec<PathBuf>>> {
 
 /// Dropping one that has not ended abandons it: it stops soon, and replaces no file.
 pub struct Job<T> {
-    notes: Receiver<Note>,
+    notes: Notes,
     pause: Option<Sender<()>>,
     thread: Option<JoinHandle<Result<T>>>,
     cancel: Cancel,
@@ -52,7 +45,7 @@ pub struct Worker {
     started: Instant,
     cancel: Cancel,
     drafts: Arc<Drafts>,
-    notes: Sender<Note>,
+    notes: Notes,
     reports_progress: bool,
 }
 
@@ -64,13 +57,13 @@ impl<T: Send + 'static> Job<T> {
         reports_progress: bool,
         work: impl FnOnce(&Worker) -> Result<T> + Send + 'static,
     ) -> Result<Self> {
-        let (sender, notes) = channel();
+        let notes = Notes::new();
         let drafts = Arc::new(Mutex::new(Some(Vec::new())));
         let worker = Worker {
             started: Instant::now(),
             cancel: cancel.clone(),
             drafts: drafts.clone(),
-            notes: sender,
+            notes: notes.clone(),
             reports_progress,
         };
         let builder = std::thread::Builder::new()
@@ -88,14 +81,14 @@ impl<T: Send + 'static> Job<T> {
 
     pub fn next(&mut self, patience: Duration) -> Event<T> {
         self.pause = None;
-        match self.notes.recv_timeout(patience) {
-            Err(RecvTimeoutError::Timeout) => Event::Waiting,
-            Ok(Note::Message(level, text)) => Event::Message(level, text),
-            Ok(Note::Progress(progress, pause)) => {
+        match self.notes.take(patience) {
+            None => Event::Waiting,
+            Some(Note::Message(level, text)) => Event::Message(level, text),
+            Some(Note::Progress(progress, pause)) => {
                 self.pause = Some(pause);
                 Event::Progress(progress)
             }
-            Ok(Note::Ended) | Err(RecvTimeoutError::Disconnected) => Event::Done(self.result()),
+            Some(Note::Ended) => Event::Done(self.result()),
         }
     }
 
@@ -118,6 +111,7 @@ impl<T: Send + 'static> Job<T> {
 
 impl<T> Drop for Job<T> {
     fn drop(&mut self) {
+        self.notes.close();
         if self.thread.is_some() {
             self.cancel.cancel();
             for draft in locked(&self.drafts).take().into_iter().flatten() {
@@ -149,7 +143,7 @@ impl Worker {
     pub(super) fn report(&self, progress: &Progress) {
         if self.reports_progress {
             let (pause, resumed) = channel();
-            _ = self.notes.send(Note::Progress(*progress, pause));
+            self.notes.send(Note::Progress(*progress, pause));
             _ = resumed.recv();
         }
     }
@@ -157,62 +151,13 @@ impl Worker {
 
 impl Drop for Worker {
     fn drop(&mut self) {
-        _ = self.notes.send(Note::Ended);
+        self.notes.send(Note::Ended);
     }
 }
 
 /// `(cost - lower_bound) / cost`, as in a result.
 pub fn gap(progress: &Progress) -> f64 {
     relative_gap(progress.cost, progress.lower_bound)
-}
-
-/// Runs quick work on this thread, and returns its warnings too.
-pub fn warnings_of<T>(work: impl FnOnce() -> T) -> (T, Vec<String>) {
-    let (sender, notes) = channel();
-    let result = logging_to(&sender, Level::Warn, work);
-    let warning = |note| match note {
-        Note::Message(_, text) => Some(text),
-        _ => None,
-    };
-    (result, notes.try_iter().filter_map(warning).collect())
-}
-
-thread_local! {
-    /// The `log` crate has one logger for a process, but each job has its own listener.
-    static LISTENER: RefCell<Option<(Sender<Note>, Level)>> = const { RefCell::new(None) };
-}
-
-struct Logger;
-
-impl log::Log for Logger {
-    fn enabled(&self, about: &log::Metadata) -> bool {
-        about.target().starts_with("cabletrench")
-    }
-
-    fn log(&self, record: &log::Record) {
-        _ = LISTENER.try_with(|listener| match &*listener.borrow() {
-            Some((notes, level)) if record.level() <= *level && self.enabled(record.metadata()) => {
-                _ = notes.send(Note::Message(record.level(), record.args().to_string()));
-            }
-            _ => {}
-        });
-    }
-
-    fn flush(&self) {}
-}
-
-fn logging_to<T>(notes: &Sender<Note>, level: Level, work: impl FnOnce() -> T) -> T {
-    static SET_UP: Once = Once::new();
-    SET_UP.call_once(|| {
-        if log::set_logger(&Logger).is_ok() {
-            log::set_max_level(LevelFilter::Debug);
-        }
-        crate::cli::messages::hush_minilp();
-    });
-    let outer = LISTENER.replace(Some((notes.clone(), level)));
-    let result = work();
-    LISTENER.set(outer);
-    result
 }
 
 #[cfg(test)]

@@ -7,6 +7,7 @@
 mod calls;
 mod files;
 mod job;
+mod notes;
 mod product;
 mod recipe;
 mod settings;
@@ -16,7 +17,8 @@ pub use crate::cli::run as run_command;
 pub use crate::formats::listing::{Listing, field_of, set_amount};
 pub use calls::{Call, generate, read_trace};
 pub use files::File;
-pub use job::{Event, Job, Worker, gap, warnings_of};
+pub use job::{Event, Job, Worker, gap};
+pub use notes::warnings_of;
 pub use product::{PlacedPoint, Product, Solved};
 pub use recipe::{Base, Recipe};
 pub use settings::{Keyword, Setting, check_setting, keywords};

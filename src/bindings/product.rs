@@ -6,7 +6,7 @@ use crate::error::{Result, bad_input, quoted};
 use crate::site::Frame;
 use crate::{Format, Frontier, Input, Outcome, Problem, Report, Site, Sweep, Trace, Verdict};
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 const FORMATS: [(&str, Format); 12] = [
@@ -57,16 +57,16 @@ fn format_named(name: &str, allowed: &[Format]) -> Result<Format> {
 
 /// Writes one file, whole or not at all, and never over one of the `inputs`.
 fn write_file(
-    path: &PathBuf,
+    path: &Path,
     allowed: &[Format],
     inputs: &[PathBuf],
     worker: &Worker,
     write: impl FnOnce(Format, &mut dyn Write) -> Result<()>,
 ) -> Result<()> {
     let inputs: Vec<Input> = inputs.iter().map(Input::file).collect();
-    let checked = checked_outputs(std::slice::from_ref(path), allowed, &[], &inputs)?;
+    let format = checked_outputs(&[path.to_owned()], allowed, &[], &inputs)?[0].1;
     let mut file = worker.create(path)?;
-    write(checked[0].1, &mut file)?;
+    write(format, &mut file)?;
     file.finish()
 }
 
@@ -89,7 +89,7 @@ impl Product {
         report.render(format_named(format, report.formats())?)
     }
 
-    pub fn write(&self, path: &PathBuf, inputs: &[PathBuf], worker: &Worker) -> Result<()> {
+    pub fn write(&self, path: &Path, inputs: &[PathBuf], worker: &Worker) -> Result<()> {
         let report = self.report()?;
         write_file(
             path,
@@ -102,7 +102,7 @@ impl Product {
 
     /// Like [`write`](Self::write), from texts that were rendered earlier, each with its format.
     pub fn write_rendered(
-        path: &PathBuf,
+        path: &Path,
         texts: &[(&str, &[u8])],
         inputs: &[PathBuf],
         worker: &Worker,

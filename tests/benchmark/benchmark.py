@@ -8,6 +8,7 @@ import os
 import random
 import shlex
 import subprocess
+import sys
 import tempfile
 from functools import cache
 from pathlib import Path
@@ -200,6 +201,10 @@ def threads() -> None:
         row(points, two.standing, duration(one.seconds), duration(two.seconds), f"{one.seconds / two.seconds:.2f}")
 
 
+def python() -> None:
+    subprocess.run([sys.executable, str(Path(__file__).with_name("embedded.py")), str(unit())], check=True)
+
+
 def viewer() -> None:
     """Needs Chromium and the packages that .ci/run installs."""
     environment = {**os.environ, "CABLETRENCH": str(BINARY)}
@@ -256,7 +261,8 @@ def folder(path: Path, sets: list[str], limit: float, with_peers: bool) -> None:
 
 def main() -> None:
     parts = {
-        part.__name__: part for part in (scenarios, peers, features, growth, inputs, towns, limits, threads, viewer)
+        part.__name__: part
+        for part in (scenarios, peers, features, growth, inputs, towns, limits, threads, python, viewer)
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(

@@ -4,6 +4,7 @@ import subprocess
 
 import cabletrench as ct
 import pytest
+from common import TOP
 
 VALGRIND = [
     "valgrind",
@@ -24,7 +25,7 @@ def test_the_example_runs_clean(compiled, language, is_static):
 
 def test_the_interface_used_well_and_badly(compiled):
     program = compiled("tests/c/interface.c")
-    for line in ([program], [*VALGRIND, program]):
+    for line in ([program], [*VALGRIND, f"--suppressions={TOP}/tests/c/threads.supp", program]):
         assert subprocess.check_output(line, text=True) == f"cabletrench {ct.__version__} passes\n"
 
 

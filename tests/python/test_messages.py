@@ -92,6 +92,7 @@ def test_an_unknown_keyword_gets_the_nearest():
         ({"cancel": True}, "threading.Event"),
     ],
 )
+@pytest.mark.filterwarnings("ignore::cabletrench.InputWarning")
 def test_bad_options_are_named(keywords, words):
     with pytest.raises(ct.InputError, match=words) as raised:
         ct.solve(COURTYARD, **keywords)
@@ -113,8 +114,14 @@ def test_a_remedy_can_be_pasted():
     with pytest.raises(ct.InputError, match=r"column=\{"):
         ct.solve("site.csv")
     Path("site.csv").write_text("name,x,y\nhut,24.946,60.1687\nA,24.9471,60.1692\nB,24.9482,60.1699\n")
-    with pytest.warns(ct.InputWarning, match='crs="lonlat"') as warned:
+    with pytest.raises(ct.InputError, match='crs="lonlat"'):
         ct.solve("site.csv", root="hut")
+    assert ct.solve("site.csv", root="hut", crs="lonlat").optimal
+
+
+def test_a_warning_points_at_the_users_line():
+    with pytest.warns(ct.InputWarning, match='"hut" is now a terminal') as warned:
+        ct.solve(COURTYARD, root="lab")
     assert warned[0].filename == __file__
 
 

@@ -17,7 +17,7 @@ def test_points_against_enumeration(seed):
     points, cables = random_points(seed, 6), [None, *random.Random(seed).choices([1, 2, 7], k=5)]
     best = cheapest_by_enumeration(6, lambda a, b: [math.dist(points[a], points[b])] * 2, 3, cables)
     for given in (points, np.array(points), np.asfortranarray(points), dict(enumerate(points)), iter(points)):
-        result = ct.solve(ct.Site.from_points(given, root=0, cables=cables), trench_cost=3)
+        result = ct.solve(ct.Site.from_points(given, root=0, cables=cables, crs="plane"), trench_cost=3)
         assert result.optimal and result.cost == pytest.approx(best, rel=1e-12)
 
 
@@ -63,8 +63,8 @@ def test_roots_by_name_and_by_position():
 
 
 def test_a_missing_root_is_never_guessed_silently():
-    with pytest.warns(ct.InputWarning, match="root"):
-        assert ct.solve(ct.Site.from_points([(0, 0), (3, 4)])).roots == ["0"]
+    with pytest.raises(ct.InputError, match=r"no root.*root=\(X, Y\)"):
+        ct.solve(ct.Site.from_points([(0, 0), (3, 4)]))
 
 
 def test_names_stay_as_they_are():

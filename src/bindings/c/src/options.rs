@@ -98,7 +98,8 @@ pub unsafe extern "C" fn cabletrench_options_new(
     options: *mut *mut cabletrench_options,
 ) -> cabletrench_code {
     guarded(|| {
-        *unsafe { output(options, "options") }? = handle(cabletrench_options::default());
+        let options = unsafe { output(options, "options") }?;
+        *options = handle(cabletrench_options::default());
         Ok(())
     })
 }
@@ -181,7 +182,8 @@ pub unsafe extern "C" fn cabletrench_cancel_new(
     cancel: *mut *mut cabletrench_cancel,
 ) -> cabletrench_code {
     guarded(|| {
-        *unsafe { output(cancel, "cancel") }? = handle(cabletrench_cancel(Cancel::new()));
+        let cancel = unsafe { output(cancel, "cancel") }?;
+        *cancel = handle(cabletrench_cancel(Cancel::new()));
         Ok(())
     })
 }

@@ -33,6 +33,8 @@ def file_of(keyword: str, value: Any, name: str) -> _native.File:
 
 def layers_of(keyword: str, value: Any) -> list[_native.File]:
     """The files of `streets`, `obstacles` or `roots`."""
+    if keyword == "obstacles" and is_instance(value, "geopandas", "GeoSeries"):
+        value = value.to_frame("geometry").assign(role=[_role(keyword, shape) for shape in value])
     if is_geographic(value):
         return [of_geodataframe(value, f"{keyword} GeoDataFrame", {})[0]]
     if is_instance(value, "pandas", "DataFrame"):
@@ -46,9 +48,16 @@ def layers_of(keyword: str, value: Any) -> list[_native.File]:
     parts = list(value)
     if any(is_list(part) and not hasattr(part, "read") and not hasattr(part, "iloc") for part in parts):
         raise bad_option(keyword, value, "give files, GeoDataFrames or shapely geometries")
-    shapes = [[part.wkt] for part in parts if hasattr(part, "wkt")]
-    files = [_native.File.in_memory(f"{keyword} geometries", _table([["wkt"], *shapes]))] if shapes else []
+    shapes = [[part.wkt, _role(keyword, part)] for part in parts if hasattr(part, "wkt")]
+    files = [_native.File.in_memory(f"{keyword} geometries", _table([["wkt", "role"], *shapes]))] if shapes else []
     return files + [file for part in parts if not hasattr(part, "wkt") for file in layers_of(keyword, part)]
+
+
+def _role(keyword: str, shape: Any) -> str | None:
+    """A bare geometry has no place for a role, so it gets no warning for lacking one."""
+    if keyword != "obstacles" or shape is None:
+        return None
+    return {"Polygon": "hard", "LineString": "soft"}.get(shape.geom_type.removeprefix("Multi"))
 
 
 def _cell(value: Any) -> str:

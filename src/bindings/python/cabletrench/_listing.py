@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import json
-import math
 import struct
+import sys
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
@@ -79,7 +79,7 @@ class Draft:
         weights = []
         for number, (a, b, *own) in enumerate(rows):
             for weight in own:
-                is_plain = type(weight) in (float, int)
+                is_plain = type(weight) is float
                 weights.append(
                     weight if is_plain else _number(weight, f"the weight of edge {number}, from {a!r} to {b!r},")
                 )
@@ -110,7 +110,7 @@ class Draft:
 
 
 def _number(value: Any, what: str) -> float:
-    if not is_number(value) or not math.isfinite(value):
+    if not is_number(value) or value != value or abs(value) > sys.float_info.max:  # noqa: PLR0124
         raise InputError(f"{what} is {value!r}; use a finite number")
     return float(value)
 
@@ -145,6 +145,10 @@ def of_points(points: Any, names: Iterable[Any] | None) -> Draft:
 def of_edges(edges: Any, weights: Any) -> Draft:
     if not is_list(edges):
         raise bad_option("edges", edges, 'give a list such as [("hut", "A", 4)]; Site.read takes a file')
+    if weights is None and _is_distance_matrix(edges):
+        raise InputError(
+            "this looks like a matrix of distances; give rows of (from, to, length), or networkx.from_numpy_array of it"
+        )
     if is_instance(edges, "numpy", "ndarray"):
         if edges.dtype.kind in "iuf":
             return _of_array(edges, weights)
@@ -166,6 +170,16 @@ def of_edges(edges: Any, weights: Any) -> Draft:
     else:
         draft.add_edges([(row[0], row[1], row[2], row[-1]) for row in rows])
     return draft
+
+
+def _is_distance_matrix(edges: Any) -> bool:
+    """That of three or four points has the shape of a list of edges."""
+    if not hasattr(edges, "__len__") or len(edges) not in (3, 4):
+        return False
+    rows = [list(row) if is_list(row) and hasattr(row, "__len__") else [] for row in edges]
+    if not all(len(row) == len(rows) and all(map(is_number, row)) for row in rows):
+        return False
+    return all(rows[a][a] == 0 and rows[a][b] == rows[b][a] for a in range(len(rows)) for b in range(len(rows)))
 
 
 def _of_array(edges: Any, weights: Any) -> Draft:

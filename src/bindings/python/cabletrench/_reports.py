@@ -74,6 +74,7 @@ class Report:
 class JsonReport(Report):
     """One whose attributes are the fields of its JSON."""
 
+    format_version = Field[int]("That of its JSON.")
     _fields: dict[str, Any] | None = None
 
     def _json(self) -> dict[str, Any]:
@@ -134,6 +135,12 @@ class Verdict(Rendered):
     gap = Field[float]("`(cost - lower_bound) / cost`.")
     options = Field[dict[str, Any]]("The prices and other options that it is proven for.")
     steps = Field[int]("The number of lines checked.")
+    obstacles = Field[list[str]]("The files of obstacles that it is proven for.")
+    streets = Field[list[str]]("The files of streets.")
+    roots = Field[list[str]]("The files of roots.")
+    edges_in_file = Field[dict[str, int]]("How many edges the site itself has `required`, `forbidden` and `existing`.")
+    columns = Field[dict[str, str]]("The header or property that gave each field.")
+    unused_columns = Field[list[str]]("The headers and properties that gave none.")
 
     @property
     def optimal(self) -> bool:

@@ -77,7 +77,6 @@ class Result(JsonReport):
     nodes = Field[int]("The search nodes solved.")
     cuts = Field[int]("The flow constraints and connectivity cuts added.")
     seconds = Field[float]("The time taken.")
-    format_version = Field[int]("That of the JSON result.")
 
     def __init__(self, site: Site, product: _native.Product) -> None:
         self._site = site

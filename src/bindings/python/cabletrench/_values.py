@@ -55,7 +55,7 @@ def is_list(value: object) -> bool:
 
 def is_missing(value: Any) -> bool:
     """None, NaN, and their kin in pandas."""
-    return value is None or type(value).__name__ in ("NAType", "NaTType") or (is_number(value) and value != value)
+    return value is None or type(value).__name__ in ("NAType", "NaTType") or (is_number(value) and value != value)  # noqa: PLR0124
 
 
 def text_of(value: Any) -> str:
