@@ -6,6 +6,7 @@ import statistics
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -104,6 +105,7 @@ def interruptions() -> None:
 
 if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    warnings.simplefilter("ignore", ct.InputWarning)
     table("From Python", "Work | Time | ")
     for part in (against_the_command, many_small_sites, two_threads, a_million_edges, interruptions):
         part()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import struct
 import sys
 from collections.abc import Hashable, Iterable, Mapping
@@ -116,6 +117,8 @@ def _number(value: Any, what: str) -> float:
 
 
 def _position(label: Any, value: Any) -> list[float]:
+    if type(value) in (list, tuple) and [type(own) for own in value] == [float, float] and math.isfinite(sum(value)):
+        return list(value)
     if hasattr(value, "geom_type") and value.geom_type == "Point" and not value.is_empty:
         value = value.x, value.y
     position = list(value) if is_list(value) else []

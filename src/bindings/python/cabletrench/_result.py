@@ -14,6 +14,7 @@ from ._reports import Field, JsonReport, Trace
 from ._site import PICKLE_VERSION, Site, check_version
 from ._values import optional
 
+_TOTALS = ("status", "cost", "lower_bound", "gap")
 Status = Literal[
     "optimal",
     "feasible",
@@ -83,6 +84,12 @@ class Result(JsonReport):
         # After unpickling it is text, until an output needs the graph again.
         self._native: _native.Product | str = product
         self._trace: Trace | None = None
+
+    def __getitem__(self, field: str) -> Any:
+        # A study may want these alone, and the JSON takes a search for overlaps.
+        if field in _TOTALS and not isinstance(self._native, str) and (totals := self._native.totals()):
+            return totals[_TOTALS.index(field)]
+        return super().__getitem__(field)
 
     @property
     def optimal(self) -> bool:

@@ -43,6 +43,8 @@ def is_truth(value: object) -> bool:
 
 
 def is_number(value: object) -> bool:
+    if type(value) in (float, int):
+        return True
     is_real = isinstance(value, (float, int, numbers.Real)) or is_instance(value, "decimal", "Decimal")
     return is_real and not is_truth(value)
 
@@ -62,6 +64,8 @@ def text_of(value: Any) -> str:
     """A value or a label as a file would hold it. 7 and 7.0 are one name, as they are one key of a dict."""
     if isinstance(value, str):
         return str.__str__(value)
+    if type(value) is int:
+        return str(value)
     if is_truth(value):
         return "true" if value else "false"
     if isinstance(value, (int, numbers.Integral)):

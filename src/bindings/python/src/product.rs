@@ -54,6 +54,17 @@ impl Product {
         self.job(|product, _| Ok(Value::Text(product.solved()?.stored())))
     }
 
+    /// The status, cost, lower bound and gap.
+    fn totals(&self) -> Option<(&'static str, f64, f64, f64)> {
+        let outcome = &self.inner.solved().ok()?.outcome;
+        Some((
+            outcome.status.as_str(),
+            outcome.layout.cost,
+            outcome.lower_bound,
+            outcome.gap(),
+        ))
+    }
+
     fn parts(&self) -> Vec<Self> {
         let part = |part| Self {
             inner: Arc::new(part),
