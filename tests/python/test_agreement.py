@@ -125,7 +125,7 @@ def test_every_field_of_the_json_is_an_attribute():
         assert [field for field in report.to_dict() if not hasattr(report, field)] == []
     assert set(result.trenches[0]) <= set(ct.Trench.__annotations__)
     for own in (result, sweep[1], ct.solve(COURTYARD, method="mod-prim", trench_cost=9)):
-        assert {field: getattr(own, field) for field in own.to_dict()} == own.to_dict() 
+        assert {field: getattr(own, field) for field in own.to_dict()} == own.to_dict()
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import json
 import os
 import tempfile
 from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from . import _frames, _keywords, _native
 from ._errors import InputError, bad_option, warn
@@ -21,6 +21,8 @@ from ._values import is_instance, is_list, is_path, is_truth, text_of
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
+
+Kind = Literal["uniform", "clustered", "grid", "random-weight", "town"]
 
 
 def solve(
@@ -114,7 +116,7 @@ def view(trace: Any, output: Path | Iterable[Path] | None = None) -> Trace:
 
 
 def generate(
-    kind: Literal["uniform", "clustered", "grid", "random-weight", "town"] = "uniform",
+    kind: Kind = "uniform",
     *,
     points: int = 100,
     edges: int | None = None,
@@ -126,7 +128,9 @@ def generate(
     `points` includes the root. `edges` is for "random-weight", which otherwise has all pairs.
     """
     keywords = known("generate", "generate", {"points": points, "edges": edges, "seed": seed, "output": output})
-    table = wait(_native.generate(str(kind).replace("_", "-"), settings_of("generate", keywords, {})))
+    if str(kind).replace("_", "-") not in get_args(Kind):
+        raise bad_option("kind", kind, f"use one of {', '.join(get_args(Kind))}")
+    table = wait(_native.generate(kind.replace("_", "-"), settings_of("generate", keywords, {})))
     return Site._of(_native.File.in_memory(f"{kind}-{points}", table), {})
 
 

@@ -10,13 +10,9 @@ from typing import Any
 from . import _native
 from ._errors import InputError, bad_option
 from ._settings import system_of
-from ._values import is_instance, is_list, is_missing, is_number, is_path, optional, path_of, text_of
+from ._values import is_geographic, is_instance, is_list, is_missing, is_number, is_path, optional, path_of, text_of
 
 _NEEDED = ({"x", "y"}, {"lon", "lat"}, {"from", "to"}, {"wkt"})
-
-
-def is_geographic(value: object) -> bool:
-    return is_instance(value, "geopandas", "GeoDataFrame", "GeoSeries")
 
 
 def file_of(keyword: str, value: Any, name: str) -> _native.File:
@@ -33,10 +29,10 @@ def file_of(keyword: str, value: Any, name: str) -> _native.File:
 
 def layers_of(keyword: str, value: Any) -> list[_native.File]:
     """The files of `streets`, `obstacles` or `roots`."""
-    if keyword == "obstacles" and is_instance(value, "geopandas", "GeoSeries"):
-        value = value.to_frame("geometry").assign(role=[_role(keyword, shape) for shape in value])
     if is_geographic(value):
-        return [of_geodataframe(value, f"{keyword} GeoDataFrame", {})[0]]
+        return [_layer_of_frame(keyword, value)]
+    if is_instance(value, "networkx", "Graph"):
+        raise InputError(f"{keyword} is a graph; give its lines as a GeoDataFrame, or use Site.from_networkx")
     if is_instance(value, "pandas", "DataFrame"):
         return [of_dataframe(value, f"{keyword} DataFrame", {})[0]]
     if isinstance(value, Mapping) and "type" in value:
@@ -46,11 +42,35 @@ def layers_of(keyword: str, value: Any) -> list[_native.File]:
     if hasattr(value, "read") or not is_list(value):
         return [file_of(keyword, value, keyword)]
     parts = list(value)
-    if any(is_list(part) and not hasattr(part, "read") and not hasattr(part, "iloc") for part in parts):
+    if any(is_list(part) and not any(hasattr(part, sign) for sign in ("read", "iloc", "crs")) for part in parts):
         raise bad_option(keyword, value, "give files, GeoDataFrames or shapely geometries")
     shapes = [[part.wkt, _role(keyword, part)] for part in parts if hasattr(part, "wkt")]
     files = [_native.File.in_memory(f"{keyword} geometries", _table([["wkt", "role"], *shapes]))] if shapes else []
     return files + [file for part in parts if not hasattr(part, "wkt") for file in layers_of(keyword, part)]
+
+
+def _layer_of_frame(keyword: str, value: Any) -> _native.File:
+    name = f"{keyword} GeoDataFrame"
+    frame = _as_frame(value, name)
+    if frame is not value and keyword == "obstacles":
+        frame["role"] = [_role(keyword, shape) for shape in frame.geometry]
+    if frame.crs is not None:
+        return of_geodataframe(frame, name, {})[0]
+    # GeoJSON would have to name a system. A table names none, and is warned of if that could matter.
+    columns = _columns(frame, frame.active_geometry_name)
+    if "name" not in _fields(columns, {}).values() and keyword == "roots":
+        columns["name"] = frame.index.tolist()
+    columns["wkt"] = frame.geometry.to_wkt(rounding_precision=-1).tolist()
+    return _native.File.in_memory(name, _table([list(columns), *zip(*columns.values())]))
+
+
+def _as_frame(value: Any, name: str) -> Any:
+    geopandas = optional("geopandas")
+    if not isinstance(value, geopandas.GeoDataFrame):
+        return geopandas.GeoDataFrame(geometry=geopandas.GeoSeries(value).rename("geometry"))
+    if value.active_geometry_name is None:
+        raise InputError(f"{name}: it has no geometry; choose its column with set_geometry")
+    return value
 
 
 def _role(keyword: str, shape: Any) -> str | None:
@@ -64,7 +84,9 @@ def _cell(value: Any) -> str:
     if is_missing(value):
         return ""
     if not is_number(value):
-        return '"' + _one_line(value).replace('"', '""') + '"'
+        # A reader takes off the apostrophe that keeps a spreadsheet from running text.
+        text = re.sub(r"^(?='+[-=+@])", "'", _one_line(value))
+        return '"' + text.replace('"', '""') + '"'
     text = text_of(value)
     # In a table, 1.234 could be over a thousand.
     return text + "0" if re.fullmatch(r"-?\d{1,3}\.\d{3}", text) else text
@@ -133,10 +155,7 @@ def of_dataframe(frame: Any, name: str, column: Any) -> tuple[_native.File, dict
 
 def of_geodataframe(frame: Any, name: str, column: Any) -> tuple[_native.File, dict[str, Hashable]]:
     """Rows with no name are called by the index."""
-    if is_instance(frame, "geopandas", "GeoSeries"):
-        frame = optional("geopandas").GeoDataFrame(geometry=frame.rename("geometry"))
-    if frame.active_geometry_name is None:
-        raise InputError(f"{name}: it has no geometry; choose its column with set_geometry")
+    frame = _as_frame(frame, name)
     columns, index = _columns(frame, frame.active_geometry_name), frame.index.tolist()
     features = []
     for row, geometry in enumerate(optional("shapely").to_geojson(frame.geometry.to_numpy())):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Mapping
 from datetime import timedelta
 from os import PathLike
-from typing import Any, Literal, TypedDict, Union
+from typing import Any, Literal, SupportsIndex, TypedDict, Union
 
 Path = Union[str, PathLike[str]]
 Pairs = Union[tuple[Hashable, Hashable], Iterable[Iterable[Hashable]], Iterable[str]]
@@ -30,9 +30,9 @@ class Network(Reading, total=False):
     max_edge: float | None
     # A name, a position (x, y), or a list of those.
     root: Any
-    max_roots: int | None
+    max_roots: SupportsIndex | None
     opening_cost: float | None
-    cables: int | None
+    cables: SupportsIndex | None
     junctions: Literal["given", "corners", "auto"] | None
     require: Pairs | None
     forbid: Pairs | None
@@ -40,10 +40,10 @@ class Network(Reading, total=False):
     snap: float | None
     trench_factor: Mapping[str, Mapping[Any, float]] | str | Iterable[str] | None
     max_drop: float | None
-    max_cables: int | None
+    max_cables: SupportsIndex | None
     sizes: Mapping[int, float] | Iterable[tuple[int, float]] | str | None
-    root_capacity: int | None
-    max_feeders: int | None
+    root_capacity: SupportsIndex | None
+    max_feeders: SupportsIndex | None
     reach: float | None
     no_crossings: bool | None
 
@@ -60,12 +60,12 @@ class Search(TypedDict, total=False):
     lp: Literal["simplex", "minilp"] | None
     time_limit: float | timedelta | None
     total_time_limit: float | timedelta | None
-    node_limit: int | None
+    node_limit: SupportsIndex | None
     gap: float | None
     memory_limit: float | str | None
-    threads: int | None
-    seed: int | None
-    sectors: int | None
+    threads: SupportsIndex | None
+    seed: SupportsIndex | None
+    sectors: SupportsIndex | None
     textbook: bool | None
     node_order: Literal["dive", "best-bound", "depth", "breadth"] | None
     branching: Literal["strong", "pseudo-cost", "most-fractional"] | None

@@ -10,10 +10,12 @@ from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 from . import _native
-from ._errors import InputError, bad_option
-from ._values import is_instance, is_list, is_missing, is_number, is_truth, labelled, optional, text_of
+from ._errors import InputError, bad_option, warn
+from ._values import in_order, is_instance, is_list, is_missing, is_number, is_truth, labelled, optional, text_of
 
 AMOUNTS = ("cables", "opening_cost", "root_capacity", "max_feeders", "reach")
+_POSITION_FIELDS = (("x", "lon"), ("y", "lat"))
+_EDGE_FIELDS = (("from", "to"), ("to", "from"), ("cable", "length"), ("trench",))
 _DECISIONS = ("required", "forbidden", "existing")
 
 
@@ -43,9 +45,9 @@ class Draft:
         """`values` is a mapping by label or, where the points have an order, a value for each."""
         if values is None:
             return
-        if is_instance(values, "pandas", "Series") and (
-            not by_order or set(map(text_of, values.index)) <= set(self.labels)
-        ):
+        if is_instance(values, "pandas", "Series") and (not by_order or self._is_by_name(keyword, values)):
+            if not values.index.is_unique:
+                raise InputError(f"the index of {keyword} names a point twice; give each one value")
             values = values.to_dict()
         if isinstance(values, Mapping):
             for label, value in values.items():
@@ -53,11 +55,22 @@ class Draft:
             return
         if not by_order or not is_list(values):
             raise bad_option(keyword, values, "give a dict by point" + (", or a value for each" if by_order else ""))
-        values = list(values)
+        values = in_order(keyword, values)
         if len(values) != len(self.labels):
             raise InputError(f"{keyword} has {len(values)} values for {len(self.labels)} points; give one for each")
         for name, value in zip(self.labels, values):
             self.set(name, field, value)
+
+    def _is_by_name(self, keyword: str, series: Any) -> bool:
+        """An index of whole numbers may be names, or only the rows of the frame that it came from."""
+        index = list(map(text_of, series.index))
+        if series.index.dtype.kind not in "iu":
+            return True
+        if set(index) == set(self.labels) and index != list(self.labels):
+            raise InputError(
+                f"{keyword} could go by its index or by its order; give its to_dict() for the one, or its to_list()"
+            )
+        return set(index) <= set(self.labels)
 
     def keep_terminals(self, terminals: Iterable[Any] | None) -> None:
         """Makes a junction of every other point that has no role."""
@@ -116,12 +129,25 @@ def _number(value: Any, what: str) -> float:
     return float(value)
 
 
+def _check_fields(what: str, record: Any, expected: tuple[tuple[str, ...], ...]) -> None:
+    """Records are read by order, so the names of their fields must not say otherwise."""
+    names = getattr(record, "_fields", None) or getattr(getattr(record, "dtype", None), "names", None) or ()
+    if is_instance(record, "pandas", "Series"):
+        names = [name for name in record.index if isinstance(name, str)]
+    if any(_native.field_of(name) not in (None, *fields) for name, fields in zip(names, expected)):
+        order = ", ".join(fields[0] for fields in expected)
+        raise InputError(
+            f"{what} has the fields {', '.join(names)}, but is read as {order}; reorder them, or give a pandas DataFrame"
+        )
+
+
 def _position(label: Any, value: Any) -> list[float]:
     if type(value) in (list, tuple) and [type(own) for own in value] == [float, float] and math.isfinite(sum(value)):
         return list(value)
     if hasattr(value, "geom_type") and value.geom_type == "Point" and not value.is_empty:
         value = value.x, value.y
-    position = list(value) if is_list(value) else []
+    _check_fields("a position", value, _POSITION_FIELDS)
+    position = in_order("a position", value) if is_list(value) else []
     if len(position) != 2:
         raise InputError(f"point {label!r} is at {value!r}; give each point two numbers, x and y")
     return [_number(coordinate, f"a coordinate of point {label!r}") for coordinate in position]
@@ -134,8 +160,9 @@ def of_points(points: Any, names: Iterable[Any] | None) -> Draft:
         names, points = points.keys(), points.values()
     if not is_list(points):
         raise bad_option("points", points, "give positions, such as [(0, 0), (3, 4)]; Site.read takes a file")
-    positions = points.tolist() if is_instance(points, "numpy", "ndarray") else list(points)
-    draft = Draft(range(len(positions)) if names is None else names)
+    _check_fields("the array", points, _POSITION_FIELDS)
+    positions = in_order("points", points)
+    draft = Draft(range(len(positions)) if names is None else in_order("names", names))
     if len(draft.labels) != len(positions):
         raise InputError(f"names has {len(draft.labels)} values for {len(positions)} points; give one for each")
     if not positions:
@@ -148,17 +175,20 @@ def of_points(points: Any, names: Iterable[Any] | None) -> Draft:
 def of_edges(edges: Any, weights: Any) -> Draft:
     if not is_list(edges):
         raise bad_option("edges", edges, 'give a list such as [("hut", "A", 4)]; Site.read takes a file')
+    _check_fields("the array", edges, _EDGE_FIELDS)
+    _check_fields("the array of weights", weights, _EDGE_FIELDS[2:])
+    is_array = is_instance(edges, "numpy", "ndarray") and edges.dtype.kind in "iuf"
+    edges = edges if is_array else in_order("edges", edges)
+    weights = _weights_in_order(edges, weights)
     if weights is None and _is_distance_matrix(edges):
         raise InputError(
             "this looks like a matrix of distances; give rows of (from, to, length), or networkx.from_numpy_array of it"
         )
-    if is_instance(edges, "numpy", "ndarray"):
-        if edges.dtype.kind in "iuf":
-            return _of_array(edges, weights)
-        edges = edges.tolist()
-    rows = [tuple(row) if is_list(row) else (row,) for row in edges]
+    if is_array:
+        return _of_array(edges, weights)
+    rows = [_row("an edge", row, _EDGE_FIELDS) for row in edges]
     if weights is not None:
-        weights = [tuple(own) if is_list(own) else (own,) for own in weights]
+        weights = [_row("a pair of weights", own, _EDGE_FIELDS[2:]) for own in weights]
         if len(weights) != len(rows) or any(len(row) != 2 for row in rows):
             raise InputError("with weights, give each edge two ends and no more, and as many weights as edges")
         rows = [row + own for row, own in zip(rows, weights)]
@@ -173,6 +203,35 @@ def of_edges(edges: Any, weights: Any) -> Draft:
     else:
         draft.add_edges([(row[0], row[1], row[2], row[-1]) for row in rows])
     return draft
+
+
+def _row(what: str, given: Any, fields: tuple[tuple[str, ...], ...]) -> tuple[Any, ...]:
+    if type(given) in (tuple, list):
+        return tuple(given)
+    _check_fields(what, given, fields)
+    return tuple(in_order(what, given)) if is_list(given) else (given,)
+
+
+def _weights_in_order(edges: Any, weights: Any) -> Any:
+    """They may come by the pair of ends, as from networkx.get_edge_attributes."""
+    if is_instance(weights, "pandas", "Series") and weights.index.nlevels == 2:
+        weights = weights.to_dict()
+    if is_instance(weights, "pandas", "DataFrame"):
+        _check_fields("the frame of weights", weights.dtypes, _EDGE_FIELDS[2:])
+        return weights.to_numpy()
+    if weights is None or is_instance(weights, "numpy", "ndarray"):
+        return weights
+    if is_list(weights):
+        return in_order("weights", weights)
+    if not isinstance(weights, Mapping):
+        raise bad_option("weights", weights, "give one for each edge, or a dict by its two ends")
+    listed = []
+    for edge in edges:
+        ends = _row("an edge", edge, _EDGE_FIELDS)[:2]
+        if ends not in weights and ends[::-1] not in weights:
+            raise InputError(f"weights has no key {ends!r}; give a weight for the two ends of each edge")
+        listed.append(weights[ends if ends in weights else ends[::-1]])
+    return listed
 
 
 def _is_distance_matrix(edges: Any) -> bool:
@@ -241,6 +300,18 @@ def add_described_edges(
         weighted.append((a, b, data[cable or length], data[trench or length]))
         draft.add_details(number, data)
     draft.add_edges(weighted)
+    used = {cable or length, trench or length, "status", "max_cables", *_DECISIONS}
+    _warn_of_unused("edges", keys - used, ("cable", "trench", "trench_factor", "status", "max_cables", *_DECISIONS))
+    if "geometry" in keys:
+        warn("the edges' geometry is not used, so they count as straight; give the lines as streets to follow them")
+
+
+def _warn_of_unused(owners: str, keys: set[Any], fields: tuple[str, ...]) -> None:
+    """Graphs have many attributes of their own, so only those that look meant for us are named."""
+    names = [key for key in keys if isinstance(key, str)]
+    meant = sorted(name for name in names if name.lower() in fields or _native.field_of(name) in fields)
+    if meant:
+        warn(f"attributes of {owners} not used: {', '.join(meant)}; help(Site.from_networkx) lists those that are")
 
 
 def _length_key(rows: list[Any], keys: set[Any]) -> str:
@@ -268,5 +339,7 @@ def of_graph(graph: Any, length: str | None, cable: str | None, trench: str | No
             draft.set(name, field, data.get(field))
         if "pos" in data or ("x" in data and "y" in data):
             draft.set(name, "at", data["pos"] if "pos" in data else (data["x"], data["y"]))
+    keys = {key for _, data in graph.nodes(data=True) for key in data}
+    _warn_of_unused("nodes", keys - {"role", "zone", *AMOUNTS}, ("role", "zone", *AMOUNTS))
     add_described_edges(draft, list(graph.edges(data=True)), length, cable, trench)
     return draft

@@ -141,7 +141,7 @@ class Result(JsonReport):
         """The trenches or the points, in the site's coordinates. Along streets, a row is a stretch between forks."""
         if layer not in ("trenches", "points"):
             raise bad_option("layer", layer, 'use "trenches" or "points"')
-        geopandas, collection = optional("geopandas"), self.__geo_interface__
+        geopandas, collection = optional("geopandas"), json.loads(self.render("geojson"))
         features = [
             own for own in collection["features"] if (own["geometry"]["type"] == "Point") == (layer == "points")
         ]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import math
 import numbers
 from collections.abc import Callable, Mapping
 from datetime import timedelta
@@ -10,9 +11,9 @@ from functools import cache
 from typing import Any, NamedTuple, Optional
 
 from . import _native
-from ._errors import bad_option
+from ._errors import InputError, bad_option
 from ._spelling import keyword_of, spelled
-from ._values import Labels, is_list, is_number, is_truth, path_of, text_of
+from ._values import Labels, is_geographic, is_instance, is_list, is_missing, is_number, is_truth, path_of, text_of
 
 Setting = tuple[str, Optional[str]]
 
@@ -56,6 +57,8 @@ def settings_of(command: str, keywords: Mapping[str, Any], labels: Labels) -> li
 
 
 def _texts(command: str, keyword: str, value: Any, labels: Labels) -> list[str]:
+    if keyword.endswith("time_limit") and is_number(value) and value == math.inf:
+        return []
     if keyword == "root":
         return roots_of(value, labels)
     if keyword in ("require", "forbid", "existing"):
@@ -90,6 +93,10 @@ def _is_label(value: Any, labels: Labels) -> bool:
 
 def roots_of(value: Any, labels: Labels) -> list[str]:
     """A tuple of two numbers is a position, and a list holds several roots, unless it is two fractions."""
+    if is_geographic(value) or is_instance(value, "pandas", "DataFrame"):
+        raise InputError(
+            "root takes names and positions; give a frame or a GeoSeries as roots=, which converts its system"
+        )
     if hasattr(value, "geom_type") and hasattr(value, "coords") and len(value.coords) == 1:
         value = (value.x, value.y)
     if _is_label(value, labels) or not is_list(value):
@@ -122,6 +129,10 @@ def _edges(keyword: str, value: Any, labels: Labels) -> list[str]:
     def is_end(part: Any) -> bool:
         return _is_label(part, labels) or not (is_list(part) or (isinstance(part, str) and "," in part))
 
+    if is_instance(value, "pandas", "DataFrame"):
+        if not {"from", "to"} <= set(value.columns):
+            raise InputError(f"{keyword} has the columns {list(value.columns)!r}; it needs from and to")
+        value = zip(value["from"], value["to"])
     pairs = list(value) if is_list(value) else [value]
     if len(pairs) == 2 and all(map(is_end, pairs)):
         pairs = [pairs]
@@ -155,7 +166,7 @@ def _trench_factors(value: Any) -> list[str]:
     if not isinstance(value, Mapping) or not all(isinstance(factors, Mapping) for factors in value.values()):
         raise bad_option("trench_factor", value, 'write it like {"surface": {"asphalt": 3, "gravel": 1.5}}')
     return [
-        _cells(f"{field}={text_of(kind)}:{_scalar('trench_factor', factor)}")
+        _cells(f"{field}={'' if is_missing(kind) else text_of(kind)}:{_scalar('trench_factor', factor)}")
         for field, factors in value.items()
         for kind, factor in factors.items()
     ]
@@ -178,7 +189,7 @@ def system_of(crs: Any) -> str:
     if crs.is_compound:
         return system_of(crs.sub_crs_list[0])
     if crs.to_epsg() is None:
-        raise bad_option("crs", crs.name, "it has no EPSG code, so convert the data with to_crs(4326)")
+        raise bad_option("crs", crs.to_string(), "it has no EPSG code, so convert the data with to_crs(4326)")
     return f"EPSG:{crs.to_epsg()}"
 
 

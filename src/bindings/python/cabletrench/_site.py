@@ -10,7 +10,7 @@ from ._errors import InputError, bad_option
 from ._jobs import wait
 from ._keywords import Path, Reading
 from ._settings import Setting, known, options_of, roots_of, settings_of
-from ._values import Labels, is_instance, is_path
+from ._values import Labels, is_geographic, is_instance, is_path
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -72,7 +72,7 @@ class Site:
         `roles` ("root", "terminal" or "junction") and those after it are each a dict by name, or a value for each point.
         """
         described = [roles, zones, cables, opening_cost, root_capacity, max_feeders, reach]
-        if is_instance(points, "pandas", "DataFrame") or _frames.is_geographic(points):
+        if is_instance(points, "pandas", "DataFrame") or is_geographic(points):
             return cls._of_frame(points, [names, *described], reading)._finished("from_points", root, reading)
         draft = _listing.of_points(points, names)
         return cls._described(draft, described, by_order=True)._finished("from_points", root, reading)
@@ -85,7 +85,7 @@ class Site:
         *,
         weights: Any = None,
         terminals: Iterable[Hashable] | None = None,
-        positions: Mapping[Any, Any] | None = None,
+        positions: Any = None,
         roles: Mapping[Any, str] | None = None,
         cables: Mapping[Any, int] | None = None,
         opening_cost: Mapping[Any, float] | None = None,
@@ -97,15 +97,17 @@ class Site:
     ) -> Site:
         """From rows `(from, to, length)` or `(from, to, cable, trench)`, in a list or an array. Edges are undirected.
 
-        Rows may also be `(from, to)` beside their `weights`, or `(from, to, attributes)` as in `from_networkx`.
+        Rows may also be `(from, to, attributes)` as in `from_networkx`, or `(from, to)` with `weights` by order or by pair.
         With `terminals`, every other point is a junction. With no `root` or `roles`, the first point is the root.
-        `positions` are only for maps. They and those after them are each a dict by name.
+        `positions` are only for maps. They and those after them are each a dict by name; they may also be an array.
         """
         described = [roles, zones, cables, opening_cost, root_capacity, max_feeders, reach]
         if is_instance(edges, "pandas", "DataFrame"):
             site = cls._of_frame(edges, [weights, terminals, positions, *described], reading)
             return site._finished("from_edges", root, reading)
         draft = _listing.of_edges(edges, weights)
+        if is_instance(positions, "numpy", "ndarray") and positions.ndim == 2:
+            positions = dict(enumerate(positions.tolist()))
         draft.describe("positions", "at", positions, by_order=False)
         draft.keep_terminals(terminals)
         return cls._described(draft, described, by_order=False)._finished("from_edges", root, reading)
@@ -152,7 +154,7 @@ class Site:
 
         With `streets`, its polygons are buildings. Rows with no name or id are called by the index.
         """
-        if not _frames.is_geographic(frame):
+        if not is_geographic(frame):
             raise bad_option("frame", frame, "give a GeoDataFrame or a GeoSeries")
         return cls._of_frame(frame, [], reading)._finished("from_geodataframe", root, reading)
 
@@ -202,9 +204,12 @@ class Site:
     def _of_frame(cls, frame: Any, described: list[Any], reading: Any) -> Site:
         """It adapts `reading` to the file that the frame becomes."""
         if any(values is not None for values in described):
-            raise InputError("a frame describes its points in its own columns; leave out the keywords for that")
+            raise InputError(
+                "a frame has its names, roles, weights and amounts in its own columns; "
+                'move the keywords for those into it, as with frame.assign(cables=…), or name one with column={"cables": …}'
+            )
         column = reading["column"] = _frames.renamed(frame, reading.get("column"))
-        if _frames.is_geographic(frame):
+        if is_geographic(frame):
             return cls._of(*_frames.of_geodataframe(frame, "GeoDataFrame", column))
         return cls._of(*_frames.of_dataframe(frame, "DataFrame", column))
 
@@ -225,7 +230,7 @@ class Site:
             return cls._of(_frames.file_of("site", site, "site"), {})._with(reading)
         if is_instance(site, "networkx", "Graph"):
             return cls.from_networkx(site, **reading)
-        if is_instance(site, "pandas", "DataFrame") or _frames.is_geographic(site):
+        if is_instance(site, "pandas", "DataFrame") or is_geographic(site):
             return cls._of_frame(site, [], reading)._with(reading)
         raise bad_option("site", site, "give a file, a frame, a graph, or a Site, such as Site.from_points makes")
 

@@ -55,6 +55,19 @@ def is_list(value: object) -> bool:
     )
 
 
+def in_order(keyword: str, value: Any) -> list[Any]:
+    """The parts of a list or an array. A set has no order, so nothing could be matched to them."""
+    if isinstance(value, (set, frozenset)):
+        raise bad_option(keyword, value, "a set has no order, so give a list")
+    return list(value.tolist() if hasattr(value, "tolist") else value)
+
+
+def is_geographic(value: object) -> bool:
+    """Whether it comes from GeoPandas, and may have a coordinate system."""
+    is_frame = is_instance(value, "geopandas", "GeoDataFrame", "GeoSeries")
+    return is_frame or is_instance(value, "geopandas.array", "GeometryArray")
+
+
 def is_missing(value: Any) -> bool:
     """None, NaN, and their kin in pandas."""
     return value is None or type(value).__name__ in ("NAType", "NaTType") or (is_number(value) and value != value)  # noqa: PLR0124
