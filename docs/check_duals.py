@@ -64,6 +64,18 @@ class Node(NamedTuple):
     decisions: tuple[Decision, ...]
 
 
+class ArcSet:
+    """A set of arc ids below `end`, at one bit each."""
+
+    def __init__(self, ids: Iterable[int], end: int) -> None:
+        self.end, self.bits = end, bytearray((end + 7) // 8)
+        for a in ids:
+            self.bits[a // 8] |= 1 << a % 8
+
+    def __contains__(self, a: int) -> bool:
+        return a < self.end and self.bits[a // 8] >> a % 8 & 1 == 1
+
+
 class Model:
     """The arcs with their detours, and node 0."""
 
@@ -98,12 +110,34 @@ class Model:
         reach = {checker.number[name]: self.whole(1.000000000002, x) for name, x in self.limits.table.reach.items()}
         self.reach = {v: x for v, x in reach.items() if x < MAX_COST}
         self.room = {v: x - d[v] for v, x in self.reach.items()}
+        self.barred_to: dict[int, ArcSet] = {}  # Filled as rows ask.
 
         self.first = Node(self.all_choices(loads), self.all_shares() if shares else {}, ())
 
     def whole(self, factor: float, x: float) -> int:
         """The page's whole', for lengths."""
         return min(int(Fraction(factor) * Fraction(x) * self.length_scale), MAX_COST)
+
+    @cached_property
+    def back(self) -> dict[int, list[tuple[int, int, int]]]:
+        """The trench arcs into each vertex, with their tails and detours."""
+        back: dict[int, list[tuple[int, int, int]]] = {v: [] for v in self.q}
+        for a, arc in self.trenches.items():
+            back[arc.head].append((a, arc.tail, self.r[a]))
+        return back
+
+    def barred(self, k: int) -> ArcSet:
+        """The arcs that are barred to k: none, if it has no reach."""
+        if k not in self.room:
+            return ArcSet((), 0)
+        if k not in self.barred_to:
+            end = 2 * len(self.checker.edges)
+            self.checker.hold(end // 64 + 1)  # A word of bits counts as one arc.
+            # The search starts at 0, so an arc from there to k gives the least sum of r from each vertex to k.
+            rest = distances({**self.back, 0: [(end, k, 0)]}, 1, {}, self.q)
+            ids = (a for a, arc in self.trenches.items() if self.r[a] + rest[arc.head] > self.room[k])
+            self.barred_to[k] = ArcSet(ids, end)
+        return self.barred_to[k]
 
     def load_ranges(self) -> Iterator[tuple[int, int, int]]:
         """Each arc, with its least and its greatest load."""
@@ -213,6 +247,11 @@ class Duals:
         need(v in self.model.opening, f"vertex {v} is not a root")
         return v
 
+    def sender(self, value: Any) -> int:
+        k = self.vertex(value)
+        need(self.model.q[k] > 0, f"vertex {k} has no cables")
+        return k
+
     def sharer(self, value: Any) -> int:
         k = self.vertex(value)
         need(k in self.share_t, f"vertex {k} has no shares")
@@ -304,10 +343,15 @@ class Duals:
             need(inside & self.model.checker.needed, "the set holds no needed vertex")
             self.charge((priced for priced in self.entering(inside) if priced.arc.kind != UNUSED), y)
         else:
-            need(self.sharer(k) in inside, f"the set does not hold vertex {k}")
-            self.charge((priced for priced in self.entering(inside) if priced.arc.kind == TRENCH), y)
-            for v in inside:
-                self.charge_share(k, v, y)
+            need(self.sender(k) in inside, f"the set does not hold vertex {k}")
+            barred, by_shares = self.model.barred(k), k in self.share_t
+            kinds = (TRENCH,) if by_shares else (TRENCH, OPENING)
+            for priced in self.entering(inside):
+                if priced.arc.kind in kinds and priced.id not in barred:
+                    priced.t -= y
+            if by_shares:
+                for v in inside:
+                    self.charge_share(k, v, y)
         self.low += y
 
     def clique(self, y: int, body: Any) -> None:
@@ -344,15 +388,16 @@ class Duals:
 
     def path(self, y: int, body: Any) -> None:
         k, vertices, heights, by_shares = fields(body, 4)
-        need(self.model.q[self.vertex(k)] > 0, f"vertex {k} has no cables")
+        barred = self.model.barred(self.sender(k))
         inside, values = self.vertices(vertices), integers(heights, "heights", 0, MAX_COST)
         need(len(inside) == len(values), "the set and heights differ in length")
         need(type(by_shares) is bool, "by_shares must be true or false")
         p = dict(zip(inside, values))
+        kinds = (TRENCH,) if by_shares else (TRENCH, OPENING)
         # No detour is negative, so an arc into a vertex without a height has no term.
         for j, height in p.items():
             for priced in self.into[j]:
-                if priced.arc.kind == TRENCH or (priced.arc.kind == OPENING and not by_shares):
+                if priced.arc.kind in kinds and priced.id not in barred:
                     priced.t -= fine_up(y * max(0, height - p.get(priced.arc.tail, 0) - self.model.r[priced.id]))
         if by_shares:
             # A root's opening arc has no detour, so its term is the root's height.
