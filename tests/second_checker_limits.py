@@ -145,9 +145,9 @@ class Rows(Both):
         self.row("feed", [[AB, 0], [AB, 99]], {"not a trench arc": [[OPEN_R, 1], [NO_J, 0]], "d must": [[AB, -1]]})
 
     def test_entry(self) -> None:
-        bad = {"no needed": [[[R, 5], None], [[], None]], "not hold": [[[A], B]], "no shares": [[[S], S], [[J], J]]}
+        bad = {"no needed": [[[R, 5], None], [[], None]], "not hold": [[[A], B]], "no cables": [[[S], S], [[J], J]]}
         self.row("entry", [[[A], None], [[S], None], [[R, 2], A]], bad)
-        self.row("entry", [[[A], None]], {"no shares": [[[A], A]]}, shares=False)
+        self.row("entry", [[[A], None], [[A], A]], {"no cables": [[[S], S]]}, shares=False)
 
     def test_clique(self) -> None:
         crossing = [encode([RB, AC]), encode([RB, BR, AC, CA])]

@@ -4,15 +4,15 @@ use crate::limited_cases::{Case, KINDS};
 use crate::properties::keep;
 use crate::support::{assert_close, uniform, with_proof};
 use cabletrench::{
-    ErrorKind, Format, Formulation, LpEngine, Method, Options, Problem, Report, Scenario, Solver,
-    Status, solve, verify,
+    ErrorKind, Format, Formulation, LpEngine, Method, Options, Problem, Report, Scenario, Site,
+    Solver, Status, solve, verify,
 };
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
 
-const ROWS: [&str; 13] = [
+const ROWS: [&str; 14] = [
     "required", "feeders", "roots", "decision", "load", "feed", "entry", "clique", "overlong",
-    "path", "detours", "shares", "opened",
+    "path", "detours", "shares", "opened", "barring",
 ];
 
 /// Returns the proof, once it is checked against the `optimum`.
@@ -80,14 +80,18 @@ fn all_limits_together_match_enumeration() {
         });
         for options in [Options::new().threads(1), minilp.threads(1)] {
             let proof = agreed(&case, &problem, &options, optimum);
-            for step in steps(&proof) {
-                rows.extend(
-                    step["duals"]["rows"]
-                        .as_array()
-                        .into_iter()
-                        .flatten()
-                        .map(|row| name_of(&row[1]).to_owned()),
-                );
+            let steps = steps(&proof);
+            let has_shares = steps.iter().any(|step| step["limit"]["shares"] == true);
+            for row in steps
+                .iter()
+                .filter_map(|step| step["duals"]["rows"].as_array())
+                .flatten()
+            {
+                rows.insert(name_of(&row[1]).to_owned());
+                // Without shares, only a barred arc gives a reason to name the terminal.
+                if !has_shares && row[1]["entry"][1].is_number() {
+                    rows.insert("barring".to_owned());
+                }
             }
             keep(|| table(&problem), &proof);
         }
@@ -233,6 +237,24 @@ fn a_proof_for_tighter_limits_proves_nothing_false_of_looser_ones() {
 }
 
 #[test]
+fn a_trench_is_barred_only_beyond_the_reach() {
+    // The cheap ways round are 10 long to b and 12 to d. The straight trenches are shorter, and dear.
+    let edges =
+        "from,to,cable,trench\nhut,a,5,1\na,b,5,1\nhut,b,6,100\nhut,c,6,1\nc,d,6,1\nhut,d,7,50\n";
+    let site = Site::from_bytes(edges.as_bytes()).unwrap();
+    for (reach, cost) in [(9.5, 152.0), (10.0, 53.0)] {
+        let problem = site
+            .problem(&Scenario::new().cable_cost(0.0).reach(reach))
+            .unwrap();
+        let (outcome, proof) = with_proof(&problem, &Options::textbook());
+        assert!(verify(&problem, proof.as_bytes()).unwrap().optimal);
+        keep(|| table(&problem), &proof);
+        // A mix of both ways is within reach on average, and would otherwise take a branch.
+        assert_eq!((outcome.layout.cost, outcome.nodes), (cost, 1));
+    }
+}
+
+#[test]
 fn a_forged_cut_is_rejected_for_what_it_is() {
     let problem = uniform(12, 1)
         .problem(
@@ -257,7 +279,9 @@ fn a_forged_cut_is_rejected_for_what_it_is() {
             "the duals prove",
         ),
         (json!([1, {"entry": [[1], null]}]), "need not be entered"),
-        (json!([1, {"entry": [[2], 2]}]), "no shares"),
+        (json!([1, {"entry": [[1], 1]}]), "no cables"),
+        (json!([1, {"entry": [[2], 3]}]), "need not be entered"),
+        (json!([1, {"opened": [2, 1]}]), "no shares"),
         (json!([1, {"clique": [0, 2]}]), "may have both"),
         (json!([1, {"overlong": [0]}]), "within reach"),
         (json!([1, {"overlong": [0, 2]}]), "no path"),

@@ -73,10 +73,6 @@ impl<'a> Support<'a> {
         }
     }
 
-    pub fn capacity(&self, arc: u32) -> f64 {
-        self.capacity[arc as usize]
-    }
-
     /// An arc that had no capacity at first gets none.
     pub fn set_capacity(&mut self, arc: u32, capacity: f64) {
         self.capacity.to_mut()[arc as usize] = capacity;

@@ -10,7 +10,8 @@ use crate::model::{Meaning, Tree};
 use crate::problem::{Layout, Problem};
 use crate::solver::context::Context;
 use crate::solver::tuning::limited::{
-    COLDEST, FEWER_ON_STREETS, FIRST_HEAT, FIRST_SWEEPS, MOST_REPAIRS, REACH_STEPS, ROUNDING_HEAT,
+    COLDEST, FEWER_ON_STREETS, FEWER_TO_EXPLORE, FIRST_HEAT, FIRST_SWEEPS, MOST_REPAIRS,
+    REACH_STEPS, ROUNDING_HEAT, ROUNDING_MOVES,
 };
 
 pub struct Annealer {
@@ -67,13 +68,59 @@ impl Annealer {
         )
     }
 
-    /// A cool run from the LP's point.
+    /// A cool run from the point of an LP with so many rows.
     pub fn round(
         &self,
         context: &Context,
         choices: &Choices,
         point: &Point,
-        moves: usize,
+        rows: usize,
+        seed: u64,
+    ) -> Option<Tree> {
+        let fewer = if self.ways.are_sparse {
+            FEWER_ON_STREETS
+        } else {
+            1
+        };
+        self.run_from(
+            context,
+            choices,
+            point,
+            (ROUNDING_HEAT, self.moves_for(rows) / fewer),
+            seed,
+        )
+    }
+
+    /// A longer run, at some heat up to that of the first.
+    pub fn explore(
+        &self,
+        context: &Context,
+        choices: &Choices,
+        point: &Point,
+        rows: usize,
+        seed: u64,
+    ) -> Option<Tree> {
+        let heat =
+            ROUNDING_HEAT * (FIRST_HEAT / ROUNDING_HEAT).powf(fastrand::Rng::with_seed(seed).f64());
+        self.run_from(
+            context,
+            choices,
+            point,
+            (heat, self.moves_for(rows) / FEWER_TO_EXPLORE),
+            seed,
+        )
+    }
+
+    fn moves_for(&self, rows: usize) -> usize {
+        ((ROUNDING_MOVES * (rows * rows) as f64) as usize).min(FIRST_SWEEPS * self.ways.all.len())
+    }
+
+    fn run_from(
+        &self,
+        context: &Context,
+        choices: &Choices,
+        point: &Point,
+        (heat, moves): (f64, usize),
         seed: u64,
     ) -> Option<Tree> {
         let like = |arc: usize| match context.model.meaning(choices.graph.arcs[arc].id) {
@@ -82,13 +129,7 @@ impl Annealer {
             _ => None,
         };
         let likes = point.by_arc().filter_map(|own| like(own[0].0.arc as usize));
-        let moves = moves.min(FIRST_SWEEPS * self.ways.all.len())
-            / if self.ways.are_sparse {
-                FEWER_ON_STREETS
-            } else {
-                1
-            };
-        match self.run(likes, ROUNDING_HEAT, moves, seed, context.watch) {
+        match self.run(likes, heat, moves, seed, context.watch) {
             Annealed::Found(layout) => choices.tree_of(context.model, &layout),
             Annealed::Failed(_) => None,
         }

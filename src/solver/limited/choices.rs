@@ -4,11 +4,15 @@
 //! and has one column. Otherwise a class is as wide as a size, and has a column at each end: a load
 //! in between is a mixture of the two.
 
+use super::corridor::Corridor;
 use crate::certificate::{LONGEST_EDGE, MOST_LIMITED_CABLES, Step};
 use crate::collections::Queue;
 use crate::model::{Arc, CAP, Graph, Kind, Meaning, Model, Scale, Tree};
 use crate::problem::{Edge, Layout, Position, REACH_TOLERANCE, crossing};
-use crate::solver::tuning::limited::{MOST_COLUMNS, MOST_SHARES, MOST_SINGLE_LOADS};
+use crate::solver::tuning::limited::{
+    MOST_COLUMNS, MOST_CORRIDOR_BITS, MOST_SHARES, MOST_SINGLE_LOADS, SPARSE_ARCS,
+};
+use std::sync::OnceLock;
 
 /// The longest of the shortest cables has so many bits, as a whole length.
 const LENGTH_BITS: i32 = 38;
@@ -44,6 +48,8 @@ pub struct Choices {
     pub is_needed: Vec<bool>,
     /// For each vertex with a reach, the longest detour that it leaves.
     pub longest_detour: Vec<Option<i64>>,
+    /// By vertex, found when first needed. Empty where they would take too much memory.
+    corridors: Vec<OnceLock<Corridor>>,
     /// The arc along the same edge in the other direction, or else the arc itself.
     pub reverse: Vec<u32>,
     /// The route of each edge, if crossings matter.
@@ -110,12 +116,17 @@ impl Choices {
         loads.sort_unstable();
         loads.dedup();
         let roots = problem.network.roots();
+        let with_reach = longest_detour.iter().flatten().count();
         let mut choices = Self {
             has_single_loads,
-            has_paths: !has_single_loads || longest_detour.iter().any(Option::is_some),
+            has_paths: !has_single_loads || with_reach > 0,
             has_shares: !has_single_loads
                 && roots.clone().any(|root| capacity(root) < all_cables)
                 && (2..=MOST_SHARES / graph.len()).contains(&roots.count()),
+            corridors: (0..graph.len())
+                .filter(|_| with_reach * graph.arcs.len() <= MOST_CORRIDOR_BITS)
+                .map(|_| OnceLock::new())
+                .collect(),
             reverse: reverses(&graph),
             is_needed: [false]
                 .into_iter()
@@ -258,6 +269,22 @@ impl Choices {
         self.graph
             .vertices()
             .chain(terminals.map(|terminal| self.shares_of(terminal)))
+    }
+
+    /// Whether a trench arc may lie on a path to the terminal that is within its reach.
+    #[inline]
+    pub fn may_serve(&self, terminal: u32) -> impl Fn(u32) -> bool + '_ {
+        let corridor = self.longest_detour[terminal as usize]
+            .zip(self.corridors.get(terminal as usize))
+            .map(|(longest, known)| {
+                known.get_or_init(|| Corridor::new(&self.graph, terminal, longest))
+            });
+        move |arc| corridor.is_none_or(|corridor| corridor.has(arc))
+    }
+
+    /// Whether the graph is little more than a tree, as streets are.
+    pub fn is_sparse(&self) -> bool {
+        self.graph.arcs.len() < SPARSE_ARCS * self.graph.len()
     }
 
     pub fn forbids_crossings(&self) -> bool {

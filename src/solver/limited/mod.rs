@@ -17,8 +17,10 @@
 //! | `reasons` | Simple reasons why there is no layout |
 
 mod anneal;
+mod capacities;
 mod choices;
 pub mod columns;
+mod corridor;
 mod division;
 mod forest;
 mod load_cuts;
@@ -34,10 +36,12 @@ mod walk;
 mod ways;
 
 pub use anneal::{Annealed, Annealer};
+pub(crate) use capacities::Capacities;
 pub use choices::{Choices, Column};
 pub use division::{Division, History, divide};
 pub use load_cuts::Effort;
 pub use neighbourhoods::Neighbourhoods;
+
 pub use point::Point;
 pub use reasons::{shortest_cables, simple_reason};
 pub use relaxation::{Relaxation, Stance, Start};

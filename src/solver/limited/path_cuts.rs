@@ -1,112 +1,148 @@
 //! Sending each needed vertex's cable through a point. That finds a set which it cannot enter, and
 //! the least detour that it has.
 
-use super::{Choices, Point, Row};
+use super::{Capacities, Choices, Point, Row};
+use crate::model::Kind;
 use crate::solver::cuts::{Flow, Separated, Support};
-use crate::solver::tuning::limited::{LEAST_DETOUR, LEAST_VIOLATION, LONGEST_DETOUR};
+use crate::solver::tuning::limited::{
+    ENOUGH_FROM_INSIDE, LEAST_DETOUR, LEAST_VIOLATION, LONGEST_DETOUR, PROBE_STEP,
+};
 use std::collections::HashSet;
 
 struct Separator<'a> {
     choices: &'a Choices,
     point: &'a Point,
+    /// Wherever a cut is found, its violation is that at these.
+    of_point: &'a Capacities,
     /// The whole length that the LP counts as 1.
     length_unit: f64,
-    support: Support<'a>,
+    /// For each vertex, whether its cable starts from its shares.
+    by_shares: Vec<bool>,
+    sets: HashSet<(Vec<u32>, Option<u32>)>,
     cuts: Vec<(Row, f64)>,
 }
 
-pub fn violated(choices: &Choices, point: &Point, length_unit: f64) -> Vec<(Row, f64)> {
-    let graph = &choices.graph;
-    let longest = if choices.has_paths {
-        LONGEST_DETOUR
-    } else {
-        0.0
-    };
-    let support = Support::new(graph, &point.dug, length_unit.recip(), longest);
+/// With `inside`, cuts are first sought on the way from there to the point.
+pub fn violated(
+    choices: &Choices,
+    point: &Point,
+    inside: Option<&Capacities>,
+    length_unit: f64,
+) -> Vec<(Row, f64)> {
+    let of_point = &Capacities::of(choices, point);
+    let has_shares = |&cables: &i64| choices.has_shares && cables > 0;
     let mut separator = Separator {
         choices,
         point,
+        of_point,
         length_unit,
-        support,
+        by_shares: choices.graph.cables.iter().map(has_shares).collect(),
+        sets: HashSet::new(),
         cuts: Vec::new(),
     };
-    let (mut flow, mut sets) = (Flow::new(graph), HashSet::new());
-    for terminal in graph
-        .vertices()
-        .filter(|&vertex| choices.is_needed[vertex as usize])
-    {
-        let by_shares = choices.has_shares && separator.open_roots_for(terminal);
-        let mut separated = flow.separate(&separator.support, terminal);
-        let has_path = choices.has_paths && choices.cables(terminal) > 0;
-        if let Separated::Disconnected { set, entering } = separated {
-            let violation = 1.0
-                - entering
-                    .iter()
-                    .map(|&arc| separator.support.capacity(arc))
-                    .sum::<f64>();
-            let owner = by_shares.then_some(terminal);
-            // With paths even a slight shortfall counts, as a cable that falls short hides its detour.
-            if (has_path || violation > LEAST_VIOLATION) && sets.insert((set.clone(), owner)) {
-                separator.cuts.push((
-                    Row::Entry {
-                        set,
-                        terminal: owner,
-                    },
-                    violation,
-                ));
-            }
-            if !has_path {
-                continue;
-            }
-            separated = flow.as_far_as_it_goes(&separator.support, terminal);
-        }
-        if has_path {
-            separator.check_detour(terminal, separated, by_shares);
-        }
+    if let Some(inside) = inside {
+        let mut between = inside.clone();
+        between.move_towards(of_point, PROBE_STEP);
+        separator.send_all(&between);
+    }
+    let has_enough = separator.cuts.len() >= ENOUGH_FROM_INSIDE;
+    separator.check_shares();
+    separator.check_reaches();
+    if !has_enough {
+        separator.send_all(of_point);
     }
     separator.cuts
 }
 
 impl Separator<'_> {
-    /// Opens each root by the terminal's share in it, and returns true. But a share above its root's
-    /// opening gets a cut, and the openings are used as they are.
-    fn open_roots_for(&mut self, terminal: u32) -> bool {
-        let (point, head) = (self.point, self.choices.shares_of(terminal));
-        let [first, end] =
-            [head, head + 1].map(|head| point.shares.partition_point(|share| share.0.head < head));
-        let shares = &point.shares[first..end];
-        let mut by_shares = !shares.is_empty();
-        for (share, value) in shares {
-            let violation = value - point.dug[share.arc as usize];
+    /// A share above its root's opening gets a cut, and that cable starts from the openings instead.
+    fn check_shares(&mut self) {
+        for (share, value) in &self.point.shares {
+            let violation = value - self.point.dug[share.arc as usize];
             if violation > LEAST_VIOLATION {
-                self.cuts.push((
-                    Row::Opened {
-                        terminal,
-                        opening: share.arc,
-                    },
-                    violation,
-                ));
-                by_shares = false;
+                let (terminal, opening) = (share.head - self.choices.shares_of(0), share.arc);
+                self.cuts
+                    .push((Row::Opened { terminal, opening }, violation));
+                self.by_shares[terminal as usize] = false;
             }
         }
-        for opening in self.choices.openings() {
-            let share = shares
-                .iter()
-                .find(|share| share.0.arc == opening)
-                .map_or(0.0, |share| share.1);
-            self.support.set_capacity(
-                opening,
-                if by_shares {
-                    share
-                } else {
-                    point.dug[opening as usize]
-                },
-            );
-        }
-        by_shares
     }
 
-    fn check_detour(&mut self, terminal: u32, separated: Separated, by_shares: bool) {
+    fn check_reaches(&mut self) {
+        let limits = self.point.detours.iter().zip(&self.choices.longest_detour);
+        for (terminal, (allowed, longest)) in (0..).zip(limits) {
+            let excess = longest.map_or(0.0, |longest| allowed - longest as f64) / self.length_unit;
+            if excess > LEAST_DETOUR {
+                self.cuts.push((Row::Reach { terminal }, excess));
+            }
+        }
+    }
+
+    fn send_all(&mut self, capacities: &Capacities) {
+        let (choices, graph) = (self.choices, &self.choices.graph);
+        let longest = if choices.has_paths {
+            LONGEST_DETOUR
+        } else {
+            0.0
+        };
+        let mut support = Support::new(graph, &capacities.dug, self.length_unit.recip(), longest);
+        // The arcs whose capacity differs from cable to cable.
+        let varying: Vec<u32> = if choices.longest_detour.iter().any(Option::is_some) {
+            let arcs = 0..graph.arcs.len() as u32;
+            arcs.filter(|&arc| capacities.dug[arc as usize] > 0.0)
+                .collect()
+        } else {
+            choices.openings().filter(|_| choices.has_shares).collect()
+        };
+        let mut flow = Flow::new(graph);
+        for terminal in graph
+            .vertices()
+            .filter(|&vertex| choices.is_needed[vertex as usize])
+        {
+            let capacity =
+                capacities.for_cable(choices, terminal, self.by_shares[terminal as usize]);
+            for &arc in &varying {
+                support.set_capacity(arc, capacity(arc));
+            }
+            let has_path = choices.has_paths && choices.cables(terminal) > 0;
+            let mut separated = flow.separate(&support, terminal);
+            if let Separated::Disconnected { set, entering } = separated {
+                // With paths even a slight shortfall counts, as a cable that falls short hides its detour.
+                let least = if has_path {
+                    LEAST_DETOUR
+                } else {
+                    LEAST_VIOLATION
+                };
+                self.check_entry(terminal, set, &entering, least);
+                if !has_path {
+                    continue;
+                }
+                separated = flow.as_far_as_it_goes(&support, terminal);
+            }
+            if has_path {
+                self.check_detour(terminal, separated);
+            }
+        }
+    }
+
+    fn check_entry(&mut self, terminal: u32, set: Vec<u32>, entering: &[u32], least: f64) {
+        let choices = self.choices;
+        let may_serve = choices.may_serve(terminal);
+        let is_barred =
+            |&arc: &u32| choices.graph.arcs[arc as usize].kind == Kind::Trench && !may_serve(arc);
+        // A cut that needs nothing of the terminal's own serves all in the set.
+        let is_own = self.by_shares[terminal as usize] || entering.iter().any(is_barred);
+        let capacity = self
+            .of_point
+            .for_cable(choices, terminal, is_own && choices.has_shares);
+        let violation = 1.0 - entering.iter().map(|&arc| capacity(arc)).sum::<f64>();
+        let terminal = is_own.then_some(terminal);
+        if violation > least && self.sets.insert((set.clone(), terminal)) {
+            self.cuts.push((Row::Entry { set, terminal }, violation));
+        }
+    }
+
+    fn check_detour(&mut self, terminal: u32, separated: Separated) {
         let Separated::Priced {
             vertices,
             heights,
@@ -116,18 +152,12 @@ impl Separator<'_> {
         else {
             return;
         };
-        let allowed = self.point.detours[terminal as usize];
-        let longest = self.choices.longest_detour[terminal as usize];
-        let excess = longest.map_or(0.0, |longest| allowed - longest as f64) / self.length_unit;
-        if excess > LEAST_DETOUR {
-            self.cuts.push((Row::Reach { terminal }, excess));
-        }
+        let by_shares = self.by_shares[terminal as usize];
+        let capacity = self.of_point.for_cable(self.choices, terminal, by_shares);
         // The flow counts a length once for each of the terminal's cables.
         let whole = self.length_unit / f64::from(self.choices.cables(terminal));
-        let refund: f64 = tolls
-            .iter()
-            .map(|&(arc, toll)| toll * self.support.capacity(arc))
-            .sum();
+        let refund: f64 = tolls.iter().map(|&(arc, toll)| toll * capacity(arc)).sum();
+        let allowed = self.point.detours[terminal as usize];
         let violation = ((length - refund) * whole - allowed) / self.length_unit;
         if violation > LEAST_DETOUR {
             let mut heights: Vec<_> = vertices

@@ -5,6 +5,7 @@ use crate::collections::NONE;
 use crate::model::{Kind, Model, Tree};
 use crate::solver::tuning::cuts::WHOLE;
 
+#[derive(Clone)]
 pub struct Point {
     /// The choices with a positive value, by head and arc.
     pub support: Vec<(Column, f64)>,

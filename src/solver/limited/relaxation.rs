@@ -90,7 +90,7 @@ fn older(row: &Row, standing: Standing, age: u8) -> u8 {
 }
 
 fn old_age(choices: &Choices) -> u8 {
-    if choices.has_shares {
+    if choices.has_shares && !choices.is_sparse() {
         OLD_AGE_WITH_SHARES
     } else {
         OLD_AGE
@@ -183,6 +183,10 @@ impl<'a> Relaxation<'a> {
         relaxation.engine.set_basis(&Basis { columns, rows });
         relaxation.engine.resume_pricing(&weights);
         relaxation
+    }
+
+    pub fn row_count(&self) -> usize {
+        self.rows.len()
     }
 
     fn surrender(&self) -> usize {

@@ -1,7 +1,7 @@
 //! The rows of the LP, as data. Each says `terms >= side`, in whole numbers, and holds for every
-//! layout of its node. docs/certificate.md defines them for the checkers.
+//! layout of its node. docs/certificate-limits.md defines them for the checkers.
 
-use super::{Choices, Selection};
+use super::{Choices, Column, Selection};
 use crate::certificate::{RowRecord, gaps};
 use crate::model::{Kind, Model};
 
@@ -74,8 +74,8 @@ pub enum Row {
         arc: u32,
         least: u32,
     },
-    /// Some arc enters a set that holds a needed vertex. With a `terminal`, its share in a root
-    /// counts for that root's opening.
+    /// Some arc enters a set that holds a needed vertex. With a `terminal`, it is one that may serve
+    /// it, and any share of it in a root counts for that root's opening.
     Entry {
         set: Vec<u32>,
         terminal: Option<u32>,
@@ -89,7 +89,7 @@ pub enum Row {
         arcs: Vec<u32>,
     },
     /// Along a terminal's path, each rise in height is made up by the arc's detour and its toll. So
-    /// the terminal's detour and the tolls of the dug arcs add up to its height.
+    /// the terminal's detour and the tolls of the dug arcs that may serve it add up to its height.
     Path {
         terminal: u32,
         heights: Vec<(u32, i64)>,
@@ -285,11 +285,16 @@ impl Row {
             }
             Self::Entry { set, terminal } => {
                 set.iter().for_each(|&vertex| marks[vertex as usize] = 1);
-                let counts = |kind: Kind| {
-                    kind == Kind::Trench || (kind == Kind::Opening && terminal.is_none())
+                let may_serve = terminal.map(|terminal| choices.may_serve(terminal));
+                let counts = |column: &Column| match column.kind {
+                    Kind::Trench => may_serve
+                        .as_ref()
+                        .is_none_or(|may_serve| may_serve(column.arc)),
+                    Kind::Opening => terminal.is_none() || !choices.has_shares,
+                    Kind::Unused => false,
                 };
                 for (place, column) in set.iter().flat_map(|&vertex| selection.entering(vertex)) {
-                    if counts(column.kind) && marks[column.tail as usize] == 0 {
+                    if counts(column) && marks[column.tail as usize] == 0 {
                         visit(place, 1);
                     }
                 }
@@ -309,12 +314,16 @@ impl Row {
                 heights
                     .iter()
                     .for_each(|&(vertex, height)| marks[vertex as usize] = height);
-                let counts =
-                    |kind: Kind| kind == Kind::Trench || (kind == Kind::Opening && !by_shares);
+                let may_serve = choices.may_serve(*terminal);
+                let counts = |column: &Column| match column.kind {
+                    Kind::Trench => may_serve(column.arc),
+                    Kind::Opening => !by_shares,
+                    Kind::Unused => false,
+                };
                 for &(vertex, height) in heights {
                     for (place, column) in selection
                         .entering(vertex)
-                        .filter(|(_, column)| counts(column.kind))
+                        .filter(|(_, column)| counts(column))
                     {
                         let rise = height - graph.hops[column.arc as usize].detour;
                         // Arcs come in the order of their detours.

@@ -1,7 +1,7 @@
 //! Finding the rows that a point violates. Each comes with its violation.
 
 use super::load_cuts::{self, Effort};
-use super::{Choices, Point, Row, Selection, path_cuts};
+use super::{Capacities, Choices, Point, Row, Selection, path_cuts};
 use crate::model::Kind;
 use crate::problem::crossing;
 use crate::solver::context::Context;
@@ -15,7 +15,7 @@ pub fn violated(
     context: &Context,
     choices: &Choices,
     (left, length_unit): (&Selection, f64),
-    point: &Point,
+    (point, inside): (&Point, Option<&Capacities>),
     effort: Effort,
     random: &mut fastrand::Rng,
 ) -> Vec<(Row, f64)> {
@@ -26,7 +26,7 @@ pub fn violated(
     }
     cuts.extend(overlong_paths(choices, point));
     if choices.has_paths || cuts.is_empty() {
-        cuts.extend(path_cuts::violated(choices, point, length_unit));
+        cuts.extend(path_cuts::violated(choices, point, inside, length_unit));
     }
     cuts
 }

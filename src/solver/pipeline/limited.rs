@@ -21,7 +21,7 @@ use crate::solver::record::{
 };
 use crate::solver::tree::{ByLoads, Scope, Search};
 use crate::solver::tuning::limited::{
-    ABREAST, BYTES_PER_COLUMN, FEWEST_ARCS_TO_SEARCH, FIRST_RUNS, HEURISTIC_SHARE, MOST_COLUMNS,
+    ABREAST, BYTES_PER_COLUMN, FIRST_RUNS, HEURISTIC_SHARE, MOST_COLUMNS,
 };
 use crate::solver::{Method, Options, Outcome, Status, Technique, fault};
 use crate::trace::Source;
@@ -329,8 +329,8 @@ fn search(
     let mut neighbourhoods = Neighbourhoods::new(options.seed);
     // Work is counted in nodes and cuts. Small searches wait longer after each of their failures.
     let (mut work, mut due, mut failures) = (0, 0, 0);
-    let searches_nearby = context.uses(Technique::Recombination)
-        && graph.arcs.len() >= FEWEST_ARCS_TO_SEARCH * graph.len();
+    // In a sparse graph, a small search has nearly the LP of the whole.
+    let searches_nearby = context.uses(Technique::Recombination) && !choices.is_sparse();
     for turn in 0.. {
         let mut journal = recorder.journal();
         let nodes = options.node_limit.map_or(ABREAST, |most| {

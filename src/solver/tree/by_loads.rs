@@ -12,14 +12,14 @@ use crate::solver::context::Context;
 use crate::solver::cuts::Rounds;
 use crate::solver::dual::Goal;
 use crate::solver::limited::{
-    Annealer, Choices, Division, History, Kept, Point, Relaxation, Row, Selection, Start, columns,
-    divide, trace_cut, violated,
+    Annealer, Capacities, Choices, Division, History, Kept, Point, Relaxation, Row, Selection,
+    Start, columns, divide, trace_cut, violated,
 };
 use crate::solver::record::{Counting, Journal};
 use crate::solver::tuning::cuts::MOST_ROUNDS;
 use crate::solver::tuning::limited::{
-    ABREAST, FIXING_SHARE, NESTED_PATIENCE, NODE_EFFORT, NODE_PATIENCE, PATIENCE_WITH_SHARES,
-    ROOT_EFFORT, ROOT_PATIENCE, ROUNDING_MOVES, SETTLED_WITHIN,
+    ABREAST, FIXING_SHARE, INSIDE_STEP, NESTED_PATIENCE, NODE_EFFORT, NODE_PATIENCE,
+    PATIENCE_WITH_SHARES, ROOT_EFFORT, ROOT_PATIENCE, ROWS_TO_SHARE, SETTLED_WITHIN,
 };
 use crate::trace::Source;
 use std::sync::Arc;
@@ -85,6 +85,8 @@ struct Solving<'a> {
     goal: Goal,
     /// The columns that fixing has left.
     left: Selection,
+    /// A point to anneal from while the next LP is solved, and the seed for that.
+    waiting: Option<(Point, u64)>,
     work: Work,
 }
 
@@ -111,8 +113,10 @@ impl<'a> Solving<'a> {
         let mut random = fastrand::Rng::with_seed(context.options.seed ^ u64::from(self.node.id));
         let mut relaxation = Relaxation::new(context, choices, &start, self.goal.cost);
         let (mut has_tailed_off, mut highest) = (false, 0.0f64);
+        let mut inside = (is_root && choices.has_paths && choices.is_sparse())
+            .then(|| Capacities::ample(choices));
         for round in 0.. {
-            let is_solved = relaxation.solve() && round < MOST_ROUNDS;
+            let is_solved = self.solve(&mut relaxation) && round < MOST_ROUNDS;
             let (point, value) = (relaxation.point().filter(|_| is_solved), relaxation.value());
             point.iter().for_each(|point| self.look_at(point, value));
             let bound = DualBound::new(choices, &self.left, relaxation.duals());
@@ -148,10 +152,13 @@ impl<'a> Solving<'a> {
                         context,
                         choices,
                         (&self.left, relaxation.length_unit),
-                        point,
+                        (point, inside.as_ref()),
                         effort,
                         &mut random,
                     );
+                    if let Some(inside) = &mut inside {
+                        inside.move_towards(&Capacities::of(choices, point), INSIDE_STEP);
+                    }
                 }
             }
             let is_last = !is_solved || (cuts.is_empty() && !is_missing_some);
@@ -159,7 +166,12 @@ impl<'a> Solving<'a> {
                 .as_ref()
                 .filter(|_| is_last || (is_root && !cuts.is_empty()))
             {
-                self.round(point, start.rows.len(), random.u64(..));
+                let (rows, seed) = (start.rows.len(), random.u64(..));
+                if is_last || !choices.is_sparse() {
+                    self.round(point, rows, seed);
+                } else {
+                    self.waiting = Some((point.clone(), seed));
+                }
             }
             let has_fixed = (is_last || is_root) && self.fix(&bound, is_last, &mut start);
             if is_last {
@@ -185,6 +197,24 @@ impl<'a> Solving<'a> {
         self.work
     }
 
+    /// Along streets the root's LPs are slow, and would leave the other threads idle.
+    fn solve(&mut self, relaxation: &mut Relaxation) -> bool {
+        let (context, choices) = (self.context, self.choices);
+        let (Some((point, seed)), Some(annealer)) =
+            (self.waiting.take(), &self.node.state.annealer)
+        else {
+            return relaxation.solve();
+        };
+        let rows = relaxation.row_count();
+        let (is_solved, found) = context.join(
+            rows >= ROWS_TO_SHARE,
+            || relaxation.solve(),
+            || annealer.explore(context, choices, &point, rows, seed),
+        );
+        self.offer(found, Source::Rounding);
+        is_solved
+    }
+
     fn look_at(&mut self, point: &Point, value: f64) {
         let graph = &self.choices.graph;
         let arcs = point.by_arc().map(|own| own[0].0.arc as usize);
@@ -200,9 +230,8 @@ impl<'a> Solving<'a> {
 
     fn round(&mut self, point: &Point, rows: usize, seed: u64) {
         if let Some(annealer) = &self.node.state.annealer {
-            let moves = (ROUNDING_MOVES * (rows * rows) as f64) as usize;
             self.offer(
-                annealer.round(self.context, self.choices, point, moves, seed),
+                annealer.round(self.context, self.choices, point, rows, seed),
                 Source::Rounding,
             );
         }
@@ -302,6 +331,7 @@ impl NodeMethod for ByLoads {
             choices,
             goal,
             left,
+            waiting: None,
             work: Work::default(),
         }
         .run()

@@ -9,6 +9,10 @@ pub const BYTES_PER_COLUMN: usize = 200;
 pub const MOST_SINGLE_LOADS: u32 = 32;
 /// Terminals choose their roots in the LP while points times roots is below this.
 pub const MOST_SHARES: usize = 200_000;
+/// Cuts keep to each terminal's corridor while terminals with a reach times arcs is below this.
+pub const MOST_CORRIDOR_BITS: usize = 1 << 29;
+/// A graph with fewer arcs a vertex is sparse.
+pub const SPARSE_ARCS: usize = 5;
 
 /// The engine's units: the best layout costs this for each vertex, and the farthest terminal is as
 /// many lengths away.
@@ -45,7 +49,12 @@ pub const NODE_EFFORT: Effort = Effort {
     cuts: 30,
 };
 pub const ROUNDINGS_OF_WIDE_CLASSES: usize = 4;
-/// A cut that has been slack for this many rounds is dropped. Those on shares stay longer.
+/// In a sparse graph, cuts are sought this far along the way from a point inside to the LP's, and
+/// with fewer than so many, at the LP's too. The point inside then moves this far.
+pub const PROBE_STEP: f64 = 0.5;
+pub const ENOUGH_FROM_INSIDE: usize = 20;
+pub const INSIDE_STEP: f64 = 0.3;
+/// A cut that has been slack for this many rounds is dropped. In a dense graph, those on shares stay longer.
 pub const OLD_AGE: u8 = 1;
 pub const OLD_AGE_WITH_SHARES: u8 = 2;
 /// Of a cut, and of a detour in the engine's units.
@@ -84,6 +93,9 @@ pub const FIRST_SWEEPS: usize = 100;
 pub const ROUNDING_MOVES: f64 = 0.1;
 /// Along streets each move takes longer, and there are this many times fewer.
 pub const FEWER_ON_STREETS: usize = 10;
+/// Likewise for a run beside the root's LP, which gets its own thread from so many rows.
+pub const FEWER_TO_EXPLORE: usize = 2;
+pub const ROWS_TO_SHARE: usize = 500;
 /// This share of them try the point's own trenches.
 pub const LIKED_SHARE: f64 = 0.5;
 /// A move that overloads a branch gets so many tries at a second, unless it alone costs more than
@@ -111,7 +123,5 @@ pub const SEARCHES_ABREAST: usize = 4;
 pub const NESTED_NODES: u64 = 40;
 pub const FREED_AT_FIRST: f64 = 25.0;
 pub const FREED_STEP: f64 = 1.03;
-/// With fewer arcs a vertex, a small search has nearly the LP of the whole.
-pub const FEWEST_ARCS_TO_SEARCH: usize = 5;
 /// After so many failures in a row, they get as much work as the tree. Then ever less.
 pub const HEURISTIC_SHARE: f64 = 3.0;

@@ -4,10 +4,14 @@ use crate::certificate::check::model::{CAP, Graph, Kind, Model, trench_price};
 use crate::certificate::check::{Check, ensure};
 use crate::certificate::{LONGEST_EDGE, MOST_LIMITED_CABLES};
 use crate::problem::Edge;
+use std::cell::RefCell;
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, HashMap};
+use std::rc::Rc;
 
 const MOST_CHOICES: usize = 10_000_000;
+/// Further corridors are worked out each time.
+const MOST_CORRIDOR_BYTES: usize = 1 << 29;
 /// The bound covers cables of up to this many times their reach, which is more than a layout may have.
 const REACH_COVERED: f64 = 1.000_000_000_002;
 
@@ -32,7 +36,13 @@ pub(super) struct Choices {
     /// By vertex: its reach less its distance.
     pub longest_detour: Vec<Option<i128>>,
     pub has_shares: bool,
+    /// By vertex, the places of the arcs into it.
+    entering: Vec<Vec<usize>>,
+    corridors: RefCell<HashMap<u32, Corridor>>,
 }
+
+/// By arc: whether it is barred to a terminal. Empty if none is.
+type Corridor = Rc<Vec<bool>>;
 
 impl Choices {
     pub fn new(
@@ -171,10 +181,43 @@ impl Choices {
             longest_detour: vertices
                 .map(|vertex| Some(reach(vertex)? - distance[vertex as usize]))
                 .collect(),
+            entering: graph.by_end(|arc| arc.head),
+            corridors: RefCell::default(),
             graph,
             all,
             has_shares,
         })
+    }
+
+    /// No detour is negative. So a trench is on no path within the terminal's reach if its own
+    /// detour, with the least from its head to the terminal, is more than the reach leaves.
+    pub fn barred_to(&self, terminal: u32) -> Corridor {
+        let Some(longest) = self.longest_detour[terminal as usize] else {
+            return Corridor::default();
+        };
+        let (arcs, mut known) = (&self.graph.arcs, self.corridors.borrow_mut());
+        if let Some(barred) = known.get(&terminal) {
+            return barred.clone();
+        }
+        let mut barred: Vec<bool> = arcs.iter().map(|arc| arc.kind == Kind::Trench).collect();
+        let mut is_settled = vec![false; self.graph.vertices.len()];
+        let mut queue = BinaryHeap::from([Reverse((0, terminal))]);
+        while let Some(Reverse((onward, head))) = queue.pop() {
+            if std::mem::replace(&mut is_settled[head as usize], true) {
+                continue;
+            }
+            for &arc in &self.entering[head as usize] {
+                if arcs[arc].kind == Kind::Trench && onward + self.detour[arc] <= longest {
+                    barred[arc] = false;
+                    queue.push(Reverse((onward + self.detour[arc], arcs[arc].tail)));
+                }
+            }
+        }
+        let barred = Rc::new(barred);
+        if known.len() * arcs.len() < MOST_CORRIDOR_BYTES {
+            known.insert(terminal, barred.clone());
+        }
+        barred
     }
 
     /// No solution costs more.

@@ -149,6 +149,14 @@ impl<'a> Reduced<'a> {
         )
     }
 
+    fn check_cables_of(&self, terminal: u32) -> Check<()> {
+        ensure!(
+            self.cables(self.choices.graph.find_vertex(terminal)?) > 0,
+            "vertex {terminal} has no cables"
+        );
+        Ok(())
+    }
+
     fn check_shares_of(&self, terminal: u32) -> Check<()> {
         self.choices.graph.find_vertex(terminal)?;
         ensure!(
@@ -311,15 +319,19 @@ impl<'a> Reduced<'a> {
         Ok(())
     }
 
-    /// Takes `toll` of each real arc's place in the graph off its choices into the `set`. With a
-    /// terminal, that of an opening is taken off the terminal's share instead.
+    /// Takes `toll` of each real arc's place in the graph off its choices into the `set`, unless it
+    /// is barred to the terminal. `by_shares`, that of an opening is taken off the terminal's share.
     fn charge(
         &mut self,
         set: &[u32],
-        by_shares_of: Option<u32>,
+        (terminal, by_shares): (Option<u32>, bool),
         toll: impl Fn(&[i128], usize) -> i128,
     ) {
         let arcs = &self.choices.graph.arcs;
+        let barred = terminal
+            .map(|terminal| self.choices.barred_to(terminal))
+            .unwrap_or_default();
+        let by_shares_of = terminal.filter(|_| by_shares);
         let entering = set
             .iter()
             .flat_map(|&vertex| &self.by_head[vertex as usize]);
@@ -328,10 +340,11 @@ impl<'a> Reduced<'a> {
             .flat_map(|&terminal| &self.shares[terminal as usize]);
         for &place in entering.chain(shares) {
             let choice = &mut self.left[place];
-            if by_shares_of.is_none()
-                || choice.share_of.is_some()
-                || arcs[choice.arc].kind == Kind::Trench
-            {
+            let counts = match arcs[choice.arc].kind {
+                Kind::Trench => barred.get(choice.arc) != Some(&true),
+                _ => by_shares_of.is_none() || choice.share_of.is_some(),
+            };
+            if counts {
                 choice.fixed -= toll(&self.marks, choice.arc);
             }
         }
@@ -341,7 +354,7 @@ impl<'a> Reduced<'a> {
 
     fn entry(&mut self, dual: i128, set: &[u32], terminal: Option<u32>) -> Check<()> {
         let (set, arcs) = (self.vertices(set)?, &self.choices.graph.arcs);
-        terminal.map_or(Ok(()), |terminal| self.check_shares_of(terminal))?;
+        terminal.map_or(Ok(()), |terminal| self.check_cables_of(terminal))?;
         let must_be_entered = |&vertex: &u32| {
             terminal.map_or(self.model.needed[vertex as usize], |terminal| {
                 terminal == vertex
@@ -353,7 +366,7 @@ impl<'a> Reduced<'a> {
         );
         set.iter()
             .for_each(|&vertex| self.marks[vertex as usize] = 1);
-        self.charge(&set, terminal, |marks, arc| {
+        self.charge(&set, (terminal, self.choices.has_shares), |marks, arc| {
             dual * (marks[arcs[arc].head as usize] - marks[arcs[arc].tail as usize]).max(0)
         });
         self.sides += dual;
@@ -368,10 +381,7 @@ impl<'a> Reduced<'a> {
         by_shares: bool,
     ) -> Check<()> {
         let (set, Choices { graph, detour, .. }) = (self.vertices(set)?, self.choices);
-        ensure!(
-            self.cables(graph.find_vertex(terminal)?) > 0,
-            "vertex {terminal} has no cables"
-        );
+        self.check_cables_of(terminal)?;
         ensure!(
             set.len() == heights.len()
                 && heights
@@ -387,7 +397,7 @@ impl<'a> Reduced<'a> {
             .for_each(|(&vertex, &height)| self.marks[vertex as usize] = height.into());
         self.sides += down(dual * self.marks[terminal as usize]);
         self.detour_price[terminal as usize] -= dual;
-        self.charge(&set, by_shares.then_some(terminal), |height, arc| {
+        self.charge(&set, (Some(terminal), by_shares), |height, arc| {
             let rise =
                 height[graph.arcs[arc].head as usize] - height[graph.arcs[arc].tail as usize];
             up(dual * (rise - detour[arc]).max(0))
