@@ -2,7 +2,11 @@
 //! the rules for pointers that make each of these functions safe to call.
 
 // The names are C's, and the one contract on safety is in the header.
-#![allow(non_camel_case_types, clippy::missing_safety_doc)]
+#![allow(
+    non_camel_case_types,
+    clippy::enum_variant_names,
+    clippy::missing_safety_doc
+)]
 #![deny(unsafe_op_in_unsafe_fn)]
 
 mod boundary;
