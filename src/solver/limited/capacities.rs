@@ -1,7 +1,7 @@
 //! What each cable may take of each arc: at a point of the LP, or at a mix of points.
 //!
 //! Along streets the LP's points jump from one extreme to another, and a cut at one says little of
-//! the next. A cut at a mix of them, drawn towards the inside, goes deeper (Ben-Ameur and Neto, 2007).
+//! the next. A cut at a mix of them, drawn towards the inside, goes deeper: in-out separation.
 
 use super::{Choices, Point};
 use crate::model::Kind;

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Mapping
 from typing import IO, TYPE_CHECKING, Any, Union
 
-from . import _frames, _listing, _native
+from . import _frames, _graphs, _listing, _native
+from ._draft import AMOUNTS, Draft
 from ._errors import InputError, bad_option
 from ._jobs import wait
 from ._keywords import Path, Reading
@@ -130,7 +131,7 @@ class Site:
         They may have `max_cables`, and `required`, `forbidden` or `existing`. Nodes may have `role`, `cables`,
         `opening_cost`, `root_capacity`, `max_feeders`, `reach`, `zone`, and `pos` or `x` and `y`, in the graph's `crs`.
         """
-        draft = _listing.of_graph(graph, length, cable, trench)
+        draft = _graphs.of_graph(graph, length, cable, trench)
         draft.keep_terminals(terminals)
         if reading.get("crs") is None and any("at" in point for point in draft.points.values()):
             reading["crs"] = graph.graph.get("crs")
@@ -214,8 +215,8 @@ class Site:
         return cls._of(*_frames.of_dataframe(frame, "DataFrame", column))
 
     @classmethod
-    def _described(cls, draft: _listing.Draft, described: list[Any], by_order: bool) -> Site:
-        fields = {"roles": "role", "zones": "zone", **{amount: amount for amount in _listing.AMOUNTS}}
+    def _described(cls, draft: Draft, described: list[Any], by_order: bool) -> Site:
+        fields = {"roles": "role", "zones": "zone", **{amount: amount for amount in AMOUNTS}}
         for (keyword, field), values in zip(fields.items(), described):
             draft.describe(keyword, field, values, by_order)
         return cls._of(draft.listing(), draft.labels)
