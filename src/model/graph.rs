@@ -105,11 +105,7 @@ impl Graph {
         }
         let arcs: Vec<Arc> = origins.iter().map(|&index| given[index as usize]).collect();
         drop(given);
-        let real = (0..).zip(&arcs).filter(|(_, arc)| arc.kind != Kind::Unused);
-        let out_arcs = Lists::new(count, real.map(|(index, arc)| (arc.tail, index)));
-        let openings = openings.filter(|&limit| {
-            arcs.iter().filter(|arc| arc.kind == Kind::Opening).count() as i64 > limit
-        });
+        let (out_arcs, openings) = (leaving(count, &arcs), if_binding(openings, &arcs));
         (
             Self {
                 labels,
@@ -134,11 +130,50 @@ impl Graph {
     /// The same vertices with only the arcs that `keep` accepts.
     pub fn restricted(&self, keep: impl Fn(usize) -> bool) -> (Self, Remap) {
         let kept: Vec<usize> = (0..self.arcs.len()).filter(|&arc| keep(arc)).collect();
-        let arcs = kept.iter().map(|&arc| self.arcs[arc]).collect();
-        let (graph, origins) = self.with_only(arcs);
+        let mut graph = self.at_same_distances(&kept);
+        let mut origins: Vec<u32> = (0..kept.len() as u32).collect();
+        if !graph.has_shortest_paths() {
+            (graph, origins) = self.with_only(graph.arcs);
+        }
         let mut remap = Remap::new(self, (0..self.len() as u32).collect());
         remap.place(&kept, &origins);
         (graph, remap)
+    }
+
+    /// The graph of the `kept` arcs, in case no distance has changed. That saves a search and a sort.
+    fn at_same_distances(&self, kept: &[usize]) -> Self {
+        let arcs: Vec<Arc> = kept.iter().map(|&arc| self.arcs[arc]).collect();
+        let kept_before = |&first: &u32| kept.partition_point(|&arc| arc < first as usize) as u32;
+        Self {
+            labels: self.labels.clone(),
+            cables: self.cables.clone(),
+            hops: kept.iter().map(|&arc| self.hops[arc]).collect(),
+            first_in: self.first_in.iter().map(kept_before).collect(),
+            out_arcs: leaving(self.len(), &arcs),
+            distance: self.distance.clone(),
+            constant: self.constant,
+            openings: if_binding(self.openings, &arcs),
+            arcs,
+        }
+    }
+
+    /// Whether arcs of no detour lead to each vertex below the cap. Losing arcs shortens no path, so
+    /// the distances are then still the least.
+    fn has_shortest_paths(&self) -> bool {
+        let mut is_reached = vec![false; self.len()];
+        is_reached[0] = true;
+        let mut waiting = vec![0];
+        while let Some(vertex) = waiting.pop() {
+            for &arc in self.out_arcs.of(vertex) {
+                if self.hops[arc as usize].detour == 0 {
+                    let head = self.arcs[arc as usize].head;
+                    if !std::mem::replace(&mut is_reached[head as usize], true) {
+                        waiting.push(head);
+                    }
+                }
+            }
+        }
+        (0..self.len()).all(|vertex| is_reached[vertex] || self.distance[vertex] == CAP)
     }
 
     /// The same vertices with more arcs.
@@ -254,11 +289,22 @@ impl Graph {
     }
 }
 
+/// By vertex: the arcs that a cable can leave it by.
+fn leaving(count: usize, arcs: &[Arc]) -> Lists<u32> {
+    let real = (0..).zip(arcs).filter(|(_, arc)| arc.kind != Kind::Unused);
+    Lists::new(count, real.map(|(index, arc)| (arc.tail, index)))
+}
+
+/// The limit on openings, if there are more than it allows.
+fn if_binding(limit: Option<i64>, arcs: &[Arc]) -> Option<i64> {
+    limit
+        .filter(|&limit| arcs.iter().filter(|arc| arc.kind == Kind::Opening).count() as i64 > limit)
+}
+
 /// Capping keeps `distance[head] <= distance[tail] + cable` on every arc, which is all that the
 /// bounds rely on.
 fn distances(count: usize, arcs: &[Arc]) -> Vec<i64> {
-    let real = (0..).zip(arcs).filter(|(_, arc)| arc.kind != Kind::Unused);
-    let leaving: Lists<u32> = Lists::new(count, real.map(|(index, arc)| (arc.tail, index)));
+    let leaving = leaving(count, arcs);
     let mut distance = vec![CAP; count];
     let mut queue = Queue::new(count);
     distance[0] = 0;
@@ -276,4 +322,27 @@ fn distances(count: usize, arcs: &[Arc]) -> Vec<i64> {
         }
     }
     distance
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::solver::samples::random_graph;
+
+    #[test]
+    fn a_restricted_graph_is_the_one_built_afresh_from_its_arcs() {
+        let mut with_same_distances = 0;
+        for seed in 0..1000 {
+            let whole = random_graph(seed);
+            let is_kept = |arc: usize| !(arc as u64 + seed).is_multiple_of(2 + seed % 5);
+            let (graph, remap) = whole.restricted(is_kept);
+            let kept = || (0..whole.arcs.len()).filter(|&arc| is_kept(arc));
+            let (afresh, _) = whole.with_only(kept().map(|arc| whole.arcs[arc]).collect());
+            assert_eq!(format!("{graph:?}"), format!("{afresh:?}"), "seed {seed}");
+            for arc in kept() {
+                assert_eq!(graph.arcs[remap.arcs[arc] as usize].id, whole.arcs[arc].id);
+            }
+            with_same_distances += usize::from(graph.distance == whole.distance);
+        }
+        assert!((100..900).contains(&with_same_distances));
+    }
 }

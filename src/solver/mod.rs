@@ -29,7 +29,7 @@ mod presolve;
 mod primal;
 mod record;
 #[cfg(test)]
-mod samples;
+pub(crate) mod samples;
 #[cfg(test)]
 mod tests;
 mod threads;
