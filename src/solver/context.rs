@@ -124,6 +124,20 @@ impl<'a> Context<'a> {
         items.iter_mut().for_each(work);
     }
 
+    /// Runs `work` in the pool, while the calling thread does a `chore` that cannot leave it.
+    pub fn beside<R: Send>(&self, work: impl FnOnce() -> R + Send, chore: impl FnOnce()) -> R {
+        let Some(pool) = self.pool() else {
+            chore();
+            return work();
+        };
+        let mut result = None;
+        pool.in_place_scope(|scope| {
+            scope.spawn(|_| result = Some(work()));
+            chore();
+        });
+        result.expect("a scope waits for its work")
+    }
+
     /// Runs both, perhaps side by side.
     pub fn join<A: Send, B: Send>(
         &self,

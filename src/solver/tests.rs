@@ -4,7 +4,7 @@
 use crate::lp::tests::{FAULT, Fault};
 use crate::{
     Formulation, Method, Options, Outcome, Point, Problem, Role, Scenario, Site, Solver, Status,
-    Technique, solve, verify,
+    Technique, TraceDetail, solve, verify,
 };
 use fastrand::Rng;
 use fearless_simd::Level;
@@ -259,6 +259,29 @@ fn pricing_from_a_poor_core_agrees_with_branch_and_cut_on_the_whole_graph() {
         with_potentials > 150 && listed > 100,
         "{with_potentials} and {listed}"
     );
+}
+
+/// Sites that are large enough for dives, with junctions, a limit on roots and a required edge.
+#[test]
+fn dives_and_merging_find_layouts_and_change_no_optimum() {
+    let mut merged = 0;
+    for seed in 0..6 {
+        let problem = random_problem(seed, 300).repriced(1.0, 30.0, 0.0).unwrap();
+        let plain = verified(
+            &problem,
+            &Options::new().technique(Technique::Recombination, false),
+        );
+        let (options, mut trace) = (Options::new(), Vec::new());
+        let solver = Solver::new(&problem, &options).trace(&mut trace, TraceDetail::Tree);
+        let outcome = solver.run().unwrap();
+        assert_eq!([plain.status, outcome.status], [Status::Optimal; 2]);
+        assert!(
+            (outcome.layout.cost - plain.layout.cost).abs() <= 1e-9 * plain.layout.cost,
+            "seed {seed}"
+        );
+        merged += usize::from(String::from_utf8(trace).unwrap().contains("recombination"));
+    }
+    assert!(merged > 1, "{merged}");
 }
 
 #[test]

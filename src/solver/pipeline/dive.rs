@@ -1,7 +1,7 @@
-//! Rounding a fractional point from the trunks down.
+//! Rounding a fractional point a little at a time.
 //!
 //! Rounding all trenches at once mixes plans that do not fit each other. A dive decides only the
-//! trenches with the most cables, lets the method adapt the rest to them, and repeats.
+//! trunks that the point is surest of, lets the method adapt the rest to them, and repeats.
 
 use super::nested::narrowed;
 use super::part::Part;
@@ -13,70 +13,135 @@ use crate::solver::dual::DualMethod;
 use crate::solver::presolve::Contraction;
 use crate::solver::primal::rounded;
 use crate::solver::record::Journal;
-use crate::solver::tuning::layouts::*;
+use crate::solver::tuning::dives::*;
 
-/// The best layout on the way down.
-pub fn dive(context: &Context, whole: &Part, method: &dyn DualMethod) -> Result<Option<Tree>> {
-    let context = &context.nested();
-    let Some(mut best) = rounded(context, &whole.graph, &method.guide(&whole.graph)) else {
-        return Ok(None);
-    };
-    let mut ids = best.ids_by_label(&whole.graph);
-    let mut layout = best.clone();
-    let mut last: Option<(Part, Box<dyn DualMethod>)> = None;
-    for one_in in DIVING_LOADS_ONE_IN {
-        let (above, stepped) = match &last {
-            Some((part, method)) => (part, method.as_ref()),
-            None => (whole, method),
-        };
-        let heavy = whole.graph.cables.iter().sum::<i64>() / one_in;
-        let Some((below, adapted)) = adapted(context, above, &layout, stepped, heavy)? else {
-            break;
-        };
-        let Some(found) = rounded(context, &below.graph, &adapted.guide(&below.graph)) else {
-            break;
-        };
-        layout = found;
-        // The vertices that were contracted keep the arcs of the layout before.
-        layout.write_ids(&below.graph, &mut ids);
-        if let Some(found) = Tree::from_ids(&whole.graph, &ids)
-            && found.cost < best.cost
-        {
-            best = found;
-        }
-        last = Some((below, adapted));
-    }
-    Ok(Some(best))
+/// A trench of the rounded layout is decided if it has this much, or is surely dug.
+#[derive(Clone, Copy)]
+struct Demand {
+    cables: i64,
+    value: f64,
 }
 
-/// The part with the `heavy` trenches of the `layout` decided, and the method after some steps.
-fn adapted(
+/// What is left to decide. The part's tree is the point's last rounding.
+struct Depth {
+    part: Part,
+    method: Box<dyn DualMethod>,
+    /// A whole layout, as arc ids by label, that is right for the contracted vertices.
+    ids: Vec<u32>,
+}
+
+/// The layouts of a few dives, which decide in different orders.
+pub fn dives(
+    context: &Context,
+    whole: &Part,
+    method: &dyn DualMethod,
+    seed: u64,
+) -> Result<Vec<Tree>> {
+    let context = &context.nested();
+    let Some(first) = rounded(context, &whole.graph, &method.guide(&whole.graph)) else {
+        return Ok(Vec::new());
+    };
+    // Most of the point is whole already, and all dives share the small graph that this leaves.
+    let only_the_sure = Demand {
+        cables: 0,
+        value: SURE,
+    };
+    let ids = first.ids_by_label(&whole.graph);
+    let Some((part, method)) = decided(context, whole, &first, method, only_the_sure)? else {
+        return Ok(vec![first]);
+    };
+    let top = Depth { part, method, ids };
+    let mut random = fastrand::Rng::with_seed(seed);
+    let cables = whole.graph.cables.iter().sum();
+    let courses: Vec<_> = (0..DIVES).map(|_| course(cables, &mut random)).collect();
+    let found = context.map(true, courses, |course| dive(context, whole, &top, &course));
+    let mut layouts = vec![first];
+    for own in found {
+        layouts.extend(own?);
+    }
+    Ok(layouts)
+}
+
+/// Ever lower demands: first on the trunks, then on all trenches.
+fn course(all_cables: i64, random: &mut fastrand::Rng) -> Vec<Demand> {
+    let mut draw = |(low, high): (f64, f64)| low + (high - low) * random.f64();
+    let cables = (all_cables as f64 * draw(TRUNK_SHARE)) as i64;
+    let (mut value, fall) = (draw(FIRST_VALUE), draw(VALUE_FALL));
+    let mut course = Vec::new();
+    while value > LEAST_VALUE {
+        course.push(Demand { cables, value });
+        value -= fall;
+    }
+    course.push(Demand { cables, value: 0.0 });
+    course.extend(LAST_VALUES.map(|value| Demand { cables: 0, value }));
+    course
+}
+
+/// The layouts on the way down.
+fn dive(context: &Context, whole: &Part, top: &Depth, course: &[Demand]) -> Result<Vec<Tree>> {
+    let (mut layouts, mut last) = (Vec::new(), None);
+    for &demand in course {
+        let Some(below) = last.as_ref().unwrap_or(top).deeper(context, demand)? else {
+            break;
+        };
+        layouts.extend(Tree::from_ids(&whole.graph, &below.ids));
+        last = Some(below);
+    }
+    Ok(layouts)
+}
+
+impl Depth {
+    /// Decides, steps and rounds. `None` if nothing is left, or a limit comes.
+    fn deeper(&self, context: &Context, demand: Demand) -> Result<Option<Self>> {
+        let (above, method) = (&self.part, self.method.as_ref());
+        let Some((mut part, mut method)) = decided(context, above, &above.tree, method, demand)?
+        else {
+            return Ok(None);
+        };
+        while method.steps() < STEPS {
+            if method.has_failed() || context.watch.stopped() {
+                return Ok(None);
+            }
+            method.advance(context, &part.graph, &part.tree, part.best.multipliers());
+        }
+        let Some(layout) = rounded(context, &part.graph, &method.guide(&part.graph)) else {
+            return Ok(None);
+        };
+        let mut ids = self.ids.clone();
+        layout.write_ids(&part.graph, &mut ids);
+        part.tree = layout;
+        Ok(Some(Self { part, method, ids }))
+    }
+}
+
+/// The part once those trenches of the `layout` that meet the `demand` are contracted, with the
+/// method restarted there. `None` if no vertex is left, or a limit comes first.
+fn decided(
     context: &Context,
     part: &Part,
     layout: &Tree,
     method: &dyn DualMethod,
-    heavy: i64,
+    demand: Demand,
 ) -> Result<Option<(Part, Box<dyn DualMethod>)>> {
     let (graph, loads) = (&part.graph, layout.loads(&part.graph));
-    let is_kept = |arc: usize| {
-        let is_light = loads[graph.arcs[arc].head as usize] < heavy;
-        layout.holds(graph, arc) || (is_light && method.core()[arc])
-    };
-    let is_kept: Vec<bool> = (0..graph.arcs.len()).map(is_kept).collect();
+    let (estimate, core) = (method.estimate(), method.core());
+    let mut is_kept = vec![false; graph.arcs.len()];
+    for vertex in graph.vertices() {
+        let arc = layout.arcs[vertex as usize] as usize;
+        let is_wanted = loads[vertex as usize] >= demand.cables && estimate[arc] >= demand.value;
+        if !is_wanted && estimate[arc] < SURE {
+            is_kept[graph.entering(vertex)].copy_from_slice(&core[graph.entering(vertex)]);
+        }
+        is_kept[arc] = true;
+    }
     let Some((mut part, Some(method))) = narrowed(context, part, layout, &is_kept, Some(method))
     else {
         return Ok(None);
     };
     let mut plan = Plan::Step(Stepping::with(method));
     part.reduce::<Contraction>(context, &mut Journal::default(), &mut plan)?;
-    let Plan::Step(Stepping { mut method, .. }) = plan else {
-        return Ok(None);
-    };
-    while method.steps() < DIVING_STEPS {
-        if part.graph.len() == 1 || method.has_failed() || context.watch.stopped() {
-            return Ok(None);
-        }
-        method.advance(context, &part.graph, &part.tree, part.best.multipliers());
-    }
-    Ok(Some((part, method)))
+    Ok(match plan {
+        Plan::Step(stepping) if part.graph.len() > 1 => Some((part, stepping.method)),
+        _ => None,
+    })
 }

@@ -1,10 +1,9 @@
 //! When a part seeks better layouts, and from what.
 
-use super::dive::dive;
+use super::dive::dives;
 use super::multistart::multistart;
-use super::nested::recombine;
+use super::nested::{merge, recombine};
 use super::part::Part;
-use super::windows::sweep;
 use crate::error::Result;
 use crate::model::{Graph, Tree};
 use crate::solver::Technique;
@@ -97,14 +96,32 @@ pub struct Seeker {
     steps_at_search: usize,
 }
 
+/// The thorough search that suits a part and its method.
+#[derive(Clone, Copy)]
+enum Way {
+    Annealing,
+    ManyStarts,
+    Dives,
+}
+
+impl Way {
+    fn of(graph: &Graph, method: &dyn DualMethod) -> Self {
+        if method.source() == Source::Subgradient {
+            Self::Annealing
+        } else if graph.has_many_junctions() && graph.len() < MOST_VERTICES_FOR_STARTS {
+            Self::ManyStarts
+        } else {
+            Self::Dives
+        }
+    }
+}
+
 impl Seeker {
     pub fn is_due(&self, context: &Context, part: &Part, method: &dyn DualMethod) -> bool {
-        let first_due = if method.source() == Source::Subgradient {
-            0.0
-        } else if part.graph.len() >= FEWEST_VERTICES_TO_DIVE {
-            DEPTHS_BEFORE_DIVING * depth(part.graph.len())
-        } else {
-            STEPS_BEFORE_RECOMBINING as f64
+        let first_due = match Way::of(&part.graph, method) {
+            Way::Annealing => 0.0,
+            Way::ManyStarts => STEPS_BEFORE_RECOMBINING as f64,
+            Way::Dives => DEPTHS_BEFORE_DIVING * depth(part.graph.len()),
         };
         let due = first_due.max(SEARCH_GROWTH * self.steps_at_search as f64 + SEARCH_STEPS);
         method.steps() as f64 >= due
@@ -122,36 +139,33 @@ impl Seeker {
         if !self.is_due(context, part, method) {
             return Ok(());
         }
-        let (steps, is_subgradient) = (method.steps(), method.source() == Source::Subgradient);
-        let is_first = std::mem::replace(&mut self.steps_at_search, steps) == 0;
-        let seed = context.options.seed ^ (steps as u64) << 8;
-        if !is_subgradient && part.graph.len() >= FEWEST_VERTICES_TO_DIVE {
-            // At first, steps close more of the gap than the finer windows would.
-            let windows = if is_first { &WINDOWS[..1] } else { &WINDOWS };
-            return dive_and_sweep(context, journal, part, method, windows, seed);
+        self.steps_at_search = method.steps();
+        let seed = context.options.seed ^ (method.steps() as u64) << 8;
+        match Way::of(&part.graph, method) {
+            Way::Annealing => anneal_and_recombine(context, journal, part, method, seed),
+            Way::ManyStarts => multistart(context, journal, part, method.estimate(), seed),
+            Way::Dives => dive_and_merge(context, journal, part, method, seed),
         }
-        if part.graph.has_many_junctions() && !is_subgradient {
-            return multistart(context, journal, part, method.estimate(), seed);
-        }
-        let mut good_layouts = vec![part.tree.clone()];
-        if is_subgradient {
-            for found in annealed(context, part, method, seed) {
-                good_layouts.extend(found.clone());
-                part.offer(journal, found, Source::Annealing);
-            }
-        }
-        if steps >= STEPS_BEFORE_RECOMBINING {
-            recombine(
-                context,
-                journal,
-                part,
-                method.estimate(),
-                &good_layouts,
-                Some(method),
-            )?;
-        }
-        Ok(())
     }
+}
+
+fn anneal_and_recombine(
+    context: &Context,
+    journal: &mut Journal,
+    part: &mut Part,
+    method: &dyn DualMethod,
+    seed: u64,
+) -> Result<()> {
+    let mut good_layouts = vec![part.tree.clone()];
+    for found in annealed(context, part, method, seed) {
+        good_layouts.extend(found.clone());
+        part.offer(journal, found, Source::Annealing);
+    }
+    if method.steps() < STEPS_BEFORE_RECOMBINING {
+        return Ok(());
+    }
+    let point = method.estimate();
+    recombine(context, journal, part, point, &good_layouts, Some(method))
 }
 
 fn annealed(
@@ -174,30 +188,16 @@ fn annealed(
     })
 }
 
-/// A new layout from the method's point, improved by itself and then merged with the best.
-fn dive_and_sweep(
+fn dive_and_merge(
     context: &Context,
     journal: &mut Journal,
     part: &mut Part,
     method: &dyn DualMethod,
-    windows: &[(usize, f64)],
     seed: u64,
 ) -> Result<()> {
-    let graph = &part.graph;
-    let Some(mut found) = dive(context, part, method)? else {
-        return Ok(());
-    };
-    for &(size, least_value) in windows {
-        let is_usable = |arc: usize| {
-            (method.core()[arc] && method.estimate()[arc] >= least_value)
-                || part.tree.holds(graph, arc)
-                || found.holds(graph, arc)
-        };
-        let usable: Vec<bool> = (0..graph.arcs.len()).map(is_usable).collect();
-        found = sweep(context, graph, found, &usable, size, seed ^ size as u64)?;
-    }
-    let both = [part.tree.clone(), found.clone()];
-    let nothing_else = vec![0.0; graph.arcs.len()];
-    part.offer(journal, Some(found), Source::Recombination);
-    recombine(context, journal, part, &nothing_else, &both, None)
+    let mut found = dives(context, part, method, seed)?;
+    found.push(part.tree.clone());
+    let best = found.iter().min_by_key(|tree| tree.cost).cloned();
+    part.offer(journal, best, Source::Rounding);
+    merge(context, journal, part, &found)
 }

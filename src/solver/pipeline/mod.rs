@@ -16,7 +16,6 @@ mod rescale;
 mod schedule;
 mod stages;
 mod undirected;
-mod windows;
 
 use super::context::Context;
 use super::primal::first_layout;

@@ -40,6 +40,20 @@ pub fn recombine(
     solve_on(context, journal, part, &is_kept, method)
 }
 
+/// Recombines the best layout with `others` alone. Their few arcs make that quick.
+pub fn merge(
+    context: &Context,
+    journal: &mut Journal,
+    part: &mut Part,
+    others: &[Tree],
+) -> Result<()> {
+    if others.is_empty() {
+        return Ok(());
+    }
+    let no_point = vec![0.0; part.graph.arcs.len()];
+    recombine(context, journal, part, &no_point, others, None)
+}
+
 /// Offers the part the best layout that a short search finds on the arcs that are kept.
 pub fn solve_on(
     context: &Context,
@@ -55,7 +69,7 @@ pub fn solve_on(
         Some(method) => Stage::Reduce(Plan::Step(Stepping::with(method))),
         None => Stage::Start,
     };
-    let found = solved_again(context, &part.graph, sparse, stage, RECOMBINING_LAPS)?;
+    let found = solved_again(context, &part.graph, sparse, stage)?;
     part.offer(journal, found, Source::Recombination);
     Ok(())
 }
@@ -91,13 +105,12 @@ pub fn narrowed(
     Some((Part::new(graph, tree, multipliers, part.weight), method))
 }
 
-/// The best layout that so many `laps` find in a part that has some of the arcs of the `whole`.
-pub fn solved_again(
+/// The best layout that a few laps find in a part that has some of the arcs of the `whole`.
+fn solved_again(
     context: &Context,
     whole: &Graph,
     part: Part,
     stage: Stage,
-    laps: usize,
 ) -> Result<Option<Tree>> {
     let nested = context.nested();
     let mut found = LayoutOnly {
@@ -105,7 +118,7 @@ pub fn solved_again(
         folds: Folds::default(),
     };
     let mut schedule = Schedule::new(part, stage);
-    for _ in 0..laps {
+    for _ in 0..RECOMBINING_LAPS {
         if schedule.is_finished() || context.watch.stopped() {
             break;
         }

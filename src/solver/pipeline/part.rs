@@ -14,6 +14,7 @@ use crate::solver::presolve::{
 };
 use crate::solver::record::Journal;
 use crate::solver::tree::Scope;
+use crate::solver::tuning::parallel;
 use crate::solver::tuning::presolve::{FEW_ARCS, FIXING_ONE_IN, REPEAT_ONE_IN};
 use crate::solver::{Technique, fault};
 use crate::trace::{Fate, Rule, Source};
@@ -221,8 +222,12 @@ impl Part {
             Some(tree) if tree.cost == self.tree.cost => tree,
             _ => return Err(fault("a reduction changed the best layout")),
         };
-        self.best = Best::unevaluated(self.best.multipliers().carried(&carrier));
-        *plan = plan.carried(&carrier);
+        let (multipliers, carried_plan) = context.join(
+            graph.len() > parallel::VERTICES_TO_CARRY,
+            || self.best.multipliers().carried(&carrier),
+            || plan.carried(&carrier),
+        );
+        (self.best, *plan) = (Best::unevaluated(multipliers), carried_plan);
         self.graph = graph;
         Ok(())
     }

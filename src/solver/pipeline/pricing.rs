@@ -389,7 +389,7 @@ impl Pricing<'_> {
     }
 
     fn report(&mut self, recorder: &mut Recorder) -> Result<Option<Status>> {
-        recorder.absorb(Account::WHOLE, std::mem::take(&mut self.journal));
+        recorder.absorb_with_backlog(Account::WHOLE, std::mem::take(&mut self.journal));
         self.journal = recorder.journal();
         recorder.report()
     }

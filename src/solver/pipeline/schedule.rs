@@ -59,6 +59,10 @@ pub fn run(context: &Context, recorder: &mut Recorder, first: &Layout) -> Result
 pub trait Books {
     fn journal_of(&self, part: &Part) -> Journal;
     fn absorb(&mut self, account: Account, journal: Journal);
+    /// Runs a `lap`, and meanwhile does what is left to do of the last.
+    fn during<R: Send>(&mut self, _: &Context, lap: impl FnOnce() -> R + Send) -> R {
+        lap()
+    }
     /// `constant` is the cost that the split part keeps for itself.
     fn open_piece(&mut self, parent: Account, constant: i128, piece: &Graph) -> Account;
 }
@@ -69,7 +73,15 @@ impl Books for Recorder<'_, '_> {
     }
 
     fn absorb(&mut self, account: Account, journal: Journal) {
-        Recorder::absorb(self, account, journal);
+        self.absorb_with_backlog(account, journal);
+    }
+
+    fn during<R: Send>(&mut self, context: &Context, lap: impl FnOnce() -> R + Send) -> R {
+        if self.backlog() < parallel::PROOF_STEPS {
+            self.write_backlog();
+            return lap();
+        }
+        context.beside(lap, || self.write_backlog())
     }
 
     fn open_piece(&mut self, parent: Account, constant: i128, piece: &Graph) -> Account {
@@ -115,16 +127,14 @@ impl Schedule {
         for job in self.jobs.drain(..) {
             turns.push((books.journal_of(&job.part), allow_nodes(&job.stage), job));
         }
-        let taken = context.map(
-            vertices > parallel::VERTICES,
-            turns,
-            |(mut journal, nodes, mut job)| {
-                let next = job
-                    .stage
-                    .advance(context, &mut journal, &mut job.part, nodes);
-                (job.account, job.part, journal, next)
-            },
-        );
+        let take_turn = |(mut journal, nodes, mut job): (Journal, u64, Job)| {
+            let next = job
+                .stage
+                .advance(context, &mut journal, &mut job.part, nodes);
+            (job.account, job.part, journal, next)
+        };
+        let in_parallel = vertices > parallel::VERTICES;
+        let taken = books.during(context, || context.map(in_parallel, turns, take_turn));
         for (account, part, journal, next) in taken {
             books.absorb(account, journal);
             match next? {

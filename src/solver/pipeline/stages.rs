@@ -86,7 +86,7 @@ impl Stage {
             Self::Step(stepping) => turn.step(stepping),
             Self::CutRoot(cuts) => turn.cut_root(cuts),
             Self::BranchByLp(search) => Ok(turn.branch(search, Self::BranchByLp)),
-            Self::BranchBySteps(search) => Ok(turn.branch(search, Self::BranchBySteps)),
+            Self::BranchBySteps(search) => turn.branch_by_steps(search),
             Self::BranchByRoots(search) => Ok(turn.branch(search, Self::BranchByRoots)),
         }
     }
@@ -310,6 +310,17 @@ impl Turn<'_> {
         } else {
             Next::Stage(stage(search))
         }
+    }
+
+    /// A node's rounding is seldom the best everywhere, but often somewhere. So they are merged.
+    fn branch_by_steps(&mut self, search: Box<Search<BySteps>>) -> Result<Next> {
+        let mut next = self.branch(search, Stage::BranchBySteps);
+        if let Next::Stage(Stage::BranchBySteps(search)) = &mut next {
+            let layouts = search.take_layouts();
+            nested::merge(self.context, self.journal, self.part, &layouts)?;
+            self.part.log(self.context, format_args!("branching"));
+        }
+        Ok(next)
     }
 
     /// Takes fixed arcs out, which may let the reductions find more.

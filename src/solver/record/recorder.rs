@@ -46,6 +46,8 @@ pub struct Recorder<'a, 'o> {
     context: &'a Context<'a>,
     observer: Option<&'o mut dyn Observer>,
     certificate: Stream<'o>,
+    /// Steps that are still to go into the certificate.
+    backlog: Vec<Step>,
     trace: Stream<'o>,
     detail: Option<TraceDetail>,
     /// The arc into each vertex in the best layout. Those of folded vertices may be out of date.
@@ -78,6 +80,7 @@ impl<'a, 'o> Recorder<'a, 'o> {
             context,
             observer: outputs.observer,
             certificate: Stream::new("certificate", outputs.certificate),
+            backlog: Vec::new(),
             trace: Stream::new("trace", trace),
             detail,
             ids: context.model.arc_ids(&first),
@@ -153,10 +156,26 @@ impl<'a, 'o> Recorder<'a, 'o> {
     }
 
     pub fn absorb(&mut self, account: Account, journal: Journal) {
+        self.absorb_with_backlog(account, journal);
+        self.write_backlog();
+    }
+
+    /// Leaves the certificate's steps to be written while other threads go on.
+    pub fn absorb_with_backlog(&mut self, account: Account, journal: Journal) {
         self.nodes += journal.nodes;
         self.cuts += journal.cuts;
         for note in journal.notes {
             self.absorb_note(account, note, journal.outside);
+        }
+    }
+
+    pub fn backlog(&self) -> usize {
+        self.backlog.len()
+    }
+
+    pub fn write_backlog(&mut self) {
+        for step in self.backlog.drain(..) {
+            self.certificate.write(|| step);
         }
     }
 
@@ -168,7 +187,7 @@ impl<'a, 'o> Recorder<'a, 'o> {
                 if let Some(node) = step.node_mut() {
                     *node = part.nodes[*node as usize];
                 }
-                self.certificate.write(|| step);
+                self.backlog.push(step);
             }
             Note::Trace(node, traced) => {
                 let node = part.nodes[node as usize];
@@ -356,6 +375,7 @@ impl<'a, 'o> Recorder<'a, 'o> {
 
     fn write_ends(&mut self, layout: &Layout, lower_bound: f64, status: Status) -> Result<()> {
         let (model, cost, optimal) = (self.context.model, layout.cost, status == Status::Optimal);
+        self.write_backlog();
         if !self.has_search {
             self.certificate.write(|| Step::Close { node: 0 });
             let fate = if optimal { Fate::Pruned } else { Fate::Stopped };

@@ -27,6 +27,8 @@ pub struct BySteps {
     pseudo_costs: PseudoCosts,
     /// Each arc's place in the part's graph, by id.
     columns: HashMap<u32, usize>,
+    /// The roundings of the latest nodes.
+    layouts: Vec<Tree>,
 }
 
 /// What is left of the problem at a node.
@@ -63,6 +65,7 @@ impl BySteps {
         let mut search = Search::new(Self {
             pseudo_costs: PseudoCosts::new(graph.arcs.len()),
             columns,
+            layouts: Vec::new(),
         });
         let remainder = Remainder {
             graph: graph.clone(),
@@ -82,6 +85,13 @@ impl BySteps {
             Finding::MayHaveLayouts,
         );
         search
+    }
+}
+
+impl Search<BySteps> {
+    /// The roundings of the nodes since the last call.
+    pub fn take_layouts(&mut self) -> Vec<Tree> {
+        std::mem::take(&mut self.method.layouts)
     }
 }
 
@@ -155,6 +165,7 @@ impl NodeMethod for BySteps {
                 .layout
                 .take()
                 .and_then(|ids| Tree::from_ids(scope.graph, &ids));
+            self.layouts.extend(found.clone());
             scope.offer(node.id, found, Source::Rounding);
         }
         if node.bound.reaches(INFINITE) {

@@ -27,11 +27,15 @@ pub mod size {
 pub mod parallel {
     /// In all parts together.
     pub const VERTICES: usize = 120;
+    /// In one part, for carrying its multipliers and its flows to a smaller graph.
+    pub const VERTICES_TO_CARRY: usize = 300;
     /// Multipliers, for path searches; and for a step, which does less with each.
     pub const ENTRIES_TO_SEARCH: usize = 4000;
     pub const ENTRIES_TO_STEP: usize = 20_000;
     /// Slots of potentials, for finding their tolls.
     pub const SLOTS: usize = 1000;
+    /// Steps of the certificate, for writing them beside the next lap.
+    pub const PROOF_STEPS: usize = 300;
     /// Terminals, for separation.
     pub const TERMINALS: usize = 128;
     /// Terminals handed to a thread at a time. Sums go by batch, whatever the thread count.
@@ -82,11 +86,24 @@ pub mod primal_dual {
     /// A terminal's first flow goes back along the layout for at most this many arcs.
     pub const LONGEST_FIRST_FLOW: usize = 1000;
 
-    /// An arc takes part if it lacks no more than this share of its cost, and a block on it if its
-    /// potential falls short by no more than this. More make slower steps, and fewer a bound that
-    /// falls back after each run.
-    pub const NEARLY_PAID: f32 = 0.1;
-    pub const NEARLY_WANTED: f32 = 0.02;
+    /// Wider ones make slower steps, and narrower ones a bound that falls back after each run.
+    #[derive(Clone, Copy)]
+    pub struct Margins {
+        /// An arc takes part if it lacks no more than this share of its cost.
+        pub paid: f32,
+        /// A block takes part on it if its potential falls short by no more than this.
+        pub wanted: f32,
+    }
+
+    pub const FIRST_MARGINS: Margins = Margins {
+        paid: 0.05,
+        wanted: 0.02,
+    };
+    pub const STEPS_WITH_FIRST_MARGINS: usize = 200;
+    pub const LATER_MARGINS: Margins = Margins {
+        paid: 0.01,
+        wanted: 0.005,
+    };
     /// Added to each trench cost, so that a free one has a size too.
     pub const SMALL_TRENCH: f32 = 0.1;
     /// How fast the flows move on an arc that is not dug, compared with one that is.
@@ -339,20 +356,28 @@ pub mod layouts {
     pub const STARTS_KEPT: usize = 8;
     pub const NOISE: f64 = 0.3;
 
-    /// In a part this large, recombination is nearly as hard as the part. It gets a dive and
-    /// windows instead, the first after so many times its depth in steps.
-    pub const FEWEST_VERTICES_TO_DIVE: usize = 4000;
+    /// A larger part has dives instead, as recombining its roundings is nearly as hard as the part.
+    pub const MOST_VERTICES_FOR_STARTS: usize = 4000;
+    /// The first dives come after so many times the part's depth in steps.
     pub const DEPTHS_BEFORE_DIVING: f64 = 4.0;
-    /// A dive decides the trenches with one in so many of all cables, and takes so many steps.
-    pub const DIVING_LOADS_ONE_IN: [i64; 3] = [40, 110, 300];
-    pub const DIVING_STEPS: usize = 80;
-    /// The vertices of a window, and the least value of the arcs that it may use: large windows
-    /// with few arcs, then small ones with many.
-    pub const WINDOWS: [(usize, f64); 2] = [(800, 0.03), (300, 0.0)];
-    /// This inner share of a window needs no other.
-    pub const WINDOW_COVER: f64 = 0.8;
-    pub const WINDOW_LAPS: usize = 14;
-    pub const WINDOWS_ABREAST: usize = 8;
+}
+
+/// Dives: a slower one lets the point adapt better, and several give more to merge.
+pub mod dives {
+    /// Side by side, whatever the thread count.
+    pub const DIVES: usize = 4;
+    /// After each round of decisions.
+    pub const STEPS: usize = 60;
+    /// A trench that is dug this deep is decided at once.
+    pub const SURE: f64 = 0.98;
+    /// Each dive draws from these ranges: the share of all cables that makes a trunk, the value at
+    /// which trunks are first decided, and by how much that falls in a round.
+    pub const TRUNK_SHARE: (f64, f64) = (0.0, 0.006);
+    pub const FIRST_VALUE: (f64, f64) = (0.6, 0.8);
+    pub const VALUE_FALL: (f64, f64) = (0.05, 0.12);
+    /// Below this value all trunks are decided, and then the other trenches at these.
+    pub const LEAST_VALUE: f64 = 0.3;
+    pub const LAST_VALUES: [f64; 2] = [0.6, 0.5];
 }
 
 /// The steps on bids for roots: more of them, or more nodes.

@@ -124,7 +124,7 @@ impl PrimalDual {
         let (point, run) = &mut **unpacked;
         point.flows.by_arc = carrier.by_arc(&point.flows.by_arc);
         point.dug = carrier.by_arc(&point.dug);
-        run.prepare(context, carrier.new, point, self.pace.balance, false);
+        run.prepare(context, carrier.new, point, &self.pace, false);
         self.core = run.taking_part(carrier.new);
     }
 }
@@ -172,7 +172,7 @@ impl DualMethod for PrimalDual {
                     return f64::NEG_INFINITY;
                 };
                 let mut run = Run::default();
-                run.prepare(context, graph, &point, self.pace.balance, true);
+                run.prepare(context, graph, &point, &self.pace, true);
                 Box::new((point, run))
             }
             State::Failed => return f64::NEG_INFINITY,
@@ -186,7 +186,7 @@ impl DualMethod for PrimalDual {
         self.pace.steps += steps;
         let result = run.finish(context, graph, point);
         self.pace.follow_movement(result.potentials_over_flows);
-        run.prepare(context, graph, point, self.pace.balance, false);
+        run.prepare(context, graph, point, &self.pace, false);
 
         let base_cost = graph.base_cost() as f64 + point.side_rows.offset;
         let bound = base_cost + run.bound * self.unit;

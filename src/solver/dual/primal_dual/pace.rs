@@ -56,6 +56,15 @@ impl Pace {
         }
     }
 
+    /// Near an optimum the potentials move little, and fewer arcs and blocks can come into play.
+    pub fn margins(&self) -> Margins {
+        if self.is_warm || self.steps >= STEPS_WITH_FIRST_MARGINS {
+            LATER_MARGINS
+        } else {
+            FIRST_MARGINS
+        }
+    }
+
     pub fn run_length(&self, vertices: usize) -> usize {
         let mut length = FIRST_RUN + RUN_GROWTH * self.steps as f64;
         if self.is_warm {

@@ -157,12 +157,16 @@ pub fn move_flows<S: Simd>(simd: S, patch: &mut Patch, point: &Point, mix: Mix) 
         start = end;
 
         let (values, cables) = (&potentials.values[..], &potentials.cables[..]);
+        let weights = &potentials.weights[..];
+        let mut demand = Demand::none(simd);
         for ((link, flow), wish) in links.iter().zip(&*flows).zip(&mut *wishes) {
             let trench = &trenches[link.trench as usize];
             let rise = values[link.head as usize].load(simd)
                 - values[link.tail as usize].load(simd)
                 - cables[link.block as usize].load(simd) * trench.detour;
-            *wish = Lanes::of(flow.load(simd) + rise * trench.step);
+            let wished = flow.load(simd) + rise * trench.step;
+            *wish = Lanes::of(wished);
+            demands[link.trench as usize] = demand.add(link, wished - trench.level, weights);
         }
 
         // A trench's level is where the wishes above it just pay its price, and for its own move.
@@ -170,7 +174,6 @@ pub fn move_flows<S: Simd>(simd: S, patch: &mut Patch, point: &Point, mix: Mix) 
         // thousands pay for one trench they are not, and the whole method would diverge.
         for round in 1..=MOST_NEWTON_STEPS {
             let mut largest = 0.0f32;
-            add_up_demands(simd, links, wishes, &potentials.weights, trenches, demands);
             for (trench, [excess, payers]) in trenches.iter_mut().zip(&*demands) {
                 let head = &heads[trench.head as usize - first_head];
                 let price = trench.cost + head.price.now + side_rows.charge(trench.side_row);
@@ -182,8 +185,12 @@ pub fn move_flows<S: Simd>(simd: S, patch: &mut Patch, point: &Point, mix: Mix) 
                 largest = if moved > largest { moved } else { largest };
                 trench.level = level;
             }
-            if round > 1 && largest < LAST_NEWTON_STEP {
+            if (round > 1 && largest < LAST_NEWTON_STEP) || round == MOST_NEWTON_STEPS {
                 break;
+            }
+            for (link, wish) in links.iter().zip(&*wishes) {
+                let above = wish.load(simd) - trenches[link.trench as usize].level;
+                demands[link.trench as usize] = demand.add(link, above, weights);
             }
         }
 
@@ -217,24 +224,32 @@ pub fn move_flows<S: Simd>(simd: S, patch: &mut Patch, point: &Point, mix: Mix) 
     }
 }
 
-#[inline(always)]
-fn add_up_demands<S: Simd>(
-    simd: S,
-    links: &[Link],
-    wishes: &[Lanes],
-    weights: &[Lanes],
-    trenches: &[Trench],
-    demands: &mut [[Lanes; 2]],
-) {
-    let zero = f32x16::splat(simd, 0.0);
-    let (mut excess, mut payers) = (zero, zero);
-    for (link, wish) in links.iter().zip(wishes) {
-        let above = wish.load(simd) - trenches[link.trench as usize].level;
-        let weight = weights[link.block as usize].load(simd);
+/// The sums over the links of one trench so far: how far the wishes are above its level, and the
+/// weight of those that are.
+struct Demand<S: Simd> {
+    excess: f32x16<S>,
+    payers: f32x16<S>,
+}
+
+impl<S: Simd> Demand<S> {
+    #[inline(always)]
+    fn none(simd: S) -> Self {
+        let zero = f32x16::splat(simd, 0.0);
+        Self {
+            excess: zero,
+            payers: zero,
+        }
+    }
+
+    /// The first link of a trench starts the sums afresh.
+    #[inline(always)]
+    fn add(&mut self, link: &Link, above: f32x16<S>, weights: &[Lanes]) -> [Lanes; 2] {
+        let zero = f32x16::splat(above.simd, 0.0);
+        let weight = weights[link.block as usize].load(above.simd);
         let weight = above.simd_gt(zero).select(weight, zero);
-        excess = excess * link.follows + weight * above;
-        payers = payers * link.follows + weight;
-        demands[link.trench as usize] = [Lanes::of(excess), Lanes::of(payers)];
+        self.excess = self.excess * link.follows + weight * above;
+        self.payers = self.payers * link.follows + weight;
+        [Lanes::of(self.excess), Lanes::of(self.payers)]
     }
 }
 

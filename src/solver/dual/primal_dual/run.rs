@@ -3,6 +3,7 @@
 //! The patches depend on the problem alone, and every sum has a fixed order. So the threads do not
 //! change a bit of the result.
 
+use super::pace::Pace;
 use super::patch::{Anchored, Mix, Patch, harvest, move_flows};
 use super::point::{Flows, Point};
 use super::rows::NO_ROW;
@@ -43,13 +44,14 @@ impl Run {
         context: &Context,
         graph: &Graph,
         point: &Point,
-        balance: f32,
+        pace: &Pace,
         is_fresh: bool,
     ) {
         let selection = &Selection {
             graph,
             point,
-            balance,
+            balance: pace.balance,
+            margins: pace.margins(),
             is_fresh,
         };
         let potentials = &point.potentials;

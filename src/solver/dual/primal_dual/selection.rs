@@ -14,7 +14,7 @@ pub struct Selection<'a> {
     pub point: &'a Point,
     /// Potentials move this much faster than flows.
     pub balance: f32,
-
+    pub margins: Margins,
     /// Whether entry prices are to be set afresh, to the least that no trench is overpaid at.
     pub is_fresh: bool,
 }
@@ -49,7 +49,7 @@ pub fn select<S: Simd>(simd: S, selection: &Selection, vertices: &[u32], patch: 
         let (first_trench, mut speeds) = (patch.trenches.len(), 0.0);
         for (arc, &cost) in graph.real_entering(vertex).zip(&costs) {
             let size = selection.trench_cost(arc) + SMALL_TRENCH;
-            let is_near = cost - least.max(-price) <= NEARLY_PAID * size;
+            let is_near = cost - least.max(-price) <= selection.margins.paid * size;
             if is_near || point.dug[arc] > 0.0 {
                 add_trench(simd, selection, arc, patch);
             }
@@ -129,7 +129,7 @@ fn add_trench<S: Simd>(simd: S, selection: &Selection, arc: usize, patch: &mut P
             next_flow += 1;
         } else if potentials
             .rise(simd, slot, tail, detour)
-            .simd_gt(-NEARLY_WANTED)
+            .simd_gt(-selection.margins.wanted)
             .any_true()
             || (slot + 1 == slots.end && patch.links.len() == first_link)
         {
