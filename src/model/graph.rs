@@ -1,7 +1,7 @@
 //! The directed graph that heuristics and bounds work on.
 
 use super::{CAP, Remap};
-use crate::collections::{Lists, Queue};
+use crate::collections::{Lists, NONE, Queue};
 use std::ops::Range;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -160,20 +160,24 @@ impl Graph {
     /// Whether arcs of no detour lead to each vertex below the cap. Losing arcs shortens no path, so
     /// the distances are then still the least.
     fn has_shortest_paths(&self) -> bool {
-        let mut is_reached = vec![false; self.len()];
-        is_reached[0] = true;
-        let mut waiting = vec![0];
-        while let Some(vertex) = waiting.pop() {
-            for &arc in self.out_arcs.of(vertex) {
-                if self.hops[arc as usize].detour == 0 {
-                    let head = self.arcs[arc as usize].head;
-                    if !std::mem::replace(&mut is_reached[head as usize], true) {
-                        waiting.push(head);
-                    }
+        let arcs = self.arcs_of_no_detour();
+        (1..self.len()).all(|vertex| arcs[vertex] != NONE || self.distance[vertex] == CAP)
+    }
+
+    /// By vertex: the last arc of a path from the source that has no detour, or `NONE`.
+    pub fn arcs_of_no_detour(&self) -> Vec<u32> {
+        let mut arcs = vec![NONE; self.len()];
+        let mut pending = vec![0];
+        while let Some(tail) = pending.pop() {
+            for &arc in self.out_arcs.of(tail) {
+                let head = self.arcs[arc as usize].head;
+                if self.hops[arc as usize].detour == 0 && arcs[head as usize] == NONE {
+                    arcs[head as usize] = arc;
+                    pending.push(head);
                 }
             }
         }
-        (0..self.len()).all(|vertex| is_reached[vertex] || self.distance[vertex] == CAP)
+        arcs
     }
 
     /// The same vertices with more arcs.
