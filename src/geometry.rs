@@ -184,6 +184,39 @@ pub(crate) fn near<T>(
     tree.locate_with_selection_function(Near(ends))
 }
 
+/// Segments that many legs are tested against. A plain list of a few is quicker than their tree.
+pub(crate) struct Hurdles<T> {
+    pub tree: RTree<Segment<T>>,
+    /// With their boxes, in the order of the tree; or empty.
+    few: Vec<(AABB<[f64; 2]>, Segment<T>)>,
+}
+
+impl<T: Copy> Hurdles<T> {
+    const FEW: usize = 40;
+
+    pub fn new(segments: Vec<Segment<T>>) -> Self {
+        let tree = RTree::bulk_load(segments);
+        let mut few = Vec::new();
+        if tree.size() <= Self::FEW {
+            few.extend(tree.iter().map(|segment| (segment.envelope(), *segment)));
+        }
+        Self { tree, few }
+    }
+
+    /// Visits a superset of the segments that meet `ends`, in the order of [`near`].
+    #[inline]
+    pub fn each_near(&self, ends: [Position; 2], mut visit: impl FnMut(&Segment<T>)) {
+        if self.few.is_empty() {
+            return near(&self.tree, ends).for_each(visit);
+        }
+        for (envelope, segment) in &self.few {
+            if Near(ends).overlaps(envelope.lower(), envelope.upper()) {
+                visit(segment);
+            }
+        }
+    }
+}
+
 /// The segments that pass within `reach` of a place.
 pub(crate) fn within<T>(
     tree: &RTree<Segment<T>>,
@@ -196,4 +229,36 @@ pub(crate) fn within<T>(
         distance_to(segment.ends, at) <= reach || (turn(a, b, at) == 0 && between(a, b, at))
     };
     tree.locate_in_envelope_intersecting(around).filter(is_near)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Crossing costs are added up in this order, and a stored proof rests on every digit of the sum.
+    #[test]
+    fn a_few_hurdles_are_met_in_the_order_of_their_tree() {
+        let mut met = 0;
+        for seed in 0..200 {
+            let mut random = fastrand::Rng::with_seed(seed);
+            let mut ends = || [(); 2].map(|()| Position::new(random.f64(), random.f64()));
+            let segments = (0..seed % 50).map(|about| Segment {
+                ends: ends(),
+                about,
+            });
+            let (hurdles, leg) = (Hurdles::new(segments.collect()), ends());
+            let meets = |segment: &&Segment<u64>| meeting(leg, segment.ends) != Meeting::Apart;
+            let mut found = Vec::new();
+            hurdles.each_near(leg, |segment| {
+                found.extend(meets(&segment).then_some(segment.about))
+            });
+            let by_tree = near(&hurdles.tree, leg).filter(meets);
+            assert!(
+                by_tree.map(|segment| &segment.about).eq(&found),
+                "seed {seed}"
+            );
+            met += found.len();
+        }
+        assert!(met > 500);
+    }
 }

@@ -137,6 +137,7 @@ impl Graph {
         }
         let mut remap = Remap::new(self, (0..self.len() as u32).collect());
         remap.place(&kept, &origins);
+        remap.only_drops_arcs = true;
         (graph, remap)
     }
 
@@ -252,6 +253,11 @@ impl Graph {
     pub fn decides_root(&self, arc: usize) -> bool {
         self.arcs[arc].kind == Kind::Opening
             && (self.openings.is_some() || self.arcs[arc].trench > 0)
+    }
+
+    pub fn has_roots_to_decide(&self) -> bool {
+        let mut from_source = self.out_arcs.of(0).iter();
+        from_source.any(|&arc| self.decides_root(arc as usize))
     }
 
     /// The vertices that every layout connects; each has its own flow.

@@ -6,7 +6,7 @@
 use super::{Arc, CAP, Model};
 use crate::collections::Queue;
 use crate::control::Watch;
-use crate::problem::{Edge, Edges, Layout, Metric, Neighbours};
+use crate::problem::{Edge, Edges, Layout, Metric, Neighbours, Unsettled};
 use std::ops::Range;
 
 const POINTS_A_LEAF: usize = 12;
@@ -212,11 +212,10 @@ impl<'a> Implicit<'a> {
         let model = self.model;
         let count = model.problem.vertex_count();
         let mut last_arcs = vec![None; count];
-        // No longer an edge than this, less what is behind it, can shorten a cable. Minus infinity
-        // once a vertex is settled.
         let weight_a_cost = 1.0 / self.cable_rate.clamp(1e-200, 1e280);
         let as_weight = |cost: i64| cost as f64 * weight_a_cost;
-        let longest = vec![std::cell::Cell::new(f64::INFINITY); count];
+        // No longer an edge than a vertex's key, less what is behind it, can shorten its cable.
+        let (mut unsettled, mut edges) = (Unsettled::new(&model.problem.network), Vec::new());
         let mut queue = Queue::new(count);
         self.distance[0] = 0;
         for root in model.problem.network.roots() {
@@ -227,23 +226,22 @@ impl<'a> Implicit<'a> {
             if watch.stopped() {
                 return None;
             }
-            longest[vertex as usize].set(f64::NEG_INFINITY);
+            unsettled.settle(vertex);
             let behind = as_weight(reached) * (1.0 - SAFETY);
-            let longest_to = |other: u32| longest[other as usize].get() - behind;
-            self.neighbours
-                .each_within(vertex, longest_to, |index, edge| {
-                    let (other, arc) = (edge.other_end(vertex), model.arc(index, edge, vertex));
-                    let known = &mut self.distance[other as usize + 1];
-                    if reached + arc.cable < *known {
-                        *known = reached + arc.cable;
-                        // A cable just below the cap may be an edge of any length.
-                        if *known < CAP - model.scale.unit {
-                            longest[other as usize].set(as_weight(*known + 1) * (1.0 + SAFETY));
-                        }
-                        last_arcs[other as usize] = Some(arc);
-                        queue.offer(other, *known);
+            unsettled.list_edges(vertex, |key| key - behind, &mut edges);
+            for (index, edge) in &edges {
+                let (other, arc) = (edge.other_end(vertex), model.arc(*index, edge, vertex));
+                let known = &mut self.distance[other as usize + 1];
+                if reached + arc.cable < *known {
+                    *known = reached + arc.cable;
+                    // A cable just below the cap may be an edge of any length.
+                    if *known < CAP - model.scale.unit {
+                        *unsettled.key(other) = as_weight(*known + 1) * (1.0 + SAFETY);
                     }
-                });
+                    last_arcs[other as usize] = Some(arc);
+                    queue.offer(other, *known);
+                }
+            }
         }
         self.shortest = last_arcs.into_iter().flatten().collect();
         Some(())

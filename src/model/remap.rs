@@ -8,6 +8,8 @@ use std::borrow::Cow;
 pub(crate) struct Remap {
     pub arcs: Vec<u32>,
     pub vertices: Vec<u32>,
+    /// Whether arcs have gone, and nothing else has changed.
+    pub only_drops_arcs: bool,
     /// Whether several old arcs may have gone into one.
     pub joins_arcs: bool,
     /// If blocks were cut loose: for each vertex, the cut vertex that its cables passed, or 0.
@@ -20,6 +22,7 @@ impl Remap {
         Self {
             arcs: vec![NONE; old.arcs.len()],
             vertices,
+            only_drops_arcs: false,
             joins_arcs: false,
             cut_vertices: Vec::new(),
         }

@@ -8,6 +8,7 @@ mod limits;
 mod metric;
 mod network;
 mod scenario;
+mod unsettled;
 mod usage;
 
 pub(crate) use correction::Correction;
@@ -19,6 +20,7 @@ pub use network::Role;
 pub(crate) use network::{Edge, Edges, Neighbours, Network, Route, Vertex};
 pub use scenario::{Junctions, Scenario};
 pub(crate) use scenario::{MAX_CABLES, check_amount};
+pub(crate) use unsettled::Unsettled;
 pub(crate) use usage::{Limit, REACH_TOLERANCE, Usage};
 
 use crate::error::{Result, bad_input};

@@ -265,32 +265,6 @@ impl Neighbours<'_> {
         }
     }
 
-    /// Like [`each`](Self::each), but may pass over an edge whose cable weight is above `longest`
-    /// of its other end. That is negative for ends that are not wanted at all.
-    #[inline]
-    pub fn each_within(
-        &self,
-        vertex: u32,
-        longest: impl Fn(u32) -> f64,
-        visit: impl FnMut(u32, &Edge),
-    ) {
-        if let Edges::Complete { points, metric } = &self.network.edges
-            && let Some((factor, margin)) = metric.stretch()
-        {
-            let [x, y, _] = points[vertex as usize];
-            // One comparison that nearly always fails is far quicker than two that vary.
-            let is_near = |other: u32| {
-                let point = &points[other as usize];
-                let (dx, dy) = (point[0] - x, point[1] - y);
-                let reach = factor * longest(other) + margin;
-                dx * dx + dy * dy <= reach * reach.abs() && longest(other) >= 0.0
-            };
-            self.each(vertex, is_near, visit);
-        } else {
-            self.each(vertex, |other| longest(other) >= 0.0, visit);
-        }
-    }
-
     /// The edge between two points of a complete graph, with its index.
     #[inline]
     pub fn straight(points: &[[f64; 3]], metric: Metric, a: u32, b: u32) -> (u32, Edge) {

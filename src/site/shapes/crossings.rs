@@ -1,12 +1,11 @@
 //! How a straight leg meets borders: whether it enters a hard one, and how often it crosses soft
 //! ones.
 
-use super::borders::Side;
+use super::borders::{Piece, Side};
 use super::{Shape, ShapeRole};
-use crate::geometry::{Hand, Meeting, between, hand, meeting, near, turn};
+use crate::geometry::{Hand, Hurdles, Meeting, between, hand, meeting, turn};
 use crate::problem::{Position, Route};
 use ordered_float::OrderedFloat;
-use rstar::RTree;
 
 /// A leg meets a line at one of the line's corners, or at one of its own ends.
 struct Touch {
@@ -63,7 +62,7 @@ fn touches([p, q]: [Position; 2], side: &Side) -> impl Iterator<Item = Touch> {
 /// free.
 pub(super) fn count(
     shapes: &[Shape],
-    soft: &RTree<Side>,
+    soft: &Hurdles<Piece>,
     polyline: &[Position],
     starts_within: &[u32],
     route: &mut Route,
@@ -80,27 +79,28 @@ pub(super) fn count(
     starts_within.iter().copied().for_each(&mut cross);
     let mut found = Vec::new();
     for (number, leg) in polyline.windows(2).map(|leg| [leg[0], leg[1]]).enumerate() {
-        for side in near(soft, leg).filter(|_| leg[0] != leg[1]) {
-            match meeting(leg, side.ends) {
-                Meeting::Apart => {}
-                Meeting::Crossing => {
-                    let leaves_area = shapes[side.about.shape as usize].is_area
-                        && turn(side.ends[0], side.ends[1], leg[1]) < 0;
-                    if !leaves_area {
-                        cross(side.about.shape);
-                    }
-                }
-                Meeting::Touching => {
-                    for touch in touches(leg, side) {
-                        found.push((
-                            side.about,
-                            (number, OrderedFloat((touch.at - leg[0]).abs().sum())),
-                            touch,
-                        ));
-                    }
+        if leg[0] == leg[1] {
+            continue;
+        }
+        soft.each_near(leg, |side| match meeting(leg, side.ends) {
+            Meeting::Apart => {}
+            Meeting::Crossing => {
+                let leaves_area = shapes[side.about.shape as usize].is_area
+                    && turn(side.ends[0], side.ends[1], leg[1]) < 0;
+                if !leaves_area {
+                    cross(side.about.shape);
                 }
             }
-        }
+            Meeting::Touching => {
+                for touch in touches(leg, side) {
+                    found.push((
+                        side.about,
+                        (number, OrderedFloat((touch.at - leg[0]).abs().sum())),
+                        touch,
+                    ));
+                }
+            }
+        });
     }
     found.sort_by_key(|(piece, order, _)| (piece.walk, *order));
     for of_walk in found.chunk_by(|a, b| a.0.walk == b.0.walk) {

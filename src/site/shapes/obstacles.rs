@@ -1,12 +1,12 @@
 //! A site's shapes on its plane, and what they say of a point.
 
-use super::borders::{Borders, Flaw, Side};
+use super::borders::{Borders, Flaw, Piece, Side};
 use super::contacts::{self, Contacts, Insertion};
 use super::drawing::{self, Chain, STRAYING};
 use super::{Shape, ShapeRole, antimeridian, crossings};
 use crate::control::Watch;
 use crate::error::{Error, Result, bad_input};
-use crate::geometry::{along, distance_to, turn, within};
+use crate::geometry::{Hurdles, along, distance_to, turn, within};
 use crate::problem::{Correction, Position, Route};
 use crate::site::{Coordinates, Frame, Site};
 use rstar::RTree;
@@ -23,7 +23,7 @@ pub(crate) struct Obstacles<'a> {
     borders: Borders,
     /// The sides of hard obstacles and boundaries.
     pub(super) hard: RTree<Side>,
-    soft: RTree<Side>,
+    soft: Hurdles<Piece>,
     has_boundary: bool,
     /// The convex wedges whose corner is in the open: the only places where a shortest route bends.
     pub(super) wedges: Vec<[Position; 3]>,
@@ -79,7 +79,7 @@ impl<'a> Obstacles<'a> {
             chains,
             borders,
             hard: RTree::new(),
-            soft: RTree::new(),
+            soft: Hurdles::new(Vec::new()),
             has_boundary,
             wedges: Vec::new(),
             drawn_corners: Vec::new(),
@@ -133,7 +133,7 @@ impl<'a> Obstacles<'a> {
                 hard.push(side);
             }
         }
-        (self.hard, self.soft) = (RTree::bulk_load(hard), RTree::bulk_load(soft));
+        (self.hard, self.soft) = (RTree::bulk_load(hard), Hurdles::new(soft));
         (self.wedges, self.drawn_corners) = (wedges, drawn_corners);
         Ok(())
     }
@@ -161,7 +161,7 @@ impl<'a> Obstacles<'a> {
             // On the wrong hand of a soft line, a point would be charged for a crossing that nobody
             // digs.
             let reach = (3.0 * STRAYING * self.frame.metre()).min(2.0 * most_rounding);
-            let mut soft: Vec<Side> = within(&self.soft, at, reach).copied().collect();
+            let mut soft: Vec<Side> = within(&self.soft.tree, at, reach).copied().collect();
             soft.sort_by(|a, b| {
                 a.about
                     .walk
@@ -204,7 +204,7 @@ impl<'a> Obstacles<'a> {
 
     /// Whether every route is a straight line at no extra cost.
     pub fn is_empty(&self) -> bool {
-        self.hard.size() + self.soft.size() == 0
+        self.hard.size() + self.soft.tree.size() == 0
     }
 
     fn role(&self, region: u32) -> &ShapeRole {

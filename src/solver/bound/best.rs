@@ -53,7 +53,7 @@ impl Best {
         found: Option<Multipliers>,
     ) -> Option<Self> {
         let mut candidates = Vec::new();
-        if found.is_none() || (0..whole.arcs.len()).any(|arc| whole.decides_root(arc)) {
+        if found.is_none() || whole.has_roots_to_decide() {
             candidates.push(Multipliers::zero(graph));
         }
         candidates.extend(found);

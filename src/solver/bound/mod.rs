@@ -24,7 +24,7 @@ pub use best::{Best, Claim};
 pub use lagrangian::Lagrangian;
 pub use multipliers::{Entry, Heights, Multipliers, Toll};
 pub use paths::Path;
-pub use priced::{Levels, Priced};
+pub use priced::{Levels, Priced, Room};
 
 /// The bound of a graph with no layout.
 pub const INFINITE: i128 = crate::certificate::LARGEST as i128;

@@ -20,6 +20,7 @@ use crate::solver::tuning::parallel::{BATCH, VERTICES};
 use crate::solver::tuning::pricing::MOST_LISTINGS;
 use fearless_simd::dispatch;
 use std::sync::Arc as Shared;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// Single precision holds every whole number up to this.
 const HIGHEST_LEVEL: f32 = (1 << 24) as f32;
@@ -73,13 +74,6 @@ impl Levels {
             },
             cables: graph.cables.clone(),
         }
-    }
-
-    /// Whether a checker can hold them.
-    pub fn fit_a_proof(&self) -> bool {
-        let values = self.potentials.values.iter().flat_map(|lanes| lanes.0);
-        LANES * self.potentials.values.len() <= MOST_VALUES
-            || values.filter(|&value| value > 0.0).count() <= MOST_VALUES
     }
 
     fn level(&self, terminal: u32, vertex: u32) -> i64 {
@@ -188,8 +182,15 @@ struct Solved {
     thresholds: Vec<i64>,
 }
 
+/// The most arcs to list into one vertex, and what to do if more are below its floor.
+#[derive(Clone, Copy)]
+pub enum Room {
+    TheBest(usize),
+    AllOrNone(usize),
+}
+
 impl Priced {
-    /// Lists the arcs below the `floors`, but at most so many into each vertex, and the arcs along
+    /// Lists the arcs below the `floors`, as far as there is `room`, and the arcs along
     /// edges that are `wanted` in any case. `None` if a limit comes first, or the levels are too
     /// large to add up.
     pub fn new(
@@ -197,15 +198,20 @@ impl Priced {
         implicit: &Implicit,
         levels: Shared<Levels>,
         floors: &[i64],
-        most_arcs: usize,
+        room: Room,
         wanted: &[Arc],
     ) -> Option<Self> {
+        let (Room::TheBest(most_arcs) | Room::AllOrNone(most_arcs)) = room;
         let screened = by_vertex(context, floors.len(), |head| {
             let floor = floors[head as usize].clamp(-CAP, CAP);
             let found = dispatch!(context.vectors, simd => {
                 screen(simd, implicit, &levels, head, floor, most_arcs)
             });
-            (found.floor >= -CAP).then_some(found)
+            let lowest_floor = match room {
+                Room::TheBest(_) => -CAP,
+                Room::AllOrNone(_) => floor,
+            };
+            (found.floor >= lowest_floor).then_some(found)
         })?;
         let (mut floors, mut arcs) = (vec![0], wanted.to_vec());
         for found in screened {
@@ -262,24 +268,23 @@ impl Priced {
                 implicit,
                 self.levels.clone(),
                 &floors,
-                most_arcs.unwrap_or(usize::MAX),
+                Room::AllOrNone(most_arcs.unwrap_or(usize::MAX)),
                 wanted,
             )?;
             if found.value >= self.value && found.ceiling(context) >= cutoff {
                 return Some(found);
             }
-            if found
-                .floors
-                .iter()
-                .zip(&floors)
-                .skip(1)
-                .any(|(got, asked)| got < asked)
-            {
-                return None;
-            }
             last = Some(found);
         }
         None
+    }
+
+    /// Whether a checker can hold its potentials.
+    pub fn fits_a_proof(&self) -> bool {
+        let slots = &self.levels.potentials.values;
+        let values = slots.iter().flat_map(|lanes| lanes.0);
+        LANES * slots.len() <= MOST_VALUES
+            || values.filter(|&value| value > 0.0).count() <= MOST_VALUES
     }
 
     pub fn value(&self) -> i128 {
@@ -388,13 +393,16 @@ fn by_vertex<R: Send>(
     count: usize,
     work: impl Fn(u32) -> Option<R> + Sync,
 ) -> Option<Vec<R>> {
+    let has_failed = AtomicBool::new(false);
     let batches = context.map(count > VERTICES, (1..count).step_by(BATCH), |first| {
-        if context.watch.stopped() {
+        if has_failed.load(Relaxed) || context.watch.stopped() {
             return None;
         }
-        (first..count.min(first + BATCH))
+        let batch: Option<Vec<R>> = (first..count.min(first + BATCH))
             .map(|vertex| work(vertex as u32))
-            .collect::<Option<Vec<R>>>()
+            .collect();
+        has_failed.fetch_or(batch.is_none(), Relaxed);
+        batch
     });
     Some(
         batches

@@ -128,9 +128,8 @@ pub fn start(
     start: &Multipliers,
 ) -> Box<dyn DualMethod> {
     let (trenches, at_stake) = layout.stakes(graph);
-    let has_roots_to_choose = (0..graph.arcs.len()).any(|arc| graph.decides_root(arc));
     let is_small = graph.len() < FEWEST_VERTICES && !graph.has_many_junctions();
-    if is_small || (has_roots_to_choose && trenches <= LEAST_TRENCH_SHARE * at_stake) {
+    if is_small || (graph.has_roots_to_decide() && trenches <= LEAST_TRENCH_SHARE * at_stake) {
         return Box::new(Subgradient::new(context, graph, start));
     }
     Box::new(PrimalDual::new(graph, layout))

@@ -23,21 +23,8 @@ pub fn recombine(
     others: &[Tree],
     method: Option<&dyn DualMethod>,
 ) -> Result<()> {
-    if !is_worth_recombining(context, part) {
-        return Ok(());
-    }
-    let graph = &part.graph;
-    let mut is_kept: Vec<bool> = point.iter().map(|&value| value > KEPT_VALUE).collect();
-    for tree in others.iter().chain([&part.tree]) {
-        for &arc in &tree.arcs[1..] {
-            is_kept[arc as usize] = true;
-        }
-    }
-    let kept = is_kept.iter().filter(|&&is_kept| is_kept).count();
-    if MOST_KEPT.1 * kept >= MOST_KEPT.0 * graph.arcs.len() {
-        return Ok(());
-    }
-    solve_on(context, journal, part, &is_kept, method)
+    let is_kept = point.iter().map(|&value| value > KEPT_VALUE).collect();
+    solve_with_layouts(context, journal, part, is_kept, others, method)
 }
 
 /// Recombines the best layout with `others` alone. Their few arcs make that quick.
@@ -50,8 +37,32 @@ pub fn merge(
     if others.is_empty() {
         return Ok(());
     }
-    let no_point = vec![0.0; part.graph.arcs.len()];
-    recombine(context, journal, part, &no_point, others, None)
+    let is_kept = vec![false; part.graph.arcs.len()];
+    solve_with_layouts(context, journal, part, is_kept, others, None)
+}
+
+/// Keeps the arcs of the best layout and of the `others` too, and solves if that leaves few.
+fn solve_with_layouts(
+    context: &Context,
+    journal: &mut Journal,
+    part: &mut Part,
+    mut is_kept: Vec<bool>,
+    others: &[Tree],
+    method: Option<&dyn DualMethod>,
+) -> Result<()> {
+    if !is_worth_recombining(context, part) {
+        return Ok(());
+    }
+    for tree in others.iter().chain([&part.tree]) {
+        for &arc in &tree.arcs[1..] {
+            is_kept[arc as usize] = true;
+        }
+    }
+    let kept = is_kept.iter().filter(|&&is_kept| is_kept).count();
+    if MOST_KEPT.1 * kept >= MOST_KEPT.0 * is_kept.len() {
+        return Ok(());
+    }
+    solve_on(context, journal, part, &is_kept, method)
 }
 
 /// Offers the part the best layout that a short search finds on the arcs that are kept.

@@ -11,10 +11,11 @@ use super::stages::{Plan, Stepping};
 use crate::error::Result;
 use crate::model::{Arc, Carrier, Cheapest, Graph, Implicit};
 use crate::problem::{Layout, Link};
-use crate::solver::bound::{Best, Levels, Multipliers, Priced, Proven};
+use crate::solver::bound::{Best, Levels, Multipliers, Priced, Proven, Room};
 use crate::solver::context::Context;
 use crate::solver::dual::{DualMethod, PrimalDual, grain};
 use crate::solver::potentials::Potentials;
+use crate::solver::primal::rounded;
 use crate::solver::record::{Account, Journal, Recorder};
 use crate::solver::tuning::parallel::VERTICES;
 use crate::solver::tuning::pricing::*;
@@ -80,6 +81,7 @@ pub fn run(context: &Context, recorder: &mut Recorder, first: &Layout) -> Result
         steps_at_pricing: 0,
     };
     pricing.find_simplest_bound();
+    let in_parallel = pricing.part.graph.len() > VERTICES;
     let mut task = Task::Start;
     loop {
         let limit = pricing.report(recorder)?;
@@ -88,20 +90,19 @@ pub fn run(context: &Context, recorder: &mut Recorder, first: &Layout) -> Result
             pricing.close(recorder);
             return Ok(Listing::Closed(limit));
         }
-        task = match task {
-            Task::Start => pricing.start(),
-            Task::Step => pricing.step()?,
-            Task::Seek { has_stalled } => pricing.seek(has_stalled)?,
-            Task::List => match pricing.list_survivors()? {
-                Some(plan) => {
-                    pricing.report(recorder)?;
-                    return Ok(Listing::Listed(Box::new(pricing.part), plan));
-                }
-                None if pricing.method.is_spent() => Task::GiveUp,
-                None => Task::Step,
-            },
-            Task::GiveUp => Task::GiveUp,
-        };
+        if task == Task::List
+            && let Some(plan) = context.within_pool(in_parallel, || pricing.list_survivors())?
+        {
+            pricing.report(recorder)?;
+            return Ok(Listing::Listed(Box::new(pricing.part), plan));
+        }
+        task = context.within_pool(in_parallel, || match task {
+            Task::Start => Ok(pricing.start()),
+            Task::Step => pricing.step(),
+            Task::Seek { has_stalled } => pricing.seek(has_stalled),
+            Task::List if !pricing.method.is_spent() => Ok(Task::Step),
+            Task::List | Task::GiveUp => Ok(Task::GiveUp),
+        })?;
     }
 }
 
@@ -157,7 +158,9 @@ impl Pricing<'_> {
     fn find_simplest_bound(&mut self) {
         let Part { graph, tree, .. } = &self.part;
         let levels = Levels::new(graph, &Potentials::zero(graph, tree), 0, 1);
-        self.price(levels, 0, Source::Trees);
+        if let Some(priced) = self.priced(levels, 0) {
+            self.keep_if_best(priced, Source::Trees);
+        }
     }
 
     fn start(&mut self) -> Task {
@@ -178,7 +181,6 @@ impl Pricing<'_> {
         if context.watch.stopped() {
             return Ok(Task::Step);
         }
-        layouts::round(context, &mut self.journal, part, &method.guide(&part.graph));
         let (cost, unit) = (part.tree.cost as f64, method.unit());
         let has_stalled = method.review_against(&part.graph, part.tree.cost);
         let is_due =
@@ -186,16 +188,32 @@ impl Pricing<'_> {
         let may_be_enough = cost - rough < (LISTING_GAP * unit).max(context.options.gap * cost);
         // A thorough search for layouts is long, and a limit may come before its end.
         let will_seek = self.seeker.is_due(context, part, method);
-        if (is_due || has_stalled || may_be_enough || will_seek)
-            && let Some((potentials, root_price)) = method.potentials()
-        {
-            self.steps_at_pricing = method.steps();
-            let grain = grain(&part.graph, (cost - rough) / FINER_GRAIN);
-            let levels = Levels::new(&part.graph, potentials, root_price, grain);
-            let joining = self.price(levels, (JOINING_COST * unit) as i64, Source::PrimalDual);
-            self.widen(joining)?;
+        if is_due || has_stalled || may_be_enough || will_seek {
+            self.round_and_price(cost - rough)?;
         }
         Ok(Task::Seek { has_stalled })
+    }
+
+    /// Neither needs the other, and rounding takes one thread only.
+    fn round_and_price(&mut self, gap: f64) -> Result<()> {
+        let Some((potentials, root_price)) = self.method.potentials() else {
+            return Ok(());
+        };
+        self.steps_at_pricing = self.method.steps();
+        let (context, graph) = (self.context, &self.part.graph);
+        let window = (JOINING_COST * self.method.unit()) as i64;
+        let grain = grain(graph, gap / FINER_GRAIN);
+        let (layout, priced) = context.join(
+            graph.len() > VERTICES,
+            || rounded(context, graph, &self.method.guide(graph)),
+            || self.priced(Levels::new(graph, potentials, root_price, grain), window),
+        );
+        self.part.offer(&mut self.journal, layout, Source::Rounding);
+        let Some(priced) = priced else { return Ok(()) };
+        let near = priced.listed().filter(|&(_, adds)| adds < window);
+        let near = near.map(|(arc, _)| *arc).collect();
+        self.keep_if_best(priced, Source::PrimalDual);
+        self.widen(near)
     }
 
     fn seek(&mut self, has_stalled: bool) -> Result<Task> {
@@ -217,51 +235,36 @@ impl Pricing<'_> {
         })
     }
 
-    /// Keeps the bound if it is the best, and returns the arcs that add less than `window` to it.
-    fn price(&mut self, levels: Levels, window: i64, source: Source) -> Vec<Arc> {
+    /// The bound of the `levels`, with the arcs listed that add less than `window` to it.
+    fn priced(&self, levels: Levels, window: i64) -> Option<Priced> {
         let Self {
             context, implicit, ..
         } = *self;
-        let Some(mut floors) = levels.rough_thresholds(context, implicit, &self.part.graph) else {
-            return Vec::new();
-        };
+        let mut floors = levels.rough_thresholds(context, implicit, &self.part.graph)?;
         for floor in &mut floors {
             *floor += window;
         }
-        let most_arcs = context.options.thin_degree.unwrap_or(MOST_ARCS_PRICED);
-        let fit_a_proof = levels.fit_a_proof();
-        let Some(priced) = Priced::new(
-            context,
-            implicit,
-            levels.into(),
-            &floors,
-            most_arcs,
-            &self.layout_arcs(),
-        ) else {
-            return Vec::new();
-        };
+        let room = Room::TheBest(context.options.thin_degree.unwrap_or(MOST_ARCS_PRICED));
+        let wanted = self.layout_arcs();
+        Priced::new(context, implicit, levels.into(), &floors, room, &wanted)
+    }
 
-        let near = priced.listed().filter(|&(_, adds)| adds < window);
-        let near: Vec<Arc> = near.map(|(arc, _)| *arc).collect();
-        let gap = context
-            .model
-            .scale
-            .real(self.part.tree.cost - priced.value());
+    fn keep_if_best(&mut self, priced: Priced, source: Source) {
+        let context = self.context;
         log::debug!(
-            "{:.3} s  step {}: priced, gap {gap:.6}",
+            "{:.3} s  step {}: priced, gap {:.6}",
             context.watch.seconds(),
-            self.method.steps()
+            self.method.steps(),
+            context
+                .model
+                .scale
+                .real(self.part.tree.cost - priced.value())
         );
-        if fit_a_proof
-            && self
-                .best
-                .as_ref()
-                .is_none_or(|best| priced.value() > best.value())
-        {
+        let is_best = |best: &Priced| priced.value() > best.value();
+        if self.best.as_ref().is_none_or(is_best) && priced.fits_a_proof() {
             self.announce(priced.bound(context), source);
             self.best = Some(priced);
         }
-        near
     }
 
     fn announce(&mut self, bound: Proven, source: Source) {

@@ -314,6 +314,8 @@ impl Turn<'_> {
 
     /// A node's rounding is seldom the best everywhere, but often somewhere. So they are merged.
     fn branch_by_steps(&mut self, search: Box<Search<BySteps>>) -> Result<Next> {
+        // Short turns let the proof of each be written during the next.
+        self.nodes = self.nodes.min(BySteps::ABREAST);
         let mut next = self.branch(search, Stage::BranchBySteps);
         if let Next::Stage(Stage::BranchBySteps(search)) = &mut next {
             let layouts = search.take_layouts();

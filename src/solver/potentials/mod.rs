@@ -50,6 +50,23 @@ impl Potentials {
             regions: Arc::new(regions),
         }
     }
+
+    /// The potentials once vertices have moved from their `old` distances to greater `new` ones.
+    /// Each falls by as much as its cables got longer, so no toll rises.
+    pub fn at_distances(&self, old: &[i64], new: &[i64]) -> Self {
+        let mut lowered = self.clone();
+        for vertex in (0..old.len()).filter(|&vertex| new[vertex] != old[vertex]) {
+            let farther = ((new[vertex] - old[vertex]) as f64 / self.unit) as f32;
+            for slot in self.regions.slots_at(vertex as u32) {
+                let cables = self.cables[self.regions.blocks[slot] as usize].0;
+                for (value, cables) in lowered.values[slot].0.iter_mut().zip(cables) {
+                    *value = (*value - cables * farther).max(0.0);
+                }
+            }
+        }
+        lowered
+    }
+
     /// How far the potentials in a `slot` of an arc's head rise along it, beyond its `detour`.
     #[inline(always)]
     pub fn rise<S: Simd>(&self, simd: S, slot: usize, tail: u32, detour: f32) -> f32x16<S> {

@@ -69,7 +69,8 @@ impl Reduction for Contraction {
             way_in[arc.head as usize] = Some(arc);
         }
         let merged = Merged::new(graph, &way_in);
-        let (mut kept, mut arcs) = (Vec::new(), Vec::new());
+        let mut kept = Vec::with_capacity(graph.arcs.len());
+        let mut arcs = Vec::with_capacity(graph.arcs.len());
         for (index, arc) in graph.arcs.iter().enumerate() {
             let tail = merged.vertices[arc.tail as usize];
             let head = merged.vertices[arc.head as usize];

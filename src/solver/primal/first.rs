@@ -3,30 +3,26 @@
 use crate::collections::Queue;
 use crate::control::Watch;
 use crate::error::Result;
-use crate::problem::{Edges, Layout, Link, Problem};
+use crate::problem::{Edges, Layout, Link, Problem, Unsettled};
 use crate::solver::tuning::size::MOST_EDGES_UNWATCHED;
 use ordered_float::OrderedFloat;
-use std::cell::Cell;
 
 /// MOD_PRIM from one root in each connected piece of the graph, which no limit on roots can forbid.
 /// Required edges go first, and form no cycle, so the tree takes them all.
 pub fn first_layout(problem: &Problem, watch: &Watch) -> Result<Layout> {
     let count = problem.vertex_count();
-    let neighbours = problem.network.neighbours();
     let mut roots: Vec<u32> = problem.network.roots().collect();
     roots.sort_by_key(|&root| OrderedFloat(problem.vertices()[root as usize].opening_cost));
     let mut best: Vec<Option<Link>> = vec![None; count];
-    // Minus infinity once a vertex has joined.
-    let key = vec![Cell::new(f64::INFINITY); count];
+    let (mut unsettled, mut edges) = (Unsettled::new(&problem.network), Vec::new());
     let mut reach = vec![0.0; count];
-    let mut joined = vec![false; count];
     let mut queue = Queue::new(count);
     let is_complete = matches!(problem.network.edges, Edges::Complete { .. });
     // In a complete graph both weights of an edge are its length.
     let weight_a_cost =
         1.0 / (problem.scenario.cable_cost + problem.scenario.trench_cost).max(1e-200);
     'pieces: for root in roots {
-        if !joined[root as usize] {
+        if unsettled.holds(root) {
             queue.offer(root, OrderedFloat(0.0));
         }
         while let Some((_, from)) = queue.pop() {
@@ -39,18 +35,10 @@ pub fn first_layout(problem: &Problem, watch: &Watch) -> Result<Layout> {
             {
                 break 'pieces;
             }
-            joined[from as usize] = true;
+            unsettled.settle(from);
             let reached = reach[from as usize];
-            key[from as usize].set(f64::NEG_INFINITY);
-            let longest = |other: u32| {
-                let key = key[other as usize].get();
-                if is_complete {
-                    (key - reached) * weight_a_cost
-                } else {
-                    key + f64::MAX
-                }
-            };
-            neighbours.each_within(from, longest, |index, edge| {
+            unsettled.list_edges(from, |key| (key - reached) * weight_a_cost, &mut edges);
+            for (index, edge) in &edges {
                 let to = edge.other_end(from);
                 let (cable, trench) = problem.costs(edge);
                 let price = if edge.required {
@@ -58,17 +46,17 @@ pub fn first_layout(problem: &Problem, watch: &Watch) -> Result<Layout> {
                 } else {
                     reached + cable + trench
                 };
-                if price < key[to as usize].get() {
-                    key[to as usize].set(price);
+                if price < *unsettled.key(to) {
+                    *unsettled.key(to) = price;
                     reach[to as usize] = reached + cable;
                     best[to as usize] = Some(Link {
-                        edge: index,
+                        edge: *index,
                         from,
                         to,
                     });
                     queue.offer(to, OrderedFloat(price));
                 }
-            });
+            }
         }
     }
     Ok(Layout::trimmed(

@@ -27,7 +27,7 @@ pub mod size {
 pub mod parallel {
     /// In all parts together.
     pub const VERTICES: usize = 120;
-    /// In one part, for carrying its multipliers and its flows to a smaller graph.
+    /// In one part, for carrying its multipliers and its flows to a smaller graph, and unpacking them.
     pub const VERTICES_TO_CARRY: usize = 300;
     /// Multipliers, for path searches; and for a step, which does less with each.
     pub const ENTRIES_TO_SEARCH: usize = 4000;
@@ -78,7 +78,7 @@ pub mod ascent {
 /// The primal-dual method. Costs are in typical trenches.
 pub mod primal_dual {
     /// On a smaller graph subgradient steps are as quick, unless it has many junctions.
-    pub const FEWEST_VERTICES: usize = 120;
+    pub const FEWEST_VERTICES: usize = 60;
     /// Trenches count as at least this share of what is at stake. Below it they hardly matter.
     pub const LEAST_TRENCH_SHARE: f64 = 0.1;
     /// Among junctions, the unit of cost is at most this many times the lower quartile of trenches.
@@ -122,7 +122,7 @@ pub mod primal_dual {
     /// grow, and long ones converge.
     pub const FIRST_RUN: f64 = 15.0;
     pub const RUN_GROWTH: f64 = 0.1;
-    pub const WARM_RUN_IN_DEPTHS: f64 = 0.4;
+    pub const WARM_RUN_IN_DEPTHS: f64 = 1.0;
     pub const LONGEST_RUN: f64 = 400.0;
 
     /// The exact bound is taken when the rough gap is this share of the last exact one.
@@ -291,8 +291,17 @@ pub mod search {
     pub const ABREAST: u64 = 2;
     /// Steps at a node stop when so many times the graph's depth, and at least so many, gain less
     /// than this share of what is still missing.
-    pub const STEP_PATIENCE: (f64, f64) = (5.0, 0.15);
+    pub const STEP_PATIENCE: (f64, f64) = (3.0, 0.1);
     pub const FEWEST_NODE_STEPS: usize = 60;
+    /// A node is contracted only if that takes this share of its vertices, since its steps must
+    /// then find their potentials again.
+    pub const LEAST_CONTRACTED_SHARE: f64 = 0.25;
+    /// The roundings of so many nodes are merged.
+    pub const LAYOUTS_A_MERGE: usize = 8;
+    /// An arc's promise is its stake, times these powers of its doubt and of its merit. Among
+    /// terminals, only an arc near a half gains on both sides, whatever is at stake.
+    pub const POWERS: (usize, usize) = (12, 2);
+    pub const POWERS_AMONG_JUNCTIONS: (usize, usize) = (2, 1);
     /// A junction that is in doubt counts so many times as much as its arcs.
     pub const JUNCTION_PRIORITY: f64 = 1e6;
     /// An estimate is kept this far from 0 and 1, as it is too rough to call an arc decided.

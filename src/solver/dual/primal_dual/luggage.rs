@@ -10,6 +10,7 @@ use crate::model::{Carrier, Graph, Tree};
 use crate::solver::bound::{Lagrangian, Multipliers};
 use crate::solver::context::Context;
 use crate::solver::potentials::{Blocks, Lanes, Members, Potentials, Regions};
+use crate::solver::tuning::parallel::VERTICES_TO_CARRY;
 use crate::solver::tuning::primal_dual::*;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -94,13 +95,15 @@ impl Luggage {
     ) -> Option<Point> {
         let goes_on = || (!context.watch.stopped()).then_some(());
         goes_on()?;
-        for terminal in graph.terminals() {
-            if self.flows[terminal as usize].is_empty() {
-                self.flows[terminal as usize] = path(graph, layout, terminal);
-            }
-        }
         let blocks = Blocks::new(graph, layout);
-        let heights = Lagrangian::new(graph).potentials(context, graph, multipliers);
+        let (heights, flows) = context.join(
+            graph.len() > VERTICES_TO_CARRY,
+            || Lagrangian::new(graph).potentials(context, graph, multipliers),
+            || {
+                self.start_missing_flows(graph, layout);
+                self.flows_by_arc(graph, &blocks)
+            },
+        );
         goes_on()?;
         let mut members = Members::none(graph.len(), blocks.count());
         for terminal in graph.terminals() {
@@ -109,9 +112,11 @@ impl Luggage {
             for &(vertex, _) in &heights[terminal as usize] {
                 members.add(vertex, block);
             }
-            for &(arc, _) in &self.flows[terminal as usize] {
-                members.add(graph.arcs[arc as usize].head, block);
-                members.add(graph.arcs[arc as usize].tail, block);
+        }
+        for (index, arc) in graph.arcs.iter().enumerate() {
+            for &block in flows.on(index).0 {
+                members.add(arc.head, block);
+                members.add(arc.tail, block);
             }
         }
         let regions = Regions::new(members, &blocks.order);
@@ -135,7 +140,7 @@ impl Luggage {
         let root_price = (multipliers.root_price as f64 / unit) as f32;
         goes_on()?;
         Some(Point {
-            flows: self.flows_by_arc(graph, &blocks),
+            flows,
             dug: self.dug,
             entry_prices: vec![0.0; graph.len()],
             side_rows: SideRows::new(graph, root_price, &self.discounts),
@@ -149,6 +154,14 @@ impl Luggage {
                 weights,
             },
         })
+    }
+
+    fn start_missing_flows(&mut self, graph: &Graph, layout: &Tree) {
+        for terminal in graph.terminals() {
+            if self.flows[terminal as usize].is_empty() {
+                self.flows[terminal as usize] = path(graph, layout, terminal);
+            }
+        }
     }
 
     fn flows_by_arc(&self, graph: &Graph, blocks: &Blocks) -> Flows {
@@ -179,7 +192,7 @@ impl Luggage {
         });
         Flows {
             by_arc,
-            stores: vec![store],
+            stores: [store].into(),
         }
     }
 

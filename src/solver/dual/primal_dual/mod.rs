@@ -48,10 +48,38 @@ pub struct PrimalDual {
 
 enum State {
     Packed(Luggage),
+    /// From a graph that had more arcs.
+    Kept(Box<Point>),
     /// With the next run prepared.
     Unpacked(Box<(Point, Run)>),
     /// Its numbers have overflowed, or a limit has come.
     Failed,
+}
+
+impl State {
+    fn point(&self) -> Option<&Point> {
+        match self {
+            Self::Kept(point) => Some(point),
+            Self::Unpacked(unpacked) => Some(&unpacked.0),
+            Self::Packed(_) | Self::Failed => None,
+        }
+    }
+
+    fn carried(&self, carrier: &Carrier) -> Self {
+        if let Self::Packed(luggage) = self {
+            return Self::Packed(luggage.carried(carrier));
+        }
+        let Some(point) = self.point() else {
+            return Self::Failed;
+        };
+        match point.on_fewer_arcs(carrier) {
+            Some(point) => Self::Kept(Box::new(point)),
+            None => {
+                let luggage = Luggage::of_point(point, carrier.old, &carrier.members);
+                Self::Packed(luggage.carried(carrier))
+            }
+        }
+    }
 }
 
 /// The layout's trench cost for each terminal. Among junctions a terminal's path has many arcs, and
@@ -91,12 +119,10 @@ impl PrimalDual {
         self.unit
     }
 
-    /// The potentials and the root price, once it has run on this graph.
+    /// The potentials and the root price, unless they are packed.
     pub fn potentials(&self) -> Option<(&Potentials, i64)> {
-        match &self.state {
-            State::Unpacked(unpacked) => Some((&unpacked.0.potentials, unpacked.0.root_price())),
-            _ => None,
-        }
+        let point = self.state.point()?;
+        Some((&point.potentials, point.root_price()))
     }
 
     /// Learns the `cost` of the best layout after a run. Returns whether it has just found itself
@@ -165,15 +191,19 @@ impl DualMethod for PrimalDual {
         layout: &Tree,
         start: &Multipliers,
     ) -> f64 {
+        let prepared = |point: Point, is_fresh: bool| {
+            let mut run = Run::default();
+            run.prepare(context, graph, &point, &self.pace, is_fresh);
+            Box::new((point, run))
+        };
         let mut unpacked = match std::mem::replace(&mut self.state, State::Failed) {
             State::Unpacked(unpacked) => unpacked,
+            State::Kept(point) => prepared(*point, false),
             State::Packed(luggage) => {
-                let Some(point) = luggage.unpack(context, graph, layout, start, self.unit) else {
-                    return f64::NEG_INFINITY;
-                };
-                let mut run = Run::default();
-                run.prepare(context, graph, &point, &self.pace, true);
-                Box::new((point, run))
+                match luggage.unpack(context, graph, layout, start, self.unit) {
+                    Some(point) => prepared(point, true),
+                    None => return f64::NEG_INFINITY,
+                }
             }
             State::Failed => return f64::NEG_INFINITY,
         };
@@ -248,17 +278,9 @@ impl DualMethod for PrimalDual {
     }
 
     fn carried(&self, carrier: &Carrier) -> Box<dyn DualMethod> {
-        let state = match &self.state {
-            State::Packed(luggage) => State::Packed(luggage.carried(carrier)),
-            State::Unpacked(unpacked) => {
-                let luggage = Luggage::of_point(&unpacked.0, carrier.old, &carrier.members);
-                State::Packed(luggage.carried(carrier))
-            }
-            State::Failed => State::Failed,
-        };
         let is_piece = carrier.members.len() + 1 < carrier.old.len();
         Box::new(Self {
-            state,
+            state: self.state.carried(carrier),
             unit: self.unit,
             pace: if is_piece {
                 self.pace.of_piece()

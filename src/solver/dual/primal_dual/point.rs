@@ -1,9 +1,10 @@
 //! Where the method stands between two runs: flows and trenches, and potentials and prices.
 
 use super::rows::SideRows;
-use crate::model::{CAP, Graph};
+use crate::model::{CAP, Carrier, Graph};
 use crate::solver::potentials::{Lanes, Potentials};
 use std::ops::Range;
+use std::sync::Arc;
 
 pub struct Point {
     pub flows: Flows,
@@ -17,10 +18,9 @@ pub struct Point {
 
 /// Each arc's flows, in rising order of block. They lie in a few stores, so that threads can fill
 /// one each.
-#[derive(Default)]
 pub struct Flows {
     pub by_arc: Vec<(u32, Range<u32>)>,
-    pub stores: Vec<FlowStore>,
+    pub stores: Arc<[FlowStore]>,
 }
 
 #[derive(Default)]
@@ -40,6 +40,26 @@ impl Flows {
 }
 
 impl Point {
+    /// The same point in a graph that has only lost arcs. `None` after any other change, and with
+    /// roots to decide or required edges, whose rows may change.
+    pub fn on_fewer_arcs(&self, carrier: &Carrier) -> Option<Self> {
+        let Carrier { old, new, .. } = *carrier;
+        let is_alike = carrier.remap.only_drops_arcs
+            && old.terminals().eq(new.terminals())
+            && !old.has_roots_to_decide()
+            && old.arcs.iter().all(|arc| arc.trench >= 0);
+        is_alike.then(|| Self {
+            flows: Flows {
+                by_arc: carrier.by_arc(&self.flows.by_arc),
+                stores: self.flows.stores.clone(),
+            },
+            dug: carrier.by_arc(&self.dug),
+            potentials: self.potentials.at_distances(&old.distance, &new.distance),
+            entry_prices: self.entry_prices.clone(),
+            side_rows: self.side_rows.clone(),
+        })
+    }
+
     /// Each arc's value, the unused ones too.
     pub fn estimate(&self, graph: &Graph) -> Vec<f64> {
         let mut estimate: Vec<f64> = self

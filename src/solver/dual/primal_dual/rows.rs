@@ -21,6 +21,7 @@ pub struct SideRow {
     pub price: f32,
 }
 
+#[derive(Clone)]
 pub struct SideRows {
     pub rows: Vec<SideRow>,
     /// By the number of the edge.

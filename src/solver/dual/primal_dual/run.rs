@@ -184,10 +184,7 @@ impl Run {
             ))
         });
         let mut members = Members::none(graph.len(), potentials.blocks.count());
-        let mut flows = Flows {
-            by_arc: vec![(0, 0..0); graph.arcs.len()],
-            stores: Vec::new(),
-        };
+        let (mut by_arc, mut stores) = (vec![(0, 0..0); graph.arcs.len()], Vec::new());
         let (mut primal, mut dual) = (0.0, 0.0);
         point.dug.fill(0.0);
         let (mut cost, mut loads) = (0.0, vec![0.0; graph.arcs.len()]);
@@ -204,7 +201,7 @@ impl Run {
             {
                 loads[trench.arc as usize] = load;
                 point.dug[trench.arc as usize] = trench.dug.now;
-                flows.by_arc[trench.arc as usize] = (flows.stores.len() as u32, start..end);
+                by_arc[trench.arc as usize] = (stores.len() as u32, start..end);
                 // Flow may start for free outside its region, so the region takes in its tail.
                 let arc = &graph.arcs[trench.arc as usize];
                 for &block in &harvest.flows.blocks[start as usize..end as usize] {
@@ -213,12 +210,15 @@ impl Run {
                 }
                 start = end;
             }
-            flows.stores.push(harvest.flows);
+            stores.push(harvest.flows);
             primal += harvest.movement;
             cost += harvest.cost;
             dual += movement;
         }
-        point.flows = flows;
+        point.flows = Flows {
+            by_arc,
+            stores: stores.into(),
+        };
         move_to_regions(&mut point.potentials, members);
         Finished {
             potentials_over_flows: (dual / primal).sqrt(),

@@ -51,3 +51,38 @@ fn from_the_worst_layout_and_no_multipliers_it_nearly_always_reaches_the_optimum
         );
     });
 }
+
+#[test]
+fn a_point_that_loses_an_arc_keeps_its_potentials_and_no_toll_rises() {
+    with_context(|context| {
+        let (mut with_tolls, mut moved_away) = (0, 0);
+        for seed in 0..400 {
+            let graph = scaled(&random_graph(seed));
+            let layout = all_layouts(&graph).remove(0);
+            let mut method = PrimalDual::new(&graph, &layout);
+            method.advance(context, &graph, &layout, &Multipliers::zero(&graph));
+            let before = method.multipliers(context, &graph, None, 0.0).unwrap();
+            for lost in (0..graph.arcs.len()).filter(|&arc| !layout.holds(&graph, arc)) {
+                let (smaller, remap) = graph.restricted(|arc| arc != lost);
+                let carried = method.carried(&Carrier::whole(&graph, &smaller, &remap));
+                let Some(after) = carried.multipliers(context, &smaller, None, 0.0) else {
+                    let is_unused = graph.unused_arc(graph.arcs[lost].head) == Some(lost as u32);
+                    assert!(is_unused || graph.has_roots_to_decide(), "seed {seed}");
+                    continue;
+                };
+                for (old, new) in before.by_vertex.iter().zip(&after.by_vertex) {
+                    for toll in new {
+                        let was = old
+                            .iter()
+                            .find(|old| remap.arcs[old.arc as usize] == toll.arc);
+                        let rise = toll.value - was.map_or(0, |old| old.value);
+                        assert!(rise < SCALE / 1000, "seed {seed}");
+                    }
+                }
+                with_tolls += usize::from(after.entry_count() > 0);
+                moved_away += usize::from(smaller.distance != graph.distance);
+            }
+        }
+        assert!(with_tolls > 500 && moved_away > 100);
+    });
+}

@@ -5,9 +5,11 @@
 //! thousands of them, while steps come close to its value at once. Each node has a graph of its
 //! own, which shrinks by fixing and contraction as the tree goes down.
 
-use super::branching::{Origin, PseudoCosts};
+mod choice;
+mod remainder;
+
 use super::{Branch, Finding, Node, NodeMethod, Scope, Search};
-use crate::model::{Carrier, Graph, Kind, Remap, Tree};
+use crate::model::{Graph, Tree};
 use crate::solver::Technique;
 use crate::solver::bound::{Best, INFINITE, Multipliers, Proven};
 use crate::solver::context::Context;
@@ -16,28 +18,17 @@ use crate::solver::presolve::{Contraction, Reduction};
 use crate::solver::primal::{guided_prim, rounded};
 use crate::solver::record::Journal;
 use crate::solver::tuning::search::{
-    ABREAST, ESTIMATE_RANGE, FEWEST_NODE_STEPS, JUNCTION_PRIORITY, STEP_PATIENCE,
+    ABREAST, FEWEST_NODE_STEPS, LAYOUTS_A_MERGE, LEAST_CONTRACTED_SHARE, STEP_PATIENCE,
 };
 use crate::trace::Source;
-use ordered_float::OrderedFloat;
-use std::collections::HashMap;
+use choice::Chooser;
+use remainder::Remainder;
 use std::sync::Arc;
 
 pub struct BySteps {
-    pseudo_costs: PseudoCosts,
-    /// Each arc's place in the part's graph, by id.
-    columns: HashMap<u32, usize>,
+    chooser: Chooser,
     /// The roundings of the latest nodes.
     layouts: Vec<Tree>,
-}
-
-/// What is left of the problem at a node.
-struct Remainder {
-    graph: Graph,
-    multipliers: Multipliers,
-    method: Box<dyn DualMethod>,
-    /// A whole layout, as arc ids by label, that is right for the contracted vertices.
-    ids: Vec<u32>,
 }
 
 /// The last branching above a node; `None` at the root.
@@ -61,10 +52,8 @@ impl BySteps {
         method: Box<dyn DualMethod>,
     ) -> Search<Self> {
         let graph = scope.graph;
-        let columns = graph.arcs.iter().map(|arc| arc.id).zip(0..).collect();
         let mut search = Search::new(Self {
-            pseudo_costs: PseudoCosts::new(graph.arcs.len()),
-            columns,
+            chooser: Chooser::new(graph),
             layouts: Vec::new(),
         });
         let remainder = Remainder {
@@ -89,8 +78,11 @@ impl BySteps {
 }
 
 impl Search<BySteps> {
-    /// The roundings of the nodes since the last call.
+    /// The roundings of the latest nodes, once there are enough to merge.
     pub fn take_layouts(&mut self) -> Vec<Tree> {
+        if self.method.layouts.len() < LAYOUTS_A_MERGE {
+            return Vec::new();
+        }
         std::mem::take(&mut self.method.layouts)
     }
 }
@@ -108,15 +100,13 @@ impl NodeMethod for BySteps {
         goal: Goal,
     ) -> Option<Stepped> {
         let (parent, arc, takes) = node.state.0.take()?;
-        let head = parent.graph.arcs[arc].head;
-        let is_kept =
-            |other: usize| parent.graph.arcs[other].head != head || (other == arc) == takes;
-        let (graph, remap) = parent.graph.restricted(is_kept);
-        let carrier = Carrier::whole(&parent.graph, &graph, &remap);
-        let start = parent.multipliers.carried(&carrier);
-        let mut method = parent.method.carried(&carrier);
-
-        let mut best = Best::of_node(context, &parent.graph, &graph, Some(start))
+        let Remainder {
+            graph,
+            multipliers,
+            mut method,
+            ids,
+        } = parent.child(arc, takes);
+        let mut best = Best::of_node(context, &parent.graph, &graph, Some(multipliers))
             .unwrap_or_else(|| Best::unevaluated(Multipliers::zero(&graph)));
         let mut found = None;
         if !best.bound(context).reaches(goal.cutoff)
@@ -139,7 +129,7 @@ impl NodeMethod for BySteps {
             graph,
             multipliers: best.into_multipliers(),
             method,
-            ids: parent.ids.clone(),
+            ids,
         };
         let layout = found.map(|tree| remainder.completed(&tree));
         let mut stepped = Stepped {
@@ -160,12 +150,14 @@ impl NodeMethod for BySteps {
         work: &mut Option<Stepped>,
     ) -> Finding {
         if let (Some(origin), Some(stepped)) = (&node.origin, work) {
-            self.pseudo_costs.learn(origin, stepped.value as f64);
+            self.chooser.learn(origin, stepped.value as f64);
             let found = stepped
                 .layout
                 .take()
                 .and_then(|ids| Tree::from_ids(scope.graph, &ids));
-            self.layouts.extend(found.clone());
+            if !scope.context.is_nested {
+                self.layouts.extend(found.clone());
+            }
             scope.offer(node.id, found, Source::Rounding);
         }
         if node.bound.reaches(INFINITE) {
@@ -175,8 +167,6 @@ impl NodeMethod for BySteps {
         }
     }
 
-    /// On an arc that is far from whole, by its history or else by the tolls that depend on it.
-    /// Whether a junction is used comes first: without one arc, a trench only takes the next.
     fn branch(
         &mut self,
         _: &Scope,
@@ -186,46 +176,9 @@ impl NodeMethod for BySteps {
         let Stepped {
             remainder, value, ..
         } = work?;
-        let (graph, estimate) = (&remainder.graph, remainder.method.estimate());
-        let payers = remainder.multipliers.payers(graph);
-        let origin = |arc: usize| Origin {
-            column: self.columns[&graph.arcs[arc].id],
-            up: true,
-            value: estimate[arc].clamp(ESTIMATE_RANGE.0, ESTIMATE_RANGE.1),
-            objective: value as f64,
-        };
-        let is_among_junctions = graph.has_many_junctions();
-        let is_in_doubt =
-            |arc: usize| (ESTIMATE_RANGE.0..ESTIMATE_RANGE.1).contains(&estimate[arc]);
-        let own_stake =
-            |arc: usize| f64::from(1 + payers[arc]) * graph.arcs[arc].trench.max(1) as f64;
-        let stake = |arc: usize| match graph.arcs[arc].kind {
-            Kind::Unused if is_among_junctions && is_in_doubt(arc) => {
-                let ways_in = graph.real_entering(graph.arcs[arc].head);
-                JUNCTION_PRIORITY
-                    * ways_in
-                        .map(|arc| estimate[arc] * own_stake(arc))
-                        .sum::<f64>()
-            }
-            _ => own_stake(arc),
-        };
-        let score = |&arc: &usize| {
-            let Origin { column, value, .. } = origin(arc);
-            let promise =
-                (value * (1.0 - value)).powi(2) * stake(arc) * self.pseudo_costs.merit(column);
-            // The likeliest root first, if any is undecided.
-            (
-                graph.decides_root(arc).then_some(OrderedFloat(value)),
-                OrderedFloat(promise),
-            )
-        };
-        let choices = graph.vertices().map(|vertex| graph.entering(vertex));
-        let index = choices
-            .filter(|arcs| arcs.len() > 1)
-            .flatten()
-            .max_by_key(score)?;
-        let (arc, origin) = (graph.arcs[index], origin(index));
-        let label = graph.labels[arc.head as usize];
+        let (index, origin) = self.chooser.choose(&remainder, value)?;
+        let arc = remainder.graph.arcs[index];
+        let label = remainder.graph.labels[arc.head as usize];
         let parent = Arc::new(remainder);
         let children = [true, false].map(|takes| Decision(Some((parent.clone(), index, takes))));
         Some(Branch {
@@ -279,14 +232,6 @@ fn take_steps(
     }
 }
 
-impl Remainder {
-    fn completed(&self, tree: &Tree) -> Vec<u32> {
-        let mut ids = self.ids.clone();
-        tree.write_ids(&self.graph, &mut ids);
-        ids
-    }
-}
-
 impl Stepped {
     /// Removes fixed arcs and contracts, but leaves a choice to branch on.
     fn shrink(
@@ -297,7 +242,7 @@ impl Stepped {
         removed: &[u32],
         goal: Goal,
     ) {
-        self.move_to(self.remainder.graph.without(removed));
+        self.remainder = self.remainder.moved(self.remainder.graph.without(removed));
         // Fixing may have left no layout, or just one. The bound shows either.
         let graph = &self.remainder.graph;
         let is_single = graph.arcs.len() < graph.len();
@@ -316,6 +261,7 @@ impl Stepped {
             node.bound = best.prove(context, journal, node.claim(graph));
         } else if context.uses(Technique::Contraction)
             && let Some(contraction) = Contraction::of(graph)
+            && contraction.arcs().len() as f64 >= LEAST_CONTRACTED_SHARE * graph.len() as f64
         {
             contraction.record(journal, node.id, graph);
             for arc in contraction
@@ -325,14 +271,9 @@ impl Stepped {
             {
                 self.remainder.ids[graph.labels[arc.head as usize] as usize] = arc.id;
             }
-            self.move_to(contraction.apply(&self.remainder.graph));
+            self.remainder = self
+                .remainder
+                .moved(contraction.apply(&self.remainder.graph));
         }
-    }
-
-    fn move_to(&mut self, (graph, remap): (Graph, Remap)) {
-        let carrier = Carrier::whole(&self.remainder.graph, &graph, &remap);
-        self.remainder.method = self.remainder.method.carried(&carrier);
-        self.remainder.multipliers = self.remainder.multipliers.carried(&carrier);
-        self.remainder.graph = graph;
     }
 }
