@@ -10,8 +10,10 @@ import shlex
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
+from statistics import median
 
 from measure import (
     BINARY,
@@ -100,7 +102,7 @@ def growth() -> None:
     """Each run has a time limit in H, and the large ones stop at a gap."""
     table("Uniform points, complete graph", "Points | Trench price | Seed | Stopped at | Time | Memory | Result")
     runs = [(points, trench, 1, 3, 0.0) for points in (100, 300, 1000) for trench in (1, 100)]
-    runs += [(3000, 1, 1, 3, 0.0), *((3000, 10, seed, 3, 0.0) for seed in range(1, 5))]
+    runs += [(3000, 1, 1, 3, 0.0), *((3000, 10, seed, 3, 0.0) for seed in range(1, 9))]
     runs += [(10000, 10, 1, 5, 0.0002), (25000, 10, 1, 10, 0.001)]
     for points, trench, seed, limit, gap in runs:
         once("generate", "--points", points, "--seed", seed, "-o", "points.csv")
@@ -193,12 +195,20 @@ def limits() -> None:
 
 
 def threads() -> None:
-    table("Two threads against one, at trench price 10", "Points | Result | One | Two | Ratio")
+    """Cores may slow each other, so two separate runs at once show the most that two threads can give."""
+    table("Two threads against one, at trench price 10", "Points | Result | One | Two | Ratio | Of two separate runs")
     for points, gap in ((1000, 0.0), (2000, 0.0), (5000, 0.001)):
         once("generate", "--points", points, "--seed", 6, "-o", "points.csv")
-        site = ["points.csv", "--trench-cost", 10, "--gap", gap, "--certificate", "proof.gz"]
-        one, two = (solve(*site, "--threads", count) for count in (1, 2))
-        row(points, two.standing, duration(one.seconds), duration(two.seconds), f"{one.seconds / two.seconds:.2f}")
+        site = ["solve", "--json", "points.csv", "--trench-cost", 10, "--gap", gap, "--certificate"]
+        ones, twos, pairs = [], [], []
+        for _ in range(7):
+            ones.append(once(*site, "proof.gz", "--threads", 1))
+            twos.append(once(*site, "proof.gz", "--threads", 2))
+            with ThreadPoolExecutor() as pool:
+                pairs += [pool.submit(once, *site, name, "--threads", 1) for name in ("proof.gz", "other.gz")]
+        all_runs = (ones, twos, [pair.result() for pair in pairs])
+        one, two, paired = (median(run.seconds for run in runs) for runs in all_runs)
+        row(points, twos[0].standing, duration(one), duration(two), f"{one / two:.2f}", f"{2 * one / paired:.2f}")
 
 
 def python() -> None:

@@ -207,11 +207,8 @@ impl Priced {
             let found = dispatch!(context.vectors, simd => {
                 screen(simd, implicit, &levels, head, floor, most_arcs)
             });
-            let lowest_floor = match room {
-                Room::TheBest(_) => -CAP,
-                Room::AllOrNone(_) => floor,
-            };
-            (found.floor >= lowest_floor).then_some(found)
+            let is_given_up = found.has_overflowed && matches!(room, Room::AllOrNone(_));
+            (found.floor >= -CAP && !is_given_up).then_some(found)
         })?;
         let (mut floors, mut arcs) = (vec![0], wanted.to_vec());
         for found in screened {

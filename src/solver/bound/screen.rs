@@ -21,8 +21,10 @@ const KNOTS: usize = 10;
 /// The arcs into one vertex that may be below its floor.
 pub struct Screened {
     pub arcs: Vec<Arc>,
-    /// Lower than was asked for, if too many arcs were below that.
+    /// Lower than was asked for if it overflowed, and perhaps by a rounding error otherwise.
     pub floor: i64,
+    /// Whether too many arcs were below the floor that was asked for.
+    pub has_overflowed: bool,
 }
 
 struct Screen<'a, S: Simd> {
@@ -62,6 +64,7 @@ pub fn screen<S: Simd>(
             .map(|kept| implicit.arc(&kept.1))
             .collect(),
         floor: floor.min(screen.floor as i64),
+        has_overflowed: screen.floor < floor as f64,
     }
 }
 

@@ -144,6 +144,9 @@ pub mod primal_dual {
     /// A graph with this many slots times the square of a number has that many patches.
     pub const SLOTS_FOR_PATCHES: usize = 1000;
     pub const MOST_PATCHES: usize = 64;
+    /// What a step spends on a trench and on each of its blocks, if 1 goes to a slot.
+    pub const WORK_A_TRENCH: usize = 6;
+    pub const WORK_A_LINK: usize = 4;
     pub const LINKS_A_TILE: usize = 64;
 }
 

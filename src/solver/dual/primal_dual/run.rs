@@ -55,7 +55,7 @@ impl Run {
             is_fresh,
         };
         let potentials = &point.potentials;
-        let shares = share_out(potentials);
+        let shares = share_out(graph, point);
         self.patches.resize_with(shares.len(), Patch::default);
         self.sinks.resize_with(shares.len(), Sinks::default);
         let in_parallel = shares.len() > 1;
@@ -228,24 +228,29 @@ impl Run {
     }
 }
 
-/// Splits the vertices into patches with about as many slots each. A larger graph has more patches
+/// Splits the vertices into patches with about as much work each. A larger graph has more patches
 /// and larger ones, as each border between them costs time.
-fn share_out(potentials: &Potentials) -> Vec<&[u32]> {
-    let slots = potentials.regions.slot_count();
+fn share_out<'a>(graph: &Graph, point: &'a Point) -> Vec<&'a [u32]> {
+    let (regions, order) = (&point.potentials.regions, &point.potentials.blocks.order);
     let mut count = 1;
-    while slots > count * count * SLOTS_FOR_PATCHES && count < MOST_PATCHES {
+    while regions.slot_count() > count * count * SLOTS_FOR_PATCHES && count < MOST_PATCHES {
         count *= 2;
     }
-    let mut rest = &potentials.blocks.order[..];
-    let mut shares = Vec::new();
-    for share in 1..=count {
-        let is_within =
-            |&vertex: &u32| potentials.regions.slots_at(vertex).end <= slots * share / count;
-        let (own, later) = rest.split_at(rest.partition_point(is_within));
-        if !own.is_empty() {
-            shares.push(own);
+    let (mut work, mut work_so_far) = (0, Vec::with_capacity(order.len()));
+    for &vertex in order {
+        work += regions.slots_at(vertex).len();
+        for arc in graph.entering(vertex).filter(|&arc| point.dug[arc] > 0.0) {
+            work += WORK_A_TRENCH + WORK_A_LINK * point.flows.on(arc).0.len();
         }
-        rest = later;
+        work_so_far.push(work);
+    }
+    let (mut shares, mut start) = (Vec::new(), 0);
+    for share in 1..=count {
+        let end = work_so_far.partition_point(|&so_far| so_far <= work * share / count);
+        if end > start {
+            shares.push(&order[start..end]);
+        }
+        start = end;
     }
     shares
 }
