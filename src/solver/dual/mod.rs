@@ -77,6 +77,11 @@ pub trait DualMethod: Send + Sync {
         None
     }
 
+    /// Whether it holds potentials, which a contraction would lose.
+    fn has_potentials(&self) -> bool {
+        false
+    }
+
     fn offer_newest(&self, context: &Context, graph: &Graph, gap: f64, best: &mut Best) {
         if let Some(multipliers) = self.multipliers(context, graph, None, gap) {
             best.offer_own(context, graph, multipliers);

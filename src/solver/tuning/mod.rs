@@ -296,8 +296,8 @@ pub mod search {
     /// than this share of what is still missing.
     pub const STEP_PATIENCE: (f64, f64) = (3.0, 0.1);
     pub const FEWEST_NODE_STEPS: usize = 60;
-    /// A node is contracted only if that takes this share of its vertices, since its steps must
-    /// then find their potentials again.
+    /// A node that has potentials is contracted only if that takes this share of its vertices,
+    /// since its steps must then find them again.
     pub const LEAST_CONTRACTED_SHARE: f64 = 0.25;
     /// The roundings of so many nodes are merged.
     pub const LAYOUTS_A_MERGE: usize = 8;

@@ -245,6 +245,10 @@ impl DualMethod for PrimalDual {
         ))
     }
 
+    fn has_potentials(&self) -> bool {
+        self.potentials().is_some()
+    }
+
     fn steps(&self) -> usize {
         self.pace.steps
     }

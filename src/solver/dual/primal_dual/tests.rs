@@ -58,7 +58,7 @@ fn a_point_that_loses_an_arc_keeps_its_potentials_and_no_toll_rises() {
         let (mut with_tolls, mut moved_away) = (0, 0);
         for seed in 0..400 {
             let graph = scaled(&random_graph(seed));
-            let layout = all_layouts(&graph).remove(0);
+            let layout = all_layouts(&graph).pop().unwrap();
             let mut method = PrimalDual::new(&graph, &layout);
             method.advance(context, &graph, &layout, &Multipliers::zero(&graph));
             let before = method.multipliers(context, &graph, None, 0.0).unwrap();
@@ -83,6 +83,9 @@ fn a_point_that_loses_an_arc_keeps_its_potentials_and_no_toll_rises() {
                 moved_away += usize::from(smaller.distance != graph.distance);
             }
         }
-        assert!(with_tolls > 500 && moved_away > 100);
+        assert!(
+            with_tolls > 500 && moved_away > 100,
+            "{with_tolls} had tolls, {moved_away} moved"
+        );
     });
 }

@@ -261,7 +261,8 @@ impl Stepped {
             node.bound = best.prove(context, journal, node.claim(graph));
         } else if context.uses(Technique::Contraction)
             && let Some(contraction) = Contraction::of(graph)
-            && contraction.arcs().len() as f64 >= LEAST_CONTRACTED_SHARE * graph.len() as f64
+            && (!self.remainder.method.has_potentials()
+                || contraction.arcs().len() as f64 >= LEAST_CONTRACTED_SHARE * graph.len() as f64)
         {
             contraction.record(journal, node.id, graph);
             for arc in contraction
