@@ -100,6 +100,7 @@ pub fn run(context: &Context, recorder: &mut Recorder, first: &Layout) -> Result
             Task::Start => Ok(pricing.start()),
             Task::Step => pricing.step(),
             Task::Seek { has_stalled } => pricing.seek(has_stalled),
+            // The listing above has failed.
             Task::List if !pricing.method.is_spent() => Ok(Task::Step),
             Task::List | Task::GiveUp => Ok(Task::GiveUp),
         })?;

@@ -6,8 +6,8 @@ use super::{Branch, Finding, Node, NodeMethod, Scope, Search};
 use crate::certificate::LARGEST;
 use crate::model::Tree;
 use crate::solver::Technique;
+use crate::solver::bound::Proven;
 use crate::solver::bound::limited::DualBound;
-use crate::solver::bound::{INFINITE, Proven};
 use crate::solver::context::Context;
 use crate::solver::cuts::Rounds;
 use crate::solver::dual::Goal;
@@ -348,11 +348,7 @@ impl NodeMethod for ByLoads {
                 .collect();
             self.root.get_or_insert_with(|| node.state.clone());
         }
-        if node.bound.reaches(INFINITE) {
-            Finding::NoLayout
-        } else {
-            Finding::MayHaveLayouts
-        }
+        Finding::of_bound(node.bound)
     }
 
     fn branch(

@@ -7,7 +7,7 @@
 use super::branching::Origin;
 use super::{Branch, Finding, Node, NodeMethod, Scope, Search};
 use crate::model::{CAP, Carrier, Graph, Tree};
-use crate::solver::bound::{Best, INFINITE, Multipliers, Proven};
+use crate::solver::bound::{Best, Multipliers, Proven};
 use crate::solver::context::Context;
 use crate::solver::dual::{Goal, grain};
 use crate::solver::location::{Auction, Bids, Choice, Location, RootState};
@@ -193,11 +193,7 @@ impl NodeMethod for ByRoots {
             let last = Self::prepare(scope.context, scope.journal, node, goal);
             scope.offer(node.id, last.layout, Source::RootSwaps);
         }
-        if node.bound.reaches(INFINITE) {
-            Finding::NoLayout
-        } else {
-            Finding::MayHaveLayouts
-        }
+        Finding::of_bound(node.bound)
     }
 
     fn branch(

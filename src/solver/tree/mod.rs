@@ -17,7 +17,7 @@ pub use by_roots::ByRoots;
 pub use by_steps::BySteps;
 pub use by_undirected_lp::ByUndirectedLp;
 
-use super::bound::{Best, Claim, Proven};
+use super::bound::{Best, Claim, INFINITE, Proven};
 use super::context::Context;
 use super::dual::Goal;
 use super::record::{Counting, Journal};
@@ -111,6 +111,16 @@ impl<State> Node<State> {
 pub enum Finding {
     NoLayout,
     MayHaveLayouts,
+}
+
+impl Finding {
+    fn of_bound(bound: Proven) -> Self {
+        if bound.reaches(INFINITE) {
+            Self::NoLayout
+        } else {
+            Self::MayHaveLayouts
+        }
+    }
 }
 
 pub struct Branch<State> {

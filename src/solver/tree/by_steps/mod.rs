@@ -11,7 +11,7 @@ mod remainder;
 use super::{Branch, Finding, Node, NodeMethod, Scope, Search};
 use crate::model::{Graph, Tree};
 use crate::solver::Technique;
-use crate::solver::bound::{Best, INFINITE, Multipliers, Proven};
+use crate::solver::bound::{Best, Multipliers, Proven};
 use crate::solver::context::Context;
 use crate::solver::dual::{DualMethod, Goal, depth};
 use crate::solver::presolve::{Contraction, Reduction};
@@ -160,11 +160,7 @@ impl NodeMethod for BySteps {
             }
             scope.offer(node.id, found, Source::Rounding);
         }
-        if node.bound.reaches(INFINITE) {
-            Finding::NoLayout
-        } else {
-            Finding::MayHaveLayouts
-        }
+        Finding::of_bound(node.bound)
     }
 
     fn branch(
