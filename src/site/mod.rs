@@ -17,6 +17,8 @@ mod vertices;
 
 pub(crate) use conflicts::{Conflicts, conflicts};
 pub(crate) use crs::{Coordinates, System, Tangent};
+#[cfg(feature = "gis")]
+pub(crate) use crs::{all_wkt, wkt_of};
 pub(crate) use decisions::{Decision, DrawnDecision};
 pub(crate) use frame::Frame;
 pub use point::Point;

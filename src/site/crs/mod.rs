@@ -4,6 +4,8 @@ mod registry;
 mod system;
 mod tangent;
 
+#[cfg(feature = "gis")]
+pub(crate) use registry::{all_wkt, wkt_of};
 pub(crate) use system::System;
 pub(crate) use tangent::Tangent;
 
