@@ -143,7 +143,8 @@ pub fn move_flows<S: Simd>(simd: S, patch: &mut Patch, point: &Point, mix: Mix) 
         side_rows,
         ..
     } = point;
-    patch.balances.fill(Lanes::ZERO);
+    // Moving the potentials has emptied the others, while they were in the cache.
+    patch.balances[patch.slots.len()..].fill(Lanes::ZERO);
     let mut start = Tile::default();
 
     for &end in &patch.tiles {

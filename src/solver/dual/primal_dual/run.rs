@@ -8,7 +8,7 @@ use super::patch::{Anchored, Mix, Patch, harvest, move_flows};
 use super::point::{Flows, Point};
 use super::rows::NO_ROW;
 use super::selection::{Selection, dual_step, select};
-use super::sinks::{Sinks, move_potentials, survey};
+use super::sinks::{Share, Sinks, move_potentials, survey};
 use crate::model::{Graph, Kind};
 use crate::solver::context::Context;
 use crate::solver::potentials::{Lanes, Members, Potentials, Regions};
@@ -86,7 +86,8 @@ impl Run {
                         let slot = link.tail - self.patches[owner].slots.start as u32;
                         let sinks = &mut self.sinks[owner];
                         sinks.steps[slot as usize] += trench.step;
-                        sinks.imports.push((slot, index as u32, link.outlet));
+                        let export = link.outlet - patch.slots.len() as u32;
+                        sinks.imports.push((slot, index as u32, export));
                     }
                 }
                 first_link = trench.links_end as usize;
@@ -133,26 +134,31 @@ impl Run {
                     dispatch!(context.vectors, simd => move_flows(simd, patch, point, mix));
                 });
                 self.move_side_prices(point, &mut prices, mix);
-                let mut shares = self.potentials_by_patch(&mut point.potentials.values);
-                context.each(in_parallel, &mut shares, |(index, values)| {
-                    let (patches, sinks) = (&self.patches, &self.sinks[*index]);
-                    dispatch!(context.vectors, simd => {
-                        move_potentials(simd, patches, *index, sinks, values, mix)
-                    });
+                let (mut shares, exports) = self.shares(&mut point.potentials.values);
+                context.each(in_parallel, &mut shares, |share| {
+                    dispatch!(context.vectors, simd => move_potentials(simd, share, &exports, mix));
                 });
             }
         });
     }
 
-    fn potentials_by_patch<'a>(&self, values: &'a mut [Lanes]) -> Vec<(usize, &'a mut [Lanes])> {
+    /// By patch: what it changes as the potentials move, and what others read of it.
+    fn shares<'a>(&'a mut self, values: &'a mut [Lanes]) -> (Vec<Share<'a>>, Vec<&'a [Lanes]>) {
         let mut rest = &mut values[1..];
-        let mut shares = Vec::with_capacity(self.patches.len());
-        for (index, patch) in self.patches.iter().enumerate() {
-            let (own, later) = rest.split_at_mut(patch.slots.len());
-            shares.push((index, own));
+        let share = |(patch, sinks): (&'a mut Patch, &'a Sinks)| {
+            let (values, later) = std::mem::take(&mut rest).split_at_mut(patch.slots.len());
             rest = later;
-        }
-        shares
+            let (balances, exports) = patch.balances.split_at_mut(patch.slots.len());
+            (
+                Share {
+                    sinks,
+                    values,
+                    balances,
+                },
+                &*exports,
+            )
+        };
+        self.patches.iter_mut().zip(&self.sinks).map(share).unzip()
     }
 
     fn move_side_prices(&self, point: &mut Point, prices: &mut [Anchored], mix: Mix) {

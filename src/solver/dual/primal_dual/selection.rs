@@ -192,6 +192,7 @@ impl Patch {
         self.links.clear();
         self.flows.clear();
         self.anchors.clear();
+        self.balances.clear();
         self.slots = 0..0;
         // Flow that starts outside its region goes to the first export, which nobody reads.
         self.exports.clear();

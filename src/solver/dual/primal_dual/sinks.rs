@@ -13,7 +13,7 @@ pub struct Sinks {
     pub steps: Vec<f32>,
     /// Where each terminal's own flow ends, as `(slot, lane)`.
     demands: Vec<(u32, u32)>,
-    /// Outflows that other patches add up, as `(slot, patch, place in its balances)`.
+    /// Outflows that other patches add up, as `(slot, patch, place in its exports)`.
     pub imports: Vec<(u32, u32, u32)>,
 }
 
@@ -46,28 +46,28 @@ impl Sinks {
     }
 }
 
+/// What a step changes of one patch's slots.
+pub struct Share<'a> {
+    pub sinks: &'a Sinks,
+    pub values: &'a mut [Lanes],
+    pub balances: &'a mut [Lanes],
+}
+
 /// The second half of a step: a potential rises where more flow leaves or is wanted than arrives.
+/// `exports` are the outflows that each patch has added up for others.
 #[simd]
-pub fn move_potentials<S: Simd>(
-    simd: S,
-    patches: &[Patch],
-    index: usize,
-    sinks: &Sinks,
-    values: &mut [Lanes],
-    mix: Mix,
-) {
+pub fn move_potentials<S: Simd>(simd: S, share: &mut Share, exports: &[&[Lanes]], mix: Mix) {
+    let sinks = share.sinks;
     let (mut imports, mut demands) = (&sinks.imports[..], &sinks.demands[..]);
-    let given = sinks
-        .anchors
-        .iter()
-        .zip(&sinks.steps)
-        .zip(&patches[index].balances);
-    for (slot, (value, ((anchor, &step), balance))) in (0..).zip(values.iter_mut().zip(given)) {
+    let given = sinks.anchors.iter().zip(&sinks.steps);
+    let changing = share.values.iter_mut().zip(&mut *share.balances);
+    for (slot, ((value, balance), (anchor, &step))) in (0..).zip(changing.zip(given)) {
         let mut shortage = balance.load(simd);
+        *balance = Lanes::ZERO;
         while let [(to, patch, place), later @ ..] = imports
             && *to == slot
         {
-            shortage += patches[*patch as usize].balances[*place as usize].load(simd);
+            shortage += exports[*patch as usize][*place as usize].load(simd);
             imports = later;
         }
         if let [(at, lane), later @ ..] = demands
