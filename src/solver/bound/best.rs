@@ -1,7 +1,8 @@
 //! Multipliers with their exact value, and the one way from those to a proof: evaluate, fix, write.
 
-use super::{INFINITE, Lagrangian, Multipliers, Path, Proven, Toll};
-use crate::model::Graph;
+use super::floors::Floors;
+use super::{Heights, INFINITE, Lagrangian, Multipliers, Path, Proven, Toll};
+use crate::model::{Carrier, Graph};
 use crate::solver::Technique;
 use crate::solver::context::Context;
 use crate::solver::record::Journal;
@@ -9,6 +10,8 @@ use crate::solver::record::Journal;
 /// The best multipliers known for one graph. Only an evaluation can give them a value.
 pub struct Best {
     multipliers: Multipliers,
+    /// Only where they were made from potentials.
+    floors: Option<Floors>,
     value: Option<i128>,
     /// The evaluation itself, if it was kept. Fixing starts from it.
     evaluation: Option<Lagrangian>,
@@ -28,20 +31,70 @@ impl Best {
     pub fn unevaluated(multipliers: Multipliers) -> Self {
         Self {
             multipliers,
+            floors: None,
             value: None,
             evaluation: None,
         }
     }
 
+    /// The multipliers that potentials stand for, not yet evaluated.
+    pub fn of_potentials(
+        context: &Context,
+        graph: &Graph,
+        heights: Heights,
+        root_price: i64,
+    ) -> Self {
+        let multipliers = Multipliers::of_potentials(context, graph, heights, root_price, None);
+        Self {
+            // Multipliers keep their potentials only if no toll is missing.
+            floors: multipliers.potentials.as_deref().map(Floors::of),
+            ..Self::unevaluated(multipliers)
+        }
+    }
+
+    /// The multipliers in a reduced graph, not yet evaluated.
+    pub fn carried(&self, carrier: &Carrier) -> Self {
+        Self {
+            floors: self
+                .floors
+                .as_ref()
+                .and_then(|floors| floors.carried(carrier)),
+            ..Self::unevaluated(self.multipliers.carried(carrier))
+        }
+    }
+
+    /// The same multipliers, not yet evaluated.
+    pub fn copy(&self) -> Self {
+        Self {
+            floors: self.floors.clone(),
+            ..Self::unevaluated(self.multipliers.clone())
+        }
+    }
+
     /// `None` if a limit came first, or the multipliers are too large to add up.
-    pub fn of(context: &Context, graph: &Graph, multipliers: Multipliers) -> Option<Self> {
+    pub fn evaluated(mut self, context: &Context, graph: &Graph) -> Option<Self> {
+        let (value, lagrangian) = self.evaluate(context, graph)?;
+        (self.value, self.evaluation) = (Some(value), Some(lagrangian));
+        Some(self)
+    }
+
+    /// The same in place, where no fixing will follow.
+    pub fn find_value(&mut self, context: &Context, graph: &Graph) -> Option<i128> {
+        self.value = Some(self.evaluate(context, graph)?.0);
+        self.value
+    }
+
+    fn evaluate(&self, context: &Context, graph: &Graph) -> Option<(i128, Lagrangian)> {
         let mut lagrangian = Lagrangian::new(graph);
-        let value = lagrangian.evaluate(context, graph, &multipliers)?;
-        Some(Self {
-            multipliers,
-            value: Some(value),
-            evaluation: Some(lagrangian),
-        })
+        let value = match &self.floors {
+            Some(floors) => lagrangian.evaluate_on_floors(graph, &self.multipliers, floors),
+            None => lagrangian.evaluate(context, graph, &self.multipliers),
+        };
+        Some((value?, lagrangian))
+    }
+
+    pub fn of(context: &Context, graph: &Graph, multipliers: Multipliers) -> Option<Self> {
+        Self::unevaluated(multipliers).evaluated(context, graph)
     }
 
     /// The multipliers `found` for a node of the graph `whole`, or none at all if those do better:
@@ -50,16 +103,16 @@ impl Best {
         context: &Context,
         whole: &Graph,
         graph: &Graph,
-        found: Option<Multipliers>,
+        found: Option<Self>,
     ) -> Option<Self> {
         let mut candidates = Vec::new();
         if found.is_none() || whole.has_roots_to_decide() {
-            candidates.push(Multipliers::zero(graph));
+            candidates.push(Self::unevaluated(Multipliers::zero(graph)));
         }
         candidates.extend(found);
-        let evaluated = |mut multipliers: Multipliers| {
-            multipliers.price_out_roots(graph);
-            Self::of(context, graph, multipliers)
+        let evaluated = |mut candidate: Self| {
+            candidate.multipliers.price_out_roots(graph);
+            candidate.evaluated(context, graph)
         };
         candidates
             .into_iter()
@@ -79,7 +132,7 @@ impl Best {
         self.value.is_some()
     }
 
-    /// L(w), or the lowest bound there is if that is not known.
+    /// L(w), or what floors prove of it; the lowest bound there is if neither is known.
     pub fn value(&self) -> i128 {
         self.value.unwrap_or(-INFINITE)
     }
@@ -110,8 +163,8 @@ impl Best {
     }
 
     /// The same for multipliers that nobody else needs, whose evaluation is then kept for fixing.
-    pub fn offer_own(&mut self, context: &Context, graph: &Graph, offered: Multipliers) {
-        if let Some(other) = Self::of(context, graph, offered)
+    pub fn offer_own(&mut self, context: &Context, graph: &Graph, offered: Self) {
+        if let Some(other) = offered.evaluated(context, graph)
             && other.value() > self.value()
             && other.value() < INFINITE
         {
@@ -139,6 +192,7 @@ impl Best {
         }
         if value > self.value() {
             self.multipliers.copy_from(offered);
+            self.floors = None;
             self.value = Some(value);
             self.evaluation = None;
         }
@@ -166,7 +220,12 @@ impl Best {
             && context.uses(Technique::Fixing)
             && let Some(evaluation) = self.take_evaluation(context, claim.graph)
         {
-            removed = evaluation.fixable(context, claim.graph, &self.multipliers, cutoff);
+            // Potentials with floors were made into these multipliers here, on this graph.
+            let heights = self
+                .floors
+                .as_ref()
+                .and(self.multipliers.potentials.as_deref());
+            removed = evaluation.fixable(context, claim.graph, &self.multipliers, heights, cutoff);
             choose(&mut removed);
         }
         let bound = self.write(context, journal, claim, cutoff, &removed);
@@ -177,8 +236,7 @@ impl Best {
         if self.evaluation.is_some() {
             return self.evaluation.take();
         }
-        let mut lagrangian = Lagrangian::new(graph);
-        let value = lagrangian.evaluate(context, graph, &self.multipliers)?;
+        let (value, lagrangian) = self.evaluate(context, graph)?;
         (self.value == Some(value)).then_some(lagrangian)
     }
 

@@ -1,6 +1,7 @@
 //! Evaluating L(w), and fixing arcs by their reduced costs.
 
 use super::arborescence::Arborescence;
+use super::floors::{Floors, through_last_arcs};
 use super::paths::PathSearch;
 use super::ways::add_ways;
 use super::{Heights, INFINITE, Multipliers, Path, Toll};
@@ -72,7 +73,22 @@ impl Lagrangian {
         )
     }
 
-    /// The same, and shows each terminal's path to `follow`.
+    /// At most L(w), with the `floors` of these multipliers in place of the path searches.
+    pub(super) fn evaluate_on_floors(
+        &mut self,
+        graph: &Graph,
+        multipliers: &Multipliers,
+        floors: &Floors,
+    ) -> Option<i128> {
+        let allowance = self.refund(graph, multipliers)?;
+        for terminal in graph.terminals() {
+            self.lengths[terminal as usize] = floors.at(terminal);
+        }
+        let trenches = self.arborescence.solve(graph, &self.costs);
+        self.add_up(trenches, allowance)
+    }
+
+    /// L(w), and shows each terminal's path to `follow`.
     pub(super) fn evaluate_following<T: Toll>(
         &mut self,
         context: &Context,
@@ -150,6 +166,10 @@ impl Lagrangian {
         if finished.contains(&false) {
             return None;
         }
+        self.add_up(trenches, allowance)
+    }
+
+    fn add_up(&mut self, trenches: Option<i128>, allowance: i128) -> Option<i128> {
         let cables: i128 = self.lengths.iter().map(|&length| i128::from(length)).sum();
         self.value = match trenches {
             Some(trenches) => (self.base_cost + cables + trenches - allowance).min(INFINITE),
@@ -225,11 +245,13 @@ impl Lagrangian {
     /// A layout with an arc pays what is left of that arc's cost in the arborescence, and of the
     /// ways to and from it. The cable of the arc's head ends with it. All come on top of the bound.
     /// A layout with a dead end may lose an arc too, but the same layout without it does not.
+    /// If the multipliers are the tolls of `heights`, those spare the searches.
     pub(super) fn fixable(
         mut self,
         context: &Context,
         graph: &Graph,
         multipliers: &Multipliers,
+        heights: Option<&Heights>,
         cutoff: i128,
     ) -> Vec<u32> {
         // Costs are multiples of the unit, so a bound within one of the cutoff reaches it.
@@ -249,6 +271,8 @@ impl Lagrangian {
             let radius = length + gap.min((length as f64 * widening) as i64);
             let through = if graph.is_optional(head) || is_search_idle {
                 vec![length; graph.entering(head).len()]
+            } else if let Some(heights) = heights {
+                through_last_arcs(graph, head, &heights[head as usize])
             } else {
                 search.through_last_arcs(graph, head, &multipliers.by_vertex[head as usize], radius)
             };
@@ -320,7 +344,7 @@ mod tests {
                 let value = lagrangian.evaluate(context, &graph, &multipliers).unwrap();
                 assert!(value <= optimum(&graph), "seed {seed}");
                 let cutoff = optimum(&graph) + i128::from(random.u8(..10));
-                let fixable = lagrangian.fixable(context, &graph, &multipliers, cutoff);
+                let fixable = lagrangian.fixable(context, &graph, &multipliers, None, cutoff);
                 for layout in all_layouts(&graph)
                     .iter()
                     .filter(|layout| layout.cost < cutoff)

@@ -4,12 +4,14 @@
 //! and refund the sum over `k` to whoever digs `a`. No layout gets dearer, since cables run only in
 //! trenches. Cables and trenches can then be chosen apart: a shortest path for each terminal, and a
 //! cheapest arborescence. This is the Lagrangian relaxation (Geoffrion, 1974) of the directed
-//! multicommodity formulation (Wong, 1984), in whole-number arithmetic.
+//! multicommodity formulation (Wong, 1984), in whole-number arithmetic. Where multipliers come from
+//! potentials, `floors` stand in for the paths.
 //!
 //! Only this module can make a [`Proven`], and nothing else closes a node.
 
 mod arborescence;
 mod best;
+mod floors;
 mod lagrangian;
 pub mod limited;
 mod multipliers;

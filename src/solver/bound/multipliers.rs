@@ -54,7 +54,8 @@ pub struct Multipliers<T = Entry> {
     pub potentials: Option<Arc<Heights>>,
 }
 
-/// For each terminal, its positive potentials as `(vertex, potential)`.
+/// For each terminal, its positive potentials as `(vertex, potential)`. The source has none. For a
+/// bound or a proof they must be in rising order of vertex.
 pub type Heights = Vec<Vec<(u32, i64)>>;
 
 impl<T: Toll> Multipliers<T> {

@@ -66,26 +66,23 @@ pub trait DualMethod: Send + Sync {
     }
 
     /// Its newest multipliers, if a run does not offer those in any case: on the arcs that are
-    /// `kept` or else on all, and as fine as a `gap` of this size needs.
+    /// `kept`, and as fine as a `gap` of this size needs.
     fn multipliers(
         &self,
         _: &Context,
         _: &Graph,
-        _kept: Option<&[bool]>,
+        _kept: &[bool],
         _gap: f64,
     ) -> Option<Multipliers> {
         None
     }
 
+    /// Offers the same on all arcs.
+    fn offer_newest(&self, _: &Context, _: &Graph, _gap: f64, _: &mut Best) {}
+
     /// Whether it holds potentials, which a contraction would lose.
     fn has_potentials(&self) -> bool {
         false
-    }
-
-    fn offer_newest(&self, context: &Context, graph: &Graph, gap: f64, best: &mut Best) {
-        if let Some(multipliers) = self.multipliers(context, graph, None, gap) {
-            best.offer_own(context, graph, multipliers);
-        }
     }
 
     /// The steps taken so far.
@@ -93,6 +90,11 @@ pub trait DualMethod: Send + Sync {
 
     /// Each arc's value in the LP optimum, roughly.
     fn estimate(&self) -> &[f64];
+
+    /// About how many cables each arc carries there, if it keeps flows.
+    fn loads(&self) -> Option<&[f32]> {
+        None
+    }
 
     /// The point to round to a layout.
     fn guide(&self, _: &Graph) -> Vec<f64> {

@@ -97,8 +97,7 @@ pub fn narrowed(
     let (graph, remap) = part.graph.restricted(|arc| is_kept[arc]);
     let carrier = Carrier::whole(&part.graph, &graph, &remap);
     let tree = layout.carried(&carrier)?;
-    let newest =
-        method.and_then(|method| method.multipliers(context, &part.graph, Some(is_kept), 0.0));
+    let newest = method.and_then(|method| method.multipliers(context, &part.graph, is_kept, 0.0));
     if context.watch.stopped() {
         return None;
     }

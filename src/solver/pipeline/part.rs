@@ -95,7 +95,8 @@ impl Part {
         multipliers: Multipliers,
         source: Source,
     ) {
-        self.best.offer_own(context, &self.graph, multipliers);
+        self.best
+            .offer_own(context, &self.graph, Best::unevaluated(multipliers));
         self.announce_bound(context, journal, source);
     }
 
@@ -103,8 +104,9 @@ impl Part {
     pub fn evaluate_carried(&mut self, context: &Context, journal: &mut Journal, source: Source) {
         if !self.best.is_evaluated() {
             let none = Best::unevaluated(Multipliers::zero(&self.graph));
-            let carried = std::mem::replace(&mut self.best, none).into_multipliers();
-            self.raise_bound(context, journal, carried, source);
+            let carried = std::mem::replace(&mut self.best, none);
+            self.best.offer_own(context, &self.graph, carried);
+            self.announce_bound(context, journal, source);
         }
     }
 
@@ -222,12 +224,11 @@ impl Part {
             Some(tree) if tree.cost == self.tree.cost => tree,
             _ => return Err(fault("a reduction changed the best layout")),
         };
-        let (multipliers, carried_plan) = context.join(
+        (self.best, *plan) = context.join(
             graph.len() > parallel::VERTICES_TO_CARRY,
-            || self.best.multipliers().carried(&carrier),
+            || self.best.carried(&carrier),
             || plan.carried(&carrier),
         );
-        (self.best, *plan) = (Best::unevaluated(multipliers), carried_plan);
         self.graph = graph;
         Ok(())
     }

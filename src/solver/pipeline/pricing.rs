@@ -352,7 +352,7 @@ impl Pricing<'_> {
         let (graph, remap) = wide.restricted(|arc| survives[arc]);
         let carrier = Carrier::whole(wide, &graph, &remap);
         let gap = (cost - survivors.value()) as f64;
-        let multipliers = self.method.multipliers(context, wide, Some(&survives), gap);
+        let multipliers = self.method.multipliers(context, wide, &survives, gap);
         let multipliers = multipliers.map_or_else(
             || Multipliers::zero(&graph),
             |found| found.carried(&carrier),

@@ -223,7 +223,8 @@ impl ByLp {
         let (own, remap) = graph.restricted(|arc| node.state.alive[arc]);
         let found = self.relaxation.multipliers(context, graph);
         let found = found.map(|found| found.carried(&Carrier::whole(graph, &own, &remap)));
-        let Some(mut best) = Best::of_node(context, graph, &own, found) else {
+        let Some(mut best) = Best::of_node(context, graph, &own, found.map(Best::unevaluated))
+        else {
             return;
         };
         let goal = Goal {

@@ -153,7 +153,9 @@ impl NodeMethod for ByRoots {
                 cutoff: better.cost - (goal.cost - goal.cutoff),
             };
         }
-        if let Some(mut found) = Best::of_node(context, graph, &own, Some(multipliers)) {
+        if let Some(mut found) =
+            Best::of_node(context, graph, &own, Some(Best::unevaluated(multipliers)))
+        {
             let is_choice = |arc: u32| {
                 own.decides_root(arc as usize)
                     && own.entering(own.arcs[arc as usize].head).len() > 1

@@ -117,6 +117,8 @@ pub mod primal_dual {
     pub const FIRST_BALANCE: f32 = 0.5;
     pub const BALANCED_VERTICES: f32 = 500.0;
     pub const BALANCES: (f32, f32) = (0.02, 100.0);
+    /// After a warm start it aims at this share. Less lets potentials rise too slowly.
+    pub const WARM_AIM: f64 = 0.6;
 
     /// A run has so many steps, and this share of all that were taken. Short runs let the regions
     /// grow, and long ones converge.
@@ -294,7 +296,7 @@ pub mod search {
     pub const ABREAST: u64 = 2;
     /// Steps at a node stop when so many times the graph's depth, and at least so many, gain less
     /// than this share of what is still missing.
-    pub const STEP_PATIENCE: (f64, f64) = (3.0, 0.1);
+    pub const STEP_PATIENCE: (f64, f64) = (1.5, 0.08);
     pub const FEWEST_NODE_STEPS: usize = 60;
     /// A node that has potentials is contracted only if that takes this share of its vertices,
     /// since its steps must then find them again.
@@ -303,8 +305,11 @@ pub mod search {
     pub const LAYOUTS_A_MERGE: usize = 8;
     /// An arc's promise is its stake, times these powers of its doubt and of its merit. Among
     /// terminals, only an arc near a half gains on both sides, whatever is at stake.
-    pub const POWERS: (usize, usize) = (12, 2);
+    pub const POWERS: (usize, usize) = (8, 2);
     pub const POWERS_AMONG_JUNCTIONS: (usize, usize) = (2, 1);
+    /// Each cost in a stake counts this share of a mean trench more, as the guesses are rough.
+    pub const LEAST_STAKE: f64 = 0.09;
+    pub const DETOUR_SWEEPS: usize = 20;
     /// A junction that is in doubt counts so many times as much as its arcs.
     pub const JUNCTION_PRIORITY: f64 = 1e6;
     /// An estimate is kept this far from 0 and 1, as it is too rough to call an arc decided.

@@ -235,14 +235,26 @@ impl DualMethod for PrimalDual {
         &self,
         context: &Context,
         graph: &Graph,
-        kept: Option<&[bool]>,
+        kept: &[bool],
         gap: f64,
     ) -> Option<Multipliers> {
         let (potentials, root_price) = self.potentials()?;
         let heights = potentials.heights(context, grain(graph, gap));
         Some(Multipliers::of_potentials(
-            context, graph, heights, root_price, kept,
+            context,
+            graph,
+            heights,
+            root_price,
+            Some(kept),
         ))
+    }
+
+    fn offer_newest(&self, context: &Context, graph: &Graph, gap: f64, best: &mut Best) {
+        if let Some((potentials, root_price)) = self.potentials() {
+            let heights = potentials.heights(context, grain(graph, gap));
+            let offered = Best::of_potentials(context, graph, heights, root_price);
+            best.offer_own(context, graph, offered);
+        }
     }
 
     fn has_potentials(&self) -> bool {
@@ -255,6 +267,10 @@ impl DualMethod for PrimalDual {
 
     fn estimate(&self) -> &[f64] {
         &self.estimate
+    }
+
+    fn loads(&self) -> Option<&[f32]> {
+        Some(&self.loads)
     }
 
     fn guide(&self, graph: &Graph) -> Vec<f64> {

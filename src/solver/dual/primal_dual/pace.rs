@@ -73,10 +73,12 @@ impl Pace {
         length.min(LONGEST_RUN) as usize
     }
 
-    /// Goes halfway, on a log scale, to the balance at which both would have moved as far.
+    /// Goes halfway, on a log scale, to the balance at which both would have moved as far. After a
+    /// warm start it aims lower: most potentials are right already, and would only swing.
     pub fn follow_movement(&mut self, potentials_over_flows: f64) {
         if potentials_over_flows.is_finite() && potentials_over_flows > 0.0 {
-            let balance = self.balance * potentials_over_flows.sqrt() as f32;
+            let aim = if self.is_warm { WARM_AIM } else { 1.0 };
+            let balance = self.balance * (aim * potentials_over_flows).sqrt() as f32;
             self.balance = balance.clamp(BALANCES.0, BALANCES.1);
         }
     }

@@ -36,11 +36,10 @@ fn from_the_worst_layout_and_no_multipliers_it_nearly_always_reaches_the_optimum
                     "seed {seed}"
                 );
             }
-            let found = method.multipliers(context, &graph, None, 0.0).unwrap();
-            let gap = |multipliers| {
-                optimum(&graph) - Best::of(context, &graph, multipliers).unwrap().value()
-            };
-            let (before, after) = (gap(none), gap(found));
+            let mut best = Best::of(context, &graph, none).unwrap();
+            let before = optimum(&graph) - best.value();
+            method.offer_newest(context, &graph, 0.0, &mut best);
+            let after = optimum(&graph) - best.value();
             assert!(after >= 0, "seed {seed}");
             open_before += usize::from(before > (SCALE / 10).into());
             open_after += usize::from(after > (SCALE / 10).into());
@@ -61,11 +60,14 @@ fn a_point_that_loses_an_arc_keeps_its_potentials_and_no_toll_rises() {
             let layout = all_layouts(&graph).pop().unwrap();
             let mut method = PrimalDual::new(&graph, &layout);
             method.advance(context, &graph, &layout, &Multipliers::zero(&graph));
-            let before = method.multipliers(context, &graph, None, 0.0).unwrap();
+            let all = vec![true; graph.arcs.len()];
+            let before = method.multipliers(context, &graph, &all, 0.0).unwrap();
             for lost in (0..graph.arcs.len()).filter(|&arc| !layout.holds(&graph, arc)) {
                 let (smaller, remap) = graph.restricted(|arc| arc != lost);
                 let carried = method.carried(&Carrier::whole(&graph, &smaller, &remap));
-                let Some(after) = carried.multipliers(context, &smaller, None, 0.0) else {
+                let Some(after) =
+                    carried.multipliers(context, &smaller, &all[..smaller.arcs.len()], 0.0)
+                else {
                     let is_unused = graph.unused_arc(graph.arcs[lost].head) == Some(lost as u32);
                     assert!(is_unused || graph.has_roots_to_decide(), "seed {seed}");
                     continue;

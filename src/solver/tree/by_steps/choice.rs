@@ -1,11 +1,10 @@
 //! Choosing the arc that a node of steps branches on.
 
 use super::remainder::Remainder;
-use crate::model::{Graph, Kind};
+use super::stakes::stakes;
+use crate::model::Graph;
 use crate::solver::tree::branching::{Origin, PseudoCosts};
-use crate::solver::tuning::search::{
-    ESTIMATE_RANGE, JUNCTION_PRIORITY, POWERS, POWERS_AMONG_JUNCTIONS,
-};
+use crate::solver::tuning::search::{ESTIMATE_RANGE, POWERS, POWERS_AMONG_JUNCTIONS};
 use ordered_float::OrderedFloat;
 use std::collections::HashMap;
 
@@ -27,33 +26,17 @@ impl Chooser {
         self.pseudo_costs.learn(origin, value);
     }
 
-    /// An arc that is far from whole, by its history or else by the tolls that depend on it.
-    /// Whether a junction is used comes first: without one arc, a trench only takes the next.
+    /// An arc that is far from whole, by its history and by what is at stake.
     pub fn choose(&self, node: &Remainder, value: i128) -> Option<(usize, Origin)> {
         let (graph, estimate) = (&node.graph, node.method.estimate());
-        let payers = node.multipliers.payers(graph);
+        let stakes = stakes(node);
         let origin = |arc: usize| Origin {
             column: self.columns[&graph.arcs[arc].id],
             up: true,
             value: estimate[arc].clamp(ESTIMATE_RANGE.0, ESTIMATE_RANGE.1),
             objective: value as f64,
         };
-        let is_among_junctions = graph.has_many_junctions();
-        let is_in_doubt =
-            |arc: usize| (ESTIMATE_RANGE.0..ESTIMATE_RANGE.1).contains(&estimate[arc]);
-        let own_stake =
-            |arc: usize| f64::from(1 + payers[arc]) * graph.arcs[arc].trench.max(1) as f64;
-        let stake = |arc: usize| match graph.arcs[arc].kind {
-            Kind::Unused if is_among_junctions && is_in_doubt(arc) => {
-                let ways_in = graph.real_entering(graph.arcs[arc].head);
-                JUNCTION_PRIORITY
-                    * ways_in
-                        .map(|arc| estimate[arc] * own_stake(arc))
-                        .sum::<f64>()
-            }
-            _ => own_stake(arc),
-        };
-        let (of_doubt, of_history) = if is_among_junctions {
+        let (of_doubt, of_history) = if graph.has_many_junctions() {
             POWERS_AMONG_JUNCTIONS
         } else {
             POWERS
@@ -61,7 +44,7 @@ impl Chooser {
         let score = |&arc: &usize| {
             let Origin { column, value, .. } = origin(arc);
             let (doubt, merit) = (value * (1.0 - value), self.pseudo_costs.merit(column));
-            let promise = power(doubt, of_doubt) * power(merit, of_history) * stake(arc);
+            let promise = power(doubt, of_doubt) * power(merit, of_history) * stakes[arc];
             // The likeliest root first, if any is undecided.
             (
                 graph.decides_root(arc).then_some(OrderedFloat(value)),

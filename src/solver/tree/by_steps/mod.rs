@@ -7,19 +7,16 @@
 
 mod choice;
 mod remainder;
+mod stakes;
 
 use super::{Branch, Finding, Node, NodeMethod, Scope, Search};
 use crate::model::{Graph, Tree};
-use crate::solver::Technique;
 use crate::solver::bound::{Best, Multipliers, Proven};
 use crate::solver::context::Context;
 use crate::solver::dual::{DualMethod, Goal, depth};
-use crate::solver::presolve::{Contraction, Reduction};
 use crate::solver::primal::{guided_prim, rounded};
 use crate::solver::record::Journal;
-use crate::solver::tuning::search::{
-    ABREAST, FEWEST_NODE_STEPS, LAYOUTS_A_MERGE, LEAST_CONTRACTED_SHARE, STEP_PATIENCE,
-};
+use crate::solver::tuning::search::{ABREAST, FEWEST_NODE_STEPS, LAYOUTS_A_MERGE, STEP_PATIENCE};
 use crate::trace::Source;
 use choice::Chooser;
 use remainder::Remainder;
@@ -58,7 +55,7 @@ impl BySteps {
         });
         let remainder = Remainder {
             graph: graph.clone(),
-            multipliers: best.multipliers().clone(),
+            best: best.copy(),
             method,
             ids: scope.tree.ids_by_label(graph),
         };
@@ -102,11 +99,11 @@ impl NodeMethod for BySteps {
         let (parent, arc, takes) = node.state.0.take()?;
         let Remainder {
             graph,
-            multipliers,
+            best: carried,
             mut method,
             ids,
         } = parent.child(arc, takes);
-        let mut best = Best::of_node(context, &parent.graph, &graph, Some(multipliers))
+        let mut best = Best::of_node(context, &parent.graph, &graph, Some(carried))
             .unwrap_or_else(|| Best::unevaluated(Multipliers::zero(&graph)));
         let mut found = None;
         if !best.bound(context).reaches(goal.cutoff)
@@ -127,7 +124,7 @@ impl NodeMethod for BySteps {
         let value = best.value().min(goal.cost);
         let remainder = Remainder {
             graph,
-            multipliers: best.into_multipliers(),
+            best,
             method,
             ids,
         };
@@ -229,7 +226,8 @@ fn take_steps(
 }
 
 impl Stepped {
-    /// Removes fixed arcs and contracts, but leaves a choice to branch on.
+    /// Removes fixed arcs and contracts. Either may leave no layout, or just one, and the node's
+    /// bound then shows it. Otherwise there is a choice to branch on.
     fn shrink(
         &mut self,
         context: &Context,
@@ -238,39 +236,60 @@ impl Stepped {
         removed: &[u32],
         goal: Goal,
     ) {
-        self.remainder = self.remainder.moved(self.remainder.graph.without(removed));
-        // Fixing may have left no layout, or just one. The bound shows either.
-        let graph = &self.remainder.graph;
-        let is_single = graph.arcs.len() < graph.len();
-        let best = if is_single {
-            let only = guided_prim(graph, self.remainder.method.estimate())
-                .filter(|tree| tree.cost < goal.cost);
-            if let Some(only) = only {
-                self.layout = Some(self.remainder.completed(&only));
+        let remainder = &mut self.remainder;
+        *remainder = remainder.moved(remainder.graph.without(removed));
+        if remainder.has_choice() {
+            let Remainder { graph, best, .. } = remainder;
+            let Some(value) = best.find_value(context, graph) else {
+                return;
+            };
+            if value >= goal.cutoff {
+                node.bound = best.prove(context, journal, node.claim(graph));
+                return;
             }
-            Best::of_node(context, graph, graph, None)
-        } else {
-            Best::of(context, graph, self.remainder.multipliers.clone())
-        };
-        let Some(best) = best else { return };
-        if is_single || best.value() >= goal.cutoff {
-            node.bound = best.prove(context, journal, node.claim(graph));
-        } else if context.uses(Technique::Contraction)
-            && let Some(contraction) = Contraction::of(graph)
-            && (!self.remainder.method.has_potentials()
-                || contraction.arcs().len() as f64 >= LEAST_CONTRACTED_SHARE * graph.len() as f64)
-        {
-            contraction.record(journal, node.id, graph);
-            for arc in contraction
-                .arcs()
-                .iter()
-                .map(|&arc| graph.arcs[arc as usize])
-            {
-                self.remainder.ids[graph.labels[arc.head as usize] as usize] = arc.id;
-            }
-            self.remainder = self
-                .remainder
-                .moved(contraction.apply(&self.remainder.graph));
+            remainder.contract(context, journal, node.id);
         }
+        if !remainder.has_choice() {
+            let graph = &remainder.graph;
+            let only = guided_prim(graph, remainder.method.estimate());
+            if let Some(only) = only.filter(|tree| tree.cost < goal.cost) {
+                self.layout = Some(remainder.completed(&only));
+            }
+            if let Some(best) = Best::of_node(context, graph, graph, None) {
+                node.bound = best.prove(context, journal, node.claim(graph));
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::dual::PrimalDual;
+    use crate::solver::samples::{graph_of, optimum, with_context};
+
+    #[test]
+    fn a_node_whose_last_choice_is_contracted_gets_the_cost_of_its_layout() {
+        let graph = graph_of(2, &[(0, 1, 1, 10), (1, 2, 1, 1), (2, 1, 1, 1)]);
+        let cost = optimum(&graph);
+        with_context(|context| {
+            let layout = guided_prim(&graph, &[1.0; 3]).unwrap();
+            let poor = vec![vec![], vec![], vec![(1, 6), (2, 3)]];
+            let remainder = Remainder {
+                best: Best::of_potentials(context, &graph, poor, 0),
+                method: Box::new(PrimalDual::new(&graph, &layout)),
+                ids: layout.ids_by_label(&graph),
+                graph: graph.clone(),
+            };
+            let mut stepped = Stepped {
+                remainder,
+                value: 0,
+                layout: None,
+            };
+            let mut node = Node::root(Proven::NOTHING, Decision(None));
+            let goal = Goal { cost, cutoff: cost };
+            stepped.shrink(context, &mut Journal::default(), &mut node, &[], goal);
+            assert_eq!((stepped.remainder.graph.len(), node.bound.get()), (2, cost));
+        });
     }
 }

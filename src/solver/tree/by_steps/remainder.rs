@@ -1,12 +1,17 @@
 //! What is left of the problem at a node, with the state of the steps there.
 
 use crate::model::{Carrier, Graph, Remap, Tree};
-use crate::solver::bound::Multipliers;
+use crate::solver::Technique;
+use crate::solver::bound::Best;
+use crate::solver::context::Context;
 use crate::solver::dual::DualMethod;
+use crate::solver::presolve::{Contraction, Reduction};
+use crate::solver::record::Journal;
+use crate::solver::tuning::search::LEAST_CONTRACTED_SHARE;
 
 pub struct Remainder {
     pub graph: Graph,
-    pub multipliers: Multipliers,
+    pub best: Best,
     pub method: Box<dyn DualMethod>,
     /// A whole layout, as arc ids by label, that is right for the contracted vertices.
     pub ids: Vec<u32>,
@@ -23,10 +28,32 @@ impl Remainder {
     pub fn moved(&self, (graph, remap): (Graph, Remap)) -> Self {
         let carrier = Carrier::whole(&self.graph, &graph, &remap);
         Self {
-            multipliers: self.multipliers.carried(&carrier),
+            best: self.best.carried(&carrier),
             method: self.method.carried(&carrier),
             ids: self.ids.clone(),
             graph,
+        }
+    }
+
+    /// Whether some vertex must have two ways in.
+    pub fn has_choice(&self) -> bool {
+        self.graph.arcs.len() >= self.graph.len()
+    }
+
+    /// Merges the vertices that have one way in, unless they are too few to lose potentials for.
+    pub fn contract(&mut self, context: &Context, journal: &mut Journal, node: u32) {
+        let graph = &self.graph;
+        if context.uses(Technique::Contraction)
+            && let Some(contraction) = Contraction::of(graph)
+            && (!self.method.has_potentials()
+                || contraction.arcs().len() as f64 >= LEAST_CONTRACTED_SHARE * graph.len() as f64)
+        {
+            contraction.record(journal, node, graph);
+            for &arc in contraction.arcs() {
+                let arc = graph.arcs[arc as usize];
+                self.ids[graph.labels[arc.head as usize] as usize] = arc.id;
+            }
+            *self = self.moved(contraction.apply(graph));
         }
     }
 
