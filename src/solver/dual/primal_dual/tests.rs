@@ -36,10 +36,12 @@ fn from_the_worst_layout_and_no_multipliers_it_nearly_always_reaches_the_optimum
                     "seed {seed}"
                 );
             }
-            let mut best = Best::of(context, &graph, none).unwrap();
-            let before = optimum(&graph) - best.value();
-            method.offer_newest(context, &graph, 0.0, &mut best);
-            let after = optimum(&graph) - best.value();
+            let all = vec![true; graph.arcs.len()];
+            let found = method.multipliers(context, &graph, &all, 0.0).unwrap();
+            let gap = |multipliers| {
+                optimum(&graph) - Best::of(context, &graph, multipliers).unwrap().value()
+            };
+            let (before, after) = (gap(none), gap(found));
             assert!(after >= 0, "seed {seed}");
             open_before += usize::from(before > (SCALE / 10).into());
             open_after += usize::from(after > (SCALE / 10).into());
