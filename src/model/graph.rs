@@ -265,6 +265,11 @@ impl Graph {
         self.vertices().filter(|&vertex| !self.is_optional(vertex))
     }
 
+    /// Whether there are so many arcs that some vertex has two ways in.
+    pub fn has_choice(&self) -> bool {
+        self.arcs.len() >= self.len()
+    }
+
     /// Whether more than a fifth of the vertices may be left out.
     pub fn has_many_junctions(&self) -> bool {
         5 * (self.len() - self.terminals().count()) > self.len()

@@ -353,7 +353,6 @@ fn suits_steps_better(context: &Context, part: &Part) -> bool {
     let (options, graph) = (context.options, &part.graph);
     // Steps never land on a layout or on the exact bound by themselves.
     let has_what_it_needs = options.uses(Technique::Rounding) && options.uses(Technique::Fixing);
-    let has_choice = graph.arcs.len() >= graph.len();
 
     let mut most_entries = options.most_lp_entries.unwrap_or(MOST_LP_ENTRIES);
     if graph.openings.is_some() {
@@ -363,7 +362,7 @@ fn suits_steps_better(context: &Context, part: &Part) -> bool {
     let is_large_search = context.is_nested && graph.len() >= FEWEST_VERTICES_TO_RECOMBINE;
     options.method == Method::Auto
         && has_what_it_needs
-        && has_choice
+        && graph.has_choice()
         && (is_large_search
             || graph.has_many_junctions()
             || part.best.multipliers().entry_count() >= most_entries)

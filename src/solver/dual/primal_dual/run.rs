@@ -145,20 +145,19 @@ impl Run {
     /// By patch: what it changes as the potentials move, and what others read of it.
     fn shares<'a>(&'a mut self, values: &'a mut [Lanes]) -> (Vec<Share<'a>>, Vec<&'a [Lanes]>) {
         let mut rest = &mut values[1..];
-        let share = |(patch, sinks): (&'a mut Patch, &'a Sinks)| {
-            let (values, later) = std::mem::take(&mut rest).split_at_mut(patch.slots.len());
+        let (mut shares, mut exports) = (Vec::new(), Vec::new());
+        for (patch, sinks) in self.patches.iter_mut().zip(&self.sinks) {
+            let (values, later) = rest.split_at_mut(patch.slots.len());
+            let (balances, for_others) = patch.balances.split_at_mut(patch.slots.len());
+            shares.push(Share {
+                sinks,
+                values,
+                balances,
+            });
+            exports.push(&*for_others);
             rest = later;
-            let (balances, exports) = patch.balances.split_at_mut(patch.slots.len());
-            (
-                Share {
-                    sinks,
-                    values,
-                    balances,
-                },
-                &*exports,
-            )
-        };
-        self.patches.iter_mut().zip(&self.sinks).map(share).unzip()
+        }
+        (shares, exports)
     }
 
     fn move_side_prices(&self, point: &mut Point, prices: &mut [Anchored], mix: Mix) {

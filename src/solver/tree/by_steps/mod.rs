@@ -238,7 +238,7 @@ impl Stepped {
     ) {
         let remainder = &mut self.remainder;
         *remainder = remainder.moved(remainder.graph.without(removed));
-        if remainder.has_choice() {
+        if remainder.graph.has_choice() {
             let Remainder { graph, best, .. } = remainder;
             let Some(value) = best.find_value(context, graph) else {
                 return;
@@ -249,7 +249,7 @@ impl Stepped {
             }
             remainder.contract(context, journal, node.id);
         }
-        if !remainder.has_choice() {
+        if !remainder.graph.has_choice() {
             let graph = &remainder.graph;
             let only = guided_prim(graph, remainder.method.estimate());
             if let Some(only) = only.filter(|tree| tree.cost < goal.cost) {

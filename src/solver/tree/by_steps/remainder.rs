@@ -35,11 +35,6 @@ impl Remainder {
         }
     }
 
-    /// Whether some vertex must have two ways in.
-    pub fn has_choice(&self) -> bool {
-        self.graph.arcs.len() >= self.graph.len()
-    }
-
     /// Merges the vertices that have one way in, unless they are too few to lose potentials for.
     pub fn contract(&mut self, context: &Context, journal: &mut Journal, node: u32) {
         let graph = &self.graph;
