@@ -19,7 +19,7 @@ import re
 import sys
 import zlib
 from bisect import bisect_right
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
@@ -389,6 +389,11 @@ class Rewiring:
         del self.node.q[v]
 
 
+class District(NamedTuple):
+    own: set[int]
+    nodes: list[int]  # Its first node and all that follow from it, in rising order.
+
+
 @dataclass
 class Record:
     """What outlives a node: enough to work out its bound at the end."""
@@ -398,20 +403,34 @@ class Record:
     ceiling: int = FAR
     children: list[int] = field(default_factory=list)
     split_constant: int | None = None
+    district: District | None = None
+
+
+def total_bound(constant: int, bounds: list[int]) -> int:
+    """A sum in which minus infinity outweighs all else, even plus infinity."""
+    return -FAR if -FAR in bounds else constant + sum(bounds)
+
+
+def first_bound(records: list[Record], nodes: Sequence[int], left_out: Collection[int] = ()) -> int:
+    """The bound of the first of `nodes`, which hold all that follow from it. Below those left out, it is infinite."""
+    bounds: dict[int, int] = {}
+    for index in reversed(nodes):
+        record = records[index]
+        children = [bounds.pop(child) for child in record.children]
+        if index in left_out:
+            below = FAR
+        elif record.split_constant is None:
+            below = min(children, default=-FAR)
+        else:
+            below = total_bound(record.split_constant, children)
+        bounds[index] = min(record.ceiling, max(record.best, below))
+    return bounds[nodes[0]]
 
 
 def tree_bound(records: list[Record], still_open: Collection[int]) -> int:
     """The bound of node 0, when its section ends."""
     need(not still_open, f"node {min(still_open, default=0)} is still open")
-    bounds = [-FAR] * len(records)
-    for index in reversed(range(len(records))):
-        record = records[index]
-        children = [bounds[child] for child in record.children]
-        below = min(children, default=-FAR)
-        if record.split_constant is not None and below > -FAR:
-            below = record.split_constant + sum(children)
-        bounds[index] = min(record.ceiling, max(record.best, below))
-    return bounds[0]
+    return first_bound(records, range(len(records)))
 
 
 def select(arcs: dict[int, Arc], value: Any, what: str) -> dict[int, Arc]:
@@ -549,6 +568,46 @@ class Refunds:
         return sum(max(0, at_j - p.get(i, 0) - q * r) for at_j, q, p in self.terms[: self.count(r)])
 
 
+# Districts
+
+
+class Plan(NamedTuple):
+    """One district, as a `share` step gives it."""
+
+    own: list[int]
+    border: list[int]
+    shares: dict[int, int]
+
+
+def read_plan(node: Node, value: Any) -> Plan:
+    vertices, border, arcs, shares = members(value, "vertices border arcs shares")
+    own = [node.vertex(v) for v in array(vertices, "vertices")]
+    others = [node.vertex(v) for v in array(border, "border")]
+    need(own, "a district has no vertex of its own")
+    need(len({*own, *others}) == len(own) + len(others), "a district repeats a vertex")
+    real = {a: arc for v in others for a, arc in node.into[v].items() if arc.kind != UNUSED}
+    ids, amounts = select(real, arcs, "a share"), integers(shares, "shares", 1)
+    need(len(ids) == len(amounts), "arcs and shares differ in length")
+    return Plan(own, others, dict(zip(ids, amounts)))
+
+
+def district_node(node: Node, plan: Plan, given: dict[int, int], d: dict[int, int], m: int) -> Node:
+    """A district's first node. `given` is the sum of each arc's shares in all districts."""
+    q = {**{v: node.q[v] for v in plan.own}, **dict.fromkeys(plan.border, 0)}
+    border = set(plan.border)
+    into: dict[int, dict[int, Arc]] = {j: {} for j in q}
+    for j, table in into.items():
+        for a, arc in node.into[j].items():
+            t = plan.shares.get(a, 0) if j in border else arc.t - given.get(a, 0)
+            if arc.tail == 0 or arc.tail in into:
+                table[a] = arc._replace(t=t)
+            elif d[arc.tail] < FAR:
+                table[a] = Arc(0, j, arc.kind, d[arc.tail] + arc.s, t)
+        if j in border:
+            table[2 * m + 2 * (j - 1) + 1] = Arc(0, j, UNUSED, 0, 0)
+    return Node(into, q, 0, None)
+
+
 # The steps
 
 
@@ -625,6 +684,7 @@ class Checker:
         # Node 0 gets its trench arcs from the first step that works on it, so those that it drops are never held.
         self.started = False
         self.open: dict[int, Node] = {}
+        self.shared: dict[int, tuple[Node, list[District]]] = {}  # The nodes that wait for a gather.
         self.records: list[Record] = []
         self.held = 0
         # The multipliers and potentials that wait to be used up, by terminal.
@@ -691,13 +751,15 @@ class Checker:
         self.held += size
         need(self.held <= MAX_HELD, "the tree is too large for this checker")
 
-    def add(self, node: Node) -> int:
+    def add(self, node: Node, district: District | None = None) -> int:
         need(len(self.records) < MAX_NODES, "the tree is too large for this checker")
         size = len(node.into) + sum(map(len, node.into.values()))
         self.hold(size)
         index = len(self.records)
         self.open[index] = node
-        self.records.append(Record(size))
+        self.records.append(Record(size, district=district))
+        if district:
+            district.nodes.append(index)
         return index
 
     def start(self, arcs: Iterable[tuple[int, Arc]]) -> None:
@@ -708,8 +770,9 @@ class Checker:
             self.records[0].size += 1
             self.open[0].into[arc.head][a] = arc
 
-    def node(self, index: Any) -> Node:
+    def node(self, index: Any, even_in_district: bool = False) -> Node:
         need(integer(index, "node", 0) in self.open, f"node {index} is not open")
+        need(even_in_district or not self.records[index].district, f"node {index} is in a district")
         if not self.started:
             self.start(self.trench_arcs(range(len(self.edges))))
         return self.open[index]
@@ -896,15 +959,16 @@ class Checker:
             self.records[index].children.append(self.add(child))
 
     def branch(self, index: Any, vertex: Any, arcs: Any) -> None:
-        node = self.node(index)
+        node = self.node(index, even_in_district=True)
         v = node.vertex(vertex)
         first = select(node.into[v], arcs, "arcs")
         second = {a: arc for a, arc in node.into[v].items() if a not in first}
         need(first and second, "each side must keep an arc")
         self.close(index)
+        record = self.records[index]
         for table in (first, second):
             child = Node({**node.into, v: table}, dict(node.q), node.constant, node.limit)
-            self.records[index].children.append(self.add(child))
+            record.children.append(self.add(child, record.district))
 
     def uncharged(self, vertex: Any) -> int:
         k = integer(vertex, "vertex", 1, len(self.points))
@@ -939,7 +1003,9 @@ class Checker:
         return w, p
 
     def bound(self, index: Any, root_price: Any, value: Any, cutoff: Any, remove: Any) -> None:
-        node = self.node(index)
+        node = self.node(index, even_in_district=True)
+        # A share need be no multiple of the unit, so nothing is rounded up in a district.
+        up: Callable[[int], int] = (lambda x: x) if self.records[index].district else self.up
         price = integer(root_price, "root_price", 0, 0 if node.limit is None else MAX_INTEGER)
         integer(value, "value")
         integer(cutoff, "cutoff")
@@ -966,16 +1032,20 @@ class Checker:
         # Otherwise the node has no solution, and any claim holds.
         if payments is not None and FAR not in cables:
             low = node.constant + payments + sum(cables) - price * (node.limit or 0)
-            need(value <= self.up(low), f"the value {value} is above the {self.up(low)} that the multipliers prove")
+            need(value <= up(low), f"the value {value} is above the {up(low)} that the multipliers prove")
             way = ways(node, c, lost) if self.version >= 2 else {}
             for a in lost:
                 extra = c[a] + way.get(a, 0) + longer.get(a, 0)
-                need(cutoff <= self.up(low + extra), f"arc {a} may be in a solution below the cutoff")
+                need(cutoff <= up(low + extra), f"arc {a} may be in a solution below the cutoff")
+        self.tighten(index, value, cutoff, lost)
+
+    def tighten(self, index: int, value: int, cutoff: int, lost: dict[int, Arc]) -> None:
+        """Takes in the claims of a step, once they are checked."""
         record = self.records[index]
         record.best = max(record.best, value)
         if lost:
             record.ceiling = min(record.ceiling, cutoff)
-        node.lose(lost)
+        self.open[index].lose(lost)
 
     def price(self, distance: Any, root_price: Any, arcs: Any, floor: Any, value: Any, cutoff: Any) -> None:
         need(not self.started, "allowed only as the first step, apart from its potentials")
@@ -1018,15 +1088,68 @@ class Checker:
             need(holds, f"the stand-in of vertex {j} may be in a solution below the cutoff")
         self.records[0].best, self.records[0].ceiling = value, cutoff
 
+    def share(self, index: Any, districts: Any) -> None:
+        node = self.node(index)
+        arcs, terminals = node.arcs(), node.terminals()
+        for a, arc in arcs.items():
+            need(arc.t >= 0 or arc.head in terminals, f"arc {a} has t < 0, but enters no terminal of the node")
+        plans = [read_plan(node, value) for value in array(districts, "districts")]
+        need(len(plans) >= 2, "there must be two or more districts")
+        owned = sorted(v for plan in plans for v in plan.own)
+        need(owned == sorted(node.into), "the districts must own each vertex once")
+        given: dict[int, int] = {}
+        for plan in plans:
+            for a, part in plan.shares.items():
+                given[a] = given.get(a, 0) + part
+                need(given[a] <= arcs[a].t, f"the shares of arc {a} add up to more than its t")
+        d = distances(node.real_arcs_out(), 1, {}, node.into)
+        made = [District(set(plan.own), []) for plan in plans]
+        for plan, district in zip(plans, made):
+            self.add(district_node(node, plan, given, d, len(self.edges)), district)
+        # The node is kept for its gather, so it still counts as held.
+        self.shared[index] = (self.open.pop(index), made)
+
+    def gather(self, index: Any, cutoff: Any, remove: Any) -> None:
+        need(integer(index, "node", 0) in self.shared, f"node {index} does not wait for a gather")
+        node, districts = self.shared[index]
+        integer(cutoff, "cutoff")
+        lost, terminals = select(node.arcs(), remove, "remove"), node.terminals()
+        for a, arc in lost.items():
+            need(arc.head in terminals, f"arc {a} enters no terminal of the node")
+        lows = [first_bound(self.records, district.nodes) for district in districts]
+        still_open = [[k for k in district.nodes if k in self.open] for district in districts]
+        for g, district in enumerate(districts):
+            entering = [(a, j) for j in district.own for a in node.into[j] if a in lost]
+            if not entering:
+                continue
+            rest = first_bound(self.records, district.nodes, self.open)
+            most = self.up(total_bound(node.constant, [*lows[:g], rest, *lows[g + 1 :]]))
+            for a, j in entering:
+                kept = any(a in self.open[k].into[j] for k in still_open[g])
+                need(not kept, f"arc {a} is still in an open node of its district")
+                need(cutoff <= most, f"arc {a} may be in a solution below the cutoff")
+        for nodes in still_open:
+            for k in nodes:
+                self.close(k)
+        del self.shared[index]
+        self.open[index] = node
+        low = total_bound(node.constant, lows)
+        self.tighten(index, self.up(low) if low > -FAR else -FAR, cutoff, lost)
+
     def close(self, index: Any) -> None:
-        self.node(index)
+        self.node(index, even_in_district=True)
         del self.open[index]
         self.held -= self.records[index].size
+
+    def proven(self) -> int:
+        """The bound when the first section ends, or 0 if that is more."""
+        need(not self.shared, f"node {min(self.shared, default=0)} still waits for a gather")
+        return max(tree_bound(self.records, self.open), 0)
 
     def limit(self, exponent: Any, unit: Any, length_exponent: Any, loads: Any, shares: Any) -> None:
         from check_duals import SecondSection
 
-        known = min(max(tree_bound(self.records, self.open), 0), MAX_INTEGER) / self.scale
+        known = min(self.proven(), MAX_INTEGER) / self.scale
         self.set_scale(exponent, unit)
         self.penalty = 0
         self.second = SecondSection(self, math.floor(known * self.scale), length_exponent, loads, shares)
@@ -1070,7 +1193,7 @@ class Checker:
         return k, own
 
     def end(self, arcs: Any, cost: Any, bound: Any, optimal: Any) -> None:
-        self.end_with(max(tree_bound(self.records, self.open), 0), arcs, cost, bound, optimal)
+        self.end_with(self.proven(), arcs, cost, bound, optimal)
 
     def end_with(self, proven: int, arcs: Any, cost: Any, bound: Any, optimal: Any) -> None:
         need(integer(bound, "bound") <= proven, f"the bound {bound} is above the {proven} that the steps prove")
@@ -1109,11 +1232,13 @@ STEPS: dict[str, tuple[Callable[..., None], str]] = {
     "potentials": (Checker.potentials, "vertex shift vertices values"),
     "bound": (Checker.bound, "node root_price value cutoff remove"),
     "price": (Checker.price, "distance root_price arcs floor value cutoff"),
+    "share": (Checker.share, "node districts"),
+    "gather": (Checker.gather, "node cutoff remove"),
     "close": (Checker.close, "node"),
     "limit": (Checker.limit, "exponent unit length_exponent loads shares"),
     "end": (Checker.end, "arcs cost bound optimal"),
 }
-SINCE_VERSION_2 = ("potentials", "price", "bypass", "merge", "reroute", "detach", "limit")
+SINCE_VERSION_2 = ("potentials", "price", "bypass", "merge", "reroute", "detach", "share", "gather", "limit")
 STEP_NAMES = {*STEPS, "duals", "divide", "no_layout"}
 
 

@@ -1,4 +1,4 @@
-"""Tests of docs/check_certificate.py. Those of second_checker_sparse.py and second_checker_limits.py run with them.
+"""Tests of docs/check_certificate.py. Those of the other second_checker_*.py files run with them.
 
 From the repository root: CABLETRENCH=path/to/binary python3 tests/second_checker.py
 """
@@ -1100,6 +1100,7 @@ def load_checker() -> Any:
 
 def load_tests(loader: unittest.TestLoader, tests: unittest.TestSuite, _pattern: str | None) -> unittest.TestSuite:
     tests.addTests(loader.loadTestsFromName("second_checker_sparse"))
+    tests.addTests(loader.loadTestsFromName("second_checker_districts"))
     tests.addTests(loader.loadTestsFromName("second_checker_limits"))
     return tests
 
