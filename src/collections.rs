@@ -120,6 +120,14 @@ impl<T: Copy + Default> Lists<T> {
         Self { first, items }
     }
 
+    /// The same lists, of what `change` makes of each item.
+    pub fn map<U>(&self, change: impl Fn(T) -> U) -> Lists<U> {
+        Lists {
+            first: self.first.clone(),
+            items: self.items.iter().map(|&item| change(item)).collect(),
+        }
+    }
+
     #[inline]
     pub fn of(&self, key: u32) -> &[T] {
         &self.items[self.first[key as usize] as usize..self.first[key as usize + 1] as usize]

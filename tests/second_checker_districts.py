@@ -366,10 +366,9 @@ class Gather(Triangle):
         self.fails("below the cutoff", *start, bound(2), gather(-HUGE, [6]))
 
     def test_owner_without_a_bound(self) -> None:
-        # Its own low is not in the sum. Only the Python checker is asked, as `verify` wants that low to be finite.
-        start = [self.header, self.SHARE, bound(1, 7), branch(2, 3, 4), bound(3, 50), close(3)]
-        self.accept([(self.graph, self.file(dump([*start, gather(57, [4]), close(0), self.end()])))], "cost")
-        self.fails("below the cutoff", *start[1:], gather(58, [4]))
+        # Its own low is not in the sum.
+        start = [self.SHARE, bound(1, 7), branch(2, 3, 4), bound(3, 50), close(3)]
+        self.at_most("cutoff", *start, gather(57, [4]))
 
     def test_sums_do_not_wrap_around(self) -> None:
         self.build([ROOT, ONE, TWO, JUNCTION, JUNCTION])

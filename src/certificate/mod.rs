@@ -7,6 +7,6 @@ mod records;
 pub use check::{Verdict, verify};
 pub use read::recorded_scenario;
 pub(crate) use records::{
-    FORMAT, Header, LARGEST, LENGTH_DUAL_SHIFT, LONGEST_EDGE, MOST_CABLES_IN_NODE,
+    DistrictRecord, FORMAT, Header, LARGEST, LENGTH_DUAL_SHIFT, LONGEST_EDGE, MOST_CABLES_IN_NODE,
     MOST_LIMITED_CABLES, MOST_VALUES, RecordedOptions, RowRecord, Step, VERSION, gaps, stored,
 };

@@ -241,6 +241,15 @@ pub(crate) enum Step {
         node: u32,
         parts: Vec<Vec<u32>>,
     },
+    Share {
+        node: u32,
+        districts: Vec<DistrictRecord>,
+    },
+    Gather {
+        node: u32,
+        cutoff: i64,
+        remove: Vec<u32>,
+    },
     Multipliers {
         vertex: u32,
         shift: u32,
@@ -291,6 +300,16 @@ pub(crate) enum Step {
     NoLayout {},
 }
 
+/// A district of a `share` step. It pays its `shares` of the `arcs`, which enter its `border`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct DistrictRecord {
+    pub vertices: Vec<u32>,
+    pub border: Vec<u32>,
+    pub arcs: Vec<u32>,
+    pub shares: Vec<i64>,
+}
+
 /// A row of a `duals` step, by its name and what sets it apart.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -323,6 +342,8 @@ impl Step {
             Self::Reroute { .. } => "reroute",
             Self::Detach { .. } => "detach",
             Self::Split { .. } => "split",
+            Self::Share { .. } => "share",
+            Self::Gather { .. } => "gather",
             Self::Multipliers { .. } => "multipliers",
             Self::Bound { .. } => "bound",
             Self::Branch { .. } => "branch",
@@ -344,6 +365,8 @@ impl Step {
             | Self::Merge { .. }
             | Self::Reroute { .. }
             | Self::Detach { .. }
+            | Self::Share { .. }
+            | Self::Gather { .. }
             | Self::Limit { .. }
             | Self::Duals { .. }
             | Self::Divide { .. }
@@ -361,6 +384,8 @@ impl Step {
             | Self::Reroute { node, .. }
             | Self::Detach { node, .. }
             | Self::Split { node, .. }
+            | Self::Share { node, .. }
+            | Self::Gather { node, .. }
             | Self::Bound { node, .. }
             | Self::Branch { node, .. }
             | Self::Duals { node, .. }

@@ -32,6 +32,20 @@ pub(crate) struct Hop {
     pub tail: u32,
 }
 
+impl Hop {
+    #[inline]
+    fn of(arc: &Arc, distance: &[i64]) -> Self {
+        let detour = match arc.kind {
+            Kind::Unused => BLOCKED,
+            _ => distance[arc.tail as usize] + arc.cable - distance[arc.head as usize],
+        };
+        Self {
+            detour,
+            tail: arc.tail,
+        }
+    }
+}
+
 /// Beyond every search's reach: the detour of an unused arc.
 const BLOCKED: i64 = i64::MAX;
 
@@ -51,6 +65,8 @@ pub(crate) struct Graph {
     pub constant: i128,
     /// How many opening arcs a layout may take, where that is fewer than there are.
     pub openings: Option<i64>,
+    /// In a district: how many of its optional vertices are terminals of another.
+    pub border_terminals: usize,
 }
 
 impl Graph {
@@ -74,57 +90,60 @@ impl Graph {
     ) -> (Self, Vec<u32>) {
         let count = labels.len();
         let distance = distances(count, &given);
-        let detour = |arc: &Arc| match arc.kind {
-            Kind::Unused => BLOCKED,
-            _ => distance[arc.tail as usize] + arc.cable - distance[arc.head as usize],
-        };
         let entering = Lists::new(
             count,
             (0..).zip(&given).map(|(index, arc)| (arc.head, index)),
         );
-        let mut first_in = vec![0];
         let mut origins = Vec::with_capacity(given.len());
-        let mut hops = Vec::with_capacity(given.len());
         let mut keyed: Vec<(i64, u32)> = Vec::new();
         for head in 0..count as u32 {
+            let detour = |index: u32| Hop::of(&given[index as usize], &distance).detour;
             keyed.clear();
             keyed.extend(
                 entering
                     .of(head)
                     .iter()
-                    .map(|&index| (detour(&given[index as usize]), index)),
+                    .map(|&index| (detour(index), index)),
             );
-            // After a reduction they are mostly in order already, which a merge sort finds out.
-            keyed.sort();
+            keyed.sort_unstable();
             origins.extend(keyed.iter().map(|&(_, index)| index));
-            hops.extend(keyed.iter().map(|&(detour, index)| Hop {
-                detour,
-                tail: given[index as usize].tail,
-            }));
-            first_in.push(origins.len() as u32);
         }
         let arcs: Vec<Arc> = origins.iter().map(|&index| given[index as usize]).collect();
-        drop(given);
-        let (out_arcs, openings) = (leaving(count, &arcs), if_binding(openings, &arcs));
-        (
-            Self {
-                labels,
-                cables,
-                arcs,
-                hops,
-                first_in,
-                out_arcs,
-                distance,
-                constant,
-                openings,
-            },
-            origins,
-        )
+        drop((given, entering));
+        let graph = Self::in_order((labels, cables, distance), arcs, constant, openings);
+        (graph, origins)
+    }
+
+    /// For `arcs` that are in order already, between vertices whose `distance` is known.
+    pub fn in_order(
+        (labels, cables, distance): (Vec<u32>, Vec<i64>, Vec<i64>),
+        arcs: Vec<Arc>,
+        constant: i128,
+        openings: Option<i64>,
+    ) -> Self {
+        let starts = 0..=labels.len() as u32;
+        Self {
+            hops: arcs.iter().map(|arc| Hop::of(arc, &distance)).collect(),
+            first_in: starts
+                .map(|head| arcs.partition_point(|arc| arc.head < head) as u32)
+                .collect(),
+            out_arcs: leaving(labels.len(), &arcs),
+            openings: if_binding(openings, &arcs),
+            border_terminals: 0,
+            labels,
+            cables,
+            arcs,
+            distance,
+            constant,
+        }
     }
 
     fn with_only(&self, arcs: Vec<Arc>) -> (Self, Vec<u32>) {
         let (labels, cables) = (self.labels.clone(), self.cables.clone());
-        Self::with_origins(labels, cables, arcs, self.constant, self.openings)
+        let (mut graph, origins) =
+            Self::with_origins(labels, cables, arcs, self.constant, self.openings);
+        graph.border_terminals = self.border_terminals;
+        (graph, origins)
     }
 
     /// The same vertices with only the arcs that `keep` accepts.
@@ -154,6 +173,7 @@ impl Graph {
             distance: self.distance.clone(),
             constant: self.constant,
             openings: if_binding(self.openings, &arcs),
+            border_terminals: self.border_terminals,
             arcs,
         }
     }
@@ -270,9 +290,15 @@ impl Graph {
         self.arcs.len() >= self.len()
     }
 
-    /// Whether more than a fifth of the vertices may be left out.
+    /// Whether more than a fifth of the vertices may be left out, and serve no other district.
     pub fn has_many_junctions(&self) -> bool {
-        5 * (self.len() - self.terminals().count()) > self.len()
+        let optional = self.len() - self.terminals().count();
+        5 * optional.saturating_sub(self.border_terminals) > self.len()
+    }
+
+    /// Whether it has more than so many arcs for each vertex, and few junctions: points in a plane.
+    pub fn is_denser_than(&self, arcs_a_vertex: usize) -> bool {
+        self.arcs.len() > arcs_a_vertex * self.len() && !self.has_many_junctions()
     }
 
     /// Whether only the trenches cost anything, as in the Steiner tree problem.

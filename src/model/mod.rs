@@ -199,6 +199,11 @@ impl<'a> Model<'a> {
         }
     }
 
+    /// The id that the unused arc of an inner vertex has, or would have.
+    pub fn unused_id(&self, label: u32) -> u32 {
+        self.first_vertex_arc + 2 * (label - 1) + 1
+    }
+
     fn stand_in_id(&self, vertex: u32) -> u32 {
         self.first_vertex_arc + 2 * self.optional.len() as u32 + vertex
     }

@@ -50,6 +50,11 @@ impl Remap {
         }
     }
 
+    /// The old arcs that have a place.
+    pub fn kept_arcs(&self) -> impl Iterator<Item = usize> {
+        (0..self.arcs.len()).filter(|&arc| self.arcs[arc] != NONE)
+    }
+
     /// The old arc of each arc in the one `new` graph.
     pub fn old_arcs(&self, new: &Graph) -> Vec<u32> {
         let mut old_arcs = vec![NONE; new.arcs.len()];

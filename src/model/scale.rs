@@ -79,6 +79,11 @@ impl Scale {
         self.unit > 1
     }
 
+    /// The least bound that rounds up to the `cutoff` or beyond.
+    pub fn least_reaching(&self, cutoff: i128) -> i128 {
+        self.round_up(cutoff) - i128::from(self.unit - 1)
+    }
+
     /// `price * weight` on this scale: computed exactly, then rounded down.
     #[inline]
     pub fn whole(&self, price: f64, weight: f64) -> i64 {

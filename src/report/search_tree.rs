@@ -10,6 +10,7 @@ fn look(fate: Option<Fate>) -> (&'static str, &'static str, u8) {
     match fate {
         Some(Fate::Branched) => ("branched", "#b9d3f0", 2),
         Some(Fate::Split) => ("split", "#d7c8ee", 2),
+        Some(Fate::Gathered) => ("gathered", "#b5e0e1", 4),
         Some(Fate::Pruned) => ("pruned", "#bfe3c9", 4),
         Some(Fate::Infeasible) => ("infeasible", "#f1b9bf", 4),
         Some(Fate::Stopped) | None => ("open", "#ffffff", 3),
@@ -40,6 +41,7 @@ pub(super) fn dot(trace: &Trace) -> String {
             (Some(counted), ..) => decision(trace, counted),
             (_, Some(arc), _) => format!("with {}", choice(trace, arc)),
             (.., Some(arc)) => format!("without {}", choice(trace, arc)),
+            _ if node.is_district => "district".into(),
             _ => "piece".into(),
         };
         dot.extend(node.parent.map(|parent| {

@@ -138,6 +138,7 @@ fn reason(rule: Rule) -> &'static str {
         Rule::ReducedCost => {
             "Ruled out by reduced cost, since using one would lift the bound to the best layout"
         }
+        Rule::Districts => "Ruled out since no open node of their district has them",
         Rule::Choice => "Ruled out by reduced cost, each for one number of cables or one size",
         Rule::DeadEnd => "Ruled out as dead ends, which lead to no terminal",
         Rule::LongEdge => "Ruled out as too long, since a path is no dearer to dig or to cable",
@@ -166,6 +167,7 @@ fn source(source: Source) -> &'static str {
         Source::DualAscent => "Dual ascent",
         Source::Subgradient => "Adjusting the multipliers",
         Source::PrimalDual => "Moving flows and potentials",
+        Source::Districts => "Adding up the bounds of the districts",
         Source::Unlimited => "Solving without the limits",
         Source::Lp => "The LP",
     }
@@ -205,6 +207,18 @@ pub(super) fn sentence(trace: &Trace, line: &Line) -> String {
             format!(
                 "Node {node} is node {parent} with {} forbidden.",
                 choice(trace, *arc)
+            )
+        }
+        Event::Open {
+            parent: Some(parent),
+            vertices,
+            district: true,
+            ..
+        } => {
+            format!(
+                "Node {node} is the district of node {parent} that cables {}. It shares the \
+                 trenches on its border with its neighbours, so their bounds add up.",
+                names(trace, vertices)
             )
         }
         Event::Open {
@@ -378,6 +392,11 @@ fn closing(fate: Fate, bound: Option<f64>, best: f64) -> String {
         (Fate::Split, ..) => "What is left falls into pieces that meet only at the root, so each \
                               is solved by itself."
             .into(),
+        (Fate::Gathered, ..) => {
+            "Its district's search ends here, and hands back the arcs that this \
+                                 node still has."
+                .into()
+        }
         (Fate::Stopped, ..) => "The run ends with this node still open.".into(),
     }
 }

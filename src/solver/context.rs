@@ -4,7 +4,7 @@ use super::primal::{exchange_key_paths, one_opt};
 use super::threads::Threads;
 use super::{OPTIMALITY_TOLERANCE, Options, Technique};
 use crate::control::Watch;
-use crate::model::{Graph, Model, Tree};
+use crate::model::{Graph, Model, Scale, Tree};
 use fearless_simd::Level;
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
@@ -16,6 +16,10 @@ pub struct Context<'a> {
     pub watch: &'a Watch,
     /// A solve within a heuristic, which starts no other.
     pub is_nested: bool,
+    /// A search of one district, whose nodes must keep all layouts below their cutoff.
+    pub is_in_district: bool,
+    /// The model's, with the unit that all costs in hand are multiples of.
+    pub scale: Scale,
     /// The widest vector instructions that this processor has.
     pub vectors: Level,
     /// How far below the best layout the final bound may be. Changed only between laps.
@@ -31,6 +35,8 @@ impl<'a> Context<'a> {
             options,
             watch,
             is_nested: false,
+            is_in_district: false,
+            scale: model.scale,
             vectors: options.vectors.unwrap_or_else(Level::new),
             slack: 0.into(),
             threads: Arc::default(),
@@ -40,6 +46,24 @@ impl<'a> Context<'a> {
     pub fn nested(&self) -> Self {
         Self {
             is_nested: true,
+            ..self.copy()
+        }
+    }
+
+    /// A share of a trench is any whole number, so no bound of a district may be rounded up.
+    pub fn in_district(&self) -> Self {
+        Self {
+            is_in_district: true,
+            scale: Scale {
+                unit: 1,
+                ..self.scale
+            },
+            ..self.copy()
+        }
+    }
+
+    fn copy(&self) -> Self {
+        Self {
             slack: self.slack.load(Relaxed).into(),
             threads: self.threads.clone(),
             ..*self
@@ -51,11 +75,16 @@ impl<'a> Context<'a> {
     }
 
     /// The tree after each local search that is switched on.
-    pub fn polished(&self, graph: &Graph, mut tree: Tree) -> Tree {
+    pub fn polished(&self, graph: &Graph, tree: Tree) -> Tree {
+        self.among_junctions(graph, self.after_one_opt(graph, tree))
+    }
+
+    /// The tree after 1-opt, if that is switched on.
+    pub fn after_one_opt(&self, graph: &Graph, tree: Tree) -> Tree {
         if self.uses(Technique::OneOpt) {
-            tree = one_opt(graph, tree, self.watch);
+            return one_opt(graph, tree, self.watch);
         }
-        self.among_junctions(graph, tree)
+        tree
     }
 
     /// The tree after moves of key paths, if the graph has junctions and those are switched on.

@@ -12,12 +12,14 @@
 //! | `primal` | Ways to find layouts |
 //! | `limited` | The model, rows and heuristics under limits on the layout |
 //! | `tree` | Branch and bound |
+//! | `districts` | Parts of a graph whose bounds add up, though trenches join them |
 //! | `record` | Progress, the certificate and the trace |
 //! | `tuning` | Every tuned number |
 
 mod bound;
 mod context;
 mod cuts;
+mod districts;
 mod dual;
 mod limited;
 mod location;

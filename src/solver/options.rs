@@ -105,6 +105,8 @@ pub enum Technique {
     Chains,
     /// Exchanging whole stretches between forks and terminals, in every new layout.
     KeyPaths,
+    /// Searching the districts of a large site apart, and adding up their bounds.
+    Districts,
 }
 
 /// Method, limits and switches. The default proves the optimum, on all cores, with no limit.
@@ -134,6 +136,8 @@ pub struct Options {
     pub(crate) thin_degree: Option<usize>,
     /// Replaces the size from which nodes are bounded by steps and not by the LP.
     pub(crate) most_lp_entries: Option<usize>,
+    /// Deals the vertices out among so many districts, on any graph that is searched by steps.
+    pub(crate) first_districts: Option<u32>,
     /// Replaces the widest vector instructions.
     pub(crate) vectors: Option<fearless_simd::Level>,
     switched_off: u32,

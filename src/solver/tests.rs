@@ -336,3 +336,78 @@ fn neither_the_instruction_set_nor_the_threads_change_a_proof() {
         assert!(proof(Level::Avx2(avx2), 2) == expected);
     }
 }
+
+/// Two set covers whose terminals may also go to a hub of the other. Some hubs are junctions, and
+/// some sites have a required edge.
+fn twin_cover_problem(seed: u64) -> Problem {
+    let mut random = Rng::with_seed(seed);
+    let mut site = Site::new();
+    site.add_point(Point::new("root", Role::Root)).unwrap();
+    // Whole costs let bounds round up, which they must not in a district.
+    let fraction = f64::from(seed.is_multiple_of(2));
+    for hub in 0..18 {
+        let name = format!("h{hub}");
+        let is_junction = seed % 4 < 2 && hub % 3 == 0;
+        let role = [Role::Terminal, Role::Junction][usize::from(is_junction)];
+        site.add_point(Point::new(&name, role)).unwrap();
+        let trench = f64::from(random.u8(60..66)) + fraction * random.f64();
+        site.add_edge("root", &name, 1.0, trench).unwrap();
+        if !is_junction {
+            site.add_edge("root", &name, 41.0, 1.0).unwrap();
+        }
+    }
+    let mut scenario = Scenario::new();
+    for terminal in 0..40 {
+        let (name, first) = (format!("t{terminal}"), 9 * (terminal % 2));
+        let hubs = if terminal < 4 {
+            0..18
+        } else {
+            first..first + 9
+        };
+        for (place, hub) in random.choose_multiple(hubs, 3).into_iter().enumerate() {
+            let (hub, cable) = (format!("h{hub}"), random.u8(45..48).into());
+            site.add_edge(&hub, &name, cable, 200.0).unwrap();
+            if seed.is_multiple_of(5) && (terminal, place) == (0, 0) {
+                scenario = scenario.require(&hub, &name);
+            }
+        }
+    }
+    site.problem(&scenario).unwrap()
+}
+
+#[test]
+fn any_districts_agree_with_branch_and_cut() {
+    let (mut shared, mut shared_again, mut removed) = (0, 0, 0);
+    for seed in 0..120 {
+        let problem = twin_cover_problem(seed);
+        let by_lp = solve(&problem, &Options::new().method(Method::Lp)).unwrap();
+        let optimum = by_lp.layout.cost;
+        let mut options = Options::new()
+            .technique(Technique::OneOpt, seed % 3 != 0)
+            .technique(Technique::Contraction, seed % 7 != 0);
+        options.thin_degree = Some(8);
+        options.most_lp_entries = Some(0);
+        options.first_districts = Some(2 + seed as u32 % 4);
+        let (outcome, proof) = with_proof(&problem, &options);
+        assert_eq!(outcome.status, Status::Optimal, "seed {seed}");
+        assert!(
+            (outcome.layout.cost - optimum).abs() <= 1e-9 * optimum,
+            "seed {seed}"
+        );
+        let proof = String::from_utf8(proof).unwrap();
+        let gathers = || proof.lines().filter(|line| line.starts_with("{\"gather\""));
+        shared += usize::from(gathers().count() > 0);
+        shared_again += usize::from(gathers().count() > 1);
+        removed += usize::from(gathers().any(|line| !line.contains("[]")));
+
+        let stopped = verified(&problem, &options.node_limit(1 + seed % 6));
+        assert!(
+            stopped.lower_bound <= optimum * (1.0 + 1e-12),
+            "seed {seed}"
+        );
+    }
+    assert!(
+        shared > 40 && shared_again > 10 && removed > 10,
+        "{shared}, {shared_again}, {removed}"
+    );
+}

@@ -77,6 +77,8 @@ pub(crate) enum Event {
         #[serde(default, skip_serializing_if = "Option::is_none")]
         counted: Option<Counted>,
         vertices: Vec<u32>,
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        district: bool,
     },
     Incumbent {
         cost: f64,
@@ -180,6 +182,7 @@ pub(crate) enum Source {
     Bids,
     Subgradient,
     PrimalDual,
+    Districts,
     Unlimited,
     Lp,
 }
@@ -192,6 +195,7 @@ pub(crate) enum Rule {
     DeadEnd,
     LongEdge,
     Block,
+    Districts,
     /// The arcs are fixed in; under the rules above they are fixed out.
     Contraction,
     /// Their trenches are dug, one way or the other.
@@ -221,6 +225,8 @@ pub(crate) enum Fate {
     Split,
     Pruned,
     Infeasible,
+    /// Of a district, and still open when its part took over again.
+    Gathered,
     /// Still open when the run ended.
     Stopped,
 }

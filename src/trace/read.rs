@@ -21,6 +21,7 @@ pub(crate) struct TraceNode {
     pub require: Option<Ends>,
     pub forbid: Option<Ends>,
     pub counted: Option<Counted>,
+    pub is_district: bool,
     /// `None` while it is open.
     pub fate: Option<Fate>,
     pub bound: Option<f64>,
@@ -116,6 +117,7 @@ impl Trace {
                 forbid,
                 counted,
                 vertices,
+                district,
             } => {
                 let in_order = line.node == Some(self.nodes.len() as u32)
                     && parent.map_or(self.nodes.is_empty(), |parent| Some(parent) < line.node);
@@ -127,6 +129,7 @@ impl Trace {
                     require: *require,
                     forbid: *forbid,
                     counted: counted.clone(),
+                    is_district: *district,
                     fate: None,
                     bound,
                 });

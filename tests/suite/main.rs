@@ -4,6 +4,7 @@
 
 mod certificates;
 mod command;
+mod districts;
 mod enumeration;
 mod field_formats;
 mod formats;

@@ -8,7 +8,7 @@ use cabletrench::{
 use serde_json::Value;
 use std::collections::HashMap;
 
-fn replay(problem: &Problem, options: &Options, detail: TraceDetail) -> Vec<Value> {
+pub fn replay(problem: &Problem, options: &Options, detail: TraceDetail) -> Vec<Value> {
     let mut trace = Vec::new();
     let outcome = Solver::new(problem, options)
         .trace(&mut trace, detail)

@@ -15,10 +15,14 @@ pub(super) struct Claim {
     pub counts_ways: bool,
 }
 
+/// Every layout's cost is a multiple of the unit.
+pub(super) fn rounded_up(bound: i128, unit: i128) -> i128 {
+    bound + (-bound).rem_euclid(unit)
+}
+
 impl Claim {
-    /// Every layout's cost is a multiple of the unit.
     pub fn rounded_up(&self, bound: i128) -> i128 {
-        bound + (-bound).rem_euclid(self.unit)
+        rounded_up(bound, self.unit)
     }
 
     /// The least bound that rounds up to the cutoff.

@@ -13,6 +13,7 @@ mod model;
 mod paths;
 mod price;
 mod reduce;
+mod share;
 mod sparse;
 mod tolls;
 
@@ -21,6 +22,8 @@ use super::read::Lines;
 use crate::error::{Error, Result};
 use crate::problem::{Correction, Problem};
 use model::{Graph, Model};
+use share::Sharing;
+use std::collections::HashMap;
 use std::rc::Rc;
 use tolls::{Form, Tolls};
 
@@ -84,6 +87,7 @@ pub fn verify(problem: &Problem, certificate: impl std::io::Read) -> Result<Verd
         version: header.version,
         model,
         nodes: Vec::new(),
+        sharings: HashMap::new(),
         under_limits: None,
         tolls: Tolls::default(),
         held: 0,
@@ -113,6 +117,8 @@ struct Proof<'a> {
     model: Model<'a>,
     /// Each after its parent.
     nodes: Vec<Node>,
+    /// By the node that waits for its districts.
+    sharings: HashMap<u32, Sharing>,
     /// It takes over at a `limit` step.
     under_limits: Option<limits::Section<'a>>,
     /// Those given since the last bound.
@@ -130,6 +136,8 @@ struct Node {
     bound: i128,
     ceiling: i128,
     children: Children,
+    /// If it is in a district: the node that was shared, and the district's place.
+    district: Option<(u32, usize)>,
 }
 
 #[derive(Clone, Copy)]
@@ -145,12 +153,19 @@ impl Proof<'_> {
     fn open(&mut self, parent: usize, graph: Rc<Graph>, alive: Vec<bool>) -> Check<()> {
         self.held += size_of::<Node>();
         self.hold(&graph, &alive)?;
+        let district = self.nodes.get(parent).and_then(|parent| parent.district);
+        if let Some((shared, place)) = district
+            && let Some(sharing) = self.sharings.get_mut(&shared)
+        {
+            sharing.nodes[place].push(self.nodes.len());
+        }
         self.nodes.push(Node {
             parent,
             open: Some((graph, alive)),
             bound: UNKNOWN,
             ceiling: NO_LAYOUT,
             children: Children::None,
+            district,
         });
         Ok(())
     }
@@ -159,7 +174,7 @@ impl Proof<'_> {
     fn bytes(graph: &Rc<Graph>, alive: &[bool]) -> usize {
         alive.len()
             + if Rc::strong_count(graph) == 1 {
-                size_of_val(&graph.arcs[..]) + size_of_val(&graph.vertices[..])
+                graph.bytes()
             } else {
                 0
             }
@@ -227,7 +242,12 @@ impl Proof<'_> {
     fn rebuild(&mut self, node: u32, change: impl FnOnce(Graph) -> Check<Graph>) -> Check<()> {
         let graph = change(self.graph(node)?)?;
         self.close(node, Children::None)?;
-        let (alive, graph) = (vec![true; graph.arcs.len()], Rc::new(graph));
+        let alive = vec![true; graph.arcs.len()];
+        self.reopen(node, graph, alive)
+    }
+
+    fn reopen(&mut self, node: u32, graph: Graph, alive: Vec<bool>) -> Check<()> {
+        let graph = Rc::new(graph);
         self.hold(&graph, &alive)?;
         self.nodes[node as usize].open = Some((graph, alive));
         Ok(())
@@ -281,7 +301,7 @@ impl Proof<'_> {
         })
     }
 
-    fn apply(&mut self, step: Step) -> Check<Option<Verdict>> {
+    fn apply(&mut self, mut step: Step) -> Check<Option<Verdict>> {
         if let Some(section) = &mut self.under_limits {
             return section.apply(step);
         }
@@ -295,6 +315,19 @@ impl Proof<'_> {
         if self.nodes.is_empty() && !gives_tolls && self.begin(&step)? {
             return Ok(None);
         }
+        let named = step
+            .node_mut()
+            .and_then(|node| self.nodes.get(*node as usize));
+        let is_in_district = named.is_some_and(|node| node.district.is_some());
+        // The other steps keep some best solution, but gathering needs every one below the cutoff.
+        ensure!(
+            !is_in_district
+                || matches!(
+                    step,
+                    Step::Bound { .. } | Step::Branch { .. } | Step::Close { .. }
+                ),
+            "a district has only bound, branch and close steps"
+        );
         let count = self.model.vertex_count();
         match step {
             Step::Thin { .. } | Step::Price { .. } => {
@@ -328,6 +361,12 @@ impl Proof<'_> {
                     .into_iter()
                     .try_for_each(|part| self.open_whole(node as usize, part))?;
             }
+            Step::Share { node, districts } => self.share(node, &districts)?,
+            Step::Gather {
+                node,
+                cutoff,
+                remove,
+            } => self.gather(node, number(cutoff)?, &remove)?,
             Step::Branch { node, vertex, arcs } => self.branch(node, vertex, &arcs)?,
             Step::Multipliers {
                 vertex,
@@ -353,10 +392,12 @@ impl Proof<'_> {
                 cutoff,
                 remove,
             } => {
-                let (tolls, claim) = (
-                    std::mem::take(&mut self.tolls),
-                    self.claim(root_price, value, cutoff)?,
-                );
+                let tolls = std::mem::take(&mut self.tolls);
+                let mut claim = self.claim(root_price, value, cutoff)?;
+                if is_in_district {
+                    // Its shares need be no multiples of the unit.
+                    claim.unit = 1;
+                }
                 bound::check(&self.graph(node)?, &tolls, &claim, &remove)?;
                 self.remove(node, &remove)?;
                 let node = &mut self.nodes[node as usize];
@@ -432,9 +473,15 @@ impl Proof<'_> {
 
     /// The bound of node 0.
     fn proven(&mut self) -> Check<i128> {
+        if let Some(node) = self.sharings.keys().min() {
+            return Err(format!("node {node} was never gathered"));
+        }
         let mut proven = UNKNOWN;
         for index in (0..self.nodes.len()).rev() {
             let node = &self.nodes[index];
+            if node.district.is_some() {
+                continue;
+            }
             ensure!(node.open.is_none(), "node {index} was never closed");
             let below = match node.children {
                 Children::None => UNKNOWN,

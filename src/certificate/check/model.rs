@@ -46,6 +46,30 @@ impl Graph {
         }
     }
 
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.arcs[..]) + size_of_val(&self.vertices[..])
+    }
+
+    /// For each vertex but the source, the place of the one of the `parts` that has it.
+    pub fn places_in(&self, parts: &[&[u32]]) -> Check<Vec<usize>> {
+        ensure!(
+            parts.len() >= 2 && parts.iter().all(|part| !part.is_empty()),
+            "it needs two parts or more, none of them empty"
+        );
+        let mut places = vec![parts.len(); self.vertices.len()];
+        for (place, part) in parts.iter().enumerate() {
+            for &number in *part {
+                let own = &mut places[self.find_vertex(number)? as usize];
+                ensure!(*own == parts.len(), "vertex {number} is listed twice");
+                *own = place;
+            }
+        }
+        for (&place, (number, _)) in places.iter().zip(&self.vertices).skip(1) {
+            ensure!(place < parts.len(), "vertex {number} is in no part");
+        }
+        Ok(places)
+    }
+
     pub fn find_vertex(&self, number: u32) -> Check<u32> {
         let place = self
             .vertices
@@ -219,6 +243,11 @@ impl<'a> Model<'a> {
         })
     }
 
+    /// The id that the unused arc of a vertex has, or would have.
+    pub fn unused_id(&self, vertex: u32) -> u32 {
+        2 * (self.problem.edge_count() as u32 + vertex - 1) + 1
+    }
+
     /// The problem's own index of a vertex.
     pub fn point(&self, vertex: u32) -> u32 {
         self.by_number[vertex as usize] as u32
@@ -366,7 +395,7 @@ impl<'a> Model<'a> {
             }
             if !self.needed[head as usize] && self.sole_root != Some(head) {
                 arcs.push(Arc {
-                    id: id + 1,
+                    id: self.unused_id(head),
                     tail: 0,
                     head,
                     kind: Kind::Unused,

@@ -130,21 +130,7 @@ pub(super) fn contracted(graph: &Graph, numbers: &[u32]) -> Check<Graph> {
 
 /// Parts that no arc joins. Each keeps the whole limit on roots, which can only lower their sum.
 pub(super) fn split(graph: &Graph, parts: &[Vec<u32>]) -> Check<Vec<Graph>> {
-    ensure!(
-        parts.len() >= 2 && parts.iter().all(|part| !part.is_empty()),
-        "it needs two parts or more, none of them empty"
-    );
-    let mut part_of = vec![None; graph.vertices.len()];
-    for (index, part) in parts.iter().enumerate() {
-        for &number in part {
-            ensure!(
-                part_of[graph.find_vertex(number)? as usize]
-                    .replace(index)
-                    .is_none(),
-                "vertex {number} is listed twice"
-            );
-        }
-    }
+    let part_of = graph.places_in(&parts.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
     let mut graphs: Vec<Graph> = parts
         .iter()
         .map(|_| Graph {
@@ -156,7 +142,7 @@ pub(super) fn split(graph: &Graph, parts: &[Vec<u32>]) -> Check<Vec<Graph>> {
         .collect();
     let mut place = vec![(0, 0); graph.vertices.len()];
     for (vertex, &(number, cables)) in graph.vertices.iter().enumerate().skip(1) {
-        let part = part_of[vertex].ok_or_else(|| format!("vertex {number} is in no part"))?;
+        let part = part_of[vertex];
         place[vertex] = (part, graphs[part].vertices.len() as u32);
         graphs[part].vertices.push((number, cables));
     }

@@ -1,7 +1,7 @@
 // The search tree and the bounds, on canvases so that ten thousand nodes stay quick.
 
 /** @type {Record<string, string>} */
-const FATE_COLOURS = { stopped: "#e0a800", branched: "#1d4e89", split: "#8a4fd0", pruned: "#2e7d4f", infeasible: "#b3122b" };
+const FATE_COLOURS = { stopped: "#e0a800", branched: "#1d4e89", split: "#8a4fd0", gathered: "#0f8b8d", pruned: "#2e7d4f", infeasible: "#b3122b" };
 const PADDING = 16;
 
 /** Each node's place from 0 to 1 both ways: leaves evenly spaced, and parents centred above theirs. */

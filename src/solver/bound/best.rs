@@ -140,7 +140,7 @@ impl Best {
     /// Every cost is a multiple of the scale's unit, so the value rounds up to one.
     pub fn bound(&self, context: &Context) -> Proven {
         match self.value {
-            Some(value) => Proven(context.model.scale.round_up(value).min(INFINITE)),
+            Some(value) => Proven(context.scale.round_up(value).min(INFINITE)),
             None => Proven::NOTHING,
         }
     }

@@ -41,7 +41,16 @@ impl Floors {
 /// For each arc into the terminal, a lower bound on the shortest path that ends with it: the way to
 /// its tail is no shorter than the terminal's `own` potential there.
 pub(super) fn through_last_arcs(graph: &Graph, terminal: u32, own: &[(u32, i64)]) -> Vec<i64> {
-    let (cables, floor) = (graph.cables[terminal as usize], height_at(own, terminal));
+    at_least(graph, terminal, height_at(own, terminal), own)
+}
+
+/// The same where only the `length` of its shortest path is known.
+pub(super) fn through_last_arcs_alone(graph: &Graph, terminal: u32, length: i64) -> Vec<i64> {
+    at_least(graph, terminal, length, &[])
+}
+
+fn at_least(graph: &Graph, terminal: u32, floor: i64, own: &[(u32, i64)]) -> Vec<i64> {
+    let cables = graph.cables[terminal as usize];
     let through = |arc: usize| {
         let hop = graph.hops[arc];
         let cable = cables.saturating_mul(hop.detour).min(2 * CAP);

@@ -1,14 +1,14 @@
 //! Evaluating L(w), and fixing arcs by their reduced costs.
 
 use super::arborescence::Arborescence;
-use super::floors::{Floors, through_last_arcs};
+use super::floors::{Floors, through_last_arcs, through_last_arcs_alone};
 use super::paths::PathSearch;
 use super::ways::add_ways;
 use super::{Heights, INFINITE, Multipliers, Path, Toll};
 use crate::model::{Graph, Kind};
 use crate::solver::context::Context;
 use crate::solver::tuning::parallel::{BATCH, ENTRIES_TO_SEARCH};
-use crate::solver::tuning::presolve::FIXING_WORK;
+use crate::solver::tuning::presolve::{FIXING_WORK, SEARCHING_GAP};
 use std::sync::{Mutex, PoisonError};
 
 /// Keeps the arborescence's sums within an `i64`.
@@ -254,9 +254,7 @@ impl Lagrangian {
         heights: Option<&Heights>,
         cutoff: i128,
     ) -> Vec<u32> {
-        // Costs are multiples of the unit, so a bound within one of the cutoff reaches it.
-        let scale = context.model.scale;
-        let gap = scale.round_up(cutoff) - i128::from(scale.unit - 1) - self.value;
+        let gap = context.scale.least_reaching(cutoff) - self.value;
         let Ok(gap @ 1..) = i64::try_from(gap) else {
             return Vec::new();
         };
@@ -266,6 +264,8 @@ impl Lagrangian {
         let widening = (FIXING_WORK / (graph.len() * graph.arcs.len()) as f64).min(1.0);
         // A search finds little more where free trenches bear no tolls, or the ways have counted.
         let is_search_idle = graph.has_free_trenches() || graph.has_many_junctions();
+        let lengths: f64 = self.lengths.iter().map(|&length| length as f64).sum();
+        let is_gap_wide = gap as f64 > SEARCHING_GAP * lengths / graph.len() as f64;
         let fix_into = |search: &mut PathSearch, head: u32, fixable: &mut Vec<u32>| {
             let length = self.lengths[head as usize];
             let radius = length + gap.min((length as f64 * widening) as i64);
@@ -273,6 +273,8 @@ impl Lagrangian {
                 vec![length; graph.entering(head).len()]
             } else if let Some(heights) = heights {
                 through_last_arcs(graph, head, &heights[head as usize])
+            } else if is_gap_wide {
+                through_last_arcs_alone(graph, head, length)
             } else {
                 search.through_last_arcs(graph, head, &multipliers.by_vertex[head as usize], radius)
             };

@@ -28,6 +28,9 @@ pub use multipliers::{Entry, Heights, Multipliers, Toll};
 pub use paths::Path;
 pub use priced::{Levels, Priced, Room};
 
+use super::context::Context;
+use crate::model::Graph;
+
 /// The bound of a graph with no layout.
 pub const INFINITE: i128 = crate::certificate::LARGEST as i128;
 
@@ -45,8 +48,29 @@ impl Proven {
         self.0
     }
 
+    /// The same once layouts that reach the `cutoff` may have been left out.
+    pub fn at_most(self, cutoff: i128) -> Self {
+        Self(self.0.min(cutoff).max(-INFINITE))
+    }
+
     /// Whether it rules out every layout that is cheaper than `cutoff`.
     pub fn reaches(self, cutoff: i128) -> bool {
         self > Self::NOTHING && self.0 >= cutoff
     }
+}
+
+/// The bound of a graph from those of all its `districts`.
+pub fn gathered(
+    context: &Context,
+    graph: &Graph,
+    districts: impl Iterator<Item = Proven>,
+) -> Proven {
+    let mut sum = graph.constant;
+    for bound in districts {
+        if bound == Proven::NOTHING {
+            return Proven::NOTHING;
+        }
+        sum += bound.0;
+    }
+    Proven(context.scale.round_up(sum).clamp(-INFINITE, INFINITE))
 }

@@ -117,6 +117,13 @@ impl Way {
 }
 
 impl Seeker {
+    /// For a part whose layout a search has already made as good as these ways could.
+    pub fn never() -> Self {
+        Self {
+            steps_at_search: usize::MAX,
+        }
+    }
+
     pub fn is_due(&self, context: &Context, part: &Part, method: &dyn DualMethod) -> bool {
         let first_due = match Way::of(&part.graph, method) {
             Way::Annealing => 0.0,

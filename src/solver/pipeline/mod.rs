@@ -2,9 +2,9 @@
 //!
 //! [`run`] chooses the path. The usual one is in `stages`: read that next.
 
+mod districts;
 mod dive;
 mod heuristic;
-
 mod layouts;
 mod limited;
 mod multistart;

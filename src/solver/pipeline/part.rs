@@ -15,9 +15,10 @@ use crate::solver::presolve::{
 use crate::solver::record::Journal;
 use crate::solver::tree::Scope;
 use crate::solver::tuning::parallel;
-use crate::solver::tuning::presolve::{FEW_ARCS, FIXING_ONE_IN, REPEAT_ONE_IN};
+use crate::solver::tuning::presolve::{DENSE_FOR_PATHS, FEW_ARCS, FIXING_ONE_IN, REPEAT_ONE_IN};
 use crate::solver::{Technique, fault};
 use crate::trace::{Fate, Rule, Source};
+use std::sync::Arc;
 
 pub struct Part {
     pub graph: Graph,
@@ -26,8 +27,12 @@ pub struct Part {
     /// The best bound, on this graph or an earlier one, and the best that the certificate has.
     bound: Proven,
     written: Proven,
+    /// Whether the reductions have been through this graph.
+    is_simplified: bool,
     /// Its weight in the tolerance. Those of all parts add up to 1.
     pub weight: f64,
+    /// By label: the districts for its next search, if it has had one by districts.
+    pub groups: Option<Arc<[u32]>>,
 }
 
 impl Part {
@@ -40,6 +45,8 @@ impl Part {
             bound: Proven::NOTHING,
             written: Proven::NOTHING,
             weight,
+            groups: None,
+            is_simplified: false,
         }
     }
 
@@ -111,12 +118,21 @@ impl Part {
     }
 
     pub fn announce_bound(&mut self, context: &Context, journal: &mut Journal, source: Source) {
-        let bound = self.best.bound(context);
+        self.announce(journal, self.best.bound(context), source);
+    }
+
+    fn announce(&mut self, journal: &mut Journal, bound: Proven, source: Source) {
         if bound > self.bound {
             self.bound = bound;
             journal.trace_bound(0, bound, self.tree.cost, source);
             journal.announce(bound);
         }
+    }
+
+    /// Takes a bound that the certificate has already, if it is higher.
+    pub fn take_written_bound(&mut self, journal: &mut Journal, bound: Proven, source: Source) {
+        self.written = self.written.max(bound);
+        self.announce(journal, bound, source);
     }
 
     /// A bound goes into the certificate only when it is about to be needed, so most never do.
@@ -170,6 +186,10 @@ impl Part {
         journal: &mut Journal,
         plan: &mut Plan,
     ) -> Result<()> {
+        // Few reductions depend on the layout, and those need a sparse graph.
+        if self.is_simplified && self.graph.is_denser_than(DENSE_FOR_PATHS) {
+            return Ok(());
+        }
         loop {
             let before = self.graph.arcs.len();
             self.reduce::<Contraction>(context, journal, plan)?;
@@ -180,6 +200,7 @@ impl Part {
             self.reduce::<Chains>(context, journal, plan)?;
             let removed = before - self.graph.arcs.len();
             if removed == 0 || (before > FEW_ARCS && removed * REPEAT_ONE_IN <= before) {
+                self.is_simplified = true;
                 return Ok(());
             }
         }
@@ -229,7 +250,7 @@ impl Part {
             || self.best.carried(&carrier),
             || plan.carried(&carrier),
         );
-        self.graph = graph;
+        (self.graph, self.is_simplified) = (graph, false);
         Ok(())
     }
 
@@ -266,7 +287,9 @@ impl Part {
             let tree = tree.ok_or_else(|| fault("a split broke the best layout"))?;
             let multipliers = self.best.multipliers().carried(&carrier);
             let plan = plan.of_piece(&carrier);
-            parts.push((Self::new(piece.graph, tree, multipliers, weight), plan));
+            let mut part = Self::new(piece.graph, tree, multipliers, weight);
+            part.groups.clone_from(&self.groups);
+            parts.push((part, plan));
         }
         Ok(Some(parts))
     }

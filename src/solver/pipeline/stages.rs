@@ -3,9 +3,10 @@
 //! ```text
 //! Start ─▶ Reduce ─▶ Step ─(stalled)─▶ Reduce ─▶ CutRoot ─▶ BranchByLp
 //!          ▲  │       │                  │          │
-//!          │  ▼       │                  └──────────┼─────▶ BranchBySteps
-//!          │ split    │                             │
-//!          └──────────┴──────(arcs were fixed)──────┘
+//!          │  ▼       │                  ├──────────┼─────▶ BranchBySteps
+//!          │ split    │                  └──────────┼─────▶ BranchInDistricts
+//!          │          │                             │          │
+//!          └──────────┴──────(arcs were fixed)──────┴──────────┘
 //! ```
 //!
 //! A dense graph goes through `pricing` in place of `Start`. One with free trenches and roots to
@@ -14,6 +15,7 @@
 //! A part is closed at any stage once its bound reaches its best layout. A turn is a small amount
 //! of work, so that limits are heeded and the parts advance together.
 
+use super::districts::DistrictSearch;
 use super::layouts::{self, Seeker};
 use super::nested;
 use super::part::Part;
@@ -43,6 +45,8 @@ pub enum Stage {
     BranchByLp(Box<Search<ByLp>>),
     BranchBySteps(Box<Search<BySteps>>),
     BranchByRoots(Box<Search<ByRoots>>),
+    /// With the method of the whole part, which goes on afterwards.
+    BranchInDistricts(Box<DistrictSearch>, Box<dyn DualMethod>),
 }
 
 /// What follows the reductions.
@@ -88,13 +92,17 @@ impl Stage {
             Self::BranchByLp(search) => Ok(turn.branch(search, Self::BranchByLp)),
             Self::BranchBySteps(search) => turn.branch_by_steps(search),
             Self::BranchByRoots(search) => Ok(turn.branch(search, Self::BranchByRoots)),
+            Self::BranchInDistricts(search, method) => turn.branch_in_districts(search, method),
         }
     }
 
     pub fn has_branched(&self) -> bool {
         matches!(
             self,
-            Self::BranchByLp(_) | Self::BranchBySteps(_) | Self::BranchByRoots(_)
+            Self::BranchByLp(_)
+                | Self::BranchBySteps(_)
+                | Self::BranchByRoots(_)
+                | Self::BranchInDistricts(..)
         )
     }
 
@@ -104,6 +112,10 @@ impl Stage {
             Self::BranchByLp(search) => search.abandon(journal, part.tree.cost),
             Self::BranchBySteps(search) => search.abandon(journal, part.tree.cost),
             Self::BranchByRoots(search) => search.abandon(journal, part.tree.cost),
+            Self::BranchInDistricts(search, _) => {
+                search.gather(context, journal, part);
+                part.close(context, journal, Fate::Stopped);
+            }
             _ => part.close(context, journal, Fate::Stopped),
         }
     }
@@ -248,6 +260,12 @@ impl Turn<'_> {
         if let Some(method) = method
             && suits_steps_better(context, part)
         {
+            if let Some(search) = DistrictSearch::new(context, journal, part, method.as_ref()) {
+                return Ok(Next::Stage(Stage::BranchInDistricts(
+                    Box::new(search),
+                    method,
+                )));
+            }
             let bound = part.write_bound(context, journal);
             let (mut scope, best) = part.scope(context, journal);
             let search = BySteps::search(&mut scope, best, bound, method);
@@ -262,6 +280,30 @@ impl Turn<'_> {
         Ok(Next::Stage(Stage::CutRoot(Box::new(RootCuts::new(
             relaxation,
         )))))
+    }
+
+    fn branch_in_districts(
+        &mut self,
+        mut search: Box<DistrictSearch>,
+        mut method: Box<dyn DualMethod>,
+    ) -> Result<Next> {
+        let Self {
+            context,
+            journal,
+            part,
+            nodes,
+        } = self;
+        if search.take_turn(context, journal, part, *nodes)? {
+            return Ok(Next::Stage(Stage::BranchInDistricts(search, method)));
+        }
+        let removed = search.gather(context, journal, part);
+        if part.is_solved(context) {
+            return Ok(self.close());
+        }
+        method.restart(context, &part.graph, part.best.multipliers());
+        let mut stepping = Stepping::with(method);
+        stepping.seeker = Seeker::never();
+        self.remove(&removed, Plan::Step(stepping))
     }
 
     fn cut_root(&mut self, mut cuts: Box<RootCuts>) -> Result<Next> {

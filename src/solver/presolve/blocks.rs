@@ -12,6 +12,7 @@ use crate::certificate::{MOST_CABLES_IN_NODE, Step};
 use crate::collections::NONE;
 use crate::model::{Arc, Graph, Kind, Remap, Tree};
 use crate::solver::Technique;
+use crate::solver::tuning::presolve::DENSE_FOR_BLOCKS;
 use crate::trace::Rule;
 
 pub struct Blocks {
@@ -29,6 +30,9 @@ impl Reduction for Blocks {
     const RULE: Rule = Rule::Block;
 
     fn find(graph: &Graph, _: &Tree) -> Option<Self> {
+        if graph.is_denser_than(DENSE_FOR_BLOCKS) {
+            return None;
+        }
         let (order, cut_vertices) = cut_vertices(graph);
         if cut_vertices.iter().all(|&cut| cut == 0) {
             return None;

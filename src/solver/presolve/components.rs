@@ -15,15 +15,8 @@ pub struct Piece {
 
 /// `None` if the graph is all one piece. The pieces leave out the graph's constant.
 pub fn components(graph: &Graph) -> Option<(Vec<Piece>, Remap)> {
-    // Required edges have negative costs, and merged chains may cost more than they did, which the
-    // constant makes up for. A piece has no constant, and its bounds must still fit a proof's numbers.
-    let mut lowest_cost = 0;
-    for vertex in graph.vertices() {
-        let trenches = graph.entering(vertex).map(|arc| graph.arcs[arc].trench);
-        lowest_cost += i128::from(trenches.fold(0, i64::min));
-    }
     let groups = groups(graph);
-    if lowest_cost.min(graph.constant) < -INFINITE / 2 || groups.len() < 2 {
+    if groups.len() < 2 || !pieces_fit_a_proof(graph) {
         return None;
     }
     let mut remap = Remap::new(graph, vec![0; graph.len()]);
@@ -32,6 +25,17 @@ pub fn components(graph: &Graph) -> Option<(Vec<Piece>, Remap)> {
         .map(|members| piece(graph, members, &mut remap))
         .collect();
     Some((pieces, remap))
+}
+
+/// Required edges have negative costs, and merged chains may cost more than they did, which the
+/// constant makes up for. A piece has no constant, and its bounds must still fit a proof's numbers.
+pub fn pieces_fit_a_proof(graph: &Graph) -> bool {
+    let mut lowest_cost = 0;
+    for vertex in graph.vertices() {
+        let trenches = graph.entering(vertex).map(|arc| graph.arcs[arc].trench);
+        lowest_cost += i128::from(trenches.fold(0, i64::min));
+    }
+    lowest_cost.min(graph.constant) >= -INFINITE / 2
 }
 
 fn groups(graph: &Graph) -> Vec<Vec<u32>> {

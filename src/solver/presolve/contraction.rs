@@ -25,6 +25,7 @@ struct Merged {
     /// By new vertex.
     labels: Vec<u32>,
     cables: Vec<i64>,
+    distance: Vec<i64>,
     serves_another: Vec<bool>,
     constant: i128,
     openings: Option<i64>,
@@ -69,11 +70,12 @@ impl Reduction for Contraction {
             way_in[arc.head as usize] = Some(arc);
         }
         let merged = Merged::new(graph, &way_in);
-        let mut kept = Vec::with_capacity(graph.arcs.len());
         let mut arcs = Vec::with_capacity(graph.arcs.len());
-        for (index, arc) in graph.arcs.iter().enumerate() {
-            let tail = merged.vertices[arc.tail as usize];
-            let head = merged.vertices[arc.head as usize];
+        let mut remap = Remap::new(graph, merged.vertices);
+        let mut is_capped = graph.distance.contains(&CAP);
+        for (arc, place) in graph.arcs.iter().zip(&mut remap.arcs) {
+            let tail = remap.vertices[arc.tail as usize];
+            let head = remap.vertices[arc.head as usize];
             if way_in[arc.head as usize].is_some() || tail == NONE || tail == head {
                 continue;
             }
@@ -82,24 +84,30 @@ impl Reduction for Contraction {
             }
             // Capping lowers a cost, so bounds stay valid.
             let cable = merged.below_top[arc.tail as usize] + i128::from(arc.cable);
-            let cable = cable.min(CAP.into()) as i64;
+            is_capped |= cable > CAP.into();
+            *place = arcs.len() as u32;
             arcs.push(Arc {
                 tail,
                 head,
-                cable,
+                cable: cable.min(CAP.into()) as i64,
                 ..*arc
             });
-            kept.push(index);
         }
-        let (smaller, origins) = Graph::with_origins(
-            merged.labels,
-            merged.cables,
-            arcs,
-            merged.constant,
-            merged.openings,
-        );
-        let mut remap = Remap::new(graph, merged.vertices);
-        remap.place(&kept, &origins);
+        let Merged {
+            labels,
+            cables,
+            distance,
+            constant,
+            openings,
+            ..
+        } = merged;
+        if !is_capped {
+            // Every path is as long as it was, so each arc keeps its detour and its turn.
+            let smaller = Graph::in_order((labels, cables, distance), arcs, constant, openings);
+            return (smaller, remap);
+        }
+        let (smaller, origins) = Graph::with_origins(labels, cables, arcs, constant, openings);
+        remap.place(&Vec::from_iter(remap.kept_arcs()), &origins);
         (smaller, remap)
     }
 }
@@ -107,10 +115,11 @@ impl Reduction for Contraction {
 impl Merged {
     fn new(graph: &Graph, way_in: &[Option<&Arc>]) -> Self {
         let mut vertices = vec![NONE; graph.len()];
-        let mut labels = Vec::new();
+        let (mut labels, mut distance) = (Vec::new(), Vec::new());
         for vertex in (0..graph.len()).filter(|&vertex| way_in[vertex].is_none()) {
             vertices[vertex] = labels.len() as u32;
             labels.push(graph.labels[vertex]);
+            distance.push(graph.distance[vertex]);
         }
         let mut merged = Self {
             vertices,
@@ -118,6 +127,7 @@ impl Merged {
             cables: vec![0; labels.len()],
             serves_another: vec![false; labels.len()],
             labels,
+            distance,
             constant: graph.constant,
             openings: graph.openings,
         };

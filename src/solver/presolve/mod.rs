@@ -14,7 +14,7 @@ mod series;
 
 pub use blocks::Blocks;
 pub use chains::Chains;
-pub use components::components;
+pub use components::{components, pieces_fit_a_proof};
 pub use contraction::Contraction;
 pub use dominance::Dominance;
 pub use long_edges::LongEdges;

@@ -108,20 +108,16 @@ impl<'a> Grower<'a> {
             } else {
                 cable + dig / sharers as f64
             };
-            (
-                arc.tail,
-                Step {
-                    arc: index as u32,
-                    head: arc.head,
-                    cable,
-                    key,
-                },
-            )
+            Step {
+                arc: index as u32,
+                head: arc.head,
+                cable,
+                key,
+            }
         };
-        let real = (0..graph.arcs.len()).filter(|&arc| graph.arcs[arc].kind != Kind::Unused);
         Self {
             graph,
-            steps: Lists::new(graph.len(), real.map(step)),
+            steps: graph.out_arcs.map(|arc| step(arc as usize)),
             queue: Queue::new(graph.len()),
         }
     }

@@ -25,6 +25,10 @@ pub(super) enum Note {
         counted: Option<Counted>,
     },
     Folded(Vec<Fold>),
+    /// The labels of each district's own vertices.
+    Districts(Vec<Vec<u32>>),
+    /// What the search of one of those did. It numbers its nodes by itself.
+    InDistrict(usize, Journal),
     /// The bound of the whole part.
     Bound(Proven),
     /// Fixing has kept a best layout, unless none costs less than this.
@@ -110,6 +114,30 @@ impl Journal {
         self.notes.extend(forked.notes);
         self.nodes += forked.nodes;
         self.cuts += forked.cuts;
+    }
+
+    pub fn open_districts(&mut self, labels: Vec<Vec<u32>>) {
+        self.notes.push(Note::Districts(labels));
+    }
+
+    /// An empty journal for a district, whose best layout costs so much less than the part's.
+    pub fn of_district(&self, cheaper: i128) -> Self {
+        Self {
+            outside: self.outside + cheaper,
+            ..self.fork()
+        }
+    }
+
+    /// A district's layouts and bounds are not those of the part, and are left out.
+    pub fn append_district(&mut self, number: usize, mut own: Self) {
+        self.nodes += std::mem::take(&mut own.nodes);
+        own.notes.retain(|note| {
+            matches!(
+                note,
+                Note::Proof(_) | Note::Trace(..) | Note::Branched { .. }
+            )
+        });
+        self.notes.push(Note::InDistrict(number, own));
     }
 
     /// Takes `found` as the `best` layout if it is cheaper.

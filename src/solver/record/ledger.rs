@@ -25,6 +25,8 @@ pub(super) struct Balance {
     pub constant: Option<i128>,
     /// The global number of each of its nodes.
     pub nodes: Vec<u32>,
+    /// Its latest districts. Their accounts only number their nodes.
+    pub districts: Vec<Account>,
 }
 
 impl Ledger {
@@ -35,6 +37,7 @@ impl Ledger {
             ceiling: INFINITE,
             constant: None,
             nodes: vec![node],
+            districts: Vec::new(),
         });
         Account(self.0.len() - 1)
     }

@@ -42,6 +42,17 @@ impl Ending {
     }
 }
 
+/// What sets a new node apart from its parent, for the trace.
+#[derive(Default)]
+struct Opening<'a> {
+    require: Option<Ends>,
+    forbid: Option<Ends>,
+    counted: Option<Counted>,
+    /// The vertices of a piece or a district.
+    labels: &'a [u32],
+    is_district: bool,
+}
+
 pub struct Recorder<'a, 'o> {
     context: &'a Context<'a>,
     observer: Option<&'o mut dyn Observer>,
@@ -103,7 +114,7 @@ impl<'a, 'o> Recorder<'a, 'o> {
                 .trace
                 .write(|| tracer::header(context, detail, outputs.outlines));
         }
-        let node = recorder.open_node(None, ([None, None], None), &[]);
+        let node = recorder.open_node(None, Opening::default());
         recorder.ledger.open(None, node);
         recorder.trace_layout(node, source, recorder.ids[1..].to_vec());
         recorder
@@ -151,7 +162,13 @@ impl<'a, 'o> Recorder<'a, 'o> {
     pub fn open_piece(&mut self, parent: Account, constant: i128, graph: &Graph) -> Account {
         self.ledger.of(parent).constant = Some(constant);
         let parent_node = self.ledger.of(parent).nodes[0];
-        let node = self.open_node(Some(parent_node), ([None, None], None), &graph.labels[1..]);
+        let node = self.open_node(
+            Some(parent_node),
+            Opening {
+                labels: &graph.labels[1..],
+                ..Opening::default()
+            },
+        );
         self.ledger.open(Some(parent), node)
     }
 
@@ -218,9 +235,42 @@ impl<'a, 'o> Recorder<'a, 'o> {
                     is_reached: false,
                     ..counted
                 });
-                let with = self.open_node(parent, ([arc, None], counted), &[]);
-                let without = self.open_node(parent, ([None, arc], below), &[]);
+                let with = self.open_node(
+                    parent,
+                    Opening {
+                        require: arc,
+                        counted,
+                        ..Opening::default()
+                    },
+                );
+                let without = self.open_node(
+                    parent,
+                    Opening {
+                        forbid: arc,
+                        counted: below,
+                        ..Opening::default()
+                    },
+                );
                 self.ledger.of(account).nodes.extend([with, without]);
+            }
+            Note::Districts(districts) => {
+                let (parent, mut accounts) = (part.nodes[0], Vec::new());
+                for labels in districts {
+                    let node = self.open_node(
+                        Some(parent),
+                        Opening {
+                            labels: &labels,
+                            is_district: true,
+                            ..Opening::default()
+                        },
+                    );
+                    accounts.push(self.ledger.open(None, node));
+                }
+                self.ledger.of(account).districts = accounts;
+            }
+            Note::InDistrict(number, journal) => {
+                let district = part.districts[number];
+                self.absorb_with_backlog(district, journal);
             }
             Note::Folded(folds) => self.folds.extend(folds),
             Note::Bound(bound) => {
@@ -241,21 +291,16 @@ impl<'a, 'o> Recorder<'a, 'o> {
     }
 
     /// Returns the new node's global number.
-    fn open_node(
-        &mut self,
-        parent: Option<u32>,
-        ([require, forbid], counted): ([Option<Ends>; 2], Option<Counted>),
-        labels: &[u32],
-    ) -> u32 {
+    fn open_node(&mut self, parent: Option<u32>, opening: Opening) -> u32 {
         let node = self.opened_nodes;
         self.opened_nodes += 1;
-        let vertices = || labels.iter().map(|label| label - 1).collect();
         self.event(Some(node), || Event::Open {
             parent,
-            require,
-            forbid,
-            counted,
-            vertices: vertices(),
+            require: opening.require,
+            forbid: opening.forbid,
+            counted: opening.counted,
+            vertices: opening.labels.iter().map(|label| label - 1).collect(),
+            district: opening.is_district,
         });
         node
     }

@@ -14,7 +14,7 @@ mod open;
 pub use by_loads::{ByLoads, Decided};
 pub use by_lp::{ByLp, RootCuts, RootRound};
 pub use by_roots::ByRoots;
-pub use by_steps::BySteps;
+pub use by_steps::{Aim, BySteps};
 pub use by_undirected_lp::ByUndirectedLp;
 
 use super::bound::{Best, Claim, INFINITE, Proven};
@@ -121,6 +121,14 @@ impl Finding {
             Self::MayHaveLayouts
         }
     }
+
+    /// Of a node whose bound has reached the cutoff.
+    fn fate(self) -> Fate {
+        match self {
+            Self::NoLayout => Fate::Infeasible,
+            Self::MayHaveLayouts => Fate::Pruned,
+        }
+    }
 }
 
 pub struct Branch<State> {
@@ -176,6 +184,8 @@ pub trait NodeMethod {
 pub struct Search<Method: NodeMethod> {
     method: Method,
     open: OpenNodes<Method::State>,
+    /// In a district: open nodes that are not to be solved again.
+    set_aside: Vec<Node<Method::State>>,
     /// The lowest bound of the nodes that are closed.
     closed: Proven,
 }
@@ -185,6 +195,7 @@ impl<Method: NodeMethod> Search<Method> {
         Self {
             method,
             open: OpenNodes::new(),
+            set_aside: Vec::new(),
             closed: Proven::OF_NO_NODES,
         }
     }
@@ -211,15 +222,8 @@ impl<Method: NodeMethod> Search<Method> {
             for _ in 0..count {
                 taken.extend(self.open.pop(context.options.node_order, goal.cost));
             }
-            let journal = &*scope.journal;
-            let prepared = context.map(Method::ABREAST > 1, taken, |mut node| {
-                let mut own_journal = journal.fork();
-                let work = Method::prepare(context, &mut own_journal, &mut node, goal);
-                (node, work, own_journal)
-            });
-            for (mut node, mut work, own_journal) in prepared {
+            for (mut node, mut work, own_journal) in Self::prepare_abreast(scope, taken, goal) {
                 scope.journal.append(own_journal);
-                scope.journal.nodes += u64::from(node.id != 0);
                 let finding = self.method.bound(scope, &mut node, &mut work);
                 self.close_or_branch(scope, node, work, finding);
             }
@@ -232,6 +236,21 @@ impl<Method: NodeMethod> Search<Method> {
         scope.journal.announce(self.bound());
     }
 
+    /// Each node with its work, and a journal of that.
+    fn prepare_abreast(
+        scope: &Scope,
+        nodes: Vec<Node<Method::State>>,
+        goal: Goal,
+    ) -> Vec<(Node<Method::State>, Method::Work, Journal)> {
+        let (context, journal) = (scope.context, &*scope.journal);
+        context.map(Method::ABREAST > 1, nodes, |mut node| {
+            let mut own_journal = journal.fork();
+            own_journal.nodes = u64::from(node.id != 0);
+            let work = Method::prepare(context, &mut own_journal, &mut node, goal);
+            (node, work, own_journal)
+        })
+    }
+
     fn close_or_branch(
         &mut self,
         scope: &mut Scope,
@@ -240,17 +259,21 @@ impl<Method: NodeMethod> Search<Method> {
         finding: Finding,
     ) {
         if node.bound.reaches(Method::cutoff(scope)) {
-            let fate = if finding == Finding::NoLayout {
-                Fate::Infeasible
-            } else {
-                Fate::Pruned
-            };
-            return self.close(scope, &node, fate);
+            return self.close(scope, &node, finding.fate());
         }
         // With no choice left, its bound is all that can be said, and it stays in the tree's bound.
         let Some(branch) = self.method.branch(scope, &node, work) else {
             return self.close(scope, &node, Fate::Stopped);
         };
+        self.open_children(scope, &node, branch);
+    }
+
+    fn open_children(
+        &mut self,
+        scope: &mut Scope,
+        node: &Node<Method::State>,
+        branch: Branch<Method::State>,
+    ) {
         let arc = (branch.label, branch.arc.id, branch.counting);
         scope.journal.branch(
             node.id,
@@ -272,7 +295,8 @@ impl<Method: NodeMethod> Search<Method> {
 
     /// Every layout that fixing has left is in an open node or a closed one.
     pub fn bound(&self) -> Proven {
-        self.open.lowest_bound().min(self.closed)
+        let set_aside = self.set_aside.iter().map(|node| node.bound);
+        set_aside.fold(self.open.lowest_bound().min(self.closed), Proven::min)
     }
 
     /// Closes what is open, after a limit.

@@ -89,6 +89,10 @@ impl<State> OpenNodes<State> {
         Some(node)
     }
 
+    pub fn iter(&self) -> impl Iterator<Item = &Node<State>> {
+        self.by_id.values()
+    }
+
     pub fn into_nodes(self) -> impl Iterator<Item = Node<State>> {
         self.by_id.into_values()
     }

@@ -59,6 +59,12 @@ pub mod presolve {
     /// Fixing searches up to twice a path's length while vertices times arcs is below this.
     /// Beyond, a wide search costs much and fixes little more.
     pub const FIXING_WORK: f64 = 5e6;
+    /// It searches only if the gap is below this share of a mean path, as a search adds less.
+    pub const SEARCHING_GAP: f64 = 0.3;
+    /// With more arcs than this for each vertex, a graph seldom has a cut vertex.
+    pub const DENSE_FOR_BLOCKS: usize = 10;
+    /// The same for a long edge, or a chain.
+    pub const DENSE_FOR_PATHS: usize = 3;
 }
 
 /// Dual ascent may stop at any time, and steps do the rest more cheaply.
@@ -314,6 +320,30 @@ pub mod search {
     pub const JUNCTION_PRIORITY: f64 = 1e6;
     /// An estimate is kept this far from 0 and 1, as it is too rough to call an arc decided.
     pub const ESTIMATE_RANGE: (f64, f64) = (0.01, 0.99);
+}
+
+/// Districts: more of them have smaller trees, and more borders that cost the bound.
+pub mod districts {
+    /// The trees of a smaller part are too small to gain from them.
+    pub const FEWEST_VERTICES: usize = 300;
+    pub const MOST_DISTRICTS: u32 = 40;
+    /// Two main branches are in one district if the LP sends more than this share of the smaller
+    /// one's cables across their border.
+    pub const MOST_CROSSING: f64 = 0.3;
+    /// A branch with this share of the fractional trenches has a district of its own. A trench
+    /// counts if it is this far from 0 and 1.
+    pub const LEAST_DOUBT: f64 = 0.03;
+    pub const LEAST_DOUBTFUL_VALUE: f64 = 0.05;
+    /// A node is whole if its trenches are this near to 0 or 1.
+    pub const LEAST_FRACTION: f64 = 0.15;
+    /// A district's search ends once its own gap is within a margin: this share of the part's first
+    /// gap, or this of what the districts' own layouts save.
+    pub const MARGIN: f64 = 0.005;
+    pub const MARGIN_OF_SAVED: f64 = 0.05;
+    /// Steps aim so many margins above its own best layout, so that its other nodes can close.
+    pub const MARGINS_ABOVE: i128 = 4;
+    /// Neighbours become one district if they dispute this share of what the worst two do.
+    pub const LARGE_DISPUTE: f64 = 0.25;
 }
 
 /// Heuristics: a better layout fixes more arcs, and takes time from the bound.

@@ -158,7 +158,7 @@ impl PrimalDual {
 /// A power of two to round potentials to, which costs the bound a small share of the `gap`. Short
 /// numbers make short proofs.
 pub fn grain(graph: &Graph, gap: f64) -> i64 {
-    let finest = (gap / (GRAINS_A_VERTEX * graph.len() as f64)) as i64;
+    let finest = (gap.abs() / (GRAINS_A_VERTEX * graph.len() as f64)) as i64;
     1 << finest.clamp(1, 1 << 50).ilog2()
 }
 

@@ -301,7 +301,7 @@ impl Run {
                 .get_or_insert_with(|| Stepper::new(graph, current, &lagrangian.lengths, cost));
             let gap = (cost - value).max(0) as f64;
             stepper.step(context, graph, &lagrangian, current, pace, gap);
-            if context.model.scale.round_up(value) >= cutoff || context.watch.stopped() {
+            if context.scale.round_up(value) >= cutoff || context.watch.stopped() {
                 break;
             }
         }

@@ -26,8 +26,14 @@ impl Chooser {
         self.pseudo_costs.learn(origin, value);
     }
 
-    /// An arc that is far from whole, by its history and by what is at stake.
-    pub fn choose(&self, node: &Remainder, value: i128) -> Option<(usize, Origin)> {
+    /// An arc that is far from whole, by its history and by what is at stake. Only those count that
+    /// `is_allowed` accepts.
+    pub fn choose(
+        &self,
+        node: &Remainder,
+        value: i128,
+        is_allowed: impl Fn(usize) -> bool,
+    ) -> Option<(usize, Origin)> {
         let (graph, estimate) = (&node.graph, node.method.estimate());
         let stakes = stakes(node);
         let origin = |arc: usize| Origin {
@@ -52,7 +58,10 @@ impl Chooser {
             )
         };
         let ways_in = graph.vertices().map(|vertex| graph.entering(vertex));
-        let arcs = ways_in.filter(|arcs| arcs.len() > 1).flatten();
+        let arcs = ways_in
+            .filter(|arcs| arcs.len() > 1)
+            .flatten()
+            .filter(|&arc| is_allowed(arc));
         arcs.max_by_key(score).map(|arc| (arc, origin(arc)))
     }
 }

@@ -6,11 +6,15 @@
 //! own, which shrinks by fixing and contraction as the tree goes down.
 
 mod choice;
+mod district;
 mod remainder;
 mod stakes;
 
+pub use district::Aim;
+
+use super::branching::Origin;
 use super::{Branch, Finding, Node, NodeMethod, Scope, Search};
-use crate::model::{Graph, Tree};
+use crate::model::{Graph, Kind, Tree};
 use crate::solver::bound::{Best, Multipliers, Proven};
 use crate::solver::context::Context;
 use crate::solver::dual::{DualMethod, Goal, depth};
@@ -28,8 +32,18 @@ pub struct BySteps {
     layouts: Vec<Tree>,
 }
 
-/// The last branching above a node; `None` at the root.
-pub struct Decision(Option<(Arc<Remainder>, usize, bool)>);
+/// What a node takes its steps from.
+pub enum Decision {
+    /// The last branching above it.
+    Child {
+        parent: Arc<Remainder>,
+        arc: usize,
+        takes: bool,
+    },
+    /// In a district: its own graph.
+    Again(Box<Remainder>),
+    Solved,
+}
 
 /// A node after its steps.
 pub struct Stepped {
@@ -41,6 +55,13 @@ pub struct Stepped {
 }
 
 impl BySteps {
+    fn new(graph: &Graph) -> Self {
+        Self {
+            chooser: Chooser::new(graph),
+            layouts: Vec::new(),
+        }
+    }
+
     /// Branches on the part itself, whose `bound` is in the certificate already.
     pub fn search(
         scope: &mut Scope,
@@ -49,10 +70,7 @@ impl BySteps {
         method: Box<dyn DualMethod>,
     ) -> Search<Self> {
         let graph = scope.graph;
-        let mut search = Search::new(Self {
-            chooser: Chooser::new(graph),
-            layouts: Vec::new(),
-        });
+        let mut search = Search::new(Self::new(graph));
         let remainder = Remainder {
             graph: graph.clone(),
             best: best.copy(),
@@ -66,7 +84,7 @@ impl BySteps {
         };
         search.close_or_branch(
             scope,
-            Node::root(bound, Decision(None)),
+            Node::root(bound, Decision::Solved),
             Some(root),
             Finding::MayHaveLayouts,
         );
@@ -80,6 +98,10 @@ impl Search<BySteps> {
         if self.method.layouts.len() < LAYOUTS_A_MERGE {
             return Vec::new();
         }
+        self.take_all_layouts()
+    }
+
+    pub fn take_all_layouts(&mut self) -> Vec<Tree> {
         std::mem::take(&mut self.method.layouts)
     }
 }
@@ -96,14 +118,22 @@ impl NodeMethod for BySteps {
         node: &mut Node<Decision>,
         goal: Goal,
     ) -> Option<Stepped> {
-        let (parent, arc, takes) = node.state.0.take()?;
+        let (parent, start) = match std::mem::replace(&mut node.state, Decision::Solved) {
+            Decision::Child { parent, arc, takes } => {
+                let child = parent.child(arc, takes);
+                (Some(parent), child)
+            }
+            Decision::Again(remainder) => (None, *remainder),
+            Decision::Solved => return None,
+        };
         let Remainder {
             graph,
             best: carried,
             mut method,
             ids,
-        } = parent.child(arc, takes);
-        let mut best = Best::of_node(context, &parent.graph, &graph, Some(carried))
+        } = start;
+        let above = parent.as_ref().map_or(&graph, |parent| &parent.graph);
+        let mut best = Best::of_node(context, above, &graph, Some(carried))
             .unwrap_or_else(|| Best::unevaluated(Multipliers::zero(&graph)));
         let mut found = None;
         if !best.bound(context).reaches(goal.cutoff)
@@ -111,7 +141,7 @@ impl NodeMethod for BySteps {
         {
             method.restart(context, &graph, best.multipliers());
             take_steps(context, &graph, &layout, goal, method.as_mut(), &mut best);
-            found = rounded(context, &graph, &method.guide(&graph));
+            found = round(context, &graph, &method.guide(&graph));
         }
         let removed = node.tighten(
             context,
@@ -119,7 +149,8 @@ impl NodeMethod for BySteps {
             &graph,
             &mut best,
             (goal, method.source()),
-            |_| true,
+            // The potentials would not survive a vertex of the border becoming a terminal.
+            |arc| !context.is_in_district || graph.arcs[arc as usize].kind != Kind::Unused,
         );
         let value = best.value().min(goal.cost);
         let remainder = Remainder {
@@ -146,8 +177,10 @@ impl NodeMethod for BySteps {
         node: &mut Node<Decision>,
         work: &mut Option<Stepped>,
     ) -> Finding {
-        if let (Some(origin), Some(stepped)) = (&node.origin, work) {
-            self.chooser.learn(origin, stepped.value as f64);
+        if let Some(stepped) = work {
+            if let Some(origin) = &node.origin {
+                self.chooser.learn(origin, stepped.value as f64);
+            }
             let found = stepped
                 .layout
                 .take()
@@ -166,22 +199,22 @@ impl NodeMethod for BySteps {
         _: &Node<Decision>,
         work: Option<Stepped>,
     ) -> Option<Branch<Decision>> {
-        let Stepped {
-            remainder, value, ..
-        } = work?;
-        let (index, origin) = self.chooser.choose(&remainder, value)?;
-        let arc = remainder.graph.arcs[index];
-        let label = remainder.graph.labels[arc.head as usize];
-        let parent = Arc::new(remainder);
-        let children = [true, false].map(|takes| Decision(Some((parent.clone(), index, takes))));
-        Some(Branch {
-            arc,
-            label,
-            origin,
-            counting: None,
-            children,
-        })
+        let stepped = work?;
+        let choice = self
+            .chooser
+            .choose(&stepped.remainder, stepped.value, |_| true)?;
+        Some(stepped.branch_on(choice))
     }
+}
+
+/// On a district's border many trenches are free, and growing a tree by cost would take any of them.
+fn round(context: &Context, graph: &Graph, guide: &[f64]) -> Option<Tree> {
+    if context.is_in_district
+        && let Some(loaded) = Tree::of_taken(graph, |arc| guide[arc] >= 1.0)
+    {
+        return Some(context.after_one_opt(graph, loaded));
+    }
+    rounded(context, graph, guide)
 }
 
 /// A tree near the `point` for steps to start from. It may open too many roots.
@@ -202,6 +235,11 @@ fn take_steps(
     method: &mut dyn DualMethod,
     best: &mut Best,
 ) {
+    // In a district the cutoff may be far above the best layout, which no bound passes by much.
+    let goal = Goal {
+        cutoff: goal.cutoff.min(goal.cost),
+        ..goal
+    };
     let (depths, least_share) = STEP_PATIENCE;
     let patience = FEWEST_NODE_STEPS.max((depths * depth(graph.len())) as usize);
     let (mut checked_steps, mut checked_bound) = (0, best.value() as f64);
@@ -226,6 +264,24 @@ fn take_steps(
 }
 
 impl Stepped {
+    fn branch_on(self, (index, origin): (usize, Origin)) -> Branch<Decision> {
+        let arc = self.remainder.graph.arcs[index];
+        let label = self.remainder.graph.labels[arc.head as usize];
+        let parent = Arc::new(self.remainder);
+        let child = |takes| Decision::Child {
+            parent: parent.clone(),
+            arc: index,
+            takes,
+        };
+        Branch {
+            arc,
+            label,
+            origin,
+            counting: None,
+            children: [true, false].map(child),
+        }
+    }
+
     /// Removes fixed arcs and contracts. Either may leave no layout, or just one, and the node's
     /// bound then shows it. Otherwise there is a choice to branch on.
     fn shrink(
@@ -286,7 +342,7 @@ mod tests {
                 value: 0,
                 layout: None,
             };
-            let mut node = Node::root(Proven::NOTHING, Decision(None));
+            let mut node = Node::root(Proven::NOTHING, Decision::Solved);
             let goal = Goal { cost, cutoff: cost };
             stepped.shrink(context, &mut Journal::default(), &mut node, &[], goal);
             assert_eq!((stepped.remainder.graph.len(), node.bound.get()), (2, cost));

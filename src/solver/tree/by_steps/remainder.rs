@@ -39,6 +39,7 @@ impl Remainder {
     pub fn contract(&mut self, context: &Context, journal: &mut Journal, node: u32) {
         let graph = &self.graph;
         if context.uses(Technique::Contraction)
+            && !context.is_in_district
             && let Some(contraction) = Contraction::of(graph)
             && (!self.method.has_potentials()
                 || contraction.arcs().len() as f64 >= LEAST_CONTRACTED_SHARE * graph.len() as f64)
