@@ -68,6 +68,8 @@ pub fn dual_ascent_by_sectors(context: &Context, graph: &Graph, layout: &Tree) -
             sectors[0].push(vertex);
         }
     }
+    // The largest takes longest, so it starts first.
+    sectors.sort_by_key(|sector| Reverse(sector.len()));
     let mut multipliers = Multipliers::zero(graph);
     for mut found in context.map(true, sectors, |mut sector| {
         // The far ends of a branch bid first.
