@@ -203,17 +203,61 @@ impl<T: Copy> Hurdles<T> {
         Self { tree, few }
     }
 
-    /// Visits a superset of the segments that meet `ends`, in the order of [`near`].
+    pub fn bearings(&self, at: Position) -> Bearings {
+        let mut bearings = Bearings::default();
+        for (place, (envelope, segment)) in self.few.iter().enumerate() {
+            let (low, high) = (envelope.lower(), envelope.upper());
+            let hand = turn(segment.ends[0], segment.ends[1], at);
+            let beyond = [
+                at.x < low[0],
+                at.x > high[0],
+                at.y < low[1],
+                at.y > high[1],
+                hand < 0,
+                hand > 0,
+            ];
+            for (bits, is_beyond) in bearings.0.iter_mut().zip(beyond) {
+                *bits |= u64::from(is_beyond) << place;
+            }
+        }
+        bearings
+    }
+
+    /// Visits a superset of the segments that meet `ends`, in the order of [`near`]. It passes over
+    /// those that the ends are `known` to be beyond together.
     #[inline]
-    pub fn each_near(&self, ends: [Position; 2], mut visit: impl FnMut(&Segment<T>)) {
+    pub fn each_near(
+        &self,
+        ends: [Position; 2],
+        known: Bearings,
+        mut visit: impl FnMut(&Segment<T>),
+    ) {
         if self.few.is_empty() {
             return near(&self.tree, ends).for_each(visit);
         }
-        for (envelope, segment) in &self.few {
+        let mut left = known
+            .0
+            .iter()
+            .fold((1 << self.few.len()) - 1, |left, bits| left & !bits);
+        while left != 0 {
+            let (envelope, segment) = &self.few[u64::trailing_zeros(left) as usize];
             if Near(ends).overlaps(envelope.lower(), envelope.upper()) {
                 visit(segment);
             }
+            left &= left - 1;
         }
+    }
+}
+
+/// For each side of a box and each hand of a line, a bit for each of a few hurdles that a place is
+/// beyond (Cohen and Sutherland's outcodes). A leg misses a hurdle that both its ends are beyond
+/// in the same way.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Bearings([u64; 6]);
+
+impl Bearings {
+    pub fn shared_with(self, other: Self) -> Self {
+        Self(std::array::from_fn(|way| self.0[way] & other.0[way]))
     }
 }
 
@@ -249,7 +293,10 @@ mod tests {
             let (hurdles, leg) = (Hurdles::new(segments.collect()), ends());
             let meets = |segment: &&Segment<u64>| meeting(leg, segment.ends) != Meeting::Apart;
             let mut found = Vec::new();
-            hurdles.each_near(leg, |segment| {
+            let known = hurdles
+                .bearings(leg[0])
+                .shared_with(hurdles.bearings(leg[1]));
+            hurdles.each_near(leg, known, |segment| {
                 found.extend(meets(&segment).then_some(segment.about))
             });
             let by_tree = near(&hurdles.tree, leg).filter(meets);

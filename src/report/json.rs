@@ -2,26 +2,61 @@
 
 use super::Solved;
 use crate::site::Site;
+use serde::Serialize;
 use serde_json::{Value, json};
 
+#[derive(Serialize)]
+struct Whole<'a> {
+    #[serde(flatten)]
+    summary: Value,
+    trenches: Vec<ListedTrench<'a>>,
+}
+
+#[derive(Serialize)]
+struct ListedTrench<'a> {
+    from: &'a str,
+    to: &'a str,
+    cables: u64,
+    length: f64,
+    cable_length: f64,
+    soft_crossings: u32,
+    existing: bool,
+    size: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    trench_factor: Option<f64>,
+}
+
+/// For a report that holds it among other things.
 pub(super) fn result(solved: &Solved) -> Value {
-    let (outcome, layout, scenario) = (solved.outcome, solved.layout(), &solved.problem.scenario);
-    let trenches = layout.trenches.iter().map(|trench| {
-        let mut listed = json!({
-            "from": trench.from,
-            "to": trench.to,
-            "cables": trench.cables,
-            "length": trench.length,
-            "cable_length": trench.cable_length,
-            "soft_crossings": trench.soft_crossings,
-            "existing": trench.existing,
-            "size": trench.size,
-        });
-        if solved.follows_streets() {
-            listed["trench_factor"] = json!(trench.trench_factor);
-        }
-        listed
+    json!(whole(solved))
+}
+
+/// The same as a file. The trenches are most of it, and are written with no `Value` between.
+pub(super) fn text(solved: &Solved) -> String {
+    serde_json::to_string(&whole(solved)).expect("its keys are all text") + "\n"
+}
+
+fn whole<'a>(solved: &Solved<'a>) -> Whole<'a> {
+    let follows_streets = solved.follows_streets();
+    let trenches = solved.layout().trenches.iter().map(|trench| ListedTrench {
+        from: &trench.from,
+        to: &trench.to,
+        cables: trench.cables,
+        length: trench.length,
+        cable_length: trench.cable_length,
+        soft_crossings: trench.soft_crossings,
+        existing: trench.existing,
+        size: trench.size,
+        trench_factor: follows_streets.then_some(trench.trench_factor),
     });
+    Whole {
+        summary: summary(solved),
+        trenches: trenches.collect(),
+    }
+}
+
+fn summary(solved: &Solved) -> Value {
+    let (outcome, layout, scenario) = (solved.outcome, solved.layout(), &solved.problem.scenario);
     let pair = |pair: [usize; 2]| {
         pair.map(|index| [&layout.trenches[index].from, &layout.trenches[index].to])
     };
@@ -72,7 +107,6 @@ pub(super) fn result(solved: &Solved) -> Value {
     });
     super::limits::add_to(&mut result, solved);
     add_columns(&mut result, solved.site);
-    result["trenches"] = trenches.collect();
     result
 }
 

@@ -42,7 +42,7 @@ impl<'a> Solved<'a> {
 
     pub fn render(&self, format: Format) -> Result<String> {
         Ok(match format {
-            Format::Json => format!("{}\n", json::result(self)),
+            Format::Json => json::text(self),
             Format::Svg => svg::document(self),
             Format::Html => html::report(self)?,
             Format::GeoJson => gis::geojson(self)?,

@@ -7,6 +7,7 @@ use super::{
 };
 use crate::control::Watch;
 use crate::error::{Result, bad_input, quoted};
+use crate::geometry::Bearings;
 use crate::problem::{
     Edge, Edges, Metric, Network, Position, Problem, Role, Route, Scenario, Vertex,
 };
@@ -233,6 +234,7 @@ fn routed(
 ) -> Result<Vec<Edge>> {
     let mut edges = Vec::with_capacity(pairs.len());
     let (mut bends, mut polyline) = (Vec::new(), Vec::new());
+    let bearings: Vec<Bearings> = positions.iter().map(|&at| obstacles.bearings(at)).collect();
     for from_one in pairs.chunk_by(|a, b| a.0 == b.0) {
         let starts_within = obstacles.soft_areas(positions[from_one[0].0 as usize]);
         for &(from, to) in from_one {
@@ -247,9 +249,14 @@ fn routed(
                 bends: bends.as_slice().into(),
                 ..Route::default()
             };
+            let mut known = Bearings::default();
+            if bends.is_empty() {
+                known = bearings[from as usize].shared_with(bearings[to as usize]);
+            }
             obstacles.count_crossings(
                 &polyline,
                 if length > 0.0 { &starts_within } else { &[] },
+                known,
                 &mut route,
             );
             let mut edge = Edge::new(from, to, length, length);

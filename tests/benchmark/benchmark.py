@@ -102,7 +102,7 @@ def growth() -> None:
     """Each run has a time limit in H, and the large ones stop at a gap."""
     table("Uniform points, complete graph", "Points | Trench price | Seed | Stopped at | Time | Memory | Result")
     runs = [(points, trench, 1, 3, 0.0) for points in (100, 300, 1000) for trench in (1, 100)]
-    runs += [(3000, 1, 1, 3, 0.0), *((3000, 10, seed, 3, 0.0) for seed in range(1, 9))]
+    runs += [(3000, 1, 1, 3, 0.0), *((3000, 10, seed, 3, 0.0) for seed in range(1, 13))]
     runs += [(10000, 10, 1, 5, 0.0002), (25000, 10, 1, 10, 0.001)]
     for points, trench, seed, limit, gap in runs:
         once("generate", "--points", points, "--seed", seed, "-o", "points.csv")
@@ -197,7 +197,7 @@ def limits() -> None:
 def threads() -> None:
     """Cores may slow each other, so two separate runs at once show the most that two threads can give."""
     table("Two threads against one, at trench price 10", "Points | Result | One | Two | Ratio | Of two separate runs")
-    for points, gap in ((1000, 0.0), (2000, 0.0), (5000, 0.001)):
+    for points, gap in ((1000, 0.0), (2000, 0.0), (3000, 0.0), (5000, 0.001)):
         once("generate", "--points", points, "--seed", 6, "-o", "points.csv")
         site = ["solve", "--json", "points.csv", "--trench-cost", 10, "--gap", gap, "--certificate"]
         ones, twos, pairs = [], [], []

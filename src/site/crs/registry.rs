@@ -93,17 +93,15 @@ fn row(table: &'static str, code: u32) -> Option<Vec<&'static str>> {
     // Rows are sorted by code, so a search by halves touches little of the table.
     let (mut low, mut high) = (table.find('\n')? + 1, table.len());
     while low < high {
-        let before_middle = &table.as_bytes()[low..(low + high) / 2];
-        let start = low
-            + before_middle
-                .iter()
-                .rposition(|&byte| byte == b'\n')
-                .map_or(0, |newline| newline + 1);
-        let line = table[start..].lines().next()?;
-        let (found, cells) = line.split_once('\t')?;
+        let mut middle = (low + high) / 2;
+        while !table.is_char_boundary(middle) {
+            middle -= 1;
+        }
+        let start = table[..middle].rfind('\n')? + 1;
+        let (found, rest) = table[start..].split_once('\t')?;
         match found.parse::<u32>().ok()?.cmp(&code) {
-            std::cmp::Ordering::Equal => return Some(cells.split('\t').collect()),
-            std::cmp::Ordering::Less => low = start + table[start..].find('\n')? + 1,
+            std::cmp::Ordering::Equal => return Some(rest.lines().next()?.split('\t').collect()),
+            std::cmp::Ordering::Less => low = middle + table[middle..].find('\n')? + 1,
             std::cmp::Ordering::Greater => high = start,
         }
     }

@@ -3,7 +3,7 @@
 
 use super::borders::{Piece, Side};
 use super::{Shape, ShapeRole};
-use crate::geometry::{Hand, Hurdles, Meeting, between, hand, meeting, turn};
+use crate::geometry::{Bearings, Hand, Hurdles, Meeting, between, hand, meeting, turn};
 use crate::problem::{Position, Route};
 use ordered_float::OrderedFloat;
 
@@ -59,12 +59,13 @@ fn touches([p, q]: [Position; 2], side: &Side) -> impl Iterator<Item = Touch> {
 }
 
 /// Counts each change of hand at a soft line, and each stretch within a soft area. Touching is
-/// free.
+/// free. All corners of the `polyline` must have the `known` bearings.
 pub(super) fn count(
     shapes: &[Shape],
     soft: &Hurdles<Piece>,
     polyline: &[Position],
     starts_within: &[u32],
+    known: Bearings,
     route: &mut Route,
 ) {
     let mut cross = |shape: u32| {
@@ -82,7 +83,7 @@ pub(super) fn count(
         if leg[0] == leg[1] {
             continue;
         }
-        soft.each_near(leg, |side| match meeting(leg, side.ends) {
+        soft.each_near(leg, known, |side| match meeting(leg, side.ends) {
             Meeting::Apart => {}
             Meeting::Crossing => {
                 let leaves_area = shapes[side.about.shape as usize].is_area

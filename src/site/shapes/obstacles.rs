@@ -6,7 +6,7 @@ use super::drawing::{self, Chain, STRAYING};
 use super::{Shape, ShapeRole, antimeridian, crossings};
 use crate::control::Watch;
 use crate::error::{Error, Result, bad_input};
-use crate::geometry::{Hurdles, along, distance_to, turn, within};
+use crate::geometry::{Bearings, Hurdles, along, distance_to, turn, within};
 use crate::problem::{Correction, Position, Route};
 use crate::site::{Coordinates, Frame, Site};
 use rstar::RTree;
@@ -297,8 +297,26 @@ impl<'a> Obstacles<'a> {
     }
 
     /// Notes in `route` the soft obstacles that its `polyline` crosses.
-    pub fn count_crossings(&self, polyline: &[Position], starts_within: &[u32], route: &mut Route) {
-        crossings::count(self.shapes, &self.soft, polyline, starts_within, route);
+    pub fn count_crossings(
+        &self,
+        polyline: &[Position],
+        starts_within: &[u32],
+        known: Bearings,
+        route: &mut Route,
+    ) {
+        crossings::count(
+            self.shapes,
+            &self.soft,
+            polyline,
+            starts_within,
+            known,
+            route,
+        );
+    }
+
+    /// Where a place lies from the soft borders.
+    pub fn bearings(&self, at: Position) -> Bearings {
+        self.soft.bearings(at)
     }
 
     /// The corners that routes may bend at, by their numbers.

@@ -4,7 +4,7 @@ use super::drops::Drop;
 use super::plan::{Ground, Piece, Plan};
 use crate::collections::{Lists, NONE};
 use crate::error::{Result, bad_input};
-use crate::geometry::along;
+use crate::geometry::{Bearings, along};
 use crate::problem::{
     Duct, Edge, Edges, Network, PointLimits, Position, Role, Route, Vertex, distance,
 };
@@ -193,8 +193,12 @@ impl Builder<'_> {
             None => {}
         }
         if length > 0.0 && !self.obstacles.is_empty() {
-            self.obstacles
-                .count_crossings(line, &self.obstacles.soft_areas(line[0]), &mut route);
+            self.obstacles.count_crossings(
+                line,
+                &self.obstacles.soft_areas(line[0]),
+                Bearings::default(),
+                &mut route,
+            );
         }
         let (bends, corners) = (&line[1..line.len() - 1], &mut self.network.corners);
         if !bends.is_empty()

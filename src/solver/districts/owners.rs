@@ -25,12 +25,19 @@ pub fn choose(
     let doubts = doubts(graph, estimate, &mut sets);
     let least_doubt = LEAST_DOUBT * doubts.iter().sum::<f64>();
     let mut is_in_doubt: Vec<bool> = doubts.iter().map(|&doubt| doubt > least_doubt).collect();
-    let ties = ties(graph, heights, &mut sets);
-    // Each calm branch joins the one that it is most tied to, so borders lie along the weakest ties.
-    for &[one, other] in &ties {
+    let mut sizes = vec![0; graph.len()];
+    for vertex in graph.vertices() {
+        sizes[sets.find(vertex) as usize] += 1;
+    }
+    // Calm branches join each other, and the smallest join any. Borders then lie along the weakest
+    // ties, and a district that needs a search has no more vertices than it must.
+    for [one, other] in ties(graph, heights, &mut sets) {
         let (one, other) = (sets.find(one) as usize, sets.find(other) as usize);
-        if !(is_in_doubt[one] && is_in_doubt[other]) {
+        let is_slight = |set: usize| !is_in_doubt[set] && sizes[set] * SLIGHT_ONE_IN < graph.len();
+        let are_calm = !is_in_doubt[one] && !is_in_doubt[other];
+        if one != other && (are_calm || is_slight(one) || is_slight(other)) {
             sets.join(one as u32, other as u32);
+            sizes[other] += sizes[one];
             is_in_doubt[other] |= is_in_doubt[one];
         }
     }

@@ -53,7 +53,7 @@ pub mod presolve {
     /// Fixing restarts a part only if it removes at least one arc in this many.
     pub const FIXING_ONE_IN: usize = 15;
     /// Between steps, fixing is tried again once the gap is this share of what it last was.
-    pub const FIXING_GAP_IN_STEPS: f64 = 0.55;
+    pub const FIXING_GAP_IN_STEPS: f64 = 0.3;
     /// The same between rounds of cuts.
     pub const FIXING_GAP_IN_CUTS: f64 = 0.6;
     /// Fixing searches up to twice a path's length while vertices times arcs is below this.
@@ -119,16 +119,19 @@ pub mod primal_dual {
     pub const LAST_NEWTON_STEP: f32 = 0.02;
     pub const MOST_NEWTON_STEPS: usize = 6;
 
-    /// The balance at the start, up to so many vertices; and its range.
+    /// The balance at the start, at so many vertices; and its range. It falls no further below a
+    /// small graph's size.
     pub const FIRST_BALANCE: f32 = 0.5;
     pub const BALANCED_VERTICES: f32 = 500.0;
+    pub const SMALL_GRAPH: usize = 120;
     pub const BALANCES: (f32, f32) = (0.02, 100.0);
     /// After a warm start it aims at this share. Less lets potentials rise too slowly.
     pub const WARM_AIM: f64 = 0.6;
 
     /// A run has so many steps, and this share of all that were taken. Short runs let the regions
-    /// grow, and long ones converge.
+    /// grow, and long ones converge. In a small graph, the work between runs counts for more.
     pub const FIRST_RUN: f64 = 15.0;
+    pub const FIRST_RUN_IF_SMALL: f64 = 22.0;
     pub const RUN_GROWTH: f64 = 0.1;
     pub const WARM_RUN_IN_DEPTHS: f64 = 1.0;
     pub const LONGEST_RUN: f64 = 400.0;
@@ -334,6 +337,8 @@ pub mod districts {
     /// counts if it is this far from 0 and 1.
     pub const LEAST_DOUBT: f64 = 0.03;
     pub const LEAST_DOUBTFUL_VALUE: f64 = 0.05;
+    /// Any other branch joins one in doubt only if it has less than one vertex in this many.
+    pub const SLIGHT_ONE_IN: usize = 25;
     /// A node is whole if its trenches are this near to 0 or 1.
     pub const LEAST_FRACTION: f64 = 0.15;
     /// A district's search ends once its own gap is within a margin: this share of the part's first

@@ -26,7 +26,7 @@ pub fn depth(vertices: usize) -> f64 {
 impl Pace {
     /// Potentials are higher in a larger graph.
     pub fn new(vertices: usize) -> Self {
-        let size = (vertices as f32 / BALANCED_VERTICES).max(1.0);
+        let size = vertices.max(SMALL_GRAPH) as f32 / BALANCED_VERTICES;
         Self {
             balance: FIRST_BALANCE * size.sqrt().sqrt(),
             steps: 0,
@@ -66,7 +66,12 @@ impl Pace {
     }
 
     pub fn run_length(&self, vertices: usize) -> usize {
-        let mut length = FIRST_RUN + RUN_GROWTH * self.steps as f64;
+        let first = if vertices < SMALL_GRAPH {
+            FIRST_RUN_IF_SMALL
+        } else {
+            FIRST_RUN
+        };
+        let mut length = first + RUN_GROWTH * self.steps as f64;
         if self.is_warm {
             length += WARM_RUN_IN_DEPTHS * depth(vertices);
         }
