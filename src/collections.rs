@@ -3,6 +3,9 @@
 /// Stands for "no vertex" or "no arc".
 pub(crate) const NONE: u32 = u32::MAX;
 
+/// Room for so many items spares a small queue all its growing.
+const FIRST_HEAP: usize = 128;
+
 /// A min-heap that holds each item once, and can lower its key.
 pub(crate) struct Queue<K> {
     heap: Vec<(K, u32)>,
@@ -12,7 +15,7 @@ pub(crate) struct Queue<K> {
 impl<K: Copy + Ord> Queue<K> {
     pub fn new(items: usize) -> Self {
         Self {
-            heap: Vec::new(),
+            heap: Vec::with_capacity(items.min(FIRST_HEAP)),
             slot: vec![NONE; items],
         }
     }

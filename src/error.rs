@@ -166,9 +166,11 @@ pub(crate) use bad_input;
 
 /// Users' text for a one-line message: quoted, shortened, with control characters spelled out.
 pub(crate) fn quoted(text: &str) -> String {
-    let short: String = text.chars().take(60).collect();
-    let more = if short.len() < text.len() { "…" } else { "" };
-    format!("\"{}{more}\"", printable(&short))
+    let (short, more) = match text.char_indices().nth(60) {
+        Some((end, _)) => (&text[..end], "…"),
+        None => (text, ""),
+    };
+    ["\"", &printable(short), more, "\""].concat()
 }
 
 /// Spells out the characters that a terminal would obey instead of showing.

@@ -223,8 +223,31 @@ impl<T: Copy> Hurdles<T> {
         bearings
     }
 
-    /// Visits a superset of the segments that meet `ends`, in the order of [`near`]. It passes over
-    /// those that the ends are `known` to be beyond together.
+    /// Offers a superset of the segments that meet `ends`, in the order of [`near`], until one
+    /// `is_sought`. It passes over those that the ends are `known` to be beyond together.
+    #[inline]
+    pub fn find_near(
+        &self,
+        ends: [Position; 2],
+        known: Bearings,
+        mut is_sought: impl FnMut(&Segment<T>) -> bool,
+    ) -> Option<&Segment<T>> {
+        if self.few.is_empty() {
+            return near(&self.tree, ends).find(|segment| is_sought(segment));
+        }
+        let all = u64::MAX >> (64 - self.few.len());
+        let mut left = known.0.iter().fold(all, |left, bits| left & !bits);
+        while left != 0 {
+            let (envelope, segment) = &self.few[left.trailing_zeros() as usize];
+            if Near(ends).overlaps(envelope.lower(), envelope.upper()) && is_sought(segment) {
+                return Some(segment);
+            }
+            left &= left - 1;
+        }
+        None
+    }
+
+    /// Visits all those segments.
     #[inline]
     pub fn each_near(
         &self,
@@ -232,20 +255,10 @@ impl<T: Copy> Hurdles<T> {
         known: Bearings,
         mut visit: impl FnMut(&Segment<T>),
     ) {
-        if self.few.is_empty() {
-            return near(&self.tree, ends).for_each(visit);
-        }
-        let mut left = known
-            .0
-            .iter()
-            .fold((1 << self.few.len()) - 1, |left, bits| left & !bits);
-        while left != 0 {
-            let (envelope, segment) = &self.few[u64::trailing_zeros(left) as usize];
-            if Near(ends).overlaps(envelope.lower(), envelope.upper()) {
-                visit(segment);
-            }
-            left &= left - 1;
-        }
+        self.find_near(ends, known, |segment| {
+            visit(segment);
+            false
+        });
     }
 }
 

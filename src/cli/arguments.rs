@@ -4,6 +4,7 @@ use super::groups::{Network, Output, Prices, Search, SiteFiles};
 use super::values::{self, Choice};
 use cabletrench::{Formulation, InstanceKind, TraceDetail};
 use clap::{ArgAction, Args, Parser, Subcommand};
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
@@ -24,12 +25,48 @@ Exit status: 0 done, 1 a proof or layout is rejected, 2 bad input, 3 no layout e
 pub(crate) struct Arguments {
     #[command(subcommand)]
     pub command: Command,
+    #[command(flatten)]
+    pub volume: Volume,
+}
+
+#[derive(Args)]
+pub(crate) struct Volume {
     /// Say more on standard error; repeat for more still
     #[arg(short, long, global = true, action = ArgAction::Count, help_heading = "Messages")]
     pub verbose: u8,
     /// Say nothing on standard error but errors
     #[arg(short, long, global = true, help_heading = "Messages")]
     pub quiet: bool,
+}
+
+impl Arguments {
+    /// Ends the process if they ask for help, or are wrong.
+    pub fn read(given: Vec<OsString>) -> Self {
+        match JustSolve::try_parse_from(&given) {
+            Ok(JustSolve {
+                command: SolveCommand::Solve(solve),
+                volume,
+            }) => Self {
+                command: Command::Solve(solve),
+                volume,
+            },
+            Err(_) => Self::parse_from(given),
+        }
+    }
+}
+
+/// Describing every command to the parser would take a twentieth of a small solve's time.
+#[derive(Parser)]
+struct JustSolve {
+    #[command(subcommand)]
+    command: SolveCommand,
+    #[command(flatten)]
+    volume: Volume,
+}
+
+#[derive(Subcommand)]
+enum SolveCommand {
+    Solve(Box<Solve>),
 }
 
 #[derive(Subcommand)]

@@ -12,7 +12,6 @@ mod values;
 
 use arguments::Arguments;
 use cabletrench::ErrorKind;
-use clap::Parser;
 use std::ffi::OsString;
 use std::process::ExitCode;
 
@@ -25,8 +24,8 @@ pub fn main() -> ExitCode {
 /// process's signals and may end the process.
 pub fn run(arguments: Vec<OsString>) -> u8 {
     let terminal = terminal::Terminal::new();
-    let arguments = Arguments::parse_from(arguments);
-    messages::start_logging(arguments.verbose, arguments.quiet);
+    let arguments = Arguments::read(arguments);
+    messages::start_logging(arguments.volume.verbose, arguments.volume.quiet);
     let result = terminal.run(&arguments.command);
     terminal.supervisor.end();
     if let Err(error) = &result {

@@ -74,7 +74,8 @@ impl Terminal {
     pub fn run(&self, command: &Command) -> Done {
         let run = Run(self);
         match command {
-            Command::Solve(given) => run.solve(given).map(drop),
+            // The process is about to end, which frees a large problem far sooner than a drop does.
+            Command::Solve(given) => run.solve(given).map(std::mem::forget),
             Command::Sweep(given) => run.sweep(given).map(drop),
             Command::Frontier(given) => run.frontier(given).map(drop),
             Command::Verify(given) => run.verify(given).map(drop),

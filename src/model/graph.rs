@@ -24,6 +24,19 @@ pub(crate) struct Arc {
     pub trench: i64,
 }
 
+impl Arc {
+    /// The other arc along the same edge, in the first graph.
+    #[inline]
+    pub fn reversed(self) -> Self {
+        Self {
+            id: self.id ^ 1,
+            tail: self.head,
+            head: self.tail,
+            ..self
+        }
+    }
+}
+
 /// What a path search reads of an arc.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Hop {

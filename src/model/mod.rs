@@ -110,21 +110,22 @@ impl<'a> Model<'a> {
     /// The graph with every arc.
     pub fn graph(&self) -> Graph {
         let mut arcs = Vec::with_capacity(2 * (self.problem.edge_count() + self.optional.len()));
-        for (index, edge) in (0..).zip(self.problem.network.all_edges()) {
-            let forward = self.arc(index, &edge, edge.from);
-            let backward = Arc {
-                id: forward.id + 1,
-                tail: forward.head,
-                head: forward.tail,
-                ..forward
-            };
-            arcs.extend(
-                [forward, backward]
-                    .into_iter()
-                    .filter(|arc| self.may_enter(arc.head - 1)),
-            );
+        for along in self.arcs_along_edges() {
+            let both = [along, along.reversed()].into_iter();
+            arcs.extend(both.filter(|arc| self.may_enter(arc.head - 1)));
         }
         self.graph_of(arcs)
+    }
+
+    /// By edge: the arc from its first end to its second, even if that enters a sole root.
+    pub fn arcs_along_edges(&self) -> impl Iterator<Item = Arc> {
+        let edges = (0..).zip(self.problem.network.all_edges());
+        edges.map(|(index, edge)| self.arc(index, &edge, edge.from))
+    }
+
+    /// As a vertex of the problem.
+    pub fn sole_root(&self) -> Option<u32> {
+        self.sole_root
     }
 
     /// The graph with these trench arcs, and the arcs from the source.

@@ -3,6 +3,7 @@
 use super::Graph;
 use crate::collections::NONE;
 use std::borrow::Cow;
+use std::ops::Range;
 
 /// Where the arcs and vertices of a graph went in a reduction; `NONE` for those that are gone.
 pub(crate) struct Remap {
@@ -86,23 +87,37 @@ impl<'a> Carrier<'a> {
         }
     }
 
+    fn is_whole(&self) -> bool {
+        self.members.len() + 1 == self.old.len()
+    }
+
     /// The new arc, unless the old one is gone or went to another piece.
+    #[inline]
     pub fn arc(&self, old: u32) -> Option<u32> {
         let new = self.remap.arcs[old as usize];
         let arc = self.new.arcs.get(new as usize)?;
-        (self.remap.joins_arcs || arc.id == self.old.arcs[old as usize].id).then_some(new)
+        let is_same = || arc.id == self.old.arcs[old as usize].id;
+        (self.is_whole() || self.remap.joins_arcs || is_same()).then_some(new)
     }
 
     /// Carries a list that has one value for each arc.
     pub fn by_arc<T: Clone + Default>(&self, values: &[T]) -> Vec<T> {
-        let mut carried = vec![T::default(); self.new.arcs.len()];
-        for &vertex in self.members.iter() {
-            for arc in self.old.entering(vertex) {
-                if self.remap.arcs[arc] != NONE {
-                    carried[self.remap.arcs[arc] as usize] = values[arc].clone();
-                }
+        // The arcs that are gone share a spare place, as no processor could predict a branch on them.
+        let spare = self.new.arcs.len();
+        let mut carried = vec![T::default(); spare + 1];
+        let mut carry = |arcs: Range<usize>| {
+            for (&new, value) in self.remap.arcs[arcs.clone()].iter().zip(&values[arcs]) {
+                carried[spare.min(new as usize)] = value.clone();
+            }
+        };
+        if self.is_whole() {
+            carry(0..self.old.arcs.len());
+        } else {
+            for &vertex in self.members.iter() {
+                carry(self.old.entering(vertex));
             }
         }
+        carried.truncate(spare);
         carried
     }
 }

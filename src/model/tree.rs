@@ -145,7 +145,8 @@ fn outward(graph: &Graph, arcs: &[u32]) -> Vec<u32> {
         graph.len(),
         attached.map(|vertex| (graph.arcs[arcs[vertex as usize] as usize].tail, vertex)),
     );
-    let mut order = vec![0];
+    let mut order = Vec::with_capacity(graph.len());
+    order.push(0);
     let mut next = 0;
     while let Some(&vertex) = order.get(next) {
         order.extend(children.of(vertex));

@@ -98,7 +98,7 @@ impl Point {
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        let name = quoted(&self.name);
+        let name = || quoted(&self.name);
         if self.name.trim().is_empty() {
             bad_input!("a point has no name; give it one");
         }
@@ -107,10 +107,10 @@ impl Point {
             .flatten()
             .try_for_each(|&value| check_coordinate(value))?;
         if let Some(cables) = self.cables.filter(|&cables| cables > MAX_CABLES) {
-            bad_input!("{name} has {cables} cables; use at most {MAX_CABLES}");
+            bad_input!("{} has {cables} cables; use at most {MAX_CABLES}", name());
         }
         if self.role == Role::Junction && self.cables.is_some_and(|cables| cables > 0) {
-            log::warn!("{name} is a junction, so its cable count is not used");
+            log::warn!("{} is a junction, so its cable count is not used", name());
         }
         self.limits.check()?;
         self.opening_cost

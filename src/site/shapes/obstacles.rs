@@ -9,7 +9,6 @@ use crate::error::{Error, Result, bad_input};
 use crate::geometry::{Bearings, Hurdles, along, distance_to, turn, within};
 use crate::problem::{Correction, Position, Route};
 use crate::site::{Coordinates, Frame, Site};
-use rstar::RTree;
 
 const MOST_CORNERS: usize = 1_000_000;
 /// Where the unit is unknown, rounding is at most this share of the drawing's size.
@@ -22,7 +21,7 @@ pub(crate) struct Obstacles<'a> {
     chains: Vec<Chain>,
     borders: Borders,
     /// The sides of hard obstacles and boundaries.
-    pub(super) hard: RTree<Side>,
+    pub(super) hard: Hurdles<Piece>,
     soft: Hurdles<Piece>,
     has_boundary: bool,
     /// The convex wedges whose corner is in the open: the only places where a shortest route bends.
@@ -78,7 +77,7 @@ impl<'a> Obstacles<'a> {
             regions,
             chains,
             borders,
-            hard: RTree::new(),
+            hard: Hurdles::new(Vec::new()),
             soft: Hurdles::new(Vec::new()),
             has_boundary,
             wedges: Vec::new(),
@@ -133,7 +132,7 @@ impl<'a> Obstacles<'a> {
                 hard.push(side);
             }
         }
-        (self.hard, self.soft) = (RTree::bulk_load(hard), Hurdles::new(soft));
+        (self.hard, self.soft) = (Hurdles::new(hard), Hurdles::new(soft));
         (self.wedges, self.drawn_corners) = (wedges, drawn_corners);
         Ok(())
     }
@@ -204,7 +203,7 @@ impl<'a> Obstacles<'a> {
 
     /// Whether every route is a straight line at no extra cost.
     pub fn is_empty(&self) -> bool {
-        self.hard.size() + self.soft.tree.size() == 0
+        self.hard.tree.size() + self.soft.tree.size() == 0
     }
 
     fn role(&self, region: u32) -> &ShapeRole {
@@ -240,7 +239,7 @@ impl<'a> Obstacles<'a> {
     fn objections(&self, at: Position) -> Vec<Objection> {
         let mut objections = Vec::new();
         for region in self.regions_against(at, None) {
-            let mut by_distance = self.hard.nearest_neighbor_iter(at.into());
+            let mut by_distance = self.hard.tree.nearest_neighbor_iter(at.into());
             if let Some(&side) =
                 by_distance.find(|side| self.regions[side.about.shape as usize] == region)
             {
@@ -269,9 +268,9 @@ impl<'a> Obstacles<'a> {
 
     /// Whether a trench may run straight from one place to another.
     pub fn allows(&self, leg: [Position; 2]) -> bool {
-        self.hard.size() == 0
+        self.hard.tree.size() == 0
             || (leg.iter().all(|&end| self.objections(end).is_empty())
-                && super::sightlines::is_clear(&self.hard, leg))
+                && super::sightlines::is_clear(&self.hard, leg, Bearings::default()))
     }
 
     pub fn zone(&self, at: Position) -> Option<String> {
@@ -326,7 +325,7 @@ impl<'a> Obstacles<'a> {
 
     /// In the order drawn.
     pub(super) fn hard_sides(&self) -> Vec<Side> {
-        let mut sides: Vec<Side> = self.hard.iter().copied().collect();
+        let mut sides: Vec<Side> = self.hard.tree.iter().copied().collect();
         sides.sort_unstable_by_key(|side| (side.about.walk, side.about.chain, side.about.index));
         sides
     }

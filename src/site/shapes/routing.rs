@@ -13,9 +13,8 @@ use super::sightlines::Sightlines;
 use crate::collections::NONE;
 use crate::control::Watch;
 use crate::error::Result;
-use crate::geometry::{near, offset};
+use crate::geometry::{Hurdles, near, offset};
 use crate::problem::{Position, distance};
-use rstar::RTree;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Up to this many corners, the whole graph is quick whatever their shape.
@@ -118,9 +117,9 @@ impl<'a> Router<'a> {
             if self.whole_graph_is_cheaper() {
                 return Ok(Attempt::NotWorthIt);
             }
-            let tree = RTree::bulk_load(walls.clone());
+            let hurdles = Hurdles::new(walls.clone());
             let Some(found) =
-                Sightlines::new(&tree, &wedges, &ends, self.watch)?.route(0, 1, bends)
+                Sightlines::new(&hurdles, &wedges, &ends, self.watch)?.route(0, 1, bends)
             else {
                 return Ok(Attempt::Settled(None));
             };
@@ -163,7 +162,7 @@ impl<'a> Router<'a> {
             .filter(|leg| leg[0] != leg[1])
         {
             let mut reaches: BTreeMap<u32, [f64; 2]> = BTreeMap::new();
-            for side in near(&self.obstacles.hard, leg).filter(|side| enters(leg, side)) {
+            for side in near(&self.obstacles.hard.tree, leg).filter(|side| enters(leg, side)) {
                 let reach = reaches.entry(side.about.walk).or_default();
                 for left in side.ends.map(|end| offset(leg, end)) {
                     *reach = [reach[0].max(left), reach[1].max(-left)];

@@ -1,15 +1,14 @@
 //! Shortest routes on the visibility graph of some walls (Lozano-Pérez and Wesley, 1979).
 
-use super::borders::Side;
+use super::borders::{Piece, Side};
 use super::crossings::enters;
 use super::shadows::Scenery;
 use crate::collections::{NONE, Queue};
 use crate::control::Watch;
 use crate::error::Result;
-use crate::geometry::{near, turn};
+use crate::geometry::{Bearings, Hurdles, near, turn};
 use crate::problem::{Position, distance};
 use ordered_float::OrderedFloat;
-use rstar::RTree;
 
 /// Up to this many wedges, testing every pair is quicker than finding which are hidden.
 const FEW_WEDGES: usize = 1500;
@@ -18,8 +17,10 @@ const FEW_WEDGES: usize = 1500;
 type InSight = Vec<(u32, f64)>;
 
 pub(super) struct Sightlines<'a> {
-    walls: &'a RTree<Side>,
+    walls: &'a Hurdles<Piece>,
     points: &'a [Position],
+    /// Of the points.
+    bearings: Vec<Bearings>,
     from_wedge: Vec<InSight>,
     from_point: Vec<InSight>,
     /// The shortest ways from one point to every wedge.
@@ -35,14 +36,15 @@ fn grazes([before, corner, after]: [Position; 3], from: Position) -> bool {
 
 /// Whether a leg between two allowed points enters nothing that the walls keep out.
 #[inline]
-pub(super) fn is_clear(walls: &RTree<Side>, leg: [Position; 2]) -> bool {
-    leg[0] == leg[1] || !near(walls, leg).any(|side| enters(leg, side))
+pub(super) fn is_clear(walls: &Hurdles<Piece>, leg: [Position; 2], known: Bearings) -> bool {
+    let blocks = |side: &Side| enters(leg, side);
+    leg[0] == leg[1] || walls.find_near(leg, known, blocks).is_none()
 }
 
 impl<'a> Sightlines<'a> {
     /// `wedges` are the convex ones of the walls.
     pub fn new(
-        walls: &'a RTree<Side>,
+        walls: &'a Hurdles<Piece>,
         wedges: &[[Position; 3]],
         points: &'a [Position],
         watch: &Watch,
@@ -55,11 +57,11 @@ impl<'a> Sightlines<'a> {
             }
             searches += 1;
             watch.poll(searches, "routing")?;
-            let blocker = near(walls, [from, to]).find(|side| enters([from, to], side));
+            let blocker = near(&walls.tree, [from, to]).find(|side| enters([from, to], side));
             last_blocker = blocker.or(last_blocker);
             Ok(blocker.is_none())
         };
-        let scenery = (wedges.len() > FEW_WEDGES).then(|| Scenery::new(walls, wedges));
+        let scenery = (wedges.len() > FEW_WEDGES).then(|| Scenery::new(&walls.tree, wedges));
         let perhaps_in_sight = |eye| match &scenery {
             Some(scenery) => scenery.perhaps_in_sight(eye),
             None => (0..wedges.len() as u32).collect(),
@@ -92,6 +94,7 @@ impl<'a> Sightlines<'a> {
         Ok(Self {
             walls,
             points,
+            bearings: points.iter().map(|&at| walls.bearings(at)).collect(),
             from_wedge,
             from_point,
             source: NONE,
@@ -105,7 +108,8 @@ impl<'a> Sightlines<'a> {
     pub fn route(&mut self, from: u32, to: u32, bends: &mut Vec<u32>) -> Option<f64> {
         bends.clear();
         let ends = [self.points[from as usize], self.points[to as usize]];
-        if is_clear(self.walls, ends) {
+        let known = self.bearings[from as usize].shared_with(self.bearings[to as usize]);
+        if is_clear(self.walls, ends, known) {
             return Some(distance(ends[0], ends[1]));
         }
         if self.source != from {
@@ -167,11 +171,11 @@ mod tests {
             }
             let frame = Frame::of(&site).unwrap();
             let obstacles = Obstacles::new(&site, &frame, &[], &Watch::unlimited()).unwrap();
-            let scenery = Scenery::new(&obstacles.hard, &obstacles.wedges);
+            let scenery = Scenery::new(&obstacles.hard.tree, &obstacles.wedges);
             for eye in obstacles.corners() {
                 let found = scenery.perhaps_in_sight(eye);
                 for (number, corner) in (0..).zip(obstacles.corners()) {
-                    let is_in_sight = is_clear(&obstacles.hard, [eye, corner]);
+                    let is_in_sight = is_clear(&obstacles.hard, [eye, corner], Bearings::default());
                     assert!(
                         !is_in_sight || found.binary_search(&number).is_ok(),
                         "seed {seed}: {eye} sees {corner}"

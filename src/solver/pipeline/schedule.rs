@@ -9,12 +9,14 @@ use super::stages::{Next, Stage};
 use crate::error::Result;
 use crate::model::Graph;
 use crate::problem::Layout;
-use crate::solver::Status;
 use crate::solver::bound::Multipliers;
 use crate::solver::context::Context;
+use crate::solver::presolve::undominated;
 use crate::solver::record::{Account, Ending, Journal, Recorder};
 use crate::solver::tuning::parallel;
+use crate::solver::tuning::presolve::DENSE_FOR_DOMINANCE;
 use crate::solver::tuning::search::NODES_A_TURN;
+use crate::solver::{Status, Technique};
 
 pub fn run(context: &Context, recorder: &mut Recorder, first: &Layout) -> Result<Ending> {
     let mut schedule = if pricing::is_called_for(context, first) {
@@ -23,9 +25,11 @@ pub fn run(context: &Context, recorder: &mut Recorder, first: &Layout) -> Result
             Listing::Closed(limit) => return Ok(Ending::new(limit)),
         }
     } else {
-        let graph = context.model.graph();
+        let mut journal = recorder.journal();
+        let graph = first_graph(context, first, &mut journal);
         let (tree, multipliers) = (recorder.incumbent(&graph)?, Multipliers::zero(&graph));
         recorder.begin_search();
+        recorder.absorb(Account::WHOLE, journal);
         Schedule::new(Part::new(graph, tree, multipliers, 1.0), Stage::Start)
     };
     loop {
@@ -53,6 +57,18 @@ pub fn run(context: &Context, recorder: &mut Recorder, first: &Layout) -> Result
             return Ok(Ending::new(limit));
         }
     }
+}
+
+fn first_graph(context: &Context, first: &Layout, journal: &mut Journal) -> Graph {
+    let problem = context.model.problem;
+    if problem.edge_count() > DENSE_FOR_DOMINANCE * problem.vertex_count()
+        && context.uses(Technique::Contraction)
+        && context.uses(Technique::Dominance)
+        && let Some(graph) = undominated(context.model, first, journal)
+    {
+        return graph;
+    }
+    context.model.graph()
 }
 
 /// Where the journals go.

@@ -41,6 +41,14 @@ impl Contraction {
         }
         (!forced.is_empty()).then_some(Self { forced })
     }
+
+    /// Of just this vertex, which must have one way in.
+    pub(super) fn of_one(graph: &Graph, vertex: u32) -> Self {
+        assert_eq!(graph.entering(vertex).len(), 1);
+        Self {
+            forced: vec![graph.entering(vertex).start as u32],
+        }
+    }
 }
 
 impl Reduction for Contraction {

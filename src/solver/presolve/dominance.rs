@@ -9,7 +9,7 @@
 
 use super::Reduction;
 use crate::certificate::{Step, gaps};
-use crate::model::{CAP, Graph, Kind, Remap, Tree};
+use crate::model::{Arc, CAP, Graph, Kind, Remap, Tree};
 use crate::solver::Technique;
 use crate::trace::Rule;
 
@@ -21,14 +21,17 @@ pub struct Dominance {
 
 impl Dominance {
     pub fn of(graph: &Graph) -> Option<Self> {
-        let all_cables: i128 = graph.cables.iter().map(|&cables| i128::from(cables)).sum();
+        let all_cables = graph.cables.iter().sum();
         let (mut removed, mut replacements) = (Vec::new(), Vec::new());
         for vertex in graph.vertices() {
             let Some(direct) = best_direct_arc(graph, vertex) else {
                 continue;
             };
-            for arc in graph.entering(vertex) {
-                if arc != direct && beats(graph, direct, arc, all_cables) {
+            let load = Load::between(graph.cables[vertex as usize], all_cables);
+            for arc in graph.entering(vertex).filter(|&arc| arc != direct) {
+                let other = &graph.arcs[arc];
+                let behind = graph.distance[other.tail as usize];
+                if load.prefers(&graph.arcs[direct], other, behind) {
                     removed.push(arc as u32);
                     replacements.push(direct as u32);
                 }
@@ -84,28 +87,42 @@ fn best_direct_arc(graph: &Graph, vertex: u32) -> Option<usize> {
         let arc = &graph.arcs[index];
         arc.tail == 0 && arc.cable < CAP && (arc.kind == Kind::Trench || graph.openings.is_none())
     };
-    let cables = i128::from(graph.cables[vertex as usize].max(1));
-    let price = |&index: &usize| {
-        let arc = &graph.arcs[index];
-        i128::from(arc.trench) + cables * i128::from(arc.cable)
-    };
     graph
         .real_entering(vertex)
         .filter(is_direct)
-        .min_by_key(price)
+        .min_by_key(|&index| price(&graph.arcs[index], graph.cables[vertex as usize]))
 }
 
-fn beats(graph: &Graph, direct: usize, other: usize, all_cables: i128) -> bool {
-    let (direct_arc, other_arc) = (&graph.arcs[direct], &graph.arcs[other]);
-    if other_arc.kind == Kind::Unused {
-        // A free trench with no cable in it costs the same as none.
-        return direct_arc.trench <= 0;
+/// What an arc from the source costs its head alone.
+pub(super) fn price(arc: &Arc, cables: i64) -> i128 {
+    i128::from(arc.trench) + i128::from(cables.max(1)) * i128::from(arc.cable)
+}
+
+/// The fewest and the most cables that can enter a vertex.
+pub(super) struct Load {
+    fewest: i64,
+    most: i64,
+}
+
+impl Load {
+    pub fn between(fewest: i64, most: i64) -> Self {
+        Self { fewest, most }
     }
-    let cable_saved = i128::from(graph.hops[other].detour - graph.hops[direct].detour);
-    let worst_load = if cable_saved < 0 {
-        all_cables
-    } else {
-        i128::from(graph.cables[other_arc.head as usize])
-    };
-    i128::from(other_arc.trench - direct_arc.trench) + worst_load * cable_saved >= 0
+
+    /// Whether the `direct` arc is never dearer than the `other`, whose tail is at least so far
+    /// `behind` from the source.
+    #[inline]
+    pub fn prefers(&self, direct: &Arc, other: &Arc, behind: i64) -> bool {
+        if other.kind == Kind::Unused {
+            // A free trench with no cable in it costs the same as none.
+            return direct.trench <= 0;
+        }
+        let cable_saved = behind + other.cable - direct.cable;
+        let worst = if cable_saved < 0 {
+            self.most
+        } else {
+            self.fewest
+        };
+        i128::from(other.trench - direct.trench) + i128::from(worst) * i128::from(cable_saved) >= 0
+    }
 }

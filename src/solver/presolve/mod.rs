@@ -11,6 +11,7 @@ mod dominance;
 mod draft;
 mod long_edges;
 mod series;
+mod undominated;
 
 pub use blocks::Blocks;
 pub use chains::Chains;
@@ -19,6 +20,7 @@ pub use contraction::Contraction;
 pub use dominance::Dominance;
 pub use long_edges::LongEdges;
 pub use series::Series;
+pub use undominated::undominated;
 
 use super::Technique;
 use super::primal::first_layout;

@@ -83,6 +83,7 @@ struct Step {
 
 struct Pass {
     arcs: Vec<u32>,
+    /// Lower than any once the vertex has joined.
     key: Vec<f64>,
     /// The cable cost from the source by `arcs`.
     reach: Vec<f64>,
@@ -180,6 +181,7 @@ impl<'a> Grower<'a> {
         while !std::mem::replace(&mut pass.joined[vertex as usize], true) {
             let arc = &self.graph.arcs[pass.arcs[vertex as usize] as usize];
             pass.openings_left -= i64::from(arc.kind == Kind::Opening);
+            pass.key[vertex as usize] = f64::NEG_INFINITY;
             path.push(vertex);
             vertex = arc.tail;
         }
@@ -220,7 +222,6 @@ impl<'a> Grower<'a> {
                 start + step.key
             };
             if key < pass.key[head]
-                && !pass.joined[head]
                 && (tail != 0
                     || pass.openings_left > 0
                     || self.graph.arcs[step.arc as usize].kind != Kind::Opening)

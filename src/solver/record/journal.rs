@@ -346,15 +346,24 @@ impl Journal {
     }
 
     pub fn trace_fixing(&mut self, node: u32, graph: &Graph, rule: Rule, arcs: &[u32]) {
-        let count = arcs.len();
+        let ids = arcs.iter().map(|&arc| graph.arcs[arc as usize].id);
+        self.trace_fixed_ids(node, rule, ids);
+    }
+
+    pub fn trace_fixed_ids(
+        &mut self,
+        node: u32,
+        rule: Rule,
+        ids: impl ExactSizeIterator<Item = u32>,
+    ) {
+        let count = ids.len();
         let is_listed =
             rule == Rule::Contraction || count <= SHORT_LIST || self.traces(TraceDetail::Full);
-        let listed = if is_listed { arcs } else { &[] };
         if count > 0 {
             self.trace(TraceDetail::Steps, node, || Traced::Fix {
                 rule,
                 count,
-                arcs: graph.ids(listed),
+                arcs: if is_listed { ids.collect() } else { Vec::new() },
             });
         }
     }

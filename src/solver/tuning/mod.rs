@@ -61,6 +61,8 @@ pub mod presolve {
     pub const FIXING_WORK: f64 = 5e6;
     /// It searches only if the gap is below this share of a mean path, as a search adds less.
     pub const SEARCHING_GAP: f64 = 0.3;
+    /// With more edges than this for each vertex, dominated arcs are left out as the graph is built.
+    pub const DENSE_FOR_DOMINANCE: usize = 2;
     /// With more arcs than this for each vertex, a graph seldom has a cut vertex.
     pub const DENSE_FOR_BLOCKS: usize = 10;
     /// The same for a long edge, or a chain.

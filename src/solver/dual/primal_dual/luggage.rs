@@ -74,7 +74,8 @@ impl Luggage {
             let own = &self.flows[old as usize];
             if !own.is_empty() && (is_top || flows[new as usize].is_empty()) {
                 let moved = |&(arc, flow): &(u32, f32)| Some((carrier.arc(arc)?, flow));
-                flows[new as usize] = own.iter().filter_map(moved).collect();
+                flows[new as usize] = Vec::with_capacity(own.len());
+                flows[new as usize].extend(own.iter().filter_map(moved));
             }
         }
         Self {
