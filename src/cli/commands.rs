@@ -2,11 +2,13 @@
 
 use super::arguments;
 use super::groups::{Prices, SiteFiles};
+use super::relay::relayed;
 use super::settings::open_certificate;
 use cabletrench::{
     Error, ErrorKind, Format, Frontier, Input, LayoutFile, Observer, Options, Outcome, OutputFile,
     Problem, Report, Scenario, Site, Solver, Sweep, Verdict, Watch,
 };
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
@@ -132,14 +134,21 @@ impl Run<'_> {
             }
         }
         let mut progress = self.0.observer();
-        let mut solver = Solver::new(&problem, &options).observer(progress.as_mut());
-        if let Some(certificate) = &mut certificate {
-            solver = solver.certificate(certificate);
-        }
-        if let Some(trace) = &mut trace {
-            solver = solver.trace(trace, given.trace_detail).obstacles_of(&site);
-        }
-        let outcome = solver.run();
+        let mut run = |certificate: Option<&mut dyn Write>| {
+            let mut solver = Solver::new(&problem, &options).observer(progress.as_mut());
+            if let Some(certificate) = certificate {
+                solver = solver.certificate(certificate);
+            }
+            if let Some(trace) = &mut trace {
+                solver = solver.trace(trace, given.trace_detail).obstacles_of(&site);
+            }
+            solver.run()
+        };
+        let outcome = match &mut certificate {
+            None => run(None),
+            Some(file) if given.search.threads == Some(1) => run(Some(file)),
+            Some(file) => relayed(file, |relay| run(Some(relay))),
+        };
         drop(progress);
         if outcome.as_ref().is_err_and(Error::has_proof)
             && let Some(certificate) = certificate.take()

@@ -95,9 +95,11 @@ impl<'a> Carrier<'a> {
     #[inline]
     pub fn arc(&self, old: u32) -> Option<u32> {
         let new = self.remap.arcs[old as usize];
+        if self.is_whole() {
+            return (new != NONE).then_some(new);
+        }
         let arc = self.new.arcs.get(new as usize)?;
-        let is_same = || arc.id == self.old.arcs[old as usize].id;
-        (self.is_whole() || self.remap.joins_arcs || is_same()).then_some(new)
+        (self.remap.joins_arcs || arc.id == self.old.arcs[old as usize].id).then_some(new)
     }
 
     /// Carries a list that has one value for each arc.

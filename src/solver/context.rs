@@ -2,6 +2,7 @@
 
 use super::primal::{exchange_key_paths, one_opt};
 use super::threads::Threads;
+use super::tuning::parallel::VALUES_TO_COPY;
 use super::{OPTIMALITY_TOLERANCE, Options, Technique};
 use crate::control::Watch;
 use crate::model::{Graph, Model, Scale, Tree};
@@ -129,6 +130,18 @@ impl<'a> Context<'a> {
             return pool.install(|| items.into_par_iter().with_max_len(1).map(work).collect());
         }
         items.into_iter().map(work).collect()
+    }
+
+    /// The values at these places, in parallel if they are many.
+    pub fn gather<T: Copy + Send + Sync>(&self, values: &[T], places: &[u32]) -> Vec<T> {
+        let value = |&place: &u32| values[place as usize];
+        if places.len() > 2 * VALUES_TO_COPY
+            && let Some(pool) = self.pool()
+        {
+            let places = places.par_iter().with_min_len(VALUES_TO_COPY);
+            return pool.install(|| places.map(value).collect());
+        }
+        places.iter().map(value).collect()
     }
 
     /// Runs `work` on one of the pool's threads, from where sharing out is quick.

@@ -63,6 +63,14 @@ impl Best {
         }
     }
 
+    /// The same with no copy, where the old graph is done with.
+    pub fn moved(self, carrier: &Carrier) -> Self {
+        Self {
+            floors: self.floors.and_then(|floors| floors.carried(carrier)),
+            ..Self::unevaluated(self.multipliers.moved(carrier))
+        }
+    }
+
     /// The same multipliers, not yet evaluated.
     pub fn copy(&self) -> Self {
         Self {

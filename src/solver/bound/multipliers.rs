@@ -106,6 +106,24 @@ impl<T: Toll> Multipliers<T> {
         if !carrier.remap.cut_vertices.is_empty() {
             return self.shared_among_blocks(carrier);
         }
+        Self::gathered(carrier, self.root_price, |old| self.by_vertex[old].clone())
+    }
+
+    /// The same with no copy, where the old graph is done with.
+    pub fn moved(mut self, carrier: &Carrier) -> Self {
+        if !carrier.remap.cut_vertices.is_empty() {
+            return self.shared_among_blocks(carrier);
+        }
+        Self::gathered(carrier, self.root_price, |old| {
+            std::mem::take(&mut self.by_vertex[old])
+        })
+    }
+
+    fn gathered(
+        carrier: &Carrier,
+        root_price: i64,
+        mut entries_of: impl FnMut(usize) -> Vec<T>,
+    ) -> Self {
         let mut carried = Self::zero(carrier.new);
         let mut merged = Vec::new();
         for &old in carrier.members.iter() {
@@ -113,15 +131,19 @@ impl<T: Toll> Multipliers<T> {
             if new == NONE || new == 0 {
                 continue;
             }
+            let (mut own, mut count) = (entries_of(old as usize), 0);
+            for index in 0..own.len() {
+                let arc = carrier.arc(own[index].arc());
+                own[count] = own[index].on_arc(arc.unwrap_or(NONE));
+                count += usize::from(arc.is_some());
+            }
+            own.truncate(count);
             let entries = &mut carried.by_vertex[new as usize];
             if !entries.is_empty() || carrier.remap.joins_arcs {
                 merged.push(new);
-            }
-            entries.reserve(self.by_vertex[old as usize].len());
-            for entry in &self.by_vertex[old as usize] {
-                if let Some(arc) = carrier.arc(entry.arc()) {
-                    entries.push(entry.on_arc(arc));
-                }
+                entries.append(&mut own);
+            } else {
+                *entries = own;
             }
         }
         merged.sort_unstable();
@@ -130,7 +152,7 @@ impl<T: Toll> Multipliers<T> {
             add_up(&mut carried.by_vertex[vertex as usize]);
         }
         if carrier.new.openings.is_some() {
-            carried.root_price = self.root_price;
+            carried.root_price = root_price;
         }
         carried
     }

@@ -11,7 +11,7 @@ use crate::solver::bound::Multipliers;
 use crate::solver::context::Context;
 use crate::solver::dual::{DualMethod, depth, dual_ascent_by_sectors};
 use crate::solver::location::locate;
-use crate::solver::primal::{Passes, anneal, grown, rounded};
+use crate::solver::primal::{Passes, along_loads, anneal, grown, rounded};
 use crate::solver::record::Journal;
 use crate::solver::tuning::layouts::*;
 use crate::solver::tuning::parallel;
@@ -81,6 +81,29 @@ pub fn round(context: &Context, journal: &mut Journal, part: &mut Part, point: &
         rounded(context, &part.graph, point),
         Source::Rounding,
     );
+}
+
+/// Takes a run of steps. Rounding takes one thread only, so in a large part the point that the run
+/// starts from is rounded beside it, in place of the one that it ends at. Returns whether it was.
+pub fn run_and_round(
+    context: &Context,
+    journal: &mut Journal,
+    part: &mut Part,
+    method: &mut dyn DualMethod,
+) -> bool {
+    let (goal, graph) = (part.goal(context), &part.graph);
+    let is_large = graph.len() > parallel::VERTICES_TO_ROUND && method.steps() > 0;
+    let loads = method.loads().filter(|_| is_large);
+    let start = loads.map(|loads| (method.estimate().to_vec(), loads.to_vec()));
+    let round_start = || {
+        let (estimate, loads) = start.as_ref()?;
+        rounded(context, graph, &along_loads(graph, estimate, loads))
+    };
+    let run = || method.run(context, graph, &part.tree, goal, &mut part.best);
+    let (_, found) = context.join(start.is_some(), run, round_start);
+    part.announce_bound(context, journal, method.source());
+    part.offer(journal, found, Source::Rounding);
+    start.is_some()
 }
 
 pub fn is_worth_recombining(context: &Context, part: &Part) -> bool {

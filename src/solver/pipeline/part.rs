@@ -110,11 +110,15 @@ impl Part {
     /// Finds what the multipliers of an earlier graph are worth on this one.
     pub fn evaluate_carried(&mut self, context: &Context, journal: &mut Journal, source: Source) {
         if !self.best.is_evaluated() {
-            let none = Best::unevaluated(Multipliers::zero(&self.graph));
-            let carried = std::mem::replace(&mut self.best, none);
+            let carried = self.take_best();
             self.best.offer_own(context, &self.graph, carried);
             self.announce_bound(context, journal, source);
         }
+    }
+
+    fn take_best(&mut self) -> Best {
+        let none = Best::unevaluated(Multipliers::zero(&self.graph));
+        std::mem::replace(&mut self.best, none)
     }
 
     pub fn announce_bound(&mut self, context: &Context, journal: &mut Journal, source: Source) {
@@ -240,6 +244,7 @@ impl Part {
         plan: &mut Plan,
     ) -> Result<()> {
         self.write_bound(context, journal);
+        let best = self.take_best();
         let carrier = Carrier::whole(&self.graph, &graph, &remap);
         self.tree = match self.tree.carried(&carrier) {
             Some(tree) if tree.cost == self.tree.cost => tree,
@@ -247,7 +252,7 @@ impl Part {
         };
         (self.best, *plan) = context.join(
             graph.len() > parallel::VERTICES_TO_CARRY,
-            || self.best.carried(&carrier),
+            || best.moved(&carrier),
             || plan.carried(&carrier),
         );
         (self.graph, self.is_simplified) = (graph, false);

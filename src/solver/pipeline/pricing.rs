@@ -353,10 +353,8 @@ impl Pricing<'_> {
         let carrier = Carrier::whole(wide, &graph, &remap);
         let gap = (cost - survivors.value()) as f64;
         let multipliers = self.method.multipliers(context, wide, &survives, gap);
-        let multipliers = multipliers.map_or_else(
-            || Multipliers::zero(&graph),
-            |found| found.carried(&carrier),
-        );
+        let multipliers =
+            multipliers.map_or_else(|| Multipliers::zero(&graph), |found| found.moved(&carrier));
         let tree = self
             .part
             .tree

@@ -201,14 +201,12 @@ impl Turn<'_> {
             part,
             ..
         } = self;
-        let goal = part.goal(context);
-        stepping
-            .method
-            .run(context, &part.graph, &part.tree, goal, &mut part.best);
-        part.announce_bound(context, journal, stepping.method.source());
+        let has_rounded = layouts::run_and_round(context, journal, part, stepping.method.as_mut());
         if !part.is_solved(context) && !context.watch.stopped() {
             let gap_before = part.gap();
-            layouts::round(context, journal, part, &stepping.method.guide(&part.graph));
+            if !has_rounded || stepping.method.has_stalled(&part.graph) {
+                layouts::round(context, journal, part, &stepping.method.guide(&part.graph));
+            }
             if !part.is_solved(context) {
                 stepping
                     .seeker

@@ -67,6 +67,18 @@ impl Potentials {
         lowered
     }
 
+    /// Takes other `regions`. Where one has grown, the potentials start from 0.
+    pub fn move_to(&mut self, context: &Context, regions: Regions) {
+        let mut old_slots = Vec::with_capacity(regions.slot_count());
+        old_slots.push(OUTSIDE);
+        for &vertex in &self.blocks.order {
+            let blocks = regions.blocks[regions.slots_at(vertex)].iter();
+            old_slots.extend(blocks.map(|&block| self.regions.slot(vertex, block)));
+        }
+        self.values = context.gather(&self.values, &old_slots);
+        self.regions = Arc::new(regions);
+    }
+
     /// How far the potentials in a `slot` of an arc's head rise along it, beyond its `detour`.
     #[inline(always)]
     pub fn rise<S: Simd>(&self, simd: S, slot: usize, tail: u32, detour: f32) -> f32x16<S> {

@@ -20,8 +20,9 @@ pub struct Patch {
     pub slots: Range<usize>,
     /// Outflow less inflow: for each of its slots, and then for each link that starts elsewhere.
     pub balances: Vec<Lanes>,
-    /// The slots where those links start.
-    pub exports: Vec<u32>,
+    pub exports: Vec<Export>,
+    /// The places of the trenches that are in a side row.
+    pub in_side_rows: Vec<usize>,
     /// Where each tile ends.
     pub tiles: Vec<Tile>,
     /// For one tile. By link: the flows, before they are cut down to their trench.
@@ -79,6 +80,15 @@ pub struct Link {
     pub tail: u32,
     /// The tail's place in `balances`.
     pub outlet: u32,
+}
+
+/// A link that starts in another patch.
+#[derive(Clone, Copy)]
+pub struct Export {
+    /// Where it starts.
+    pub slot: u32,
+    /// That of its trench.
+    pub step: f32,
 }
 
 /// A variable, and its value at the start of the run.
@@ -263,13 +273,20 @@ fn not_negative(value: f32) -> f32 {
 pub struct Harvest {
     pub flows: FlowStore,
     /// For each trench, the end of its flows.
-    pub ends: Vec<u32>,
+    ends: Vec<u32>,
     /// For each trench, the weighted sum of its flows.
     pub loads: Vec<f32>,
     /// How far the flows and trenches moved: squared, and each over its step.
     pub movement: f64,
     /// The cost of the trenches and the detours.
     pub cost: f64,
+}
+
+impl Harvest {
+    /// Where the flows of the patch's trench at this `place` lie.
+    pub fn flows_of(&self, place: usize) -> Range<u32> {
+        place.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[place]
+    }
 }
 
 #[simd]

@@ -4,17 +4,15 @@
 //! change a bit of the result.
 
 use super::pace::Pace;
-use super::patch::{Anchored, Mix, Patch, harvest, move_flows};
+use super::patch::{Anchored, Harvest, Mix, Patch, harvest, move_flows};
 use super::point::{Flows, Point};
-use super::rows::NO_ROW;
 use super::selection::{Selection, dual_step, select};
-use super::sinks::{Share, Sinks, move_potentials, survey};
+use super::sinks::{Share, Sinks, Survey, move_potentials, survey};
 use crate::model::{Graph, Kind};
 use crate::solver::context::Context;
 use crate::solver::potentials::{Lanes, Members, Potentials, Regions};
 use crate::solver::tuning::primal_dual::*;
 use fearless_simd::dispatch;
-use std::sync::Arc;
 
 /// Its memory is used again by the next run.
 #[derive(Default)]
@@ -67,38 +65,31 @@ impl Run {
             bound
         });
         self.bound = bounds.iter().sum::<f64>() - point.side_rows.allowance();
-        self.connect_patches();
+        self.connect_patches(context);
     }
 
     /// Tells each patch of the flow that leaves its vertices for those of another.
-    fn connect_patches(&mut self) {
+    fn connect_patches(&mut self, context: &Context) {
         self.in_side_rows.clear();
         for (index, patch) in self.patches.iter().enumerate() {
-            let mut first_link = 0;
-            for (place, trench) in patch.trenches.iter().enumerate() {
-                if trench.side_row != NO_ROW {
-                    self.in_side_rows.push((index, place));
-                }
-                for link in &patch.links[first_link..trench.links_end as usize] {
-                    if link.outlet as usize > patch.slots.len() {
-                        let is_before = |other: &Patch| other.slots.end <= link.tail as usize;
-                        let owner = self.patches.partition_point(is_before);
-                        let slot = link.tail - self.patches[owner].slots.start as u32;
-                        let sinks = &mut self.sinks[owner];
-                        sinks.steps[slot as usize] += trench.step;
-                        let export = link.outlet - patch.slots.len() as u32;
-                        sinks.imports.push((slot, index as u32, export));
-                    }
-                }
-                first_link = trench.links_end as usize;
+            let places = patch.in_side_rows.iter();
+            self.in_side_rows
+                .extend(places.map(|&place| (index, place)));
+            for (place, export) in (0..).zip(&patch.exports).skip(1) {
+                let is_before = |other: &Patch| other.slots.end <= export.slot as usize;
+                let owner = self.patches.partition_point(is_before);
+                let slot = export.slot - self.patches[owner].slots.start as u32;
+                let sinks = &mut self.sinks[owner];
+                sinks.steps[slot as usize] += export.step;
+                sinks.imports.push((slot, index as u32, place));
             }
         }
-        for sinks in &mut self.sinks {
+        context.each(self.patches.len() > 1, &mut self.sinks, |sinks| {
             for step in &mut sinks.steps {
                 *step = dual_step(*step);
             }
             sinks.imports.sort_unstable();
-        }
+        });
     }
 
     /// For each arc, whether it takes part.
@@ -188,48 +179,66 @@ impl Run {
                 survey(simd, patch, sinks, potentials),
             ))
         });
-        let mut members = Members::none(graph.len(), potentials.blocks.count());
-        let (mut by_arc, mut stores) = (vec![(0, 0..0); graph.arcs.len()], Vec::new());
-        let (mut primal, mut dual) = (0.0, 0.0);
-        point.dug.fill(0.0);
-        let (mut cost, mut loads) = (0.0, vec![0.0; graph.arcs.len()]);
-        for (patch, (harvest, (raised, movement))) in self.patches.iter().zip(results) {
-            for head in &patch.heads {
-                point.entry_prices[head.vertex as usize] = head.price.now;
-            }
-            for (vertex, block) in raised {
-                members.add(vertex, block);
-            }
-            let mut start = 0;
-            for ((trench, &end), &load) in
-                patch.trenches.iter().zip(&harvest.ends).zip(&harvest.loads)
-            {
-                loads[trench.arc as usize] = load;
-                point.dug[trench.arc as usize] = trench.dug.now;
-                by_arc[trench.arc as usize] = (stores.len() as u32, start..end);
-                // Flow may start for free outside its region, so the region takes in its tail.
-                let arc = &graph.arcs[trench.arc as usize];
-                for &block in &harvest.flows.blocks[start as usize..end as usize] {
-                    members.add(arc.head, block);
-                    members.add(arc.tail, block);
+        let (harvests, surveys): (Vec<_>, Vec<_>) = results.into_iter().unzip();
+        let primal: f64 = harvests.iter().map(|harvest| harvest.movement).sum();
+        let dual: f64 = surveys.iter().map(|survey| survey.movement).sum();
+        let cost = harvests.iter().map(|harvest| harvest.cost).sum();
+
+        let (mut by_arc, mut loads) = (Vec::new(), Vec::new());
+        let take_trenches = || {
+            (by_arc, loads) = (
+                vec![(0, 0..0); graph.arcs.len()],
+                vec![0.0; graph.arcs.len()],
+            );
+            point.dug.fill(0.0);
+            for (store, (patch, harvest)) in (0..).zip(self.patches.iter().zip(&harvests)) {
+                for head in &patch.heads {
+                    point.entry_prices[head.vertex as usize] = head.price.now;
                 }
-                start = end;
+                for (place, trench) in patch.trenches.iter().enumerate() {
+                    loads[trench.arc as usize] = harvest.loads[place];
+                    point.dug[trench.arc as usize] = trench.dug.now;
+                    by_arc[trench.arc as usize] = (store, harvest.flows_of(place));
+                }
             }
-            stores.push(harvest.flows);
-            primal += harvest.movement;
-            cost += harvest.cost;
-            dual += movement;
-        }
+        };
+        let in_parallel = self.patches.len() > 1;
+        let find_regions = || self.next_regions(graph, potentials, &harvests, &surveys);
+        let ((), regions) = context.join(in_parallel, take_trenches, find_regions);
         point.flows = Flows {
             by_arc,
-            stores: stores.into(),
+            stores: harvests.into_iter().map(|harvest| harvest.flows).collect(),
         };
-        move_to_regions(&mut point.potentials, members);
+        point.potentials.move_to(context, regions);
         Finished {
             potentials_over_flows: (dual / primal).sqrt(),
             cost,
             loads,
         }
+    }
+
+    fn next_regions(
+        &self,
+        graph: &Graph,
+        potentials: &Potentials,
+        harvests: &[Harvest],
+        surveys: &[Survey],
+    ) -> Regions {
+        let mut members = Members::none(graph.len(), potentials.blocks.count());
+        for ((patch, harvest), survey) in self.patches.iter().zip(harvests).zip(surveys) {
+            for &(vertex, block) in &survey.kept {
+                members.add(vertex, block);
+            }
+            for (place, trench) in patch.trenches.iter().enumerate() {
+                // Flow may start for free outside its region, so the region takes in its tail.
+                let (arc, flows) = (&graph.arcs[trench.arc as usize], harvest.flows_of(place));
+                for &block in &harvest.flows.blocks[flows.start as usize..flows.end as usize] {
+                    members.add(arc.head, block);
+                    members.add(arc.tail, block);
+                }
+            }
+        }
+        Regions::new(members, &potentials.blocks.order)
     }
 }
 
@@ -258,17 +267,4 @@ fn share_out<'a>(graph: &Graph, point: &'a Point) -> Vec<&'a [u32]> {
         start = end;
     }
     shares
-}
-
-fn move_to_regions(potentials: &mut Potentials, members: Members) {
-    let regions = Regions::new(members, &potentials.blocks.order);
-    let mut values = Vec::with_capacity(regions.slot_count());
-    values.push(Lanes::ZERO);
-    for &vertex in &potentials.blocks.order {
-        for &block in &regions.blocks[regions.slots_at(vertex)] {
-            values.push(potentials.values[potentials.regions.slot(vertex, block) as usize]);
-        }
-    }
-    potentials.values = values;
-    potentials.regions = Arc::new(regions);
 }

@@ -1,8 +1,9 @@
 //! Choosing what takes part in the next run. Most arcs are far from being paid for, and most blocks
 //! have no wish to use those that are left.
 
-use super::patch::{Anchored, Head, Link, Patch, Tile, Trench};
+use super::patch::{Anchored, Export, Head, Link, Patch, Tile, Trench};
 use super::point::Point;
+use super::rows::NO_ROW;
 use crate::model::Graph;
 use crate::solver::potentials::{Lanes, OUTSIDE};
 use crate::solver::tuning::primal_dual::*;
@@ -115,6 +116,7 @@ fn add_trench<S: Simd>(simd: S, selection: &Selection, arc: usize, patch: &mut P
     let (tail, head) = (graph.arcs[arc].tail, graph.arcs[arc].head);
     let (cost, detour) = (selection.trench_cost(arc), selection.detour(arc));
     let (flowing, flows) = point.flows.on(arc);
+    let step = speed(cost, point.dug[arc], flows.len()) / (2.0 * selection.balance);
     let (first_link, mut next_flow) = (patch.links.len(), 0);
 
     let slots = potentials.regions.slots_at(head);
@@ -138,7 +140,7 @@ fn add_trench<S: Simd>(simd: S, selection: &Selection, arc: usize, patch: &mut P
             continue;
         }
         let tail = potentials.regions.slot(tail, block);
-        let outlet = patch.outlet(tail);
+        let outlet = patch.outlet(Export { slot: tail, step });
         patch.links.push(Link {
             block,
             trench: (patch.trenches.len() - patch.last_tile().trenches) as u32,
@@ -148,12 +150,16 @@ fn add_trench<S: Simd>(simd: S, selection: &Selection, arc: usize, patch: &mut P
             outlet,
         });
     }
+    let side_row = point.side_rows.of(graph, arc);
+    if side_row != NO_ROW {
+        patch.in_side_rows.push(patch.trenches.len());
+    }
     patch.trenches.push(Trench {
         arc: arc as u32,
         head: patch.heads.len() as u32,
         links_end: patch.links.len() as u32,
-        side_row: point.side_rows.of(graph, arc),
-        step: speed(cost, point.dug[arc], flows.len()) / (2.0 * selection.balance),
+        side_row,
+        step,
         cost,
         detour,
         dug: Anchored::at(point.dug[arc]),
@@ -193,10 +199,14 @@ impl Patch {
         self.flows.clear();
         self.anchors.clear();
         self.balances.clear();
+        self.in_side_rows.clear();
         self.slots = 0..0;
         // Flow that starts outside its region goes to the first export, which nobody reads.
         self.exports.clear();
-        self.exports.push(OUTSIDE);
+        self.exports.push(Export {
+            slot: OUTSIDE,
+            step: 0.0,
+        });
     }
 
     fn last_tile(&self) -> Tile {
@@ -216,16 +226,17 @@ impl Patch {
         });
     }
 
-    /// Where the outflow of a slot is added up.
+    /// Where the outflow of a link is added up.
     #[inline(always)]
-    fn outlet(&mut self, slot: u32) -> u32 {
+    fn outlet(&mut self, link: Export) -> u32 {
+        let slot = link.slot;
         if self.slots.contains(&(slot as usize)) {
             return slot - self.slots.start as u32;
         }
         if slot == OUTSIDE {
             return self.slots.len() as u32;
         }
-        self.exports.push(slot);
+        self.exports.push(link);
         (self.slots.len() + self.exports.len() - 1) as u32
     }
 }

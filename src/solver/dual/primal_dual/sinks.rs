@@ -91,15 +91,16 @@ static ONE_IN_LANE: [Lanes; LANES] = {
     all
 };
 
-/// The slots that must stay, as `(vertex, block)`, and how far the potentials moved.
+/// What the potentials of a patch show at the end of a run.
+pub struct Survey {
+    /// The slots that must stay, as `(vertex, block)`.
+    pub kept: Vec<(u32, u32)>,
+    pub movement: f64,
+}
+
 #[simd]
-pub fn survey<S: Simd>(
-    simd: S,
-    patch: &Patch,
-    sinks: &Sinks,
-    potentials: &Potentials,
-) -> (Vec<(u32, u32)>, f64) {
-    let (mut kept, mut movement) = (Vec::new(), 0.0);
+pub fn survey<S: Simd>(simd: S, patch: &Patch, sinks: &Sinks, potentials: &Potentials) -> Survey {
+    let (mut kept, mut movement) = (Vec::with_capacity(patch.slots.len()), 0.0);
     for head in &patch.heads {
         let own_block = potentials.blocks.seat(head.vertex).map(|seat| seat.0);
         for slot in potentials.regions.slots_at(head.vertex) {
@@ -118,5 +119,5 @@ pub fn survey<S: Simd>(
             }
         }
     }
-    (kept, movement)
+    Survey { kept, movement }
 }
