@@ -322,3 +322,28 @@ pub(crate) struct Generate {
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use clap::CommandFactory;
+
+    #[test]
+    fn the_short_parser_reads_a_solve_as_the_whole_one_does() {
+        for (line, is_valid) in [
+            ("-vv solve a.csv --max-edge 3 -o b.svg -o c.csv", true),
+            ("solve - --root -1,2 --without prim,fixing -q", true),
+            ("solve a.csv --threads many", false),
+            ("solve a.csv --range 1:2", false),
+        ] {
+            let read = |parser: clap::Command| {
+                let words = ["cabletrench"].into_iter().chain(line.split(' '));
+                let matches = parser.try_get_matches_from(words).ok()?;
+                matches.subcommand_matches("solve").cloned()
+            };
+            let whole = read(Arguments::command());
+            assert_eq!(whole.is_some(), is_valid, "{line}");
+            assert!(read(JustSolve::command()) == whole, "{line}");
+        }
+    }
+}

@@ -8,18 +8,29 @@ use std::thread;
 /// The work waits once the file is so many writes behind. The solver makes them 64 KiB each.
 const MOST_WAITING: usize = 128;
 
-struct Relay(SyncSender<Vec<u8>>);
+enum Order {
+    Write(Vec<u8>),
+    /// It leaves a mark in a packed file, which must not depend on the threads.
+    Flush,
+}
+
+struct Relay(SyncSender<Order>);
+
+impl Relay {
+    fn send(&self, order: Order) -> io::Result<()> {
+        let sent = self.0.send(order);
+        sent.map_err(|_| io::ErrorKind::BrokenPipe.into())
+    }
+}
 
 impl Write for Relay {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        match self.0.send(bytes.to_vec()) {
-            Ok(()) => Ok(bytes.len()),
-            Err(_) => Err(io::ErrorKind::BrokenPipe.into()),
-        }
+        self.send(Order::Write(bytes.to_vec()))?;
+        Ok(bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        Ok(())
+        self.send(Order::Flush)
     }
 }
 
@@ -30,11 +41,12 @@ pub(super) fn relayed<R>(
     mut work: impl FnMut(&mut dyn Write) -> R,
 ) -> R {
     let result = thread::scope(|scope| {
-        let (sender, writes) = sync_channel::<Vec<u8>>(MOST_WAITING);
+        let (sender, orders) = sync_channel(MOST_WAITING);
         let write_all = || {
-            writes
-                .into_iter()
-                .try_for_each(|bytes| file.write_all(&bytes))
+            orders.into_iter().try_for_each(|order| match order {
+                Order::Write(bytes) => file.write_all(&bytes),
+                Order::Flush => file.flush(),
+            })
         };
         thread::Builder::new().spawn_scoped(scope, write_all).ok()?;
         Some(work(&mut Relay(sender)))

@@ -46,6 +46,19 @@ fn the_json_result_has_the_promised_fields() {
 }
 
 #[test]
+fn a_packed_proof_has_the_same_bytes_on_any_threads() {
+    let folder = Folder::with("points.csv", POINTS);
+    let packed = |threads: u32| {
+        let name = format!("{threads}.jsonl.gz");
+        folder.ok(&format!(
+            "solve points.csv --threads {threads} --certificate {name}"
+        ));
+        std::fs::read(folder.path(&name)).unwrap()
+    };
+    assert_eq!(packed(1), packed(2));
+}
+
+#[test]
 fn bad_input_names_the_file_and_the_place() {
     let folder = Folder::new();
     for (content, words) in [

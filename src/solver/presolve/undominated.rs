@@ -110,3 +110,57 @@ fn distances(model: &Model, along_edges: &[Arc], root: u32) -> Vec<i64> {
     }
     distance
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::control::Watch;
+    use crate::model::Tree;
+    use crate::solver::primal::first_layout;
+    use crate::solver::samples::optimum;
+    use crate::{Point, Problem, Role, Scenario, Site};
+
+    /// A complete graph whose weights are unrelated. Some points are junctions or have no cable,
+    /// and some sites have a required edge.
+    fn random_problem(seed: u64) -> Problem {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let (mut site, root) = (Site::new(), random.u8(..6));
+        for index in 0..6 {
+            let name = index.to_string();
+            let point = match random.u32(..5) {
+                _ if index == root => Point::new(&name, Role::Root),
+                4 if index > 1 => Point::new(&name, Role::Junction),
+                cables => Point::new(&name, Role::Terminal).cables(cables),
+            };
+            site.add_point(point).unwrap();
+            for other in 0..index {
+                let (cable, trench) = (random.u8(..20).into(), random.u8(..60).into());
+                site.add_edge(&other.to_string(), &name, cable, trench)
+                    .unwrap();
+            }
+        }
+        let scenario = Scenario::new().opening_cost(3.0);
+        site.problem(&match seed % 3 {
+            0 => scenario.require("1", "2"),
+            _ => scenario,
+        })
+        .unwrap()
+    }
+
+    #[test]
+    fn the_graph_keeps_the_optimum_and_the_given_layout() {
+        let mut dropped = 0;
+        for seed in 0..300 {
+            let problem = random_problem(seed);
+            let first = first_layout(&problem, &Watch::unlimited()).unwrap();
+            let model = Model::new(&problem, first.cost, false);
+            let (whole, ids) = (model.graph(), model.arc_ids(&first));
+            let graph = undominated(&model, &first, &mut Journal::default()).unwrap();
+            assert_eq!(optimum(&graph), optimum(&whole), "seed {seed}");
+            let cost = |graph| Tree::from_ids(graph, &ids).unwrap().cost;
+            assert_eq!(cost(&graph), cost(&whole), "seed {seed}");
+            dropped += whole.arcs.len() - graph.arcs.len() - 1;
+        }
+        assert!(dropped > 1500, "only {dropped} arcs were dropped");
+    }
+}
