@@ -9,7 +9,7 @@ use crate::solver::{Formulation, Method, Options, solve};
 /// Each round solves once and proposes again.
 const ROUNDS: usize = 2;
 /// The solves that only propose stop at this gap.
-const PROPOSING_GAP: f64 = 1e-3;
+const PROPOSING_GAP: f64 = 1e-4;
 /// A fork must promise this share of the cost of the two trenches that it joins.
 const LEAST_SAVING: f64 = 2e-3;
 
