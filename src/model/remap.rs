@@ -87,7 +87,8 @@ impl<'a> Carrier<'a> {
         }
     }
 
-    fn is_whole(&self) -> bool {
+    /// Whether the new graph is all that is left of the old, and no piece of it.
+    pub fn is_whole(&self) -> bool {
         self.members.len() + 1 == self.old.len()
     }
 

@@ -298,14 +298,13 @@ impl DualMethod for PrimalDual {
     }
 
     fn carried(&self, carrier: &Carrier) -> Box<dyn DualMethod> {
-        let is_piece = carrier.members.len() + 1 < carrier.old.len();
         Box::new(Self {
             state: self.state.carried(carrier),
             unit: self.unit,
-            pace: if is_piece {
-                self.pace.of_piece()
-            } else {
+            pace: if carrier.is_whole() {
                 self.pace
+            } else {
+                self.pace.of_piece()
             },
             estimate: carrier.by_arc(&self.estimate),
             core: carrier.by_arc(&self.core),

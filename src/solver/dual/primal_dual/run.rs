@@ -20,8 +20,6 @@ pub struct Run {
     patches: Vec<Patch>,
     /// For each patch.
     sinks: Vec<Sinks>,
-    /// The trenches that are in a side row, as `(patch, trench)`.
-    in_side_rows: Vec<(usize, usize)>,
     /// The bound of the potentials that it starts from: roughly, in units, without the base cost.
     pub bound: f64,
 }
@@ -70,11 +68,7 @@ impl Run {
 
     /// Tells each patch of the flow that leaves its vertices for those of another.
     fn connect_patches(&mut self, context: &Context) {
-        self.in_side_rows.clear();
         for (index, patch) in self.patches.iter().enumerate() {
-            let places = patch.in_side_rows.iter();
-            self.in_side_rows
-                .extend(places.map(|&place| (index, place)));
             for (place, export) in (0..).zip(&patch.exports).skip(1) {
                 let is_before = |other: &Patch| other.slots.end <= export.slot as usize;
                 let owner = self.patches.partition_point(is_before);
@@ -152,14 +146,17 @@ impl Run {
     }
 
     fn move_side_prices(&self, point: &mut Point, prices: &mut [Anchored], mix: Mix) {
-        if self.in_side_rows.is_empty() {
+        let has_none = |patch: &Patch| patch.in_side_rows.is_empty();
+        if self.patches.iter().all(has_none) {
             return;
         }
         let (mut sums, mut steps) = (vec![0.0; prices.len()], vec![0.0; prices.len()]);
-        for &(patch, place) in &self.in_side_rows {
-            let trench = &self.patches[patch].trenches[place];
-            sums[trench.side_row as usize] += trench.reflected;
-            steps[trench.side_row as usize] += trench.step;
+        for patch in &self.patches {
+            for &place in &patch.in_side_rows {
+                let trench = &patch.trenches[place];
+                sums[trench.side_row as usize] += trench.reflected;
+                steps[trench.side_row as usize] += trench.step;
+            }
         }
         for (index, row) in point.side_rows.rows.iter_mut().enumerate() {
             let excess = row.sign * sums[index] - row.limit;
@@ -173,7 +170,8 @@ impl Run {
     pub fn finish(&self, context: &Context, graph: &Graph, point: &mut Point) -> Finished {
         let potentials = &point.potentials;
         let work = self.patches.iter().zip(&self.sinks);
-        let results = context.map(self.patches.len() > 1, work, |(patch, sinks)| {
+        let in_parallel = self.patches.len() > 1;
+        let results = context.map(in_parallel, work, |(patch, sinks)| {
             dispatch!(context.vectors, simd => (
                 harvest(simd, patch, potentials),
                 survey(simd, patch, sinks, potentials),
@@ -184,12 +182,9 @@ impl Run {
         let dual: f64 = surveys.iter().map(|survey| survey.movement).sum();
         let cost = harvests.iter().map(|harvest| harvest.cost).sum();
 
-        let (mut by_arc, mut loads) = (Vec::new(), Vec::new());
         let take_trenches = || {
-            (by_arc, loads) = (
-                vec![(0, 0..0); graph.arcs.len()],
-                vec![0.0; graph.arcs.len()],
-            );
+            let mut by_arc = vec![(0, 0..0); graph.arcs.len()];
+            let mut loads = vec![0.0; graph.arcs.len()];
             point.dug.fill(0.0);
             for (store, (patch, harvest)) in (0..).zip(self.patches.iter().zip(&harvests)) {
                 for head in &patch.heads {
@@ -201,10 +196,10 @@ impl Run {
                     by_arc[trench.arc as usize] = (store, harvest.flows_of(place));
                 }
             }
+            (by_arc, loads)
         };
-        let in_parallel = self.patches.len() > 1;
         let find_regions = || self.next_regions(graph, potentials, &harvests, &surveys);
-        let ((), regions) = context.join(in_parallel, take_trenches, find_regions);
+        let ((by_arc, loads), regions) = context.join(in_parallel, take_trenches, find_regions);
         point.flows = Flows {
             by_arc,
             stores: harvests.into_iter().map(|harvest| harvest.flows).collect(),
