@@ -88,11 +88,6 @@ pub trait DualMethod: Send + Sync {
     /// The steps taken so far.
     fn steps(&self) -> usize;
 
-    /// How far the last run has moved, as a cost: about what the next will gain. 0 if it cannot tell.
-    fn movement(&self) -> f64 {
-        0.0
-    }
-
     /// Each arc's value in the LP optimum, roughly.
     fn estimate(&self) -> &[f64];
 

@@ -313,8 +313,6 @@ pub mod search {
     /// than this share of what is still missing.
     pub const STEP_PATIENCE: (f64, f64) = (1.5, 0.08);
     pub const FEWEST_NODE_STEPS: usize = 60;
-    /// This share of the last run's movement counts as a gain. More gives fewer and slower nodes.
-    pub const TRUST_IN_MOVEMENT: f64 = 0.5;
     /// A node that has potentials is contracted only if that takes this share of its vertices,
     /// since its steps must then find them again.
     pub const LEAST_CONTRACTED_SHARE: f64 = 0.25;

@@ -215,9 +215,6 @@ impl DualMethod for PrimalDual {
         }
         self.pace.steps += steps;
         let result = run.finish(context, graph, point);
-        // A variable that drifts moves by its step times its gradient in each step. So this is the
-        // gradient times the whole move.
-        self.pace.movement = result.movement * self.unit / steps as f64;
         self.pace.follow_movement(result.potentials_over_flows);
         run.prepare(context, graph, point, &self.pace, false);
 
@@ -266,10 +263,6 @@ impl DualMethod for PrimalDual {
 
     fn steps(&self) -> usize {
         self.pace.steps
-    }
-
-    fn movement(&self) -> f64 {
-        self.pace.movement
     }
 
     fn estimate(&self) -> &[f64] {

@@ -7,8 +7,6 @@ pub struct Pace {
     /// Potentials move this much faster than flows.
     pub balance: f32,
     pub steps: usize,
-    /// Of the last run, as a cost.
-    pub movement: f64,
     /// Whether it started from the optimum of a similar graph.
     is_warm: bool,
     /// The best rough bound, and how far the last point was from an optimum of the LP.
@@ -32,7 +30,6 @@ impl Pace {
         Self {
             balance: FIRST_BALANCE * size.sqrt().sqrt(),
             steps: 0,
-            movement: 0.0,
             is_warm: false,
             record: f64::NEG_INFINITY,
             unrest: f64::INFINITY,

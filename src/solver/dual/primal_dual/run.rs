@@ -27,8 +27,6 @@ pub struct Run {
 pub struct Finished {
     /// How far the potentials moved, over how far the flows did, each measured in its own steps.
     pub potentials_over_flows: f64,
-    /// How far both moved together: squared, and each over its step.
-    pub movement: f64,
     /// Of the trenches and detours, in units.
     pub cost: f64,
     /// By arc: the weighted sum of its flows.
@@ -209,7 +207,6 @@ impl Run {
         point.potentials.move_to(context, regions);
         Finished {
             potentials_over_flows: (dual / primal).sqrt(),
-            movement: dual + primal,
             cost,
             loads,
         }

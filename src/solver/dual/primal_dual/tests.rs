@@ -54,34 +54,6 @@ fn from_the_worst_layout_and_no_multipliers_it_nearly_always_reaches_the_optimum
 }
 
 #[test]
-fn the_movement_is_of_the_size_of_what_is_still_to_gain_and_dies_away_at_the_optimum() {
-    with_context(|context| {
-        let (mut open, mut foretold, mut at_rest) = (0, 0, 0);
-        for seed in 0..400 {
-            let graph = scaled(&random_graph(seed));
-            let layouts = all_layouts(&graph).into_iter();
-            let worst = layouts.max_by_key(|layout| layout.cost).unwrap();
-            let none = Multipliers::zero(&graph);
-            let mut method = PrimalDual::new(&graph, &worst);
-            let first_bound = method.advance(context, &graph, &worst, &none);
-            let (missing, movement) = (optimum(&graph) as f64 - first_bound, method.movement());
-            if missing > SCALE as f64 / 10.0 {
-                open += 1;
-                foretold += usize::from((0.1 * missing..100.0 * missing).contains(&movement));
-            }
-            while method.steps() < 1000 {
-                method.advance(context, &graph, &worst, &none);
-            }
-            at_rest += usize::from(method.movement() < SCALE as f64 / 100.0);
-        }
-        assert!(
-            open > 20 && 4 * foretold > 3 * open && at_rest > 380,
-            "{foretold} of {open} gains were foretold, and {at_rest} points came to rest"
-        );
-    });
-}
-
-#[test]
 fn a_point_that_loses_an_arc_keeps_its_potentials_and_no_toll_rises() {
     with_context(|context| {
         let (mut with_tolls, mut moved_away) = (0, 0);

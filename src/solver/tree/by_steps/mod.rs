@@ -7,7 +7,6 @@
 
 mod choice;
 mod district;
-mod patience;
 mod remainder;
 mod stakes;
 
@@ -18,13 +17,12 @@ use super::{Branch, Finding, Node, NodeMethod, Scope, Search};
 use crate::model::{Graph, Kind, Tree};
 use crate::solver::bound::{Best, Multipliers, Proven};
 use crate::solver::context::Context;
-use crate::solver::dual::{DualMethod, Goal};
+use crate::solver::dual::{DualMethod, Goal, depth};
 use crate::solver::primal::{guided_prim, rounded};
 use crate::solver::record::Journal;
-use crate::solver::tuning::search::{ABREAST, LAYOUTS_A_MERGE};
+use crate::solver::tuning::search::{ABREAST, FEWEST_NODE_STEPS, LAYOUTS_A_MERGE, STEP_PATIENCE};
 use crate::trace::Source;
 use choice::Chooser;
-use patience::take_steps;
 use remainder::Remainder;
 use std::sync::Arc;
 
@@ -226,6 +224,43 @@ fn any_tree(graph: &Graph, point: &[f64]) -> Option<Tree> {
         unlimited.openings = None;
         guided_prim(&unlimited, point)
     })
+}
+
+/// Steps for as long as they close the gap quickly.
+fn take_steps(
+    context: &Context,
+    graph: &Graph,
+    layout: &Tree,
+    goal: Goal,
+    method: &mut dyn DualMethod,
+    best: &mut Best,
+) {
+    // In a district the cutoff may be far above the best layout, which no bound passes by much.
+    let goal = Goal {
+        cutoff: goal.cutoff.min(goal.cost),
+        ..goal
+    };
+    let (depths, least_share) = STEP_PATIENCE;
+    let patience = FEWEST_NODE_STEPS.max((depths * depth(graph.len())) as usize);
+    let (mut checked_steps, mut checked_bound) = (0, best.value() as f64);
+    let mut record = checked_bound;
+    while !best.bound(context).reaches(goal.cutoff)
+        && !context.watch.stopped()
+        && !method.has_failed()
+    {
+        let bound = method.run(context, graph, layout, goal, best);
+        record = record.max(bound);
+        if method.steps() >= checked_steps + patience {
+            let missing = goal.cutoff as f64 - record;
+            if record - checked_bound <= least_share * missing || missing < 0.0 {
+                if bound > best.value() as f64 {
+                    method.offer_newest(context, graph, missing, best);
+                }
+                break;
+            }
+            (checked_steps, checked_bound) = (method.steps(), record);
+        }
+    }
 }
 
 impl Stepped {
