@@ -101,18 +101,8 @@ impl Graph {
         constant: i128,
         openings: Option<i64>,
     ) -> (Self, Vec<u32>) {
-        let distance = distances(labels.len(), &given);
-        Self::sorted((labels, cables, distance), given, constant, openings)
-    }
-
-    /// The same between vertices whose `distance` is known.
-    pub fn sorted(
-        (labels, cables, distance): (Vec<u32>, Vec<i64>, Vec<i64>),
-        given: Vec<Arc>,
-        constant: i128,
-        openings: Option<i64>,
-    ) -> (Self, Vec<u32>) {
         let count = labels.len();
+        let distance = distances(count, &given);
         let entering = Lists::new(
             count,
             (0..).zip(&given).map(|(index, arc)| (arc.head, index)),
@@ -134,7 +124,6 @@ impl Graph {
         let arcs: Vec<Arc> = origins.iter().map(|&index| given[index as usize]).collect();
         drop((given, entering));
         let graph = Self::in_order((labels, cables, distance), arcs, constant, openings);
-        debug_assert!(graph.hops.iter().all(|hop| hop.detour >= 0) && graph.has_shortest_paths());
         (graph, origins)
     }
 
@@ -163,13 +152,9 @@ impl Graph {
     }
 
     fn with_only(&self, arcs: Vec<Arc>) -> (Self, Vec<u32>) {
-        let distance = distances(self.len(), &arcs);
-        self.with_only_at(arcs, distance)
-    }
-
-    fn with_only_at(&self, arcs: Vec<Arc>, distance: Vec<i64>) -> (Self, Vec<u32>) {
-        let vertices = (self.labels.clone(), self.cables.clone(), distance);
-        let (mut graph, origins) = Self::sorted(vertices, arcs, self.constant, self.openings);
+        let (labels, cables) = (self.labels.clone(), self.cables.clone());
+        let (mut graph, origins) =
+            Self::with_origins(labels, cables, arcs, self.constant, self.openings);
         graph.border_terminals = self.border_terminals;
         (graph, origins)
     }
@@ -231,13 +216,7 @@ impl Graph {
 
     /// The same vertices with more arcs.
     pub fn with(&self, added: Vec<Arc>) -> (Self, Remap) {
-        let arcs = [&self.arcs[..], &added].concat();
-        let is_shortcut = |arc: &Arc| Hop::of(arc, &self.distance).detour < 0;
-        let (graph, origins) = if added.iter().any(is_shortcut) {
-            self.with_only(arcs)
-        } else {
-            self.with_only_at(arcs, self.distance.clone())
-        };
+        let (graph, origins) = self.with_only([&self.arcs[..], &added].concat());
         let mut remap = Remap::new(self, (0..self.len() as u32).collect());
         for (new, &origin) in (0..).zip(&origins) {
             if let Some(place) = remap.arcs.get_mut(origin as usize) {
@@ -417,24 +396,6 @@ mod tests {
                 assert_eq!(graph.arcs[remap.arcs[arc] as usize].id, whole.arcs[arc].id);
             }
             with_same_distances += usize::from(graph.distance == whole.distance);
-        }
-        assert!((100..900).contains(&with_same_distances));
-    }
-
-    #[test]
-    fn a_graph_that_gains_arcs_is_the_one_built_afresh_from_them_all() {
-        let mut with_same_distances = 0;
-        for seed in 0..1000 {
-            let whole = random_graph(seed);
-            let is_kept = |arc: usize| !(arc as u64 + seed).is_multiple_of(2 + seed % 5);
-            let (part, _) = whole.restricted(is_kept);
-            let others = (0..whole.arcs.len()).filter(|&arc| !is_kept(arc));
-            let added: Vec<_> = others.map(|arc| whole.arcs[arc]).collect();
-            let (afresh, _) = whole.with_only([&part.arcs[..], &added].concat());
-            let (graph, _) = part.with(added);
-            assert_eq!(graph.distance, whole.distance, "seed {seed}");
-            assert_eq!(format!("{:?}", graph.hops), format!("{:?}", afresh.hops));
-            with_same_distances += usize::from(part.distance == whole.distance);
         }
         assert!((100..900).contains(&with_same_distances));
     }

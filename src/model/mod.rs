@@ -129,12 +129,7 @@ impl<'a> Model<'a> {
     }
 
     /// The graph with these trench arcs, and the arcs from the source.
-    pub fn graph_of(&self, arcs: Vec<Arc>) -> Graph {
-        self.graph_at(arcs, None)
-    }
-
-    /// The same, with no search if each vertex's `distance` is known.
-    fn graph_at(&self, mut arcs: Vec<Arc>, distance: Option<Vec<i64>>) -> Graph {
+    pub fn graph_of(&self, mut arcs: Vec<Arc>) -> Graph {
         let vertices = self.problem.vertices();
         for (index, vertex) in (0..).zip(vertices) {
             let from_source = |id, kind, trench| Arc {
@@ -163,11 +158,13 @@ impl<'a> Model<'a> {
         let constant =
             i128::from(self.penalty) * self.problem.network.required_edges().count() as i128;
         let openings = self.problem.scenario.max_roots.map(i64::from);
-        let labels = (0..=vertices.len() as u32).collect();
-        match distance {
-            Some(known) => Graph::sorted((labels, cables, known), arcs, constant, openings).0,
-            None => Graph::new(labels, cables, arcs, constant, openings),
-        }
+        Graph::new(
+            (0..=vertices.len() as u32).collect(),
+            cables,
+            arcs,
+            constant,
+            openings,
+        )
     }
 
     /// The number of arcs in [`graph`](Self::graph).

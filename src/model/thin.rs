@@ -98,22 +98,13 @@ impl Implicit<'_> {
         for &root in &first.root_vertices {
             arcs.extend(self.arcs_from(root));
         }
-        self.model.graph_of(each_once(arcs))
+        self.graph_of(arcs)
     }
 
-    /// For bounds: the trench `arcs`, and a stand-in into each vertex at its floor. No arc has a
-    /// negative detour and the stand-ins have none, so the distances are those of the whole.
-    pub fn with_stand_ins(&self, mut arcs: Vec<Arc>, floors: &[i64]) -> Graph {
-        for (head, &floor) in (0..).zip(floors).skip(1) {
-            arcs.push(self.stand_in(head, floor));
-        }
-        self.model
-            .graph_at(each_once(arcs), Some(self.distance.clone()))
+    /// The graph of the trench `arcs`, which may be repeated.
+    pub fn graph_of(&self, mut arcs: Vec<Arc>) -> Graph {
+        arcs.sort_unstable_by_key(|arc| arc.id);
+        arcs.dedup_by_key(|arc| arc.id);
+        self.model.graph_of(arcs)
     }
-}
-
-fn each_once(mut arcs: Vec<Arc>) -> Vec<Arc> {
-    arcs.sort_unstable_by_key(|arc| arc.id);
-    arcs.dedup_by_key(|arc| arc.id);
-    arcs
 }

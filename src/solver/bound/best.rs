@@ -258,7 +258,14 @@ impl Best {
     ) -> Proven {
         let bound = self.bound(context);
         if bound > claim.known || !removed.is_empty() {
-            journal.prove_bound(context, claim, &self.multipliers, bound, cutoff, removed);
+            journal.prove_bound(
+                claim.node,
+                claim.graph,
+                &self.multipliers,
+                bound,
+                cutoff,
+                removed,
+            );
         }
         bound.max(claim.known)
     }

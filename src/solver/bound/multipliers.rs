@@ -202,10 +202,7 @@ impl Multipliers {
     ) -> Self {
         let mut by_vertex = vec![Vec::new(); graph.len()];
         let in_parallel = heights.iter().map(Vec::len).sum::<usize>() > ENTRIES_TO_SEARCH;
-        // A checker caps no distance. Well below the cap, that makes no difference to any toll.
-        let is_low =
-            |&(vertex, height): &(u32, i64)| graph.distance[vertex as usize].max(height) < CAP / 2;
-        let are_as_checked = context.map(
+        let finished = context.map(
             in_parallel,
             by_vertex.chunks_mut(BATCH).enumerate(),
             |(index, batch)| {
@@ -213,7 +210,6 @@ impl Multipliers {
                     return false;
                 }
                 let (mut at, mut tolls) = (vec![0; graph.len()], Vec::new());
-                let mut are_low = true;
                 for (terminal, entries) in (index * BATCH..).zip(batch) {
                     let (own, cables) = (&heights[terminal], graph.cables[terminal]);
                     for &(vertex, height) in own {
@@ -240,12 +236,15 @@ impl Multipliers {
                         at[vertex as usize] = 0;
                     }
                     entries.append(&mut tolls);
-                    are_low &= own.iter().all(is_low);
                 }
-                are_low
+                true
             },
         );
-        let are_same = kept.is_none() && !are_as_checked.contains(&false);
+        // A checker caps no distance. Well below the cap, that makes no difference to any toll.
+        let is_low =
+            |&(vertex, height): &(u32, i64)| graph.distance[vertex as usize].max(height) < CAP / 2;
+        let are_same =
+            kept.is_none() && !finished.contains(&false) && heights.iter().flatten().all(is_low);
         Self {
             by_vertex,
             root_price,

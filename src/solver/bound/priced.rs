@@ -120,7 +120,7 @@ impl Levels {
     ) -> Option<Vec<i64>> {
         let mut arcs = core.arcs.clone();
         arcs.retain(|arc| arc.tail != 0);
-        let graph = implicit.with_stand_ins(arcs, &vec![CAP; core.len()]);
+        let graph = with_stand_ins(implicit, arcs, &vec![CAP; core.len()]);
         let costs = self.costs(context, &graph, |head, trenches| {
             let rough = |arc: &Arc| (arc.tail, arc.trench as f64, implicit.detour(arc) as f64);
             let arcs: Vec<_> = trenches.iter().map(rough).collect();
@@ -215,7 +215,8 @@ impl Priced {
             floors.push(found.floor);
             arcs.extend(found.arcs);
         }
-        let graph = implicit.with_stand_ins(arcs, &floors);
+        // The stand-ins also keep this graph's distances those of the whole.
+        let graph = with_stand_ins(implicit, arcs, &floors);
         let costs = levels.costs(context, &graph, |_, arcs| {
             let exact = |arc: &Arc| levels.refunded_cost(arc, implicit.detour(arc));
             arcs.iter().map(exact).collect()
@@ -341,7 +342,7 @@ impl Priced {
                 .levels
                 .potentials
                 .heights(context, 1 << self.levels.shift);
-            journal.prove_potentials(context, &self.solved.graph.labels, &heights);
+            journal.prove_potentials(&self.solved.graph.labels, &heights);
         }
         journal.prove(|| Step::Price {
             distance: implicit.distance.clone(),
@@ -374,6 +375,13 @@ impl Solved {
             thresholds,
         })
     }
+}
+
+fn with_stand_ins(implicit: &Implicit, mut arcs: Vec<Arc>, floors: &[i64]) -> Graph {
+    for (head, &floor) in (0..).zip(floors).skip(1) {
+        arcs.push(implicit.stand_in(head, floor));
+    }
+    implicit.graph_of(arcs)
 }
 
 /// Works on each vertex but the source. `None` if a limit comes first, or any work fails.

@@ -2,9 +2,7 @@
 
 use crate::certificate::{Step, gaps, stored};
 use crate::model::{Fold, Folds, Graph, Tree};
-use crate::solver::bound::{Claim, Heights, INFINITE, Multipliers, Proven};
-use crate::solver::context::Context;
-use crate::solver::tuning::parallel::{BATCH, ENTRIES_TO_STEP};
+use crate::solver::bound::{Heights, INFINITE, Multipliers, Proven};
 use crate::trace::{Counted, Family, Fate, Rule, Source, Subject, TraceDetail};
 
 /// Lists of fixed arcs up to this long are traced at the default detail.
@@ -229,8 +227,8 @@ impl Journal {
     /// Writes the proof of a bound, and of the removal of arcs whose own bound reaches `cutoff`.
     pub fn prove_bound(
         &mut self,
-        context: &Context,
-        Claim { node, graph, .. }: Claim,
+        node: u32,
+        graph: &Graph,
         multipliers: &Multipliers,
         bound: Proven,
         cutoff: i128,
@@ -243,7 +241,7 @@ impl Journal {
             return;
         }
         match &multipliers.potentials {
-            Some(heights) => self.prove_potentials(context, &graph.labels, heights),
+            Some(heights) => self.prove_potentials(&graph.labels, heights),
             None => {
                 for terminal in graph.terminals() {
                     let step = multipliers_step(graph, multipliers, terminal);
@@ -263,18 +261,17 @@ impl Journal {
     }
 
     /// Each terminal's potentials must be in rising order of vertex, as `labels` are.
-    pub fn prove_potentials(&mut self, context: &Context, labels: &[u32], heights: &Heights) {
-        if !self.is_proving {
-            return;
+    pub fn prove_potentials(&mut self, labels: &[u32], heights: &Heights) {
+        for (&vertex, own) in labels.iter().zip(heights) {
+            if let Some(shift) = own.iter().map(|height| height.1.trailing_zeros()).min() {
+                self.prove(|| Step::Potentials {
+                    vertex,
+                    shift,
+                    vertices: gaps(own.iter().map(|height| labels[height.0 as usize]).collect()),
+                    values: own.iter().map(|height| height.1 >> shift).collect(),
+                });
+            }
         }
-        let in_parallel = heights.iter().map(Vec::len).sum::<usize>() > ENTRIES_TO_STEP;
-        let batches = labels.chunks(BATCH).zip(heights.chunks(BATCH));
-        let steps = context.map(in_parallel, batches, |(vertices, heights)| {
-            let step = |(&vertex, own): (&u32, &Vec<_>)| potentials_step(labels, vertex, own);
-            Vec::from_iter(vertices.iter().zip(heights).filter_map(step))
-        });
-        self.notes
-            .extend(steps.into_iter().flatten().map(Note::Proof));
     }
 
     /// Ends a node by branching on an arc, whose value in the relaxation is `value`.
@@ -408,16 +405,6 @@ impl Journal {
             best,
         });
     }
-}
-
-fn potentials_step(labels: &[u32], vertex: u32, own: &[(u32, i64)]) -> Option<Step> {
-    let shift = own.iter().map(|height| height.1.trailing_zeros()).min()?;
-    Some(Step::Potentials {
-        vertex,
-        shift,
-        vertices: gaps(own.iter().map(|height| labels[height.0 as usize]).collect()),
-        values: own.iter().map(|height| height.1 >> shift).collect(),
-    })
 }
 
 fn multipliers_step(graph: &Graph, multipliers: &Multipliers, terminal: u32) -> Option<Step> {

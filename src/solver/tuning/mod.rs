@@ -29,7 +29,7 @@ pub mod parallel {
     pub const VERTICES: usize = 120;
     /// In one part, for carrying its multipliers and its flows to a smaller graph, and unpacking them.
     pub const VERTICES_TO_CARRY: usize = 300;
-    /// Multipliers, for path searches; and for a step or a proof, which do less with each.
+    /// Multipliers, for path searches; and for a step, which does less with each.
     pub const ENTRIES_TO_SEARCH: usize = 4000;
     pub const ENTRIES_TO_STEP: usize = 20_000;
     /// Slots of potentials, for finding their tolls.
