@@ -104,6 +104,52 @@ pub(crate) fn distance_to(ends: [Position; 2], at: Position) -> f64 {
     }
 }
 
+/// The place on a segment that is nearest to another.
+pub(crate) fn foot([a, b]: [Position; 2], at: Position) -> Position {
+    match along([a, b], at) {
+        ..=0.0 => a,
+        1.0.. => b,
+        share => a + (b - a) * share,
+    }
+}
+
+/// Where two segments cross, if they do so at one point inside both.
+pub(crate) fn crossing_point([p, q]: [Position; 2], [a, b]: [Position; 2]) -> Option<Position> {
+    if meeting([p, q], [a, b]) != Meeting::Crossing {
+        return None;
+    }
+    let at = p + (q - p) * (a - p).perp(&(b - a)) / (q - p).perp(&(b - a));
+    at.iter().all(|value| value.is_finite()).then_some(at)
+}
+
+/// Where two segments cross, or the ends of either that lie on the other.
+pub(crate) fn meeting_points(own: [Position; 2], other: [Position; 2]) -> Vec<Position> {
+    let is_on = |[a, b]: [Position; 2], at| turn(a, b, at) == 0 && between(a, b, at);
+    let ends = own.into_iter().chain(other);
+    let touching = ends.filter(|&at| is_on(own, at) && is_on(other, at));
+    touching.chain(crossing_point(own, other)).collect()
+}
+
+/// The parts of a segment between the places where `others` meet it. Each keeps a `gap` from those.
+pub(crate) fn parts_between(
+    [a, b]: [Position; 2],
+    others: impl Iterator<Item = [Position; 2]>,
+    gap: f64,
+) -> Vec<[Position; 2]> {
+    let places = others.flat_map(|other| meeting_points([a, b], other));
+    let mut cuts: Vec<f64> = places.map(|at| along([a, b], at)).collect();
+    cuts.sort_by(f64::total_cmp);
+    let gap = gap / (b - a).norm();
+    let starts = [0.0].into_iter().chain(cuts.iter().map(|cut| cut + gap));
+    let ends = cuts.iter().map(|cut| cut - gap).chain([1.0]);
+    let place = |share: f64| if share == 1.0 { b } else { a + (b - a) * share };
+    let parts = starts.zip(ends).filter(|(start, end)| start < end);
+    parts
+        .map(|(start, end)| [place(start), place(end)])
+        .filter(|part| part[0] != part[1])
+        .collect()
+}
+
 /// Of a ring; positive if it runs anticlockwise.
 pub(crate) fn twice_area(mut corners: impl Iterator<Item = Position>) -> f64 {
     let Some(first) = corners.next() else {

@@ -19,7 +19,8 @@
 //! # Ok::<(), cabletrench::Error>(())
 //! ```
 //!
-//! The library prints nothing and keeps no global state; warnings go to the [`log`] crate.
+//! The library prints nothing and keeps no global state. Warnings go to the [`log`] crate, and stay
+//! in [`Problem::warnings`].
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
@@ -49,13 +50,14 @@ mod site;
 mod solver;
 mod study;
 mod trace;
+mod warnings;
 
 pub use certificate::{Verdict, recorded_scenario, verify};
 pub use control::{Cancel, Watch};
 pub use error::{Error, ErrorKind};
 pub use formats::{Decimal, Input, LayoutFile, ReadOptions};
 pub use lp::LpEngine;
-pub use problem::{Junctions, Layout, Problem, Role, Scenario, Trench};
+pub use problem::{Drops, Junctions, Layout, Problem, Role, Scenario, Trench};
 pub use report::{Format, OutputFile, Report};
 pub use site::{Point, Site};
 pub use solver::{

@@ -14,7 +14,7 @@ mod settings;
 mod stored;
 
 pub use crate::cli::run as run_command;
-pub use crate::formats::listing::{Listing, field_of, set_amount};
+pub use crate::formats::listing::{Listing, add_outline, field_of, set_amount};
 pub use calls::{Call, generate, read_trace};
 pub use files::File;
 pub use job::{Event, Job, Worker, gap};

@@ -1,12 +1,12 @@
 //! The lines of a certificate.
 
 use crate::error::{Error, Result, printable};
-use crate::problem::{Junctions, Limits, Scenario};
+use crate::problem::{Drops, Junctions, Limits, Scenario};
 use serde::{Deserialize, Serialize};
 
 pub(crate) const FORMAT: &str = "cabletrench-certificate";
 /// The version that is written. All earlier ones are read.
-pub(crate) const VERSION: u32 = 2;
+pub(crate) const VERSION: u32 = 3;
 /// No number in a proof is larger than this in magnitude.
 pub(crate) const LARGEST: i64 = 1 << 62;
 /// A `detach` step counts cables again at each cut vertex, and may leave a node no more.
@@ -53,10 +53,23 @@ pub(crate) struct RecordedOptions {
     snap: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     max_drop: Option<f64>,
+    #[serde(default = "nearest", skip_serializing_if = "is_nearest")]
+    drops: Drops,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    drop_cost: Option<f64>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     trench_factor: Vec<(String, String, f64)>,
     #[serde(default, skip_serializing_if = "Limits::is_empty")]
     limits: Limits,
+}
+
+/// The rule of whatever names none.
+fn nearest() -> Drops {
+    Drops::Nearest
+}
+
+fn is_nearest(drops: &Drops) -> bool {
+    *drops == nearest()
 }
 
 impl From<Scenario> for RecordedOptions {
@@ -77,6 +90,8 @@ impl From<Scenario> for RecordedOptions {
             existing,
             snap,
             max_drop,
+            drops,
+            drop_cost,
             trench_factors: trench_factor,
             limits,
         } = scenario;
@@ -96,6 +111,8 @@ impl From<Scenario> for RecordedOptions {
             existing,
             snap,
             max_drop,
+            drops,
+            drop_cost,
             trench_factor,
             limits,
         }
@@ -120,6 +137,8 @@ impl From<RecordedOptions> for Scenario {
             existing,
             snap,
             max_drop,
+            drops,
+            drop_cost,
             trench_factor: trench_factors,
             limits,
         } = options;
@@ -139,6 +158,8 @@ impl From<RecordedOptions> for Scenario {
             existing,
             snap,
             max_drop,
+            drops,
+            drop_cost,
             trench_factors,
             limits,
         }
@@ -168,6 +189,9 @@ impl RecordedOptions {
                 serde_json::json!(self.limits),
                 serde_json::json!(given.limits),
             ];
+        }
+        if self.drops != given.drops {
+            both = [self.drops, given.drops].map(|drops| serde_json::json!({"drops": drops}));
         }
         let [recorded, given] = both;
         let mut names = recorded

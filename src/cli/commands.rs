@@ -1,12 +1,12 @@
 //! What each command on a site does, whether a terminal or a binding asks for it.
 
 use super::arguments;
-use super::groups::{Prices, SiteFiles};
+use super::groups::{Network, Prices, SiteFiles};
 use super::relay::relayed;
 use super::settings::open_certificate;
 use cabletrench::{
-    Error, ErrorKind, Format, Frontier, Input, LayoutFile, Observer, Options, Outcome, OutputFile,
-    Problem, Report, Scenario, Site, Solver, Sweep, Verdict, Watch,
+    Drops, Error, ErrorKind, Format, Frontier, Input, LayoutFile, Observer, Options, Outcome,
+    OutputFile, Problem, Report, Scenario, Site, Solver, Sweep, Verdict, Watch,
 };
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -102,7 +102,10 @@ impl Run<'_> {
         if let Some(start) = start.as_mut().filter(|_| given.network.proposes_forks()) {
             scenario = start.adopt_forks(&site, scenario)?;
         }
-        let mut problem = site.problem_within(&scenario, &watch)?;
+        let mut problem = match &start {
+            Some(start) => problem_of(start, &site, scenario, &given.network, &watch)?,
+            None => site.problem_within(&scenario, &watch)?,
+        };
         for (_, format) in &outputs {
             format.check(&site, &problem)?;
         }
@@ -319,7 +322,7 @@ impl Run<'_> {
         if given.network.proposes_forks() {
             scenario = layout.adopt_forks(&site, scenario)?;
         }
-        let problem = site.problem_within(&scenario, &watch)?;
+        let problem = problem_of(&layout, &site, scenario, &given.network, &watch)?;
         for (_, format) in &outputs {
             format.check(&site, &problem)?;
         }
@@ -359,6 +362,36 @@ impl Run<'_> {
             &outputs,
         )
     }
+}
+
+/// The problem that a given layout belongs to: unless the user names a rule for drops, it has the
+/// layout's own. Bare pairs of names tell none, so they have the rule that they fit.
+fn problem_of(
+    layout: &LayoutFile,
+    site: &Site,
+    scenario: Scenario,
+    network: &Network,
+    watch: &Watch,
+) -> Result<Problem, Error> {
+    if network.drops.is_some() || !site.has_streets() {
+        return site.problem_within(&scenario, watch);
+    }
+    let with = |drops| site.problem_within(&scenario.clone().drops(drops), watch);
+    let nearest = match layout.drops() {
+        Some(Drops::Nearest) => with(Drops::Nearest)?,
+        Some(drops) => return with(drops),
+        None => {
+            let clear = with(Drops::Clear)?;
+            let fits = |problem: &Problem| layout.evaluate(problem).is_ok();
+            let nearest = (!fits(&clear)).then(|| with(Drops::Nearest));
+            match nearest.and_then(Result::ok).filter(fits) {
+                Some(nearest) => nearest,
+                None => return Ok(clear),
+            }
+        }
+    };
+    log::info!("the given layout was made with --drops nearest, so that rule is used");
+    Ok(nearest)
 }
 
 /// `proof.jsonl.gz` becomes `proof-2-4-10.jsonl.gz`.

@@ -1,7 +1,7 @@
 //! The groups of options that several commands share. Their names are a promise too.
 
 use super::values::{self, Choice};
-use cabletrench::{Branching, Decimal, Formulation, LpEngine, Method, NodeOrder, Technique};
+use cabletrench::{Branching, Decimal, Drops, Formulation, LpEngine, Method, NodeOrder, Technique};
 use clap::Args;
 use std::path::PathBuf;
 
@@ -111,7 +111,19 @@ pub(crate) struct Network {
     /// surface=asphalt:3,gravel:1.5; 0 is an existing duct; repeatable
     #[arg(long, value_name = "FIELD=VALUE:F,…", value_parser = values::trench_factors, help_heading = "Streets")]
     pub trench_factor: Vec<values::TrenchFactors>,
-    /// Refuse a terminal that is more than M metres from any street
+    /// How points join the streets: clear drops end at the wall and go round what is in the way,
+    /// and nearest ones run straight from the centroid [default: clear]
+    #[arg(long, value_name = "RULE", value_parser = Drops::parser(), help_heading = "Streets")]
+    pub drops: Option<Drops>,
+    /// The price of a drop's trench, per unit length [default: the trench price]
+    #[arg(
+        long,
+        value_name = "D",
+        allow_hyphen_values = true,
+        help_heading = "Streets"
+    )]
+    pub drop_cost: Option<f64>,
+    /// Refuse a terminal that needs a drop of more than M metres
     #[arg(
         long,
         value_name = "M",

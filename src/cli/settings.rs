@@ -136,6 +136,8 @@ impl Network {
         );
         scenario = set(scenario, self.snap, Scenario::snap);
         scenario = set(scenario, self.max_drop, Scenario::max_drop);
+        scenario = set(scenario, self.drops, Scenario::drops);
+        scenario = set(scenario, self.drop_cost, Scenario::drop_cost);
         let rules: Vec<_> = self
             .trench_factor
             .iter()

@@ -1,7 +1,7 @@
 //! Parsers for the values of options.
 
 use cabletrench::{
-    Branching, Decimal, Formulation, LpEngine, Method, NodeOrder, Technique, TraceDetail,
+    Branching, Decimal, Drops, Formulation, LpEngine, Method, NodeOrder, Technique, TraceDetail,
 };
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::time::Duration;
@@ -46,6 +46,7 @@ choices! {
         "blocks" => Blocks, "chains" => Chains, "key-paths" => KeyPaths, "districts" => Districts
     }
     TraceDetail { "tree" => Tree, "steps" => Steps, "full" => Full }
+    Drops { "clear" => Clear, "nearest" => Nearest }
     Decimal { "point" => Point, "comma" => Comma }
 }
 

@@ -3,7 +3,7 @@
 use super::numbers::{self, Decimal};
 use super::{ReadOptions, foreign};
 use crate::error::{Error, Result, bad_input, quoted};
-use crate::problem::{Correction, Role};
+use crate::problem::Role;
 use crate::site::{Coordinates, Point, Site, Tangent};
 
 const NO_HEADER: &str = "no header was found; start with one such as `name,x,y`, `name,lon,lat` \
@@ -154,9 +154,6 @@ fn read_oskar(text: &str, file_name: &str, options: &ReadOptions) -> Result<Site
         _ => Coordinates::Plane,
     };
     site.coordinates = options.coordinates.unwrap_or(by_name);
-    if options.coordinates.is_none() && by_name == Coordinates::LonLat {
-        site.corrections.push(Correction::ReadingOption);
-    }
     // The first columns may be ids: of points, or of the ends of edges.
     let positions: Vec<[f64; 3]> = site.points.iter().filter_map(|point| point.at).collect();
     let is_whole = |axis: usize| {

@@ -5,7 +5,6 @@ use super::numbers::{self, Decimal};
 use super::{ReadOptions, foreign, xml};
 use crate::control::Watch;
 use crate::error::{Error, Result, bad_input, listed, quoted};
-use crate::problem::Correction;
 use crate::site::{Coordinates, Site};
 use roxmltree::{Document, Node};
 use std::borrow::Cow;
@@ -70,9 +69,6 @@ pub(super) fn read(
     let mut site = reader.features.finish()?;
     (site.coordinates, site.is_crs_assumed) =
         (options.coordinates.unwrap_or(Coordinates::LonLat), true);
-    if !site.coordinates.is_angular() {
-        site.corrections.push(Correction::ReadingOption);
-    }
     Ok(site)
 }
 
@@ -160,12 +156,6 @@ impl Reader<'_> {
         }
         let description = child_text(placemark, "description").unwrap_or_default();
         let table = table_rows(&description);
-        if table
-            .iter()
-            .any(|(key, _)| self.features.field_of(key).is_some())
-        {
-            self.features.site.corrections.push(Correction::KmlProperty);
-        }
         for piece in description.split(['\n', ';', '<', '>']) {
             // Prose and markup have colons too, so only the lines that give a field count.
             if let Some((key, value)) = piece
@@ -187,10 +177,7 @@ impl Reader<'_> {
                 && (is_layer || node.parent().is_some_and(|parent| !is(parent, "kml")))
         };
         let by_folder = as_role(&description).or_else(|| role_in(&|node| is(*node, "Folder")));
-        let by_layer = role_in(&is_layer).filter(|_| by_folder.is_none());
-        if by_layer.is_some() {
-            self.features.site.corrections.push(Correction::KmlProperty);
-        }
+        let by_layer = role_in(&is_layer);
         properties.extend(
             by_folder
                 .or(by_layer)

@@ -5,8 +5,9 @@ use super::text::decode_beside;
 use super::{Input, ReadOptions};
 use crate::control::Watch;
 use crate::error::{Error, Result, bad_input};
-use crate::problem::{Layout, Problem, Scenario};
+use crate::problem::{Drops, Layout, Problem, Scenario};
 use crate::site::{Frame, Site, fork_name};
+use serde::Deserialize;
 use serde_json::Value;
 use std::collections::HashMap;
 
@@ -22,6 +23,8 @@ pub struct LayoutFile {
     weights: Vec<[f64; 2]>,
     /// The positions that a JSON result gives its junctions.
     junctions: Vec<(String, [f64; 2])>,
+    /// The rule that made its drops, if it is a result or a schedule.
+    drops: Option<Drops>,
 }
 
 impl LayoutFile {
@@ -44,7 +47,10 @@ impl LayoutFile {
                     "it has no header with `from` and `to`; give such a table, or a JSON result"
                 );
             };
+            let has = |header| table.as_ref().is_some_and(|table| table.has_header(header));
+            let drops = if has("crosses") { Drops::Clear } else { Drops::Nearest };
             Ok(Self {
+                drops: Some(drops).filter(|_| has("kind") && has("via")),
                 pairs: pairs?,
                 pairs_via: pairs_via.transpose()?,
                 ..Self::default()
@@ -74,6 +80,9 @@ impl LayoutFile {
                 .or_else(|| value.as_number().map(ToString::to_string))
         };
         let mut listed = Self::default();
+        if result.get("format_version").is_some() {
+            listed.drops = Some(Drops::deserialize(&result["drops"]).unwrap_or(Drops::Nearest));
+        }
         for (number, trench) in (1..).zip(trenches) {
             let Some(pair) = name(&trench["from"]).zip(name(&trench["to"])) else {
                 bad_input!("trench {number} needs `from` and `to`; add them");
@@ -115,8 +124,27 @@ impl LayoutFile {
         Ok(scenario)
     }
 
+    /// The rule that made its drops, if it tells. A result or a schedule that names none was made
+    /// with [`Drops::Nearest`]. Along streets it fits only a problem with that rule.
+    pub fn drops(&self) -> Option<Drops> {
+        self.drops
+    }
+
     /// Prices it, as [`Problem::evaluate`] does.
     pub fn evaluate(&self, problem: &Problem) -> Result<Layout> {
+        let in_file = |error| self.name.iter().fold(error, Error::in_file);
+        // The same names mean other junctions under another rule.
+        let is_other = |&drops: &Drops| drops != problem.scenario.drops;
+        if let Some(drops) = self
+            .drops
+            .filter(is_other)
+            .filter(|_| problem.network.follows_streets)
+        {
+            return Err(in_file(Error::rejected(format!(
+                "it was made with --drops {}; give that rule, or solve again",
+                drops.word()
+            ))));
+        }
         // On other sites a column `via` is the user's own.
         let pairs = self
             .pairs_via
@@ -125,6 +153,6 @@ impl LayoutFile {
             .unwrap_or(&self.pairs);
         let layout =
             problem.evaluate_measured(pairs.iter().map(|(from, to)| (from, to)), &self.weights);
-        layout.map_err(|error| self.name.iter().fold(error, Error::in_file))
+        layout.map_err(in_file)
     }
 }

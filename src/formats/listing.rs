@@ -162,10 +162,26 @@ fn with_amount(mut point: Point, field: &str, value: f64) -> Result<Point> {
 
 /// Gives a point of a site one of the numbers that a table could, such as its `cables`.
 pub fn set_amount(site: &mut Site, name: &str, field: &str, value: f64) -> Result<()> {
+    change_point(site, name, |point| with_amount(point, field, value))
+}
+
+/// Gives a point's building one more ring.
+pub fn add_outline(site: &mut Site, name: &str, ring: &[[f64; 2]]) -> Result<()> {
+    change_point(site, name, |mut point| {
+        point.outline.push(ring.to_vec());
+        Ok(point)
+    })
+}
+
+fn change_point(
+    site: &mut Site,
+    name: &str,
+    change: impl FnOnce(Point) -> Result<Point>,
+) -> Result<()> {
     let Some(index) = site.resolve(name)? else {
         bad_input!("the site has no point {}; add it first", quoted(name));
     };
-    let point = with_amount(site.points[index as usize].clone(), field, value)?;
+    let point = change(site.points[index as usize].clone())?;
     point.check()?;
     site.points[index as usize] = point;
     Ok(())

@@ -39,8 +39,8 @@ pub(crate) use text::spreadsheet_safe;
 
 use crate::control::Watch;
 use crate::error::{Error, Result, bad_input, listed, quoted};
-use crate::problem::Correction;
 use crate::site::{Coordinates, Frame, Site, doubts};
+use crate::warnings::{collecting, warning};
 use fields::Field;
 use options::Purpose;
 use std::path::Path;
@@ -78,6 +78,19 @@ impl Site {
         options: &ReadOptions,
         watch: &Watch,
     ) -> Result<Self> {
+        let (site, mut warnings) = collecting(|| Self::read_files(input, streets, options, watch));
+        let mut site = site?;
+        warnings.append(&mut site.warnings);
+        site.warnings = warnings;
+        Ok(site)
+    }
+
+    fn read_files(
+        input: &Input,
+        streets: &[Input],
+        options: &ReadOptions,
+        watch: &Watch,
+    ) -> Result<Self> {
         let own_options = ReadOptions {
             layer: input.layer.clone().or_else(|| options.layer.clone()),
             purpose: if streets.is_empty() {
@@ -104,7 +117,7 @@ impl Site {
             .as_ref()
             .filter(|_| site.layer.is_none() || input.layer.is_some());
         if spare_layer.is_some() && streets.is_empty() {
-            log::warn!(
+            warning!(
                 "--layer is not used, as the site's file leaves no layer to choose; for another file, write FILE:NAME"
             );
         }
@@ -113,7 +126,7 @@ impl Site {
             && !streets.is_empty()
             && streets.iter().all(|file| file.name() != input.name())
         {
-            log::warn!(
+            warning!(
                 "--streets takes the place of the extract's own streets; to keep them, name it as {}:streets",
                 input.file_name()
             );
@@ -131,6 +144,7 @@ impl Site {
 /// Settles the names, and says what is doubtful or was left unused.
 fn checked(mut site: Site, options: &ReadOptions) -> Result<Site> {
     site.number_namesakes();
+    numbers::check_reaches_in_words(&site)?;
     let is_named = options.coordinates.is_some();
     if options
         .coordinates
@@ -182,7 +196,7 @@ fn checked(mut site: Site, options: &ReadOptions) -> Result<Site> {
         } else {
             ""
         };
-        log::warn!(
+        warning!(
             "columns not used: {}{weights}{remedy}",
             listed(site.unused_columns.iter().map(String::as_str))
         );
@@ -234,15 +248,11 @@ fn by_content(bytes: &[u8], input: &Input, options: &ReadOptions, watch: &Watch)
         if text.len() > LARGEST_DOCUMENT {
             bad_input!("it is larger than 256 MiB, the limit for GeoJSON and KML; simplify it");
         }
-        let mut site = if is_json {
-            geojson::read(&text, options, watch)?
+        return if is_json {
+            geojson::read(&text, options, watch)
         } else {
-            kml::read(&[("", text)], options, watch)?
+            kml::read(&[("", text)], options, watch)
         };
-        if !options.columns.is_empty() {
-            site.corrections.push(Correction::ReadingOption);
-        }
-        return Ok(site);
     }
     if tsplib::recognises(&text) {
         return of_library(tsplib::read(&text, watch)?, "TSPLIB", options);

@@ -3,6 +3,8 @@
 use super::fields::Field;
 use crate::error::{Result, bad_input, quoted};
 use crate::problem::{MAX_CABLES, PointLimits, Role};
+use crate::site::Site;
+use crate::warnings::warning;
 
 /// The decimal mark of a table's numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -162,6 +164,37 @@ pub(super) fn limit(field: Field, value: Option<f64>) -> Result<Option<u32>> {
 /// A `reach` may be that of a river or a road. One that starts with a letter is no limit.
 pub(super) fn is_other_reach(field: Field, text: &str) -> bool {
     field == Field::Reach && text.starts_with(char::is_alphabetic)
+}
+
+pub(super) fn reach_in_words(text: &str) -> Option<String> {
+    is_other_reach(Field::Reach, text).then(|| text.to_owned())
+}
+
+/// Where other reaches are numbers, words with a number in them are a limit that cannot be read.
+pub(super) fn check_reaches_in_words(site: &Site) -> Result<()> {
+    let has_numbers = site.points.iter().any(|point| point.limits.reach.is_some());
+    let points = site.points.iter();
+    let mut in_words = points.filter_map(|point| Some((point, point.reach_in_words.as_ref()?)));
+    let has_digit = |found: &(_, &String)| found.1.contains(|letter: char| letter.is_ascii_digit());
+    if let Some((point, text)) = in_words.clone().find(has_digit).filter(|_| has_numbers) {
+        bad_input!(
+            "{} has the reach {}; write the number alone, or nothing for no limit",
+            point.label(),
+            quoted(text)
+        );
+    }
+    if let Some((point, text)) = in_words.next() {
+        let others = match in_words.count() {
+            0 => String::new(),
+            more => format!("; the same goes for {more} more"),
+        };
+        warning!(
+            "{} has the reach {}, which is no number, and so no limit{others}",
+            point.label(),
+            quoted(text)
+        );
+    }
+    Ok(())
 }
 
 /// `amount` gives the number in a field of the point.

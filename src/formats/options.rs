@@ -5,6 +5,7 @@ use super::numbers::Decimal;
 use super::text::Encoding;
 use crate::error::{Result, bad_input, quoted};
 use crate::site::Coordinates;
+use crate::warnings::warning;
 
 /// Settles what a file leaves open. Each method is named after the command's option, which errors
 /// may advise.
@@ -125,7 +126,7 @@ impl ReadOptions {
         ];
         for (option, is_given) in given {
             if is_given && options.contains(&option) {
-                log::warn!("{option} means nothing for {format}, and is not used");
+                warning!("{option} means nothing for {format}, and is not used");
             }
         }
     }

@@ -6,8 +6,9 @@ use super::{Input, ReadOptions, read_layer, text};
 use crate::control::Watch;
 use crate::error::{Result, bad_input, listed};
 use crate::figures::counted;
-use crate::problem::{Correction, Role};
+use crate::problem::Role;
 use crate::site::{Coordinates, Point, Site, System, unused_name};
+use crate::warnings::{collecting, warning};
 
 impl Site {
     /// Adds the polygons and lines of another file, in whichever coordinate system it is. `options`
@@ -54,7 +55,7 @@ impl Site {
         if let Some(layer) = &input.layer {
             name = format!("{name}:{}", crate::error::printable(layer));
         }
-        input.parsed(watch, |bytes| {
+        let take = |bytes: &[u8]| {
             let own_options = ReadOptions {
                 // `--crs plane` also covers what is drawn on the same plane, and has no way to say
                 // so.
@@ -66,14 +67,18 @@ impl Site {
                 purpose,
                 ..ReadOptions::default()
             };
-            let other = read_layer(bytes, input, &own_options, watch)?;
+            let mut other = read_layer(bytes, input, &own_options, watch)?;
+            self.chords.take_from(&mut other.chords);
             self.credit = self.credit.or(other.credit);
             match purpose {
                 Purpose::Streets => self.take_streets(other, &name),
                 Purpose::Roots => self.take_roots(other, &name),
                 _ => self.take_obstacles(other, &name),
             }
-        })?;
+        };
+        let (taken, warnings) = collecting(|| input.parsed(watch, take));
+        taken?;
+        self.warnings.extend(warnings);
         self.overlays.push((purpose.word(), name));
         Ok(())
     }
@@ -83,34 +88,21 @@ impl Site {
             bad_input!("it holds no obstacles; give a layer of polygons or lines");
         }
         if !other.points.is_empty() {
-            log::warn!(
+            warning!(
                 "only the polygons and lines of {name} are used, not its {} points",
                 other.points.len()
             );
         }
         if other.has_streets() {
-            log::warn!("the streets of {name} are not used; give it with --streets for that");
+            warning!("the streets of {name} are not used; give it with --streets for that");
         }
         if !other.unused_columns.is_empty() {
-            log::warn!(
+            warning!(
                 "properties of {name} not used: {}",
                 listed(other.unused_columns.iter().map(String::as_str))
             );
         }
         let coordinates = self.system_of(&other, name)?;
-        if coordinates.is_some_and(|theirs| [theirs, self.coordinates] != [Coordinates::LonLat; 2])
-        {
-            self.corrections.push(Correction::Datum);
-        }
-        if !other.decisions.is_empty() {
-            self.corrections.push(Correction::DrawnTrench);
-        }
-        self.corrections.extend(
-            other
-                .corrections
-                .iter()
-                .filter(|&&correction| correction != Correction::ReadingOption),
-        );
         self.take_shapes(other, name, coordinates);
         Ok(())
     }
@@ -123,6 +115,10 @@ impl Site {
         }
         let coordinates = self.system_of(&other, name)?;
         self.take_points_and_lines(&mut other, name, coordinates)?;
+        for mut barrier in std::mem::take(&mut other.barriers) {
+            barrier.coordinates = coordinates;
+            self.barriers.push(barrier);
+        }
         let factors = other
             .columns
             .iter()
@@ -156,7 +152,7 @@ impl Site {
         other.streets.retain(|street| street.root.is_some());
         self.take_points_and_lines(&mut other, name, coordinates)?;
         if !other.unused_columns.is_empty() {
-            log::warn!(
+            warning!(
                 "properties of {name} not used: {}",
                 listed(other.unused_columns.iter().map(String::as_str))
             );
@@ -203,9 +199,13 @@ impl Site {
                 point.name.clone()
             };
             let place = point.place.as_ref().map(|place| format!("{name}, {place}"));
+            let converted =
+                |ring: &Vec<[f64; 2]>| ring.iter().map(|&at| theirs.convert(at, &own)).collect();
+            let outline: Result<Vec<_>> = point.outline.iter().map(converted).collect();
             self.add_point(Point {
                 name: own_name,
                 alias: None,
+                outline: outline.map_err(|error| error.at(point.label()))?,
                 place,
                 stays_root: true,
                 ..point.clone().at(x, y)
@@ -217,7 +217,7 @@ impl Site {
             .filter(|point| point.role != Role::Root)
             .count();
         if left_out > 0 {
-            log::warn!(
+            warning!(
                 "left out, as they have another role than root: {} of {name}",
                 counted(left_out, "point")
             );
@@ -266,7 +266,7 @@ impl Site {
                     && !own.is_angular()
                     && !matches!(own, Coordinates::Flattened(_)) =>
             {
-                log::warn!(
+                warning!(
                     "{name} names no coordinate system and is not in degrees, so it is taken to \
                      be in the site's"
                 );
@@ -278,7 +278,7 @@ impl Site {
                 Ok(None)
             }
             (Coordinates::Plane, Coordinates::Projected(code)) => {
-                log::warn!("the points are taken to be in EPSG:{code}, as {name} is");
+                warning!("the points are taken to be in EPSG:{code}, as {name} is");
                 self.coordinates = other.coordinates;
                 Ok(None)
             }

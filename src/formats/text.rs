@@ -1,6 +1,7 @@
 //! From bytes to text, whatever saved them.
 
 use crate::error::{Error, Result, bad_input, quoted};
+use crate::warnings::warning;
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use oem_cp::code_table::DECODING_TABLE_CP_MAP;
 use std::borrow::Cow;
@@ -14,29 +15,27 @@ pub(crate) enum Encoding {
 }
 
 impl Encoding {
-    /// Takes the names of the WHATWG Encoding Standard, and the numbers of Windows.
+    /// Takes the names of the WHATWG Encoding Standard, and the numbers of Windows. ArcGIS writes
+    /// `ANSI 1252`, `OEM 850` and `88591`.
     pub fn named(name: &str) -> Result<Self> {
-        let lower = name.trim().to_lowercase().replace('_', "-");
-        let digits = ["windows", "cp", "ibm", "oem", "-"]
+        let lower = name.trim().to_lowercase().replace(['_', ' '], "-");
+        let bare = ["windows", "cp", "ibm", "oem", "ansi", "iso", "-"]
             .iter()
             .fold(lower.as_str(), |rest, word| rest.trim_start_matches(word));
-        let label = match (digits.parse::<u16>(), lower.as_str()) {
-            (Ok(932), _) => "shift_jis".to_owned(),
-            (Ok(936), _) => "gbk".to_owned(),
-            (Ok(949), _) => "euc-kr".to_owned(),
-            (Ok(950), _) => "big5".to_owned(),
-            (Ok(65001), _) | (_, "utf-8-sig") => "utf-8".to_owned(),
-            (Ok(page @ (874 | 1250..=1258)), _) => format!("windows-{page}"),
-            (Ok(page), _) if DECODING_TABLE_CP_MAP.contains_key(&page) => {
-                return Ok(Self::Dos(page));
-            }
+        let page = bare.parse::<u16>().ok();
+        let label = match (bare.strip_prefix("8859"), lower.as_str()) {
+            (Some(part), _) => format!("iso-8859-{}", part.trim_start_matches('-')),
+            (_, "utf-8-sig") => "utf-8".to_owned(),
             (_, "mac-roman" | "macroman") => "macintosh".to_owned(),
-            (_, "latin-1") => "latin1".to_owned(),
-            (_, "latin-2") => "latin2".to_owned(),
-            _ => lower,
+            _ => lower.replace("latin-", "latin"),
         };
-        match encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()) {
-            Some(encoding) => Ok(Self::Web(encoding)),
+        let by_label = || encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
+        let web = page
+            .and_then(codepage::to_encoding_no_replacement)
+            .or_else(by_label);
+        let dos = page.filter(|page| DECODING_TABLE_CP_MAP.contains_key(page));
+        match web.map(Self::Web).or(dos.map(Self::Dos)) {
+            Some(encoding) => Ok(encoding),
             None => bad_input!(
                 "the encoding {} is not known; use a name such as gbk, shift_jis, windows-1250 or \
                  cp850",
@@ -75,7 +74,7 @@ pub(super) fn decode(bytes: &[u8], given: Option<Encoding>) -> Result<Cow<'_, st
     let text = match (encoding_rs::Encoding::for_bom(bytes), given) {
         (Some((marked, length)), _) => {
             if given.is_some_and(|given| given != Encoding::Web(marked)) {
-                log::warn!(
+                warning!(
                     "the file is marked as {}, and is read as that",
                     marked.name()
                 );
@@ -166,7 +165,7 @@ fn unmarked(bytes: &[u8], must_be_utf8: bool) -> Result<Cow<'_, str>> {
              --encoding, or save it all as UTF-8"
         );
     }
-    log::warn!(
+    warning!(
         "the file is not UTF-8, so it is read as Windows-1252; if names come out wrong, give \
          --encoding"
     );

@@ -28,6 +28,7 @@ pub(crate) struct Implicit<'a> {
     /// Whole costs for a weight of 1.
     cable_rate: f64,
     trench_rate: f64,
+    drop_rate: f64,
 }
 
 struct Cell {
@@ -73,6 +74,7 @@ impl<'a> Implicit<'a> {
             members: (0..model.problem.vertex_count() as u32).collect(),
             cable_rate: rate(prices.cable_cost),
             trench_rate: rate(prices.trench_cost),
+            drop_rate: rate(prices.drop_cost.unwrap_or(prices.trench_cost)),
         };
         implicit.find_distances(watch)?;
         if let Edges::Complete { points, metric } = &model.problem.network.edges
@@ -97,8 +99,8 @@ impl<'a> Implicit<'a> {
     /// The arcs that leave a vertex of the problem.
     pub fn arcs_from(&self, vertex: u32) -> Vec<Arc> {
         let mut arcs = Vec::new();
-        let may_enter = |other| self.model.may_enter(other);
-        self.neighbours.each(vertex, may_enter, |index, edge| {
+        let has_arc = |other| self.model.has_arc(vertex, other);
+        self.neighbours.each(vertex, has_arc, |index, edge| {
             arcs.push(self.model.arc(index, edge, vertex));
         });
         arcs
@@ -117,7 +119,7 @@ impl<'a> Implicit<'a> {
     #[inline(always)]
     pub fn sift(&self, head: u32, sieve: &mut impl Sieve) {
         let vertex = head - 1;
-        if !self.model.may_enter(vertex) {
+        if self.model.sole_root == Some(vertex) {
             return;
         }
         let (Edges::Complete { points, metric }, false) =
@@ -126,7 +128,7 @@ impl<'a> Implicit<'a> {
             let mut wanted = Vec::new();
             self.neighbours.each(
                 vertex,
-                |_| true,
+                |other| self.model.has_arc(other, vertex),
                 |index, edge| {
                     let candidate = self.candidate(head, index, edge);
                     if sieve.may_want(candidate.trench, candidate.detour) {
@@ -181,7 +183,12 @@ impl<'a> Implicit<'a> {
     #[inline(always)]
     fn candidate(&self, head: u32, index: u32, edge: &Edge) -> Candidate {
         let tail = edge.other_end(head - 1) + 1;
-        let mut trench = self.at_least(self.trench_rate * self.model.problem.trench_weight(edge));
+        let rate = if edge.is_drop {
+            self.drop_rate
+        } else {
+            self.trench_rate
+        };
+        let mut trench = self.at_least(rate * self.model.problem.trench_weight(edge));
         if edge.required {
             trench -= self.model.penalty as f64 * (1.0 + SAFETY);
         }
@@ -232,7 +239,7 @@ impl<'a> Implicit<'a> {
             for (index, edge) in &edges {
                 let (other, arc) = (edge.other_end(vertex), model.arc(*index, edge, vertex));
                 let known = &mut self.distance[other as usize + 1];
-                if reached + arc.cable < *known {
+                if reached + arc.cable < *known && model.has_arc(vertex, other) {
                     *known = reached + arc.cable;
                     // A cable just below the cap may be an edge of any length.
                     if *known < CAP - model.scale.unit {

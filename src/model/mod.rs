@@ -3,7 +3,8 @@
 //! Vertex 0 is the source, and vertex `v + 1` is the problem's vertex `v`. A layout is an
 //! arborescence: one arc into each vertex. A root is entered by an opening arc from the source. A
 //! vertex that a layout may leave out has an "unused" arc from the source, which no cable takes and
-//! no arc follows. docs/certificate.md defines all this exactly.
+//! no arc follows. An endpoint lacks the arcs that would pass through it, so no reduction or bound
+//! needs to know of endpoints. docs/certificate.md defines all this exactly.
 
 mod folds;
 mod graph;
@@ -93,7 +94,7 @@ impl<'a> Model<'a> {
         for trench in &layout.trenches {
             let edge = problem.network.edge(trench.link.edge);
             cost += whole(
-                problem.trench_price(trench.cables),
+                problem.trench_price(&edge, trench.cables),
                 problem.trench_weight(&edge),
             );
             cost += i128::from(trench.cables) * whole(problem.scenario.cable_cost, edge.cable);
@@ -112,12 +113,12 @@ impl<'a> Model<'a> {
         let mut arcs = Vec::with_capacity(2 * (self.problem.edge_count() + self.optional.len()));
         for along in self.arcs_along_edges() {
             let both = [along, along.reversed()].into_iter();
-            arcs.extend(both.filter(|arc| self.may_enter(arc.head - 1)));
+            arcs.extend(both.filter(|arc| self.has_arc(arc.tail - 1, arc.head - 1)));
         }
         self.graph_of(arcs)
     }
 
-    /// By edge: the arc from its first end to its second, even if that enters a sole root.
+    /// By edge: the arc from its first end to its second, even if the model lacks it.
     pub fn arcs_along_edges(&self) -> impl Iterator<Item = Arc> {
         let edges = (0..).zip(self.problem.network.all_edges());
         edges.map(|(index, edge)| self.arc(index, &edge, edge.from))
@@ -169,8 +170,13 @@ impl<'a> Model<'a> {
 
     /// The number of arcs in [`graph`](Self::graph).
     pub fn arc_count(&self) -> usize {
-        let mut count = 2 * self.problem.edge_count() + self.problem.network.roots().count();
-        if let Some(root) = self.sole_root {
+        let network = &self.problem.network;
+        let mut count = 2 * self.problem.edge_count() + network.roots().count();
+        if network.has_endpoints() {
+            let both_ways = |edge: Edge| [(edge.from, edge.to), (edge.to, edge.from)];
+            let arcs = network.all_edges().flat_map(both_ways);
+            count -= arcs.filter(|&(from, to)| !self.has_arc(from, to)).count();
+        } else if let Some(root) = self.sole_root {
             self.problem
                 .network
                 .neighbours()
@@ -179,17 +185,20 @@ impl<'a> Model<'a> {
         count + self.optional.iter().filter(|&&optional| optional).count()
     }
 
-    fn may_enter(&self, vertex: u32) -> bool {
-        self.sole_root != Some(vertex)
+    /// Whether an edge between two of the problem's vertices has an arc in this direction.
+    #[inline]
+    pub fn has_arc(&self, from: u32, to: u32) -> bool {
+        self.sole_root != Some(to) && self.problem.network.may_lead(from, to)
     }
 
     /// The arc along an edge, leaving the problem's vertex `from`.
     #[inline]
     fn arc(&self, index: u32, edge: &Edge, from: u32) -> Arc {
         let prices = &self.problem.scenario;
-        let trench = self
-            .scale
-            .whole(prices.trench_cost, self.problem.trench_weight(edge));
+        let trench = self.scale.whole(
+            self.problem.plain_price(edge),
+            self.problem.trench_weight(edge),
+        );
         Arc {
             id: 2 * index + u32::from(from != edge.from),
             tail: from + 1,

@@ -42,20 +42,15 @@ impl Scale {
             }
             _ => problem.network.all_edges(),
         };
-        let mut trench_prices: Vec<f64> = prices
-            .limits
-            .sizes
-            .iter()
-            .map(|size| prices.trench_cost * size.1)
-            .collect();
-        if trench_prices.is_empty() {
-            trench_prices.push(prices.trench_cost);
+        let mut factors: Vec<f64> = prices.limits.sizes.iter().map(|size| size.1).collect();
+        if factors.is_empty() {
+            factors.push(1.0);
         }
         let weights = edges.flat_map(|edge| {
-            let weight = problem.trench_weight(&edge);
-            trench_prices
+            let (price, weight) = (problem.plain_price(&edge), problem.trench_weight(&edge));
+            factors
                 .iter()
-                .map(move |&price| (price, weight))
+                .map(move |&factor| (price * factor, weight))
                 .chain([(prices.cable_cost, edge.cable)])
         });
         let mut unit = 0;

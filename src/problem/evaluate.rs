@@ -3,7 +3,9 @@
 use super::{Edge, Layout, Link, Problem, Role, Trench};
 use crate::collections::{Lists, Sets};
 use crate::error::{Error, Result, listed, quoted};
+use crate::site::as_seen;
 use ordered_float::OrderedFloat;
+use std::cell::LazyCell;
 use std::collections::HashMap;
 
 impl Problem {
@@ -38,9 +40,13 @@ impl Problem {
             .map(|vertex| vertex.name.as_str())
             .zip(0..);
         let index: HashMap<&str, u32> = aliases.chain(names).collect();
+        let as_they_look: LazyCell<HashMap<_, u32>, _> = LazyCell::new(|| {
+            let names = self.vertices().iter().map(|vertex| as_seen(&vertex.name));
+            names.zip(0..).collect()
+        });
         let find = |name: &str| {
             let numbered = format!("{name} (1)");
-            match index.get(name) {
+            match index.get(name).or_else(|| as_they_look.get(&as_seen(name))) {
                 Some(&found) => Ok(found),
                 None if index.contains_key(numbered.as_str()) => Err(Error::rejected(format!(
                     "{} is a duplicate name; say which point is meant, as in {}",
@@ -196,7 +202,8 @@ impl Problem {
             let cheapest = || {
                 roots.min_by_key(|&root| {
                     let tree = Layout::priced(self, &away_from(root));
-                    (self.check_limits(&tree).is_err(), OrderedFloat(tree.cost))
+                    let fault = self.check_endpoints(&tree).and(self.check_limits(&tree));
+                    (fault.is_err(), OrderedFloat(tree.cost))
                 })
             };
             oriented.extend(stated.or_else(cheapest).map(away_from).unwrap_or_default());
@@ -219,6 +226,7 @@ impl Problem {
         {
             return Err(Error::rejected("a terminal is unreached"));
         }
+        self.check_endpoints(layout)?;
         let mut used: Vec<u32> = layout
             .trenches
             .iter()

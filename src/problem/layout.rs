@@ -33,6 +33,8 @@ pub struct Trench {
     pub size: Option<u32>,
     /// Whether it is already dug.
     pub existing: bool,
+    /// What it crosses, in words, if it is a drop that has no clear way.
+    pub crosses: Option<String>,
     pub(crate) link: Link,
 }
 
@@ -48,8 +50,11 @@ pub struct Layout {
     pub cost: f64,
     /// The cable price times `cable_length`.
     pub cable_cost: f64,
-    /// The trench price times the sum of `weighted_length` and `crossing_length`.
+    /// The trench price times the sum of `weighted_length` and `crossing_length`, and `drop_cost`.
     pub trench_cost: f64,
+    /// What digging the drops costs, if they have a [price of their own](crate::Scenario::drop_cost).
+    /// They are then no part of `weighted_length` and `crossing_length`.
+    pub drop_cost: f64,
     /// What the used roots cost.
     pub opening_cost: f64,
     /// The length of all cables.
@@ -102,7 +107,7 @@ impl Layout {
             .filter(|&root| starts_tree[root as usize])
             .collect();
         let (mut cable_length, mut trench_length, mut crossing_length) = (0.0, 0.0, 0.0);
-        let mut weighted_length = 0.0;
+        let (mut weighted_length, mut drop_cost) = (0.0, 0.0);
         let mut trenches = Vec::with_capacity(ordered.len());
         for link in ordered {
             let edge = problem.network.edge(link.edge);
@@ -119,8 +124,13 @@ impl Layout {
             trench_length += if edge.existing { 0.0 } else { edge.length };
             let size = problem.scenario.limits.size_for(load[link.to as usize]);
             let size_factor = size.map_or(1.0, |size| size.1);
-            weighted_length += size_factor * trench_factor * edge.length;
-            crossing_length += size_factor * problem.crossing_length(&edge);
+            if edge.is_drop && problem.scenario.drop_cost.is_some() {
+                drop_cost += problem.digging_cost(&edge, load[link.to as usize]);
+            } else {
+                weighted_length += size_factor * trench_factor * edge.length;
+                crossing_length += size_factor * problem.crossing_length(&edge);
+            }
+            let drop = problem.network.drop_route(&edge);
             trenches.push(Trench {
                 from: problem.name(link.from).to_owned(),
                 to: problem.name(link.to).to_owned(),
@@ -133,11 +143,13 @@ impl Layout {
                     .map(|size| size.0)
                     .filter(|_| problem.most_cables(&edge).is_some()),
                 existing: edge.existing,
+                crosses: drop.and_then(|drop| drop.crosses.clone()),
                 link,
             });
         }
         let cable_cost = problem.scenario.cable_cost * cable_length;
-        let trench_cost = problem.scenario.trench_cost * (weighted_length + crossing_length);
+        let trench_cost =
+            problem.scenario.trench_cost * (weighted_length + crossing_length) + drop_cost;
         let opening_cost = root_vertices.iter().fold(0.0, |sum, &root| {
             sum + problem.vertices()[root as usize].opening_cost
         });
@@ -151,6 +163,7 @@ impl Layout {
             trenches,
             cable_cost,
             trench_cost,
+            drop_cost,
             opening_cost,
             cable_length,
             trench_length,
@@ -162,6 +175,11 @@ impl Layout {
 
     pub(crate) fn links(&self) -> Vec<Link> {
         self.trenches.iter().map(|trench| trench.link).collect()
+    }
+
+    /// What neither the cable price nor the trench price changes.
+    pub(crate) fn fixed_cost(&self) -> f64 {
+        self.opening_cost + self.drop_cost
     }
 
     /// What the trench price is paid on.

@@ -158,25 +158,30 @@ impl Problem {
     /// Every layout of this problem is one of that, and no dearer.
     pub(crate) fn unlimited(&self) -> Self {
         let scenario = Scenario {
-            trench_cost: self.trench_price(0),
+            trench_cost: self.scenario.trench_cost * self.size_factor(0),
+            drop_cost: self
+                .scenario
+                .drop_cost
+                .map(|price| price * self.size_factor(0)),
             limits: Limits::default(),
             ..self.scenario.clone()
         };
         Self {
-            network: self.network.clone(),
             scenario,
             has_limits: false,
+            ..self.clone()
         }
     }
 
     /// The price of a trench with so many cables, for each unit of its weight.
-    pub(crate) fn trench_price(&self, cables: u64) -> f64 {
-        self.scenario.trench_cost
-            * self
-                .scenario
-                .limits
-                .size_for(cables)
-                .map_or(1.0, |size| size.1)
+    pub(crate) fn trench_price(&self, edge: &Edge, cables: u64) -> f64 {
+        self.plain_price(edge) * self.size_factor(cables)
+    }
+
+    /// That of the size that so many cables take.
+    pub(crate) fn size_factor(&self, cables: u64) -> f64 {
+        let size = self.scenario.limits.size_for(cables);
+        size.map_or(1.0, |size| size.1)
     }
 
     pub(crate) fn most_cables(&self, edge: &Edge) -> Option<u32> {

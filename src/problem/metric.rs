@@ -80,3 +80,7 @@ fn geographical(a: [f64; 3], b: [f64; 3]) -> f64 {
         + 1.0)
         .floor()
 }
+
+pub(crate) fn length_of(line: &[Position]) -> f64 {
+    line.windows(2).map(|leg| distance(leg[0], leg[1])).sum()
+}

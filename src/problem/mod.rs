@@ -1,7 +1,7 @@
 //! The problem as the user means it: a graph in real units, prices and limits.
 
-mod correction;
 pub(crate) mod crossing;
+mod endpoints;
 mod evaluate;
 mod layout;
 mod limits;
@@ -11,14 +11,14 @@ mod scenario;
 mod unsettled;
 mod usage;
 
-pub(crate) use correction::Correction;
+pub(crate) use endpoints::Passage;
 pub(crate) use layout::Link;
 pub use layout::{Layout, Trench};
 pub(crate) use limits::{Duct, Limits, PointLimits, check_count};
-pub(crate) use metric::{Metric, Position, distance};
+pub(crate) use metric::{Metric, Position, distance, length_of};
 pub use network::Role;
-pub(crate) use network::{Edge, Edges, Neighbours, Network, Route, Vertex};
-pub use scenario::{Junctions, Scenario};
+pub(crate) use network::{DropRoute, Edge, Edges, Neighbours, Network, Route, Vertex};
+pub use scenario::{Drops, Junctions, Scenario};
 pub(crate) use scenario::{MAX_CABLES, check_amount};
 pub(crate) use unsettled::Unsettled;
 pub(crate) use usage::{Limit, REACH_TOLERANCE, Usage};
@@ -36,15 +36,27 @@ pub struct Problem {
     pub(crate) scenario: Scenario,
     /// Whether any of the scenario's [`Limits`] applies, or one that the site states.
     pub(crate) has_limits: bool,
+    pub(crate) warnings: Arc<[String]>,
 }
 
 impl Problem {
     pub(crate) fn new(network: Network, scenario: &Scenario) -> Self {
+        let mut scenario = scenario.clone();
+        // With no streets there is no rule to record, and what names none reads back as this.
+        if !network.follows_streets {
+            scenario.drops = Drops::Nearest;
+        }
         Self {
             has_limits: !scenario.limits.is_empty() || limits::are_stated_in(&network),
             network: Arc::new(network),
-            scenario: scenario.clone(),
+            scenario,
+            warnings: Arc::default(),
         }
+    }
+
+    /// What was doubtful or left out, in reading its site and in making its graph.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// The number of roots, terminals and junctions.
@@ -151,17 +163,26 @@ impl Problem {
         }
     }
 
-    /// What digging an edge for so many cables costs.
-    pub(crate) fn digging_cost(&self, edge: &Edge, cables: u64) -> f64 {
-        self.trench_price(cables) * self.trench_weight(edge)
+    /// The price of digging it, for each unit of its weight and before any size.
+    #[inline]
+    pub(crate) fn plain_price(&self, edge: &Edge) -> f64 {
+        match self.scenario.drop_cost {
+            Some(price) if edge.is_drop => price,
+            _ => self.scenario.trench_cost,
+        }
     }
 
-    /// The cost of one cable along the edge, and of digging it at the plain trench price.
+    /// What digging an edge for so many cables costs.
+    pub(crate) fn digging_cost(&self, edge: &Edge, cables: u64) -> f64 {
+        self.trench_price(edge, cables) * self.trench_weight(edge)
+    }
+
+    /// The cost of one cable along the edge, and of digging it at its plain price.
     #[inline]
     pub(crate) fn costs(&self, edge: &Edge) -> (f64, f64) {
         (
             self.scenario.cable_cost * edge.cable,
-            self.scenario.trench_cost * self.trench_weight(edge),
+            self.plain_price(edge) * self.trench_weight(edge),
         )
     }
 }

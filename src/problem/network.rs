@@ -1,6 +1,6 @@
 //! The candidate graph, which does not depend on prices.
 
-use super::{Correction, Duct, Metric, PointLimits, Position};
+use super::{Duct, Metric, PointLimits, Position};
 use crate::collections::{Lists, NONE};
 
 /// What a point is for.
@@ -36,6 +36,8 @@ pub(crate) struct Vertex {
     pub cables: u32,
     /// Zero for all but roots.
     pub opening_cost: f64,
+    /// Whether no cable passes through it: no trench leaves such a terminal, or enters such a root.
+    pub is_endpoint: bool,
     pub position: Option<Position>,
     pub zone: Option<String>,
     pub limits: PointLimits,
@@ -53,6 +55,8 @@ pub(crate) struct Edge {
     pub route: u32,
     pub required: bool,
     pub existing: bool,
+    /// Whether it joins a point to a street.
+    pub is_drop: bool,
 }
 
 impl Edge {
@@ -66,6 +70,7 @@ impl Edge {
             route: NONE,
             required: false,
             existing: false,
+            is_drop: false,
         }
     }
 
@@ -86,6 +91,16 @@ pub(crate) struct Route {
     /// What its length counts times, for the trench weight, if not once.
     pub trench_factor: Option<f64>,
     pub duct: Duct,
+    pub drop: Option<Box<DropRoute>>,
+}
+
+/// What is particular to the route of a clear drop.
+#[derive(Clone, Debug)]
+pub(crate) struct DropRoute {
+    /// Where it ends in place of the edge's `to`: at the wall, if that is a building.
+    pub end: Position,
+    /// In words, if it found no clear way.
+    pub crosses: Option<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -106,7 +121,6 @@ pub(crate) struct Network {
     pub corners: Vec<Position>,
     /// Pairs whose edges the user took out, kept to explain their absence.
     pub forbidden: Vec<(u32, u32)>,
-    pub corrections: Vec<Correction>,
     /// Whether its edges are stretches of street, and drops.
     pub follows_streets: bool,
 }
@@ -196,6 +210,24 @@ impl Network {
         self.routes.get(edge.route as usize)
     }
 
+    pub fn drop_route(&self, edge: &Edge) -> Option<&DropRoute> {
+        self.route(edge)?.drop.as_deref()
+    }
+
+    /// Whether cables may run from one vertex to another, for all that endpoints say.
+    #[inline]
+    pub fn may_lead(&self, from: u32, to: u32) -> bool {
+        let is_endpoint = |vertex: u32, role: Role| {
+            let vertex = &self.vertices[vertex as usize];
+            vertex.is_endpoint && vertex.role == role
+        };
+        !is_endpoint(from, Role::Terminal) && !is_endpoint(to, Role::Root)
+    }
+
+    pub fn has_endpoints(&self) -> bool {
+        self.vertices.iter().any(|vertex| vertex.is_endpoint)
+    }
+
     /// The edge's polyline, starting at `start`. Empty if an end has no position.
     pub fn polyline(&self, edge: &Edge, start: u32) -> Vec<Position> {
         let [Some(from), Some(to)] =
@@ -206,7 +238,7 @@ impl Network {
         let bends = self.route(edge).map_or(&[][..], |route| &route.bends);
         let mut line = vec![from];
         line.extend(bends.iter().map(|&corner| self.corners[corner as usize]));
-        line.push(to);
+        line.push(self.drop_route(edge).map_or(to, |drop| drop.end));
         if start != edge.from {
             line.reverse();
         }

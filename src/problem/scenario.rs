@@ -20,6 +20,28 @@ pub enum Junctions {
     Corners,
 }
 
+/// How points are joined to streets.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Drops {
+    /// From a building's outline, around whatever is in the way, to any of the few streets that
+    /// are about as near. No cable passes through a terminal.
+    #[default]
+    Clear,
+    /// Straight from the point or centroid to the nearest street.
+    Nearest,
+}
+
+impl Drops {
+    pub(crate) fn word(self) -> &'static str {
+        match self {
+            Self::Clear => "clear",
+            Self::Nearest => "nearest",
+        }
+    }
+}
+
 /// Prices, roots and the engineer's decisions. Values are checked by
 /// [`Site::problem`](crate::Site::problem).
 #[derive(Clone, Debug, PartialEq)]
@@ -40,6 +62,8 @@ pub struct Scenario {
     pub(crate) existing: Vec<[String; 2]>,
     pub(crate) snap: Option<f64>,
     pub(crate) max_drop: Option<f64>,
+    pub(crate) drops: Drops,
+    pub(crate) drop_cost: Option<f64>,
     /// A property of streets, a value of it, and the factor.
     pub(crate) trench_factors: Vec<(String, String, f64)>,
     pub(crate) limits: Limits,
@@ -63,6 +87,8 @@ impl Default for Scenario {
             existing: Vec::new(),
             snap: None,
             max_drop: None,
+            drops: Drops::Clear,
+            drop_cost: None,
             trench_factors: Vec::new(),
             limits: Limits::default(),
         }
@@ -209,7 +235,22 @@ impl Scenario {
         }
     }
 
-    /// Refuses a terminal that is more than so many metres from any street.
+    /// The rule by which points are joined to streets.
+    #[must_use]
+    pub fn drops(self, drops: Drops) -> Self {
+        Self { drops, ..self }
+    }
+
+    /// The price of a drop's trench, per unit length. The default is the trench price.
+    #[must_use]
+    pub fn drop_cost(self, price: f64) -> Self {
+        Self {
+            drop_cost: Some(price),
+            ..self
+        }
+    }
+
+    /// Refuses a terminal that needs a drop of more than so many metres.
     #[must_use]
     pub fn max_drop(self, metres: f64) -> Self {
         Self {
@@ -238,6 +279,7 @@ impl Scenario {
     pub fn check(&self) -> Result<()> {
         check_amount("--cable-cost", self.cable_cost)?;
         check_amount("--trench-cost", self.trench_cost)?;
+        check_amount("--drop-cost", self.drop_cost.unwrap_or(0.0))?;
         check_amount("--soft-cost", self.soft_cost)?;
         check_amount("--opening-cost", self.opening_cost)?;
         check_amount("--max-edge", self.max_edge.unwrap_or(0.0))?;
@@ -264,7 +306,9 @@ impl Scenario {
         if self.cables > MAX_CABLES {
             bad_input!("--cables is {}; use at most {MAX_CABLES}", self.cables);
         }
-        self.limits.check(self.trench_cost)
+        self.limits.check(self.trench_cost)?;
+        self.drop_cost
+            .map_or(Ok(()), |price| self.limits.check(price))
     }
 }
 

@@ -6,7 +6,7 @@ use crate::problem::Position;
 use std::fmt::Display;
 
 /// Each with its colour number.
-const LAYERS: [(&str, u8); 14] = [
+const LAYERS: [(&str, u8); 16] = [
     ("TRENCH", 30),
     ("TRENCH_EXISTING", 3),
     ("TRENCH_LABEL", 8),
@@ -21,6 +21,8 @@ const LAYERS: [(&str, u8); 14] = [
     ("STREET", 9),
     ("FOOTPRINT", 9),
     ("ROOT_LINE", 1),
+    ("WATER", 4),
+    ("RAILWAY", 8),
 ];
 
 #[derive(Default)]
@@ -143,12 +145,16 @@ pub(super) fn drawing(solved: &Solved) -> String {
             nalgebra::center(&route[0], &route[1]),
             height,
             &format!(
-                "T{number} length {} cables {}{}",
+                "T{number} length {} cables {}{}{}",
                 figure(stretch.length()),
                 trench.cables,
                 trench
                     .size
-                    .map_or(String::new(), |size| format!(" size {size}"))
+                    .map_or(String::new(), |size| format!(" size {size}")),
+                trench
+                    .crosses
+                    .as_ref()
+                    .map_or(String::new(), |what| format!(" crosses {what}"))
             ),
         );
     }

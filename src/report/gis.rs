@@ -47,6 +47,12 @@ pub(super) fn trenches(solved: &Solved) -> Vec<Feature> {
                 .has_sizes()
                 .then(|| ("size", json!(first.size.unwrap_or(0)))),
         );
+        if solved.has_clear_drops() {
+            properties.push((
+                "crosses",
+                json!(first.crosses.as_deref().unwrap_or_default()),
+            ));
+        }
         Feature {
             properties,
             positions: stretch.route(solved),

@@ -2,7 +2,7 @@
 
 use super::table::csv_writer;
 use crate::formats::spreadsheet_safe;
-use crate::problem::{Problem, Role};
+use crate::problem::{Edge, Problem, Role, Route};
 use std::io::{Result, Write};
 
 const HEADERS: [&str; 8] = [
@@ -38,7 +38,8 @@ pub(super) fn write(problem: &Problem, output: &mut dyn Write) -> Result<()> {
         .map(|vertex| spreadsheet_safe(&vertex.name))
         .collect();
     let mut writer = csv_writer(output, names.iter().map(AsRef::as_ref));
-    let has_bends = network.routes.iter().any(|route| !route.bends.is_empty());
+    let is_drawn = |route: &Route| !route.bends.is_empty() || route.drop.is_some();
+    let has_bends = network.routes.iter().any(is_drawn);
     let (width, more) = match () {
         () if problem.scenario.limits.no_crossings => (HEADERS.len(), 6 + usize::from(has_bends)),
         () if problem.has_limits => (HEADERS.len(), 4),
@@ -65,8 +66,18 @@ pub(super) fn write(problem: &Problem, output: &mut dyn Write) -> Result<()> {
         .filter(|_| width == HEADERS.len())
     {
         let (cables, opening) = (vertex.cables.to_string(), vertex.opening_cost.to_string());
+        let status = if vertex.is_endpoint { "endpoint" } else { "" };
         write_row(
-            [name, "", "", "", "", vertex.role.word(), &cables, &opening],
+            [
+                name,
+                "",
+                "",
+                "",
+                status,
+                vertex.role.word(),
+                &cables,
+                &opening,
+            ],
             &|| {
                 let (limits, [x, y]) = (
                     problem.limits_at(index),
@@ -85,18 +96,13 @@ pub(super) fn write(problem: &Problem, output: &mut dyn Write) -> Result<()> {
         )?;
     }
     for edge in network.all_edges() {
-        let status = match (edge.required, edge.existing) {
-            (true, true) => "required existing",
-            (true, false) => "required",
-            (false, true) => "existing",
-            (false, false) => "",
-        };
+        let status = status(problem, &edge);
         let (from, to) = (&*names[edge.from as usize], &*names[edge.to as usize]);
         let (cable, trench) = (
             edge.cable.to_string(),
             problem.digging_weight(&edge).to_string(),
         );
-        write_row([from, to, &cable, &trench, status, "", "", ""], &|| {
+        write_row([from, to, &cable, &trench, &status, "", "", ""], &|| {
             let bends = network.route(&edge).map_or(&[][..], |route| &route.bends);
             let numbers: Vec<String> = bends
                 .iter()
@@ -105,14 +111,27 @@ pub(super) fn write(problem: &Problem, output: &mut dyn Write) -> Result<()> {
                 .collect();
             let mut cells: [String; 7] = Default::default();
             (cells[0], cells[6]) = (cell(problem.most_cables(&edge)), numbers.join(" "));
+            if let Some(drop) = network.drop_route(&edge) {
+                (cells[4], cells[5]) = (drop.end.x.to_string(), drop.end.y.to_string());
+            }
             cells
         })?;
     }
     writer.flush()
 }
 
+fn status(problem: &Problem, edge: &Edge) -> String {
+    let has_own_price = edge.is_drop && problem.scenario.drop_cost.is_some();
+    let words = [
+        edge.required.then_some("required"),
+        edge.existing.then_some("existing"),
+        has_own_price.then_some("drop"),
+    ];
+    words.into_iter().flatten().collect::<Vec<_>>().join(" ")
+}
+
 /// Four columns suffice if the first name is the only root, all others are terminals with one
-/// cable, and no edge is decided.
+/// cable, and nothing has a status.
 fn is_plain(problem: &Problem) -> bool {
     let first = problem.network.all_edges().next().map(|edge| edge.from);
     let has_usual_points = (0..).zip(problem.vertices()).all(|(index, vertex)| {
@@ -123,8 +142,9 @@ fn is_plain(problem: &Problem) -> bool {
         }
     });
     has_usual_points
+        && !problem.network.has_endpoints()
         && problem
             .network
             .all_edges()
-            .all(|edge| !edge.required && !edge.existing)
+            .all(|edge| status(problem, &edge).is_empty())
 }

@@ -4,7 +4,7 @@ use super::svg::Map;
 use super::table::{Table, cells};
 use super::{Solved, escaped, limits, schedule, svg, text};
 use crate::error::Result;
-use crate::problem::Position;
+use crate::problem::{Position, Problem};
 use crate::study::simple_tree_costs;
 use serde_json::{Value, json};
 use std::collections::HashMap;
@@ -19,17 +19,23 @@ pub(super) fn page(title: &str, body: &str, data: &Value, scripts: &[&str]) -> S
     // element.
     let data = data.to_string().replace('<', "\\u003c");
     format!(
-        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta \
-         name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<meta \
-         http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src \
-         'unsafe-inline'; script-src 'unsafe-inline'; img-src data:\">\n<link rel=\"icon\" \
-         href=\"data:,\">\n<title>{title}</title>\n<style>\n{}</style>\n</head>\n<body>\\
-         n<h1>{title}</h1>\n{body}<script type=\"application/json\" \
-         id=\"data\">{data}</script>\n<script>\n{}</script>\n</body>\n</html>\n",
-        include_str!("pages/style.css"),
-        scripts.concat(),
+        include_str!("pages/page.html"),
+        style = include_str!("pages/style.css"),
+        scripts = scripts.concat(),
+        body = body,
+        data = data,
         title = escaped(title),
     )
+}
+
+/// What was doubtful or left out of a problem, for its page.
+pub(super) fn warnings(problem: &Problem) -> String {
+    if problem.warnings().is_empty() {
+        return String::new();
+    }
+    let item = |warning: &String| format!("<li>{}</li>\n", escaped(warning));
+    let items: String = problem.warnings().iter().map(item).collect();
+    format!("<section id=\"warnings\"><h2>Warnings</h2>\n<ul>\n{items}</ul></section>\n")
 }
 
 /// A map with its zoom buttons.
@@ -114,10 +120,11 @@ pub(super) fn report(solved: &Solved) -> Result<String> {
         String::new()
     };
     let body = format!(
-        "<div class=\"columns\">\n{}<div>\n<dl>\n{facts}</dl>\n{savings}<h2>Cable</h2>\n<p \
+        "<div class=\"columns\">\n{}<div>\n<dl>\n{facts}</dl>\n{warnings}{savings}<h2>Cable</h2>\n<p \
          id=\"cable\" aria-live=\"polite\">Point at a terminal to light its cable. Drag to pan, \
          and scroll to zoom.</p>\n</div>\n</div>\n{schedules}",
         map_panel(&svg::layout_map(solved)),
+        warnings = warnings(problem),
     );
     let mut leading_to = vec![Value::Null; problem.vertex_count()];
     layout.trenches.iter().for_each(|trench| {

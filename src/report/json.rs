@@ -24,6 +24,10 @@ struct ListedTrench<'a> {
     size: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     trench_factor: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    kind: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    crosses: Option<&'a str>,
 }
 
 /// For a report that holds it among other things.
@@ -48,6 +52,10 @@ fn whole<'a>(solved: &Solved<'a>) -> Whole<'a> {
         existing: trench.existing,
         size: trench.size,
         trench_factor: follows_streets.then_some(trench.trench_factor),
+        kind: follows_streets.then(|| solved.kind(trench)),
+        crosses: solved
+            .has_clear_drops()
+            .then(|| trench.crosses.as_deref().unwrap_or_default()),
     });
     Whole {
         summary: summary(solved),
@@ -104,6 +112,9 @@ fn summary(solved: &Solved) -> Value {
         "overlaps": overlaps.collect::<Value>(),
         "crossings": crossings.collect::<Value>(),
         "overlaps_complete": !solved.conflicts().is_cut_short,
+    "warnings": solved.problem.warnings(),
+    "drops": solved.follows_streets().then_some(scenario.drops),
+        "drop_cost": scenario.drop_cost,
     });
     super::limits::add_to(&mut result, solved);
     add_columns(&mut result, solved.site);

@@ -5,7 +5,7 @@ use super::svg::{Dot, FOOTER, Map, SIZE, TRENCH};
 use crate::problem::Role;
 
 pub(super) fn is_area(role: &str) -> bool {
-    !["soft", "street", "root-line"].contains(&role)
+    !["soft", "street", "root-line", "water", "railway"].contains(&role)
 }
 
 impl Map {
@@ -49,6 +49,8 @@ impl Map {
             ("building", "building"),
             ("street", "street"),
             ("root-line", "root line"),
+            ("water", "water"),
+            ("railway", "railway"),
         ] {
             if self.outlines.iter().any(|outline| outline.role == role) {
                 keys.push((
@@ -123,6 +125,10 @@ pub(super) fn paint(role: &str) -> &'static str {
         "building" => "fill=\"#e6e1d6\"",
         "street" => "fill=\"none\" stroke=\"#b9bdc4\" stroke-width=\"0.8\"",
         "root-line" => "fill=\"none\" stroke=\"#b3122b\" stroke-width=\"3\"",
+        "water" => "fill=\"none\" stroke=\"#7db8e0\" stroke-width=\"0.8\"",
+        "railway" => {
+            "fill=\"none\" stroke=\"#6b7078\" stroke-width=\"0.6\" stroke-dasharray=\"3 2\""
+        }
         "hard" => "fill=\"#c9ccd1\" stroke=\"#7b8089\"",
         "soft" => "fill=\"none\" stroke=\"#3aa0b8\" stroke-width=\"2\" stroke-dasharray=\"6 6\"",
         "soft-area" => {

@@ -28,6 +28,11 @@ pub(super) fn trenches(solved: &Solved) -> Table {
             ]);
         }
         row.extend(solved.has_sizes().then(|| first.size.map(f64::from).into()));
+        row.extend(
+            solved
+                .has_clear_drops()
+                .then(|| first.crosses.clone().into()),
+        );
         row
     });
     let mut headers =
@@ -37,6 +42,9 @@ pub(super) fn trenches(solved: &Solved) -> Table {
     }
     if solved.has_sizes() {
         headers += ",size";
+    }
+    if solved.has_clear_drops() {
+        headers += ",crosses";
     }
     Table::new("Trench schedule", &headers, rows)
 }

@@ -1,7 +1,7 @@
 //! The trenches that schedules and drawings list. Along streets, one runs from a fork to the next.
 
 use super::Solved;
-use crate::problem::{Position, Role, Trench};
+use crate::problem::{Drops, Position, Role, Trench};
 
 /// Trenches of the layout in a row, each starting where the one before it ends.
 pub(super) struct Stretch<'a> {
@@ -55,8 +55,12 @@ impl<'a> Solved<'a> {
 
     /// Whether it joins a terminal or a root to the street.
     pub fn is_drop(&self, trench: &Trench) -> bool {
-        let is_junction = |end: u32| self.problem.vertices()[end as usize].role == Role::Junction;
-        !is_junction(trench.link.from) || !is_junction(trench.link.to)
+        self.problem.network.edge(trench.link.edge).is_drop
+    }
+
+    /// Whether its drops say what they cross.
+    pub fn has_clear_drops(&self) -> bool {
+        self.problem.scenario.drops == Drops::Clear
     }
 
     pub fn kind(&self, trench: &Trench) -> &'static str {
@@ -79,6 +83,7 @@ impl<'a> Solved<'a> {
             self.follows_streets()
                 && before.link.to == after.link.from
                 && leaving[after.link.from as usize] == 1
+                && self.problem.vertices()[after.link.from as usize].role == Role::Junction
                 && !self.is_drop(before)
                 && !self.is_drop(after)
                 && (before.trench_factor, before.size) == (after.trench_factor, after.size)

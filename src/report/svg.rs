@@ -13,10 +13,13 @@ pub(super) const FOOTER: f64 = 58.0;
 const MOST_LABELS: usize = 60;
 pub(super) const TRENCH: &str = "#c2571a";
 const EXISTING: &str = "#3d8b5a";
+const NOT_CLEAR: &str = "#d01ec8";
 
 pub(super) struct Map {
     /// By vertex, on the site's plane.
     pub positions: Vec<Position>,
+    /// False where the positions were made up for the drawing.
+    pub has_own_positions: bool,
     pub outlines: Vec<Outline>,
     /// The unit of the scale bar; `None` if the drawing is not to scale.
     pub unit: Option<&'static str>,
@@ -71,6 +74,7 @@ impl Map {
         let radius = (45.0 / (positions.len() as f64).sqrt()).clamp(1.1, 7.0);
         Self {
             positions,
+            has_own_positions: false,
             outlines,
             unit,
             top_left,
@@ -96,6 +100,7 @@ impl Map {
                 let outlines = solved.site.outlines(&solved.frame);
                 Self {
                     credit: solved.site.credit,
+                    has_own_positions: true,
                     ..Self::new(
                         positions,
                         &bends,
@@ -134,17 +139,11 @@ impl Map {
 
     pub fn trench_path(&self, solved: &Solved, trench: &Trench) -> String {
         let route = solved.route(trench);
-        let bends = route
-            .get(1..route.len().saturating_sub(1))
-            .unwrap_or_default()
-            .iter()
-            .copied();
-        self.path(
-            [self.positions[trench.link.from as usize]]
-                .into_iter()
-                .chain(bends)
-                .chain([self.positions[trench.link.to as usize]]),
-        )
+        if route.is_empty() || !self.has_own_positions {
+            let ends = [trench.link.from, trench.link.to];
+            return self.path(ends.map(|end| self.positions[end as usize]));
+        }
+        self.path(route)
     }
 
     /// The width of a trench. It goes with the square root of its cables, so that a few stand out
@@ -280,6 +279,7 @@ pub(super) fn layout_map(solved: &Solved) -> String {
     sizes.dedup();
     let drawn = |trench: &Trench| {
         let colour = match trench.size {
+            _ if trench.crosses.is_some() => format!(" stroke=\"{NOT_CLEAR}\""),
             _ if trench.existing => format!(" stroke=\"{EXISTING}\""),
             Some(size) => format!(" stroke=\"{}\"", size_colour(&sizes, size)),
             None => String::new(),
@@ -287,8 +287,10 @@ pub(super) fn layout_map(solved: &Solved) -> String {
         let size = trench
             .size
             .map_or(String::new(), |size| format!(", size {size}"));
+        let crosses = trench.crosses.as_ref();
+        let crosses = crosses.map_or(String::new(), |what| format!(", crosses {what}"));
         let about = escaped(&format!(
-            "{} to {}: length {}, {}{size}",
+            "{} to {}: length {}, {}{size}{crosses}",
             trench.from,
             trench.to,
             figure(trench.length),
@@ -307,11 +309,15 @@ pub(super) fn layout_map(solved: &Solved) -> String {
     } else {
         size_keys(&sizes)
     };
+    let mut add_key = |colour: &str, label: &str| {
+        let symbol = format!("<path d=\"M3 0H19\" stroke=\"{colour}\" stroke-width=\"3\"/>");
+        keys.push((symbol, label.into()));
+    };
     if trenches.iter().any(|trench| trench.existing) {
-        keys.push((
-            format!("<path d=\"M3 0H19\" stroke=\"{EXISTING}\" stroke-width=\"3\"/>"),
-            "existing".into(),
-        ));
+        add_key(EXISTING, "existing");
+    }
+    if trenches.iter().any(|trench| trench.crosses.is_some()) {
+        add_key(NOT_CLEAR, "drop not clear");
     }
     let title = format!(
         "{}: {}, cost {}",

@@ -55,10 +55,15 @@ fn drop_facts(solved: &Solved, length: &dyn Fn(f64) -> String) -> Option<(&'stat
         drops().count(),
         length(drops().map(|drop| drop.length).sum()),
     );
+    let crossing = match drops().filter(|drop| drop.crosses.is_some()).count() {
+        0 => String::new(),
+        1 => "; 1 is not clear".into(),
+        count => format!("; {count} are not clear"),
+    };
     Some((
         "drops",
         format!(
-            "{count}, {total} in all; the longest is {}, to {}",
+            "{count}, {total} in all; the longest is {}, to {}{crossing}",
             length(longest.length),
             quoted(&longest.to)
         ),
@@ -115,15 +120,26 @@ pub(super) fn facts(solved: &Solved) -> Vec<(&'static str, String)> {
             figure(layout.cable_cost)
         ),
     ));
+    let has_own_price =
+        |trench: &&Trench| prices.drop_cost.is_some() && solved.is_drop(trench) && !trench.existing;
+    let drops = layout.trenches.iter().filter(has_own_price);
+    let drop_length = drops.fold(0.0, |sum, drop| sum + drop.length);
     facts.push((
         "trench",
         format!(
             "{}{weighted}{crossings} at {} = {}",
-            length(layout.trench_length),
+            length((layout.trench_length - drop_length).max(0.0)),
             figure(prices.trench_cost),
-            figure(layout.trench_cost)
+            figure(prices.trench_cost * layout.trench_weight())
         ),
     ));
+    facts.extend(prices.drop_cost.map(|price| {
+        let [price, cost] = [price, layout.drop_cost].map(figure);
+        (
+            "drop trench",
+            format!("{} at {price} = {cost}", length(drop_length)),
+        )
+    }));
     facts.extend(super::limits::facts(solved, &length));
     if solved.problem.network.roots().count() > 1 || layout.opening_cost > 0.0 {
         facts.push((

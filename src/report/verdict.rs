@@ -5,7 +5,7 @@ use super::text::{aligned, column_facts, graph_size};
 use crate::certificate::{RecordedOptions, Verdict};
 use crate::error::printable;
 use crate::figures::{counted, figure};
-use crate::problem::{Junctions, Problem, Scenario};
+use crate::problem::{Drops, Junctions, Problem, Scenario};
 use crate::site::{Decision, Site};
 use crate::solver::relative_gap;
 use serde_json::json;
@@ -43,6 +43,7 @@ fn options(site: &Site, scenario: &Scenario) -> Vec<String> {
         ("max-edge", scenario.max_edge),
         ("snap", scenario.snap),
         ("max-drop", scenario.max_drop),
+        ("drop-cost", scenario.drop_cost),
         ("max-cables", limits.max_cables.map(f64::from)),
         ("root-capacity", limits.root_capacity.map(f64::from)),
         ("max-feeders", limits.max_feeders.map(f64::from)),
@@ -67,6 +68,9 @@ fn options(site: &Site, scenario: &Scenario) -> Vec<String> {
             .map(|(cables, factor)| format!("{cables}:{factor}"))
             .collect();
         options.push(format!("--sizes {}", sizes.join(",")));
+    }
+    if site.has_streets() && scenario.drops == Drops::Nearest {
+        options.push("--drops nearest".into());
     }
     options.extend(limits.no_crossings.then(|| "--no-crossings".into()));
     options.extend(scenario.roots.iter().map(|root| format!("--root {root}")));

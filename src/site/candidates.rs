@@ -2,7 +2,7 @@
 
 use super::shapes::Router;
 use super::{
-    Frame, MOST_EDGES, Obstacles, ShapeRole, Site, decisions, doubts, existing, feasibility,
+    Frame, MOST_EDGES, Obstacles, Shape, ShapeRole, Site, decisions, doubts, existing, feasibility,
     streets, vertices,
 };
 use crate::control::Watch;
@@ -11,6 +11,7 @@ use crate::geometry::Bearings;
 use crate::problem::{
     Edge, Edges, Metric, Network, Position, Problem, Role, Route, Scenario, Vertex,
 };
+use crate::warnings::warning;
 use rstar::primitives::GeomWithData;
 use rstar::{AABB, RTree};
 
@@ -39,11 +40,12 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
             .iter()
             .all(|vertex| vertex.role != Role::Terminal)
     {
-        log::warn!(
+        warning!(
             "the site has no terminals; if its polygons are buildings, give --streets, or give them the role terminal"
         );
     }
     check_crossings_are_known(site, scenario, &placed.vertices)?;
+    warn_of_free_crossings(site, scenario);
     if site.has_streets() {
         let mut network = streets::network(site, scenario, &frame, &placed, watch)?;
         let decided = decisions::gather(site, scenario, &network)?;
@@ -80,7 +82,6 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
             .collect(),
         corners: obstacles.corners(),
         forbidden: site.forbidden.clone(),
-        corrections: [&site.corrections[..], &obstacles.corrections].concat(),
         follows_streets: false,
     };
     let decided = decisions::gather(site, scenario, &network)?;
@@ -151,6 +152,26 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
     // A limit costs only the advice on --max-edge: that there is no layout is known already.
     feasibility::check(&problem, || { longer_edges }().unwrap_or_default())?;
     Ok(problem)
+}
+
+fn warn_of_free_crossings(site: &Site, scenario: &Scenario) {
+    let is_free = |shape: &&Shape| {
+        let has_no_price = ShapeRole::Soft {
+            crossing_cost: None,
+        };
+        shape.role == has_no_price && scenario.soft_cost == 0.0
+    };
+    let mut free = site.shapes.iter().filter(is_free);
+    if let Some(first) = free.next() {
+        let others = match free.count() {
+            0 => String::new(),
+            more => format!(", like {more} more"),
+        };
+        warning!(
+            "{} is a soft obstacle that costs nothing to cross{others}; give --soft-cost, or a `crossing_cost`",
+            first.label
+        );
+    }
 }
 
 /// Listed edges count as straight lines.

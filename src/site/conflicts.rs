@@ -1,7 +1,7 @@
 //! Where the trenches of a layout cross or run together. The model charges each for itself, so
 //! these are savings missed.
 
-use crate::geometry::{Meeting, Segment, meeting, near, turn};
+use crate::geometry::{Meeting, Segment, crossing_point, meeting, near, turn};
 use crate::problem::{Layout, Position, Problem};
 use rstar::RTree;
 
@@ -50,10 +50,10 @@ pub(crate) fn conflicts(problem: &Problem, layout: &Layout) -> Conflicts {
             }
             let ([a, b], pair) = (second.ends, [first.about, second.about]);
             match meeting(first.ends, second.ends) {
-                Meeting::Crossing => found.crossings.push((
-                    pair,
-                    p + (q - p) * (a - p).perp(&(b - a)) / (q - p).perp(&(b - a)),
-                )),
+                Meeting::Crossing => {
+                    let at = crossing_point(first.ends, second.ends);
+                    found.crossings.extend(at.map(|at| (pair, at)));
+                }
                 Meeting::Touching if turn(p, q, a) == 0 && turn(p, q, b) == 0 => {
                     let length = (q - p).norm();
                     let [from, to] =
@@ -66,9 +66,6 @@ pub(crate) fn conflicts(problem: &Problem, layout: &Layout) -> Conflicts {
             }
         }
     }
-    found
-        .crossings
-        .retain(|crossing| crossing.1.iter().all(|value| value.is_finite()));
     found.crossings.sort_by_key(|crossing| crossing.0);
     found.overlaps.sort_by_key(|overlap| overlap.0);
     found.overlaps.dedup_by(|next, kept| {

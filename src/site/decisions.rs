@@ -3,6 +3,7 @@
 use super::{Coordinates, Site};
 use crate::error::{Error, Result, bad_input, quoted};
 use crate::problem::{Edge, Edges, Network, Scenario};
+use crate::warnings::warning;
 use std::collections::{HashMap, HashSet};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,7 +44,7 @@ impl Decision {
         {
             match Self::named(word) {
                 Some(decision) => decisions.push(decision),
-                None if ["optional", "candidate", "new"]
+                None if ["optional", "candidate", "new", "drop"]
                     .contains(&word.to_lowercase().as_str()) => {}
                 None => bad_input!(
                     "status is {}; use required, forbidden, existing or nothing",
@@ -215,7 +216,7 @@ pub(super) fn apply(
                     .find(|edge| same_pair(edge.from, edge.to))
                     .map_or_else(absent, beyond_reach));
             }
-            (_, []) => log::warn!(
+            (_, []) => warning!(
                 "the existing trench {} is not a candidate edge, so it is not used",
                 pair(a, b)
             ),

@@ -3,6 +3,7 @@
 use super::{Coordinates, Frame, Site};
 use crate::error::{Result, bad_input, quoted};
 use crate::problem::{Metric, Position, Role, Vertex};
+use crate::warnings::warning;
 
 /// Within this distance of the centre, the projection changes no length by more than 0.01%. In
 /// metres.
@@ -65,7 +66,7 @@ pub(crate) fn unstated_system(site: &Site) -> Coordinates {
     if like_degrees(site.positions().chain(site.corners())) != LikeDegrees::AlmostSurely {
         return Coordinates::Plane;
     }
-    log::warn!(
+    warning!(
         "the geometries look like longitude and latitude, and are taken as WGS 84; if they are \
          not, name their system with --crs"
     );
@@ -84,7 +85,7 @@ pub(crate) fn check_lengths(site: &Site, is_named: bool) -> Result<()> {
             "the coordinates look like longitude and latitude, not lengths; if so, name the \
              columns lon and lat or give --crs lonlat, and if not, give --crs plane"
         ),
-        (Coordinates::Plane, LikeDegrees::Perhaps, false) => log::warn!(
+        (Coordinates::Plane, LikeDegrees::Perhaps, false) => warning!(
             "the coordinates are taken as lengths, but could be longitude and latitude; give \
              --crs lonlat if they are, and --crs plane if not"
         ),
@@ -104,7 +105,7 @@ pub(crate) fn check_lengths(site: &Site, is_named: bool) -> Result<()> {
             );
         }
         (Coordinates::Projected(code) | Coordinates::WorldMap(code), LikeDegrees::Perhaps, _) => {
-            log::warn!(
+            warning!(
                 "the coordinates are taken as lengths in EPSG:{code}, but could be longitude and \
                  latitude; check the system"
             );
@@ -185,7 +186,7 @@ fn warn_of_unlabelled_zones(site: &Site) {
             && above - below > 2.0 * spread
             && (lowest + highest - mirror).abs() < spread + 50_000.0
         {
-            log::warn!(
+            warning!(
                 "the points lie in two groups {:.0} km apart, as if in two UTM zones or \
                  hemispheres; if so, convert them to one, or to longitude and latitude",
                 (above - below) / 1000.0
@@ -221,7 +222,7 @@ pub(crate) fn warn_of_projection(site: &Site, frame: &Frame, is_named: bool) {
         } else {
             ". If the coordinates are not longitude and latitude, give --crs"
         };
-        log::warn!(
+        warning!(
             "the site is {:.0} km across, too wide for one plane: lengths may be off by \
              {error:.2}%{remedy}",
             radius / 500.0
@@ -232,7 +233,7 @@ pub(crate) fn warn_of_projection(site: &Site, frame: &Frame, is_named: bool) {
         && latitude.abs() > 72.0
         && longitude.abs() < 60.0
     {
-        log::warn!(
+        warning!(
             "the site lies at latitude {latitude:.1}, longitude {longitude:.1}; if it is not \
              polar, the axes are swapped"
         );
@@ -263,7 +264,7 @@ pub(super) fn warn_of_strays(vertices: &[Vertex], frame: &Frame) {
     if let Some((root, distance)) =
         placed(true).find_map(|(root, at)| Some((root, is_far(at, others, FAR_ROOT)?)))
     {
-        log::warn!(
+        warning!(
             "the root {} is far from everything, {distance} from the nearest point; check that it \
              is in the points' coordinates, x or longitude first",
             quoted(&root.name)
@@ -286,7 +287,7 @@ pub(super) fn warn_of_strays(vertices: &[Vertex], frame: &Frame) {
     if let Some(rest) = extent(all.iter().map(|(_, at)| *at))
         && let Some(distance) = is_far(at, rest, FAR_POINT)
     {
-        log::warn!(
+        warning!(
             "{} is far from everything, {distance} from the nearest point; check its coordinates",
             quoted(&stray.name)
         );

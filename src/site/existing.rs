@@ -4,7 +4,8 @@
 use super::shapes::Pen;
 use super::{Decision, DrawnDecision, Frame, Site};
 use crate::error::Result;
-use crate::problem::{Correction, Edge, Edges, Network, Position, Route, distance};
+use crate::problem::{Edge, Edges, Network, Position, Route, distance, length_of};
+use crate::warnings::warning;
 use std::collections::BTreeMap;
 
 /// A line whose length is within this share of the route's is that route.
@@ -33,7 +34,7 @@ pub(super) fn follow_lines(
             continue;
         };
         if drawn.decision == Decision::Required && drawn.parts.iter().any(|part| part.len() > 2) {
-            log::warn!(
+            warning!(
                 "{} only names a required edge, which takes the shortest route and not the line \
                  that was drawn",
                 drawn.label
@@ -45,7 +46,7 @@ pub(super) fn follow_lines(
             // Of two ducts between the same points, cables take the shorter.
             if lines
                 .get(&pair)
-                .is_none_or(|other| length(&line) < length(other))
+                .is_none_or(|other| length_of(&line) < length_of(other))
             {
                 lines.insert(pair, line);
             }
@@ -55,7 +56,6 @@ pub(super) fn follow_lines(
         edges: Edges::Listed(edges),
         routes,
         corners,
-        corrections,
         ..
     } = network
     else {
@@ -64,7 +64,7 @@ pub(super) fn follow_lines(
     let routed = edges.len();
     for ((from, to), line) in lines {
         let found = edges[..routed].binary_search_by_key(&(from, to), |edge| (edge.from, edge.to));
-        let mut edge = Edge::new(from, to, length(&line), length(&line));
+        let mut edge = Edge::new(from, to, length_of(&line), length_of(&line));
         let is_as_routed = found
             .is_ok_and(|index| (edges[index].cable - edge.cable).abs() <= SAME_LENGTH * edge.cable);
         let bends = &line[1..line.len() - 1];
@@ -79,18 +79,11 @@ pub(super) fn follow_lines(
             Ok(index) => edges[index] = edge,
             Err(_) => edges.push(edge),
         }
-        if !is_as_routed {
-            corrections.push(Correction::DrawnTrench);
-        }
     }
     if edges.len() > routed {
         edges.sort_by_key(|edge| (edge.from, edge.to));
     }
     Ok(())
-}
-
-fn length(line: &[Position]) -> f64 {
-    line.windows(2).map(|leg| distance(leg[0], leg[1])).sum()
 }
 
 /// The drawn parts in a row from one point to the other, whichever way round and in whichever order
@@ -134,8 +127,8 @@ fn between_points(
     }
     line.push(to);
     widest_gap = widest_gap.max(distance(end, to));
-    if widest_gap > (LOOSE_END * frame.metre()).min(LOOSE_SHARE * length(&line)) {
-        log::warn!(
+    if widest_gap > (LOOSE_END * frame.metre()).min(LOOSE_SHARE * length_of(&line)) {
+        warning!(
             "{} stops {} short of a point that it joins, and the gap is counted as existing too; \
              draw it from point to point",
             drawn.label,

@@ -1,7 +1,8 @@
 //! Whether any layout exists, and if not, why.
 //!
 //! One does exactly if the required edges form no cycle, and the pieces of the graph that hold a
-//! needed vertex each hold a root and are no more than the limit on roots.
+//! needed vertex each hold a root and are no more than the limit on roots. Endpoints ask for more,
+//! which `Problem::check_passage` tests.
 
 use crate::collections::{Lists, NONE, Sets};
 use crate::control::Watch;
@@ -18,7 +19,7 @@ pub(super) fn check(problem: &Problem, longer: impl FnOnce() -> Vec<Edge>) -> Re
     let mut pieces = Pieces::new(problem);
     edges.iter().for_each(|edge| pieces.join(edge));
     if pieces.is_feasible() {
-        return Ok(());
+        return problem.check_passage();
     }
     let needed = problem.network.needed();
     let unreached: Vec<&str> = (0..needed.len() as u32)

@@ -1,6 +1,7 @@
 //! A site as it was drawn or listed, and its way to a candidate graph.
 
 mod candidates;
+mod chords;
 mod conflicts;
 mod crs;
 mod decisions;
@@ -15,24 +16,27 @@ mod shapes;
 mod streets;
 mod vertices;
 
+#[cfg(feature = "gis")]
+pub(crate) use chords::Chord;
+use chords::Chords;
 pub(crate) use conflicts::{Conflicts, conflicts};
 pub(crate) use crs::{Coordinates, System, Tangent};
 #[cfg(feature = "gis")]
-pub(crate) use crs::{all_wkt, wkt_of};
+pub(crate) use crs::{all_wkt, projection_of, wkt_of};
 pub(crate) use decisions::{Decision, DrawnDecision};
 pub(crate) use frame::Frame;
+pub(crate) use names::as_seen;
 pub use point::Point;
 use point::check_coordinate;
 pub(crate) use shapes::{Obstacles, Shape, ShapeRole};
-pub(crate) use streets::Street;
+pub(crate) use streets::{Barrier, BarrierKind, Street};
 pub(crate) use vertices::{fork_name, unused_name};
 
 use crate::control::Watch;
 use crate::error::{Result, bad_input, quoted};
-use crate::problem::{
-    Correction, Duct, Edge, Layout, Metric, Problem, Scenario, check_amount, check_count,
-};
+use crate::problem::{Duct, Edge, Layout, Metric, Problem, Scenario, check_amount, check_count};
 
+use crate::warnings::collecting;
 use std::collections::{BTreeMap, HashMap};
 
 pub(crate) const MOST_POINTS: usize = 1_000_000;
@@ -47,6 +51,8 @@ pub struct Site {
     index: HashMap<String, u32>,
     /// Aliases, and names as they look where they hold unseen characters.
     other_names: HashMap<String, u32>,
+    /// Whether a list of edges has spelled some name in two ways.
+    has_respelled: bool,
     /// The points that a file gave one name.
     namesakes: BTreeMap<String, Vec<u32>>,
     /// `None` if edges are to be routed.
@@ -58,8 +64,10 @@ pub struct Site {
     pub(crate) decisions: Vec<DrawnDecision>,
     pub(crate) shapes: Vec<Shape>,
     pub(crate) streets: Vec<Street>,
-    /// The rings of the buildings that are its terminals, for maps.
-    pub(crate) footprints: Vec<Vec<Vec<[f64; 2]>>>,
+    /// Those sides of its shapes and streets that were drawn as arcs.
+    pub(crate) chords: Chords,
+    /// Water, railways and motorways, which clear drops do not cross.
+    pub(crate) barriers: Vec<Barrier>,
     pub(crate) coordinates: Coordinates,
     /// Whether the file says nothing of its coordinates, so that they are only its format's usual
     /// ones.
@@ -79,7 +87,8 @@ pub struct Site {
     pub(crate) overlays: Vec<(&'static str, String)>,
     /// Whom its data must be credited to, on maps.
     pub(crate) credit: Option<&'static str>,
-    pub(crate) corrections: Vec<Correction>,
+    /// Those that reading it gave.
+    pub(crate) warnings: Vec<String>,
 }
 
 impl Site {
@@ -202,7 +211,11 @@ impl Site {
     /// Like [`problem`](Self::problem), but stops when the `watch` says so.
     pub fn problem_within(&self, scenario: &Scenario, watch: &Watch) -> Result<Problem> {
         scenario.check()?;
-        candidates::problem(self, scenario, watch).map_err(|error| self.named(error))
+        let (problem, warnings) = collecting(|| candidates::problem(self, scenario, watch));
+        Ok(Problem {
+            warnings: [&self.warnings[..], &warnings].concat().into(),
+            ..problem.map_err(|error| self.named(error))?
+        })
     }
 
     /// The route of each trench of a layout of `problem`, from the end nearer the root. Positions

@@ -2,14 +2,15 @@
 
 use super::{MOST_POINTS, Point, Site};
 use crate::error::{Result, bad_input, listed, quoted};
-use crate::problem::{Correction, Role};
+use crate::problem::Role;
+use crate::warnings::warning;
 use std::borrow::Cow;
 use std::collections::HashMap;
 use unicode_normalization::UnicodeNormalization;
 
-/// The name as it looks: with every kind of space as a plain one, and without characters that take
-/// no room.
-fn as_seen(name: &str) -> Cow<'_, str> {
+/// The name as it looks: with its accents composed, every kind of space as a plain one, and no
+/// characters that take no room.
+pub(crate) fn as_seen(name: &str) -> Cow<'_, str> {
     if name.is_ascii() {
         return name.into();
     }
@@ -22,6 +23,7 @@ fn as_seen(name: &str) -> Cow<'_, str> {
     name.chars()
         .filter(|letter| !is_unseen(letter))
         .map(|letter| if letter.is_whitespace() { ' ' } else { letter })
+        .nfc()
         .collect()
 }
 
@@ -102,7 +104,7 @@ impl Site {
         if let Some(namesakes) = self.namesakes.values().next() {
             let [first, second] =
                 [0, 1].map(|which| self.points[namesakes[which] as usize].label());
-            log::warn!(
+            warning!(
                 "repeated names are told apart by a number, as in {first} and {second}. The \
                  duplicate names are {}",
                 listed(self.namesakes.keys().map(String::as_str))
@@ -129,13 +131,12 @@ impl Site {
             return name.into();
         };
         let first = self.points[index as usize].name.clone();
-        if !self.corrections.contains(&Correction::Space) {
-            log::warn!(
-                "{} is also spelled with a no-break space or another unseen character; such \
-                 spellings are taken as one point",
+        if !std::mem::replace(&mut self.has_respelled, true) {
+            warning!(
+                "{} is also spelled with a no-break space, a loose accent or another unseen difference; \
+                 such spellings are taken as one point",
                 quoted(&first)
             );
-            self.corrections.push(Correction::Space);
         }
         first.into()
     }
@@ -164,7 +165,7 @@ impl Site {
                     listed(pairs[1..].iter().map(|pair| pair.0))
                 ),
             };
-            log::warn!(
+            warning!(
                 "{} and {} are taken as two points; if they are one, spell them alike{others}",
                 quoted(first),
                 quoted(second)

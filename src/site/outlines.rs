@@ -21,8 +21,19 @@ impl Site {
                 lines: lines.iter().map(placed).collect(),
             });
         };
-        for rings in &self.footprints {
-            add(&Pen::new(frame, None, None), "building", rings, true);
+        let pen = Pen::new(frame, None, None);
+        for point in self.points.iter().filter(|point| !point.outline.is_empty()) {
+            add(&pen, "building", &point.outline, true);
+        }
+        for barriers in self
+            .barriers
+            .chunk_by(|a, b| a.coordinates == b.coordinates)
+        {
+            let pen = Pen::new(frame, barriers[0].coordinates, Some(barriers[0].line[0]));
+            for barrier in barriers {
+                let line = std::slice::from_ref(&barrier.line);
+                add(&pen, barrier.kind.word(), line, false);
+            }
         }
         for streets in self.streets.chunk_by(|a, b| a.coordinates == b.coordinates) {
             let pen = Pen::new(frame, streets[0].coordinates, Some(streets[0].line[0]));

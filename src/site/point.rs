@@ -2,6 +2,7 @@
 
 use crate::error::{Result, bad_input, quoted};
 use crate::problem::{MAX_CABLES, PointLimits, Role, check_amount};
+use crate::warnings::warning;
 
 const LARGEST_COORDINATE: f64 = 1e15;
 
@@ -17,6 +18,12 @@ pub struct Point {
     pub(crate) opening_cost: Option<f64>,
     pub(crate) zone: Option<String>,
     pub(crate) limits: PointLimits,
+    /// What its file gives as its reach, if that is no number.
+    pub(crate) reach_in_words: Option<String>,
+    /// The rings of its building, if it is one.
+    pub(crate) outline: Vec<Vec<[f64; 2]>>,
+    /// Whether a list of edges says that no cable passes through it.
+    pub(crate) is_endpoint: bool,
     /// Whether it is a root even if the scenario names others.
     pub(crate) stays_root: bool,
     /// Its row or feature, for messages.
@@ -35,6 +42,9 @@ impl Point {
             opening_cost: None,
             zone: None,
             limits: PointLimits::default(),
+            reach_in_words: None,
+            outline: Vec::new(),
+            is_endpoint: false,
             stays_root: false,
             place: None,
         }
@@ -45,6 +55,16 @@ impl Point {
     pub fn at(self, x: f64, y: f64) -> Self {
         Self {
             at: Some([x, y, 0.0]),
+            ..self
+        }
+    }
+
+    /// Makes it a building with these rings: its outlines, and those of its courtyards. Along
+    /// streets, its [clear drop](crate::Drops::Clear) ends there, and others go round it.
+    #[must_use]
+    pub fn outline(self, rings: &[Vec<[f64; 2]>]) -> Self {
+        Self {
+            outline: rings.to_vec(),
             ..self
         }
     }
@@ -106,11 +126,19 @@ impl Point {
             .iter()
             .flatten()
             .try_for_each(|&value| check_coordinate(value))?;
+        let corners = self.outline.iter().flatten().flatten();
+        corners.copied().try_for_each(check_coordinate)?;
+        if self.is_endpoint && self.role == Role::Junction {
+            bad_input!(
+                "{} is a junction, so no cable ends there; take off `endpoint`",
+                name()
+            );
+        }
         if let Some(cables) = self.cables.filter(|&cables| cables > MAX_CABLES) {
             bad_input!("{} has {cables} cables; use at most {MAX_CABLES}", name());
         }
         if self.role == Role::Junction && self.cables.is_some_and(|cables| cables > 0) {
-            log::warn!("{} is a junction, so its cable count is not used", name());
+            warning!("{} is a junction, so its cable count is not used", name());
         }
         self.limits.check()?;
         self.opening_cost

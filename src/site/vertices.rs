@@ -6,6 +6,7 @@ use crate::control::Watch;
 use crate::error::{Error, Result, bad_input, listed, quoted};
 use crate::geometry::bits;
 use crate::problem::{Junctions, Metric, PointLimits, Position, Role, Scenario, Vertex};
+use crate::warnings::warning;
 use std::collections::HashSet;
 
 pub(super) struct Placed<'a> {
@@ -88,11 +89,11 @@ fn warn_of_idle_values(points: &[Point]) {
             (idle.map(|point| point.name.as_str()).collect(), role.word());
         match idle[..] {
             [] => {}
-            [name] => log::warn!(
+            [name] => warning!(
                 "{} is not a {role}, so its {what} is not used",
                 quoted(name)
             ),
-            _ => log::warn!(
+            _ => warning!(
                 "{} are not {role}s, so their {what}s are not used",
                 listed(idle)
             ),
@@ -129,6 +130,7 @@ fn vertex(point: &Point, scenario: &Scenario) -> Vertex {
         } else {
             0.0
         },
+        is_endpoint: point.is_endpoint,
         position: None,
         zone: point.zone.clone(),
         limits: match point.role {
@@ -207,7 +209,7 @@ fn with_roots(site: &Site, scenario: &Scenario) -> Result<Vec<Point>> {
         } else {
             ("are now terminals", "them")
         };
-        log::warn!(
+        warning!(
             "--root replaces the file's roots, so {} {what}; name {it} with --root too to keep {it}",
             listed(replaced.iter().map(String::as_str))
         );

@@ -113,8 +113,8 @@ impl FrontierPiece {
     fn intercept(&self) -> f64 {
         let layout = &self.outcome.layout;
         layout.cable_length
-            + if layout.opening_cost > 0.0 {
-                layout.opening_cost / self.problem.scenario.cable_cost
+            + if layout.fixed_cost() > 0.0 {
+                layout.fixed_cost() / self.problem.scenario.cable_cost
             } else {
                 0.0
             }
@@ -161,20 +161,20 @@ pub fn frontier(problem: &Problem, range: (f64, f64), options: &Options) -> Resu
     if lowest >= highest {
         bad_input!("the range of ratios, {lowest} to {highest}, is empty; put the lower end first");
     }
-    // Opening costs do not scale with the prices, so with them the cable price must stay as given.
-    let has_opening_costs = problem
-        .vertices()
-        .iter()
-        .any(|vertex| vertex.opening_cost > 0.0);
+    // Opening costs and a drop price do not scale with the prices, so with them the cable price
+    // must stay as given.
+    let mut opening_costs = problem.vertices().iter().map(|vertex| vertex.opening_cost);
+    let has_fixed_costs =
+        opening_costs.any(|cost| cost > 0.0) || problem.scenario.drop_cost > Some(0.0);
     let cable_cost = problem.scenario.cable_cost;
-    if has_opening_costs && (highest.is_infinite() || cable_cost == 0.0) {
+    if has_fixed_costs && (highest.is_infinite() || cable_cost == 0.0) {
         bad_input!(
-            "with opening costs the frontier needs a positive --cable-cost and a finite --range, \
-             such as 0:100"
+            "with opening costs or a drop price the frontier needs a positive --cable-cost and a \
+             finite --range, such as 0:100"
         );
     }
     let solve_at = |(cable, trench): (f64, f64), options: &Options| {
-        let (cable, trench) = if has_opening_costs {
+        let (cable, trench) = if has_fixed_costs {
             (cable_cost, cable_cost * trench / cable)
         } else {
             (cable, trench)

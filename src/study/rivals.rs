@@ -22,8 +22,9 @@ pub(crate) fn simple_tree_costs(problem: &Problem) -> Result<[f64; 2]> {
     let scenario = &problem.scenario;
     let price = |price: f64| if price > 0.0 { price } else { 1.0 };
     let cost = |cable_cost, trench_cost| {
-        let layout =
-            greedy_layout(&problem.repriced(cable_cost, trench_cost, scenario.soft_cost)?)?;
+        let mut repriced = problem.repriced(cable_cost, trench_cost, scenario.soft_cost)?;
+        repriced.scenario.drop_cost = scenario.drop_cost.filter(|_| trench_cost > 0.0);
+        let layout = greedy_layout(&repriced)?;
         Ok(Layout::priced(problem, &layout.links()).cost)
     };
     Ok([

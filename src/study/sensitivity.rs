@@ -22,7 +22,7 @@ impl Design {
         Self {
             cable: layout.cable_length,
             trench: layout.trench_weight(),
-            fixed: layout.opening_cost,
+            fixed: layout.fixed_cost(),
         }
     }
 

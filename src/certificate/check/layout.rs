@@ -65,6 +65,10 @@ fn way(model: &Model, id: u64) -> Check<Way> {
             [edge.to, edge.from]
         };
         let [tail, head] = ends.map(|end| model.numbers[end as usize] as usize);
+        ensure!(
+            !model.passes_endpoint(tail as u32, head as u32),
+            "the layout passes through an endpoint, by arc {id}"
+        );
         return Ok(Way {
             tail,
             head,
@@ -209,7 +213,7 @@ fn cost(model: &Model, ways: &[Way]) -> Check<(i128, f64)> {
             Some(edge) => {
                 add(
                     1,
-                    trench_price(problem, way.cables),
+                    trench_price(problem, edge.is_drop, way.cables),
                     problem.trench_weight(edge),
                 )?;
                 add(way.cables, problem.scenario.cable_cost, edge.cable)?;

@@ -17,10 +17,10 @@ mod share;
 mod sparse;
 mod tolls;
 
-use super::Step;
 use super::read::Lines;
+use super::{Step, VERSION};
 use crate::error::{Error, Result};
-use crate::problem::{Correction, Problem};
+use crate::problem::Problem;
 use model::{Graph, Model};
 use share::Sharing;
 use std::collections::HashMap;
@@ -54,6 +54,11 @@ const LONGEST_LINE: u64 = 256 << 20;
 const UNKNOWN: i128 = -(1 << 100);
 const NO_LAYOUT: i128 = 1 << 100;
 
+const SITE_WAS_MISREAD: &str = "An earlier release wrote this proof. If these are its files, that \
+    release misread them, as the changelog says, and proved the wrong graph; solve again";
+const LIMITS_WERE_NOT_READ: &str = "The release that wrote this proof read no limits from a site; \
+    to check it without them, leave out each such column, as with --column reach=";
+
 macro_rules! ensure {
     ($condition:expr, $($why:tt)*) => { if !$condition { return Err(format!($($why)*)); } };
 }
@@ -69,13 +74,14 @@ pub fn verify(problem: &Problem, certificate: impl std::io::Read) -> Result<Verd
         .check_recorded_as(&header.options.clone().into())
         .map_err(|error| error.at_line(1))?;
     let does_not_hold = |why: String| {
-        match Correction::remark(&problem.network.corrections) {
-        Some(remark) => Error::rejected(why).noting(remark),
-        None if header.version == 1 && problem.has_limits => Error::rejected(why).noting(
-            "The release that wrote this proof read no limits from a site; to check it without them, leave out each such column, as with --column reach=",
-        ),
-        None => Error::rejected(why),
-    }
+        let error = Error::rejected(why);
+        if header.version == 1 && problem.has_limits {
+            error.noting(LIMITS_WERE_NOT_READ)
+        } else if header.version < VERSION {
+            error.noting(SITE_WAS_MISREAD)
+        } else {
+            error
+        }
     };
     let model = Model::new(problem, &header).map_err(|why| does_not_hold(why).at_line(1))?;
     lines.longest =

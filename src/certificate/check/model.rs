@@ -113,8 +113,9 @@ impl Graph {
     }
 }
 
-/// The price of the cheapest size that holds so many cables, or else of the largest.
-pub(super) fn trench_price(problem: &Problem, cables: i128) -> f64 {
+/// The price of a trench or a drop, at the cheapest size that holds so many cables, or else at the
+/// largest.
+pub(super) fn trench_price(problem: &Problem, is_drop: bool, cables: i128) -> f64 {
     let sizes = &problem.scenario.limits.sizes;
     let largest = sizes
         .iter()
@@ -124,7 +125,8 @@ pub(super) fn trench_price(problem: &Problem, cables: i128) -> f64 {
     let fitting = sizes
         .iter()
         .filter(|size| i128::from(size.0) >= cables.min(largest));
-    problem.scenario.trench_cost
+    let own_price = problem.scenario.drop_cost.filter(|_| is_drop);
+    own_price.unwrap_or(problem.scenario.trench_cost)
         * fitting
             .map(|size| size.1)
             .min_by(f64::total_cmp)
@@ -154,8 +156,8 @@ pub(super) struct Model<'a> {
     pub exponent: i32,
     pub unit: i128,
     penalty: i128,
-    /// That of the cheapest size.
-    least_trench_price: f64,
+    /// Those of the cheapest size: for a trench, and for a drop.
+    least_prices: [f64; 2],
 }
 
 impl<'a> Model<'a> {
@@ -224,7 +226,7 @@ impl<'a> Model<'a> {
             exponent: header.exponent,
             unit,
             penalty,
-            least_trench_price: trench_price(problem, 0),
+            least_prices: [false, true].map(|is_drop| trench_price(problem, is_drop, 0)),
         })
     }
 
@@ -302,8 +304,8 @@ impl<'a> Model<'a> {
     /// The arcs along an edge: forward, and back.
     fn both_ways(&self, index: u32, edge: &Edge) -> [Arc; 2] {
         let prices = &self.problem.scenario;
-        let mut trench =
-            self.rounded_down(self.least_trench_price, self.problem.trench_weight(edge));
+        let price = self.least_prices[usize::from(edge.is_drop)];
+        let mut trench = self.rounded_down(price, self.problem.trench_weight(edge));
         if edge.required {
             trench -= self.penalty;
         }
@@ -324,11 +326,23 @@ impl<'a> Model<'a> {
         [forward, back]
     }
 
+    /// Whether a trench from `tail` to `head` would lead cables through an endpoint.
+    pub fn passes_endpoint(&self, tail: u32, head: u32) -> bool {
+        let [from, to] =
+            [tail, head].map(|end| &self.problem.vertices()[self.by_number[end as usize]]);
+        (from.is_endpoint && from.role == Role::Terminal)
+            || (to.is_endpoint && to.role == Role::Root)
+    }
+
+    fn has(&self, arc: &Arc) -> bool {
+        Some(arc.head) != self.sole_root && !self.passes_endpoint(arc.tail, arc.head)
+    }
+
     fn trench_arcs(&self) -> impl Iterator<Item = Arc> + '_ {
         (0..)
             .zip(self.problem.network.all_edges())
             .flat_map(|(index, edge)| self.both_ways(index, &edge))
-            .filter(|arc| Some(arc.head) != self.sole_root)
+            .filter(|arc| self.has(arc))
     }
 
     pub fn trench_arc(&self, id: u64) -> Check<Arc> {
@@ -338,7 +352,7 @@ impl<'a> Model<'a> {
         );
         let index = (id / 2) as u32;
         let arc = self.both_ways(index, &self.problem.network.edge(index))[id as usize % 2];
-        ensure!(Some(arc.head) != self.sole_root, "the node has no arc {id}");
+        ensure!(self.has(&arc), "the node has no arc {id}");
         Ok(arc)
     }
 
@@ -347,16 +361,14 @@ impl<'a> Model<'a> {
     }
 
     pub fn each_arc_into(&self, neighbours: &Neighbours, head: u32, mut visit: impl FnMut(&Arc)) {
-        if Some(head) != self.sole_root {
-            let vertex = self.by_number[head as usize] as u32;
-            neighbours.each(
-                vertex,
-                |_| true,
-                |index, edge| {
-                    visit(&self.both_ways(index, edge)[usize::from(edge.from == vertex)]);
-                },
-            );
-        }
+        let vertex = self.by_number[head as usize] as u32;
+        let visit_edge = |index, edge: &Edge| {
+            let arc = self.both_ways(index, edge)[usize::from(edge.from == vertex)];
+            if self.has(&arc) {
+                visit(&arc);
+            }
+        };
+        neighbours.each(vertex, |_| true, visit_edge);
     }
 
     /// The conditions on the distances of a `thin` or `price` step, but for those on each edge.

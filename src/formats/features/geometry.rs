@@ -1,5 +1,14 @@
 //! The geometries of features, in their file's own coordinates.
 
+use crate::geometry::{Meeting, crossing_point, meeting};
+use crate::problem::Position;
+
+/// A ring with more corners is taken not to cross itself, as finding out would take long.
+const MOST_CORNERS_TESTED: usize = 2000;
+
+type Ring = Vec<[f64; 2]>;
+
+#[derive(Clone)]
 pub(in crate::formats) enum Geometry {
     Point([f64; 2]),
     Line(Vec<[f64; 2]>),
@@ -9,7 +18,90 @@ pub(in crate::formats) enum Geometry {
 
 /// The centre of mass of polygons, without their holes. If they have no area, as where
 /// an extract has clipped them, it is that of their outlines.
-pub(super) fn centroid(polygons: &[Vec<Vec<[f64; 2]>>]) -> Option<[f64; 2]> {
+pub(in crate::formats) fn centroid(polygons: &[Vec<Ring>]) -> Option<[f64; 2]> {
+    let plain = centroid_of_simple(polygons)?;
+    if !polygons.iter().flatten().any(meets_itself) {
+        return Some(plain);
+    }
+    // The lobes of such a ring turn opposite ways, and their areas would cancel.
+    let parts: Vec<Vec<Ring>> = polygons
+        .iter()
+        .flat_map(|rings| trapezoids(rings))
+        .collect();
+    let of_lobes = centroid_of_simple(&parts).unwrap_or(plain);
+    let away = |at: &[f64; 2]| (at[0] - of_lobes[0]).hypot(at[1] - of_lobes[1]);
+    let size = polygons
+        .iter()
+        .flatten()
+        .flatten()
+        .map(away)
+        .fold(0.0, f64::max);
+    // A mere spike does not move the point.
+    Some(if away(&plain) > 0.01 * size {
+        of_lobes
+    } else {
+        plain
+    })
+}
+
+fn sides(ring: &Ring) -> Vec<[Position; 2]> {
+    let pairs = ring.iter().zip(ring.iter().cycle().skip(1));
+    pairs
+        .filter(|(from, to)| from != to)
+        .map(|(&from, &to)| [from.into(), to.into()])
+        .collect()
+}
+
+fn meets_itself(ring: &Ring) -> bool {
+    let sides = sides(ring);
+    let meets_later = |first: usize| {
+        let later = first + 2..sides.len() - usize::from(first == 0);
+        later
+            .into_iter()
+            .any(|other| meeting(sides[first], sides[other]) != Meeting::Apart)
+    };
+    sides.len() <= MOST_CORNERS_TESTED && (0..sides.len()).any(meets_later)
+}
+
+/// What lies within an odd number of the rings, cut into slices at each corner and crossing.
+fn trapezoids(rings: &[Ring]) -> Vec<Vec<Ring>> {
+    let sides: Vec<[Position; 2]> = rings
+        .iter()
+        .flat_map(sides)
+        .take(MOST_CORNERS_TESTED)
+        .collect();
+    let mut heights: Vec<f64> = sides.iter().map(|side| side[0].y).collect();
+    for (index, &side) in sides.iter().enumerate() {
+        let crossings = sides[..index]
+            .iter()
+            .filter_map(|&other| crossing_point(side, other));
+        heights.extend(crossings.map(|at| at.y));
+    }
+    heights.truncate(2 * MOST_CORNERS_TESTED);
+    heights.sort_by(f64::total_cmp);
+    heights.dedup();
+    let mut slices = Vec::new();
+    for slice in heights.windows(2) {
+        let (low, high) = (slice[0], slice[1]);
+        let spans = |[a, b]: &&[Position; 2]| a.y.min(b.y) <= low && a.y.max(b.y) >= high;
+        let xs = |[a, b]: &[Position; 2]| {
+            [low, high].map(|y| a.x + (b.x - a.x) * (y - a.y) / (b.y - a.y))
+        };
+        let mut walls: Vec<[f64; 2]> = sides.iter().filter(spans).map(xs).collect();
+        walls.sort_by(|a, b| (a[0] + a[1]).total_cmp(&(b[0] + b[1])));
+        for &[left, right] in walls.as_chunks::<2>().0 {
+            slices.push(vec![vec![
+                [left[0], low],
+                [right[0], low],
+                [right[1], high],
+                [left[1], high],
+            ]]);
+        }
+    }
+    slices
+}
+
+fn centroid_of_simple(polygons: &[Vec<Ring>]) -> Option<[f64; 2]> {
     // Measuring from a corner keeps the digits that large coordinates would lose.
     let origin = *polygons.iter().flatten().flatten().next()?;
     let (mut area, mut moment) = (0.0, [0.0; 2]);

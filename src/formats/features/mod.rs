@@ -5,13 +5,15 @@ mod geometry;
 mod roles;
 
 pub(super) use geometry::Geometry;
+#[cfg(feature = "gis")]
+pub(super) use geometry::centroid;
 
-use super::fields::{Field, Header};
+use super::fields::Field;
 use super::numbers::{self, Decimal};
 use super::options::Purpose;
 use crate::error::{Result, bad_input, listed, quoted};
-use crate::problem::Correction;
 use crate::site::Site;
+use crate::warnings::warning;
 use roles::Undecided;
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -75,6 +77,8 @@ struct Feature {
     /// Counting from 1.
     number: usize,
     name: Option<String>,
+    /// What a drawing calls it. That takes the place of its name, which stays as an alias.
+    shown_name: Option<String>,
     /// Where it is in the file.
     place: String,
     /// How messages name it.
@@ -156,6 +160,16 @@ impl<'a> Features<'a> {
         properties: impl Iterator<Item = (&'k str, String)>,
         geometries: Vec<Geometry>,
     ) -> Result<()> {
+        self.add_shown_as(None, place, properties, geometries)
+    }
+
+    pub fn add_shown_as<'k>(
+        &mut self,
+        shown_name: Option<String>,
+        place: String,
+        properties: impl Iterator<Item = (&'k str, String)>,
+        geometries: Vec<Geometry>,
+    ) -> Result<()> {
         self.count += 1;
         let mut values = Values(Vec::new());
         for (name, value) in properties {
@@ -172,6 +186,7 @@ impl<'a> Features<'a> {
             values,
             number: self.count,
             name,
+            shown_name,
             place,
             label: label.clone(),
         };
@@ -223,10 +238,6 @@ impl<'a> Features<'a> {
             return Ok(None);
         };
         if numbers::is_other_reach(field, text) {
-            self.remark(
-                "is no number, and so no limit",
-                &format!("the reach {}", quoted(text)),
-            );
             return Ok(None);
         }
         if text.contains(',') {
@@ -287,8 +298,8 @@ impl<'a> Features<'a> {
                 other => format!("in --{}, ", other.word()),
             };
             match count {
-                1 => log::warn!("{layer}{first} {what}"),
-                _ => log::warn!(
+                1 => warning!("{layer}{first} {what}"),
+                _ => warning!(
                     "{layer}{first} {what}; the same goes for {} more",
                     count - 1
                 ),
@@ -302,16 +313,7 @@ impl<'a> Features<'a> {
                     self.site.columns.push((field.word(), key.name.to_string()))
                 }
                 _ if key.is_of_streets || key.name.starts_with('(') => {}
-                field => {
-                    if field.is_none()
-                        && Header::of(&key.name)
-                            .by_stem()
-                            .is_some_and(|found| found.0 == Field::Cables)
-                    {
-                        self.site.corrections.push(Correction::Column);
-                    }
-                    self.site.unused_columns.push(key.name.to_string());
-                }
+                _ => self.site.unused_columns.push(key.name.to_string()),
             }
         }
         Ok(self.site)

@@ -154,7 +154,14 @@ impl Features<'_> {
         if let Some(part) = part {
             name = format!("{name}-{part}");
         }
+        let mut alias = None;
+        if let Some(shown) = feature.shown_name.as_ref().filter(|&shown| *shown != name) {
+            alias = Some(std::mem::replace(&mut name, shown.clone()));
+        }
+        let reach = self.get(values, Field::Reach)?;
         Ok(Point {
+            alias,
+            reach_in_words: reach.and_then(numbers::reach_in_words),
             cables: self
                 .amount(values, Field::Cables)?
                 .map(numbers::cable_count)
@@ -176,8 +183,8 @@ impl Features<'_> {
     ) -> Result<()> {
         if let Some(at) = centroid(&polygons) {
             let point = self.point(feature, role, "building", None, at)?;
-            self.site.add_listed(point)?;
-            self.site.footprints.extend(polygons);
+            let outline = polygons.concat();
+            self.site.add_listed(Point { outline, ..point })?;
         }
         Ok(())
     }

@@ -4,6 +4,7 @@
 
 use crate::error::{Error, Result};
 use crate::formats::text::Encoding;
+use crate::warnings::warning;
 
 const DESCRIPTOR: usize = 32;
 const END_OF_DESCRIPTORS: u8 = 0x0d;
@@ -35,7 +36,8 @@ const LANGUAGE_DRIVERS: [(u8, u16); 22] = [
 
 struct Column<'a> {
     name: &'a [u8],
-    is_number: bool,
+    /// The letter of its type.
+    kind: u8,
     bytes: std::ops::Range<usize>,
 }
 
@@ -85,7 +87,7 @@ impl<'a> Table<'a> {
             end = bytes.end;
             columns.push(Column {
                 name: trimmed(&descriptor[..11]),
-                is_number: b"NF".contains(&descriptor[11]),
+                kind: descriptor[11],
                 bytes,
             });
         }
@@ -109,7 +111,7 @@ impl<'a> Table<'a> {
                 .find(|driver| driver.0 == header[29])
                 .map(|driver| driver.1);
             if page.is_none() {
-                log::warn!(
+                warning!(
                     "the .dbf is not UTF-8 and has no .cpg, so it is read as Windows-1252; if names come out wrong, give --encoding"
                 );
             }
@@ -159,10 +161,13 @@ impl<'a> Table<'a> {
         let row = self.rows[number];
         let cell = |column: &Column| {
             let text = self.text(trimmed(&row[column.bytes.clone()]))?;
-            Ok(match column.is_number {
+            Ok(match column.kind {
+                b'L' if text.starts_with(['T', 't', 'Y', 'y']) => "true".into(),
+                b'L' if text.starts_with(['F', 'f', 'N', 'n']) => "false".into(),
+                b'L' => String::new(),
                 // Stars stand for no value.
-                true if text.starts_with('*') => String::new(),
-                true if text.contains('.') => text
+                b'N' | b'F' if text.starts_with('*') => String::new(),
+                b'N' | b'F' if text.contains('.') => text
                     .parse::<f64>()
                     .map_or(text, |number| number.to_string()),
                 _ => text,

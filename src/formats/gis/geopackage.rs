@@ -191,7 +191,10 @@ fn features(
             "feature {}",
             key.map_or_else(|| count.to_string(), |key| as_text(value(key)))
         );
-        let geometries = geometries(value(geometry)).map_err(|error| error.at(&place))?;
+        let mut chords = Vec::new();
+        let geometries =
+            geometries(value(geometry), &mut chords).map_err(|error| error.at(&place))?;
+        features.site.chords.add(&chords);
         let properties = columns
             .iter()
             .enumerate()
@@ -215,7 +218,7 @@ fn as_text(value: ValueRef) -> String {
 }
 
 /// A header of eight bytes and an envelope come before the well-known binary.
-fn geometries(value: ValueRef) -> Result<Vec<Geometry>> {
+fn geometries(value: ValueRef, chords: &mut Vec<crate::site::Chord>) -> Result<Vec<Geometry>> {
     match value {
         ValueRef::Null => Ok(Vec::new()),
         ValueRef::Blob([b'G', b'P', _, flags, _, _, _, _, rest @ ..]) => {
@@ -224,6 +227,7 @@ fn geometries(value: ValueRef) -> Result<Vec<Geometry>> {
                 envelope
                     .and_then(|&length| rest.get(length..))
                     .ok_or_else(wkb::damaged)?,
+                chords,
             )
         }
         _ => Err(wkb::damaged()),

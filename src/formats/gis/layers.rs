@@ -3,6 +3,7 @@
 use crate::error::{Result, bad_input, listed, quoted};
 use crate::formats::ReadOptions;
 use crate::formats::options::Purpose;
+use crate::warnings::warning;
 
 /// A layer and the kinds of geometry on it. An empty one has none.
 #[derive(Default)]
@@ -62,7 +63,7 @@ pub(super) fn choose(layers: &[Layer], options: &ReadOptions) -> Result<usize> {
                     && layers.iter().any(|layer| layer.has_polygons)
                     && layers.iter().any(|layer| layer.has_lines);
                 if may_be_town {
-                    log::warn!(
+                    warning!(
                         "only points are read as the site; if other layers are buildings and streets, give FILE:BUILDINGS --streets FILE:STREETS"
                     );
                 }

@@ -1,6 +1,7 @@
 //! Making polygons of loose rings, and lines of circular arcs.
 
 use crate::formats::features::Geometry;
+use crate::site::Chord;
 
 pub(super) type Line = Vec<[f64; 2]>;
 
@@ -14,25 +15,27 @@ fn sides(ring: &Line) -> impl Iterator<Item = ([f64; 2], [f64; 2])> {
         .zip(ring.iter().copied().cycle().skip(1))
 }
 
-fn area(ring: &Line) -> f64 {
+pub(super) fn area(ring: &Line) -> f64 {
     sides(ring)
         .map(|(a, b)| (a[0] - b[0]) * (a[1] + b[1] - 2.0 * ring[0][1]))
         .sum::<f64>()
         .abs()
+        / 2.0
+}
+
+pub(super) fn holds(ring: &Line, [x, y]: [f64; 2]) -> bool {
+    let crosses = |&(a, b): &([f64; 2], [f64; 2])| {
+        (a[1] > y) != (b[1] > y) && x < a[0] + (b[0] - a[0]) * (y - a[1]) / (b[1] - a[1])
+    };
+    sides(ring).filter(crosses).count() % 2 == 1
 }
 
 /// For rings that do not cross. They may touch, so several places vote.
 fn surrounds(outer: &Line, inner: &Line) -> bool {
-    let is_inside = |[x, y]: [f64; 2]| {
-        let crosses = |&(a, b): &([f64; 2], [f64; 2])| {
-            (a[1] > y) != (b[1] > y) && x < a[0] + (b[0] - a[0]) * (y - a[1]) / (b[1] - a[1])
-        };
-        sides(outer).filter(crosses).count() % 2 == 1
-    };
     let middles = sides(inner)
         .take(SIDES_SAMPLED)
         .map(|(a, b)| [(a[0] + b[0]) / 2.0, (a[1] + b[1]) / 2.0]);
-    2 * middles.filter(|&at| is_inside(at)).count() > inner.len().min(SIDES_SAMPLED)
+    2 * middles.filter(|&at| holds(outer, at)).count() > inner.len().min(SIDES_SAMPLED)
 }
 
 /// Each hole goes to the smallest outline around it. One with none was only drawn the wrong way
@@ -70,22 +73,23 @@ pub(super) fn nested(rings: Vec<Line>) -> Vec<Geometry> {
     polygons(outlines, holes)
 }
 
-/// The corners strictly within an arc that starts at the angle `start` and turns anticlockwise by
-/// `sweep`, in radians.
-pub(super) fn within_arc(
-    centre: [f64; 2],
-    radius: f64,
-    start: f64,
-    sweep: f64,
-) -> impl Iterator<Item = [f64; 2]> {
-    let steps = (sweep.abs().min(std::f64::consts::TAU) / ARC_STEP).ceil() as u32;
-    (1..steps).map(move |step| {
-        on_circle(
-            centre,
-            radius,
-            start + sweep * f64::from(step) / f64::from(steps),
-        )
-    })
+/// Goes on to `to` along a circle, from the angle `start` and anticlockwise by `sweep`, in radians.
+pub(super) fn extend_round(
+    line: &mut Line,
+    (centre, radius): ([f64; 2], f64),
+    [start, sweep]: [f64; 2],
+    to: [f64; 2],
+    chords: &mut Vec<Chord>,
+) {
+    let steps = (sweep.abs().min(std::f64::consts::TAU) / ARC_STEP)
+        .ceil()
+        .max(1.0);
+    let after = |step: f64| on_circle(centre, radius, start + sweep * step / steps);
+    for step in (1..=steps as u32).map(f64::from) {
+        let next = if step < steps { after(step) } else { to };
+        chords.extend(line.last().map(|&from| [from, after(step - 0.5), next]));
+        line.push(next);
+    }
 }
 
 /// Rounding hides the last bits of the platform's trigonometry, so that a proof checks on another
@@ -100,7 +104,7 @@ pub(super) fn on_circle(centre: [f64; 2], radius: f64, angle: f64) -> [f64; 2] {
 }
 
 /// Goes on to `to` along an arc. Its `bulge` is the tangent of a quarter of its angle, as in DXF.
-pub(super) fn extend_by_arc(line: &mut Line, to: [f64; 2], bulge: f64) {
+pub(super) fn extend_by_arc(line: &mut Line, to: [f64; 2], bulge: f64, chords: &mut Vec<Chord>) {
     if let Some(&from) = line.last().filter(|_| bulge.abs() > 1e-6) {
         let chord = [to[0] - from[0], to[1] - from[1]];
         let aside = (1.0 / bulge - bulge) / 4.0;
@@ -110,12 +114,9 @@ pub(super) fn extend_by_arc(line: &mut Line, to: [f64; 2], bulge: f64) {
         ];
         let centre = [from[0] + to_centre[0], from[1] + to_centre[1]];
         let radius = (to_centre[0] * to_centre[0] + to_centre[1] * to_centre[1]).sqrt();
-        line.extend(within_arc(
-            centre,
-            radius,
-            (-to_centre[1]).atan2(-to_centre[0]),
-            4.0 * bulge.atan(),
-        ));
+        let angles = [(-to_centre[1]).atan2(-to_centre[0]), 4.0 * bulge.atan()];
+        extend_round(line, (centre, radius), angles, to, chords);
+    } else {
+        line.push(to);
     }
-    line.push(to);
 }

@@ -10,6 +10,7 @@ use crate::formats::features::{Features, Geometry};
 use crate::formats::text::Encoding;
 use crate::formats::{Input, ReadOptions};
 use crate::site::Site;
+use crate::warnings::warning;
 use shapefile::record::traits::HasXY;
 use shapefile::{PolygonRing, Shape, ShapeReader};
 use std::io::Cursor;
@@ -142,7 +143,7 @@ fn read_parts(
     let mut site = features.finish()?;
     system::settle(&mut site, options, || {
         if prj.is_none() {
-            log::warn!(
+            warning!(
                 "{} has no .prj to name its coordinate system; keep that file beside it",
                 quoted(name)
             );
@@ -163,13 +164,7 @@ fn encoding(cpg: Option<&[u8]>, options: &ReadOptions) -> Result<Option<Encoding
     {
         return Ok(options.encoding);
     }
-    // ArcGIS writes `ANSI 1252`, `OEM 850` and `88591`.
-    let page = stated.rsplit(' ').next().unwrap_or_default();
-    let name = match page.strip_prefix("8859") {
-        Some(part) => format!("iso-8859-{}", part.trim_start_matches(['-', '_'])),
-        None => page.to_owned(),
-    };
-    Encoding::named(&name)
+    Encoding::named(&stated)
         .map(Some)
         .map_err(|error| error.at("its .cpg"))
 }

@@ -5,6 +5,7 @@
 use super::rings::{Line, extend_by_arc};
 use crate::error::{Error, Result, bad_input};
 use crate::formats::features::Geometry;
+use crate::site::Chord;
 
 const DEEPEST_NESTING: usize = 16;
 
@@ -13,14 +14,16 @@ struct Reader<'a> {
     is_little_endian: bool,
     /// The numbers of each position.
     dimensions: usize,
+    chords: &'a mut Vec<Chord>,
 }
 
-pub(super) fn geometries(bytes: &[u8]) -> Result<Vec<Geometry>> {
+pub(super) fn geometries(bytes: &[u8], chords: &mut Vec<Chord>) -> Result<Vec<Geometry>> {
     let mut found = Vec::new();
     Reader {
         rest: bytes,
         is_little_endian: true,
         dimensions: 2,
+        chords,
     }
     .geometry(0, &mut found)?;
     Ok(found)
@@ -90,7 +93,7 @@ impl Reader<'_> {
                     .map(|_| self.positions())
                     .collect::<Result<_>>()?,
             ),
-            8 => Geometry::Line(along_arcs(&self.positions()?)?),
+            8 => Geometry::Line(along_arcs(&self.positions()?, self.chords)?),
             9 => Geometry::Line(self.lines(depth)?.concat()),
             10 => Geometry::Polygon(self.lines(depth)?),
             4..=7 | 11 | 12 => {
@@ -109,7 +112,7 @@ impl Reader<'_> {
 }
 
 /// Each arc has a start, a point on it, and an end, where the next starts.
-fn along_arcs(points: &[[f64; 2]]) -> Result<Line> {
+fn along_arcs(points: &[[f64; 2]], chords: &mut Vec<Chord>) -> Result<Line> {
     if points.len().is_multiple_of(2) && !points.is_empty() {
         return Err(damaged());
     }
@@ -126,8 +129,8 @@ fn along_arcs(points: &[[f64; 2]]) -> Result<Line> {
                 a.perp(&b) / (a.norm() * b.norm() + a.dot(&b))
             }
         };
-        extend_by_arc(&mut line, arc[1], bulge(0, 1, 2));
-        extend_by_arc(&mut line, arc[2], bulge(1, 2, 0));
+        extend_by_arc(&mut line, arc[1], bulge(0, 1, 2), chords);
+        extend_by_arc(&mut line, arc[2], bulge(1, 2, 0), chords);
     }
     Ok(line)
 }

@@ -2,6 +2,7 @@
 
 use crate::error::{Result, bad_input, quoted};
 use crate::formats::fields::{Field, Header, LENGTH_UNITS};
+use crate::warnings::warning;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Columns {
@@ -187,7 +188,7 @@ impl Columns {
                 |unit: &str| LENGTH_UNITS.contains(&unit) || ["deg", "rad"].contains(&unit);
             let differ = first != second && is_known(&first) && is_known(&second);
             if differ && pair[0] == Field::Cable {
-                log::warn!(
+                warning!(
                     "the units of {headers} differ, and are not converted; give each price for \
                      its own unit"
                 );

@@ -8,7 +8,7 @@ use crate::formats::fields::Field;
 use crate::formats::numbers::{self, Decimal};
 use crate::formats::text::unguarded;
 use crate::problem::{Edge, check_amount};
-use crate::site::{Decision, Site};
+use crate::site::{Decision, Point, Site};
 
 pub(super) const FIELDS: [Field; 10] = [
     Field::From,
@@ -33,7 +33,7 @@ pub(super) fn read(
     fields: &mut Vec<Field>,
 ) -> Result<Site> {
     let mut site = Site::new();
-    site.coordinates = points::coordinates(table, options, &mut Vec::new());
+    site.coordinates = points::coordinates(table, options);
     site.edges = Some(Vec::new());
     let mut is_read = [false; Field::COUNT];
     table.each(watch, &mut |row| {
@@ -41,21 +41,19 @@ pub(super) fn read(
         if !is_empty(&Field::To) || !WEIGHTS.iter().all(is_empty) {
             return add_edge(table, &mut site, row, decimal, &mut is_read);
         }
-        if points::FIELDS[2..].iter().all(is_empty) {
+        let is_endpoint = has_status(table, row, "endpoint");
+        if points::FIELDS[2..].iter().all(is_empty) && !is_endpoint {
             bad_input!("the edge has no `to` and no weights; complete or remove the row");
         }
         for field in points::FIELDS.iter().filter(|field| !is_empty(field)) {
             is_read[*field as usize] = true;
         }
         let name = site.first_spelling(table.columns.cell(row.cells, Field::From));
-        site.describe_point(points::point(
-            table,
-            row,
-            &name,
-            site.coordinates,
-            decimal,
-            false,
-        )?)
+        let point = points::point(table, row, &name, site.coordinates, decimal, false)?;
+        site.describe_point(Point {
+            is_endpoint,
+            ..point
+        })
     })?;
     let may_be_passed_over = [
         Field::Length,
@@ -115,7 +113,14 @@ fn add_edge(
     let mut edge = Edge::new(end(Field::From)?, end(Field::To)?, cable, trench);
     let max_cables = table.optional_number(row, Field::MaxCables, decimal)?;
     edge.route = site.add_duct(numbers::limit(Field::MaxCables, max_cables)?)?;
+    edge.is_drop = has_status(table, row, "drop");
     site.push_decided(edge, &decisions(table, row)?)
+}
+
+fn has_status(table: &Table, row: &Row, wanted: &str) -> bool {
+    let status = table.columns.cell(row.cells, Field::Status);
+    let mut words = status.split(|letter: char| !letter.is_alphanumeric());
+    words.any(|word| word.eq_ignore_ascii_case(wanted))
 }
 
 fn decisions(table: &Table, row: &Row) -> Result<Vec<Decision>> {

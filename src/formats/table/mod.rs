@@ -11,15 +11,15 @@ pub(super) use rows::Rows;
 #[cfg(feature = "archives")]
 pub(super) use rows::{Cell, Kind, SheetRow};
 
-use super::fields::{Field, Header};
+use super::fields::Field;
 use super::numbers::{self, Decimal, Evidence};
 use super::options::Purpose;
 use super::{ReadOptions, features};
 use crate::control::Watch;
 use crate::error::{Error, Result, bad_input, quoted};
-use crate::problem::Correction;
 use crate::site::Site;
 use crate::site::doubts::unstated_system;
+use crate::warnings::warning;
 use columns::Columns;
 use rows::Row;
 use std::cell::{Cell as Flag, RefCell};
@@ -280,20 +280,15 @@ impl Table<'_> {
         {
             bad_input!("the table has a header but no rows; list the points or edges below it");
         }
-        self.name_columns(&mut site, &fields, content);
+        self.name_columns(&mut site, &fields);
         if self.has_merged_rows.get() {
-            log::warn!("a merged cell gives its value to each row that it spans");
-        }
-        if self.has_merged_rows.get()
-            || (decimal == Decimal::Comma && !matches!(self.rows, Rows::Text { .. }))
-        {
-            site.corrections.push(Correction::Workbook);
+            warning!("a merged cell gives its value to each row that it spans");
         }
         Ok(site)
     }
 
     /// Notes which column gave each of the `used` fields, and which gave none.
-    fn name_columns(&self, site: &mut Site, used: &[Field], content: Content) {
+    fn name_columns(&self, site: &mut Site, used: &[Field]) {
         let columns = &self.columns;
         // On a site with streets, an empty column of factors is used too.
         let of_streets = site.has_streets() && !used.contains(&Field::TrenchFactor);
@@ -320,19 +315,11 @@ impl Table<'_> {
         site.unused_columns = unused
             .filter(|title| !of_streets.contains(title.as_str()))
             .collect();
-        let misleading: &[Field] = if content == Content::Edges {
-            &[Field::Cable, Field::Trench]
-        } else {
-            &[Field::Cable, Field::Cables]
-        };
-        let has_misleading_stem = |title: &String| {
-            Header::of(title)
-                .by_stem()
-                .is_some_and(|found| misleading.contains(&found.0))
-        };
-        if site.unused_columns.iter().any(has_misleading_stem) {
-            site.corrections.push(Correction::Column);
-        }
+    }
+
+    pub fn has_header(&self, wanted: &str) -> bool {
+        let mut headers = self.columns.headers.iter();
+        headers.any(|header| header.eq_ignore_ascii_case(wanted))
     }
 
     /// The pairs of names in `from` and `to`, if the table has those. A schedule of streets lists

@@ -7,8 +7,8 @@ use crate::formats::fields::Field;
 use crate::formats::numbers::{self, Decimal};
 use crate::formats::text::unguarded;
 use crate::formats::{ReadOptions, arrays};
-use crate::problem::Correction;
 use crate::site::{Coordinates, Point, Site, doubts};
+use crate::warnings::warning;
 
 /// All but the first two can also describe a point in a table of edges.
 pub(super) const FIELDS: [Field; 14] = [
@@ -47,7 +47,7 @@ pub(super) fn read(
 ) -> Result<Site> {
     let columns = &table.columns;
     let mut site = Site::new();
-    site.coordinates = coordinates(table, options, &mut site.corrections);
+    site.coordinates = coordinates(table, options);
     let (mut systems, mut zones) = (Vec::new(), Vec::new());
     table.each(watch, &mut |row| {
         let numbered = (site.points.len() + 1).to_string();
@@ -76,11 +76,7 @@ pub(super) fn read(
         stated_system(&site, &systems)?
     };
     match stated.filter(|_| options.coordinates.is_none()) {
-        Some(stated) if stated.is_planar() => site.coordinates = stated,
-        Some(stated) => {
-            site.coordinates = stated;
-            site.corrections.push(Correction::ReadingOption);
-        }
+        Some(stated) => site.coordinates = stated,
         None => fields.retain(|&field| field != Field::Crs),
     }
     if !arrays::flatten_if_earth_centred(&mut site, options.coordinates.is_none())? {
@@ -99,11 +95,7 @@ pub(super) fn read(
 }
 
 /// What the headers and the options say the coordinates are.
-pub(super) fn coordinates(
-    table: &Table,
-    options: &ReadOptions,
-    corrections: &mut Vec<Correction>,
-) -> Coordinates {
+pub(super) fn coordinates(table: &Table, options: &ReadOptions) -> Coordinates {
     let columns = &table.columns;
     let first_axis = if columns.has(&[Field::Lon, Field::Lat]) {
         Field::Lon
@@ -113,9 +105,6 @@ pub(super) fn coordinates(
     let unit = columns.unit(first_axis);
     let in_degrees = first_axis == Field::Lon || unit == "deg";
     if let Some(given) = options.coordinates {
-        if in_degrees && !given.is_angular() {
-            corrections.push(Correction::ReadingOption);
-        }
         return given;
     }
     if in_degrees
@@ -123,7 +112,7 @@ pub(super) fn coordinates(
         && !unit.contains("wgs")
         && !unit.contains("4326")
     {
-        log::warn!(
+        warning!(
             "{} is taken as WGS 84; if it is on another datum, name that with --crs EPSG:N",
             quoted(columns.header(first_axis))
         );
@@ -210,6 +199,7 @@ pub(super) fn point(
             true => Ok(None),
             false => table.optional_number(row, field, decimal),
         })?,
+        reach_in_words: numbers::reach_in_words(cell(Field::Reach)),
         place: Some(table.place(row)),
         ..Point::new(unguarded(name), numbers::role(cell(Field::Role))?)
     })

@@ -7,7 +7,6 @@ use crate::formats::features::{FEATURE_FIELDS, Features, Geometry};
 use crate::formats::fields::Field;
 use crate::formats::numbers::{Decimal, is_other_reach};
 use crate::formats::options::Purpose;
-use crate::problem::Correction;
 use crate::site::{Coordinates, Site};
 use wkt::Wkt;
 use wkt::types::{LineString, Point, Polygon};
@@ -89,12 +88,8 @@ pub(super) fn read(
         features.add(table.place(row), properties.into_iter(), geometries(text)?)
     })?;
     let stated = first_srid.filter(|srid| !srid.is_empty() && srid != "0");
-    let mut site = features.finish()?;
-    // The table has its own account of its columns.
-    site.corrections
-        .retain(|&correction| correction != Correction::Column);
     Ok((
-        site,
+        features.finish()?,
         stated.map(|srid| Coordinates::named(&srid)).transpose()?,
     ))
 }

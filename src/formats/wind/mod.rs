@@ -10,6 +10,7 @@ use crate::error::{Result, bad_input};
 use crate::geometry::{between, turn};
 use crate::problem::{Position, Role};
 use crate::site::{Point, Shape, ShapeRole, Site};
+use crate::warnings::warning;
 use yaml::Node;
 
 /// Obstacles with more corners in all can come only from aliases.
@@ -35,9 +36,13 @@ pub(super) fn read(
     {
         return None;
     }
+    // A file that is a list of farms has their keys after a dash, or indented.
+    let is_list = text.lines().any(|line| line.starts_with("- "));
+    let is_of_farm =
+        |line: &str| is_list && is_key(line.trim_start_matches(['-', ' ']), &["layouts"]);
     let key = text
         .lines()
-        .find(|line| is_key(line, &["TURBINES", "wind_farm", "layouts"]))?;
+        .find(|line| is_key(line, &["TURBINES", "wind_farm", "layouts"]) || is_of_farm(line))?;
     let read = if key.starts_with("TURBINES") {
         optiwindnet::read
     } else {
@@ -101,7 +106,7 @@ fn add_boundary(site: &mut Site, ring: Vec<[f64; 2]>, node: &Node) -> Result<()>
             .is_some_and(|[x, y, _]| !holds(&ring, Position::new(x, y)))
     };
     match site.points.iter().find(is_outside) {
-        Some(point) => log::warn!(
+        Some(point) => warning!(
             "the boundary is not used, as {} lies outside it; to keep cables within one, give it with --obstacles",
             point.label()
         ),
@@ -124,7 +129,7 @@ fn holds(ring: &[[f64; 2]], at: Position) -> bool {
 }
 
 fn warn_of_unlike_turbines() {
-    log::warn!(
+    warning!(
         "the turbines are of several types, and each counts as one cable; to weigh them, list them in a table with `cables`"
     );
 }

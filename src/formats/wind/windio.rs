@@ -6,6 +6,7 @@ use crate::error::{Result, listed, quoted};
 use crate::formats::ReadOptions;
 use crate::problem::Role;
 use crate::site::{Coordinates, ShapeRole, Site};
+use crate::warnings::warning;
 use std::f64::consts::TAU;
 
 const SIDES_OF_A_CIRCLE: u32 = 90;
@@ -23,15 +24,21 @@ pub(super) fn read(document: &Node, options: &ReadOptions, watch: &Watch) -> Res
         system: None,
         watch,
     };
-    let farm = document
-        .get("wind_farm", watch)?
-        .unwrap_or_else(|| document.clone());
+    let part = |key| {
+        if document.is_list() {
+            Ok(None)
+        } else {
+            document.get(key, watch)
+        }
+    };
+    let farms = part("wind_farm")?.unwrap_or_else(|| document.clone());
+    let (farm, layout_name) = chosen_farm(&farms, options.layer.as_deref(), watch)?;
     if let Some(substations) = farm.get("electrical_substations", watch)? {
         reader.add_substations(&substations)?;
     }
-    let layout = reader.chosen_layout(&farm.need("layouts", watch)?, options)?;
+    let layout = reader.chosen_layout(&farm.need("layouts", watch)?, layout_name)?;
     reader.add_turbines(&layout)?;
-    if let Some(site) = document.get("site", watch)? {
+    if let Some(site) = part("site")? {
         reader.add_areas(&site)?;
     }
     if let Some(array) = farm.get("electrical_collection_array", watch)? {
@@ -43,6 +50,41 @@ pub(super) fn read(document: &Node, options: &ReadOptions, watch: &Watch) -> Res
         (None, None) => Coordinates::Plane,
     };
     Ok(reader.site)
+}
+
+/// Of a list of farms, the one that `--layer FARM` or `--layer FARM/LAYOUT` names. Also returns the
+/// name of the layout, if one is given.
+fn chosen_farm<'a>(
+    farms: &Node,
+    layer: Option<&'a str>,
+    watch: &Watch,
+) -> Result<(Node, Option<&'a str>)> {
+    if !farms.is_list() {
+        return Ok((farms.clone(), layer));
+    }
+    let all = farms.list(watch)?;
+    let mut names = Vec::new();
+    for (number, farm) in (1..).zip(&all) {
+        let own = farm.get("name", watch)?;
+        let own = own
+            .as_ref()
+            .and_then(Node::text)
+            .filter(|own| !names.iter().any(|name| name == own));
+        let name = own.map_or_else(|| format!("{number}"), str::to_owned);
+        match layer.and_then(|layer| layer.strip_prefix(&name)) {
+            Some("") => return Ok((farm.clone(), None)),
+            Some(rest) if rest.starts_with('/') => return Ok((farm.clone(), Some(&rest[1..]))),
+            _ => names.push(name),
+        }
+    }
+    match &all[..] {
+        [only] => Ok((only.clone(), layer)),
+        [] => Err(farms.fault("there is no farm; add one with its layout")),
+        _ => Err(farms.fault(format!(
+            "the farms are {}; choose one with --layer FARM, or one of its layouts with --layer FARM/LAYOUT",
+            listed(names.iter().map(String::as_str))
+        ))),
+    }
 }
 
 impl Reader<'_> {
@@ -87,7 +129,7 @@ impl Reader<'_> {
             }
         }
         if has_capacity {
-            log::warn!(
+            warning!(
                 "the substations' capacity in MW is not used; give it in turbines with --root-capacity"
             );
         }
@@ -95,7 +137,7 @@ impl Reader<'_> {
     }
 
     /// Version 1 names its layouts. Version 2 has one, or a list, which we number from 1.
-    fn chosen_layout(&mut self, layouts: &Node, options: &ReadOptions) -> Result<Node> {
+    fn chosen_layout(&mut self, layouts: &Node, name: Option<&str>) -> Result<Node> {
         let mut all: Vec<(String, Node)> = if layouts.is_list() {
             (1..)
                 .map(|number: usize| number.to_string())
@@ -111,7 +153,7 @@ impl Reader<'_> {
                 .collect::<Result<_>>()?
         };
         let names = listed(all.iter().map(|layout| layout.0.as_str()));
-        all.retain(|layout| options.layer.as_ref().is_none_or(|name| *name == layout.0));
+        all.retain(|layout| name.is_none_or(|name| name == layout.0));
         match &all[..] {
             [(name, layout)] => {
                 self.site.layer = Some(name.clone());
@@ -161,7 +203,7 @@ impl Reader<'_> {
             // A circle's sides stay outside it, as turbines often stand on it.
             match &self.rings(&boundaries, 1.001)?[..] {
                 [(ring, node)] => add_boundary(&mut self.site, ring.clone(), node)?,
-                parts => log::warn!(
+                parts => warning!(
                     "the boundary is not used, as cables must run between its {} parts",
                     parts.len()
                 ),
@@ -245,7 +287,7 @@ fn warn_of_cables(cables: &Node, watch: &Watch) -> Result<()> {
         .filter_map(size)
         .take(30)
         .collect();
-    log::warn!(
+    warning!(
         "its electrical_collection_array is not used; if the capacities there count turbines, those cables are --cable-cost 0 --sizes {}",
         sizes.join(",")
     );

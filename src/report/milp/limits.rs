@@ -32,7 +32,7 @@ impl Milp {
                 self.columns[arc.trench].cost = 0.0;
                 room.clear();
                 for &(size, factor) in sizes {
-                    let cost = problem.scenario.trench_cost * factor * problem.trench_weight(&edge);
+                    let cost = problem.plain_price(&edge) * factor * problem.trench_weight(&edge);
                     room.push((
                         self.column(format!("size{size}_{index}"), cost, true),
                         -limit.min(size.into()),

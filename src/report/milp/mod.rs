@@ -140,7 +140,7 @@ impl Milp {
                 (2 * index, edge.from, edge.to),
                 (2 * index + 1, edge.to, edge.from),
             ] {
-                if roots != [to] && !dropped.contains(&id) {
+                if roots != [to] && problem.network.may_lead(from, to) && !dropped.contains(&id) {
                     if directed || self.columns.len() == first {
                         self.column(
                             if directed {

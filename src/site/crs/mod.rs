@@ -5,7 +5,7 @@ mod system;
 mod tangent;
 
 #[cfg(feature = "gis")]
-pub(crate) use registry::{all_wkt, wkt_of};
+pub(crate) use registry::{all_wkt, projection_of, wkt_of};
 pub(crate) use system::System;
 pub(crate) use tangent::Tangent;
 

@@ -119,6 +119,15 @@ pub(crate) fn wkt_of(code: u32) -> Option<&'static str> {
     row(DEFINITIONS, code)?.get(1).copied()
 }
 
+/// The PROJ string of a map, without its datum.
+#[cfg(feature = "gis")]
+pub(crate) fn projection_of(code: u32) -> Option<String> {
+    match entry(code)? {
+        Entry::Projected { projection, .. } => Some(projection),
+        _ => None,
+    }
+}
+
 /// Every code with its WKT, in rising order.
 #[cfg(feature = "gis")]
 pub(crate) fn all_wkt() -> impl Iterator<Item = (u32, &'static str)> {

@@ -7,6 +7,7 @@
 use super::registry::{self, Datum, Entry};
 use super::{Coordinates, micrometres};
 use crate::error::{Error, Result, bad_input};
+use crate::warnings::warning;
 use proj4rs::Proj;
 use proj4rs::adaptors::transform_xy;
 use std::sync::Once;
@@ -323,7 +324,7 @@ impl System {
             && *accuracy > GOOD_ACCURACY
         {
             self.warned.call_once(|| {
-                log::warn!(
+                warning!(
                     "the shift between the datum {} and WGS 84 may be off by {accuracy} m; where \
                      that matters, keep all files in one system",
                     datum.name

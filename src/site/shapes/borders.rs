@@ -62,8 +62,6 @@ pub(super) struct Borders {
     boxes: RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>,
     /// Found while pairing sides.
     flaws: Vec<Flaw>,
-    /// Whether any wedge or side differs from what the rings give one by one.
-    pub has_joined_rings: bool,
 }
 
 /// A region that holds a point.
@@ -80,7 +78,6 @@ impl Borders {
             walks: Vec::new(),
             boxes: RTree::new(),
             flaws: Vec::new(),
-            has_joined_rings: false,
         };
         borders.drop_inner_sides(shapes, regions, chains);
         watch.check("preparing obstacles")?;
@@ -109,7 +106,7 @@ impl Borders {
                     if !is_inner[other]
                         && (is_cut || self.sides[other].about.shape != side.about.shape) =>
                 {
-                    (is_inner[number], is_inner[other], self.has_joined_rings) = (true, true, true);
+                    (is_inner[number], is_inner[other]) = (true, true);
                 }
                 _ => _ = waiting.insert((region, a, b), number),
             }
@@ -147,7 +144,6 @@ impl Borders {
                         self.sides[next].about.shape,
                     ));
                 } else if leaves {
-                    self.has_joined_rings |= self.sides[number].about.before != Some(next_far);
                     (self.sides[number].about.before, previous[number]) =
                         (Some(next_far), next as u32);
                 }

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::geometry::{offset, twice_area};
 use crate::problem::Position;
 use crate::site::crs::System;
-use crate::site::{Coordinates, Frame, Site};
+use crate::site::{Chords, Coordinates, Frame, Site};
 
 /// How far a chord may stray from its curve, in metres: about a millionth of a degree.
 pub(super) const STRAYING: f64 = 0.1;
@@ -69,6 +69,7 @@ pub(crate) struct Pen<'a> {
     frame: &'a Frame,
     /// The file's system, if it is not the site's.
     other: Option<System>,
+    chords: Option<&'a Chords>,
 }
 
 impl<'a> Pen<'a> {
@@ -81,6 +82,7 @@ impl<'a> Pen<'a> {
         Self {
             frame,
             other: other.map(|coordinates| System::new(coordinates, sample)),
+            chords: None,
         }
     }
 
@@ -148,6 +150,9 @@ impl<'a> Pen<'a> {
                 bulge: 0.0,
             });
             let next = (index + 1) % stops.len();
+            let arc = self
+                .chords
+                .and_then(|chords| chords.arc_over(at, stops[next].0));
             if !self.keeps_straight() && (is_ring || next > 0) {
                 self.follow(
                     [at, stops[next].0],
@@ -156,6 +161,11 @@ impl<'a> Pen<'a> {
                     MOST_HALVINGS,
                     &mut corners,
                 )?;
+            }
+            if let Some((middle, start)) =
+                arc.zip(corners.last_mut().filter(|last| last.at == placed[index]))
+            {
+                start.bulge = offset([placed[index], placed[next]], self.place(middle)?);
             }
         }
         // Of corners on one spot, the last knows the side that leaves it.
@@ -278,7 +288,10 @@ pub(super) fn chains(site: &Site, frame: &Frame, watch: &Watch) -> Result<Vec<Ch
     let mut chains = Vec::new();
     let mut number = 0;
     for shapes in site.shapes.chunk_by(|a, b| a.coordinates == b.coordinates) {
-        let pen = Pen::new(frame, shapes[0].coordinates, Some(shapes[0].lines[0][0]));
+        let pen = Pen {
+            chords: Some(&site.chords),
+            ..Pen::new(frame, shapes[0].coordinates, Some(shapes[0].lines[0][0]))
+        };
         let seam = Seam::of(shapes, pen.system());
         for shape in shapes {
             watch.poll(number as usize, "placing obstacles")?;

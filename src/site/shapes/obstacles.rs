@@ -6,8 +6,8 @@ use super::drawing::{self, Chain, STRAYING};
 use super::{Shape, ShapeRole, antimeridian, crossings};
 use crate::control::Watch;
 use crate::error::{Error, Result, bad_input};
-use crate::geometry::{Bearings, Hurdles, along, distance_to, turn, within};
-use crate::problem::{Correction, Position, Route};
+use crate::geometry::{Bearings, Hurdles, along, distance_to, near, turn, within};
+use crate::problem::{Position, Route};
 use crate::site::{Coordinates, Frame, Site};
 
 const MOST_CORNERS: usize = 1_000_000;
@@ -28,7 +28,6 @@ pub(crate) struct Obstacles<'a> {
     pub(super) wedges: Vec<[Position; 3]>,
     /// The corners of those that the user drew.
     pub drawn_corners: Vec<Position>,
-    pub corrections: Vec<Correction>,
 }
 
 /// What keeps trenches from a point.
@@ -82,28 +81,9 @@ impl<'a> Obstacles<'a> {
             has_boundary,
             wedges: Vec::new(),
             drawn_corners: Vec::new(),
-            corrections: Vec::new(),
         };
         obstacles.index_sides(watch)?;
         obstacles.meet_points(points, most_rounding, watch)?;
-        if drawn
-            .iter()
-            .flat_map(|chain| &chain.corners)
-            .any(|corner| !corner.is_drawn && !corner.is_on_seam)
-        {
-            obstacles.corrections.push(Correction::CurvedSide);
-        }
-        let corner_count = |chains: &[Chain]| {
-            chains
-                .iter()
-                .map(|chain| chain.corners.len())
-                .sum::<usize>()
-        };
-        if obstacles.borders.has_joined_rings
-            || corner_count(&obstacles.chains) > corner_count(&drawn)
-        {
-            obstacles.corrections.push(Correction::Contact);
-        }
         Ok(obstacles)
     }
 
@@ -321,6 +301,22 @@ impl<'a> Obstacles<'a> {
     /// The corners that routes may bend at, by their numbers.
     pub fn corners(&self) -> Vec<Position> {
         self.wedges.iter().map(|wedge| wedge[1]).collect()
+    }
+
+    /// The sides of hard obstacles and boundaries, as a list for each closed walk along them. Each
+    /// comes after the corner before it.
+    pub fn hard_walks(&self) -> Vec<Vec<[Position; 3]>> {
+        let wedge = |side: &Side| Some([side.about.before?, side.ends[0], side.ends[1]]);
+        let sides = self.hard_sides();
+        let walks = sides.chunk_by(|a, b| a.about.walk == b.about.walk);
+        walks
+            .map(|walk| walk.iter().filter_map(wedge).collect())
+            .collect()
+    }
+
+    /// The sides of hard obstacles and boundaries that may meet a leg.
+    pub fn hard_sides_near(&self, leg: [Position; 2]) -> impl Iterator<Item = [Position; 2]> {
+        near(&self.hard.tree, leg).map(|side| side.ends)
     }
 
     /// In the order drawn.

@@ -2,7 +2,8 @@
 
 use crate::error::{Result, bad_input, listed, quoted};
 use crate::problem::{Scenario, check_amount};
-use crate::site::Site;
+use crate::site::{Site, as_seen};
+use crate::warnings::warning;
 use std::collections::BTreeSet;
 
 /// Its own factor, times that of each rule of the scenario that it matches.
@@ -16,11 +17,7 @@ pub(super) fn of_streets(site: &Site, scenario: &Scenario) -> Result<Vec<f64>> {
     for (field, wanted, factor) in &scenario.trench_factors {
         let mut values = BTreeSet::new();
         for (street, own) in site.streets.iter().zip(&mut factors) {
-            let found = street
-                .properties
-                .iter()
-                .find(|(name, _)| name.eq_ignore_ascii_case(field));
-            let value = found.map_or("", |(_, value)| value.as_str());
+            let value = street.property(field).unwrap_or_default();
             if is_same(value, wanted) {
                 *own *= factor;
             }
@@ -51,14 +48,21 @@ pub(super) fn of_streets(site: &Site, scenario: &Scenario) -> Result<Vec<f64>> {
     }
     if let Some((_, values)) = unmatched.first() {
         let rules = listed(unmatched.iter().map(|rule| rule.0.as_str()));
-        log::warn!(
+        warning!(
             "no street matches {rules} of --trench-factor; the values that they have are {values}"
         );
     }
     Ok(factors)
 }
 
-/// A boolean is `true` in GeoJSON, and 1 once the layer is saved in another format.
+/// A boolean is `true` in GeoJSON, and 1 or T once the layer is saved in another format.
 fn is_same(value: &str, wanted: &str) -> bool {
-    value == wanted || [("1", "true"), ("0", "false")].contains(&(value, wanted))
+    let both_mean = |words: [&str; 4]| {
+        let both = [value, wanted].map(str::to_lowercase);
+        both.iter().any(|word| word == words[0])
+            && both.iter().all(|word| words.contains(&word.as_str()))
+    };
+    as_seen(value) == as_seen(wanted)
+        || both_mean(["true", "1", "t", "y"])
+        || both_mean(["false", "0", "f", "n"])
 }

@@ -5,22 +5,30 @@ use crate::collections::Sets;
 use crate::control::Watch;
 use crate::error::{Result, bad_input};
 use crate::figures::counted;
-use crate::geometry::{Meeting, Segment, distance_to, meeting, near, within};
+use crate::geometry::{Segment, crossing_point, distance_to, meeting_points, near, within};
 use crate::problem::{Position, distance};
 use crate::site::Frame;
+use crate::warnings::warning;
 use rstar::RTree;
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 /// An end joins at most so many lines, the nearest.
 const MOST_LINES_JOINED: usize = 8;
 const FRAGMENTS_NAMED: usize = 3;
 
 /// Joins the two ends of each line to the lines that pass within `snap` of them.
-pub(super) fn join_ends(plan: &mut Plan, snap: f64, watch: &Watch) -> Result<()> {
-    let mut line_of = vec![0; plan.pieces.len()];
-    for (number, line) in plan.lines.iter().enumerate() {
-        line_of[line.pieces.clone()].fill(number);
-    }
+/// One that overshoots such a line may be joined where it crosses that, and not by its tip.
+pub(super) fn join_ends(
+    plan: &mut Plan,
+    snap: f64,
+    joins_at_crossing: bool,
+    watch: &Watch,
+) -> Result<()> {
+    let widest_bulge = plan
+        .bulges
+        .values()
+        .fold(0.0, |widest, bulge| bulge.abs().max(widest));
     for number in 0..plan.lines.len() {
         watch.poll(number, "joining streets")?;
         let own = plan.lines[number].pieces.clone();
@@ -46,18 +54,37 @@ pub(super) fn join_ends(plan: &mut Plan, snap: f64, watch: &Watch) -> Result<()>
             let mut found: Vec<(usize, f64, u32)> = within(&plan.index, at, snap)
                 .map(|segment| {
                     (
-                        line_of[segment.about as usize],
+                        plan.line_numbers[segment.about as usize] as usize,
                         distance_to(segment.ends, at),
                         segment.about,
                     )
                 })
                 .filter(|&(line, _, piece)| line != number || !beside.contains(&(piece as usize)))
                 .collect();
+            // An end on an arc is off its chord, and becomes a corner of it.
+            let is_other_arc = |&piece: &u32| {
+                let line = plan.line_numbers[piece as usize] as usize;
+                line != number
+                    && found.iter().all(|near| near.0 != line)
+                    && plan
+                        .distance_to_arc(piece, at)
+                        .is_some_and(|distance| distance <= snap)
+            };
+            if widest_bulge > 0.0 {
+                let near = within(&plan.index, at, snap + widest_bulge).map(|piece| piece.about);
+                for piece in near.filter(is_other_arc).collect::<Vec<_>>() {
+                    plan.cut(piece, at);
+                }
+            }
             // The nearest piece of each line, and then the nearest lines.
             found.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)).then(a.2.cmp(&b.2)));
             found.dedup_by_key(|found| found.0);
             found.sort_by(|a, b| a.1.total_cmp(&b.1));
-            for &(_, _, piece) in found.iter().take(MOST_LINES_JOINED) {
+            for &(line, _, piece) in found.iter().take(MOST_LINES_JOINED) {
+                let last_pieces = beside.start.max(own.start)..beside.end.min(own.end);
+                if joins_at_crossing && join_overshoot(plan, last_pieces, line, (at, snap)) {
+                    continue;
+                }
                 let ground = match plan.lines[number].ground {
                     Ground::RootLine => Ground::PLAIN,
                     own => own,
@@ -67,6 +94,31 @@ pub(super) fn join_ends(plan: &mut Plan, snap: f64, watch: &Watch) -> Result<()>
         }
     }
     Ok(())
+}
+
+/// Joins the last pieces of a line to another `line` where they cross it near their `tip`, if they do.
+fn join_overshoot(
+    plan: &mut Plan,
+    last_pieces: Range<usize>,
+    line: usize,
+    (tip, snap): (Position, f64),
+) -> bool {
+    let mut crossings = Vec::new();
+    for other in within(&plan.index, tip, snap) {
+        if plan.line_numbers[other.about as usize] as usize == line {
+            for own in last_pieces.clone() {
+                let at = crossing_point(plan.ends(&plan.pieces[own]), other.ends);
+                let at = at.filter(|&at| plan.obstacles.allows([at, tip]));
+                crossings.extend(at.map(|at| (own as u32, other.about, at)));
+            }
+        }
+    }
+    let Some(&(own, other, at)) = crossings.iter().min_by_key(|found| (found.0, found.1)) else {
+        return false;
+    };
+    plan.cut(own, at);
+    plan.cut(other, at);
+    true
 }
 
 /// Joins a node to the nearest place on a piece, unless an obstacle is in the way.
@@ -95,28 +147,10 @@ pub(super) fn join_root_lines(plan: &mut Plan) {
         .filter(|line| line.root.is_some())
         .flat_map(|line| line.pieces.clone())
     {
-        let [p, q] = plan.ends(&plan.pieces[own]);
-        for other in near(&plan.index, [p, q]).filter(|other| other.about as usize != own) {
-            let [a, b] = other.ends;
-            let is_on =
-                |ends: [Position; 2], at: Position| meeting(ends, [at, at]) == Meeting::Touching;
-            let places = match meeting([p, q], [a, b]) {
-                Meeting::Apart => continue,
-                Meeting::Crossing => {
-                    vec![p + (q - p) * (a - p).perp(&(b - a)) / (q - p).perp(&(b - a))]
-                }
-                Meeting::Touching => [p, q, a, b]
-                    .into_iter()
-                    .filter(|&at| is_on([p, q], at) && is_on([a, b], at))
-                    .collect(),
-            };
-            let is_finite = |at: &Position| at.iter().all(|value| value.is_finite());
-            meetings.extend(
-                places
-                    .into_iter()
-                    .filter(is_finite)
-                    .map(|at| (own as u32, other.about, at)),
-            );
+        let ends = plan.ends(&plan.pieces[own]);
+        for other in near(&plan.index, ends).filter(|other| other.about as usize != own) {
+            let places = meeting_points(ends, other.ends).into_iter();
+            meetings.extend(places.map(|at| (own as u32, other.about, at)));
         }
     }
     meetings.sort_by_key(|meeting| (meeting.0, meeting.1));
@@ -249,7 +283,7 @@ fn warn_of_fragments(fragments: &[(f64, Position)], frame: &Frame) {
         )
     };
     let longest: Vec<String> = fragments.iter().take(FRAGMENTS_NAMED).map(named).collect();
-    log::warn!(
+    warning!(
         "left out, as they do not meet the main network: {} of street, {} in all ({}{}); to use them, join them in the file or raise --snap",
         counted(fragments.len(), "fragment"),
         frame.length_in_words(fragments.iter().map(|fragment| fragment.0).sum()),

@@ -1,8 +1,9 @@
 //! Sites whose trenches run along streets.
 //!
 //! `plan` puts the lines on the plane, `joining` and `twins` find where they meet, `drops` ties
-//! each point to the nearest, and `stretches` makes the edges of the candidate graph.
+//! each point to them where `access` allows, and `stretches` makes the edges of the candidate graph.
 
+mod access;
 mod drops;
 mod factors;
 mod joining;
@@ -10,11 +11,16 @@ mod plan;
 mod stretches;
 mod twins;
 
+pub(crate) use access::{Barrier, BarrierKind};
+
 use super::vertices::Placed;
 use super::{Coordinates, Frame, Point, Site, check_coordinate};
 use crate::control::Watch;
 use crate::error::{Result, bad_input};
-use crate::problem::{Junctions, Metric, Network, Role, Scenario, check_amount, check_count};
+use crate::problem::{
+    Drops, Junctions, Metric, Network, Role, Scenario, check_amount, check_count,
+};
+use access::Access;
 use plan::Plan;
 use std::sync::Arc;
 
@@ -43,7 +49,7 @@ pub(crate) struct Street {
 
 impl Site {
     /// Adds a street. Once there is one, trenches run only along streets, and each point gets a
-    /// straight drop to the nearest. The `trench_factor` multiplies its trench weight, and is 0 for
+    /// [drop](Drops) to them. The `trench_factor` multiplies its trench weight, and is 0 for
     /// an existing duct.
     pub fn add_street(&mut self, line: &[[f64; 2]], trench_factor: f64) -> Result<()> {
         self.push_street(Street {
@@ -66,6 +72,16 @@ impl Site {
         if let Some(street) = self.streets.last_mut() {
             street.max_cables = Some(max_cables);
         }
+        Ok(())
+    }
+
+    /// Keeps drops from the street that was added last, as its property `drops` = `no` does.
+    pub fn forbid_drops_on_last_street(&mut self) -> Result<()> {
+        let Some(street) = self.streets.last_mut() else {
+            bad_input!("there is no street to keep drops from; add it first");
+        };
+        let closed = [("drops".into(), "no".into())].into_iter();
+        street.properties = closed.chain(street.properties.iter().cloned()).collect();
         Ok(())
     }
 
@@ -96,7 +112,8 @@ impl Site {
         Ok(())
     }
 
-    pub(crate) fn has_streets(&self) -> bool {
+    /// Whether its trenches run along streets.
+    pub fn has_streets(&self) -> bool {
         !self.streets.is_empty()
     }
 }
@@ -117,10 +134,15 @@ impl Street {
 
 /// Refuses the options that mean nothing with streets, or without them.
 pub(super) fn check_options(site: &Site, scenario: &Scenario) -> Result<()> {
+    let has_listed_drops = site.edges.iter().flatten().any(|edge| edge.is_drop);
     let own_options = [
         ("--snap", scenario.snap.is_some()),
         ("--max-drop", scenario.max_drop.is_some()),
         ("--trench-factor", !scenario.trench_factors.is_empty()),
+        (
+            "--drop-cost",
+            scenario.drop_cost.is_some() && !has_listed_drops,
+        ),
     ];
     match site.streets.iter().find(|street| street.root.is_none()) {
         None if site.has_streets() => {
@@ -161,18 +183,21 @@ pub(super) fn network(
     watch: &Watch,
 ) -> Result<Network> {
     check_root_lines(site, scenario, placed)?;
+    access::warn_of_unclear_values(&site.streets);
     let factors = factors::of_streets(site, scenario)?;
     let mut plan = Plan::new(site, frame, &factors, &placed.obstacles, watch)?;
     let snap = scenario.snap.unwrap_or(USUAL_SNAP) * frame.metre();
-    joining::join_ends(&mut plan, snap, watch)?;
+    // Stored plans with the nearest drops have a junction at the tip of a line that overshoots.
+    let joins_at_crossing = scenario.drops == Drops::Clear || scenario.limits.no_crossings;
+    joining::join_ends(&mut plan, snap, joins_at_crossing, watch)?;
     joining::join_root_lines(&mut plan);
     let together = snap.clamp(ROUNDING * frame.metre(), USUAL_SNAP * frame.metre());
     let twins = twins::Twins::find(&plan, together, watch)?;
     twins.share_nodes(&mut plan);
     joining::keep_main_network(&mut plan, frame)?;
-    let drops = drops::connect(&mut plan, site, scenario, frame, placed, watch)?;
+    let connections = drops::connect(&mut plan, site, scenario, frame, placed, watch)?;
     twins.share_nodes(&mut plan);
-    stretches::network(site, &plan, &placed.vertices, &drops)
+    stretches::network(site, &plan, &placed.vertices, connections, scenario.drops)
 }
 
 /// Cables run free along a root line, which is right only if they end there.

@@ -1,12 +1,13 @@
 //! From pieces to edges. A *stretch* runs from one junction to the next, with its bends as a route.
 
-use super::drops::Drop;
+use super::drops::{Connections, Drop};
 use super::plan::{Ground, Piece, Plan};
 use crate::collections::{Lists, NONE};
 use crate::error::{Result, bad_input};
 use crate::geometry::{Bearings, along};
 use crate::problem::{
-    Duct, Edge, Edges, Network, PointLimits, Position, Role, Route, Vertex, distance,
+    DropRoute, Drops, Duct, Edge, Edges, Network, PointLimits, Position, Role, Route, Vertex,
+    length_of,
 };
 use crate::site::vertices::unused_name;
 use crate::site::{MOST_POINTS, Obstacles, Site};
@@ -16,9 +17,26 @@ pub(super) fn network(
     site: &Site,
     plan: &Plan,
     vertices: &[Vertex],
-    drops: &[Drop],
+    Connections { drops, on_street }: Connections,
+    rule: Drops,
 ) -> Result<Network> {
-    let pieces = pieces_between_nodes(plan);
+    let root_lines = plan
+        .lines
+        .iter()
+        .filter_map(|line| Some((line.root?, plan.pieces[line.pieces.start].ends[0])));
+    let root_lines: Vec<(u32, u32)> = root_lines.collect();
+    let mut is_junction = ends_of_lines(plan);
+    for node in drops.iter().map(|drop| drop.tap) {
+        is_junction[node as usize] = true;
+    }
+    let mut vertex_of = vec![NONE; plan.nodes.len()];
+    for (root, node) in on_street {
+        vertex_of[node as usize] = root;
+    }
+    let mut pieces = pieces_between_nodes(plan);
+    drop_idle_stubs(plan, &mut pieces, |node| {
+        is_junction[node] || vertex_of[node] != NONE
+    });
     let ends = (0..)
         .zip(&pieces)
         .flat_map(|(number, piece)| piece.ends.map(|end| (end, number)));
@@ -32,51 +50,32 @@ pub(super) fn network(
             routes: Vec::new(),
             corners: Vec::new(),
             forbidden: Vec::new(),
-            corrections: Vec::new(),
             follows_streets: true,
         },
     };
 
-    // A root line's point is tied to its first node.
-    let mut ties: Vec<(u32, u32, Option<Ground>)> = drops
-        .iter()
-        .map(|drop| (drop.vertex, drop.tap, None))
-        .collect();
-    for line in &plan.lines {
-        ties.extend(line.root.map(|root| {
-            (
-                root,
-                plan.pieces[line.pieces.start].ends[0],
-                Some(Ground::RootLine),
-            )
-        }));
-    }
-    // Factors change only where a line ends. So junctions do not depend on them, and a stored plan
-    // can be priced at other factors.
-    let mut is_junction = vec![false; plan.nodes.len()];
-    for line in plan.lines.iter().filter(|line| !line.pieces.is_empty()) {
-        is_junction[plan.pieces[line.pieces.start].ends[0] as usize] = true;
-        is_junction[plan.pieces[line.pieces.end - 1].ends[1] as usize] = true;
-    }
-    for &(_, node, _) in &ties {
-        is_junction[node as usize] = true;
-    }
-    let mut vertex_of = vec![NONE; plan.nodes.len()];
     for (node, &at) in plan.nodes.iter().enumerate() {
         let is_bend = match *at_node.of(node as u32) {
             [] => continue,
             [a, b] => pieces[a as usize].ground == pieces[b as usize].ground,
             _ => false,
         };
-        if !is_bend || is_junction[node] {
-            vertex_of[node] =
-                builder.add_junction(unused_name(site, format!("J{}", node + 1)), at)?;
+        if (!is_bend || is_junction[node]) && vertex_of[node] == NONE {
+            let name = format!("J{}", plan.junction_number(node as u32));
+            vertex_of[node] = builder.add_junction(unused_name(site, name), at)?;
         }
     }
-    for (vertex, node, ground) in ties {
+    for drop in drops {
+        builder.add_drop(vertex_of[drop.tap as usize], drop, rule);
+    }
+    // A root line's point is tied to its first node.
+    for (root, node) in root_lines {
         let tap = plan.nodes[node as usize];
-        let at = vertices[vertex as usize].position.unwrap_or(tap);
-        builder.add_edge([vertex_of[node as usize], vertex], &[tap, at], ground);
+        let line = [tap, vertices[root as usize].position.unwrap_or(tap)];
+        let (mut edge, route) =
+            builder.edge([vertex_of[node as usize], root], &line, Ground::RootLine);
+        edge.is_drop = true;
+        builder.push(edge, route);
     }
 
     let mut is_followed = vec![false; pieces.len()];
@@ -94,7 +93,8 @@ pub(super) fn network(
             // A loop that passes no junction is of no use.
             if node != start {
                 let ends = [start, node].map(|end| vertex_of[end as usize]);
-                builder.add_edge(ends, &line, Some(pieces[first as usize].ground));
+                let (edge, route) = builder.edge(ends, &line, pieces[first as usize].ground);
+                builder.push(edge, route);
             }
         }
     }
@@ -102,6 +102,29 @@ pub(super) fn network(
         edges: Edges::Listed(builder.edges),
         ..builder.network
     })
+}
+
+/// By node. Factors change only where a line ends. So junctions do not depend on them, and a stored
+/// plan can be priced at other factors.
+fn ends_of_lines(plan: &Plan) -> Vec<bool> {
+    let mut is_end = vec![false; plan.nodes.len()];
+    for line in plan.lines.iter().filter(|line| !line.pieces.is_empty()) {
+        is_end[plan.pieces[line.pieces.start].ends[0] as usize] = true;
+        is_end[plan.pieces[line.pieces.end - 1].ends[1] as usize] = true;
+    }
+    is_end
+}
+
+/// A piece that leads only to an obstacle serves nothing, unless its stop `is_needed`.
+fn drop_idle_stubs(plan: &Plan, pieces: &mut Vec<Piece>, is_needed: impl Fn(usize) -> bool) {
+    let mut degrees = vec![0; plan.nodes.len()];
+    for end in pieces.iter().flat_map(|piece| piece.ends) {
+        degrees[end as usize] += 1;
+    }
+    let is_idle = |&end: &u32| {
+        plan.stops.contains(&end) && degrees[end as usize] == 1 && !is_needed(end as usize)
+    };
+    pieces.retain(|piece| !piece.ends.iter().any(is_idle));
 }
 
 /// The pieces, cut at each node on them. Of those that were drawn twice, the cheaper stays.
@@ -164,6 +187,7 @@ impl Builder<'_> {
             role: Role::Junction,
             cables: 0,
             opening_cost: 0.0,
+            is_endpoint: false,
             position: Some(at),
             zone: None,
             limits: PointLimits::default(),
@@ -171,26 +195,38 @@ impl Builder<'_> {
         Ok(vertices.len() as u32 - 1)
     }
 
-    /// A drop has no `ground`.
-    fn add_edge(&mut self, [from, to]: [u32; 2], line: &[Position], ground: Option<Ground>) {
-        let length = line.windows(2).map(|leg| distance(leg[0], leg[1])).sum();
+    fn add_drop(&mut self, tap: u32, drop: Drop, rule: Drops) {
+        let (mut edge, mut route) = self.edge([tap, drop.vertex], &drop.line, Ground::PLAIN);
+        edge.is_drop = true;
+        if rule == Drops::Clear {
+            let vertex = &mut self.network.vertices[drop.vertex as usize];
+            vertex.is_endpoint = vertex.role != Role::Junction;
+            let (end, crosses) = (drop.line[drop.line.len() - 1], drop.crosses);
+            if Some(end) != vertex.position || crosses.is_some() {
+                route.drop = Some(Box::new(DropRoute { end, crosses }));
+            }
+        }
+        self.push(edge, route);
+    }
+
+    fn edge(&mut self, [from, to]: [u32; 2], line: &[Position], ground: Ground) -> (Edge, Route) {
+        let length = length_of(line);
         let mut edge = Edge::new(from, to, length, length);
         let mut route = Route::default();
         match ground {
-            Some(Ground::RootLine) => {
+            Ground::RootLine => {
                 (edge.cable, edge.length, edge.existing) = (0.0, 0.0, true);
                 route.duct = Duct::OfRoot;
             }
-            Some(Ground::Street {
+            Ground::Street {
                 trench_factor,
                 max_cables,
-            }) => {
+            } => {
                 edge.existing = trench_factor == 0.0;
                 route.trench_factor =
                     Some(trench_factor).filter(|&factor| factor != 0.0 && factor != 1.0);
                 route.duct = max_cables.map_or(Duct::Usual, Duct::Holds);
             }
-            None => {}
         }
         if length > 0.0 && !self.obstacles.is_empty() {
             self.obstacles.count_crossings(
@@ -201,13 +237,19 @@ impl Builder<'_> {
             );
         }
         let (bends, corners) = (&line[1..line.len() - 1], &mut self.network.corners);
-        if !bends.is_empty()
+        route.bends = (corners.len() as u32..).take(bends.len()).collect();
+        corners.extend(bends);
+        (edge, route)
+    }
+
+    /// A plain, straight edge needs no route.
+    fn push(&mut self, mut edge: Edge, route: Route) {
+        if !route.bends.is_empty()
             || route.crossings > 0
             || route.trench_factor.is_some()
             || route.duct != Duct::Usual
+            || route.drop.is_some()
         {
-            route.bends = (corners.len() as u32..).take(bends.len()).collect();
-            corners.extend(bends);
             edge.route = self.network.routes.len() as u32;
             self.network.routes.push(route);
         }

@@ -160,7 +160,7 @@ impl Choices {
                         i128::from(model.scale.whole(problem.scenario.cable_cost, edge.cable));
                     choices.add_classes(index, [least, most], |least, load| {
                         let trench = model.scale.whole(
-                            problem.trench_price(least.into()),
+                            problem.trench_price(&edge, least.into()),
                             problem.trench_weight(&edge),
                         );
                         i128::from(trench) + i128::from(load) * cable

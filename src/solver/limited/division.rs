@@ -264,7 +264,8 @@ fn of_sets(left: &Selection, start: &Start, point: &Point) -> Candidates {
 
 /// Whether the trench into a vertex is of a larger size.
 fn of_sizes(model: &Model, choices: &Choices, left: &Selection, point: &Point) -> Candidates {
-    let price = |load: u32| model.problem.trench_price(load.into());
+    let price =
+        |load: u32| model.problem.scenario.trench_cost * model.problem.size_factor(load.into());
     let mut candidates = Vec::new();
     for own in point.support.chunk_by(|a, b| a.0.head == b.0.head) {
         let head = own[0].0.head;

@@ -3,7 +3,7 @@
 //! It spans the junctions too. A branch that leads to nothing needed is *idle*: it costs nothing,
 //! and is a way ready for a subtree that moves there.
 
-use super::ways::{Way, Ways};
+use super::ways::{SHUT, Way, Ways};
 use crate::collections::{NONE, Queue};
 use crate::problem::{Link, Problem, REACH_TOLERANCE};
 use ordered_float::OrderedFloat;
@@ -37,7 +37,7 @@ pub struct Forest<'a> {
     joints: Vec<Joint>,
     children: Vec<Vec<u32>>,
     /// By load, up to the largest size.
-    prices: Vec<f64>,
+    size_factors: Vec<f64>,
     pub cost: f64,
     /// By how much each kind of limit is broken. Lengths count in `length_unit`s, rounded up.
     pub faults: [i64; KINDS],
@@ -95,8 +95,8 @@ impl<'a> Forest<'a> {
             has_reach: joints[..count].iter().any(|joint| joint.reach.is_finite()),
             joints,
             children: vec![Vec::new(); count + 1],
-            prices: (0..=largest.min(1 << 20))
-                .map(|load| problem.trench_price(load))
+            size_factors: (0..=largest.min(1 << 20))
+                .map(|load| problem.size_factor(load))
                 .collect(),
             cost: 0.0,
             faults: [0; KINDS],
@@ -132,8 +132,13 @@ impl<'a> Forest<'a> {
             has_joined[tail as usize] = true;
             order.push(tail);
             for &way in self.ways.leaving.of(tail) {
-                let head = self.ways.all[way as usize].head;
-                if !has_joined[head as usize] && queue.offer(head, OrderedFloat(rank(way))) {
+                let Way {
+                    head, most_cables, ..
+                } = self.ways.all[way as usize];
+                if most_cables != SHUT
+                    && !has_joined[head as usize]
+                    && queue.offer(head, OrderedFloat(rank(way)))
+                {
                     (
                         self.joints[head as usize].way,
                         self.joints[head as usize].parent,
@@ -177,8 +182,8 @@ impl<'a> Forest<'a> {
 
     #[inline]
     pub fn cost_of(&self, way: &Way, load: i64) -> f64 {
-        let price = self.prices[(load as usize).min(self.prices.len() - 1)];
-        price * way.trench_weight + load as f64 * way.cable_cost + way.opening_cost
+        let factor = self.size_factors[(load as usize).min(self.size_factors.len() - 1)];
+        factor * way.digging_cost + load as f64 * way.cable_cost + way.opening_cost
     }
 
     /// Adds the way into a vertex to the totals, or with a `sign` of −1 takes it off.

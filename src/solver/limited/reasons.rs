@@ -21,7 +21,9 @@ pub fn shortest_cables(problem: &Problem) -> Vec<f64> {
     }
     while let Some((reached, vertex)) = queue.pop() {
         shortest[vertex as usize] = reached.0;
-        let is_open = |other: u32| shortest[other as usize].is_infinite();
+        let is_open = |other: u32| {
+            shortest[other as usize].is_infinite() && problem.network.may_lead(vertex, other)
+        };
         neighbours.each(vertex, is_open, |_, edge| {
             _ = queue.offer(edge.other_end(vertex), reached + edge.cable)
         });

@@ -2,7 +2,7 @@
 //! and falls while they hold.
 
 use super::forest::{CROSSINGS, Forest, KINDS, OVERLOAD, REACH};
-use super::ways::Ways;
+use super::ways::{SHUT, Ways};
 use crate::collections::NONE;
 use crate::control::Watch;
 use crate::problem::Link;
@@ -141,7 +141,7 @@ impl<'a> Walk<'a> {
             } else {
                 self.random.u32(..self.ways.all.len() as u32)
             };
-            if !self.forest.has(way) {
+            if !self.forest.has(way) && self.ways.all[way as usize].most_cables != SHUT {
                 break;
             }
         }
@@ -181,6 +181,10 @@ impl<'a> Walk<'a> {
         }
         if depth == 0 {
             return None;
+        }
+        // The way into an endpoint cannot turn round, so it moves alone.
+        if self.ways.all[old_way as usize ^ 1].most_cables == SHUT {
+            depth = 1;
         }
         // Most good moves shift little.
         let steps = (f64::from(depth + 1).powf(self.random.f64()) as u32).clamp(1, depth) - 1;

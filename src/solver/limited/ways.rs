@@ -14,11 +14,16 @@ pub struct Way {
     pub head: u32,
     pub length: f64,
     pub cable_cost: f64,
-    pub trench_weight: f64,
+    /// Before the factor of a size.
+    pub digging_cost: f64,
     pub opening_cost: f64,
+    /// [`SHUT`] if it would pass through an endpoint.
     pub most_cables: i64,
     pub is_required: bool,
 }
+
+/// Such a way is overloaded by anything that it serves.
+pub const SHUT: i64 = -1;
 
 pub struct Ways {
     pub all: Vec<Way>,
@@ -53,19 +58,20 @@ impl Ways {
                 head: edge.to,
                 length: edge.cable,
                 cable_cost: problem.costs(&edge).0,
-                trench_weight: problem.trench_weight(&edge),
+                digging_cost: problem.costs(&edge).1,
                 opening_cost: 0.0,
                 most_cables: problem.most_cables(&edge).map_or(i64::MAX, i64::from),
                 is_required: edge.required,
             };
-            all.extend([
-                way,
-                Way {
-                    tail: way.head,
-                    head: way.tail,
+            for (tail, head) in [(edge.from, edge.to), (edge.to, edge.from)] {
+                let is_open = network.may_lead(tail, head);
+                all.push(Way {
+                    tail,
+                    head,
+                    most_cables: if is_open { way.most_cables } else { SHUT },
                     ..way
-                },
-            ]);
+                });
+            }
         }
         for root in network.roots() {
             let way = Way {

@@ -30,7 +30,7 @@ pub fn undominated(model: &Model, layout: &Layout, journal: &mut Journal) -> Opt
     for along in along_edges {
         for arc in [along, along.reversed()] {
             let head = arc.head as usize;
-            if arc.head == root {
+            if !model.has_arc(arc.tail - 1, arc.head - 1) {
                 continue;
             }
             let load = Load::between(cables(arc.head), all_cables);
@@ -97,7 +97,7 @@ fn distances(model: &Model, along_edges: &[Arc], root: u32) -> Vec<i64> {
     while let Some((reached, vertex)) = queue.pop() {
         neighbours.each(
             vertex - 1,
-            |_| true,
+            |other| model.has_arc(vertex - 1, other),
             |index, edge| {
                 let other = edge.other_end(vertex - 1) + 1;
                 let by_vertex = reached + along_edges[index as usize].cable;

@@ -3,16 +3,22 @@
 use crate::collections::Queue;
 use crate::control::Watch;
 use crate::error::Result;
-use crate::problem::{Edges, Layout, Link, Problem, Unsettled};
+use crate::problem::{Edges, Layout, Link, Passage, Problem, Unsettled};
 use crate::solver::tuning::size::MOST_EDGES_UNWATCHED;
 use ordered_float::OrderedFloat;
 
 /// MOD_PRIM from one root in each connected piece of the graph, which no limit on roots can forbid.
-/// Required edges go first, and form no cycle, so the tree takes them all.
+/// Required edges go first, and form no cycle, so the tree takes them all. Endpoints may call for
+/// certain roots, which then start together.
 pub fn first_layout(problem: &Problem, watch: &Watch) -> Result<Layout> {
     let count = problem.vertex_count();
+    let passage = Passage::of(&problem.network);
     let mut roots: Vec<u32> = problem.network.roots().collect();
     roots.sort_by_key(|&root| OrderedFloat(problem.vertices()[root as usize].opening_cost));
+    let mut starts: Vec<Vec<u32>> = roots.into_iter().map(|root| vec![root]).collect();
+    if problem.network.has_endpoints() {
+        starts = vec![passage.cover().roots];
+    }
     let mut best: Vec<Option<Link>> = vec![None; count];
     let (mut unsettled, mut edges) = (Unsettled::new(&problem.network), Vec::new());
     let mut reach = vec![0.0; count];
@@ -21,9 +27,13 @@ pub fn first_layout(problem: &Problem, watch: &Watch) -> Result<Layout> {
     // In a complete graph both weights of an edge are its length.
     let weight_a_cost =
         1.0 / (problem.scenario.cable_cost + problem.scenario.trench_cost).max(1e-200);
-    'pieces: for root in roots {
-        if unsettled.holds(root) {
-            queue.offer(root, OrderedFloat(0.0));
+    'pieces: for roots in starts {
+        for &root in &roots {
+            if unsettled.holds(root) {
+                // Below the price of a required edge, so that each root stays one.
+                *unsettled.key(root) = -2.0;
+                queue.offer(root, OrderedFloat(-2.0));
+            }
         }
         while let Some((_, from)) = queue.pop() {
             // Small problems always get their whole pass, whatever the limits. In a complete graph
@@ -31,7 +41,9 @@ pub fn first_layout(problem: &Problem, watch: &Watch) -> Result<Layout> {
             // layout.
             if problem.edge_count() > MOST_EDGES_UNWATCHED && !is_complete {
                 watch.check("building a first layout")?;
-            } else if problem.edge_count() > MOST_EDGES_UNWATCHED && from != root && watch.stopped()
+            } else if problem.edge_count() > MOST_EDGES_UNWATCHED
+                && from != roots[0]
+                && watch.stopped()
             {
                 break 'pieces;
             }
@@ -46,7 +58,7 @@ pub fn first_layout(problem: &Problem, watch: &Watch) -> Result<Layout> {
                 } else {
                     reached + cable + trench
                 };
-                if price < *unsettled.key(to) {
+                if price < *unsettled.key(to) && passage.allows(edge, from) {
                     *unsettled.key(to) = price;
                     reach[to as usize] = reached + cable;
                     best[to as usize] = Some(Link {

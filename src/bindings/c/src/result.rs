@@ -41,6 +41,8 @@ pub struct cabletrench_trench {
     pub size: u32,
     /// 1 if it is already dug.
     pub existing: c_int,
+    /// What it crosses, in words, if it is a drop that has no clear way; otherwise empty.
+    pub crosses: *const c_char,
 }
 
 /// A layout, and a bound that no layout beats.
@@ -63,12 +65,19 @@ impl cabletrench_result {
             layout
                 .trenches
                 .iter()
-                .flat_map(|trench| [c_text(&trench.from), c_text(&trench.to)]),
+                .flat_map(|trench| {
+                    [
+                        &trench.from,
+                        &trench.to,
+                        trench.crosses.as_deref().unwrap_or_default(),
+                    ]
+                })
+                .map(c_text),
         );
         let trenches = layout
             .trenches
             .iter()
-            .zip(texts[1..].chunks(2))
+            .zip(texts[1..].chunks(3))
             .map(|(trench, ends)| cabletrench_trench {
                 from: ends[0].as_ptr(),
                 to: ends[1].as_ptr(),
@@ -79,6 +88,7 @@ impl cabletrench_result {
                 soft_crossings: trench.soft_crossings,
                 size: trench.size.unwrap_or(0),
                 existing: trench.existing.into(),
+                crosses: ends[2].as_ptr(),
             });
         Ok(Self {
             summary: cabletrench_summary {

@@ -2,7 +2,7 @@
 
 use crate::boundary::*;
 use crate::options::cabletrench_options;
-use solver::bindings::{Base, File, Recipe, set_amount};
+use solver::bindings::{Base, File, Recipe, add_outline, set_amount};
 use solver::{Point, Role, Site};
 use std::ffi::{c_char, c_int, c_void};
 use std::path::{Path, PathBuf};
@@ -183,6 +183,24 @@ pub unsafe extern "C" fn cabletrench_site_add_node(
     guarded(|| unsafe { Ok(changed(site)?.add_point(point(text(name, "name")?, role)?)?) })
 }
 
+/// Makes a point a building, from x and y of each of the `corners` of its outline. Along streets,
+/// its drop ends there, and others go round it. Call it again for a courtyard or another part.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn cabletrench_site_add_outline(
+    site: *mut cabletrench_site,
+    name: *const c_char,
+    xy: *const f64,
+    corners: usize,
+) -> cabletrench_code {
+    guarded(|| unsafe {
+        Ok(add_outline(
+            changed(site)?,
+            text(name, "name")?,
+            line(xy, corners, 3)?,
+        )?)
+    })
+}
+
 /// Gives a point its own "cables", "opening_cost", "root_capacity", "max_feeders" or "reach".
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn cabletrench_site_set_point(
@@ -239,6 +257,14 @@ pub unsafe extern "C" fn cabletrench_site_add_street(
             most => Ok(site.add_limited_street(line, trench_factor, most)?),
         }
     })
+}
+
+/// Keeps drops from the street that was added last.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn cabletrench_site_forbid_drops_on_last_street(
+    site: *mut cabletrench_site,
+) -> cabletrench_code {
+    guarded(|| unsafe { Ok(changed(site)?.forbid_drops_on_last_street()?) })
 }
 
 /// Adds a root that is a line, such as an existing main, which streets can join anywhere.

@@ -39,6 +39,8 @@ class Network(Reading, total=False):
     existing: Pairs | None
     snap: float | None
     trench_factor: Mapping[str, Mapping[Any, float]] | str | Iterable[str] | None
+    drops: Literal["clear", "nearest"] | None
+    drop_cost: float | None
     max_drop: float | None
     max_cables: SupportsIndex | None
     sizes: Mapping[int, float] | Iterable[tuple[int, float]] | str | None

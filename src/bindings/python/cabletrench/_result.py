@@ -38,10 +38,15 @@ Trench = TypedDict(
         "existing": bool,
         "size": Optional[int],
         "trench_factor": float,
+        "kind": str,
+        "crosses": str,
     },
     total=False,
 )
-Trench.__doc__ = "One trench. `from` is the end nearer the root, and only one along streets has a `trench_factor`."
+Trench.__doc__ = """One trench. `from` is the end nearer the root.
+
+Only one along streets has a `trench_factor`, a `kind` and, with clear drops, what it `crosses`.
+"""
 
 
 class Result(JsonReport):
@@ -67,6 +72,9 @@ class Result(JsonReport):
     cable_cost = Field[float]("The cable price, as given.")
     trench_cost = Field[float]("The trench price, as given.")
     soft_cost = Field[float]("The soft cost, as given.")
+    drop_cost = Field[Optional[float]]("The drop price, if one was given.")
+    drops = Field[Optional[str]]("Along streets, the rule for drops: `clear` or `nearest`.")
+    warnings = Field[list[str]]("What was doubtful or left out, in reading the site and in making its graph.")
     sizes = Field[list[dict[str, Any]]]("For each size: its `factor`, the `length` to order and its `cost`.")
     limits = Field[list[dict[str, Any]]]("For each `limit`: what is `used` and `allowed`, and whether it `binds`.")
     overlaps = Field[list[dict[str, Any]]]("Pairs of `trenches` that run together, with the shared `length`.")

@@ -119,7 +119,10 @@ impl Choices {
                 }
                 let most = limit.min(end.into());
                 let fixed = edge.map_or(arc.trench, |edge| {
-                    model.rounded_down(trench_price(problem, least), problem.trench_weight(&edge))
+                    model.rounded_down(
+                        trench_price(problem, edge.is_drop, least),
+                        problem.trench_weight(&edge),
+                    )
                 });
                 all.push(Choice {
                     arc: index,

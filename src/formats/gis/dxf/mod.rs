@@ -1,7 +1,11 @@
 //! DXF drawings, in text. A layer that is named after a role gives its entities that role.
 
+mod blocks;
+mod doubles;
 mod entities;
+mod labels;
 mod records;
+mod roles;
 
 use super::layers::{Layer, choose};
 use super::system;
@@ -9,45 +13,16 @@ use crate::control::Watch;
 use crate::error::{Result, listed};
 use crate::formats::ReadOptions;
 use crate::formats::features::{BY_LAYER, Features, Geometry, OWN_ID};
+use crate::formats::fields::Field;
 use crate::formats::options::Purpose;
 use crate::site::Site;
-use records::{Record, position_in, records, section, unescaped};
-use std::collections::{BTreeMap, HashMap, HashSet};
+use crate::warnings::warning;
+use blocks::Blocks;
+use entities::Entity;
+use records::{Record, records, section};
+use roles::{Roles, role_of};
+use std::collections::{BTreeMap, HashMap};
 
-/// Each role, after the names of the layers that give it, in the singular.
-const ROLES: [(&str, &str); 11] = [
-    ("root", "root"),
-    ("terminal", "terminal"),
-    ("building", "terminal"),
-    ("junction", "junction"),
-    ("street", "street"),
-    ("hard", "hard"),
-    ("hard obstacle", "hard"),
-    ("soft", "soft"),
-    ("soft obstacle", "soft"),
-    ("boundary", "boundary"),
-    ("zone", "zone"),
-];
-/// These only annotate a drawing.
-const NOT_DRAWN: [&str; 15] = [
-    "SECTION",
-    "TEXT",
-    "MTEXT",
-    "ATTDEF",
-    "DIMENSION",
-    "LEADER",
-    "MULTILEADER",
-    "TOLERANCE",
-    "ACAD_TABLE",
-    "IMAGE",
-    "WIPEOUT",
-    "VIEWPORT",
-    "OLE2FRAME",
-    "RAY",
-    "XLINE",
-];
-/// These belong to the entity before them.
-const PARTS: [&str; 3] = ["VERTEX", "ATTRIB", "SEQEND"];
 /// By their codes in `$INSUNITS`.
 const OTHER_UNITS: [(&str, &str); 6] = [
     ("1", "inches"),
@@ -58,62 +33,53 @@ const OTHER_UNITS: [(&str, &str); 6] = [
     ("21", "US survey feet"),
 ];
 
-struct Entity<'r, 'a> {
-    record: &'r Record<'a>,
-    parts: &'r [Record<'a>],
-    /// A fault matters only on a layer that is read.
-    geometries: Result<Vec<Geometry>>,
-}
-
 pub(super) fn recognises(text: &str) -> bool {
     let mut lines = text.lines().map(str::trim);
     let mut groups = std::iter::from_fn(|| lines.next().zip(lines.next()));
     groups.find(|group| group.0 != "999") == Some(("0", "SECTION"))
 }
 
-fn role_of(layer: &str) -> Option<&'static str> {
-    let name = layer.to_lowercase().replace('_', " ");
-    ROLES
-        .iter()
-        .find(|role| role.0 == name.strip_suffix('s').unwrap_or(&name))
-        .map(|role| role.1)
-}
-
 pub(super) fn read(text: &str, options: &ReadOptions, watch: &Watch) -> Result<Site> {
     options.warn_of_idle(&["--decimal", "--sheet"], "DXF");
     let records = records(text)?;
     warn_of_unit(section(&records, "HEADER"), options.purpose);
-    let drawn = section(&records, "ENTITIES");
-    let mut by_layer: BTreeMap<String, Vec<Entity>> = BTreeMap::new();
-    for (count, run) in drawn
-        .chunk_by(|_, next| PARTS.contains(&next.kind))
-        .enumerate()
-    {
-        watch.poll(count, "reading")?;
-        let (record, parts) = (&run[0], &run[1..]);
-        let is_on_paper = record.text(67) == Some("1");
-        if !is_on_paper && !NOT_DRAWN.contains(&record.kind) {
-            let entity = Entity {
-                record,
-                parts,
-                geometries: entities::geometries(record, parts),
-            };
-            by_layer
-                .entry(unescaped(record.text(8).unwrap_or("0")))
-                .or_default()
-                .push(entity);
+    let roles = Roles::new(options);
+    let [blocks, model] = ["BLOCKS", "ENTITIES"].map(|name| section(&records, name));
+    let (mut by_layer, mut texts) = (BTreeMap::<String, Vec<Entity>>::new(), Vec::new());
+    // Layers that differ only in case are one, under their first spelling.
+    let mut spellings: HashMap<String, String> = HashMap::new();
+    for mut entity in Blocks::expand(blocks, model, &roles, watch)? {
+        if let Some(text) = entity.text.take() {
+            texts.push(text);
+            continue;
         }
+        let layer = spellings.entry(entity.layer.to_lowercase());
+        let layer = layer.or_insert_with(|| entity.layer.clone());
+        by_layer.entry(layer.clone()).or_default().push(entity);
     }
     let chosen = chosen_layers(&by_layer, options)?;
-    let labels = labels(drawn);
+    let mut all: Vec<&mut Entity> = by_layer.values_mut().flatten().collect();
+    labels::name_points(&mut all, &texts);
     let mut features = Features::new(&options.columns, options.purpose)?;
     for layer in &chosen {
-        // What the user gives as streets or roots is that, whatever its layer is called.
-        let role = role_of(layer)
-            .filter(|_| !matches!(options.purpose, Purpose::Streets | Purpose::Roots));
-        let is_of_lines = role == Some("street") || options.purpose == Purpose::Streets;
-        for entity in without_fills(by_layer.remove(layer).unwrap_or_default()) {
-            add(&mut features, entity, role, is_of_lines, &labels)?;
+        let mut entities = by_layer.remove(layer).unwrap_or_default();
+        // On a site, the polygons of a layer with no role are obstacles.
+        let has_buildings = roles.has_points(layer)
+            && (role_of(layer).is_some() || options.purpose != Purpose::Site);
+        if has_buildings {
+            entities = doubles::with_hatches_apart(entities);
+        }
+        entities = doubles::without_fills(entities);
+        if roles.has_points(layer) {
+            entities = doubles::without_marks(entities, has_buildings);
+        }
+        for entity in entities {
+            add(
+                &mut features,
+                entity,
+                roles.role(layer),
+                roles.has_lines(layer),
+            )?;
         }
     }
     let mut site = features.finish()?;
@@ -129,7 +95,7 @@ fn warn_of_unit(header: &[Record], purpose: Purpose) {
         .find(|pair| pair[0] == (9, "$INSUNITS"))
         .map(|pair| pair[1].1);
     if let Some((_, unit)) = OTHER_UNITS.iter().find(|unit| Some(unit.0) == code) {
-        log::warn!(
+        warning!(
             "the drawing of the {} says that it is in {unit}; its numbers are taken as they stand, so give prices and distances in its own unit",
             purpose.word()
         );
@@ -167,7 +133,7 @@ fn chosen_layers(
                 .map(String::as_str),
         );
         if !others.is_empty() {
-            log::warn!(
+            warning!(
                 "layers that are not read as the {}: {others}; to read one as streets, give --streets FILE:NAME",
                 options.purpose.word()
             );
@@ -192,84 +158,29 @@ fn chosen_layers(
     Ok(vec![layers[choose(&layers, options)?].name.clone()])
 }
 
-fn bits(at: [f64; 2]) -> [u64; 2] {
-    at.map(|value| (value + 0.0).to_bits())
-}
-
-/// A text names the point that it is anchored at.
-fn labels(drawn: &[Record]) -> HashMap<[u64; 2], String> {
-    let texts = drawn
-        .iter()
-        .filter(|record| ["TEXT", "MTEXT"].contains(&record.kind));
-    texts
-        .filter_map(|text| {
-            Some((
-                bits(position_in(&text.groups, 10).ok()?),
-                unescaped(text.text(1)?),
-            ))
-        })
-        .collect()
-}
-
-/// A hatch that only fills a closed polyline is no second building.
-fn without_fills<'r, 'a>(mut entities: Vec<Entity<'r, 'a>>) -> Vec<Entity<'r, 'a>> {
-    // Rounded, as a hatch may repeat the corners with fewer digits.
-    let extent = |entity: &Entity| {
-        let Ok([Geometry::Polygon(rings), ..]) = entity.geometries.as_deref() else {
-            return None;
-        };
-        let along = |axis: usize| {
-            rings[0]
-                .iter()
-                .map(move |at| (at[axis] * 1e6).round() as i64)
-        };
-        Some([
-            along(0).min(),
-            along(0).max(),
-            along(1).min(),
-            along(1).max(),
-        ])
-    };
-    let is_hatch = |entity: &Entity| entity.record.kind == "HATCH";
-    let outlines: HashSet<_> = entities
-        .iter()
-        .filter(|entity| !is_hatch(entity))
-        .filter_map(extent)
-        .collect();
-    entities.retain(|entity| {
-        !is_hatch(entity) || extent(entity).is_none_or(|own| !outlines.contains(&own))
-    });
-    entities
-}
-
 fn add(
     features: &mut Features,
     entity: Entity,
     role: Option<&str>,
     is_of_lines: bool,
-    labels: &HashMap<[u64; 2], String>,
 ) -> Result<()> {
-    let Entity {
-        record,
-        parts,
-        geometries,
-    } = entity;
-    let place = format!("the {} at line {}", record.kind, record.line);
-    let mut geometries = geometries.map_err(|error| error.at(&place))?;
+    let place = entity.place();
+    let mut geometries = entity.geometries.map_err(|error| error.at(&place))?;
     if let [Geometry::Polygon(rings)] = &mut geometries[..]
         && is_of_lines
-        && record.kind != "HATCH"
+        && entity.kind != "HATCH"
     {
         geometries = rings.drain(..).map(Geometry::Line).collect();
     }
-    // The attributes of a block are its properties.
-    let attributes = parts.iter().filter(|part| part.kind == "ATTRIB");
-    let mut properties: Vec<(&str, String)> = attributes
-        .filter_map(|attribute| Some((attribute.text(2)?, unescaped(attribute.text(1)?))))
-        .collect();
-    if let [Geometry::Point(at)] = geometries[..] {
-        properties.extend(labels.get(&bits(at)).map(|label| (OWN_ID, label.clone())));
-    }
+    features.site.chords.add(&entity.chords);
+    let mut properties = entity.attributes;
+    let gives_name = |(key, value): &(&str, String)| {
+        matches!(features.field_of(key), Some((Field::Name, _))) && !value.trim().is_empty()
+    };
+    let label = entity.label.filter(|_| !properties.iter().any(gives_name));
+    let on_point = label.as_ref().filter(|label| label.is_on_point);
+    properties.extend(on_point.map(|label| (OWN_ID, label.stored.clone())));
     properties.extend(role.map(|role| (BY_LAYER, role.to_owned())));
-    features.add(place, properties.into_iter(), geometries)
+    let shown_name = label.map(|label| label.shown);
+    features.add_shown_as(shown_name, place, properties.into_iter(), geometries)
 }

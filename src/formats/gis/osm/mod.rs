@@ -1,14 +1,15 @@
-//! OpenStreetMap extracts. `pbf` and `xml` read the elements, and this file finds the buildings and
-//! streets among them.
+//! OpenStreetMap extracts. `pbf` and `xml` read the elements, and this file finds the streets
+//! among them, beside the `buildings` and the `barriers` to drops.
 
+mod barriers;
+mod buildings;
 mod pbf;
 mod xml;
 
 use super::layers::{Layer, choose};
-use super::rings::{Line, nested};
+use super::rings::Line;
 use crate::control::Watch;
 use crate::error::{Result, bad_input};
-use crate::figures::counted;
 use crate::formats::ReadOptions;
 use crate::formats::features::{BY_LAYER, Features, Geometry, OWN_ID};
 use crate::formats::options::Purpose;
@@ -48,21 +49,26 @@ const OWN_TAGS: [&str; 4] = ["cables", "trench_factor", "max_cables", "reach"];
 
 type Tags = Vec<(String, String)>;
 
-/// A way with its nodes, or a relation with its ways.
+/// A node, a way with its nodes, or a relation with its ways.
+#[derive(Default, PartialEq)]
 struct Element {
     id: i64,
     members: Vec<i64>,
+    /// The corners of a relation's ways, where Overpass has put them in it. `None` for those beyond
+    /// the area that was asked for.
+    own_corners: Vec<Vec<Option<[f64; 2]>>>,
     tags: Tags,
 }
 
 #[derive(Default)]
 struct Extract {
     nodes: Vec<(i64, [f64; 2])>,
-    ways: Vec<Element>,
     /// Only those that are buildings.
+    tagged_nodes: Vec<Element>,
+    ways: Vec<Element>,
+    /// Only those that are buildings or water.
     relations: Vec<Element>,
     mentions: usize,
-    buildings_as_nodes: usize,
 }
 
 fn tag<'a>(tags: &'a Tags, key: &str) -> Option<&'a str> {
@@ -86,7 +92,8 @@ pub(super) fn read_xml(text: &str, options: &ReadOptions, watch: &Watch) -> Resu
 impl Extract {
     /// Any way may be part of a building's outline, but only some need their tags.
     fn add_way(&mut self, mut way: Element) {
-        if !is_building(&way.tags) && tag(&way.tags, "highway").is_none() {
+        let is_street = tag(&way.tags, "highway").is_some();
+        if !is_building(&way.tags) && !is_street && barriers::kind(&way.tags).is_none() {
             way.tags = Vec::new();
         }
         self.mentions += way.members.len();
@@ -94,7 +101,8 @@ impl Extract {
     }
 
     fn add_relation(&mut self, relation: Element) {
-        if is_building(&relation.tags) && tag(&relation.tags, "type") == Some("multipolygon") {
+        let matters = is_building(&relation.tags) || barriers::kind(&relation.tags).is_some();
+        if matters && tag(&relation.tags, "type") == Some("multipolygon") {
             self.relations.push(relation);
         }
     }
@@ -121,12 +129,20 @@ impl Extract {
             );
         }
         self.nodes.sort_by_key(|node| node.0);
-        self.ways.sort_by_key(|way| way.id);
-        self.relations.sort_by_key(|relation| relation.id);
-        if self.ways.windows(2).any(|pair| pair[0].id == pair[1].id) {
-            bad_input!(
-                "it has several versions of one way; keep the newest with `osmium time-filter`"
-            );
+        for elements in [&mut self.tagged_nodes, &mut self.ways, &mut self.relations] {
+            // Two queries may both return an element.
+            elements.iter_mut().for_each(|element| element.tags.sort());
+            elements.sort_by_key(|element| (element.id, element.tags.is_empty()));
+            elements.dedup_by(|later, kept| {
+                (later.id, &later.members) == (kept.id, &kept.members)
+                    && (later.tags.is_empty() || later.tags == kept.tags)
+            });
+            if let Some(pair) = elements.windows(2).find(|pair| pair[0].id == pair[1].id) {
+                bad_input!(
+                    "it has several versions of the element {}; keep the newest with `osmium time-filter`",
+                    pair[0].id
+                );
+            }
         }
         let layer = chosen_layer(options)?;
         let mut features = Features::new(&options.columns, purpose)?;
@@ -142,6 +158,10 @@ impl Extract {
             self.add_streets(&mut features, layer == "ways", watch)?;
         }
         let mut site = features.finish()?;
+        if purpose != Purpose::Obstacles && (layer != "buildings" || purpose == Purpose::Buildings)
+        {
+            site.barriers = self.barriers();
+        }
         // Tags are the mappers' own, and not meant for us.
         site.unused_columns.clear();
         site.columns.retain(|column| {
@@ -161,84 +181,26 @@ impl Extract {
         Some(self.nodes[found].1)
     }
 
-    /// Joins ways end to end. `None` if that makes no closed rings, or the extract lacks a part.
-    fn rings(&self, mut parts: Vec<&[i64]>) -> Option<Vec<Line>> {
-        let mut rings = Vec::new();
-        while let Some(first) = parts.pop() {
-            let mut ring = first.to_vec();
-            while ring.first()? != ring.last()? {
-                let end = ring.pop();
-                let next = parts.swap_remove(parts.iter().position(|part| {
-                    part.first() == end.as_ref() || part.last() == end.as_ref()
-                })?);
-                if next.first() == end.as_ref() {
-                    ring.extend(next)
-                } else {
-                    ring.extend(next.iter().rev())
-                }
-            }
-            let ring: Line = ring
-                .into_iter()
-                .map(|node| self.position(node))
-                .collect::<Option<_>>()?;
-            rings.push(Some(ring).filter(|ring| ring.len() > 3)?);
-        }
-        Some(rings).filter(|rings| !rings.is_empty())
+    /// Its corners, with `None` for those that the extract lacks.
+    fn corners(&self, way: &Element) -> Vec<Option<[f64; 2]>> {
+        way.members
+            .iter()
+            .map(|&node| self.position(node))
+            .collect()
     }
 
-    fn add_buildings(&self, features: &mut Features, role: &str, watch: &Watch) -> Result<()> {
-        let nodes_of = |id: &i64| {
-            Some(&self.ways[self.ways.binary_search_by_key(id, |way| way.id).ok()?].members[..])
+    /// The corners of each way of a relation. One that the extract lacks has a single `None`.
+    fn corners_of_members(&self, relation: &Element) -> Vec<Vec<Option<[f64; 2]>>> {
+        let corners = |(place, id): (usize, &i64)| {
+            let own = relation
+                .own_corners
+                .get(place)
+                .filter(|own| !own.is_empty());
+            let found = self.ways.binary_search_by_key(id, |way| way.id).ok();
+            let of_way = || found.map(|found| self.corners(&self.ways[found]));
+            own.cloned().or_else(of_way).unwrap_or_else(|| vec![None])
         };
-        let ways = self
-            .ways
-            .iter()
-            .filter(|way| is_building(&way.tags))
-            .map(|way| ("way", way, Some(vec![&way.members[..]])));
-        let relations = self.relations.iter().map(|relation| {
-            (
-                "relation",
-                relation,
-                relation.members.iter().map(nodes_of).collect(),
-            )
-        });
-        let (mut broken, mut count) = (Vec::new(), 0);
-        for (kind, element, parts) in ways.chain(relations) {
-            watch.poll(count, "reading")?;
-            let id = format!("{kind}/{}", element.id);
-            let Some(rings) = parts.and_then(|parts| self.rings(parts)) else {
-                broken.push(id);
-                continue;
-            };
-            count += 1;
-            let address = ["addr:street", "addr:housenumber"].map(|key| tag(&element.tags, key));
-            let address = address[0]
-                .zip(address[1])
-                .map(|(street, number)| format!("{street} {number}"));
-            features.add(
-                id.clone(),
-                properties(features, &element.tags, role, address.unwrap_or(id), false).into_iter(),
-                nested(rings),
-            )?;
-        }
-        if count == 0 {
-            bad_input!(
-                "it holds no whole buildings; make the extract with the ways tagged `building`, and their nodes"
-            );
-        }
-        if let Some(first) = broken.first() {
-            log::warn!(
-                "left out, as their outlines are open or leave the extract: {}, such as {first}",
-                counted(broken.len(), "building")
-            );
-        }
-        if self.buildings_as_nodes > 0 {
-            log::warn!(
-                "left out, as they have no outline: {} tagged `building`",
-                counted(self.buildings_as_nodes, "node")
-            );
-        }
-        Ok(())
+        relation.members.iter().enumerate().map(corners).collect()
     }
 
     fn add_streets(&self, features: &mut Features, has_paths: bool, watch: &Watch) -> Result<()> {
@@ -250,17 +212,8 @@ impl Extract {
             .filter(|way| tag(&way.tags, "highway").is_some_and(is_street))
         {
             watch.poll(count, "reading")?;
-            // A way that leaves the extract and returns is cut there, and takes no short cut.
-            let positions: Vec<Option<[f64; 2]>> = way
-                .members
-                .iter()
-                .map(|&node| self.position(node))
-                .collect();
-            let parts = positions
-                .split(Option::is_none)
-                .filter(|part| part.len() > 1);
-            let lines: Vec<Geometry> = parts
-                .map(|part| Geometry::Line(part.iter().flatten().copied().collect()))
+            let lines: Vec<Geometry> = known_parts(&self.corners(way))
+                .map(Geometry::Line)
                 .collect();
             if !lines.is_empty() {
                 count += 1;
@@ -279,6 +232,12 @@ impl Extract {
         }
         Ok(())
     }
+}
+
+/// A way that leaves the extract and returns is cut there, and takes no short cut.
+fn known_parts(corners: &[Option<[f64; 2]>]) -> impl Iterator<Item = Line> {
+    let parts = corners.split(Option::is_none).filter(|part| part.len() > 1);
+    parts.map(|part| part.iter().flatten().copied().collect())
 }
 
 /// Of the tags that spell one of our fields, only `name` and `OWN_TAGS` mean the same, unless the

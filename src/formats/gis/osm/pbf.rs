@@ -49,14 +49,19 @@ fn add_node<'a>(
     extract: &mut Extract,
     id: i64,
     nanodegrees: [i64; 2],
-    mut tags: impl Iterator<Item = (&'a str, &'a str)>,
+    tags: impl Iterator<Item = (&'a str, &'a str)> + Clone,
 ) {
     // Dividing gives the very number that the same digits do in XML.
     extract
         .nodes
         .push((id, nanodegrees.map(|angle| angle as f64 / 1e9)));
-    extract.buildings_as_nodes +=
-        usize::from(tags.any(|(key, value)| key == "building" && value != "no"));
+    if tags.clone().any(|(key, _)| key == "building") {
+        extract.tagged_nodes.push(Element {
+            id,
+            tags: owned(tags),
+            ..Element::default()
+        });
+    }
 }
 
 fn add(extract: &mut Extract, element: osmpbf::Element) {
@@ -88,6 +93,7 @@ fn add(extract: &mut Extract, element: osmpbf::Element) {
                 id: way.id(),
                 members: way.refs().collect(),
                 tags: owned(way.tags()),
+                ..Element::default()
             });
         }
         osmpbf::Element::Relation(relation) => {
@@ -99,6 +105,7 @@ fn add(extract: &mut Extract, element: osmpbf::Element) {
                 id: relation.id(),
                 members,
                 tags: owned(relation.tags()),
+                ..Element::default()
             });
         }
     }

@@ -64,8 +64,7 @@ fn read_elements(reader: &mut Reader<&[u8]>, extract: &mut Extract, watch: &Watc
                     }
                     open = (!is_deleted).then_some(Element {
                         id,
-                        members: Vec::new(),
-                        tags: Vec::new(),
+                        ..Element::default()
                     });
                 }
                 ("tag", Some(element)) => element
@@ -81,10 +80,20 @@ fn read_elements(reader: &mut Reader<&[u8]>, extract: &mut Extract, watch: &Watc
                             .push((id, [number(&tag, "lon")?, number(&tag, "lat")?]));
                     }
                 }
+                ("nd", Some(relation)) => {
+                    let is_known = attribute(&tag, "lon")?.is_some();
+                    let at = is_known.then(|| Ok([number(&tag, "lon")?, number(&tag, "lat")?]));
+                    match relation.own_corners.last_mut() {
+                        Some(corners) => corners.push(at.transpose()?),
+                        // A way's corner beyond the area that was asked for.
+                        None => relation.members.push(i64::MIN),
+                    }
+                }
                 ("member", Some(relation))
                     if attribute(&tag, "type")?.as_deref() == Some("way") =>
                 {
-                    relation.members.push(number(&tag, "ref")?)
+                    relation.members.push(number(&tag, "ref")?);
+                    relation.own_corners.push(Vec::new());
                 }
                 ("remark", _) => bad_input!(
                     "the server left a remark, as it does when a query is cut short; fetch it again, or remove the remark"
@@ -92,10 +101,9 @@ fn read_elements(reader: &mut Reader<&[u8]>, extract: &mut Extract, watch: &Watc
                 _ => {}
             },
             Event::End(tag) => match tag.name().as_ref() {
-                "node" => {
-                    extract.buildings_as_nodes +=
-                        usize::from(open.take().is_some_and(|node| is_building(&node.tags)))
-                }
+                "node" => extract
+                    .tagged_nodes
+                    .extend(open.take().filter(|node| is_building(&node.tags))),
                 "way" => open.take().into_iter().for_each(|way| extract.add_way(way)),
                 "relation" => open
                     .take()
