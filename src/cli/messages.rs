@@ -6,6 +6,10 @@ use std::io::{IsTerminal, Write};
 
 const CLEAR_LINE: &str = "\r\x1b[K";
 
+/// A gap has stalled if it has not fallen to this share of itself in so many seconds.
+const MARKED_FALL: f64 = 0.7;
+const STALLED_SECONDS: f64 = 10.0;
+
 /// A reader that has gone away, such as `head`, is no error.
 pub(super) fn print(text: &str) -> Result<(), Error> {
     let mut output = std::io::stdout().lock();
@@ -71,6 +75,8 @@ pub(super) struct ProgressLine {
     /// Whether to redraw one line in place.
     redraws: bool,
     shown_at: f64,
+    /// The gap when it last fell markedly, and the time of that. `None` once the hint is given.
+    last_fall: Option<(f64, f64)>,
 }
 
 impl ProgressLine {
@@ -80,6 +86,28 @@ impl ProgressLine {
                 && log::log_enabled!(Level::Info)
                 && !log::log_enabled!(Level::Debug),
             shown_at: 0.0,
+            last_fall: Some((f64::INFINITY, 0.0)),
+        }
+    }
+
+    /// Says once how to end a run that may go on for a long time.
+    fn hint_if_stalled(&mut self, progress: &Progress) {
+        let Some((earlier, since)) = self.last_fall.filter(|_| progress.cost.is_finite()) else {
+            return;
+        };
+        let gap = 1.0 - progress.lower_bound / progress.cost;
+        if gap <= MARKED_FALL * earlier {
+            self.last_fall = Some((gap, progress.seconds));
+        } else if progress.seconds >= since + STALLED_SECONDS && gap > 0.0 {
+            self.last_fall = None;
+            if self.redraws {
+                _ = write!(std::io::stderr(), "{CLEAR_LINE}");
+            }
+            let decimals = (-gap.log10()).ceil().clamp(0.0, 12.0);
+            let enough = (gap * 10f64.powf(decimals)).ceil() / 10f64.powf(decimals);
+            log::info!(
+                "the gap is closing slowly. Ctrl-C stops the search, keeps the best layout and writes its files; --gap {enough} would have stopped it by now"
+            );
         }
     }
 }
@@ -99,6 +127,7 @@ impl Observer for ProgressLine {
                 log::info!("{progress}");
             }
         }
+        self.hint_if_stalled(progress);
     }
 }
 

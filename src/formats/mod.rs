@@ -31,7 +31,7 @@ mod xml;
 #[cfg(feature = "gis")]
 pub(crate) use gis::geopackage_tables;
 pub use input::Input;
-pub(crate) use input::Origin;
+pub(crate) use input::{LARGEST_FILE, Origin};
 pub use layout::LayoutFile;
 pub use numbers::Decimal;
 pub use options::ReadOptions;

@@ -1,6 +1,6 @@
 //! A frontier as text, JSON, CSV and HTML.
 
-use super::html::{MAP_SCRIPT, page, switchable_map};
+use super::html::{MAP_SCRIPT, page, switchable_map, warnings};
 use super::table::{Cell, Table, cells};
 use super::{Format, Solved, escaped, json};
 use crate::figures::{counted, figure, percent};
@@ -14,6 +14,15 @@ fn ratio(ratio: f64) -> String {
         "infinity".into()
     } else {
         figure(ratio)
+    }
+}
+
+/// A layout is optimal over a stretch of ratios only if the solves at both ends of it were proven.
+fn best(frontier: &Frontier) -> &'static str {
+    if frontier.is_complete {
+        "optimal"
+    } else {
+        "the best found"
     }
 }
 
@@ -48,14 +57,23 @@ fn all_layouts(frontier: &Frontier) -> Table {
         .iter()
         .enumerate()
         .map(|(index, piece)| row(frontier, index, [piece.from, piece.to]));
-    table("All layouts, and the ratios at which each is optimal", rows)
+    let title = format!(
+        "All layouts, and the ratios at which each is {}",
+        best(frontier)
+    );
+    table(&title, rows)
 }
 
 fn key_layouts(frontier: &Frontier) -> Table {
     let title = format!(
         "The layouts that matter, and the ratios of trench price to cable price at which each is \
-         within {}% of the optimum",
-        100.0 * NEAR_OPTIMAL
+         within {}% of {}",
+        100.0 * NEAR_OPTIMAL,
+        if frontier.is_complete {
+            "the optimum"
+        } else {
+            best(frontier)
+        }
     );
     table(
         &title,
@@ -75,15 +93,16 @@ fn note(frontier: &Frontier) -> String {
     if let Some(index) = frontier.least_regret() {
         let safest = &frontier.pieces[index];
         note += &format!(
-            " Layout {}, optimal from {} to {}, has the least worst-case regret: {}.",
+            " Layout {}, {} from {} to {}, has the least worst-case regret: {}.",
             index + 1,
+            best(frontier),
             ratio(safest.from),
             ratio(safest.to),
             percent(safest.regret)
         );
     }
     if !frontier.is_complete {
-        note += " Not every solve was proven, so layouts may be missing.";
+        note += " Not every solve was proven, so better layouts may be missing, and regrets count from the best found.";
     }
     note
 }
@@ -152,6 +171,7 @@ fn as_page(frontier: &Frontier, solved: &[Solved]) -> String {
         })
     });
     data["pieces"] = pieces.collect();
+    data["best"] = json!(best(frontier));
     data["safest"] = json!(frontier.least_regret());
     data["key"] = frontier
         .key_pieces()
@@ -162,9 +182,10 @@ fn as_page(frontier: &Frontier, solved: &[Solved]) -> String {
         .split_once("<!-- map -->")
         .unwrap_or_default();
     let body = format!(
-        "<p>{note}</p>\n{}{before}{map}{after}{}",
+        "<p>{note}</p>\n{}{before}{map}{after}{}{}",
         key_layouts(frontier).html(),
-        all_layouts(frontier).html()
+        all_layouts(frontier).html(),
+        warnings(solved[0].problem)
     );
     let scripts = [
         MAP_SCRIPT,

@@ -1,8 +1,10 @@
 //! The candidate graph as an edge list that reads back as the same problem.
 
 use super::table::csv_writer;
-use crate::formats::spreadsheet_safe;
+use crate::error::bad_input;
+use crate::formats::{LARGEST_FILE, spreadsheet_safe};
 use crate::problem::{Edge, Problem, Role, Route};
+use crate::site::MOST_EDGES;
 use std::io::{Result, Write};
 
 const HEADERS: [&str; 8] = [
@@ -29,6 +31,26 @@ const OF_LIMITS: [&str; 7] = [
 
 fn cell(value: Option<impl ToString>) -> String {
     value.map(|value| value.to_string()).unwrap_or_default()
+}
+
+/// Refuses a graph whose table would be too large to read back. A sample of its rows tells.
+pub(super) fn check_size(problem: &Problem) -> crate::error::Result<()> {
+    const SAMPLES: usize = 1000;
+    let count = problem.edge_count();
+    let bytes_of = |index: usize| {
+        let edge = problem.network.edge(index as u32);
+        let weights = format!(",,{},{}\n", edge.cable, problem.digging_weight(&edge));
+        problem.name(edge.from).len() + problem.name(edge.to).len() + weights.len()
+    };
+    let step = count.div_ceil(SAMPLES).max(1);
+    let bytes = step * (0..count).step_by(step).map(bytes_of).sum::<usize>();
+    if count > MOST_EDGES || bytes as f64 > 0.98 * LARGEST_FILE as f64 {
+        bad_input!(
+            "the table would have {count} edges in {:.1} GiB, and one of over {MOST_EDGES} edges or 1 GiB cannot be read back; leave out the long edges with --max-edge, or check a proof with verify, which needs no table",
+            bytes as f64 / f64::from(1 << 30)
+        );
+    }
+    Ok(())
 }
 
 pub(super) fn write(problem: &Problem, output: &mut dyn Write) -> Result<()> {

@@ -117,12 +117,12 @@ pub(super) fn report(solved: &Solved) -> Result<String> {
     let schedules = if layout.trenches.len() <= MOST_SCHEDULED {
         schedule::trenches(solved).html() + &schedule::cables(solved).html()
     } else {
-        String::new()
+        "<p>The schedules are too long for a page. Write them as <code>.csv</code> and <code>cables.csv</code>.</p>\n".into()
     };
     let body = format!(
-        "<div class=\"columns\">\n{}<div>\n<dl>\n{facts}</dl>\n{warnings}{savings}<h2>Cable</h2>\n<p \
+        "<div class=\"columns\">\n{}<div>\n<dl>\n{facts}</dl>\n{warnings}{savings}<div class=\"hint\"><h2>Cable</h2>\n<p \
          id=\"cable\" aria-live=\"polite\">Point at a terminal to light its cable. Drag to pan, \
-         and scroll to zoom.</p>\n</div>\n</div>\n{schedules}",
+         and scroll to zoom.</p></div>\n</div>\n</div>\n{schedules}",
         map_panel(&svg::layout_map(solved)),
         warnings = warnings(problem),
     );

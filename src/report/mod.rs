@@ -191,6 +191,7 @@ impl<'a> Report<'a> {
             },
             // These can be too large to hold as text.
             Subject::Model { problem, .. } if format == Format::Csv => {
+                graph::check_size(problem)?;
                 return graph::write(problem, output).map_err(failed);
             }
             Subject::Model {

@@ -12,15 +12,17 @@ pub(super) const CUT_OFF: &str =
 
 /// The whole story, for a terminal.
 pub(super) fn text(trace: &Trace) -> String {
-    let told = trace.lines.iter().zip(1..).map(|(line, step)| {
-        let node = line
-            .node
-            .map_or(String::new(), |node| format!("node {node}"));
-        format!(
-            "{step:>5}  {node:<9} {}\n",
-            printable(&sentence(trace, line))
-        )
-    });
+    let told = trace
+        .lines
+        .iter()
+        .zip(sentences(trace))
+        .zip(1..)
+        .map(|((line, sentence), step)| {
+            let node = line
+                .node
+                .map_or(String::new(), |node| format!("node {node}"));
+            format!("{step:>5}  {node:<9} {}\n", printable(&sentence))
+        });
     told.chain((!trace.is_complete).then(|| format!("{CUT_OFF}\n")))
         .collect()
 }
@@ -173,7 +175,39 @@ fn source(source: Source) -> &'static str {
     }
 }
 
-pub(super) fn sentence(trace: &Trace, line: &Line) -> String {
+/// What the lines before one have told.
+#[derive(Default)]
+struct SoFar {
+    best: f64,
+    nodes_opened: usize,
+}
+
+/// One for each line. Nodes that are solved side by side do not know of each other's layouts, so
+/// the best cost is taken from the story, and not from the node.
+pub(super) fn sentences(trace: &Trace) -> impl Iterator<Item = String> {
+    let mut so_far = SoFar::default();
+    trace.lines.iter().map(move |line| {
+        match line.event {
+            Event::Incumbent { cost, .. } => so_far.best = cost,
+            Event::Open { .. } => so_far.nodes_opened += 1,
+            _ => {}
+        }
+        sentence(trace, line, &so_far)
+    })
+}
+
+/// The tree also has pieces and districts, and nodes that their parent's bound has closed.
+fn node_count(solved: usize, opened: usize) -> String {
+    match opened.saturating_sub(solved) {
+        0 => format!("It took {}.", counted(solved, "node")),
+        others => format!(
+            "It took {} of search. The tree shows {opened}: the other {others} are parts of the problem, or needed no solve of their own.",
+            counted(solved, "node")
+        ),
+    }
+}
+
+fn sentence(trace: &Trace, line: &Line, so_far: &SoFar) -> String {
     let node = line.node.unwrap_or(0);
     match &line.event {
         Event::Open { parent: None, .. } => {
@@ -247,8 +281,8 @@ pub(super) fn sentence(trace: &Trace, line: &Line) -> String {
         }
         Event::NodeBound {
             value,
-            best,
             source: found_by,
+            ..
         } => {
             let step = trace
                 .header
@@ -265,7 +299,7 @@ pub(super) fn sentence(trace: &Trace, line: &Line) -> String {
                  layout costs {}.",
                 source(*found_by),
                 figure(*value),
-                figure(*best)
+                figure(so_far.best)
             )
         }
         Event::Fix { rule, count, .. } => format!("{}: {}.", reason(*rule), counted(*count, "arc")),
@@ -345,16 +379,16 @@ pub(super) fn sentence(trace: &Trace, line: &Line) -> String {
             choice(trace, *arc),
             figure(*value)
         ),
-        Event::Close { fate, bound, best } => closing(*fate, *bound, *best),
+        Event::Close { fate, bound, .. } => closing(*fate, *bound, so_far.best),
         Event::End {
             status,
             cost,
             nodes,
             ..
         } if status == "optimal" => format!(
-            "No node is left open, so the layout that costs {} is optimal. It took {}.",
+            "No node is left open, so the layout that costs {} is optimal. {}",
             figure(*cost),
-            counted(*nodes as usize, "node")
+            node_count(*nodes as usize, so_far.nodes_opened)
         ),
         Event::End {
             status,
@@ -371,7 +405,11 @@ pub(super) fn sentence(trace: &Trace, line: &Line) -> String {
 }
 
 fn closing(fate: Fate, bound: Option<f64>, best: f64) -> String {
+    let is_below_best = bound.is_some_and(|bound| bound < best * (1.0 - 1e-6));
     match (fate, bound.map(figure), figure(best)) {
+        (Fate::Pruned, Some(bound), _) if is_below_best => format!(
+            "This node's bound, {bound}, is all that its district needs to show, so nothing below it is solved."
+        ),
         (Fate::Pruned, Some(bound), best) => {
             format!(
                 "This node's bound, {bound}, {} the best layout, {best}, so nothing below it can \

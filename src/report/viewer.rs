@@ -3,7 +3,7 @@
 use super::html::{MAP_SCRIPT, map_panel, page};
 use super::placement::placed;
 use super::plotted_bound::PlottedBound;
-use super::story::{CUT_OFF, sentence};
+use super::story::{CUT_OFF, sentences};
 use super::svg::{Dot, Map};
 use crate::problem::Position;
 use crate::trace::{Ends, Event, Subject, Trace};
@@ -82,7 +82,8 @@ impl Arcs {
             }
             Event::Branch { arc, .. } => json!({"focus": self.number(*arc)}),
             Event::Close { fate, .. } => json!({"fate": fate}),
-            Event::Bound { .. } | Event::NodeBound { .. } | Event::End { .. } | Event::Unknown => {
+            Event::End { .. } => json!({"isEnd": true}),
+            Event::Bound { .. } | Event::NodeBound { .. } | Event::Unknown => {
                 json!({})
             }
         }
@@ -121,18 +122,19 @@ pub(super) fn viewer(trace: &Trace) -> String {
     };
     let mut arcs = Arcs::default();
     let mut plotted = PlottedBound::default();
-    let steps = trace.lines.iter().map(|line| {
-        let mut step = arcs.step(&line.event);
-        if let Some(bound) = plotted.after(line) {
-            step["bound"] = json!(bound);
-        }
-        (step["node"], step["seconds"], step["says"]) = (
-            json!(line.node),
-            json!(line.seconds),
-            json!(sentence(trace, line)),
-        );
-        step
-    });
+    let steps = trace
+        .lines
+        .iter()
+        .zip(sentences(trace))
+        .map(|(line, sentence)| {
+            let mut step = arcs.step(&line.event);
+            if let Some(bound) = plotted.after(line) {
+                step["bound"] = json!(bound);
+            }
+            (step["node"], step["seconds"], step["says"]) =
+                (json!(line.node), json!(line.seconds), json!(sentence));
+            step
+        });
     let steps: Value = steps.collect();
     let (map, vertices) = (map(trace), &trace.header.vertices);
     let dots: Vec<Dot> = vertices

@@ -339,10 +339,9 @@ impl Options {
         }
     }
 
-    /// The same, for a first solve that must leave time, and part of the gap, for a second.
-    pub(crate) fn for_first_half(&self) -> Self {
+    /// The same, for a first solve that must leave part of the gap for a second.
+    pub(crate) fn for_first_solve(&self) -> Self {
         Self {
-            time_limit: self.watch().time_limit().map(|limit| limit / 2),
             gap: self.gap / 4.0,
             start: None,
             ..self.clone()

@@ -109,7 +109,7 @@ pub(crate) fn relative_gap(cost: f64, bound: f64) -> f64 {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Progress {
-    /// The cost of the best layout so far.
+    /// The cost of the best layout so far. Under limits it is infinite until one meets them.
     pub cost: f64,
     /// No layout costs less.
     pub lower_bound: f64,
@@ -122,6 +122,13 @@ pub struct Progress {
 impl std::fmt::Display for Progress {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let (cost, bound) = (figure(self.cost), figure(self.lower_bound));
+        if self.cost.is_infinite() {
+            return write!(
+                formatter,
+                "{:.1} s  no layout within the limits yet  bound {bound}",
+                self.seconds
+            );
+        }
         let gap = 100.0 * relative_gap(self.cost, self.lower_bound);
         write!(
             formatter,

@@ -1,7 +1,7 @@
 // The frontier: a price slider, and cable length against trench length.
 
-/** @type {{pieces: {from: number, to: number | null, cable: number, trench: number}[], safest: number, key: number[]}} */
-const { pieces, safest, key } = pageData();
+/** @type {{pieces: {from: number, to: number | null, cable: number, trench: number}[], safest: number, key: number[], best: string}} */
+const { pieces, safest, key, best } = pageData();
 const slider = pick("#ratio", HTMLInputElement);
 
 // The slider is logarithmic, and its ends are the ends of the range, even if those are 0 and infinity.
@@ -40,7 +40,7 @@ function showPiece(index, ratio) {
   drawLayout(index);
   marker.setAttribute("transform", `translate(${across.place(piece.trench)} ${up.place(piece.cable)})`);
   pick("#chosen", HTMLElement).textContent =
-    `At ${told(ratio)}, layout ${index + 1} is optimal, as it is from ${told(piece.from)} to ${told(piece.to)}: ` +
+    `At ${told(ratio)}, layout ${index + 1} is ${best}, as it is from ${told(piece.from)} to ${told(piece.to)}: ` +
     `cable ${figure(piece.cable)}, trench ${figure(piece.trench)}.${index === safest ? " It has the least worst-case regret." : ""}`;
 }
 

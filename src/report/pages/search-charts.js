@@ -105,8 +105,11 @@ function drawBounds(canvas, now) {
   const [cursor] = place(now, 0);
   pen.fillRect(cursor - 0.5, 0, 1, canvas.clientHeight);
   pen.fillStyle = "#59616c";
-  pen.fillText(figure(plotHigh), 4, 12);
-  pen.fillText(figure(plotLow), 4, canvas.clientHeight - 3);
+  pen.fillText(`axis from ${figure(plotLow)}`, 4, canvas.clientHeight - 3);
+  const { cost } = states[now];
+  pen.fillStyle = "#c2571a";
+  if (!Number.isNaN(cost)) pen.fillText(`best ${figure(cost)}${cost > plotHigh ? ", above the chart" : ""}`, 4, 12);
+  pen.fillStyle = "#59616c";
   pen.textAlign = "right";
   pen.fillText(`${search.steps.length} steps in ${figure(search.steps[search.steps.length - 1].seconds)} s`, canvas.clientWidth - 4, canvas.clientHeight - 3);
 }

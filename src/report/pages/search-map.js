@@ -45,7 +45,8 @@ function shareLabel([arc, share]) {
  */
 function drawSearchMap(now, chosenTerminal) {
   const step = search.steps[now];
-  const history = lineage(now);
+  // At the end no node is in hand, and the map shows the layout alone.
+  const history = step.isEnd ? [] : lineage(now);
   const layout = layoutAt(now);
   const point = history.find((earlier) => earlier.whole);
   const [whole, partly] = [point?.whole ?? [], point?.partly ?? []];
@@ -53,6 +54,7 @@ function drawSearchMap(now, chosenTerminal) {
   const shapes = [
     shape("path", { d: candidates, stroke: "#e3e5e9" }),
     arcsShape("layout", layout.values(), "#e8c9b3", 14),
+    arcsShape("result", step.isEnd ? layout.values() : [], "#7a3208", 4),
     arcsShape("removed", history.flatMap((earlier) => earlier.removed ?? []), "#b3122b44", 1, "3 5"),
     arcsShape("fixed", history.flatMap((earlier) => earlier.fixed ?? []), "#2e7d4f", 10),
     arcsShape("whole", whole, "#c2571a", 5),

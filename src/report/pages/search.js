@@ -18,6 +18,7 @@
  * @property {number} [terminal]
  * @property {number[]} [set]
  * @property {number} [focus]
+ * @property {boolean} [isEnd]
  *
  * @typedef {object} SearchNode
  * @property {number} parent
@@ -47,7 +48,7 @@ const layoutSteps = [];
 
 search.steps.forEach((step, index) => {
   const before = states[index - 1] ?? { node: 0, cost: NaN, bound: NaN };
-  states.push({ node: step.node ?? before.node, cost: step.cost ?? before.cost, bound: step.bound ?? before.bound });
+  states.push({ node: step.isEnd ? 0 : (step.node ?? before.node), cost: step.cost ?? before.cost, bound: step.bound ?? before.bound });
   if (step.opens !== undefined) nodes.push({ parent: step.opens, steps: [], closedAt: Infinity, fate: "stopped", depth: (nodes[step.opens]?.depth ?? -1) + 1 });
   if (step.layout) layoutSteps.push(index);
   if (step.node === null) return;

@@ -1,4 +1,6 @@
-"""Writes systems.tsv, datums.tsv and esri.tsv, beside this file, from the EPSG dataset that pyproj ships.
+"""Extends systems.tsv, datums.tsv and esri.tsv, beside this file, from the EPSG dataset of pyproj's PROJ.
+
+conda-forge's pyproj has the newest.
 
 Run it from the project's top folder, then run tests/coordinate_systems.py. registry.rs describes the columns.
 """
@@ -177,6 +179,14 @@ def esri_rows(systems: dict[int, Any]) -> list[str]:
     return [f"{name}\t{code}" for name, code in sorted(codes.items())]
 
 
+def extend(name: str, credit: str, rows: list[str]) -> None:
+    """Adds the new rows to a table. Those that it has stay as they are, since stored proofs rest on their digits."""
+    known = (FOLDER / name).read_text().splitlines()[1:]
+    by_key = {row.split("\t")[0]: row for row in rows + known}
+    order = sorted(by_key) if name == "esri.tsv" else sorted(by_key, key=int)
+    (FOLDER / name).write_text("\n".join([credit, *(by_key[key] for key in order), ""]))
+
+
 def main() -> None:
     warnings.simplefilter("ignore")
     known = crate_definitions()
@@ -203,14 +213,10 @@ def main() -> None:
                 rows.append(f"{code}\txyz\t{datum}")
     geocentric_datums = {crs.datum.name for crs in systems.values() if crs.is_geocentric}
     version = pyproj.database.get_database_metadata("EPSG.VERSION")
-    credit = (
-        f"# Derived by update.py from the EPSG Geodetic Parameter Dataset {version}, which IOGP owns and maintains."
-    )
-    (FOLDER / "systems.tsv").write_text("\n".join([credit, *rows, ""]))
-    (FOLDER / "esri.tsv").write_text("\n".join([credit, *esri_rows(systems), ""]))
-    (FOLDER / "datums.tsv").write_text(
-        "\n".join([credit, *(datum_row(code, geocentric_datums) for code in sorted(datums)), ""])
-    )
+    credit = f"# Derived by update.py from the EPSG Geodetic Parameter Dataset up to {version}, which IOGP owns and maintains."
+    extend("systems.tsv", credit, rows)
+    extend("esri.tsv", credit, esri_rows(systems))
+    extend("datums.tsv", credit, [datum_row(code, geocentric_datums) for code in sorted(datums)])
 
 
 if __name__ == "__main__":

@@ -52,19 +52,28 @@ impl Annealer {
         }
     }
 
-    /// A long run from a layout, which may break limits.
-    pub fn improve(&self, layout: &Layout, seed: u64, watch: &Watch) -> Annealed {
+    /// A long run from a layout, which may break limits. A cool one stays near it. Now and then it
+    /// reports its best cost.
+    pub fn improve(
+        &self,
+        layout: &Layout,
+        is_cool: bool,
+        seed: u64,
+        watch: &Watch,
+        report: &mut dyn FnMut(f64),
+    ) -> Annealed {
         let trenches = layout
             .trenches
             .iter()
             .map(|trench| (trench.link.edge, trench.link.to, 1.0));
         let likes = trenches.chain(layout.root_vertices.iter().map(|&root| (NONE, root, 1.0)));
+        let heat = if is_cool { ROUNDING_HEAT } else { FIRST_HEAT };
         self.run(
             likes,
-            FIRST_HEAT,
-            FIRST_SWEEPS * self.ways.all.len(),
+            (heat, FIRST_SWEEPS * self.ways.all.len()),
             seed,
             watch,
+            report,
         )
     }
 
@@ -129,7 +138,7 @@ impl Annealer {
             _ => None,
         };
         let likes = point.by_arc().filter_map(|own| like(own[0].0.arc as usize));
-        match self.run(likes, heat, moves, seed, context.watch) {
+        match self.run(likes, (heat, moves), seed, context.watch, &mut |_| {}) {
             Annealed::Found(layout) => choices.tree_of(context.model, &layout),
             Annealed::Failed(_) => None,
         }
@@ -140,10 +149,10 @@ impl Annealer {
     fn run(
         &self,
         likes: impl Iterator<Item = (u32, u32, f64)>,
-        heat: f64,
-        moves: usize,
+        (heat, moves): (f64, usize),
         seed: u64,
         watch: &Watch,
+        report: &mut dyn FnMut(f64),
     ) -> Annealed {
         let ways = &self.ways;
         let mut rank: Vec<f64> = ways
@@ -165,7 +174,7 @@ impl Annealer {
             |way| rank[way as usize],
         );
         let is_first = heat >= FIRST_HEAT;
-        let mut walk = Walk::new(ways, forest, self.usual_cost, seed);
+        let mut walk = Walk::new(ways, forest, self.usual_cost, seed, report);
         walk.cool(
             [heat, COLDEST],
             moves,

@@ -6,11 +6,12 @@
 
 use super::corridor::Corridor;
 use crate::certificate::{LONGEST_EDGE, MOST_LIMITED_CABLES, Step};
-use crate::collections::Queue;
+use crate::collections::{NONE, Queue};
+use crate::control::Watch;
 use crate::model::{Arc, CAP, Graph, Kind, Meaning, Model, Scale, Tree};
 use crate::problem::{Edge, Layout, Position, REACH_TOLERANCE, crossing};
 use crate::solver::tuning::limited::{
-    MOST_COLUMNS, MOST_CORRIDOR_BITS, MOST_SHARES, MOST_SINGLE_LOADS, SPARSE_ARCS,
+    BYTES_PER_COLUMN, MOST_COLUMNS, MOST_CORRIDOR_BITS, MOST_SHARES, MOST_SINGLE_LOADS, SPARSE_ARCS,
 };
 use std::sync::OnceLock;
 
@@ -58,11 +59,15 @@ pub struct Choices {
 }
 
 impl Choices {
-    /// `farthest` is the longest of the shortest cables. `None` if there would be too many.
-    pub fn new(model: &Model, farthest: f64) -> Option<Self> {
+    /// `farthest` is the longest of the shortest cables. `None` if there would be too many, for
+    /// any search or for the memory limit.
+    pub fn new(model: &Model, farthest: f64, watch: &Watch) -> Option<Self> {
         let problem = model.problem;
         let all_cables = problem.all_cables();
         if all_cables > MOST_LIMITED_CABLES || 2 * problem.edge_count() > MOST_COLUMNS {
+            return None;
+        }
+        if !watch.affords(BYTES_PER_COLUMN * 2 * problem.edge_count()) {
             return None;
         }
         let magnitude = if farthest > 0.0 {
@@ -115,6 +120,16 @@ impl Choices {
         loads.push(all_cables);
         loads.sort_unstable();
         loads.dedup();
+        let classes = loads.partition_point(|&load| load < fullest) + 1;
+        let columns_an_arc = if has_single_loads {
+            fullest as usize
+        } else {
+            2 * classes
+        };
+        let columns = MOST_COLUMNS.min(graph.arcs.len() * columns_an_arc);
+        if !watch.affords(BYTES_PER_COLUMN * columns) {
+            return None;
+        }
         let roots = problem.network.roots();
         let with_reach = longest_detour.iter().flatten().count();
         let mut choices = Self {
@@ -320,6 +335,15 @@ impl Choices {
             arcs,
             cost: model.whole_cost(layout),
         })
+    }
+
+    /// Likewise from the arc into each vertex, if those are a layout.
+    pub fn tree_with(&self, model: &Model, arcs: &[u32]) -> Option<Tree> {
+        let mut ids = vec![NONE];
+        for &arc in &arcs[1..] {
+            ids.push(self.graph.arcs.get(arc as usize)?.id);
+        }
+        self.tree_of(model, &model.layout(&ids))
     }
 
     /// The step of a proof that sets up these choices.

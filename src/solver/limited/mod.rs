@@ -12,6 +12,8 @@
 //! | `point` | The LP's solution |
 //! | `load_cuts`, `path_cuts`, `separation` | Finding the rows that it violates |
 //! | `division` | What to branch on |
+//! | `exhaustion` | How to go on where the LP cannot |
+//! | `greedy` | A first layout, before anything slow |
 //! | `ways`, `forest`, `walk`, `anneal` | Layouts by local search |
 //! | `neighbourhoods` | Layouts by small searches near the best |
 //! | `reasons` | Simple reasons why there is no layout |
@@ -22,7 +24,9 @@ mod choices;
 pub mod columns;
 mod corridor;
 mod division;
+pub mod exhaustion;
 mod forest;
+mod greedy;
 mod load_cuts;
 mod neighbourhoods;
 mod path_cuts;
@@ -39,6 +43,7 @@ pub use anneal::{Annealed, Annealer};
 pub(crate) use capacities::Capacities;
 pub use choices::{Choices, Column};
 pub use division::{Division, History, divide};
+pub use greedy::greedy_layout;
 pub use load_cuts::Effort;
 pub use neighbourhoods::Neighbourhoods;
 

@@ -50,11 +50,6 @@ impl Point {
 
     /// The likeliest arcs, if they are a layout.
     pub fn rounded(&self, model: &Model, choices: &Choices) -> Option<Tree> {
-        let id = |&arc: &u32| choices.graph.arcs.get(arc as usize).map(|arc| arc.id);
-        let ids: Vec<u32> = [Some(NONE)]
-            .into_iter()
-            .chain(self.likeliest(choices)[1..].iter().map(id))
-            .collect::<Option<_>>()?;
-        choices.tree_of(model, &model.layout(&ids))
+        choices.tree_with(model, &self.likeliest(choices))
     }
 }

@@ -22,7 +22,11 @@ pub struct Walk<'a> {
     marks: Vec<u64>,
     moves: u64,
     usual_cost: f64,
+    /// It is told the cost of the best forest now and then, which may be infinite.
+    report: &'a mut dyn FnMut(f64),
 }
+
+const STAGES_A_REPORT: usize = 64;
 
 /// The way into `head` is dug, and the `cut` into `top` is not any more. Both lie below `fork`.
 #[derive(Clone, Copy)]
@@ -35,7 +39,13 @@ struct Move {
 }
 
 impl<'a> Walk<'a> {
-    pub fn new(ways: &'a Ways, forest: Forest<'a>, usual_cost: f64, seed: u64) -> Self {
+    pub fn new(
+        ways: &'a Ways,
+        forest: Forest<'a>,
+        usual_cost: f64,
+        seed: u64,
+        report: &'a mut dyn FnMut(f64),
+    ) -> Self {
         let mut penalties = [usual_cost; KINDS];
         penalties[REACH] /= REACH_STEPS;
         let (random, marks) = (
@@ -51,6 +61,13 @@ impl<'a> Walk<'a> {
             marks,
             moves: 0,
             usual_cost,
+            report,
+        }
+    }
+
+    fn report_after(&mut self, stage: usize) {
+        if stage % STAGES_A_REPORT == STAGES_A_REPORT - 1 {
+            (self.report)(self.best.as_ref().map_or(f64::INFINITY, |best| best.0));
         }
     }
 
@@ -79,6 +96,7 @@ impl<'a> Walk<'a> {
                 let way = self.draw(&[]);
                 self.try_move(way, REPAIR_HEAT * weight);
             }
+            self.report_after(stage);
             if watch.check("annealing").is_err() {
                 return;
             }
@@ -119,6 +137,7 @@ impl<'a> Walk<'a> {
                     self.usual_cost * PENALTY_RANGE,
                 );
             }
+            self.report_after(stage);
             // Without a layout, a short while more may save the whole run.
             let must_stop = if self.best.is_some() {
                 watch.stopped()

@@ -86,6 +86,8 @@ pub struct Journal {
     pub(super) detail: Option<TraceDetail>,
     /// The cost of the best layout outside this part, which a trace adds to its figures.
     pub(super) outside: i128,
+    /// Of the best layout of the whole site, when this journal was begun.
+    pub(super) whole_cost: i128,
     pub(super) notes: Vec<Note>,
     pub nodes: u64,
     pub cuts: u64,

@@ -12,5 +12,5 @@ mod tracer;
 
 pub use journal::{Counting, Journal, Traced};
 pub use ledger::Account;
-pub use recorder::{Ending, Outputs, Recorder};
+pub use recorder::{Ending, Outputs, Overseer, Recorder};
 pub use section::{Section, write_refutation};

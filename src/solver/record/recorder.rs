@@ -19,11 +19,18 @@ use std::io::Write;
 #[derive(Default)]
 pub struct Outputs<'a> {
     pub observer: Option<&'a mut dyn Observer>,
+    pub overseer: Option<&'a mut dyn Overseer>,
     pub certificate: Option<&'a mut dyn Write>,
     pub trace: Option<(&'a mut dyn Write, TraceDetail)>,
     /// Obstacles for the trace's map.
     pub outlines: Vec<Outline>,
     pub section: Section,
+}
+
+/// Follows a solve that serves another, and may end it.
+pub trait Overseer {
+    /// Returns the limit that has been reached, if any.
+    fn after_lap(&mut self, progress: &Progress, new_layout: Option<&Layout>) -> Option<Status>;
 }
 
 /// How a method ended, before the layout's own cost is compared with the bound.
@@ -56,6 +63,8 @@ struct Opening<'a> {
 pub struct Recorder<'a, 'o> {
     context: &'a Context<'a>,
     observer: Option<&'o mut dyn Observer>,
+    /// With the cost of the last layout that it was shown.
+    overseer: Option<(&'o mut dyn Overseer, i128)>,
     certificate: Stream<'o>,
     /// Steps that are still to go into the certificate.
     backlog: Vec<Step>,
@@ -90,6 +99,7 @@ impl<'a, 'o> Recorder<'a, 'o> {
         let mut recorder = Self {
             context,
             observer: outputs.observer,
+            overseer: outputs.overseer.map(|overseer| (overseer, i128::MAX)),
             certificate: Stream::new("certificate", outputs.certificate),
             backlog: Vec::new(),
             trace: Stream::new("trace", trace),
@@ -154,6 +164,7 @@ impl<'a, 'o> Recorder<'a, 'o> {
             is_proving: self.certificate.is_wanted(),
             detail: self.detail,
             outside: self.cost - cost,
+            whole_cost: self.cost,
             ..Journal::default()
         }
     }
@@ -179,10 +190,16 @@ impl<'a, 'o> Recorder<'a, 'o> {
 
     /// Leaves the certificate's steps to be written while other threads go on.
     pub fn absorb_with_backlog(&mut self, account: Account, journal: Journal) {
+        // The parts before it in this lap may have found better layouts since it began.
+        let gained = (journal.whole_cost - self.cost).max(0);
+        self.absorb_notes(account, journal, gained);
+    }
+
+    fn absorb_notes(&mut self, account: Account, journal: Journal, gained: i128) {
         self.nodes += journal.nodes;
         self.cuts += journal.cuts;
         for note in journal.notes {
-            self.absorb_note(account, note, journal.outside);
+            self.absorb_note(account, note, journal.outside, gained);
         }
     }
 
@@ -196,7 +213,7 @@ impl<'a, 'o> Recorder<'a, 'o> {
         }
     }
 
-    fn absorb_note(&mut self, account: Account, note: Note, outside: i128) {
+    fn absorb_note(&mut self, account: Account, note: Note, outside: i128, gained: i128) {
         let model = self.context.model;
         let part = self.ledger.of(account);
         match note {
@@ -208,7 +225,7 @@ impl<'a, 'o> Recorder<'a, 'o> {
             }
             Note::Trace(node, traced) => {
                 let node = part.nodes[node as usize];
-                let event = tracer::event(model, &self.folds, traced, outside);
+                let event = tracer::event(model, &self.folds, traced, outside - gained);
                 self.event(Some(node), || event);
             }
             Note::Layout {
@@ -270,7 +287,7 @@ impl<'a, 'o> Recorder<'a, 'o> {
             }
             Note::InDistrict(number, journal) => {
                 let district = part.districts[number];
-                self.absorb_with_backlog(district, journal);
+                self.absorb_notes(district, journal, gained);
             }
             Note::Folded(folds) => self.folds.extend(folds),
             Note::Bound(bound) => {
@@ -352,13 +369,20 @@ impl<'a, 'o> Recorder<'a, 'o> {
         } = self.context;
         self.context.allow_slack(self.bound());
         let (cost, lower_bound) = (model.scale.real(self.cost), model.scale.real(self.bound()));
+        let progress = Progress {
+            cost,
+            lower_bound,
+            nodes: self.nodes,
+            seconds: watch.seconds(),
+        };
         if let Some(observer) = &mut self.observer {
-            observer.progress(&Progress {
-                cost,
-                lower_bound,
-                nodes: self.nodes,
-                seconds: watch.seconds(),
-            });
+            observer.progress(&progress);
+        }
+        let mut limit = None;
+        if let Some((overseer, shown)) = self.overseer.take() {
+            let is_new = shown != self.cost;
+            limit = overseer.after_lap(&progress, is_new.then(|| self.best_layout()));
+            self.overseer = Some((overseer, self.cost));
         }
         self.certificate.check()?;
         self.trace.flush()?;
@@ -366,7 +390,8 @@ impl<'a, 'o> Recorder<'a, 'o> {
             return Ok(Some(Status::of(stop)));
         }
         let gap = relative_gap(cost, lower_bound) + OPTIMALITY_TOLERANCE;
-        Ok((options.gap > OPTIMALITY_TOLERANCE && gap <= options.gap).then_some(Status::GapLimit))
+        let is_near_enough = options.gap > OPTIMALITY_TOLERANCE && gap <= options.gap;
+        Ok(is_near_enough.then_some(Status::GapLimit).or(limit))
     }
 
     /// The one place that can say "optimal".

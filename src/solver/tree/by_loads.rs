@@ -3,7 +3,7 @@
 
 use super::branching::Origin;
 use super::{Branch, Finding, Node, NodeMethod, Scope, Search};
-use crate::certificate::LARGEST;
+use crate::certificate::{LARGEST, stored};
 use crate::model::Tree;
 use crate::solver::Technique;
 use crate::solver::bound::Proven;
@@ -13,7 +13,7 @@ use crate::solver::cuts::Rounds;
 use crate::solver::dual::Goal;
 use crate::solver::limited::{
     Annealer, Capacities, Choices, Division, History, Kept, Point, Relaxation, Row, Selection,
-    Start, columns, divide, trace_cut, violated,
+    Start, columns, divide, exhaustion, trace_cut, violated,
 };
 use crate::solver::record::{Counting, Journal};
 use crate::solver::tuning::cuts::MOST_ROUNDS;
@@ -256,7 +256,10 @@ impl<'a> Solving<'a> {
     }
 
     fn prove(&mut self, bound: &DualBound) {
-        let cutoff = self.fixing_cutoff();
+        self.prove_fixing_at(bound, self.fixing_cutoff());
+    }
+
+    fn prove_fixing_at(&mut self, bound: &DualBound, cutoff: i128) {
         let proven = bound.prove(
             self.journal,
             self.node.id,
@@ -275,13 +278,44 @@ impl<'a> Solving<'a> {
             return false;
         }
         self.prove(bound);
+        self.keep(kept, start);
+        true
+    }
+
+    fn keep(&mut self, kept: Vec<u32>, start: &mut Start) {
         self.journal
             .trace_choices(self.node.id, self.left.columns.len() - kept.len());
         start
             .columns
             .retain(|column| kept.binary_search(&column.0).is_ok());
         self.left = Selection::new(self.choices, kept);
-        true
+    }
+
+    /// Closes the node or divides it, with no help from its LP.
+    fn exhaust(&mut self, start: &mut Start, dug: &[f64]) -> Option<Division> {
+        let (choices, model) = (self.choices, self.context.model);
+        let (cutoff, large) = (self.goal.cutoff, stored(self.goal.cutoff));
+        let decisions = exhaustion::of_decisions(choices, start, large);
+        let bound = DualBound::new(choices, &self.left, decisions);
+        self.prove_fixing_at(&bound, cutoff);
+        if self.node.bound.reaches(cutoff) {
+            return None;
+        }
+        self.keep(bound.kept(&self.left, model.scale, cutoff), start);
+        if let Some(division) = exhaustion::undecided_arc(choices, &self.left, dug) {
+            return Some(division);
+        }
+        let decided = exhaustion::Decided::of(choices, &self.left)?;
+        let closing_duals = decided.closing_duals(model, start, large);
+        self.offer(choices.tree_with(model, &decided.arcs), Source::Lp);
+        for duals in closing_duals {
+            let bound = DualBound::new(choices, &self.left, duals);
+            if bound.value(model.scale) >= self.goal.cutoff {
+                self.prove(&bound);
+                return None;
+            }
+        }
+        exhaustion::undecided_class(choices, &self.left)
     }
 
     /// Leaves in the node what its children start from.
@@ -301,6 +335,12 @@ impl<'a> Solving<'a> {
             state.history = Arc::new(history);
         }
         start.drop_slack_cuts();
+        let is_stuck = self.work.division.is_none() && !self.node.bound.reaches(self.goal.cutoff);
+        if is_stuck && !self.context.is_nested && !self.context.watch.stopped() {
+            let dug = point.as_ref().map_or(&[][..], |point| &point.dug);
+            self.work.division = self.exhaust(&mut start, dug);
+        }
+        let state = &mut self.node.state;
         state.kept = Arc::new(Kept::new(self.choices, self.left.numbers.iter().copied()));
         state.start = Arc::new(start);
         self.work.point = point;

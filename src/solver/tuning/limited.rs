@@ -5,6 +5,10 @@ use crate::solver::limited::Effort;
 /// With more columns, a site gets only heuristics and the bound without limits.
 pub const MOST_COLUMNS: usize = 3_000_000;
 pub const BYTES_PER_COLUMN: usize = 200;
+/// On such a site, the solve without limits ends once its layout has so many times what a limit
+/// allows, and its own gap is this share of the whole.
+pub const FAR_BEYOND_LIMIT: f64 = 1.25;
+pub const SHARE_OF_GAP_WITHOUT_LIMITS: f64 = 0.1;
 /// Up to this many cables in a trench, each load is a class of its own.
 pub const MOST_SINGLE_LOADS: u32 = 32;
 /// Terminals choose their roots in the LP while points times roots is below this.
@@ -82,8 +86,6 @@ pub const TRIAL_ITERATIONS: usize = 25;
 /// Local search sees at each point the edges to so many others, and to so many roots.
 pub const NEAR_POINTS: usize = 10;
 pub const NEAR_ROOTS: usize = 3;
-/// Runs of annealing, side by side.
-pub const FIRST_RUNS: u64 = 2;
 /// The first temperatures, in usual costs of a trench, and the first runs' moves for each way.
 pub const FIRST_HEAT: f64 = 0.3;
 pub const ROUNDING_HEAT: f64 = 0.05;

@@ -136,7 +136,14 @@ impl<'a> Finder<'a> {
     }
 
     fn about_as_near(&self, length: f64) -> f64 {
-        ABOUT_AS_NEAR.0 * length + ABOUT_AS_NEAR.1 * self.metre
+        static P: std::sync::LazyLock<Vec<f64>> = std::sync::LazyLock::new(|| {
+            std::env::var("NEAR")
+                .unwrap()
+                .split(',')
+                .map(|x| x.parse().unwrap())
+                .collect()
+        });
+        length + (P[0] * length + P[1] * self.metre).min(P[2] * self.metre)
     }
 
     /// The shortest way, and those that are about as short. The search looks ever farther, until it

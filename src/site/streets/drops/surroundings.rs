@@ -203,7 +203,11 @@ impl<'a> Surroundings<'a> {
 
     /// No shortest way around hard obstacles is longer, from a place among the streets.
     pub fn longest_way(&self) -> f64 {
-        let sides = || self.sides.iter().filter(|side| self.kind(side.about) >= Kind::Frontage);
+        let sides = || {
+            self.sides
+                .iter()
+                .filter(|side| self.kind(side.about) >= Kind::Frontage)
+        };
         let around = envelope_of(sides().flat_map(|side| side.ends));
         let across = distance(around.lower().into(), around.upper().into());
         sides().fold(across, |sum, side| {

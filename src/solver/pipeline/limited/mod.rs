@@ -1,30 +1,32 @@
 //! The course of a solve under limits.
 //!
-//! 1. Solve without them. That gives a bound, and often a layout that meets them.
-//! 2. Anneal for a layout that does. Failing that, search for any, or prove that there is none.
-//! 3. Branch, cut and price, in turns with heuristics.
+//! 1. Try a few greedy layouts, so that a run which is stopped has one.
+//! 2. Solve without the limits. That gives a bound, and often a layout that meets them.
+//! 3. Anneal for a layout that does. Failing that, search for any, or prove that there is none.
+//! 4. Branch, cut and price, in turns with heuristics.
+
+mod search;
+mod standing;
 
 use super::{run_unlimited, without_proof};
 use crate::collections::NONE;
-use crate::control::Watch;
+use crate::control::{Stop, Watch};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Model, Tree};
 use crate::problem::{Layout, Problem};
 use crate::solver::bound::Proven;
 use crate::solver::context::Context;
 use crate::solver::limited::{
-    Annealed, Annealer, Choices, Kept, Neighbourhoods, Row, Start, shortest_cables, simple_reason,
+    Annealed, Annealer, Choices, greedy_layout, shortest_cables, simple_reason,
 };
 use crate::solver::outcome::Unlimited;
-use crate::solver::record::{
-    Account, Ending, Journal, Outputs, Recorder, Section, write_refutation,
-};
-use crate::solver::tree::{ByLoads, Scope, Search};
-use crate::solver::tuning::limited::{
-    ABREAST, BYTES_PER_COLUMN, FIRST_RUNS, HEURISTIC_SHARE, MOST_COLUMNS,
-};
+use crate::solver::record::{Ending, Journal, Outputs, Recorder, Section, write_refutation};
+use crate::solver::tree::Scope;
+use crate::solver::tuning::limited::MOST_COLUMNS;
 use crate::solver::{Method, Options, Outcome, Status, Technique, fault};
 use crate::trace::Source;
+use search::{search, whole_search};
+use standing::Standing;
 use std::io::Write;
 use std::sync::Arc;
 
@@ -65,7 +67,21 @@ pub fn run(
     if let (Some(reason), None) = (&reason, &outputs.certificate) {
         return Err(Error::infeasible(reason));
     }
+    let anneals = match options.method {
+        Method::Auto | Method::Lp => options.uses(Technique::OneOpt),
+        method => method == Method::OneOpt,
+    } && reason.is_none();
+    let mut standing = Standing::new(problem, watch, outputs.observer.take());
+    if let Some(start) = start {
+        standing.offer(start.clone(), Source::Start);
+    }
+    if let Some(greedy) = anneals.then(|| greedy_layout(problem, watch)).flatten() {
+        standing.offer(greedy, Source::First);
+    }
+    standing.tell(f64::INFINITY);
+
     let first_section = Outputs {
+        overseer: Some(&mut standing),
         certificate: outputs
             .certificate
             .as_mut()
@@ -75,45 +91,34 @@ pub fn run(
     };
     let unlimited = run_unlimited(
         &problem.unlimited(),
-        &options.for_first_half(),
+        &options.for_first_solve(),
         first_section,
         None,
     )?;
-    let free = Layout::priced(problem, &unlimited.layout.links());
-    let mut best = start.map(|start| (start.clone(), Source::Start));
-    let mut offer = |found: Layout, source: Source| {
-        if best.as_ref().is_none_or(|best| found.cost < best.0.cost) {
-            best = Some((found, source));
-        }
-    };
-    let mut objection = problem.check_layout(&free).err();
-    let is_settled = objection.is_none() && free.cost <= unlimited.layout.cost * (1.0 + 1e-12);
-    if objection.is_none() {
-        offer(free.clone(), Source::Unlimited);
+    let free = standing.consider(&unlimited.layout);
+    let is_settled = standing.is_settled;
+
+    let (mut annealer, mut nearest) = (None, free.clone());
+    if anneals && !is_settled && (standing.best.is_none() || !watch.stopped()) {
+        let (own, failure) = limited.anneal(&mut standing, &free, start);
+        annealer = Some(Arc::new(own)).filter(|_| options.uses(Technique::Rounding));
+        nearest = failure.unwrap_or(nearest);
     }
-    let anneals = match options.method {
-        Method::Auto | Method::Lp => options.uses(Technique::OneOpt),
-        method => method == Method::OneOpt,
-    };
-    let starts = [&free, start.unwrap_or(&free)];
-    let annealer = (anneals && !is_settled && reason.is_none())
-        .then(|| Arc::new(Annealer::new(problem, &starts, watch)));
-    if let Some(annealer) = &annealer {
-        for annealed in limited.anneal(annealer, starts) {
-            match annealed {
-                Annealed::Found(layout) => offer(layout, Source::Annealing),
-                Annealed::Failed(nearest) => objection = problem.check_layout(&nearest).err(),
-            }
-        }
-    }
-    let annealer = annealer.filter(|_| options.uses(Technique::Rounding));
-    let first = match best {
+    let first = match standing.best.take() {
         Some(first) => first,
-        None => (
-            limited.any_layout(&mut outputs, annealer.clone(), reason, objection)?,
-            Source::Lp,
-        ),
+        None => {
+            let objection = problem.check_layout(&nearest).err();
+            let found = limited.any_layout(
+                &mut outputs,
+                &mut standing,
+                annealer.clone(),
+                reason,
+                objection,
+            );
+            (found?, Source::Lp)
+        }
     };
+    outputs.observer = standing.observer;
     let outcome = limited.improve(outputs, first, &unlimited, (annealer, is_settled))?;
     let broken = problem
         .usage(&free)
@@ -135,18 +140,73 @@ impl Limited<'_> {
     }
 
     fn choices(&self, model: &Model) -> Option<Arc<Choices>> {
-        let most = (2 * self.problem.edge_count()).min(MOST_COLUMNS);
-        let choices = Choices::new(model, self.farthest)
-            .filter(|_| self.watch.affords(BYTES_PER_COLUMN * most))?;
-        Some(Arc::new(choices))
+        Choices::new(model, self.farthest, self.watch).map(Arc::new)
     }
 
-    fn anneal(&self, annealer: &Annealer, starts: [&Layout; 2]) -> Vec<Annealed> {
-        let model = Model::under_limits(self.problem, starts[0].cost, true);
-        Context::new(&model, self.options, self.watch).map(true, 0..FIRST_RUNS, |run| {
-            let seed = self.options.seed.wrapping_mul(FIRST_RUNS).wrapping_add(run);
-            annealer.improve(starts[run as usize % 2], seed, self.watch)
-        })
+    /// Two runs side by side: from the layout that is `free` of limits, and from the user's. A site
+    /// that no search will follow on may not cool in time, so there the second stays near the best.
+    /// Also returns the nearest miss of a run that failed.
+    fn anneal(
+        &self,
+        standing: &mut Standing,
+        free: &Layout,
+        start: Option<&Layout>,
+    ) -> (Annealer, Option<Layout>) {
+        let is_too_large = 2 * self.problem.edge_count() > MOST_COLUMNS;
+        let best = standing
+            .best
+            .as_ref()
+            .filter(|_| is_too_large)
+            .map(|best| best.0.clone());
+        let second = best.as_ref().or(start).unwrap_or(free);
+        let annealer = Annealer::new(self.problem, &[free, second], self.watch);
+        let seed = self.options.seed.wrapping_mul(2);
+        let (options, watch) = (self.options, self.watch);
+        let run_second = |report: &mut dyn FnMut(f64)| {
+            annealer.improve(second, best.is_some(), seed.wrapping_add(1), watch, report)
+        };
+        let run_first =
+            |report: &mut dyn FnMut(f64)| annealer.improve(free, false, seed, watch, report);
+
+        let model = Model::under_limits(self.problem, free.cost, true);
+        let context = Context::new(&model, options, watch);
+        // Only this thread may tell the observer.
+        let mut tell = |cost| standing.tell(cost);
+        let mut of_second = None;
+        let of_first = match context.pool() {
+            Some(_) => context.beside(
+                || run_first(&mut |_| {}),
+                || of_second = Some(run_second(&mut tell)),
+            ),
+            None => {
+                of_second = Some(run_second(&mut tell));
+                run_first(&mut tell)
+            }
+        };
+        let mut nearest = None;
+        for annealed in [Some(of_first), of_second].into_iter().flatten() {
+            match annealed {
+                Annealed::Found(layout) => standing.offer(layout, Source::Annealing),
+                Annealed::Failed(layout) => nearest = Some(layout),
+            }
+        }
+        (annealer, nearest)
+    }
+
+    /// Why the search for any layout has to give up.
+    fn obstacle(&self, otherwise: &'static str) -> &'static str {
+        match self.watch.stop() {
+            Some(Stop::Cancelled) => {
+                "the search was interrupted before it found a layout within the limits"
+            }
+            Some(Stop::Time) => {
+                "the time ran out before a layout within the limits was found; give it longer, loosen them, or give --start"
+            }
+            Some(Stop::Memory) => {
+                "the memory ran out before a layout within the limits was found; raise --memory-limit, or give --start"
+            }
+            None => otherwise,
+        }
     }
 
     /// Searches for anything cheaper than the dearest that a layout could be. `objection` is what
@@ -154,6 +214,7 @@ impl Limited<'_> {
     fn any_layout(
         &self,
         outputs: &mut Outputs,
+        standing: &mut Standing,
         annealer: Option<Arc<Annealer>>,
         reason: Option<String>,
         objection: Option<Error>,
@@ -183,7 +244,7 @@ impl Limited<'_> {
         let context = &Context::new(model, self.options, self.watch);
         let Some(choices) = self.choices(model) else {
             return Err(give_up(
-                "no layout within the limits was found, and the site is too large to search; lower --max-edge, or give --start",
+                self.obstacle("annealing found no layout within the limits, and the site is too large to search; lower --max-edge, or give --start"),
             ));
         };
         let beyond = (choices.dearest() + 1)
@@ -217,13 +278,18 @@ impl Limited<'_> {
                 },
                 1,
             );
+            standing.tell(f64::INFINITY);
             if tree.cost < beyond {
                 return Ok(model.layout(&tree.ids_by_label(&choices.graph)));
             }
         }
         if !search.is_finished() || !search.bound().reaches(beyond) {
             return Err(give_up(
-                "the search stopped before it found a layout within the limits; give it longer, or loosen them",
+                self.obstacle(if search.is_finished() {
+                    "no layout within the limits was found, but one may meet a reach within rounding; change that slightly"
+                } else {
+                    "the search stopped before it found a layout within the limits; raise --node-limit, or loosen them"
+                }),
             ));
         }
         write_refutation(
@@ -246,9 +312,7 @@ impl Limited<'_> {
         unlimited: &Outcome,
         (annealer, is_settled): (Option<Arc<Annealer>>, bool),
     ) -> Result<Outcome> {
-        let is_over = !self.seeks_proof()
-            || self.watch.stopped()
-            || (is_settled && unlimited.status != Status::TimeLimit);
+        let is_over = !self.seeks_proof() || self.watch.stopped() || is_settled;
         let room = if is_over { 1.0 } else { ROOM_FOR_DUALS };
         let model = &Model::under_limits(
             self.problem,
@@ -294,90 +358,4 @@ fn dearest_conceivable(problem: &Problem) -> f64 {
         .chain(problem.vertices().iter().map(|vertex| vertex.opening_cost))
         .fold(0.0, f64::max);
     dearest * problem.vertex_count() as f64
-}
-
-fn whole_search(
-    model: &Model,
-    choices: &Arc<Choices>,
-    annealer: Option<Arc<Annealer>>,
-    known: Proven,
-) -> Search<ByLoads> {
-    let mut start = Start::default();
-    Row::of_model(model, choices)
-        .into_iter()
-        .for_each(|row| start.add_row(Arc::new(row)));
-    ByLoads::search(
-        choices,
-        annealer,
-        Kept::new(choices, 0..choices.columns.len() as u32),
-        start,
-        known,
-    )
-}
-
-fn search(
-    context: &Context,
-    recorder: &mut Recorder,
-    choices: &Arc<Choices>,
-    annealer: Option<Arc<Annealer>>,
-    mut tree: Tree,
-    known: Proven,
-) -> Result<Ending> {
-    let (model, graph, options) = (context.model, &choices.graph, context.options);
-    recorder.begin_search();
-    let mut search = whole_search(model, choices, annealer, known);
-    let mut neighbourhoods = Neighbourhoods::new(options.seed);
-    // Work is counted in nodes and cuts. Small searches wait longer after each of their failures.
-    let (mut work, mut due, mut failures) = (0, 0, 0);
-    // In a sparse graph, a small search has nearly the LP of the whole.
-    let searches_nearby = context.uses(Technique::Recombination) && !choices.is_sparse();
-    for turn in 0.. {
-        let mut journal = recorder.journal();
-        let nodes = options.node_limit.map_or(ABREAST, |most| {
-            most.saturating_sub(recorder.nodes).clamp(1, ABREAST)
-        });
-        let nodes = if turn == 0 { 1 } else { nodes };
-        search.explore(
-            &mut Scope {
-                context,
-                journal: &mut journal,
-                graph,
-                tree: &mut tree,
-                weight: 1.0,
-            },
-            nodes,
-        );
-        let ByLoads { root, latest } = search.method();
-        work += journal.nodes + journal.cuts;
-        let is_due = searches_nearby && work >= due && turn > 0 && !search.is_finished();
-        let mut spent = 0;
-        while let Some(root) = root.as_ref().filter(|_| is_due && !context.watch.stopped()) {
-            let (found, own_work) = neighbourhoods.search(context, choices, root, latest, &tree);
-            spent += own_work;
-            failures = if found.cost < tree.cost {
-                0
-            } else {
-                failures + 1
-            };
-            journal.offer(0, graph, &mut tree, Some(found), Source::Recombination);
-            if failures > 0 {
-                due = work + (spent as f64 * f64::from(failures) / HEURISTIC_SHARE) as u64;
-                break;
-            }
-        }
-        recorder.absorb(Account::WHOLE, journal);
-        let is_out_of_nodes = options
-            .node_limit
-            .is_some_and(|most| recorder.nodes >= most);
-        let limit = recorder
-            .report()?
-            .or(is_out_of_nodes.then_some(Status::NodeLimit));
-        if limit.is_some() || search.is_finished() {
-            let mut journal = recorder.journal();
-            search.abandon(&mut journal, tree.cost);
-            recorder.absorb(Account::WHOLE, journal);
-            return Ok(Ending::new(limit));
-        }
-    }
-    Ok(Ending::new(None))
 }
