@@ -62,6 +62,7 @@ class Point(NamedTuple):
     role: str
     cables: int
     opening_cost: float
+    endpoint: bool = False
 
 
 class Edge(NamedTuple):
@@ -69,6 +70,7 @@ class Edge(NamedTuple):
     cable: float
     trench: float
     required: bool
+    drop: bool
 
 
 class Graph(NamedTuple):
@@ -94,11 +96,11 @@ def cell_number(text: str, signed: bool = False) -> float:
     return number
 
 
-def cell_status(text: str) -> list[str]:
+def cell_status(text: str, kind: str, known: tuple[str, ...]) -> list[str]:
     words = [word for word in text.split(" ") if word]
     for word in words:
         # To skip a word such as "forbidden" would be to check another problem than the table's author meant.
-        need(word in ("required", "existing"), f"the status {word[:40]!r} is unknown: use required or existing")
+        need(word in known, f"the status {word[:40]!r} is unknown: {kind} takes {', '.join(known)}")
     return words
 
 
@@ -130,21 +132,25 @@ def read_graph(path: str) -> Graph:
                 name = cell_name(row["from"])
                 if row["to"]:
                     need_blank(row, "an edge", ("role", "cables", "opening_cost"))
-                    status = cell_status(row.get("status", ""))
+                    status = cell_status(row.get("status", ""), "an edge", ("required", "existing", "drop"))
                     cable, trench = cell_number(row["cable"]), cell_number(row["trench"])
                     ends = (name, cell_name(row["to"]))
                     need(ends[0] != ends[1], "the edge joins a point to itself")
-                    edges.append(Edge(ends, cable, 0.0 if "existing" in status else trench, "required" in status))
+                    trench = 0.0 if "existing" in status else trench
+                    edges.append(Edge(ends, cable, trench, "required" in status, "drop" in status))
                     if limits:
                         limits.read_edge(len(edges) - 1, row)
                 else:
-                    need_blank(row, "a point", ("cable", "trench", "status"))
+                    need_blank(row, "a point", ("cable", "trench"))
                     role, cables = row.get("role", ""), cell_number(row.get("cables") or "1")
                     need(name not in points, "the point already has a row")
                     need(role in ("root", "terminal", "junction"), "the role must be root, terminal or junction")
                     need(cables.is_integer() and cables <= MAX_INTEGER, "cables must be a whole number up to 2^62")
                     opening_cost = cell_number(row.get("opening_cost") or "0")
-                    points[name] = Point(role, int(cables) if role == "terminal" else 0, opening_cost)
+                    if role == "junction":
+                        need_blank(row, "a junction", ("status",))
+                    endpoint = "endpoint" in cell_status(row.get("status", ""), f"a {role}", ("endpoint",))
+                    points[name] = Point(role, int(cables) if role == "terminal" else 0, opening_cost, endpoint)
                     if limits:
                         limits.read_point(name, points[name], row)
         except (Invalid, csv.Error, UnicodeError) as error:
@@ -242,7 +248,8 @@ DEFAULTS: dict[str, Any] = {
     "forks": [],
 }
 # These have no default: they are left out unless they were given.
-OPTIONAL = ("snap", "max_drop", "trench_factor")
+OPTIONAL = ("snap", "max_drop", "drops", "drop_cost", "trench_factor")
+OPTIONS_SINCE_VERSION_3 = ("drops", "drop_cost")
 
 
 def strings(value: Any, what: str) -> list[str]:
@@ -285,6 +292,10 @@ def spell_values(member: str, value: Any) -> list[str]:
         return [spell_name(name) for name in strings(value, member)]
     if member == "trench_factor":
         return [spell_factor(item) for item in array(value, member)]
+    if member == "drops":
+        # Either is named, since the table does not show whether the site has streets.
+        need(value in ("clear", "nearest"), "drops must be clear or nearest")
+        return [value]
     if member in OPTIONAL:
         return [spell_number(amount(value, member))]
     if member == "junctions":
@@ -637,7 +648,7 @@ class Checker:
         form, version, options, names, m, exponent, unit, penalty = members(
             header, "format version options vertices edges exponent unit penalty"
         )
-        known = form == "cabletrench-certificate" and type(version) is int and version in (1, 2)
+        known = form == "cabletrench-certificate" and type(version) is int and version in (1, 2, 3)
         need(known, "unknown format or version")
         self.version = version
         need(type(options) is dict and "max_roots" in options, "options must be an object with max_roots")
@@ -648,12 +659,18 @@ class Checker:
             # The verdict could not say how an unknown option narrows the problem.
             known = member in ("cable_cost", "trench_cost", "limits", *DEFAULTS, *OPTIONAL)
             need(known, f"the option {member[:40]!r} is unknown")
+            need(version >= 3 or member not in OPTIONS_SINCE_VERSION_3, f"version {version} has no option {member}")
+        self.drop_cost = amount(options["drop_cost"], "drop_cost") if "drop_cost" in options else self.trench_cost
         options = {**DEFAULTS, **options}
         self.limits: Limits | None = None
         if graph.limits or "limits" in options:
             from check_limits import Limits
 
-            self.limits = Limits(graph, options.get("limits", {}), self.trench_cost)
+            self.limits = Limits(graph, options.get("limits", {}))
+        # A trench's price in each size, which is worked out once for all the edges of a kind.
+        self.trench_prices, self.drop_prices = (
+            self.limits.prices(price) if self.limits else [price] for price in (self.trench_cost, self.drop_cost)
+        )
         self.spelled_options = spell_options(options, self.limits)
         refuse_contradictions(options, graph.edges)
         need(all(type(name) is str for name in array(names, "vertices")), "vertices must be names")
@@ -671,6 +688,10 @@ class Checker:
         self.needed = {v for v, point in self.points.items() if point.role == "terminal"}
         self.needed.update(number[name] for edge in self.edges if edge.required for name in edge.ends)
         self.sole = self.roots if len(self.roots) == 1 and self.needed else set()
+        # All steps and the layout take their trench arcs from trench_arcs, so these two sets bind them all.
+        endpoints = {v for v, point in self.points.items() if point.endpoint}
+        self.never_entered = self.sole | (endpoints & self.roots)
+        self.never_left = endpoints - self.roots
         into: dict[int, dict[int, Arc]] = {v: {} for v in self.points}
         for v, point in self.points.items():
             if v in self.roots:
@@ -698,8 +719,9 @@ class Checker:
         self.scale = Fraction(2) ** integer(exponent, "exponent", -1000, 1000)
         self.unit = integer(unit, "unit", 1, MAX_COST)
 
-    def trench_price(self, cables: int) -> Fraction:
-        return self.limits.price(cables) if self.limits else self.trench_cost
+    def trench_price(self, edge: Edge, cables: int) -> Fraction:
+        prices = self.drop_prices if edge.drop else self.trench_prices
+        return prices[self.limits.size(cables) if self.limits else 0]
 
     def scaled(self, price: Fraction, weight: float) -> tuple[int, int]:
         """The numerator and denominator of p*x*2^e. Plain integers are several times quicker than Fractions."""
@@ -719,14 +741,13 @@ class Checker:
 
     def trench_arcs(self, indices: Iterable[int]) -> Iterator[tuple[int, Arc]]:
         """The model's arcs along these edges, with their ids."""
-        price = self.trench_price(0)
         for index in indices:
             edge = self.edges[index]
             i, j = self.number[edge.ends[0]], self.number[edge.ends[1]]
             s = self.whole(self.cable_cost, edge.cable)
-            t = self.whole(price, edge.trench) - (self.penalty if edge.required else 0)
+            t = self.whole(self.trench_price(edge, 0), edge.trench) - (self.penalty if edge.required else 0)
             for a, tail, head in ((2 * index, i, j), (2 * index + 1, j, i)):
-                if head not in self.sole:
+                if head not in self.never_entered and tail not in self.never_left:
                     yield a, Arc(tail, head, TRENCH, s, t)
 
     def trench_arcs_near(self, ids: list[int]) -> dict[int, Arc]:
@@ -1156,6 +1177,7 @@ class Checker:
 
     def layout_cost(self, arcs: Any) -> tuple[int, Fraction]:
         """K, and the layout's own cost."""
+        # The model has no arc that passes through an endpoint, so a layout with one is refused here.
         available = {**self.opening_arcs, **self.trench_arcs_near(id_set(arcs, "the layout"))}
         picked = select(available, arcs, "the layout")
         parent: dict[int, Arc] = {}
@@ -1183,7 +1205,7 @@ class Checker:
         for v in paths:
             if v in edge_into:
                 edge = self.edges[edge_into[v]]
-                products = [(load[v], self.cable_cost, edge.cable), (1, self.trench_price(load[v]), edge.trench)]
+                products = [(load[v], self.cable_cost, edge.cable), (1, self.trench_price(edge, load[v]), edge.trench)]
             else:
                 products = [(1, Fraction(1), self.points[v].opening_cost)]
             for times, price, weight in products:

@@ -81,7 +81,7 @@ class Model:
 
     def __init__(self, checker: Checker, length_exponent: int, loads: list[int], shares: bool) -> None:
         self.checker = checker
-        self.limits = checker.limits or Limits(checker.graph, {}, checker.trench_cost)
+        self.limits = checker.limits or Limits(checker.graph, {})
         self.q = {v: point.cables for v, point in checker.points.items()}
         self.cables = sum(self.q.values())
         need(self.cables <= MAX_CABLES, "the site has more than 2^24 cables")
@@ -169,7 +169,8 @@ class Model:
             for index in classes:
                 hi, t = min(loads[index], high), self.arcs[a].t
                 if a in self.trenches:
-                    t = self.checker.whole(self.limits.price(lo), self.checker.edges[a // 2].trench)
+                    edge = self.checker.edges[a // 2]
+                    t = self.checker.whole(self.checker.trench_price(edge, lo), edge.trench)
                 choices[a].append(Choice(lo, hi, t))
                 lo = hi + 1
         return choices

@@ -11,6 +11,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
+from itertools import accumulate
 from typing import Any
 
 from check_certificate import (
@@ -36,6 +37,11 @@ def cell_count(row: dict[str, str], column: str) -> int:
     return int(number)
 
 
+def cell_position(row: dict[str, str]) -> tuple[float, float]:
+    need(row.get("x") and row.get("y"), "a position needs both x and y")
+    return cell_number(row["x"], signed=True), cell_number(row["y"], signed=True)
+
+
 @dataclass
 class TableLimits:
     """The cells that are not blank, by the number of the edge or the name of the point."""
@@ -43,19 +49,22 @@ class TableLimits:
     columns: set[str]
     max_cables: dict[int, int] = field(default_factory=dict)
     bends: dict[int, list[tuple[float, float]]] = field(default_factory=dict)
+    route_end: dict[int, tuple[float, float]] = field(default_factory=dict)
     root_capacity: dict[str, int] = field(default_factory=dict)
     max_feeders: dict[str, int] = field(default_factory=dict)
     reach: dict[str, float] = field(default_factory=dict)
     position: dict[str, tuple[float, float]] = field(default_factory=dict)
 
     def read_edge(self, index: int, row: dict[str, str]) -> None:
-        need_blank(row, "an edge", ("root_capacity", "max_feeders", "reach", "x", "y"))
+        need_blank(row, "an edge", ("root_capacity", "max_feeders", "reach"))
         if row.get("max_cables"):
             self.max_cables[index] = cell_count(row, "max_cables")
         if row.get("bends"):
             numbers = [cell_number(word, signed=True) for word in row["bends"].split(" ") if word]
             need(len(numbers) % 2 == 0, "bends must have an x and a y for each corner")
             self.bends[index] = list(zip(numbers[::2], numbers[1::2]))
+        if row.get("x") or row.get("y"):
+            self.route_end[index] = cell_position(row)
 
     def read_point(self, name: str, point: Point, row: dict[str, str]) -> None:
         need_blank(row, "a point", ("max_cables", "bends"))
@@ -71,8 +80,7 @@ class TableLimits:
             self.reach[name] = cell_number(row["reach"])
             need(self.reach[name] > 0, "reach must be positive")
         if row.get("x") or row.get("y"):
-            need(row.get("x") and row.get("y"), "a position needs both x and y")
-            self.position[name] = (cell_number(row["x"], signed=True), cell_number(row["y"], signed=True))
+            self.position[name] = cell_position(row)
 
     def refuse_missing(self, graph: Graph, options: dict[str, Any], largest: int | None) -> None:
         """A table that lacks the proof's limits would let a layout break one that the verdict names."""
@@ -107,7 +115,7 @@ def read_sizes(value: Any) -> dict[int, Fraction]:
 class Limits:
     """The limits of the table, with those that only the proof's options state: sizes and crossings."""
 
-    def __init__(self, graph: Graph, options: Any, trench_cost: Fraction) -> None:
+    def __init__(self, graph: Graph, options: Any) -> None:
         need(type(options) is dict, "limits must be an object")
         for member in options:
             need(member in DEFAULTS, f"the limit {member[:40]!r} is unknown")
@@ -133,32 +141,33 @@ class Limits:
             self.table.refuse_missing(graph, options, max(sizes, default=None))
 
         self.sizes = list(sizes)
-        self.prices = [] if sizes else [trench_cost]
-        for n in reversed(self.sizes):
-            price = float(trench_cost) * float(sizes[n])
-            # A larger size serves as well, if it is cheaper.
-            price = min(price, float(self.prices[-1])) if self.prices else price
-            need(price < math.inf, "the price of a size is too large")
-            self.prices.append(Fraction(price))
-        self.prices.reverse()
+        # A larger size serves as well, if it is cheaper. Without sizes, a factor of 1 leaves the plain price.
+        self.factors = list(accumulate(reversed(sizes.values()), min))[::-1] or [Fraction(1)]
 
         if self.no_crossings:
             for name in graph.points:
                 need(name in self.table.position, f"no_crossings needs a position for {spell_name(name)}")
-        corners = [*self.table.position.values(), *(corner for bends in self.table.bends.values() for corner in bends)]
+        corners = [*self.table.position.values(), *self.table.route_end.values()]
+        corners += [corner for bends in self.table.bends.values() for corner in bends]
         # The denominators of doubles are powers of 2, so the greatest makes every coordinate whole.
         self.grid = max((x.as_integer_ratio()[1] for corner in corners for x in corner), default=1)
         # The same cliques come back in one step after another.
         self.route = lru_cache(maxsize=2**16)(self.find_route)
         self.cross = lru_cache(maxsize=2**20)(self.find_crossing)
 
-    def price(self, cables: int) -> Fraction:
-        """The price of a trench with so many cables."""
-        return self.prices[min(bisect_left(self.sizes, cables), len(self.prices) - 1)]
+    def prices(self, plain: Fraction) -> list[Fraction]:
+        """What a trench with this plain price costs in each size."""
+        prices = [float(plain) * float(factor) for factor in self.factors]
+        need(max(prices) < math.inf, "the price of a size is too large")
+        return [Fraction(price) for price in prices]
+
+    def size(self, cables: int) -> int:
+        """The place among the prices of a trench with so many cables."""
+        return min(bisect_left(self.sizes, cables), len(self.factors) - 1)
 
     def find_route(self, index: int) -> Route:
         start, end = (self.table.position[name] for name in self.edges[index].ends)
-        corners = [start, *self.table.bends.get(index, ()), end]
+        corners = [start, *self.table.bends.get(index, ()), self.table.route_end.get(index, end)]
         return [(int(Fraction(x) * self.grid), int(Fraction(y) * self.grid)) for x, y in corners]
 
     def find_crossing(self, first: int, second: int) -> bool:

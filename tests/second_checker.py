@@ -464,7 +464,7 @@ class Potentials(Case):
         self.reject(self.graph, changed(self.bounded, 0, version=1), "line 2: potentials: version 1 has no such step")
         proof = changed([self.priced[0], *self.priced[2:]], 0, version=1)
         self.reject(self.graph, proof, "line 2: price: version 1 has no such step")
-        self.reject(self.graph, changed(self.priced, 0, version=3), "line 1: header: unknown format or version")
+        self.reject(self.graph, changed(self.priced, 0, version=4), "line 1: header: unknown format or version")
 
     def test_broken_price(self) -> None:
         cases: list[tuple[dict[str, Any], str]] = [
@@ -594,7 +594,7 @@ class Tables(Case):
         ):
             with self.subTest(status=status):
                 table = f"from,to,cable,trench,status\nr,a,1,1,\na,b,1,1,{status}\nr,b,5,5,\n"
-                self.refuse(table, f"line 3: the status {word} is unknown: use required or existing")
+                self.refuse(table, f"line 3: the status {word} is unknown: an edge takes required, existing, drop")
 
     def test_both_status_words(self) -> None:
         graph = self.file("from,to,cable,trench,status\nr,a,1,1,\na,b,1,1,existing  required\nr,b,5,5,\n", ".csv")
@@ -608,7 +608,10 @@ class Tables(Case):
             ("r,a,1,1,,,,0", "opening_cost must be blank in the row of an edge"),
             ("r,,0,,,root,,", "cable must be blank in the row of a point"),
             ("r,,,1,,root,,", "trench must be blank in the row of a point"),
-            ("r,,,,required,root,,", "status must be blank in the row of a point"),
+            ("r,,,,endpoint,junction,,", "status must be blank in the row of a junction"),
+            ("r,,,,required,root,,", "the status 'required' is unknown: a root takes endpoint"),
+            ("r,,,,drop,terminal,,", "the status 'drop' is unknown: a terminal takes endpoint"),
+            ("r,a,1,1,endpoint,,,", "the status 'endpoint' is unknown: an edge takes required, existing, drop"),
         ):
             with self.subTest(row=row):
                 self.refuse(f"{ALL_COLUMNS}{row}\n", f"line 2: {complaint}")
@@ -1102,6 +1105,7 @@ def load_tests(loader: unittest.TestLoader, tests: unittest.TestSuite, _pattern:
     tests.addTests(loader.loadTestsFromName("second_checker_sparse"))
     tests.addTests(loader.loadTestsFromName("second_checker_districts"))
     tests.addTests(loader.loadTestsFromName("second_checker_limits"))
+    tests.addTests(loader.loadTestsFromName("second_checker_drops"))
     return tests
 
 

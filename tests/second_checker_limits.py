@@ -455,7 +455,7 @@ class Files(Both):
             (",,,,8,", ",1,,,8,", "max_cables must be blank"),
             (",,,,,4,2", ",,,,9,4,2", "reach must be blank"),
             (",,,,,4,2", ",,,,,4,", "both x and y"),
-            ("R,A,2,2,,,,,2,,,,,", "R,A,2,2,,,,,2,,,,1,1", "x must be blank"),
+            ("R,A,2,2,,,,,2,,,,,", "R,A,2,2,,,,,2,,,,1,", "both x and y"),
         ):
             result = self.run_checker(self.file(YARD.replace(old, new), ".csv"), proof)
             self.assertEqual(result.returncode, 2)

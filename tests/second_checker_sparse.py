@@ -454,7 +454,7 @@ class StreetOptions(Case):
         rows = ["name,role,surface,wkt", "r,root,,POINT (0 1)", "a,terminal,,POINT (9 1)"]
         site = self.file("\n".join([*rows, 's,street,tar,"LINESTRING (0 0, 9 0)"\n']), ".csv")
         pair = self.solve(site, "--snap", 0.5, "--max-drop", 20, "--trench-factor", "surface=tar:3")
-        self.accept([pair], "; with --snap 0.5 --max-drop 20 --trench-factor surface=tar:3$")
+        self.accept([pair], "; with --snap 0.5 --max-drop 20 --drops clear --trench-factor surface=tar:3$")
 
 
 class Towns(Case):
@@ -466,7 +466,7 @@ class Towns(Case):
             self.solver("generate", "town", "--points", points, "-o", site)
             pairs.append(self.solve(site, "--trench-cost", price))
             steps.update(next(iter(json.loads(line))) for line in pairs[-1][1].read_text().splitlines())
-        self.accept(pairs, ", (optimal|exact)$")
+        self.accept(pairs, ", (optimal|exact); with --drops clear$")
         for name in ("bypass", "merge", "reroute", "detach"):
             self.assertGreater(steps[name], 0, name)
 
