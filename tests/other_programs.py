@@ -13,6 +13,8 @@ import unittest
 from pathlib import Path
 
 import highspy
+import shapely
+from shapely.geometry import shape
 
 BINARY = Path(os.environ.get("CABLETRENCH", "target/release/cabletrench")).resolve()
 INSTANCES = Path("instances").resolve()
@@ -195,6 +197,21 @@ class Layers(InFolder):
         self.output("ogr2ogr", "-where", "building = 'school' OR osm_way_id = '3'", "a.gpkg", extract, "multipolygons")
         ours, theirs = (self.solve(name, "--streets", extract, "--root", "0,0")["cost"] for name in (extract, "a.gpkg"))
         self.assertAlmostEqual(ours, theirs)
+
+    def test_shapely_finds_each_drop_clear_or_owning_up(self):
+        for name, source in (("buildings", self.BUILDINGS), ("streets", self.STREETS)):
+            self.output("ogr2ogr", "-t_srs", "EPSG:3879", f"{name}.geojson", source)
+        self.cost("buildings.geojson", "streets.geojson", "-o", "plan.geojson")
+        buildings, plan = (
+            json.loads((self.folder / f"{name}.geojson").read_text())["features"] for name in ("buildings", "plan")
+        )
+        outlines = [shapely.make_valid(shape(building["geometry"])) for building in buildings]
+        indoors = shapely.STRtree(shapely.buffer(outlines, -0.02))
+        drops = [trench for trench in plan if trench["properties"].get("kind") == "drop"]
+        clear = [drop for drop in drops if not drop["properties"].get("crosses")]
+        self.assertGreater(len(clear), 0.9 * len(buildings))
+        for drop in clear:
+            self.assertEqual(list(indoors.query(shape(drop["geometry"]), "intersects")), [], drop["properties"])
 
     def test_a_plan_is_a_valid_geopackage(self):
         self.cost(self.BUILDINGS, self.STREETS, "-o", "plan.gpkg")

@@ -53,23 +53,15 @@ pub(crate) struct RecordedOptions {
     snap: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     max_drop: Option<f64>,
-    #[serde(default = "nearest", skip_serializing_if = "is_nearest")]
-    drops: Drops,
+    /// What names no rule has the nearest drops, or no streets.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    drops: Option<Drops>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     drop_cost: Option<f64>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     trench_factor: Vec<(String, String, f64)>,
     #[serde(default, skip_serializing_if = "Limits::is_empty")]
     limits: Limits,
-}
-
-/// The rule of whatever names none.
-fn nearest() -> Drops {
-    Drops::Nearest
-}
-
-fn is_nearest(drops: &Drops) -> bool {
-    *drops == nearest()
 }
 
 impl From<Scenario> for RecordedOptions {
@@ -111,7 +103,7 @@ impl From<Scenario> for RecordedOptions {
             existing,
             snap,
             max_drop,
-            drops,
+            drops: Some(drops).filter(|&drops| drops != Drops::Nearest),
             drop_cost,
             trench_factor,
             limits,
@@ -158,7 +150,7 @@ impl From<RecordedOptions> for Scenario {
             existing,
             snap,
             max_drop,
-            drops,
+            drops: drops.unwrap_or(Drops::Nearest),
             drop_cost,
             trench_factors,
             limits,
@@ -178,6 +170,13 @@ impl Scenario {
 }
 
 impl RecordedOptions {
+    /// For a proof, which names the rule for drops wherever there are streets.
+    pub fn of(scenario: &Scenario, follows_streets: bool) -> Self {
+        Self {
+            drops: follows_streets.then_some(scenario.drops),
+            ..scenario.clone().into()
+        }
+    }
     /// The first option on which the two differ, in words.
     fn disagreement(&self, given: &Self) -> Option<String> {
         if self == given {
@@ -191,7 +190,8 @@ impl RecordedOptions {
             ];
         }
         if self.drops != given.drops {
-            both = [self.drops, given.drops].map(|drops| serde_json::json!({"drops": drops}));
+            let rules = [self.drops, given.drops].map(|drops| drops.unwrap_or(Drops::Nearest));
+            both = rules.map(|drops| serde_json::json!({"drops": drops}));
         }
         let [recorded, given] = both;
         let mut names = recorded

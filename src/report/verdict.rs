@@ -176,7 +176,7 @@ pub(super) fn json(site: &Site, problem: &Problem, verdict: &Verdict) -> String 
         "cost": verdict.cost,
         "lower_bound": verdict.lower_bound,
         "gap": relative_gap(verdict.cost, verdict.lower_bound),
-        "options": RecordedOptions::from(problem.scenario.clone()),
+        "options": RecordedOptions::of(&problem.scenario, site.has_streets()),
         "obstacles": files("obstacles"),
         "streets": files("streets"),
         "roots": files("roots"),

@@ -27,6 +27,10 @@ export async function open(name, viewport = { width: 1366, height: 860 }) {
   page.on("dialog", (dialog) => problems.push(`dialog: ${dialog.message()}`) && dialog.dismiss());
   page.on("request", (request) => request.isNavigationRequest() || problems.push(request.url()));
   await page.goto(pathToFileURL(join(folder, name)).href);
+  // Text that slips out of a template lands directly in the body.
+  const loose = await page.evaluate(() => [...document.body.childNodes].filter((node) => node.nodeName === "#text"
+    && node.textContent.trim()).map((node) => `loose text: ${node.textContent}`));
+  problems.push(...loose);
   return { page, problems };
 }
 

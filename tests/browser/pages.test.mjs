@@ -28,6 +28,10 @@ test("the viewer steps, selects nodes and redraws the map", async () => {
     await page.keyboard.press("ArrowRight");
   }
   assert.ok(maps.size > 10);
+  // The last step shows the optimal layout, at the cost that the chart gives.
+  assert.equal(await page.locator("#trenches .partly").count(), 0);
+  assert.ok((await says()).includes(await page.textContent("#cost")));
+  await picture(page, "viewer-end");
   await page.click("#first");
   await page.click("#forward");
   assert.equal(await says(), story[1]);
@@ -63,6 +67,17 @@ test("the viewer fits a phone, and shows a cut-off trace with a notice", async (
     await picture(page, `viewer-phone-${name}`);
     assert.deepEqual(problems, []);
   }
+});
+
+test("a printed report has its whole schedules, and its warnings", async () => {
+  run(`solve ${NENUFAR} -o printed.html`);
+  const { page, problems } = await open("printed.html");
+  assert.match(await page.innerText("body"), /Warnings[^]*--soft-cost/);
+  const hidesRows = () => page.$$eval(".scroll", (boxes) => boxes.some((box) => box.scrollHeight > box.clientHeight + 1));
+  assert.equal(await hidesRows(), true);
+  await page.emulateMedia({ media: "print" });
+  assert.equal(await hidesRows(), false);
+  assert.deepEqual(problems, []);
 });
 
 test("the report lights a cable, pans and zooms", async () => {

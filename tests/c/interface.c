@@ -98,6 +98,8 @@ static void null_pointers(void) {
     MISUSE(cabletrench_site_set_point(site, "B", NULL, 1), "`field`");
     MISUSE(cabletrench_site_add_edge(site, "B", NULL, 1, 1, 0), "`to`");
     MISUSE(cabletrench_site_add_street(site, NULL, 2, 1, 0), "`xy`");
+    MISUSE(cabletrench_site_add_outline(site, "B", NULL, 3), "`xy`");
+    MISUSE(cabletrench_site_forbid_drops_on_last_street(NULL), "`site`");
     MISUSE(cabletrench_site_add_root_line(site, NULL, LINE, 2), "`name`");
     MISUSE(cabletrench_site_add_soft_line(NULL, LINE, 2, 1), "`site`");
     MISUSE(cabletrench_site_add_hard_obstacle(site, NULL, &corners, 1), "`xy`");
@@ -210,6 +212,17 @@ static void shapes_and_streets(void) {
     CHECK(costs(site, options, 100 + 20 + 3 * 80));
     OK(cabletrench_site_add_root_line(site, "main", main_line, 2));
     CHECK(costs(site, options, 20 + 10 + 3 * 10));
+    cabletrench_site_free(site);
+
+    // The drop ends at the wall, 4 short of the point. The nearer street takes none.
+    const double house[] = {76, -4, 84, -4, 84, 4, 76, 4}, nearer[] = {0, 10, 0, -5, 80, -5};
+    const double to_house[] = {0, 0, 0, 10, 80, 10};
+    site = two_points();
+    OK(cabletrench_site_add_outline(site, "mast", house, 4));
+    OK(cabletrench_site_add_street(site, to_house, 3, 1, 0));
+    OK(cabletrench_site_add_street(site, nearer, 3, 1, 0));
+    OK(cabletrench_site_forbid_drops_on_last_street(site));
+    CHECK(costs(site, options, 2 * (10 + 76 + 6)));
     cabletrench_site_free(site);
     cabletrench_options_free(options);
 }

@@ -1,7 +1,7 @@
 //! Small random problems under limits, and their optima by brute force. Nothing here uses the
 //! crate's idea of a layout or a crossing.
 
-use cabletrench::{Error, Point, Problem, Role, Scenario, Site};
+use cabletrench::{Error, Problem, Role, Scenario, Site};
 use fastrand::Rng;
 
 #[derive(Clone, Debug)]
@@ -13,6 +13,7 @@ pub struct Place {
     root_capacity: Option<u32>,
     max_feeders: Option<u32>,
     reach: Option<f64>,
+    is_endpoint: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -22,6 +23,7 @@ pub struct Link {
     trench: f64,
     max_cables: Option<u32>,
     is_required: bool,
+    is_drop: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -29,6 +31,7 @@ pub struct Case {
     places: Vec<Place>,
     links: Vec<Link>,
     prices: (f64, f64),
+    drop_cost: Option<f64>,
     max_roots: Option<u32>,
     sizes: Vec<(u32, f64)>,
     no_crossings: bool,
@@ -78,6 +81,7 @@ impl Case {
                 max_feeders: (is_root && of_feeders).then(|| random.u32(1..3)),
                 reach: (role == Role::Terminal && of_reach && random.bool())
                     .then(|| f64::from(random.u8(7..18)) * rough),
+                is_endpoint: false,
             });
         }
         let mut links = Vec::new();
@@ -90,6 +94,7 @@ impl Case {
                     max_cables: (of_trenches && random.u8(..4) > 0)
                         .then(|| random.u32(bundle..5 * bundle)),
                     is_required: random.u8(..25) == 0,
+                    is_drop: false,
                 });
             }
         }
@@ -109,10 +114,42 @@ impl Case {
             places,
             links,
             prices,
+            drop_cost: None,
             max_roots: (random.u8(..5) == 0).then(|| random.u32(1..3)),
             sizes,
             no_crossings,
         }
+    }
+
+    /// With some endpoints, and a price of their own for the edges at those.
+    pub fn with_endpoints(mut self, seed: u64) -> Self {
+        let mut random = Rng::with_seed(!seed);
+        for place in &mut self.places {
+            place.is_endpoint = place.role != Role::Junction && random.u8(..5) < 2;
+        }
+        for link in &mut self.links {
+            link.is_drop = link.ends.iter().any(|&end| self.places[end].is_endpoint);
+            link.is_required |= random.u8(..30) == 0;
+        }
+        let has_drops = self.links.iter().any(|link| link.is_drop);
+        self.drop_cost = (has_drops && random.bool()).then(|| f64::from(random.u8(..6)) / 2.0);
+        self
+    }
+
+    /// With bundles that differ by more than an LP resolves, and weights that nearly tie.
+    pub fn with_wide_range(mut self, seed: u64) -> Self {
+        let mut random = Rng::with_seed(!seed);
+        let scale = |count: &mut u32| *count = *count * 2000 + 1;
+        for place in &mut self.places {
+            place.cables *= [1, 2000][random.usize(..2)];
+            place.root_capacity.iter_mut().for_each(scale);
+        }
+        for link in &mut self.links {
+            link.max_cables.iter_mut().for_each(scale);
+            link.trench = (link.trench / 5.0).round() * (1.0 + 1e-8 * f64::from(random.u8(..9)));
+        }
+        self.sizes.iter_mut().for_each(|size| scale(&mut size.0));
+        self
     }
 
     pub fn without(&self, kind: usize) -> Self {
@@ -138,42 +175,56 @@ impl Case {
     }
 
     pub fn problem(&self) -> Result<Problem, Error> {
-        let mut site = Site::new();
+        let cell = |value: Option<f64>| value.map(|value| value.to_string()).unwrap_or_default();
+        let count = |value: Option<u32>| cell(value.map(f64::from));
+        let mut table = "from,to,cable,trench,status,max_cables,role,cables,opening_cost,root_capacity,max_feeders,reach,x,y\n".to_owned();
         for (index, place) in self.places.iter().enumerate() {
-            let mut point = Point::new(index.to_string(), place.role)
-                .at(place.at[0].into(), place.at[1].into());
-            point = point.cables(place.cables).opening_cost(place.opening_cost);
-            point = place
-                .root_capacity
-                .into_iter()
-                .fold(point, Point::root_capacity);
-            point = place
-                .max_feeders
-                .into_iter()
-                .fold(point, Point::max_feeders);
-            site.add_point(place.reach.into_iter().fold(point, Point::reach))?;
+            let Place {
+                role,
+                cables,
+                opening_cost,
+                at: [x, y],
+                ..
+            } = place;
+            let status = if place.is_endpoint { "endpoint" } else { "" };
+            let limits = [
+                count(place.root_capacity),
+                count(place.max_feeders),
+                cell(place.reach),
+            ]
+            .join(",");
+            table += &format!(
+                "{index},,,,{status},,{role:?},{cables},{opening_cost},{limits},{x},{y}\n"
+            );
+        }
+        for link in &self.links {
+            let Link {
+                ends: [from, to],
+                cable,
+                trench,
+                ..
+            } = link;
+            let required = if link.is_required { "required" } else { "" };
+            let (drop, most) = (
+                if link.is_drop { "drop" } else { "" },
+                count(link.max_cables),
+            );
+            table += &format!("{from},{to},{cable},{trench},{required} {drop},{most},,,,,,,,\n");
         }
         let mut scenario = Scenario::new()
             .cable_cost(self.prices.0)
             .trench_cost(self.prices.1)
-            .sizes(self.sizes.clone());
-        for link in &self.links {
-            let [from, to] = link.ends.map(|end| end.to_string());
-            match link.max_cables {
-                Some(most) => site.add_limited_edge(&from, &to, link.cable, link.trench, most)?,
-                None => site.add_edge(&from, &to, link.cable, link.trench)?,
-            }
-            if link.is_required {
-                scenario = scenario.require(from, to);
-            }
-        }
-        site.problem(
-            &self
-                .max_roots
-                .into_iter()
-                .fold(scenario, Scenario::max_roots)
-                .no_crossings(self.no_crossings),
-        )
+            .sizes(self.sizes.clone())
+            .no_crossings(self.no_crossings);
+        scenario = self
+            .max_roots
+            .into_iter()
+            .fold(scenario, Scenario::max_roots);
+        scenario = self
+            .drop_cost
+            .into_iter()
+            .fold(scenario, Scenario::drop_cost);
+        Site::from_bytes(table.as_bytes())?.problem(&scenario)
     }
 
     /// Tries every way to give each place an edge to its parent, or none.
@@ -226,6 +277,11 @@ impl Case {
         }
         let (mut cost, mut opened) = (0.0, 0);
         for (index, place) in self.places.iter().enumerate() {
+            let is_passed = match place.role {
+                Role::Root => ways[index].is_some(),
+                _ => feeders[index] > 0,
+            };
+            (!place.is_endpoint || !is_passed).then_some(())?;
             place
                 .max_feeders
                 .is_none_or(|most| feeders[index] <= most)
@@ -244,8 +300,12 @@ impl Case {
                 } else {
                     fitting.reduce(f64::min)?
                 };
+                let price = self
+                    .drop_cost
+                    .filter(|_| link.is_drop)
+                    .unwrap_or(self.prices.1);
                 cost += self.prices.0 * f64::from(load[index]) * link.cable
-                    + self.prices.1 * factor * link.trench;
+                    + price * factor * link.trench;
             } else if feeders[index] > 0 {
                 place
                     .root_capacity

@@ -16,7 +16,7 @@ const ROWS: [&str; 14] = [
 ];
 
 /// Returns the proof, once it is checked against the `optimum`.
-fn agreed(case: &Case, problem: &Problem, options: &Options, optimum: Option<f64>) -> String {
+pub fn agreed(case: &Case, problem: &Problem, options: &Options, optimum: Option<f64>) -> String {
     let mut proof = Vec::new();
     let ended = Solver::new(problem, options).certificate(&mut proof).run();
     let verdict = verify(problem, &proof[..])
@@ -41,7 +41,7 @@ fn agreed(case: &Case, problem: &Problem, options: &Options, optimum: Option<f64
     String::from_utf8(proof).unwrap()
 }
 
-fn table(problem: &Problem) -> String {
+pub fn table(problem: &Problem) -> String {
     Report::of_model(problem, Formulation::Directed, false)
         .unwrap()
         .render(Format::Csv)

@@ -5,6 +5,10 @@
 mod certificates;
 mod command;
 mod districts;
+#[cfg(feature = "gis")]
+mod drawings;
+mod drops;
+mod endpoints;
 mod enumeration;
 mod field_formats;
 mod formats;
@@ -13,6 +17,7 @@ mod layers;
 mod library;
 mod limited_cases;
 mod limited_proofs;
+mod limited_runs;
 mod limits;
 mod manual;
 mod optima;

@@ -254,22 +254,17 @@ fn released_proofs_hold_on_every_kind_of_coordinates() {
 
 #[test]
 fn a_released_proof_of_a_misread_site_is_rejected_with_the_reason() {
-    for (site, proof, reason) in [
-        ("hole-border.geojson", "hole-border", "where borders touch"),
-        (
-            "antimeridian-cut.geojson",
-            "antimeridian-cut",
-            "antimeridian",
-        ),
+    for (site, proof) in [
+        ("hole-border.geojson", "hole-border"),
+        ("antimeridian-cut.geojson", "antimeridian-cut"),
         (
             "osgb-site.csv --crs EPSG:27700 --obstacles osgb-obstacle.geojson",
             "osgb",
-            "wrong place",
         ),
-        ("cable-length-column.csv", "cable-length-column", "column"),
-        ("existing-duct-detour.kml", "existing-duct-detour", "drawn"),
+        ("cable-length-column.csv", "cable-length-column"),
+        ("existing-duct-detour.kml", "existing-duct-detour"),
     ] {
         let line = format!("verify {site} tests/data/released/{proof}.v1.proof.jsonl");
-        faults().fails(&line, 1, &["wrong graph", reason]);
+        faults().fails(&line, 1, &["wrong graph", "changelog"]);
     }
 }

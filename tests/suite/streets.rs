@@ -25,7 +25,7 @@ fn helsinki_costs_what_the_graph_of_another_program_does() {
     let town = "instances/helsinki-buildings.geojson --streets instances/helsinki-streets.geojson";
     let folder = Folder::new();
     for (price, expected) in [(10, 795_819.053), (100, 3_754_816.221)] {
-        let cost = folder.cost(&format!("solve {town} --root 24.946,60.1687 --snap 0 --trench-cost {price} --certificate proof.gz"));
+        let cost = folder.cost(&format!("solve {town} --root 24.946,60.1687 --snap 0 --drops nearest --trench-cost {price} --certificate proof.gz"));
         assert!((cost / expected - 1.0).abs() < 1e-4, "{cost}");
         assert!(
             folder

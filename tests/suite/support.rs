@@ -2,6 +2,7 @@
 
 use cabletrench::{Options, Outcome, Problem, Scenario, Site, Solver, Status, verify};
 use serde_json::Value;
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -153,6 +154,38 @@ impl Folder {
     #[track_caller]
     pub fn cost(&self, line: &str) -> f64 {
         number(&self.json(line)["cost"])
+    }
+
+    /// Solves each row of its `cases.csv`. A row gives a cost, a number of terminals, or a word of
+    /// the message that must come where the right value cannot be known.
+    pub fn check_cases(&self) {
+        let mut cases = csv::Reader::from_path(self.path("cases.csv")).unwrap();
+        let rows: Vec<HashMap<String, String>> = cases.deserialize().map(Result::unwrap).collect();
+        assert!(rows.len() >= 10);
+        for row in rows {
+            let (line, why) = (format!("solve {} --json", row["arguments"]), &row["why"]);
+            let ended = self.run(&line);
+            if !row["message_names"].is_empty() {
+                assert!(ended.err.contains(&row["message_names"]), "{line}: {why}");
+                continue;
+            }
+            assert_eq!(ended.code, 0, "{line}: {}", ended.err);
+            let result: Value = serde_json::from_str(&ended.out).unwrap();
+            if let Ok(expected) = row["cost"].parse::<f64>() {
+                let (cost, tolerance) = (
+                    number(&result["cost"]),
+                    row["tolerance"].parse::<f64>().unwrap(),
+                );
+                assert!(
+                    (cost / expected - 1.0).abs() < tolerance,
+                    "{line} costs {cost}: {why}"
+                );
+            }
+            if let Some(Ok(expected)) = row.get("terminals").map(|count| count.parse::<usize>()) {
+                let reached = list(&result["trenches"]).len() - list(&result["junctions"]).len();
+                assert_eq!(reached, expected, "{line}: {why}");
+            }
+        }
     }
 
     /// Expects the exit status, and one line that holds all the `words`.

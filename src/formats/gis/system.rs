@@ -191,3 +191,19 @@ fn code_named(name: &str) -> Option<u32> {
         .or_else(|| all_wkt().find(has_name).map(|(code, _)| code))
         .filter(|_| !name.is_empty())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The definitions are GDAL's, and our projections are PROJ's.
+    #[test]
+    fn no_unchanged_definition_is_taken_for_a_changed_one() {
+        let is_refused =
+            |wkt| defined_by(wkt).is_err_and(|error| error.reason().contains("parameter"));
+        let refused = all_wkt()
+            .filter(|(_, wkt)| is_refused(wkt))
+            .map(|(code, _)| code);
+        assert_eq!(refused.collect::<Vec<_>>(), [0u32; 0]);
+    }
+}

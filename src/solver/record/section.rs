@@ -3,7 +3,7 @@
 use super::Journal;
 use super::journal::Note;
 use super::stream::Stream;
-use crate::certificate::{FORMAT, Header, Step, VERSION};
+use crate::certificate::{FORMAT, Header, RecordedOptions, Step, VERSION};
 use crate::error::Result;
 use crate::model::Model;
 use crate::problem::Scenario;
@@ -29,7 +29,7 @@ impl Section {
         certificate.write(|| Header {
             format: FORMAT.into(),
             version: VERSION,
-            options: scenario.clone().into(),
+            options: RecordedOptions::of(scenario, model.problem.network.follows_streets),
             vertices: model
                 .problem
                 .vertices()

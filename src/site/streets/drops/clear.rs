@@ -12,9 +12,11 @@ use crate::site::streets::plan::{Ground, Plan};
 use ordered_float::OrderedFloat;
 use std::collections::BTreeSet;
 
-/// A street is *about as near* as the nearest if its drop is at most so many times as long, and so
-/// many metres more.
-const ABOUT_AS_NEAR: (f64, f64) = (1.5, 10.0);
+/// A street is *about as near* as the nearest if its drop is longer by at most this share and so
+/// many metres, up to a limit. Each further choice makes a town cheaper, and slower to prove.
+const AS_NEAR_SHARE: f64 = 0.25;
+const AS_NEAR_METRES: f64 = 5.0;
+const MOST_METRES_MORE: f64 = 20.0;
 const MOST_DROPS: usize = 3;
 /// Nobody digs farther round a barrier than this, in metres.
 const LONGEST_DETOUR: f64 = 500.0;
@@ -136,14 +138,8 @@ impl<'a> Finder<'a> {
     }
 
     fn about_as_near(&self, length: f64) -> f64 {
-        static P: std::sync::LazyLock<Vec<f64>> = std::sync::LazyLock::new(|| {
-            std::env::var("NEAR")
-                .unwrap()
-                .split(',')
-                .map(|x| x.parse().unwrap())
-                .collect()
-        });
-        length + (P[0] * length + P[1] * self.metre).min(P[2] * self.metre)
+        let allowance = AS_NEAR_SHARE * length + AS_NEAR_METRES * self.metre;
+        length + allowance.min(MOST_METRES_MORE * self.metre)
     }
 
     /// The shortest way, and those that are about as short. The search looks ever farther, until it
@@ -219,7 +215,7 @@ impl<'a> Finder<'a> {
             if (1..count).contains(&others.len()) {
                 let ways = self.ways(
                     &|barrier| others.contains(&barrier),
-                    self.about_as_near(best.length),
+                    best.length + MOST_METRES_MORE * self.metre,
                 );
                 best = ways.into_iter().next().unwrap_or(best);
             }
