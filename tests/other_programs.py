@@ -151,7 +151,9 @@ class Layers(InFolder):
 
     BUILDINGS, STREETS = (INSTANCES / f"helsinki-{layer}.geojson" for layer in ("buildings", "streets"))
 
-    def cost(self, buildings, streets, *options):
+    def cost(self, buildings, streets, *options, drops="nearest"):
+        """By default with the rule under which a small shift of the coordinates is a small change of the cost."""
+        options += ("--drops", drops)
         (self.folder / "root.csv").write_text("name,lon,lat\nhub,24.946,60.1687\n")
         return self.solve(buildings, "--streets", streets, "--roots", "root.csv", "--snap", "0", *options)["cost"]
 
@@ -201,7 +203,7 @@ class Layers(InFolder):
     def test_shapely_finds_each_drop_clear_or_owning_up(self):
         for name, source in (("buildings", self.BUILDINGS), ("streets", self.STREETS)):
             self.output("ogr2ogr", "-t_srs", "EPSG:3879", f"{name}.geojson", source)
-        self.cost("buildings.geojson", "streets.geojson", "-o", "plan.geojson")
+        self.cost("buildings.geojson", "streets.geojson", "-o", "plan.geojson", drops="clear")
         buildings, plan = (
             json.loads((self.folder / f"{name}.geojson").read_text())["features"] for name in ("buildings", "plan")
         )
@@ -214,7 +216,7 @@ class Layers(InFolder):
             self.assertEqual(list(indoors.query(shape(drop["geometry"]), "intersects")), [], drop["properties"])
 
     def test_a_plan_is_a_valid_geopackage(self):
-        self.cost(self.BUILDINGS, self.STREETS, "-o", "plan.gpkg")
+        self.cost(self.BUILDINGS, self.STREETS, "-o", "plan.gpkg", drops="clear")
         self.output("/usr/bin/python3", "-m", "osgeo_utils.samples.validate_gpkg", "plan.gpkg")
 
 

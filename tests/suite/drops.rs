@@ -59,7 +59,11 @@ fn a_house_in_a_closed_courtyard_says_what_it_crosses_in_every_output() {
     let result = folder.json(&format!("solve site.csv -o {}", files.join(" -o ")));
     // It must cross the block, and goes round the kiosk.
     assert_drop(&result, "shed", 5f64.hypot(26.0) + 4.0, "building block");
-    assert!(result["warnings"][0].as_str().unwrap().contains("\"shed\""));
+    let warnings = result["warnings"].to_string();
+    assert!(
+        warnings.contains("no clear way") && warnings.contains("shed"),
+        "{warnings}"
+    );
     assert!(folder.read("plan.html").contains("no clear way"));
     for file in files {
         assert!(folder.read(&file).contains("building block"), "{file}");

@@ -274,7 +274,7 @@ fn doubtful_sites_get_a_warning() {
     );
     assert!(folder.run("solve wide.csv").err.contains("too wide"));
     assert!(folder.run("solve swapped.csv").err.contains("swapped"));
-    folder.write("slip.csv", "from,to,length\nhut,é,1\ne\u{301},hut,1\n");
+    folder.write("slip.csv", "from,to,length\nhut,Mill,1\nmill,hut,1\n");
     assert!(
         folder
             .run("solve slip.csv")

@@ -1,7 +1,7 @@
 //! GeoPackage, Shapefile, DXF and OpenStreetMap. GDAL and osmium wrote the binary samples from the
 //! GeoJSON and XML beside them.
 
-use crate::streets::HAMLET_COST;
+use crate::streets::{CLEAR_HAMLET_COST, HAMLET_COST};
 use crate::support::{Folder, assert_close, project};
 use cabletrench::{ErrorKind, Input, ReadOptions, Site, Watch};
 
@@ -25,7 +25,9 @@ fn each_format_gives_the_same_hamlet() {
     ] {
         let ended = folder.run(&format!("solve {files} {ROOT} --json"));
         assert!(
-            ended.out.contains(&format!("\"cost\":{HAMLET_COST}.0")),
+            ended
+                .out
+                .contains(&format!("\"cost\":{CLEAR_HAMLET_COST},")),
             "{files}: {}{}",
             ended.out,
             ended.err
@@ -34,7 +36,7 @@ fn each_format_gives_the_same_hamlet() {
     }
     // The plant is in longitude and latitude.
     let cost = folder.cost("solve homes.shp --streets hamlet.gpkg --roots hamlet.gpkg:plant");
-    assert!((cost - HAMLET_COST).abs() < 0.01, "{cost}");
+    assert!((cost - CLEAR_HAMLET_COST).abs() < 0.01, "{cost}");
     assert_eq!(folder.names(), before);
 }
 
@@ -73,7 +75,7 @@ fn an_unclear_or_incomplete_layer_gets_one_line_with_the_remedy() {
         folder.cost(&format!(
             "solve homes.shp --streets roads.dxf --crs plane {ROOT}"
         )),
-        HAMLET_COST,
+        CLEAR_HAMLET_COST,
     );
     std::fs::remove_file(folder.path("homes.prj")).unwrap();
     assert!(
@@ -117,7 +119,7 @@ fn an_extract_is_a_whole_site() {
     for file in ["hamlet.osm", "hamlet.osm.pbf"] {
         for (layer, cables) in [("", 4.0 * east + north), (":ways", 2.0 * east + north)] {
             let ended = folder.run(&format!(
-                "solve {file}{layer} --root 0,0 --trench-cost 0 --json -o map.svg"
+                "solve {file}{layer} --root 0,0 --drops nearest --trench-cost 0 --json -o map.svg"
             ));
             let result: serde_json::Value = serde_json::from_str(&ended.out).unwrap();
             assert!(

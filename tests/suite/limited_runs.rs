@@ -89,7 +89,7 @@ fn searches_end_with_a_proof_where_the_lp_cannot_tell() {
         (
             "precision-8.csv",
             "--cable-cost 2 --max-roots 2 --sizes 43506:2,100000:1",
-            Some(0.000_600_01),
+            Some(0.000_600_009_24),
         ),
     ] {
         let ended = folder.run(&format!("solve {site} {options} --certificate proof.gz"));

@@ -5,8 +5,10 @@ use cabletrench::{Options, Point, Role, Scenario, Site};
 
 /// A block of 200 by 100 m. Both cables share the root's drop of 10 m. The mill is 50 m along Main
 /// and 20 m aside, and the school 250 m along North or 350 m the other way, and 10 m aside.
-const HAMLET: &str = "homes.geojson --streets roads.geojson --roots plant.geojson";
+const HAMLET: &str = "homes.geojson --streets roads.geojson --roots plant.geojson --drops nearest";
 pub const HAMLET_COST: f64 = 30.0 + 140.0 + 520.0;
+/// With clear drops. The mill's walls start 45 m along and 15 m aside, and the school's 244.25 and 4.
+pub const CLEAR_HAMLET_COST: f64 = 30.0 + 120.0 + 496.5;
 
 fn hamlet() -> Folder {
     Folder::copy_of("tests/data/layers")
@@ -93,7 +95,7 @@ fn fragments_are_left_out_with_one_warning_and_far_buildings_are_named() {
         "track;street;;LINESTRING (90 390, 110 390)",
         "yard;street;;LINESTRING (90 290, 100 290)",
     ]);
-    let warnings = folder.run("solve site.csv").err;
+    let warnings = folder.run("solve site.csv --drops nearest").err;
     assert_eq!(warnings.lines().count(), 2, "{warnings}");
     assert!(
         ["2 fragments", "90.0,390.0", "\"farm\" is 400"]
@@ -102,9 +104,12 @@ fn fragments_are_left_out_with_one_warning_and_far_buildings_are_named() {
         "{warnings}"
     );
     // No cable passes through the barn.
-    assert_close(folder.cost("solve site.csv"), 300.0 + 800.0 + 600.0);
+    assert_close(
+        folder.cost("solve site.csv --drops nearest"),
+        300.0 + 800.0 + 600.0,
+    );
     folder.fails(
-        "solve site.csv --max-drop 350",
+        "solve site.csv --drops nearest --max-drop 350",
         2,
         &["farm", "--max-drop to 400"],
     );
@@ -119,7 +124,7 @@ fn a_root_line_is_joined_anywhere() {
         "loop;street;2;LINESTRING (0 -10, 0 100, 100 100, 100 -10)",
     ]);
     assert_close(
-        folder.cost("solve site.csv"),
+        folder.cost("solve site.csv --drops nearest"),
         3.0 * (40.0 + 70.0) + 2.0 * (5.0 + 5.0),
     );
 }
@@ -131,7 +136,7 @@ fn a_polygon_is_a_building_only_with_streets_or_by_its_role() {
         "hall;;;POLYGON ((20 30, 40 30, 40 50, 20 50, 20 30))",
         "main;street;;LINESTRING (0 0, 90 0)",
     ];
-    assert_close(site(&rows).cost("solve site.csv"), 140.0);
+    assert_close(site(&rows).cost("solve site.csv --drops nearest"), 140.0);
     assert_close(site(&rows[..2]).cost("solve site.csv"), 0.0);
     assert_close(
         site(&[rows[0], &rows[1].replace("hall;", "hall;terminal")]).cost("solve site.csv"),

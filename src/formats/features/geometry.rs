@@ -19,6 +19,18 @@ pub(in crate::formats) enum Geometry {
 /// The centre of mass of polygons, without their holes. If they have no area, as where
 /// an extract has clipped them, it is that of their outlines.
 pub(in crate::formats) fn centroid(polygons: &[Vec<Ring>]) -> Option<[f64; 2]> {
+    // A mere spike does not move the point.
+    centroid_within(polygons, 0.01)
+}
+
+/// Along streets only the rule `nearest` digs to the centroid. It takes the plain one, as the
+/// programs of that rule do, unless that is off by more than the building is wide.
+pub(super) fn centroid_along_streets(polygons: &[Vec<Ring>]) -> Option<[f64; 2]> {
+    centroid_within(polygons, 2.0)
+}
+
+/// That of the plain formula, if it is within so many of the shape's radii of the true one.
+fn centroid_within(polygons: &[Vec<Ring>], radii: f64) -> Option<[f64; 2]> {
     let plain = centroid_of_simple(polygons)?;
     if !polygons.iter().flatten().any(meets_itself) {
         return Some(plain);
@@ -36,8 +48,7 @@ pub(in crate::formats) fn centroid(polygons: &[Vec<Ring>]) -> Option<[f64; 2]> {
         .flatten()
         .map(away)
         .fold(0.0, f64::max);
-    // A mere spike does not move the point.
-    Some(if away(&plain) > 0.01 * size {
+    Some(if away(&plain) > radii * size {
         of_lobes
     } else {
         plain

@@ -1,6 +1,6 @@
 //! What a feature is, by its role, its geometry, and what its file is read for.
 
-use super::geometry::{Geometry, centroid, label_point};
+use super::geometry::{Geometry, centroid, centroid_along_streets, label_point};
 use super::{Feature, Features};
 use crate::error::{Result, bad_input, quoted};
 use crate::formats::fields::Field;
@@ -181,7 +181,12 @@ impl Features<'_> {
         role: Option<&str>,
         polygons: Vec<Vec<Line>>,
     ) -> Result<()> {
-        if let Some(at) = centroid(&polygons) {
+        // A polygon with no role is a building only along streets.
+        let centre = match role {
+            None => centroid_along_streets(&polygons),
+            Some(_) => centroid(&polygons),
+        };
+        if let Some(at) = centre {
             let point = self.point(feature, role, "building", None, at)?;
             let outline = polygons.concat();
             self.site.add_listed(Point { outline, ..point })?;

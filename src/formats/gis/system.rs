@@ -196,13 +196,14 @@ fn code_named(name: &str) -> Option<u32> {
 mod tests {
     use super::*;
 
-    /// The definitions are GDAL's, and our projections are PROJ's.
+    /// The definitions are GDAL's, and our projections are PROJ's. They differ where EPSG has
+    /// deprecated a code for a wrong parameter.
     #[test]
     fn no_unchanged_definition_is_taken_for_a_changed_one() {
         let is_refused =
             |wkt| defined_by(wkt).is_err_and(|error| error.reason().contains("parameter"));
         let refused = all_wkt()
-            .filter(|(_, wkt)| is_refused(wkt))
+            .filter(|(_, wkt)| !wkt.contains("(deprecated)") && is_refused(wkt))
             .map(|(code, _)| code);
         assert_eq!(refused.collect::<Vec<_>>(), [0u32; 0]);
     }

@@ -110,6 +110,8 @@ typedef struct cabletrench_trench {
   uint32_t size;
   // 1 if it is already dug.
   int existing;
+  // What it crosses, in words, if it is a drop that has no clear way; otherwise empty.
+  const char *crosses;
 } cabletrench_trench;
 
 // What a proof shows.
@@ -235,6 +237,13 @@ enum cabletrench_code cabletrench_site_add_node(struct cabletrench_site *site,
                                                 const char *name,
                                                 int role);
 
+// Makes a point a building, from x and y of each of the `corners` of its outline. Along streets,
+// its drop ends there, and others go round it. Call it again for a courtyard or another part.
+enum cabletrench_code cabletrench_site_add_outline(struct cabletrench_site *site,
+                                                   const char *name,
+                                                   const double *xy,
+                                                   size_t corners);
+
 // Gives a point its own "cables", "opening_cost", "root_capacity", "max_feeders" or "reach".
 enum cabletrench_code cabletrench_site_set_point(struct cabletrench_site *site,
                                                  const char *name,
@@ -258,6 +267,9 @@ enum cabletrench_code cabletrench_site_add_street(struct cabletrench_site *site,
                                                   size_t corners,
                                                   double trench_factor,
                                                   uint32_t max_cables);
+
+// Keeps drops from the street that was added last.
+enum cabletrench_code cabletrench_site_forbid_drops_on_last_street(struct cabletrench_site *site);
 
 // Adds a root that is a line, such as an existing main, which streets can join anywhere.
 enum cabletrench_code cabletrench_site_add_root_line(struct cabletrench_site *site,

@@ -167,11 +167,18 @@ impl<'a> Surroundings<'a> {
             .iter()
             .map(|wedge| ([wedge[0], wedge[1]].map(bits), wedge[2]))
             .collect();
-        let wall = |&[before, start, end]: &[Position; 3]| Span {
-            ends: [start, end],
-            onward: [vec![before], vec![after[&[start, end].map(bits)]]],
+        let wall = |&[before, start, end]: &[Position; 3]| {
+            let mut ends = [(start, before), (end, after[&[start, end].map(bits)])];
+            ends.sort_by_key(|&(at, _)| bits(at));
+            Span {
+                ends: ends.map(|(at, _)| at),
+                onward: ends.map(|(_, next)| vec![next]),
+            }
         };
-        wedges.iter().map(wall).collect()
+        // Of equal drops the first is taken, and formats differ in which way a ring turns.
+        let mut walls: Vec<Span> = wedges.iter().map(wall).collect();
+        walls.sort_by_key(|wall| wall.ends.map(bits));
+        walls
     }
 
     /// By the even-odd rule, so a courtyard is outside.
