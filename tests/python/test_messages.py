@@ -161,3 +161,10 @@ def test_no_output_replaces_an_input(monkeypatch):
     with pytest.raises(ct.InputError, match="input"):
         result.write("../site.csv")
     assert Path("../site.csv").read_bytes() == TRADEOFF.read_bytes()
+
+
+def test_a_free_crossing_is_warned_of_and_kept_in_the_result():
+    with pytest.warns(ct.InputWarning, match="nothing to cross; give soft_cost"):
+        result = ct.solve(COURTYARD)
+    assert "nothing to cross" in result.warnings[0]
+    assert ct.solve(COURTYARD, soft_cost=5).warnings == []
