@@ -5,6 +5,7 @@ pub(crate) mod arguments;
 pub(crate) mod commands;
 pub(crate) mod groups;
 pub(crate) mod messages;
+mod progress;
 mod relay;
 pub(crate) mod settings;
 mod supervisor;

@@ -3,7 +3,8 @@
 use super::arguments::{self, Arguments, Command};
 use super::commands::{Done, Host, Run, checked_outputs};
 use super::groups::SiteFiles;
-use super::messages::{ProgressLine, print};
+use super::messages::print;
+use super::progress::ProgressLine;
 use super::settings::input;
 use super::supervisor::Supervisor;
 use cabletrench::{

@@ -29,7 +29,9 @@ pub(crate) use names::as_seen;
 pub use point::Point;
 use point::check_coordinate;
 pub(crate) use shapes::{Obstacles, Shape, ShapeRole};
-pub(crate) use streets::{Barrier, BarrierKind, Street};
+#[cfg(feature = "gis")]
+pub(crate) use streets::BarrierKind;
+pub(crate) use streets::{Barrier, Street};
 pub(crate) use vertices::{fork_name, unused_name};
 
 use crate::control::Watch;

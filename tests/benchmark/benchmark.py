@@ -184,7 +184,7 @@ def limits() -> None:
     ]
     layers = [TOP / "instances/helsinki-buildings.geojson", "--streets", TOP / "instances/helsinki-streets.geojson"]
     cabinets = [f"--root={lon},{lat}" for lat in (60.167, 60.175) for lon in (24.940, 24.950)]
-    town = [*cabinets, "--trench-cost", 10, "--root-capacity", 135, "--reach", 1200]
+    town = [*cabinets, "--trench-cost", 10, "--root-capacity", 135, "--reach", 1200, "--drops", "nearest"]
     for name, files, options, gap in (
         ("farm-30", farm[:1], farm[1:], 0.0),
         ("Helsinki with four cabinets of 135 ports, and a reach of 1,200 m", layers, town, 0.005),

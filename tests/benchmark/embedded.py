@@ -45,7 +45,7 @@ def against_the_command() -> None:
     town = {"streets": TOP / "instances/helsinki-streets.geojson", "root": "24.946,60.1687", "trench_cost": 10}
     cases: list[tuple[str, dict[str, Any]]] = [
         ("nenufar.geojson", {"max_edge": 250, "soft_cost": 10, "cable_cost": 4, "trench_cost": 4}),
-        ("helsinki-buildings.geojson", town),
+        ("helsinki-buildings.geojson", {**town, "drops": "nearest"}),
         ("uniform-1000.csv", {"trench_cost": 10}),
     ]
     for name, keywords in cases:

@@ -21,6 +21,10 @@ pub(super) enum Access {
 
 /// The more serious to cross come later.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(
+    not(feature = "gis"),
+    allow(dead_code, reason = "only extracts have rivers")
+)]
 pub(crate) enum BarrierKind {
     Street,
     Water,
