@@ -172,7 +172,8 @@ def towns() -> None:
     for homes in (11_500, 115_000):
         write_town_layers(homes)
         layers = ["terminals.geojson", "--streets", "streets.geojson", "--roots", "roots.geojson"]
-        runs = interleaved(["convert", "town.csv", "-o", "graph.csv"], ["convert", *layers, "-o", "graph.csv"])
+        convert = ["convert", "--drops", "nearest", "-o", "graph.csv"]
+        runs = interleaved([*convert, "town.csv"], [*convert, *layers])
         row(homes, *(f"{in_units(run.seconds)}, {run.memory}" for run in runs))
 
 
