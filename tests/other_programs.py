@@ -197,7 +197,8 @@ class Layers(InFolder):
     def test_an_extract_has_the_buildings_that_gdal_finds(self):
         extract = INSTANCES.parent / "tests/data/layers/hamlet.osm.pbf"
         self.output("ogr2ogr", "-where", "building = 'school' OR osm_way_id = '3'", "a.gpkg", extract, "multipolygons")
-        ours, theirs = (self.solve(name, "--streets", extract, "--root", "0,0")["cost"] for name in (extract, "a.gpkg"))
+        options = ("--streets", extract, "--root", "0,0", "--drops", "nearest")
+        ours, theirs = (self.solve(name, *options)["cost"] for name in (extract, "a.gpkg"))
         self.assertAlmostEqual(ours, theirs)
 
     def test_shapely_finds_each_drop_clear_or_owning_up(self):

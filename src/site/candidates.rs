@@ -22,6 +22,7 @@ const FEW_POINTS: usize = 1000;
 
 pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result<Problem> {
     streets::check_options(site, scenario)?;
+    let site = &*streets::as_the_rule_takes(site, scenario);
     let in_the_way = site
         .shapes
         .iter()

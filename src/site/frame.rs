@@ -29,7 +29,8 @@ impl Frame {
             return Ok(frame);
         }
         let (mut low, mut high) = (Vector3::repeat(1.0), Vector3::repeat(-1.0));
-        for point in &site.points {
+        // Both rules for drops share one plane, though `nearest` takes only whole buildings.
+        for point in site.points.iter().filter(|point| !point.is_incomplete) {
             let Some([x, y, _]) = point.at else { continue };
             let [longitude, latitude] = frame
                 .angles([x, y])

@@ -71,6 +71,24 @@ impl Site {
         Ok(())
     }
 
+    /// A site along streets, without some of its terminals.
+    pub(super) fn with_only(&self, keeps: impl Fn(&Point) -> bool) -> Self {
+        let mut site = self.clone();
+        let kept = (0..).zip(&self.points).filter(|(_, point)| keeps(point));
+        let numbers: HashMap<u32, u32> = kept.map(|(old, _)| old).zip(0..).collect();
+        let renumber = |point: &mut u32| numbers.get(point).map(|&new| *point = new).is_some();
+        site.points.retain(&keeps);
+        site.index.retain(|_, point| renumber(point));
+        site.other_names.retain(|_, point| renumber(point));
+        for namesakes in site.namesakes.values_mut() {
+            namesakes.retain_mut(renumber);
+        }
+        for street in &mut site.streets {
+            street.root = street.root.map(|root| numbers[&root]);
+        }
+        site
+    }
+
     /// Adds a point of a list, whose name may be taken.
     /// [`number_namesakes`](Self::number_namesakes) must follow.
     pub(crate) fn add_listed(&mut self, point: Point) -> Result<()> {

@@ -22,6 +22,8 @@ pub struct Point {
     pub(crate) reach_in_words: Option<String>,
     /// The rings of its building, if it is one.
     pub(crate) outline: Vec<Vec<[f64; 2]>>,
+    /// Whether its file has only a part of its outline, as at the edge of an extract.
+    pub(crate) is_incomplete: bool,
     /// Whether a list of edges says that no cable passes through it.
     pub(crate) is_endpoint: bool,
     /// Whether it is a root even if the scenario names others.
@@ -44,6 +46,7 @@ impl Point {
             limits: PointLimits::default(),
             reach_in_words: None,
             outline: Vec::new(),
+            is_incomplete: false,
             is_endpoint: false,
             stays_root: false,
             place: None,

@@ -180,58 +180,87 @@ fn the_drop_price_holds_in_studies_models_and_proofs() {
 }
 
 #[cfg(feature = "gis")]
+/// An extract with a street from 0,0 to 100,0, and further `nodes`, in metres east and north.
+fn extract(nodes: &[(i32, f64, f64)], elements: &str) -> Folder {
+    let node = |&(id, east, north): &(i32, f64, f64)| {
+        let (longitude, latitude) = (east / 111_319.49, north / 110_574.28);
+        format!("<node id='{id}' lon='{longitude}' lat='{latitude}'/>")
+    };
+    let ends = [(1, 0.0, 0.0), (2, 100.0, 0.0)];
+    let nodes: String = ends.iter().chain(nodes).map(node).collect();
+    let street = way(1, &[1, 2], "highway=residential");
+    Folder::with("town.osm", format!("<osm>{nodes}{street}{elements}</osm>"))
+}
+
+fn way(id: i32, nodes: &[i32], tags: &str) -> String {
+    let nodes = nodes.iter().map(|node| format!("<nd ref='{node}'/>"));
+    let tags = tags.split_whitespace().map(|tag| {
+        let (key, value) = tag.split_once('=').unwrap();
+        format!("<tag k='{key}' v='{value}'/>")
+    });
+    format!(
+        "<way id='{id}'>{}</way>",
+        String::from_iter(nodes.chain(tags))
+    )
+}
+
+fn rounded_drop(result: &Value, name: &str) -> (f64, String) {
+    let drop = drop_to(result, name);
+    let crosses = drop["crosses"].as_str().unwrap();
+    (number(&drop["length"]).round(), crosses.to_owned())
+}
+
 #[test]
 fn drops_keep_out_of_water_and_off_railways_but_pass_over_a_culvert() {
-    let node = |id, east: f64, north: f64| {
-        format!(
-            "<node id='{id}' lon='{}' lat='{}'/>",
-            east / 111_319.49,
-            north / 110_574.28
-        )
+    let drop = |nodes: &[i32], tags: &str| {
+        let hut = [(7, 49.9, 20.0), (8, 50.1, 20.0), (9, 50.0, 20.1)];
+        let line = [(3, -2000.0, 10.0), (4, 74.0, 10.0), (5, 2000.0, 10.0)];
+        let ways = way(2, nodes, tags) + &way(3, &[7, 8, 9, 7], "building=hut");
+        let folder = extract(&[hut, line].concat(), &ways);
+        rounded_drop(&folder.json("solve town.osm --root 0,0"), "way/3")
     };
-    let way = |id, nodes: [i32; 2], tags: &str| {
-        format!(
-            "<way id='{id}'><nd ref='{}'/><nd ref='{}'/>{tags}</way>",
-            nodes[0], nodes[1]
-        )
-    };
-    let tag = |key, value| format!("<tag k='{key}' v='{value}'/>");
-    let length = |tags: String, east: f64| {
-        let house =
-            node(5, 50.0, 20.0).replace("/>", &format!(">{}</node>", tag("building", "hut")));
-        let nodes = [
-            node(1, 0.0, 0.0),
-            node(2, 100.0, 0.0),
-            node(3, -2000.0, 10.0),
-            node(4, east, 10.0),
-            house,
-        ];
-        let ways = [
-            way(1, [1, 2], &tag("highway", "residential")),
-            way(2, [3, 4], &tags),
-        ];
-        let folder = Folder::with(
-            "town.osm",
-            format!("<osm>{}{}</osm>", nodes.concat(), ways.concat()),
-        );
-        let result = folder.json("solve town.osm --root 0,0");
-        let drop = drop_to(&result, "node/5");
-        (
-            number(&drop["length"]).round(),
-            drop["crosses"].as_str().unwrap().to_owned(),
-        )
-    };
-    let stream = || tag("waterway", "stream");
-    assert_eq!(length(stream(), 74.0), (36.0, String::new()));
-    assert_eq!(length(tag("railway", "rail"), 74.0), (36.0, String::new()));
-    assert_eq!(
-        length(stream() + &tag("tunnel", "culvert"), 74.0),
-        (20.0, String::new())
-    );
-    assert_eq!(
-        length(stream() + &tag("name", "Bach"), 2000.0),
-        (20.0, "water Bach".into())
-    );
+    assert_eq!(drop(&[3, 4], "waterway=stream"), (36.0, String::new()));
+    assert_eq!(drop(&[3, 4], "railway=rail"), (36.0, String::new()));
+    let culvert = "waterway=stream tunnel=culvert";
+    assert_eq!(drop(&[3, 4], culvert), (20.0, String::new()));
+    // The extract lacks node 99, so the stream goes on there.
+    for nodes in [&[3, 5][..], &[3, 4, 99], &[99, 4, 3]] {
+        let named = "waterway=stream name=Bach";
+        assert_eq!(drop(nodes, named), (20.0, "water Bach".into()));
+    }
+}
+
+#[test]
+fn a_building_that_the_extract_cuts_is_connected_and_is_in_the_way() {
+    let whole = [(11, 49.9, 30.0), (12, 50.1, 30.0), (13, 50.0, 30.1)];
+    let cut = [(21, 40.0, 10.0), (22, 60.0, 10.0), (23, 50.0, 20.0)];
+    let in_parts = [(31, 80.0, 15.0), (32, 90.0, 15.0), (33, 85.0, 20.0)];
+    let elements = [
+        way(2, &[11, 12, 13, 11], "building=hut"),
+        way(3, &[21, 22, 99, 23, 21], "building=hall"),
+        way(4, &[31, 32], ""),
+        way(5, &[33, 32], ""),
+        way(6, &[98, 41, 97, 98], "building=shed"),
+        way(7, &[98, 96, 97, 98], "building=elsewhere"),
+        "<relation id='1'><member type='way' ref='4'/><member type='way' ref='5'/>
+         <member type='way' ref='77'/><tag k='type' v='multipolygon'/>
+         <tag k='building' v='school'/></relation>"
+            .into(),
+    ];
+    let nodes = [&whole[..], &cut, &in_parts, &[(41, 20.0, -7.0)]].concat();
+    let folder = extract(&nodes, &elements.concat());
+    let result = folder.json("solve town.osm --root 0,0 --certificate proof.jsonl");
+    // The hut's drop goes round the hall: the root of 9.9² + 20², and 10 more.
+    for (name, length) in [
+        ("way/2", 32.0),
+        ("way/3", 10.0),
+        ("relation/1", 15.0),
+        ("way/6", 7.0),
+    ] {
+        assert_eq!(rounded_drop(&result, name), (length, String::new()));
+    }
+    assert!(!result.to_string().contains("way/7"));
+    assert!(folder.ok("verify town.osm proof.jsonl").contains("optimal"));
 }
 
 /// These files were written by the second release. They are never to be regenerated.

@@ -128,7 +128,7 @@ fn an_extract_is_a_whole_site() {
             );
             assert!(ended.out.contains("Rue d'Été 4") && ended.out.contains("relation/1"));
             assert!(
-                ended.err.contains("1 building, such as way/6"),
+                ended.err.contains("leaves out 1 building") && ended.err.contains("way/6"),
                 "{}",
                 ended.err
             );

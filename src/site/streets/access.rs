@@ -38,6 +38,8 @@ pub(crate) struct Barrier {
     pub name: Option<String>,
     /// At least two corners.
     pub line: Vec<[f64; 2]>,
+    /// Whether it goes on beyond its start and its end, where an extract has cut it.
+    pub goes_on: [bool; 2],
     /// What it was drawn in, if it comes from another file than the points.
     pub coordinates: Option<Coordinates>,
 }

@@ -17,11 +17,14 @@ use super::vertices::Placed;
 use super::{Coordinates, Frame, Point, Site, check_coordinate};
 use crate::control::Watch;
 use crate::error::{Result, bad_input};
+use crate::figures::counted;
 use crate::problem::{
     Drops, Junctions, Metric, Network, Role, Scenario, check_amount, check_count,
 };
+use crate::warnings::warning;
 use access::Access;
 use plan::Plan;
+use std::borrow::Cow;
 use std::sync::Arc;
 
 /// In metres.
@@ -172,6 +175,21 @@ pub(super) fn check_options(site: &Site, scenario: &Scenario) -> Result<()> {
         }
         Some(_) => Ok(()),
     }
+}
+
+/// The rule `nearest` digs to a building's centroid, which an incomplete outline does not give.
+pub(super) fn as_the_rule_takes<'a>(site: &'a Site, scenario: &Scenario) -> Cow<'a, Site> {
+    let is_nearest = site.has_streets() && scenario.drops == Drops::Nearest;
+    let mut incomplete = site.points.iter().filter(|point| point.is_incomplete);
+    let Some(first) = incomplete.next().filter(|_| is_nearest) else {
+        return Cow::Borrowed(site);
+    };
+    warning!(
+        "--drops nearest leaves out {} with an outline that is open or leaves the extract, such as {}; --drops clear takes all",
+        counted(1 + incomplete.count(), "building"),
+        first.label()
+    );
+    Cow::Owned(site.with_only(|point| !point.is_incomplete))
 }
 
 /// The candidate graph: the site's own points, then the junctions of its streets.

@@ -50,10 +50,11 @@ impl Extract {
     pub(super) fn barriers(&self) -> Vec<Barrier> {
         let mut barriers = Vec::new();
         let mut add = |element: &Element, kind, corners: &[Option<[f64; 2]>]| {
-            barriers.extend(known_parts(corners).map(|line| Barrier {
+            barriers.extend(known_parts(corners).map(|(line, goes_on)| Barrier {
                 kind,
                 name: tag(&element.tags, "name").map(str::to_owned),
                 line,
+                goes_on,
                 coordinates: None,
             }));
         };

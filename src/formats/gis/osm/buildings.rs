@@ -3,10 +3,8 @@
 use super::{Element, Extract, Tags, is_building, properties, tag};
 use crate::control::Watch;
 use crate::error::{Result, bad_input};
-use crate::figures::counted;
 use crate::formats::features::{Features, Geometry};
 use crate::formats::gis::rings::{Line, holds, nested};
-use crate::warnings::warning;
 use rstar::primitives::GeomWithData;
 use rstar::{AABB, RTree};
 use std::collections::HashMap;
@@ -15,8 +13,10 @@ struct Building {
     /// Such as `way/17`.
     id: String,
     tags: Tags,
-    /// None if its outline is open, or leaves the extract.
+    /// None if the extract has not one of its corners.
     geometries: Vec<Geometry>,
+    /// Whether its outline is open, or leaves the extract.
+    is_incomplete: bool,
 }
 
 impl Building {
@@ -25,6 +25,30 @@ impl Building {
             id: format!("{kind}/{}", element.id),
             tags: element.tags.clone(),
             geometries,
+            is_incomplete: false,
+        }
+    }
+
+    /// From the corners of its ways. Where some are missing, a straight wall stands in for them.
+    fn outlined(kind: &str, element: &Element, ways: Vec<Vec<Option<[f64; 2]>>>) -> Self {
+        let lacks_corners = ways.iter().flatten().any(Option::is_none);
+        let known = |way: Vec<_>| way.into_iter().flatten().collect();
+        let mut rings = joined(ways.into_iter().map(known).collect());
+        let is_ring = |ring: &Line| ring.len() > 3 && ring.first() == ring.last();
+        let is_incomplete = lacks_corners || !rings.iter().all(is_ring);
+        let corner = rings.first().map(|ring| Geometry::Point(ring[0]));
+        for open in rings.iter_mut().filter(|ring| ring.first() != ring.last()) {
+            open.push(open[0]);
+        }
+        rings.retain(is_ring);
+        let geometries = if rings.is_empty() {
+            corner.into_iter().collect()
+        } else {
+            nested(rings)
+        };
+        Self {
+            is_incomplete,
+            ..Self::new(kind, element, geometries)
         }
     }
 
@@ -39,51 +63,39 @@ impl Building {
 }
 
 impl Extract {
+    /// Returns how many are whole. They come before those whose outline is incomplete.
     pub(super) fn add_buildings(
         &self,
         features: &mut Features,
         role: &str,
         watch: &Watch,
-    ) -> Result<()> {
+    ) -> Result<usize> {
         let mut buildings = self.outlined_buildings(watch)?;
-        // A node has no extent to keep out of.
-        if role != "hard" {
-            buildings.extend(self.buildings_as_nodes(&buildings));
-        }
-        let (broken, whole): (Vec<_>, Vec<_>) = buildings
-            .into_iter()
-            .partition(|own| own.geometries.is_empty());
-        if whole.is_empty() {
+        buildings.extend(self.buildings_as_nodes(&buildings));
+        // A point has no extent to keep out of.
+        buildings.retain(|own| match role {
+            "hard" => own.polygons().next().is_some(),
+            _ => !own.geometries.is_empty(),
+        });
+        buildings.sort_by_key(|own| own.is_incomplete);
+        let whole = buildings.partition_point(|own| !own.is_incomplete);
+        if whole == 0 {
             bad_input!(
                 "it holds no whole buildings; make the extract with the ways tagged `building`, and their nodes"
             );
         }
-        for (
-            count,
-            Building {
-                id,
-                tags,
-                geometries,
-            },
-        ) in whole.into_iter().enumerate()
-        {
+        for (count, building) in buildings.into_iter().enumerate() {
             watch.poll(count, "reading")?;
-            let address = tag(&tags, "addr:street").zip(tag(&tags, "addr:housenumber"));
+            let tags = &building.tags;
+            let address = tag(tags, "addr:street").zip(tag(tags, "addr:housenumber"));
             let name = address.map_or_else(
-                || id.clone(),
+                || building.id.clone(),
                 |(street, number)| format!("{street} {number}"),
             );
-            let properties = properties(features, &tags, role, name, false);
-            features.add(id, properties.into_iter(), geometries)?;
+            let properties = properties(features, tags, role, name, false);
+            features.add(building.id, properties.into_iter(), building.geometries)?;
         }
-        if let Some(first) = broken.first() {
-            warning!(
-                "left out, as their outlines are open or leave the extract: {}, such as {}",
-                counted(broken.len(), "building"),
-                first.id
-            );
-        }
-        Ok(())
+        Ok(whole)
     }
 
     /// The ways, and then the relations. A way that is a relation's outline is no second building.
@@ -92,10 +104,10 @@ impl Extract {
         for way in self.ways.iter().filter(|way| is_building(&way.tags)) {
             watch.poll(of_ways.len(), "reading")?;
             places.insert(way.id, of_ways.len());
-            of_ways.push(Some(Building::new(
+            of_ways.push(Some(Building::outlined(
                 "way",
                 way,
-                polygons(vec![self.corners(way)]),
+                vec![self.corners(way)],
             )));
         }
         let mut of_relations = Vec::new();
@@ -105,24 +117,33 @@ impl Extract {
             .filter(|relation| is_building(&relation.tags))
         {
             watch.check("reading")?;
-            let geometries = polygons(self.corners_of_members(relation));
-            let mut building = Building::new("relation", relation, geometries);
+            let ways = self.corners_of_members(relation);
+            let mut building = Building::outlined("relation", relation, ways);
+            let mut is_repeated = false;
             for &place in relation.members.iter().filter_map(|way| places.get(way)) {
                 // A way that is open is a part of the outline, and one round a hole is a building in
                 // the courtyard.
-                let is_outline = |way: &mut Building| {
+                let is_outline = |way: &Building| {
                     let is_outer =
                         |own: &Vec<Line>| building.polygons().any(|rings| rings[0] == own[0]);
-                    !building.geometries.is_empty() && way.polygons().all(is_outer)
+                    way.is_incomplete || way.polygons().all(is_outer)
                 };
-                if let Some(way) = of_ways[place].take_if(is_outline) {
+                let Some(way) = of_ways[place].take_if(|way| is_outline(way)) else {
+                    continue;
+                };
+                if building.is_incomplete && !way.is_incomplete {
+                    // The way is whole by itself, and so is the better of the two.
+                    (of_ways[place], is_repeated) = (Some(way), true);
+                } else {
                     building.tags.extend(way.tags);
                 }
             }
             // Of tags with one key, the relation's own counts.
             building.tags.sort_by(|a, b| a.0.cmp(&b.0));
             building.tags.dedup_by(|later, kept| later.0 == kept.0);
-            of_relations.push(building);
+            if !is_repeated {
+                of_relations.push(building);
+            }
         }
         Ok(of_ways.into_iter().flatten().chain(of_relations).collect())
     }
@@ -156,28 +177,31 @@ impl Extract {
     }
 }
 
-fn polygons(parts: Vec<Vec<Option<[f64; 2]>>>) -> Vec<Geometry> {
-    let whole: Option<Vec<Line>> = parts
-        .into_iter()
-        .map(|part| part.into_iter().collect())
-        .collect();
-    whole.and_then(rings).map(nested).unwrap_or_default()
+/// Joins ways end to end, until they close or none goes on.
+fn joined(mut ways: Vec<Line>) -> Vec<Line> {
+    ways.retain(|way| !way.is_empty());
+    let mut lines = Vec::new();
+    while let Some(mut line) = ways.pop() {
+        extend_by_ways(&mut line, &mut ways);
+        if line.first() != line.last() {
+            line.reverse();
+            extend_by_ways(&mut line, &mut ways);
+        }
+        lines.push(line);
+    }
+    lines
 }
 
-/// Joins ways end to end. `None` if that makes no closed rings.
-fn rings(mut parts: Vec<Line>) -> Option<Vec<Line>> {
-    let mut rings = Vec::new();
-    while let Some(mut ring) = parts.pop() {
-        while ring.first()? != ring.last()? {
-            let end = ring.pop();
-            let goes_on = |part: &Line| part.first() == end.as_ref() || part.last() == end.as_ref();
-            let mut next = parts.swap_remove(parts.iter().position(goes_on)?);
-            if next.first() != end.as_ref() {
-                next.reverse();
-            }
-            ring.extend(next);
+fn extend_by_ways(line: &mut Line, ways: &mut Vec<Line>) {
+    while line.first() != line.last() {
+        let goes_on = |way: &Line| way.first() == line.last() || way.last() == line.last();
+        let Some(place) = ways.iter().position(goes_on) else {
+            return;
+        };
+        let mut next = ways.swap_remove(place);
+        if next.first() != line.last() {
+            next.reverse();
         }
-        rings.push(Some(ring).filter(|ring| ring.len() > 3)?);
+        line.extend(&next[1..]);
     }
-    Some(rings)
 }

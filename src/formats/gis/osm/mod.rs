@@ -146,18 +146,22 @@ impl Extract {
         }
         let layer = chosen_layer(options)?;
         let mut features = Features::new(&options.columns, purpose)?;
+        let mut whole_buildings = 0;
         if purpose != Purpose::Streets {
             let role = if purpose == Purpose::Obstacles {
                 "hard"
             } else {
                 "terminal"
             };
-            self.add_buildings(&mut features, role, watch)?;
+            whole_buildings = self.add_buildings(&mut features, role, watch)?;
         }
         if layer != "buildings" && purpose != Purpose::Obstacles {
             self.add_streets(&mut features, layer == "ways", watch)?;
         }
         let mut site = features.finish()?;
+        for point in site.points.iter_mut().skip(whole_buildings) {
+            point.is_incomplete = true;
+        }
         if purpose != Purpose::Obstacles && (layer != "buildings" || purpose == Purpose::Buildings)
         {
             site.barriers = self.barriers();
@@ -213,7 +217,7 @@ impl Extract {
         {
             watch.poll(count, "reading")?;
             let lines: Vec<Geometry> = known_parts(&self.corners(way))
-                .map(Geometry::Line)
+                .map(|(line, _)| Geometry::Line(line))
                 .collect();
             if !lines.is_empty() {
                 count += 1;
@@ -234,10 +238,17 @@ impl Extract {
     }
 }
 
-/// A way that leaves the extract and returns is cut there, and takes no short cut.
-fn known_parts(corners: &[Option<[f64; 2]>]) -> impl Iterator<Item = Line> {
-    let parts = corners.split(Option::is_none).filter(|part| part.len() > 1);
-    parts.map(|part| part.iter().flatten().copied().collect())
+/// A way that leaves the extract and returns is cut there, and takes no short cut. Each part says
+/// whether the way goes on beyond its start, and beyond its end.
+fn known_parts(corners: &[Option<[f64; 2]>]) -> impl Iterator<Item = (Line, [bool; 2])> {
+    let gaps = corners.iter().filter(|corner| corner.is_none()).count();
+    let parts = corners.split(Option::is_none).enumerate();
+    parts
+        .filter(|(_, part)| part.len() > 1)
+        .map(move |(number, part)| {
+            let line = part.iter().flatten().copied().collect();
+            (line, [number > 0, number < gaps])
+        })
 }
 
 /// Of the tags that spell one of our fields, only `name` and `OWN_TAGS` mean the same, unless the

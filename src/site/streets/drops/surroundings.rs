@@ -236,8 +236,9 @@ fn wedges_of_ring(mut ring: &[Position]) -> Vec<[Position; 3]> {
     (0..count).map(wedge).collect()
 }
 
-/// At each end of an open line, the wedge turns right round.
-fn wedges_of_line(line: &[Position]) -> Vec<[Position; 3]> {
+/// At each end of an open line, the wedge turns right round. Where the line `goes_on` unseen there
+/// is no way round it, so no wedge turns.
+fn wedges_of_line(line: &[Position], goes_on: [bool; 2]) -> Vec<[Position; 3]> {
     let [first, second, ..] = *line else {
         return Vec::new();
     };
@@ -246,8 +247,13 @@ fn wedges_of_line(line: &[Position]) -> Vec<[Position; 3]> {
         return wedges_of_ring(line);
     }
     let bends = line.windows(3).map(|three| [three[0], three[1], three[2]]);
-    let ends = [[second, first, second], [before_last, last, before_last]];
-    bends.chain(ends).collect()
+    let before = if goes_on[0] {
+        first + (first - second)
+    } else {
+        second
+    };
+    let end = (!goes_on[1]).then_some([before_last, last, before_last]);
+    bends.chain([[before, first, second]]).chain(end).collect()
 }
 
 fn drawn_barriers(points: &Points, watch: &Watch) -> Result<Vec<Barrier>> {
@@ -263,7 +269,7 @@ fn drawn_barriers(points: &Points, watch: &Watch) -> Result<Vec<Barrier>> {
             barriers.push(Barrier {
                 kind: Kind::Line(barrier.kind),
                 name: barrier.name.clone(),
-                wedges: wedges_of_line(&pen.line(&barrier.line, false)?),
+                wedges: wedges_of_line(&pen.line(&barrier.line, false)?, barrier.goes_on),
             });
         }
     }
@@ -297,7 +303,7 @@ fn streets_as_barriers(plan: &Plan, takes_drops: &[bool]) -> Vec<Barrier> {
                     Kind::Line(BarrierKind::Street)
                 },
                 name: None,
-                wedges: wedges_of_line(&corners),
+                wedges: wedges_of_line(&corners, [false; 2]),
             });
         }
     }
