@@ -23,9 +23,12 @@ pub enum ErrorKind {
 /// A failure, with one line that names its place and its remedy.
 ///
 /// It prints as `file: place: reason`, and each of the three can be had by itself.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("{}{}{reason}", prefix(.file), prefix(.place))]
-pub struct Error {
+#[derive(Clone, Debug)]
+pub struct Error(Box<Details>);
+
+/// They are boxed, so that a `Result` is small and passing one on takes little code.
+#[derive(Clone, Debug)]
+struct Details {
     kind: ErrorKind,
     file: Option<String>,
     place: Option<String>,
@@ -33,43 +36,48 @@ pub struct Error {
     has_proof: bool,
 }
 
-fn prefix(part: &Option<String>) -> String {
-    match part {
-        Some(part) => format!("{part}: "),
-        None => String::new(),
+impl Display for Error {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        for part in self.0.file.iter().chain(&self.0.place) {
+            write!(formatter, "{part}: ")?;
+        }
+        formatter.write_str(&self.0.reason)
     }
 }
+
+impl std::error::Error for Error {}
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
     /// What kind of failure this is.
     pub fn kind(&self) -> ErrorKind {
-        self.kind
+        self.0.kind
     }
 
     /// The file at fault, as it was named to the reader or writer.
     pub fn file(&self) -> Option<&str> {
-        self.file.as_deref()
+        self.0.file.as_deref()
     }
 
     /// Where in the input the fault lies, such as `line 4` or `feature 2 "pond"`.
     pub fn place(&self) -> Option<&str> {
-        self.place.as_deref()
+        self.0.place.as_deref()
     }
 
     /// What is wrong and how to mend it, without the file and the place.
     pub fn reason(&self) -> &str {
-        &self.reason
+        &self.0.reason
     }
 
     /// The option that is at fault or would mend the fault, as the command spells it: `--crs`, say.
     pub fn option(&self) -> Option<&str> {
         // Users' own text stands in quotation marks, and is no option whatever it looks like.
         let own_words = self
+            .0
             .place
             .iter()
-            .chain([&self.reason])
+            .chain([&self.0.reason])
             .flat_map(|text| text.split('"').step_by(2));
         let mut words = own_words.flat_map(|text| {
             text.split(|letter: char| !letter.is_ascii_lowercase() && letter != '-')
@@ -80,25 +88,23 @@ impl Error {
     /// Whether a search has proven that there is no layout. A [certificate](crate::Solver::certificate)
     /// that it was writing is then complete.
     pub fn has_proof(&self) -> bool {
-        self.has_proof
+        self.0.has_proof
     }
 
-    pub(crate) fn proven(self) -> Self {
-        Self {
-            has_proof: true,
-            ..self
-        }
+    pub(crate) fn proven(mut self) -> Self {
+        self.0.has_proof = true;
+        self
     }
 
     /// A failure of the caller's own, such as one to return to [`sweep_with`](crate::sweep_with).
     pub fn new(kind: ErrorKind, reason: impl Into<String>) -> Self {
-        Self {
+        Self(Box::new(Details {
             kind,
             file: None,
             place: None,
             reason: printable(&reason.into()),
             has_proof: false,
-        }
+        }))
     }
 
     pub(crate) fn input(message: impl Into<String>) -> Self {
@@ -120,7 +126,7 @@ impl Error {
     /// Names a row, feature or sheet, in front of any place that lies within it.
     pub(crate) fn at(mut self, place: impl Display) -> Self {
         let place = printable(&place.to_string());
-        self.place = Some(match self.place {
+        self.0.place = Some(match self.0.place {
             Some(inner) => format!("{place}: {inner}"),
             None => place,
         });
@@ -129,7 +135,7 @@ impl Error {
 
     /// Names a place, unless one is named already or the fault lies in none.
     pub(crate) fn or_at(self, place: impl Display) -> Self {
-        if self.place.is_some() || self.kind == ErrorKind::Stopped {
+        if self.0.place.is_some() || self.0.kind == ErrorKind::Stopped {
             self
         } else {
             self.at(place)
@@ -143,14 +149,15 @@ impl Error {
     /// Names the file, unless one is named already.
     #[must_use]
     pub fn in_file(mut self, file: impl Display) -> Self {
-        self.file
+        self.0
+            .file
             .get_or_insert_with(|| printable(&file.to_string()));
         self
     }
 
     /// Adds a remark at the end.
     pub(crate) fn noting(mut self, remark: impl Display) -> Self {
-        self.reason = format!("{}. {remark}", self.reason);
+        self.0.reason = format!("{}. {remark}", self.0.reason);
         self
     }
 }
@@ -190,9 +197,11 @@ pub(crate) fn printable(text: &str) -> String {
 
 /// The first few names, and how many more there are.
 pub(crate) fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
-    let mut names = names.into_iter();
-    let shown = names
-        .by_ref()
+    listed_from(&mut names.into_iter())
+}
+
+fn listed_from(names: &mut dyn Iterator<Item = &str>) -> String {
+    let shown = (&mut *names)
         .take(8)
         .map(quoted)
         .collect::<Vec<_>>()

@@ -1,6 +1,7 @@
 //! Exact predicates on segments, a few measures, and segments in an R-tree.
 
 use crate::problem::Position;
+use crate::sorting::Order;
 use rstar::{AABB, PointDistance, RTree, RTreeObject, SelectionFunction};
 use std::cmp::Ordering;
 
@@ -138,7 +139,7 @@ pub(crate) fn parts_between(
 ) -> Vec<[Position; 2]> {
     let places = others.flat_map(|other| meeting_points([a, b], other));
     let mut cuts: Vec<f64> = places.map(|at| along([a, b], at)).collect();
-    cuts.sort_by(f64::total_cmp);
+    cuts.order_by(f64::total_cmp);
     let gap = gap / (b - a).norm();
     let starts = [0.0].into_iter().chain(cuts.iter().map(|cut| cut + gap));
     let ends = cuts.iter().map(|cut| cut - gap).chain([1.0]);

@@ -48,7 +48,9 @@ mod problem;
 mod report;
 mod site;
 mod solver;
+mod sorting;
 mod study;
+mod threads;
 mod trace;
 mod warnings;
 

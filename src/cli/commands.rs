@@ -196,7 +196,7 @@ impl Run<'_> {
             );
         }
         // A scenario that comes twice has an error of its own.
-        proofs.sort();
+        proofs.sort_unstable();
         proofs.dedup();
         let proofs: Vec<&Path> = proofs.iter().map(PathBuf::as_path).collect();
         let outputs = checked_outputs(

@@ -162,13 +162,17 @@ impl Graph {
     /// The same vertices with only the arcs that `keep` accepts.
     pub fn restricted(&self, keep: impl Fn(usize) -> bool) -> (Self, Remap) {
         let kept: Vec<usize> = (0..self.arcs.len()).filter(|&arc| keep(arc)).collect();
-        let mut graph = self.at_same_distances(&kept);
+        self.with_arcs(&kept)
+    }
+
+    fn with_arcs(&self, kept: &[usize]) -> (Self, Remap) {
+        let mut graph = self.at_same_distances(kept);
         let mut origins: Vec<u32> = (0..kept.len() as u32).collect();
         if !graph.has_shortest_paths() {
             (graph, origins) = self.with_only(graph.arcs);
         }
         let mut remap = Remap::new(self, (0..self.len() as u32).collect());
-        remap.place(&kept, &origins);
+        remap.place(kept, &origins);
         remap.only_drops_arcs = true;
         (graph, remap)
     }

@@ -7,6 +7,7 @@ use super::{Arc, CAP, Model};
 use crate::collections::Queue;
 use crate::control::Watch;
 use crate::problem::{Edge, Edges, Layout, Metric, Neighbours, Unsettled};
+use crate::sorting::Order;
 use std::ops::Range;
 
 const POINTS_A_LEAF: usize = 12;
@@ -278,7 +279,7 @@ impl<'a> Implicit<'a> {
         self.cells.push(cell);
         if members.len() > POINTS_A_LEAF {
             let along = |member: &u32| points[*member as usize][axis];
-            self.members[members.clone()].sort_by(|a, b| along(a).total_cmp(&along(b)));
+            self.members[members.clone()].order_by(|a, b| along(a).total_cmp(&along(b)));
             let middle = members.start + members.len() / 2;
             let halves = [members.start..middle, middle..members.end];
             self.cells[index].halves = Some(halves.map(|half| self.add_cell(points, half)));

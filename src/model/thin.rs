@@ -8,6 +8,7 @@
 
 use super::{Arc, CAP, Candidate, Graph, Implicit, Sieve};
 use crate::problem::Layout;
+use crate::sorting::Order;
 
 /// The arcs that one vertex keeps, and its threshold if any is dropped.
 pub(crate) struct Cheapest<'a> {
@@ -103,7 +104,7 @@ impl Implicit<'_> {
 
     /// The graph of the trench `arcs`, which may be repeated.
     pub fn graph_of(&self, mut arcs: Vec<Arc>) -> Graph {
-        arcs.sort_unstable_by_key(|arc| arc.id);
+        arcs.order_by_key(|arc| arc.id);
         arcs.dedup_by_key(|arc| arc.id);
         self.model.graph_of(arcs)
     }

@@ -5,6 +5,7 @@
 
 use super::Position;
 use crate::geometry::{Hand, Meeting, Segment, between, hand, meeting, near, turn};
+use crate::sorting::Order;
 use rstar::RTree;
 
 pub(crate) fn cross(first: &[Position], second: &[Position]) -> bool {
@@ -46,7 +47,7 @@ fn with_corners_of(line: &[Position], other: &[Position]) -> Vec<Position> {
                 .filter(|&&at| turn(from, to, at) == 0 && between(from, to, at)),
         );
         // Along a line, the order by x and then y is the order of the way, or its reverse.
-        on_leg.sort_by(|a, b| {
+        on_leg.order_by(|a, b| {
             (a.x + 0.0)
                 .total_cmp(&(b.x + 0.0))
                 .then(a.y.total_cmp(&b.y))

@@ -5,6 +5,7 @@
 use super::{Edge, Layout, Neighbours, Network, Problem, Role};
 use crate::collections::Sets;
 use crate::error::{Error, Result, bad_input, listed, quoted};
+use crate::sorting::Order;
 
 /// Which way each edge can be dug, in a layout that holds the required edges.
 pub(crate) struct Passage<'a> {
@@ -50,7 +51,7 @@ impl<'a> Passage<'a> {
             self.spread(&neighbours, root, &mut is_reached);
         }
         let opening_cost = |root: u32| self.network.vertices[root as usize].opening_cost;
-        others.sort_by(|&a, &b| opening_cost(a).total_cmp(&opening_cost(b)));
+        others.order_by(|&a, &b| opening_cost(a).total_cmp(&opening_cost(b)));
         loop {
             let vertices = 0..needed.len() as u32;
             let unreached: Vec<u32> = vertices

@@ -2,6 +2,7 @@
 
 use super::{Edge, Network, Problem, Role, Scenario, check_amount};
 use crate::error::{Result, bad_input};
+use crate::sorting::Order;
 use serde::{Deserialize, Serialize};
 
 /// The limits of a scenario. A trench or a point that states its own takes that instead.
@@ -120,7 +121,7 @@ impl Scenario {
     #[must_use]
     pub fn sizes(mut self, sizes: impl IntoIterator<Item = (u32, f64)>) -> Self {
         self.limits.sizes = sizes.into_iter().collect();
-        self.limits.sizes.sort_by_key(|size| size.0);
+        self.limits.sizes.order_by_key(|size| size.0);
         self
     }
 

@@ -3,6 +3,7 @@
 use super::legend::is_area;
 use super::{Solved, figure};
 use crate::problem::Position;
+use crate::sorting::Order;
 use std::fmt::Display;
 
 /// Each with its colour number.
@@ -124,7 +125,7 @@ pub(super) fn drawing(solved: &Solved) -> String {
         .map(|route| (route[1] - route[0]).norm())
         .filter(|&span| span > 0.0)
         .collect();
-    spans.sort_by(f64::total_cmp);
+    spans.order_by(f64::total_cmp);
     let height = spans
         .get(spans.len() / 2)
         .map_or(1.0, |median| median / 25.0);

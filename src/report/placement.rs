@@ -2,6 +2,7 @@
 
 use crate::collections::Lists;
 use crate::problem::Position;
+use crate::sorting::Order;
 use nalgebra::Vector2;
 
 /// Larger graphs are drawn as their tree alone.
@@ -14,7 +15,7 @@ pub(super) fn placed(count: usize, tree: &[[u32; 2]], edges: &[[u32; 2]]) -> Vec
     let all: Vec<[u32; 2]> = [tree, edges].concat();
     if count <= 12 && 4 * edges.len() > count * count {
         let mut order: Vec<usize> = (0..count).collect();
-        order.sort_by(|&a, &b| {
+        order.order_by(|&a, &b| {
             positions[a]
                 .y
                 .atan2(positions[a].x)

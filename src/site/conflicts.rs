@@ -3,6 +3,7 @@
 
 use crate::geometry::{Meeting, Segment, crossing_point, meeting, near, turn};
 use crate::problem::{Layout, Position, Problem};
+use crate::sorting::Order;
 use rstar::RTree;
 
 /// Every pair of trenches may overlap, so both the search and the lists have a limit that grows
@@ -66,8 +67,8 @@ pub(crate) fn conflicts(problem: &Problem, layout: &Layout) -> Conflicts {
             }
         }
     }
-    found.crossings.sort_by_key(|crossing| crossing.0);
-    found.overlaps.sort_by_key(|overlap| overlap.0);
+    found.crossings.order_by_key(|crossing| crossing.0);
+    found.overlaps.order_by_key(|overlap| overlap.0);
     found.overlaps.dedup_by(|next, kept| {
         kept.1 += if next.0 == kept.0 { next.1 } else { 0.0 };
         next.0 == kept.0

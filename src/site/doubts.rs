@@ -3,6 +3,7 @@
 use super::{Coordinates, Frame, Site};
 use crate::error::{Result, bad_input, quoted};
 use crate::problem::{Metric, Position, Role, Vertex};
+use crate::sorting::Order;
 use crate::warnings::warning;
 
 /// Within this distance of the centre, the projection changes no length by more than 0.01%. In
@@ -144,7 +145,7 @@ pub(crate) fn check_one_utm_zone(site: &Site, labels: &[String]) -> Result<()> {
         .zip(labels)
         .filter_map(|(point, label)| Some((utm_zone(label)?, point.at?[0], point, label)));
     let mut labelled: Vec<_> = labelled.collect();
-    labelled.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    labelled.order_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
     for pair in labelled.windows(2) {
         let [
             (zone, x, point, label),
@@ -173,7 +174,7 @@ pub(crate) fn check_one_utm_zone(site: &Site, labels: &[String]) -> Result<()> {
 fn warn_of_unlabelled_zones(site: &Site) {
     for (axis, mirror) in [(0, 1e6), (1, 1e7)] {
         let mut values: Vec<f64> = site.positions().map(|at| at[axis]).collect();
-        values.sort_by(f64::total_cmp);
+        values.order_by(f64::total_cmp);
         let Some(&[below, above]) = values
             .windows(2)
             .max_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0])))

@@ -5,6 +5,7 @@ use super::shapes::Pen;
 use super::{Decision, DrawnDecision, Frame, Site};
 use crate::error::Result;
 use crate::problem::{Edge, Edges, Network, Position, Route, distance, length_of};
+use crate::sorting::Order;
 use crate::warnings::warning;
 use std::collections::BTreeMap;
 
@@ -81,7 +82,7 @@ pub(super) fn follow_lines(
         }
     }
     if edges.len() > routed {
-        edges.sort_by_key(|edge| (edge.from, edge.to));
+        edges.order_by_key(|edge| (edge.from, edge.to));
     }
     Ok(())
 }

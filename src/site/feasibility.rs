@@ -8,6 +8,7 @@ use crate::collections::{Lists, NONE, Sets};
 use crate::control::Watch;
 use crate::error::{Error, Result, listed};
 use crate::problem::{Edge, Edges, Network, Problem};
+use crate::sorting::Order;
 use std::collections::HashSet;
 
 /// `longer` gives the edges that a larger `--max-edge` would add; it is called only on failure.
@@ -48,7 +49,7 @@ pub(super) fn check(problem: &Problem, longer: impl FnOnce() -> Vec<Edge>) -> Re
     let banned: HashSet<&(u32, u32)> = problem.network.forbidden.iter().collect();
     let mut longer = longer();
     longer.retain(|edge| !banned.contains(&(edge.from.min(edge.to), edge.from.max(edge.to))));
-    longer.sort_by(|a, b| a.cable.total_cmp(&b.cable));
+    longer.order_by(|a, b| a.cable.total_cmp(&b.cable));
     let enough = longer.iter().find(|edge| {
         pieces.join(edge);
         pieces.is_feasible()

@@ -34,7 +34,6 @@ mod record;
 pub(crate) mod samples;
 #[cfg(test)]
 mod tests;
-mod threads;
 mod tree;
 mod tuning;
 

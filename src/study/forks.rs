@@ -5,6 +5,7 @@ use crate::error::{ErrorKind, Result};
 use crate::problem::{Layout, Position, Problem, Scenario, distance};
 use crate::site::{Frame, Obstacles, Site, conflicts, fork_name};
 use crate::solver::{Formulation, Method, Options, solve};
+use crate::sorting::Order;
 
 /// Each round solves once and proposes again.
 const ROUNDS: usize = 2;
@@ -143,7 +144,7 @@ fn proposals(problem: &Problem, layout: &Layout) -> Vec<Position> {
             continue;
         };
         let bearing = |at: Position| (at.y - centre.y).atan2(at.x - centre.x);
-        arms.sort_by(|a, b| bearing(a.0).total_cmp(&bearing(b.0)));
+        arms.order_by(|a, b| bearing(a.0).total_cmp(&bearing(b.0)));
         for index in 0..if arms.len() > 2 {
             arms.len()
         } else {

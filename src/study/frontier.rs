@@ -8,6 +8,7 @@ use super::side_by_side;
 use crate::error::{Result, bad_input};
 use crate::problem::{Problem, check_amount};
 use crate::solver::{Options, Outcome, Status, solve};
+use crate::sorting::Order;
 
 /// Sums of the same lengths in another order differ by less than this share.
 const NOISE: f64 = 1e-13;
@@ -266,7 +267,7 @@ pub fn frontier(problem: &Problem, range: (f64, f64), options: &Options) -> Resu
 
 /// Keeps the layouts that are the only optimum over some stretch of the range.
 fn envelope(mut found: Vec<FrontierPiece>, lowest: f64, highest: f64) -> Vec<FrontierPiece> {
-    found.sort_by(|a, b| {
+    found.order_by(|a, b| {
         b.slope()
             .total_cmp(&a.slope())
             .then(b.intercept().total_cmp(&a.intercept()))

@@ -18,6 +18,7 @@ pub use sweep::{Sweep, SweepCase, sweep, sweep_with};
 use crate::error::{ErrorKind, Result};
 use crate::problem::{Layout, Problem};
 use crate::solver::{Method, Options, Outcome, solve};
+use crate::sorting::Order;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// A layout as an outcome to [report](crate::Report), beside a lower bound that is quick to find.
@@ -82,6 +83,6 @@ fn side_by_side<T: Sync, R: Send>(
             );
         }
     });
-    results.sort_by_key(|result| result.0);
+    results.order_by_key(|result| result.0);
     results.into_iter().map(|result| result.1).collect()
 }

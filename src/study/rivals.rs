@@ -5,6 +5,7 @@ use crate::error::Result;
 use crate::model::Model;
 use crate::problem::{Edge, Edges, Layout, Network, Problem};
 use crate::solver::{Passes, first_layout, prim_passes};
+use crate::sorting::Order;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 use std::sync::Arc;
@@ -85,7 +86,7 @@ fn sparse(problem: &Problem) -> Option<Problem> {
     }
     // The triangulation leaves out all but one of the points on a spot.
     let mut order: Vec<usize> = (0..positions.len()).collect();
-    order.sort_by(|&a, &b| {
+    order.order_by(|&a, &b| {
         positions[a][0]
             .total_cmp(&positions[b][0])
             .then(positions[a][1].total_cmp(&positions[b][1]))

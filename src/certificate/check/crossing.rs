@@ -1,6 +1,7 @@
 //! Whether two routes cross. Each decision is the exact sign of a determinant, or a comparison.
 
 use crate::problem::Position;
+use crate::sorting::Order;
 
 fn turn(a: Position, b: Position, c: Position) -> i32 {
     let [a, b, c] = [a, b, c].map(|at| robust::Coord { x: at.x, y: at.y });
@@ -105,7 +106,7 @@ pub(super) fn any_cross(lines: Vec<Vec<Position>>) -> bool {
         .iter()
         .map(|line| (span(line, 0), span(line, 1), line))
         .collect();
-    boxed.sort_by(|a, b| a.0[0].total_cmp(&b.0[0]));
+    boxed.order_by(|a, b| a.0[0].total_cmp(&b.0[0]));
     boxed.iter().enumerate().any(|(index, (x, y, line))| {
         let mut beside = boxed[index + 1..]
             .iter()

@@ -2,6 +2,7 @@
 
 use super::model::{Arc, CAP, Graph, Kind};
 use super::{Check, ensure};
+use crate::sorting::Order;
 
 struct Folding {
     graph: Graph,
@@ -108,7 +109,7 @@ impl Folding {
     fn member(&mut self, number: u32, other: u32) -> Check<(u32, [usize; 2], Vec<usize>)> {
         let (vertex, mut entering, leaving) = self.look_up(number)?;
         let (other, arcs) = (self.graph.find_vertex(other)?, &self.graph.arcs);
-        entering.sort_by_key(|&arc| arcs[arc].tail != other);
+        entering.order_by_key(|&arc| arcs[arc].tail != other);
         let not_in_chain = || format!("vertex {number} is no terminal of a chain");
         let [inner, outer] = entering[..] else {
             return Err(not_in_chain());

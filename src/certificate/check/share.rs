@@ -5,6 +5,7 @@ use super::model::{Arc, Graph, Kind, Model};
 use super::paths::{FAR, cable_distances};
 use super::{Check, Children, NO_LAYOUT, Proof, UNKNOWN, ensure};
 use crate::certificate::DistrictRecord;
+use crate::sorting::Order;
 use std::collections::{HashMap, HashSet};
 
 /// A node that waits for its districts.
@@ -255,7 +256,7 @@ impl<'a> Whole<'a> {
             shares.is_empty(),
             "a district has a share of an arc that does not enter its border"
         );
-        district.arcs.sort_unstable_by_key(|arc| arc.id);
+        district.arcs.order_by_key(|arc| arc.id);
         Ok(district)
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::geometry::{Meeting, crossing_point, meeting};
 use crate::problem::Position;
+use crate::sorting::Order;
 
 /// A ring with more corners is taken not to cross itself, as finding out would take long.
 const MOST_CORNERS_TESTED: usize = 2000;
@@ -89,7 +90,7 @@ fn trapezoids(rings: &[Ring]) -> Vec<Vec<Ring>> {
         heights.extend(crossings.map(|at| at.y));
     }
     heights.truncate(2 * MOST_CORNERS_TESTED);
-    heights.sort_by(f64::total_cmp);
+    heights.order_by(f64::total_cmp);
     heights.dedup();
     let mut slices = Vec::new();
     for slice in heights.windows(2) {
@@ -99,7 +100,7 @@ fn trapezoids(rings: &[Ring]) -> Vec<Vec<Ring>> {
             [low, high].map(|y| a.x + (b.x - a.x) * (y - a.y) / (b.y - a.y))
         };
         let mut walls: Vec<[f64; 2]> = sides.iter().filter(spans).map(xs).collect();
-        walls.sort_by(|a, b| (a[0] + a[1]).total_cmp(&(b[0] + b[1])));
+        walls.order_by(|a, b| (a[0] + a[1]).total_cmp(&(b[0] + b[1])));
         for &[left, right] in walls.as_chunks::<2>().0 {
             slices.push(vec![vec![
                 [left[0], low],

@@ -13,6 +13,7 @@ use super::numbers::{self, Decimal};
 use super::options::Purpose;
 use crate::error::{Result, bad_input, listed, quoted};
 use crate::site::Site;
+use crate::sorting::Order;
 use crate::warnings::warning;
 use roles::Undecided;
 use std::collections::HashMap;
@@ -306,7 +307,7 @@ impl<'a> Features<'a> {
             }
         }
         self.keys
-            .sort_by_key(|key| key.field.filter(|_| key.is_used));
+            .order_by_key(|key| key.field.filter(|_| key.is_used));
         for key in self.keys.into_iter().filter(|key| key.has_value) {
             match key.field {
                 Some((field, _)) if key.is_used => {

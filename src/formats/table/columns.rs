@@ -2,6 +2,7 @@
 
 use crate::error::{Result, bad_input, quoted};
 use crate::formats::fields::{Field, Header, LENGTH_UNITS};
+use crate::sorting::Order;
 use crate::warnings::warning;
 
 #[derive(Clone, Debug, Default)]
@@ -43,7 +44,7 @@ impl Columns {
         {
             claims.extend(Field::spelled(header).map(|(field, rank)| (rank, place, field)));
         }
-        claims.sort_by_key(|claim| claim.0);
+        claims.order_by_key(|claim| claim.0);
         for (rank, place, field) in claims.into_iter().filter(|claim| !is_overruled(claim.2)) {
             if columns.place(field).is_none() {
                 (

@@ -7,6 +7,7 @@ use crate::collections::Sets;
 use crate::geometry::bits;
 use crate::site::Coordinates;
 use crate::site::crs::System;
+use crate::sorting::Order;
 use std::collections::HashMap;
 
 /// Some programs cut just short of the antimeridian: by this share of the way to it, about 20 cm.
@@ -38,7 +39,7 @@ impl Seam {
             return Self::default();
         }
         seam.stops = on_seam.iter().map(|at| at[1]).collect();
-        seam.stops.sort_by(f64::total_cmp);
+        seam.stops.order_by(f64::total_cmp);
         seam.stops.dedup();
         seam
     }

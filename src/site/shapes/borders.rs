@@ -14,6 +14,7 @@ use crate::geometry::{
     Meeting, Segment, anticlockwise_order, between, bits, meeting, near, turn, twice_area,
 };
 use crate::problem::Position;
+use crate::sorting::Order;
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 use std::collections::HashMap;
@@ -130,11 +131,11 @@ impl Borders {
                 ]);
             }
         }
-        arms.sort_unstable_by_key(|arm| (arm.0, arm.2));
+        arms.order_by_key(|arm| (arm.0, arm.2));
         let mut previous = vec![NONE; self.sides.len()];
         for fan in arms.chunk_by_mut(|a, b| a.0 == b.0) {
             let spot = self.sides[fan[0].2].ends[usize::from(!fan[0].3)];
-            fan.sort_by(|a, b| anticlockwise_order(spot, a.1, b.1));
+            fan.order_by(|a, b| anticlockwise_order(spot, a.1, b.1));
             for (place, &(_, far, number, leaves)) in fan.iter().enumerate() {
                 let (_, next_far, next, next_leaves) = fan[(place + 1) % fan.len()];
                 // Round a spot, the region and its outside must take turns.
@@ -204,7 +205,7 @@ impl Borders {
             .filter(|side| shapes[side.about.shape as usize].is_area)
             .copied()
             .collect();
-        sides.sort_by_key(region);
+        sides.order_by_key(region);
         let mut count = 0;
         for of_region in sides.chunk_by(|a, b| region(a) == region(b)) {
             let tree = RTree::bulk_load(of_region.to_vec());

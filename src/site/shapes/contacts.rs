@@ -11,6 +11,7 @@ use crate::error::Result;
 use crate::geometry::{Segment, along, between, offset, turn, within};
 use crate::problem::Position;
 use crate::site::Frame;
+use crate::sorting::Order;
 use rstar::RTree;
 use std::collections::HashSet;
 
@@ -86,7 +87,7 @@ impl Contacts<'_> {
                 }
             }
             // Near a corner it may touch two sides, and must join only one.
-            touched.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+            touched.order_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
             touched.dedup_by(|next, kept| next.0 == kept.0 && next.1 > 0.0);
             for (chain, _, side, contact) in touched {
                 insertions.push(Insertion { chain, side, at });
@@ -166,7 +167,7 @@ pub(super) fn insert(chains: &mut [Chain], mut insertions: Vec<Insertion>) {
             insertion.at,
         )
     };
-    insertions.sort_by(|a, b| {
+    insertions.order_by(|a, b| {
         let shares = [a, b].map(|insertion| share(&chains[insertion.chain as usize], insertion));
         (a.chain, a.side)
             .cmp(&(b.chain, b.side))

@@ -5,6 +5,7 @@ use super::borders::{Piece, Side};
 use super::{Shape, ShapeRole};
 use crate::geometry::{Bearings, Hand, Hurdles, Meeting, between, hand, meeting, turn};
 use crate::problem::{Position, Route};
+use crate::sorting::Order;
 use ordered_float::OrderedFloat;
 
 /// A leg meets a line at one of the line's corners, or at one of its own ends.
@@ -103,7 +104,7 @@ pub(super) fn count(
             }
         });
     }
-    found.sort_by_key(|(piece, order, _)| (piece.walk, *order));
+    found.order_by_key(|(piece, order, _)| (piece.walk, *order));
     for of_walk in found.chunk_by(|a, b| a.0.walk == b.0.walk) {
         let mut came_from = None;
         for (piece, _, touch) in of_walk {

@@ -9,6 +9,7 @@ use crate::error::{Error, Result, bad_input};
 use crate::geometry::{Bearings, Hurdles, along, distance_to, near, turn, within};
 use crate::problem::{Position, Route};
 use crate::site::{Coordinates, Frame, Site};
+use crate::sorting::Order;
 
 const MOST_CORNERS: usize = 1_000_000;
 /// Where the unit is unknown, rounding is at most this share of the drawing's size.
@@ -141,7 +142,7 @@ impl<'a> Obstacles<'a> {
             // digs.
             let reach = (3.0 * STRAYING * self.frame.metre()).min(2.0 * most_rounding);
             let mut soft: Vec<Side> = within(&self.soft.tree, at, reach).copied().collect();
-            soft.sort_by(|a, b| {
+            soft.order_by(|a, b| {
                 a.about
                     .walk
                     .cmp(&b.about.walk)

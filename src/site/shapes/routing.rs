@@ -15,6 +15,7 @@ use crate::control::Watch;
 use crate::error::Result;
 use crate::geometry::{Hurdles, near, offset};
 use crate::problem::{Position, distance};
+use crate::sorting::Order;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Up to this many corners, the whole graph is quick whatever their shape.
@@ -172,7 +173,7 @@ impl<'a> Router<'a> {
             met.extend(reaches.keys());
             let mut reaches: Vec<(u32, [f64; 2])> = reaches.into_iter().collect();
             for hand in 0..2 {
-                reaches.sort_by(|a, b| b.1[hand].total_cmp(&a.1[hand]));
+                reaches.order_by(|a, b| b.1[hand].total_cmp(&a.1[hand]));
                 chosen.extend(reaches.iter().take(count).map(|reach| reach.0));
             }
         }

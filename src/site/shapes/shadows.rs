@@ -8,6 +8,7 @@
 use super::borders::Side;
 use crate::geometry::bits;
 use crate::problem::Position;
+use crate::sorting::Order;
 use ordered_float::OrderedFloat;
 use rstar::{AABB, RTree, RTreeNode, RTreeObject};
 use std::cmp::Reverse;
@@ -55,7 +56,7 @@ impl Scenery {
             numbers.entry(key(wedge)).or_default().push(number);
         }
         let mut sides: Vec<&Side> = walls.iter().collect();
-        sides.sort_unstable_by_key(|side| (side.about.chain, side.about.index));
+        sides.order_by_key(|side| (side.about.chain, side.about.index));
         let follows = |a: &&Side, b: &&Side| {
             a.about.walk == b.about.walk
                 && a.ends[1] == b.ends[0]

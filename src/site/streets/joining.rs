@@ -8,6 +8,7 @@ use crate::figures::counted;
 use crate::geometry::{Segment, crossing_point, distance_to, meeting_points, near, within};
 use crate::problem::{Position, distance};
 use crate::site::Frame;
+use crate::sorting::Order;
 use crate::warnings::warning;
 use rstar::RTree;
 use std::collections::BTreeMap;
@@ -77,9 +78,9 @@ pub(super) fn join_ends(
                 }
             }
             // The nearest piece of each line, and then the nearest lines.
-            found.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)).then(a.2.cmp(&b.2)));
+            found.order_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)).then(a.2.cmp(&b.2)));
             found.dedup_by_key(|found| found.0);
-            found.sort_by(|a, b| a.1.total_cmp(&b.1));
+            found.order_by(|a, b| a.1.total_cmp(&b.1));
             for &(line, _, piece) in found.iter().take(MOST_LINES_JOINED) {
                 let last_pieces = beside.start.max(own.start)..beside.end.min(own.end);
                 if joins_at_crossing && join_overshoot(plan, last_pieces, line, (at, snap)) {
@@ -153,7 +154,7 @@ pub(super) fn join_root_lines(plan: &mut Plan) {
             meetings.extend(places.map(|at| (own as u32, other.about, at)));
         }
     }
-    meetings.sort_by_key(|meeting| (meeting.0, meeting.1));
+    meetings.order_by_key(|meeting| (meeting.0, meeting.1));
     for (own, other, at) in meetings {
         plan.cut(own, at);
         plan.cut(other, at);
@@ -192,7 +193,7 @@ pub(super) fn keep_main_network(plan: &mut Plan, frame: &Frame) -> Result<()> {
         }
     }
     let mut networks: Vec<_> = networks.into_iter().collect();
-    networks.sort_by(|a, b| b.1.0.total_cmp(&a.1.0));
+    networks.order_by(|a, b| b.1.0.total_cmp(&a.1.0));
     let Some(&(main, _)) = networks.first() else {
         bad_input!(
             "no street has any length, outside the hard obstacles and within the boundary; check the layers"
@@ -262,7 +263,7 @@ fn drop_root_line(plan: &mut Plan, line: usize, streets: &RTree<Segment<u32>>) {
             );
         }
     }
-    ways.sort_by(|a, b| a.0.total_cmp(&b.0).then((a.1, a.2).cmp(&(b.1, b.2))));
+    ways.order_by(|a, b| a.0.total_cmp(&b.0).then((a.1, a.2).cmp(&(b.1, b.2))));
     for (_, node, piece) in ways {
         if link(plan, node, piece, Ground::PLAIN) {
             return;

@@ -11,6 +11,7 @@ use crate::problem::{
 };
 use crate::site::vertices::unused_name;
 use crate::site::{MOST_POINTS, Obstacles, Site};
+use crate::sorting::Order;
 
 /// `vertices` are the site's own points.
 pub(super) fn network(
@@ -135,7 +136,7 @@ fn pieces_between_nodes(plan: &Plan) -> Vec<Piece> {
         let piece = plan.pieces[segment.about as usize];
         let mut nodes = cuts.of(segment.about).to_vec();
         let share = |node: u32| along(segment.ends, plan.nodes[node as usize]);
-        nodes.sort_by(|&a, &b| share(a).total_cmp(&share(b)).then(a.cmp(&b)));
+        nodes.order_by(|&a, &b| share(a).total_cmp(&share(b)).then(a.cmp(&b)));
         nodes.dedup();
         let mut from = piece.ends[0];
         for to in nodes.into_iter().chain([piece.ends[1]]) {
@@ -152,7 +153,7 @@ fn pieces_between_nodes(plan: &Plan) -> Vec<Piece> {
         Ground::RootLine => -1.0,
         Ground::Street { trench_factor, .. } => trench_factor,
     };
-    pieces.sort_by(|a, b| a.ends.cmp(&b.ends).then(price(a).total_cmp(&price(b))));
+    pieces.order_by(|a, b| a.ends.cmp(&b.ends).then(price(a).total_cmp(&price(b))));
     // A dearer one with another limit may hold cables that the cheaper cannot.
     pieces.dedup_by(|dearer, kept| match (dearer.ground, kept.ground) {
         _ if dearer.ends != kept.ends => false,

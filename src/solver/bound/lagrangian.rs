@@ -158,9 +158,9 @@ impl Lagrangian {
             true
         };
         let batches = batches.zip(self.lengths.chunks_mut(BATCH)).enumerate();
-        let (finished, trenches) = context.join(
+        let (finished, trenches) = context.threads.join(
             in_parallel,
-            || context.map(in_parallel, batches, search_batch),
+            || context.threads.map(in_parallel, batches, search_batch),
             || self.arborescence.solve(graph, &self.costs),
         );
         if finished.contains(&false) {
@@ -188,7 +188,7 @@ impl Lagrangian {
     ) {
         let in_parallel = graph.arcs.len() > ENTRIES_TO_SEARCH;
         let batches = multipliers.by_vertex.chunks_mut(BATCH).enumerate();
-        context.map(in_parallel, batches, |(index, batch)| {
+        context.threads.map(in_parallel, batches, |(index, batch)| {
             self.searches.with(graph, |search| {
                 for (vertex, entries) in ((index * BATCH) as u32..).zip(batch) {
                     if graph.is_terminal(vertex) && !context.watch.stopped() {
@@ -209,7 +209,7 @@ impl Lagrangian {
         let in_parallel = multipliers.entry_count() > ENTRIES_TO_SEARCH;
         let mut potentials = vec![Vec::new(); graph.len()];
         let batches = potentials.chunks_mut(BATCH).enumerate();
-        context.map(in_parallel, batches, |(index, batch)| {
+        context.threads.map(in_parallel, batches, |(index, batch)| {
             self.searches.with(graph, |search| {
                 for (vertex, own) in (index * BATCH..).zip(batch) {
                     let tolls = &multipliers.by_vertex[vertex];
@@ -284,18 +284,20 @@ impl Lagrangian {
                 }
             }
         };
-        let fixable = context.map(in_parallel, graph.vertices().step_by(BATCH), |first| {
-            let mut fixable = Vec::new();
-            self.searches.with(graph, |search| {
-                for head in (first..graph.len() as u32).take(BATCH) {
-                    if in_parallel && context.watch.stopped() {
-                        break;
+        let fixable = context
+            .threads
+            .map(in_parallel, graph.vertices().step_by(BATCH), |first| {
+                let mut fixable = Vec::new();
+                self.searches.with(graph, |search| {
+                    for head in (first..graph.len() as u32).take(BATCH) {
+                        if in_parallel && context.watch.stopped() {
+                            break;
+                        }
+                        fix_into(search, head, &mut fixable);
                     }
-                    fix_into(search, head, &mut fixable);
-                }
+                });
+                fixable
             });
-            fixable
-        });
         fixable.concat()
     }
 }

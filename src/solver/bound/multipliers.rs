@@ -202,7 +202,7 @@ impl Multipliers {
     ) -> Self {
         let mut by_vertex = vec![Vec::new(); graph.len()];
         let in_parallel = heights.iter().map(Vec::len).sum::<usize>() > ENTRIES_TO_SEARCH;
-        let finished = context.map(
+        let finished = context.threads.map(
             in_parallel,
             by_vertex.chunks_mut(BATCH).enumerate(),
             |(index, batch)| {

@@ -391,16 +391,18 @@ fn by_vertex<R: Send>(
     work: impl Fn(u32) -> Option<R> + Sync,
 ) -> Option<Vec<R>> {
     let has_failed = AtomicBool::new(false);
-    let batches = context.map(count > VERTICES, (1..count).step_by(BATCH), |first| {
-        if has_failed.load(Relaxed) || context.watch.stopped() {
-            return None;
-        }
-        let batch: Option<Vec<R>> = (first..count.min(first + BATCH))
-            .map(|vertex| work(vertex as u32))
-            .collect();
-        has_failed.fetch_or(batch.is_none(), Relaxed);
-        batch
-    });
+    let batches = context
+        .threads
+        .map(count > VERTICES, (1..count).step_by(BATCH), |first| {
+            if has_failed.load(Relaxed) || context.watch.stopped() {
+                return None;
+            }
+            let batch: Option<Vec<R>> = (first..count.min(first + BATCH))
+                .map(|vertex| work(vertex as u32))
+                .collect();
+            has_failed.fetch_or(batch.is_none(), Relaxed);
+            batch
+        });
     Some(
         batches
             .into_iter()

@@ -106,7 +106,7 @@ impl Separator {
         let batches = self
             .terminals
             .chunks(if in_parallel { BATCH } else { TERMINALS });
-        let found = context.map(in_parallel, batches, |terminals| {
+        let found = context.threads.map(in_parallel, batches, |terminals| {
             let mut flow = Flow::new(graph);
             let mut cuts = Vec::new();
             for &terminal in terminals {

@@ -58,7 +58,7 @@ pub fn draw(
     if !fit_a_line(graph, &shares) {
         return None;
     }
-    Some(context.map(true, 0..owners.count, |number| {
+    Some(context.threads.map(true, 0..owners.count, |number| {
         let district = District::new(context.model, graph, &owners, &shares, number);
         let tolls = district.own_tolls(graph, &tolls);
         (district, tolls)

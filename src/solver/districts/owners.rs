@@ -5,6 +5,7 @@ use crate::collections::{NONE, Sets};
 use crate::model::{Graph, Tree};
 use crate::solver::bound::Heights;
 use crate::solver::tuning::districts::*;
+use crate::sorting::Order;
 use std::collections::BTreeMap;
 
 pub struct Owners {
@@ -128,6 +129,6 @@ fn ties(graph: &Graph, heights: &Heights, sets: &mut Sets) -> Vec<[u32; 2]> {
         tie(arc.tail, arc.head, 0);
     }
     let mut ties: Vec<[u32; 2]> = strengths.keys().copied().collect();
-    ties.sort_by_key(|pair| -strengths[pair]);
+    ties.order_by_key(|pair| -strengths[pair]);
     ties
 }

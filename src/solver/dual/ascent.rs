@@ -15,6 +15,7 @@ use crate::solver::bound::{Entry, Multipliers};
 use crate::solver::context::Context;
 use crate::solver::potentials::Blocks;
 use crate::solver::tuning::ascent::*;
+use crate::sorting::Order;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -69,9 +70,9 @@ pub fn dual_ascent_by_sectors(context: &Context, graph: &Graph, layout: &Tree) -
         }
     }
     // The largest takes longest, so it starts first.
-    sectors.sort_by_key(|sector| Reverse(sector.len()));
+    sectors.order_by_key(|sector| Reverse(sector.len()));
     let mut multipliers = Multipliers::zero(graph);
-    for mut found in context.map(true, sectors, |mut sector| {
+    for mut found in context.threads.map(true, sectors, |mut sector| {
         // The far ends of a branch bid first.
         sector.reverse();
         ascend(graph, &sector, context.watch)

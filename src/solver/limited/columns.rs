@@ -4,6 +4,7 @@ use super::{Choices, Selection, Stance};
 use crate::lp::Standing;
 use crate::model::Kind;
 use crate::solver::tuning::limited::{ARCS_AT_FIRST, COLUMNS_A_ROUND, LEAST_SAVING, SPARE_COLUMNS};
+use crate::sorting::Order;
 
 /// All that come from the source or a root, and for each vertex its cheapest few trenches.
 pub fn first(choices: &Choices, left: &Selection) -> Vec<(u32, Stance)> {
@@ -14,7 +15,7 @@ pub fn first(choices: &Choices, left: &Selection) -> Vec<(u32, Stance)> {
     let mut columns = Vec::new();
     for head in choices.choosers() {
         let mut arcs: Vec<_> = left.arcs_into(head).collect();
-        arcs.sort_by_key(|column| column.cost);
+        arcs.order_by_key(|column| column.cost);
         let from_root = arcs
             .iter()
             .find(|column| is_root[column.tail as usize])
@@ -71,7 +72,7 @@ pub fn renew(
             }
         }
         is_missing_some |= !missing.is_empty();
-        missing.sort_by_key(|&place| extra[place]);
+        missing.order_by_key(|&place| extra[place]);
         wanted.extend(missing.iter().take(COLUMNS_A_ROUND));
     }
     let spare = SPARE_COLUMNS * choices.graph.len();

@@ -6,6 +6,7 @@ use crate::solver::Branching;
 use crate::solver::context::Context;
 use crate::solver::tuning::cuts::WHOLE;
 use crate::solver::tuning::limited::{LONG_STREET, NESTED_TRIALS, TRIAL_ITERATIONS, TRIALS};
+use crate::sorting::Order;
 use crate::trace::Subject;
 use ordered_float::OrderedFloat;
 
@@ -110,10 +111,10 @@ pub fn divide(
             kind.extract_if(.., |own| history.score(&own.0).is_some())
                 .map(|own| own.0),
         );
-        kind.sort_by(|a, b| (a.1 * a.0.doubt()).total_cmp(&(b.1 * b.0.doubt())));
+        kind.order_by(|a, b| (a.1 * a.0.doubt()).total_cmp(&(b.1 * b.0.doubt())));
     }
     let promise = |division: &Division| history.score(division).unwrap_or(0.0) * division.doubt();
-    known.sort_by(|a, b| promise(b).total_cmp(&promise(a)));
+    known.order_by(|a, b| promise(b).total_cmp(&promise(a)));
     let mut rest = known.split_off(known.len().min(trials / 2));
     let mut candidates = known;
     while candidates.len() < trials && kinds.iter().any(|kind| !kind.is_empty()) {

@@ -3,6 +3,7 @@
 use crate::control::Watch;
 use crate::problem::{Layout, Link, Position, Problem, Role, distance};
 use crate::solver::primal::first_layout;
+use crate::sorting::Order;
 use ordered_float::OrderedFloat;
 
 /// The first of a few greedy layouts that meets the limits, if any does. Trees of least length do
@@ -66,7 +67,7 @@ fn sectors(problem: &Problem) -> Option<Vec<Sector>> {
             .max_feeders
             .map(|feeders| all.div_ceil(feeders.into()));
         let most = of_trench.map(u64::from).or(shared_out)?;
-        terminals.sort_by_key(|&(_, at)| OrderedFloat(bearing(root.1, at)));
+        terminals.order_by_key(|&(_, at)| OrderedFloat(bearing(root.1, at)));
         let mut load = u64::MAX;
         for terminal in terminals {
             if load.saturating_add(cables(&terminal)) > most {

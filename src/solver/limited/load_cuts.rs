@@ -13,6 +13,7 @@ use crate::solver::tuning::limited::{
     HEAVIEST_BORDER, LARGEST_SET, LEAST_VIOLATION, MOST_ALIKE, MOST_SEEDS, NEARLY_VIOLATED,
     ROUNDINGS_OF_WIDE_CLASSES, SIZE_AVERSION,
 };
+use crate::sorting::Order;
 use std::collections::HashSet;
 
 /// The largest denominator that a proof may have.
@@ -110,9 +111,11 @@ pub fn violated(
             )
         })
         .collect();
-    let grown = context.map(!context.is_nested, roundings, |(rounding, seed)| {
-        separator.sets(rounding, seed)
-    });
+    let grown = context
+        .threads
+        .map(!context.is_nested, roundings, |(rounding, seed)| {
+            separator.sets(rounding, seed)
+        });
     let mut seen = HashSet::new();
     let mut found = Vec::new();
     let mut is_inside = vec![false; choices.graph.len()];
@@ -126,7 +129,7 @@ pub fn violated(
     // Of two cuts that are violated alike, that of the smaller set has fewer terms.
     let merit =
         |(cut, violation): &(Row, f64)| violation / (set_of(cut).len() as f64).powf(SIZE_AVERSION);
-    found.sort_by(|a, b| merit(b).total_cmp(&merit(a)));
+    found.order_by(|a, b| merit(b).total_cmp(&merit(a)));
     let mut chosen: Vec<(Row, f64)> = Vec::new();
     for cut in found {
         if chosen.len() < effort.cuts

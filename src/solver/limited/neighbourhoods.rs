@@ -67,7 +67,7 @@ impl Neighbourhoods {
             all_kept.push(Kept::new(choices, numbers.iter().copied().filter(is_kept)));
         }
         let nested = &context.nested();
-        let searched = context.map(true, all_kept, |kept| {
+        let searched = context.threads.map(true, all_kept, |kept| {
             let mut search =
                 ByLoads::search(choices, None, kept, root.start.afresh(), Proven::NOTHING);
             let (mut journal, mut tree) = (Journal::default(), best.clone());

@@ -4,6 +4,7 @@ use crate::collections::Queue;
 use crate::error::quoted;
 use crate::figures::{counted, figure};
 use crate::problem::{Neighbours, Problem, REACH_TOLERANCE, crossing};
+use crate::sorting::Order;
 use ordered_float::OrderedFloat;
 
 /// More cables than any site has.
@@ -67,7 +68,7 @@ fn trenches_at(problem: &Problem, neighbours: &Neighbours, vertex: u32) -> Vec<u
         |_| true,
         |_, edge| holds.push(problem.most_cables(edge).map_or(UNLIMITED, u64::from)),
     );
-    holds.sort_unstable_by(|a, b| b.cmp(a));
+    holds.order_by(|a, b| b.cmp(a));
     holds
 }
 
@@ -135,7 +136,7 @@ fn too_many_for_the_roots(problem: &Problem) -> Option<String> {
         .map_or(usize::MAX, |most| most as usize)
         .min(either.len());
     let of_the_best = |mut amounts: Vec<u64>| -> u64 {
-        amounts.sort_unstable_by(|a, b| b.cmp(a));
+        amounts.order_by(|a, b| b.cmp(a));
         amounts[..roots].iter().sum()
     };
     let (capacity, feeders) = (of_the_best(capacities), of_the_best(feeders));

@@ -7,6 +7,7 @@ use crate::problem::crossing;
 use crate::solver::context::Context;
 use crate::solver::record::{Journal, Traced};
 use crate::solver::tuning::limited::LEAST_VIOLATION;
+use crate::sorting::Order;
 use crate::trace::{Family, TraceDetail};
 use std::collections::HashSet;
 
@@ -75,7 +76,7 @@ fn feeds(choices: &Choices, point: &Point) -> Vec<(Row, f64)> {
 fn cliques(choices: &Choices, left: &Selection, point: &Point) -> Vec<(Row, f64)> {
     let graph = &choices.graph;
     let mut dug = point.trenches();
-    dug.sort_by(|&a, &b| point.dug[b as usize].total_cmp(&point.dug[a as usize]));
+    dug.order_by(|&a, &b| point.dug[b as usize].total_cmp(&point.dug[a as usize]));
     let lines: Vec<_> = dug.iter().map(|&arc| choices.line(arc).to_vec()).collect();
     let pairs = crossing::pairs(&lines);
     let mut crossed = vec![Vec::new(); dug.len()];

@@ -68,7 +68,7 @@ impl DistrictSearch {
             multipliers,
             groups,
         )?;
-        let searches = context.map(true, drawn, |(district, tolls)| {
+        let searches = context.threads.map(true, drawn, |(district, tolls)| {
             let tree = district.projected(&part.tree)?;
             let method = method.carried(&district.carrier(&part.graph));
             Some(OneSearch {
@@ -182,17 +182,19 @@ impl DistrictSearch {
             turns.push((own.journal(journal, part), own, aim, count));
         }
         let in_district = &context.in_district();
-        let journals = context.map(true, turns, |(mut journal, own, aim, count)| {
-            let mut scope = Scope {
-                context: in_district,
-                journal: &mut journal,
-                graph: &own.district.graph,
-                tree: &mut own.tree,
-                weight: 0.0,
-            };
-            own.search.explore_district(&mut scope, aim, count);
-            journal
-        });
+        let journals = context
+            .threads
+            .map(true, turns, |(mut journal, own, aim, count)| {
+                let mut scope = Scope {
+                    context: in_district,
+                    journal: &mut journal,
+                    graph: &own.district.graph,
+                    tree: &mut own.tree,
+                    weight: 0.0,
+                };
+                own.search.explore_district(&mut scope, aim, count);
+                journal
+            });
         for (number, own_journal) in journals.into_iter().enumerate() {
             journal.append_district(number, own_journal);
         }

@@ -54,7 +54,9 @@ pub fn dives(
     let mut random = fastrand::Rng::with_seed(seed);
     let cables = whole.graph.cables.iter().sum();
     let courses: Vec<_> = (0..DIVES).map(|_| course(cables, &mut random)).collect();
-    let found = context.map(true, courses, |course| dive(context, whole, &top, &course));
+    let found = context
+        .threads
+        .map(true, courses, |course| dive(context, whole, &top, &course));
     let mut layouts = vec![first];
     for own in found {
         layouts.extend(own?);

@@ -44,9 +44,12 @@ pub fn run_thin(
     let Some(implicit) = Implicit::new(model, watch) else {
         return Ok(without_proof(context));
     };
-    let kept = context.map(true, (1..).zip(vertices), |(head, vertex)| {
-        (!watch.stopped()).then(|| Cheapest::into(&implicit, head, vertex.cables.into(), degree))
-    });
+    let kept = context
+        .threads
+        .map(true, (1..).zip(vertices), |(head, vertex)| {
+            (!watch.stopped())
+                .then(|| Cheapest::into(&implicit, head, vertex.cables.into(), degree))
+        });
     let Some(kept) = kept.into_iter().collect::<Option<Vec<_>>>() else {
         return Ok(without_proof(context));
     };

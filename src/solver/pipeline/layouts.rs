@@ -27,7 +27,7 @@ pub fn start(context: &Context, journal: &mut Journal, part: &mut Part) -> Vec<M
         let ascended = dual_ascent_by_sectors(context, graph, &part.tree);
         (Some(ascended), locate(graph, context.watch))
     };
-    let (found, (ascended, located)) = context.join(
+    let (found, (ascended, located)) = context.threads.join(
         graph.len() > parallel::VERTICES,
         || first(context, graph, &part.tree),
         first_multipliers,
@@ -100,7 +100,7 @@ pub fn run_and_round(
         rounded(context, graph, &along_loads(graph, estimate, loads))
     };
     let run = || method.run(context, graph, &part.tree, goal, &mut part.best);
-    let (_, found) = context.join(start.is_some(), run, round_start);
+    let (_, found) = context.threads.join(start.is_some(), run, round_start);
     part.announce_bound(context, journal, method.source());
     part.offer(journal, found, Source::Rounding);
     start.is_some()
@@ -206,7 +206,7 @@ fn annealed(
 ) -> Vec<Option<Tree>> {
     let Part { graph, tree, .. } = part;
     let sweeps = (method.steps() * graph.len() / WORK_A_SWEEP).min(MOST_SWEEPS);
-    context.map(true, 0..ANNEALING_CHAINS, |chain| {
+    context.threads.map(true, 0..ANNEALING_CHAINS, |chain| {
         anneal(
             graph,
             tree,

@@ -11,6 +11,7 @@ use crate::solver::context::Context;
 use crate::solver::primal::rounded;
 use crate::solver::record::Journal;
 use crate::solver::tuning::layouts::{NOISE, STARTS, STARTS_KEPT};
+use crate::sorting::Order;
 use crate::trace::Source;
 
 pub fn multistart(
@@ -21,11 +22,11 @@ pub fn multistart(
     seed: u64,
 ) -> Result<()> {
     let graph = &part.graph;
-    let found = context.map(true, 0..STARTS, |start| {
+    let found = context.threads.map(true, 0..STARTS, |start| {
         rounded(context, graph, &disturbed(graph, point, seed ^ start))
     });
     let mut found: Vec<Tree> = found.into_iter().flatten().collect();
-    found.sort_by_key(|tree| tree.cost);
+    found.order_by_key(|tree| tree.cost);
     found.truncate(STARTS_KEPT);
 
     // Another layout may run through a trench the other way, or leave any junction out.

@@ -250,7 +250,7 @@ impl Part {
             Some(tree) if tree.cost == self.tree.cost => tree,
             _ => return Err(fault("a reduction changed the best layout")),
         };
-        (self.best, *plan) = context.join(
+        (self.best, *plan) = context.threads.join(
             graph.len() > parallel::VERTICES_TO_CARRY,
             || best.moved(&carrier),
             || plan.carried(&carrier),

@@ -91,12 +91,14 @@ pub fn run(context: &Context, recorder: &mut Recorder, first: &Layout) -> Result
             return Ok(Listing::Closed(limit));
         }
         if task == Task::List
-            && let Some(plan) = context.within_pool(in_parallel, || pricing.list_survivors())?
+            && let Some(plan) = context
+                .threads
+                .within_pool(in_parallel, || pricing.list_survivors())?
         {
             pricing.report(recorder)?;
             return Ok(Listing::Listed(Box::new(pricing.part), plan));
         }
-        task = context.within_pool(in_parallel, || match task {
+        task = context.threads.within_pool(in_parallel, || match task {
             Task::Start => Ok(pricing.start()),
             Task::Step => pricing.step(),
             Task::Seek { has_stalled } => pricing.seek(has_stalled),
@@ -126,7 +128,7 @@ fn first_core(context: &Context, implicit: &Implicit, first: &Layout) -> Option<
         return None;
     }
     let degree = context.options.thin_degree.unwrap_or(CORE_DEGREE);
-    let kept = context.map(
+    let kept = context.threads.map(
         vertices.len() > VERTICES,
         (1..).zip(vertices),
         |(head, vertex)| {
@@ -204,7 +206,7 @@ impl Pricing<'_> {
         let (context, graph) = (self.context, &self.part.graph);
         let window = (JOINING_COST * self.method.unit()) as i64;
         let grain = grain(graph, gap / FINER_GRAIN);
-        let (layout, priced) = context.join(
+        let (layout, priced) = context.threads.join(
             graph.len() > VERTICES,
             || rounded(context, graph, &self.method.guide(graph)),
             || self.priced(Levels::new(graph, potentials, root_price, grain), window),

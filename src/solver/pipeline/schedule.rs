@@ -97,7 +97,7 @@ impl Books for Recorder<'_, '_> {
             self.write_backlog();
             return lap();
         }
-        context.beside(lap, || self.write_backlog())
+        context.threads.beside(lap, &mut || self.write_backlog())
     }
 
     fn open_piece(&mut self, parent: Account, constant: i128, piece: &Graph) -> Account {
@@ -150,7 +150,9 @@ impl Schedule {
             (job.account, job.part, journal, next)
         };
         let in_parallel = vertices > parallel::VERTICES;
-        let taken = books.during(context, || context.map(in_parallel, turns, take_turn));
+        let taken = books.during(context, || {
+            context.threads.map(in_parallel, turns, take_turn)
+        });
         for (account, part, journal, next) in taken {
             books.absorb(account, journal);
             match next? {

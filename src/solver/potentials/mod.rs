@@ -68,14 +68,17 @@ impl Potentials {
     }
 
     /// Takes other `regions`. Where one has grown, the potentials start from 0.
-    pub fn move_to(&mut self, context: &Context, regions: Regions) {
+    pub fn move_to(&mut self, regions: Regions) {
         let mut old_slots = Vec::with_capacity(regions.slot_count());
         old_slots.push(OUTSIDE);
         for &vertex in &self.blocks.order {
             let blocks = regions.blocks[regions.slots_at(vertex)].iter();
             old_slots.extend(blocks.map(|&block| self.regions.slot(vertex, block)));
         }
-        self.values = context.gather(&self.values, &old_slots);
+        self.values = old_slots
+            .iter()
+            .map(|&slot| self.values[slot as usize])
+            .collect();
         self.regions = Arc::new(regions);
     }
 
@@ -109,24 +112,27 @@ impl Potentials {
             }
         }
         let in_parallel = self.values.len() > SLOTS;
-        let by_block = context.map(in_parallel, (0..).zip(regions), |(block, region)| {
-            let mut found = Vec::new();
-            for (lane, &terminal) in self.blocks.terminals(block).iter().enumerate() {
-                let weight = self.weights[block as usize].0[lane];
-                let in_grains = f64::from(weight) * self.unit / grain as f64;
-                let most_grains = CAP / grain;
-                let (mut own, mut count) = (vec![(0, 0); region.len()], 0);
-                for &(vertex, slot) in &region {
-                    let grains = (f64::from(self.values[slot].0[lane]) * in_grains + 0.5) as i64;
-                    own[count] = (vertex, grains.clamp(0, most_grains) * grain);
-                    count += usize::from(grains > 0);
+        let by_block = context
+            .threads
+            .map(in_parallel, (0..).zip(regions), |(block, region)| {
+                let mut found = Vec::new();
+                for (lane, &terminal) in self.blocks.terminals(block).iter().enumerate() {
+                    let weight = self.weights[block as usize].0[lane];
+                    let in_grains = f64::from(weight) * self.unit / grain as f64;
+                    let most_grains = CAP / grain;
+                    let (mut own, mut count) = (vec![(0, 0); region.len()], 0);
+                    for &(vertex, slot) in &region {
+                        let grains =
+                            (f64::from(self.values[slot].0[lane]) * in_grains + 0.5) as i64;
+                        own[count] = (vertex, grains.clamp(0, most_grains) * grain);
+                        count += usize::from(grains > 0);
+                    }
+                    own.truncate(count);
+                    own.shrink_to_fit();
+                    found.push((terminal, own));
                 }
-                own.truncate(count);
-                own.shrink_to_fit();
-                found.push((terminal, own));
-            }
-            found
-        });
+                found
+            });
         let mut heights = vec![Vec::new(); self.blocks.order.len() + 1];
         for (terminal, own) in by_block.into_iter().flatten() {
             heights[terminal as usize] = own;

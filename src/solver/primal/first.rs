@@ -5,6 +5,7 @@ use crate::control::Watch;
 use crate::error::Result;
 use crate::problem::{Edges, Layout, Link, Passage, Problem, Unsettled};
 use crate::solver::tuning::size::MOST_EDGES_UNWATCHED;
+use crate::sorting::Order;
 use ordered_float::OrderedFloat;
 
 /// MOD_PRIM from one root in each connected piece of the graph, which no limit on roots can forbid.
@@ -14,7 +15,7 @@ pub fn first_layout(problem: &Problem, watch: &Watch) -> Result<Layout> {
     let count = problem.vertex_count();
     let passage = Passage::of(&problem.network);
     let mut roots: Vec<u32> = problem.network.roots().collect();
-    roots.sort_by_key(|&root| OrderedFloat(problem.vertices()[root as usize].opening_cost));
+    roots.order_by_key(|&root| OrderedFloat(problem.vertices()[root as usize].opening_cost));
     let mut starts: Vec<Vec<u32>> = roots.into_iter().map(|root| vec![root]).collect();
     if problem.network.has_endpoints() {
         starts = vec![passage.cover().roots];

@@ -10,6 +10,7 @@ use crate::model::{Graph, Tree};
 use crate::solver::tuning::layouts::{
     LEAST_GAIN, MOST_BRANCHES, MOST_ENTRANCES, MOST_KEY_PATH_PASSES, MOST_SEARCHED, VISITS_A_POLL,
 };
+use crate::sorting::Order;
 use ordered_float::OrderedFloat;
 
 /// Makes such moves until none helps.
@@ -65,7 +66,7 @@ impl Search<'_> {
                 *top = only;
             }
         }
-        branches.sort_by_key(|&top| OrderedFloat(-self.forest.loads[top as usize]));
+        branches.order_by_key(|&top| OrderedFloat(-self.forest.loads[top as usize]));
         if self.rehang(&branches) {
             return true;
         }

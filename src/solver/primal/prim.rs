@@ -6,6 +6,7 @@ use crate::model::{Graph, Kind, Tree};
 use crate::solver::tuning::layouts::{
     DRAWN_ONE_IN, FIRST_EDGES, ROUNDING_CEILING, STOCHASTIC_PASSES,
 };
+use crate::sorting::Order;
 use ordered_float::OrderedFloat;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,7 +41,7 @@ pub fn prim_passes(graph: &Graph, passes: Passes, seed: u64, watch: &Watch) -> V
             trees.extend(grower.grow(|choice| if choice < drawn { draw() } else { 0 }));
         }
     }
-    trees.sort_by_key(|tree| tree.cost);
+    trees.order_by_key(|tree| tree.cost);
     trees.dedup_by_key(|tree| tree.cost);
     trees
 }

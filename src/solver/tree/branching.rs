@@ -6,6 +6,7 @@ use crate::solver::context::Context;
 use crate::solver::cuts::LazyLp;
 use crate::solver::tuning::cuts::WHOLE;
 use crate::solver::tuning::search::{LEAST_GAIN, LEAST_MERIT, RELIABLE, TRIAL_ITERATIONS, TRIALS};
+use crate::sorting::Order;
 use ordered_float::OrderedFloat;
 
 /// The branching that made a node.
@@ -120,7 +121,7 @@ impl PseudoCosts {
             let from_half = |&column: &usize| OrderedFloat((point[column] - 0.5).abs());
             return candidates.into_iter().min_by_key(from_half).map(origin);
         }
-        candidates.sort_by_cached_key(|&column| -self.score(column, point[column]));
+        candidates.order_by_key(|&column| -self.score(column, point[column]));
         if rule == Branching::Strong
             && candidates.len() > 1
             && let Some(basis) = lp.engine.basis()

@@ -206,7 +206,7 @@ impl<'a> Solving<'a> {
             return relaxation.solve();
         };
         let rows = relaxation.row_count();
-        let (is_solved, found) = context.join(
+        let (is_solved, found) = context.threads.join(
             rows >= ROWS_TO_SHARE,
             || relaxation.solve(),
             || annealer.explore(context, choices, &point, rows, seed),

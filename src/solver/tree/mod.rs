@@ -243,7 +243,7 @@ impl<Method: NodeMethod> Search<Method> {
         goal: Goal,
     ) -> Vec<(Node<Method::State>, Method::Work, Journal)> {
         let (context, journal) = (scope.context, &*scope.journal);
-        context.map(Method::ABREAST > 1, nodes, |mut node| {
+        context.threads.map(Method::ABREAST > 1, nodes, |mut node| {
             let mut own_journal = journal.fork();
             own_journal.nodes = u64::from(node.id != 0);
             let work = Method::prepare(context, &mut own_journal, &mut node, goal);

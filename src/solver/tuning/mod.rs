@@ -34,8 +34,6 @@ pub mod parallel {
     pub const ENTRIES_TO_STEP: usize = 20_000;
     /// Slots of potentials, for finding their tolls.
     pub const SLOTS: usize = 1000;
-    /// Values handed to a thread at a time, for copying.
-    pub const VALUES_TO_COPY: usize = 4096;
     /// In one part, for rounding the last point beside the next run.
     pub const VERTICES_TO_ROUND: usize = 300;
     /// Steps of the certificate, for writing them beside the next lap.

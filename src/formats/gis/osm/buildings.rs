@@ -5,6 +5,7 @@ use crate::control::Watch;
 use crate::error::{Result, bad_input};
 use crate::formats::features::{Features, Geometry};
 use crate::formats::gis::rings::{Line, holds, nested};
+use crate::sorting::Order;
 use rstar::primitives::GeomWithData;
 use rstar::{AABB, RTree};
 use std::collections::HashMap;
@@ -77,7 +78,7 @@ impl Extract {
             "hard" => own.polygons().next().is_some(),
             _ => !own.geometries.is_empty(),
         });
-        buildings.sort_by_key(|own| own.is_incomplete);
+        buildings.order_by_key(|own| own.is_incomplete);
         let whole = buildings.partition_point(|own| !own.is_incomplete);
         if whole == 0 {
             bad_input!(
@@ -139,7 +140,7 @@ impl Extract {
                 }
             }
             // Of tags with one key, the relation's own counts.
-            building.tags.sort_by(|a, b| a.0.cmp(&b.0));
+            building.tags.order_by(|a, b| a.0.cmp(&b.0));
             building.tags.dedup_by(|later, kept| later.0 == kept.0);
             if !is_repeated {
                 of_relations.push(building);

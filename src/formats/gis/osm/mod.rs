@@ -14,6 +14,7 @@ use crate::formats::ReadOptions;
 use crate::formats::features::{BY_LAYER, Features, Geometry, OWN_ID};
 use crate::formats::options::Purpose;
 use crate::site::{Coordinates, Site};
+use crate::sorting::Order;
 
 /// Of nodes, and of their mentions in ways, together.
 const MOST_NODES: usize = 100_000_000;
@@ -128,11 +129,13 @@ impl Extract {
                 "an OpenStreetMap extract is in longitude and latitude, and marks no roots; give --root LON,LAT, and no --crs or --roots"
             );
         }
-        self.nodes.sort_by_key(|node| node.0);
+        self.nodes.sort_unstable_by_key(|node| node.0);
         for elements in [&mut self.tagged_nodes, &mut self.ways, &mut self.relations] {
             // Two queries may both return an element.
-            elements.iter_mut().for_each(|element| element.tags.sort());
-            elements.sort_by_key(|element| (element.id, element.tags.is_empty()));
+            elements
+                .iter_mut()
+                .for_each(|element| element.tags.order_by(Ord::cmp));
+            elements.order_by_key(|element| (element.id, element.tags.is_empty()));
             elements.dedup_by(|later, kept| {
                 (later.id, &later.members) == (kept.id, &kept.members)
                     && (later.tags.is_empty() || later.tags == kept.tags)

@@ -9,6 +9,7 @@ use crate::error::{Result, bad_input};
 use crate::geometry::within;
 use crate::problem::{Position, Role, distance};
 use crate::site::streets::plan::{Ground, Plan};
+use crate::sorting::Order;
 use ordered_float::OrderedFloat;
 use std::collections::BTreeSet;
 
@@ -148,7 +149,7 @@ impl<'a> Finder<'a> {
         let mut range = self.about_as_near(self.straight);
         loop {
             let mut ways = Search::ways(self.ground, &self.start, may_cross, range);
-            ways.sort_by_key(|way| (OrderedFloat(self.rank(way)), way.frontage));
+            ways.order_by_key(|way| (OrderedFloat(self.rank(way)), way.frontage));
             match ways.first().map(|best| self.about_as_near(best.length)) {
                 Some(enough) if enough <= range => {
                     ways.retain(|way| way.length <= enough);
@@ -233,7 +234,7 @@ impl<'a> Finder<'a> {
                 crossed.extend(self.ground.buildings_at(nalgebra::center(&leg[0], &leg[1])));
             }
         }
-        crossed.sort_by_key(|&barrier| (std::cmp::Reverse(self.ground.kind(barrier)), barrier));
+        crossed.order_by_key(|&barrier| (std::cmp::Reverse(self.ground.kind(barrier)), barrier));
         crossed.dedup();
         crossed
     }

@@ -10,6 +10,7 @@ use crate::site::Obstacles;
 use crate::site::shapes::Pen;
 use crate::site::streets::plan::Plan;
 use crate::site::streets::{Access, BarrierKind};
+use crate::sorting::Order;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 use std::collections::HashMap;
@@ -169,7 +170,7 @@ impl<'a> Surroundings<'a> {
             .collect();
         let wall = |&[before, start, end]: &[Position; 3]| {
             let mut ends = [(start, before), (end, after[&[start, end].map(bits)])];
-            ends.sort_by_key(|&(at, _)| bits(at));
+            ends.order_by_key(|&(at, _)| bits(at));
             Span {
                 ends: ends.map(|(at, _)| at),
                 onward: ends.map(|(_, next)| vec![next]),
@@ -177,7 +178,7 @@ impl<'a> Surroundings<'a> {
         };
         // Of equal drops the first is taken, and formats differ in which way a ring turns.
         let mut walls: Vec<Span> = wedges.iter().map(wall).collect();
-        walls.sort_by_key(|wall| wall.ends.map(bits));
+        walls.order_by_key(|wall| wall.ends.map(bits));
         walls
     }
 

@@ -97,7 +97,7 @@ impl Luggage {
         let goes_on = || (!context.watch.stopped()).then_some(());
         goes_on()?;
         let blocks = Blocks::new(graph, layout);
-        let (heights, flows) = context.join(
+        let (heights, flows) = context.threads.join(
             graph.len() > VERTICES_TO_CARRY,
             || Lagrangian::new(graph).potentials(context, graph, multipliers),
             || {

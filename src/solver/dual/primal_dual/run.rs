@@ -56,12 +56,14 @@ impl Run {
         self.sinks.resize_with(shares.len(), Sinks::default);
         let in_parallel = shares.len() > 1;
         let work = self.patches.iter_mut().zip(&mut self.sinks).zip(shares);
-        let bounds = context.map(in_parallel, work, |((patch, sinks), vertices)| {
-            let bound =
-                dispatch!(context.vectors, simd => select(simd, selection, vertices, patch));
-            sinks.prepare(patch, potentials);
-            bound
-        });
+        let bounds = context
+            .threads
+            .map(in_parallel, work, |((patch, sinks), vertices)| {
+                let bound =
+                    dispatch!(context.vectors, simd => select(simd, selection, vertices, patch));
+                sinks.prepare(patch, potentials);
+                bound
+            });
         self.bound = bounds.iter().sum::<f64>() - point.side_rows.allowance();
         self.connect_patches(context);
     }
@@ -78,12 +80,14 @@ impl Run {
                 sinks.imports.push((slot, index as u32, place));
             }
         }
-        context.each(self.patches.len() > 1, &mut self.sinks, |sinks| {
-            for step in &mut sinks.steps {
-                *step = dual_step(*step);
-            }
-            sinks.imports.sort_unstable();
-        });
+        context
+            .threads
+            .each(self.patches.len() > 1, &mut self.sinks, |sinks| {
+                for step in &mut sinks.steps {
+                    *step = dual_step(*step);
+                }
+                sinks.imports.sort_unstable();
+            });
     }
 
     /// For each arc, whether it takes part.
@@ -104,7 +108,7 @@ impl Run {
         let in_parallel = self.patches.len() > 1;
         let rows = &point.side_rows.rows;
         let mut prices: Vec<_> = rows.iter().map(|row| Anchored::at(row.price)).collect();
-        context.within_pool(in_parallel, || {
+        context.threads.within_pool(in_parallel, || {
             for taken in 0..steps {
                 if context.watch.stopped() {
                     break;
@@ -115,12 +119,14 @@ impl Run {
                 } else {
                     Mix::halpern(taken)
                 };
-                context.each(in_parallel, &mut self.patches, |patch| {
-                    dispatch!(context.vectors, simd => move_flows(simd, patch, point, mix));
-                });
+                context
+                    .threads
+                    .each(in_parallel, &mut self.patches, |patch| {
+                        dispatch!(context.vectors, simd => move_flows(simd, patch, point, mix));
+                    });
                 self.move_side_prices(point, &mut prices, mix);
                 let (mut shares, exports) = self.shares(&mut point.potentials.values);
-                context.each(in_parallel, &mut shares, |share| {
+                context.threads.each(in_parallel, &mut shares, |share| {
                     dispatch!(context.vectors, simd => move_potentials(simd, share, &exports, mix));
                 });
             }
@@ -171,7 +177,7 @@ impl Run {
         let potentials = &point.potentials;
         let work = self.patches.iter().zip(&self.sinks);
         let in_parallel = self.patches.len() > 1;
-        let results = context.map(in_parallel, work, |(patch, sinks)| {
+        let results = context.threads.map(in_parallel, work, |(patch, sinks)| {
             dispatch!(context.vectors, simd => (
                 harvest(simd, patch, potentials),
                 survey(simd, patch, sinks, potentials),
@@ -199,12 +205,15 @@ impl Run {
             (by_arc, loads)
         };
         let find_regions = || self.next_regions(graph, potentials, &harvests, &surveys);
-        let ((by_arc, loads), regions) = context.join(in_parallel, take_trenches, find_regions);
+        let ((by_arc, loads), regions) =
+            context
+                .threads
+                .join(in_parallel, take_trenches, find_regions);
         point.flows = Flows {
             by_arc,
             stores: harvests.into_iter().map(|harvest| harvest.flows).collect(),
         };
-        point.potentials.move_to(context, regions);
+        point.potentials.move_to(regions);
         Finished {
             potentials_over_flows: (dual / primal).sqrt(),
             cost,

@@ -121,13 +121,16 @@ impl Stepper {
     ) {
         let in_parallel = multipliers.entry_count() > ENTRIES_TO_STEP;
         self.mark(lagrangian.trenches(), true);
-        let norms = context.map(in_parallel, self.batches(multipliers), |(batch, rates)| {
-            let mut norm = 0.0;
-            for (entries, rate) in batch.iter_mut().zip(rates) {
-                norm += f64::from(rate * self.follow_trenches(entries));
-            }
-            norm
-        });
+        let norms =
+            context
+                .threads
+                .map(in_parallel, self.batches(multipliers), |(batch, rates)| {
+                    let mut norm = 0.0;
+                    for (entries, rate) in batch.iter_mut().zip(rates) {
+                        norm += f64::from(rate * self.follow_trenches(entries));
+                    }
+                    norm
+                });
         self.mark(lagrangian.trenches(), false);
         let root_drift = follow_roots(graph, lagrangian.trenches(), multipliers.root_price, pace);
         let norm = norms.iter().sum::<f64>() + self.root_rate * root_drift * root_drift;
@@ -139,15 +142,17 @@ impl Stepper {
         let length = warmed_up * pace.factor * gap / norm;
         let root_change = length * self.root_rate * root_drift;
         multipliers.root_price = moved(multipliers.root_price, root_change as i64);
-        context.map(in_parallel, self.batches(multipliers), |(batch, rates)| {
-            for (entries, rate) in batch.iter_mut().zip(rates) {
-                let length = length as f32 * rate;
-                for entry in entries {
-                    let change = length * self.by_arc[entry.arc as usize] * entry.drift;
-                    entry.value = moved(entry.value, change as i64);
+        context
+            .threads
+            .map(in_parallel, self.batches(multipliers), |(batch, rates)| {
+                for (entries, rate) in batch.iter_mut().zip(rates) {
+                    let length = length as f32 * rate;
+                    for entry in entries {
+                        let change = length * self.by_arc[entry.arc as usize] * entry.drift;
+                        entry.value = moved(entry.value, change as i64);
+                    }
                 }
-            }
-        });
+            });
     }
 
     fn mark(&mut self, arcs: &[u32], is_dug: bool) {

@@ -173,12 +173,11 @@ impl Limited<'_> {
         // Only this thread may tell the observer.
         let mut tell = |cost| standing.tell(cost);
         let mut of_second = None;
-        let of_first = match context.pool() {
-            Some(_) => context.beside(
-                || run_first(&mut |_| {}),
-                || of_second = Some(run_second(&mut tell)),
-            ),
-            None => {
+        let of_first = match context.threads.are_several() {
+            true => context.threads.beside(|| run_first(&mut |_| {}), &mut || {
+                of_second = Some(run_second(&mut tell))
+            }),
+            false => {
                 of_second = Some(run_second(&mut tell));
                 run_first(&mut tell)
             }

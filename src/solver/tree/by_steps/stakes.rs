@@ -5,6 +5,7 @@ use crate::model::{Graph, Kind};
 use crate::solver::tuning::search::{
     DETOUR_SWEEPS, ESTIMATE_RANGE, JUNCTION_PRIORITY, LEAST_STAKE,
 };
+use crate::sorting::Order;
 
 /// By arc.
 pub fn stakes(node: &Remainder) -> Vec<f64> {
@@ -80,7 +81,7 @@ fn by_rerouting(graph: &Graph, estimate: &[f64], loads: &[f32]) -> Vec<f64> {
 fn mean_detours(graph: &Graph, loads: &[f32]) -> Vec<f64> {
     let mut loaded: Vec<usize> = (0..loads.len()).filter(|&arc| loads[arc] > 0.0).collect();
     // Most cables run outward, so few sweeps in this order are enough.
-    loaded.sort_by_key(|&arc| graph.distance[graph.arcs[arc].head as usize]);
+    loaded.order_by_key(|&arc| graph.distance[graph.arcs[arc].head as usize]);
     let head = |arc: usize| graph.arcs[arc].head as usize;
     let mut detours = vec![0.0; graph.len()];
     for _ in 0..DETOUR_SWEEPS {
