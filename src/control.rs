@@ -74,6 +74,16 @@ impl Watch {
         Self::new(Instant::now(), None, None, Cancel::new())
     }
 
+    /// The same limits, for work whose want of memory does not stop what follows it.
+    pub(crate) fn apart(&self) -> Self {
+        Self::new(
+            self.started,
+            self.time_limit,
+            self.memory_limit,
+            self.cancel.clone(),
+        )
+    }
+
     /// The time since the run started.
     pub fn seconds(&self) -> f64 {
         self.started.elapsed().as_secs_f64()

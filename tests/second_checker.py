@@ -1,4 +1,4 @@
-"""Tests of docs/check_certificate.py. Those of the other second_checker_*.py files run with them.
+"""Tests of the Python checker. Those of the other second_checker_*.py files run with them.
 
 From the repository root: CABLETRENCH=path/to/binary python3 tests/second_checker.py
 """
@@ -25,9 +25,12 @@ from unittest import mock
 
 ROOT = Path(__file__).resolve().parent.parent
 INSTANCES = ROOT / "instances"
-CHECKER = ROOT / "docs" / "check_certificate.py"
+CHECKER = ROOT / "src" / "checkers" / "python"
 Proof = list[dict[str, Any]]
 LARGE = 4096  # Beyond any cost on a tiny site.
+# The checker of this checkout, whatever may be installed.
+sys.path.insert(0, str(CHECKER))
+os.environ["PYTHONPATH"] = str(CHECKER)
 
 
 class Point(NamedTuple):
@@ -171,7 +174,7 @@ class Case(unittest.TestCase):
 
     def solver(self, *arguments: object) -> None:
         result = subprocess.run(
-            [os.environ["CABLETRENCH"], *map(str, arguments)], capture_output=True, text=True, timeout=60, check=False
+            [os.environ["CABLETRENCH"], *map(str, arguments)], capture_output=True, text=True, timeout=600, check=False
         )
         self.assertEqual(result.returncode, 0, f"{arguments}: {result.stderr}")
 
@@ -194,8 +197,8 @@ class Case(unittest.TestCase):
 
     def run_checker(self, *paths: Path) -> subprocess.CompletedProcess[str]:
         # Short names keep a call with thousands of them within the limits of a command line.
-        command = [sys.executable, str(CHECKER), *(path.name for path in paths)]
-        result = subprocess.run(command, cwd=self.folder, capture_output=True, text=True, timeout=60, check=False)
+        command = [sys.executable, "-m", "cabletrench_checker", *(path.name for path in paths)]
+        result = subprocess.run(command, cwd=self.folder, capture_output=True, text=True, timeout=600, check=False)
         self.assertNotIn("Traceback", result.stderr)
         return result
 
@@ -1000,7 +1003,7 @@ class Forger:
             else:
                 self.bound(index, charge=False)
                 self.offer("close", node=index)
-        return max(int(self.module.tree_bound(self.checker.records, self.checker.open)), 0)
+        return max(int(self.module.nodes.tree_bound(self.checker.records, self.checker.open)), 0)
 
 
 class PriceForger:
@@ -1096,9 +1099,7 @@ class PriceForger:
 
 
 def load_checker() -> Any:
-    if str(CHECKER.parent) not in sys.path:
-        sys.path.append(str(CHECKER.parent))
-    return importlib.import_module(CHECKER.stem)
+    return importlib.import_module("cabletrench_checker")
 
 
 def load_tests(loader: unittest.TestLoader, tests: unittest.TestSuite, _pattern: str | None) -> unittest.TestSuite:

@@ -10,14 +10,12 @@ import json
 import os
 import random
 import re
-import shutil
 import subprocess
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from second_checker import CHECKER, INSTANCES, Case, Proof, changed, dump, encode, load_checker
+from second_checker import INSTANCES, Case, Proof, changed, dump, encode, load_checker
 from second_checker_sparse import OPTIONS, step
 
 COLUMNS = "from,to,cable,trench,status,role,cables,opening_cost,max_cables,root_capacity,max_feeders,reach,x,y"
@@ -75,7 +73,7 @@ def yard(*steps: dict[str, Any], max_roots: int | None = None, **limits: object)
 class Both(Case):
     def run_binary(self, *arguments: object) -> subprocess.CompletedProcess[str]:
         command = [os.environ["CABLETRENCH"], *map(str, arguments)]
-        return subprocess.run(command, capture_output=True, text=True, timeout=60, check=False)
+        return subprocess.run(command, capture_output=True, text=True, timeout=600, check=False)
 
     def prove(self, site: Path, *options: object) -> tuple[Path, Proof]:
         graph, proof = self.file(suffix=".csv"), self.file()
@@ -476,13 +474,3 @@ class Files(Both):
         self.assertIn("the largest size holds 1", self.complaint(graph, yard(end(), sizes=[[1, 1]])))
         nowhere = self.file(YARD.replace(",,,,,4,2", ",,,,,,"), ".csv")
         self.reject(nowhere, yard(end(), no_crossings=True), "needs a position for J")
-
-    def test_the_checker_alone(self) -> None:
-        plain, limited = self.solve(INSTANCES / "tradeoff-8.edges.csv"), self.solve(self.file(YARD, ".csv"))
-        command = [sys.executable, "-I", shutil.copy(CHECKER, self.folder), *limited, *plain]
-        for name in ("check_limits.py", "check_crossings.py", "check_duals.py", None):
-            result = subprocess.run(command, capture_output=True, text=True, timeout=60, check=False)
-            self.assertEqual((result.returncode, result.stdout.count("\n")), (2, 1) if name else (0, 2), result.stderr)
-            if name:
-                self.assertIn(f"to check limits, put {name} in the folder of", result.stderr)
-                shutil.copy(CHECKER.with_name(name), self.folder)

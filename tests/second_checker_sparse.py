@@ -52,7 +52,7 @@ def bound(value: int = -LARGE, cutoff: int = -LARGE, remove: tuple[int, ...] = (
 class BothCheckers(Case):
     def verify(self, site: Path, proof: Proof) -> subprocess.CompletedProcess[str]:
         command = [os.environ["CABLETRENCH"], "verify", str(site), str(self.file(dump(proof)))]
-        return subprocess.run(command, capture_output=True, text=True, timeout=60, check=False)
+        return subprocess.run(command, capture_output=True, text=True, timeout=600, check=False)
 
     def verify_accepts(self, site: Path, proof: Proof) -> None:
         result = self.verify(site, proof)

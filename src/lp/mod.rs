@@ -161,8 +161,8 @@ pub(crate) fn bound_from_duals<'a>(
         }
     }
     for ((column, reduced), magnitude) in columns.iter().zip(reduced).zip(magnitude) {
-        let doubt = f64::EPSILON * magnitude;
-        let corners = [reduced - doubt, reduced + doubt]
+        let rounding = f64::EPSILON * magnitude;
+        let corners = [reduced - rounding, reduced + rounding]
             .map(|cost| (cost * column.lower).min(cost * column.upper));
         let term = corners[0].min(corners[1]);
         if term != 0.0 {

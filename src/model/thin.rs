@@ -11,33 +11,44 @@ use crate::problem::Layout;
 use crate::sorting::Order;
 
 /// The arcs that one vertex keeps, and its threshold if any is dropped.
-pub(crate) struct Cheapest<'a> {
-    implicit: &'a Implicit<'a>,
-    cables: i64,
-    degree: usize,
+pub(crate) struct Cheapest {
     kept: Vec<(i64, Arc)>,
     pub threshold: Option<i64>,
 }
 
-impl<'a> Cheapest<'a> {
+/// The same, while they are sought.
+struct Sifting<'a> {
+    implicit: &'a Implicit<'a>,
+    cables: i64,
+    degree: usize,
+    kept: Vec<(i64, Arc)>,
+    threshold: Option<i64>,
+}
+
+impl Cheapest {
     /// At most `degree` arcs into the inner vertex `head`, priced for so many `cables`.
-    pub fn into(implicit: &'a Implicit<'a>, head: u32, cables: i64, degree: usize) -> Self {
-        let mut cheapest = Self {
+    pub fn into(implicit: &Implicit, head: u32, cables: i64, degree: usize) -> Self {
+        let mut sifting = Sifting {
             implicit,
             cables,
             degree,
             kept: Vec::new(),
             threshold: None,
         };
-        implicit.sift(head, &mut cheapest);
-        cheapest.tighten();
-        cheapest
+        implicit.sift(head, &mut sifting);
+        sifting.tighten();
+        let Sifting {
+            kept, threshold, ..
+        } = sifting;
+        Self { kept, threshold }
     }
 
     pub fn arcs(&self) -> impl Iterator<Item = Arc> + '_ {
         self.kept.iter().map(|entry| entry.1)
     }
+}
 
+impl Sifting<'_> {
     fn tighten(&mut self) {
         if self.kept.len() > self.degree {
             let price = self
@@ -51,7 +62,7 @@ impl<'a> Cheapest<'a> {
     }
 }
 
-impl Sieve for Cheapest<'_> {
+impl Sieve for Sifting<'_> {
     fn may_want(&self, trench: f64, detour: f64) -> bool {
         self.threshold
             .is_none_or(|limit| trench + self.cables as f64 * detour < limit as f64)

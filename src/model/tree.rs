@@ -109,16 +109,16 @@ impl Tree {
 
     /// Roughly what its trenches cost, and what it costs beyond the shortest cables. Required edges
     /// count for neither.
-    pub fn stakes(&self, graph: &Graph) -> (f64, f64) {
-        let (mut trenches, mut at_stake) = (0, self.cost - graph.base_cost());
+    pub fn trench_and_variable_costs(&self, graph: &Graph) -> (f64, f64) {
+        let (mut trenches, mut variable_cost) = (0, self.cost - graph.base_cost());
         for arc in self.arcs[1..].iter().map(|&arc| &graph.arcs[arc as usize]) {
             if arc.trench < 0 {
-                at_stake -= i128::from(arc.trench);
+                variable_cost -= i128::from(arc.trench);
             } else if arc.kind == Kind::Trench {
                 trenches += i128::from(arc.trench);
             }
         }
-        (trenches as f64, at_stake as f64)
+        (trenches as f64, variable_cost as f64)
     }
 
     /// The cables that enter each vertex.

@@ -1,98 +1,74 @@
-//! What every stage of one solve shares: the model, the options, the limits and the threads.
+//! What every turn of one solve shares: the model, the options, the limits and the threads.
 
-use super::primal::{exchange_key_paths, one_opt};
+use super::tuning::Thresholds;
 use super::{OPTIMALITY_TOLERANCE, Options, Technique};
 use crate::control::Watch;
-use crate::model::{Graph, Model, Scale, Tree};
+use crate::model::{Model, Scale};
 use crate::threads::Threads;
-use fearless_simd::Level;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
+
+/// What a solve is asked to do, whatever model it comes to do it on.
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
+    pub options: &'a Options,
+    pub thresholds: &'a Thresholds,
+    pub watch: &'a Watch,
+    pub threads: &'a Threads,
+}
 
 pub struct Context<'a> {
     pub model: &'a Model<'a>,
     pub options: &'a Options,
+    pub thresholds: &'a Thresholds,
     pub watch: &'a Watch,
-    /// A solve within a heuristic, which starts no other.
-    pub is_nested: bool,
-    /// A search of one district, whose nodes must keep all layouts below their cutoff.
-    pub is_in_district: bool,
+    pub threads: &'a Threads,
     /// The model's, with the unit that all costs in hand are multiples of.
     pub scale: Scale,
-    /// The widest vector instructions that this processor has.
-    pub vectors: Level,
-    /// How far below the best layout the final bound may be. Changed only between laps.
+    /// Those that are off here, whatever the options say.
+    switched_off: &'a [Technique],
+    /// How far below the best layout the final bound may be. Changed only between rounds.
     slack: AtomicI64,
-    pub threads: Arc<Threads>,
 }
 
 impl<'a> Context<'a> {
-    pub fn new(model: &'a Model<'a>, options: &'a Options, watch: &'a Watch) -> Self {
+    pub fn new(model: &'a Model<'a>, request: Request<'a>) -> Self {
         Self {
             model,
-            options,
-            watch,
-            is_nested: false,
-            is_in_district: false,
+            options: request.options,
+            thresholds: request.thresholds,
+            watch: request.watch,
+            threads: request.threads,
             scale: model.scale,
-            vectors: options.vectors.unwrap_or_else(Level::new),
+            switched_off: &[],
             slack: 0.into(),
-            threads: Arc::new(Threads::new(options.threads)),
         }
     }
 
-    pub fn nested(&self) -> Self {
+    /// For a search within a heuristic. It starts no further one.
+    pub fn of_heuristic(&self) -> Self {
         Self {
-            is_nested: true,
-            ..self.copy()
+            switched_off: &[Technique::Recombination, Technique::Districts],
+            slack: self.slack.load(Relaxed).into(),
+            ..*self
         }
     }
 
-    /// A share of a trench is any whole number, so no bound of a district may be rounded up.
-    pub fn in_district(&self) -> Self {
+    /// For the search of one district. A share of a trench is any whole number, so no bound may be
+    /// rounded up. Its open nodes must keep the arcs of the part, so none is contracted.
+    pub fn of_district(&self) -> Self {
         Self {
-            is_in_district: true,
             scale: Scale {
                 unit: 1,
                 ..self.scale
             },
-            ..self.copy()
-        }
-    }
-
-    fn copy(&self) -> Self {
-        Self {
+            switched_off: &[Technique::Contraction],
             slack: self.slack.load(Relaxed).into(),
-            threads: self.threads.clone(),
             ..*self
         }
     }
 
     pub fn uses(&self, technique: Technique) -> bool {
-        self.options.uses(technique)
-    }
-
-    /// The tree after each local search that is switched on.
-    pub fn polished(&self, graph: &Graph, tree: Tree) -> Tree {
-        self.among_junctions(graph, self.after_one_opt(graph, tree))
-    }
-
-    /// The tree after 1-opt, if that is switched on.
-    pub fn after_one_opt(&self, graph: &Graph, tree: Tree) -> Tree {
-        if self.uses(Technique::OneOpt) {
-            return one_opt(graph, tree, self.watch);
-        }
-        tree
-    }
-
-    /// The tree after moves of key paths, if the graph has junctions and those are switched on.
-    pub fn among_junctions(&self, graph: &Graph, tree: Tree) -> Tree {
-        if self.uses(Technique::KeyPaths)
-            && graph.vertices().any(|vertex| graph.is_optional(vertex))
-        {
-            return exchange_key_paths(graph, tree, self.watch);
-        }
-        tree
+        self.options.uses(technique) && !self.switched_off.contains(&technique)
     }
 
     /// Half the tolerance goes to the search. The rest covers the rounding of costs.

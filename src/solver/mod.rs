@@ -2,54 +2,57 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `pipeline` | The stages, in the order that they run. Start there |
+//! | `course` | From the first layout to the outcome. Start there |
+//! | `strategy` | Every choice of method |
+//! | `driver` | The one loop, which gives each open task a turn |
+//! | `flow` | The bounds without limits |
+//! | `capacitated` | The bounds under limits on the layout |
+//! | `paper` | The formulations and heuristics of the paper |
+//! | `search` | Branch and bound, over any way to bound a node |
 //! | `presolve` | Reductions that need no bound |
-//! | `bound` | The exact bound L(w), and fixing by it |
-//! | `potentials` | Multipliers in a compact form, for vector instructions |
-//! | `dual` | Ways to find the multipliers w |
-//! | `location` | Bids and swaps for the roots |
-//! | `cuts` | The LPs, whose duals are multipliers too |
-//! | `primal` | Ways to find layouts |
-//! | `limited` | The model, rows and heuristics under limits on the layout |
-//! | `tree` | Branch and bound |
-//! | `districts` | Parts of a graph whose bounds add up, though trenches join them |
+//! | `heuristics` | Ways to find layouts |
 //! | `record` | Progress, the certificate and the trace |
+//! | `bound` | The exact bounds, which alone close a node or fix an arc |
+//! | `potentials` | Multipliers in a compact form, for vector instructions |
 //! | `tuning` | Every tuned number |
 
 mod bound;
+mod capacitated;
 mod context;
-mod cuts;
-mod districts;
-mod dual;
-mod limited;
-mod location;
+mod course;
+mod driver;
+mod flow;
+mod heuristics;
 mod options;
 mod outcome;
-mod pipeline;
+mod paper;
 mod potentials;
 mod presolve;
-mod primal;
 mod record;
 #[cfg(test)]
 pub(crate) mod samples;
+mod search;
+mod strategy;
 #[cfg(test)]
 mod tests;
-mod tree;
 mod tuning;
 
+pub(crate) use heuristics::{Passes, first_layout, prim_passes};
 pub use options::{Branching, Formulation, Method, NodeOrder, Options, Technique};
 #[cfg(feature = "bindings")]
 pub(crate) use outcome::Unlimited;
 pub(crate) use outcome::{OPTIMALITY_TOLERANCE, relative_gap};
 pub use outcome::{Observer, Outcome, Progress, Status};
 pub(crate) use presolve::dominated_ids;
-pub(crate) use primal::{Passes, first_layout, prim_passes};
 
 use crate::error::{Error, Result, bad_input};
 use crate::problem::{Layout, Problem, check_amount};
+use crate::threads::Threads;
 use crate::trace::{Outline, TraceDetail};
+use context::Request;
 use record::Outputs;
 use std::io::Write;
+use tuning::Thresholds;
 use tuning::size::MOST_EDGES_HELD;
 
 const MOST_THREADS: usize = 1024;
@@ -107,6 +110,10 @@ impl<'a> Solver<'a> {
     /// when a limit comes before the first layout of a graph with over a million listed edges.
     /// Under limits on the layout it also fails if there is none, or it stops before it has one.
     pub fn run(self) -> Result<Outcome> {
+        self.run_with(&Thresholds::default())
+    }
+
+    fn run_with(self, thresholds: &Thresholds) -> Result<Outcome> {
         self.check_options()?;
         let Self {
             problem,
@@ -117,7 +124,13 @@ impl<'a> Solver<'a> {
             Some(layout) => Some(revalidated(problem, layout)?),
             None => None,
         };
-        pipeline::run(problem, options, outputs, start.as_ref())
+        let request = Request {
+            options,
+            thresholds,
+            watch: &options.watch(),
+            threads: &Threads::new(options.threads),
+        };
+        course::run(problem, request, outputs, start.as_ref())
     }
 
     fn check_options(&self) -> Result<()> {

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
-    /// Primal-dual or subgradient steps, then branch and cut on whatever they leave.
+    /// Primal-dual steps, then branch and cut on whatever they leave.
     #[default]
     Auto,
     /// Branch and cut. It takes steps only to list a graph of over 2.5 million edges.
@@ -132,14 +132,6 @@ pub struct Options {
     pub(crate) cancel: Cancel,
     /// When the clock of the time limit started, if before the solve.
     pub(crate) started: Option<Instant>,
-    /// Treat the graph as too large to list, and keep only this many arcs into each vertex.
-    pub(crate) thin_degree: Option<usize>,
-    /// Replaces the size from which nodes are bounded by steps and not by the LP.
-    pub(crate) most_lp_entries: Option<usize>,
-    /// Deals the vertices out among so many districts, on any graph that is searched by steps.
-    pub(crate) first_districts: Option<u32>,
-    /// Replaces the widest vector instructions.
-    pub(crate) vectors: Option<fearless_simd::Level>,
     switched_off: u32,
 }
 

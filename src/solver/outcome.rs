@@ -140,7 +140,7 @@ impl std::fmt::Display for Progress {
 
 /// Follows a solve, on the thread that called it. Any `FnMut(&Progress)` is one.
 pub trait Observer {
-    /// Called after each lap of work, in which every open part takes a short turn, whether or not
+    /// Called after each round of work, in which every open part takes a short turn, whether or not
     /// anything improved.
     fn progress(&mut self, progress: &Progress);
 }

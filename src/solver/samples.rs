@@ -1,10 +1,12 @@
 //! Small graphs for the unit tests, and all their layouts by enumeration.
 
 use super::Options;
-use super::context::Context;
+use super::context::{Context, Request};
+use super::tuning::Thresholds;
 use crate::collections::NONE;
 use crate::control::Watch;
 use crate::model::{Arc, Graph, Kind, Model, Scale, Tree};
+use crate::threads::Threads;
 use crate::{Scenario, Site};
 
 /// Arcs are `(tail, head, cable, trench)`, and each vertex has one cable.
@@ -119,9 +121,11 @@ pub fn with_context(test: impl FnOnce(&Context)) {
         exponent: 0,
         unit: 1,
     };
-    test(&Context::new(
-        &model,
-        &Options::new().threads(1),
-        &Watch::unlimited(),
-    ));
+    let request = Request {
+        options: &Options::new(),
+        thresholds: &Thresholds::default(),
+        watch: &Watch::unlimited(),
+        threads: &Threads::new(1),
+    };
+    test(&Context::new(&model, request));
 }

@@ -1,6 +1,7 @@
 //! What only the inside of the crate can provoke: a lying LP engine, the ways of large graphs on a
 //! small problem, and narrower vector instructions.
 
+use super::tuning::Thresholds;
 use crate::lp::tests::{FAULT, Fault};
 use crate::{
     Formulation, Method, Options, Outcome, Point, Problem, Role, Scenario, Site, Solver, Status,
@@ -43,14 +44,32 @@ fn random_problem(seed: u64, count: usize) -> Problem {
 }
 
 fn verified(problem: &Problem, options: &Options) -> Outcome {
-    with_proof(problem, options).0
+    with_proof(problem, options, Thresholds::default()).0
 }
 
-fn with_proof(problem: &Problem, options: &Options) -> (Outcome, Vec<u8>) {
+/// Every node is bounded by steps.
+fn by_steps() -> Thresholds {
+    Thresholds {
+        most_lp_entries: 0,
+        ..Thresholds::default()
+    }
+}
+
+/// No graph is listed, and so many arcs into each vertex are kept.
+fn thin(degree: usize) -> Thresholds {
+    Thresholds {
+        most_edges_listed: 0,
+        thin_degree: degree,
+        core_degree: degree,
+        ..Thresholds::default()
+    }
+}
+
+fn with_proof(problem: &Problem, options: &Options, thresholds: Thresholds) -> (Outcome, Vec<u8>) {
     let mut proof = Vec::new();
     let outcome = Solver::new(problem, options)
         .certificate(&mut proof)
-        .run()
+        .run_with(&thresholds)
         .unwrap();
     let verdict = verify(problem, &proof[..]).unwrap();
     assert!(
@@ -151,20 +170,24 @@ fn branching_by_steps_agrees_with_branch_and_cut() {
             .layout
             .cost;
         let switches = [Technique::Contraction, Technique::OneOpt, Technique::Prim];
-        let mut options = switches
+        let options = switches
             .into_iter()
             .enumerate()
             .fold(Options::new().node_limit(3000), |options, (bit, switch)| {
                 options.technique(switch, (seed / 3) >> bit & 1 == 0)
             });
-        options.most_lp_entries = Some(0);
-        let outcome = verified(&problem, &options);
+        let outcome = with_proof(&problem, &options, by_steps()).0;
         assert_eq!(outcome.status, Status::Optimal, "seed {seed}");
         assert!(
             (outcome.layout.cost - optimum).abs() <= 1e-9 * optimum,
             "seed {seed}"
         );
-        assert!(verified(&problem, &options.node_limit(2)).lower_bound <= optimum);
+        assert!(
+            with_proof(&problem, &options.node_limit(2), by_steps())
+                .0
+                .lower_bound
+                <= optimum
+        );
         branched += usize::from(outcome.nodes > 1 && outcome.cuts == 0);
     }
     assert!(branched > 30, "{branched} branched");
@@ -180,11 +203,10 @@ fn branching_by_steps_respects_a_limit_on_roots() {
         let optimum = verified(&problem, &Options::new().method(Method::Lp))
             .layout
             .cost;
-        let mut options = Options::new()
+        let options = Options::new()
             .node_limit(3000)
             .technique(Technique::Contraction, seed % 4 != 1);
-        options.most_lp_entries = Some(0);
-        let outcome = verified(&problem, &options);
+        let outcome = with_proof(&problem, &options, by_steps()).0;
         assert!(
             outcome.status == Status::Optimal
                 && (outcome.layout.cost - optimum).abs() <= 1e-9 * optimum,
@@ -203,9 +225,8 @@ fn a_thin_graph_bounds_the_whole_one() {
     for seed in 0..60 {
         let problem = random_problem(seed, 25);
         let optimum = solve(&problem, &Options::new()).unwrap().layout.cost;
-        let mut options = Options::new().method(Method::BestPrim);
-        options.thin_degree = Some(1 + seed as usize % 20);
-        let outcome = verified(&problem, &options);
+        let options = Options::new().method(Method::BestPrim);
+        let outcome = with_proof(&problem, &options, thin(1 + seed as usize % 20)).0;
         assert!(
             outcome.lower_bound > 0.0
                 && outcome.lower_bound <= optimum * (1.0 + 1e-12)
@@ -236,9 +257,9 @@ fn pricing_from_a_poor_core_agrees_with_branch_and_cut_on_the_whole_graph() {
         } else {
             Method::Auto
         };
-        let mut options = Options::new().method(method);
-        options.thin_degree = Some(1 + seed as usize % 7);
-        let (outcome, proof) = with_proof(&problem, &options);
+        let options = Options::new().method(method);
+        let thresholds = thin(1 + seed as usize % 7);
+        let (outcome, proof) = with_proof(&problem, &options, thresholds);
         assert_eq!(outcome.status, Status::Optimal, "seed {seed}");
         assert!(
             (outcome.layout.cost - optimum).abs() <= 1e-9 * optimum,
@@ -249,7 +270,7 @@ fn pricing_from_a_poor_core_agrees_with_branch_and_cut_on_the_whole_graph() {
         with_potentials += usize::from(before.contains("{\"potentials\""));
         listed += usize::from(after.contains("{\"bound\""));
 
-        let stopped = verified(&problem, &options.gap(0.05));
+        let stopped = with_proof(&problem, &options.gap(0.05), thresholds).0;
         assert!(
             stopped.lower_bound <= optimum * (1.0 + 1e-12),
             "seed {seed}"
@@ -301,10 +322,9 @@ fn pricing_copes_with_a_price_whose_scaled_value_overflows() {
     let problem = site
         .problem(&Scenario::new().cable_cost(1e100).trench_cost(1e-100))
         .unwrap();
-    let mut options = Options::new();
+    let options = Options::new();
     let optimum = verified(&problem, &options).layout.cost;
-    options.thin_degree = Some(1);
-    let outcome = verified(&problem, &options);
+    let outcome = with_proof(&problem, &options, thin(1)).0;
     assert!(outcome.status == Status::Optimal && outcome.layout.cost <= optimum * (1.0 + 1e-9));
 }
 
@@ -323,9 +343,12 @@ fn neither_the_instruction_set_nor_the_threads_change_a_proof() {
     }
     let problem = site.problem(&Scenario::new().trench_cost(3.0)).unwrap();
     let proof = |vectors, threads| {
-        let mut options = Options::new().threads(threads).node_limit(5);
-        options.vectors = Some(vectors);
-        with_proof(&problem, &options).1
+        let options = Options::new().threads(threads).node_limit(5);
+        let thresholds = Thresholds {
+            vectors,
+            ..Thresholds::default()
+        };
+        with_proof(&problem, &options, thresholds).1
     };
     let widest = Level::new();
     let expected = proof(widest, 1);
@@ -382,13 +405,16 @@ fn any_districts_agree_with_branch_and_cut() {
         let problem = twin_cover_problem(seed);
         let by_lp = solve(&problem, &Options::new().method(Method::Lp)).unwrap();
         let optimum = by_lp.layout.cost;
-        let mut options = Options::new()
+        let options = Options::new()
             .technique(Technique::OneOpt, seed % 3 != 0)
             .technique(Technique::Contraction, seed % 7 != 0);
-        options.thin_degree = Some(8);
-        options.most_lp_entries = Some(0);
-        options.first_districts = Some(2 + seed as u32 % 4);
-        let (outcome, proof) = with_proof(&problem, &options);
+        let thresholds = Thresholds {
+            most_lp_entries: 0,
+            fewest_for_districts: 0,
+            dealt_districts: 2 + seed as u32 % 4,
+            ..thin(8)
+        };
+        let (outcome, proof) = with_proof(&problem, &options, thresholds);
         assert_eq!(outcome.status, Status::Optimal, "seed {seed}");
         assert!(
             (outcome.layout.cost - optimum).abs() <= 1e-9 * optimum,
@@ -400,7 +426,7 @@ fn any_districts_agree_with_branch_and_cut() {
         shared_again += usize::from(gathers().count() > 1);
         removed += usize::from(gathers().any(|line| !line.contains("[]")));
 
-        let stopped = verified(&problem, &options.node_limit(1 + seed % 6));
+        let stopped = with_proof(&problem, &options.node_limit(1 + seed % 6), thresholds).0;
         assert!(
             stopped.lower_bound <= optimum * (1.0 + 1e-12),
             "seed {seed}"

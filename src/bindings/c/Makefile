@@ -11,7 +11,7 @@ TO = $(DESTDIR)$(patsubst ~/%,$(HOME)/%,$(PREFIX))
 
 .PHONY: all install header
 all:
-	cargo build --locked --profile $(PROFILE) --target-dir "$(CARGO_TARGET_DIR)"
+	cargo build --locked $(CARGO_FLAGS) --profile $(PROFILE) --target-dir "$(CARGO_TARGET_DIR)"
 
 install: all
 	install -d "$(TO)/include" "$(TO)/lib/pkgconfig"

@@ -1,17 +1,18 @@
 //! Multipliers with their exact value, and the one way from those to a proof: evaluate, fix, write.
 
-use super::floors::Floors;
-use super::{Heights, INFINITE, Lagrangian, Multipliers, Path, Proven, Toll};
+use super::path_bounds::PathBounds;
+use super::proof::{ProofLog, write_bound};
+use super::{INFINITE, Lagrangian, Multipliers, Proven};
 use crate::model::{Carrier, Graph};
 use crate::solver::Technique;
 use crate::solver::context::Context;
-use crate::solver::record::Journal;
+use crate::solver::potentials::Heights;
 
 /// The best multipliers known for one graph. Only an evaluation can give them a value.
 pub struct Best {
     multipliers: Multipliers,
     /// Only where they were made from potentials.
-    floors: Option<Floors>,
+    path_bounds: Option<PathBounds>,
     value: Option<i128>,
     /// The evaluation itself, if it was kept. Fixing starts from it.
     evaluation: Option<Lagrangian>,
@@ -31,7 +32,7 @@ impl Best {
     pub fn unevaluated(multipliers: Multipliers) -> Self {
         Self {
             multipliers,
-            floors: None,
+            path_bounds: None,
             value: None,
             evaluation: None,
         }
@@ -47,7 +48,7 @@ impl Best {
         let multipliers = Multipliers::of_potentials(context, graph, heights, root_price, None);
         Self {
             // Multipliers keep their potentials only if no toll is missing.
-            floors: multipliers.potentials.as_deref().map(Floors::of),
+            path_bounds: multipliers.potentials.as_deref().map(PathBounds::of),
             ..Self::unevaluated(multipliers)
         }
     }
@@ -55,10 +56,10 @@ impl Best {
     /// The multipliers in a reduced graph, not yet evaluated.
     pub fn carried(&self, carrier: &Carrier) -> Self {
         Self {
-            floors: self
-                .floors
+            path_bounds: self
+                .path_bounds
                 .as_ref()
-                .and_then(|floors| floors.carried(carrier)),
+                .and_then(|path_bounds| path_bounds.carried(carrier)),
             ..Self::unevaluated(self.multipliers.carried(carrier))
         }
     }
@@ -66,7 +67,9 @@ impl Best {
     /// The same with no copy, where the old graph is done with.
     pub fn moved(self, carrier: &Carrier) -> Self {
         Self {
-            floors: self.floors.and_then(|floors| floors.carried(carrier)),
+            path_bounds: self
+                .path_bounds
+                .and_then(|path_bounds| path_bounds.carried(carrier)),
             ..Self::unevaluated(self.multipliers.moved(carrier))
         }
     }
@@ -74,7 +77,7 @@ impl Best {
     /// The same multipliers, not yet evaluated.
     pub fn copy(&self) -> Self {
         Self {
-            floors: self.floors.clone(),
+            path_bounds: self.path_bounds.clone(),
             ..Self::unevaluated(self.multipliers.clone())
         }
     }
@@ -94,8 +97,10 @@ impl Best {
 
     fn evaluate(&self, context: &Context, graph: &Graph) -> Option<(i128, Lagrangian)> {
         let mut lagrangian = Lagrangian::new(graph);
-        let value = match &self.floors {
-            Some(floors) => lagrangian.evaluate_on_floors(graph, &self.multipliers, floors),
+        let value = match &self.path_bounds {
+            Some(path_bounds) => {
+                lagrangian.evaluate_on_path_bounds(graph, &self.multipliers, path_bounds)
+            }
             None => lagrangian.evaluate(context, graph, &self.multipliers),
         };
         Some((value?, lagrangian))
@@ -132,15 +137,11 @@ impl Best {
         &self.multipliers
     }
 
-    pub fn into_multipliers(self) -> Multipliers {
-        self.multipliers
-    }
-
     pub fn is_evaluated(&self) -> bool {
         self.value.is_some()
     }
 
-    /// L(w), or what floors prove of it; the lowest bound there is if neither is known.
+    /// L(w), or what path_bounds prove of it; the lowest bound there is if neither is known.
     pub fn value(&self) -> i128 {
         self.value.unwrap_or(-INFINITE)
     }
@@ -158,20 +159,9 @@ impl Best {
         Proven(self.value())
     }
 
-    /// Evaluates other multipliers in `lagrangian`, keeps the better, and returns their value.
-    pub fn offer<T: Toll>(
-        &mut self,
-        context: &Context,
-        graph: &Graph,
-        lagrangian: &mut Lagrangian,
-        offered: &Multipliers<T>,
-    ) -> Option<i128> {
-        let value = lagrangian.evaluate(context, graph, offered)?;
-        self.keep_better(offered, value)
-    }
-
-    /// The same for multipliers that nobody else needs, whose evaluation is then kept for fixing.
-    pub fn offer_own(&mut self, context: &Context, graph: &Graph, offered: Self) {
+    /// Evaluates other multipliers, and keeps the better. A graph with no layout gives nothing to
+    /// compare them by.
+    pub fn offer(&mut self, context: &Context, graph: &Graph, offered: Self) {
         if let Some(other) = offered.evaluated(context, graph)
             && other.value() > self.value()
             && other.value() < INFINITE
@@ -180,36 +170,9 @@ impl Best {
         }
     }
 
-    /// The same, and shows each terminal's path to `follow`, which may add entries of no value.
-    pub fn offer_following<T: Toll>(
-        &mut self,
-        context: &Context,
-        graph: &Graph,
-        lagrangian: &mut Lagrangian,
-        offered: &mut Multipliers<T>,
-        follow: impl Fn(&mut Vec<T>, &mut Path) + Sync,
-    ) -> Option<i128> {
-        let value = lagrangian.evaluate_following(context, graph, offered, follow)?;
-        self.keep_better(offered, value)
-    }
-
-    /// A graph with no layout gives nothing to compare multipliers by.
-    fn keep_better<T: Toll>(&mut self, offered: &Multipliers<T>, value: i128) -> Option<i128> {
-        if value >= INFINITE {
-            return None;
-        }
-        if value > self.value() {
-            self.multipliers.copy_from(offered);
-            self.floors = None;
-            self.value = Some(value);
-            self.evaluation = None;
-        }
-        Some(value)
-    }
-
     /// Writes the proof of the bound if it is news, and returns the best that is now known.
-    pub fn prove(&self, context: &Context, journal: &mut Journal, claim: Claim) -> Proven {
-        self.write(context, journal, claim, 0, &[])
+    pub fn prove(&self, context: &Context, log: &mut dyn ProofLog, claim: Claim) -> Proven {
+        self.write(context, log, claim, 0, &[])
     }
 
     /// The same, and also fixes arcs: those that no layout cheaper than `cutoff` needs, less any
@@ -217,7 +180,7 @@ impl Best {
     pub fn prove_and_fix(
         &mut self,
         context: &Context,
-        journal: &mut Journal,
+        log: &mut dyn ProofLog,
         claim: Claim,
         cutoff: i128,
         choose: impl FnOnce(&mut Vec<u32>),
@@ -228,15 +191,15 @@ impl Best {
             && context.uses(Technique::Fixing)
             && let Some(evaluation) = self.take_evaluation(context, claim.graph)
         {
-            // Potentials with floors were made into these multipliers here, on this graph.
+            // Potentials with path_bounds were made into these multipliers here, on this graph.
             let heights = self
-                .floors
+                .path_bounds
                 .as_ref()
                 .and(self.multipliers.potentials.as_deref());
-            removed = evaluation.fixable(context, claim.graph, &self.multipliers, heights, cutoff);
+            removed = evaluation.fixable(context, claim.graph, heights, cutoff);
             choose(&mut removed);
         }
-        let bound = self.write(context, journal, claim, cutoff, &removed);
+        let bound = self.write(context, log, claim, cutoff, &removed);
         (bound, removed)
     }
 
@@ -251,21 +214,15 @@ impl Best {
     fn write(
         &self,
         context: &Context,
-        journal: &mut Journal,
+        log: &mut dyn ProofLog,
         claim: Claim,
         cutoff: i128,
         removed: &[u32],
     ) -> Proven {
         let bound = self.bound(context);
         if bound > claim.known || !removed.is_empty() {
-            journal.prove_bound(
-                claim.node,
-                claim.graph,
-                &self.multipliers,
-                bound,
-                cutoff,
-                removed,
-            );
+            let node = (claim.node, claim.graph);
+            write_bound(log, node, &self.multipliers, bound, (cutoff, removed));
         }
         bound.max(claim.known)
     }

@@ -5,28 +5,30 @@
 //! trenches. Cables and trenches can then be chosen apart: a shortest path for each terminal, and a
 //! cheapest arborescence. This is the Lagrangian relaxation (Geoffrion, 1974) of the directed
 //! multicommodity formulation (Wong, 1984), in whole-number arithmetic. Where multipliers come from
-//! potentials, `floors` stand in for the paths.
+//! potentials, `path_bounds` stand in for the paths. Under limits, `choices` has the bound.
 //!
 //! Only this module can make a [`Proven`], and nothing else closes a node.
 
 mod arborescence;
 mod best;
-mod floors;
+mod choices;
 mod lagrangian;
-pub mod limited;
 mod multipliers;
+mod path_bounds;
 mod paths;
 mod priced;
+mod proof;
+mod reduced_paths;
 mod screen;
 pub mod undirected;
-mod ways;
 
 pub use arborescence::Arborescence;
 pub use best::{Best, Claim};
+pub use choices::ChoiceBound;
 pub use lagrangian::Lagrangian;
-pub use multipliers::{Entry, Heights, Multipliers, Toll};
-pub use paths::Path;
+pub use multipliers::{Entry, Multipliers};
 pub use priced::{Levels, Priced, Room};
+pub use proof::ProofLog;
 
 use super::context::Context;
 use crate::model::Graph;

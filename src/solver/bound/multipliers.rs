@@ -3,50 +3,21 @@
 use crate::collections::NONE;
 use crate::model::{CAP, Carrier, Graph};
 use crate::solver::context::Context;
+use crate::solver::potentials::Heights;
 use crate::solver::tuning::parallel::{BATCH, ENTRIES_TO_SEARCH};
 use std::sync::Arc;
 
-/// One multiplier. A method that moves them may keep its own state beside each.
-pub trait Toll: Copy + Send + Sync {
-    fn arc(&self) -> u32;
-    /// Between 0 and `CAP`.
-    fn value(&self) -> i64;
-    fn on_arc(self, arc: u32) -> Self;
-    /// For two terminals that are merged.
-    fn plus(self, other: Self) -> Self;
-}
-
+/// One multiplier: a terminal's toll on an arc, between 0 and `CAP`.
 #[derive(Clone, Copy, Debug)]
 pub struct Entry {
     pub arc: u32,
     pub value: i64,
 }
 
-impl Toll for Entry {
-    fn arc(&self) -> u32 {
-        self.arc
-    }
-
-    fn value(&self) -> i64 {
-        self.value
-    }
-
-    fn on_arc(self, arc: u32) -> Self {
-        Self { arc, ..self }
-    }
-
-    fn plus(self, other: Self) -> Self {
-        Self {
-            value: (self.value + other.value).min(CAP),
-            ..self
-        }
-    }
-}
-
 #[derive(Clone, Debug)]
-pub struct Multipliers<T = Entry> {
+pub struct Multipliers {
     /// Each arc at most once for each terminal; nothing for other vertices.
-    pub by_vertex: Vec<Vec<T>>,
+    pub by_vertex: Vec<Vec<Entry>>,
     /// The multiplier of the limit on roots, between 0 and `CAP`.
     pub root_price: i64,
     /// The potentials that they were made from, while they are on the same graph and unchanged.
@@ -54,11 +25,7 @@ pub struct Multipliers<T = Entry> {
     pub potentials: Option<Arc<Heights>>,
 }
 
-/// For each terminal, its positive potentials as `(vertex, potential)`. The source has none. For a
-/// bound or a proof they must be in rising order of vertex.
-pub type Heights = Vec<Vec<(u32, i64)>>;
-
-impl<T: Toll> Multipliers<T> {
+impl Multipliers {
     pub fn zero(graph: &Graph) -> Self {
         Self {
             by_vertex: vec![Vec::new(); graph.len()],
@@ -75,7 +42,7 @@ impl<T: Toll> Multipliers<T> {
     pub fn payers(&self, graph: &Graph) -> Vec<u32> {
         let mut payers = vec![0; graph.arcs.len()];
         for entry in self.by_vertex.iter().flatten() {
-            payers[entry.arc() as usize] += u32::from(entry.value() > 0);
+            payers[entry.arc as usize] += u32::from(entry.value > 0);
         }
         payers
     }
@@ -84,8 +51,8 @@ impl<T: Toll> Multipliers<T> {
     pub fn shares_paid(&self, graph: &Graph) -> Vec<f64> {
         let mut shares = vec![0.0; graph.arcs.len()];
         for entry in self.by_vertex.iter().flatten() {
-            let arc = entry.arc() as usize;
-            shares[arc] += entry.value() as f64 / graph.arcs[arc].trench.max(1) as f64;
+            let arc = entry.arc as usize;
+            shares[arc] += entry.value as f64 / graph.arcs[arc].trench.max(1) as f64;
         }
         shares
     }
@@ -122,7 +89,7 @@ impl<T: Toll> Multipliers<T> {
     fn gathered(
         carrier: &Carrier,
         root_price: i64,
-        mut entries_of: impl FnMut(usize) -> Vec<T>,
+        mut entries_of: impl FnMut(usize) -> Vec<Entry>,
     ) -> Self {
         let mut carried = Self::zero(carrier.new);
         let mut merged = Vec::new();
@@ -133,8 +100,11 @@ impl<T: Toll> Multipliers<T> {
             }
             let (mut own, mut count) = (entries_of(old as usize), 0);
             for index in 0..own.len() {
-                let arc = carrier.arc(own[index].arc());
-                own[count] = own[index].on_arc(arc.unwrap_or(NONE));
+                let arc = carrier.arc(own[index].arc);
+                own[count] = Entry {
+                    arc: arc.unwrap_or(NONE),
+                    ..own[index]
+                };
                 count += usize::from(arc.is_some());
             }
             own.truncate(count);
@@ -162,11 +132,11 @@ impl<T: Toll> Multipliers<T> {
         let mut carried = Self::zero(carrier.new);
         for (terminal, entries) in (0..).zip(&self.by_vertex) {
             for entry in entries {
-                let head = carrier.old.arcs[entry.arc() as usize].head;
-                if let Some(arc) = carrier.arc(entry.arc())
+                let head = carrier.old.arcs[entry.arc as usize].head;
+                if let Some(arc) = carrier.arc(entry.arc)
                     && let Some(payer) = carrier.remap.payer(terminal, head)
                 {
-                    carried.by_vertex[payer as usize].push(entry.on_arc(arc));
+                    carried.by_vertex[payer as usize].push(Entry { arc, ..*entry });
                 }
             }
         }
@@ -178,7 +148,7 @@ impl<T: Toll> Multipliers<T> {
     /// Back from a restricted graph, whose arcs were `old_arcs` in the whole.
     pub fn renumber(&mut self, old_arcs: &[u32]) {
         for entry in self.by_vertex.iter_mut().flatten() {
-            *entry = entry.on_arc(old_arcs[entry.arc() as usize]);
+            entry.arc = old_arcs[entry.arc as usize];
         }
     }
 
@@ -188,9 +158,7 @@ impl<T: Toll> Multipliers<T> {
             add_up(entries);
         }
     }
-}
 
-impl Multipliers {
     /// The tolls that potentials stand for, on the arcs that are `kept` or else on all. After a
     /// limit, some terminals get none.
     pub fn of_potentials(
@@ -251,28 +219,14 @@ impl Multipliers {
             potentials: are_same.then(|| Arc::new(heights)),
         }
     }
-
-    /// Takes the values of `other`, into the memory that is already there.
-    pub fn copy_from<T: Toll>(&mut self, other: &Multipliers<T>) {
-        self.by_vertex.resize_with(other.by_vertex.len(), Vec::new);
-        for (own, theirs) in self.by_vertex.iter_mut().zip(&other.by_vertex) {
-            own.clear();
-            own.extend(theirs.iter().map(|toll| Entry {
-                arc: toll.arc(),
-                value: toll.value(),
-            }));
-        }
-        self.root_price = other.root_price;
-        self.potentials.clone_from(&other.potentials);
-    }
 }
 
-fn add_up<T: Toll>(entries: &mut Vec<T>) {
-    entries.sort_by_key(T::arc);
+fn add_up(entries: &mut Vec<Entry>) {
+    entries.sort_by_key(|entry| entry.arc);
     entries.dedup_by(|next, kept| {
-        let is_same = next.arc() == kept.arc();
+        let is_same = next.arc == kept.arc;
         if is_same {
-            *kept = kept.plus(*next);
+            kept.value = (kept.value + next.value).min(CAP);
         }
         is_same
     });

@@ -3,19 +3,19 @@
 //! Under the tolls of its potentials, no path to terminal `k` is shorter than `p[k, k]`, so no path
 //! has to be searched. And the cable of `k` ends with the arc into `k`, so what that arc adds to
 //! the path can be charged to its trench. That leaves the arborescence. Each vertex lists the arcs
-//! whose refunded cost is below a *floor*, and one stand-in from the source, at that cost, replaces
+//! whose refunded cost is below a *listing limit*, and one stand-in from the source, at that cost, replaces
 //! all the others. A vertex can always move to its stand-in, so the cheapest arborescence gets no
 //! dearer.
 
 use super::arborescence::Arborescence;
 use super::lagrangian::LOWEST_COST;
+use super::proof::{ProofLog, write_potentials};
 use super::screen::{rough_costs, screen};
 use super::{INFINITE, Proven};
 use crate::certificate::{MOST_VALUES, Step, gaps, stored};
 use crate::model::{Arc, CAP, Graph, Implicit, Kind};
 use crate::solver::context::Context;
 use crate::solver::potentials::{LANES, Lanes, Potentials};
-use crate::solver::record::Journal;
 use crate::solver::tuning::parallel::{BATCH, VERTICES};
 use crate::solver::tuning::pricing::MOST_LISTINGS;
 use fearless_simd::dispatch;
@@ -124,7 +124,8 @@ impl Levels {
         let costs = self.costs(context, &graph, |head, trenches| {
             let rough = |arc: &Arc| (arc.tail, arc.trench as f64, implicit.detour(arc) as f64);
             let arcs: Vec<_> = trenches.iter().map(rough).collect();
-            let costs = dispatch!(context.vectors, simd => rough_costs(simd, self, head, &arcs));
+            let costs =
+                dispatch!(context.thresholds.vectors, simd => rough_costs(simd, self, head, &arcs));
             costs.into_iter().map(|cost| cost as i128).collect()
         })?;
         Some(Solved::new(implicit, graph, costs)?.thresholds)
@@ -167,7 +168,7 @@ impl Levels {
 /// A bound on the whole graph, and the arcs that it had to list.
 pub struct Priced {
     levels: Shared<Levels>,
-    floors: Vec<i64>,
+    limits: Vec<i64>,
     solved: Solved,
     value: i128,
 }
@@ -182,7 +183,7 @@ struct Solved {
     thresholds: Vec<i64>,
 }
 
-/// The most arcs to list into one vertex, and what to do if more are below its floor.
+/// The most arcs to list into one vertex, and what to do if more are below its limit.
 #[derive(Clone, Copy)]
 pub enum Room {
     TheBest(usize),
@@ -190,33 +191,33 @@ pub enum Room {
 }
 
 impl Priced {
-    /// Lists the arcs below the `floors`, as far as there is `room`, and the arcs along
+    /// Lists the arcs below the `limits`, as far as there is `room`, and the arcs along
     /// edges that are `wanted` in any case. `None` if a limit comes first, or the levels are too
     /// large to add up.
     pub fn new(
         context: &Context,
         implicit: &Implicit,
         levels: Shared<Levels>,
-        floors: &[i64],
+        limits: &[i64],
         room: Room,
         wanted: &[Arc],
     ) -> Option<Self> {
         let (Room::TheBest(most_arcs) | Room::AllOrNone(most_arcs)) = room;
-        let screened = by_vertex(context, floors.len(), |head| {
-            let floor = floors[head as usize].clamp(-CAP, CAP);
-            let found = dispatch!(context.vectors, simd => {
-                screen(simd, implicit, &levels, head, floor, most_arcs)
+        let screened = by_vertex(context, limits.len(), |head| {
+            let limit = limits[head as usize].clamp(-CAP, CAP);
+            let found = dispatch!(context.thresholds.vectors, simd => {
+                screen(simd, implicit, &levels, head, limit, most_arcs)
             });
             let is_given_up = found.has_overflowed && matches!(room, Room::AllOrNone(_));
-            (found.floor >= -CAP && !is_given_up).then_some(found)
+            (found.limit >= -CAP && !is_given_up).then_some(found)
         })?;
-        let (mut floors, mut arcs) = (vec![0], wanted.to_vec());
+        let (mut limits, mut arcs) = (vec![0], wanted.to_vec());
         for found in screened {
-            floors.push(found.floor);
+            limits.push(found.limit);
             arcs.extend(found.arcs);
         }
         // The stand-ins also keep this graph's distances those of the whole.
-        let graph = with_stand_ins(implicit, arcs, &floors);
+        let graph = with_stand_ins(implicit, arcs, &limits);
         let costs = levels.costs(context, &graph, |_, arcs| {
             let exact = |arc: &Arc| levels.refunded_cost(arc, implicit.detour(arc));
             arcs.iter().map(exact).collect()
@@ -230,7 +231,7 @@ impl Priced {
         value += solved.cost;
         (value > -INFINITE).then_some(Self {
             levels,
-            floors,
+            limits,
             solved,
             value,
         })
@@ -247,14 +248,14 @@ impl Priced {
         wanted: &[Arc],
     ) -> Option<Self> {
         let mut last: Option<Self> = None;
-        // Higher floors may raise the thresholds, so this can take a few rounds.
+        // Higher limits may raise the thresholds, so this can take a few rounds.
         for attempt in 1..=MOST_LISTINGS {
             let known = last.as_ref().unwrap_or(self);
             let mut gap = (cutoff - known.value).clamp(0, CAP.into()) as i64;
             if attempt == MOST_LISTINGS && most_arcs.is_none() {
                 gap = CAP;
             }
-            let floors: Vec<i64> = known
+            let limits: Vec<i64> = known
                 .solved
                 .thresholds
                 .iter()
@@ -264,7 +265,7 @@ impl Priced {
                 context,
                 implicit,
                 self.levels.clone(),
-                &floors,
+                &limits,
                 Room::AllOrNone(most_arcs.unwrap_or(usize::MAX)),
                 wanted,
             )?;
@@ -311,9 +312,9 @@ impl Priced {
 
     /// No layout with an arc that is not listed costs less than this.
     pub fn ceiling(&self, context: &Context) -> i128 {
-        let left = |(&floor, &threshold): (&i64, &i64)| i128::from(floor) - i128::from(threshold);
+        let left = |(&limit, &threshold): (&i64, &i64)| i128::from(limit) - i128::from(threshold);
         let least = self
-            .floors
+            .limits
             .iter()
             .zip(&self.solved.thresholds)
             .skip(1)
@@ -331,28 +332,27 @@ impl Priced {
     pub fn prove(
         &self,
         context: &Context,
-        journal: &mut Journal,
+        log: &mut dyn ProofLog,
         implicit: &Implicit,
         cutoff: i128,
     ) -> Proven {
         let (bound, cutoff) = (self.bound(context), cutoff.min(self.ceiling(context)));
-        journal.note_ceiling(cutoff);
-        if journal.is_proving() {
-            let heights = self
-                .levels
-                .potentials
-                .heights(context, 1 << self.levels.shift);
-            journal.prove_potentials(&self.solved.graph.labels, &heights);
+        log.note_ceiling(cutoff);
+        if log.is_proving() {
+            let Levels {
+                potentials, shift, ..
+            } = &*self.levels;
+            let heights = potentials.heights(context, 1 << shift);
+            write_potentials(log, &self.solved.graph.labels, &heights);
+            log.write(Step::Price {
+                distance: implicit.distance.clone(),
+                root_price: self.levels.root_price,
+                arcs: gaps(self.listed().map(|(arc, _)| arc.id).collect()),
+                floor: self.limits.clone(),
+                value: stored(bound.get()),
+                cutoff: stored(cutoff),
+            });
         }
-        journal.prove(|| Step::Price {
-            distance: implicit.distance.clone(),
-
-            root_price: self.levels.root_price,
-            arcs: gaps(self.listed().map(|(arc, _)| arc.id).collect()),
-            floor: self.floors.clone(),
-            value: stored(bound.get()),
-            cutoff: stored(cutoff),
-        });
         bound
     }
 }
@@ -377,9 +377,9 @@ impl Solved {
     }
 }
 
-fn with_stand_ins(implicit: &Implicit, mut arcs: Vec<Arc>, floors: &[i64]) -> Graph {
-    for (head, &floor) in (0..).zip(floors).skip(1) {
-        arcs.push(implicit.stand_in(head, floor));
+fn with_stand_ins(implicit: &Implicit, mut arcs: Vec<Arc>, limits: &[i64]) -> Graph {
+    for (head, &limit) in (0..).zip(limits).skip(1) {
+        arcs.push(implicit.stand_in(head, limit));
     }
     implicit.graph_of(arcs)
 }

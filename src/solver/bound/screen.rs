@@ -1,7 +1,7 @@
-//! Ruling out, quickly, the arcs whose refunded cost is not below a floor.
+//! Ruling out, quickly, the arcs whose refunded cost is not below a limit.
 //!
 //! Every figure here errs on the low side of an arc's cost, so an arc that is ruled out is truly at
-//! or above the floor. The rest are then priced exactly.
+//! or above the limit. The rest are then priced exactly.
 
 use super::Levels;
 use crate::model::{Arc, Candidate, Implicit, Sieve};
@@ -18,12 +18,12 @@ const _: () = assert!(crate::solver::tuning::pricing::MOST_VERTICES <= 16 << 14)
 const SUM_SAFETY: f64 = 4096.0;
 const KNOTS: usize = 10;
 
-/// The arcs into one vertex that may be below its floor.
+/// The arcs into one vertex that may be below its limit.
 pub struct Screened {
     pub arcs: Vec<Arc>,
     /// Lower than was asked for if it overflowed, and perhaps by a rounding error otherwise.
-    pub floor: i64,
-    /// Whether too many arcs were below the floor that was asked for.
+    pub limit: i64,
+    /// Whether too many arcs were below the limit that was asked for.
     pub has_overflowed: bool,
 }
 
@@ -38,7 +38,7 @@ struct Screen<'a, S: Simd> {
     longest: f64,
     cables: f64,
     own_level: f64,
-    floor: f64,
+    limit: f64,
     most_arcs: usize,
     kept: Vec<(f64, Candidate)>,
 }
@@ -49,11 +49,11 @@ pub fn screen<S: Simd>(
     implicit: &Implicit,
     levels: &Levels,
     head: u32,
-    floor: i64,
+    limit: i64,
     most_arcs: usize,
 ) -> Screened {
     let mut screen = Screen::new(simd, levels, head);
-    (screen.floor, screen.most_arcs) = (floor as f64, most_arcs);
+    (screen.limit, screen.most_arcs) = (limit as f64, most_arcs);
     screen.find_most_refunds();
     implicit.sift(head, &mut screen);
     screen.tighten();
@@ -63,8 +63,8 @@ pub fn screen<S: Simd>(
             .iter()
             .map(|kept| implicit.arc(&kept.1))
             .collect(),
-        floor: floor.min(screen.floor as i64),
-        has_overflowed: screen.floor < floor as f64,
+        limit: limit.min(screen.limit as i64),
+        has_overflowed: screen.limit < limit as f64,
     }
 }
 
@@ -106,7 +106,7 @@ impl<'a, S: Simd> Screen<'a, S> {
             longest: f64::from(highest) * potentials.unit,
             cables: levels.cables[head as usize] as f64,
             own_level: f64::from(potentials.at(head, head)) * potentials.unit,
-            floor: 0.0,
+            limit: 0.0,
             most_arcs: 0,
             kept: Vec::new(),
         }
@@ -163,12 +163,12 @@ impl<'a, S: Simd> Screen<'a, S> {
     fn tighten(&mut self) {
         if self.kept.len() > self.most_arcs {
             let by_cost = |a: &(f64, Candidate), b: &(f64, Candidate)| a.0.total_cmp(&b.0);
-            self.floor = self
+            self.limit = self
                 .kept
                 .select_nth_unstable_by(self.most_arcs, by_cost)
                 .1
                 .0;
-            self.kept.retain(|kept| kept.0 < self.floor);
+            self.kept.retain(|kept| kept.0 < self.limit);
         }
     }
 }
@@ -176,7 +176,7 @@ impl<'a, S: Simd> Screen<'a, S> {
 impl<S: Simd> Sieve for Screen<'_, S> {
     #[inline(always)]
     fn may_want(&self, trench: f64, detour: f64) -> bool {
-        trench - self.most_refund(detour) + self.own_excess(0, detour) - SUM_SAFETY < self.floor
+        trench - self.most_refund(detour) + self.own_excess(0, detour) - SUM_SAFETY < self.limit
     }
 
     #[inline(always)]
@@ -189,7 +189,7 @@ impl<S: Simd> Sieve for Screen<'_, S> {
         } = *candidate;
         let refund = REFUND_SAFETY * self.refund(tail, detour);
         let cost = trench - refund + self.own_excess(tail, detour) - SUM_SAFETY;
-        if cost < self.floor {
+        if cost < self.limit {
             self.kept.push((cost, *candidate));
             if self.kept.len() > self.most_arcs.saturating_mul(2) {
                 self.tighten();

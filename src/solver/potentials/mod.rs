@@ -18,12 +18,15 @@ pub use blocks::Blocks;
 pub use lanes::{LANES, Lanes, lanes_in};
 pub use regions::{Members, OUTSIDE, Regions};
 
-use super::bound::Heights;
 use super::context::Context;
 use super::tuning::parallel::SLOTS;
 use crate::model::{CAP, Graph, Tree};
 use fearless_simd::{f32x16, prelude::*};
 use std::sync::Arc;
+
+/// For each terminal, its positive potentials as `(vertex, potential)`. The source has none. For a
+/// bound or a proof they must be in rising order of vertex.
+pub type Heights = Vec<Vec<(u32, i64)>>;
 
 #[derive(Clone)]
 pub struct Potentials {

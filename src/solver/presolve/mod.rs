@@ -23,7 +23,7 @@ pub use series::Series;
 pub use undominated::undominated;
 
 use super::Technique;
-use super::primal::first_layout;
+use super::heuristics::first_layout;
 use super::record::Journal;
 use crate::certificate::Step;
 use crate::control::Watch;

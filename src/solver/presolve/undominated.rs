@@ -116,7 +116,7 @@ mod tests {
     use super::*;
     use crate::control::Watch;
     use crate::model::Tree;
-    use crate::solver::primal::first_layout;
+    use crate::solver::heuristics::first_layout;
     use crate::solver::samples::optimum;
     use crate::{Point, Problem, Role, Scenario, Site};
 

@@ -1,8 +1,8 @@
 //! What a part did in one turn, in whole costs and arc ids.
 
-use crate::certificate::{Step, gaps, stored};
-use crate::model::{Fold, Folds, Graph, Tree};
-use crate::solver::bound::{Heights, INFINITE, Multipliers, Proven};
+use crate::certificate::{Step, gaps};
+use crate::model::{Fold, Graph, Tree};
+use crate::solver::bound::{INFINITE, ProofLog, Proven};
 use crate::trace::{Counted, Family, Fate, Rule, Source, Subject, TraceDetail};
 
 /// Lists of fixed arcs up to this long are traced at the default detail.
@@ -83,6 +83,8 @@ pub struct Counting {
 #[derive(Default)]
 pub struct Journal {
     pub(super) is_proving: bool,
+    /// Whether it is of the user's own solve, whose course goes into the log.
+    pub is_logged: bool,
     pub(super) detail: Option<TraceDetail>,
     /// The cost of the best layout outside this part, which a trace adds to its figures.
     pub(super) outside: i128,
@@ -93,15 +95,21 @@ pub struct Journal {
     pub cuts: u64,
 }
 
-impl Journal {
-    /// For a search that has no layout, and is recorded only if it finds none.
-    pub fn for_refutation(is_proving: bool) -> Self {
-        Self {
-            is_proving,
-            ..Self::default()
-        }
+impl ProofLog for Journal {
+    fn is_proving(&self) -> bool {
+        self.is_proving
     }
 
+    fn write(&mut self, step: Step) {
+        self.notes.push(Note::Proof(step));
+    }
+
+    fn note_ceiling(&mut self, cutoff: i128) {
+        self.notes.push(Note::Ceiling(cutoff));
+    }
+}
+
+impl Journal {
     /// An empty journal of the same kind, for work on another thread.
     pub fn fork(&self) -> Self {
         Self {
@@ -185,21 +193,6 @@ impl Journal {
         *best = found;
     }
 
-    /// Writes the layouts that were noted into a list of arc ids by label, and hands over the folds.
-    pub fn write_layouts(self, ids: &mut [u32], folds: &mut Folds) {
-        for note in self.notes {
-            match note {
-                Note::Layout { arcs, .. } => {
-                    for (label, id) in arcs {
-                        ids[label as usize] = id;
-                    }
-                }
-                Note::Folded(more) => folds.extend(more),
-                _ => {}
-            }
-        }
-    }
-
     pub fn note_folds(&mut self, folds: &[Fold]) {
         if !folds.is_empty() {
             self.notes.push(Note::Folded(folds.to_vec()));
@@ -211,68 +204,9 @@ impl Journal {
         self.notes.push(Note::Bound(bound));
     }
 
-    /// Notes that arcs were fixed, and that no best layout that costs less than `cutoff` needs them.
-    pub fn note_ceiling(&mut self, cutoff: i128) {
-        self.notes.push(Note::Ceiling(cutoff));
-    }
-
-    pub fn is_proving(&self) -> bool {
-        self.is_proving
-    }
-
     pub fn prove(&mut self, step: impl FnOnce() -> Step) {
         if self.is_proving {
             self.notes.push(Note::Proof(step()));
-        }
-    }
-
-    /// Writes the proof of a bound, and of the removal of arcs whose own bound reaches `cutoff`.
-    pub fn prove_bound(
-        &mut self,
-        node: u32,
-        graph: &Graph,
-        multipliers: &Multipliers,
-        bound: Proven,
-        cutoff: i128,
-        removed: &[u32],
-    ) {
-        if !removed.is_empty() {
-            self.note_ceiling(cutoff);
-        }
-        if !self.is_proving {
-            return;
-        }
-        match &multipliers.potentials {
-            Some(heights) => self.prove_potentials(&graph.labels, heights),
-            None => {
-                for terminal in graph.terminals() {
-                    let step = multipliers_step(graph, multipliers, terminal);
-                    self.notes.extend(step.map(Note::Proof));
-                }
-            }
-        }
-
-        self.prove(|| Step::Bound {
-            node,
-            // Without a limit on roots, the bound has not used it.
-            root_price: graph.openings.map_or(0, |_| multipliers.root_price),
-            value: stored(bound.get()),
-            cutoff: stored(cutoff),
-            remove: gaps(graph.ids(removed)),
-        });
-    }
-
-    /// Each terminal's potentials must be in rising order of vertex, as `labels` are.
-    pub fn prove_potentials(&mut self, labels: &[u32], heights: &Heights) {
-        for (&vertex, own) in labels.iter().zip(heights) {
-            if let Some(shift) = own.iter().map(|height| height.1.trailing_zeros()).min() {
-                self.prove(|| Step::Potentials {
-                    vertex,
-                    shift,
-                    vertices: gaps(own.iter().map(|height| labels[height.0 as usize]).collect()),
-                    values: own.iter().map(|height| height.1 >> shift).collect(),
-                });
-            }
         }
     }
 
@@ -407,25 +341,4 @@ impl Journal {
             best,
         });
     }
-}
-
-fn multipliers_step(graph: &Graph, multipliers: &Multipliers, terminal: u32) -> Option<Step> {
-    let mut tolls = Vec::new();
-    for entry in &multipliers.by_vertex[terminal as usize] {
-        if entry.value > 0 {
-            tolls.push((graph.arcs[entry.arc as usize].id, entry.value));
-        }
-    }
-    tolls.sort_unstable();
-    let shift = tolls.iter().map(|toll| toll.1.trailing_zeros()).min()?;
-    let (ids, values) = tolls
-        .into_iter()
-        .map(|(id, value)| (id, value >> shift))
-        .unzip();
-    Some(Step::Multipliers {
-        vertex: graph.labels[terminal as usize],
-        shift,
-        arcs: gaps(ids),
-        values,
-    })
 }

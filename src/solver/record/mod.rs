@@ -3,6 +3,7 @@
 //! Parts work side by side, so each keeps a [`Journal`]. The [`Recorder`] takes the journals in a
 //! fixed order, and so the output is the same on any number of threads.
 
+mod books;
 mod journal;
 mod ledger;
 mod recorder;
@@ -10,6 +11,7 @@ mod section;
 mod stream;
 mod tracer;
 
+pub use books::{Books, Findings, Notebook};
 pub use journal::{Counting, Journal, Traced};
 pub use ledger::Account;
 pub use recorder::{Ending, Outputs, Overseer, Recorder};

@@ -3,13 +3,14 @@
 use super::journal::Note;
 use super::ledger::Ledger;
 use super::stream::Stream;
-use super::{Account, Journal, Section, tracer};
+use super::{Account, Books, Journal, Section, tracer};
 use crate::certificate::{Step, gaps};
 use crate::error::Result;
 use crate::model::{Folds, Graph, Meaning, Tree};
 use crate::problem::Layout;
 use crate::solver::bound::Proven;
 use crate::solver::context::Context;
+use crate::solver::tuning::search::NODES_A_TURN;
 use crate::solver::{
     OPTIMALITY_TOLERANCE, Observer, Outcome, Progress, Status, fault, relative_gap,
 };
@@ -30,7 +31,7 @@ pub struct Outputs<'a> {
 /// Follows a solve that serves another, and may end it.
 pub trait Overseer {
     /// Returns the limit that has been reached, if any.
-    fn after_lap(&mut self, progress: &Progress, new_layout: Option<&Layout>) -> Option<Status>;
+    fn after_round(&mut self, progress: &Progress, new_layout: Option<&Layout>) -> Option<Status>;
 }
 
 /// How a method ended, before the layout's own cost is compared with the bound.
@@ -41,6 +42,13 @@ pub struct Ending {
 }
 
 impl Ending {
+    /// Of a run that reached a limit, or else sought no proof.
+    pub fn without_proof(context: &Context) -> Self {
+        Self::new(Some(
+            context.watch.stop().map_or(Status::Feasible, Status::of),
+        ))
+    }
+
     pub fn new(status: Option<Status>) -> Self {
         Self {
             status,
@@ -78,7 +86,7 @@ pub struct Recorder<'a, 'o> {
     /// The same in real terms, which is made again only when needed.
     layout: Option<Layout>,
     ledger: Ledger,
-    pub nodes: u64,
+    nodes: u64,
     cuts: u64,
     opened_nodes: u32,
     /// A search closes the first node itself. For other methods that is done at the end.
@@ -86,6 +94,60 @@ pub struct Recorder<'a, 'o> {
     traced_bound: i128,
     /// Whether another section of the certificate follows.
     is_continued: bool,
+}
+
+impl Books for Recorder<'_, '_> {
+    fn journal(&self, best_cost: i128) -> Journal {
+        Journal {
+            is_proving: self.certificate.is_wanted(),
+            is_logged: true,
+            detail: self.detail,
+            outside: self.cost - best_cost,
+            whole_cost: self.cost,
+            ..Journal::default()
+        }
+    }
+
+    /// It leaves the certificate's steps to be written while other threads go on.
+    fn absorb(&mut self, account: Account, journal: Journal) {
+        // The parts before it in this round may have found better layouts since it began.
+        let gained = (journal.whole_cost - self.cost).max(0);
+        self.absorb_notes(account, journal, gained);
+    }
+
+    fn open_piece(&mut self, parent: Account, constant: i128, labels: &[u32]) -> Account {
+        self.ledger.of(parent).constant = Some(constant);
+        let parent_node = self.ledger.of(parent).nodes[0];
+        let opening = Opening {
+            labels,
+            ..Opening::default()
+        };
+        let node = self.open_node(Some(parent_node), opening);
+        self.ledger.open(Some(parent), node)
+    }
+
+    fn nodes_left(&self) -> u64 {
+        let most = self.context.options.node_limit.unwrap_or(u64::MAX);
+        most.saturating_sub(self.nodes)
+    }
+
+    fn nodes_a_turn(&self) -> u64 {
+        NODES_A_TURN
+    }
+
+    fn backlog(&self) -> usize {
+        self.backlog.len()
+    }
+
+    fn write_backlog(&mut self) {
+        for step in self.backlog.drain(..) {
+            self.certificate.write(|| step);
+        }
+    }
+
+    fn end_round(&mut self) -> Result<Option<Status>> {
+        self.report()
+    }
 }
 
 impl<'a, 'o> Recorder<'a, 'o> {
@@ -134,7 +196,7 @@ impl<'a, 'o> Recorder<'a, 'o> {
     pub fn begin_under_limits(&mut self, known: Proven, unlimited: &Outcome) {
         self.cost = self.context.model.whole_cost(self.best_layout());
         (self.nodes, self.cuts) = (unlimited.nodes, unlimited.cuts);
-        let mut journal = self.journal();
+        let mut journal = self.journal(self.cost);
         journal.trace_bound(0, known, self.cost, Source::Unlimited);
         journal.announce(known);
         self.absorb(Account::WHOLE, journal);
@@ -153,63 +215,11 @@ impl<'a, 'o> Recorder<'a, 'o> {
         (self.has_search, self.nodes) = (true, 1);
     }
 
-    /// An empty journal for work on the whole problem.
-    pub fn journal(&self) -> Journal {
-        self.journal_of_part(self.cost)
-    }
-
-    /// The same for a part whose best layout has this cost.
-    pub fn journal_of_part(&self, cost: i128) -> Journal {
-        Journal {
-            is_proving: self.certificate.is_wanted(),
-            detail: self.detail,
-            outside: self.cost - cost,
-            whole_cost: self.cost,
-            ..Journal::default()
-        }
-    }
-
-    /// Opens the account of a piece of a split part.
-    pub fn open_piece(&mut self, parent: Account, constant: i128, graph: &Graph) -> Account {
-        self.ledger.of(parent).constant = Some(constant);
-        let parent_node = self.ledger.of(parent).nodes[0];
-        let node = self.open_node(
-            Some(parent_node),
-            Opening {
-                labels: &graph.labels[1..],
-                ..Opening::default()
-            },
-        );
-        self.ledger.open(Some(parent), node)
-    }
-
-    pub fn absorb(&mut self, account: Account, journal: Journal) {
-        self.absorb_with_backlog(account, journal);
-        self.write_backlog();
-    }
-
-    /// Leaves the certificate's steps to be written while other threads go on.
-    pub fn absorb_with_backlog(&mut self, account: Account, journal: Journal) {
-        // The parts before it in this lap may have found better layouts since it began.
-        let gained = (journal.whole_cost - self.cost).max(0);
-        self.absorb_notes(account, journal, gained);
-    }
-
     fn absorb_notes(&mut self, account: Account, journal: Journal, gained: i128) {
         self.nodes += journal.nodes;
         self.cuts += journal.cuts;
         for note in journal.notes {
             self.absorb_note(account, note, journal.outside, gained);
-        }
-    }
-
-    pub fn backlog(&self) -> usize {
-        self.backlog.len()
-    }
-
-    pub fn write_backlog(&mut self) {
-        for step in self.backlog.drain(..) {
-            self.certificate.write(|| step);
         }
     }
 
@@ -359,8 +369,8 @@ impl<'a, 'o> Recorder<'a, 'o> {
         bound.min(self.best_layout().cost)
     }
 
-    /// Ends a lap. Returns the limit that has been reached, if any.
-    pub fn report(&mut self) -> Result<Option<Status>> {
+    /// Tells the observer where the solve stands. Returns the limit that has been reached, if any.
+    fn report(&mut self) -> Result<Option<Status>> {
         let Context {
             model,
             options,
@@ -381,7 +391,7 @@ impl<'a, 'o> Recorder<'a, 'o> {
         let mut limit = None;
         if let Some((overseer, shown)) = self.overseer.take() {
             let is_new = shown != self.cost;
-            limit = overseer.after_lap(&progress, is_new.then(|| self.best_layout()));
+            limit = overseer.after_round(&progress, is_new.then(|| self.best_layout()));
             self.overseer = Some((overseer, self.cost));
         }
         self.certificate.check()?;
@@ -390,7 +400,8 @@ impl<'a, 'o> Recorder<'a, 'o> {
             return Ok(Some(Status::of(stop)));
         }
         let gap = relative_gap(cost, lower_bound) + OPTIMALITY_TOLERANCE;
-        let is_near_enough = options.gap > OPTIMALITY_TOLERANCE && gap <= options.gap;
+        let is_near_enough =
+            options.gap > OPTIMALITY_TOLERANCE && gap <= options.gap && !options.relaxation_only;
         Ok(is_near_enough.then_some(Status::GapLimit).or(limit))
     }
 

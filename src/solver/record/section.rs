@@ -1,7 +1,5 @@
 //! The sections of a certificate. Under limits it has two: the solve without them, and then with.
 
-use super::Journal;
-use super::journal::Note;
 use super::stream::Stream;
 use crate::certificate::{FORMAT, Header, RecordedOptions, Step, VERSION};
 use crate::error::Result;
@@ -48,14 +46,12 @@ impl Section {
 pub fn write_refutation(
     output: Option<&mut dyn Write>,
     first: Step,
-    journal: Journal,
+    steps: Vec<Step>,
 ) -> Result<()> {
     let mut certificate = Stream::new("certificate", output);
     certificate.write(|| first);
-    for note in journal.notes {
-        if let Note::Proof(step) = note {
-            certificate.write(|| step);
-        }
+    for step in steps {
+        certificate.write(|| step);
     }
     certificate.write(|| Step::NoLayout {});
     certificate.flush()

@@ -1,7 +1,5 @@
 //! The search under limits on the layout.
 
-use crate::solver::limited::Effort;
-
 /// With more columns, a site gets only heuristics and the bound without limits.
 pub const MOST_COLUMNS: usize = 3_000_000;
 pub const BYTES_PER_COLUMN: usize = 200;
@@ -21,8 +19,8 @@ pub const SPARSE_ARCS: usize = 5;
 /// The engine's units: the best layout costs this for each vertex, and the farthest terminal is as
 /// many lengths away.
 pub const COST_OF_A_VERTEX: f64 = 10.0;
-/// In best layouts: what the surrender costs, and the most that any column does.
-pub const SURRENDER: f64 = 1.05;
+/// In best layouts: what the big-M column costs, and the most that any column does.
+pub const BIG_M: f64 = 1.05;
 pub const DEAREST_IN_LAYOUTS: f64 = 100.0;
 pub const LONGEST_DETOUR: f64 = 1e4;
 
@@ -33,24 +31,41 @@ pub const COLUMNS_A_ROUND: usize = 8;
 pub const SPARE_COLUMNS: usize = 30;
 /// A column is missing if it would save this share of a vertex's cost.
 pub const LEAST_SAVING: f64 = 1e-10;
-/// Cuts are sought once the missing columns could lower the LP by less than this many gaps.
-pub const SETTLED_WITHIN: f64 = 1.0;
 /// Between the root's rounds, columns are fixed once no more than this share would stay.
 pub const FIXING_SHARE: f64 = 0.7;
 
-/// Cutting stops when so many rounds together closed less than this share of the gap.
-pub const ROOT_PATIENCE: (usize, f64) = (6, 0.04);
-/// Where terminals choose their roots, the LP settles slowly, and branching sooner gains less.
-pub const PATIENCE_WITH_SHARES: (usize, f64) = (8, 0.03);
-pub const NESTED_PATIENCE: (usize, f64) = (3, 0.1);
-pub const NODE_PATIENCE: (usize, f64) = (2, 0.1);
+/// How much work a node gets.
+#[derive(Clone, Copy)]
+pub struct Effort {
+    /// Cutting stops when so many rounds together closed less than this share of the gap.
+    pub patience: (usize, f64),
+    /// The roundings that a round tries, and the load cuts that it takes.
+    pub roundings: usize,
+    pub cuts: usize,
+    /// The candidates of strong branching.
+    pub trials: usize,
+}
+
 pub const ROOT_EFFORT: Effort = Effort {
+    patience: (6, 0.04),
     roundings: 60,
     cuts: 40,
+    trials: TRIALS,
+};
+/// Where terminals choose their roots, the LP settles slowly, and branching sooner gains less.
+pub const EFFORT_WITH_SHARES: Effort = Effort {
+    patience: (8, 0.03),
+    ..ROOT_EFFORT
 };
 pub const NODE_EFFORT: Effort = Effort {
+    patience: (2, 0.1),
     roundings: 15,
     cuts: 30,
+    trials: TRIALS,
+};
+pub const HEURISTIC_EFFORT: Effort = Effort {
+    trials: 3,
+    ..NODE_EFFORT
 };
 pub const ROUNDINGS_OF_WIDE_CLASSES: usize = 4;
 /// In a sparse graph, cuts are sought this far along the way from a point inside to the LP's, and
@@ -80,7 +95,6 @@ pub const ABREAST: u64 = 8;
 pub const TRIALS: usize = 10;
 /// More arcs than this with one value give several candidates.
 pub const LONG_STREET: usize = 8;
-pub const NESTED_TRIALS: usize = 3;
 pub const TRIAL_ITERATIONS: usize = 25;
 
 /// Local search sees at each point the edges to so many others, and to so many roots.
@@ -95,9 +109,8 @@ pub const FIRST_SWEEPS: usize = 100;
 pub const ROUNDING_MOVES: f64 = 0.1;
 /// Along streets each move takes longer, and there are this many times fewer.
 pub const FEWER_ON_STREETS: usize = 10;
-/// Likewise for a run beside the root's LP, which gets its own thread from so many rows.
+/// Likewise for a run beside the root's LP, which has a thread of its own.
 pub const FEWER_TO_EXPLORE: usize = 2;
-pub const ROWS_TO_SHARE: usize = 500;
 /// This share of them try the point's own trenches.
 pub const LIKED_SHARE: f64 = 0.5;
 /// A move that overloads a branch gets so many tries at a second, unless it alone costs more than

@@ -5,6 +5,40 @@
 
 pub mod limited;
 
+use fearless_simd::Level;
+
+/// Where a solve changes its method. With lower ones, a small problem takes the paths of large ones.
+#[derive(Clone, Copy)]
+pub struct Thresholds {
+    pub most_edges_listed: usize,
+    /// The arcs into each vertex that a named heuristic sees of a graph with more.
+    pub thin_degree: usize,
+    /// The arcs into each vertex that pricing starts with.
+    pub core_degree: usize,
+    /// From this many multipliers, steps bound a node sooner than the LP does.
+    pub most_lp_entries: usize,
+    /// The trees of a part with fewer vertices are too small to gain from districts.
+    pub fewest_for_districts: usize,
+    /// Unless 0, the first districts are so many, and the vertices are dealt out among them.
+    pub dealt_districts: u32,
+    /// The widest vector instructions to use.
+    pub vectors: Level,
+}
+
+impl Default for Thresholds {
+    fn default() -> Self {
+        Self {
+            most_edges_listed: size::MOST_EDGES_HELD,
+            thin_degree: 64,
+            core_degree: 8,
+            most_lp_entries: 2000,
+            fewest_for_districts: 300,
+            dealt_districts: 0,
+            vectors: Level::new(),
+        }
+    }
+}
+
 /// Which path a problem takes.
 pub mod size {
     /// A graph with more edges is never listed whole.
@@ -17,29 +51,20 @@ pub mod size {
     pub const BYTES_PER_EDGE: usize = 380;
     /// The same for the LP of an undirected formulation.
     pub const BYTES_PER_UNDIRECTED_EDGE: usize = 900;
-    /// The arcs into each vertex that a named heuristic sees of such a graph.
-    pub const THIN_DEGREE: usize = 64;
-    /// What the two thin graphs take for each kept arc, while they are built.
-    pub const BYTES_PER_THIN_ARC: usize = 240;
 }
 
 /// When work is worth waking another thread for.
 pub mod parallel {
     /// In all parts together.
     pub const VERTICES: usize = 120;
-    /// In one part, for carrying its multipliers and its flows to a smaller graph, and unpacking them.
-    pub const VERTICES_TO_CARRY: usize = 300;
-    /// Multipliers, for path searches; and for a step, which does less with each.
+    /// In one part, for work that is only in two halves: such as rounding beside a run of steps.
+    pub const VERTICES_TO_HALVE: usize = 300;
+    /// Multipliers, for path searches.
     pub const ENTRIES_TO_SEARCH: usize = 4000;
-    pub const ENTRIES_TO_STEP: usize = 20_000;
     /// Slots of potentials, for finding their tolls.
     pub const SLOTS: usize = 1000;
-    /// In one part, for rounding the last point beside the next run.
-    pub const VERTICES_TO_ROUND: usize = 300;
-    /// Steps of the certificate, for writing them beside the next lap.
+    /// Steps of the certificate, for writing them beside the next round.
     pub const PROOF_STEPS: usize = 300;
-    /// Terminals, for separation.
-    pub const TERMINALS: usize = 128;
     /// Terminals handed to a thread at a time. Sums go by batch, whatever the thread count.
     pub const BATCH: usize = 32;
 }
@@ -48,8 +73,6 @@ pub mod parallel {
 pub mod presolve {
     /// Reductions are repeated while they remove more than one arc in this many.
     pub const REPEAT_ONE_IN: usize = 50;
-    /// Up to this many arcs, they are repeated while they remove any.
-    pub const FEW_ARCS: usize = 500;
     /// A path that is to beat an arc may pass so many vertices near its tail.
     pub const NEIGHBOURS_SEARCHED: usize = 16;
     /// Fixing restarts a part only if it removes at least one arc in this many.
@@ -58,11 +81,6 @@ pub mod presolve {
     pub const FIXING_GAP_IN_STEPS: f64 = 0.3;
     /// The same between rounds of cuts.
     pub const FIXING_GAP_IN_CUTS: f64 = 0.6;
-    /// Fixing searches up to twice a path's length while vertices times arcs is below this.
-    /// Beyond, a wide search costs much and fixes little more.
-    pub const FIXING_WORK: f64 = 5e6;
-    /// It searches only if the gap is below this share of a mean path, as a search adds less.
-    pub const SEARCHING_GAP: f64 = 0.3;
     /// With more edges than this for each vertex, dominated arcs are left out as the graph is built.
     pub const DENSE_FOR_DOMINANCE: usize = 2;
     /// With more arcs than this for each vertex, a graph seldom has a cut vertex.
@@ -77,9 +95,6 @@ pub mod ascent {
     pub const LARGEST_SET: usize = 250;
     /// In a turn, one vertex joins, and one more for each so many in the set.
     pub const GROWTH_ONE_IN: usize = 8;
-    /// At most about so many sectors ascend side by side.
-    pub const SECTORS: usize = 8;
-    pub const FEWEST_VERTICES_FOR_SECTORS: usize = 800;
     /// Beyond this its sets take too much memory, and the multipliers start from zero.
     pub const MOST_SET_BYTES: usize = 1 << 29;
     pub const TURNS_A_POLL: usize = 1024;
@@ -87,33 +102,18 @@ pub mod ascent {
 
 /// The primal-dual method. Costs are in typical trenches.
 pub mod primal_dual {
-    /// On a smaller graph subgradient steps are as quick, unless it has many junctions.
-    pub const FEWEST_VERTICES: usize = 60;
-    /// Trenches count as at least this share of what is at stake. Below it they hardly matter.
+    /// Trenches count as at least this share of the cost that can change. Below it they hardly matter.
     pub const LEAST_TRENCH_SHARE: f64 = 0.1;
     /// Among junctions, the unit of cost is at most this many times the lower quartile of trenches.
     pub const SHORT_TRENCHES_A_UNIT: f64 = 4.0;
     /// A terminal's first flow goes back along the layout for at most this many arcs.
     pub const LONGEST_FIRST_FLOW: usize = 1000;
 
-    /// Wider ones make slower steps, and narrower ones a bound that falls back after each run.
-    #[derive(Clone, Copy)]
-    pub struct Margins {
-        /// An arc takes part if it lacks no more than this share of its cost.
-        pub paid: f32,
-        /// A block takes part on it if its potential falls short by no more than this.
-        pub wanted: f32,
-    }
-
-    pub const FIRST_MARGINS: Margins = Margins {
-        paid: 0.05,
-        wanted: 0.02,
-    };
-    pub const STEPS_WITH_FIRST_MARGINS: usize = 200;
-    pub const LATER_MARGINS: Margins = Margins {
-        paid: 0.01,
-        wanted: 0.005,
-    };
+    /// An arc takes part in a run if it lacks no more than this share of its cost, and a block takes
+    /// part on it if its potential falls short by no more than this. Wider margins make slower
+    /// steps, and narrower ones a bound that falls back after each run.
+    pub const ARC_MARGIN: f32 = 0.01;
+    pub const BLOCK_MARGIN: f32 = 0.005;
     /// Added to each trench cost, so that a free one has a size too.
     pub const SMALL_TRENCH: f32 = 0.1;
     /// How fast the flows move on an arc that is not dug, compared with one that is.
@@ -156,9 +156,9 @@ pub mod primal_dual {
     pub const SLOW_GAP: f64 = 0.8;
     pub const SPENT_GAP: f64 = 0.995;
 
-    /// A graph with this many slots times the square of a number has that many patches.
-    pub const SLOTS_FOR_PATCHES: usize = 1000;
-    pub const MOST_PATCHES: usize = 64;
+    /// A graph with this many slots times the square of a number has that many partitions.
+    pub const SLOTS_FOR_PARTITIONS: usize = 1000;
+    pub const MOST_PARTITIONS: usize = 64;
     /// What a step spends on a trench and on each of its blocks, if 1 goes to a slot.
     pub const WORK_A_TRENCH: usize = 6;
     pub const WORK_A_LINK: usize = 4;
@@ -174,20 +174,14 @@ pub mod pricing {
     pub const MOST_VERTICES: usize = 16 << 14;
     /// With free cable, a graph is listed whole up to so many edges, as dual ascent does better.
     pub const MOST_STEINER_EDGES: usize = 200_000;
-    /// With roots to choose, its trenches must also be this share of the first layout's cost.
-    pub const LEAST_TRENCH_SHARE: f64 = 0.03;
-    /// The first core has so many arcs into each vertex for its own cables, and as many for this
-    /// many times as many.
-    pub const CORE_DEGREE: usize = 8;
+    /// The first core has as many arcs into each vertex for this many times its cables, as for those.
     pub const BRANCH_LOAD: i64 = 8;
     /// Pricing comes again when the steps have grown by this factor and this number.
     pub const PRICING_GROWTH: f64 = 1.3;
     pub const PRICING_STEPS: f64 = 20.0;
     /// It rounds potentials this much more finely, as a trunk adds up thousands of errors.
     pub const FINER_GRAIN: f64 = 4.0;
-    /// It lists at most so many arcs into a vertex, and those join the core that add less than this
-    /// many typical trenches.
-    pub const MOST_ARCS_PRICED: usize = 16;
+    /// Arcs join the core if they add less than this many typical trenches.
     pub const JOINING_COST: f64 = 0.3;
     /// The survivors are listed once the gap is this many typical trenches, in at most so many
     /// attempts, and if they cannot bear more than so many tolls.
@@ -197,65 +191,6 @@ pub mod pricing {
     /// For the memory limit.
     pub const BYTES_PER_TOLL: usize = 8;
     pub const BYTES_PER_VERTEX: usize = 6000;
-}
-
-/// Subgradient steps: long ones gain quickly, and short ones get closer.
-pub mod subgradient {
-    /// How much of the last direction is kept.
-    pub const MOMENTUM: f32 = 0.86;
-    /// The share of Polyak's step to start with, and the most.
-    pub const FIRST_FACTOR: f64 = 0.6;
-    pub const LARGEST_FACTOR: f64 = 2.0;
-    /// A step that closes this share of the gap, times the factor, makes the next longer.
-    pub const GOOD_GAIN: f64 = 0.002;
-    pub const LENGTHENING: f64 = 1.015;
-    /// So many steps without such a gain, and one more for every so many taken, shorten them.
-    pub const IDLE_STEPS: usize = 15;
-    pub const STEPS_AN_IDLE_STEP: usize = 50;
-    pub const SHORTENING: f64 = 0.73;
-
-    /// Progress is reviewed when the steps have grown by this factor and this number.
-    pub const REVIEW_GROWTH: f64 = 1.4;
-    pub const REVIEW_STEPS: f64 = 100.0;
-    /// The steps have stalled if more than this share of the gap is left at a review.
-    pub const SLOW_GAP: f64 = 0.93;
-    /// A piece with less than this share of the vertices starts its reviews afresh.
-    pub const MAIN_PIECE: f64 = 0.8;
-    /// They have also stalled below this factor; in a small graph the LP takes over sooner.
-    pub const LEAST_FACTOR: f64 = 5e-4;
-    pub const SMALL_GRAPH: usize = 100;
-    pub const LEAST_FACTOR_IF_SMALL: f64 = 0.2;
-    /// Under a limit on roots, branching on them gains more than further steps.
-    pub const MOST_STEPS_WITH_ROOT_LIMIT: usize = 300;
-
-    /// Rates of movement, in typical costs: of a free trench, the least of a terminal, and the
-    /// vertices for each root that give the root price a rate of 1.
-    pub const FREE_TRENCH_SIZE: f32 = 0.1;
-    pub const LEAST_PATH_SIZE: f32 = 0.003;
-    pub const VERTICES_A_ROOT_RATE: f32 = 4.0;
-    /// Smaller drifts count as none, since subnormal numbers are slow.
-    pub const LEAST_DRIFT: f32 = 1e-6;
-    /// By this step the momentum has long been built up.
-    pub const WARM_STEPS: usize = 1000;
-
-    /// The estimate of the LP optimum looks back this many steps, and this share of all taken.
-    pub const MEMORY: f64 = 12.0;
-    pub const MEMORY_GROWTH: f64 = 0.15;
-    pub const LEAST_ESTIMATE: f64 = 2e-3;
-
-    /// A graph with more arcs than this for each vertex gets a core.
-    pub const DENSE: usize = 5;
-    /// The arcs into each vertex that a core starts with, and the most that join in a run.
-    pub const CORE_WIDTH: usize = 3;
-    pub const MOST_JOINING: usize = 12;
-    /// After so many first runs that raise no bound, steps start again on a core this much wider.
-    pub const MOST_FRUITLESS_RUNS: usize = 5;
-    pub const WIDENING: usize = 2;
-    pub const STEPS_A_RUN: usize = 8;
-    /// Pricing costs as much as many steps, so a run on a core is longer, and grows by one for
-    /// every so many steps taken.
-    pub const STEPS_A_CORE_RUN: std::ops::Range<usize> = 20..60;
-    pub const STEPS_A_LONGER_RUN: usize = 10;
 }
 
 /// The LP and its cuts: more cuts give a better bound, and a slower simplex.
@@ -272,8 +207,6 @@ pub mod cuts {
     pub const VIOLATED: f64 = 2e-9;
     pub const SLACK: f64 = 1e-6;
     pub const WHOLE: f64 = 1e-6;
-    /// A relaxation is solved once its point moves no more than this.
-    pub const UNMOVED: f64 = 1e-12;
     /// A flow constraint is scaled by its largest toll, or by this if that is smaller.
     pub const LEAST_WEIGHT: f64 = 0.05;
     /// Costs are lowered to this many times what the best layout leaves open, for the engine.
@@ -297,14 +230,10 @@ pub mod search {
     pub const TRIAL_ITERATIONS: usize = 40;
     /// A column's history is trusted from this many gains on each side.
     pub const RELIABLE: u32 = 2;
-    /// Floors that keep one side's poor history from hiding the other's.
-    pub const LEAST_MERIT: f64 = 0.1;
+    /// Least values that keep one side's poor history from hiding the other's.
+    pub const LEAST_RELATIVE_GAIN: f64 = 0.1;
     pub const LEAST_GAIN: f64 = 1e-9;
 
-    /// From this many multipliers, steps bound a node sooner than the LP does.
-    pub const MOST_LP_ENTRIES: usize = 2000;
-    /// Under a limit on roots they do so from this many times fewer.
-    pub const FEWER_WITH_ROOT_LIMIT: usize = 10;
     /// Nodes that steps bound side by side, whatever the thread count.
     pub const ABREAST: u64 = 2;
     /// Steps at a node stop when so many times the graph's depth, and at least so many, gain less
@@ -316,14 +245,14 @@ pub mod search {
     pub const LEAST_CONTRACTED_SHARE: f64 = 0.25;
     /// The roundings of so many nodes are merged.
     pub const LAYOUTS_A_MERGE: usize = 8;
-    /// An arc's promise is its stake, times these powers of its doubt and of its merit. Among
-    /// terminals, only an arc near a half gains on both sides, whatever is at stake.
+    /// An arc's branching score is its weight, times these powers of its fractionality and of its
+    /// pseudo-costs. Among terminals, only an arc near a half gains on both sides.
     pub const POWERS: (usize, usize) = (8, 2);
     pub const POWERS_AMONG_JUNCTIONS: (usize, usize) = (2, 1);
-    /// Each cost in a stake counts this share of a mean trench more, as the guesses are rough.
-    pub const LEAST_STAKE: f64 = 0.09;
+    /// Each cost in a weight counts this share of a mean trench more, as the guesses are rough.
+    pub const LEAST_REROUTING_COST: f64 = 0.09;
     pub const DETOUR_SWEEPS: usize = 20;
-    /// A junction that is in doubt counts so many times as much as its arcs.
+    /// A fractional junction counts so many times as much as its arcs.
     pub const JUNCTION_PRIORITY: f64 = 1e6;
     /// An estimate is kept this far from 0 and 1, as it is too rough to call an arc decided.
     pub const ESTIMATE_RANGE: (f64, f64) = (0.01, 0.99);
@@ -331,17 +260,15 @@ pub mod search {
 
 /// Districts: more of them have smaller trees, and more borders that cost the bound.
 pub mod districts {
-    /// The trees of a smaller part are too small to gain from them.
-    pub const FEWEST_VERTICES: usize = 300;
     pub const MOST_DISTRICTS: u32 = 40;
     /// Two main branches are in one district if the LP sends more than this share of the smaller
     /// one's cables across their border.
     pub const MOST_CROSSING: f64 = 0.3;
     /// A branch with this share of the fractional trenches has a district of its own. A trench
     /// counts if it is this far from 0 and 1.
-    pub const LEAST_DOUBT: f64 = 0.03;
-    pub const LEAST_DOUBTFUL_VALUE: f64 = 0.05;
-    /// Any other branch joins one in doubt only if it has less than one vertex in this many.
+    pub const LEAST_FRACTIONAL_SHARE: f64 = 0.03;
+    pub const LEAST_FRACTIONAL_VALUE: f64 = 0.05;
+    /// Any other branch joins a fractional one only if it has less than one vertex in this many.
     pub const SLIGHT_ONE_IN: usize = 25;
     /// A node is whole if its trenches are this near to 0 or 1.
     pub const LEAST_FRACTION: f64 = 0.15;
@@ -385,26 +312,18 @@ pub mod layouts {
     /// A fork with more branches is not taken out.
     pub const MOST_BRANCHES: usize = 8;
     pub const MOST_KEY_PATH_PASSES: usize = 20;
-    /// The first and last temperature of annealing, as shares of the cheapest way into a vertex.
-    pub const HEAT: (f64, f64) = (0.2, 0.03);
-    pub const ANNEALING_CHAINS: u64 = 2;
-    /// A chain gets a sweep for each so many steps times vertices, up to the most.
-    pub const WORK_A_SWEEP: usize = 250;
-    pub const MOST_SWEEPS: usize = 3000;
 
-    /// A thorough search comes again when the steps have grown by this factor and this number.
-    pub const SEARCH_GROWTH: f64 = 1.6;
-    pub const SEARCH_STEPS: f64 = 20.0;
+    /// A thorough search comes again when the steps have grown by this factor.
+    pub const SEARCH_GROWTH: f64 = 1.7;
 
     /// A smaller part is solved as soon by the search itself as by recombining.
     pub const FEWEST_VERTICES_TO_RECOMBINE: usize = 120;
     /// Before this, the estimate is too noisy to say which arcs matter.
     pub const STEPS_BEFORE_RECOMBINING: usize = 180;
-    /// Recombination keeps the arcs with a greater value, if those are under two in three.
+    /// Recombination keeps the arcs with a greater value, if those are under this share of all.
     pub const KEPT_VALUE: f64 = 0.03;
-    pub const MOST_KEPT: (usize, usize) = (2, 3);
-    pub const RECOMBINING_LAPS: usize = 25;
-    pub const NODES_A_RECOMBINING_TURN: u64 = 2;
+    pub const MOST_KEPT: f64 = 2.0 / 3.0;
+    pub const RECOMBINING_ROUNDS: usize = 25;
 
     /// Among junctions, the best few of so many roundings are recombined. In each, a vertex makes
     /// its arcs look cheaper by up to this share.
@@ -449,7 +368,7 @@ pub mod location {
     pub const MEMORY: f64 = 30.0;
 
     #[derive(Clone, Copy)]
-    pub struct Pace {
+    pub struct StepRule {
         /// Shares of Polyak's step.
         pub first_factor: f64,
         pub least_factor: f64,
@@ -460,19 +379,19 @@ pub mod location {
     }
 
     /// For bids that only give other methods their start; for the root of a search; for a node.
-    pub const FIRST_PACE: Pace = Pace {
+    pub const FIRST_RULE: StepRule = StepRule {
         first_factor: 1.0,
         least_factor: 0.002,
         patience: 10,
         swaps_often: false,
     };
-    pub const ROOT_PACE: Pace = Pace {
+    pub const ROOT_RULE: StepRule = StepRule {
         patience: 25,
         swaps_often: true,
-        ..FIRST_PACE
+        ..FIRST_RULE
     };
-    pub const NODE_PACE: Pace = Pace {
+    pub const NODE_RULE: StepRule = StepRule {
         least_factor: 0.05,
-        ..FIRST_PACE
+        ..FIRST_RULE
     };
 }

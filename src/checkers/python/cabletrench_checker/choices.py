@@ -1,0 +1,173 @@
+"""The choices of each vertex under limits. Written from certificate-limits.md alone, whose symbols it uses."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from .limits import Limits
+from .nodes import OPENING, TRENCH, UNUSED, Arc, distances
+from .values import MAX_COST, integer, need
+
+if TYPE_CHECKING:
+    from .checker import Checker
+
+MAX_CABLES = 2**24
+MAX_LENGTH = 2**44
+MAX_CHOICES = 10_000_000
+FINE = 32  # The duals of `path` and `detours` rows count in units of 2^-32.
+
+
+class Choice(NamedTuple):
+    lo: int
+    hi: int
+    t: int
+
+
+class Decision(NamedTuple):
+    """As a row: `term` for each choice on these arcs with lo >= least."""
+
+    arcs: list[int]
+    least: int
+    term: int
+    side: int
+
+
+class Node(NamedTuple):
+    # Nodes share these tables, so they are replaced and never changed.
+    choices: dict[int, list[Choice]]  # By arc.
+    shares: dict[int, list[int]]  # The roots, for each vertex that has shares.
+    decisions: tuple[Decision, ...]
+
+
+class ArcSet:
+    """A set of arc ids below `end`, at one bit each."""
+
+    def __init__(self, ids: Iterable[int], end: int) -> None:
+        self.end, self.bits = end, bytearray((end + 7) // 8)
+        for a in ids:
+            self.bits[a // 8] |= 1 << a % 8
+
+    def __contains__(self, a: int) -> bool:
+        return a < self.end and self.bits[a // 8] >> a % 8 & 1 == 1
+
+
+class Model:
+    """The arcs with their detours, and node 0."""
+
+    def __init__(self, checker: Checker, length_exponent: int, loads: list[int], shares: bool) -> None:
+        self.checker = checker
+        self.limits = checker.limits or Limits(checker.graph, {})
+        self.q = {v: point.cables for v, point in checker.points.items()}
+        self.cables = sum(self.q.values())
+        need(self.cables <= MAX_CABLES, "the site has more than 2^24 cables")
+        need(all(a < b for a, b in zip([-1, *loads], loads)), "loads must rise strictly, from 0 or more")
+        need(loads and loads[-1] >= self.cables, f"the last of loads must be at least {self.cables}")
+        self.length_scale = Fraction(2) ** integer(length_exponent, "length_exponent", -1000, 1000)
+        self.with_shares = shares
+        self.max_feeders = {checker.number[name]: most for name, most in self.limits.table.max_feeders.items()}
+
+        m = len(checker.edges)
+        self.trenches = dict(checker.trench_arcs(range(m)))
+        self.opening = {v: 2 * m + 2 * (v - 1) for v in sorted(checker.roots)}
+        self.arcs = dict(self.trenches)
+        for v, a in self.opening.items():
+            self.arcs[a] = Arc(0, v, OPENING, 0, checker.whole(Fraction(1), checker.points[v].opening_cost))
+        for v in self.q.keys() - checker.needed - checker.sole:
+            self.arcs[2 * m + 2 * (v - 1) + 1] = Arc(0, v, UNUSED, 0, 0)
+
+        # The real arcs out of each vertex, with their lengths.
+        self.out: dict[int, list[tuple[int, int, int]]] = {v: [] for v in (0, *self.q)}
+        self.out[0] = [(a, v, 0) for v, a in self.opening.items()]
+        for a, arc in self.trenches.items():
+            self.out[arc.tail].append((a, arc.head, min(self.whole(1, checker.edges[a // 2].cable), MAX_LENGTH)))
+        d = {v: min(far, MAX_COST) for v, far in distances(self.out, 1, {}, self.out).items()}
+        self.r = {a: d[i] + length - d[j] for i, arcs in self.out.items() for a, j, length in arcs}
+        reach = {checker.number[name]: self.whole(1.000000000002, x) for name, x in self.limits.table.reach.items()}
+        self.reach = {v: x for v, x in reach.items() if x < MAX_COST}
+        self.room = {v: x - d[v] for v, x in self.reach.items()}
+        self.barred_to: dict[int, ArcSet] = {}  # Filled as rows ask.
+
+        self.first = Node(self.all_choices(loads), self.all_shares() if shares else {}, ())
+
+    def whole(self, factor: float, x: float) -> int:
+        """The page's whole', for lengths."""
+        return min(int(Fraction(factor) * Fraction(x) * self.length_scale), MAX_COST)
+
+    @cached_property
+    def back(self) -> dict[int, list[tuple[int, int, int]]]:
+        """The trench arcs into each vertex, with their tails and detours."""
+        back: dict[int, list[tuple[int, int, int]]] = {v: [] for v in self.q}
+        for a, arc in self.trenches.items():
+            back[arc.head].append((a, arc.tail, self.r[a]))
+        return back
+
+    def barred(self, k: int) -> ArcSet:
+        """The arcs that are barred to k: none, if it has no reach."""
+        if k not in self.room:
+            return ArcSet((), 0)
+        if k not in self.barred_to:
+            end = 2 * len(self.checker.edges)
+            self.checker.hold(end // 64 + 1)  # A word of bits counts as one arc.
+            # The search starts at 0, so an arc from there to k gives the least sum of r from each vertex to k.
+            rest = distances({**self.back, 0: [(end, k, 0)]}, 1, {}, self.q)
+            ids = (a for a, arc in self.trenches.items() if self.r[a] + rest[arc.head] > self.room[k])
+            self.barred_to[k] = ArcSet(ids, end)
+        return self.barred_to[k]
+
+    def load_ranges(self) -> Iterator[tuple[int, int, int]]:
+        """Each arc, with its least and its greatest load."""
+        checker, table, q = self.checker, self.limits.table, self.q
+        given = {checker.number[name]: most for name, most in table.root_capacity.items()}
+        capacity = {v: min(given.get(v, self.cables), self.cables) for v in checker.roots}
+        b = max(capacity.values(), default=0)
+        holds = [min(table.max_cables.get(index, b), b) for index in range(len(checker.edges))]
+        g = max(holds, default=0)
+        f = min((q[v] for v in checker.needed), default=0)
+        for a, arc in self.arcs.items():
+            if arc.kind == TRENCH:
+                yield a, max(q[arc.head], f), min(holds[a // 2], max(0, g - q[arc.tail]))
+            elif arc.kind == OPENING:
+                yield a, f, capacity[arc.head]
+            else:
+                yield a, 0, 0
+
+    def all_choices(self, loads: list[int]) -> dict[int, list[Choice]]:
+        ranges = [
+            (a, low, high, range(bisect_left(loads, low), bisect_left(loads, high) + 1))
+            for a, low, high in self.load_ranges()
+            if low <= high
+        ]
+        need(sum(len(classes) for *_, classes in ranges) <= MAX_CHOICES, "there are over 10 million choices")
+        choices: dict[int, list[Choice]] = {}
+        for a, lo, high, classes in ranges:
+            choices[a] = []
+            for index in classes:
+                hi, t = min(loads[index], high), self.arcs[a].t
+                if a in self.trenches:
+                    edge = self.checker.edges[a // 2]
+                    t = self.checker.whole(self.checker.trench_price(edge, lo), edge.trench)
+                choices[a].append(Choice(lo, hi, t))
+                lo = hi + 1
+        return choices
+
+    def all_shares(self) -> dict[int, list[int]]:
+        shares: dict[int, list[int]] = {k: [] for k, cables in self.q.items() if cables}
+        self.checker.hold(len(shares) * len(self.opening))
+        for v, a in self.opening.items():
+            d = distances({**self.out, 0: [(a, v, 0)]}, 1, {}, self.reach)
+            for k, roots in shares.items():
+                if k not in self.reach or d[k] <= self.reach[k]:
+                    roots.append(v)
+        return shares
+
+    def dearest(self) -> int:
+        """U, which no solution's cost exceeds."""
+        most = dict.fromkeys(self.q, 0)
+        for a, choices in self.first.choices.items():
+            arc = self.arcs[a]
+            most[arc.head] = max(most[arc.head], *(choice.t + choice.hi * arc.s for choice in choices))
+        return sum(most.values())

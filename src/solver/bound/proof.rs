@@ -1,0 +1,81 @@
+//! Writing a bound into the certificate.
+
+use super::{Multipliers, Proven};
+use crate::certificate::{Step, gaps, stored};
+use crate::model::Graph;
+use crate::solver::potentials::Heights;
+
+/// Where the steps of a proof go.
+pub trait ProofLog {
+    /// If not, no step need be made.
+    fn is_proving(&self) -> bool;
+
+    fn write(&mut self, step: Step);
+
+    /// Notes that arcs were fixed, and that no best layout that costs less than `cutoff` needs them.
+    fn note_ceiling(&mut self, cutoff: i128);
+}
+
+/// The proof of a bound, and of the removal of arcs whose own bound reaches `cutoff`.
+pub(super) fn write_bound(
+    log: &mut dyn ProofLog,
+    (node, graph): (u32, &Graph),
+    multipliers: &Multipliers,
+    bound: Proven,
+    (cutoff, removed): (i128, &[u32]),
+) {
+    if !removed.is_empty() {
+        log.note_ceiling(cutoff);
+    }
+    if !log.is_proving() {
+        return;
+    }
+    match &multipliers.potentials {
+        Some(heights) => write_potentials(log, &graph.labels, heights),
+        None => {
+            for terminal in graph.terminals() {
+                write_tolls(log, graph, multipliers, terminal);
+            }
+        }
+    }
+    log.write(Step::Bound {
+        node,
+        // Without a limit on roots, the bound has not used it.
+        root_price: graph.openings.map_or(0, |_| multipliers.root_price),
+        value: stored(bound.get()),
+        cutoff: stored(cutoff),
+        remove: gaps(graph.ids(removed)),
+    });
+}
+
+/// Each terminal's potentials must be in rising order of vertex, as `labels` are.
+pub(super) fn write_potentials(log: &mut dyn ProofLog, labels: &[u32], heights: &Heights) {
+    for (&vertex, own) in labels.iter().zip(heights) {
+        if let Some(shift) = own.iter().map(|height| height.1.trailing_zeros()).min() {
+            log.write(Step::Potentials {
+                vertex,
+                shift,
+                vertices: gaps(own.iter().map(|height| labels[height.0 as usize]).collect()),
+                values: own.iter().map(|height| height.1 >> shift).collect(),
+            });
+        }
+    }
+}
+
+fn write_tolls(log: &mut dyn ProofLog, graph: &Graph, multipliers: &Multipliers, terminal: u32) {
+    let mut tolls = Vec::new();
+    for entry in &multipliers.by_vertex[terminal as usize] {
+        if entry.value > 0 {
+            tolls.push((graph.arcs[entry.arc as usize].id, entry.value));
+        }
+    }
+    tolls.sort_unstable();
+    if let Some(shift) = tolls.iter().map(|toll| toll.1.trailing_zeros()).min() {
+        log.write(Step::Multipliers {
+            vertex: graph.labels[terminal as usize],
+            shift,
+            arcs: gaps(tolls.iter().map(|toll| toll.0).collect()),
+            values: tolls.iter().map(|toll| toll.1 >> shift).collect(),
+        });
+    }
+}

@@ -1,0 +1,321 @@
+//! Finding the load cuts that a point violates.
+//!
+//! Take the straight line off a rounding function, and what is left is never negative. A cut's
+//! slack is then the weight of the arcs across the set's border, less that of the set's own cables.
+//! So sets are grown from each vertex, always by the neighbour that leaves the lightest border.
+
+use super::rows::Rounding;
+use super::{Choices, Row, Solution};
+use crate::collections::Lists;
+use crate::model::Kind;
+use crate::solver::context::Context;
+use crate::solver::tuning::limited::{
+    Effort, HEAVIEST_BORDER, LARGEST_SET, LEAST_VIOLATION, MOST_ALIKE, MOST_SEEDS, NEARLY_VIOLATED,
+    ROUNDINGS_OF_WIDE_CLASSES, SIZE_AVERSION,
+};
+use crate::sorting::Order;
+use std::collections::HashSet;
+
+/// The largest denominator that a proof may have.
+const MOST_PARTS: u32 = 1 << 16;
+
+/// A column of the point, as one of its ends sees it.
+#[derive(Clone, Copy, Default)]
+struct Side {
+    other: u32,
+    /// Its place in the support.
+    entry: u32,
+    is_entering: bool,
+}
+
+struct Separator<'a> {
+    choices: &'a Choices,
+    point: &'a Solution,
+    sides: Lists<Side>,
+    /// In lowest terms, up to a half: the others round alike.
+    fractions: Vec<[u32; 2]>,
+}
+
+impl Rounding {
+    /// How far the function is above its straight line, at `rounded` and `actual` cables. The
+    /// greatest weight of a single load is 1.
+    fn weight(self, rounded: i64, actual: i64) -> f64 {
+        let (step, denominator) = (i64::from(self.step), i64::from(self.denominator));
+        let above = self.of(rounded) * denominator - step * i64::from(self.numerator) * actual;
+        above as f64 / (step * (denominator - step)) as f64
+    }
+}
+
+pub fn violated(
+    context: &Context,
+    choices: &Choices,
+    point: &Solution,
+    effort: Effort,
+    random: &mut fastrand::Rng,
+) -> Vec<(Row, f64)> {
+    let real = (0..)
+        .zip(&point.support)
+        .filter(|(_, (column, _))| column.kind != Kind::Unused);
+    let sides = real.flat_map(|(entry, (column, _))| {
+        [
+            (
+                column.head,
+                Side {
+                    other: column.tail,
+                    entry,
+                    is_entering: true,
+                },
+            ),
+            (
+                column.tail,
+                Side {
+                    other: column.head,
+                    entry,
+                    is_entering: false,
+                },
+            ),
+        ]
+    });
+    let separator = Separator {
+        choices,
+        point,
+        sides: Lists::new(choices.graph.len(), sides),
+        fractions: fractions(choices, point),
+    };
+    if separator.fractions.is_empty() {
+        return Vec::new();
+    }
+    let roundings: Vec<(Rounding, u64)> = (0..effort.roundings.min(if choices.has_single_loads {
+        usize::MAX
+    } else {
+        ROUNDINGS_OF_WIDE_CLASSES
+    }))
+        .map(|_| {
+            let [numerator, denominator] =
+                separator.fractions[random.usize(..separator.fractions.len())];
+            let step = [1, denominator - 1, random.u32(1..denominator)][random.usize(..3)];
+            (
+                Rounding {
+                    numerator,
+                    denominator,
+                    step,
+                },
+                random.u64(..),
+            )
+        })
+        .collect();
+    let grown = context.threads.map(true, roundings, |(rounding, seed)| {
+        separator.sets(rounding, seed)
+    });
+    let mut seen = HashSet::new();
+    let mut found = Vec::new();
+    let mut is_inside = vec![false; choices.graph.len()];
+    for set in grown
+        .into_iter()
+        .flatten()
+        .filter(|set| seen.insert(set.clone()))
+    {
+        found.extend(separator.best_cut(set, &mut is_inside));
+    }
+    // Of two cuts that are violated alike, that of the smaller set has fewer terms.
+    let efficacy =
+        |(cut, violation): &(Row, f64)| violation / (set_of(cut).len() as f64).powf(SIZE_AVERSION);
+    found.order_by(|a, b| efficacy(b).total_cmp(&efficacy(a)));
+    let mut chosen: Vec<(Row, f64)> = Vec::new();
+    for cut in found {
+        if chosen.len() < effort.cuts
+            && chosen
+                .iter()
+                .all(|other| likeness(set_of(&cut.0), set_of(&other.0)) <= MOST_ALIKE)
+        {
+            chosen.push(cut);
+        }
+    }
+    chosen
+}
+
+fn set_of(cut: &Row) -> &[u32] {
+    if let Row::Load { set, .. } = cut {
+        set
+    } else {
+        &[]
+    }
+}
+
+/// The share of their vertices that two sets have in common.
+fn likeness(first: &[u32], second: &[u32]) -> f64 {
+    let common = first
+        .iter()
+        .filter(|vertex| second.binary_search(vertex).is_ok())
+        .count();
+    common as f64 / (first.len() + second.len() - common) as f64
+}
+
+fn fractions(choices: &Choices, point: &Solution) -> Vec<[u32; 2]> {
+    let trenches = point
+        .support
+        .iter()
+        .filter(|entry| entry.0.kind == Kind::Trench);
+    let mut fractions: Vec<[u32; 2]> = if choices.has_single_loads {
+        let fullest = trenches.map(|entry| entry.0.most).max().unwrap_or(0);
+        let all = (2..=fullest).flat_map(|denominator| {
+            (1..=denominator / 2).map(move |numerator| [numerator, denominator])
+        });
+        all.filter(|&[a, b]| (2..=a).all(|factor| a % factor != 0 || b % factor != 0))
+            .collect()
+    } else {
+        // Without a limit that binds, the rows on paths do all that these could.
+        let all_cables = choices.loads.last().copied().unwrap_or(0);
+        let limits = trenches.map(|entry| entry.0.most + choices.cables(entry.0.tail));
+        limits
+            .filter(|most| (2..all_cables.min(MOST_PARTS)).contains(most))
+            .map(|most| [1, most])
+            .collect()
+    };
+    fractions.sort_unstable();
+    fractions.dedup();
+    fractions
+}
+
+impl Separator<'_> {
+    /// From each seed, the best set on the way, if its cut is violated or nearly.
+    fn sets(&self, rounding: Rounding, seed: u64) -> Vec<Vec<u32>> {
+        let graph = &self.choices.graph;
+        // What each column weighs if it enters the set, and if it leaves.
+        let weigh = |(column, value): &(super::Column, f64)| {
+            let [load, least, most] = [column.load, column.least, column.most].map(i64::from);
+            [
+                value * rounding.weight(most, load),
+                value * rounding.weight(-least, -load),
+            ]
+        };
+        let weights: Vec<[f64; 2]> = self.point.support.iter().map(weigh).collect();
+        let alone = |vertex: u32| -> f64 {
+            self.sides
+                .of(vertex)
+                .iter()
+                .map(|side| weights[side.entry as usize][usize::from(!side.is_entering)])
+                .sum()
+        };
+        let alone: Vec<f64> = (0..graph.len() as u32).map(alone).collect();
+        let of_cables: Vec<f64> = (0..i64::from(rounding.denominator))
+            .map(|cables| rounding.weight(cables, cables))
+            .collect();
+        let mut seeds: Vec<u32> = graph
+            .vertices()
+            .filter(|&vertex| !self.sides.of(vertex).is_empty())
+            .collect();
+        fastrand::Rng::with_seed(seed).shuffle(&mut seeds);
+
+        let mut sets = Vec::new();
+        // By how much each vertex would make the border heavier; and when it was last met or taken.
+        let (mut change, mut met, mut taken) =
+            (alone.clone(), vec![0; graph.len()], vec![0; graph.len()]);
+        let (mut set, mut frontier) = (Vec::new(), Vec::new());
+        for &seed in seeds.iter().take(MOST_SEEDS) {
+            let (mut border, mut cables, mut best) = (0.0, 0, (-NEARLY_VIOLATED, 0));
+            set.clear();
+            frontier.clear();
+            frontier.push(seed);
+            (change[seed as usize], met[seed as usize]) = (alone[seed as usize], seed);
+            while !frontier.is_empty() && border < HEAVIEST_BORDER && set.len() < LARGEST_SET {
+                let mut lightest = (f64::INFINITY, 0);
+                for (index, &vertex) in frontier.iter().enumerate() {
+                    if change[vertex as usize] < lightest.0 {
+                        lightest = (change[vertex as usize], index);
+                    }
+                }
+                let vertex = frontier.swap_remove(lightest.1);
+                border += lightest.0;
+                cables = (cables + self.choices.cables(vertex)) % rounding.denominator;
+                taken[vertex as usize] = seed;
+                set.push(vertex);
+                if of_cables[cables as usize] - border > best.0 && cables != 0 {
+                    best = (of_cables[cables as usize] - border, set.len());
+                }
+                for side in self
+                    .sides
+                    .of(vertex)
+                    .iter()
+                    .filter(|side| side.other != 0 && taken[side.other as usize] != seed)
+                {
+                    let other = side.other as usize;
+                    if std::mem::replace(&mut met[other], seed) != seed {
+                        change[other] = alone[other];
+                        frontier.push(side.other);
+                    }
+                    change[other] -= weights[side.entry as usize].iter().sum::<f64>();
+                }
+            }
+            if best.1 > 0 {
+                set[..best.1].sort_unstable();
+                sets.push(set[..best.1].to_vec());
+            }
+        }
+        sets
+    }
+
+    /// Tries every fraction on a set, each with the step that suits the set's cables.
+    fn best_cut(&self, set: Vec<u32>, is_inside: &mut [bool]) -> Option<(Row, f64)> {
+        set.iter()
+            .for_each(|&vertex| is_inside[vertex as usize] = true);
+        // The load that is rounded, the actual one, and the value.
+        let mut border: Vec<(i64, i64, f64)> = Vec::new();
+        for side in set
+            .iter()
+            .flat_map(|&vertex| self.sides.of(vertex))
+            .filter(|side| !is_inside[side.other as usize])
+        {
+            let (column, value) = &self.point.support[side.entry as usize];
+            let [load, least, most] = [column.load, column.least, column.most].map(i64::from);
+            let (rounded, actual) = if side.is_entering {
+                (most, load)
+            } else {
+                (-least, -load)
+            };
+            match border
+                .iter_mut()
+                .find(|known| (known.0, known.1) == (rounded, actual))
+            {
+                Some(known) => known.2 += value,
+                None => border.push((rounded, actual, *value)),
+            }
+        }
+        set.iter()
+            .for_each(|&vertex| is_inside[vertex as usize] = false);
+        let cables: i64 = set
+            .iter()
+            .map(|&vertex| i64::from(self.choices.cables(vertex)))
+            .sum();
+        let mut best = None;
+        let mut greatest = LEAST_VIOLATION;
+        for &[numerator, denominator] in &self.fractions {
+            let step = (cables * i64::from(numerator) % i64::from(denominator)) as u32;
+            if step == 0 {
+                continue;
+            }
+            let rounding = Rounding {
+                numerator,
+                denominator,
+                step,
+            };
+            let mut violation = 1.0;
+            for &(rounded, actual, value) in &border {
+                violation -= value * rounding.weight(rounded, actual);
+                if violation <= greatest {
+                    break;
+                }
+            }
+            if violation > greatest {
+                (best, greatest) = (Some(rounding), violation);
+            }
+        }
+        Some((
+            Row::Load {
+                set,
+                rounding: best?,
+            },
+            greatest,
+        ))
+    }
+}

@@ -1,0 +1,56 @@
+//! Layouts under limits on cables, feeders, reach and crossings.
+//!
+//! Such limits make the usual reductions unsound, since a subtree can no longer be hung anywhere.
+//! So the search here has a model of its own, which none of them can be applied to. Each vertex
+//! makes one *choice*: an arc into it, and how many cables that carries (Gouveia, 1995).
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `task`, `node` | The turns of the search, and its nodes. Start there |
+//! | `cut_and_price` | The rounds that solve one node |
+//! | `choices`, `selection` | The choices, as the columns of an LP |
+//! | `rows` | The families of rows, and why each is valid |
+//! | `relaxation`, `columns`, `solution` | A node's LP, on the few columns that pricing has brought in |
+//! | `duals` | The exact bound from its duals |
+//! | `load_cuts`, `path_cuts`, `separation` | Finding the rows that it violates |
+//! | `division` | What to branch on |
+//! | `exhaustion` | How to go on where the LP cannot |
+//! | `greedy`, `anneal`, `neighbourhoods` | Layouts: at once, by local search, and by small searches |
+//! | `reasons` | Simple reasons why there is no layout |
+
+mod anneal;
+mod capacities;
+mod choices;
+mod columns;
+mod corridor;
+mod cut_and_price;
+mod division;
+mod duals;
+mod exhaustion;
+mod greedy;
+mod load_cuts;
+mod neighbourhoods;
+mod node;
+mod path_cuts;
+mod reasons;
+mod relaxation;
+mod rows;
+mod selection;
+mod separation;
+mod solution;
+mod task;
+
+pub use anneal::{Annealed, Annealer};
+pub use choices::Choices;
+pub use greedy::greedy_layout;
+pub use reasons::{shortest_cables, simple_reason};
+pub use task::CapacitatedRoot;
+
+use capacities::Capacities;
+use choices::Column;
+use division::{Division, History, divide};
+use relaxation::{Relaxation, Stance, Start};
+use rows::{Row, Tally};
+use selection::{Kept, Selection};
+use separation::{trace_cut, violated};
+use solution::Solution;

@@ -1,0 +1,338 @@
+//! The course of a solve under limits.
+//!
+//! 1. Try a few greedy layouts, so that a run which is stopped has one.
+//! 2. Solve without the limits. That gives a bound, and often a layout that meets them.
+//! 3. Anneal for a layout that does. Failing that, search for any, or prove that there is none.
+//! 4. Branch, cut and price, in turns with heuristics.
+
+use super::run_unlimited;
+use super::standing::Standing;
+use crate::collections::NONE;
+use crate::control::Stop;
+use crate::error::{Error, ErrorKind, Result};
+use crate::model::{Model, Tree};
+use crate::problem::{Layout, Problem};
+use crate::solver::bound::Proven;
+use crate::solver::capacitated::{
+    Annealed, Annealer, CapacitatedRoot, Choices, greedy_layout, shortest_cables, simple_reason,
+};
+use crate::solver::context::{Context, Request};
+use crate::solver::driver::drive;
+use crate::solver::outcome::Unlimited;
+use crate::solver::record::{
+    Books, Ending, Findings, Notebook, Outputs, Recorder, Section, write_refutation,
+};
+use crate::solver::strategy::{self, is_searchable_under_limits, seeks_proof};
+use crate::solver::{Outcome, Status, Technique, fault};
+use crate::trace::Source;
+use std::io::Write;
+use std::sync::Arc;
+
+/// Duals can be far larger than costs, so a search counts costs this many times as coarsely.
+const ROOM_FOR_DUALS: f64 = 8.0;
+
+/// What the stages share.
+struct Limited<'a> {
+    problem: &'a Problem,
+    request: Request<'a>,
+    /// The longest of the shortest cables.
+    farthest: f64,
+}
+
+pub fn run(
+    problem: &Problem,
+    request: Request,
+    mut outputs: Outputs,
+    start: Option<&Layout>,
+) -> Result<Outcome> {
+    let Request { options, watch, .. } = request;
+    let shortest = shortest_cables(problem);
+    let needed = shortest
+        .iter()
+        .zip(problem.network.needed())
+        .filter(|found| found.1);
+    let limited = Limited {
+        problem,
+        request,
+        farthest: needed.fold(0.0, |most, found| found.0.max(most)),
+    };
+    let reason = simple_reason(problem, &shortest);
+    if let (Some(reason), None) = (&reason, &outputs.certificate) {
+        return Err(Error::infeasible(reason));
+    }
+    let anneals = strategy::anneals(options) && reason.is_none();
+    let mut standing = Standing::new(problem, watch, outputs.observer.take());
+    if let Some(start) = start {
+        standing.offer(start.clone(), Source::Start);
+    }
+    if let Some(greedy) = anneals.then(|| greedy_layout(problem, watch)).flatten() {
+        standing.offer(greedy, Source::First);
+    }
+    standing.tell(f64::INFINITY);
+
+    let first_section = Outputs {
+        overseer: Some(&mut standing),
+        certificate: outputs
+            .certificate
+            .as_mut()
+            .map(|output| &mut **output as &mut dyn Write),
+        section: Section::WithoutLimits(Box::new(problem.scenario.clone())),
+        ..Outputs::default()
+    };
+    let first_solve = Request {
+        options: &options.for_first_solve(),
+        watch: &watch.apart(),
+        ..request
+    };
+    let unlimited = run_unlimited(&problem.unlimited(), first_solve, first_section, None)?;
+    let free = standing.consider(&unlimited.layout);
+    let is_settled = standing.is_settled;
+
+    let (mut annealer, mut nearest) = (None, free.clone());
+    if anneals && !is_settled && (standing.best.is_none() || !watch.stopped()) {
+        let (own, failure) = limited.anneal(&mut standing, &free, start);
+        annealer = Some(Arc::new(own)).filter(|_| options.uses(Technique::Rounding));
+        nearest = failure.unwrap_or(nearest);
+    }
+    let first = match standing.best.take() {
+        Some(first) => first,
+        None => {
+            let objection = problem.check_layout(&nearest).err();
+            let found = limited.any_layout(
+                &mut outputs,
+                &mut standing,
+                annealer.clone(),
+                reason,
+                objection,
+            );
+            (found?, Source::Lp)
+        }
+    };
+    outputs.observer = standing.observer;
+    let outcome = limited.improve(outputs, first, &unlimited, (annealer, is_settled))?;
+    let broken = problem
+        .usage(&free)
+        .into_iter()
+        .filter(|usage| usage.broken > 0)
+        .map(|usage| usage.limit);
+    Ok(Outcome {
+        unlimited: Some(Unlimited {
+            cost: free.cost,
+            broken: broken.collect(),
+        }),
+        ..outcome
+    })
+}
+
+impl Limited<'_> {
+    fn choices(&self, model: &Model) -> Option<Arc<Choices>> {
+        Choices::new(model, self.farthest, self.request.watch).map(Arc::new)
+    }
+
+    /// Two runs side by side: from the layout that is `free` of limits, and from the user's. A site
+    /// that no search will follow on may not cool in time, so there the second stays near the best.
+    /// Also returns the nearest miss of a run that failed.
+    fn anneal(
+        &self,
+        standing: &mut Standing,
+        free: &Layout,
+        start: Option<&Layout>,
+    ) -> (Annealer, Option<Layout>) {
+        let is_too_large = !is_searchable_under_limits(self.problem);
+        let best = standing
+            .best
+            .as_ref()
+            .filter(|_| is_too_large)
+            .map(|best| best.0.clone());
+        let second = best.as_ref().or(start).unwrap_or(free);
+        let annealer = Annealer::new(self.problem, &[free, second], self.request.watch);
+        let seed = self.request.options.seed.wrapping_mul(2);
+        let Request { watch, threads, .. } = self.request;
+        let run_second = |report: &mut dyn FnMut(f64)| {
+            annealer.improve(second, best.is_some(), seed.wrapping_add(1), watch, report)
+        };
+        let run_first =
+            |report: &mut dyn FnMut(f64)| annealer.improve(free, false, seed, watch, report);
+
+        // Only this thread may tell the observer.
+        let mut tell = |cost| standing.tell(cost);
+        let mut of_second = None;
+        let of_first = if threads.are_several() {
+            let mut chore = || of_second = Some(run_second(&mut tell));
+            threads.beside(|| run_first(&mut |_| {}), &mut chore)
+        } else {
+            of_second = Some(run_second(&mut tell));
+            run_first(&mut tell)
+        };
+        let mut nearest = None;
+        for annealed in [Some(of_first), of_second].into_iter().flatten() {
+            match annealed {
+                Annealed::Found(layout) => standing.offer(layout, Source::Annealing),
+                Annealed::Failed(layout) => nearest = Some(layout),
+            }
+        }
+        (annealer, nearest)
+    }
+
+    /// Why the search for any layout has to give up.
+    fn obstacle(&self, otherwise: &'static str) -> &'static str {
+        match self.request.watch.stop() {
+            Some(Stop::Cancelled) => {
+                "the search was interrupted before it found a layout within the limits"
+            }
+            Some(Stop::Time) => {
+                "the time ran out before a layout within the limits was found; give it longer, loosen them, or give --start"
+            }
+            Some(Stop::Memory) => {
+                "the memory ran out before a layout within the limits was found; raise --memory-limit, or give --start"
+            }
+            None => otherwise,
+        }
+    }
+
+    /// Searches for anything cheaper than the dearest that a layout could be. `objection` is what
+    /// the best try so far breaks.
+    fn any_layout(
+        &self,
+        outputs: &mut Outputs,
+        standing: &mut Standing,
+        annealer: Option<Arc<Annealer>>,
+        reason: Option<String>,
+        objection: Option<Error>,
+    ) -> Result<Layout> {
+        let nearest = objection.map_or(String::new(), |error| {
+            format!(
+                ". In the nearest that was found, {}",
+                error
+                    .reason()
+                    .trim_end_matches("; change the layout or the limits")
+            )
+        });
+        let give_up = |why: &str| match &reason {
+            Some(reason) => Error::infeasible(reason),
+            None => Error::new(ErrorKind::Stopped, format!("{why}{nearest}")),
+        };
+        if !seeks_proof(self.request.options) && reason.is_none() {
+            return Err(give_up(
+                "this heuristic found no layout within the limits; use --method auto, or one-opt",
+            ));
+        }
+        let model = &Model::under_limits(
+            self.problem,
+            ROOM_FOR_DUALS * dearest_conceivable(self.problem),
+            true,
+        );
+        let context = &Context::new(model, self.request);
+        let Some(choices) = self.choices(model) else {
+            return Err(give_up(
+                self.obstacle("annealing found no layout within the limits, and the site is too large to search; lower --max-edge, or give --start"),
+            ));
+        };
+        let beyond = (choices.dearest + 1)
+            .max(
+                model
+                    .scale
+                    .whole(1.0, dearest_conceivable(self.problem))
+                    .into(),
+            )
+            .max(1 << 50);
+        let no_layout = Tree {
+            arcs: vec![NONE; choices.graph.len()],
+            cost: beyond,
+        };
+        let mut is_over = |findings: &Findings| {
+            standing.tell(f64::INFINITY);
+            findings.has_new_layout || context.watch.stopped()
+        };
+        let mut books = Notebook::new(no_layout.arcs.clone(), 1, &mut is_over);
+        books.is_proving = outputs.certificate.is_some();
+        books.most_nodes = context.options.node_limit.unwrap_or(u64::MAX);
+        let root = CapacitatedRoot::new(context, &choices, annealer, no_layout, Proven::NOTHING);
+        let is_finished = drive(context, &mut books, root)?.status.is_none();
+        let findings = books.findings;
+        if findings.has_new_layout {
+            return Ok(model.layout(&findings.ids));
+        }
+        if !is_finished || !findings.bound.reaches(beyond) {
+            return Err(give_up(
+                self.obstacle(if is_finished {
+                    "no layout within the limits was found, but one may meet a reach within rounding; change that slightly"
+                } else {
+                    "the search stopped before it found a layout within the limits; raise --node-limit, or loosen them"
+                }),
+            ));
+        }
+        write_refutation(
+            outputs.certificate.take(),
+            Choices::step(Some(&choices), model),
+            findings.steps,
+        )?;
+        Err(Error::infeasible(
+            reason
+                .unwrap_or_else(|| format!("no layout meets all the limits; loosen one{nearest}")),
+        )
+        .proven())
+    }
+
+    /// `is_settled` says that the first layout is the best that was found without the limits.
+    fn improve(
+        &self,
+        outputs: Outputs,
+        (first, source): (Layout, Source),
+        unlimited: &Outcome,
+        (annealer, is_settled): (Option<Arc<Annealer>>, bool),
+    ) -> Result<Outcome> {
+        let is_over =
+            !seeks_proof(self.request.options) || self.request.watch.stopped() || is_settled;
+        let room = if is_over { 1.0 } else { ROOM_FOR_DUALS };
+        let model = &Model::under_limits(
+            self.problem,
+            room * first.cost,
+            !is_searchable_under_limits(self.problem),
+        );
+        let context = &Context::new(model, self.request);
+        let choices = if is_over { None } else { self.choices(model) };
+        let section = Section::UnderLimits(Choices::step(choices.as_deref(), model));
+        let mut recorder = Recorder::new(
+            context,
+            Outputs { section, ..outputs },
+            first.clone(),
+            source,
+        );
+        let known = Proven::without_limits(unlimited, model.scale);
+        recorder.begin_under_limits(known, unlimited);
+        let limit = recorder.end_round()?;
+        let ending = match &choices {
+            None if !seeks_proof(self.request.options) => Ending::without_proof(context),
+            None if is_over => Ending::new(limit.or(Some(unlimited.status))),
+            None => Ending::new(limit.or(Some(Status::SizeLimit))),
+            Some(_) if limit.is_some() => Ending::new(limit),
+            Some(choices) => {
+                let tree = choices
+                    .tree_of(model, &first)
+                    .ok_or_else(|| fault("the first layout breaks a limit"))?;
+                log::debug!(
+                    "{:.3} s  branch, cut and price, as the limits bind",
+                    context.watch.seconds()
+                );
+                recorder.begin_search();
+                let root = CapacitatedRoot::new(context, choices, annealer, tree, known);
+                drive(context, &mut recorder, root)?
+            }
+        };
+        recorder.finish(&ending)
+    }
+}
+
+/// Each point has one way in, which carries at most all cables.
+fn dearest_conceivable(problem: &Problem) -> f64 {
+    let cables = problem.all_cables();
+    let edges = problem
+        .network
+        .all_edges()
+        .map(|edge| problem.digging_cost(&edge, cables) + cables as f64 * problem.costs(&edge).0);
+    let dearest = edges
+        .chain(problem.vertices().iter().map(|vertex| vertex.opening_cost))
+        .fold(0.0, f64::max);
+    dearest * problem.vertex_count() as f64
+}

@@ -1,0 +1,202 @@
+//! Every choice of method. Each function is a table from the problem's traits to a method, whose
+//! first row that fits wins, and gives the reason for the log.
+
+use super::context::{Context, Request};
+use super::tuning::{layouts, limited, location, pricing};
+use super::{Formulation, Method, Options, Technique};
+use crate::model::Graph;
+use crate::problem::Problem;
+
+/// A method, and why it was chosen.
+pub type Chosen<Method> = (Method, &'static str);
+
+pub fn seeks_proof(options: &Options) -> bool {
+    matches!(options.method, Method::Auto | Method::Lp)
+}
+
+/// How a problem without limits is solved.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Course {
+    Relaxation,
+    UndirectedSearch,
+    Heuristic,
+    /// On the few cheapest arcs into each vertex.
+    ThinHeuristic,
+    /// Steps on a core of the arcs, until few enough are left to list.
+    Pricing,
+    /// Reductions, steps and a search, on the whole graph.
+    Listing,
+}
+
+pub fn course(problem: &Problem, request: Request) -> Chosen<Course> {
+    let (options, vertices) = (request.options, problem.vertex_count());
+    let is_large = is_too_large_to_list(problem, request);
+    let is_dense =
+        vertices >= pricing::FEWEST_VERTICES && problem.edge_count() > pricing::DENSE * vertices;
+    let is_steiner_tree =
+        problem.scenario.cable_cost == 0.0 && problem.edge_count() < pricing::MOST_STEINER_EDGES;
+    if options.relaxation_only {
+        (Course::Relaxation, "solving the relaxation alone, as asked")
+    } else if options.formulation != Formulation::Directed {
+        (
+            Course::UndirectedSearch,
+            "branch and cut on the paper's formulation, as asked",
+        )
+    } else if !seeks_proof(options) && is_large {
+        (
+            Course::ThinHeuristic,
+            "a heuristic on the cheapest edges, as there are too many to list",
+        )
+    } else if !seeks_proof(options) {
+        (Course::Heuristic, "a heuristic, as asked")
+    } else if vertices > pricing::MOST_VERTICES {
+        (
+            Course::Listing,
+            "listing the graph, as it has too many points to price",
+        )
+    } else if is_large {
+        (
+            Course::Pricing,
+            "pricing the graph, as it has too many edges to list",
+        )
+    } else if options.method == Method::Lp || !options.uses(Technique::Fixing) {
+        (
+            Course::Listing,
+            "listing the graph, as pricing needs steps and fixing",
+        )
+    } else if !is_dense {
+        (
+            Course::Listing,
+            "listing the graph, as it is small or sparse",
+        )
+    } else if is_steiner_tree {
+        (
+            Course::Listing,
+            "listing the graph, as cable is free and dual ascent then does better",
+        )
+    } else if has_free_trenches_and_roots_to_choose(problem) {
+        (
+            Course::Listing,
+            "listing the graph, as only its roots are to be chosen",
+        )
+    } else {
+        (Course::Pricing, "pricing the graph, as it is dense")
+    }
+}
+
+pub fn is_too_large_to_list(problem: &Problem, request: Request) -> bool {
+    problem.edge_count() > request.thresholds.most_edges_listed
+}
+
+fn has_free_trenches_and_roots_to_choose(problem: &Problem) -> bool {
+    let has_price = problem
+        .vertices()
+        .iter()
+        .any(|root| root.opening_cost > 0.0);
+    let is_free = |edge| problem.costs(&edge).1 == 0.0;
+    problem.network.roots().count() > 1
+        && (problem.scenario.max_roots.is_some() || has_price)
+        && problem.network.all_edges().all(is_free)
+}
+
+/// How the nodes of a part's search are bounded.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum NodeBound {
+    /// In a table of the costs from each root.
+    Bids,
+    /// If the part falls into several, and otherwise as `Steps`.
+    StepsInDistricts,
+    Steps,
+    Lp,
+}
+
+/// `tolls` is the number of the part's multipliers, which would be the entries of the LP's rows.
+pub fn node_bound(context: &Context, graph: &Graph, tolls: usize) -> Chosen<NodeBound> {
+    let thresholds = context.thresholds;
+    let has_dense_rows = tolls >= thresholds.most_lp_entries;
+    // Steps never land on a layout or on the exact bound by themselves.
+    let can_step = context.uses(Technique::Rounding) && context.uses(Technique::Fixing);
+    // Among many junctions, branching on those gains more than districts do.
+    let suits_districts = context.uses(Technique::Districts)
+        && graph.len() >= thresholds.fewest_for_districts
+        && (!graph.has_many_junctions() || thresholds.dealt_districts > 0);
+    if context.options.method == Method::Lp {
+        (NodeBound::Lp, "branch and cut, as asked")
+    } else if graph.has_free_trenches() && suits_bids(graph) {
+        (NodeBound::Bids, "branching on roots, as trenches are free")
+    } else if !can_step || !graph.has_choice() {
+        (
+            NodeBound::Lp,
+            "branch and cut, as steps cannot close this gap",
+        )
+    } else if suits_districts && has_dense_rows {
+        (
+            NodeBound::StepsInDistricts,
+            "steps in districts, as the part is large",
+        )
+    } else if graph.has_many_junctions() {
+        (
+            NodeBound::Steps,
+            "steps at each node, as the LP tails off among junctions",
+        )
+    } else if has_dense_rows {
+        (
+            NodeBound::Steps,
+            "steps at each node, as the LP's rows would be dense",
+        )
+    } else {
+        (NodeBound::Lp, "branch and cut, as the LP is small")
+    }
+}
+
+/// Whether there are roots to choose, and few enough for a table of the costs from each.
+pub fn suits_bids(graph: &Graph) -> bool {
+    let openings = graph.out_arcs.of(0).iter();
+    let roots = openings
+        .filter(|&&arc| graph.decides_root(arc as usize))
+        .count();
+    roots >= 2
+        && graph.openings.is_none_or(|limit| limit > 0)
+        && roots * graph.arcs.len() <= location::MOST_WORK
+        && roots * graph.terminals().count() <= location::MOST_COSTS
+}
+
+/// How a part seeks layouts, beyond rounding.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum LayoutSearch {
+    None,
+    ManyStarts,
+    Dives,
+}
+
+pub fn layout_search(context: &Context, graph: &Graph) -> Chosen<LayoutSearch> {
+    if !context.uses(Technique::Recombination) {
+        (LayoutSearch::None, "rounding alone, as asked")
+    } else if graph.len() < layouts::FEWEST_VERTICES_TO_RECOMBINE {
+        (
+            LayoutSearch::None,
+            "rounding alone, as the search itself is as quick",
+        )
+    } else if graph.has_many_junctions() && graph.len() < layouts::MOST_VERTICES_FOR_STARTS {
+        (
+            LayoutSearch::ManyStarts,
+            "recombining many starts, as the part has many junctions",
+        )
+    } else {
+        (
+            LayoutSearch::Dives,
+            "diving and merging, as the part is large",
+        )
+    }
+}
+
+/// Whether a solve under limits seeks layouts by annealing.
+pub fn anneals(options: &Options) -> bool {
+    options.method == Method::OneOpt || (seeks_proof(options) && options.uses(Technique::OneOpt))
+}
+
+/// Whether a search under limits could hold a column for each arc. If not, the problem gets only
+/// heuristics and the bound without limits.
+pub fn is_searchable_under_limits(problem: &Problem) -> bool {
+    2 * problem.edge_count() <= limited::MOST_COLUMNS
+}
