@@ -384,7 +384,7 @@ fn distances(count: usize, arcs: &[Arc]) -> Vec<i64> {
 
 #[cfg(test)]
 mod tests {
-    use crate::solver::samples::random_graph;
+    use crate::model::samples::random_graph;
 
     #[test]
     fn a_restricted_graph_is_the_one_built_afresh_from_its_arcs() {

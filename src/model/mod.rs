@@ -10,6 +10,8 @@ mod folds;
 mod graph;
 mod implicit;
 mod remap;
+#[cfg(test)]
+pub(crate) mod samples;
 mod scale;
 mod thin;
 mod tree;

@@ -1,9 +1,9 @@
 //! Checking and pricing a layout that the user gives.
 
+use super::as_seen;
 use super::{Edge, Layout, Link, Problem, Role, Trench};
 use crate::collections::{Lists, Sets};
 use crate::error::{Error, Result, listed, quoted};
-use crate::site::as_seen;
 use ordered_float::OrderedFloat;
 use std::cell::LazyCell;
 use std::collections::HashMap;

@@ -1,6 +1,6 @@
 //! The layout for CAD, as DXF release 12 on the site's plane.
 
-use super::legend::is_area;
+use super::map::is_area;
 use super::{Solved, figure};
 use crate::problem::Position;
 use crate::sorting::Order;

@@ -1,6 +1,6 @@
 //! Self-contained pages, and the report of one result.
 
-use super::svg::Map;
+use super::map::Map;
 use super::table::{Table, cells};
 use super::{Solved, escaped, limits, schedule, svg, text};
 use crate::error::Result;

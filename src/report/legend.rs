@@ -1,12 +1,8 @@
-//! How a map paints each thing, and its footer: the legend and the scale bar.
+//! A map's footer: the legend and the scale bar.
 
 use super::figure;
-use super::svg::{Dot, FOOTER, Map, SIZE, TRENCH};
+use super::map::{Dot, FOOTER, Map, SIZE, TRENCH, is_area, paint};
 use crate::problem::Role;
-
-pub(super) fn is_area(role: &str) -> bool {
-    !["soft", "street", "root-line", "water", "railway"].contains(&role)
-}
 
 impl Map {
     pub fn footer(&self, dots: &[Dot], extra_keys: &[(String, String)]) -> String {
@@ -117,27 +113,6 @@ impl Map {
             length * self.scale,
             figure(length),
         )
-    }
-}
-
-pub(super) fn paint(role: &str) -> &'static str {
-    match role {
-        "building" => "fill=\"#e6e1d6\"",
-        "street" => "fill=\"none\" stroke=\"#b9bdc4\" stroke-width=\"0.8\"",
-        "root-line" => "fill=\"none\" stroke=\"#b3122b\" stroke-width=\"3\"",
-        "water" => "fill=\"none\" stroke=\"#7db8e0\" stroke-width=\"0.8\"",
-        "railway" => {
-            "fill=\"none\" stroke=\"#6b7078\" stroke-width=\"0.6\" stroke-dasharray=\"3 2\""
-        }
-        "hard" => "fill=\"#c9ccd1\" stroke=\"#7b8089\"",
-        "soft" => "fill=\"none\" stroke=\"#3aa0b8\" stroke-width=\"2\" stroke-dasharray=\"6 6\"",
-        "soft-area" => {
-            "fill=\"#3aa0b8\" fill-opacity=\"0.15\" stroke=\"#3aa0b8\" stroke-dasharray=\"6 6\""
-        }
-        "boundary" => {
-            "fill=\"none\" stroke=\"#333\" stroke-width=\"1.5\" stroke-dasharray=\"12 5 2 5\""
-        }
-        _ => "fill=\"none\" stroke=\"#9a86c4\"",
     }
 }
 

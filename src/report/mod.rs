@@ -11,6 +11,7 @@ mod html;
 mod json;
 mod legend;
 mod limits;
+mod map;
 mod milp;
 mod output;
 mod placement;
@@ -173,7 +174,7 @@ impl<'a> Report<'a> {
                         .write_all(&geopackage::bytes(solved)?)
                         .map_err(failed);
                 }
-                solved.render(format)?
+                outcome_as_text(solved, format)?
             }
             Subject::Sweep(site, frame, sweep) => sweep::render(site, frame, sweep, format),
             Subject::Frontier(site, frame, frontier) => {
@@ -225,6 +226,20 @@ impl<'a> Report<'a> {
         self.write(format, &mut file)?;
         file.finish()
     }
+}
+
+fn outcome_as_text(solved: &Solved, format: Format) -> Result<String> {
+    Ok(match format {
+        Format::Json => json::text(solved),
+        Format::Svg => svg::document(solved),
+        Format::Html => html::report(solved)?,
+        Format::GeoJson => gis::geojson(solved)?,
+        Format::Kml => gis::kml(solved)?,
+        Format::Dxf => dxf::drawing(solved),
+        Format::Csv => schedule::trenches(solved).csv(),
+        Format::CablesCsv => schedule::cables(solved).csv(),
+        _ => text::summary(solved),
+    })
 }
 
 impl Solver<'_> {

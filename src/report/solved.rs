@@ -1,7 +1,5 @@
 //! One solved problem, with all that its files need.
 
-use super::{Format, dxf, gis, html, json, schedule, svg, text};
-use crate::error::Result;
 use crate::problem::{Layout, Position, Problem, Role, Trench, Vertex};
 use crate::site::{Conflicts, Frame, Site, conflicts};
 use crate::solver::Outcome;
@@ -38,20 +36,6 @@ impl<'a> Solved<'a> {
             outcome,
             conflicts: OnceCell::new(),
         }
-    }
-
-    pub fn render(&self, format: Format) -> Result<String> {
-        Ok(match format {
-            Format::Json => json::text(self),
-            Format::Svg => svg::document(self),
-            Format::Html => html::report(self)?,
-            Format::GeoJson => gis::geojson(self)?,
-            Format::Kml => gis::kml(self)?,
-            Format::Dxf => dxf::drawing(self),
-            Format::Csv => schedule::trenches(self).csv(),
-            Format::CablesCsv => schedule::cables(self).csv(),
-            _ => text::summary(self),
-        })
     }
 
     pub fn layout(&self) -> &'a Layout {

@@ -1,10 +1,10 @@
 //! A trace as a page to step through.
 
 use super::html::{MAP_SCRIPT, map_panel, page};
+use super::map::{Dot, Map};
 use super::placement::placed;
 use super::plotted_bound::PlottedBound;
 use super::story::{CUT_OFF, sentences};
-use super::svg::{Dot, Map};
 use crate::problem::Position;
 use crate::trace::{Ends, Event, Subject, Trace};
 use serde_json::{Value, json};

@@ -25,7 +25,7 @@ pub(crate) use crs::{Coordinates, System, Tangent};
 pub(crate) use crs::{all_wkt, projection_of, wkt_of};
 pub(crate) use decisions::{Decision, DrawnDecision};
 pub(crate) use frame::Frame;
-pub(crate) use names::as_seen;
+pub(crate) use outlines::Outline;
 pub use point::Point;
 use point::check_coordinate;
 pub(crate) use shapes::{Obstacles, Shape, ShapeRole};

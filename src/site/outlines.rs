@@ -2,7 +2,13 @@
 
 use super::shapes::Pen;
 use super::{Frame, ShapeRole, Site};
-use crate::trace::Outline;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Outline {
+    pub role: String,
+    pub lines: Vec<Vec<[f64; 2]>>,
+}
 
 impl Site {
     /// Its buildings, streets and shapes, on its plane.

@@ -30,7 +30,7 @@ mod potentials;
 mod presolve;
 mod record;
 #[cfg(test)]
-pub(crate) mod samples;
+mod samples;
 mod search;
 mod strategy;
 #[cfg(test)]

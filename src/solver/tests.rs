@@ -193,13 +193,38 @@ fn branching_by_steps_agrees_with_branch_and_cut() {
     assert!(branched > 30, "{branched} branched");
 }
 
+/// Each terminal is near three of twelve roots, and four may open: too few to be near all, so the LP
+/// opens many by halves.
+fn root_cover_problem(seed: u64) -> Problem {
+    let mut random = Rng::with_seed(seed);
+    let mut site = Site::new();
+    for root in 0..12 {
+        site.add_point(Point::new(format!("r{root}"), Role::Root))
+            .unwrap();
+    }
+    for terminal in 0..30 {
+        let near = random.choose_multiple(0..12, 3);
+        for root in 0..12 {
+            let cable = random.u8(45..48) + if near.contains(&root) { 0 } else { 50 };
+            let (root, terminal) = (format!("r{root}"), format!("t{terminal}"));
+            site.add_edge(&root, &terminal, cable.into(), random.u8(5..9).into())
+                .unwrap();
+        }
+    }
+    site.problem(&Scenario::new().max_roots(4)).unwrap()
+}
+
 #[test]
 fn branching_by_steps_respects_a_limit_on_roots() {
     let mut branched = 0;
     for seed in 0..120 {
-        let problem = random_problem(seed, 24)
-            .repriced(1.0, [0.0, 0.3, 2.0][seed as usize / 3 % 3], 0.0)
-            .unwrap();
+        let trench_cost = [0.0, 0.3, 2.0][seed as usize / 3 % 3];
+        let problem = match seed % 5 {
+            0 => root_cover_problem(seed),
+            _ => random_problem(seed, 24)
+                .repriced(1.0, trench_cost, 0.0)
+                .unwrap(),
+        };
         let optimum = verified(&problem, &Options::new().method(Method::Lp))
             .layout
             .cost;
@@ -217,7 +242,7 @@ fn branching_by_steps_respects_a_limit_on_roots() {
         );
         branched += usize::from(outcome.nodes > 1 && outcome.cuts == 0);
     }
-    assert!(branched > 3, "{branched} branched");
+    assert!(branched > 10, "{branched} branched");
 }
 
 #[test]

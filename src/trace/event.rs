@@ -1,6 +1,7 @@
 //! The lines of a trace. docs/trace.md describes them.
 
 use crate::problem::Role;
+pub(crate) use crate::site::Outline;
 use serde::{Deserialize, Serialize};
 
 pub(crate) const FORMAT: &str = "cabletrench-trace";
@@ -50,12 +51,6 @@ pub(crate) struct TraceVertex {
     pub name: String,
     pub role: Role,
     pub at: Option<[f64; 2]>,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Outline {
-    pub role: String,
-    pub lines: Vec<Vec<[f64; 2]>>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]

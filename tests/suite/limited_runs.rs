@@ -39,6 +39,41 @@ fn a_run_that_is_stopped_at_its_first_progress_has_a_layout_within_the_limits() 
 }
 
 #[test]
+fn a_run_that_is_stopped_between_any_two_rounds_proves_the_bound_that_it_reports() {
+    let scenario = Scenario::new().trench_cost(10.0).max_cables(5);
+    let problem = uniform(30, 1).problem(&scenario).unwrap();
+    let optimum = solve(&problem, &Options::new()).unwrap().layout.cost;
+    let mut bounds = Vec::new();
+    for rounds in 1.. {
+        let (cancel, mut proof, mut seen) = (Cancel::new(), Vec::new(), 0);
+        let mut stop = |_: &Progress| {
+            seen += 1;
+            if seen == rounds {
+                cancel.cancel();
+            }
+        };
+        let options = Options::new().threads(1).cancel(&cancel);
+        let solver = Solver::new(&problem, &options).observer(&mut stop);
+        let outcome = solver.certificate(&mut proof).run().unwrap();
+        let verdict = cabletrench::verify(&problem, &proof[..]).unwrap();
+        assert!(
+            outcome.lower_bound <= verdict.lower_bound
+                && verdict.lower_bound <= optimum * (1.0 + 1e-12)
+        );
+        if outcome.status == Status::Optimal || outcome.nodes > 1 {
+            break;
+        }
+        if outcome.cuts > 0 {
+            bounds.push(outcome.lower_bound);
+        }
+    }
+    assert!(
+        bounds.len() > 1 && bounds[0] < bounds[bounds.len() - 1],
+        "{bounds:?}"
+    );
+}
+
+#[test]
 fn a_limit_that_never_binds_changes_nothing() {
     let (site, options) = (uniform(400, 1), Options::new());
     let plain = Scenario::new().trench_cost(10.0);

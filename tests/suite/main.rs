@@ -2,6 +2,7 @@
 
 #![cfg(feature = "cli")]
 
+mod architecture;
 mod certificates;
 mod command;
 mod districts;

@@ -1,8 +1,8 @@
 //! What each street's trench weight is multiplied by.
 
 use crate::error::{Result, bad_input, listed, quoted};
-use crate::problem::{Scenario, check_amount};
-use crate::site::{Site, as_seen};
+use crate::problem::{Scenario, as_seen, check_amount};
+use crate::site::Site;
 use crate::warnings::warning;
 use std::collections::BTreeSet;
 
