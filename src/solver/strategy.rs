@@ -5,7 +5,7 @@ use super::context::{Context, Request};
 use super::tuning::{layouts, limited, location, pricing};
 use super::{Formulation, Method, Options, Technique};
 use crate::model::Graph;
-use crate::problem::Problem;
+use crate::problem::{Layout, Link, Problem};
 
 /// A method, and why it was chosen.
 pub type Chosen<Method> = (Method, &'static str);
@@ -28,7 +28,8 @@ pub enum Course {
     Listing,
 }
 
-pub fn course(problem: &Problem, request: Request) -> Chosen<Course> {
+/// `first` is any layout.
+pub fn course(problem: &Problem, request: Request, first: &Layout) -> Chosen<Course> {
     let (options, vertices) = (request.options, problem.vertex_count());
     let is_large = is_too_large_to_list(problem, request);
     let is_dense =
@@ -74,10 +75,10 @@ pub fn course(problem: &Problem, request: Request) -> Chosen<Course> {
             Course::Listing,
             "listing the graph, as cable is free and dual ascent then does better",
         )
-    } else if has_free_trenches_and_roots_to_choose(problem) {
+    } else if is_mostly_a_choice_of_roots(problem, first) {
         (
             Course::Listing,
-            "listing the graph, as only its roots are to be chosen",
+            "listing the graph, as its roots are to be chosen and trenches hardly matter",
         )
     } else {
         (Course::Pricing, "pricing the graph, as it is dense")
@@ -88,15 +89,16 @@ pub fn is_too_large_to_list(problem: &Problem, request: Request) -> bool {
     problem.edge_count() > request.thresholds.most_edges_listed
 }
 
-fn has_free_trenches_and_roots_to_choose(problem: &Problem) -> bool {
+fn is_mostly_a_choice_of_roots(problem: &Problem, first: &Layout) -> bool {
     let has_price = problem
         .vertices()
         .iter()
         .any(|root| root.opening_cost > 0.0);
-    let is_free = |edge| problem.costs(&edge).1 == 0.0;
+    let trench = |link: Link| problem.costs(&problem.network.edge(link.edge)).1;
+    let trenches: f64 = first.links().into_iter().map(trench).sum();
     problem.network.roots().count() > 1
         && (problem.scenario.max_roots.is_some() || has_price)
-        && problem.network.all_edges().all(is_free)
+        && trenches <= pricing::LEAST_TRENCH_SHARE * first.cost
 }
 
 /// How the nodes of a part's search are bounded.

@@ -61,7 +61,7 @@ fn run_from(
     (first, source): (Layout, Source),
     start: Option<&Layout>,
 ) -> Result<Outcome> {
-    let (course, reason) = strategy::course(problem, request);
+    let (course, reason) = strategy::course(problem, request, &first);
     log::debug!("{:.3} s  {reason}", request.watch.seconds());
     // Looking for a common divisor may take a look at every edge.
     let is_measured = matches!(

@@ -174,6 +174,8 @@ pub mod pricing {
     pub const MOST_VERTICES: usize = 16 << 14;
     /// With free cable, a graph is listed whole up to so many edges, as dual ascent does better.
     pub const MOST_STEINER_EDGES: usize = 200_000;
+    /// With roots to choose, its trenches must also be this share of the first layout's cost.
+    pub const LEAST_TRENCH_SHARE: f64 = 0.03;
     /// The first core has as many arcs into each vertex for this many times its cables, as for those.
     pub const BRANCH_LOAD: i64 = 8;
     /// Pricing comes again when the steps have grown by this factor and this number.
