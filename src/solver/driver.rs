@@ -79,7 +79,8 @@ pub fn drive<'a>(
         }
         let limit = books.end_round()?;
         if open.is_empty() {
-            return Ok(ending.unwrap_or(Ending::new(None)));
+            // A node that a limit has cut short is closed too, so the limit may be the cause.
+            return Ok(ending.unwrap_or(Ending::new(limit)));
         }
         if let Some(limit) = limit.or(is_out_of_nodes.then_some(Status::NodeLimit)) {
             for (account, task) in open {
@@ -121,4 +122,46 @@ fn take_turns<'a>(
         return round();
     }
     context.threads.beside(round, &mut || books.write_backlog())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::record::{Findings, Notebook};
+    use crate::solver::samples::with_context;
+
+    /// It closes in its last turn, as a search does whose last node is cut short.
+    struct Turns(usize);
+
+    impl Task for Turns {
+        fn best_cost(&self) -> i128 {
+            0
+        }
+
+        fn take_turn<'a>(
+            self: Box<Self>,
+            _: &Context,
+            _: &mut Journal,
+            _: u64,
+        ) -> Result<Next<'a>> {
+            Ok(match self.0 {
+                1 => Next::Closed,
+                left => Next::Again(Box::new(Self(left - 1))),
+            })
+        }
+
+        fn abandon(self: Box<Self>, _: &Context, _: &mut Journal) {}
+    }
+
+    #[test]
+    fn a_limit_that_comes_in_the_last_round_is_still_the_ending() {
+        with_context(|context| {
+            for (most_rounds, is_limited) in [(2, true), (3, true), (4, false)] {
+                let mut is_over = |findings: &Findings| findings.rounds >= most_rounds;
+                let mut books = Notebook::new(Vec::new(), 1, &mut is_over);
+                let ending = drive(context, &mut books, Box::new(Turns(3))).unwrap();
+                assert_eq!(ending.status.is_some(), is_limited);
+            }
+        });
+    }
 }

@@ -253,7 +253,7 @@ impl Limited<'_> {
         if findings.has_new_layout {
             return Ok(model.layout(&findings.ids));
         }
-        if !is_finished || !findings.bound.reaches(beyond) {
+        if !findings.bound.reaches(beyond) {
             return Err(give_up(
                 self.obstacle(if is_finished {
                     "no layout within the limits was found, but one may meet a reach within rounding; change that slightly"
@@ -311,17 +311,32 @@ impl Limited<'_> {
                 let tree = choices
                     .tree_of(model, &first)
                     .ok_or_else(|| fault("the first layout breaks a limit"))?;
-                log::debug!(
-                    "{:.3} s  branch, cut and price, as the limits bind",
-                    context.watch.seconds()
-                );
-                recorder.begin_search();
-                let root = CapacitatedRoot::new(context, choices, annealer, tree, known);
-                drive(context, &mut recorder, root)?
+                search(context, &mut recorder, choices, annealer, tree, known)?
             }
         };
         recorder.finish(&ending)
     }
+}
+
+/// Branch, cut and price, unless the bound that is `known` without the limits is enough.
+fn search(
+    context: &Context,
+    recorder: &mut Recorder,
+    choices: &Arc<Choices>,
+    annealer: Option<Arc<Annealer>>,
+    tree: Tree,
+    known: Proven,
+) -> Result<Ending> {
+    if known.reaches(context.cutoff(tree.cost, 1.0)) {
+        return Ok(Ending::new(None));
+    }
+    log::debug!(
+        "{:.3} s  branch, cut and price, as the limits bind",
+        context.watch.seconds()
+    );
+    recorder.begin_search();
+    let root = CapacitatedRoot::new(context, choices, annealer, tree, known);
+    drive(context, recorder, root)
 }
 
 /// Each point has one way in, which carries at most all cables.
