@@ -141,7 +141,7 @@ impl Best {
         self.value.is_some()
     }
 
-    /// L(w), or what path_bounds prove of it; the lowest bound there is if neither is known.
+    /// L(w), or what the path bounds prove of it; the lowest bound there is if neither is known.
     pub fn value(&self) -> i128 {
         self.value.unwrap_or(-INFINITE)
     }
@@ -191,7 +191,7 @@ impl Best {
             && context.uses(Technique::Fixing)
             && let Some(evaluation) = self.take_evaluation(context, claim.graph)
         {
-            // Potentials with path_bounds were made into these multipliers here, on this graph.
+            // Potentials with path bounds were made into these multipliers here, on this graph.
             let heights = self
                 .path_bounds
                 .as_ref()

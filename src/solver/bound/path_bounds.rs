@@ -117,7 +117,7 @@ mod tests {
                 let (graph, mut random) = (random_graph(seed), fastrand::Rng::with_seed(seed));
                 let heights = random_heights(&graph, &mut random);
                 let best = Best::of_potentials(context, &graph, heights, random.i64(0..10));
-                // Carried path_bounds have no potentials, and meet the searches.
+                // Carried path bounds have no potentials, so fixing knows only their lengths.
                 let (same, remap) = graph.without(&[]);
                 let carried = best.carried(&Carrier::whole(&graph, &same, &remap));
                 let best = if seed % 2 == 0 { best } else { carried };
