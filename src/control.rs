@@ -1,9 +1,10 @@
 //! Stopping work early: cancellation, the clock and memory.
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::system::{Instant, now, resident_bytes};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// A switch that stops a solve from another thread. Clones share the switch.
 #[derive(Clone, Debug, Default)]
@@ -71,7 +72,7 @@ impl Watch {
 
     /// One that never stops anything.
     pub fn unlimited() -> Self {
-        Self::new(Instant::now(), None, None, Cancel::new())
+        Self::new(now(), None, None, Cancel::new())
     }
 
     /// The same limits, for work whose want of memory does not stop what follows it.
@@ -86,7 +87,11 @@ impl Watch {
 
     /// The time since the run started.
     pub fn seconds(&self) -> f64 {
-        self.started.elapsed().as_secs_f64()
+        self.elapsed().as_secs_f64()
+    }
+
+    fn elapsed(&self) -> Duration {
+        now() - self.started
     }
 
     pub(crate) fn time_limit(&self) -> Option<Duration> {
@@ -111,10 +116,12 @@ impl Watch {
             Some(Stop::Cancelled) => format!("interrupted while {phase}, before any layout"),
             Some(Stop::Time) => format!(
                 "the time ran out while {phase}, before any layout; raise the limit that \
-                 --time-limit or --total-time-limit sets"
+                 ⟦--time-limit⟧ or ⟦--total-time-limit⟧ sets"
             ),
             Some(Stop::Memory) => {
-                format!("the memory ran out while {phase}, before any layout; raise --memory-limit")
+                format!(
+                    "the memory ran out while {phase}, before any layout; raise ⟦--memory-limit⟧"
+                )
             }
         };
         Err(Error::new(ErrorKind::Stopped, cause))
@@ -148,20 +155,16 @@ impl Watch {
         }
         if self
             .time_limit
-            .is_some_and(|limit| self.started.elapsed() >= limit.saturating_add(grace))
+            .is_some_and(|limit| self.elapsed() >= limit.saturating_add(grace))
         {
             return Some(Stop::Time);
         }
         self.memory_limit?;
-        let now = self.started.elapsed().as_millis() as u64;
+        let now = self.elapsed().as_millis() as u64;
         if now >= self.memory_read_at_ms.load(Relaxed) + MEMORY_POLL_MS {
             self.memory_read_at_ms.store(now, Relaxed);
             self.affords(0);
         }
         self.memory_spent.load(Relaxed).then_some(Stop::Memory)
     }
-}
-
-fn resident_bytes() -> u64 {
-    memory_stats::memory_stats().map_or(0, |usage| usage.physical_mem as u64)
 }

@@ -1,5 +1,6 @@
 //! The one error type of the crate.
 
+use crate::message::{Message, printable};
 use std::fmt::Display;
 
 /// What kind of failure an [`Error`] reports.
@@ -31,17 +32,17 @@ pub struct Error(Box<Details>);
 struct Details {
     kind: ErrorKind,
     file: Option<String>,
-    place: Option<String>,
-    reason: String,
+    place: Option<Message>,
+    reason: Message,
     has_proof: bool,
 }
 
 impl Display for Error {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        for part in self.0.file.iter().chain(&self.0.place) {
+        for part in self.file().into_iter().chain(self.place()) {
             write!(formatter, "{part}: ")?;
         }
-        formatter.write_str(&self.0.reason)
+        formatter.write_str(self.reason())
     }
 }
 
@@ -62,27 +63,31 @@ impl Error {
 
     /// Where in the input the fault lies, such as `line 4` or `feature 2 "pond"`.
     pub fn place(&self) -> Option<&str> {
-        self.0.place.as_deref()
+        self.0.place.as_ref().map(Message::as_str)
     }
 
     /// What is wrong and how to mend it, without the file and the place.
     pub fn reason(&self) -> &str {
-        &self.0.reason
+        self.0.reason.as_str()
+    }
+
+    /// The place and the reason, for a front end that spells options in its own way.
+    #[doc(hidden)]
+    pub fn messages(&self) -> (Option<&Message>, &Message) {
+        (self.0.place.as_ref(), &self.0.reason)
+    }
+
+    /// All of it, for putting it into another message.
+    pub(crate) fn marked(&self) -> String {
+        let place = self.0.place.as_ref().map(Message::marked);
+        let parts = [self.file(), place, Some(self.0.reason.marked())];
+        Vec::from_iter(parts.into_iter().flatten()).join(": ")
     }
 
     /// The option that is at fault or would mend the fault, as the command spells it: `--crs`, say.
     pub fn option(&self) -> Option<&str> {
-        // Users' own text stands in quotation marks, and is no option whatever it looks like.
-        let own_words = self
-            .0
-            .place
-            .iter()
-            .chain([&self.0.reason])
-            .flat_map(|text| text.split('"').step_by(2));
-        let mut words = own_words.flat_map(|text| {
-            text.split(|letter: char| !letter.is_ascii_lowercase() && letter != '-')
-        });
-        words.find(|word| word.starts_with("--") && word.len() > 2)
+        let in_place = self.0.place.as_ref().and_then(Message::first_option);
+        in_place.or_else(|| self.0.reason.first_option())
     }
 
     /// Whether a search has proven that there is no layout. A [certificate](crate::Solver::certificate)
@@ -102,7 +107,7 @@ impl Error {
             kind,
             file: None,
             place: None,
-            reason: printable(&reason.into()),
+            reason: Message::line(&reason.into()),
             has_proof: false,
         }))
     }
@@ -125,11 +130,10 @@ impl Error {
 
     /// Names a row, feature or sheet, in front of any place that lies within it.
     pub(crate) fn at(mut self, place: impl Display) -> Self {
-        let place = printable(&place.to_string());
-        self.0.place = Some(match self.0.place {
-            Some(inner) => format!("{place}: {inner}"),
-            None => place,
-        });
+        self.0.place = Some(Message::line(&match &self.0.place {
+            Some(inner) => format!("{place}: {}", inner.marked()),
+            None => place.to_string(),
+        }));
         self
     }
 
@@ -157,7 +161,7 @@ impl Error {
 
     /// Adds a remark at the end.
     pub(crate) fn noting(mut self, remark: impl Display) -> Self {
-        self.0.reason = format!("{}. {remark}", self.0.reason);
+        self.0.reason = Message::line(&format!("{}. {remark}", self.0.reason.marked()));
         self
     }
 }
@@ -178,21 +182,6 @@ pub(crate) fn quoted(text: &str) -> String {
         None => (text, ""),
     };
     ["\"", &printable(short), more, "\""].concat()
-}
-
-/// Spells out the characters that a terminal would obey instead of showing.
-pub(crate) fn printable(text: &str) -> String {
-    let obeyed =
-        |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    let mut shown = String::with_capacity(text.len());
-    for c in text.chars() {
-        if obeyed(c) {
-            shown.extend(c.escape_default());
-        } else {
-            shown.push(c);
-        }
-    }
-    shown
 }
 
 /// The first few names, and how many more there are.

@@ -25,11 +25,6 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
-// The command names the library as any other program must. The test suite compiles it from outside
-// too.
-#[cfg(feature = "cli")]
-extern crate self as cabletrench;
-
 #[cfg(feature = "bindings")]
 #[doc(hidden)]
 pub mod bindings;
@@ -42,7 +37,13 @@ mod error;
 mod figures;
 mod formats;
 mod geometry;
+#[cfg(feature = "jobs")]
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub mod jobs;
+mod listener;
 mod lp;
+mod message;
 mod model;
 mod problem;
 mod report;
@@ -50,9 +51,8 @@ mod site;
 mod solver;
 mod sorting;
 mod study;
-mod threads;
+mod system;
 mod trace;
-mod warnings;
 
 pub use certificate::{Verdict, recorded_scenario, verify};
 pub use control::{Cancel, Watch};
@@ -75,4 +75,4 @@ pub use trace::{Trace, TraceDetail};
 /// The entry point of the `cabletrench` command, and no part of the library's interface.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-pub use cli::main as run_command;
+pub use cli::run as run_command;

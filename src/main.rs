@@ -1,5 +1,5 @@
 //! The `cabletrench` command.
 
 fn main() -> std::process::ExitCode {
-    cabletrench::run_command()
+    cabletrench::run_command(std::env::args_os().collect()).into()
 }

@@ -1,34 +1,28 @@
 //! Work on a thread of its own, which tells the caller's thread how it is going.
 
-use super::notes::{Note, Notes, logging_to};
+use super::notes::{Note, Notes};
 use crate::control::{Cancel, Watch};
 use crate::error::{Error, ErrorKind, Result};
+use crate::jobs::{Host, Message};
+use crate::listener::listening;
 use crate::report::OutputFile;
-use crate::solver::{Options, Progress, relative_gap};
+use crate::solver::{Observer, Options, Progress, relative_gap};
+use crate::system::drafts::Drafts;
+use crate::system::threads::detached;
+use crate::system::{Instant, now};
 use log::Level;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::mpsc::{Sender, channel};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
-use std::time::{Duration, Instant};
-
-/// That of a process's first thread, whatever the host gives its own threads.
-const STACK_BYTES: usize = 8 << 20;
+use std::time::Duration;
 
 pub enum Event<T> {
     /// Nothing happened in the time allowed.
     Waiting,
-    Message(Level, String),
+    Message(Level, Message),
     /// The search waits until the next event is asked for.
     Progress(Progress),
     Done(Result<T>),
-}
-
-/// The files that a job has begun, or `None` once nobody waits for it.
-type Drafts = Mutex<Option<Vec<PathBuf>>>;
-
-fn locked(drafts: &Drafts) -> MutexGuard<'_, Option<Vec<PathBuf>>> {
-    drafts.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Dropping one that has not ended abandons it: it stops soon, and replaces no file.
@@ -37,14 +31,14 @@ pub struct Job<T> {
     pause: Option<Sender<()>>,
     thread: Option<JoinHandle<Result<T>>>,
     cancel: Cancel,
-    drafts: Arc<Drafts>,
+    drafts: Drafts,
 }
 
 /// What the work of a job has of it.
 pub struct Worker {
     started: Instant,
     cancel: Cancel,
-    drafts: Arc<Drafts>,
+    drafts: Drafts,
     notes: Notes,
     reports_progress: bool,
 }
@@ -58,18 +52,20 @@ impl<T: Send + 'static> Job<T> {
         work: impl FnOnce(&Worker) -> Result<T> + Send + 'static,
     ) -> Result<Self> {
         let notes = Notes::new();
-        let drafts = Arc::new(Mutex::new(Some(Vec::new())));
+        let drafts = Drafts::default();
         let worker = Worker {
-            started: Instant::now(),
+            started: now(),
             cancel: cancel.clone(),
             drafts: drafts.clone(),
             notes: notes.clone(),
             reports_progress,
         };
-        let builder = std::thread::Builder::new()
-            .name("cabletrench".into())
-            .stack_size(STACK_BYTES);
-        let thread = builder.spawn(move || logging_to(&worker.notes, level, || work(&worker)));
+        let thread = detached("cabletrench", move || {
+            let notes = worker.notes.clone();
+            let hear =
+                move |level, message: &Message| notes.send(Note::Message(level, message.clone()));
+            listening(level, hear, || work(&worker))
+        });
         Ok(Self {
             notes,
             pause: None,
@@ -114,38 +110,34 @@ impl<T> Drop for Job<T> {
         self.notes.close();
         if self.thread.is_some() {
             self.cancel.cancel();
-            for draft in locked(&self.drafts).take().into_iter().flatten() {
-                _ = std::fs::remove_file(draft);
-            }
+            self.drafts.discard();
         }
     }
 }
 
 impl Worker {
-    pub(super) fn begin(&self, options: Options) -> Options {
-        options.cancel(&self.cancel).started(self.started)
-    }
-
     pub fn watch(&self) -> Watch {
         self.begin(Options::new()).watch()
     }
+}
 
-    pub(super) fn create(&self, path: &Path) -> Result<OutputFile> {
-        // Opening a pipe waits for its reader, so the lock is taken afterwards.
-        let file = OutputFile::create(path)?;
-        match locked(&self.drafts).as_mut() {
-            Some(drafts) => drafts.extend(file.draft().map(Path::to_owned)),
-            None => return Err(Error::new(ErrorKind::Stopped, "interrupted")),
-        }
-        Ok(file)
+impl Host for Worker {
+    fn begin(&self, options: Options) -> Options {
+        options.cancel(&self.cancel).started(self.started)
     }
 
-    pub(super) fn report(&self, progress: &Progress) {
-        if self.reports_progress {
-            let (pause, resumed) = channel();
-            self.notes.send(Note::Progress(*progress, pause));
-            _ = resumed.recv();
-        }
+    fn create(&self, path: &Path) -> Result<OutputFile> {
+        self.drafts.create(path)
+    }
+
+    fn observer(&self) -> Box<dyn Observer + '_> {
+        Box::new(|progress: &Progress| {
+            if self.reports_progress {
+                let (pause, resumed) = channel();
+                self.notes.send(Note::Progress(*progress, pause));
+                _ = resumed.recv();
+            }
+        })
     }
 }
 

@@ -1,10 +1,10 @@
-//! What a command gives back, to be read and written later.
+//! Reading and writing what a command gave back.
 
 use super::Worker;
-use crate::cli::commands::checked_outputs;
 use crate::error::{Result, bad_input, quoted};
+use crate::jobs::{Host, Message, Product, Solved, checked_outputs};
 use crate::site::Frame;
-use crate::{Format, Frontier, Input, Outcome, Problem, Report, Site, Sweep, Trace, Verdict};
+use crate::{Format, Input, Outcome, Problem, Report, Site};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -23,20 +23,6 @@ const FORMATS: [(&str, Format); 12] = [
     ("dot", Format::Dot),
     ("vbc", Format::Vbc),
 ];
-
-pub struct Solved {
-    pub site: Arc<Site>,
-    pub problem: Problem,
-    pub outcome: Outcome,
-}
-
-pub enum Product {
-    Solved(Box<Solved>),
-    Sweep(Arc<Site>, Sweep),
-    Frontier(Arc<Site>, Frontier),
-    Verdict(Arc<Site>, Box<Problem>, Verdict),
-    Trace(Box<Trace>),
-}
 
 /// A name, a role, cables, and a position in the coordinates of outputs.
 pub type PlacedPoint = (String, &'static str, u32, Option<[f64; 2]>);
@@ -89,6 +75,11 @@ impl Product {
         report.render(format_named(format, report.formats())?)
     }
 
+    /// What the command would print.
+    pub fn message(&self) -> Result<Message> {
+        self.report()?.message()
+    }
+
     pub fn write(&self, path: &Path, inputs: &[PathBuf], worker: &Worker) -> Result<()> {
         let report = self.report()?;
         write_file(
@@ -129,11 +120,7 @@ impl Product {
     /// The scenarios of a sweep, or the layouts of a frontier.
     pub fn parts(&self) -> Vec<Self> {
         let part = |site: &Arc<Site>, problem: &Problem, outcome: &Outcome| {
-            Self::Solved(Box::new(Solved {
-                site: site.clone(),
-                problem: problem.clone(),
-                outcome: outcome.clone(),
-            }))
+            Self::of_outcome(site.clone(), problem.clone(), outcome.clone())
         };
         match self {
             Self::Sweep(site, sweep) => sweep

@@ -1,8 +1,9 @@
 //! A result as text, from which it is made again on its site with no search.
 
-use super::{Recipe, Solved, Worker};
+use super::Worker;
 use crate::certificate::RecordedOptions;
 use crate::error::{Error, Result, bad_input};
+use crate::jobs::{Recipe, Solved};
 use crate::problem::{Layout, Limit, Link};
 use crate::solver::Unlimited;
 use crate::{Outcome, Status};

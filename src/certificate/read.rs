@@ -84,7 +84,7 @@ impl<'a> Lines<'a> {
                 found.version
             ))),
             _ => Err(self.refusal(
-                "this is not a certificate, or it is cut off; write one with solve --certificate",
+                "this is not a certificate, or it is cut off; write one by solving with ⟦--certificate FILE⟧",
             )),
         }
     }

@@ -1,6 +1,7 @@
 //! The lines of a certificate.
 
-use crate::error::{Error, Result, printable};
+use crate::error::{Error, Result};
+use crate::message::printable;
 use crate::problem::{Drops, Junctions, Limits, Scenario};
 use serde::{Deserialize, Serialize};
 
@@ -203,7 +204,7 @@ impl RecordedOptions {
             printable(&value.to_string().chars().take(100).collect::<String>())
         };
         Some(format!(
-            "the proof is for --{} {}, not {}",
+            "the proof is for ⟦--{}⟧ {}, not {}",
             name.replace('_', "-"),
             short(&recorded[name.as_str()]),
             short(&given[name.as_str()])

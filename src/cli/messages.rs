@@ -1,6 +1,6 @@
 //! What the command prints: results, errors and log lines.
 
-use cabletrench::{Error, ErrorKind, LpEngine};
+use crate::{Error, ErrorKind, LpEngine};
 use log::{Level, LevelFilter};
 use std::io::Write;
 
@@ -54,7 +54,7 @@ pub(super) fn start_logging(verbose: u8, quiet: bool) {
 }
 
 /// The solver recovers from minilp's panics, so they are no news.
-pub(crate) fn hush_minilp() {
+fn hush_minilp() {
     let usual = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         if std::thread::current().name() == Some(LpEngine::MINILP_THREAD) {

@@ -1,34 +1,32 @@
-//! The `cabletrench` command. It uses only what the library exports, and is the only code that
-//! prints.
+//! The `cabletrench` command: arguments, signals and printing, which no other code does.
 
-pub(crate) mod arguments;
-pub(crate) mod commands;
-pub(crate) mod groups;
-pub(crate) mod messages;
+mod arguments;
+mod messages;
 mod progress;
-mod relay;
-pub(crate) mod settings;
 mod supervisor;
 mod terminal;
-mod values;
 
-use arguments::Arguments;
-use cabletrench::ErrorKind;
+use crate::{ErrorKind, Format};
 use std::ffi::OsString;
-use std::process::ExitCode;
-
-/// Runs the command with the process's arguments.
-pub fn main() -> ExitCode {
-    ExitCode::from(run(std::env::args_os().collect()))
-}
 
 /// Runs the command, whose name comes first, and returns its exit status. It takes over the
 /// process's signals and may end the process.
 pub fn run(arguments: Vec<OsString>) -> u8 {
-    let terminal = terminal::Terminal::new();
-    let arguments = Arguments::read(arguments);
-    messages::start_logging(arguments.volume.verbose, arguments.volume.quiet);
-    let result = terminal.run(&arguments.command);
+    let started = std::time::Instant::now();
+    let whole = arguments::parser().get_matches_from(arguments);
+    let (name, line) = whole.subcommand().expect("the parser requires one");
+    messages::start_logging(line.get_count("verbose"), line.get_flag("quiet"));
+    let wants_json = line.ids().any(|id| id == "json") && line.get_flag("json");
+    let terminal = terminal::Terminal {
+        started,
+        supervisor: supervisor::Supervisor::default(),
+        format: if wants_json {
+            Format::Json
+        } else {
+            Format::Text
+        },
+    };
+    let result = terminal.run(name, line);
     terminal.supervisor.end();
     if let Err(error) = &result {
         messages::print_error(error);

@@ -1,6 +1,6 @@
 //! The progress of a run, on standard error.
 
-use cabletrench::{Observer, Progress};
+use crate::{Observer, Progress};
 use log::Level;
 use std::io::{IsTerminal, Write};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};

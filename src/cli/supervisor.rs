@@ -5,8 +5,8 @@
 //! gone unheeded.
 
 use super::{exit_status, messages};
-use cabletrench::{Cancel, Error, ErrorKind, OutputFile, Watch};
-use std::path::{Path, PathBuf};
+use crate::system::drafts::Drafts;
+use crate::{Cancel, Error, ErrorKind, Watch};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -20,6 +20,7 @@ const IMPATIENCE: Duration = Duration::from_secs(2);
 #[derive(Clone, Default)]
 pub(super) struct Supervisor {
     pub cancel: Cancel,
+    pub drafts: Drafts,
     state: Arc<Mutex<State>>,
 }
 
@@ -28,7 +29,6 @@ struct State {
     /// Whether stopping would now lose a layout.
     has_result: bool,
     has_ended: bool,
-    drafts: Vec<PathBuf>,
 }
 
 impl Supervisor {
@@ -83,14 +83,12 @@ impl Supervisor {
     }
 
     fn abort(&self, error: &Error, even_with_result: bool) {
-        // The lock is kept, so that no draft is begun while the others are removed.
+        // The lock is kept, so that the work cannot end meanwhile and report as well.
         let state = self.state();
         if state.has_ended || (state.has_result && !even_with_result) {
             return;
         }
-        for draft in &state.drafts {
-            _ = std::fs::remove_file(draft);
-        }
+        self.drafts.discard();
         messages::print_error(error);
         std::process::exit(exit_status(Some(error.kind()), self.cancel.is_cancelled()).into());
     }
@@ -102,18 +100,6 @@ impl Supervisor {
 
     pub fn end(&self) {
         self.state().has_ended = true;
-    }
-
-    /// An output whose draft is removed even if the process is ended.
-    pub fn create(&self, path: &Path) -> Result<OutputFile, Error> {
-        // Opening a pipe waits for its reader, and has no draft.
-        let is_pipe = path.metadata().is_ok_and(|about| !about.is_file());
-        let state = if is_pipe { None } else { Some(self.state()) };
-        let file = OutputFile::create(path)?;
-        if let (Some(mut state), Some(draft)) = (state, file.draft()) {
-            state.drafts.push(draft.to_owned());
-        }
-        Ok(file)
     }
 }
 

@@ -1,22 +1,22 @@
 //! The commands as a process runs them: files from its arguments, signals, and printing.
 
-use super::arguments::{self, Arguments, Command};
-use super::commands::{Done, Host, Run, checked_outputs};
-use super::groups::SiteFiles;
+use super::arguments::{given, parser};
 use super::messages::print;
 use super::progress::ProgressLine;
-use super::settings::input;
 use super::supervisor::Supervisor;
-use cabletrench::{
-    Error, Format, Input, Observer, Options, OutputFile, Report, Site, Trace, Watch,
-};
-use std::path::Path;
+use crate::error::Result;
+use crate::jobs::{self, Base, Call, Command, File, Host, Recipe, Settings};
+use crate::{Format, Observer, Options, OutputFile, Report};
+use clap::ArgMatches;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
 pub(super) struct Terminal {
-    started: Instant,
+    pub started: Instant,
     pub supervisor: Supervisor,
+    /// Of what it prints.
+    pub format: Format,
 }
 
 impl Host for Terminal {
@@ -28,20 +28,8 @@ impl Host for Terminal {
         options
     }
 
-    fn site(&self, given: &SiteFiles, watch: &Watch) -> Result<Arc<Site>, Error> {
-        given.site(watch).map(Arc::new)
-    }
-
-    fn site_inputs(&self, given: &SiteFiles) -> Vec<Input<'static>> {
-        given.inputs()
-    }
-
-    fn input(&self, path: &Path) -> Input<'static> {
-        input(path)
-    }
-
-    fn create(&self, path: &Path) -> Result<OutputFile, Error> {
-        self.supervisor.create(path)
+    fn create(&self, path: &Path) -> Result<OutputFile> {
+        self.supervisor.drafts.create(path)
     }
 
     fn expect_result(&self) {
@@ -52,9 +40,8 @@ impl Host for Terminal {
         Box::new(ProgressLine::new())
     }
 
-    fn show(&self, report: &Report, as_json: bool) -> Done {
-        let format = if as_json { Format::Json } else { Format::Text };
-        let printed = report.render(format).and_then(|text| print(&text));
+    fn show(&self, report: &Report) -> Result<()> {
+        let printed = report.render(self.format).and_then(|text| print(&text));
         // After a hang-up there is no terminal to print to.
         if self.supervisor.cancel.is_cancelled() {
             Ok(())
@@ -65,73 +52,46 @@ impl Host for Terminal {
 }
 
 impl Terminal {
-    pub fn new() -> Self {
-        Self {
-            started: Instant::now(),
-            supervisor: Supervisor::default(),
-        }
-    }
-
-    pub fn run(&self, command: &Command) -> Done {
-        let run = Run(self);
+    pub fn run(&self, name: &str, line: &ArgMatches) -> Result<()> {
+        let Some(command) = Command::named(name) else {
+            return completions(line);
+        };
+        let settings = Settings::of(command, &given(command, line))?;
+        let file = |name| {
+            let path = line
+                .get_one::<PathBuf>(name)
+                .expect("the parser requires it");
+            Arc::new(File::passing(path))
+        };
         match command {
-            // The process is about to end, which frees a large problem far sooner than a drop does.
-            Command::Solve(given) => run.solve(given).map(std::mem::forget),
-            Command::Sweep(given) => run.sweep(given).map(drop),
-            Command::Frontier(given) => run.frontier(given).map(drop),
-            Command::Verify(given) => run.verify(given).map(drop),
-            Command::Evaluate(given) => run.evaluate(given).map(drop),
-            Command::Convert(given) => run.convert(given),
-            Command::View(given) => self.view(given),
-            Command::Generate(given) => self.generate(given),
-            Command::Completions { shell } => completions(*shell),
+            Command::View => jobs::view(&file("TRACE"), &settings, self).map(drop),
+            Command::Generate => match jobs::generate(&settings, self)? {
+                _ if line.contains_id("output") => Ok(()),
+                table => print(&String::from_utf8_lossy(&table)),
+            },
+            _ => {
+                let site = Base::File(file("FILE"));
+                let call = Call {
+                    command,
+                    recipe: Arc::new(Recipe::new(
+                        site,
+                        Vec::new(),
+                        settings.clone(),
+                        File::passing,
+                    )),
+                    settings,
+                    layout: (command == Command::Evaluate).then(|| file("LAYOUT")),
+                };
+                // The process is about to end, which frees a large problem far sooner than a drop.
+                call.run(self).map(std::mem::forget)
+            }
         }
-    }
-
-    fn view(&self, given: &arguments::View) -> Done {
-        let watch = self.begin(Options::new()).watch();
-        let outputs = checked_outputs(&given.output, Format::TRACE, &[], &[input(&given.trace)])?;
-        let trace = Trace::read(&input(&given.trace), &watch)?;
-        let report = Report::of_trace(&trace);
-        if outputs.is_empty() {
-            return print(&report.render(Format::Text)?);
-        }
-        if !trace.is_complete() {
-            log::warn!("the trace is cut off; showing the search up to that point");
-        }
-        Run(self).save(&report, &outputs)
-    }
-
-    fn generate(&self, given: &arguments::Generate) -> Done {
-        self.begin(Options::new());
-        let write = |output: &mut dyn std::io::Write| {
-            cabletrench::generate(
-                given.kind.into(),
-                given.points,
-                given.edges,
-                given.seed,
-                output,
-            )
-        };
-        let Some(path) = &given.output else {
-            let mut text = Vec::new();
-            write(&mut text)?;
-            return print(&String::from_utf8_lossy(&text));
-        };
-        Format::of(path, &[Format::Csv])?;
-        let mut file = self.supervisor.create(path)?;
-        write(&mut file)?;
-        file.finish()
     }
 }
 
-fn completions(shell: clap_complete::Shell) -> Done {
+fn completions(line: &ArgMatches) -> Result<()> {
+    let shell: clap_complete::Shell = *line.get_one("SHELL").expect("the parser requires it");
     let mut script = Vec::new();
-    clap_complete::generate(
-        shell,
-        &mut <Arguments as clap::CommandFactory>::command(),
-        "cabletrench",
-        &mut script,
-    );
+    clap_complete::generate(shell, &mut parser(), "cabletrench", &mut script);
     print(&String::from_utf8_lossy(&script))
 }

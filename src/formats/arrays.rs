@@ -7,7 +7,7 @@ use crate::problem::Role;
 use crate::site::{Coordinates, Point, Site, Tangent};
 
 const NO_HEADER: &str = "no header was found; start with one such as `name,x,y`, `name,lon,lat` \
-                         or `from,to,length`, or number the columns with --column x=2 --column y=3";
+                         or `from,to,length`, or number the columns with ⟦--column x=2⟧ ⟦--column y=3⟧";
 /// Distances from the Earth's centre at which an antenna can stand.
 const EARTH_SURFACE: std::ops::Range<f64> = 6.35e6..6.39e6;
 /// The files that hold the stations of an OSKAR telescope model, in the order that OSKAR looks for
@@ -204,7 +204,7 @@ fn read_casa(text: &str, options: &ReadOptions) -> Result<Site> {
         {
             bad_input!(
                 "its positions are Earth-centred, as coordsys says, and can be in no other \
-                 system; leave out --crs"
+                 system; leave out ⟦--crs⟧"
             )
         }
         Some(given) => given,

@@ -69,7 +69,7 @@ pub(super) fn read(text: &str, options: &ReadOptions, watch: &Watch) -> Result<S
         Some(given) => given,
         None if site.is_crs_assumed => Coordinates::LonLat,
         None => stated(&document["crs"])
-            .map_err(|error| error.at("its `crs`").noting("--crs overrules the file"))?,
+            .map_err(|error| error.at("its `crs`").noting("⟦--crs⟧ overrules the file"))?,
     };
     Ok(site)
 }

@@ -1,9 +1,10 @@
 //! Where a file comes from.
 
 use super::arrays::OSKAR_FILES;
-use super::disk::Disk;
 use crate::control::Watch;
-use crate::error::{Error, Result, printable};
+use crate::error::{Error, Result};
+use crate::message::printable;
+use crate::system::disk::{self, Disk};
 use std::borrow::Cow;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -49,8 +50,8 @@ impl<'a> Input<'a> {
     pub fn file(path: impl AsRef<Path>) -> Self {
         let path = path.as_ref();
         let mut layouts = OSKAR_FILES.iter().map(|name| path.join(name));
-        let in_folder = if path.is_dir() {
-            layouts.find(|file| file.is_file())
+        let in_folder = if disk::is_folder(path) {
+            layouts.find(|file| Disk::Real.has_file(file))
         } else {
             None
         };
@@ -130,12 +131,9 @@ impl<'a> Input<'a> {
         let (Origin::File(path), Disk::Real | Disk::Copying(_)) = (&self.origin, &self.disk) else {
             return false;
         };
-        let mut log = path
-            .canonicalize()
-            .unwrap_or_else(|_| path.clone())
-            .into_os_string();
+        let mut log = disk::real_path(path).into_os_string();
         log.push("-wal");
-        std::fs::metadata(log).is_ok_and(|about| about.len() > 0)
+        self.disk.size_of(log.as_ref()) > 0
     }
 
     /// Reads all of it and hands it to `parse`. An error gets the file's name.
@@ -155,23 +153,20 @@ impl<'a> Input<'a> {
                 .ok_or_else(|| Error::io("read it", "no copy was kept; read the site anew"));
         }
         match &self.origin {
-            Origin::File(path) if path.join("gdb").is_file() => Err(Error::input(
+            Origin::File(path) if self.disk.has_file(&path.join("gdb")) => Err(Error::input(
                 "it is a file geodatabase, which is not read; convert it to GeoJSON with a GIS",
             )),
-            Origin::File(path) if path.is_dir() => Err(Error::input(
+            Origin::File(path) if disk::is_folder(path) => Err(Error::input(
                 "it is a folder, and no OSKAR telescope model; name a file",
             )),
             Origin::File(path) => {
-                let file = std::fs::File::open(path).map_err(|cause| {
-                    Error::io("read it", format_args!("{cause}; check the path"))
-                })?;
-                let size = file.metadata().map_or(0, |about| about.len());
+                let (file, size) = disk::open(path)?;
                 let bytes = read_all(file, size, watch)?;
                 self.disk.note(path, &bytes);
                 Ok(bytes.into())
             }
             Origin::Bytes { bytes, .. } => Ok(Cow::from(*bytes)),
-            Origin::StandardInput => read_all(std::io::stdin().lock(), 0, watch).map(Cow::from),
+            Origin::StandardInput => read_all(disk::standard_input(), 0, watch).map(Cow::from),
         }
     }
 }

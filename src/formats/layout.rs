@@ -65,7 +65,7 @@ impl LayoutFile {
     fn of_result(text: &str) -> Result<Self> {
         let result: Value = serde_json::from_str(text).map_err(|cause| {
             Error::input(format!(
-                "it is not valid JSON ({cause}); write it again with -o result.json"
+                "it is not valid JSON ({cause}); write it again with ⟦--output result.json⟧"
             ))
         })?;
         let Some(trenches) = result["trenches"].as_array() else {
@@ -141,7 +141,7 @@ impl LayoutFile {
             .filter(|_| problem.network.follows_streets)
         {
             return Err(in_file(Error::rejected(format!(
-                "it was made with --drops {}; give that rule, or solve again",
+                "it was made with ⟦--drops {}⟧; give that rule, or solve again",
                 drops.word()
             ))));
         }

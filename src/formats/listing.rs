@@ -51,7 +51,7 @@ impl Listing {
     pub(crate) fn site(&self, options: &ReadOptions, watch: &Watch) -> Result<Site> {
         if !options.columns.is_empty() {
             bad_input!(
-                "a site from arrays or a graph has no columns to choose; leave out --column"
+                "a site from arrays or a graph has no columns to choose; leave out ⟦--column⟧"
             );
         }
         options.warn_of_idle(&["--decimal", "--sheet"], "arrays and graphs");

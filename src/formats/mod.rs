@@ -3,7 +3,6 @@
 #[cfg(feature = "archives")]
 mod archive;
 mod arrays;
-pub(crate) mod disk;
 mod features;
 mod fields;
 mod foreign;
@@ -39,8 +38,8 @@ pub(crate) use text::spreadsheet_safe;
 
 use crate::control::Watch;
 use crate::error::{Error, Result, bad_input, listed, quoted};
+use crate::listener::{collecting, warning};
 use crate::site::{Coordinates, Frame, Site, doubts};
-use crate::warnings::{collecting, warning};
 use fields::Field;
 use options::Purpose;
 use std::path::Path;
@@ -118,7 +117,7 @@ impl Site {
             .filter(|_| site.layer.is_none() || input.layer.is_some());
         if spare_layer.is_some() && streets.is_empty() {
             warning!(
-                "--layer is not used, as the site's file leaves no layer to choose; for another file, write FILE:NAME"
+                "⟦--layer⟧ is not used, as the site's file leaves no layer to choose; for another file, write FILE:NAME"
             );
         }
         let is_extract = site.credit.is_some() && input.layer.is_none() && options.layer.is_none();
@@ -127,7 +126,7 @@ impl Site {
             && streets.iter().all(|file| file.name() != input.name())
         {
             warning!(
-                "--streets takes the place of the extract's own streets; to keep them, name it as {}:streets",
+                "⟦--streets⟧ takes the place of the extract's own streets; to keep them, name it as {}:streets",
                 input.file_name()
             );
         }
@@ -152,7 +151,7 @@ fn checked(mut site: Site, options: &ReadOptions) -> Result<Site> {
         && site.positions().next().is_none()
         && site.edges.is_some()
     {
-        bad_input!("its points have no coordinates; leave out --crs");
+        bad_input!("its points have no coordinates; leave out ⟦--crs⟧");
     }
     if let Coordinates::EarthCentred { .. } = site.coordinates {
         bad_input!(
@@ -164,7 +163,7 @@ fn checked(mut site: Site, options: &ReadOptions) -> Result<Site> {
     let remedy = if is_named {
         "Check the system that was named"
     } else {
-        "If these are lengths, name their system with --crs EPSG:N, or give --crs plane"
+        "If these are lengths, name their system with ⟦--crs EPSG:N⟧, or give ⟦--crs plane⟧"
     };
     let frame = Frame::of(&site).map_err(|error| {
         if site.coordinates.is_angular() {
@@ -192,7 +191,7 @@ fn checked(mut site: Site, options: &ReadOptions) -> Result<Site> {
             format!(" (the weights come from {})", listed(weights))
         };
         let remedy = if options.columns.is_empty() {
-            "; --column FIELD=HEADER assigns one"
+            "; ⟦--column FIELD=HEADER⟧ assigns one"
         } else {
             ""
         };
@@ -273,7 +272,7 @@ fn by_content(bytes: &[u8], input: &Input, options: &ReadOptions, watch: &Watch)
 fn of_library(site: Site, library: &str, options: &ReadOptions) -> Result<Site> {
     options.warn_of_idle(&["--decimal", "--sheet"], library);
     if !options.columns.is_empty() {
-        bad_input!("a {library} file has no columns to choose; leave out --column");
+        bad_input!("a {library} file has no columns to choose; leave out ⟦--column⟧");
     }
     let own = if site.coordinates == Coordinates::TsplibGeo {
         Coordinates::LonLat
@@ -281,7 +280,7 @@ fn of_library(site: Site, library: &str, options: &ReadOptions) -> Result<Site> 
         Coordinates::Plane
     };
     if options.coordinates.is_some_and(|given| given != own) {
-        bad_input!("a {library} file defines its own distances; leave out --crs");
+        bad_input!("a {library} file defines its own distances; leave out ⟦--crs⟧");
     }
     Ok(site)
 }

@@ -2,9 +2,9 @@
 
 use super::fields::Field;
 use crate::error::{Result, bad_input, quoted};
+use crate::listener::warning;
 use crate::problem::{MAX_CABLES, PointLimits, Role};
 use crate::site::Site;
-use crate::warnings::warning;
 
 /// The decimal mark of a table's numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -102,8 +102,8 @@ impl Evidence {
             _ => return Ok(Decimal::Point),
         };
         bad_input!(
-            "line {}: {} may have a decimal mark or a thousands mark; give --decimal point or \
-             --decimal comma",
+            "line {}: {} may have a decimal mark or a thousands mark; give ⟦--decimal point⟧ or \
+             ⟦--decimal comma⟧",
             unclear.0,
             quoted(&unclear.1)
         )

@@ -4,8 +4,8 @@ use super::fields::Field;
 use super::numbers::Decimal;
 use super::text::Encoding;
 use crate::error::{Result, bad_input, quoted};
+use crate::listener::warning;
 use crate::site::Coordinates;
-use crate::warnings::warning;
 
 /// Settles what a file leaves open. Each method is named after the command's option, which errors
 /// may advise.
@@ -62,7 +62,7 @@ impl ReadOptions {
         let Some((field, _)) = Field::spelled(field) else {
             let fields: Vec<&str> = Field::all().map(Field::word).collect();
             bad_input!(
-                "--column names the field {}; use one of {}",
+                "⟦--column⟧ names the field {}; use one of {}",
                 quoted(field),
                 fields.join(", ")
             );
@@ -73,7 +73,7 @@ impl ReadOptions {
 
     /// Says what the coordinates are: `plane`, `lonlat` or `EPSG:N`. It overrules the file.
     pub fn crs(self, system: &str) -> Result<Self> {
-        let coordinates = Coordinates::named(system).map_err(|error| error.at("--crs"))?;
+        let coordinates = Coordinates::named(system).map_err(|error| error.at("⟦--crs⟧"))?;
         Ok(Self {
             coordinates: Some(coordinates),
             ..self
@@ -82,7 +82,7 @@ impl ReadOptions {
 
     /// Names the code page of a text file, such as `gbk`, `windows-1250` or `cp850`.
     pub fn encoding(self, name: &str) -> Result<Self> {
-        let encoding = Encoding::named(name).map_err(|error| error.at("--encoding"))?;
+        let encoding = Encoding::named(name).map_err(|error| error.at("⟦--encoding⟧"))?;
         Ok(Self {
             encoding: Some(encoding),
             ..self
@@ -126,7 +126,7 @@ impl ReadOptions {
         ];
         for (option, is_given) in given {
             if is_given && options.contains(&option) {
-                warning!("{option} means nothing for {format}, and is not used");
+                warning!("⟦{option}⟧ means nothing for {format}, and is not used");
             }
         }
     }

@@ -6,9 +6,9 @@ use super::{Input, ReadOptions, read_layer, text};
 use crate::control::Watch;
 use crate::error::{Result, bad_input, listed};
 use crate::figures::counted;
+use crate::listener::{collecting, warning};
 use crate::problem::Role;
 use crate::site::{Coordinates, Point, Site, System, unused_name};
-use crate::warnings::{collecting, warning};
 
 impl Site {
     /// Adds the polygons and lines of another file, in whichever coordinate system it is. `options`
@@ -53,7 +53,7 @@ impl Site {
             .name()
             .unwrap_or_else(|| format!("the {}", purpose.word()));
         if let Some(layer) = &input.layer {
-            name = format!("{name}:{}", crate::error::printable(layer));
+            name = format!("{name}:{}", crate::message::printable(layer));
         }
         let take = |bytes: &[u8]| {
             let own_options = ReadOptions {
@@ -94,7 +94,7 @@ impl Site {
             );
         }
         if other.has_streets() {
-            warning!("the streets of {name} are not used; give it with --streets for that");
+            warning!("the streets of {name} are not used; give it with ⟦--streets⟧ for that");
         }
         if !other.unused_columns.is_empty() {
             warning!(
@@ -110,7 +110,7 @@ impl Site {
     fn take_streets(&mut self, mut other: Site, name: &str) -> Result<()> {
         if !other.has_streets() {
             bad_input!(
-                "it holds no lines; give --streets a layer of lines, or a table with them as WKT"
+                "it holds no lines; give ⟦--streets⟧ a layer of lines, or a table with them as WKT"
             );
         }
         let coordinates = self.system_of(&other, name)?;
@@ -132,10 +132,10 @@ impl Site {
 
     fn take_roots(&mut self, mut other: Site, name: &str) -> Result<()> {
         if other.points.is_empty() || other.edges.is_some() {
-            bad_input!("it holds no roots; give --roots a layer of points or lines");
+            bad_input!("it holds no roots; give ⟦--roots⟧ a layer of points or lines");
         }
         if self.edges.is_some() {
-            bad_input!("its roots would have no edges; name points of the list with --root");
+            bad_input!("its roots would have no edges; name points of the list with ⟦--root⟧");
         }
         // A table gives its rows no role.
         if other
@@ -285,7 +285,7 @@ impl Site {
             (Coordinates::Projected(_) | Coordinates::Local(_), Coordinates::Plane) => Ok(None),
             (Coordinates::Plane, _) => bad_input!(
                 "it has a place on Earth, but the site is on a bare plane; name the site's system \
-                 with --crs EPSG:N, or give --crs plane if both are on that plane"
+                 with ⟦--crs EPSG:N⟧, or give ⟦--crs plane⟧ if both are on that plane"
             ),
             (_, Coordinates::Plane) => bad_input!(
                 "it is on a bare plane, but the site has a place on Earth; save it with its coordinate system, as in a `crs` member or a .prj"

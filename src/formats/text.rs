@@ -1,7 +1,7 @@
 //! From bytes to text, whatever saved them.
 
 use crate::error::{Error, Result, bad_input, quoted};
-use crate::warnings::warning;
+use crate::listener::warning;
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use oem_cp::code_table::DECODING_TABLE_CP_MAP;
 use std::borrow::Cow;
@@ -162,12 +162,12 @@ fn unmarked(bytes: &[u8], must_be_utf8: bool) -> Result<Cow<'_, str>> {
         bad_input!(
             line = line,
             "this is not UTF-8, though other parts could be; name the file's code page with \
-             --encoding, or save it all as UTF-8"
+             ⟦--encoding⟧, or save it all as UTF-8"
         );
     }
     warning!(
         "the file is not UTF-8, so it is read as Windows-1252; if names come out wrong, give \
-         --encoding"
+         ⟦--encoding⟧"
     );
     Ok(WINDOWS_1252.decode_without_bom_handling(bytes).0)
 }

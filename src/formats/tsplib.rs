@@ -3,9 +3,9 @@
 use super::numbers::{Decimal, number};
 use crate::control::Watch;
 use crate::error::{Error, Result, bad_input, quoted};
+use crate::listener::warning;
 use crate::problem::{Edge, Metric, Role, check_amount};
 use crate::site::{Coordinates, MOST_EDGES, MOST_POINTS, Point, Site};
-use crate::warnings::warning;
 use std::collections::HashMap;
 
 pub(super) fn recognises(text: &str) -> bool {
@@ -101,7 +101,7 @@ pub(super) fn read(text: &str, watch: &Watch) -> Result<Site> {
         );
     }
     if contents.sections.contains_key("FIXED_EDGES_SECTION") {
-        warning!("FIXED_EDGES_SECTION concerns tours and is not used; --require fixes a trench");
+        warning!("FIXED_EDGES_SECTION concerns tours and is not used; ⟦--require⟧ fixes a trench");
     }
     let Some(count) = contents
         .setting("DIMENSION")

@@ -73,7 +73,7 @@ pub(super) fn read(
             all_names()
         ),
         _ => bad_input!(
-            "the sheets {} could each be the site; choose with --sheet",
+            "the sheets {} could each be the site; choose with ⟦--sheet⟧",
             listed(tables.iter().map(|table| table.0))
         ),
     }

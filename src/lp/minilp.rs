@@ -5,6 +5,7 @@
 
 use super::{Column, Engine, LpEngine, Row, Solved};
 use crate::control::Watch;
+use crate::system::threads::detached;
 use minilp::{ComparisonOp, OptimizationDirection, Problem, Solution, Variable};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
@@ -135,9 +136,7 @@ fn guarded<T: Send + 'static>(
     work: impl FnOnce() -> T + Send + 'static,
 ) -> Result<T, Solved> {
     let (sender, receiver) = channel();
-    let thread = std::thread::Builder::new().name(LpEngine::MINILP_THREAD.into());
-    thread
-        .spawn(move || _ = sender.send(work()))
+    detached(LpEngine::MINILP_THREAD, move || _ = sender.send(work()))
         .map_err(|_| Solved::Failed)?;
     loop {
         match receiver.recv_timeout(Duration::from_millis(20)) {

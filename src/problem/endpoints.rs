@@ -113,7 +113,7 @@ impl Problem {
         if roots.len() <= limit {
             return Ok(());
         }
-        let remedy = format!("--max-roots is {limit}; raise it to {}", roots.len());
+        let remedy = format!("⟦--max-roots⟧ is {limit}; raise it to {}", roots.len());
         // The pinned roots are needed, and the greedy rule finds one more if one is enough.
         let pinned = roots
             .iter()

@@ -245,7 +245,7 @@ impl Problem {
         }
         match self.scenario.max_roots {
             Some(limit) if layout.roots.len() > limit as usize => Err(Error::rejected(format!(
-                "it uses {} roots, but --max-roots is {limit}; join its trees or raise the limit",
+                "it uses {} roots, but ⟦--max-roots⟧ is {limit}; join its trees or raise the limit",
                 layout.roots.len()
             ))),
             _ => self.check_limits(layout),

@@ -42,23 +42,23 @@ impl Limits {
     }
 
     pub(super) fn check(&self, trench_cost: f64) -> Result<()> {
-        check_count("--max-cables", self.max_cables)?;
-        check_count("--root-capacity", self.root_capacity)?;
-        check_count("--max-feeders", self.max_feeders)?;
-        check_reach("--reach", self.reach)?;
+        check_count("⟦--max-cables⟧", self.max_cables)?;
+        check_count("⟦--root-capacity⟧", self.root_capacity)?;
+        check_count("⟦--max-feeders⟧", self.max_feeders)?;
+        check_reach("⟦--reach⟧", self.reach)?;
         for (index, &(cables, factor)) in self.sizes.iter().enumerate() {
-            if cables == 0 || check_amount("a factor of --sizes", factor)? == 0.0 {
-                bad_input!("--sizes has {cables}:{factor}; make both numbers positive");
+            if cables == 0 || check_amount("a factor of ⟦--sizes⟧", factor)? == 0.0 {
+                bad_input!("⟦--sizes⟧ has {cables}:{factor}; make both numbers positive");
             }
             check_amount(
-                "the trench price times a factor of --sizes",
+                "the trench price times a factor of ⟦--sizes⟧",
                 trench_cost * factor,
             )?;
             if index > 0 && self.sizes[index - 1].0 > cables {
                 bad_input!("the sizes are not in rising order");
             }
             if self.sizes[..index].iter().any(|size| size.0 == cables) {
-                bad_input!("--sizes has the size {cables} twice; give it one factor");
+                bad_input!("⟦--sizes⟧ has the size {cables} twice; give it one factor");
             }
         }
         Ok(())

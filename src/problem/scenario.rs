@@ -277,34 +277,34 @@ impl Scenario {
 
     /// Refuses values that no site could take, before any is read.
     pub fn check(&self) -> Result<()> {
-        check_amount("--cable-cost", self.cable_cost)?;
-        check_amount("--trench-cost", self.trench_cost)?;
-        check_amount("--drop-cost", self.drop_cost.unwrap_or(0.0))?;
-        check_amount("--soft-cost", self.soft_cost)?;
-        check_amount("--opening-cost", self.opening_cost)?;
-        check_amount("--max-edge", self.max_edge.unwrap_or(0.0))?;
-        check_amount("--snap", self.snap.unwrap_or(0.0))?;
-        check_amount("--max-drop", self.max_drop.unwrap_or(0.0))?;
+        check_amount("⟦--cable-cost⟧", self.cable_cost)?;
+        check_amount("⟦--trench-cost⟧", self.trench_cost)?;
+        check_amount("⟦--drop-cost⟧", self.drop_cost.unwrap_or(0.0))?;
+        check_amount("⟦--soft-cost⟧", self.soft_cost)?;
+        check_amount("⟦--opening-cost⟧", self.opening_cost)?;
+        check_amount("⟦--max-edge⟧", self.max_edge.unwrap_or(0.0))?;
+        check_amount("⟦--snap⟧", self.snap.unwrap_or(0.0))?;
+        check_amount("⟦--max-drop⟧", self.max_drop.unwrap_or(0.0))?;
         for (index, (property, value, factor)) in self.trench_factors.iter().enumerate() {
-            check_amount("--trench-factor", *factor)?;
+            check_amount("⟦--trench-factor⟧", *factor)?;
             if self.trench_factors[..index]
                 .iter()
                 .any(|rule| rule.0.eq_ignore_ascii_case(property) && rule.1 == *value)
             {
                 bad_input!(
-                    "--trench-factor has {} twice; give it one factor",
+                    "⟦--trench-factor⟧ has {} twice; give it one factor",
                     quoted(&format!("{property}={value}"))
                 );
             }
         }
         if self.cable_cost == 0.0 && self.trench_cost == 0.0 {
-            bad_input!("--cable-cost and --trench-cost are both 0; make at least one positive");
+            bad_input!("⟦--cable-cost⟧ and ⟦--trench-cost⟧ are both 0; make at least one positive");
         }
         if self.max_roots == Some(0) {
-            bad_input!("--max-roots is 0; allow at least one root");
+            bad_input!("⟦--max-roots⟧ is 0; allow at least one root");
         }
         if self.cables > MAX_CABLES {
-            bad_input!("--cables is {}; use at most {MAX_CABLES}", self.cables);
+            bad_input!("⟦--cables⟧ is {}; use at most {MAX_CABLES}", self.cables);
         }
         self.limits.check(self.trench_cost)?;
         self.drop_cost

@@ -142,7 +142,7 @@ impl Format {
         if site.coordinates == Coordinates::Plane {
             bad_input!(
                 "KML is in longitude and latitude, but the site is on a bare plane; name its \
-                 system with --crs EPSG:N, or write .geojson"
+                 system with ⟦--crs EPSG:N⟧, or write .geojson"
             );
         }
         let frame = Frame::of(site)?;

@@ -5,6 +5,7 @@ use super::gis::{self, Feature, cut_at_antimeridian};
 use crate::error::{Error, Result, listed};
 use crate::formats::{Input, geopackage_tables};
 use crate::site::wkt_of;
+use crate::system::disk::Disk;
 use rusqlite::types::Value as Stored;
 use rusqlite::{Connection, MAIN_DB, params, params_from_iter};
 use serde_json::Value;
@@ -55,11 +56,7 @@ pub(super) fn check_replaceable(path: &Path) -> Result<()> {
     let is_geopackage = path
         .extension()
         .is_some_and(|extension| extension.eq_ignore_ascii_case("gpkg"));
-    if !is_geopackage
-        || !path
-            .metadata()
-            .is_ok_and(|about| about.is_file() && about.len() > 0)
-    {
+    if !is_geopackage || Disk::Real.size_of(path) == 0 {
         return Ok(());
     }
     let tables = geopackage_tables(&Input::file(path))

@@ -46,7 +46,7 @@ pub(super) fn check_size(problem: &Problem) -> crate::error::Result<()> {
     let bytes = step * (0..count).step_by(step).map(bytes_of).sum::<usize>();
     if count > MOST_EDGES || bytes as f64 > 0.98 * LARGEST_FILE as f64 {
         bad_input!(
-            "the table would have {count} edges in {:.1} GiB, and one of over {MOST_EDGES} edges or 1 GiB cannot be read back; leave out the long edges with --max-edge, or check a proof with verify, which needs no table",
+            "the table would have {count} edges in {:.1} GiB, and one of over {MOST_EDGES} edges or 1 GiB cannot be read back; leave out the long edges with ⟦--max-edge⟧, or check a proof with verify, which needs no table",
             bytes as f64 / f64::from(1 << 30)
         );
     }

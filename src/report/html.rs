@@ -4,6 +4,7 @@ use super::map::Map;
 use super::table::{Table, cells};
 use super::{Solved, escaped, limits, schedule, svg, text};
 use crate::error::Result;
+use crate::message::Message;
 use crate::problem::{Position, Problem};
 use crate::study::simple_tree_costs;
 use serde_json::{Value, json};
@@ -106,7 +107,8 @@ pub(super) fn report(solved: &Solved) -> Result<String> {
     let (problem, layout) = (solved.problem, solved.layout());
     let facts: String = text::facts(solved)
         .iter()
-        .map(|(name, value)| format!("<dt>{name}</dt><dd>{}</dd>\n", escaped(value)))
+        .map(|(name, value)| (name, escaped(Message::new(value.clone()).as_str())))
+        .map(|(name, value)| format!("<dt>{name}</dt><dd>{value}</dd>\n"))
         .collect();
     let savings = match () {
         () if solved.has_sizes() => limits::orders(solved).html(),

@@ -13,7 +13,7 @@ mod legend;
 mod limits;
 mod map;
 mod milp;
-mod output;
+mod overwriting;
 mod placement;
 mod plotted_bound;
 mod schedule;
@@ -28,8 +28,8 @@ mod text;
 mod verdict;
 mod viewer;
 
+pub use crate::system::output::OutputFile;
 pub use format::Format;
-pub use output::OutputFile;
 
 use crate::certificate::Verdict;
 use crate::error::{Error, Result, bad_input};
@@ -122,12 +122,12 @@ impl<'a> Report<'a> {
     ) -> Result<Self> {
         if drop_dominated && formulation != Formulation::Directed {
             bad_input!(
-                "--drop-dominated applies to the directed formulation only; leave one of them out"
+                "⟦--drop-dominated⟧ applies to the directed formulation only; leave one of them out"
             );
         }
         if problem.has_limits && (drop_dominated || formulation != Formulation::Directed) {
             bad_input!(
-                "under limits only the whole directed formulation holds; leave out --formulation and --drop-dominated"
+                "under limits only the whole directed formulation holds; leave out ⟦--formulation⟧ and ⟦--drop-dominated⟧"
             );
         }
         Ok(Self(Subject::Model {
@@ -183,7 +183,9 @@ impl<'a> Report<'a> {
             Subject::Verdict(site, problem, verdict) if format == Format::Json => {
                 verdict::json(site, problem, verdict)
             }
-            Subject::Verdict(site, problem, verdict) => verdict::text(site, problem, verdict),
+            Subject::Verdict(site, problem, verdict) => {
+                verdict::text(site, problem, verdict).to_string()
+            }
             Subject::Trace(trace) => match format {
                 Format::Html => viewer::viewer(trace),
                 Format::Dot => search_tree::dot(trace),
@@ -217,6 +219,16 @@ impl<'a> Report<'a> {
         Ok(String::from_utf8_lossy(&bytes).into_owned())
     }
 
+    /// Its text, for a front end that spells options in its own way.
+    #[cfg(feature = "bindings")]
+    pub(crate) fn message(&self) -> Result<crate::message::Message> {
+        Ok(match &self.0 {
+            Subject::Outcome(solved) => text::summary(solved),
+            Subject::Verdict(site, problem, verdict) => verdict::text(site, problem, verdict),
+            _ => crate::message::Message::new(self.render(Format::Text)?),
+        })
+    }
+
     /// Writes a file, whole or not at all, in the format that its name ends like.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let format = Format::of(&path, self.file_formats())?;
@@ -238,7 +250,7 @@ fn outcome_as_text(solved: &Solved, format: Format) -> Result<String> {
         Format::Dxf => dxf::drawing(solved),
         Format::Csv => schedule::trenches(solved).csv(),
         Format::CablesCsv => schedule::cables(solved).csv(),
-        _ => text::summary(solved),
+        _ => text::summary(solved).to_string(),
     })
 }
 

@@ -2,7 +2,7 @@
 
 use super::figure;
 use super::story::{choice, decision};
-use crate::error::printable;
+use crate::message::printable;
 use crate::trace::{Event, Fate, Trace};
 
 /// The word, the DOT colour and the VBC colour of a fate.

@@ -1,8 +1,8 @@
 //! Each event of a trace as a plain sentence.
 
 use super::figure;
-use crate::error::printable;
 use crate::figures::counted;
+use crate::message::printable;
 use crate::trace::{
     Counted, Ends, Event, Family, Fate, Line, OPENED, Rule, Source, Subject, Trace, UNUSED,
 };

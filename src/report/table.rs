@@ -1,8 +1,8 @@
 //! One table, as text, CSV or HTML.
 
 use super::{escaped, figure};
-use crate::error::printable;
 use crate::formats::spreadsheet_safe;
+use crate::message::printable;
 use csv::QuoteStyle;
 use std::io::Write;
 

@@ -1,8 +1,9 @@
 //! An outcome for a terminal.
 
 use super::Solved;
-use crate::error::{listed, printable, quoted};
+use crate::error::{listed, quoted};
 use crate::figures::{counted, figure};
+use crate::message::{Message, printable};
 use crate::problem::{Junctions, Problem, Role, Trench};
 use crate::site::Site;
 use crate::solver::Status;
@@ -176,7 +177,7 @@ pub(super) fn facts(solved: &Solved) -> Vec<(&'static str, String)> {
     if !overlaps.is_empty() || !crossings.is_empty() || is_cut_short {
         let shared = length(overlaps.iter().fold(0.0, |sum, overlap| sum + overlap.1));
         let hint = if prices.junctions == Junctions::Given && !solved.follows_streets() {
-            "; --junctions auto lets trenches share"
+            "; ⟦--junctions auto⟧ lets trenches share"
         } else {
             ""
         };
@@ -214,6 +215,6 @@ pub(super) fn facts(solved: &Solved) -> Vec<(&'static str, String)> {
     facts
 }
 
-pub(super) fn summary(solved: &Solved) -> String {
-    aligned(&facts(solved))
+pub(super) fn summary(solved: &Solved) -> Message {
+    Message::new(aligned(&facts(solved)))
 }

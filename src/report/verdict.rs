@@ -3,8 +3,8 @@
 use super::json::add_columns;
 use super::text::{aligned, column_facts, graph_size};
 use crate::certificate::{RecordedOptions, Verdict};
-use crate::error::printable;
 use crate::figures::{counted, figure};
+use crate::message::{Message, printable};
 use crate::problem::{Drops, Junctions, Problem, Scenario};
 use crate::site::{Decision, Site};
 use crate::solver::relative_gap;
@@ -27,12 +27,16 @@ fn strength(verdict: &Verdict) -> String {
     )
 }
 
-/// Each option that is not at its default, as the command spells it.
+fn mention(option: &str, value: impl std::fmt::Display) -> String {
+    format!("⟦--{option} {}⟧", printable(&value.to_string()))
+}
+
+/// Each option that is not at its default.
 fn options(site: &Site, scenario: &Scenario) -> Vec<String> {
     let mut options: Vec<String> = site
         .overlays
         .iter()
-        .map(|(option, file)| format!("--{option} {file}"))
+        .map(|(option, file)| mention(option, file))
         .collect();
     let limits = &scenario.limits;
     let amounts = [
@@ -59,7 +63,7 @@ fn options(site: &Site, scenario: &Scenario) -> Vec<String> {
         ),
     ];
     for (option, amount) in amounts {
-        options.extend(amount.map(|amount| format!("--{option} {amount}")));
+        options.extend(amount.map(|amount| mention(option, amount)));
     }
     if !limits.sizes.is_empty() {
         let sizes: Vec<String> = limits
@@ -67,25 +71,32 @@ fn options(site: &Site, scenario: &Scenario) -> Vec<String> {
             .iter()
             .map(|(cables, factor)| format!("{cables}:{factor}"))
             .collect();
-        options.push(format!("--sizes {}", sizes.join(",")));
+        options.push(format!("⟦--sizes {}⟧", sizes.join(",")));
     }
     if site.has_streets() && scenario.drops == Drops::Nearest {
-        options.push("--drops nearest".into());
+        options.push("⟦--drops nearest⟧".into());
     }
-    options.extend(limits.no_crossings.then(|| "--no-crossings".into()));
-    options.extend(scenario.roots.iter().map(|root| format!("--root {root}")));
+    options.extend(limits.no_crossings.then(|| "⟦--no-crossings⟧".into()));
+    options.extend(scenario.roots.iter().map(|root| mention("root", root)));
     for (option, pairs) in [
         ("require", &scenario.required),
         ("forbid", &scenario.forbidden),
         ("existing", &scenario.existing),
     ] {
-        options.extend(pairs.iter().map(|[a, b]| format!("--{option} {a},{b}")));
+        options.extend(
+            pairs
+                .iter()
+                .map(|[a, b]| mention(option, format!("{a},{b}"))),
+        );
     }
     for (property, value, factor) in &scenario.trench_factors {
-        options.push(format!("--trench-factor {property}={value}:{factor}"));
+        options.push(mention(
+            "trench-factor",
+            format!("{property}={value}:{factor}"),
+        ));
     }
     if scenario.junctions == Junctions::Corners {
-        options.push("--junctions corners".into());
+        options.push("⟦--junctions corners⟧".into());
     }
     if !scenario.forks.is_empty() {
         options.push(counted(scenario.forks.len(), "proposed fork"));
@@ -118,7 +129,7 @@ fn own_decisions(site: &Site) -> [(&'static str, usize); 3] {
     ]
 }
 
-pub(super) fn text(site: &Site, problem: &Problem, verdict: &Verdict) -> String {
+pub(super) fn text(site: &Site, problem: &Problem, verdict: &Verdict) -> Message {
     let scenario = &problem.scenario;
     let options = options(site, scenario);
     let mut facts = vec![
@@ -137,7 +148,7 @@ pub(super) fn text(site: &Site, problem: &Problem, verdict: &Verdict) -> String 
             if options.is_empty() {
                 "none".into()
             } else {
-                printable(&options.join(", "))
+                options.join(", ")
             },
         ),
     ];
@@ -157,7 +168,7 @@ pub(super) fn text(site: &Site, problem: &Problem, verdict: &Verdict) -> String 
         ("graph", graph_size(problem)),
         ("steps", verdict.steps.to_string()),
     ]);
-    aligned(&facts)
+    Message::new(aligned(&facts))
 }
 
 pub(super) fn json(site: &Site, problem: &Problem, verdict: &Verdict) -> String {

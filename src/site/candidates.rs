@@ -8,10 +8,10 @@ use super::{
 use crate::control::Watch;
 use crate::error::{Result, bad_input, quoted};
 use crate::geometry::Bearings;
+use crate::listener::warning;
 use crate::problem::{
     Edge, Edges, Metric, Network, Position, Problem, Role, Route, Scenario, Vertex,
 };
-use crate::warnings::warning;
 use rstar::primitives::GeomWithData;
 use rstar::{AABB, RTree};
 
@@ -42,7 +42,7 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
             .all(|vertex| vertex.role != Role::Terminal)
     {
         warning!(
-            "the site has no terminals; if its polygons are buildings, give --streets, or give them the role terminal"
+            "the site has no terminals; if its polygons are buildings, give ⟦--streets⟧, or give them the role terminal"
         );
     }
     check_crossings_are_known(site, scenario, &placed.vertices)?;
@@ -169,7 +169,7 @@ fn warn_of_free_crossings(site: &Site, scenario: &Scenario) {
             more => format!(", like {more} more"),
         };
         warning!(
-            "{} is a soft obstacle that costs nothing to cross{others}; give --soft-cost, or a `crossing_cost`",
+            "{} is a soft obstacle that costs nothing to cross{others}; give ⟦--soft-cost⟧, or a `crossing_cost`",
             first.label
         );
     }
@@ -182,13 +182,13 @@ fn check_crossings_are_known(site: &Site, scenario: &Scenario, vertices: &[Verte
     }
     if let Some(vertex) = vertices.iter().find(|vertex| vertex.position.is_none()) {
         bad_input!(
-            "--no-crossings needs the position of each point, and {} has none; give them, or leave it out",
+            "⟦--no-crossings⟧ needs the position of each point, and {} has none; give them, or leave it out",
             quoted(&vertex.name)
         );
     }
     if site.unused_columns.iter().any(|column| column == "bends") {
         bad_input!(
-            "--no-crossings takes listed edges as straight, but these have `bends`; give the site that they were routed on"
+            "⟦--no-crossings⟧ takes listed edges as straight, but these have `bends`; give the site that they were routed on"
         );
     }
     Ok(())
@@ -240,7 +240,7 @@ fn near_pairs(
             let remedy = if longest.is_finite() { "lower" } else { "set" };
             bad_input!(
                 "there are more than {MOST_EDGES} edges to route or decide on, which is the \
-                 limit; {remedy} --max-edge"
+                 limit; {remedy} ⟦--max-edge⟧"
             );
         }
     }

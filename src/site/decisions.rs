@@ -2,8 +2,8 @@
 
 use super::{Coordinates, Site};
 use crate::error::{Error, Result, bad_input, quoted};
+use crate::listener::warning;
 use crate::problem::{Edge, Edges, Network, Scenario};
-use crate::warnings::warning;
 use std::collections::{HashMap, HashSet};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -162,7 +162,7 @@ pub(super) fn apply(
     };
     let beyond_reach = |edge: &Edge| {
         Error::infeasible(format!(
-            "the edge {} is required, but longer than --max-edge; raise that to {}",
+            "the edge {} is required, but longer than ⟦--max-edge⟧; raise that to {}",
             pair(edge.from, edge.to),
             edge.cable
         ))

@@ -2,9 +2,9 @@
 
 use super::{Coordinates, Frame, Site};
 use crate::error::{Result, bad_input, quoted};
+use crate::listener::warning;
 use crate::problem::{Metric, Position, Role, Vertex};
 use crate::sorting::Order;
-use crate::warnings::warning;
 
 /// Within this distance of the centre, the projection changes no length by more than 0.01%. In
 /// metres.
@@ -69,7 +69,7 @@ pub(crate) fn unstated_system(site: &Site) -> Coordinates {
     }
     warning!(
         "the geometries look like longitude and latitude, and are taken as WGS 84; if they are \
-         not, name their system with --crs"
+         not, name their system with ⟦--crs⟧"
     );
     Coordinates::LonLat
 }
@@ -84,11 +84,11 @@ pub(crate) fn check_lengths(site: &Site, is_named: bool) -> Result<()> {
         (Coordinates::Plane, _, true) | (_, LikeDegrees::No, _) => {}
         (Coordinates::Plane, LikeDegrees::AlmostSurely, false) => bad_input!(
             "the coordinates look like longitude and latitude, not lengths; if so, name the \
-             columns lon and lat or give --crs lonlat, and if not, give --crs plane"
+             columns lon and lat or give ⟦--crs lonlat⟧, and if not, give ⟦--crs plane⟧"
         ),
         (Coordinates::Plane, LikeDegrees::Perhaps, false) => warning!(
             "the coordinates are taken as lengths, but could be longitude and latitude; give \
-             --crs lonlat if they are, and --crs plane if not"
+             ⟦--crs lonlat⟧ if they are, and ⟦--crs plane⟧ if not"
         ),
         (
             Coordinates::Projected(code) | Coordinates::WorldMap(code),
@@ -98,7 +98,7 @@ pub(crate) fn check_lengths(site: &Site, is_named: bool) -> Result<()> {
             let remedy = if is_named {
                 "name the system that the file is in, such as lonlat"
             } else {
-                "if so, give --crs lonlat"
+                "if so, give ⟦--crs lonlat⟧"
             };
             bad_input!(
                 "the coordinates look like longitude and latitude, but EPSG:{code} counts in \
@@ -221,7 +221,7 @@ pub(crate) fn warn_of_projection(site: &Site, frame: &Frame, is_named: bool) {
         let remedy = if is_named {
             ""
         } else {
-            ". If the coordinates are not longitude and latitude, give --crs"
+            ". If the coordinates are not longitude and latitude, give ⟦--crs⟧"
         };
         warning!(
             "the site is {:.0} km across, too wide for one plane: lengths may be off by \

@@ -4,9 +4,9 @@
 use super::shapes::Pen;
 use super::{Decision, DrawnDecision, Frame, Site};
 use crate::error::Result;
+use crate::listener::warning;
 use crate::problem::{Edge, Edges, Network, Position, Route, distance, length_of};
 use crate::sorting::Order;
-use crate::warnings::warning;
 use std::collections::BTreeMap;
 
 /// A line whose length is within this share of the route's is that route.

@@ -30,7 +30,7 @@ pub(super) fn check(problem: &Problem, longer: impl FnOnce() -> Vec<Edge>) -> Re
     let (fault, mut remedy) = if unreached.is_empty() {
         (
             format!(
-                "the terminals lie in {} separate pieces, but --max-roots is {}",
+                "the terminals lie in {} separate pieces, but ⟦--max-roots⟧ is {}",
                 pieces.needy, pieces.limit
             ),
             format!("raise it to {}", pieces.needy),
@@ -57,7 +57,7 @@ pub(super) fn check(problem: &Problem, longer: impl FnOnce() -> Vec<Edge>) -> Re
     if let Some(edge) = enough {
         let rounded = (edge.cable * 1e6).ceil() / 1e6;
         remedy = format!(
-            "the smallest --max-edge that would do is {}",
+            "the smallest ⟦--max-edge⟧ that would do is {}",
             rounded.max(edge.cable)
         );
     }

@@ -38,7 +38,7 @@ use crate::control::Watch;
 use crate::error::{Result, bad_input, quoted};
 use crate::problem::{Duct, Edge, Layout, Metric, Problem, Scenario, check_amount, check_count};
 
-use crate::warnings::collecting;
+use crate::listener::collecting;
 use std::collections::{BTreeMap, HashMap};
 
 pub(crate) const MOST_POINTS: usize = 1_000_000;

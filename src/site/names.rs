@@ -2,8 +2,8 @@
 
 use super::{MOST_POINTS, Point, Site};
 use crate::error::{Result, bad_input, listed, quoted};
+use crate::listener::warning;
 use crate::problem::{Role, as_seen};
-use crate::warnings::warning;
 use std::borrow::Cow;
 use std::collections::HashMap;
 use unicode_normalization::UnicodeNormalization;

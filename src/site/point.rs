@@ -1,8 +1,8 @@
 //! A point as it was given.
 
 use crate::error::{Result, bad_input, quoted};
+use crate::listener::warning;
 use crate::problem::{MAX_CABLES, PointLimits, Role, check_amount};
-use crate::warnings::warning;
 
 const LARGEST_COORDINATE: f64 = 1e15;
 

@@ -5,8 +5,8 @@ use super::{Frame, Obstacles, Point, Site};
 use crate::control::Watch;
 use crate::error::{Error, Result, bad_input, listed, quoted};
 use crate::geometry::bits;
+use crate::listener::warning;
 use crate::problem::{Junctions, Metric, PointLimits, Position, Role, Scenario, Vertex};
-use crate::warnings::warning;
 use std::collections::HashSet;
 
 pub(super) struct Placed<'a> {
@@ -161,7 +161,7 @@ fn with_roots(site: &Site, scenario: &Scenario) -> Result<Vec<Point>> {
     let mut points = site.points.clone();
     if points.is_empty() && !site.shapes.is_empty() && site.edges.is_none() {
         bad_input!(
-            "there are no points, only polygons and lines; add a root and the terminals, or give --streets if the polygons are buildings"
+            "there are no points, only polygons and lines; add a root and the terminals, or give ⟦--streets⟧ if the polygons are buildings"
         );
     }
     if points.is_empty() && scenario.roots.is_empty() {
@@ -176,14 +176,14 @@ fn with_roots(site: &Site, scenario: &Scenario) -> Result<Vec<Point>> {
             == points.len()
     {
         bad_input!(
-            "it has streets but no terminals; give the buildings as the site, and the streets with --streets"
+            "it has streets but no terminals; give the buildings as the site, and the streets with ⟦--streets⟧"
         );
     }
     if scenario.roots.is_empty() {
         if !points.iter().any(|point| point.role == Role::Root) {
             let Some(root) = site.default_root else {
                 bad_input!(
-                    "there is no root; give one point the role `root`, name one with --root NAME or --root X,Y, or give a layer of them with --roots"
+                    "there is no root; give one point the role `root`, name one with ⟦--root NAME⟧ or ⟦--root X,Y⟧, or give a layer of them with ⟦--roots⟧"
                 );
             };
             points[root as usize].role = Role::Root;
@@ -210,7 +210,7 @@ fn with_roots(site: &Site, scenario: &Scenario) -> Result<Vec<Point>> {
             ("are now terminals", "them")
         };
         warning!(
-            "--root replaces the file's roots, so {} {what}; name {it} with --root too to keep {it}",
+            "⟦--root⟧ replaces the file's roots, so {} {what}; name {it} with ⟦--root⟧ too to keep {it}",
             listed(replaced.iter().map(String::as_str))
         );
     }
@@ -222,7 +222,7 @@ fn with_roots(site: &Site, scenario: &Scenario) -> Result<Vec<Point>> {
         match (named, place) {
             (Some(index), _) => points[index as usize].role = Role::Root,
             (None, Some(_)) if site.edges.is_some() => {
-                bad_input!("--root {root} would have no edges; name one of the listed points")
+                bad_input!("⟦--root {root}⟧ would have no edges; name one of the listed points")
             }
             (None, Some((x, y))) => {
                 added += 1;
@@ -235,15 +235,15 @@ fn with_roots(site: &Site, scenario: &Scenario) -> Result<Vec<Point>> {
                     },
                 );
                 let point = Point {
-                    place: Some("--root".into()),
+                    place: Some("⟦--root⟧".into()),
                     ..Point::new(name, Role::Root).at(x, y)
                 };
-                point.check().map_err(|error| error.at("--root"))?;
+                point.check().map_err(|error| error.at("⟦--root⟧"))?;
                 points.push(point);
             }
             (None, None) => {
                 bad_input!(
-                    "--root {} names no point; check its spelling, or give a position as X,Y",
+                    "⟦--root {}⟧ names no point; check its spelling, or give a position as X,Y",
                     quoted(root)
                 )
             }
@@ -274,7 +274,7 @@ fn added_junctions(
         && (site.edges.is_some() || site.metric != Metric::Horizontal)
     {
         bad_input!(
-            "--junctions needs a site of points, not a list of edges or TSPLIB distances; leave \
+            "⟦--junctions⟧ needs a site of points, not a list of edges or TSPLIB distances; leave \
              it out"
         );
     }

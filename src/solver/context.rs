@@ -4,7 +4,7 @@ use super::tuning::Thresholds;
 use super::{OPTIMALITY_TOLERANCE, Options, Technique};
 use crate::control::Watch;
 use crate::model::{Model, Scale};
-use crate::threads::Threads;
+use crate::system::threads::Threads;
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
 /// What a solve is asked to do, whatever model it comes to do it on.

@@ -47,7 +47,7 @@ pub(crate) use presolve::dominated_ids;
 
 use crate::error::{Error, Result, bad_input};
 use crate::problem::{Layout, Problem, check_amount};
-use crate::threads::Threads;
+use crate::system::threads::Threads;
 use crate::trace::{Outline, TraceDetail};
 use context::Request;
 use record::Outputs;
@@ -135,34 +135,36 @@ impl<'a> Solver<'a> {
 
     fn check_options(&self) -> Result<()> {
         let options = self.options;
-        check_amount("--gap", options.gap)?;
+        check_amount("⟦--gap⟧", options.gap)?;
         if options.threads > MOST_THREADS {
             bad_input!(
-                "--threads is {}; use at most {MOST_THREADS}",
+                "⟦--threads⟧ is {}; use at most {MOST_THREADS}",
                 options.threads
             );
         }
         if options.sectors == Some(0) {
-            bad_input!("--sectors is 0; use at least one");
+            bad_input!("⟦--sectors⟧ is 0; use at least one");
         }
         let undirected = options.formulation != Formulation::Directed;
         if undirected && options.method != Method::Lp && !options.relaxation_only {
-            bad_input!("--formulation applies to --method lp and --relaxation; add one of them");
+            bad_input!(
+                "⟦--formulation⟧ applies to ⟦--method lp⟧ and ⟦--relaxation⟧; add one of them"
+            );
         }
         if self.problem.has_limits && (undirected || options.relaxation_only) {
             bad_input!(
-                "the paper's formulations have no limits on the layout; leave out --formulation and --relaxation"
+                "the paper's formulations have no limits on the layout; leave out ⟦--formulation⟧ and ⟦--relaxation⟧"
             );
         }
         if self.outputs.certificate.is_some() && (undirected || options.relaxation_only) {
             bad_input!(
                 "certificates come from a search on the directed formulation; leave out \
-                 --formulation and --relaxation"
+                 ⟦--formulation⟧ and ⟦--relaxation⟧"
             );
         }
         if (undirected || options.relaxation_only) && self.problem.edge_count() > MOST_EDGES_HELD {
             bad_input!(
-                "an LP cannot hold over {MOST_EDGES_HELD} edges; use --method auto, or --max-edge"
+                "an LP cannot hold over {MOST_EDGES_HELD} edges; use ⟦--method auto⟧, or ⟦--max-edge⟧"
             );
         }
         Ok(())

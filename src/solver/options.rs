@@ -3,7 +3,8 @@
 use crate::control::{Cancel, Watch};
 use crate::lp::LpEngine;
 use crate::problem::Layout;
-use std::time::{Duration, Instant};
+use crate::system::{Instant, now};
+use std::time::Duration;
 
 /// Which algorithm to run. Only `Auto` and `Lp` prove optimality.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -311,7 +312,7 @@ impl Options {
 
     /// A watch on these limits, for reading and routing.
     pub fn watch(&self) -> Watch {
-        let started = self.started.unwrap_or_else(Instant::now);
+        let started = self.started.unwrap_or_else(now);
         let left = self
             .deadline
             .map(|deadline| deadline.saturating_duration_since(started))
@@ -322,7 +323,7 @@ impl Options {
 
     /// The same, for a study that begins now: all its solves share the total time.
     pub(crate) fn with_deadline(&self) -> Self {
-        let started = self.started.unwrap_or_else(Instant::now);
+        let started = self.started.unwrap_or_else(now);
         Self {
             deadline: self
                 .total_time_limit
@@ -342,9 +343,7 @@ impl Options {
 
     /// Whether a study should start no more solves.
     pub(crate) fn study_must_stop(&self) -> bool {
-        let is_late = self
-            .deadline
-            .is_some_and(|deadline| Instant::now() >= deadline);
+        let is_late = self.deadline.is_some_and(|deadline| now() >= deadline);
         is_late || self.cancel.is_cancelled() || !self.watch().affords(0)
     }
 }

@@ -5,7 +5,7 @@ use super::context::{Context, Request};
 use super::tuning::Thresholds;
 use crate::control::Watch;
 use crate::model::{Model, Scale};
-use crate::threads::Threads;
+use crate::system::threads::Threads;
 use crate::{Scenario, Site};
 
 pub use crate::model::samples::*;

@@ -26,7 +26,7 @@ pub fn propose_forks(
 ) -> Result<(Problem, Layout)> {
     let options = &options
         .clone()
-        .started(options.started.unwrap_or_else(std::time::Instant::now));
+        .started(options.started.unwrap_or_else(crate::system::now));
     let (watch, mut problem) = (&options.watch(), problem.clone());
     let frame = Frame::of(site)?;
     let obstacles = match Obstacles::new(site, &frame, &[], watch) {

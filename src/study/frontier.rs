@@ -170,8 +170,8 @@ pub fn frontier(problem: &Problem, range: (f64, f64), options: &Options) -> Resu
     let cable_cost = problem.scenario.cable_cost;
     if has_fixed_costs && (highest.is_infinite() || cable_cost == 0.0) {
         bad_input!(
-            "with opening costs or a drop price the frontier needs a positive --cable-cost and a \
-             finite --range, such as 0:100"
+            "with opening costs or a drop price the frontier needs a positive ⟦--cable-cost⟧ and a \
+             finite ⟦--range⟧, such as 0:100"
         );
     }
     let solve_at = |(cable, trench): (f64, f64), options: &Options| {

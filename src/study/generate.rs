@@ -34,16 +34,16 @@ pub fn generate(
     output: &mut dyn Write,
 ) -> Result<()> {
     if !(2..=MOST_POINTS).contains(&points) {
-        bad_input!("--points is {points}; use 2 to {MOST_POINTS}");
+        bad_input!("⟦--points⟧ is {points}; use 2 to {MOST_POINTS}");
     }
     let pairs = points * (points - 1) / 2;
     let allowed = points - 1..=pairs.min(MOST_EDGES);
     if kind != InstanceKind::RandomWeight && edges.is_some() {
-        bad_input!("--edges applies to random-weight instances only; leave it out");
+        bad_input!("⟦--edges⟧ applies to random-weight instances only; leave it out");
     }
     if kind == InstanceKind::RandomWeight && !allowed.contains(&edges.unwrap_or(pairs)) {
         bad_input!(
-            "{points} points take --edges from {} to {}",
+            "{points} points take ⟦--edges⟧ from {} to {}",
             allowed.start(),
             allowed.end()
         );

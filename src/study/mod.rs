@@ -19,6 +19,7 @@ use crate::error::{ErrorKind, Result};
 use crate::problem::{Layout, Problem};
 use crate::solver::{Method, Options, Outcome, solve};
 use crate::sorting::Order;
+use crate::system::threads::{Threads, cores};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// A layout as an outcome to [report](crate::Report), beside a lower bound that is quick to find.
@@ -43,7 +44,7 @@ fn side_by_side<T: Sync, R: Send>(
     options: &Options,
     work: impl Fn(&T, &Options) -> Result<R> + Sync,
 ) -> Result<Vec<R>> {
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let cores = cores();
     let workers = if options.threads == 0 {
         cores
     } else {
@@ -72,17 +73,8 @@ fn side_by_side<T: Sync, R: Send>(
             }
         }
     };
-    let mut results: Vec<(usize, Result<R>)> = Vec::new();
-    std::thread::scope(|scope| {
-        let threads: Vec<_> = (0..workers).map(|_| scope.spawn(worker)).collect();
-        for thread in threads {
-            results.extend(
-                thread
-                    .join()
-                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-            );
-        }
-    });
+    let shares = Threads::new(workers.max(1)).map(true, 0..workers, |_| worker());
+    let mut results: Vec<(usize, Result<R>)> = shares.into_iter().flatten().collect();
     results.order_by_key(|result| result.0);
     results.into_iter().map(|result| result.1).collect()
 }

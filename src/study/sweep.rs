@@ -4,6 +4,7 @@ use super::sensitivity::{Design, Sensitivity, sensitivity};
 use super::side_by_side;
 use crate::error::{Result, bad_input};
 use crate::figures::figure;
+use crate::listener::remark;
 use crate::problem::{Layout, Problem};
 use crate::solver::{Formulation, Method, Options, Outcome, Status, solve};
 
@@ -89,7 +90,7 @@ pub fn sweep_with(
             problems.push(
                 problem
                     .repriced(cable, trench, soft)
-                    .map_err(|error| error.at(format_args!("--prices {cable}:{trench}")))?,
+                    .map_err(|error| error.at(format_args!("⟦--prices {cable}:{trench}⟧")))?,
             );
         }
     }
@@ -97,7 +98,8 @@ pub fn sweep_with(
     let mut cases = side_by_side(&problems, 1, &options, |problem, options| {
         let outcome = solve_case(problem, options)?;
         let (cable, trench, soft) = problem.prices();
-        log::info!(
+        remark!(
+            Info,
             "{cable}:{trench} at soft cost {soft}: {}, {}",
             outcome.status,
             figure(outcome.layout.cost)
@@ -153,7 +155,7 @@ fn with_comparisons(problem: &Problem, outcome: Outcome, options: &Options) -> S
             return None;
         }
         let found = solve(problem, &options)
-            .inspect_err(|error| log::debug!("a comparison is left out: {error}"));
+            .inspect_err(|error| remark!(Debug, "a comparison is left out: {error}"));
         found
             .ok()
             .filter(|outcome| outcome.status != Status::Interrupted)

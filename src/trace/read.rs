@@ -52,7 +52,7 @@ impl Trace {
             .and_then(|(_, row)| serde_json::from_slice(row).ok())
             .unwrap_or_default();
         if first["format"] != FORMAT {
-            bad_input!("it is not a trace; write one with solve --trace FILE");
+            bad_input!("it is not a trace; write one by solving with ⟦--trace FILE⟧");
         }
         if first["version"] != VERSION {
             bad_input!(

@@ -6,11 +6,6 @@ use cabletrench::{
     Site, Solver, Trace, TraceDetail, Watch, frontier, propose_forks, solve, sweep,
 };
 
-/// The command's own source, compiled outside the library: it can use nothing that is not exported.
-#[path = "../../src/cli/mod.rs"]
-mod command_from_outside;
-const _: fn() -> std::process::ExitCode = command_from_outside::main;
-
 fn read(bytes: &[u8], options: &ReadOptions) -> Result<Site, cabletrench::Error> {
     Site::read_with(
         &Input::bytes(bytes, Some("site.csv")),

@@ -57,7 +57,7 @@ const NO_LAYOUT: i128 = 1 << 100;
 const SITE_WAS_MISREAD: &str = "An earlier release wrote this proof. If these are its files, that \
     release misread them, as the changelog says, and proved the wrong graph; solve again";
 const LIMITS_WERE_NOT_READ: &str = "The release that wrote this proof read no limits from a site; \
-    to check it without them, leave out each such column, as with --column reach=";
+    to check it without them, leave out each such column, as with ⟦--column reach=⟧";
 
 macro_rules! ensure {
     ($condition:expr, $($why:tt)*) => { if !$condition { return Err(format!($($why)*)); } };

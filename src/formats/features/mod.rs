@@ -12,9 +12,9 @@ use super::fields::Field;
 use super::numbers::{self, Decimal};
 use super::options::Purpose;
 use crate::error::{Result, bad_input, listed, quoted};
+use crate::listener::warning;
 use crate::site::Site;
 use crate::sorting::Order;
-use crate::warnings::warning;
 use roles::Undecided;
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -97,7 +97,7 @@ impl<'a> Features<'a> {
             .find(|(field, _)| !FEATURE_FIELDS.contains(field))
         {
             bad_input!(
-                "--column names the field {}, but features take their positions and lengths from \
+                "⟦--column⟧ names the field {}, but features take their positions and lengths from \
                  their geometry; leave it out",
                 field.word()
             );
@@ -224,7 +224,7 @@ impl<'a> Features<'a> {
         {
             let (word, other) = (field.word(), &self.keys[*other].name);
             bad_input!(
-                "both {} and {} could be its {word}; choose with --column {word}={other}",
+                "both {} and {} could be its {word}; choose with ⟦--column {word}={other}⟧",
                 quoted(name),
                 quoted(other)
             );
@@ -296,7 +296,7 @@ impl<'a> Features<'a> {
         {
             let layer = match self.purpose {
                 Purpose::Site | Purpose::Buildings => String::new(),
-                other => format!("in --{}, ", other.word()),
+                other => format!("in ⟦--{}⟧, ", other.word()),
             };
             match count {
                 1 => warning!("{layer}{first} {what}"),

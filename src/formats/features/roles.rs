@@ -14,7 +14,7 @@ const POINT_ROLES: [&str; 3] = ["root", "terminal", "junction"];
 const SHAPE_ROLES: [&str; 5] = ["hard", "soft", "boundary", "zone", "street"];
 const POINT_AMONG_STREETS: &str = "is a point, not a street, and is left out";
 const POLYGON_AMONG_STREETS: &str = "is a polygon, not a street, and is left out";
-const EXISTING_AS_PROPERTY: &str = "has a property `existing`, which counts only with a rule such as --trench-factor existing=yes:0";
+const EXISTING_AS_PROPERTY: &str = "has a property `existing`, which counts only with a rule such as ⟦--trench-factor existing=yes:0⟧";
 const TAKEN_AS_SOFT: &str = "has no role, so it is taken as a soft obstacle";
 
 type Line = Vec<[f64; 2]>;
@@ -359,12 +359,12 @@ impl Features<'_> {
                     (false, false) => "no streets",
                 };
                 bad_input!(
-                    "it holds {held}; give --streets a layer of lines, such as the centre lines of roads"
+                    "it holds {held}; give ⟦--streets⟧ a layer of lines, such as the centre lines of roads"
                 );
             }
             Purpose::Buildings if self.site.points.is_empty() && has_remark(TAKEN_AS_SOFT) => {
                 bad_input!(
-                    "it holds lines and no buildings; give a layer of points or polygons as the site, and the lines with --streets"
+                    "it holds lines and no buildings; give a layer of points or polygons as the site, and the lines with ⟦--streets⟧"
                 );
             }
             Purpose::Streets | Purpose::Buildings | Purpose::Roots => {}

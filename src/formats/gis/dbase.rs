@@ -4,7 +4,7 @@
 
 use crate::error::{Error, Result};
 use crate::formats::text::Encoding;
-use crate::warnings::warning;
+use crate::listener::warning;
 
 const DESCRIPTOR: usize = 32;
 const END_OF_DESCRIPTORS: u8 = 0x0d;
@@ -112,7 +112,7 @@ impl<'a> Table<'a> {
                 .map(|driver| driver.1);
             if page.is_none() {
                 warning!(
-                    "the .dbf is not UTF-8 and has no .cpg, so it is read as Windows-1252; if names come out wrong, give --encoding"
+                    "the .dbf is not UTF-8 and has no .cpg, so it is read as Windows-1252; if names come out wrong, give ⟦--encoding⟧"
                 );
             }
             table.encoding = Encoding::named(&page.unwrap_or(1252).to_string())?;
@@ -141,7 +141,7 @@ impl<'a> Table<'a> {
                 .encoding
                 .decode(cell)
                 .map(Into::into)
-                .map_err(|error| error.noting("--encoding overrules the .cpg")),
+                .map_err(|error| error.noting("⟦--encoding⟧ overrules the .cpg")),
         }
     }
 

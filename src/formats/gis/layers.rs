@@ -3,7 +3,7 @@
 use crate::error::{Result, bad_input, listed, quoted};
 use crate::formats::ReadOptions;
 use crate::formats::options::Purpose;
-use crate::warnings::warning;
+use crate::listener::{remark, warning};
 
 /// A layer and the kinds of geometry on it. An empty one has none.
 #[derive(Default)]
@@ -64,10 +64,11 @@ pub(super) fn choose(layers: &[Layer], options: &ReadOptions) -> Result<usize> {
                     && layers.iter().any(|layer| layer.has_lines);
                 if may_be_town {
                     warning!(
-                        "only points are read as the site; if other layers are buildings and streets, give FILE:BUILDINGS --streets FILE:STREETS"
+                        "only points are read as the site; if other layers are buildings and streets, give FILE:BUILDINGS ⟦--streets FILE:STREETS⟧"
                     );
                 }
-                log::info!(
+                remark!(
+                    Info,
                     "the layer {} is taken as the {}, of {}",
                     quoted(&layers[only].name),
                     purpose.word(),
@@ -79,9 +80,9 @@ pub(super) fn choose(layers: &[Layer], options: &ReadOptions) -> Result<usize> {
                 let (kind, remedy) = match purpose {
                     Purpose::Site => (
                         "points",
-                        "if its polygons are buildings, name the streets with --streets FILE:NAME",
+                        "if its polygons are buildings, name the streets with ⟦--streets FILE:NAME⟧",
                     ),
-                    Purpose::Streets => ("lines", "give --streets a file that has some"),
+                    Purpose::Streets => ("lines", "give ⟦--streets⟧ a file that has some"),
                     _ => ("anything that fits", "check the file"),
                 };
                 bad_input!(
@@ -91,9 +92,9 @@ pub(super) fn choose(layers: &[Layer], options: &ReadOptions) -> Result<usize> {
             }
             ref fitting => {
                 let how = if purpose.is_site() {
-                    "--layer NAME".into()
+                    "⟦--layer NAME⟧".into()
                 } else {
-                    format!("--{} FILE:NAME", purpose.word())
+                    format!("⟦--{} FILE:NAME⟧", purpose.word())
                 };
                 bad_input!(
                     "several layers could be the {}: {}; choose one with {how}",

@@ -105,7 +105,7 @@ pub(super) fn defined_by(definition: &str) -> Result<Option<Coordinates>> {
         }
     }
     bad_input!(
-        "its coordinate system {} matches no EPSG code; save it as GeoPackage, which keeps the code, or in another system, or give --crs plane if all files are in these lengths",
+        "its coordinate system {} matches no EPSG code; save it as GeoPackage, which keeps the code, or in another system, or give ⟦--crs plane⟧ if all files are in these lengths",
         quoted(name)
     )
 }
@@ -168,7 +168,7 @@ fn check_parameters(definition: &[&str], code: u32, metres_per_unit: f64) -> Res
                 .all(|usual| (usual - stated).abs() > allowed)
         {
             bad_input!(
-                "the parameter {} is {stated}, where EPSG:{code} of that name has {usual}; save the layer in a system that has an EPSG code, or give the site's with --crs",
+                "the parameter {} is {stated}, where EPSG:{code} of that name has {usual}; save the layer in a system that has an EPSG code, or give the site's with ⟦--crs⟧",
                 quoted(name)
             );
         }

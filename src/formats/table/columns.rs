@@ -2,8 +2,8 @@
 
 use crate::error::{Result, bad_input, quoted};
 use crate::formats::fields::{Field, Header, LENGTH_UNITS};
+use crate::listener::warning;
 use crate::sorting::Order;
-use crate::warnings::warning;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Columns {
@@ -149,7 +149,7 @@ impl Columns {
         {
             let word = field.word();
             bad_input!(
-                "both {} and {} could be the {word} column; choose with --column {word}={}",
+                "both {} and {} could be the {word} column; choose with ⟦--column {word}={}⟧",
                 quoted(self.header(field)),
                 quoted(&self.headers[other]),
                 other + 1
@@ -158,7 +158,7 @@ impl Columns {
         for field in Field::all().filter(|&field| self.has(&[field]) && !self.is_spelled(field)) {
             if !fields.contains(&field) {
                 bad_input!(
-                    "--column names the field {}, which this kind of table does not have; leave \
+                    "⟦--column⟧ names the field {}, which this kind of table does not have; leave \
                      it out",
                     field.word()
                 );
@@ -172,8 +172,8 @@ impl Columns {
         }
         if self.has(&[Field::X, Field::Y, Field::Lon, Field::Lat]) {
             bad_input!(
-                "there are both x, y and longitude, latitude columns; choose with --column x={} \
-                 or --column lon={}",
+                "there are both x, y and longitude, latitude columns; choose with ⟦--column x={}⟧ \
+                 or ⟦--column lon={}⟧",
                 self.header(Field::X),
                 self.header(Field::Lon)
             );

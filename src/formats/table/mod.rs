@@ -17,9 +17,9 @@ use super::options::Purpose;
 use super::{ReadOptions, features};
 use crate::control::Watch;
 use crate::error::{Error, Result, bad_input, quoted};
+use crate::listener::warning;
 use crate::site::Site;
 use crate::site::doubts::unstated_system;
-use crate::warnings::warning;
 use columns::Columns;
 use rows::Row;
 use std::cell::{Cell as Flag, RefCell};
@@ -227,8 +227,8 @@ impl Table<'_> {
                 let [from, to, x] =
                     [Field::From, Field::To, axis].map(|field| columns.header(field));
                 bad_input!(
-                    "the rows could be points or edges; choose with --column {}={x}, or with \
-                     --column from={from} --column to={to}",
+                    "the rows could be points or edges; choose with ⟦--column {}={x}⟧, or with \
+                     ⟦--column from={from}⟧ ⟦--column to={to}⟧",
                     axis.word()
                 );
             }
@@ -242,7 +242,7 @@ impl Table<'_> {
         }
         bad_input!(
             "the edges have no weights; add the columns `cable` and `trench`, or `length`, or \
-             assign one with --column length=HEADER"
+             assign one with ⟦--column length=HEADER⟧"
         )
     }
 

@@ -7,8 +7,8 @@ use crate::formats::fields::Field;
 use crate::formats::numbers::{self, Decimal};
 use crate::formats::text::unguarded;
 use crate::formats::{ReadOptions, arrays};
+use crate::listener::warning;
 use crate::site::{Coordinates, Point, Site, doubts};
-use crate::warnings::warning;
 
 /// All but the first two can also describe a point in a table of edges.
 pub(super) const FIELDS: [Field; 14] = [
@@ -113,7 +113,7 @@ pub(super) fn coordinates(table: &Table, options: &ReadOptions) -> Coordinates {
         && !unit.contains("4326")
     {
         warning!(
-            "{} is taken as WGS 84; if it is on another datum, name that with --crs EPSG:N",
+            "{} is taken as WGS 84; if it is on another datum, name that with ⟦--crs EPSG:N⟧",
             quoted(columns.header(first_axis))
         );
     }

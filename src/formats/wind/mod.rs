@@ -8,9 +8,9 @@ use super::{Input, ReadOptions};
 use crate::control::Watch;
 use crate::error::{Result, bad_input};
 use crate::geometry::{between, turn};
+use crate::listener::warning;
 use crate::problem::{Position, Role};
 use crate::site::{Point, Shape, ShapeRole, Site};
-use crate::warnings::warning;
 use yaml::Node;
 
 /// Obstacles with more corners in all can come only from aliases.
@@ -54,7 +54,7 @@ pub(super) fn read(
 
 fn checked(options: &ReadOptions) -> Result<()> {
     if !options.columns.is_empty() {
-        bad_input!("a wind farm's YAML has no columns to choose; leave out --column");
+        bad_input!("a wind farm's YAML has no columns to choose; leave out ⟦--column⟧");
     }
     Ok(())
 }
@@ -107,7 +107,7 @@ fn add_boundary(site: &mut Site, ring: Vec<[f64; 2]>, node: &Node) -> Result<()>
     };
     match site.points.iter().find(is_outside) {
         Some(point) => warning!(
-            "the boundary is not used, as {} lies outside it; to keep cables within one, give it with --obstacles",
+            "the boundary is not used, as {} lies outside it; to keep cables within one, give it with ⟦--obstacles⟧",
             point.label()
         ),
         None => add_polygon(site, ShapeRole::Boundary, ring, node)?,

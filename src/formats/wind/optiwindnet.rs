@@ -30,7 +30,7 @@ pub(super) fn read(document: &Node, options: &ReadOptions, watch: &Watch) -> Res
         Coordinates::LonLat
     });
     if site.coordinates.is_angular() == is_planar {
-        return Err(document.fault("--crs does not suit its COORDINATE_FORMAT, which is latlon unless it says planar; leave one out"));
+        return Err(document.fault("⟦--crs⟧ does not suit its COORDINATE_FORMAT, which is latlon unless it says planar; leave one out"));
     }
     let substations = document
         .get("SUBSTATIONS", watch)?

@@ -4,9 +4,9 @@ use super::{Node, add_boundary, add_point, add_polygon, warn_of_unlike_turbines}
 use crate::control::Watch;
 use crate::error::{Result, listed, quoted};
 use crate::formats::ReadOptions;
+use crate::listener::warning;
 use crate::problem::Role;
 use crate::site::{Coordinates, ShapeRole, Site};
-use crate::warnings::warning;
 use std::f64::consts::TAU;
 
 const SIDES_OF_A_CIRCLE: u32 = 90;
@@ -81,7 +81,7 @@ fn chosen_farm<'a>(
         [only] => Ok((only.clone(), layer)),
         [] => Err(farms.fault("there is no farm; add one with its layout")),
         _ => Err(farms.fault(format!(
-            "the farms are {}; choose one with --layer FARM, or one of its layouts with --layer FARM/LAYOUT",
+            "the farms are {}; choose one with ⟦--layer FARM⟧, or one of its layouts with ⟦--layer FARM/LAYOUT⟧",
             listed(names.iter().map(String::as_str))
         ))),
     }
@@ -130,7 +130,7 @@ impl Reader<'_> {
         }
         if has_capacity {
             warning!(
-                "the substations' capacity in MW is not used; give it in turbines with --root-capacity"
+                "the substations' capacity in MW is not used; give it in turbines with ⟦--root-capacity⟧"
             );
         }
         Ok(())
@@ -163,7 +163,7 @@ impl Reader<'_> {
                 Err(layouts.fault("there is no layout; add one with its coordinates"))
             }
             _ => Err(layouts.fault(format!(
-                "the layouts are {names}; choose one of them with --layer"
+                "the layouts are {names}; choose one of them with ⟦--layer⟧"
             ))),
         }
     }
@@ -288,7 +288,7 @@ fn warn_of_cables(cables: &Node, watch: &Watch) -> Result<()> {
         .take(30)
         .collect();
     warning!(
-        "its electrical_collection_array is not used; if the capacities there count turbines, those cables are --cable-cost 0 --sizes {}",
+        "its electrical_collection_array is not used; if the capacities there count turbines, those cables are ⟦--cable-cost 0⟧ ⟦--sizes {}⟧",
         sizes.join(",")
     );
     Ok(())
@@ -323,7 +323,7 @@ fn system_of(stated: &Node) -> Result<Coordinates> {
     };
     found.ok_or_else(|| {
         stated.fault(format!(
-            "the crs {} matches no EPSG code; name one with --crs EPSG:N, or give --crs plane",
+            "the crs {} matches no EPSG code; name one with ⟦--crs EPSG:N⟧, or give ⟦--crs plane⟧",
             quoted(text)
         ))
     })

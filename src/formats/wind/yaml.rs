@@ -2,8 +2,8 @@
 
 use crate::control::Watch;
 use crate::error::{Error, Result, bad_input, quoted};
-use crate::formats::disk::Disk;
 use crate::formats::{Input, LARGEST_DOCUMENT, Origin, text};
+use crate::system::disk::Disk;
 use saphyr_parser::{Event, Parser};
 use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;

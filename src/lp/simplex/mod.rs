@@ -13,6 +13,7 @@ mod sifting;
 
 use super::{Basis, Column, Engine, Row, Solved, Standing};
 use crate::control::Watch;
+use crate::listener::remark;
 use lu::Lu;
 use sprs::CsMatI;
 
@@ -164,7 +165,7 @@ impl Simplex {
             match Lu::new(self.basic.iter().map(column).collect()) {
                 Ok(lu) => return Some(lu),
                 Err(swaps) => {
-                    log::trace!("mending a singular basis in {} places", swaps.len());
+                    remark!(Trace, "mending a singular basis in {} places", swaps.len());
                     for (position, row) in swaps {
                         let entering = self.column_count + row as usize;
                         self.variables[self.basic[position as usize] as usize].standing =

@@ -76,7 +76,7 @@ impl Milp {
         if problem.scenario.limits.no_crossings {
             if problem.edge_count() > MOST_EDGES_KEPT_APART {
                 bad_input!(
-                    "with --no-crossings, a model may have {MOST_EDGES_KEPT_APART} edges; set --max-edge"
+                    "with ⟦--no-crossings⟧, a model may have {MOST_EDGES_KEPT_APART} edges; set ⟦--max-edge⟧"
                 );
             }
             let along = Lists::new(

@@ -57,8 +57,8 @@ impl Milp {
         };
         if 2 * problem.edge_count() * flows > MOST_COLUMNS {
             bad_input!(
-                "the model would have more than {MOST_COLUMNS} columns; set --max-edge, or use \
-                 --formulation mfgctp"
+                "the model would have more than {MOST_COLUMNS} columns; set ⟦--max-edge⟧, or use \
+                 ⟦--formulation mfgctp⟧"
             );
         }
         let dropped = if drop_dominated {

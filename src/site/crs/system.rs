@@ -7,7 +7,7 @@
 use super::registry::{self, Datum, Entry};
 use super::{Coordinates, micrometres};
 use crate::error::{Error, Result, bad_input};
-use crate::warnings::warning;
+use crate::listener::warning;
 use proj4rs::Proj;
 use proj4rs::adaptors::transform_xy;
 use std::sync::Once;

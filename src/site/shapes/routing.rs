@@ -14,6 +14,7 @@ use crate::collections::NONE;
 use crate::control::Watch;
 use crate::error::Result;
 use crate::geometry::{Hurdles, near, offset};
+use crate::listener::remark;
 use crate::problem::{Position, distance};
 use crate::sorting::Order;
 use std::collections::{BTreeMap, BTreeSet};
@@ -114,7 +115,11 @@ impl<'a> Router<'a> {
                 .filter_map(|side| Some((side.about.corner, convex_wedge(side)?)))
                 .unzip();
             self.work += WORK_A_ROUND * walls.len() as f64 + (wedges.len() as f64).powi(2);
-            log::trace!("round {round}: {} corners, length {length}", wedges.len());
+            remark!(
+                Trace,
+                "round {round}: {} corners, length {length}",
+                wedges.len()
+            );
             if self.whole_graph_is_cheaper() {
                 return Ok(Attempt::NotWorthIt);
             }

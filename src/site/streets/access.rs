@@ -2,8 +2,8 @@
 
 use super::Street;
 use crate::error::quoted;
+use crate::listener::warning;
 use crate::site::Coordinates;
-use crate::warnings::warning;
 
 const NO: [&str; 7] = ["no", "false", "0", "n", "f", "none", "null"];
 const YES: [&str; 5] = ["yes", "true", "1", "y", "t"];

@@ -1,9 +1,9 @@
 //! What each street's trench weight is multiplied by.
 
 use crate::error::{Result, bad_input, listed, quoted};
+use crate::listener::warning;
 use crate::problem::{Scenario, as_seen, check_amount};
 use crate::site::Site;
-use crate::warnings::warning;
 use std::collections::BTreeSet;
 
 /// Its own factor, times that of each rule of the scenario that it matches.
@@ -35,7 +35,7 @@ pub(super) fn of_streets(site: &Site, scenario: &Scenario) -> Result<Vec<f64>> {
                 format!("they have {}", listed(names))
             };
             bad_input!(
-                "no street has a property {} for --trench-factor; {known}",
+                "no street has a property {} for ⟦--trench-factor⟧; {known}",
                 quoted(field)
             );
         }
@@ -49,7 +49,7 @@ pub(super) fn of_streets(site: &Site, scenario: &Scenario) -> Result<Vec<f64>> {
     if let Some((_, values)) = unmatched.first() {
         let rules = listed(unmatched.iter().map(|rule| rule.0.as_str()));
         warning!(
-            "no street matches {rules} of --trench-factor; the values that they have are {values}"
+            "no street matches {rules} of ⟦--trench-factor⟧; the values that they have are {values}"
         );
     }
     Ok(factors)

@@ -6,10 +6,10 @@ use crate::control::Watch;
 use crate::error::{Result, bad_input};
 use crate::figures::counted;
 use crate::geometry::{Segment, crossing_point, distance_to, meeting_points, near, within};
+use crate::listener::warning;
 use crate::problem::{Position, distance};
 use crate::site::Frame;
 use crate::sorting::Order;
-use crate::warnings::warning;
 use rstar::RTree;
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -285,7 +285,7 @@ fn warn_of_fragments(fragments: &[(f64, Position)], frame: &Frame) {
     };
     let longest: Vec<String> = fragments.iter().take(FRAGMENTS_NAMED).map(named).collect();
     warning!(
-        "left out, as they do not meet the main network: {} of street, {} in all ({}{}); to use them, join them in the file or raise --snap",
+        "left out, as they do not meet the main network: {} of street, {} in all ({}{}); to use them, join them in the file or raise ⟦--snap⟧",
         counted(fragments.len(), "fragment"),
         frame.length_in_words(fragments.iter().map(|fragment| fragment.0).sum()),
         if fragments.len() > FRAGMENTS_NAMED {

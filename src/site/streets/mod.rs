@@ -18,10 +18,10 @@ use super::{Coordinates, Frame, Point, Site, check_coordinate};
 use crate::control::Watch;
 use crate::error::{Result, bad_input};
 use crate::figures::counted;
+use crate::listener::warning;
 use crate::problem::{
     Drops, Junctions, Metric, Network, Role, Scenario, check_amount, check_count,
 };
-use crate::warnings::warning;
 use access::Access;
 use plan::Plan;
 use std::borrow::Cow;
@@ -139,24 +139,24 @@ impl Street {
 pub(super) fn check_options(site: &Site, scenario: &Scenario) -> Result<()> {
     let has_listed_drops = site.edges.iter().flatten().any(|edge| edge.is_drop);
     let own_options = [
-        ("--snap", scenario.snap.is_some()),
-        ("--max-drop", scenario.max_drop.is_some()),
-        ("--trench-factor", !scenario.trench_factors.is_empty()),
+        ("⟦--snap⟧", scenario.snap.is_some()),
+        ("⟦--max-drop⟧", scenario.max_drop.is_some()),
+        ("⟦--trench-factor⟧", !scenario.trench_factors.is_empty()),
         (
-            "--drop-cost",
+            "⟦--drop-cost⟧",
             scenario.drop_cost.is_some() && !has_listed_drops,
         ),
     ];
     match site.streets.iter().find(|street| street.root.is_none()) {
         None if site.has_streets() => {
             bad_input!(
-                "{} is a line, and only streets can join such a root; give --streets, or make it a point",
+                "{} is a line, and only streets can join such a root; give ⟦--streets⟧, or make it a point",
                 site.streets[0].label
             )
         }
         None => match own_options.iter().find(|option| option.1) {
             Some((option, _)) => {
-                bad_input!("{option} needs streets; give --streets, or leave it out")
+                bad_input!("{option} needs streets; give ⟦--streets⟧, or leave it out")
             }
             None => Ok(()),
         },
@@ -167,11 +167,11 @@ pub(super) fn check_options(site: &Site, scenario: &Scenario) -> Result<()> {
         }
         Some(_) if scenario.max_edge.is_some() => {
             bad_input!(
-                "--max-edge means nothing along streets; leave it out, or limit the drops with --max-drop"
+                "⟦--max-edge⟧ means nothing along streets; leave it out, or limit the drops with ⟦--max-drop⟧"
             )
         }
         Some(_) if scenario.junctions != Junctions::Given || !scenario.forks.is_empty() => {
-            bad_input!("trenches may fork anywhere on the streets already; leave out --junctions")
+            bad_input!("trenches may fork anywhere on the streets already; leave out ⟦--junctions⟧")
         }
         Some(_) => Ok(()),
     }
@@ -185,7 +185,7 @@ pub(super) fn as_the_rule_takes<'a>(site: &'a Site, scenario: &Scenario) -> Cow<
         return Cow::Borrowed(site);
     };
     warning!(
-        "--drops nearest leaves out {} with an outline that is open or leaves the extract, such as {}; --drops clear takes all",
+        "⟦--drops nearest⟧ leaves out {} with an outline that is open or leaves the extract, such as {}; ⟦--drops clear⟧ takes all",
         counted(1 + incomplete.count(), "building"),
         first.label()
     );
@@ -234,7 +234,7 @@ fn check_root_lines(site: &Site, scenario: &Scenario, placed: &Placed) -> Result
             .and_then(|root| placed.vertices[root as usize].limits.max_feeders);
         if street.root.is_some() && own.or(scenario.limits.max_feeders).is_some() {
             bad_input!(
-                "{} is a line, whose feeders cannot be limited; leave out --max-feeders, or make it a point",
+                "{} is a line, whose feeders cannot be limited; leave out ⟦--max-feeders⟧, or make it a point",
                 street.label
             );
         }
@@ -254,7 +254,7 @@ fn check_root_lines(site: &Site, scenario: &Scenario, placed: &Placed) -> Result
             && (is_limited || (roots > 1 && placed.vertices[root as usize].opening_cost > 0.0))
         {
             bad_input!(
-                "{} is a line, and such a root is always open; among several roots give it no opening cost and leave out --max-roots, or make it a point",
+                "{} is a line, and such a root is always open; among several roots give it no opening cost and leave out ⟦--max-roots⟧, or make it a point",
                 street.label
             );
         }

@@ -4,6 +4,7 @@ use super::Access;
 use crate::control::Watch;
 use crate::error::{Result, bad_input};
 use crate::geometry::{Segment, along, bits, distance_to, foot, offset, parts_between};
+use crate::listener::remark;
 use crate::problem::Position;
 use crate::site::shapes::Pen;
 use crate::site::{Frame, Obstacles, Site};
@@ -172,7 +173,8 @@ impl<'a> Plan<'a> {
         self.index = RTree::bulk_load(open);
         if let Some(first) = blocked.first() {
             let [from, to] = first.map(|at| frame.place_in_words(at));
-            log::info!(
+            remark!(
+                Info,
                 "{} of the streets' segments enter a hard obstacle or leave the boundary, and are cut there, such as that from {from} to {to}",
                 blocked.len()
             );

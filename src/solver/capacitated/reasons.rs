@@ -54,7 +54,7 @@ fn out_of_reach(problem: &Problem, shortest: &[f64]) -> Option<String> {
         if problem.vertices()[vertex as usize].limits.reach.is_some() {
             "its reach"
         } else {
-            "--reach"
+            "⟦--reach⟧"
         },
         enough.max(length)
     ))
@@ -81,9 +81,9 @@ fn trench_option(problem: &Problem, holds: u64) -> &'static str {
             .last()
             .is_some_and(|size| u64::from(size.0) == holds) =>
         {
-            "the largest of --sizes"
+            "the largest of ⟦--sizes⟧"
         }
-        () if limits.max_cables.map(u64::from) == Some(holds) => "--max-cables",
+        () if limits.max_cables.map(u64::from) == Some(holds) => "⟦--max-cables⟧",
         () => "their max_cables",
     }
 }
@@ -143,7 +143,7 @@ fn too_many_for_the_roots(problem: &Problem) -> Option<String> {
     if capacity < cables {
         let least = cables.div_ceil(roots as u64);
         return Some(format!(
-            "{cables} cables need a root capacity of at least {least} at {}, and there is room for {capacity} in all; raise --root-capacity to {least}, or add a root",
+            "{cables} cables need a root capacity of at least {least} at {}, and there is room for {capacity} in all; raise ⟦--root-capacity⟧ to {least}, or add a root",
             counted(roots, "root")
         ));
     }
@@ -158,7 +158,7 @@ fn too_many_for_the_roots(problem: &Problem) -> Option<String> {
                 "the feeders at the roots cannot hold {cables} cables; raise their max_cables"
             ),
             () if is_feeder_limit_met => format!(
-                "{cables} cables need at least {needed} feeders of {fullest}, and {feeders} are allowed; raise --max-feeders to {}, or {larger}",
+                "{cables} cables need at least {needed} feeders of {fullest}, and {feeders} are allowed; raise ⟦--max-feeders⟧ to {}, or {larger}",
                 needed.div_ceil(roots as u64)
             ),
             () => format!(
@@ -187,6 +187,6 @@ fn required_edges_cross(problem: &Problem) -> Option<String> {
         .map(|index| required[index as usize])
         .map(|edge| problem.pair(edge.from, edge.to));
     Some(format!(
-        "the required edges {first} and {second} cross; drop one of them, or --no-crossings"
+        "the required edges {first} and {second} cross; drop one of them, or ⟦--no-crossings⟧"
     ))
 }

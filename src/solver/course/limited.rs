@@ -10,6 +10,7 @@ use super::standing::Standing;
 use crate::collections::NONE;
 use crate::control::Stop;
 use crate::error::{Error, ErrorKind, Result};
+use crate::listener::remark;
 use crate::model::{Model, Tree};
 use crate::problem::{Layout, Problem};
 use crate::solver::bound::Proven;
@@ -181,10 +182,10 @@ impl Limited<'_> {
                 "the search was interrupted before it found a layout within the limits"
             }
             Some(Stop::Time) => {
-                "the time ran out before a layout within the limits was found; give it longer, loosen them, or give --start"
+                "the time ran out before a layout within the limits was found; give it longer, loosen them, or give ⟦--start⟧"
             }
             Some(Stop::Memory) => {
-                "the memory ran out before a layout within the limits was found; raise --memory-limit, or give --start"
+                "the memory ran out before a layout within the limits was found; raise ⟦--memory-limit⟧, or give ⟦--start⟧"
             }
             None => otherwise,
         }
@@ -204,7 +205,7 @@ impl Limited<'_> {
             format!(
                 ". In the nearest that was found, {}",
                 error
-                    .reason()
+                    .marked()
                     .trim_end_matches("; change the layout or the limits")
             )
         });
@@ -214,7 +215,7 @@ impl Limited<'_> {
         };
         if !seeks_proof(self.request.options) && reason.is_none() {
             return Err(give_up(
-                "this heuristic found no layout within the limits; use --method auto, or one-opt",
+                "this heuristic found no layout within the limits; use ⟦--method auto⟧, or one-opt",
             ));
         }
         let model = &Model::under_limits(
@@ -225,7 +226,7 @@ impl Limited<'_> {
         let context = &Context::new(model, self.request);
         let Some(choices) = self.choices(model) else {
             return Err(give_up(
-                self.obstacle("annealing found no layout within the limits, and the site is too large to search; lower --max-edge, or give --start"),
+                self.obstacle("annealing found no layout within the limits, and the site is too large to search; lower ⟦--max-edge⟧, or give ⟦--start⟧"),
             ));
         };
         let beyond = (choices.dearest + 1)
@@ -258,7 +259,7 @@ impl Limited<'_> {
                 self.obstacle(if is_finished {
                     "no layout within the limits was found, but one may meet a reach within rounding; change that slightly"
                 } else {
-                    "the search stopped before it found a layout within the limits; raise --node-limit, or loosen them"
+                    "the search stopped before it found a layout within the limits; raise ⟦--node-limit⟧, or loosen them"
                 }),
             ));
         }
@@ -330,7 +331,8 @@ fn search(
     if known.reaches(context.cutoff(tree.cost, 1.0)) {
         return Ok(Ending::new(None));
     }
-    log::debug!(
+    remark!(
+        Debug,
         "{:.3} s  branch, cut and price, as the limits bind",
         context.watch.seconds()
     );

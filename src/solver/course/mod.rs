@@ -17,6 +17,7 @@ use super::record::{Ending, Outputs, Recorder};
 use super::strategy::{self, Course};
 use super::tuning::size::{BYTES_PER_EDGE, QUICKLY_BUILT_EDGES};
 use crate::error::Result;
+use crate::listener::remark;
 use crate::model::Model;
 use crate::problem::{Edges, Layout, Metric, Problem};
 use crate::trace::Source;
@@ -62,7 +63,7 @@ fn run_from(
     start: Option<&Layout>,
 ) -> Result<Outcome> {
     let (course, reason) = strategy::course(problem, request, &first);
-    log::debug!("{:.3} s  {reason}", request.watch.seconds());
+    remark!(Debug, "{:.3} s  {reason}", request.watch.seconds());
     // Looking for a common divisor may take a look at every edge.
     let is_measured = matches!(
         problem.network.edges,

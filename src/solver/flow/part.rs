@@ -5,6 +5,7 @@
 use super::stages::Plan;
 use crate::certificate::Step;
 use crate::error::Result;
+use crate::listener::remark;
 use crate::model::{Carrier, Graph, Remap, Tree};
 use crate::solver::bound::{Best, Claim, Multipliers, Proven};
 use crate::solver::context::Context;
@@ -305,7 +306,10 @@ impl Part {
                 context.model.scale.real(self.gap()),
             );
             let (vertices, arcs) = (self.graph.len() - 1, self.graph.arcs.len());
-            log::debug!("{seconds:.3} s  {what}: {vertices} vertices, {arcs} arcs, gap {gap:.6}");
+            remark!(
+                Debug,
+                "{seconds:.3} s  {what}: {vertices} vertices, {arcs} arcs, gap {gap:.6}"
+            );
         }
     }
 }

@@ -11,6 +11,7 @@ use super::part::Part;
 use super::primal_dual::{PrimalDual, grain};
 use super::stages::{OpenPart, Plan, Stage, Stepping};
 use crate::error::Result;
+use crate::listener::remark;
 use crate::model::{Arc, Carrier, Cheapest, Graph, Implicit};
 use crate::problem::Layout;
 use crate::solver::bound::{Best, Levels, Multipliers, Priced, Proven, Room};
@@ -263,7 +264,8 @@ impl<'a> Pricing<'a> {
         priced: Priced,
         source: Source,
     ) {
-        log::debug!(
+        remark!(
+            Debug,
             "{:.3} s  step {}: priced, gap {:.6}",
             context.watch.seconds(),
             self.method.steps(),

@@ -76,7 +76,7 @@ fn zones(problem: &Problem, sectors: Option<u32>) -> Result<Vec<Option<usize>>> 
                     Some(*numbers.entry(name).or_insert(next))
                 }
                 _ if named => bad_input!(
-                    "{} is in no zone; give it one, or use --sectors",
+                    "{} is in no zone; give it one, or use ⟦--sectors⟧",
                     quoted(&vertex.name)
                 ),
                 (_, _, Some((position, centre))) => {
@@ -86,7 +86,7 @@ fn zones(problem: &Problem, sectors: Option<u32>) -> Result<Vec<Option<usize>>> 
                     Some((turn * sectors).min(sectors - 1.0) as usize)
                 }
                 _ => bad_input!(
-                    "--method zones needs zones or coordinates; give each terminal a `zone`"
+                    "⟦--method zones⟧ needs zones or coordinates; give each terminal a `zone`"
                 ),
             },
         );

@@ -158,7 +158,7 @@ enum cabletrench_code cabletrench_options_set_number(struct cabletrench_options 
                                                      const char *name,
                                                      double value);
 
-// Has `callback` called after each lap of a solve. NULL removes it.
+// Has `callback` called after each round of a solve. NULL removes it.
 enum cabletrench_code cabletrench_options_set_callback(struct cabletrench_options *options,
                                                        cabletrench_callback callback,
                                                        void *user_data);

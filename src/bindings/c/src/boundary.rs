@@ -1,6 +1,7 @@
 //! What every call goes through: checks on pointers, error codes, messages, and caught panics.
 
-use solver::bindings::{Event, Job, Worker, warnings_of};
+use solver::bindings::{Event, Job, Worker, listening};
+use solver::jobs::Message;
 use solver::{Cancel, Error, ErrorKind, Progress};
 use std::cell::RefCell;
 use std::ffi::{CStr, CString, c_char};
@@ -61,6 +62,12 @@ pub fn bad_input(message: String) -> Failure {
 thread_local! {
     /// The message and the warnings of this thread's last call.
     static LAST: RefCell<[CString; 2]> = RefCell::default();
+    /// The warnings of the call that is running.
+    static WARNINGS: RefCell<String> = RefCell::default();
+}
+
+fn note_warning(_: log::Level, warning: &Message) {
+    _ = WARNINGS.try_with(|lines| *lines.borrow_mut() += &format!("{warning}\n"));
 }
 
 /// A zero would end the text early.
@@ -70,15 +77,24 @@ pub fn c_text(text: &str) -> CString {
 
 /// Runs the body of a function of the interface.
 pub fn guarded(body: impl FnOnce() -> Outcome) -> cabletrench_code {
-    let (outcome, warnings) =
-        catch_unwind(AssertUnwindSafe(|| warnings_of(body))).unwrap_or_else(|_| {
-            let reason = "internal error: a panic was caught; please report it with the input";
-            (Err(Failure(CabletrenchInternal, reason.into())), Vec::new())
-        });
+    // A callback may call the library, and so this.
+    let swap_warnings = |lines| {
+        WARNINGS
+            .try_with(|own| own.replace(lines))
+            .unwrap_or_default()
+    };
+    let outer = swap_warnings(String::new());
+    let caught = listening(log::Level::Warn, note_warning, || {
+        catch_unwind(AssertUnwindSafe(body))
+    });
+    let outcome = caught.unwrap_or_else(|_| {
+        let reason = "internal error: a panic was caught; please report it with the input";
+        Err(Failure(CabletrenchInternal, reason.into()))
+    });
     let Failure(code, message) = outcome
         .err()
         .unwrap_or(Failure(CabletrenchOk, String::new()));
-    let lines: String = warnings.into_iter().map(|warning| warning + "\n").collect();
+    let lines = swap_warnings(outer);
     _ = LAST.try_with(|last| last.replace([c_text(&message), c_text(&lines)]));
     code
 }
@@ -102,7 +118,7 @@ pub fn run<T: Send + 'static>(
     loop {
         match job.next(TICK) {
             Event::Done(result) => return Ok(result?),
-            Event::Message(_, text) => log::warn!("{text}"),
+            Event::Message(level, warning) => note_warning(level, &warning),
             Event::Progress(progress) if on_progress.is_some_and(|call| call(&progress)) => {
                 own.cancel()
             }

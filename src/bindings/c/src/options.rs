@@ -3,7 +3,7 @@
 use crate::boundary::*;
 use crate::result::cabletrench_result;
 use solver::Cancel;
-use solver::bindings::{File, Keyword, Setting, check_setting, keywords};
+use solver::jobs::{Command, File, Form, Settings, Value};
 use std::ffi::{c_char, c_int, c_void};
 use std::sync::Arc;
 
@@ -32,7 +32,7 @@ pub type cabletrench_callback = Option<
 /// their own. Wherever options are taken, NULL gives the defaults.
 #[derive(Default)]
 pub struct cabletrench_options {
-    settings: Vec<(Setting, bool)>,
+    given: Vec<(String, Value)>,
     pub(crate) callback: cabletrench_callback,
     pub(crate) user_data: *mut c_void,
     pub(crate) cancel: Option<Cancel>,
@@ -41,54 +41,49 @@ pub struct cabletrench_options {
 
 impl cabletrench_options {
     /// An option that is given to the wrong call is refused, where ignoring it could mislead.
-    pub(crate) fn settings(given: Option<&Self>, for_reading: bool) -> Outcome<Vec<Setting>> {
-        let settings = given.map_or(&[][..], |options| &options.settings);
-        match settings.iter().find(|setting| setting.1 != for_reading) {
-            Some(((name, _), true)) => Err(bad_input(format!(
-                "--{name} says how to read the site; give it to cabletrench_site_read alone"
-            ))),
-            Some(((name, _), false)) => Err(bad_input(format!(
-                "--{name} is no option for reading; give it to cabletrench_solve, in a handle of its own"
-            ))),
-            None => Ok(settings.iter().map(|setting| setting.0.clone()).collect()),
+    pub(crate) fn settings(
+        options: Option<&Self>,
+        command: Command,
+        more: Option<(String, Value)>,
+    ) -> Outcome<Settings> {
+        let mut given = options.map_or(Vec::new(), |options| options.given.clone());
+        given.extend(more);
+        for (name, _) in &given {
+            let is_for_reading = Command::Read.setting(name).is_some();
+            if is_for_reading != (command == Command::Read) {
+                return Err(bad_input(if is_for_reading {
+                    format!(
+                        "--{name} says how to read the site; give it to cabletrench_site_read alone"
+                    )
+                } else {
+                    format!(
+                        "--{name} is no option for reading; give it to cabletrench_solve, in a handle of its own"
+                    )
+                }));
+            }
         }
+        Ok(Settings::of(command, &given)?)
     }
 
-    fn set(&mut self, name: &str, value: &str) -> Outcome {
-        let name = name.trim_start_matches('-').replace('_', "-");
-        let Some(Keyword {
-            is_switch,
-            is_for_reading,
-            ..
-        }) = keywords("solve")
-            .into_iter()
-            .find(|keyword| keyword.name == name)
-        else {
+    fn set(&mut self, name: &str, value: Value) -> Outcome {
+        let Some(setting) = Command::Solve.setting(name) else {
             return Err(bad_input(format!(
                 "there is no option {name:?}; `cabletrench solve --help` lists them"
             )));
         };
-        let value = match (is_switch, value) {
-            (false, _) => Some(value.into()),
-            (true, "true" | "1") => None,
-            (true, "false" | "0") => {
-                self.settings.retain(|setting| setting.0.0 != name);
-                return Ok(());
-            }
-            (true, _) => {
-                return Err(bad_input(format!(
-                    "--{name} is {value:?}; use true or false"
-                )));
-            }
-        };
-        if name == "start" {
-            self.start =
-                value.map(|path: std::ffi::OsString| Arc::new(File::on_disk(path.as_ref())));
-            return Ok(());
+        let given = (setting.name(), value);
+        Settings::of(Command::Solve, std::slice::from_ref(&given))?;
+        if !setting.is_repeatable {
+            self.given.retain(|earlier| earlier.0 != given.0);
         }
-        let setting = (name, value);
-        check_setting(&setting)?;
-        self.settings.push((setting, is_for_reading));
+        match (given.0.as_str(), &given.1) {
+            ("start", Value::Text(path)) => {
+                self.start = Some(Arc::new(File::on_disk(path.as_ref())))
+            }
+            // A switch that is off is not given, so a call that lacks it does not mind.
+            (_, value) if setting.form == Form::Switch && value.as_truth() == Some(false) => {}
+            _ => self.given.push(given),
+        }
         Ok(())
     }
 }
@@ -119,7 +114,7 @@ pub unsafe extern "C" fn cabletrench_options_set(
     value: *const c_char,
 ) -> cabletrench_code {
     guarded(|| unsafe {
-        exclusive(options, "options")?.set(text(name, "name")?, text(value, "value")?)
+        exclusive(options, "options")?.set(text(name, "name")?, text(value, "value")?.into())
     })
 }
 
@@ -131,11 +126,11 @@ pub unsafe extern "C" fn cabletrench_options_set_number(
     value: f64,
 ) -> cabletrench_code {
     guarded(|| unsafe {
-        exclusive(options, "options")?.set(text(name, "name")?, &value.to_string())
+        exclusive(options, "options")?.set(text(name, "name")?, Value::Number(value))
     })
 }
 
-/// Has `callback` called after each lap of a solve. NULL removes it.
+/// Has `callback` called after each round of a solve. NULL removes it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn cabletrench_options_set_callback(
     options: *mut cabletrench_options,

@@ -1,7 +1,7 @@
 //! Reading and writing a layout.
 
 use crate::boundary::*;
-use solver::bindings::Product;
+use solver::jobs::Product;
 use std::ffi::{CString, c_char, c_int};
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};

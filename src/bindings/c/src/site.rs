@@ -2,7 +2,8 @@
 
 use crate::boundary::*;
 use crate::options::cabletrench_options;
-use solver::bindings::{Base, File, Recipe, add_outline, set_amount};
+use solver::bindings::{add_outline, set_amount};
+use solver::jobs::{Base, Command, File, Recipe, Settings};
 use solver::{Point, Role, Site};
 use std::ffi::{c_char, c_int, c_void};
 use std::path::{Path, PathBuf};
@@ -28,14 +29,20 @@ pub struct cabletrench_site {
 impl cabletrench_site {
     pub(crate) fn recipe(&self) -> Arc<Recipe> {
         let base = Base::Built(self.site.clone(), self.paths.clone());
-        Arc::new(Recipe::new(base, Vec::new(), Vec::new()))
+        Arc::new(Recipe::new(
+            base,
+            Vec::new(),
+            Settings::default(),
+            File::on_disk,
+        ))
     }
 
     fn read(file: File, options: Option<&cabletrench_options>) -> Outcome<*mut Self> {
         let recipe = Recipe::new(
             Base::File(Arc::new(file)),
             Vec::new(),
-            cabletrench_options::settings(options, true)?,
+            cabletrench_options::settings(options, Command::Read, None)?,
+            File::on_disk,
         );
         let (paths, switch) = (
             recipe.paths(),

@@ -5,7 +5,8 @@ use crate::options::{cabletrench_options, cabletrench_progress};
 use crate::result::cabletrench_result;
 use crate::site::cabletrench_site;
 use solver::Progress;
-use solver::bindings::{Call, File, Product, gap};
+use solver::bindings::gap;
+use solver::jobs::{Call, Command, File, Product, Value};
 use std::ffi::{c_char, c_int};
 use std::path::Path;
 use std::sync::Arc;
@@ -26,14 +27,15 @@ pub struct cabletrench_verdict {
 }
 
 fn call(
-    command: &str,
+    command: Command,
+    more: Option<(String, Value)>,
     site: &cabletrench_site,
     options: Option<&cabletrench_options>,
 ) -> Outcome<Call> {
     Ok(Call {
-        command: command.into(),
+        command,
         recipe: site.recipe(),
-        settings: cabletrench_options::settings(options, false)?,
+        settings: cabletrench_options::settings(options, command, more)?,
         layout: options.and_then(|options| options.start.clone()),
     })
 }
@@ -81,7 +83,7 @@ pub unsafe extern "C" fn cabletrench_solve(
                 optional(options, "options")?,
             )
         };
-        *result = solved(call("solve", site, options)?, options)?;
+        *result = solved(call(Command::Solve, None, site, options)?, options)?;
         Ok(())
     })
 }
@@ -103,7 +105,7 @@ pub unsafe extern "C" fn cabletrench_evaluate(
                 optional(options, "options")?,
             )
         };
-        let mut call = call("evaluate", site, options)?;
+        let mut call = call(Command::Evaluate, None, site, options)?;
         call.layout = Some(Arc::new(File::on_disk(Path::new(unsafe {
             text(layout_path, "layout_path")
         }?))));
@@ -130,10 +132,9 @@ pub unsafe extern "C" fn cabletrench_verify(
                 optional(options, "options")?,
             )
         };
-        let mut call = call("verify", site, options)?;
         let path = unsafe { text(certificate_path, "certificate_path") }?;
-        call.settings
-            .push(("certificate".into(), Some(path.into())));
+        let proof = ("certificate".into(), path.into());
+        let call = call(Command::Verify, Some(proof), site, options)?;
         let Product::Verdict(_, _, found) = product(call, options)? else {
             unreachable!("verify gives a verdict");
         };

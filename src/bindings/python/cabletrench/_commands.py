@@ -6,7 +6,7 @@ import json
 import os
 import tempfile
 from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Literal, get_args
+from typing import TYPE_CHECKING, Any, Literal
 
 from . import _frames, _keywords, _native
 from ._errors import InputError, bad_option, warn
@@ -14,10 +14,10 @@ from ._jobs import Progress, Switch, wait
 from ._keywords import Path
 from ._reports import Trace, Verdict
 from ._result import Result
-from ._settings import known, listed, settings_of
+from ._settings import known, listed, paths_of, settings_of
 from ._site import Site
 from ._studies import Frontier, Sweep
-from ._values import is_instance, is_list, is_path, is_truth, text_of
+from ._values import is_instance, is_list, is_path, is_truth, path_of, text_of
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -41,7 +41,7 @@ def solve(
     Args:
         site: A Site, a file, a DataFrame, a GeoDataFrame or a NetworkX graph.
         start: A layout to begin from, in any form that `evaluate` takes, such as an earlier Result.
-        progress: Called with a Progress after each lap of the search. Returning True stops it, as "interrupted".
+        progress: Called with a Progress after each round of the search. Returning True stops it, as "interrupted".
         cancel: A threading.Event, which stops the search when it is set.
         trace: A file to write the search to, or True to keep it as `result.trace`.
 
@@ -82,7 +82,7 @@ def verify(site: Any, certificate: Path, **options: Unpack[_keywords.Scenario]) 
     The proof records its prices and other options, and any that are given here must agree. It holds no files, so give
     the same `streets`, `roots` and `obstacles` again, or `result.site`.
     """
-    own, job = _job("verify", site, options, proof=certificate)
+    own, job = _job("verify", site, {**options, "certificate": path_of("certificate", certificate)})
     return Verdict(wait(job), [*own._recipe.paths(), os.path.abspath(certificate)])
 
 
@@ -111,7 +111,7 @@ def convert(site: Any, output: Path | Iterable[Path], **options: Unpack[_keyword
 def view(trace: Any, output: Path | Iterable[Path] | None = None) -> Trace:
     """Opens what `solve(…, trace=FILE)` wrote, and writes it to any `output`: .html, .dot, .vbc or .txt."""
     opened = trace if isinstance(trace, Trace) else Trace(trace)
-    opened.write(*(path for _, path in settings_of("view", known("view", "view", {"output": output}), {}) if path))
+    opened.write(*([] if output is None else paths_of("output", output)))
     return opened
 
 
@@ -127,10 +127,8 @@ def generate(
 
     `points` includes the root. `edges` is for "random-weight", which otherwise has all pairs.
     """
-    keywords = known("generate", "generate", {"points": points, "edges": edges, "seed": seed, "output": output})
-    if str(kind).replace("_", "-") not in get_args(Kind):
-        raise bad_option("kind", kind, f"use one of {', '.join(get_args(Kind))}")
-    table = wait(_native.generate(kind.replace("_", "-"), settings_of("generate", keywords, {})))
+    given = {"kind": kind, "points": points, "edges": edges, "seed": seed, "output": output}
+    table = wait(_native.generate(settings_of("generate", known("generate", "generate", given), {})))
     return Site._of(_native.File.in_memory(f"{kind}-{points}", table), {})
 
 
@@ -141,15 +139,13 @@ def _checked(cancel: Switch | None) -> Switch | None:
 
 
 def _job(
-    command: str, given: Any, options: Mapping[str, Any], layout: _native.File | None = None, proof: Any = None
+    command: str, given: Any, options: Mapping[str, Any], layout: _native.File | None = None
 ) -> tuple[Site, _native.Job]:
     keywords = known(command, command, options)
     site = Site._given(given, keywords)
     settings = settings_of(command, keywords, site._labels)
-    if command == "verify":
-        settings += settings_of("solve", {"certificate": proof}, {})
     # A proof records its own roots.
-    has_roots = "root" in keywords or command == "verify" or (command == "convert" and "certificate" in keywords)
+    has_roots = "root" in keywords or (command in ("verify", "convert") and "certificate" in keywords)
     if not has_roots:
         settings += [("root", root) for root in site._roots]
         if site._lacks_root and not site._roots:
@@ -187,5 +183,5 @@ def _trench(keyword: str, given: Any) -> dict[str, Any]:
 
 
 for _function in (solve, evaluate, verify, sweep, frontier, convert):
-    _own = {"solve": ("start", "trace"), "convert": ("output",)}.get(_function.__name__, ())
+    _own = {"solve": ("start", "trace"), "verify": ("certificate",), "convert": ("output",)}.get(_function.__name__, ())
     _function.__doc__ = f"{(_function.__doc__ or '').rstrip()}\n{listed(_function.__name__, _own)}"

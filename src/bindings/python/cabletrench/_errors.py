@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 import warnings
 
-from ._spelling import keyword_of, spelled
+from ._spelling import Message, keyword_of, spelled, with_rows
 
 
 class Error(Exception):
@@ -66,12 +66,11 @@ _KINDS: dict[str, type[Error]] = {
 
 
 def native_error(
-    kind: str, file: str | None, place: str | None, reason: str, option: str | None, has_proof: bool
+    kind: str, file: str | None, where: Message | None, why: Message, option: str | None, has_proof: bool
 ) -> Error:
     named = f"{file}: " if file else ""
-    if place:
-        place = spelled(named + place).removeprefix(named)
-    reason = spelled(reason)
+    place = with_rows(named + spelled(where)).removeprefix(named) if where else None
+    reason = spelled(why)
     error = _KINDS.get(kind, InternalError)(named + (f"{place}: " if place else "") + reason)
     error.file, error.place, error.reason = file, place, reason
     error.option = keyword_of(option) if option else None

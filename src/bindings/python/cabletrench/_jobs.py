@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Protocol
 
 from . import _native
 from ._errors import native_error, warn
-from ._spelling import spelled
+from ._spelling import Message, spelled
 
 _TICK_MILLISECONDS = 20
 # After Ctrl-C the solver has this long to hand over its best layout.
@@ -74,7 +74,7 @@ def _follow(
             job.cancel()
 
 
-def _tell(level: int, message: str) -> None:
+def _tell(level: int, message: Message) -> None:
     if level >= logging.WARNING:
         warn(spelled(message))
     else:

@@ -61,7 +61,7 @@ class Report:
         wait(self._product().write(path))
 
     def __str__(self) -> str:
-        return spelled(self.render("txt")).rstrip("\n")
+        return spelled(wait(self._product().message())).rstrip("\n")
 
     def _page(self) -> str:
         """The HTML page for a notebook, in a frame that keeps its scripts and styles to itself."""
@@ -114,13 +114,17 @@ class Rendered(JsonReport):
         else:
             wait(_native.write_rendered(path, list(self._texts.items()), self._inputs))
 
+    def __str__(self) -> str:
+        return self._summary if self._native is None else spelled(wait(self._native.message())).rstrip("\n")
+
     def __getstate__(self) -> dict[str, Any]:
         texts = {format: self.render(format) for format in self._FORMATS}
-        return {"version": PICKLE_VERSION, "texts": texts, "inputs": self._inputs}
+        return {"version": PICKLE_VERSION, "texts": texts, "inputs": self._inputs, "summary": str(self)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         check_version(state)
         self._native, self._texts, self._inputs = None, state["texts"], state["inputs"]
+        self._summary: str = state.get("summary", self._texts["txt"].rstrip("\n"))
 
 
 class Verdict(Rendered):

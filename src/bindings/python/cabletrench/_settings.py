@@ -1,27 +1,28 @@
-"""From keywords to the options of the command, whose own parser then checks them."""
+"""From the many things that Python's users give as keywords to the few kinds of value that the solver checks."""
 
 from __future__ import annotations
 
 import difflib
 import math
 import numbers
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from datetime import timedelta
 from functools import cache
-from typing import Any, NamedTuple, Optional
+from typing import Any, NamedTuple, Union
 
 from . import _native
 from ._errors import InputError, bad_option
-from ._spelling import keyword_of, spelled
+from ._spelling import Message, keyword_of, spelled
 from ._values import Labels, is_geographic, is_instance, is_list, is_missing, is_number, is_truth, path_of, text_of
 
-Setting = tuple[str, Optional[str]]
+Value = Union[bool, int, float, str, list["Value"]]
+Setting = tuple[str, Value]
 
 
 class Option(NamedTuple):
     name: str
     value_name: str
-    help: str
+    help: Message
     choices: list[str]
     is_switch: bool
 
@@ -48,15 +49,20 @@ def settings_of(command: str, keywords: Mapping[str, Any], labels: Labels) -> li
     for keyword, value in keywords.items():
         option = options_of(command)[keyword]
         if not option.is_switch:
-            settings += [(option.name, text) for text in _texts(command, keyword, value, labels)]
+            settings += [(option.name, typed) for typed in _values(command, keyword, value, labels)]
         elif not is_truth(value):
             raise bad_option(keyword, value, "use True or False")
-        elif value:
-            settings.append((option.name, None))
+        else:
+            settings.append((option.name, bool(value)))
     return settings
 
 
-def _texts(command: str, keyword: str, value: Any, labels: Labels) -> list[str]:
+def paths_of(keyword: str, value: Any) -> list[str]:
+    return [path_of(keyword, path) for path in (value if is_list(value) else [value])]
+
+
+def _values(command: str, keyword: str, value: Any, labels: Labels) -> Sequence[Value]:
+    """One for each time that the option is set."""
     if keyword.endswith("time_limit") and is_number(value) and value == math.inf:
         return []
     if keyword == "root":
@@ -64,27 +70,30 @@ def _texts(command: str, keyword: str, value: Any, labels: Labels) -> list[str]:
     if keyword in ("require", "forbid", "existing"):
         return _edges(keyword, value, labels)
     if keyword == "output":
-        return [path_of(keyword, path) for path in (value if is_list(value) else [value])]
+        return paths_of(keyword, value)
     if keyword in ("certificate", "trace"):
         return [path_of(keyword, value)]
     if options_of(command)[keyword].choices:
         words = value if keyword in ("with_", "without") and is_list(value) else [value]
-        return [_scalar(keyword, word).replace("_", "-") for word in words]
-    if isinstance(value, str):
-        return [value]
+        return [str(_scalar(keyword, word)).replace("_", "-") for word in words]
     if keyword == "soft_cost" and command == "sweep" and is_list(value):
-        return [",".join(_scalar(keyword, cost) for cost in value)]
-    if keyword in _STRUCTURES:
+        return [[_scalar(keyword, cost) for cost in value]]
+    if keyword in _STRUCTURES and not isinstance(value, str):
         return _STRUCTURES[keyword](value)
     return [_scalar(keyword, value)]
 
 
-def _scalar(keyword: str, value: Any) -> str:
+def _scalar(keyword: str, value: Any) -> Value:
     if isinstance(value, timedelta) and keyword.endswith("time_limit"):
-        return repr(value.total_seconds())
-    if not isinstance(value, str) and not is_number(value):
+        return value.total_seconds()
+    if isinstance(value, str):
+        return text_of(value)
+    if not is_number(value):
         raise bad_option(keyword, value, "give one number, or one word")
-    return text_of(value)
+    # Python's whole numbers have no end, and the solver's do.
+    if isinstance(value, numbers.Integral):
+        return int(value) if abs(int(value)) < 2**127 else text_of(value)
+    return float(value)
 
 
 def _is_label(value: Any, labels: Labels) -> bool:
@@ -119,11 +128,7 @@ def roots_of(value: Any, labels: Labels) -> list[str]:
     return [root for part in parts for root in roots_of(tuple(part) if is_list(part) else part, labels)]
 
 
-def _cells(*cells: str) -> str:
-    return ",".join('"' + cell.replace('"', '""') + '"' for cell in cells)
-
-
-def _edges(keyword: str, value: Any, labels: Labels) -> list[str]:
+def _edges(keyword: str, value: Any, labels: Labels) -> list[Value]:
     """One pair of names, or several, or the command's "A,B"."""
 
     def is_end(part: Any) -> bool:
@@ -136,52 +141,52 @@ def _edges(keyword: str, value: Any, labels: Labels) -> list[str]:
     pairs = list(value) if is_list(value) else [value]
     if len(pairs) == 2 and all(map(is_end, pairs)):
         pairs = [pairs]
-    texts = []
+    edges: list[Value] = []
     for pair in pairs:
         ends = list(pair) if is_list(pair) else []
         if len(ends) != 2 and not isinstance(pair, str):
             raise bad_option(keyword, value, 'give pairs of names, such as [("A", "B")]')
-        texts.append(_cells(*map(text_of, ends)) if ends else pair)
-    return texts
+        edges.append([text_of(end) for end in ends] if ends else pair)
+    return edges
 
 
-def _number_pairs(keyword: str, value: Any, example: str) -> list[str]:
+def _number_pairs(keyword: str, value: Any, example: str) -> list[Value]:
     given = value.items() if isinstance(value, Mapping) else value
     pairs = [list(pair) if is_list(pair) else [] for pair in given] if is_list(given) else []
     if not pairs or not all(len(pair) == 2 and all(map(is_number, pair)) for pair in pairs):
         raise bad_option(keyword, value, f"write it like {example}")
-    return [",".join(":".join(map(text_of, pair)) for pair in pairs)]
+    return [[[_scalar(keyword, number) for number in pair] for pair in pairs]]
 
 
-def _range(value: Any) -> list[str]:
+def _range(value: Any) -> list[Value]:
     ends = list(value) if is_list(value) else []
     if len(ends) != 2 or not all(map(is_number, ends)):
         raise bad_option("range", value, "write it like (0.5, 20)")
-    return [":".join(map(text_of, ends))]
+    return [[_scalar("range", end) for end in ends]]
 
 
-def _trench_factors(value: Any) -> list[str]:
+def _trench_factors(value: Any) -> list[Value]:
     if is_list(value):
         return [_scalar("trench_factor", rule) for rule in value]
     if not isinstance(value, Mapping) or not all(isinstance(factors, Mapping) for factors in value.values()):
         raise bad_option("trench_factor", value, 'write it like {"surface": {"asphalt": 3, "gravel": 1.5}}')
     return [
-        _cells(f"{field}={'' if is_missing(kind) else text_of(kind)}:{_scalar('trench_factor', factor)}")
+        [str(field), "" if is_missing(kind) else text_of(kind), _scalar("trench_factor", factor)]
         for field, factors in value.items()
         for kind, factor in factors.items()
     ]
 
 
-def _columns(value: Any) -> list[str]:
+def _columns(value: Any) -> list[Value]:
     if not isinstance(value, Mapping):
         raise bad_option("column", value, 'write it like {"x": "Easting"}')
-    return [f"{field}={'' if header is None else text_of(header)}" for field, header in value.items()]
+    return [[str(field), "" if header is None else text_of(header)] for field, header in value.items()]
 
 
 def system_of(crs: Any) -> str:
     """The name of a coordinate system, which may be a code or a pyproj.CRS."""
     if not hasattr(crs, "to_epsg"):
-        return _scalar("crs", crs)
+        return text_of(_scalar("crs", crs))
     if crs.is_engineering:
         return "plane"
     if crs.equals("OGC:CRS84", ignore_axis_order=True):
@@ -193,7 +198,7 @@ def system_of(crs: Any) -> str:
     return f"EPSG:{crs.to_epsg()}"
 
 
-_STRUCTURES: dict[str, Callable[[Any], list[str]]] = {
+_STRUCTURES: dict[str, Callable[[Any], list[Value]]] = {
     "sizes": lambda value: _number_pairs("sizes", value, "{5: 407, 10: 607}"),
     "prices": lambda value: _number_pairs("prices", value, "[(2, 4), (4, 4)]"),
     "range": _range,

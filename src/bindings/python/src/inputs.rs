@@ -2,7 +2,9 @@
 
 use crate::job::{Job, Value};
 use crate::product::Product;
-use cabletrench::bindings::{self, Base, Call, Setting, Solved};
+use crate::values::{self, Keywords, settings};
+use cabletrench::jobs::{self, Base, Call, Command, Settings, Solved};
+use cabletrench::{Error, bindings};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use std::ffi::OsString;
@@ -19,18 +21,18 @@ type FileState<'py> = (
 );
 
 #[pyclass(frozen, module = "cabletrench._native")]
-pub struct File(Arc<bindings::File>);
+pub struct File(Arc<jobs::File>);
 
 #[pymethods]
 impl File {
     #[staticmethod]
     fn on_disk(path: PathBuf) -> Self {
-        Self(Arc::new(bindings::File::on_disk(&path)))
+        Self(Arc::new(jobs::File::on_disk(&path)))
     }
 
     #[staticmethod]
     fn in_memory(name: &str, content: &[u8]) -> Self {
-        Self(Arc::new(bindings::File::in_memory(name, content.to_vec())))
+        Self(Arc::new(jobs::File::in_memory(name, content.to_vec())))
     }
 
     #[staticmethod]
@@ -39,21 +41,18 @@ impl File {
         let copies = copies
             .into_iter()
             .map(|(path, bytes)| (path.into(), bytes.as_bytes().to_vec()));
-        Self(Arc::new(bindings::File {
+        Self(Arc::new(jobs::File {
             path: path.into(),
             layer,
             found_at: found_at.map(PathBuf::from),
-            copies: Arc::new(copies.collect::<std::collections::BTreeMap<_, _>>()).into(),
+            copies: Some(Arc::new(copies.collect::<std::collections::BTreeMap<_, _>>()).into()),
         }))
     }
 
     fn state<'py>(&self, python: Python<'py>) -> FileState<'py> {
         let file = &self.0;
-        let copies = file
-            .copies
-            .get()
-            .into_iter()
-            .flat_map(|copies| copies.iter());
+        let kept = file.copies.iter().filter_map(|kept| kept.get());
+        let copies = kept.flat_map(|copies| copies.iter());
         (
             file.path.clone().into(),
             file.layer.clone(),
@@ -71,8 +70,9 @@ impl File {
     fn read_trace(&self) -> Job {
         let file = self.0.clone();
         Job::of(move |worker| {
+            let trace = jobs::view(&file, &Settings::default(), worker)?;
             Ok(Product::value(
-                bindings::read_trace(&file, worker)?,
+                jobs::Product::Trace(Box::new(trace)),
                 file.found_at.iter().cloned().collect(),
             ))
         })
@@ -104,8 +104,9 @@ enum GivenBase<'py> {
     Listing(Bound<'py, Listing>),
 }
 
+/// Settings that are refused fail each of its jobs, where the package awaits errors.
 #[pyclass(frozen, module = "cabletrench._native")]
-pub struct Recipe(Arc<bindings::Recipe>);
+pub struct Recipe(Result<Arc<jobs::Recipe>, Error>);
 
 #[pymethods]
 impl Recipe {
@@ -113,7 +114,7 @@ impl Recipe {
     fn new(
         base: GivenBase<'_>,
         overlays: Vec<(String, Bound<'_, File>)>,
-        settings: Vec<Setting>,
+        keywords: Keywords,
     ) -> Self {
         let base = match base {
             GivenBase::File(file) => Base::File(file.get().0.clone()),
@@ -122,21 +123,20 @@ impl Recipe {
         let overlays = overlays
             .into_iter()
             .map(|(option, file)| (option, file.get().0.clone()));
-        Self(Arc::new(bindings::Recipe::new(
-            base,
-            overlays.collect(),
-            settings,
-        )))
+        let recipe =
+            |settings| jobs::Recipe::new(base, overlays.collect(), settings, jobs::File::on_disk);
+        Self(settings(Command::Read, keywords).map(recipe).map(Arc::new))
     }
 
     fn paths(&self) -> Vec<OsString> {
-        self.0.paths().into_iter().map(OsString::from).collect()
+        let paths = self.0.iter().flat_map(|recipe| recipe.paths());
+        paths.map(OsString::from).collect()
     }
 
     fn read(&self) -> Job {
         let recipe = self.0.clone();
         Job::of(move |worker| {
-            let site = recipe.site(&worker.watch())?;
+            let site = recipe?.site(&worker.watch())?;
             let columns = site
                 .columns()
                 .map(|(field, header)| (field.to_owned(), header.to_owned()));
@@ -149,31 +149,33 @@ impl Recipe {
 
     fn call(
         &self,
-        command: String,
-        settings: Vec<Setting>,
+        command: &str,
+        keywords: Keywords,
         layout: Option<Bound<'_, File>>,
-    ) -> Job {
+    ) -> PyResult<Job> {
+        let (command, recipe) = (values::command(command)?, self.0.clone());
         let layout = layout.map(|file| file.get().0.clone());
-        let call = Call {
-            command,
-            recipe: self.0.clone(),
-            settings,
-            layout,
-        };
-        Job::of(move |worker| {
+        Ok(Job::of(move |worker| {
+            let call = Call {
+                command,
+                recipe: recipe?,
+                settings: settings(command, keywords)?,
+                layout,
+            };
             Ok(match call.run(worker)? {
                 Some(product) => Product::value(product, call.recipe.paths()),
                 None => Value::NONE,
             })
-        })
+        }))
     }
 
     fn restore(&self, stored: String) -> Job {
         let recipe = self.0.clone();
         Job::of(move |worker| {
+            let recipe = recipe?;
             let solved = Box::new(Solved::restore(&recipe, &stored, worker)?);
             Ok(Product::value(
-                bindings::Product::Solved(solved),
+                jobs::Product::Solved(solved),
                 recipe.paths(),
             ))
         })
@@ -181,6 +183,8 @@ impl Recipe {
 }
 
 #[pyfunction]
-pub fn generate(kind: String, settings: Vec<Setting>) -> Job {
-    Job::of(move |worker| bindings::generate(&kind, &settings, worker).map(Value::Bytes))
+pub fn generate(keywords: Keywords) -> Job {
+    Job::of(move |worker| {
+        jobs::generate(&settings(Command::Generate, keywords)?, worker).map(Value::Bytes)
+    })
 }

@@ -1,6 +1,7 @@
 //! Work that runs without the interpreter's lock, and what it gives back.
 
 use crate::product::Product;
+use crate::values::{Piece, pieces};
 use cabletrench::bindings::{self, Event, PlacedPoint, Worker};
 use cabletrench::{Cancel, Error};
 use log::Level;
@@ -13,6 +14,7 @@ use std::time::Duration;
 pub enum Value {
     Product(Option<Product>),
     Text(String),
+    Message(Vec<Piece>),
     Bytes(Vec<u8>),
     Routes(Vec<Vec<[f64; 2]>>),
     Points(Vec<PlacedPoint>),
@@ -92,9 +94,10 @@ impl Job {
         Ok(match event {
             None => ("over", python.None()),
             Some(Event::Waiting) => ("waiting", python.None()),
-            Some(Event::Message(level, text)) => {
-                ("message", (python_level(level), text).into_py_any(python)?)
-            }
+            Some(Event::Message(level, text)) => (
+                "message",
+                (python_level(level), pieces(&text)).into_py_any(python)?,
+            ),
             Some(Event::Progress(now)) => {
                 let fields = (
                     now.cost,
@@ -108,11 +111,12 @@ impl Job {
             Some(Event::Done(Ok(value))) => ("done", value.into_py_any(python)?),
             Some(Event::Done(Err(error))) => {
                 let kind = format!("{:?}", error.kind());
+                let (place, reason) = error.messages();
                 let fields = (
                     kind,
                     error.file(),
-                    error.place(),
-                    error.reason(),
+                    place.map(pieces),
+                    pieces(reason),
                     error.option(),
                     error.has_proof(),
                 );

@@ -8,6 +8,7 @@
 mod inputs;
 mod job;
 mod product;
+mod values;
 
 #[pyo3::pymodule]
 mod _native {
@@ -21,33 +22,15 @@ mod _native {
     use crate::job::Job;
     #[pymodule_export]
     use crate::product::{Product, write_rendered};
+    #[pymodule_export]
+    use crate::values::keywords;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
     #[pyfunction]
     fn run_command(python: Python<'_>, arguments: Vec<OsString>) -> u8 {
-        python.detach(|| bindings::run_command(arguments))
-    }
-
-    /// A name, what the help calls its value, the help, the choices, and whether it is a switch.
-    type Keyword = (String, String, String, Vec<String>, bool);
-
-    #[pyfunction]
-    fn keywords(command: &str) -> Vec<Keyword> {
-        let fields = |own: bindings::Keyword| {
-            (
-                own.name,
-                own.value_name,
-                own.help,
-                own.choices,
-                own.is_switch,
-            )
-        };
-        bindings::keywords(command)
-            .into_iter()
-            .map(fields)
-            .collect()
+        python.detach(|| cabletrench::run_command(arguments))
     }
 
     #[pyfunction]

@@ -1,21 +1,23 @@
 //! Results, studies, verdicts and traces.
 
 use crate::job::{Job, Value};
+use crate::values::pieces;
 use cabletrench::Error;
-use cabletrench::bindings::{self, Worker};
+use cabletrench::bindings::Worker;
+use cabletrench::jobs;
 use pyo3::prelude::*;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 #[pyclass(frozen, module = "cabletrench._native")]
 pub struct Product {
-    inner: Arc<bindings::Product>,
+    inner: Arc<jobs::Product>,
     /// The files that it came from, which it must not replace.
     inputs: Vec<PathBuf>,
 }
 
 impl Product {
-    pub fn value(product: bindings::Product, inputs: Vec<PathBuf>) -> Value {
+    pub fn value(product: jobs::Product, inputs: Vec<PathBuf>) -> Value {
         Value::Product(Some(Self {
             inner: Arc::new(product),
             inputs,
@@ -24,7 +26,7 @@ impl Product {
 
     fn job(
         &self,
-        work: impl FnOnce(&bindings::Product, &Worker) -> Result<Value, Error> + Send + 'static,
+        work: impl FnOnce(&jobs::Product, &Worker) -> Result<Value, Error> + Send + 'static,
     ) -> Job {
         let inner = self.inner.clone();
         Job::of(move |worker| work(&inner, worker))
@@ -35,6 +37,10 @@ impl Product {
 impl Product {
     fn render(&self, format: String) -> Job {
         self.job(move |product, _| product.render(&format).map(Value::Text))
+    }
+
+    fn message(&self) -> Job {
+        self.job(|product, _| Ok(Value::Message(pieces(&product.message()?))))
     }
 
     fn write(&self, path: PathBuf) -> Job {
@@ -81,6 +87,6 @@ pub fn write_rendered(path: PathBuf, texts: Vec<(String, String)>, inputs: Vec<P
             .iter()
             .map(|(format, text)| (format.as_str(), text.as_bytes()))
             .collect();
-        bindings::Product::write_rendered(&path, &texts, &inputs, worker).map(|()| Value::NONE)
+        jobs::Product::write_rendered(&path, &texts, &inputs, worker).map(|()| Value::NONE)
     })
 }

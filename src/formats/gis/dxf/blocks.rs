@@ -10,7 +10,7 @@ use crate::control::Watch;
 use crate::error::{Result, bad_input, quoted};
 use crate::formats::features::Geometry;
 use crate::formats::gis::rings::on_circle;
-use crate::warnings::warning;
+use crate::listener::warning;
 use std::collections::{BTreeMap, HashMap};
 
 const DEEPEST_NESTING: usize = 32;

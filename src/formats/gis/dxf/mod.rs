@@ -15,8 +15,8 @@ use crate::formats::ReadOptions;
 use crate::formats::features::{BY_LAYER, Features, Geometry, OWN_ID};
 use crate::formats::fields::Field;
 use crate::formats::options::Purpose;
+use crate::listener::warning;
 use crate::site::Site;
-use crate::warnings::warning;
 use blocks::Blocks;
 use entities::Entity;
 use records::{Record, records, section};
@@ -134,7 +134,7 @@ fn chosen_layers(
         );
         if !others.is_empty() {
             warning!(
-                "layers that are not read as the {}: {others}; to read one as streets, give --streets FILE:NAME",
+                "layers that are not read as the {}: {others}; to read one as streets, give ⟦--streets FILE:NAME⟧",
                 options.purpose.word()
             );
         }

@@ -126,7 +126,7 @@ impl Extract {
                 .is_some_and(|given| given != Coordinates::LonLat)
         {
             bad_input!(
-                "an OpenStreetMap extract is in longitude and latitude, and marks no roots; give --root LON,LAT, and no --crs or --roots"
+                "an OpenStreetMap extract is in longitude and latitude, and marks no roots; give ⟦--root LON,LAT⟧, and no ⟦--crs⟧ or ⟦--roots⟧"
             );
         }
         self.nodes.sort_unstable_by_key(|node| node.0);

@@ -13,10 +13,10 @@ use super::plan::Plan;
 use crate::control::Watch;
 use crate::error::{Result, bad_input, listed, quoted};
 use crate::figures::counted;
+use crate::listener::warning;
 use crate::problem::{Drops, Position, Role, Scenario, length_of};
 use crate::site::vertices::Placed;
 use crate::site::{Frame, Site};
-use crate::warnings::warning;
 
 /// A longer drop most likely means a missing street, or a point in another system. In metres.
 const LONG_DROP: f64 = 250.0;
@@ -102,7 +102,7 @@ impl Points<'_> {
     fn label(&self, vertex: u32) -> String {
         match self.site.points.get(vertex as usize) {
             Some(point) => point.label(),
-            None => format!("--root {}", quoted(self.name(vertex))),
+            None => format!("⟦--root {}⟧", quoted(self.name(vertex))),
         }
     }
 
@@ -127,13 +127,13 @@ impl Points<'_> {
         }
         if let Some((fault, length)) = self.farthest(&beyond_limit) {
             bad_input!(
-                "{fault}; add the missing streets, or raise --max-drop to {}",
+                "{fault}; add the missing streets, or raise ⟦--max-drop⟧ to {}",
                 (length / self.frame.metre()).ceil()
             );
         }
         if let Some((doubt, _)) = self.farthest(&doubtful) {
             warning!(
-                "{doubt}; check its coordinates and the streets, or say with --max-drop how far is right"
+                "{doubt}; check its coordinates and the streets, or say with ⟦--max-drop⟧ how far is right"
             );
         }
         Ok(())

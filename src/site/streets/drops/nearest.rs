@@ -19,7 +19,7 @@ pub(super) fn connect(plan: &mut Plan, points: &Points, watch: &Watch) -> Result
         let foot = plan.foot(piece, at);
         if !plan.obstacles.allows([at, foot]) {
             bad_input!(
-                "{} has a hard obstacle or the boundary between it and the nearest street; draw a street to it, move it, or give --drops clear",
+                "{} has a hard obstacle or the boundary between it and the nearest street; draw a street to it, move it, or give ⟦--drops clear⟧",
                 points.label(vertex)
             );
         }

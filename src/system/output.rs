@@ -1,7 +1,7 @@
 //! Writing files so that nothing is lost: no input is replaced, and no output is left half written.
 
 use crate::error::{Error, Result};
-use crate::formats::{Input, Origin};
+use crate::listener::remark;
 use flate2::write::GzEncoder;
 use same_file::Handle;
 use std::fs::File;
@@ -103,9 +103,10 @@ impl OutputFile {
         };
         match flushed.and_then(|()| draft.map_or(Ok(()), |draft| replace(&path, draft))) {
             Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => {
-                log::warn!(
+                remark!(
+                    Warn,
                     "the reader of {} has gone, so that output is cut off",
-                    crate::error::printable(&path.to_string_lossy())
+                    crate::message::printable(&path.to_string_lossy())
                 );
                 Ok(())
             }
@@ -129,19 +130,15 @@ impl OutputFile {
         };
     }
 
-    /// Finds out, before any long work, that every output can be written and would replace no input
-    /// or other output.
-    pub fn check(outputs: &[&Path], inputs: &[Input]) -> Result<()> {
-        if outputs.is_empty() {
-            return Ok(());
-        }
-        let positions: Vec<Input> = inputs.iter().filter_map(Input::oskar_position).collect();
+    /// Fails unless every output can be written, and is no input or other output. An input of
+    /// `None` is standard input.
+    pub(crate) fn check_paths(outputs: &[&Path], inputs: &[Option<&Path>]) -> Result<()> {
         let mut taken: Vec<Identity> = Vec::new();
-        for input in inputs.iter().chain(&positions) {
-            match &input.origin {
-                Origin::File(path) if path.is_file() => taken.push(Identity::of(path)),
-                Origin::StandardInput => taken.extend(Handle::stdin().ok().map(Identity::Existing)),
-                _ => {}
+        for input in inputs {
+            match input {
+                Some(path) if path.is_file() => taken.push(Identity::of(path)),
+                Some(_) => {}
+                None => taken.extend(Handle::stdin().ok().map(Identity::Existing)),
             }
         }
         for &path in outputs {
@@ -161,8 +158,6 @@ impl OutputFile {
                     .open(path)
                     .map_err(|cause| unwritable(path, cause))?;
             }
-            #[cfg(feature = "gis")]
-            super::geopackage::check_replaceable(path)?;
             draft_beside(path)?;
             taken.push(identity);
         }

@@ -1,18 +1,17 @@
 //! All that a site is made from. It is read once, when it is first needed.
 
-use super::settings::{Setting, parse};
-use super::{File, Listing};
-use crate::cli::arguments::Command;
+use super::{File, Settings};
 use crate::control::Watch;
 use crate::error::{Result, bad_input};
-use crate::formats::ReadOptions;
+use crate::formats::{Input, Origin, ReadOptions};
 use crate::site::Site;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 pub enum Base {
     File(Arc<File>),
-    Listed(Arc<Listing>),
+    #[cfg(feature = "bindings")]
+    Listed(Arc<crate::formats::listing::Listing>),
     /// With the files that went into it.
     Built(Arc<Site>, Vec<PathBuf>),
 }
@@ -21,22 +20,30 @@ pub struct Recipe {
     base: Base,
     /// Each with its option: `streets`, `obstacles` or `roots`.
     overlays: Vec<(String, Arc<File>)>,
-    /// The other options for reading.
-    pub(super) settings: Vec<Setting>,
+    /// Only those for reading are used.
+    settings: Settings,
     site: OnceLock<Arc<Site>>,
 }
 
 impl Recipe {
-    /// Those of the `settings` that name files are added to the `overlays`.
-    pub fn new(base: Base, mut overlays: Vec<(String, Arc<File>)>, settings: Vec<Setting>) -> Self {
-        let (files, settings): (Vec<_>, _) = settings
-            .into_iter()
-            .partition(|(name, _)| ["streets", "obstacles", "roots"].contains(&name.as_str()));
-        for (option, path) in files {
-            overlays.push((
-                option,
-                Arc::new(File::on_disk(Path::new(&path.unwrap_or_default()))),
-            ));
+    /// The files that the `settings` name are added to the `overlays`, each as `open` makes it.
+    pub fn new(
+        base: Base,
+        mut overlays: Vec<(String, Arc<File>)>,
+        settings: Settings,
+        open: fn(&Path) -> File,
+    ) -> Self {
+        let reading = &settings.reading;
+        for (option, paths) in [
+            ("streets", &reading.streets),
+            ("obstacles", &reading.obstacles),
+            ("roots", &reading.roots),
+        ] {
+            overlays.extend(
+                paths
+                    .iter()
+                    .map(|path| (option.into(), Arc::new(open(path)))),
+            );
         }
         Self {
             base,
@@ -58,19 +65,25 @@ impl Recipe {
         Ok(site)
     }
 
-    /// The files that no output may replace.
-    pub fn paths(&self) -> Vec<PathBuf> {
-        let mut paths = match &self.base {
-            Base::File(file) => file.found_at.iter().cloned().collect(),
+    /// What no output may replace.
+    pub(super) fn to_guard(&self) -> Vec<Input<'static>> {
+        let mut inputs = match &self.base {
+            Base::File(file) => Vec::from_iter(file.to_guard()),
+            #[cfg(feature = "bindings")]
             Base::Listed(_) => Vec::new(),
-            Base::Built(_, paths) => paths.clone(),
+            Base::Built(_, paths) => paths.iter().map(Input::file).collect(),
         };
-        paths.extend(
-            self.overlays
-                .iter()
-                .filter_map(|(_, file)| file.found_at.clone()),
-        );
-        paths
+        inputs.extend(self.overlays.iter().filter_map(|(_, file)| file.to_guard()));
+        inputs
+    }
+
+    /// Those of them that are files.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        let path = |input: Input| match input.origin {
+            Origin::File(path) => Some(path),
+            _ => None,
+        };
+        self.to_guard().into_iter().filter_map(path).collect()
     }
 
     pub fn site(&self, watch: &Watch) -> Result<Arc<Site>> {
@@ -99,6 +112,7 @@ impl Recipe {
                 file.keep(&disk);
                 site
             }
+            #[cfg(feature = "bindings")]
             Base::Listed(listing) => {
                 let mut site = listing.site(&options, watch)?;
                 for mut streets in inputs("streets") {
@@ -120,13 +134,7 @@ impl Recipe {
         Ok(Arc::new(site))
     }
 
-    fn options(&self) -> Result<ReadOptions> {
-        if self.settings.is_empty() {
-            return Ok(ReadOptions::new());
-        }
-        match parse(&["solve", "site"], &self.settings)? {
-            Command::Solve(given) => given.input.options(),
-            _ => unreachable!("the first word chooses the command"),
-        }
+    pub(super) fn options(&self) -> Result<ReadOptions> {
+        self.settings.read_options()
     }
 }

@@ -7,6 +7,22 @@ use rayon::prelude::*;
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::thread::JoinHandle;
 
+/// That of a process's first thread, whatever a host gives its own threads.
+const STACK_BYTES: usize = 8 << 20;
+
+pub(crate) fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
+/// Starts work that its caller may have to leave behind, as it cannot be interrupted at once.
+pub(crate) fn detached<T: Send + 'static>(
+    name: &str,
+    work: impl FnOnce() -> T + Send + 'static,
+) -> std::io::Result<JoinHandle<T>> {
+    let builder = std::thread::Builder::new().name(name.into());
+    builder.stack_size(STACK_BYTES).spawn(work)
+}
+
 /// They start on first use, since small problems are over before threads would be.
 pub(crate) struct Threads {
     count: usize,

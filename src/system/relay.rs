@@ -36,7 +36,7 @@ impl Write for Relay {
 
 /// Runs `work`, and returns once the `file` has all that it wrote. The file must keep its own
 /// failures, as an `OutputFile` does.
-pub(super) fn relayed<R>(
+pub(crate) fn relayed<R>(
     file: &mut (impl Write + Send),
     mut work: impl FnMut(&mut dyn Write) -> R,
 ) -> R {

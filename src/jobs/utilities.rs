@@ -1,0 +1,44 @@
+//! The commands that need no site.
+
+use super::host::{checked_outputs, save};
+use super::{File, Host, Settings};
+use crate::error::Result;
+use crate::listener::warning;
+use crate::{Format, InstanceKind, Options, Report, Trace};
+
+/// Reads a trace, and writes it to each output or else shows it.
+pub fn view(file: &File, settings: &Settings, host: &dyn Host) -> Result<Trace> {
+    let watch = host.begin(Options::new()).watch();
+    let inputs = Vec::from_iter(file.to_guard());
+    let outputs = checked_outputs(&settings.viewing.output, Format::TRACE, &[], &inputs)?;
+    let disk = file.disk();
+    let trace = Trace::read(&file.on(&disk), &watch)?;
+    file.keep(&disk);
+    if !trace.is_complete() {
+        warning!("the trace is cut off; showing the search up to that point");
+    }
+    let report = Report::of_trace(&trace);
+    if outputs.is_empty() {
+        host.show(&report)?;
+    }
+    save(host, &report, &outputs)?;
+    Ok(trace)
+}
+
+/// The table of a random site, which is also written to any output.
+pub fn generate(settings: &Settings, host: &dyn Host) -> Result<Vec<u8>> {
+    host.begin(Options::new());
+    let given = &settings.generating;
+    checked_outputs(given.output.as_slice(), &[Format::Csv], &[], &[])?;
+    let mut table = Vec::new();
+    let kind = given.kind.unwrap_or(InstanceKind::Uniform);
+    let (points, seed) = (given.points.unwrap_or(100), given.seed.unwrap_or(0));
+    crate::generate(kind, points, given.edges, seed, &mut table)?;
+    if let Some(path) = &given.output {
+        let mut file = host.create(path)?;
+        // An output file keeps its failures for `finish`.
+        _ = std::io::Write::write_all(&mut file, &table);
+        file.finish()?;
+    }
+    Ok(table)
+}
