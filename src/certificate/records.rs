@@ -336,7 +336,7 @@ pub(crate) struct DistrictRecord {
 }
 
 /// A row of a `duals` step, by its name and what sets it apart.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum RowRecord {
     Required(u32),

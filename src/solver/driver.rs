@@ -7,8 +7,9 @@
 use super::Status;
 use super::context::Context;
 use super::record::{Account, Books, Ending, Journal};
-use super::tuning::parallel;
 use crate::error::Result;
+use crate::solver::tuning::SMALL_GRAPH;
+use crate::solver::tuning::parallel::PROOF_STEPS;
 
 /// The work on one open part of the problem.
 pub trait Task: Send {
@@ -110,14 +111,14 @@ fn take_turns<'a>(
         turns.push((account, books.journal(task.best_cost()), nodes, task));
     }
     let round = || {
-        let in_parallel = vertices > parallel::VERTICES;
+        let in_parallel = vertices > SMALL_GRAPH;
         let threads = &context.threads;
         threads.map(in_parallel, turns, |(account, mut journal, nodes, task)| {
             let next = task.take_turn(context, &mut journal, nodes);
             (account, journal, next)
         })
     };
-    if books.backlog() < parallel::PROOF_STEPS {
+    if books.backlog() < PROOF_STEPS {
         books.write_backlog();
         return round();
     }

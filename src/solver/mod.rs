@@ -18,6 +18,7 @@
 
 mod bound;
 mod capacitated;
+mod ceilings;
 mod context;
 mod course;
 mod driver;
@@ -35,6 +36,7 @@ mod search;
 mod strategy;
 #[cfg(test)]
 mod tests;
+mod tolerances;
 mod tuning;
 
 pub(crate) use heuristics::{Passes, first_layout, prim_passes};
@@ -47,13 +49,13 @@ pub(crate) use presolve::dominated_ids;
 
 use crate::error::{Error, Result, bad_input};
 use crate::problem::{Layout, Problem, check_amount};
+use crate::solver::ceilings::MOST_EDGES_HELD;
 use crate::system::threads::Threads;
 use crate::trace::{Outline, TraceDetail};
 use context::Request;
 use record::Outputs;
 use std::io::Write;
 use tuning::Thresholds;
-use tuning::size::MOST_EDGES_HELD;
 
 const MOST_THREADS: usize = 1024;
 

@@ -2,10 +2,14 @@
 //! first row that fits wins, and gives the reason for the log.
 
 use super::context::{Context, Request};
-use super::tuning::{layouts, limited, location, pricing};
 use super::{Formulation, Method, Options, Technique};
 use crate::model::Graph;
 use crate::problem::{Layout, Link, Problem};
+use crate::solver::ceilings::{
+    MOST_COLUMNS, MOST_TABLE_COSTS, MOST_TABLE_WORK, MOST_VERTICES_PRICED,
+};
+use crate::solver::tuning::pricing::{MOST_STEINER_EDGES, TRENCH_SHARE_TO_PRICE};
+use crate::solver::tuning::{DENSE, SMALL_GRAPH};
 
 /// A method, and why it was chosen.
 pub type Chosen<Method> = (Method, &'static str);
@@ -32,10 +36,9 @@ pub enum Course {
 pub fn course(problem: &Problem, request: Request, first: &Layout) -> Chosen<Course> {
     let (options, vertices) = (request.options, problem.vertex_count());
     let is_large = is_too_large_to_list(problem, request);
-    let is_dense =
-        vertices >= pricing::FEWEST_VERTICES && problem.edge_count() > pricing::DENSE * vertices;
+    let is_dense = vertices >= SMALL_GRAPH && problem.edge_count() > DENSE * vertices;
     let is_steiner_tree =
-        problem.scenario.cable_cost == 0.0 && problem.edge_count() < pricing::MOST_STEINER_EDGES;
+        problem.scenario.cable_cost == 0.0 && problem.edge_count() < MOST_STEINER_EDGES;
     if options.relaxation_only {
         (Course::Relaxation, "solving the relaxation alone, as asked")
     } else if options.formulation != Formulation::Directed {
@@ -50,7 +53,7 @@ pub fn course(problem: &Problem, request: Request, first: &Layout) -> Chosen<Cou
         )
     } else if !seeks_proof(options) {
         (Course::Heuristic, "a heuristic, as asked")
-    } else if vertices > pricing::MOST_VERTICES {
+    } else if vertices > MOST_VERTICES_PRICED {
         (
             Course::Listing,
             "listing the graph, as it has too many points to price",
@@ -98,7 +101,7 @@ fn is_mostly_a_choice_of_roots(problem: &Problem, first: &Layout) -> bool {
     let trenches: f64 = first.links().into_iter().map(trench).sum();
     problem.network.roots().count() > 1
         && (problem.scenario.max_roots.is_some() || has_price)
-        && trenches <= pricing::LEAST_TRENCH_SHARE * first.cost
+        && trenches <= TRENCH_SHARE_TO_PRICE * first.cost
 }
 
 /// How the nodes of a part's search are bounded.
@@ -159,37 +162,13 @@ pub fn suits_bids(graph: &Graph) -> bool {
         .count();
     roots >= 2
         && graph.openings.is_none_or(|limit| limit > 0)
-        && roots * graph.arcs.len() <= location::MOST_WORK
-        && roots * graph.terminals().count() <= location::MOST_COSTS
+        && roots * graph.arcs.len() <= MOST_TABLE_WORK
+        && roots * graph.terminals().count() <= MOST_TABLE_COSTS
 }
 
-/// How a part seeks layouts, beyond rounding.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum LayoutSearch {
-    None,
-    ManyStarts,
-    Dives,
-}
-
-pub fn layout_search(context: &Context, graph: &Graph) -> Chosen<LayoutSearch> {
-    if !context.uses(Technique::Recombination) {
-        (LayoutSearch::None, "rounding alone, as asked")
-    } else if graph.len() < layouts::FEWEST_VERTICES_TO_RECOMBINE {
-        (
-            LayoutSearch::None,
-            "rounding alone, as the search itself is as quick",
-        )
-    } else if graph.has_many_junctions() && graph.len() < layouts::MOST_VERTICES_FOR_STARTS {
-        (
-            LayoutSearch::ManyStarts,
-            "recombining many starts, as the part has many junctions",
-        )
-    } else {
-        (
-            LayoutSearch::Dives,
-            "diving and merging, as the part is large",
-        )
-    }
+/// Whether a part seeks layouts by diving and merging. In a small one the search itself is as quick.
+pub fn recombines(context: &Context, graph: &Graph) -> bool {
+    context.uses(Technique::Recombination) && graph.len() >= SMALL_GRAPH
 }
 
 /// Whether a solve under limits seeks layouts by annealing.
@@ -200,5 +179,5 @@ pub fn anneals(options: &Options) -> bool {
 /// Whether a search under limits could hold a column for each arc. If not, the problem gets only
 /// heuristics and the bound without limits.
 pub fn is_searchable_under_limits(problem: &Problem) -> bool {
-    2 * problem.edge_count() <= limited::MOST_COLUMNS
+    2 * problem.edge_count() <= MOST_COLUMNS
 }

@@ -54,10 +54,6 @@ impl Threads {
         started.pool.as_ref()
     }
 
-    pub fn are_several(&self) -> bool {
-        self.pool(true).is_some()
-    }
-
     /// Works on each item. An item tends to stay with one thread from call to call, and so in its
     /// cache.
     pub fn each<T: Send>(&self, in_parallel: bool, items: &mut [T], work: impl Fn(&mut T) + Sync) {

@@ -16,11 +16,14 @@ use crate::certificate::{MOST_VALUES, Step, gaps, stored};
 use crate::model::{Arc, CAP, Graph, Implicit, Kind};
 use crate::solver::context::Context;
 use crate::solver::potentials::{LANES, Lanes, Potentials};
-use crate::solver::tuning::parallel::{BATCH, VERTICES};
-use crate::solver::tuning::pricing::MOST_LISTINGS;
+use crate::solver::tuning::SMALL_GRAPH;
+use crate::solver::tuning::parallel::BATCH;
 use fearless_simd::dispatch;
 use std::sync::Arc as Shared;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+/// Listing is given up after so many attempts.
+const MOST_LISTINGS: usize = 5;
 
 /// Single precision holds every whole number up to this.
 const HIGHEST_LEVEL: f32 = (1 << 24) as f32;
@@ -393,7 +396,7 @@ fn by_vertex<R: Send>(
     let has_failed = AtomicBool::new(false);
     let batches = context
         .threads
-        .map(count > VERTICES, (1..count).step_by(BATCH), |first| {
+        .map(count > SMALL_GRAPH, (1..count).step_by(BATCH), |first| {
             if has_failed.load(Relaxed) || context.watch.stopped() {
                 return None;
             }

@@ -5,6 +5,7 @@
 
 use super::Levels;
 use crate::model::{Arc, Candidate, Implicit, Sieve};
+use crate::solver::ceilings::MOST_VERTICES_PRICED;
 use fearless_simd::{f32x16, prelude::*};
 use fearless_simd_macros::simd;
 
@@ -13,7 +14,7 @@ use fearless_simd_macros::simd;
 /// sum of at most 2^14 terms, which is raised by twice its greatest error.
 const DETOUR_SAFETY: f64 = 1.0 - 1e-5;
 const REFUND_SAFETY: f64 = 1.0 + 2e-3;
-const _: () = assert!(crate::solver::tuning::pricing::MOST_VERTICES <= 16 << 14);
+const _: () = assert!(MOST_VERTICES_PRICED <= 16 << 14);
 /// For sums of a few doubles, each below 2^62.
 const SUM_SAFETY: f64 = 4096.0;
 const KNOTS: usize = 10;

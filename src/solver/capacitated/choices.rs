@@ -4,17 +4,23 @@
 //! and has one column. Otherwise a class is as wide as a size, and has a column at each end: a load
 //! in between is a mixture of the two.
 
-use super::corridor::Corridor;
+use super::constraints::Corridor;
 use crate::certificate::{LONGEST_EDGE, MOST_LIMITED_CABLES, Step};
 use crate::collections::{NONE, Queue};
 use crate::control::Watch;
 use crate::model::{Arc, CAP, Graph, Kind, Meaning, Model, Scale, Tree};
-use crate::problem::{Edge, Layout, Position, REACH_TOLERANCE, crossing};
+use crate::problem::{Edge, Layout, Position, REACH_TOLERANCE};
+use crate::solver::ceilings::MOST_COLUMNS;
 use crate::solver::strategy::is_searchable_under_limits;
-use crate::solver::tuning::limited::{
-    BYTES_PER_COLUMN, MOST_COLUMNS, MOST_CORRIDOR_BITS, MOST_SHARES, MOST_SINGLE_LOADS, SPARSE_ARCS,
-};
+use crate::solver::tuning::limited::{MOST_SINGLE_LOADS, SPARSE_ARCS};
 use std::sync::OnceLock;
+
+/// For the memory limit.
+const BYTES_PER_COLUMN: usize = 200;
+/// Terminals choose their roots in the LP while points times roots is below this.
+const MOST_SHARES: usize = 200_000;
+/// Cuts keep to each terminal's corridor while terminals with a reach times arcs is below this.
+const MOST_CORRIDOR_BITS: usize = 1 << 29;
 
 /// The longest of the shortest cables has so many bits, as a whole length.
 const LENGTH_BITS: i32 = 38;
@@ -318,12 +324,10 @@ impl Choices {
         &self.lines[self.graph.arcs[arc as usize].id as usize / 2]
     }
 
-    /// Whether no layout has both of these trench arcs.
-    pub fn clash(&self, first: u32, second: u32) -> bool {
-        let [a, b] = [first, second].map(|arc| &self.graph.arcs[arc as usize]);
-        a.head == b.head
-            || (a.head, a.tail) == (b.tail, b.head)
-            || crossing::cross(self.line(first), self.line(second))
+    /// The tail and the head of each arc, in turn.
+    pub fn ends_of(&self, arcs: &[u32]) -> Vec<u32> {
+        let arcs = arcs.iter().map(|&arc| &self.graph.arcs[arc as usize]);
+        arcs.flat_map(|arc| [arc.tail, arc.head]).collect()
     }
 
     /// The layout as a tree, if it meets every limit. Each incumbent passes through here.

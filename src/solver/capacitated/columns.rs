@@ -3,8 +3,11 @@
 use super::{Choices, Selection, Stance};
 use crate::lp::Standing;
 use crate::model::Kind;
-use crate::solver::tuning::limited::{ARCS_AT_FIRST, COLUMNS_A_ROUND, LEAST_SAVING, SPARE_COLUMNS};
+use crate::solver::tuning::limited::{COLUMNS_A_ROUND, SPARE_COLUMNS};
 use crate::sorting::Order;
+
+/// A column that would save less than this share of a vertex's cost saves nothing.
+const LEAST_SAVING: f64 = 1e-10;
 
 /// All that come from the source or a root, and for each vertex its cheapest few trenches.
 pub fn first(choices: &Choices, left: &Selection) -> Vec<(u32, Stance)> {
@@ -20,7 +23,7 @@ pub fn first(choices: &Choices, left: &Selection) -> Vec<(u32, Stance)> {
             .iter()
             .find(|column| is_root[column.tail as usize])
             .map(|column| column.arc);
-        arcs.truncate(ARCS_AT_FIRST);
+        arcs.truncate(COLUMNS_A_ROUND);
         for (place, column) in left.entering(head) {
             if column.kind != Kind::Trench
                 || Some(column.arc) == from_root

@@ -14,11 +14,13 @@ use super::{
 use crate::certificate::{LARGEST, stored};
 use crate::model::Tree;
 use crate::solver::Technique;
+use crate::solver::ceilings::MOST_ROUNDS;
 use crate::solver::context::Context;
 use crate::solver::record::Journal;
 use crate::solver::search::{Goal, Node, Rounds, Scope};
-use crate::solver::tuning::cuts::MOST_ROUNDS;
-use crate::solver::tuning::limited::*;
+use crate::solver::tuning::limited::{
+    EFFORT_WITH_SHARES, Effort, FIXING_SHARE, INSIDE_STEP, NODE_EFFORT, ROOT_EFFORT,
+};
 use crate::trace::Source;
 use std::sync::Arc;
 
@@ -48,8 +50,6 @@ pub struct NodeLp<'a> {
     /// For in-out separation.
     inside: Option<Capacities>,
     random: fastrand::Rng,
-    /// A point to anneal from while the next LP is solved, and the seed for that.
-    waiting: Option<(Solution, u64)>,
     found: Option<(Tree, Source)>,
 }
 
@@ -69,7 +69,7 @@ impl<'a> NodeLp<'a> {
             start.columns = columns::first(choices, &left);
         }
         let (effort, annealer) = match node.state.purpose.clone() {
-            Purpose::Layout => (HEURISTIC_EFFORT, None),
+            Purpose::Layout => (NODE_EFFORT, None),
             Purpose::Proof(annealer) if node.id != 0 => (NODE_EFFORT, annealer),
             Purpose::Proof(annealer) if choices.has_shares => (EFFORT_WITH_SHARES, annealer),
             Purpose::Proof(annealer) => (ROOT_EFFORT, annealer),
@@ -92,7 +92,6 @@ impl<'a> NodeLp<'a> {
             has_tailed_off: false,
             inside: (node.id == 0 && is_along_streets).then(|| Capacities::ample(choices)),
             random: fastrand::Rng::with_seed(context.options.seed ^ u64::from(node.id)),
-            waiting: None,
             found: None,
         }
     }
@@ -100,7 +99,8 @@ impl<'a> NodeLp<'a> {
     /// Solves the LP, and adds the columns and rows that it lacks.
     pub fn take_round(&mut self, journal: &mut Journal, node: &mut Node<Decided>) -> Round {
         let (context, choices, is_root) = (self.context, self.choices, node.id == 0);
-        let is_solved = self.solve();
+        self.solves += 1;
+        let is_solved = self.relaxation.solve() && self.solves <= MOST_ROUNDS;
         self.point = self.relaxation.point().filter(|_| is_solved);
         self.look_at_point(journal, node.id);
         let bound = DualBound::new(choices, &self.left, self.relaxation.duals());
@@ -116,7 +116,7 @@ impl<'a> NodeLp<'a> {
         let cuts = self.separate(&bound, lacks_columns);
         let is_last = !is_solved || (cuts.is_empty() && !lacks_columns);
         if is_last || (is_root && !cuts.is_empty()) {
-            self.round_point(is_last);
+            self.round_point();
         }
         let has_fixed = (is_last || is_root) && self.fix(journal, node, &bound, is_last);
         if is_last {
@@ -145,23 +145,6 @@ impl<'a> NodeLp<'a> {
             self.start.add_row(cut);
         }
         self.relaxation = Relaxation::new(self.context, self.choices, &self.start, self.goal.cost);
-    }
-
-    /// Along streets the root's LPs are slow, and would leave the other threads idle.
-    fn solve(&mut self) -> bool {
-        self.solves += 1;
-        let (context, choices, relaxation) = (self.context, self.choices, &mut self.relaxation);
-        let (Some((point, seed)), Some(annealer)) = (self.waiting.take(), &self.annealer) else {
-            return relaxation.solve() && self.solves <= MOST_ROUNDS;
-        };
-        let rows = relaxation.row_count();
-        let (is_solved, found) = context.threads.join(
-            true,
-            || relaxation.solve(),
-            || annealer.explore(context, choices, &point, rows, seed),
-        );
-        self.offer(found, Source::Rounding);
-        is_solved && self.solves <= MOST_ROUNDS
     }
 
     /// The rows that the point violates, if more are worth adding.
@@ -210,13 +193,9 @@ impl<'a> NodeLp<'a> {
         }
     }
 
-    /// Anneals from the point: now, or along streets beside the next LP.
-    fn round_point(&mut self, is_last: bool) {
-        let Some(point) = &self.point else { return };
-        let (rows, seed) = (self.start.rows.len(), self.random.u64(..));
-        if !is_last && self.choices.is_sparse() {
-            self.waiting = Some((point.clone(), seed));
-        } else if let Some(annealer) = &self.annealer {
+    fn round_point(&mut self) {
+        if let (Some(point), Some(annealer)) = (&self.point, &self.annealer) {
+            let (rows, seed) = (self.start.rows.len(), self.random.u64(..));
             let found = annealer.round(self.context, self.choices, point, rows, seed);
             self.offer(found, Source::Rounding);
         }
@@ -328,8 +307,14 @@ impl<'a> NodeLp<'a> {
         if let Some(point) = self.point.as_ref().filter(|_| is_open) {
             let mut history = History::clone(&node.state.history);
             let solved = (&mut self.relaxation, &self.left, &self.start);
-            let aim = (self.effort.trials, self.goal.cutoff);
-            division = divide(self.context, self.choices, solved, point, &mut history, aim);
+            division = divide(
+                self.context,
+                self.choices,
+                solved,
+                point,
+                &mut history,
+                self.goal.cutoff,
+            );
             node.state.history = Arc::new(history);
         }
         self.start.drop_slack_cuts();

@@ -1,11 +1,12 @@
 //! What to branch on: something that a layout has a whole number of, and the point does not.
 
-use super::{Choices, Relaxation, Row, Selection, Solution, Start, Tally};
-use crate::model::{Kind, Model};
+use super::{Choices, Relaxation, Row, Selection, Solution, Start, Tally, constraints};
+use crate::model::Kind;
 use crate::solver::Branching;
 use crate::solver::context::Context;
-use crate::solver::tuning::cuts::WHOLE;
-use crate::solver::tuning::limited::{LONG_STREET, TRIAL_ITERATIONS};
+use crate::solver::tolerances::WHOLE;
+use crate::solver::tuning::limited::LONG_STREET;
+use crate::solver::tuning::search::TRIALS;
 use crate::sorting::Order;
 use crate::trace::Subject;
 use ordered_float::OrderedFloat;
@@ -40,7 +41,13 @@ impl History {
 }
 
 impl Division {
-    fn new(subject: Option<Subject>, tally: Tally, value: f64) -> Option<Self> {
+    /// On how many of the `arcs` are dug. `None` if the point digs a whole number.
+    pub fn of_count(subject: Subject, arcs: Vec<u32>, point: &Solution) -> Option<Self> {
+        let value = arcs.iter().map(|&arc| point.dug[arc as usize]).sum();
+        Self::new(Some(subject), Tally { arcs, least: 0 }, value)
+    }
+
+    pub fn new(subject: Option<Subject>, tally: Tally, value: f64) -> Option<Self> {
         let is_fractional = (value - value.round()).abs() > WHOLE;
         Some(Self {
             arc: *tally.arcs.first().filter(|_| is_fractional)?,
@@ -80,16 +87,14 @@ pub fn divide(
     (relaxation, left, start): (&mut Relaxation, &Selection, &Start),
     point: &Solution,
     history: &mut History,
-    (trials, cutoff): (usize, i128),
+    cutoff: i128,
 ) -> Option<Division> {
-    let model = context.model;
-    let mut kinds = [
+    let mut kinds = vec![
         of_arcs(choices, point),
         of_directions(choices, point),
         of_sets(left, start, point),
-        of_sizes(model, choices, left, point),
-        of_feeders(choices, left, point),
     ];
+    kinds.extend(constraints::ALL.map(|own| own.divisions(context.model, choices, left, point)));
     if context.options.branching == Branching::MostFractional {
         return kinds
             .into_iter()
@@ -111,23 +116,20 @@ pub fn divide(
     let promise =
         |division: &Division| history.score(division).unwrap_or(0.0) * division.fractionality();
     known.order_by(|a, b| promise(b).total_cmp(&promise(a)));
-    let mut rest = known.split_off(known.len().min(trials / 2));
+    let mut rest = known.split_off(known.len().min(TRIALS / 2));
     let mut candidates = known;
-    while candidates.len() < trials && kinds.iter().any(|kind| !kind.is_empty()) {
+    while candidates.len() < TRIALS && kinds.iter().any(|kind| !kind.is_empty()) {
         candidates.extend(kinds.iter_mut().filter_map(|kind| Some(kind.pop()?.0)));
     }
     candidates.append(&mut rest);
-    candidates.truncate(trials);
+    candidates.truncate(TRIALS);
     if candidates.len() > 1 {
         let (value, rows): (f64, Vec<Row>) = (
             relaxation.value(),
             candidates.iter().map(|own| own.row(0, true)).collect(),
         );
         let gap = (cutoff as f64 - value).max(1.0);
-        for (candidate, reached) in candidates
-            .iter()
-            .zip(relaxation.try_each(&rows, TRIAL_ITERATIONS))
-        {
+        for (candidate, reached) in candidates.iter().zip(relaxation.try_each(&rows)) {
             let [down, up] = reached.map(|reached| (reached - value).clamp(1e-3 * gap, gap));
             history.learn(candidate, down * up);
         }
@@ -139,7 +141,7 @@ pub fn divide(
 }
 
 /// Each candidate comes with a guess at how much it matters, beside others of its kind.
-type Candidates = Vec<(Division, f64)>;
+pub type Candidates = Vec<(Division, f64)>;
 
 /// Whether a trench is dug, either way; a root is opened; or a junction is left out.
 fn of_arcs(choices: &Choices, point: &Solution) -> Candidates {
@@ -215,15 +217,10 @@ fn of_directions(choices: &Choices, point: &Solution) -> Candidates {
         .collect()
 }
 
-fn tallied(point: &Solution, arcs: Vec<u32>) -> (Tally, f64) {
-    let value = arcs.iter().map(|&arc| point.dug[arc as usize]).sum();
-    (Tally { arcs, least: 0 }, value)
-}
-
 /// How many trenches enter the set of a load cut.
 fn of_sets(left: &Selection, start: &Start, point: &Solution) -> Candidates {
     let mut sets: Vec<&Vec<u32>> = Vec::new();
-    for (row, stance, _) in &start.rows {
+    for (row, stance) in start.rows.cuts() {
         if let Row::Load { set, .. } = &**row
             && !stance.is_basic()
             && set.len() > 1
@@ -253,75 +250,10 @@ fn of_sets(left: &Selection, start: &Start, point: &Solution) -> Candidates {
             .filter(enters)
             .map(|column| column.arc);
         let subject = Subject::Entering(set.iter().map(|vertex| vertex - 1).collect());
-        let (tally, value) = tallied(point, arcs.collect());
-        Some((Division::new(Some(subject), tally, value)?, value.recip()))
-    };
-    sets.into_iter().filter_map(candidate).collect()
-}
-
-/// Whether the trench into a vertex is of a larger size.
-fn of_sizes(model: &Model, choices: &Choices, left: &Selection, point: &Solution) -> Candidates {
-    let price =
-        |load: u32| model.problem.scenario.trench_cost * model.problem.size_factor(load.into());
-    let mut candidates = Vec::new();
-    for own in point.support.chunk_by(|a, b| a.0.head == b.0.head) {
-        let head = own[0].0.head;
-        let mut loads: Vec<u32> = own
-            .iter()
-            .filter(|entry| entry.0.kind == Kind::Trench)
-            .map(|entry| entry.0.least)
-            .collect();
-        loads.sort_unstable();
-        let jump = |pair: &[u32]| price(pair[1]) - price(pair[0]);
-        let Some(pair) = loads
-            .windows(2)
-            .filter(|pair| jump(pair) > 0.0)
-            .max_by(|a, b| jump(a).total_cmp(&jump(b)))
-        else {
-            continue;
-        };
-        let starts = choices
-            .loads
-            .iter()
-            .map(|end| end + 1)
-            .filter(|start| (pair[0] + 1..=pair[1]).contains(start));
-        let rise = |&start: &u32| price(start) - price(start - 1);
-        let least = starts
-            .max_by(|a, b| rise(a).total_cmp(&rise(b)))
-            .unwrap_or(pair[1]);
-        let arcs = left
-            .arcs_into(head)
-            .filter(|column| column.kind == Kind::Trench)
-            .map(|column| column.arc)
-            .collect();
-        let counted = own
-            .iter()
-            .filter(|entry| entry.0.kind == Kind::Trench && entry.0.least >= least);
-        let subject = Subject::Load {
-            vertex: head - 1,
-            cables: least,
-        };
-        let division = Division::new(
-            Some(subject),
-            Tally { arcs, least },
-            counted.map(|entry| entry.1).sum(),
-        );
-        candidates.extend(division.map(|own| (own, jump(pair))));
-    }
-    candidates
-}
-
-/// How many trenches leave a root.
-fn of_feeders(choices: &Choices, left: &Selection, point: &Solution) -> Candidates {
-    let of_root = |opening: u32| {
-        let root = choices.graph.arcs[opening as usize].head;
-        let mut arcs: Vec<u32> = left.leaving(root).map(|(_, column)| column.arc).collect();
-        arcs.dedup();
-        let (tally, value) = tallied(point, arcs);
         Some((
-            Division::new(Some(Subject::Feeders(root - 1)), tally, value)?,
-            1.0,
+            Division::of_count(subject, arcs.collect(), point)?,
+            value.recip(),
         ))
     };
-    choices.openings().filter_map(of_root).collect()
+    sets.into_iter().filter_map(candidate).collect()
 }

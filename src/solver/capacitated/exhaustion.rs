@@ -6,7 +6,7 @@
 //! cost of each vertex's cable on its flow row. So the search always ends with a proof.
 
 use super::duals::Dual;
-use super::{Choices, Division, Row, Selection, Start, Tally};
+use super::{Choices, Division, Row, Selection, Start, Tally, constraints};
 use crate::collections::{Lists, NONE};
 use crate::model::{Kind, Model};
 use crate::trace::Subject;
@@ -24,7 +24,7 @@ pub fn of_decisions(choices: &Choices, start: &Start, large: i64) -> Vec<Dual> {
             .all(|arc| head(arc) == head(&tally.arcs[0])),
         _ => false,
     };
-    let rows = start.rows.iter().filter(|held| is_on_one_vertex(&held.0));
+    let rows = start.rows.cuts().filter(|held| is_on_one_vertex(&held.0));
     rows.map(|held| (held.0.clone(), large)).collect()
 }
 
@@ -75,13 +75,13 @@ impl Division {
 
 /// A node with one arc left into each vertex.
 pub struct Decided<'a> {
-    choices: &'a Choices,
+    pub choices: &'a Choices,
     left: &'a Selection,
     /// By vertex.
     pub arcs: Vec<u32>,
     below: Lists<u32>,
     /// The vertices that the source reaches, each after its parent.
-    reached: Vec<u32>,
+    pub reached: Vec<u32>,
 }
 
 impl<'a> Decided<'a> {
@@ -107,16 +107,14 @@ impl<'a> Decided<'a> {
 
     /// Sets of duals, of which one closes the node unless a class of loads is still to be decided.
     pub fn closing_duals(&self, model: &Model, start: &Start, large: i64) -> Vec<Vec<Dual>> {
-        let of_model = start.rows.iter().map(|held| held.0.clone());
+        let of_model = start.rows.cuts().map(|held| held.0.clone());
         let mut rows: Vec<Arc<Row>> = of_model
             .filter(|row| !row.is_equation() && !row.is_of_lengths())
             .collect();
-        rows.extend(
-            [self.unreached(), self.overlong(), self.crossing()]
-                .into_iter()
-                .flatten()
-                .map(Arc::new),
-        );
+        let cuts = constraints::ALL
+            .iter()
+            .filter_map(|constraint| constraint.cut_off(self));
+        rows.extend(self.unreached().into_iter().chain(cuts).map(Arc::new));
         let mut sets: Vec<Vec<Dual>> = rows.into_iter().map(|row| vec![(row, large)]).collect();
         sets.extend(self.misloaded(large));
         sets.push(self.cable_costs(model));
@@ -144,7 +142,7 @@ impl<'a> Decided<'a> {
     }
 
     /// The trenches from a root to a vertex.
-    fn path_to(&self, vertex: u32) -> Vec<u32> {
+    pub fn path_to(&self, vertex: u32) -> Vec<u32> {
         let arc_into = |vertex: u32| self.arcs[vertex as usize];
         let graph = &self.choices.graph;
         let back = std::iter::successors(Some(arc_into(vertex)), |&arc| {
@@ -155,34 +153,6 @@ impl<'a> Decided<'a> {
             .collect();
         path.reverse();
         path
-    }
-
-    fn overlong(&self) -> Option<Row> {
-        self.reached.iter().find_map(|&vertex| {
-            let room = self.choices.longest_detour[vertex as usize]?;
-            let arcs = self.path_to(vertex);
-            let detours = arcs
-                .iter()
-                .map(|&arc| i128::from(self.choices.graph.hops[arc as usize].detour));
-            (!arcs.is_empty() && detours.sum::<i128>() > room.into())
-                .then_some(Row::Overlong { arcs })
-        })
-    }
-
-    fn crossing(&self) -> Option<Row> {
-        let mut trenches = self.arcs[1..].to_vec();
-        trenches.retain(|&arc| {
-            self.choices.forbids_crossings()
-                && self.choices.graph.arcs[arc as usize].kind == Kind::Trench
-        });
-        trenches.iter().enumerate().find_map(|(place, &first)| {
-            let &second = trenches[place + 1..]
-                .iter()
-                .find(|&&second| self.choices.clash(first, second))?;
-            Some(Row::Clique {
-                arcs: vec![first, second],
-            })
-        })
     }
 
     /// For a subtree whose cables no class that is left of its arc can carry: too many, or too few.

@@ -10,8 +10,8 @@ use crate::collections::Lists;
 use crate::model::Kind;
 use crate::solver::context::Context;
 use crate::solver::tuning::limited::{
-    Effort, HEAVIEST_BORDER, LARGEST_SET, LEAST_VIOLATION, MOST_ALIKE, MOST_SEEDS, NEARLY_VIOLATED,
-    ROUNDINGS_OF_WIDE_CLASSES, SIZE_AVERSION,
+    Effort, HEAVIEST_BORDER, LARGEST_SET, LEAST_VIOLATION, MOST_ALIKE, ROUNDINGS_OF_WIDE_CLASSES,
+    SIZE_AVERSION,
 };
 use crate::sorting::Order;
 use std::collections::HashSet;
@@ -178,7 +178,7 @@ fn fractions(choices: &Choices, point: &Solution) -> Vec<[u32; 2]> {
 }
 
 impl Separator<'_> {
-    /// From each seed, the best set on the way, if its cut is violated or nearly.
+    /// From each seed, the best set on the way, if its cut is violated.
     fn sets(&self, rounding: Rounding, seed: u64) -> Vec<Vec<u32>> {
         let graph = &self.choices.graph;
         // What each column weighs if it enters the set, and if it leaves.
@@ -212,8 +212,8 @@ impl Separator<'_> {
         let (mut change, mut met, mut taken) =
             (alone.clone(), vec![0; graph.len()], vec![0; graph.len()]);
         let (mut set, mut frontier) = (Vec::new(), Vec::new());
-        for &seed in seeds.iter().take(MOST_SEEDS) {
-            let (mut border, mut cables, mut best) = (0.0, 0, (-NEARLY_VIOLATED, 0));
+        for &seed in seeds.iter().take(LARGEST_SET) {
+            let (mut border, mut cables, mut best) = (0.0, 0, (0.0, 0));
             set.clear();
             frontier.clear();
             frontier.push(seed);

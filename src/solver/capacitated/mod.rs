@@ -9,30 +9,30 @@
 //! | `task`, `node` | The turns of the search, and its nodes. Start there |
 //! | `cut_and_price` | The rounds that solve one node |
 //! | `choices`, `selection` | The choices, as the columns of an LP |
-//! | `rows` | The families of rows, and why each is valid |
+//! | `constraints` | A file for each limit: its rows, its penalty and its words |
+//! | `rows` | The rows that all share, and why each is valid |
 //! | `relaxation`, `columns`, `solution` | A node's LP, on the few columns that pricing has brought in |
 //! | `duals` | The exact bound from its duals |
 //! | `load_cuts`, `path_cuts`, `separation` | Finding the rows that it violates |
 //! | `division` | What to branch on |
 //! | `exhaustion` | How to go on where the LP cannot |
 //! | `greedy`, `anneal`, `neighbourhoods` | Layouts: at once, by local search, and by small searches |
-//! | `reasons` | Simple reasons why there is no layout |
 
 mod anneal;
 mod capacities;
 mod choices;
 mod columns;
-mod corridor;
+mod constraints;
 mod cut_and_price;
 mod division;
 mod duals;
 mod exhaustion;
 mod greedy;
 mod load_cuts;
+mod near_arcs;
 mod neighbourhoods;
 mod node;
 mod path_cuts;
-mod reasons;
 mod relaxation;
 mod rows;
 mod selection;
@@ -40,10 +40,10 @@ mod separation;
 mod solution;
 mod task;
 
-pub use anneal::{Annealed, Annealer};
+pub use anneal::{Annealed, Annealer, Annealing, Run};
 pub use choices::Choices;
+pub use constraints::{shortest_cables, simple_reason};
 pub use greedy::greedy_layout;
-pub use reasons::{shortest_cables, simple_reason};
 pub use task::CapacitatedRoot;
 
 use capacities::Capacities;

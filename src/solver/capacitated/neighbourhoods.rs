@@ -1,16 +1,17 @@
 //! Better layouts by small exact searches: most of the best layout stays, and the rest is free.
+//! This is large neighbourhood search (Shaw, 1998). It moves many vertices at once, which annealing
+//! cannot where every feeder is full.
 
 use super::node::{ByLoads, Decided, Purpose};
 use super::{Choices, Kept};
-use crate::collections::{NONE, Queue};
+use crate::collections::Queue;
 use crate::model::{Kind, Tree};
 use crate::solver::bound::Proven;
 use crate::solver::context::Context;
 use crate::solver::record::Journal;
 use crate::solver::search::{Node, Scope, Search};
-use crate::solver::tuning::limited::{
-    FREED_AT_FIRST, FREED_STEP, HEURISTIC_SHARE, NESTED_NODES, SEARCHES_ABREAST,
-};
+use crate::solver::tuning::limited::{ADAPTATION, FREED_AT_FIRST, HEURISTIC_SHARE, NESTED_NODES};
+use crate::solver::tuning::parallel::HEURISTICS_ABREAST;
 use crate::trace::Source;
 
 pub struct Neighbourhoods {
@@ -66,12 +67,11 @@ impl Neighbourhoods {
         let (choices, graph) = (&root.choices, &root.choices.graph);
         let numbers = root.kept.numbers();
         let mut all_kept = Vec::new();
-        for turn in 0..SEARCHES_ABREAST {
+        for turn in 0..HEURISTICS_ABREAST {
             // Every other search mixes the layout with the point, in place of freeing all in a region.
             let is_mixing = turn % 2 == 0;
             let is_free = self.region(
                 choices,
-                best,
                 if is_mixing {
                     2.0 * self.freed
                 } else {
@@ -106,9 +106,9 @@ impl Neighbourhoods {
         let (mut found, mut all_work) = (best.clone(), 0);
         for (tree, work, is_finished) in searched {
             self.freed *= if is_finished {
-                FREED_STEP
+                ADAPTATION
             } else {
-                FREED_STEP.powi(-2)
+                ADAPTATION.powi(-2)
             };
             self.freed = self.freed.clamp(
                 FREED_AT_FIRST / 2.0,
@@ -122,49 +122,24 @@ impl Neighbourhoods {
         (found, all_work)
     }
 
-    /// The roots, and about `count` vertices near a random one. Whole branches are taken where they
-    /// are small, as a full branch can take no more without giving some up.
-    fn region(&mut self, choices: &Choices, best: &Tree, count: usize) -> Vec<bool> {
+    /// The roots, and about `count` vertices near a random one.
+    fn region(&mut self, choices: &Choices, count: usize) -> Vec<bool> {
         let graph = &choices.graph;
         let mut is_free = vec![false; graph.len()];
         choices
             .openings()
             .for_each(|arc| is_free[graph.arcs[arc as usize].head as usize] = true);
-        let is_root = is_free.clone();
-        let branch_of = |mut vertex: u32| loop {
-            let tail = graph.arcs[best.arcs[vertex as usize] as usize].tail;
-            if tail == 0 || is_root[tail as usize] {
-                return vertex;
-            }
-            vertex = tail;
-        };
-        let branches: Vec<u32> = [NONE]
-            .into_iter()
-            .chain(graph.vertices().map(branch_of))
-            .collect();
-        let takes_branches = self.random.bool();
-        let (mut queue, mut is_reached, mut freed) = (Queue::new(graph.len()), is_root.clone(), 0);
+        let (mut queue, mut freed) = (Queue::new(graph.len()), 0);
         queue.offer(self.random.u32(graph.vertices()), 0);
         while let Some((distance, vertex)) = queue.pop().filter(|_| freed < count) {
-            is_reached[vertex as usize] = true;
-            let branch: Vec<usize> = (0..graph.len())
-                .filter(|&other| takes_branches && branches[other] == branches[vertex as usize])
-                .collect();
-            let with_it = if 2 * branch.len() <= count {
-                &branch[..]
-            } else {
-                &[]
-            };
-            for &member in with_it.iter().chain(&[vertex as usize]) {
-                freed += usize::from(!std::mem::replace(&mut is_free[member], true));
-            }
+            freed += usize::from(!std::mem::replace(&mut is_free[vertex as usize], true));
             for arc in graph
                 .out_arcs
                 .of(vertex)
                 .iter()
                 .map(|&arc| &graph.arcs[arc as usize])
             {
-                if !is_reached[arc.head as usize] {
+                if !is_free[arc.head as usize] {
                     queue.offer(arc.head, distance + arc.cable.max(1));
                 }
             }

@@ -7,7 +7,7 @@ use crate::model::Tree;
 use crate::solver::context::Context;
 use crate::solver::record::{Counting, Journal};
 use crate::solver::search::{Branch, Finding, Goal, Node, NodeMethod, Origin, Scope};
-use crate::solver::tuning::limited::ABREAST;
+use crate::solver::tuning::search::NODES_A_TURN;
 use crate::trace::Source;
 use std::sync::Arc;
 
@@ -66,7 +66,7 @@ impl NodeMethod for ByLoads {
     type State = Decided;
     type Work = Work;
 
-    const ABREAST: u64 = ABREAST;
+    const ABREAST: u64 = NODES_A_TURN;
 
     fn prepare(
         context: &Context,

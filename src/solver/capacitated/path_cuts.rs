@@ -1,13 +1,15 @@
 //! Sending each needed vertex's cable through a point. That finds a set which it cannot enter, and
 //! the least detour that it has.
 
+use super::relaxation::LONGEST_DETOUR;
 use super::{Capacities, Choices, Row, Solution};
 use crate::model::Kind;
 use crate::solver::flow::cuts::{Flow, Separated, Support};
-use crate::solver::tuning::limited::{
-    ENOUGH_FROM_INSIDE, LEAST_DETOUR, LEAST_VIOLATION, LONGEST_DETOUR, PROBE_STEP,
-};
+use crate::solver::tuning::limited::{ENOUGH_FROM_INSIDE, LEAST_VIOLATION, PROBE_STEP};
 use std::collections::HashSet;
+
+/// A smaller detour, in the engine's lengths, is rounding.
+const LEAST_DETOUR: f64 = 1e-6;
 
 struct Separator<'a> {
     choices: &'a Choices,

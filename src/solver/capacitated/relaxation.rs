@@ -8,12 +8,20 @@ use super::{Choices, Row, Selection, Solution};
 use crate::certificate::LENGTH_DUAL_SHIFT;
 use crate::lp::{self, Basis, Engine, Solved, Standing};
 use crate::solver::context::Context;
-use crate::solver::tuning::cuts::{LEAST_CAPACITY, LEAST_WEIGHT};
-use crate::solver::tuning::limited::{
-    BIG_M, COST_OF_A_VERTEX, DEAREST_IN_LAYOUTS, LONGEST_DETOUR, OLD_AGE, OLD_AGE_WITH_SHARES,
-    TRIALS,
-};
+use crate::solver::search::{CutPool, try_both_sides};
+use crate::solver::tolerances::{LEAST_CAPACITY, LEAST_WEIGHT};
+use crate::solver::tuning::limited::{OLD_AGE, OLD_AGE_WITH_SHARES};
+use crate::solver::tuning::search::TRIALS;
 use std::sync::Arc;
+
+/// The engine's units: the best layout costs this for each vertex, and the farthest terminal is as
+/// many lengths away.
+const COST_OF_A_VERTEX: f64 = 10.0;
+/// In best layouts: what the big-M column costs, and the most that any column does.
+const BIG_M: f64 = 1.05;
+const DEAREST_IN_LAYOUTS: f64 = 100.0;
+/// In the engine's lengths.
+pub const LONGEST_DETOUR: f64 = 1e4;
 
 /// Where a column or a row stood when an LP ended.
 #[derive(Clone, Copy)]
@@ -42,51 +50,45 @@ impl Stance {
 pub struct Start {
     /// By their numbers, in rising order.
     pub columns: Vec<(u32, Stance)>,
-    /// Each with the number of rounds for which it has been slack.
-    pub rows: Vec<(Arc<Row>, Stance, u8)>,
+    pub rows: CutPool<(Arc<Row>, Stance)>,
     /// Of the big-M column and the detours.
     others: Vec<Stance>,
 }
 
 impl Start {
     pub fn add_row(&mut self, row: Arc<Row>) {
-        self.rows.push((row, Stance::OF_NEW_ROW, 0));
+        self.rows.push((row, Stance::OF_NEW_ROW));
     }
 
     /// Counts a round of cuts.
     pub fn drop_old_cuts(&mut self, choices: &Choices) {
-        for (row, stance, age) in &mut self.rows {
-            *age = older(row, stance.standing, *age);
-        }
-        self.rows.retain(|held| held.2 < old_age(choices));
+        self.drop_at(old_age(choices));
     }
 
     pub fn drop_slack_cuts(&mut self) {
+        self.drop_at(1);
+    }
+
+    fn drop_at(&mut self, old_age: u8) {
         self.rows
-            .retain(|(row, stance, _)| !row.is_cut() || !stance.is_basic());
+            .age(|_, (row, stance)| is_slack_cut(row, stance.standing));
+        self.rows.drop_at(old_age);
     }
 
     /// The same cuts, with no columns or basis, and without the branchings.
     pub fn afresh(&self) -> Self {
-        let rows = self
-            .rows
-            .iter()
-            .filter(|held| !matches!(*held.0, Row::Decision { .. }));
-        Self {
-            rows: rows
-                .map(|held| (held.0.clone(), Stance::OF_NEW_ROW, 0))
-                .collect(),
-            ..Self::default()
+        let mut start = Self::default();
+        for (row, _) in self.rows.cuts() {
+            if !matches!(**row, Row::Decision { .. }) {
+                start.add_row(row.clone());
+            }
         }
+        start
     }
 }
 
-fn older(row: &Row, standing: Standing, age: u8) -> u8 {
-    if row.is_cut() && standing == Standing::Basic {
-        age + 1
-    } else {
-        0
-    }
+fn is_slack_cut(row: &Row, standing: Standing) -> bool {
+    row.is_cut() && standing == Standing::Basic
 }
 
 fn old_age(choices: &Choices) -> u8 {
@@ -101,7 +103,6 @@ struct Held {
     row: Arc<Row>,
     /// The engine has the row times this.
     scale: f64,
-    age: u8,
 }
 
 /// Its columns are those of the selection, the big-M column, each vertex's detour if there are paths,
@@ -111,7 +112,7 @@ pub struct Relaxation<'a> {
     choices: &'a Choices,
     pub selection: Selection,
     engine: Box<dyn Engine>,
-    rows: Vec<Held>,
+    rows: CutPool<Held>,
     /// The whole cost and the whole length that the engine counts as 1.
     cost_unit: f64,
     pub length_unit: f64,
@@ -160,21 +161,21 @@ impl<'a> Relaxation<'a> {
         let mut stances: Vec<Stance> = start.columns.iter().map(|column| column.1).collect();
         stances.extend(&start.others);
         stances.resize(columns.len(), Stance::OF_NEW_COLUMN);
-        stances.extend(start.rows.iter().map(|held| held.1));
+        stances.extend(start.rows.cuts().map(|held| held.1));
         let mut relaxation = Self {
             context,
             choices,
             selection,
             engine: context.options.lp.start(columns),
-            rows: Vec::new(),
+            rows: CutPool::default(),
             cost_unit,
             length_unit: farthest.unwrap_or(0).max(1 << 30) as f64 / COST_OF_A_VERTEX,
             first_spare,
             marks: vec![0; graph.len()],
         };
-        for (row, _, age) in &start.rows {
-            relaxation.push(row.clone(), *age);
-        }
+        relaxation.rows = start
+            .rows
+            .map(|(row, _)| relaxation.add_to_engine(row.clone()));
         let (mut columns, weights): (Vec<_>, Vec<_>) = stances
             .iter()
             .map(|stance| (stance.standing, stance.edge_weight))
@@ -183,10 +184,6 @@ impl<'a> Relaxation<'a> {
         relaxation.engine.set_basis(&Basis { columns, rows });
         relaxation.engine.resume_pricing(&weights);
         relaxation
-    }
-
-    pub fn row_count(&self) -> usize {
-        self.rows.len()
     }
 
     fn big_m(&self) -> usize {
@@ -213,7 +210,7 @@ impl<'a> Relaxation<'a> {
         terms
     }
 
-    fn push(&mut self, row: Arc<Row>, age: u8) {
+    fn add_to_engine(&mut self, row: Arc<Row>) -> Held {
         let (mut terms, side) = (self.terms(&row), row.side(self.choices) as f64);
         let scale = match *row {
             Row::Path { .. } => side.max(LEAST_WEIGHT * self.length_unit).recip(),
@@ -233,25 +230,24 @@ impl<'a> Relaxation<'a> {
             lp::Row::at_least
         };
         self.engine.add_row(&build(terms, side * scale));
-        self.rows.push(Held { row, scale, age });
+        Held { row, scale }
     }
 
     /// Adds a round of cuts, and drops those that have long been slack.
     pub fn add(&mut self, cuts: impl Iterator<Item = Arc<Row>>) {
-        if let Some(basis) = self.engine.basis() {
-            for (held, standing) in self.rows.iter_mut().zip(basis.rows) {
-                held.age = older(&held.row, standing, held.age);
-            }
-            let keep: Vec<bool> = self
-                .rows
-                .iter()
-                .map(|held| held.age < old_age(self.choices))
-                .collect();
-            self.engine.retain_rows(&keep);
-            self.rows.retain(|held| held.age < old_age(self.choices));
-        }
+        self.drop_at(old_age(self.choices));
         for cut in cuts {
-            self.push(cut, 0);
+            let held = self.add_to_engine(cut);
+            self.rows.push(held);
+        }
+    }
+
+    /// Counts a round of cuts, unless the engine has no basis to tell the slack ones by.
+    fn drop_at(&mut self, old_age: u8) {
+        if let Some(basis) = self.engine.basis() {
+            self.rows
+                .age(|place, held| is_slack_cut(&held.row, basis.rows[place]));
+            self.engine.retain_rows(&self.rows.drop_at(old_age));
         }
     }
 
@@ -307,7 +303,7 @@ impl<'a> Relaxation<'a> {
             (dual * held.scale * self.cost_unit * (1u64 << shift) as f64).round() as i64
         };
         self.rows
-            .iter()
+            .cuts()
             .zip(duals)
             .map(|(held, dual)| (held.row.clone(), whole(held, dual)))
             .collect()
@@ -340,7 +336,7 @@ impl<'a> Relaxation<'a> {
                 edge_weight,
             })
             .collect();
-        let of_rows = stances.split_off(basis.columns.len());
+        let mut of_rows = stances.split_off(basis.columns.len()).into_iter();
         stances.truncate(self.first_spare);
         Start {
             others: stances.split_off(self.big_m()),
@@ -351,31 +347,24 @@ impl<'a> Relaxation<'a> {
                 .copied()
                 .zip(stances)
                 .collect(),
-            rows: self
-                .rows
-                .iter()
-                .zip(of_rows)
-                .map(|(held, stance)| (held.row.clone(), stance, held.age))
-                .collect(),
+            rows: self.rows.map(|held| {
+                (
+                    held.row.clone(),
+                    of_rows.next().unwrap_or(Stance::OF_NEW_ROW),
+                )
+            }),
         }
     }
 
     /// Strong branching: estimates the value with each decision's tally below its count, and at it.
     /// There are at most [`TRIALS`]. The LP is of no further use.
-    pub fn try_each(&mut self, decisions: &[Row], iterations: usize) -> Vec<[f64; 2]> {
+    pub fn try_each(&mut self, decisions: &[Row]) -> Vec<[f64; 2]> {
         let (value, most) = (self.value(), self.choices.graph.len() as f64);
+        self.drop_at(1);
         let Some(mut basis) = self.engine.basis() else {
             return vec![[value; 2]; decisions.len()];
         };
-        let keep: Vec<bool> = self
-            .rows
-            .iter()
-            .zip(&basis.rows)
-            .map(|(held, &standing)| older(&held.row, standing, 0) == 0)
-            .collect();
-        self.engine.retain_rows(&keep);
-        let mut is_kept = keep.into_iter();
-        basis.rows.retain(|_| is_kept.next() == Some(true));
+        // Each tally gets a column of its own, so that a trial only changes bounds.
         let mut counts = Vec::new();
         for (spare, decision) in (self.first_spare..).zip(decisions) {
             let mut terms = self.terms(decision);
@@ -388,12 +377,8 @@ impl<'a> Relaxation<'a> {
         self.engine.set_basis(&basis);
         self.solve();
         let try_one = |(spare, count): (usize, f64)| {
-            [[0.0, count - 1.0], [count, most]].map(|bounds| {
-                let reached = self
-                    .engine
-                    .try_bounds(spare, bounds, iterations, self.context.watch);
-                reached.map_or(value, |reached| reached * self.cost_unit)
-            })
+            let reached = try_both_sides(self.context, self.engine.as_mut(), spare, count, most);
+            reached.map(|objective| objective * self.cost_unit)
         };
         counts.into_iter().map(try_one).collect()
     }

@@ -1,9 +1,10 @@
 //! The rows of the LP, as data. Each says `terms >= side`, in whole numbers, and holds for every
 //! layout of its node. docs/certificate-limits.md defines them for the checkers.
 
-use super::{Choices, Column, Selection};
+use super::{Choices, Column, Selection, constraints};
 use crate::certificate::{RowRecord, gaps};
 use crate::model::{Kind, Model};
+use crate::trace::Family;
 
 /// Counts a layout's choices on some arcs.
 #[derive(Clone, Debug, PartialEq)]
@@ -37,23 +38,17 @@ impl Rounding {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Row {
     /// An equation: a head makes one choice.
-    Choose {
-        head: u32,
-    },
+    Choose { head: u32 },
     /// An equation: the cables that enter a vertex and do not leave it are its own.
-    Flow {
-        vertex: u32,
-    },
-    /// A required edge is dug. It is named by an arc along it.
-    Required {
-        arc: u32,
-    },
-    Feeders {
-        root: u32,
-        most: u32,
-    },
-    Roots {
-        most: u32,
+    Flow { vertex: u32 },
+    /// A constraint's own: the dug `arcs`, each counted as the `sign`, add up to the `side` or more.
+    Count {
+        arcs: Vec<u32>,
+        sign: i64,
+        side: i64,
+        record: RowRecord,
+        /// If it is a cut: its family and the vertices that it is about, for traces.
+        cut: Option<(Family, Vec<u32>)>,
     },
     /// A branching: the tally is at least `count`, or else below it.
     Decision {
@@ -64,29 +59,15 @@ pub enum Row {
     },
     /// The cables that enter a set, less those that leave it, are its own. Rounding each term can
     /// only add up to more than rounding their sum (Uchoa and others, 2008).
-    Load {
-        set: Vec<u32>,
-        rounding: Rounding,
-    },
+    Load { set: Vec<u32>, rounding: Rounding },
     /// An arc with at least so many cables needs one into its tail that carries those and the
     /// tail's own, and that does not come from its head.
-    Feed {
-        arc: u32,
-        least: u32,
-    },
+    Feed { arc: u32, least: u32 },
     /// Some arc enters a set that holds a needed vertex. With a `terminal`, it is one that may serve
     /// it, and any share of it in a root counts for that root's opening.
     Entry {
         set: Vec<u32>,
         terminal: Option<u32>,
-    },
-    /// At most one of these arcs, as each two of them cross, enter one vertex or close a loop.
-    Clique {
-        arcs: Vec<u32>,
-    },
-    /// Not all arcs of this path, which would take its last vertex out of reach.
-    Overlong {
-        arcs: Vec<u32>,
     },
     /// Along a terminal's path, each rise in height is made up by the arc's detour and its toll. So
     /// the terminal's detour and the tolls of the dug arcs that may serve it add up to its height.
@@ -98,53 +79,54 @@ pub enum Row {
     /// The detours of all cables, summed by trench, are those summed by terminal.
     Detours,
     /// A terminal's detour is within its reach.
-    Reach {
-        terminal: u32,
-    },
+    Reach { terminal: u32 },
     /// A root's opening carries the cables of all that have their share in it.
-    Shares {
-        opening: u32,
-    },
+    Shares { opening: u32 },
     /// A terminal has its share only in a root that is opened.
-    Opened {
-        terminal: u32,
-        opening: u32,
-    },
+    Opened { terminal: u32, opening: u32 },
 }
 
 impl Row {
+    /// A layout digs at least so many of the `arcs`, for the reason that the `record` names.
+    pub fn at_least(count: i64, arcs: Vec<u32>, record: RowRecord) -> Self {
+        Self::Count {
+            arcs,
+            sign: 1,
+            side: count,
+            record,
+            cut: None,
+        }
+    }
+
+    pub fn at_most(count: i64, arcs: Vec<u32>, record: RowRecord) -> Self {
+        Self::Count {
+            arcs,
+            sign: -1,
+            side: -count,
+            record,
+            cut: None,
+        }
+    }
+
+    /// Such a count as a cut, which may be dropped again.
+    pub fn into_cut(mut self, family: Family, vertices: Vec<u32>) -> Self {
+        if let Self::Count { cut, .. } = &mut self {
+            *cut = Some((family, vertices));
+        }
+        self
+    }
+
     /// Those that every node starts with.
     pub fn of_model(model: &Model, choices: &Choices) -> Vec<Self> {
-        let (problem, graph) = (model.problem, &choices.graph);
-        let mut rows: Vec<Self> = choices
-            .choosers()
-            .map(|head| Self::Choose { head })
-            .collect();
-        rows.extend(graph.vertices().map(|vertex| Self::Flow { vertex }));
-        if problem.network.required_edges().next().is_some() {
-            for (arc, own) in (0..)
-                .zip(&graph.arcs)
-                .filter(|(_, own)| own.kind == Kind::Trench)
-            {
-                if arc <= choices.reverse[arc as usize] && problem.network.edge(own.id / 2).required
-                {
-                    rows.push(Self::Required { arc });
-                }
-            }
+        let mut rows = Vec::from_iter(choices.choosers().map(|head| Self::Choose { head }));
+        rows.extend(choices.graph.vertices().map(|vertex| Self::Flow { vertex }));
+        for constraint in constraints::ALL {
+            rows.extend(constraint.rows(model, choices));
         }
-        for opening in choices.openings() {
-            let root = graph.arcs[opening as usize].head;
-            rows.extend(
-                problem
-                    .limits_at(root - 1)
-                    .max_feeders
-                    .map(|most| Self::Feeders { root, most }),
-            );
-            rows.extend(choices.has_shares.then_some(Self::Shares { opening }));
+        if choices.has_shares {
+            rows.extend(choices.openings().map(|opening| Self::Shares { opening }));
         }
-        rows.extend(graph.openings.map(|most| Self::Roots { most: most as u32 }));
         rows.extend(choices.has_paths.then_some(Self::Detours));
-
         rows
     }
 
@@ -154,14 +136,13 @@ impl Row {
 
     /// Whether it was found by separation, and may be dropped again.
     pub fn is_cut(&self) -> bool {
-        use Row::{Clique, Entry, Feed, Load, Opened, Overlong, Path, Reach};
+        use Row::{Count, Entry, Feed, Load, Opened, Path, Reach};
         matches!(
             self,
             Load { .. }
                 | Feed { .. }
                 | Entry { .. }
-                | Clique { .. }
-                | Overlong { .. }
+                | Count { cut: Some(_), .. }
                 | Path { .. }
                 | Opened { .. }
                 | Reach { .. }
@@ -175,9 +156,9 @@ impl Row {
 
     pub fn side(&self, choices: &Choices) -> i64 {
         match self {
-            Self::Choose { .. } | Self::Required { .. } | Self::Entry { .. } => 1,
+            Self::Choose { .. } | Self::Entry { .. } => 1,
             Self::Flow { vertex } => choices.cables(*vertex).into(),
-            Self::Feeders { most, .. } | Self::Roots { most } => -i64::from(*most),
+            Self::Count { side, .. } => *side,
             Self::Decision {
                 count,
                 is_reached: true,
@@ -188,8 +169,6 @@ impl Row {
                 .iter()
                 .map(|&vertex| i64::from(choices.cables(vertex)))
                 .sum()),
-            Self::Clique { .. } => -1,
-            Self::Overlong { arcs } => 1 - arcs.len() as i64,
             Self::Path {
                 terminal, heights, ..
             } => heights
@@ -240,16 +219,10 @@ impl Row {
             }
         };
         match self {
-            Self::Required { arc } if choices.reverse[*arc as usize] == *arc => {
-                count(&[*arc], 0, 1)
-            }
-            Self::Required { arc } => count(&[*arc, choices.reverse[*arc as usize]], 0, 1),
-            Self::Feeders { root, .. } => count(graph.out_arcs.of(*root), 0, -1),
-            Self::Roots { .. } => count(graph.out_arcs.of(0), 0, -1),
+            Self::Count { arcs, sign, .. } => count(arcs, 0, *sign),
             Self::Decision {
                 tally, is_reached, ..
             } => count(&tally.arcs, tally.least, if *is_reached { 1 } else { -1 }),
-            Self::Clique { arcs } | Self::Overlong { arcs } => count(arcs, 0, -1),
             Self::Feed { arc, least } => {
                 count(&[*arc], *least, -1);
                 let fed = &graph.arcs[*arc as usize];
@@ -376,9 +349,7 @@ impl Row {
         let id = |arc: &u32| graph.arcs[*arc as usize].id;
         Some(match self {
             Self::Choose { .. } | Self::Flow { .. } | Self::Reach { .. } => return None,
-            Self::Required { arc } => RowRecord::Required(id(arc) / 2),
-            Self::Feeders { root, .. } => RowRecord::Feeders(*root),
-            Self::Roots { .. } => RowRecord::Roots,
+            Self::Count { record, .. } => record.clone(),
             Self::Decision { depth, .. } => RowRecord::Decision(*depth),
             Self::Load { set, rounding } => RowRecord::Load(
                 gaps(set.clone()),
@@ -388,8 +359,7 @@ impl Row {
             ),
             Self::Feed { arc, least } => RowRecord::Feed(id(arc), *least),
             Self::Entry { set, terminal } => RowRecord::Entry(gaps(set.clone()), *terminal),
-            Self::Clique { arcs } => RowRecord::Clique(gaps(graph.ids(arcs))),
-            Self::Overlong { arcs } => RowRecord::Overlong(graph.ids(arcs)),
+
             Self::Path {
                 terminal,
                 heights,

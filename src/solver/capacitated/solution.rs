@@ -3,7 +3,7 @@
 use super::{Choices, Column};
 use crate::collections::NONE;
 use crate::model::{Kind, Model, Tree};
-use crate::solver::tuning::cuts::WHOLE;
+use crate::solver::tolerances::WHOLE;
 
 #[derive(Clone)]
 pub struct Solution {

@@ -15,7 +15,8 @@ use crate::model::{Model, Tree};
 use crate::problem::{Layout, Problem};
 use crate::solver::bound::Proven;
 use crate::solver::capacitated::{
-    Annealed, Annealer, CapacitatedRoot, Choices, greedy_layout, shortest_cables, simple_reason,
+    Annealed, Annealer, Annealing, CapacitatedRoot, Choices, Run, greedy_layout, shortest_cables,
+    simple_reason,
 };
 use crate::solver::context::{Context, Request};
 use crate::solver::driver::drive;
@@ -27,7 +28,7 @@ use crate::solver::strategy::{self, is_searchable_under_limits, seeks_proof};
 use crate::solver::{Outcome, Status, Technique, fault};
 use crate::trace::Source;
 use std::io::Write;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// Duals can be far larger than costs, so a search counts costs this many times as coarsely.
 const ROOM_FOR_DUALS: f64 = 8.0;
@@ -91,7 +92,7 @@ pub fn run(
 
     let (mut annealer, mut nearest) = (None, free.clone());
     if anneals && !is_settled && (standing.best.is_none() || !watch.stopped()) {
-        let (own, failure) = limited.anneal(&mut standing, &free, start);
+        let (own, failure) = limited.anneal(&mut standing, &free, start)?;
         annealer = Some(Arc::new(own)).filter(|_| options.uses(Technique::Rounding));
         nearest = failure.unwrap_or(nearest);
     }
@@ -138,7 +139,7 @@ impl Limited<'_> {
         standing: &mut Standing,
         free: &Layout,
         start: Option<&Layout>,
-    ) -> (Annealer, Option<Layout>) {
+    ) -> Result<(Annealer, Option<Layout>)> {
         let is_too_large = !is_searchable_under_limits(self.problem);
         let best = standing
             .best
@@ -148,31 +149,36 @@ impl Limited<'_> {
         let second = best.as_ref().or(start).unwrap_or(free);
         let annealer = Annealer::new(self.problem, &[free, second], self.request.watch);
         let seed = self.request.options.seed.wrapping_mul(2);
-        let Request { watch, threads, .. } = self.request;
-        let run_second = |report: &mut dyn FnMut(f64)| {
-            annealer.improve(second, best.is_some(), seed.wrapping_add(1), watch, report)
+        let runs = Mutex::new(vec![
+            annealer.first_run(free, false, seed),
+            annealer.first_run(second, best.is_some(), seed.wrapping_add(1)),
+        ]);
+        // Each run heeds the limits itself, as one that has no layout yet may pass them a little.
+        let mut is_over = |_: &Findings| {
+            let runs = runs.lock().unwrap_or_else(PoisonError::into_inner);
+            standing.tell(
+                runs.iter()
+                    .map(Run::best_cost)
+                    .fold(f64::INFINITY, f64::min),
+            );
+            false
         };
-        let run_first =
-            |report: &mut dyn FnMut(f64)| annealer.improve(free, false, seed, watch, report);
+        let model = Model::under_limits(self.problem, free.cost, true);
+        let mut books = Notebook::new(Vec::new(), 0, &mut is_over);
+        drive(
+            &Context::new(&model, self.request),
+            &mut books,
+            Box::new(Annealing(&runs)),
+        )?;
 
-        // Only this thread may tell the observer.
-        let mut tell = |cost| standing.tell(cost);
-        let mut of_second = None;
-        let of_first = if threads.are_several() {
-            let mut chore = || of_second = Some(run_second(&mut tell));
-            threads.beside(|| run_first(&mut |_| {}), &mut chore)
-        } else {
-            of_second = Some(run_second(&mut tell));
-            run_first(&mut tell)
-        };
         let mut nearest = None;
-        for annealed in [Some(of_first), of_second].into_iter().flatten() {
-            match annealed {
+        for run in runs.into_inner().unwrap_or_else(PoisonError::into_inner) {
+            match run.finish(self.problem) {
                 Annealed::Found(layout) => standing.offer(layout, Source::Annealing),
                 Annealed::Failed(layout) => nearest = Some(layout),
             }
         }
-        (annealer, nearest)
+        Ok((annealer, nearest))
     }
 
     /// Why the search for any layout has to give up.

@@ -15,11 +15,11 @@ use super::heuristics::first_layout;
 use super::paper::{Heuristic, RootRelaxation, UndirectedSearch};
 use super::record::{Ending, Outputs, Recorder};
 use super::strategy::{self, Course};
-use super::tuning::size::{BYTES_PER_EDGE, QUICKLY_BUILT_EDGES};
 use crate::error::Result;
 use crate::listener::remark;
 use crate::model::Model;
 use crate::problem::{Edges, Layout, Metric, Problem};
+use crate::solver::ceilings::{BYTES_PER_EDGE, QUICKLY_BUILT_EDGES};
 use crate::trace::Source;
 
 /// `start` is the user's own layout, if there is one.

@@ -6,10 +6,10 @@ use crate::collections::Queue;
 use crate::error::Result;
 use crate::problem::{Layout, Problem, Role};
 use crate::solver::Options;
+use crate::solver::ceilings::MOST_EDGES_HELD;
 use crate::solver::context::Request;
 use crate::solver::record::Outputs;
 use crate::solver::strategy::seeks_proof;
-use crate::solver::tuning::size::MOST_EDGES_HELD;
 use crate::trace::Source;
 use ordered_float::OrderedFloat;
 

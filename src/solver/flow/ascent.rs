@@ -12,9 +12,13 @@
 use crate::control::Watch;
 use crate::model::{CAP, Graph};
 use crate::solver::bound::{Entry, Multipliers};
-use crate::solver::tuning::ascent::*;
+use crate::solver::tuning::ascent::{GROWTH_ONE_IN, LARGEST_SET};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+
+/// Beyond this its sets take too much memory, and the multipliers start from zero.
+const MOST_SET_BYTES: usize = 1 << 29;
+const TURNS_A_POLL: usize = 1024;
 
 struct Growth {
     terminal: u32,

@@ -15,7 +15,7 @@ use crate::solver::search::{
     Branch, Finding, Goal, Node, NodeMethod, PseudoCosts, Rounds, Scope, Search, Snapshot, is_whole,
 };
 use crate::solver::tuning::cuts::{NODE_PATIENCE, ROOT_PATIENCE};
-use crate::solver::tuning::presolve::FIXING_GAP_IN_CUTS;
+use crate::solver::tuning::presolve::FIXING_GAP;
 use crate::trace::Source;
 use std::sync::Arc;
 
@@ -52,7 +52,7 @@ impl RootCuts {
         match self.checked_gap {
             None => self.checked_gap = Some(gap),
             Some(checked)
-                if gap < FIXING_GAP_IN_CUTS * checked && scope.context.uses(Technique::Fixing) =>
+                if gap < FIXING_GAP * checked && scope.context.uses(Technique::Fixing) =>
             {
                 self.checked_gap = Some(gap);
                 return RootRound::Checkpoint;

@@ -14,8 +14,8 @@ use crate::solver::presolve::{
 };
 use crate::solver::record::Journal;
 use crate::solver::search::{Goal, Scope};
-use crate::solver::tuning::parallel;
-use crate::solver::tuning::presolve::{DENSE_FOR_PATHS, FIXING_ONE_IN, REPEAT_ONE_IN};
+use crate::solver::tuning::presolve::{FIXING_ONE_IN, REPEAT_ONE_IN};
+use crate::solver::tuning::{LARGE_GRAPH, SPARSE};
 use crate::solver::{Technique, fault};
 use crate::trace::{Fate, Rule, Source};
 use std::sync::Arc;
@@ -191,7 +191,7 @@ impl Part {
         plan: &mut Plan,
     ) -> Result<()> {
         // Few reductions depend on the layout, and those need a sparse graph.
-        if self.is_simplified && self.graph.is_denser_than(DENSE_FOR_PATHS) {
+        if self.is_simplified && self.graph.is_denser_than(SPARSE) {
             return Ok(());
         }
         loop {
@@ -251,7 +251,7 @@ impl Part {
             _ => return Err(fault("a reduction changed the best layout")),
         };
         (self.best, *plan) = context.threads.join(
-            graph.len() > parallel::VERTICES_TO_HALVE,
+            graph.len() > LARGE_GRAPH,
             || best.moved(&carrier),
             || plan.carried(&carrier),
         );

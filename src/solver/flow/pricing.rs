@@ -15,17 +15,23 @@ use crate::listener::remark;
 use crate::model::{Arc, Carrier, Cheapest, Graph, Implicit};
 use crate::problem::Layout;
 use crate::solver::bound::{Best, Levels, Multipliers, Priced, Proven, Room};
+use crate::solver::ceilings::{BYTES_PER_EDGE, MOST_EDGES_HELD};
 use crate::solver::context::Context;
 use crate::solver::driver::{Next, Task};
 use crate::solver::heuristics::rounded;
 use crate::solver::potentials::Potentials;
 use crate::solver::record::{Ending, Journal, Recorder};
-use crate::solver::tuning::parallel::VERTICES;
-use crate::solver::tuning::pricing::*;
-use crate::solver::tuning::size::{BYTES_PER_EDGE, MOST_EDGES_HELD};
+use crate::solver::tuning::pricing::{BRANCH_LOAD, FINER_GRAIN, JOINING_COST, PRICING_STEPS};
+use crate::solver::tuning::{BACKOFF, SMALL_GRAPH};
 use crate::solver::{Method, Status, fault};
 use crate::trace::{Fate, Source};
 use std::collections::HashSet;
+
+/// The survivors are not listed while they could bear more tolls.
+const MOST_TOLLS: usize = 40_000_000;
+/// For the memory limit.
+const BYTES_PER_TOLL: usize = 8;
+const BYTES_PER_VERTEX: usize = 6000;
 
 pub struct Pricing<'a> {
     implicit: Implicit<'a>,
@@ -111,7 +117,7 @@ fn first_core(context: &Context, implicit: &Implicit, first: &Layout) -> Option<
     }
     let degree = context.thresholds.core_degree;
     let kept = context.threads.map(
-        vertices.len() > VERTICES,
+        vertices.len() > SMALL_GRAPH,
         (1..).zip(vertices),
         |(head, vertex)| {
             let mut arcs = Vec::new();
@@ -182,8 +188,8 @@ impl<'a> Pricing<'a> {
         let (cost, unit) = (part.tree.cost as f64, method.unit());
         let has_stalled = method.review_against(&part.graph, part.tree.cost);
         let is_due =
-            method.steps() as f64 >= PRICING_GROWTH * self.steps_at_pricing as f64 + PRICING_STEPS;
-        let may_be_enough = cost - rough < (LISTING_GAP * unit).max(context.options.gap * cost);
+            method.steps() as f64 >= BACKOFF * self.steps_at_pricing as f64 + PRICING_STEPS;
+        let may_be_enough = cost - rough < unit.max(context.options.gap * cost);
         // A thorough search for layouts is long, and a limit may come before its end.
         let will_seek = self.seeker.is_due(context, part, method);
         if is_due || has_stalled || may_be_enough || will_seek {
@@ -207,7 +213,7 @@ impl<'a> Pricing<'a> {
         let window = (JOINING_COST * self.method.unit()) as i64;
         let grain = grain(graph, gap / FINER_GRAIN);
         let (layout, priced) = context.threads.join(
-            graph.len() > VERTICES,
+            graph.len() > SMALL_GRAPH,
             || rounded(context, graph, &self.method.guide(graph)),
             || {
                 self.priced(
@@ -237,7 +243,8 @@ impl<'a> Pricing<'a> {
             .best
             .as_ref()
             .map(|best| self.part.tree.cost - best.value());
-        let is_small = gap.is_some_and(|gap| (gap as f64) < LISTING_GAP * self.method.unit());
+        // Within one typical trench, few arcs survive.
+        let is_small = gap.is_some_and(|gap| (gap as f64) < self.method.unit());
         Ok(if is_small || has_stalled {
             Action::List
         } else {

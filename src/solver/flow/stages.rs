@@ -20,7 +20,7 @@ use super::by_steps::BySteps;
 use super::cuts::{Directed, Relaxation};
 use super::districts::DistrictSearch;
 use super::layouts;
-use super::layouts::{Seeker, recombine};
+use super::layouts::Seeker;
 use super::location::ByRoots;
 use super::part::Part;
 use super::primal_dual::PrimalDual;
@@ -36,9 +36,8 @@ use crate::solver::record::Journal;
 use crate::solver::record::{Account, Books, Recorder};
 use crate::solver::search::{NodeMethod, Search};
 use crate::solver::strategy::{self, NodeBound};
-use crate::solver::tuning::presolve::DENSE_FOR_DOMINANCE;
-use crate::solver::tuning::presolve::FIXING_GAP_IN_STEPS;
-use crate::solver::tuning::search::LAYOUTS_A_MERGE;
+use crate::solver::tuning::SPARSE;
+use crate::solver::tuning::presolve::FIXING_GAP;
 use crate::solver::{Method, Technique};
 use crate::trace::{Fate, Source};
 
@@ -92,7 +91,7 @@ impl OpenPart {
     /// The whole graph, with the `first` layout that the `recorder` holds.
     pub fn whole(context: &Context, recorder: &mut Recorder, first: &Layout) -> Result<Box<Self>> {
         let (problem, mut journal) = (context.model.problem, recorder.journal(0));
-        let skips_dominated = problem.edge_count() > DENSE_FOR_DOMINANCE * problem.vertex_count()
+        let skips_dominated = problem.edge_count() > SPARSE * problem.vertex_count()
             && context.uses(Technique::Contraction)
             && context.uses(Technique::Dominance);
         let smaller = skips_dominated.then(|| undominated(context.model, first, &mut journal));
@@ -140,7 +139,11 @@ impl Task for OpenPart {
             Stage::Step(stepping) => turn.step(stepping)?,
             Stage::CutRoot(cuts) => turn.cut_root(cuts)?,
             Stage::BranchByLp(search) => turn.branch(search, Stage::BranchByLp),
-            Stage::BranchBySteps(search) => turn.branch_by_steps(search)?,
+            Stage::BranchBySteps(search) => {
+                // Short turns let the proof of each be written during the next.
+                turn.nodes = nodes.min(BySteps::ABREAST);
+                turn.branch(search, Stage::BranchBySteps)
+            }
             Stage::BranchByRoots(search) => turn.branch(search, Stage::BranchByRoots),
             Stage::BranchInDistricts(search, method) => turn.branch_in_districts(search, method)?,
         };
@@ -278,7 +281,7 @@ impl Turn<'_> {
         if stepping.method.has_stalled() {
             return Ok(reduce_next(Plan::Search(Some(stepping.method))));
         }
-        if (part.gap() as f64) < FIXING_GAP_IN_STEPS * stepping.gap_at_fixing as f64 {
+        if (part.gap() as f64) < FIXING_GAP * stepping.gap_at_fixing as f64 {
             stepping.gap_at_fixing = part.gap();
             if let Some(removed) = part.fix(context, journal) {
                 return self.remove(&removed, Plan::Step(stepping));
@@ -380,9 +383,7 @@ impl Turn<'_> {
         }
         let point = cuts.relaxation.point();
         layouts::round(context, journal, part, point);
-        if round == RootRound::Last && !part.is_solved(context) {
-            recombine::near_point(context, journal, part, point)?;
-        }
+
         part.log(context, journal, "root LP");
         if part.is_solved(context) {
             return Ok(self.close());
@@ -405,24 +406,12 @@ impl Turn<'_> {
     ) -> Next {
         let (mut scope, _) = self.part.scope(self.context, self.journal);
         search.explore(&mut scope, self.nodes);
+        self.part.log(self.context, self.journal, "branching");
         if search.is_finished() {
             Next::Closed
         } else {
             Next::Stage(stage(search))
         }
-    }
-
-    /// A node's rounding is seldom the best everywhere, but often somewhere. So they are merged.
-    fn branch_by_steps(&mut self, search: Box<Search<BySteps>>) -> Result<Next> {
-        // Short turns let the proof of each be written during the next.
-        self.nodes = self.nodes.min(BySteps::ABREAST);
-        let mut next = self.branch(search, Stage::BranchBySteps);
-        if let Next::Stage(Stage::BranchBySteps(search)) = &mut next {
-            let layouts = search.method_mut().take_layouts(LAYOUTS_A_MERGE);
-            recombine::merge(self.context, self.journal, self.part, &layouts)?;
-            self.part.log(self.context, self.journal, "branching");
-        }
-        Ok(next)
     }
 
     /// Takes fixed arcs out, which may let the reductions find more.

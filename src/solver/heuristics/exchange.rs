@@ -2,7 +2,8 @@
 
 use crate::collections::NONE;
 use crate::model::{Graph, Kind, Tree};
-use crate::solver::tuning::layouts::{LEAST_GAIN, LONGEST_REVERSAL};
+use crate::solver::tolerances::LEAST_GAIN;
+use crate::solver::tuning::layouts::LONGEST_REVERSAL;
 
 pub(super) struct Exchange<'a> {
     graph: &'a Graph,

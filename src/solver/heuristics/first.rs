@@ -4,9 +4,11 @@ use crate::collections::Queue;
 use crate::control::Watch;
 use crate::error::Result;
 use crate::problem::{Edges, Layout, Link, Passage, Problem, Unsettled};
-use crate::solver::tuning::size::MOST_EDGES_UNWATCHED;
 use crate::sorting::Order;
 use ordered_float::OrderedFloat;
+
+/// Up to this size, the first layout is finished whatever the limits.
+const MOST_EDGES_UNWATCHED: usize = 1_000_000;
 
 /// MOD_PRIM from one root in each connected piece of the graph, which no limit on roots can forbid.
 /// Required edges go first, and form no cycle, so the tree takes them all. Endpoints may call for

@@ -17,9 +17,27 @@ pub use shortest::shortest_paths;
 
 use super::Technique;
 use super::context::Context;
-use super::tuning::layouts::{LARGE_GRAPH, POLISHED_TREES};
+use crate::control::Watch;
 use crate::model::{Graph, Tree};
 use crate::trace::Source;
+
+/// `--method one-opt` starts from this many of BEST_PRIM's trees; from one in a large graph.
+const POLISHED_TREES: usize = 15;
+const MOST_VERTICES_POLISHED: usize = 2000;
+/// This ends a local search even if rounding makes it circle.
+const MOST_PASSES: usize = 200;
+const VISITS_A_POLL: usize = 256;
+
+/// Local search: visits the vertices in turn, until `improve` has failed at each.
+fn until_idle(graph: &Graph, watch: &Watch, improve: &mut dyn FnMut(u32) -> bool) {
+    let mut idle = 0;
+    for (visit, vertex) in (1..MOST_PASSES * graph.len()).zip(graph.vertices().cycle()) {
+        if idle >= graph.len() || (visit % VISITS_A_POLL == 0 && watch.stopped()) {
+            break;
+        }
+        idle = if improve(vertex) { 0 } else { idle + 1 };
+    }
+}
 
 /// The cheapest tree that the passes grow.
 pub fn grown(context: &Context, graph: &Graph, passes: Passes) -> Option<Tree> {
@@ -69,7 +87,7 @@ pub fn first_trees(context: &Context, graph: &Graph, known: &Tree) -> [(Option<T
 /// BEST_PRIM, then 1-opt on its best trees. A worse start often ends in a better local optimum.
 pub fn polished_prim(context: &Context, graph: &Graph) -> Option<Tree> {
     let mut trees = prim_passes(graph, Passes::Best, context.options.seed, context.watch);
-    trees.truncate(if graph.len() < LARGE_GRAPH {
+    trees.truncate(if graph.len() < MOST_VERTICES_POLISHED {
         POLISHED_TREES
     } else {
         1

@@ -3,11 +3,16 @@
 use crate::collections::{Lists, NONE, Queue};
 use crate::control::Watch;
 use crate::model::{Graph, Kind, Tree};
-use crate::solver::tuning::layouts::{
-    DRAWN_ONE_IN, FIRST_EDGES, ROUNDING_CEILING, STOCHASTIC_PASSES,
-};
 use crate::sorting::Order;
 use ordered_float::OrderedFloat;
+
+/// What the variants of MOD_PRIM are: they choose among this many best edges, in so many stochastic
+/// passes, each of which draws one in this many of its edges, from the start.
+const FIRST_EDGES: usize = 5;
+const STOCHASTIC_PASSES: usize = 10;
+const DRAWN_ONE_IN: usize = 4;
+/// In rounding, an arc's cost counts times this less its value, so costs still break ties.
+const ROUNDING_CEILING: f64 = 1.001;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Passes {

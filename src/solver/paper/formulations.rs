@@ -10,12 +10,15 @@ use crate::model::{Arc, Graph, Kind};
 use crate::solver::Formulation;
 use crate::solver::bound::Proven;
 use crate::solver::bound::undirected::{ScaledLp, by_duals};
+use crate::solver::ceilings::QUICKLY_BUILT_EDGES;
 use crate::solver::context::Context;
 use crate::solver::flow::cuts::Separator;
 use crate::solver::flow::cuts::{Relaxation, detour_columns, longest, root_limit_row};
 use crate::solver::search::{Cut, LazyLp, is_whole};
-use crate::solver::tuning::size::{BYTES_PER_UNDIRECTED_EDGE, QUICKLY_BUILT_EDGES};
 use crate::trace::Family;
+
+/// For the memory limit.
+const BYTES_PER_UNDIRECTED_EDGE: usize = 900;
 
 pub struct Undirected {
     lp: LazyLp,

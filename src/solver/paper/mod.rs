@@ -20,9 +20,9 @@ pub use search::UndirectedSearch;
 use super::context::Context;
 use super::heuristics::first_trees;
 use super::record::{Account, Books, Recorder};
-use super::tuning::size::QUICKLY_BUILT_EDGES;
 use crate::error::Result;
 use crate::model::{Graph, Tree};
+use crate::solver::ceilings::QUICKLY_BUILT_EDGES;
 
 /// The whole graph, and the best layout of the first heuristics.
 fn graph_and_layout(context: &Context, recorder: &mut Recorder) -> Result<(Graph, Tree)> {

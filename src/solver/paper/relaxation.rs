@@ -5,12 +5,12 @@ use super::graph_and_layout;
 use crate::error::Result;
 use crate::model::Graph;
 use crate::solver::bound::{Best, Proven};
+use crate::solver::ceilings::QUICKLY_BUILT_EDGES;
 use crate::solver::context::Context;
 use crate::solver::driver::{Next, Task};
 use crate::solver::flow::cuts::{Directed, Relaxation};
 use crate::solver::flow::dual_ascent;
 use crate::solver::record::{Ending, Journal, Recorder};
-use crate::solver::tuning::size::QUICKLY_BUILT_EDGES;
 use crate::solver::{Formulation, Status};
 
 /// A relaxation is solved once its point moves no more than this.

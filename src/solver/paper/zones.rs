@@ -6,8 +6,10 @@ use crate::error::{Result, bad_input, quoted};
 use crate::model::{Carrier, Graph, Kind, Tree};
 use crate::problem::{Problem, Role};
 use crate::solver::heuristics::{guided_prim, one_opt};
-use crate::solver::tuning::layouts::SECTORS;
 use std::collections::HashMap;
+
+/// The number of zones in Girard's study.
+const SECTORS: u32 = 12;
 
 /// Each zone is entered once, by its cheapest way in, and improved by 1-opt within itself.
 ///

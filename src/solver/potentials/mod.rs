@@ -19,8 +19,8 @@ pub use lanes::{LANES, Lanes, lanes_in};
 pub use regions::{Members, OUTSIDE, Regions};
 
 use super::context::Context;
-use super::tuning::parallel::SLOTS;
 use crate::model::{CAP, Graph, Tree};
+use crate::solver::tuning::parallel::SLOTS;
 use fearless_simd::{f32x16, prelude::*};
 use std::sync::Arc;
 

@@ -12,7 +12,7 @@ use crate::certificate::{MOST_CABLES_IN_NODE, Step};
 use crate::collections::NONE;
 use crate::model::{Arc, Graph, Kind, Remap, Tree};
 use crate::solver::Technique;
-use crate::solver::tuning::presolve::DENSE_FOR_BLOCKS;
+use crate::solver::tuning::DENSE;
 use crate::trace::Rule;
 
 pub struct Blocks {
@@ -30,7 +30,7 @@ impl Reduction for Blocks {
     const RULE: Rule = Rule::Block;
 
     fn find(graph: &Graph, _: &Tree) -> Option<Self> {
-        if graph.is_denser_than(DENSE_FOR_BLOCKS) {
+        if graph.is_denser_than(DENSE) {
             return None;
         }
         let (order, cut_vertices) = cut_vertices(graph);

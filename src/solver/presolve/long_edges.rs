@@ -12,7 +12,8 @@ use crate::certificate::Step;
 use crate::collections::{NONE, Queue};
 use crate::model::{CAP, Graph, Kind, Remap, Tree};
 use crate::solver::Technique;
-use crate::solver::tuning::presolve::{DENSE_FOR_PATHS, NEIGHBOURS_SEARCHED};
+use crate::solver::tuning::SPARSE;
+use crate::solver::tuning::presolve::NEIGHBOURS_SEARCHED;
 use crate::trace::Rule;
 
 pub struct LongEdges {
@@ -60,7 +61,7 @@ impl Reduction for LongEdges {
 
     fn find(graph: &Graph, layout: &Tree) -> Option<Self> {
         // Between points in a plane the straight edge is the shortest, so searching gains nothing.
-        if graph.is_denser_than(DENSE_FOR_PATHS) {
+        if graph.is_denser_than(SPARSE) {
             return None;
         }
         let mut search = Search::new(graph, layout);

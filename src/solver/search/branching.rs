@@ -1,15 +1,33 @@
 //! Choosing the trench to branch on: reliability branching (Achterberg, Koch and Martin, 2005).
 
 use super::LazyLp;
-use crate::lp::{Basis, Engine, Solved};
+use crate::lp::Engine;
 use crate::solver::Branching;
 use crate::solver::context::Context;
-use crate::solver::tuning::cuts::WHOLE;
-use crate::solver::tuning::search::{
-    LEAST_GAIN, LEAST_RELATIVE_GAIN, RELIABLE, TRIAL_ITERATIONS, TRIALS,
-};
+use crate::solver::tolerances::WHOLE;
+use crate::solver::tuning::search::{LEAST_RELATIVE_GAIN, TRIAL_ITERATIONS, TRIALS};
 use crate::sorting::Order;
 use ordered_float::OrderedFloat;
+
+/// A side that gains nothing must not hide what the other does.
+const LEAST_GAIN: f64 = 1e-9;
+
+/// Strong branching (Applegate and others, 1995): the objective after a few iterations of the dual
+/// simplex with a column below `count`, and from there up to `most`. Each iteration only raises
+/// it, so it tells early which branching will gain.
+pub fn try_both_sides(
+    context: &Context,
+    engine: &mut dyn Engine,
+    column: usize,
+    count: f64,
+    most: f64,
+) -> [f64; 2] {
+    let before = engine.objective();
+    [[0.0, count - 1.0], [count, most]].map(|bounds| {
+        let reached = engine.try_bounds(column, bounds, TRIAL_ITERATIONS, context.watch);
+        reached.unwrap_or(before)
+    })
+}
 
 /// The branching that made a node.
 #[derive(Clone, Copy)]
@@ -124,16 +142,10 @@ impl PseudoCosts {
             return candidates.into_iter().min_by_key(from_half).map(origin);
         }
         candidates.order_by_key(|&column| -self.score(column, point[column]));
-        if rule == Branching::Strong
-            && candidates.len() > 1
-            && let Some(basis) = lp.engine.basis()
-        {
+        if rule == Branching::Strong && candidates.len() > 1 && lp.engine.basis().is_some() {
             let enough = objective + lp.rise_to(best_cost).max(0.0);
-            let is_unknown = |&column: &usize| {
-                self.by_column[column]
-                    .iter()
-                    .any(|mean| mean.count < RELIABLE)
-            };
+            let is_unknown =
+                |&column: &usize| self.by_column[column].iter().any(|mean| mean.count == 0);
             let unknown: Vec<usize> = candidates
                 .iter()
                 .copied()
@@ -141,7 +153,17 @@ impl PseudoCosts {
                 .take(TRIALS)
                 .collect();
             for column in unknown {
-                self.try_both_sides(context, lp.engine.as_mut(), &basis, origin(column), enough);
+                let reached = try_both_sides(context, lp.engine.as_mut(), column, 1.0, 1.0);
+                for (up, reached) in [false, true].into_iter().zip(reached) {
+                    // Any more than would prune the child is no further gain.
+                    self.learn(
+                        &Origin {
+                            up,
+                            ..origin(column)
+                        },
+                        reached.min(enough),
+                    );
+                }
             }
         }
         // Of equals, the first.
@@ -150,30 +172,5 @@ impl PseudoCosts {
             .rev()
             .max_by_key(|&column| self.score(column, point[column]))
             .map(origin)
-    }
-
-    /// Strong branching. An objective of `enough` would prune the child.
-    fn try_both_sides(
-        &mut self,
-        context: &Context,
-        engine: &mut dyn Engine,
-        basis: &Basis,
-        origin: Origin,
-        enough: f64,
-    ) {
-        for up in [false, true] {
-            if context.watch.stopped() {
-                return;
-            }
-            engine.set_bounds(origin.column, f64::from(up), f64::from(up));
-            let reached = match engine.solve(TRIAL_ITERATIONS, context.watch) {
-                Solved::Optimal | Solved::Unfinished => engine.objective().min(enough),
-                Solved::Infeasible => enough,
-                Solved::Failed => origin.objective,
-            };
-            self.learn(&Origin { up, ..origin }, reached);
-            engine.set_bounds(origin.column, 0.0, 1.0);
-            engine.set_basis(basis);
-        }
     }
 }

@@ -3,10 +3,13 @@
 use crate::lp::{Basis, Engine, Row, Standing};
 use crate::model::{self, Graph};
 use crate::solver::record::{Journal, Traced};
-use crate::solver::tuning::cuts::{OLD_AGE, SLACK};
+use crate::solver::tuning::cuts::OLD_AGE;
 use crate::trace::{Family, TraceDetail};
 use std::collections::HashMap;
 use std::sync::Arc;
+
+/// A cut with more room than this is slack.
+const SLACK: f64 = 1e-6;
 
 pub struct Cut {
     pub row: Row,
@@ -53,12 +56,65 @@ impl Cut {
     }
 }
 
+/// The cuts that an LP holds, each with the number of rounds for which it has been slack.
+///
+/// A slack cut has no dual, so dropping it leaves the bound as it is and makes the simplex quicker.
+/// It is kept for a few rounds all the same, as separation would often find it again.
+#[derive(Clone)]
+pub struct CutPool<C>(Vec<(C, u8)>);
+
+impl<C> Default for CutPool<C> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
+
+impl<C> CutPool<C> {
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn cuts(&self) -> impl Iterator<Item = &C> {
+        self.0.iter().map(|held| &held.0)
+    }
+
+    pub fn push(&mut self, cut: C) {
+        self.0.push((cut, 0));
+    }
+
+    /// The same cuts in another form, as old as they are.
+    pub fn map<D>(&self, mut form: impl FnMut(&C) -> D) -> CutPool<D> {
+        CutPool(self.0.iter().map(|(cut, age)| (form(cut), *age)).collect())
+    }
+
+    /// Counts a round. `is_slack` also gets the cut's place.
+    pub fn age(&mut self, is_slack: impl Fn(usize, &C) -> bool) {
+        for (place, (cut, age)) in self.0.iter_mut().enumerate() {
+            *age = if is_slack(place, cut) {
+                age.saturating_add(1)
+            } else {
+                0
+            };
+        }
+    }
+
+    fn count_at(&self, old_age: u8) -> usize {
+        self.0.iter().filter(|held| held.1 >= old_age).count()
+    }
+
+    /// Drops the cuts of that age or more. Returns for each whether it stays.
+    pub fn drop_at(&mut self, old_age: u8) -> Vec<bool> {
+        let stays = self.0.iter().map(|held| held.1 < old_age).collect();
+        self.0.retain(|held| held.1 < old_age);
+        stays
+    }
+}
+
 /// An engine whose first rows stay, and whose cuts come and go.
 pub struct LazyLp {
     pub engine: Box<dyn Engine>,
     pub model_rows: Vec<Row>,
-    /// Each with the number of solves for which it has been slack.
-    cuts: Vec<(Arc<Cut>, u8)>,
+    pool: CutPool<Arc<Cut>>,
     /// A whole cost is `offset + unit * objective`.
     pub offset: i128,
     pub unit: f64,
@@ -78,7 +134,7 @@ impl LazyLp {
         Self {
             engine,
             model_rows,
-            cuts: Vec::new(),
+            pool: CutPool::default(),
             offset,
             unit,
         }
@@ -95,28 +151,25 @@ impl LazyLp {
     }
 
     pub fn cuts(&self) -> impl Iterator<Item = &Cut> {
-        self.cuts.iter().map(|(cut, _)| cut.as_ref())
+        self.pool.cuts().map(Arc::as_ref)
     }
 
     pub fn push(&mut self, cut: Arc<Cut>) {
         self.engine.add_row(&cut.row);
-        self.cuts.push((cut, 0));
+        self.pool.push(cut);
     }
 
     /// Adds a round of cuts, and drops old ones.
     pub fn add(&mut self, cuts: Vec<Cut>) {
         let values = self.engine.values();
-        for (cut, age) in &mut self.cuts {
-            let is_slack = cut.row.activity(values) > cut.row.lower + SLACK;
-            *age = if is_slack { age.saturating_add(1) } else { 0 };
-        }
+        self.pool
+            .age(|_, cut| cut.row.activity(values) > cut.row.lower + SLACK);
         // An engine with no basis starts afresh when it loses a row.
-        let old = self.cuts.iter().filter(|(_, age)| *age >= OLD_AGE).count();
-        if old > 0 && (2 * old > self.cuts.len() || self.engine.basis().is_some()) {
+        let old = self.pool.count_at(OLD_AGE);
+        if old > 0 && (2 * old > self.pool.len() || self.engine.basis().is_some()) {
             let mut keep = vec![true; self.model_rows.len()];
-            keep.extend(self.cuts.iter().map(|(_, age)| *age < OLD_AGE));
+            keep.extend(self.pool.drop_at(OLD_AGE));
             self.engine.retain_rows(&keep);
-            self.cuts.retain(|(_, age)| *age < OLD_AGE);
         }
         for cut in cuts {
             self.push(Arc::new(cut));
@@ -128,7 +181,7 @@ impl LazyLp {
         let mut basis = self.engine.basis()?;
         let standings = basis.rows.split_off(self.model_rows.len());
         let mut cuts = Vec::new();
-        for ((cut, _), standing) in self.cuts.iter().zip(standings) {
+        for (cut, standing) in self.pool.cuts().zip(standings) {
             if standing != Standing::Basic {
                 cuts.push(cut.clone());
                 basis.rows.push(standing);
@@ -145,7 +198,7 @@ impl LazyLp {
             wanted.insert(Arc::as_ptr(cut), standing);
         }
         let mut rows = of_model.to_vec();
-        for (cut, _) in &self.cuts {
+        for cut in self.pool.cuts() {
             rows.push(wanted.remove(&Arc::as_ptr(cut)).unwrap_or(Standing::Basic));
         }
         for cut in &snapshot.cuts {

@@ -9,8 +9,8 @@ mod open;
 mod partial;
 mod rounds;
 
-pub use branching::{Origin, PseudoCosts};
-pub use cut_pool::{Cut, LazyLp, Snapshot};
+pub use branching::{Origin, PseudoCosts, try_both_sides};
+pub use cut_pool::{Cut, CutPool, LazyLp, Snapshot};
 pub use partial::{Aim, Resumable};
 pub use rounds::{Rounds, is_whole};
 

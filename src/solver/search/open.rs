@@ -3,7 +3,6 @@
 use super::{Node, Origin};
 use crate::solver::NodeOrder;
 use crate::solver::bound::Proven;
-use crate::solver::tuning::search::DIVE_DOWN_BELOW;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -42,7 +41,7 @@ impl<State> OpenNodes<State> {
 
     /// Opens the child that takes the arc, then the one that does without it.
     pub fn push_children(&mut self, bound: Proven, origin: Origin, children: [State; 2]) {
-        self.preferred = Some(self.next_id + u32::from(origin.value < DIVE_DOWN_BELOW));
+        self.preferred = Some(self.next_id);
         for (state, up) in children.into_iter().zip([true, false]) {
             let origin = Some(Origin { up, ..origin });
             self.push(Node {

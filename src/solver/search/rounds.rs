@@ -1,6 +1,8 @@
 //! When to stop adding cuts at a node, and branch.
 
-use crate::solver::tuning::cuts::{MOST_ROUNDS, PATIENCE_AT_WHOLE_POINTS, WHOLE};
+use crate::solver::ceilings::MOST_ROUNDS;
+use crate::solver::tolerances::WHOLE;
+use crate::solver::tuning::cuts::PATIENCE_AT_WHOLE_POINTS;
 
 pub fn is_whole(point: &[f64]) -> bool {
     point

@@ -1,36 +1,18 @@
 //! The search under limits on the layout.
 
-/// With more columns, a site gets only heuristics and the bound without limits.
-pub const MOST_COLUMNS: usize = 3_000_000;
-pub const BYTES_PER_COLUMN: usize = 200;
-/// On such a site, the solve without limits ends once its layout has so many times what a limit
+/// On a site too large to search, the solve without limits ends once its layout has so many times what a limit
 /// allows, and its own gap is this share of the whole.
 pub const FAR_BEYOND_LIMIT: f64 = 1.25;
 pub const SHARE_OF_GAP_WITHOUT_LIMITS: f64 = 0.1;
 /// Up to this many cables in a trench, each load is a class of its own.
 pub const MOST_SINGLE_LOADS: u32 = 32;
-/// Terminals choose their roots in the LP while points times roots is below this.
-pub const MOST_SHARES: usize = 200_000;
-/// Cuts keep to each terminal's corridor while terminals with a reach times arcs is below this.
-pub const MOST_CORRIDOR_BITS: usize = 1 << 29;
 /// A graph with fewer arcs a vertex is sparse.
 pub const SPARSE_ARCS: usize = 5;
 
-/// The engine's units: the best layout costs this for each vertex, and the farthest terminal is as
-/// many lengths away.
-pub const COST_OF_A_VERTEX: f64 = 10.0;
-/// In best layouts: what the big-M column costs, and the most that any column does.
-pub const BIG_M: f64 = 1.05;
-pub const DEAREST_IN_LAYOUTS: f64 = 100.0;
-pub const LONGEST_DETOUR: f64 = 1e4;
-
-/// The LP starts with so many trenches into each vertex, and gains at most so many columns there in
+/// The LP starts with so many trenches into each vertex, and gains at most as many columns there in
 /// a round. It keeps so many columns for each vertex that are not in use.
-pub const ARCS_AT_FIRST: usize = 5;
 pub const COLUMNS_A_ROUND: usize = 8;
 pub const SPARE_COLUMNS: usize = 30;
-/// A column is missing if it would save this share of a vertex's cost.
-pub const LEAST_SAVING: f64 = 1e-10;
 /// Between the root's rounds, columns are fixed once no more than this share would stay.
 pub const FIXING_SHARE: f64 = 0.7;
 
@@ -42,15 +24,12 @@ pub struct Effort {
     /// The roundings that a round tries, and the load cuts that it takes.
     pub roundings: usize,
     pub cuts: usize,
-    /// The candidates of strong branching.
-    pub trials: usize,
 }
 
 pub const ROOT_EFFORT: Effort = Effort {
     patience: (6, 0.04),
     roundings: 60,
     cuts: 40,
-    trials: TRIALS,
 };
 /// Where terminals choose their roots, the LP settles slowly, and branching sooner gains less.
 pub const EFFORT_WITH_SHARES: Effort = Effort {
@@ -58,14 +37,9 @@ pub const EFFORT_WITH_SHARES: Effort = Effort {
     ..ROOT_EFFORT
 };
 pub const NODE_EFFORT: Effort = Effort {
-    patience: (2, 0.1),
+    patience: super::cuts::NODE_PATIENCE,
     roundings: 15,
     cuts: 30,
-    trials: TRIALS,
-};
-pub const HEURISTIC_EFFORT: Effort = Effort {
-    trials: 3,
-    ..NODE_EFFORT
 };
 pub const ROUNDINGS_OF_WIDE_CLASSES: usize = 4;
 /// In a sparse graph, cuts are sought this far along the way from a point inside to the LP's, and
@@ -76,31 +50,22 @@ pub const INSIDE_STEP: f64 = 0.3;
 /// A cut that has been slack for this many rounds is dropped. In a dense graph, those on shares stay longer.
 pub const OLD_AGE: u8 = 1;
 pub const OLD_AGE_WITH_SHARES: u8 = 2;
-/// Of a cut, and of a detour in the engine's units.
+/// A cut that is violated by less is not worth its row.
 pub const LEAST_VIOLATION: f64 = 0.02;
-pub const LEAST_DETOUR: f64 = 1e-6;
-/// Sets grow from so many vertices, up to this size and this weight of their border.
-pub const MOST_SEEDS: usize = 200;
+/// Sets grow from so many vertices, up to as many members and this weight of their border.
 pub const LARGEST_SET: usize = 200;
 pub const HEAVIEST_BORDER: f64 = 3.0;
 /// A round takes no two sets that share more than this, and divides a violation by this power of the set's size.
 pub const MOST_ALIKE: f64 = 0.7;
 pub const SIZE_AVERSION: f64 = 0.25;
-/// A set whose cut has less slack is tried with every other rounding.
-pub const NEARLY_VIOLATED: f64 = 0.1;
 
-/// Nodes that are solved side by side, whatever the thread count.
-pub const ABREAST: u64 = 8;
-/// Strong branching tries this many candidates a node, for this many iterations a side.
-pub const TRIALS: usize = 10;
 /// More arcs than this with one value give several candidates.
 pub const LONG_STREET: usize = 8;
-pub const TRIAL_ITERATIONS: usize = 25;
 
 /// Local search sees at each point the edges to so many others, and to so many roots.
 pub const NEAR_POINTS: usize = 10;
 pub const NEAR_ROOTS: usize = 3;
-/// The first temperatures, in usual costs of a trench, and the first runs' moves for each way.
+/// The first temperatures, in usual costs of a trench, and the first runs' moves for each arc.
 pub const FIRST_HEAT: f64 = 0.3;
 pub const ROUNDING_HEAT: f64 = 0.05;
 pub const FIRST_SWEEPS: usize = 100;
@@ -109,34 +74,22 @@ pub const FIRST_SWEEPS: usize = 100;
 pub const ROUNDING_MOVES: f64 = 0.1;
 /// Along streets each move takes longer, and there are this many times fewer.
 pub const FEWER_ON_STREETS: usize = 10;
-/// Likewise for a run beside the root's LP, which has a thread of its own.
-pub const FEWER_TO_EXPLORE: usize = 2;
-/// This share of them try the point's own trenches.
-pub const LIKED_SHARE: f64 = 0.5;
-/// A move that overloads a branch gets so many tries at a second, unless it alone costs more than
-/// so many usual trenches.
-pub const EXCHANGE_TRIES: usize = 8;
-pub const EXCHANGE_HOPE: f64 = 0.5;
 /// A first run that finds no layout goes on for up to so many times as long. Its penalties are then
 /// at least so many usual costs, and its temperature this share of them.
 pub const MOST_REPAIRS: usize = 8;
 pub const REPAIR_WEIGHT: f64 = 2.0;
 pub const REPAIR_HEAT: f64 = 0.25;
 pub const FEWEST_STAGES: usize = 30;
-/// Random ways that are drawn in search of one that is not in the forest.
-pub const MOST_DRAWS: usize = 50;
+/// The last temperature.
 pub const COLDEST: f64 = 0.02;
-/// After each stage, a penalty rises or falls by this factor, within this factor of a usual cost.
 pub const MOVES_A_STAGE: usize = 200;
-pub const PENALTY_STEP: f64 = 1.03;
-pub const PENALTY_RANGE: f64 = 1e4;
+/// After each stage a penalty rises or falls by this factor, and so does the size of a small search.
+pub const ADAPTATION: f64 = 1.03;
 /// A cable's excess is counted in so many parts of a usual trench.
 pub const REACH_STEPS: f64 = 20.0;
 
-/// Small searches side by side, the nodes that each may take, and the vertices that it frees.
-pub const SEARCHES_ABREAST: usize = 4;
+/// The nodes that a small search may take, and the vertices that it frees.
 pub const NESTED_NODES: u64 = 40;
 pub const FREED_AT_FIRST: f64 = 25.0;
-pub const FREED_STEP: f64 = 1.03;
 /// After so many failures in a row, they get as much work as the tree. Then ever less.
 pub const HEURISTIC_SHARE: f64 = 3.0;

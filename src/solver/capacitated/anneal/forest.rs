@@ -3,19 +3,11 @@
 //! It spans the junctions too. A branch that leads to nothing needed is *idle*: it costs nothing,
 //! and is a route ready for a subtree that moves there.
 
-use super::arcs::{Arc, Arcs, SHUT};
 use crate::collections::{NONE, Queue};
-use crate::problem::{Link, Problem, REACH_TOLERANCE};
+use crate::problem::{Link, Problem};
+use crate::solver::capacitated::constraints::{KINDS, Penalties};
+use crate::solver::capacitated::near_arcs::{Arc, Arcs, SHUT};
 use ordered_float::OrderedFloat;
-
-/// The places in [`Forest::faults`]. The last two are known only after [`Forest::settle`].
-pub const OVERLOAD: usize = 0;
-pub const FEEDERS: usize = 1;
-pub const ROOTS: usize = 2;
-pub const MISSING: usize = 3;
-pub const CROSSINGS: usize = 4;
-pub const REACH: usize = 5;
-pub const KINDS: usize = 6;
 
 #[derive(Clone, Default)]
 struct Joint {
@@ -25,29 +17,15 @@ struct Joint {
     /// The cables and the needed vertices of its subtree.
     load: i64,
     needed: i32,
-    /// How many more trenches leave it than may. At the source, these are openings.
-    too_many: i32,
-    /// The length of its cable, and its reach.
-    distance: f64,
-    reach: f64,
 }
 
 pub struct Forest<'a> {
     arcs: &'a Arcs,
     joints: Vec<Joint>,
-    children: Vec<Vec<u32>>,
     /// By load, up to the largest size.
     size_factors: Vec<f64>,
     pub cost: f64,
-    /// By how much each kind of limit is broken. Lengths count in `length_unit`s, rounded up.
-    pub faults: [i64; KINDS],
-    length_unit: f64,
-    has_reach: bool,
-    /// For each pair of arcs, whether it is dug, and whether the crossings count it so.
-    is_dug: Vec<bool>,
-    is_counted: Vec<bool>,
-    unsettled: Vec<u32>,
-    minds_crossings: bool,
+    pub penalties: Penalties,
 }
 
 impl<'a> Forest<'a> {
@@ -55,7 +33,7 @@ impl<'a> Forest<'a> {
     pub fn new(
         problem: &Problem,
         arcs: &'a Arcs,
-        length_unit: f64,
+        penalties: Penalties,
         rank: impl Fn(u32) -> f64,
     ) -> Self {
         let count = arcs.source as usize;
@@ -67,22 +45,10 @@ impl<'a> Forest<'a> {
             };
             count + 1
         ];
-        for ((vertex, joint), is_needed) in (0..).zip(&mut joints).zip(problem.network.needed()) {
-            let limits = problem.limits_at(vertex);
-            (joint.load, joint.needed) = (
-                problem.vertices()[vertex as usize].cables.into(),
-                is_needed.into(),
-            );
-            joint.too_many = -(limits.max_feeders.unwrap_or(u32::MAX).min(count as u32) as i32);
-            joint.reach = limits
-                .reach
-                .map_or(f64::INFINITY, |reach| reach * (1.0 + REACH_TOLERANCE));
+        let needs = problem.vertices().iter().zip(problem.network.needed());
+        for (joint, (vertex, is_needed)) in joints.iter_mut().zip(needs) {
+            (joint.load, joint.needed) = (vertex.cables.into(), is_needed.into());
         }
-        joints[count].too_many = -(problem
-            .scenario
-            .max_roots
-            .unwrap_or(u32::MAX)
-            .min(count as u32) as i32);
         let largest = problem
             .scenario
             .limits
@@ -92,21 +58,14 @@ impl<'a> Forest<'a> {
             .min(problem.all_cables());
         let mut forest = Self {
             arcs,
-            has_reach: joints[..count].iter().any(|joint| joint.reach.is_finite()),
             joints,
-            children: vec![Vec::new(); count + 1],
             size_factors: (0..=largest.min(1 << 20))
                 .map(|load| problem.size_factor(load))
                 .collect(),
             cost: 0.0,
-            faults: [0; KINDS],
-            length_unit,
-            is_dug: vec![false; arcs.all.len() / 2],
-            is_counted: vec![false; arcs.all.len() / 2],
-            unsettled: Vec::new(),
-            minds_crossings: problem.scenario.limits.no_crossings,
+            penalties,
         };
-        forest.faults[MISSING] = problem.network.required_edges().count() as i64;
+        let mut roots = Vec::new();
         for vertex in forest.grow(rank).into_iter().skip(1).rev() {
             let Joint {
                 parent,
@@ -115,11 +74,12 @@ impl<'a> Forest<'a> {
                 ..
             } = forest.joints[vertex as usize];
             forest.account(vertex, 1);
+            forest.hang(vertex);
             forest.joints[parent as usize].load += load;
             forest.joints[parent as usize].needed += needed;
-            forest.children[parent as usize].push(vertex);
+            roots.extend((parent == arcs.source).then_some(vertex));
         }
-        forest.settle(&forest.children[count].clone());
+        forest.settle(&roots);
         forest
     }
 
@@ -166,13 +126,10 @@ impl<'a> Forest<'a> {
         self.arc_into(head) / 2 == arc / 2 || self.arc_into(tail) / 2 == arc / 2
     }
 
-    /// The child of `fork` that a vertex lies below, or `NONE`.
+    /// By how much each constraint is broken.
     #[inline]
-    pub fn branch_of(&self, mut vertex: u32, fork: u32) -> u32 {
-        while vertex != NONE && self.parent(vertex) != fork {
-            vertex = self.parent(vertex);
-        }
-        vertex
+    pub fn faults(&mut self) -> [i64; KINDS] {
+        self.penalties.each(|penalty| penalty.excess())
     }
 
     #[inline]
@@ -191,7 +148,6 @@ impl<'a> Forest<'a> {
     fn account(&mut self, vertex: u32, sign: i32) {
         let Joint {
             arc: number,
-            parent,
             load,
             needed,
             ..
@@ -201,19 +157,14 @@ impl<'a> Forest<'a> {
         }
         let arc = &self.arcs.all[number as usize];
         self.cost += f64::from(sign) * self.cost_of(arc, load);
-        self.faults[OVERLOAD] += i64::from(sign) * (load - arc.most_cables).max(0);
-        self.faults[MISSING] -= i64::from(sign) * i64::from(arc.is_required);
-        let too_many = &mut self.joints[parent as usize].too_many;
-        self.faults[if parent == self.arcs.source {
-            ROOTS
-        } else {
-            FEEDERS
-        }] += i64::from((*too_many + sign).max(0) - (*too_many).max(0));
-        *too_many += sign;
-        if self.minds_crossings {
-            self.is_dug[number as usize / 2] = sign > 0;
-            self.unsettled.push(number / 2);
-        }
+        self.penalties
+            .each(|penalty| penalty.dig(number, arc, load, sign));
+    }
+
+    #[inline]
+    fn hang(&mut self, vertex: u32) {
+        let arc = &self.arcs.all[self.arc_into(vertex) as usize];
+        self.penalties.each(|penalty| penalty.hang(arc));
     }
 
     /// Adds a subtree's cables and needed vertices on the way up from a vertex to an ancestor.
@@ -228,8 +179,8 @@ impl<'a> Forest<'a> {
                     joint.load + load,
                 );
                 self.cost += self.cost_of(arc, after) - self.cost_of(arc, before);
-                self.faults[OVERLOAD] +=
-                    (after - arc.most_cables).max(0) - (before - arc.most_cables).max(0);
+                self.penalties
+                    .each(|penalty| penalty.reload(arc, before, after));
                 self.joints[vertex as usize].load = after;
                 self.joints[vertex as usize].needed += needed;
             } else {
@@ -272,13 +223,9 @@ impl<'a> Forest<'a> {
                 parent,
                 load: load - below.0,
                 needed: needed - below.1,
-                ..old
             };
             self.account(vertex, 1);
-            if self.has_reach {
-                self.children[old.parent as usize].retain(|&child| child != vertex);
-                self.children[parent as usize].push(vertex);
-            }
+            self.hang(vertex);
             if vertex == top {
                 break;
             }
@@ -288,42 +235,14 @@ impl<'a> Forest<'a> {
         self.carry(tail, fork, load, needed);
     }
 
-    /// Brings the crossings up to date, and the lengths in the subtrees that have moved.
+    /// Brings the slow penalties up to date, after the subtrees of these vertices have `moved`.
     pub fn settle(&mut self, moved: &[u32]) {
-        while let Some(pair) = self.unsettled.pop() {
-            let is_dug = self.is_dug[pair as usize];
-            if std::mem::replace(&mut self.is_counted[pair as usize], is_dug) != is_dug {
-                let crossed = self
-                    .arcs
-                    .crossing
-                    .of(pair)
-                    .iter()
-                    .filter(|&&other| self.is_counted[other as usize]);
-                self.faults[CROSSINGS] += crossed.count() as i64 * if is_dug { 1 } else { -1 };
-            }
-        }
-        self.unsettled
-            .extend(moved.iter().filter(|_| self.has_reach));
-        while let Some(vertex) = self.unsettled.pop() {
-            let joint = &self.joints[vertex as usize];
-            let distance = self.joints[joint.parent as usize].distance
-                + self.arcs.all[joint.arc as usize].length;
-            let excess = |distance: f64| {
-                if distance > joint.reach {
-                    ((distance - joint.reach) / self.length_unit) as i64 + 1
-                } else {
-                    0
-                }
-            };
-            self.faults[REACH] += excess(distance) - excess(joint.distance);
-            self.joints[vertex as usize].distance = distance;
-            self.unsettled.extend(&self.children[vertex as usize]);
-        }
+        self.penalties.each(|penalty| penalty.settle(moved));
     }
 
     /// After a move that was undone before it was settled, there is nothing to settle.
     pub fn forget(&mut self) {
-        self.unsettled.clear();
+        self.penalties.each(|penalty| penalty.forget());
     }
 
     pub fn links(&self) -> Vec<Link> {
@@ -332,7 +251,7 @@ impl<'a> Forest<'a> {
             .iter()
             .filter(|joint| joint.needed > 0)
             .filter_map(|joint| self.arcs.all.get(joint.arc as usize));
-        used.filter(|arc| arc.edge != NONE)
+        used.filter(|arc| !arc.is_opening())
             .map(|arc| Link {
                 edge: arc.edge,
                 from: arc.tail,

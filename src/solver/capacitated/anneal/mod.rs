@@ -1,35 +1,33 @@
 //! Layouts under limits by simulated annealing, from another layout or from the LP's point.
 
-mod arcs;
 mod forest;
+mod run;
+mod task;
 mod walk;
 
+pub use run::{Annealed, Run};
+pub use task::Annealing;
+
+use super::constraints::Penalties;
+use super::near_arcs::Arcs;
 use super::{Choices, Solution};
 use crate::collections::NONE;
 use crate::control::Watch;
 use crate::model::{Meaning, Tree};
 use crate::problem::{Layout, Problem};
 use crate::solver::context::Context;
-use crate::solver::tuning::limited::{
-    COLDEST, FEWER_ON_STREETS, FEWER_TO_EXPLORE, FIRST_HEAT, FIRST_SWEEPS, MOST_REPAIRS,
-    REACH_STEPS, ROUNDING_HEAT, ROUNDING_MOVES,
-};
-use arcs::Arcs;
+use crate::solver::tuning::limited::{FEWER_ON_STREETS, FIRST_SWEEPS, ROUNDING_MOVES};
 use forest::Forest;
+use run::Phase;
 use walk::Walk;
 
 pub struct Annealer {
     problem: Problem,
     arcs: Arcs,
+    penalties: Penalties,
     /// The usual cost and length of a trench.
     usual_cost: f64,
     usual_length: f64,
-}
-
-pub enum Annealed {
-    Found(Layout),
-    /// The nearest that it came, which breaks some limit.
-    Failed(Layout),
 }
 
 impl Annealer {
@@ -48,36 +46,27 @@ impl Annealer {
             .saturating_sub(problem.vertex_count())
             .max(1);
         let cost = cost * (problem.vertex_count() as f64 / (2 * cycles) as f64).clamp(1.0, 20.0);
+        let usual_length = if length > 0.0 { length / count } else { 1.0 };
         Self {
             problem: problem.clone(),
+            penalties: Penalties::new(problem, &arcs, usual_length),
             arcs,
             usual_cost: if cost > 0.0 { cost / count } else { 1.0 },
-            usual_length: if length > 0.0 { length / count } else { 1.0 },
+            usual_length,
         }
     }
 
-    /// A long run from a layout, which may break limits. A cool one stays near it. Now and then it
-    /// reports its best cost.
-    pub fn improve(
-        &self,
-        layout: &Layout,
-        is_cool: bool,
-        seed: u64,
-        watch: &Watch,
-        report: &mut dyn FnMut(f64),
-    ) -> Annealed {
-        let trenches = layout
-            .trenches
-            .iter()
-            .map(|trench| (trench.link.edge, trench.link.to, 1.0));
+    /// A long run from a layout, which may break limits. A cool one stays near it.
+    pub fn first_run(&self, layout: &Layout, is_cool: bool, seed: u64) -> Run<'_> {
+        let trenches = layout.trenches.iter();
+        let trenches = trenches.map(|trench| (trench.link.edge, trench.link.to, 1.0));
         let likes = trenches.chain(layout.root_vertices.iter().map(|&root| (NONE, root, 1.0)));
-        let heat = if is_cool { ROUNDING_HEAT } else { FIRST_HEAT };
+        let phase = if is_cool { Phase::Cool } else { Phase::Hot };
         self.run(
-            likes,
-            (heat, FIRST_SWEEPS * self.arcs.all.len()),
+            likes.collect(),
+            phase,
+            FIRST_SWEEPS * self.arcs.all.len(),
             seed,
-            watch,
-            report,
         )
     }
 
@@ -90,74 +79,30 @@ impl Annealer {
         rows: usize,
         seed: u64,
     ) -> Option<Tree> {
-        let fewer = if self.arcs.are_sparse {
-            FEWER_ON_STREETS
-        } else {
-            1
-        };
-        self.run_from(
-            context,
-            choices,
-            point,
-            (ROUNDING_HEAT, self.moves_for(rows) / fewer),
-            seed,
-        )
-    }
-
-    /// A longer run, at some heat up to that of the first.
-    pub fn explore(
-        &self,
-        context: &Context,
-        choices: &Choices,
-        point: &Solution,
-        rows: usize,
-        seed: u64,
-    ) -> Option<Tree> {
-        let heat =
-            ROUNDING_HEAT * (FIRST_HEAT / ROUNDING_HEAT).powf(fastrand::Rng::with_seed(seed).f64());
-        self.run_from(
-            context,
-            choices,
-            point,
-            (heat, self.moves_for(rows) / FEWER_TO_EXPLORE),
-            seed,
-        )
-    }
-
-    fn moves_for(&self, rows: usize) -> usize {
-        ((ROUNDING_MOVES * (rows * rows) as f64) as usize).min(FIRST_SWEEPS * self.arcs.all.len())
-    }
-
-    fn run_from(
-        &self,
-        context: &Context,
-        choices: &Choices,
-        point: &Solution,
-        (heat, moves): (f64, usize),
-        seed: u64,
-    ) -> Option<Tree> {
         let like = |arc: usize| match context.model.meaning(choices.graph.arcs[arc].id) {
             Meaning::Trench(link) => Some((link.edge, link.to, point.dug[arc])),
             Meaning::Opening(root) => Some((NONE, root, point.dug[arc])),
             _ => None,
         };
         let likes = point.by_arc().filter_map(|own| like(own[0].0.arc as usize));
-        match self.run(likes, (heat, moves), seed, context.watch, &mut |_| {}) {
+        let mut moves = (ROUNDING_MOVES * (rows * rows) as f64) as usize;
+        moves = moves.min(FIRST_SWEEPS * self.arcs.all.len());
+        if self.arcs.are_sparse {
+            moves /= FEWER_ON_STREETS;
+        }
+        let mut run = self.run(likes.collect(), Phase::Cool, moves, seed);
+        while !run.is_over() {
+            run.take_turn(context.watch);
+        }
+        match run.finish(&self.problem) {
             Annealed::Found(layout) => choices.tree_of(context.model, &layout),
             Annealed::Failed(_) => None,
         }
     }
 
-    /// Starts from the arcs that are liked best, each given as its edge, its head and a value up to
-    /// 1. The `heat` is in usual costs of a trench.
-    fn run(
-        &self,
-        likes: impl Iterator<Item = (u32, u32, f64)>,
-        (heat, moves): (f64, usize),
-        seed: u64,
-        watch: &Watch,
-        report: &mut dyn FnMut(f64),
-    ) -> Annealed {
+    /// It starts from the arcs that are liked best, each given as its edge, its head and a value up
+    /// to 1.
+    fn run(&self, likes: Vec<(u32, u32, f64)>, phase: Phase, moves: usize, seed: u64) -> Run<'_> {
         let arcs = &self.arcs;
         let mut rank: Vec<f64> = arcs
             .all
@@ -171,29 +116,13 @@ impl Annealer {
                 liked.extend([arc, arc ^ 1]);
             }
         }
-        let forest = Forest::new(
-            &self.problem,
-            arcs,
-            self.usual_length / REACH_STEPS,
-            |arc| rank[arc as usize],
-        );
-        let is_first = heat >= FIRST_HEAT;
-        let mut walk = Walk::new(arcs, forest, self.usual_cost, seed, report);
-        walk.cool(
-            [heat, COLDEST],
+        let rank = |arc| rank[arc as usize];
+        let forest = Forest::new(&self.problem, arcs, self.penalties.clone(), rank);
+        Run::new(
+            Walk::new(arcs, forest, self.usual_cost, seed),
+            phase,
             moves,
-            if is_first { &[] } else { &liked },
-            watch,
-        );
-        if is_first && walk.best.is_none() {
-            walk.repair(MOST_REPAIRS * moves, watch);
-            walk.cool([ROUNDING_HEAT, COLDEST], moves / 2, &[], watch);
-        }
-        let layout = Layout::trimmed(&self.problem, &walk.into_links());
-        if self.problem.check_layout(&layout).is_ok() {
-            Annealed::Found(layout)
-        } else {
-            Annealed::Failed(layout)
-        }
+            liked,
+        )
     }
 }

@@ -1,37 +1,36 @@
-//! One run of annealing. The forest may break limits for a price, which rises while they stay broken
-//! and falls while they hold.
+//! The moves of simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983). The forest may break
+//! limits for a price, which rises while they stay broken and falls while they hold. So it keeps
+//! near the border, where the best layouts are, and can cross what lies between two of them.
 
-use super::arcs::{Arcs, SHUT};
-use super::forest::{CROSSINGS, Forest, KINDS, OVERLOAD, REACH};
+use super::forest::Forest;
 use crate::collections::NONE;
-use crate::control::Watch;
 use crate::problem::Link;
-use crate::solver::tuning::limited::{
-    EXCHANGE_HOPE, EXCHANGE_TRIES, FEWEST_STAGES, LIKED_SHARE, MOST_DRAWS, MOST_REPAIRS,
-    MOVES_A_STAGE, PENALTY_RANGE, PENALTY_STEP, REACH_STEPS, REPAIR_HEAT, REPAIR_WEIGHT,
-};
+use crate::solver::capacitated::constraints::{KINDS, QUICK_KINDS};
+use crate::solver::capacitated::near_arcs::{Arcs, SHUT};
+use crate::solver::tuning::limited::{ADAPTATION, MOVES_A_STAGE, REPAIR_HEAT};
+
+/// A price stays within this factor of a usual cost.
+const PRICE_RANGE: f64 = 1e4;
+/// Random arcs that are drawn in search of one that is not in the forest.
+const MOST_DRAWS: usize = 50;
 
 pub struct Walk<'a> {
     arcs: &'a Arcs,
     forest: Forest<'a>,
     /// The cheapest forest that has met all limits.
     pub best: Option<(f64, Vec<Link>)>,
-    penalties: [f64; KINDS],
+    saved_at: u64,
+    /// Of each unit by which a constraint is broken.
+    prices: [f64; KINDS],
     random: fastrand::Rng,
     /// Marks the ancestors of a move's tail with the move's number.
     marks: Vec<u64>,
     moves: u64,
     usual_cost: f64,
-    /// It is told the cost of the best forest now and then, which may be infinite.
-    report: &'a mut dyn FnMut(f64),
 }
 
-const STAGES_A_REPORT: usize = 64;
-
 /// The arc into `head` is dug, and the `cut` into `top` is not any more. Both lie below `fork`.
-#[derive(Clone, Copy)]
 struct Move {
-    arc: u32,
     head: u32,
     cut: u32,
     top: u32,
@@ -39,35 +38,19 @@ struct Move {
 }
 
 impl<'a> Walk<'a> {
-    pub fn new(
-        arcs: &'a Arcs,
-        forest: Forest<'a>,
-        usual_cost: f64,
-        seed: u64,
-        report: &'a mut dyn FnMut(f64),
-    ) -> Self {
-        let mut penalties = [usual_cost; KINDS];
-        penalties[REACH] /= REACH_STEPS;
-        let (random, marks) = (
-            fastrand::Rng::with_seed(seed),
-            vec![0; arcs.source as usize + 1],
-        );
+    pub fn new(arcs: &'a Arcs, mut forest: Forest<'a>, usual_cost: f64, seed: u64) -> Self {
         Self {
             arcs,
+            prices: forest
+                .penalties
+                .each(|penalty| usual_cost / penalty.resolution()),
             forest,
             best: None,
-            penalties,
-            random,
-            marks,
+            saved_at: 0,
+            random: fastrand::Rng::with_seed(seed),
+            marks: vec![0; arcs.source as usize + 1],
             moves: 0,
             usual_cost,
-            report,
-        }
-    }
-
-    fn report_after(&mut self, stage: usize) {
-        if stage % STAGES_A_REPORT == STAGES_A_REPORT - 1 {
-            (self.report)(self.best.as_ref().map_or(f64::INFINITY, |best| best.0));
         }
     }
 
@@ -76,83 +59,61 @@ impl<'a> Walk<'a> {
         self.best.map_or_else(|| self.forest.links(), |best| best.1)
     }
 
-    /// Seeks any forest that meets the limits, with costs that hardly count. The temperature stays at
-    /// a share of the penalties, so that faults wander until they cancel.
-    pub fn repair(&mut self, moves: usize, watch: &Watch) {
-        for stage in 0..moves
-            .div_ceil(MOVES_A_STAGE)
-            .max(MOST_REPAIRS * FEWEST_STAGES)
-        {
-            let weight =
-                self.usual_cost * REPAIR_WEIGHT * (1 << (stage / FEWEST_STAGES % 8)) as f64;
-            for (penalty, fault) in self.penalties.iter_mut().zip(self.forest.faults) {
-                *penalty = weight * (1.0 + self.random.f64() * if fault > 0 { 3.0 } else { 1.0 });
+    /// A stage in search of any forest that meets the limits, at prices of about this `weight` in
+    /// usual costs. The temperature is a share of that, so that faults wander until they cancel.
+    /// Returns whether they have.
+    pub fn repair(&mut self, weight: f64) -> bool {
+        let weight = weight * self.usual_cost;
+        self.prices = self.forest.penalties.each(|penalty| {
+            let spread = if penalty.excess() > 0 { 3.0 } else { 1.0 };
+            weight * (1.0 + self.random.f64() * spread) / penalty.resolution()
+        });
+        for _ in 0..MOVES_A_STAGE {
+            if self.forest.faults() == [0; KINDS] {
+                self.save();
+                return true;
             }
-            self.penalties[REACH] /= REACH_STEPS;
-            for _ in 0..MOVES_A_STAGE {
-                if self.forest.faults == [0; KINDS] {
-                    return;
-                }
-                let arc = self.draw(&[]);
-                self.try_move(arc, REPAIR_HEAT * weight);
-            }
-            self.report_after(stage);
-            if watch.check("annealing").is_err() {
-                return;
-            }
+            let arc = self.draw(&[]);
+            self.try_move(arc, REPAIR_HEAT * weight);
         }
+        false
     }
 
-    /// From one temperature down to another, in usual costs of a trench. The `liked` arcs are tried
-    /// more often.
-    pub fn cool(&mut self, [heat, coldest]: [f64; 2], moves: usize, liked: &[u32], watch: &Watch) {
-        let (stages, mut saved_at) = (moves.div_ceil(MOVES_A_STAGE).max(FEWEST_STAGES), 0);
-        for stage in 0..stages {
-            let temperature =
-                self.usual_cost * heat * (coldest / heat).powf(stage as f64 / stages as f64);
-            let mut stayed_broken = [true; KINDS];
-            for _ in 0..MOVES_A_STAGE {
-                let forest = &self.forest;
-                // Saving takes a pass over the forest, so a large one is not saved at every step.
-                let is_due = self.moves > saved_at + u64::from(self.arcs.source) / 32;
-                let is_better = |best: &(f64, _)| is_due && forest.cost < best.0 * (1.0 - 1e-12);
-                if forest.faults == [0; KINDS] && self.best.as_ref().is_none_or(is_better) {
-                    (self.best, saved_at) = (Some((forest.cost, forest.links())), self.moves);
-                }
-                stayed_broken
-                    .iter_mut()
-                    .zip(forest.faults)
-                    .for_each(|(broken, fault)| *broken &= fault > 0);
-                let arc = self.draw(liked);
-                self.try_move(arc, temperature);
+    fn save(&mut self) {
+        self.best = Some((self.forest.cost, self.forest.links()));
+        self.saved_at = self.moves;
+    }
+
+    /// A stage at one `temperature`, in usual costs of a trench. The `liked` arcs are tried more often.
+    pub fn wander(&mut self, temperature: f64, liked: &[u32]) {
+        let mut stayed_broken = [true; KINDS];
+        for _ in 0..MOVES_A_STAGE {
+            let (cost, faults) = (self.forest.cost, self.forest.faults());
+            // Saving takes a pass over the forest, so a large one is not saved at every step.
+            let is_due = self.moves > self.saved_at + u64::from(self.arcs.source) / 32;
+            let is_better = |best: &(f64, _)| is_due && cost < best.0 * (1.0 - 1e-12);
+            if faults == [0; KINDS] && self.best.as_ref().is_none_or(is_better) {
+                self.save();
             }
-            for (penalty, is_broken) in self.penalties.iter_mut().zip(stayed_broken) {
-                *penalty *= if is_broken {
-                    PENALTY_STEP
-                } else {
-                    PENALTY_STEP.recip()
-                };
-                *penalty = penalty.clamp(
-                    self.usual_cost / PENALTY_RANGE,
-                    self.usual_cost * PENALTY_RANGE,
-                );
+            for (is_broken, fault) in stayed_broken.iter_mut().zip(faults) {
+                *is_broken &= fault > 0;
             }
-            self.report_after(stage);
-            // Without a layout, a short while more may save the whole run.
-            let must_stop = if self.best.is_some() {
-                watch.stopped()
+            let arc = self.draw(liked);
+            self.try_move(arc, temperature * self.usual_cost);
+        }
+        for (price, is_broken) in self.prices.iter_mut().zip(stayed_broken) {
+            *price *= if is_broken {
+                ADAPTATION
             } else {
-                watch.check("annealing").is_err()
+                ADAPTATION.recip()
             };
-            if must_stop {
-                return;
-            }
+            *price = price.clamp(self.usual_cost / PRICE_RANGE, self.usual_cost * PRICE_RANGE);
         }
     }
 
     /// Along streets nearly every arc is in the forest already, so it may take many draws.
     fn draw(&mut self, liked: &[u32]) -> u32 {
-        let is_liked = !liked.is_empty() && self.random.f64() < LIKED_SHARE;
+        let is_liked = !liked.is_empty() && self.random.bool();
         let mut arc = 0;
         for _ in 0..MOST_DRAWS {
             arc = if is_liked {
@@ -168,10 +129,10 @@ impl<'a> Walk<'a> {
     }
 
     /// The cost, with the penalties of the first so many kinds of fault.
-    fn energy(&self, kinds: usize) -> f64 {
-        let penalties = self.penalties.iter().zip(self.forest.faults).take(kinds);
-        penalties.fold(self.forest.cost, |sum, (penalty, fault)| {
-            sum + penalty * fault as f64
+    fn energy(&mut self, kinds: usize) -> f64 {
+        let faults = self.prices.iter().zip(self.forest.faults()).take(kinds);
+        faults.fold(self.forest.cost, |sum, (price, fault)| {
+            sum + price * fault as f64
         })
     }
 
@@ -209,7 +170,6 @@ impl<'a> Walk<'a> {
         let steps = (f64::from(depth + 1).powf(self.random.f64()) as u32).clamp(1, depth) - 1;
         let top = (0..steps).fold(head, |vertex, _| self.forest.parent(vertex));
         Some(Move {
-            arc,
             head,
             top,
             fork,
@@ -217,91 +177,42 @@ impl<'a> Walk<'a> {
         })
     }
 
+    /// Metropolis's rule: a move stays if it costs less than a random allowance.
     fn try_move(&mut self, arc: u32, temperature: f64) {
-        let Some(first) = self.plan(arc) else {
+        let Some(Move {
+            head,
+            cut,
+            top,
+            fork,
+        }) = self.plan(arc)
+        else {
             return;
         };
         let allowance = -temperature * self.random.f64().ln();
-        if self.forest.is_idle(first.top) {
-            if first.top == first.head
-                && self.idle_cost(arc) <= self.idle_cost(first.cut) + allowance
-            {
-                self.forest.rehang(arc, first.top, first.fork);
-                self.forest.settle(&[first.head]);
+        if self.forest.is_idle(top) {
+            if top == head && self.idle_cost(arc) <= self.idle_cost(cut) + allowance {
+                self.forest.rehang(arc, top, fork);
+                self.forest.settle(&[head]);
             }
             return;
         }
-        let (most, cost, overload) = (
-            self.energy(KINDS) + allowance,
-            self.forest.cost,
-            self.forest.faults[OVERLOAD],
-        );
-        self.forest.rehang(arc, first.top, first.fork);
-        let mut second = None;
-        if self.energy(CROSSINGS) > most
-            && self.forest.faults[OVERLOAD] > overload
-            && !self.arcs.are_sparse
-            && self.forest.cost <= most + EXCHANGE_HOPE * self.usual_cost
-        {
-            second = self.exchange(&first, most);
-        }
-        let last = second.unwrap_or(first);
-        let is_settled = self.energy(CROSSINGS) <= most;
+        let (most, cost) = (self.energy(KINDS) + allowance, self.forest.cost);
+        self.forest.rehang(arc, top, fork);
+        // The slow penalties can only add to the rest, so most moves fail before they are needed.
+        let is_settled = self.energy(QUICK_KINDS) <= most;
         if is_settled {
-            self.forest.settle(&[first.head, last.head]);
+            self.forest.settle(&[head]);
             if self.energy(KINDS) <= most {
                 return;
             }
         }
-        for made in second.into_iter().chain([first]) {
-            self.forest.rehang(made.cut, made.head, made.fork);
-        }
+        self.forest.rehang(cut, head, fork);
         self.forest.cost = cost;
         if is_settled {
-            self.forest.settle(&[first.top, last.top])
+            self.forest.settle(&[top])
         } else {
             self.forest.forget()
         }
-    }
-
-    /// A move has overloaded a branch. Tries to move something else out of it, near the new arc.
-    fn exchange(&mut self, first: &Move, most: f64) -> Option<Move> {
-        let near = |random: &mut fastrand::Rng, vertex: u32| {
-            let leaving = self.arcs.leaving.of(vertex);
-            leaving[random.usize(..leaving.len())]
-        };
-        let (tail, cost) = (self.arcs.all[first.arc as usize].tail, self.forest.cost);
-        let branch = self.forest.branch_of(first.head, first.fork);
-        for _ in 0..EXCHANGE_TRIES {
-            let vertex = if self.random.u8(..4) == 0 {
-                tail
-            } else {
-                self.arcs.all[near(&mut self.random, tail) as usize].head
-            };
-            if vertex == self.arcs.source || self.forest.branch_of(vertex, first.fork) != branch {
-                continue;
-            }
-            let arc = near(&mut self.random, vertex) ^ 1;
-            if self
-                .forest
-                .branch_of(self.arcs.all[arc as usize].tail, first.fork)
-                == branch
-            {
-                continue;
-            }
-            if let Some(second) = self
-                .plan(arc)
-                .filter(|second| !self.forest.is_idle(second.top))
-            {
-                self.forest.rehang(arc, second.top, second.fork);
-                if self.energy(CROSSINGS) <= most {
-                    return Some(second);
-                }
-                self.forest.rehang(second.cut, second.head, second.fork);
-                self.forest.cost = cost;
-            }
-        }
-        None
     }
 
     /// What it would cost to dig an arc, and the idle branch that leads to it. Idle branches keep

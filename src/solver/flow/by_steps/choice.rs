@@ -1,10 +1,10 @@
 //! Choosing the arc that a node of steps branches on.
 
 use super::remainder::Remainder;
-use super::scores::weights;
+use super::scores::{ESTIMATE_RANGE, weights};
 use crate::model::Graph;
 use crate::solver::search::{Origin, PseudoCosts};
-use crate::solver::tuning::search::{ESTIMATE_RANGE, POWERS, POWERS_AMONG_JUNCTIONS};
+use crate::solver::tuning::search::POWERS;
 use ordered_float::OrderedFloat;
 use std::collections::HashMap;
 
@@ -42,11 +42,7 @@ impl Chooser {
             value: estimate[arc].clamp(ESTIMATE_RANGE.0, ESTIMATE_RANGE.1),
             objective: value as f64,
         };
-        let (of_fractionality, of_history) = if graph.has_many_junctions() {
-            POWERS_AMONG_JUNCTIONS
-        } else {
-            POWERS
-        };
+        let (of_fractionality, of_history) = POWERS;
         let score = |&arc: &usize| {
             let Origin { column, value, .. } = origin(arc);
             let (fractionality, history) = (

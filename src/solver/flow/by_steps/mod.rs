@@ -25,7 +25,7 @@ use std::sync::Arc;
 
 pub struct BySteps {
     chooser: Chooser,
-    /// The roundings of the latest nodes.
+    /// In a district: the roundings of the latest nodes.
     layouts: Vec<Tree>,
 }
 
@@ -83,11 +83,7 @@ impl BySteps {
         Search::after_root(Self::new(graph), scope, node, (root, finding))
     }
 
-    /// The roundings of the latest nodes, once there are `enough`.
-    pub fn take_layouts(&mut self, enough: usize) -> Vec<Tree> {
-        if self.layouts.len() < enough {
-            return Vec::new();
-        }
+    pub fn take_layouts(&mut self) -> Vec<Tree> {
         std::mem::take(&mut self.layouts)
     }
 }
@@ -170,7 +166,9 @@ impl NodeMethod for BySteps {
         }
         let ids = stepped.layout.take();
         let found = ids.and_then(|ids| Tree::from_ids(scope.graph, &ids));
-        self.layouts.extend(found.clone());
+        if stepped.remainder.has_border {
+            self.layouts.extend(found.clone());
+        }
         scope.offer(node.id, found, Source::Rounding);
         Finding::of_bound(node.bound)
     }

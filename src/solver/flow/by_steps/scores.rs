@@ -3,10 +3,13 @@
 
 use super::remainder::Remainder;
 use crate::model::{Graph, Kind};
-use crate::solver::tuning::search::{
-    DETOUR_SWEEPS, ESTIMATE_RANGE, JUNCTION_PRIORITY, LEAST_REROUTING_COST,
-};
+use crate::solver::tuning::search::{DETOUR_SWEEPS, LEAST_REROUTING_COST};
 use crate::sorting::Order;
+
+/// An estimate is kept this far from 0 and 1, as it is too rough to call an arc decided.
+pub const ESTIMATE_RANGE: (f64, f64) = (0.01, 0.99);
+/// Large enough to put a fractional junction before any arc.
+const JUNCTION_PRIORITY: f64 = 1e6;
 
 /// By arc.
 pub fn weights(node: &Remainder) -> Vec<f64> {

@@ -6,9 +6,15 @@
 
 use crate::collections::{Lists, NONE, Queue};
 use crate::model::Graph;
-use crate::solver::tuning::cuts::{LEAST_CAPACITY, LEAST_TOLL, MOST_PATHS, SHORTFALL};
+use crate::solver::tolerances::LEAST_CAPACITY;
 use ordered_float::OrderedFloat;
 use std::borrow::Cow;
+
+/// A flow that falls short by less is complete, and a toll below this share of the length is dropped.
+const SHORTFALL: f64 = 1e-6;
+const LEAST_TOLL: f64 = 1e-12;
+/// This ends a flow even if rounding makes it circle.
+const MOST_PATHS: usize = 200;
 
 /// The arcs with a positive capacity.
 pub struct Support<'a> {

@@ -14,7 +14,9 @@ use crate::model::{Arc, CAP, Graph, Kind};
 use crate::solver::context::Context;
 use crate::solver::record::Journal;
 use crate::solver::search::{Cut, LazyLp};
-use crate::solver::tuning::cuts::LONGEST_IN_GAPS;
+
+/// Costs are lowered to this many times what the best layout leaves open, for the engine.
+const LONGEST_IN_GAPS: f64 = 4.0;
 
 /// An LP whose first columns are trenches, and whose rows are added when a point violates them.
 pub trait Relaxation {

@@ -6,10 +6,14 @@ use crate::model::Graph;
 use crate::solver::Technique;
 use crate::solver::context::Context;
 use crate::solver::search::{Cut, is_whole};
-use crate::solver::tuning::cuts::{LEAST_WEIGHT, VIOLATED};
-use crate::solver::tuning::parallel::{BATCH, VERTICES};
+use crate::solver::tolerances::LEAST_WEIGHT;
+use crate::solver::tuning::SMALL_GRAPH;
+use crate::solver::tuning::parallel::BATCH;
 use crate::trace::Family;
 use std::collections::HashSet;
+
+/// A cut that is violated by less is met.
+const VIOLATED: f64 = 2e-9;
 
 /// How a formulation's columns relate to a graph.
 pub struct Separator {
@@ -101,10 +105,10 @@ impl Separator {
             }
             _ => None,
         };
-        let in_parallel = self.terminals.len() > VERTICES;
+        let in_parallel = self.terminals.len() > SMALL_GRAPH;
         let batches = self
             .terminals
-            .chunks(if in_parallel { BATCH } else { VERTICES });
+            .chunks(if in_parallel { BATCH } else { SMALL_GRAPH });
         let found = context.threads.map(in_parallel, batches, |terminals| {
             let mut flow = Flow::new(graph);
             let mut cuts = Vec::new();

@@ -4,9 +4,14 @@
 use crate::collections::{NONE, Sets};
 use crate::model::{Graph, Tree};
 use crate::solver::potentials::Heights;
-use crate::solver::tuning::districts::*;
+use crate::solver::tuning::districts::{
+    LEAST_FRACTION, LEAST_FRACTIONAL_SHARE, MOST_CROSSING, SLIGHT_ONE_IN,
+};
 use crate::sorting::Order;
 use std::collections::BTreeMap;
+
+/// Each has a graph and a share of the proof of its own.
+const MOST_DISTRICTS: u32 = 40;
 
 pub struct Owners {
     pub count: u32,
@@ -102,7 +107,7 @@ fn fractional_costs(graph: &Graph, estimate: &[f64], sets: &mut Sets) -> Vec<f64
     let mut fractional_costs = vec![0.0; graph.len()];
     for (arc, &value) in graph.arcs.iter().zip(estimate) {
         let from_whole = value.min(1.0 - value);
-        if from_whole > LEAST_FRACTIONAL_VALUE {
+        if from_whole > LEAST_FRACTION {
             fractional_costs[sets.find(arc.head) as usize] += from_whole * arc.trench.max(0) as f64;
         }
     }

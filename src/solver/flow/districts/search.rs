@@ -17,8 +17,7 @@ use crate::solver::flow::part::Part;
 use crate::solver::flow::primal_dual::PrimalDual;
 use crate::solver::record::Journal;
 use crate::solver::search::{Aim, Goal, NodeMethod, Scope, Search};
-use crate::solver::tuning::districts::*;
-use crate::solver::tuning::search::LAYOUTS_A_MERGE;
+use crate::solver::tuning::districts::{LAYOUTS_A_MERGE, MARGIN, MARGINS_ABOVE};
 use crate::trace::{Rule, Source};
 
 pub struct DistrictSearch {
@@ -119,10 +118,7 @@ impl DistrictSearch {
     }
 
     fn aims(&self, context: &Context, part: &Part) -> Vec<Aim> {
-        // What the districts' own layouts save is a gap that no search of them can close.
-        let own_costs: i128 = self.searches.iter().map(|own| own.tree.cost).sum();
-        let saved = part.tree.cost - part.graph.constant - own_costs;
-        let margin = (MARGIN * self.first_gap as f64).max(MARGIN_OF_SAVED * saved as f64) as i128;
+        let margin = (MARGIN * self.first_gap as f64) as i128;
         let aim = |(own, cutoff): (&OneSearch, i128)| {
             let cutoff = cutoff.min(own.cutoff);
             Aim {
@@ -201,7 +197,7 @@ impl DistrictSearch {
         part: &mut Part,
     ) -> Result<()> {
         for own in &mut self.searches {
-            for layout in own.search.method_mut().take_layouts(0) {
+            for layout in own.search.method_mut().take_layouts() {
                 let found = own.district.spliced(&part.graph, &part.tree, &layout);
                 self.layouts.extend(found.clone());
                 part.offer(journal, found, Source::Rounding);

@@ -12,7 +12,11 @@ use crate::solver::flow::stages::{Plan, Stepping};
 use crate::solver::heuristics::rounded;
 use crate::solver::presolve::Contraction;
 use crate::solver::record::Journal;
-use crate::solver::tuning::dives::*;
+use crate::solver::tuning::dives::{
+    FIRST_VALUE, LAST_VALUES, LEAST_VALUE, SURE, TRUNK_SHARE, VALUE_FALL,
+};
+use crate::solver::tuning::parallel::HEURISTICS_ABREAST;
+use crate::solver::tuning::search::FEWEST_NODE_STEPS;
 
 /// A trench of the rounded layout is decided if it has this much, or is surely dug.
 #[derive(Clone, Copy)]
@@ -46,7 +50,9 @@ pub fn dives(context: &Context, whole: &Part, method: &PrimalDual, seed: u64) ->
     let top = Depth { part, method, ids };
     let mut random = fastrand::Rng::with_seed(seed);
     let cables = whole.graph.cables.iter().sum();
-    let courses: Vec<_> = (0..DIVES).map(|_| course(cables, &mut random)).collect();
+    let courses: Vec<_> = (0..HEURISTICS_ABREAST)
+        .map(|_| course(cables, &mut random))
+        .collect();
     let found = context
         .threads
         .map(true, courses, |course| dive(context, whole, &top, &course));
@@ -93,7 +99,7 @@ impl Depth {
         else {
             return Ok(None);
         };
-        while method.steps() < STEPS {
+        while method.steps() < FEWEST_NODE_STEPS {
             if method.has_failed() || context.watch.stopped() {
                 return Ok(None);
             }

@@ -1,7 +1,6 @@
 //! When a part seeks better layouts, and from what.
 
 mod dive;
-mod multistart;
 pub mod recombine;
 
 use super::ascent::dual_ascent;
@@ -14,12 +13,11 @@ use crate::solver::bound::Multipliers;
 use crate::solver::context::Context;
 use crate::solver::heuristics::{Passes, along_loads, first_trees, grown, polished, rounded};
 use crate::solver::record::Journal;
-use crate::solver::strategy::{self, LayoutSearch};
-use crate::solver::tuning::layouts::*;
-use crate::solver::tuning::parallel;
+use crate::solver::strategy;
+use crate::solver::tuning::layouts::DEPTHS_BEFORE_DIVING;
+use crate::solver::tuning::{BACKOFF, LARGE_GRAPH, SMALL_GRAPH};
 use crate::trace::Source;
 use dive::dives;
-use multistart::multistart;
 
 /// Offers the part its first layouts, and returns first multipliers: the most promising last.
 pub fn start(context: &Context, journal: &mut Journal, part: &mut Part) -> Vec<Multipliers> {
@@ -32,7 +30,7 @@ pub fn start(context: &Context, journal: &mut Journal, part: &mut Part) -> Vec<M
         (Some(ascended), locate(graph, context.watch))
     };
     let (found, (ascended, located)) = context.threads.join(
-        graph.len() > parallel::VERTICES,
+        graph.len() > SMALL_GRAPH,
         || first_trees(context, graph, &part.tree),
         first_multipliers,
     );
@@ -83,7 +81,7 @@ pub fn run_and_round(
     method: &mut PrimalDual,
 ) -> bool {
     let (goal, graph) = (part.goal(context), &part.graph);
-    let is_large = graph.len() > parallel::VERTICES_TO_HALVE && method.steps() > 0;
+    let is_large = graph.len() > LARGE_GRAPH && method.steps() > 0;
     let start = is_large.then(|| (method.estimate().to_vec(), method.loads().to_vec()));
     let round_start = || {
         let (estimate, loads) = start.as_ref()?;
@@ -111,13 +109,10 @@ impl Seeker {
     }
 
     pub fn is_due(&self, context: &Context, part: &Part, method: &PrimalDual) -> bool {
-        let first_due = match strategy::layout_search(context, &part.graph).0 {
-            LayoutSearch::None => return false,
-            LayoutSearch::ManyStarts => STEPS_BEFORE_RECOMBINING as f64,
-            LayoutSearch::Dives => DEPTHS_BEFORE_DIVING * depth(part.graph.len()),
-        };
-        let due = first_due.max(SEARCH_GROWTH * self.steps_at_search as f64);
-        method.steps() as f64 >= due
+        let first_due = DEPTHS_BEFORE_DIVING * depth(part.graph.len());
+        let due = first_due.max(BACKOFF * self.steps_at_search as f64);
+        strategy::recombines(context, &part.graph)
+            && method.steps() as f64 >= due
             && method.has_settled(part.tree.cost)
             && !context.watch.stopped()
     }
@@ -134,11 +129,7 @@ impl Seeker {
         }
         self.steps_at_search = method.steps();
         let seed = context.options.seed ^ (method.steps() as u64) << 8;
-        let (search, reason) = strategy::layout_search(context, &part.graph);
-        part.log(context, journal, reason);
-        if search == LayoutSearch::ManyStarts {
-            return multistart(context, journal, part, method.estimate(), seed);
-        }
+        part.log(context, journal, "diving and merging");
         let mut found = dives(context, part, method, seed)?;
         found.push(part.tree.clone());
         let best = found.iter().min_by_key(|tree| tree.cost).cloned();

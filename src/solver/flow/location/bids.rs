@@ -6,7 +6,10 @@
 
 use super::{Choice, Location, RootState};
 use crate::control::Watch;
-use crate::solver::tuning::location::*;
+use crate::solver::tuning::location::{GOOD_GAIN, IDLE_STEPS, LEAST_STEP, MEMORY, MOMENTUM};
+
+/// A smaller drift is none, so that the norm can come to zero.
+const LEAST_DRIFT: f64 = 1e-6;
 
 /// The problem at one node of a search.
 pub struct Auction<'a> {
@@ -57,16 +60,9 @@ impl<'a> Auction<'a> {
         }
     }
 
-    /// Subgradient steps from the given bids, until they are short or the bound is within the
+    /// Polyak's subgradient steps from the given bids, until they are short or the bound is within the
     /// `slack` of the `best` choice. That is improved on the way.
-    pub fn run(
-        &self,
-        mut bids: Vec<f64>,
-        rule: StepRule,
-        best: &mut Choice,
-        slack: f64,
-        watch: &Watch,
-    ) -> Bids {
+    pub fn run(&self, mut bids: Vec<f64>, best: &mut Choice, slack: f64, watch: &Watch) -> Bids {
         let mut record = Bids {
             by_terminal: bids.clone(),
             bound: f64::NEG_INFINITY,
@@ -75,7 +71,7 @@ impl<'a> Auction<'a> {
             estimate: vec![0.0; self.location.openings.len()],
         };
         let mut drifts = vec![0.0; bids.len()];
-        let (mut factor, mut idle_steps) = (rule.first_factor, 0);
+        let (mut factor, mut idle_steps) = (1.0, 0);
         let mut promising: Option<Choice> = None;
         for step in 0.. {
             for (bid, &ceiling) in bids.iter_mut().zip(&self.ceilings) {
@@ -119,13 +115,12 @@ impl<'a> Auction<'a> {
             {
                 promising = Some(choice);
             }
-            if idle_steps == rule.patience {
+            if idle_steps == IDLE_STEPS {
                 (factor, idle_steps) = (factor / 2.0, 0);
-                self.offer(promising.take_if(|_| rule.swaps_often), best, watch);
             }
             let norm = self.follow(&bids, &winners, &mut drifts);
             if record.bound >= best.cost - slack
-                || factor < rule.least_factor
+                || factor < LEAST_STEP
                 || norm == 0.0
                 || watch.stopped()
             {

@@ -12,7 +12,6 @@ use crate::solver::flow::primal_dual::grain;
 use crate::solver::heuristics::shortest_paths;
 use crate::solver::record::Journal;
 use crate::solver::search::{Branch, Finding, Goal, Node, NodeMethod, Origin, Scope, Search};
-use crate::solver::tuning::location::{NODE_RULE, ROOT_RULE};
 use crate::solver::tuning::search::ABREAST;
 use crate::trace::Source;
 use ordered_float::OrderedFloat;
@@ -103,15 +102,9 @@ impl NodeMethod for ByRoots {
         // A bound rounds up to the next unit.
         let slack =
             0.99 * (goal.cost - goal.cutoff + i128::from(context.model.scale.unit - 1)) as f64;
-        let rule = if node.id == 0 { ROOT_RULE } else { NODE_RULE };
         let start = std::mem::take(&mut node.state.bids);
-        let bids = Auction::new(location, &node.state.states).run(
-            start,
-            rule,
-            &mut best,
-            slack,
-            context.watch,
-        );
+        let bids =
+            Auction::new(location, &node.state.states).run(start, &mut best, slack, context.watch);
         let mut layout = None;
         if best.cost < known {
             layout = layout_of(graph, location, &best);

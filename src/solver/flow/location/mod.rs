@@ -17,7 +17,6 @@ use crate::control::Watch;
 use crate::model::{CAP, Graph, Kind};
 use crate::solver::bound::{Entry, Multipliers};
 use crate::solver::strategy::suits_bids;
-use crate::solver::tuning::location::FIRST_RULE;
 
 /// Roots and terminals are numbered by their places here. Costs are beyond the graph's base cost.
 pub struct Location {
@@ -61,13 +60,7 @@ pub fn locate(graph: &Graph, watch: &Watch) -> Option<Located> {
     let mut best = location.first_choice(watch);
     let states = vec![RootState::Undecided; location.openings.len()];
     let auction = Auction::new(&location, &states);
-    let bids = auction.run(
-        location.cable_costs(&best.roots),
-        FIRST_RULE,
-        &mut best,
-        0.0,
-        watch,
-    );
+    let bids = auction.run(location.cable_costs(&best.roots), &mut best, 0.0, watch);
     if best.cost >= CAP as f64 {
         return None;
     }
@@ -97,7 +90,6 @@ pub fn locate(graph: &Graph, watch: &Watch) -> Option<Located> {
 }
 
 impl Location {
-    /// Whether the graph has roots to decide, and not too many for the table.
     /// `None` unless bids suit the graph, or if a limit comes first.
     pub fn new(graph: &Graph, watch: &Watch) -> Option<Self> {
         if !suits_bids(graph) {

@@ -3,7 +3,7 @@
 
 use super::{Choice, Location};
 use crate::control::Watch;
-use crate::solver::tuning::layouts::LEAST_GAIN;
+use crate::solver::tolerances::LEAST_GAIN;
 
 /// How one terminal is served.
 #[derive(Clone, Copy)]

@@ -28,7 +28,9 @@ use crate::solver::context::Context;
 use crate::solver::heuristics::along_loads;
 use crate::solver::potentials::Potentials;
 use crate::solver::search::Goal;
-use crate::solver::tuning::primal_dual::*;
+use crate::solver::tuning::primal_dual::{
+    GRAINS_A_VERTEX, LEAST_TRENCH_SHARE, NEWS, SHORT_TRENCHES_A_UNIT,
+};
 use iterate::Iterate;
 use run::Run;
 use schedule::Schedule;

@@ -3,10 +3,13 @@
 
 use super::iterate::{FlowStore, Iterate};
 use crate::solver::potentials::{Lanes, Potentials};
-use crate::solver::tuning::primal_dual::{LAST_NEWTON_STEP, MOST_NEWTON_STEPS};
 use fearless_simd::{f32x16, prelude::*};
 use fearless_simd_macros::simd;
 use std::ops::Range;
+
+/// A trench's level is sought until a step is this small, or for so many steps.
+const LAST_NEWTON_STEP: f32 = 0.02;
+const MOST_NEWTON_STEPS: usize = 6;
 
 #[derive(Default)]
 pub struct Partition {

@@ -11,8 +11,12 @@ use super::sinks::{Share, Sinks, Survey, move_potentials, survey};
 use crate::model::{Graph, Kind};
 use crate::solver::context::Context;
 use crate::solver::potentials::{Lanes, Members, Potentials, Regions};
-use crate::solver::tuning::primal_dual::*;
+use crate::solver::tuning::parallel::SLOTS;
+use crate::solver::tuning::primal_dual::{WORK_A_LINK, WORK_A_TRENCH};
 use fearless_simd::dispatch;
+
+/// No more threads than this gain anything.
+const MOST_PARTITIONS: usize = 64;
 
 /// Its memory is used again by the next run.
 #[derive(Default)]
@@ -257,7 +261,7 @@ impl Run {
 fn share_out<'a>(graph: &Graph, point: &'a Iterate) -> Vec<&'a [u32]> {
     let (regions, order) = (&point.potentials.regions, &point.potentials.blocks.order);
     let mut count = 1;
-    while regions.slot_count() > count * count * SLOTS_FOR_PARTITIONS && count < MOST_PARTITIONS {
+    while regions.slot_count() > count * count * SLOTS && count < MOST_PARTITIONS {
         count *= 2;
     }
     let (mut work, mut work_so_far) = (0, Vec::with_capacity(order.len()));

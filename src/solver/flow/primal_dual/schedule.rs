@@ -1,6 +1,15 @@
 //! How long the runs are, how the steps are shared between flows and potentials, and when to stop.
 
-use crate::solver::tuning::primal_dual::*;
+use crate::solver::tuning::primal_dual::{
+    BALANCED_VERTICES, FIRST_RUN, PATIENCE_IN_DEPTHS, REVIEW_STEPS, RUN_GROWTH, SETTLED, SLOW_GAP,
+    SPENT_GAP, WARM_AIM,
+};
+use crate::solver::tuning::{BACKOFF, SMALL_GRAPH};
+
+/// The balance stays in this range, so that single precision holds both kinds of step.
+const BALANCES: (f32, f32) = (0.02, 100.0);
+/// A limit is heeded between runs, so none is longer.
+const LONGEST_RUN: f64 = 400.0;
 
 #[derive(Clone, Copy)]
 pub struct Schedule {
@@ -28,7 +37,7 @@ impl Schedule {
     pub fn new(vertices: usize) -> Self {
         let size = vertices.max(SMALL_GRAPH) as f32 / BALANCED_VERTICES;
         Self {
-            balance: FIRST_BALANCE * size.sqrt().sqrt(),
+            balance: size.sqrt().sqrt(),
             steps: 0,
             is_warm: false,
             record: f64::NEG_INFINITY,
@@ -57,14 +66,9 @@ impl Schedule {
     }
 
     pub fn run_length(&self, vertices: usize) -> usize {
-        let first = if vertices < SMALL_GRAPH {
-            FIRST_RUN_IF_SMALL
-        } else {
-            FIRST_RUN
-        };
-        let mut length = first + RUN_GROWTH * self.steps as f64;
+        let mut length = FIRST_RUN + RUN_GROWTH * self.steps as f64;
         if self.is_warm {
-            length += WARM_RUN_IN_DEPTHS * depth(vertices);
+            length += depth(vertices);
         }
         length.min(LONGEST_RUN) as usize
     }
@@ -92,7 +96,7 @@ impl Schedule {
 
     /// The bound does not rise steadily, so slow progress counts only once the point has settled.
     pub fn review(&mut self, vertices: usize, cost: i128) {
-        if (self.steps as f64) < REVIEW_GROWTH * self.steps_at_review as f64 + REVIEW_STEPS {
+        if (self.steps as f64) < BACKOFF * self.steps_at_review as f64 + REVIEW_STEPS {
             return;
         }
         let gap = cost as f64 - self.record;

@@ -6,7 +6,7 @@ use super::partition::{Anchored, Export, Head, Link, Partition, Tile, Trench};
 use super::rows::NO_ROW;
 use crate::model::Graph;
 use crate::solver::potentials::{Lanes, OUTSIDE};
-use crate::solver::tuning::primal_dual::*;
+use crate::solver::tuning::primal_dual::{ACTIVE_MARGIN, IDLE_SPEED, LINKS_A_TILE, SMALL_TRENCH};
 use fearless_simd::{f32x16, prelude::*};
 use fearless_simd_macros::simd;
 
@@ -54,7 +54,7 @@ pub fn select<S: Simd>(
         let (first_trench, mut speeds) = (partition.trenches.len(), 0.0);
         for (arc, &cost) in graph.real_entering(vertex).zip(&costs) {
             let size = selection.trench_cost(arc) + SMALL_TRENCH;
-            let is_near = cost - least.max(-price) <= ARC_MARGIN * size;
+            let is_near = cost - least.max(-price) <= ACTIVE_MARGIN * size;
             if is_near || point.dug[arc] > 0.0 {
                 add_trench(simd, selection, arc, partition);
             }
@@ -135,7 +135,7 @@ fn add_trench<S: Simd>(simd: S, selection: &Selection, arc: usize, partition: &m
             next_flow += 1;
         } else if potentials
             .rise(simd, slot, tail, detour)
-            .simd_gt(-BLOCK_MARGIN)
+            .simd_gt(-ACTIVE_MARGIN)
             .any_true()
             || (slot + 1 == slots.end && partition.links.len() == first_link)
         {

@@ -10,10 +10,13 @@ use crate::model::{Carrier, Graph, Tree};
 use crate::solver::bound::{Lagrangian, Multipliers};
 use crate::solver::context::Context;
 use crate::solver::potentials::{Blocks, Lanes, Members, Potentials, Regions};
-use crate::solver::tuning::parallel::VERTICES_TO_HALVE;
-use crate::solver::tuning::primal_dual::*;
+use crate::solver::tuning::LARGE_GRAPH;
 use std::collections::BTreeMap;
 use std::sync::Arc;
+
+/// A first flow goes back along the layout for at most this many arcs, as long chains would fill
+/// the memory.
+const LONGEST_FIRST_FLOW: usize = 1000;
 
 pub struct WarmStart {
     /// By terminal: arcs, and its flow on them.
@@ -98,7 +101,7 @@ impl WarmStart {
         goes_on()?;
         let blocks = Blocks::new(graph, layout);
         let (heights, flows) = context.threads.join(
-            graph.len() > VERTICES_TO_HALVE,
+            graph.len() > LARGE_GRAPH,
             || Lagrangian::new(graph).potentials(context, graph, multipliers),
             || {
                 self.start_missing_flows(graph, layout);

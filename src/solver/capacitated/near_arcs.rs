@@ -2,7 +2,7 @@
 
 use crate::collections::{Lists, NONE};
 use crate::control::Watch;
-use crate::problem::{Layout, Problem, Role, crossing};
+use crate::problem::{Layout, Problem, Role};
 use crate::solver::tuning::limited::{NEAR_POINTS, NEAR_ROOTS};
 
 /// An edge in one direction, or the opening of a root. Arcs `2i` and `2i + 1` are opposite.
@@ -22,14 +22,18 @@ pub struct Arc {
     pub is_required: bool,
 }
 
+impl Arc {
+    pub fn is_opening(&self) -> bool {
+        self.edge == NONE
+    }
+}
+
 /// Such an arc is overloaded by anything that it serves.
 pub const SHUT: i64 = -1;
 
 pub struct Arcs {
     pub all: Vec<Arc>,
     pub leaving: Lists<u32>,
-    /// For each pair of arcs, the pairs that cross it.
-    pub crossing: Lists<u32>,
     /// It comes after the problem's vertices.
     pub source: u32,
     /// Whether they are little more than a tree, as streets are.
@@ -87,20 +91,10 @@ impl Arcs {
             };
             all.extend([arc, arc]);
         }
-        let mut pairs = Vec::new();
-        if problem.scenario.limits.no_crossings {
-            let line =
-                |&index: &u32| network.polyline(&network.edge(index), network.edge(index).from);
-            pairs = crossing::pairs(&edges.iter().map(line).collect::<Vec<_>>());
-        }
         Self {
             leaving: Lists::new(
                 source as usize + 1,
                 (0..).zip(&all).map(|(number, arc)| (arc.tail, number)),
-            ),
-            crossing: Lists::new(
-                all.len() / 2,
-                pairs.iter().flat_map(|&[a, b]| [(a, b), (b, a)]),
             ),
             are_sparse: 2 * edges.len() < 3 * source as usize,
             all,
