@@ -120,11 +120,14 @@ impl Folder {
 
     pub fn run(&self, line: &str) -> Ended {
         let output = self.command(line).output().unwrap();
-        Ended {
+        let ended = Ended {
             code: output.status.code().unwrap(),
             out: String::from_utf8(output.stdout).unwrap(),
             err: String::from_utf8(output.stderr).unwrap(),
-        }
+        };
+        let shows_a_mark = ended.out.contains("⟦--") || ended.err.contains("⟦--");
+        assert!(!shows_a_mark, "{line}: {}{}", ended.out, ended.err);
+        ended
     }
 
     /// Sends the signal once the command has logged the `cue`, and returns the exit status.
