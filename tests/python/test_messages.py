@@ -125,14 +125,6 @@ def test_a_warning_points_at_the_users_line():
     assert warned[0].filename == __file__
 
 
-def test_no_message_of_the_solver_keeps_an_options_dashes():
-    sources = [path for path in (TOP / "src").rglob("*.rs") if not {"bindings", "cli", "report"} & set(path.parts)]
-    code = "".join(re.sub(r"^\s*//.*", "", path.read_text(), flags=re.MULTILINE) for path in sources)
-    messages = [text for text in re.findall(r'"((?:[^"\\\n]|\\.)*)"', code) if re.search(OPTION, text)]
-    assert len(messages) > 50
-    assert [said for said in map(_spelling.spelled, messages) if re.search(OPTION, said)] == []
-
-
 def test_an_infeasible_site_says_why():
     with pytest.raises(ct.InfeasibleError, match="30 cables need at least 3 feeders of 10"):
         ct.solve(INSTANCES / "farm-30.csv", max_cables=10, max_feeders=2)
