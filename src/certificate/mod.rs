@@ -7,6 +7,7 @@ mod records;
 pub use check::{Verdict, verify};
 pub use read::recorded_scenario;
 pub(crate) use records::{
-    DistrictRecord, FORMAT, Header, LARGEST, LENGTH_DUAL_SHIFT, LONGEST_EDGE, MOST_CABLES_IN_NODE,
-    MOST_LIMITED_CABLES, MOST_VALUES, RecordedOptions, RowRecord, Step, VERSION, gaps, stored,
+    BlockRecord, DistrictRecord, FORMAT, Header, LARGEST, LARGEST_SHARE, LENGTH_DUAL_SHIFT,
+    LONGEST_EDGE, MOST_CABLES_IN_NODE, MOST_DEMAND, MOST_LIMITED_CABLES, MOST_PRECISION,
+    MOST_VALUES, NARROWING_ROUNDS, RecordedOptions, RowRecord, Step, VERSION, gaps, stored,
 };

@@ -19,6 +19,12 @@ pub(crate) const MOST_VALUES: usize = 100_000_000;
 pub(crate) const MOST_LIMITED_CABLES: u64 = 1 << 24;
 pub(crate) const LONGEST_EDGE: i64 = 1 << 44;
 pub(crate) const LENGTH_DUAL_SHIFT: u32 = 32;
+/// Over draws: the greatest share or cost of a band, the most demand of a site, the most bits that
+/// are kept of an amount, and how often a step applies conservation to the extents of the states.
+pub(crate) const LARGEST_SHARE: i64 = 1 << 57;
+pub(crate) const MOST_DEMAND: i64 = 1 << 40;
+pub(crate) const MOST_PRECISION: u32 = 12;
+pub(crate) const NARROWING_ROUNDS: usize = 20;
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -323,6 +329,31 @@ pub(crate) enum Step {
         count: u32,
     },
     NoLayout {},
+    Blocks {
+        blocks: Vec<BlockRecord>,
+    },
+    Draws {
+        node: u32,
+        precision: u32,
+        shift: u32,
+        shares: Vec<Vec<i64>>,
+        value: i64,
+        cutoff: i64,
+    },
+    Carry {
+        node: u32,
+        chain: u32,
+        end: u32,
+        least: i64,
+    },
+}
+
+/// A bridge or a block. Each chain is its first vertex, and then the numbers of its spans.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct BlockRecord {
+    pub chains: Vec<Vec<u32>>,
+    pub prices: Vec<i64>,
 }
 
 /// A district of a `share` step. It pays its `shares` of the `arcs`, which enter its `border`.
@@ -378,6 +409,9 @@ impl Step {
             Self::Duals { .. } => "duals",
             Self::Divide { .. } => "divide",
             Self::NoLayout {} => "no_layout",
+            Self::Blocks { .. } => "blocks",
+            Self::Draws { .. } => "draws",
+            Self::Carry { .. } => "carry",
         }
     }
 
@@ -396,6 +430,7 @@ impl Step {
             | Self::Duals { .. }
             | Self::Divide { .. }
             | Self::NoLayout {} => 2,
+            Self::Blocks { .. } | Self::Draws { .. } | Self::Carry { .. } => 3,
             _ => 1,
         }
     }
@@ -415,6 +450,8 @@ impl Step {
             | Self::Branch { node, .. }
             | Self::Duals { node, .. }
             | Self::Divide { node, .. }
+            | Self::Draws { node, .. }
+            | Self::Carry { node, .. }
             | Self::Close { node } => Some(node),
             Self::Thin { .. }
             | Self::Potentials { .. }
@@ -422,7 +459,16 @@ impl Step {
             | Self::Multipliers { .. }
             | Self::Limit { .. }
             | Self::NoLayout {}
+            | Self::Blocks { .. }
             | Self::End { .. } => None,
+        }
+    }
+
+    /// How many usual steps take as long to write.
+    pub fn bulk(&self) -> usize {
+        match self {
+            Self::Draws { shares, .. } => 1 + shares.iter().map(Vec::len).sum::<usize>() / 50,
+            _ => 1,
         }
     }
 }

@@ -6,6 +6,9 @@
 //! no arc follows. An endpoint lacks the arcs that would pass through it, so no reduction or bound
 //! needs to know of endpoints. docs/certificate.md defines all this exactly.
 
+mod block;
+mod chain;
+mod decomposition;
 mod folds;
 mod graph;
 mod implicit;
@@ -16,6 +19,9 @@ mod scale;
 mod thin;
 mod tree;
 
+pub(crate) use block::{Block, Fork, Port};
+pub(crate) use chain::{Chain, Interval};
+pub(crate) use decomposition::Decomposition;
 pub(crate) use folds::{Fold, Folds, Way};
 pub(crate) use graph::{Arc, Graph, Kind};
 pub(crate) use implicit::{Candidate, Implicit, Sieve};
@@ -87,6 +93,15 @@ impl<'a> Model<'a> {
         }
     }
 
+    /// What it costs to dig an edge for so many cables, with the duct or pipe that they need.
+    pub fn whole_trench(&self, edge: &Edge, cables: u64) -> i64 {
+        let (problem, scale) = (self.problem, self.scale);
+        scale.whole(
+            problem.trench_price(edge, cables),
+            problem.trench_weight(edge),
+        ) + scale.whole(problem.size_price(cables), edge.cable)
+    }
+
     /// What a layout costs in whole numbers, with the size of each trench.
     pub fn whole_cost(&self, layout: &Layout) -> i128 {
         let (problem, whole) = (self.problem, |price, weight| {
@@ -95,10 +110,7 @@ impl<'a> Model<'a> {
         let mut cost = 0;
         for trench in &layout.trenches {
             let edge = problem.network.edge(trench.link.edge);
-            cost += whole(
-                problem.trench_price(&edge, trench.cables),
-                problem.trench_weight(&edge),
-            );
+            cost += i128::from(self.whole_trench(&edge, trench.cables));
             cost += i128::from(trench.cables) * whole(problem.scenario.cable_cost, edge.cable);
         }
         let opened = layout

@@ -46,12 +46,18 @@ impl Scale {
         if factors.is_empty() {
             factors.push(1.0);
         }
+        let size_costs = prices.limits.size_costs.iter().map(|size| size.1);
+        let per_cable_length: Vec<f64> = size_costs.chain([prices.cable_cost]).collect();
         let weights = edges.flat_map(|edge| {
             let (price, weight) = (problem.plain_price(&edge), problem.trench_weight(&edge));
             factors
                 .iter()
                 .map(move |&factor| (price * factor, weight))
-                .chain([(prices.cable_cost, edge.cable)])
+                .chain(
+                    per_cable_length
+                        .iter()
+                        .map(move |&price| (price, edge.cable)),
+                )
         });
         let mut unit = 0;
         for (price, weight) in openings.chain(weights) {
@@ -129,7 +135,7 @@ impl Scale {
     }
 }
 
-fn gcd(mut a: i64, mut b: i64) -> i64 {
+pub(super) fn gcd(mut a: i64, mut b: i64) -> i64 {
     while b != 0 {
         (a, b) = (b, a % b);
     }

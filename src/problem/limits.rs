@@ -12,6 +12,9 @@ pub(crate) struct Limits {
     pub max_cables: Option<u32>,
     /// The most cables of each size, in rising order, and what its trench costs, as a factor.
     pub sizes: Vec<(u32, f64)>,
+    /// Likewise, with what each unit of its length costs on top of the trench.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub size_costs: Vec<(u32, f64)>,
     pub root_capacity: Option<u32>,
     pub max_feeders: Option<u32>,
     pub reach: Option<f64>,
@@ -64,15 +67,33 @@ impl Limits {
         Ok(())
     }
 
-    /// The cheapest size that holds so many cables; of equals, the smallest. Where none does, it is
-    /// the largest.
+    /// Of `sizes`.
     pub fn size_for(&self, cables: u64) -> Option<(u32, f64)> {
-        let fitting = self.sizes.iter().filter(|size| u64::from(size.0) >= cables);
-        let cheapest = fitting.min_by(|a, b| a.1.total_cmp(&b.1).then(a.0.cmp(&b.0)));
-        cheapest
-            .or_else(|| self.sizes.iter().max_by_key(|size| size.0))
-            .copied()
+        cheapest_fitting(&self.sizes, cables)
     }
+
+    /// Of `size_costs`.
+    pub fn size_cost_for(&self, cables: u64) -> Option<(u32, f64)> {
+        cheapest_fitting(&self.size_costs, cables)
+    }
+
+    pub fn has_sizes(&self) -> bool {
+        !(self.sizes.is_empty() && self.size_costs.is_empty())
+    }
+
+    /// The most cables that both lists of sizes have room for.
+    pub fn largest_size(&self) -> Option<u32> {
+        let largest = self.sizes.last().into_iter().chain(self.size_costs.last());
+        largest.map(|size| size.0).min()
+    }
+}
+
+/// The cheapest size that holds so many cables; of equals, the smallest. Where none does, it is the
+/// largest.
+fn cheapest_fitting(sizes: &[(u32, f64)], cables: u64) -> Option<(u32, f64)> {
+    let fitting = sizes.iter().filter(|size| u64::from(size.0) >= cables);
+    let cheapest = fitting.min_by(|a, b| a.1.total_cmp(&b.1).then(a.0.cmp(&b.0)));
+    cheapest.or(sizes.last()).copied()
 }
 
 impl PointLimits {
@@ -185,6 +206,26 @@ impl Problem {
         size.map_or(1.0, |size| size.1)
     }
 
+    /// What the duct or pipe for so many cables costs, for each unit of a cable's length.
+    pub(crate) fn size_price(&self, cables: u64) -> f64 {
+        let size = self.scenario.limits.size_cost_for(cables);
+        size.map_or(0.0, |size| size.1)
+    }
+
+    /// The loads beyond which a trench may cost more, in rising order.
+    pub(crate) fn size_ends(&self) -> Vec<u32> {
+        let limits = &self.scenario.limits;
+        let mut ends: Vec<u32> = limits
+            .sizes
+            .iter()
+            .chain(&limits.size_costs)
+            .map(|size| size.0)
+            .collect();
+        ends.sort_unstable();
+        ends.dedup();
+        ends
+    }
+
     pub(crate) fn most_cables(&self, edge: &Edge) -> Option<u32> {
         let limits = &self.scenario.limits;
         let own = match self.network.route(edge).map(|route| route.duct) {
@@ -193,9 +234,7 @@ impl Problem {
             Some(Duct::Holds(cables)) => Some(cables),
             Some(Duct::Usual) | None => limits.max_cables,
         };
-        own.into_iter()
-            .chain(limits.sizes.last().map(|size| size.0))
-            .min()
+        own.into_iter().chain(limits.largest_size()).min()
     }
 
     /// Those that hold for a point. A terminal with no cables has no reach.
@@ -214,6 +253,21 @@ impl Problem {
             max_feeders: own.max_feeders.or(usual.max_feeders).filter(|_| is_root),
             reach: own.reach.or(usual.reach).filter(|_| has_cables),
         }
+    }
+
+    /// Whether it has no limit but on the cables in a trench or at a root.
+    pub(crate) fn limits_only_loads(&self) -> bool {
+        let roots = self.network.roots().count();
+        let has_other = |vertex| {
+            let own = self.limits_at(vertex);
+            own.reach.is_some() || own.max_feeders.is_some()
+        };
+        !self.scenario.limits.no_crossings
+            && self
+                .scenario
+                .max_roots
+                .is_none_or(|most| most as usize >= roots)
+            && !(0..self.vertex_count() as u32).any(has_other)
     }
 
     pub(crate) fn all_cables(&self) -> u64 {

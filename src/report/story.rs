@@ -71,6 +71,13 @@ fn subject(trace: &Trace, of: &Subject) -> String {
             "a trench of {cables} cables or more into {}",
             name(trace, *vertex)
         ),
+        Subject::Cables { ends, cables } => {
+            let place = match ends[..] {
+                [from, to] => format!("in trench {} → {}", name(trace, from), name(trace, to)),
+                _ => format!("at {}", names(trace, ends)),
+            };
+            format!("{} or more {place}", counted(*cables as usize, "cable"))
+        }
     }
 }
 
@@ -83,7 +90,10 @@ pub(super) fn decision(
         is_reached,
     }: &Counted,
 ) -> String {
-    let is_single = matches!(of, Subject::Trench(_) | Subject::Load { .. });
+    let is_single = matches!(
+        of,
+        Subject::Trench(_) | Subject::Load { .. } | Subject::Cables { .. }
+    );
     match (is_single, is_reached, subject(trace, of)) {
         (true, true, subject) => format!("with {subject}"),
         (true, false, subject) => format!("without {subject}"),
@@ -142,6 +152,9 @@ fn reason(rule: Rule) -> &'static str {
         }
         Rule::Districts => "Ruled out since no open node of their district has them",
         Rule::Choice => "Ruled out by reduced cost, each for one number of cables or one size",
+        Rule::Load => {
+            "Ruled out since each would lift the bound to the best layout, or cannot add up"
+        }
         Rule::DeadEnd => "Ruled out as dead ends, which lead to no terminal",
         Rule::LongEdge => "Ruled out as too long, since a path is no dearer to dig or to cable",
         Rule::Block => {
@@ -171,6 +184,8 @@ fn source(source: Source) -> &'static str {
         Source::PrimalDual => "Moving flows and potentials",
         Source::Districts => "Adding up the bounds of the districts",
         Source::Unlimited => "Solving without the limits",
+        Source::Bridges => "Pricing the bridges, whose loads are the same in every layout,",
+        Source::Draws => "Sharing each street's cost between its forks, where loads must add up,",
         Source::Lp => "The LP",
     }
 }
@@ -302,7 +317,10 @@ fn sentence(trace: &Trace, line: &Line, so_far: &SoFar) -> String {
                 figure(so_far.best)
             )
         }
-        Event::Fix { rule, count, .. } => format!("{}: {}.", reason(*rule), counted(*count, "arc")),
+        Event::Fix { rule, count, .. } => {
+            let unit = if *rule == Rule::Load { "load" } else { "arc" };
+            format!("{}: {}.", reason(*rule), counted(*count, unit))
+        }
         Event::Lp { value, point } => match point.iter().filter(|entry| entry.2 < 1.0).count() {
             0 => format!(
                 "The LP costs {}, and digs every trench wholly or not at all.",
@@ -363,6 +381,17 @@ fn sentence(trace: &Trace, line: &Line, so_far: &SoFar) -> String {
         Event::Cut {
             family, vertices, ..
         } => cut_under_limits(trace, *family, vertices),
+        Event::Branch {
+            counted:
+                Some(Counted {
+                    of: of @ Subject::Cables { .. },
+                    ..
+                }),
+            ..
+        } => format!(
+            "The bound mixes layouts with {} and layouts without. A layout is one or the other, so the search tries both.",
+            subject(trace, of)
+        ),
         Event::Branch {
             counted: Some(counted),
             value,

@@ -15,5 +15,12 @@ pub const MOST_TABLE_WORK: usize = 100_000_000;
 pub const MOST_TABLE_COSTS: usize = 10_000_000;
 /// With more columns, a site under limits gets only heuristics and the bound without them.
 pub const MOST_COLUMNS: usize = 3_000_000;
+/// A bound over draws takes no finer cells than leave it so many bands, and holds this much for each.
+pub const MOST_BANDS: usize = 8_000_000;
+pub const BYTES_PER_BAND: usize = 100;
+/// Beyond this, the new nodes of one block share the warm starts of older ones.
+pub const MOST_WARM_BYTES: usize = 500 << 20;
+/// Sweeps of one pass end here, should their momentum make them circle.
+pub const MOST_SWEEPS: usize = 100;
 /// Rounds of cuts at one node end here, should rounding make them circle.
 pub const MOST_ROUNDS: usize = 2000;

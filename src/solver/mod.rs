@@ -7,6 +7,7 @@
 //! | `driver` | The one loop, which gives each open task a turn |
 //! | `flow` | The bounds without limits |
 //! | `capacitated` | The bounds under limits on the layout |
+//! | `draws` | The search under sizes and capacities, where the graph is sparse |
 //! | `paper` | The formulations and heuristics of the paper |
 //! | `search` | Branch and bound, over any way to bound a node |
 //! | `presolve` | Reductions that need no bound |
@@ -21,6 +22,7 @@ mod capacitated;
 mod ceilings;
 mod context;
 mod course;
+mod draws;
 mod driver;
 mod flow;
 mod heuristics;

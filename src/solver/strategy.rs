@@ -3,11 +3,13 @@
 
 use super::context::{Context, Request};
 use super::{Formulation, Method, Options, Technique};
+use crate::certificate::MOST_DEMAND;
 use crate::model::Graph;
 use crate::problem::{Layout, Link, Problem};
 use crate::solver::ceilings::{
     MOST_COLUMNS, MOST_TABLE_COSTS, MOST_TABLE_WORK, MOST_VERTICES_PRICED,
 };
+use crate::solver::tuning::limited::SPARSE_ARCS;
 use crate::solver::tuning::pricing::{MOST_STEINER_EDGES, TRENCH_SHARE_TO_PRICE};
 use crate::solver::tuning::{DENSE, SMALL_GRAPH};
 
@@ -174,6 +176,41 @@ pub fn recombines(context: &Context, graph: &Graph) -> bool {
 /// Whether a solve under limits seeks layouts by annealing.
 pub fn anneals(options: &Options) -> bool {
     options.method == Method::OneOpt || (seeks_proof(options) && options.uses(Technique::OneOpt))
+}
+
+/// How the nodes of a search under limits are bounded.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum LimitedBound {
+    Draws,
+    Choices,
+}
+
+pub fn limited_bound(problem: &Problem, options: &Options) -> Chosen<LimitedBound> {
+    let vertices = problem.vertex_count();
+    let is_sparse = 2 * problem.edge_count() < SPARSE_ARCS * vertices;
+    let bare = problem.network.needed().into_iter().zip(problem.vertices());
+    let bare = bare
+        .filter(|(is_needed, vertex)| *is_needed && vertex.cables == 0)
+        .count();
+    let demand = u128::from(problem.all_cables() + 1) * (bare as u128 + 1);
+    if options.method == Method::Lp {
+        (LimitedBound::Choices, "branch, cut and price, as asked")
+    } else if !is_sparse || demand > MOST_DEMAND as u128 {
+        (
+            LimitedBound::Choices,
+            "branch, cut and price, as the graph has many cycles",
+        )
+    } else if !problem.limits_only_loads() {
+        (
+            LimitedBound::Choices,
+            "branch, cut and price, as not only loads are limited",
+        )
+    } else {
+        (
+            LimitedBound::Draws,
+            "a search over the draws of chains, as the graph is sparse and only loads are limited",
+        )
+    }
 }
 
 /// Whether a search under limits could hold a column for each arc. If not, the problem gets only

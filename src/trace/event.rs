@@ -146,13 +146,15 @@ pub(crate) enum Subject {
     Entering(Vec<u32>),
     /// Trenches into a vertex that hold at least so many cables.
     Load { vertex: u32, cables: u32 },
+    /// At least so many cables, from one vertex to another or at one root.
+    Cables { ends: Vec<u32>, cables: u64 },
 }
 
 impl Subject {
     pub fn vertices(&self) -> &[u32] {
         match self {
             Self::Trench(ends) => ends,
-            Self::Entering(set) => set,
+            Self::Entering(set) | Self::Cables { ends: set, .. } => set,
             Self::Feeders(vertex) | Self::Load { vertex, .. } => std::slice::from_ref(vertex),
         }
     }
@@ -179,6 +181,8 @@ pub(crate) enum Source {
     PrimalDual,
     Districts,
     Unlimited,
+    Bridges,
+    Draws,
     Lp,
 }
 
@@ -191,6 +195,8 @@ pub(crate) enum Rule {
     LongEdge,
     Block,
     Districts,
+    /// It only counts ranges of loads.
+    Load,
     /// The arcs are fixed in; under the rules above they are fixed out.
     Contraction,
     /// Their trenches are dug, one way or the other.

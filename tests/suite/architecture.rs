@@ -97,21 +97,27 @@ fn the_library_reaches_the_machine_at_one_place() {
     ];
     for (name, code) in library_files() {
         let call = calls.iter().find(|call| code.contains(**call));
-        assert!(name.starts_with("system/") || call.is_none(), "{name}: {call:?}");
+        assert!(
+            name.starts_with("system/") || call.is_none(),
+            "{name}: {call:?}"
+        );
     }
 }
 
 /// A binding can respell an option only if it is marked, and is one of the table's.
 #[test]
 fn every_option_in_a_message_is_marked_and_exists() {
-    let commands = ["solve", "sweep", "frontier", "convert", "generate", "evaluate", "verify", "view"];
+    let commands = [
+        "solve", "sweep", "frontier", "convert", "generate", "evaluate", "verify", "view",
+    ];
     let help = commands.map(|command| Folder::new().ok(&format!("{command} --help")));
     let mut marked = 0;
     for (name, code) in library_files() {
         let lines = code.lines().filter(|line| !line.trim().starts_with("//"));
         for line in lines.filter(|_| name != "jobs/groups.rs") {
             for (place, _) in line.match_indices("--") {
-                let letters = line[place + 2..].split(|c: char| !c.is_ascii_lowercase() && c != '-');
+                let letters =
+                    line[place + 2..].split(|c: char| !c.is_ascii_lowercase() && c != '-');
                 let option = format!("--{}", letters.take(1).collect::<String>());
                 let words = help.iter().flat_map(|help| help.split_whitespace());
                 let exists = words.into_iter().any(|word| word == option);

@@ -1,6 +1,6 @@
 //! The end of a proof: its layout, what that costs, and the verdict.
 
-use super::model::{Model, ids, trench_price};
+use super::model::{Model, ids, size_price, trench_price};
 use super::{Check, Verdict, crossing, ensure};
 use crate::problem::{Edge, Role};
 
@@ -216,6 +216,7 @@ fn cost(model: &Model, ways: &[Way]) -> Check<(i128, f64)> {
                     trench_price(problem, edge.is_drop, way.cables),
                     problem.trench_weight(edge),
                 )?;
+                add(1, size_price(problem, way.cables), edge.cable)?;
                 add(way.cables, problem.scenario.cable_cost, edge.cable)?;
             }
             None => add(

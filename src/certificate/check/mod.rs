@@ -6,6 +6,7 @@
 mod arborescence;
 mod bound;
 mod crossing;
+mod draws;
 mod fold;
 mod layout;
 mod limits;
@@ -429,7 +430,12 @@ impl Proof<'_> {
                     setting,
                 )?);
             }
-            Step::Duals { .. } | Step::Divide { .. } | Step::NoLayout {} => {
+            Step::Duals { .. }
+            | Step::Divide { .. }
+            | Step::NoLayout {}
+            | Step::Blocks { .. }
+            | Step::Draws { .. }
+            | Step::Carry { .. } => {
                 return Err("it must follow a limit step".into());
             }
             Step::Close { node } => _ = self.close(node, Children::None)?,

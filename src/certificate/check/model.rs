@@ -116,7 +116,17 @@ impl Graph {
 /// The price of a trench or a drop, at the cheapest size that holds so many cables, or else at the
 /// largest.
 pub(super) fn trench_price(problem: &Problem, is_drop: bool, cables: i128) -> f64 {
-    let sizes = &problem.scenario.limits.sizes;
+    let own_price = problem.scenario.drop_cost.filter(|_| is_drop);
+    own_price.unwrap_or(problem.scenario.trench_cost)
+        * cheapest(&problem.scenario.limits.sizes, cables).unwrap_or(1.0)
+}
+
+/// Likewise the price of what lies in a trench.
+pub(super) fn size_price(problem: &Problem, cables: i128) -> f64 {
+    cheapest(&problem.scenario.limits.size_costs, cables).unwrap_or(0.0)
+}
+
+fn cheapest(sizes: &[(u32, f64)], cables: i128) -> Option<f64> {
     let largest = sizes
         .iter()
         .map(|size| i128::from(size.0))
@@ -125,12 +135,7 @@ pub(super) fn trench_price(problem: &Problem, is_drop: bool, cables: i128) -> f6
     let fitting = sizes
         .iter()
         .filter(|size| i128::from(size.0) >= cables.min(largest));
-    let own_price = problem.scenario.drop_cost.filter(|_| is_drop);
-    own_price.unwrap_or(problem.scenario.trench_cost)
-        * fitting
-            .map(|size| size.1)
-            .min_by(f64::total_cmp)
-            .unwrap_or(1.0)
+    fitting.map(|size| size.1).min_by(f64::total_cmp)
 }
 
 pub(super) fn ids(gaps: &[u32]) -> Check<impl Iterator<Item = u64>> {
@@ -334,8 +339,22 @@ impl<'a> Model<'a> {
             || (to.is_endpoint && to.role == Role::Root)
     }
 
+    /// Whether an edge between two vertices may be dug in this direction.
+    pub fn has_arc(&self, tail: u32, head: u32) -> bool {
+        Some(head) != self.sole_root && !self.passes_endpoint(tail, head)
+    }
+
     fn has(&self, arc: &Arc) -> bool {
-        Some(arc.head) != self.sole_root && !self.passes_endpoint(arc.tail, arc.head)
+        self.has_arc(arc.tail, arc.head)
+    }
+
+    /// Of an edge with so many cables: digging it, and what lies in it.
+    pub fn trench_cost(&self, edge: &Edge, cables: i128) -> i128 {
+        let problem = self.problem;
+        self.rounded_down(
+            trench_price(problem, edge.is_drop, cables),
+            problem.trench_weight(edge),
+        ) + self.rounded_down(size_price(problem, cables), edge.cable)
     }
 
     fn trench_arcs(&self) -> impl Iterator<Item = Arc> + '_ {

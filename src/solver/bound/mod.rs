@@ -5,13 +5,15 @@
 //! trenches. Cables and trenches can then be chosen apart: a shortest path for each terminal, and a
 //! cheapest arborescence. This is the Lagrangian relaxation (Geoffrion, 1974) of the directed
 //! multicommodity formulation (Wong, 1984), in whole-number arithmetic. Where multipliers come from
-//! potentials, `path_bounds` stand in for the paths. Under limits, `choices` has the bound.
+//! potentials, `path_bounds` stand in for the paths. Under limits, `choices` and `draws` have
+//! the bounds.
 //!
 //! Only this module can make a [`Proven`], and nothing else closes a node.
 
 mod arborescence;
 mod best;
 mod choices;
+pub mod draws;
 mod lagrangian;
 mod multipliers;
 mod path_bounds;

@@ -21,7 +21,7 @@ use crate::solver::search::{Goal, Node, Rounds, Scope};
 use crate::solver::tuning::limited::{
     EFFORT_WITH_SHARES, Effort, FIXING_SHARE, INSIDE_STEP, NODE_EFFORT, ROOT_EFFORT,
 };
-use crate::trace::Source;
+use crate::trace::{Rule, Source};
 use std::sync::Arc;
 
 #[derive(PartialEq, Eq)]
@@ -261,7 +261,7 @@ impl<'a> NodeLp<'a> {
     }
 
     fn keep(&mut self, journal: &mut Journal, node: u32, kept: Vec<u32>) {
-        journal.trace_choices(node, self.left.columns.len() - kept.len());
+        journal.trace_count(node, Rule::Choice, self.left.columns.len() - kept.len());
         let held = &mut self.start.columns;
         held.retain(|column| kept.binary_search(&column.0).is_ok());
         self.left = Selection::new(self.choices, kept);

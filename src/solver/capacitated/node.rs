@@ -3,6 +3,7 @@
 
 use super::cut_and_price::{NodeLp, Round};
 use super::{Annealer, Choices, Division, History, Kept, Row, Solution, Start};
+use crate::certificate::{Step, gaps};
 use crate::model::Tree;
 use crate::solver::context::Context;
 use crate::solver::record::{Counting, Journal};
@@ -127,8 +128,12 @@ impl NodeMethod for ByLoads {
                 objective: 0.0,
             },
             counting: Some(Counting {
-                ids: graph.ids(&tally.arcs),
-                least: tally.least,
+                step: Step::Divide {
+                    node: node.id,
+                    arcs: gaps(graph.ids(&tally.arcs)),
+                    least: tally.least,
+                    count,
+                },
                 count,
                 subject,
             }),

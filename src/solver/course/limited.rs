@@ -13,18 +13,21 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::listener::remark;
 use crate::model::{Model, Tree};
 use crate::problem::{Layout, Problem};
-use crate::solver::bound::Proven;
+use crate::solver::bound::{INFINITE, Proven};
 use crate::solver::capacitated::{
     Annealed, Annealer, Annealing, CapacitatedRoot, Choices, Run, greedy_layout, shortest_cables,
     simple_reason,
 };
 use crate::solver::context::{Context, Request};
+use crate::solver::draws::{Blocks, Purpose};
 use crate::solver::driver::drive;
 use crate::solver::outcome::Unlimited;
 use crate::solver::record::{
     Books, Ending, Findings, Notebook, Outputs, Recorder, Section, write_refutation,
 };
-use crate::solver::strategy::{self, is_searchable_under_limits, seeks_proof};
+use crate::solver::strategy::{
+    self, Chosen, LimitedBound, is_searchable_under_limits, seeks_proof,
+};
 use crate::solver::{Outcome, Status, Technique, fault};
 use crate::trace::Source;
 use std::io::Write;
@@ -39,6 +42,7 @@ struct Limited<'a> {
     request: Request<'a>,
     /// The longest of the shortest cables.
     farthest: f64,
+    bound: Chosen<LimitedBound>,
 }
 
 pub fn run(
@@ -57,6 +61,7 @@ pub fn run(
         problem,
         request,
         farthest: needed.fold(0.0, |most, found| found.0.max(most)),
+        bound: strategy::limited_bound(problem, options),
     };
     let reason = simple_reason(problem, &shortest);
     if let (Some(reason), None) = (&reason, &outputs.certificate) {
@@ -64,6 +69,8 @@ pub fn run(
     }
     let anneals = strategy::anneals(options) && reason.is_none();
     let mut standing = Standing::new(problem, watch, outputs.observer.take());
+    let is_by_draws = limited.bound.0 == LimitedBound::Draws;
+    standing.wants_only_a_layout = is_by_draws && problem.scenario.limits.has_sizes();
     if let Some(start) = start {
         standing.offer(start.clone(), Source::Start);
     }
@@ -91,7 +98,11 @@ pub fn run(
     let is_settled = standing.is_settled;
 
     let (mut annealer, mut nearest) = (None, free.clone());
-    if anneals && !is_settled && (standing.best.is_none() || !watch.stopped()) {
+    if anneals && !is_settled && is_by_draws {
+        limited.anneal_on_cycles(&mut standing, &free)?;
+    }
+    let wants_more = standing.best.is_none() || !(is_by_draws || watch.stopped());
+    if anneals && !is_settled && wants_more {
         let (own, failure) = limited.anneal(&mut standing, &free, start)?;
         annealer = Some(Arc::new(own)).filter(|_| options.uses(Technique::Rounding));
         nearest = failure.unwrap_or(nearest);
@@ -129,6 +140,28 @@ pub fn run(
 impl Limited<'_> {
     fn choices(&self, model: &Model) -> Option<Arc<Choices>> {
         Choices::new(model, self.farthest, self.request.watch).map(Arc::new)
+    }
+
+    /// From the best layout so far, or else from the one that is `free` of limits.
+    fn anneal_on_cycles(&self, standing: &mut Standing, free: &Layout) -> Result<()> {
+        let start = standing.best.as_ref().map_or(free, |best| &best.0);
+        let start = Layout::trimmed(self.problem, &start.links());
+        let model = &Model::under_limits(self.problem, start.cost, true);
+        let (blocks, ids) = (Blocks::new(model), model.arc_ids(&start));
+        let mut is_over = |findings: &Findings| {
+            let layout = model.layout(&findings.ids);
+            if self.problem.check_layout(&layout).is_ok() {
+                standing.offer(layout, Source::Annealing);
+            }
+            standing.tell(f64::INFINITY);
+            match standing.best {
+                Some(_) => self.request.watch.stopped(),
+                None => self.request.watch.check("annealing").is_err(),
+            }
+        };
+        let mut books = Notebook::new(ids.clone(), 0, &mut is_over);
+        let task = blocks.task(ids, INFINITE, Purpose::Layout);
+        drive(&Context::new(model, self.request), &mut books, task).map(drop)
     }
 
     /// Two runs side by side: from the layout that is `free` of limits, and from the user's. A site
@@ -230,6 +263,17 @@ impl Limited<'_> {
             true,
         );
         let context = &Context::new(model, self.request);
+        if let Some(reason) = &reason
+            && self.bound.0 == LimitedBound::Draws
+            && let Some(steps) = Blocks::new(model).refutation(model)
+        {
+            write_refutation(
+                outputs.certificate.take(),
+                Choices::step(None, model),
+                steps,
+            )?;
+            return Err(Error::infeasible(reason).proven());
+        }
         let Some(choices) = self.choices(model) else {
             return Err(give_up(
                 self.obstacle("annealing found no layout within the limits, and the site is too large to search; lower ⟦--max-edge⟧, or give ⟦--start⟧"),
@@ -291,14 +335,29 @@ impl Limited<'_> {
     ) -> Result<Outcome> {
         let is_over =
             !seeks_proof(self.request.options) || self.request.watch.stopped() || is_settled;
-        let room = if is_over { 1.0 } else { ROOM_FOR_DUALS };
+        let is_by_draws = self.bound.0 == LimitedBound::Draws;
+        // A block's cost counts on there being no dead ends.
+        let first = if is_by_draws {
+            Layout::trimmed(self.problem, &first.links())
+        } else {
+            first
+        };
+        let room = if is_over || is_by_draws {
+            1.0
+        } else {
+            ROOM_FOR_DUALS
+        };
         let model = &Model::under_limits(
             self.problem,
             room * first.cost,
             !is_searchable_under_limits(self.problem),
         );
         let context = &Context::new(model, self.request);
-        let choices = if is_over { None } else { self.choices(model) };
+        let choices = if is_over || is_by_draws {
+            None
+        } else {
+            self.choices(model)
+        };
         let section = Section::UnderLimits(Choices::step(choices.as_deref(), model));
         let mut recorder = Recorder::new(
             context,
@@ -309,42 +368,45 @@ impl Limited<'_> {
         let known = Proven::without_limits(unlimited, model.scale);
         recorder.begin_under_limits(known, unlimited);
         let limit = recorder.end_round()?;
-        let ending = match &choices {
-            None if !seeks_proof(self.request.options) => Ending::without_proof(context),
-            None if is_over => Ending::new(limit.or(Some(unlimited.status))),
-            None => Ending::new(limit.or(Some(Status::SizeLimit))),
-            Some(_) if limit.is_some() => Ending::new(limit),
-            Some(choices) => {
-                let tree = choices
-                    .tree_of(model, &first)
-                    .ok_or_else(|| fault("the first layout breaks a limit"))?;
-                search(context, &mut recorder, choices, annealer, tree, known)?
-            }
+        let cost = model.whole_cost(&first);
+        let ending = if !seeks_proof(self.request.options) {
+            Ending::without_proof(context)
+        } else if is_over {
+            Ending::new(limit.or(Some(unlimited.status)))
+        } else if limit.is_some() || known.reaches(context.cutoff(cost, 1.0)) {
+            Ending::new(limit)
+        } else if is_by_draws {
+            self.begin_search(&mut recorder);
+            let blocks = Blocks::new(model);
+            drive(
+                context,
+                &mut recorder,
+                blocks.task(model.arc_ids(&first), cost, Purpose::Proof),
+            )?
+        } else if let Some(choices) = &choices {
+            self.begin_search(&mut recorder);
+            let tree = choices.tree_of(model, &first);
+            let tree = tree.ok_or_else(|| fault("the first layout breaks a limit"))?;
+            drive(
+                context,
+                &mut recorder,
+                CapacitatedRoot::new(context, choices, annealer, tree, known),
+            )?
+        } else {
+            Ending::new(Some(Status::SizeLimit))
         };
         recorder.finish(&ending)
     }
-}
 
-/// Branch, cut and price, unless the bound that is `known` without the limits is enough.
-fn search(
-    context: &Context,
-    recorder: &mut Recorder,
-    choices: &Arc<Choices>,
-    annealer: Option<Arc<Annealer>>,
-    tree: Tree,
-    known: Proven,
-) -> Result<Ending> {
-    if known.reaches(context.cutoff(tree.cost, 1.0)) {
-        return Ok(Ending::new(None));
+    fn begin_search(&self, recorder: &mut Recorder) {
+        remark!(
+            Debug,
+            "{:.3} s  {}",
+            self.request.watch.seconds(),
+            self.bound.1
+        );
+        recorder.begin_search();
     }
-    remark!(
-        Debug,
-        "{:.3} s  branch, cut and price, as the limits bind",
-        context.watch.seconds()
-    );
-    recorder.begin_search();
-    let root = CapacitatedRoot::new(context, choices, annealer, tree, known);
-    drive(context, recorder, root)
 }
 
 /// Each point has one way in, which carries at most all cables.

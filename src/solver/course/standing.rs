@@ -20,6 +20,8 @@ pub struct Standing<'a, 'o> {
     /// it is far beyond one.
     pub is_settled: bool,
     is_far_beyond: bool,
+    /// Whether the bound without the limits is of no use to what follows.
+    pub wants_only_a_layout: bool,
 }
 
 impl<'a, 'o> Standing<'a, 'o> {
@@ -41,6 +43,7 @@ impl<'a, 'o> Standing<'a, 'o> {
             },
             is_settled: false,
             is_far_beyond: false,
+            wants_only_a_layout: false,
         }
     }
 
@@ -96,6 +99,9 @@ impl Overseer for Standing<'_, '_> {
         self.tell(f64::INFINITY);
         if self.is_settled {
             return None;
+        }
+        if self.wants_only_a_layout {
+            return Some(Status::GapLimit);
         }
         let is_late = |limit: std::time::Duration| 2.0 * progress.seconds >= limit.as_secs_f64();
         if self.watch.time_limit().is_some_and(is_late) {

@@ -24,7 +24,7 @@ use crate::solver::record::{Ending, Journal, Recorder};
 use crate::solver::tuning::pricing::{BRANCH_LOAD, FINER_GRAIN, JOINING_COST, PRICING_STEPS};
 use crate::solver::tuning::{BACKOFF, SMALL_GRAPH};
 use crate::solver::{Method, Status, fault};
-use crate::trace::{Fate, Source};
+use crate::trace::{Fate, Rule, Source};
 use std::collections::HashSet;
 
 /// The survivors are not listed while they could bear more tolls.
@@ -395,7 +395,11 @@ impl<'a> Pricing<'a> {
             }
             _ => Plan::Search(None),
         };
-        journal.trace_unlisted(0, context.model.arc_count() - graph.arcs.len());
+        journal.trace_count(
+            0,
+            Rule::ReducedCost,
+            context.model.arc_count() - graph.arcs.len(),
+        );
         let part = Part::new(graph, tree, multipliers, 1.0).with_written_bound(bound);
         Ok(Some(OpenPart::new(part, Stage::Reduce(plan))))
     }

@@ -1,6 +1,6 @@
 //! What a part did in one turn, in whole costs and arc ids.
 
-use crate::certificate::{Step, gaps};
+use crate::certificate::Step;
 use crate::model::{Fold, Graph, Tree};
 use crate::solver::bound::{INFINITE, ProofLog, Proven};
 use crate::trace::{Counted, Family, Fate, Rule, Source, Subject, TraceDetail};
@@ -70,10 +70,9 @@ pub enum Traced {
     },
 }
 
-/// A branching on whether a layout has at least `count` of some arcs, with at least so many cables.
+/// A branching on whether a layout has at least `count` of something.
 pub struct Counting {
-    pub ids: Vec<u32>,
-    pub least: u32,
+    pub step: Step,
     pub count: u32,
     /// `None` if it is a single arc.
     pub subject: Option<Subject>,
@@ -220,14 +219,7 @@ impl Journal {
         best: i128,
     ) {
         self.prove(|| match &counting {
-            Some(Counting {
-                ids, least, count, ..
-            }) => Step::Divide {
-                node,
-                arcs: gaps(ids.clone()),
-                least: *least,
-                count: *count,
-            },
+            Some(counting) => counting.step.clone(),
             None => Step::Branch {
                 node,
                 vertex: label,
@@ -304,20 +296,11 @@ impl Journal {
         }
     }
 
-    /// Traces arcs that were fixed without ever being listed.
-    pub fn trace_unlisted(&mut self, node: u32, count: usize) {
-        self.trace(TraceDetail::Steps, node, || Traced::Fix {
-            rule: Rule::ReducedCost,
-            count,
-            arcs: Vec::new(),
-        });
-    }
-
-    /// Traces choices of an arc and a load that were fixed.
-    pub fn trace_choices(&mut self, node: u32, count: usize) {
+    /// Traces what was fixed without ever being listed: arcs, or some of their loads.
+    pub fn trace_count(&mut self, node: u32, rule: Rule, count: usize) {
         if count > 0 {
             self.trace(TraceDetail::Steps, node, || Traced::Fix {
-                rule: Rule::Choice,
+                rule,
                 count,
                 arcs: Vec::new(),
             });

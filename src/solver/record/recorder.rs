@@ -136,7 +136,7 @@ impl Books for Recorder<'_, '_> {
     }
 
     fn backlog(&self) -> usize {
-        self.backlog.len()
+        self.backlog.iter().map(Step::bulk).sum()
     }
 
     fn write_backlog(&mut self) {

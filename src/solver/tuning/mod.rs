@@ -4,6 +4,7 @@
 //! spent. Numbers that a soundness argument needs stand beside that argument instead. Those that
 //! only guard memory or precision are in `ceilings` and `tolerances`, or beside their one use.
 
+pub mod draws;
 pub mod limited;
 
 use fearless_simd::Level;
@@ -22,6 +23,8 @@ pub struct Thresholds {
     pub fewest_for_districts: usize,
     /// Unless 0, the first districts are so many, and the vertices are dealt out among them.
     pub dealt_districts: u32,
+    /// The most bits that a bound over draws keeps of an amount.
+    pub most_precision: u32,
     /// The widest vector instructions to use.
     pub vectors: Level,
 }
@@ -35,6 +38,7 @@ impl Default for Thresholds {
             most_lp_entries: 2000,
             fewest_for_districts: LARGE_GRAPH,
             dealt_districts: 0,
+            most_precision: crate::certificate::MOST_PRECISION,
             vectors: Level::new(),
         }
     }

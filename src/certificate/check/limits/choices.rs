@@ -1,6 +1,6 @@
 //! The choices of the second section: for each vertex, an arc into it with a class of loads.
 
-use crate::certificate::check::model::{CAP, Graph, Kind, Model, trench_price};
+use crate::certificate::check::model::{CAP, Graph, Kind, Model};
 use crate::certificate::check::{Check, ensure};
 use crate::certificate::{LONGEST_EDGE, MOST_LIMITED_CABLES};
 use crate::problem::Edge;
@@ -118,12 +118,7 @@ impl Choices {
                     break;
                 }
                 let most = limit.min(end.into());
-                let fixed = edge.map_or(arc.trench, |edge| {
-                    model.rounded_down(
-                        trench_price(problem, edge.is_drop, least),
-                        problem.trench_weight(&edge),
-                    )
-                });
+                let fixed = edge.map_or(arc.trench, |edge| model.trench_cost(&edge, least));
                 all.push(Choice {
                     arc: index,
                     share_of: None,

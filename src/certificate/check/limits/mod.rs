@@ -4,7 +4,7 @@ mod choices;
 mod duals;
 
 use super::model::Model;
-use super::{Check, MOST_BYTES, NO_LAYOUT, UNKNOWN, Verdict, ensure, layout, number};
+use super::{Check, MOST_BYTES, NO_LAYOUT, UNKNOWN, Verdict, draws, ensure, layout, number};
 use crate::certificate::{LARGEST, RowRecord, Step};
 use choices::Choices;
 use duals::Reduced;
@@ -21,6 +21,8 @@ pub(super) struct Section<'a> {
     nodes: Vec<Node>,
     /// The bytes in nodes.
     held: usize,
+    /// It takes over at a `blocks` step.
+    by_draws: Option<draws::Search<'a>>,
 }
 
 struct Node {
@@ -78,6 +80,7 @@ impl<'a> Section<'a> {
             choices: None,
             nodes: Vec::new(),
             held: 0,
+            by_draws: None,
         };
         section.open(0, State::default())?;
         Ok(section)
@@ -118,7 +121,35 @@ impl<'a> Section<'a> {
     }
 
     pub fn apply(&mut self, step: Step) -> Check<Option<Verdict>> {
+        let ends_section = matches!(
+            step,
+            Step::End { .. } | Step::NoLayout {} | Step::Limit { .. }
+        );
+        if let Some(search) = self.by_draws.as_mut().filter(|_| !ends_section) {
+            return search.apply(step).map(|()| None);
+        }
         match step {
+            Step::Blocks { blocks } => {
+                ensure!(
+                    self.choices.is_none(),
+                    "it must be the first step of its section"
+                );
+                self.close(0)?;
+                self.by_draws = Some(draws::Search::new(&self.model, &blocks)?);
+            }
+            Step::Limit {
+                exponent,
+                unit,
+                length_exponent,
+                loads,
+                shares,
+            } => {
+                let (proven, setting) = (
+                    self.proven()?.max(self.known),
+                    (length_exponent, loads, shares),
+                );
+                *self = Self::new(&self.model, proven, (exponent, unit), setting)?;
+            }
             Step::Duals {
                 node,
                 flow,
@@ -165,10 +196,12 @@ impl<'a> Section<'a> {
                 .map(Some);
             }
             Step::NoLayout {} => {
-                ensure!(
-                    self.proven()? > self.take_choices()?.dearest(),
-                    "the steps do not rule out every layout"
-                );
+                let proven = self.proven()?;
+                let is_refuted = match &self.by_draws {
+                    Some(search) => search.has_overloaded_bridge(),
+                    None => proven > self.take_choices()?.dearest(),
+                };
+                ensure!(is_refuted, "the steps do not rule out every layout");
                 let (cost, lower_bound) = (f64::INFINITY, f64::INFINITY);
                 return Ok(Some(Verdict {
                     cost,
@@ -224,6 +257,9 @@ impl<'a> Section<'a> {
     }
 
     fn proven(&mut self) -> Check<i128> {
+        if let Some(search) = &mut self.by_draws {
+            return search.proven();
+        }
         let mut proven = UNKNOWN;
         for index in (0..self.nodes.len()).rev() {
             let Node {

@@ -5,8 +5,8 @@
 
 use super::{Arc, Candidates, Constraint, Penalty};
 use crate::error::quoted;
-use crate::model::{Kind, Model};
-use crate::problem::{Neighbours, Problem};
+use crate::model::{Decomposition, Kind, Model};
+use crate::problem::{Edges, Neighbours, Problem};
 use crate::solver::capacitated::{Choices, Division, Row, Selection, Solution, Tally};
 use crate::solver::tuning::limited::LEAST_VIOLATION;
 use crate::sorting::Order;
@@ -19,7 +19,7 @@ pub struct Load;
 
 impl Constraint for Load {
     fn objection(&self, problem: &Problem, _: &[f64]) -> Option<String> {
-        too_many_for_a_trench(problem)
+        too_many_for_a_trench(problem).or_else(|| too_many_for_a_bridge(problem))
     }
 
     fn cuts(&self, choices: &Choices, _: &Selection, point: &Solution) -> Vec<(Row, f64)> {
@@ -82,6 +82,22 @@ fn too_many_for_a_trench(problem: &Problem) -> Option<String> {
         vertex.cables,
         trench_option(problem, holds),
         vertex.cables
+    ))
+}
+
+fn too_many_for_a_bridge(problem: &Problem) -> Option<String> {
+    // A complete graph of three points or more has none.
+    if !matches!(problem.network.edges, Edges::Listed(_)) {
+        return None;
+    }
+    let model = Model::under_limits(problem, 1.0, true);
+    let (bridge, top, cables) = Decomposition::new(&model).overloaded_bridge(&model)?;
+    let holds = u64::from(bridge.most_cables(&model)?);
+    // The roots have their own words for an opening.
+    let place = problem.pair(top.checked_sub(1)?, bridge.other_end(top) - 1);
+    Some(format!(
+        "the trench {place} is the only way for {cables} cables, and holds {holds}; raise {} to at least {cables}",
+        trench_option(problem, holds)
     ))
 }
 

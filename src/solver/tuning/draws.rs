@@ -1,0 +1,26 @@
+//! The search over draws.
+
+/// The bits that amounts keep in the root's first pass, and in its last. They keep more while the
+/// bands times the cells of a level are below this.
+pub const FIRST_PRECISION: u32 = 5;
+pub const USUAL_PRECISION: u32 = 8;
+pub const CHEAP_SWEEP: usize = 50_000_000;
+/// Each sweep starts this share of the last one's move further on.
+pub const MOMENTUM: f32 = 0.9;
+/// Sweeps stop when so many together closed less than this share of the gap.
+pub const PATIENCE: (usize, f64) = (4, 0.02);
+/// A state is nearly best if its excess is within this share of the gap.
+pub const NEARLY_BEST: f64 = 0.01;
+/// With fewer, a fork's work is too short to hand to another thread.
+pub const BANDS_FOR_THREADS: usize = 100_000;
+
+/// Temperatures, in usual costs of a chain: where annealing starts, where it starts from a node's
+/// shares, and where it ends.
+pub const FIRST_HEAT: f64 = 1.0;
+pub const ROUNDING_HEAT: f64 = 0.1;
+pub const COLDEST: f64 = 0.005;
+/// The moves of the first annealing, and of that at a node.
+pub const MOVES_A_CYCLE: usize = 5000;
+pub const BANDS_A_MOVE: usize = 15;
+/// The chance that a cut stops at each chain that it could move to.
+pub const NEAR_CUT: f64 = 0.35;
