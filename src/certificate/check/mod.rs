@@ -102,7 +102,8 @@ pub fn verify(problem: &Problem, certificate: impl std::io::Read) -> Result<Verd
     };
     while let Some(step) = lines.step()? {
         let name = step.name();
-        if header.version < step.first_version() {
+        let is_further_section = proof.under_limits.is_some() && matches!(step, Step::Limit { .. });
+        if header.version < step.first_version() || (header.version < 3 && is_further_section) {
             let why = format!("version {} has no {name} step", header.version);
             return Err(Error::rejected(why).at_line(lines.number));
         }

@@ -6,12 +6,14 @@
 //! | Module | Job |
 //! |---|---|
 //! | `task` | The split into blocks, and the turns of each. Start there |
-//! | `node` | Bounding a node, and branching |
+//! | `node` | Bounding a node, and making its children |
+//! | `division` | What to branch on |
 //! | `sweeps` | Finding good shares |
 //! | `warm_start` | The shares that a node leaves to those below it |
 //! | `cycles` | Layouts, by annealing |
 
 mod cycles;
+mod division;
 mod node;
 mod sweeps;
 mod task;

@@ -1,6 +1,7 @@
 //! A node of a block's search: passes of sweeps and fixing, and then a branching on a load.
 
 use super::cycles::{Cycles, Leaning};
+use super::division::division;
 use super::sweeps::{Ascent, Schedule};
 use super::warm_start::{Held, WarmStart};
 use crate::certificate::Step;
@@ -17,7 +18,7 @@ use crate::solver::tuning::limited::FIXING_SHARE;
 use crate::solver::tuning::search::ABREAST;
 use crate::trace::{Rule, Source, Subject};
 use fastrand::Rng;
-use ordered_float::OrderedFloat;
+
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -166,33 +167,6 @@ fn is_worth_refining(context: &Context, banded: &Banded, left: usize) -> bool {
         && (precision < USUAL_PRECISION || left << precision <= CHEAP_SWEEP)
         && 2 * left <= MOST_BANDS
         && context.watch.affords(BYTES_PER_BAND * left)
-}
-
-/// The bound mixes layouts where nearly best loads of a chain lie far apart. Parting those gains
-/// most on a dear chain, as a cheap one is easily gone round. `None` if nothing is left to decide.
-fn division(banded: &Banded, bound: &DrawBound, left: &States, gap: i128) -> Option<(usize, i64)> {
-    let block = banded.block;
-    let margin = (NEARLY_BEST * gap as f64) as i64;
-    let mut best = None;
-    for (place, chain) in block.chains.iter().enumerate() {
-        let [lowest, highest] = left.extent(place)?;
-        if chain.segments.is_empty() || lowest == highest {
-            continue;
-        }
-        let (bands, excess) = (&banded.chains[place].states, &bound.excess[place]);
-        let least = excess.iter().min()?;
-        let is_nearly_best = |own: &i64| own - least <= margin;
-        let from = bands[excess.iter().position(is_nearly_best)?][0];
-        let to = bands[excess.iter().rposition(is_nearly_best)?][1];
-        let score = (to - from) as f64 * block.dearness(place);
-        let candidate = (
-            OrderedFloat(score),
-            place,
-            (from + to).div_euclid(2).clamp(lowest, highest - 1),
-        );
-        best = best.max(Some(candidate));
-    }
-    best.map(|(_, chain, last)| (chain, last))
 }
 
 fn leanings(banded: &Banded, bound: &DrawBound) -> Vec<Leaning> {

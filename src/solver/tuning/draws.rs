@@ -3,14 +3,14 @@
 /// The bits that amounts keep in the root's first pass, and in its last. They keep more while the
 /// bands times the cells of a level are below this.
 pub const FIRST_PRECISION: u32 = 5;
-pub const USUAL_PRECISION: u32 = 8;
-pub const CHEAP_SWEEP: usize = 50_000_000;
+pub const USUAL_PRECISION: u32 = 7;
+pub const CHEAP_SWEEP: usize = 10_000_000;
 /// Each sweep starts this share of the last one's move further on.
-pub const MOMENTUM: f32 = 0.9;
+pub const MOMENTUM: f32 = 0.93;
 /// Sweeps stop when so many together closed less than this share of the gap.
-pub const PATIENCE: (usize, f64) = (4, 0.02);
-/// A state is nearly best if its excess is within this share of the gap.
-pub const NEARLY_BEST: f64 = 0.01;
+pub const PATIENCE: (usize, f64) = (8, 0.015);
+/// A band counts for branching e times less with each such share of the gap in its excess.
+pub const NEARLY_BEST: f64 = 0.015;
 /// With fewer, a fork's work is too short to hand to another thread.
 pub const BANDS_FOR_THREADS: usize = 100_000;
 

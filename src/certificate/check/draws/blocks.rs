@@ -55,7 +55,7 @@ pub(super) fn check(site: &Site, records: &[BlockRecord]) -> Check<(Option<i128>
         let demand = members.iter().map(|&member| demands[member as usize]).sum();
         if let [Walk { spans: [_], .. }] = walks[..] {
             ensure!(record.prices.is_empty(), "a bridge has prices");
-            let bridge = Chain::new(site, &walks[0].vertices, walks[0].spans, &demands);
+            let bridge = Chain::new(site, &walks[0].vertices, walks[0].spans, &demands, top);
             bridges = bridges
                 .zip(bridge.cost_as_bridge(site, demand))
                 .map(|(sum, own)| sum + own);
@@ -130,7 +130,7 @@ impl Block {
                 }
                 junctions[place].1.push((chains.len(), end));
             }
-            chains.push(Chain::new(site, vertices, spans, demands));
+            chains.push(Chain::new(site, vertices, spans, demands, top));
         }
         ensure!(
             prices.len() == junctions.len()

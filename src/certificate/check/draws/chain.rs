@@ -77,14 +77,21 @@ impl<'a> Site<'a> {
     }
 
     /// Adds a span to the `tariff` of a chain's end. It runs away from that end, after so much demand.
-    fn charge(&self, tariff: &mut Tariff, span: u32, [tail, head]: [u32; 2], before: i64) {
+    fn charge(
+        &self,
+        tariff: &mut Tariff,
+        span: u32,
+        [tail, head]: [u32; 2],
+        before: i64,
+        top: u32,
+    ) {
         let (model, problem) = (&self.model, self.model.problem);
         let edge = (tail != 0 && head != 0).then(|| problem.network.edge(span));
         let root = model.point(tail.max(head));
         let holds = edge.map_or(problem.limits_at(root).root_capacity, |edge| {
             problem.most_cables(&edge)
         });
-        if head == 0 || (tail != 0 && !model.has_arc(tail, head)) {
+        if head == top || (tail != 0 && !model.has_arc(tail, head)) {
             tariff.too_much = tariff.too_much.min(before + 1);
         } else if let Some(holds) = holds {
             tariff.too_much = tariff.too_much.min(self.first_beyond(before, holds.into()));
@@ -150,7 +157,7 @@ impl Chain {
         }
     }
 
-    pub fn new(site: &Site, vertices: &[u32], spans: &[u32], demands: &[i64]) -> Self {
+    pub fn new(site: &Site, vertices: &[u32], spans: &[u32], demands: &[i64], top: u32) -> Self {
         let inner = &vertices[1..spans.len()];
         let mut chain = Self::bare(false);
         chain.demand = inner.iter().map(|&vertex| demands[vertex as usize]).sum();
@@ -161,8 +168,14 @@ impl Chain {
         let mut before = 0;
         for (place, &span) in spans.iter().enumerate() {
             let [tail, head] = [vertices[place], vertices[place + 1]];
-            site.charge(&mut tariffs[0], span, [tail, head], before);
-            site.charge(&mut tariffs[1], span, [head, tail], chain.demand - before);
+            site.charge(&mut tariffs[0], span, [tail, head], before, top);
+            site.charge(
+                &mut tariffs[1],
+                span,
+                [head, tail],
+                chain.demand - before,
+                top,
+            );
             *chain.cuts.entry(before).or_insert(true) &= !site.is_required(span);
             before += demands[head as usize];
         }

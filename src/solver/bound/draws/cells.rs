@@ -6,7 +6,7 @@
 //! logarithm of the demand.
 
 use super::convolution::{Cost, Row, TILE, convolve};
-use fearless_simd::{Level, dispatch};
+use fearless_simd::{Level, Simd, dispatch};
 use std::ops::Range;
 
 /// Where each cell lies in a port's table: a row for each level of draws, and then of feeds.
@@ -71,7 +71,7 @@ impl Cells {
         may_go_unfed: bool,
     ) -> [Vec<T>; 3] {
         let mut found = [Vec::new(), Vec::new(), Vec::new()];
-        dispatch!(vectors, _simd => self.complete_all(&mut tables, wanted, &mut found));
+        dispatch!(vectors, simd => self.complete_all(simd,&mut tables, wanted, &mut found));
         let nothing = self.slot(false, 0) as usize;
         for port in (0..3).filter(|&port| wanted[port] && may_go_unfed) {
             let idle = tables[(port + 1) % 3][nothing] + tables[(port + 2) % 3][nothing];
@@ -81,8 +81,9 @@ impl Cells {
     }
 
     #[inline(always)]
-    fn complete_all<T: Cost>(
+    fn complete_all<S: Simd, T: Cost>(
         self,
+        simd: S,
         tables: &mut [Vec<T>; 3],
         wanted: [bool; 3],
         found: &mut [Vec<T>; 3],
@@ -110,10 +111,10 @@ impl Cells {
                 }
                 let [one, other] = others;
                 let as_feed = &mut found[port][self.row(true, level)];
-                convolve::<T, -1>(as_feed, &feeds.present, &one[0], &other[0]);
+                convolve::<S, T, -1>(simd, as_feed, &feeds.present, &one[0], &other[0]);
                 let as_draw = &mut found[port][self.row(false, level)];
                 for (drawing, feeding) in [(one, other), (other, one)] {
-                    convolve::<T, 1>(as_draw, &draws.present, &drawing[0], &feeding[1]);
+                    convolve::<S, T, 1>(simd, as_draw, &draws.present, &drawing[0], &feeding[1]);
                 }
             }
         }

@@ -1,5 +1,6 @@
 //! The min-plus convolution, which is nearly all the work of a bound over draws.
 
+use fearless_simd::{f32x16, i64x8, prelude::*};
 use std::ops::{Add, Range, Sub};
 
 /// So many results stay in registers while all that goes into them is read. A row has as many
@@ -8,6 +9,8 @@ pub const TILE: usize = 64;
 
 /// Whole numbers prove a bound, and `f32` finds its shares at twice their speed.
 pub trait Cost: Copy + PartialOrd + Add<Output = Self> + Sub<Output = Self> + Send + Sync {
+    type Vector<S: Simd>: SimdBase<S, Element = Self>;
+
     /// Of a state that is not there. Its sum with any other is absent too.
     const ABSENT: Self;
 
@@ -24,6 +27,8 @@ pub trait Cost: Copy + PartialOrd + Add<Output = Self> + Sub<Output = Self> + Se
 }
 
 impl Cost for f32 {
+    type Vector<S: Simd> = f32x16<S>;
+
     const ABSENT: Self = Self::INFINITY;
 
     #[inline(always)]
@@ -49,6 +54,8 @@ impl Cost for f32 {
 
 /// A share is within ±2^58. So a sum of three is below 2^61, and one with an absent term is above.
 impl Cost for i64 {
+    type Vector<S: Simd> = i64x8<S>;
+
     const ABSENT: Self = (1 << 62) - 1;
 
     #[inline(always)]
@@ -83,13 +90,15 @@ pub struct Row<'a, T> {
 /// Lowers `out[k]` to `x[i] + y[k + STRIDE·i]` for every i, at least for the `wanted` k. The stride
 /// is −1 for a sum of two indices, and 1 for a difference.
 #[inline(always)]
-pub fn convolve<T: Cost, const STRIDE: isize>(
+pub fn convolve<S: Simd, T: Cost, const STRIDE: isize>(
+    simd: S,
     out: &mut [T],
     wanted: &Range<isize>,
     x: &Row<T>,
     y: &Row<T>,
 ) {
-    let (xs, ys, tile) = (&x.present, &y.present, TILE as isize);
+    let lanes = <T::Vector<S>>::LEN;
+    let (xs, ys, tile) = (&x.present, &y.present, (4 * lanes) as isize);
     if xs.is_empty() || ys.is_empty() {
         return;
     }
@@ -98,29 +107,47 @@ pub fn convolve<T: Cost, const STRIDE: isize>(
         _ => ys.start - (xs.end - 1)..ys.end - xs.start,
     };
     let end = wanted.end.min(reached.end);
-    for first in (wanted.start.max(reached.start)..end).step_by(TILE) {
+    for first in (wanted.start.max(reached.start)..end).step_by(4 * lanes) {
         let last = end.min(first + tile) - 1;
         let useful = match STRIDE {
             -1 => first - (ys.end - 1)..last - ys.start + 1,
             _ => ys.start - last..ys.end - first,
         };
-        let own = &mut out[(first + tile) as usize..][..TILE];
-        let mut least = [T::ABSENT; TILE];
-        least.copy_from_slice(own);
+        let own = &mut out[first as usize + TILE..][..4 * lanes];
+        let mut least = four::<S, T>(simd, own);
         for i in xs.start.max(useful.start)..xs.end.min(useful.end) {
-            let term = x.padded[(i + tile) as usize];
-            let window = &y.padded[(first + STRIDE * i + tile) as usize..][..TILE];
-            for lane in 0..TILE {
-                least[lane] = least[lane].least(term + window[lane]);
+            let term = <T::Vector<S>>::splat(simd, x.padded[i as usize + TILE]);
+            let window = four::<S, T>(
+                simd,
+                &y.padded[(first + STRIDE * i + TILE as isize) as usize..],
+            );
+            for part in 0..4 {
+                least[part] = least[part].min(term + window[part]);
             }
         }
-        own.copy_from_slice(&least);
+        for (vector, own) in least.iter().zip(own.chunks_exact_mut(lanes)) {
+            vector.store_slice(own);
+        }
     }
+}
+
+/// The first four vectors of a slice.
+#[inline(always)]
+fn four<S: Simd, T: Cost>(simd: S, costs: &[T]) -> [T::Vector<S>; 4] {
+    let lanes = <T::Vector<S>>::LEN;
+    let costs = &costs[..4 * lanes];
+    [
+        SimdBase::from_slice(simd, &costs[..lanes]),
+        SimdBase::from_slice(simd, &costs[lanes..2 * lanes]),
+        SimdBase::from_slice(simd, &costs[2 * lanes..3 * lanes]),
+        SimdBase::from_slice(simd, &costs[3 * lanes..]),
+    ]
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use fearless_simd::{Level, dispatch};
 
     #[test]
     fn tiles_give_what_the_definition_does() {
@@ -143,8 +170,10 @@ mod tests {
                 present: ranges[which].clone(),
             });
             let (mut sums, mut differences) = (blank.clone(), blank);
-            convolve::<_, -1>(&mut sums, &wanted, &x, &y);
-            convolve::<_, 1>(&mut differences, &wanted, &x, &y);
+            dispatch!(Level::new(), simd => {
+            convolve::<_, _, -1>(simd, &mut sums, &wanted, &x, &y);
+                        convolve::<_, _, 1>(simd, &mut differences, &wanted, &x, &y);
+            });
             let at = |costs: &[i64], index: isize| costs[index as usize + TILE];
             for (stride, out) in [(-1, sums), (1, differences)] {
                 for k in wanted.clone() {
