@@ -11,8 +11,9 @@ from fractions import Fraction
 from typing import Any
 
 from .bounds import Bounds
-from .duals import SecondSection
+from .duals import DualsSection
 from .nodes import OPENING, TRENCH, Arc, climb, select
+from .sections import Section
 from .table import Graph
 from .values import MAX_INTEGER, MAX_LINE, Invalid, amount, decimal, id_set, integer, members, need, parse
 
@@ -22,14 +23,14 @@ class Checker(Bounds):
 
     def __init__(self, graph: Graph, header: Any) -> None:
         super().__init__(graph, header)
-        self.second: SecondSection | None = None
+        self.section: Section[Any] | None = None  # The one that the last `limit` began.
         self.verdict = ""
 
     def step(self, name: str, body: Any) -> None:
         need(not self.verdict, "nothing may follow the end")
         need(self.version >= 2 or name not in SINCE_VERSION_2, "version 1 has no such step")
-        if self.second:
-            self.second.step(name, body)
+        if self.section:
+            self.section.step(name, body)
             return
         need(name in STEPS, "allowed only after a limit step")
         if name not in ("multipliers", "potentials", "bound"):
@@ -38,11 +39,14 @@ class Checker(Bounds):
         method, names = STEPS[name]
         method(self, *members(body, names))
 
-    def limit(self, exponent: Any, unit: Any, length_exponent: Any, loads: Any, shares: Any) -> None:
-        known = min(self.proven(), MAX_INTEGER) / self.scale
+    def limit(self, *settings: Any) -> None:
+        self.begin_section(self.proven(), *settings)
+
+    def begin_section(self, b: int, exponent: Any, unit: Any, length_exponent: Any, loads: Any, shares: Any) -> None:
+        known = min(b, MAX_INTEGER) / self.scale
         self.set_scale(exponent, unit)
         self.penalty = 0
-        self.second = SecondSection(self, math.floor(known * self.scale), length_exponent, loads, shares)
+        self.section = DualsSection(self, math.floor(known * self.scale), length_exponent, loads, shares)
 
     def layout_cost(self, arcs: Any) -> tuple[int, Fraction]:
         """K, and the layout's own cost."""
@@ -74,7 +78,11 @@ class Checker(Bounds):
         for v in paths:
             if v in edge_into:
                 edge = self.edges[edge_into[v]]
-                products = [(load[v], self.cable_cost, edge.cable), (1, self.trench_price(edge, load[v]), edge.trench)]
+                products = [
+                    (load[v], self.cable_cost, edge.cable),
+                    (1, self.trench_price(edge, load[v]), edge.trench),
+                    (1, self.size_cost(load[v]), edge.cable),
+                ]
             else:
                 products = [(1, Fraction(1), self.points[v].opening_cost)]
             for times, price, weight in products:
@@ -104,7 +112,7 @@ class Checker(Bounds):
         self.conclude(f"cost {decimal(own, ROUND_CEILING)}, bound {decimal(bound / self.scale, ROUND_FLOOR)}, {status}")
 
     def conclude(self, proven: str) -> None:
-        prices = f"cable price {float(self.cable_cost)}, trench price {float(self.trench_cost)}"
+        prices = f"cable price {float(self.given_cable_cost)}, trench price {float(self.trench_cost)}"
         roots = "" if self.max_roots is None else f", max roots {self.max_roots}"
         self.verdict = f"{prices}{roots}: {proven}{self.spelled_options}"
 
@@ -130,7 +138,7 @@ STEPS: dict[str, tuple[Callable[..., None], str]] = {
     "end": (Checker.end, "arcs cost bound optimal"),
 }
 SINCE_VERSION_2 = ("potentials", "price", "bypass", "merge", "reroute", "detach", "share", "gather", "limit")
-STEP_NAMES = {*STEPS, "duals", "divide", "no_layout"}
+STEP_NAMES = {*STEPS, "duals", "divide", "blocks", "draws", "carry", "no_layout"}
 
 
 def check(graph: Graph, path: str) -> str:

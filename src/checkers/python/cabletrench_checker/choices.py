@@ -148,8 +148,7 @@ class Model:
             for index in classes:
                 hi, t = min(loads[index], high), self.arcs[a].t
                 if a in self.trenches:
-                    edge = self.checker.edges[a // 2]
-                    t = self.checker.whole(self.checker.trench_price(edge, lo), edge.trench)
+                    t = self.checker.sized_t(self.checker.edges[a // 2], lo)
                 choices[a].append(Choice(lo, hi, t))
                 lo = hi + 1
         return choices

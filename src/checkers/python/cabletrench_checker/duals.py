@@ -6,11 +6,13 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Optional
 
 from .choices import FINE, Choice, Decision, Model, Node
-from .nodes import OPENING, TRENCH, UNUSED, Arc, Record, select, tree_bound
-from .values import FAR, MAX_COST, MAX_INTEGER, MAX_NODES, array, id_set, integer, integers, members, need
+from .draws import DrawsSection
+from .nodes import OPENING, TRENCH, UNUSED, Arc, select, tree_bound
+from .sections import Section
+from .values import FAR, MAX_COST, MAX_INTEGER, array, id_set, integer, integers, members, need
 
 if TYPE_CHECKING:
     from .checker import Checker
@@ -270,16 +272,16 @@ ROWS: dict[str, Callable[[Duals, int, Any], None]] = {
 }
 
 
-class SecondSection:
-    """Takes the steps after `limit`. By then the checker has the new exponent and unit, and no penalty."""
+class DualsSection(Section[Optional[Node]]):
+    """Takes the steps after `limit`, unless the first is `blocks`."""
 
     def __init__(self, checker: Checker, known: int, length_exponent: Any, loads: Any, shares: Any) -> None:
-        self.checker, self.known = checker, known
+        super().__init__(checker, known)
         need(type(shares) is bool, "shares must be true or false")
         self.settings = (integer(length_exponent, "length_exponent"), integers(loads, "loads", -MAX_INTEGER), shares)
         # None stands for node 0 as it is at first, which a proof that only closes it never builds.
-        self.open: dict[int, Node | None] = {0: None}
-        self.records = [Record(0)]
+        self.add(None, 0)
+        self.started = False
 
     @cached_property
     def model(self) -> Model:
@@ -287,11 +289,15 @@ class SecondSection:
 
     def step(self, name: str, body: Any) -> None:
         need(name in STEPS, "not allowed after a limit step")
+        early = self.checker.version < 3 and name in ("blocks", "limit")
+        need(not early, f"not allowed after a limit step in version {self.checker.version}")
         method, names = STEPS[name]
         method(self, *members(body, names))
+        self.started = True
 
-    def need_open(self, index: Any) -> None:
-        need(integer(index, "node", 0) in self.open, f"node {index} is not open")
+    def blocks(self, listed: Any) -> None:
+        need(not self.started, "allowed only straight after a limit step")
+        self.checker.section = DrawsSection(self.checker, self.known, listed)
 
     def node(self, index: Any) -> Node:
         self.need_open(index)
@@ -302,43 +308,32 @@ class SecondSection:
         for row in array(rows, "rows"):
             duals.add(row)
         low, self.open[index] = duals.finish(integer(cutoff, "cutoff"))
-        proven = max(0, low)
-        need(integer(value, "value") <= proven, f"the value {value} is above the {proven} that the duals prove")
-        record = self.records[index]
-        record.best, record.ceiling = max(record.best, value), min(record.ceiling, cutoff)
+        self.claim(index, low, value, cutoff, "duals")
 
     def divide(self, index: Any, arcs: Any, least: Any, count: Any) -> None:
         node = self.node(index)
         ids = list(select(self.model.arcs, arcs, "arcs"))
         integer(least, "least", 0, 2**32 - 1)
         integer(count, "count", 0, 2**32 - 1)
-        self.close(index)
-        need(len(self.records) + 2 <= MAX_NODES, "the tree is too large for this checker")
         size = len(node.choices) + sum(map(len, node.shares.values())) + len(node.decisions)
-        for decision in (Decision(ids, least, 1, count), Decision(ids, least, -1, 1 - count)):
-            self.checker.hold(size)
-            self.records[index].children.append(len(self.records))
-            self.open[len(self.records)] = node._replace(decisions=(*node.decisions, decision))
-            self.records.append(Record(size))
+        decisions = (Decision(ids, least, 1, count), Decision(ids, least, -1, 1 - count))
+        self.branch(index, [node._replace(decisions=(*node.decisions, decision)) for decision in decisions], size)
 
-    def close(self, index: Any) -> None:
-        self.need_open(index)
-        del self.open[index]
-        self.checker.hold(-self.records[index].size)
-
-    def end(self, arcs: Any, cost: Any, bound: Any, optimal: Any) -> None:
-        self.checker.end_with(max(tree_bound(self.records, self.open), self.known, 0), arcs, cost, bound, optimal)
+    def proven(self) -> int:
+        return tree_bound(self.records, self.open)
 
     def no_layout(self) -> None:
-        proven, most = tree_bound(self.records, self.open), self.model.dearest()
+        proven, most = self.proven(), self.model.dearest()
         need(proven > most, f"the steps prove {max(proven, 0)}, but a layout may cost up to {most}")
         self.checker.conclude("no layout meets the limits")
 
 
 STEPS: dict[str, tuple[Callable[..., None], str]] = {
-    "duals": (SecondSection.duals, "node flow rows value cutoff"),
-    "divide": (SecondSection.divide, "node arcs least count"),
-    "close": (SecondSection.close, "node"),
-    "end": (SecondSection.end, "arcs cost bound optimal"),
-    "no_layout": (SecondSection.no_layout, ""),
+    "duals": (DualsSection.duals, "node flow rows value cutoff"),
+    "divide": (DualsSection.divide, "node arcs least count"),
+    "close": (DualsSection.close, "node"),
+    "blocks": (DualsSection.blocks, "blocks"),
+    "limit": (DualsSection.limit, "exponent unit length_exponent loads shares"),
+    "end": (DualsSection.end, "arcs cost bound optimal"),
+    "no_layout": (DualsSection.no_layout, ""),
 }

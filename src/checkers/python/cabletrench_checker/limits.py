@@ -11,34 +11,55 @@ from itertools import accumulate
 from typing import Any
 
 from .crossings import Route, cross, neighbours
+from .loads import Loads
 from .options import spell_name, spell_number
 from .table import LIMIT_COLUMNS, Graph, TableLimits
-from .values import amount, array, need
+from .values import amount, array, need, thousandths
 
-DEFAULTS: dict[str, Any] = {**dict.fromkeys(LIMIT_COLUMNS), "sizes": [], "no_crossings": False}
+DEFAULTS: dict[str, Any] = {**dict.fromkeys(LIMIT_COLUMNS), "sizes": [], "size_costs": [], "no_crossings": False}
 
 
-def read_sizes(value: Any) -> dict[int, Fraction]:
-    sizes: dict[int, Fraction] = {}
-    for size in array(value, "sizes"):
-        need(type(size) is list and len(size) == 2, "each of sizes must be [N, F]")
-        cables, factor = amount(size[0], "a size's N"), amount(size[1], "a size's F")
-        need(cables.denominator == 1 and cables >= 1, "a size's N must be a whole number from 1")
-        need(factor > 0, "a size's F must be positive")
-        need(cables > next(reversed(sizes), 0), "the N of sizes must rise strictly")
-        sizes[int(cables)] = factor
-    return sizes
+class Sizes:
+    """One of the two lists of sizes. `letter` is the page's name for their values."""
+
+    def __init__(self, value: Any, member: str, letter: str, loads: Loads | None) -> None:
+        self.given: list[tuple[Fraction, Fraction]] = []
+        self.holds: list[int] = []  # Each N, in steps if there are loads. Two may then be equal.
+        for size in array(value, member):
+            need(type(size) is list and len(size) == 2, f"each of {member} must be [N, {letter}]")
+            n, number = amount(size[0], "a size's N"), amount(size[1], f"a size's {letter}")
+            if loads:
+                self.holds.append(loads.limit(thousandths(n, "a size's N"), "a size's N"))
+            else:
+                need(n.denominator == 1 and n >= 1, "a size's N must be a whole number from 1")
+                self.holds.append(int(n))
+            need(not self.given or n > self.given[-1][0], f"the N of {member} must rise strictly")
+            self.given.append((n, number))
+        # A larger size serves as well, if it is cheaper.
+        self.values = list(accumulate((number for _, number in reversed(self.given)), min))[::-1]
+
+    def place(self, cables: int) -> int:
+        """That among the values for so many cables, or 0 if there are no sizes."""
+        return min(bisect_left(self.holds, cables), max(len(self.holds) - 1, 0))
+
+    def spelled(self) -> str:
+        return ",".join(f"{spell_number(n)}:{spell_number(number)}" for n, number in self.given)
 
 
 class Limits:
     """The limits of the table, with those that only the proof's options state: sizes and crossings."""
 
-    def __init__(self, graph: Graph, options: Any) -> None:
+    def __init__(self, graph: Graph, options: Any, loads: Loads | None = None) -> None:
         need(type(options) is dict, "limits must be an object")
         for member in options:
             need(member in DEFAULTS, f"the limit {member[:40]!r} is unknown")
         options = {**DEFAULTS, **options}
-        sizes = read_sizes(options["sizes"])
+        self.sizes = Sizes(options["sizes"], "sizes", "F", loads)
+        need(all(self.sizes.values), "a size's F must be positive")
+        self.size_costs = Sizes(options["size_costs"], "size_costs", "C", loads)
+        for member in ("max_cables", "root_capacity"):
+            if loads and options[member] is not None:
+                loads.limit(thousandths(amount(options[member], member), member), member)
         need(type(options["no_crossings"]) is bool, "no_crossings must be true or false")
         self.no_crossings: bool = options["no_crossings"]
 
@@ -48,19 +69,18 @@ class Limits:
             for member in LIMIT_COLUMNS
             if options[member] is not None
         ]
-        if sizes:
-            self.words.append("--sizes " + ",".join(f"{n}:{spell_number(factor)}" for n, factor in sizes.items()))
+        largest = []
+        for flag, sizes in (("--sizes", self.sizes), ("--size-costs", self.size_costs)):
+            if sizes.given:
+                self.words.append(f"{flag} {sizes.spelled()}")
+                largest.append(sizes.holds[-1])
         if self.no_crossings:
             self.words.append("--no-crossings")
 
         self.edges = graph.edges
         self.table = graph.limits or TableLimits(set())
         if self.words:
-            self.table.refuse_missing(graph, options, max(sizes, default=None))
-
-        self.sizes = list(sizes)
-        # A larger size serves as well, if it is cheaper. Without sizes, a factor of 1 leaves the plain price.
-        self.factors = list(accumulate(reversed(sizes.values()), min))[::-1] or [Fraction(1)]
+            self.table.refuse_missing(graph, options, min(largest, default=None))
 
         if self.no_crossings:
             for name in graph.points:
@@ -75,13 +95,16 @@ class Limits:
 
     def prices(self, plain: Fraction) -> list[Fraction]:
         """What a trench with this plain price costs in each size."""
-        prices = [float(plain) * float(factor) for factor in self.factors]
+        prices = [float(plain) * float(factor) for factor in self.sizes.values] or [float(plain)]
         need(max(prices) < math.inf, "the price of a size is too large")
         return [Fraction(price) for price in prices]
 
-    def size(self, cables: int) -> int:
-        """The place among the prices of a trench with so many cables."""
-        return min(bisect_left(self.sizes, cables), len(self.factors) - 1)
+    def size_cost(self, cables: int) -> Fraction:
+        return self.size_costs.values[self.size_costs.place(cables)] if self.size_costs.given else Fraction(0)
+
+    def breaks(self) -> list[int]:
+        """The numbers of cables beyond which a trench may cost more, in rising order."""
+        return sorted({*self.sizes.holds, *self.size_costs.holds})
 
     def find_route(self, index: int) -> Route:
         start, end = (self.table.position[name] for name in self.edges[index].ends)

@@ -26,8 +26,8 @@ DEFAULTS: dict[str, Any] = {
     "forks": [],
 }
 # These have no default: they are left out unless they were given.
-OPTIONAL = ("snap", "max_drop", "drops", "drop_cost", "trench_factor")
-OPTIONS_SINCE_VERSION_3 = ("drops", "drop_cost")
+OPTIONAL = ("snap", "max_drop", "drops", "drop_cost", "trench_factor", "load", "load_step")
+OPTIONS_SINCE_VERSION_3 = ("drops", "drop_cost", "load", "load_step")
 
 
 def strings(value: Any, what: str) -> list[str]:

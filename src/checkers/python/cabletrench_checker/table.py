@@ -7,9 +7,10 @@ import math
 import re
 import sys
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any, NamedTuple
 
-from .values import MAX_INTEGER, Invalid, need
+from .values import MAX_INTEGER, Invalid, need, thousandths
 
 LIMIT_COLUMNS = ("max_cables", "root_capacity", "max_feeders", "reach")
 ROUTE_COLUMNS = ("x", "y", "bends")
@@ -34,6 +35,8 @@ class Graph(NamedTuple):
     points: dict[str, Point]
     edges: list[Edge]
     limits: TableLimits | None = None
+    # With the column `load`, each point's cables, max_cables and root_capacity are thousandths of a load.
+    in_thousandths: bool = False
 
 
 def cell_name(text: str) -> str:
@@ -73,6 +76,24 @@ def cell_count(row: dict[str, str], column: str) -> int:
     return int(number)
 
 
+def cell_thousandths(row: dict[str, str], column: str) -> int:
+    return thousandths(Fraction(cell_number(row[column])), column)
+
+
+def cell_capacity(row: dict[str, str], column: str) -> int:
+    return cell_thousandths(row, column) if "load" in row else cell_count(row, column)
+
+
+def cell_cables(row: dict[str, str], role: str) -> int:
+    cables = cell_number(row.get("cables") or "1")
+    need(cables.is_integer() and cables <= MAX_INTEGER, "cables must be a whole number up to 2^62")
+    if role != "terminal":
+        need_blank(row, f"a {role}", ("load",))
+        return 0
+    need(row.get("load") != "", "a terminal needs a load")
+    return cell_thousandths(row, "load") if "load" in row else int(cables)
+
+
 def cell_position(row: dict[str, str]) -> tuple[float, float]:
     need(row.get("x") and row.get("y"), "a position needs both x and y")
     return cell_number(row["x"], signed=True), cell_number(row["y"], signed=True)
@@ -94,7 +115,7 @@ class TableLimits:
     def read_edge(self, index: int, row: dict[str, str]) -> None:
         need_blank(row, "an edge", ("root_capacity", "max_feeders", "reach"))
         if row.get("max_cables"):
-            self.max_cables[index] = cell_count(row, "max_cables")
+            self.max_cables[index] = cell_capacity(row, "max_cables")
         if row.get("bends"):
             numbers = [cell_number(word, signed=True) for word in row["bends"].split(" ") if word]
             need(len(numbers) % 2 == 0, "bends must have an x and a y for each corner")
@@ -109,7 +130,7 @@ class TableLimits:
         if not point.cables:
             need_blank(row, "a point without cables", ("reach",))
         if row.get("root_capacity"):
-            self.root_capacity[name] = cell_count(row, "root_capacity")
+            self.root_capacity[name] = cell_capacity(row, "root_capacity")
         if row.get("max_feeders"):
             self.max_feeders[name] = cell_count(row, "max_feeders")
         if row.get("reach"):
@@ -145,9 +166,10 @@ def read_graph(path: str) -> Graph:
         try:
             header = next(rows, [])
             need(header[:4] == ["from", "to", "cable", "trench"], "the header must start with from,to,cable,trench")
-            more = set(header[4:]) - {"status", "role", "cables", "opening_cost"}
+            more = set(header[4:]) - {"status", "role", "cables", "opening_cost", "load"}
             need(more <= {*LIMIT_COLUMNS, *ROUTE_COLUMNS}, "a column is unknown")
             need(len(set(header)) == len(header), "a column is repeated")
+            need("load" not in header[:-1], "load must be the last column")
             if more:
                 limits = TableLimits(more)
             for cells in filter(None, rows):
@@ -155,7 +177,7 @@ def read_graph(path: str) -> Graph:
                 row = dict(zip(header, cells))
                 name = cell_name(row["from"])
                 if row["to"]:
-                    need_blank(row, "an edge", ("role", "cables", "opening_cost"))
+                    need_blank(row, "an edge", ("role", "cables", "opening_cost", "load"))
                     status = cell_status(row.get("status", ""), "an edge", ("required", "existing", "drop"))
                     cable, trench = cell_number(row["cable"]), cell_number(row["trench"])
                     ends = (name, cell_name(row["to"]))
@@ -166,15 +188,14 @@ def read_graph(path: str) -> Graph:
                         limits.read_edge(len(edges) - 1, row)
                 else:
                     need_blank(row, "a point", ("cable", "trench"))
-                    role, cables = row.get("role", ""), cell_number(row.get("cables") or "1")
+                    role = row.get("role", "")
                     need(name not in points, "the point already has a row")
                     need(role in ("root", "terminal", "junction"), "the role must be root, terminal or junction")
-                    need(cables.is_integer() and cables <= MAX_INTEGER, "cables must be a whole number up to 2^62")
                     opening_cost = cell_number(row.get("opening_cost") or "0")
                     if role == "junction":
                         need_blank(row, "a junction", ("status",))
                     endpoint = "endpoint" in cell_status(row.get("status", ""), f"a {role}", ("endpoint",))
-                    points[name] = Point(role, int(cables) if role == "terminal" else 0, opening_cost, endpoint)
+                    points[name] = Point(role, cell_cables(row, role), opening_cost, endpoint)
                     if limits:
                         limits.read_point(name, points[name], row)
         except (Invalid, csv.Error, UnicodeError) as error:
@@ -182,7 +203,8 @@ def read_graph(path: str) -> Graph:
     names = [name for edge in edges for name in edge.ends]
     if not points:
         need(names, "the table has no rows")
+        need("load" not in header, "a table with loads needs a row for each point")
         points = dict.fromkeys(names, Point("terminal", 1, 0.0))
         points[names[0]] = Point("root", 0, 0.0)
     need(points.keys() >= set(names), "either every point has a row, or none has")
-    return Graph(points, edges, limits)
+    return Graph(points, edges, limits, "load" in header)

@@ -7,10 +7,11 @@ from fractions import Fraction
 from typing import Any
 
 from .limits import Limits
+from .loads import Loads
 from .nodes import OPENING, TRENCH, UNUSED, Arc, District, Node, Record
 from .options import DEFAULTS, OPTIONAL, OPTIONS_SINCE_VERSION_3, refuse_contradictions, spell_options
 from .table import Edge, Graph
-from .values import MAX_COST, MAX_HELD, MAX_NODES, Invalid, amount, array, integer, integers, members, need
+from .values import MAX_COST, MAX_HELD, MAX_NODES, Invalid, amount, array, integer, integers, members, need, thousandths
 
 
 class ProofTree:
@@ -24,7 +25,7 @@ class ProofTree:
         need(known, "unknown format or version")
         self.version = version
         need(type(options) is dict and "max_roots" in options, "options must be an object with max_roots")
-        self.cable_cost = amount(options.get("cable_cost"), "cable_cost")
+        self.cable_cost = self.given_cable_cost = amount(options.get("cable_cost"), "cable_cost")
         self.trench_cost = amount(options.get("trench_cost"), "trench_cost")
         self.max_roots = None if options["max_roots"] is None else integer(options["max_roots"], "max_roots", 0)
         for member in options:
@@ -34,9 +35,17 @@ class ProofTree:
             need(version >= 3 or member not in OPTIONS_SINCE_VERSION_3, f"version {version} has no option {member}")
         self.drop_cost = amount(options["drop_cost"], "drop_cost") if "drop_cost" in options else self.trench_cost
         options = {**DEFAULTS, **options}
+        loads = Loads(options["load_step"]) if "load_step" in options else None
+        if loads:
+            graph, self.cable_cost = loads.counted(graph), loads.cable_cost(self.cable_cost)
+        need(not graph.in_thousandths, "the table has the column load, so the proof needs a load_step")
+        if "load" in options:
+            thousandths(amount(options["load"], "load"), "load")
         self.limits: Limits | None = None
         if graph.limits or "limits" in options:
-            self.limits = Limits(graph, options.get("limits", {}))
+            given = options.get("limits", {})
+            self.limits = Limits(graph, given, loads)
+            need(version >= 3 or "size_costs" not in given, f"version {version} has no option size_costs")
         # A trench's price in each size, which is worked out once for all the edges of a kind.
         self.trench_prices, self.drop_prices = (
             self.limits.prices(price) if self.limits else [price] for price in (self.trench_cost, self.drop_cost)
@@ -89,7 +98,15 @@ class ProofTree:
 
     def trench_price(self, edge: Edge, cables: int) -> Fraction:
         prices = self.drop_prices if edge.drop else self.trench_prices
-        return prices[self.limits.size(cables) if self.limits else 0]
+        return prices[self.limits.sizes.place(cables) if self.limits else 0]
+
+    def size_cost(self, cables: int) -> Fraction:
+        return self.limits.size_cost(cables) if self.limits else Fraction(0)
+
+    def sized_t(self, edge: Edge, cables: int) -> int:
+        """The t for so many cables, which only the sections after a `limit` use."""
+        trench = self.whole(self.trench_price(edge, cables), edge.trench)
+        return trench + self.whole(self.size_cost(cables), edge.cable)
 
     def scaled(self, price: Fraction, weight: float) -> tuple[int, int]:
         """The numerator and denominator of p*x*2^e. Plain integers are several times quicker than Fractions."""

@@ -79,6 +79,13 @@ def amount(value: Any, what: str) -> Fraction:
     return Fraction(float(value))
 
 
+def thousandths(number: Fraction, what: str) -> int:
+    k = round(number * 1000)
+    # Dividing one int by another gives the nearest double.
+    need(k <= 10**15 and k / 1000 == number, f"{what} must be a whole number of thousandths, up to 10^12")
+    return k
+
+
 def id_set(value: Any, what: str) -> list[int]:
     """A set of arcs or vertices, in rising order."""
     steps = integers(value, what, 0)
