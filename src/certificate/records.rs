@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::message::printable;
-use crate::problem::{Drops, Junctions, Limits, Scenario};
+use crate::problem::{Drops, Junctions, Limits, Loads, Quantity, Scenario};
 use serde::{Deserialize, Serialize};
 
 pub(crate) const FORMAT: &str = "cabletrench-certificate";
@@ -50,6 +50,11 @@ pub(crate) struct RecordedOptions {
     root: Vec<String>,
     max_roots: Option<u32>,
     cables: u32,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    load: Option<Quantity>,
+    /// What names no step counts cables, even on a site with loads.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    load_step: Option<Quantity>,
     opening_cost: f64,
     junctions: Junctions,
     forks: Vec<[f64; 2]>,
@@ -81,6 +86,8 @@ impl From<Scenario> for RecordedOptions {
             roots: root,
             max_roots,
             cables,
+            load,
+            loads,
             opening_cost,
             junctions,
             forks,
@@ -102,6 +109,8 @@ impl From<Scenario> for RecordedOptions {
             root,
             max_roots,
             cables,
+            load,
+            load_step: loads.step(),
             opening_cost,
             junctions,
             forks,
@@ -128,6 +137,8 @@ impl From<RecordedOptions> for Scenario {
             root: roots,
             max_roots,
             cables,
+            load,
+            load_step,
             opening_cost,
             junctions,
             forks,
@@ -149,6 +160,8 @@ impl From<RecordedOptions> for Scenario {
             roots,
             max_roots,
             cables,
+            load,
+            loads: load_step.map_or(Loads::Unused, Loads::InStepsOf),
             opening_cost,
             junctions,
             forks,
@@ -195,6 +208,16 @@ impl RecordedOptions {
                 serde_json::json!(self.limits),
                 serde_json::json!(given.limits),
             ];
+        }
+        if self.load == given.load && self.load_step != given.load_step {
+            let counts = |step: Option<Quantity>| match step {
+                Some(step) => format!("loads in steps of {step}"),
+                None => "cables".into(),
+            };
+            let [recorded, given] = [self.load_step, given.load_step].map(counts);
+            return Some(format!(
+                "the proof counts {recorded}, and the site has {given}"
+            ));
         }
         if self.drops != given.drops {
             let rules = [self.drops, given.drops].map(|drops| drops.unwrap_or(Drops::Nearest));

@@ -12,6 +12,7 @@ pub(crate) enum Field {
     Crs,
     Role,
     Cables,
+    Load,
     OpeningCost,
     CrossingCost,
     TrenchFactor,
@@ -70,6 +71,11 @@ const SPELLINGS: [(Field, &str, &str); Field::COUNT] = [
         Field::Cables,
         "cables",
         "cables ncables numcables cablecount numberofcables noofcables nocables nbcables câbles",
+    ),
+    (
+        Field::Load,
+        "load",
+        "load loadw loadkw loadmw loadkva loadmva",
     ),
     (
         Field::OpeningCost,
@@ -134,6 +140,10 @@ const SUFFIXES: [&str; 14] = [
 pub(super) const LENGTH_UNITS: [&str; 6] = ["m", "km", "mm", "cm", "ft", "mi"];
 const COUNT_UNITS: [&str; 11] = [
     "", "count", "number", "no", "nr", "n", "qty", "quantity", "pcs", "each", "ea",
+];
+/// Those of power and current. A load in others is a weight, a share or an energy.
+const LOAD_UNITS: [&str; 14] = [
+    "", "w", "kw", "mw", "gw", "kwth", "mwth", "kwp", "mwp", "va", "kva", "mva", "a", "ka",
 ];
 /// After `cable` or `trench`, these speak of its kind or its size across.
 const SIZE_UNITS: [&str; 12] = [
@@ -213,6 +223,7 @@ impl Field {
             Self::Cables => {
                 !COUNT_UNITS.contains(&unit) || (header.stem == "nocables" && !text.contains('.'))
             }
+            Self::Load => !LOAD_UNITS.contains(&unit) || text.contains('%'),
             Self::Cable | Self::Trench => header.is_rate || SIZE_UNITS.contains(&unit),
             Self::Length | Self::OpeningCost | Self::CrossingCost => header.is_rate,
             // It is taken in the site's own unit, whatever that is.
@@ -233,9 +244,11 @@ impl Field {
         ))
     }
 
-    /// Whether the user has said, as with `--column reach=`, that no column holds this limit.
+    /// Whether the user has said, as with `--column reach=`, that no column holds this limit, or
+    /// the load.
     pub fn is_left_out((field, header): &(Self, String)) -> bool {
-        header.is_empty() && (Self::MaxCables..=Self::Reach).contains(field)
+        header.is_empty()
+            && (*field == Self::Load || (Self::MaxCables..=Self::Reach).contains(field))
     }
 
     pub fn word(self) -> &'static str {

@@ -138,7 +138,7 @@ impl Detail {
     ) -> Result<()> {
         let cable = check_amount("its cable weight", cable)?;
         let mut edge = Edge::new(from, to, cable, check_amount("its trench weight", trench)?);
-        edge.route = site.add_duct(numbers::limit(Field::MaxCables, self.max_cables)?)?;
+        edge.route = site.add_duct(numbers::capacity(Field::MaxCables, self.max_cables)?)?;
         site.push_decided(edge, &Decision::in_status(&self.status)?)
     }
 }
@@ -146,14 +146,15 @@ impl Detail {
 fn with_amount(mut point: Point, field: &str, value: f64) -> Result<Point> {
     match field {
         "cables" => point.cables = Some(numbers::cable_count(value)?),
+        "load" => point = point.load(value),
         "opening_cost" => point.opening_cost = Some(value),
         "root_capacity" => {
-            point.limits.root_capacity = numbers::limit(Field::RootCapacity, Some(value))?
+            point.limits.root_capacity = numbers::capacity(Field::RootCapacity, Some(value))?
         }
         "max_feeders" => point.limits.max_feeders = numbers::limit(Field::MaxFeeders, Some(value))?,
         "reach" => point.limits.reach = Some(value),
         _ => bad_input!(
-            "a point has no {}; use cables, opening_cost, root_capacity, max_feeders or reach",
+            "a point has no {}; use cables, load, opening_cost, root_capacity, max_feeders or reach",
             quoted(field)
         ),
     }

@@ -3,7 +3,7 @@
 use super::fields::Field;
 use crate::error::{Result, bad_input, quoted};
 use crate::listener::warning;
-use crate::problem::{MAX_CABLES, PointLimits, Role};
+use crate::problem::{MAX_CABLES, PointLimits, Quantity, Role};
 use crate::site::Site;
 
 /// The decimal mark of a table's numbers.
@@ -148,6 +148,22 @@ pub(super) fn cable_count(value: f64) -> Result<u32> {
     Ok(value as u32)
 }
 
+/// A point's load, or why it cannot be read.
+pub(super) fn load(read: Result<Option<f64>>) -> Option<Result<Quantity>> {
+    let remedy = "If that is no demand, leave it out with ⟦--column load=⟧";
+    let read = read.transpose()?;
+    Some(
+        read.map(Quantity::new)
+            .map_err(|error| error.noting(remedy)),
+    )
+}
+
+/// A limit on cables or on load.
+pub(super) fn capacity(field: Field, value: Option<f64>) -> Result<Option<Quantity>> {
+    let checked = |value| Quantity::new(value).check_as_limit(field.word());
+    value.map(checked).transpose()
+}
+
 /// A limit on a count, as a number gives it.
 pub(super) fn limit(field: Field, value: Option<f64>) -> Result<Option<u32>> {
     match value {
@@ -202,7 +218,7 @@ pub(super) fn point_limits(
     mut amount: impl FnMut(Field) -> Result<Option<f64>>,
 ) -> Result<PointLimits> {
     Ok(PointLimits {
-        root_capacity: limit(Field::RootCapacity, amount(Field::RootCapacity)?)?,
+        root_capacity: capacity(Field::RootCapacity, amount(Field::RootCapacity)?)?,
         max_feeders: limit(Field::MaxFeeders, amount(Field::MaxFeeders)?)?,
         reach: amount(Field::Reach)?,
     })

@@ -1,7 +1,7 @@
 //! From the settings to the library's options for reading, scenario and options for solving.
 
 use super::Settings;
-use super::structures::all_of;
+use super::structures::{Several, Size, all_of};
 use super::values::AddedJunctions;
 use crate::error::{Error, Result, bad_input};
 use crate::system::disk;
@@ -65,6 +65,7 @@ impl Settings {
         let roots: Vec<String> = network.root.iter().map(|root| root.0.clone()).collect();
         let factors = streets.trench_factor.iter();
         let factors: Vec<_> = factors.flat_map(|rules| rules.0.clone()).collect();
+        let catalogue = |sizes: Several<Size>| sizes.0.into_iter().map(|size| size.0);
         given! { scenario:
             cable_cost(prices.cable_cost),
             trench_cost(prices.trench_cost),
@@ -72,6 +73,7 @@ impl Settings {
             max_edge(network.max_edge),
             max_roots(network.max_roots),
             cables(network.cables),
+            load(network.load),
             opening_cost(network.opening_cost),
             junctions(junctions),
             roots(unless_empty(&roots)),
@@ -84,7 +86,8 @@ impl Settings {
             drop_cost(streets.drop_cost),
             trench_factors(unless_empty(&factors)),
             max_cables(limits.max_cables),
-            sizes(limits.sizes.clone().map(|sizes| sizes.0)),
+            sizes(limits.sizes.clone().map(catalogue)),
+            size_costs(limits.size_costs.clone().map(catalogue)),
             root_capacity(limits.root_capacity),
             max_feeders(limits.max_feeders),
             reach(limits.reach),

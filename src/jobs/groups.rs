@@ -3,7 +3,7 @@
 //! The names are a promise, in the command and in each binding: add to them, and change none.
 
 use super::settings::groups;
-use super::structures::{Bytes, Root, Several, TrenchFactors};
+use super::structures::{Bytes, Root, Several, Size, TrenchFactors};
 use super::values::AddedJunctions;
 use crate::{
     Branching, Decimal, Drops, Formulation, InstanceKind, LpEngine, Method, NodeOrder, Technique,
@@ -55,6 +55,9 @@ groups! {
         opening_cost: Option<f64> = "C",
         /// The cables of each terminal that states none [default: 1]
         cables: Option<u32> = "N",
+        /// The load of each terminal that states none, such as its kW. Loads take the place of cables
+        /// in every price and limit, which may then have three decimals
+        load: Option<f64> = "X",
         /// Where trenches may fork: at the given points, also at the corners of hard obstacles, or with
         /// auto also at points proposed from the layout [default: given]
         junctions: Option<AddedJunctions> = "WHERE",
@@ -83,12 +86,15 @@ groups! {
 
     limits: Limits under "Limits on the layout" {
         /// The most cables in a trench that states no limit of its own
-        max_cables: Option<u32> = "N",
-        /// Sizes of duct or cable: a trench with up to N cables costs F times the trench price, as in
+        max_cables: Option<f64> = "N",
+        /// Sizes of trench: one with up to N cables costs F times the trench price, as in
         /// 5:407,10:607; the largest N is a limit
-        sizes: Option<Several<(u32, f64)>> = "N:F,…",
+        sizes: Option<Several<Size>> = "N:F,…",
+        /// Sizes of duct, pipe or cable: for up to N cables it costs C per unit length, on top of the
+        /// trench and in an existing one too; the largest N is a limit
+        size_costs: Option<Several<Size>> = "N:C,…",
         /// The most cables that end at a root
-        root_capacity: Option<u32> = "N",
+        root_capacity: Option<f64> = "N",
         /// The most trenches that leave a root
         max_feeders: Option<u32> = "N",
         /// The longest cable

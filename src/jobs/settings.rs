@@ -199,8 +199,8 @@ mod tests {
             Value::Number(f64::NAN),
             Value::Truth(true),
         ] {
-            let error = scenario("max_cables", value).unwrap_err();
-            assert_eq!(error.option(), Some("--max-cables"));
+            let error = scenario("max_feeders", value).unwrap_err();
+            assert_eq!(error.option(), Some("--max-feeders"));
             assert!(error.reason().contains("whole number"));
         }
     }

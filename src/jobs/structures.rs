@@ -55,13 +55,15 @@ impl FromValue for (f64, f64) {
     }
 }
 
-/// A size of duct: the most cables, and the factor on the trench price.
-impl FromValue for (u32, f64) {
+/// The most cables or load of a size, and its factor or its price.
+#[derive(Clone, Copy)]
+pub(super) struct Size(pub (f64, f64));
+
+impl FromValue for Size {
     const FORM: Form = Form::Numbers;
     fn from_value(value: &Value) -> Taken<Self> {
-        const HOW: &str =
-            "write each size as CABLES:FACTOR, with commas between, such as 5:407,10:607";
-        Ok(two(&parts(value, ':')).ok_or(HOW)?)
+        const HOW: &str = "write each size as CABLES:FACTOR or CABLES:PRICE, with commas between, such as 5:407,10:607";
+        Ok(Self(two(&parts(value, ':')).ok_or(HOW)?))
     }
 }
 

@@ -284,7 +284,7 @@ fn graph_of(
         .map(|&label| whole.demands[label as usize])
         .collect();
     demands[0] = 0;
-    let (mut arcs, sizes) = (Vec::new(), model.problem.size_ends());
+    let (mut arcs, sizes) = (Vec::new(), model.problem.sizes.ends());
     for (span, &[one, other]) in component.spans.iter().zip(ends) {
         let shared = |&size: &u32| span.costs(model, size.into()).0 / i64::from(size);
         let trench_share = span.edge(model).and(sizes.iter().map(shared).min());

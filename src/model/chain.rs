@@ -146,7 +146,7 @@ impl Tariff {
         segments: impl Iterator<Item = Segment>,
         end: usize,
     ) -> Self {
-        let sizes = model.problem.size_ends();
+        let sizes = model.problem.sizes.ends();
         let (mut changes, mut most_draw) = (Vec::new(), i64::MAX);
         for Segment { span, before, arcs } in segments {
             let passed = measure.cables(before);

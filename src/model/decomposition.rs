@@ -71,7 +71,7 @@ impl Span {
         match self.edge(model) {
             Some(edge) => (
                 model.whole_trench(&edge, cables as u64),
-                scale.whole(problem.scenario.cable_cost, edge.cable),
+                scale.whole(problem.cable_price(), edge.cable),
             ),
             None => {
                 let root = &problem.vertices()[self.ends[1] as usize - 1];
@@ -176,7 +176,7 @@ impl Decomposition {
 
 fn own_demands(model: &Model) -> (Measure, Vec<i64>) {
     let (vertices, needed) = (model.problem.vertices(), model.problem.network.needed());
-    let cables = vertices.iter().map(|vertex| i64::from(vertex.cables));
+    let cables = vertices.iter().map(|vertex| i64::from(vertex.demand));
     let is_bare = cables
         .clone()
         .zip(needed)

@@ -73,7 +73,7 @@ impl<'a> Implicit<'a> {
             shortest: Vec::new(),
             cells: Vec::new(),
             members: (0..model.problem.vertex_count() as u32).collect(),
-            cable_rate: rate(prices.cable_cost),
+            cable_rate: rate(model.problem.cable_price()),
             trench_rate: rate(prices.trench_cost),
             drop_rate: rate(prices.drop_cost.unwrap_or(prices.trench_cost)),
         };

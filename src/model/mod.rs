@@ -99,7 +99,7 @@ impl<'a> Model<'a> {
         scale.whole(
             problem.trench_price(edge, cables),
             problem.trench_weight(edge),
-        ) + scale.whole(problem.size_price(cables), edge.cable)
+        ) + scale.whole(problem.sizes.price(cables), edge.cable)
     }
 
     /// What a layout costs in whole numbers, with the size of each trench.
@@ -110,8 +110,8 @@ impl<'a> Model<'a> {
         let mut cost = 0;
         for trench in &layout.trenches {
             let edge = problem.network.edge(trench.link.edge);
-            cost += i128::from(self.whole_trench(&edge, trench.cables));
-            cost += i128::from(trench.cables) * whole(problem.scenario.cable_cost, edge.cable);
+            cost += i128::from(self.whole_trench(&edge, trench.demand));
+            cost += i128::from(trench.demand) * whole(problem.cable_price(), edge.cable);
         }
         let opened = layout
             .root_vertices
@@ -168,7 +168,7 @@ impl<'a> Model<'a> {
             }
         }
         let cables = std::iter::once(0)
-            .chain(vertices.iter().map(|vertex| i64::from(vertex.cables)))
+            .chain(vertices.iter().map(|vertex| i64::from(vertex.demand)))
             .collect();
         let constant =
             i128::from(self.penalty) * self.problem.network.required_edges().count() as i128;
@@ -208,7 +208,6 @@ impl<'a> Model<'a> {
     /// The arc along an edge, leaving the problem's vertex `from`.
     #[inline]
     fn arc(&self, index: u32, edge: &Edge, from: u32) -> Arc {
-        let prices = &self.problem.scenario;
         let trench = self.scale.whole(
             self.problem.plain_price(edge),
             self.problem.trench_weight(edge),
@@ -218,7 +217,7 @@ impl<'a> Model<'a> {
             tail: from + 1,
             head: edge.other_end(from) + 1,
             kind: Kind::Trench,
-            cable: self.scale.whole(prices.cable_cost, edge.cable),
+            cable: self.scale.whole(self.problem.cable_price(), edge.cable),
             trench: trench - if edge.required { self.penalty } else { 0 },
         }
     }

@@ -47,7 +47,7 @@ impl Scale {
             factors.push(1.0);
         }
         let size_costs = prices.limits.size_costs.iter().map(|size| size.1);
-        let per_cable_length: Vec<f64> = size_costs.chain([prices.cable_cost]).collect();
+        let per_cable_length: Vec<f64> = size_costs.chain([problem.cable_price()]).collect();
         let weights = edges.flat_map(|edge| {
             let (price, weight) = (problem.plain_price(&edge), problem.trench_weight(&edge));
             factors

@@ -92,12 +92,12 @@ impl Problem {
                         .is_some_and(|&&own| own != [edge.cable, edge.length]);
                     let is_overfull = self
                         .most_cables(&edge)
-                        .is_some_and(|most| trench.cables > most.into());
+                        .is_some_and(|most| trench.demand > most.into());
                     (
                         !edge.required,
                         is_other,
                         is_overfull,
-                        OrderedFloat(measure(&edge, trench.cables)),
+                        OrderedFloat(measure(&edge, trench.demand)),
                     )
                 };
                 let best = neighbours
@@ -113,10 +113,8 @@ impl Problem {
                 Layout::priced(self, &loads.trenches.iter().map(chosen).collect::<Vec<_>>());
             self.check_layout(&layout).map(|()| layout)
         };
-        with_edges_by(&|edge, cables| {
-            cables as f64 * self.costs(edge).0 + self.digging_cost(edge, cables)
-        })
-        .or_else(|error| with_edges_by(&|edge, _| edge.cable).map_err(|_| error))
+        with_edges_by(&|edge, demand| self.cost_with(edge, demand))
+            .or_else(|error| with_edges_by(&|edge, _| edge.cable).map_err(|_| error))
     }
 
     pub(crate) fn pair(&self, a: u32, b: u32) -> String {

@@ -1,6 +1,6 @@
 //! A layout and its price.
 
-use super::{Problem, Role};
+use super::{Problem, Role, Vertex};
 use crate::collections::Lists;
 
 /// An edge of a layout, directed away from the root.
@@ -21,6 +21,8 @@ pub struct Trench {
     pub to: String,
     /// How many cables it carries.
     pub cables: u64,
+    /// The [load](crate::Scenario::load) that it carries. If terminals have none, it is `cables`.
+    pub load: f64,
     /// Its length without soft crossings; for an edge with two weights, the trench weight.
     pub length: f64,
     /// The length of one cable along it.
@@ -29,13 +31,17 @@ pub struct Trench {
     pub soft_crossings: u32,
     /// What its length counts times in the trench cost: 0 if it is existing, else 1 or its street's.
     pub trench_factor: f64,
-    /// With [`sizes`](crate::Scenario::sizes), the most cables of the size that it takes.
+    /// The most cables of the size that it takes: of the [size costs](crate::Scenario::size_costs),
+    /// or else of the [sizes](crate::Scenario::sizes).
     pub size: Option<u32>,
+    /// The same with its decimals, which it may have if terminals have loads.
+    pub size_load: Option<f64>,
     /// Whether it is already dug.
     pub existing: bool,
     /// What it crosses, in words, if it is a drop that has no clear way.
     pub crosses: Option<String>,
     pub(crate) link: Link,
+    pub(crate) demand: u64,
 }
 
 /// Trenches that connect every terminal to a root, with what they cost.
@@ -46,19 +52,24 @@ pub struct Layout {
     pub trenches: Vec<Trench>,
     /// The roots that it uses.
     pub roots: Vec<String>,
-    /// The sum of the cable, trench and opening costs.
+    /// The sum of the cable, trench, size and opening costs.
     pub cost: f64,
-    /// The cable price times `cable_length`.
+    /// The cable price times `load_length`.
     pub cable_cost: f64,
     /// The trench price times the sum of `weighted_length` and `crossing_length`, and `drop_cost`.
     pub trench_cost: f64,
     /// What digging the drops costs, if they have a [price of their own](crate::Scenario::drop_cost).
     /// They are then no part of `weighted_length` and `crossing_length`.
     pub drop_cost: f64,
+    /// What lies in the trenches, at the [size costs](crate::Scenario::size_costs).
+    pub size_cost: f64,
     /// What the used roots cost.
     pub opening_cost: f64,
     /// The length of all cables.
     pub cable_length: f64,
+    /// The sum of each terminal's load times the length of its path. With no loads it is
+    /// `cable_length`.
+    pub load_length: f64,
     /// The length to dig: existing trenches and soft crossings are left out.
     pub trench_length: f64,
     /// The same, with each trench's length times its factor and that of its size.
@@ -90,14 +101,13 @@ impl Layout {
     /// Prices a forest whose trees each start at a root.
     pub(crate) fn priced(problem: &Problem, links: &[Link]) -> Self {
         let ordered = outward(problem, links);
-        let mut load: Vec<u64> = problem
-            .vertices()
-            .iter()
-            .map(|vertex| u64::from(vertex.cables))
-            .collect();
-        let mut starts_tree = vec![false; load.len()];
+        let own = |vertex: &Vertex| (u64::from(vertex.cables), u64::from(vertex.demand));
+        let (mut cables, mut demands): (Vec<u64>, Vec<u64>) =
+            problem.vertices().iter().map(own).unzip();
+        let mut starts_tree = vec![false; cables.len()];
         for link in ordered.iter().rev() {
-            load[link.from as usize] += load[link.to as usize];
+            cables[link.from as usize] += cables[link.to as usize];
+            demands[link.from as usize] += demands[link.to as usize];
             starts_tree[link.from as usize] = true;
             starts_tree[link.to as usize] = false;
         }
@@ -107,7 +117,8 @@ impl Layout {
             .filter(|&root| starts_tree[root as usize])
             .collect();
         let (mut cable_length, mut trench_length, mut crossing_length) = (0.0, 0.0, 0.0);
-        let (mut weighted_length, mut drop_cost) = (0.0, 0.0);
+        let (mut weighted_length, mut load_length) = (0.0, 0.0);
+        let (mut drop_cost, mut size_cost) = (0.0, 0.0);
         let mut trenches = Vec::with_capacity(ordered.len());
         for link in ordered {
             let edge = problem.network.edge(link.edge);
@@ -115,17 +126,21 @@ impl Layout {
                 .network
                 .route(&edge)
                 .map_or(0, |route| route.crossings);
-            cable_length += load[link.to as usize] as f64 * edge.cable;
+            let (cables, demand) = (cables[link.to as usize], demands[link.to as usize]);
+            let load = problem.quantity(demand).0;
+            cable_length += cables as f64 * edge.cable;
+            load_length += load * edge.cable;
+            size_cost += problem.size_cost(&edge, demand);
             let trench_factor = if edge.existing {
                 0.0
             } else {
                 problem.trench_factor(&edge)
             };
             trench_length += if edge.existing { 0.0 } else { edge.length };
-            let size = problem.scenario.limits.size_for(load[link.to as usize]);
-            let size_factor = size.map_or(1.0, |size| size.1);
+            let size_factor = problem.sizes.factor(demand);
+            let size = problem.stated_most(&edge).and(problem.ordered_size(demand));
             if edge.is_drop && problem.scenario.drop_cost.is_some() {
-                drop_cost += problem.digging_cost(&edge, load[link.to as usize]);
+                drop_cost += problem.digging_cost(&edge, demand);
             } else {
                 weighted_length += size_factor * trench_factor * edge.length;
                 crossing_length += size_factor * problem.crossing_length(&edge);
@@ -134,20 +149,21 @@ impl Layout {
             trenches.push(Trench {
                 from: problem.name(link.from).to_owned(),
                 to: problem.name(link.to).to_owned(),
-                cables: load[link.to as usize],
+                cables,
+                load,
+                demand,
                 length: edge.length,
                 cable_length: edge.cable,
                 soft_crossings: if edge.existing { 0 } else { crossings },
                 trench_factor,
-                size: size
-                    .map(|size| size.0)
-                    .filter(|_| problem.most_cables(&edge).is_some()),
+                size: size.map(|size| size.0 as u32),
+                size_load: size.map(|size| size.0),
                 existing: edge.existing,
                 crosses: drop.and_then(|drop| drop.crosses.clone()),
                 link,
             });
         }
-        let cable_cost = problem.scenario.cable_cost * cable_length;
+        let cable_cost = problem.scenario.cable_cost * load_length;
         let trench_cost =
             problem.scenario.trench_cost * (weighted_length + crossing_length) + drop_cost;
         let opening_cost = root_vertices.iter().fold(0.0, |sum, &root| {
@@ -158,14 +174,16 @@ impl Layout {
                 .iter()
                 .map(|&root| problem.name(root).to_owned())
                 .collect(),
-            cost: cable_cost + trench_cost + opening_cost,
+            cost: cable_cost + trench_cost + size_cost + opening_cost,
             soft_crossings: trenches.iter().map(|trench| trench.soft_crossings).sum(),
             trenches,
             cable_cost,
             trench_cost,
             drop_cost,
+            size_cost,
             opening_cost,
             cable_length,
+            load_length,
             trench_length,
             weighted_length,
             crossing_length,
@@ -179,7 +197,7 @@ impl Layout {
 
     /// What neither the cable price nor the trench price changes.
     pub(crate) fn fixed_cost(&self) -> f64 {
-        self.opening_cost + self.drop_cost
+        self.opening_cost + self.drop_cost + self.size_cost
     }
 
     /// What the trench price is paid on.

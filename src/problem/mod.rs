@@ -5,23 +5,27 @@ mod endpoints;
 mod evaluate;
 mod layout;
 mod limits;
+mod loads;
 mod metric;
 mod names;
 mod network;
 mod scenario;
+mod sizes;
 mod unsettled;
 mod usage;
 
 pub(crate) use endpoints::Passage;
 pub(crate) use layout::Link;
 pub use layout::{Layout, Trench};
-pub(crate) use limits::{Duct, Limits, PointLimits, check_count};
+pub(crate) use limits::{Duct, Limits, PointLimits, check_capacity};
+pub(crate) use loads::{Loads, Quantity, demand_in_words};
 pub(crate) use metric::{Metric, Position, distance, length_of};
 pub(crate) use names::as_seen;
 pub use network::Role;
 pub(crate) use network::{DropRoute, Edge, Edges, Neighbours, Network, Route, Vertex};
 pub use scenario::{Drops, Junctions, Scenario};
 pub(crate) use scenario::{MAX_CABLES, check_amount};
+pub(crate) use sizes::{Catalogue, Sizes};
 pub(crate) use unsettled::Unsettled;
 pub(crate) use usage::{Limit, REACH_TOLERANCE, Usage};
 
@@ -36,24 +40,27 @@ use std::sync::Arc;
 pub struct Problem {
     pub(crate) network: Arc<Network>,
     pub(crate) scenario: Scenario,
+    pub(crate) sizes: Sizes,
     /// Whether any of the scenario's [`Limits`] applies, or one that the site states.
     pub(crate) has_limits: bool,
     pub(crate) warnings: Arc<[String]>,
 }
 
 impl Problem {
-    pub(crate) fn new(network: Network, scenario: &Scenario) -> Self {
+    pub(crate) fn new(mut network: Network, scenario: &Scenario) -> Result<Self> {
         let mut scenario = scenario.clone();
+        scenario.loads = loads::count_in_steps(&mut network, &scenario)?;
         // With no streets there is no rule to record, and what names none reads back as this.
         if !network.follows_streets {
             scenario.drops = Drops::Nearest;
         }
-        Self {
+        Ok(Self {
+            sizes: Sizes::new(&scenario.limits, scenario.loads),
             has_limits: !scenario.limits.is_empty() || limits::are_stated_in(&network),
             network: Arc::new(network),
             scenario,
             warnings: Arc::default(),
-        }
+        })
     }
 
     /// What was doubtful or left out, in reading its site and in making its graph.
@@ -174,16 +181,11 @@ impl Problem {
         }
     }
 
-    /// What digging an edge for so many cables costs.
-    pub(crate) fn digging_cost(&self, edge: &Edge, cables: u64) -> f64 {
-        self.trench_price(edge, cables) * self.trench_weight(edge)
-    }
-
-    /// The cost of one cable along the edge, and of digging it at its plain price.
+    /// The cost of a demand of 1 along the edge, and of digging it at its plain price.
     #[inline]
     pub(crate) fn costs(&self, edge: &Edge) -> (f64, f64) {
         (
-            self.scenario.cable_cost * edge.cable,
+            self.cable_price() * edge.cable,
             self.plain_price(edge) * self.trench_weight(edge),
         )
     }

@@ -1,6 +1,6 @@
 //! The candidate graph, which does not depend on prices.
 
-use super::{Duct, Metric, PointLimits, Position};
+use super::{Duct, Metric, PointLimits, Position, Quantity};
 use crate::collections::{Lists, NONE};
 
 /// What a point is for.
@@ -34,6 +34,10 @@ pub(crate) struct Vertex {
     pub role: Role,
     /// Zero for all but terminals.
     pub cables: u32,
+    /// That of a terminal, if terminals have loads.
+    pub load: Option<Quantity>,
+    /// What prices and limits count: its cables, or its load in steps.
+    pub demand: u32,
     /// Zero for all but roots.
     pub opening_cost: f64,
     /// Whether no cable passes through it: no trench leaves such a terminal, or enters such a root.

@@ -1,6 +1,6 @@
 //! Prices and decisions that turn a site into a problem.
 
-use super::Limits;
+use super::{Limits, Loads, Quantity};
 use crate::error::{Result, bad_input, quoted};
 use serde::{Deserialize, Serialize};
 
@@ -53,6 +53,8 @@ pub struct Scenario {
     pub(crate) roots: Vec<String>,
     pub(crate) max_roots: Option<u32>,
     pub(crate) cables: u32,
+    pub(crate) load: Option<Quantity>,
+    pub(crate) loads: Loads,
     pub(crate) opening_cost: f64,
     pub(crate) junctions: Junctions,
     /// Further junctions, on the site's plane.
@@ -79,6 +81,8 @@ impl Default for Scenario {
             roots: Vec::new(),
             max_roots: None,
             cables: 1,
+            load: None,
+            loads: Loads::AsStated,
             opening_cost: 0.0,
             junctions: Junctions::Given,
             forks: Vec::new(),
@@ -297,7 +301,8 @@ impl Scenario {
                 );
             }
         }
-        if self.cable_cost == 0.0 && self.trench_cost == 0.0 {
+        let has_size_cost = self.limits.size_costs.iter().any(|size| size.1 > 0.0);
+        if self.cable_cost == 0.0 && self.trench_cost == 0.0 && !has_size_cost {
             bad_input!("⟦--cable-cost⟧ and ⟦--trench-cost⟧ are both 0; make at least one positive");
         }
         if self.max_roots == Some(0) {
@@ -305,6 +310,12 @@ impl Scenario {
         }
         if self.cables > MAX_CABLES {
             bad_input!("⟦--cables⟧ is {}; use at most {MAX_CABLES}", self.cables);
+        }
+        if let Some(load) = self.load {
+            load.check_as_load("⟦--load⟧")?;
+        }
+        if let Some(step) = self.loads.step() {
+            step.check_as_limit("the step of the loads")?;
         }
         self.limits.check(self.trench_cost)?;
         self.drop_cost

@@ -36,6 +36,8 @@ pub(crate) struct Usage {
     pub used: f64,
     pub allowed: f64,
     pub place: String,
+    /// Whether `used` and `allowed` are loads.
+    pub is_load: bool,
     /// At how many places it is broken.
     pub broken: usize,
 }
@@ -47,7 +49,11 @@ impl Usage {
         places: impl Iterator<Item = (f64, f64, usize)> + Clone,
         name: impl Fn(usize) -> String,
     ) -> Option<Self> {
-        let is_broken = |place: &(f64, f64, usize)| place.0 > place.1 * (1.0 + REACH_TOLERANCE);
+        let leeway = match limit {
+            Limit::Reach => 1.0 + REACH_TOLERANCE,
+            _ => 1.0,
+        };
+        let is_broken = |place: &(f64, f64, usize)| place.0 > place.1 * leeway;
         let broken = places.clone().filter(is_broken).count();
         let (used, allowed, place) = places.min_by(|a, b| (b.0 / b.1).total_cmp(&(a.0 / a.1)))?;
         Some(Self {
@@ -55,18 +61,21 @@ impl Usage {
             used,
             allowed,
             place: name(place),
+            is_load: false,
             broken,
         })
     }
 
     pub fn in_words(&self) -> String {
         let (place, used, allowed) = (&self.place, figure(self.used), figure(self.allowed));
+        let carried = match self.is_load {
+            true => format!("a load of {used}"),
+            false => format!("{used} cables"),
+        };
         match self.limit {
-            Limit::Cables => {
-                format!("the trench {place} holds {used} cables, and may hold {allowed}")
-            }
+            Limit::Cables => format!("the trench {place} holds {carried}, and may hold {allowed}"),
             Limit::RootCapacity => {
-                format!("the root {place} takes {used} cables, and may take {allowed}")
+                format!("the root {place} takes {carried}, and may take {allowed}")
             }
             Limit::Feeders => {
                 format!(
@@ -89,23 +98,25 @@ impl Problem {
         }
         let (count, trenches) = (self.vertex_count(), &layout.trenches);
         let (mut length, mut feeders, mut served) =
-            (vec![0.0; count], vec![0.0; count], vec![0.0; count]);
+            (vec![0.0; count], vec![0.0; count], vec![0u64; count]);
         for trench in trenches {
             let (from, to) = (trench.link.from as usize, trench.link.to as usize);
             length[to] = length[from] + trench.cable_length;
             feeders[from] += 1.0;
-            served[from] += trench.cables as f64;
+            served[from] += trench.demand;
         }
         let point = |vertex: usize| quoted(self.name(vertex as u32));
         let pair = |index: usize| self.pair(trenches[index].link.from, trenches[index].link.to);
         let limits = |vertex: usize| self.limits_at(vertex as u32);
         let of_trenches = trenches.iter().enumerate().filter_map(|(index, trench)| {
-            let most = self.most_cables(&self.network.edge(trench.link.edge))?;
-            Some((trench.cables as f64, most.into(), index))
+            let most = self.stated_most(&self.network.edge(trench.link.edge))?;
+            Some((trench.load, most.0, index))
         });
         let opened = layout.root_vertices.iter().map(|&root| root as usize);
-        let of_roots = opened
-            .filter_map(|root| Some((served[root], limits(root).root_capacity?.into(), root)));
+        let of_roots = opened.filter_map(|root| {
+            let most = self.stated_capacity(root as u32)?;
+            Some((self.quantity(served[root]).0, most.0, root))
+        });
         let of_feeders = (0..count)
             .filter_map(|root| Some((feeders[root], limits(root).max_feeders?.into(), root)));
         let of_cables =
@@ -123,12 +134,17 @@ impl Problem {
                 used: crossings.len() as f64,
                 allowed: 0.0,
                 place: crossings.first().map(named).unwrap_or_default(),
+                is_load: false,
                 broken: crossings.len(),
             }
         });
+        let of_demand = |usage| Usage {
+            is_load: self.has_loads(),
+            ..usage
+        };
         [
-            Usage::fullest(Limit::Cables, of_trenches, pair),
-            Usage::fullest(Limit::RootCapacity, of_roots, point),
+            Usage::fullest(Limit::Cables, of_trenches, pair).map(of_demand),
+            Usage::fullest(Limit::RootCapacity, of_roots, point).map(of_demand),
             Usage::fullest(Limit::Feeders, of_feeders, point),
             Usage::fullest(Limit::Reach, of_cables, point),
             of_crossings,

@@ -146,11 +146,16 @@ pub(super) fn drawing(solved: &Solved) -> String {
             nalgebra::center(&route[0], &route[1]),
             height,
             &format!(
-                "T{number} length {} cables {}{}{}",
+                "T{number} length {} cables {}{}{}{}",
                 figure(stretch.length()),
                 trench.cables,
+                if solved.problem.has_loads() {
+                    format!(" load {}", trench.load)
+                } else {
+                    String::new()
+                },
                 trench
-                    .size
+                    .size_load
                     .map_or(String::new(), |size| format!(" size {size}")),
                 trench
                     .crosses

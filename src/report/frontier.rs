@@ -34,7 +34,7 @@ fn row(frontier: &Frontier, index: usize, [from, to]: [f64; 2]) -> Vec<Cell> {
         (index + 1) as f64,
         from,
         to,
-        layout.cable_length,
+        layout.load_length,
         layout.weighted_length,
         layout.crossing_length,
         100.0 * piece.regret,
@@ -166,7 +166,7 @@ fn as_page(frontier: &Frontier, solved: &[Solved]) -> String {
         json!({
             "from": piece.from,
             "to": piece.to,
-            "cable": piece.outcome.layout.cable_length,
+            "cable": piece.outcome.layout.load_length,
             "trench": piece.slope(),
         })
     });

@@ -42,10 +42,18 @@ pub(super) fn trenches(solved: &Solved) -> Vec<Feature> {
                 ("trench_factor", json!(first.trench_factor)),
             ]);
         }
+        if solved.has_sizes() {
+            // A column has one type, whatever its first value.
+            properties.push(match solved.problem.has_loads() {
+                true => ("size", json!(first.size_load.unwrap_or(0.0))),
+                false => ("size", json!(first.size.unwrap_or(0))),
+            });
+        }
         properties.extend(
             solved
-                .has_sizes()
-                .then(|| ("size", json!(first.size.unwrap_or(0)))),
+                .problem
+                .has_loads()
+                .then(|| ("load", json!(first.load))),
         );
         if solved.has_clear_drops() {
             properties.push((
@@ -62,14 +70,19 @@ pub(super) fn trenches(solved: &Solved) -> Vec<Feature> {
 }
 
 pub(super) fn points(solved: &Solved) -> Vec<Feature> {
-    let feature = |(vertex, used): (&Vertex, bool)| Feature {
-        properties: vec![
+    let feature = |(vertex, used): (&Vertex, bool)| {
+        let mut properties = vec![
             ("name", json!(vertex.name)),
             ("role", json!(vertex.role.word())),
             ("cables", json!(vertex.cables)),
             ("used", json!(used)),
-        ],
-        positions: vertex.position.into_iter().collect(),
+        ];
+        let load = vertex.load.unwrap_or_default().0;
+        properties.extend(solved.problem.has_loads().then(|| ("load", json!(load))));
+        Feature {
+            properties,
+            positions: vertex.position.into_iter().collect(),
+        }
     };
     solved.listed().map(feature).collect()
 }
@@ -143,14 +156,8 @@ pub(super) fn geojson(solved: &Solved) -> Result<String> {
 }
 
 pub(super) fn kml(solved: &Solved) -> Result<String> {
-    let most_cables = solved
-        .layout()
-        .trenches
-        .iter()
-        .map(|trench| trench.cables)
-        .max()
-        .unwrap_or(1)
-        .max(1) as f64;
+    let loads = solved.layout().trenches.iter().map(|trench| trench.load);
+    let heaviest = loads.fold(f64::MIN_POSITIVE, f64::max);
     let mut placemarks = String::new();
     for (properties, positions) in features(solved) {
         let tuples = solved
@@ -182,7 +189,8 @@ pub(super) fn kml(solved: &Solved) -> Result<String> {
                 format!("<Point><coordinates>{coordinates}</coordinates></Point>"),
             )
         } else {
-            let width = 1.5 + 6.5 * properties["cables"].as_f64().unwrap_or(0.0) / most_cables;
+            let load = properties.get("load").unwrap_or(&properties["cables"]);
+            let width = 1.5 + 6.5 * load.as_f64().unwrap_or(0.0) / heaviest;
             (
                 format!(
                     "<Style><LineStyle><color>ff1f7ff5</color><width>{width:.1}</width></\

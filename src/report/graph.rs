@@ -65,11 +65,18 @@ pub(super) fn write(problem: &Problem, output: &mut dyn Write) -> Result<()> {
     let (width, more) = match () {
         () if problem.scenario.limits.no_crossings => (HEADERS.len(), 6 + usize::from(has_bends)),
         () if problem.has_limits => (HEADERS.len(), 4),
-        () if is_plain(problem) => (4, 0),
+        () if is_plain(problem) && !problem.has_loads() => (4, 0),
         () => (HEADERS.len(), 0),
     };
-    writer.write_record(HEADERS[..width].iter().chain(&OF_LIMITS[..more]))?;
-    let mut write_row = |cells: [&str; 8], of_limits: &dyn Fn() -> [String; 7]| {
+    let last = problem.has_loads().then_some(&"load");
+    writer.write_record(
+        HEADERS[..width]
+            .iter()
+            .chain(&OF_LIMITS[..more])
+            .chain(last),
+    )?;
+    let quantity = |demand: Option<u32>| cell(demand.map(|demand| problem.quantity(demand)));
+    let mut write_row = |cells: [&str; 8], load: &str, of_limits: &dyn Fn() -> [String; 7]| {
         let of_limits = if more > 0 {
             of_limits()
         } else {
@@ -79,7 +86,8 @@ pub(super) fn write(problem: &Problem, output: &mut dyn Write) -> Result<()> {
             cells[..width]
                 .iter()
                 .copied()
-                .chain(of_limits[..more].iter().map(String::as_str)),
+                .chain(of_limits[..more].iter().map(String::as_str))
+                .chain(last.map(|_| load)),
         )
     };
     for ((index, name), vertex) in (0..)
@@ -100,6 +108,7 @@ pub(super) fn write(problem: &Problem, output: &mut dyn Write) -> Result<()> {
                 &cables,
                 &opening,
             ],
+            &cell(vertex.load),
             &|| {
                 let (limits, [x, y]) = (
                     problem.limits_at(index),
@@ -107,7 +116,7 @@ pub(super) fn write(problem: &Problem, output: &mut dyn Write) -> Result<()> {
                 );
                 [
                     String::new(),
-                    cell(limits.root_capacity),
+                    quantity(limits.root_capacity),
                     cell(limits.max_feeders),
                     cell(limits.reach),
                     x,
@@ -124,20 +133,24 @@ pub(super) fn write(problem: &Problem, output: &mut dyn Write) -> Result<()> {
             edge.cable.to_string(),
             problem.digging_weight(&edge).to_string(),
         );
-        write_row([from, to, &cable, &trench, &status, "", "", ""], &|| {
-            let bends = network.route(&edge).map_or(&[][..], |route| &route.bends);
-            let numbers: Vec<String> = bends
-                .iter()
-                .flat_map(|&bend| network.corners[bend as usize].iter())
-                .map(f64::to_string)
-                .collect();
-            let mut cells: [String; 7] = Default::default();
-            (cells[0], cells[6]) = (cell(problem.most_cables(&edge)), numbers.join(" "));
-            if let Some(drop) = network.drop_route(&edge) {
-                (cells[4], cells[5]) = (drop.end.x.to_string(), drop.end.y.to_string());
-            }
-            cells
-        })?;
+        write_row(
+            [from, to, &cable, &trench, &status, "", "", ""],
+            "",
+            &|| {
+                let bends = network.route(&edge).map_or(&[][..], |route| &route.bends);
+                let numbers: Vec<String> = bends
+                    .iter()
+                    .flat_map(|&bend| network.corners[bend as usize].iter())
+                    .map(f64::to_string)
+                    .collect();
+                let mut cells: [String; 7] = Default::default();
+                (cells[0], cells[6]) = (quantity(problem.most_cables(&edge)), numbers.join(" "));
+                if let Some(drop) = network.drop_route(&edge) {
+                    (cells[4], cells[5]) = (drop.end.x.to_string(), drop.end.y.to_string());
+                }
+                cells
+            },
+        )?;
     }
     writer.flush()
 }

@@ -56,7 +56,7 @@ pub(super) fn switchable_map(solved: &[Solved]) -> Option<(String, Value)> {
         .collect();
     let map = Map::of(&solved[solved.len() / 2], &bends);
     let most_cables = all_trenches()
-        .map(|trench| trench.cables)
+        .map(|trench| trench.demand)
         .max()
         .unwrap_or(0);
     let (mut numbers, mut paths, mut layouts) = (HashMap::new(), Vec::new(), Vec::new());
@@ -67,7 +67,7 @@ pub(super) fn switchable_map(solved: &[Solved]) -> Option<(String, Value)> {
             if number == paths.len() {
                 paths.push(map.trench_path(first, trench));
             }
-            drawn.push((number, map.width(trench.cables, most_cables)));
+            drawn.push((number, map.width(trench.demand, most_cables)));
         }
         layouts.push(drawn);
     }
@@ -75,7 +75,7 @@ pub(super) fn switchable_map(solved: &[Solved]) -> Option<(String, Value)> {
         first.title(),
         "",
         &svg::dots(first, true),
-        &super::legend::trench_keys(&map, most_cables),
+        &super::legend::trench_keys(&map, first, most_cables),
     );
     Some((
         map_panel(&drawn),

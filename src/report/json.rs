@@ -1,6 +1,7 @@
 //! The JSON result. Its fields are a promise: add to them, and change none.
 
 use super::Solved;
+use crate::problem::Quantity;
 use crate::site::Site;
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -17,11 +18,13 @@ struct ListedTrench<'a> {
     from: &'a str,
     to: &'a str,
     cables: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    load: Option<f64>,
     length: f64,
     cable_length: f64,
     soft_crossings: u32,
     existing: bool,
-    size: Option<u32>,
+    size: Option<Quantity>,
     #[serde(skip_serializing_if = "Option::is_none")]
     trench_factor: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -46,11 +49,12 @@ fn whole<'a>(solved: &Solved<'a>) -> Whole<'a> {
         from: &trench.from,
         to: &trench.to,
         cables: trench.cables,
+        load: solved.problem.has_loads().then_some(trench.load),
         length: trench.length,
         cable_length: trench.cable_length,
         soft_crossings: trench.soft_crossings,
         existing: trench.existing,
-        size: trench.size,
+        size: trench.size_load.map(Quantity),
         trench_factor: follows_streets.then_some(trench.trench_factor),
         kind: follows_streets.then(|| solved.kind(trench)),
         crosses: solved
@@ -96,6 +100,7 @@ fn summary(solved: &Solved) -> Value {
         "gap": outcome.gap(),
         "relaxation": outcome.relaxation,
         "cable_length": layout.cable_length,
+        "load_length": layout.load_length,
         "trench_length": layout.trench_length,
         "weighted_length": layout.weighted_length,
         "crossing_length": layout.crossing_length,
@@ -112,8 +117,8 @@ fn summary(solved: &Solved) -> Value {
         "overlaps": overlaps.collect::<Value>(),
         "crossings": crossings.collect::<Value>(),
         "overlaps_complete": !solved.conflicts().is_cut_short,
-    "warnings": solved.problem.warnings(),
-    "drops": solved.follows_streets().then_some(scenario.drops),
+        "warnings": solved.problem.warnings(),
+        "drops": solved.follows_streets().then_some(scenario.drops),
         "drop_cost": scenario.drop_cost,
     });
     super::limits::add_to(&mut result, solved);

@@ -117,7 +117,11 @@ impl Map {
 }
 
 /// The legend's entries for trenches.
-pub(super) fn trench_keys(map: &Map, most_cables: u64) -> Vec<(String, String)> {
+pub(super) fn trench_keys(
+    map: &Map,
+    solved: &super::Solved,
+    most_cables: u64,
+) -> Vec<(String, String)> {
     let key = |cables: u64| {
         (
             format!(
@@ -125,17 +129,27 @@ pub(super) fn trench_keys(map: &Map, most_cables: u64) -> Vec<(String, String)> 
                  stroke-width=\"{:.2}\"/>",
                 map.width(cables, most_cables)
             ),
-            crate::figures::counted(cables as usize, "cable"),
+            solved.problem.demand_in_words(cables),
         )
     };
-    [1].into_iter()
-        .chain(Some(most_cables).filter(|&most| most > 1))
+    let loads = solved
+        .problem
+        .vertices()
+        .iter()
+        .filter(|vertex| vertex.load.is_some());
+    let least = loads
+        .map(|vertex| u64::from(vertex.demand))
+        .min()
+        .unwrap_or(1);
+    [least]
+        .into_iter()
+        .chain(Some(most_cables).filter(|&most| most > least))
         .map(key)
         .collect()
 }
 
 /// From light to dark, through the `sizes` that the layout has.
-pub(super) fn size_colour(sizes: &[u32], size: u32) -> String {
+pub(super) fn size_colour(sizes: &[f64], size: f64) -> String {
     const RAMP: [[f64; 3]; 3] = [
         [240.0, 165.0, 30.0],
         [205.0, 55.0, 90.0],
@@ -151,7 +165,7 @@ pub(super) fn size_colour(sizes: &[u32], size: u32) -> String {
 }
 
 /// Of many sizes, the legend has room for a few that are spread evenly.
-pub(super) fn size_keys(sizes: &[u32]) -> Vec<(String, String)> {
+pub(super) fn size_keys(sizes: &[f64]) -> Vec<(String, String)> {
     let shown = sizes.len().min(6);
     let key = |place: usize| {
         let size = sizes[place * (sizes.len() - 1) / (shown - 1).max(1)];

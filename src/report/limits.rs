@@ -3,56 +3,63 @@
 use super::Solved;
 use super::table::{Table, cells};
 use crate::figures::figure;
-use crate::problem::{Limit, Usage};
+use crate::problem::{Limit, Quantity, Usage};
 use serde_json::{Value, json};
 
 /// What to order of one size.
 struct Order {
-    size: u32,
-    factor: f64,
+    size: Quantity,
+    /// On the trench price, if it is a size of trench.
+    factor: Option<f64>,
+    price: f64,
     length: f64,
     cost: f64,
 }
 
 impl Solved<'_> {
     pub fn has_sizes(&self) -> bool {
-        !self.problem.scenario.limits.sizes.is_empty()
+        !self.problem.sizes.is_empty()
     }
 
-    /// Existing trenches need nothing.
+    pub fn has_size_costs(&self) -> bool {
+        !self.problem.sizes.costs.is_empty()
+    }
+
+    /// An existing trench needs no digging, but it does need its duct or pipe.
     fn orders(&self) -> Vec<Order> {
-        let order = |&(size, factor): &(u32, f64)| {
+        let problem = self.problem;
+        let order = |&(size, rate): &(Quantity, f64)| {
+            let factor = Some(rate).filter(|_| !self.has_size_costs());
             let mut order = Order {
                 size,
                 factor,
+                price: factor.map_or(rate, |factor| factor * problem.scenario.trench_cost),
                 length: 0.0,
                 cost: 0.0,
             };
-            for trench in self
-                .layout()
-                .trenches
-                .iter()
-                .filter(|trench| trench.size == Some(size) && !trench.existing)
-            {
-                order.length += trench.length;
-                order.cost += self
-                    .problem
-                    .digging_cost(&self.problem.network.edge(trench.link.edge), trench.cables);
+            let trenches = self.layout().trenches.iter();
+            for trench in trenches.filter(|trench| trench.size_load == Some(size.0)) {
+                let edge = problem.network.edge(trench.link.edge);
+                if self.has_size_costs() {
+                    order.length += trench.cable_length;
+                    order.cost += problem.size_cost(&edge, trench.demand);
+                } else if !trench.existing {
+                    order.length += trench.length;
+                    order.cost += problem.digging_cost(&edge, trench.demand);
+                }
             }
             order
         };
-        self.problem
-            .scenario
-            .limits
-            .sizes
-            .iter()
-            .map(order)
-            .collect()
+        let sizes = problem.scenario.limits.ordered_sizes();
+        sizes.iter().map(order).collect()
     }
 
     /// The layout reaches it, or the best layout without limits breaks it.
     fn binds(&self, usage: &Usage) -> bool {
-        let is_reached = usage.limit != Limit::Crossings && usage.used >= usage.allowed;
+        let is_reached = match self.problem.load_step().filter(|_| usage.is_load) {
+            Some(step) => Quantity::new(usage.used + step.0).0 > usage.allowed,
+            None => usage.limit != Limit::Crossings && usage.used >= usage.allowed,
+        };
         is_reached
             || self
                 .outcome
@@ -72,7 +79,7 @@ pub(super) fn facts(
         .into_iter()
         .filter(|order| order.length > 0.0)
     {
-        let price = figure(solved.problem.scenario.trench_cost * order.factor);
+        let price = figure(order.price);
         let told = format!(
             "{}: {} at {price} = {}",
             order.size,
@@ -107,8 +114,11 @@ pub(super) fn facts(
 }
 
 pub(super) fn add_to(result: &mut Value, solved: &Solved) {
-    let order = |order: Order| json!({"size": order.size, "factor": order.factor, "length": order.length, "cost": order.cost});
+    let order = |order: Order| json!({"size": order.size, "factor": order.factor, "price": order.price, "length": order.length, "cost": order.cost});
     let limit = |usage: Usage| json!({"limit": usage.limit.word(), "used": usage.used, "allowed": usage.allowed, "binds": solved.binds(&usage)});
+    if solved.has_size_costs() {
+        result["costs"]["size"] = json!(solved.layout().size_cost);
+    }
     result["sizes"] = solved.orders().into_iter().map(order).collect();
     result["limits"] = solved
         .problem
@@ -121,15 +131,19 @@ pub(super) fn add_to(result: &mut Value, solved: &Solved) {
 pub(super) fn orders(solved: &Solved) -> Table {
     let row = |order: Order| {
         cells![
-            f64::from(order.size),
-            order.factor,
+            order.size.0,
+            order.factor.unwrap_or(order.price),
             order.length,
             order.cost
         ]
     };
     Table::new(
         "Length to order",
-        "size,factor,length,cost",
+        if solved.has_size_costs() {
+            "size,price,length,cost"
+        } else {
+            "size,factor,length,cost"
+        },
         solved.orders().into_iter().map(row),
     )
 }

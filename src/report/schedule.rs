@@ -17,8 +17,8 @@ pub(super) fn trenches(solved: &Solved) -> Table {
             cables,
             f64::from(stretch.soft_crossings()),
             if first.existing { "yes" } else { "no" },
-            stretch.sum(|part| solved.problem.digging_cost(&edge(part), part.cables)),
-            cables * stretch.sum(|part| solved.problem.costs(&edge(part)).0)
+            stretch.sum(|part| solved.problem.digging_cost(&edge(part), part.demand)),
+            first.demand as f64 * stretch.sum(|part| solved.problem.costs(&edge(part)).0)
         ];
         if solved.follows_streets() {
             row.extend(cells![
@@ -27,12 +27,20 @@ pub(super) fn trenches(solved: &Solved) -> Table {
                 stretch.via()
             ]);
         }
-        row.extend(solved.has_sizes().then(|| first.size.map(f64::from).into()));
+        row.extend(solved.has_sizes().then(|| first.size_load.into()));
         row.extend(
             solved
                 .has_clear_drops()
                 .then(|| first.crosses.clone().into()),
         );
+        row.extend(solved.problem.has_loads().then(|| first.load.into()));
+        if solved.has_size_costs() {
+            row.push(
+                stretch
+                    .sum(|part| solved.problem.size_cost(&edge(part), part.demand))
+                    .into(),
+            );
+        }
         row
     });
     let mut headers =
@@ -45,6 +53,12 @@ pub(super) fn trenches(solved: &Solved) -> Table {
     }
     if solved.has_clear_drops() {
         headers += ",crosses";
+    }
+    if solved.problem.has_loads() {
+        headers += ",load";
+    }
+    if solved.has_size_costs() {
+        headers += ",size cost";
     }
     Table::new("Trench schedule", &headers, rows)
 }
@@ -76,18 +90,20 @@ pub(super) fn cables(solved: &Solved) -> Table {
             .collect::<Vec<_>>()
             .join(" ");
         let cables = f64::from(vertex.cables);
-        cells![
+        let mut row = cells![
             &*vertex.name,
             path.first().map(|&index| &*stretches[index].first().from),
             cables,
             length,
             cables * length,
             followed
-        ]
+        ];
+        row.extend(vertex.load.map(|load| load.0.into()));
+        row
     });
-    Table::new(
-        "Cable schedule",
-        "terminal,root,cables,length,total length,trenches",
-        rows,
-    )
+    let mut headers = "terminal,root,cables,length,total length,trenches".to_owned();
+    if solved.problem.has_loads() {
+        headers += ",load";
+    }
+    Table::new("Cable schedule", &headers, rows)
 }

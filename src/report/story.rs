@@ -3,6 +3,7 @@
 use super::figure;
 use crate::figures::counted;
 use crate::message::printable;
+use crate::problem::demand_in_words;
 use crate::trace::{
     Counted, Ends, Event, Family, Fate, Line, OPENED, Rule, Source, Subject, Trace, UNUSED,
 };
@@ -68,7 +69,8 @@ fn subject(trace: &Trace, of: &Subject) -> String {
         Subject::Feeders(root) => format!("the feeders of {}", name(trace, *root)),
         Subject::Entering(set) => format!("the trenches into the set of {}", names(trace, set)),
         Subject::Load { vertex, cables } => format!(
-            "a trench of {cables} cables or more into {}",
+            "a trench of {} or more into {}",
+            demand_in_words((*cables).into(), trace.header.load_step),
             name(trace, *vertex)
         ),
         Subject::Cables { ends, cables } => {
@@ -76,7 +78,10 @@ fn subject(trace: &Trace, of: &Subject) -> String {
                 [from, to] => format!("in trench {} → {}", name(trace, from), name(trace, to)),
                 _ => format!("at {}", names(trace, ends)),
             };
-            format!("{} or more {place}", counted(*cables as usize, "cable"))
+            format!(
+                "{} or more {place}",
+                demand_in_words(*cables, trace.header.load_step)
+            )
         }
     }
 }

@@ -86,7 +86,8 @@ impl<'a> Solved<'a> {
                 && self.problem.vertices()[after.link.from as usize].role == Role::Junction
                 && !self.is_drop(before)
                 && !self.is_drop(after)
-                && (before.trench_factor, before.size) == (after.trench_factor, after.size)
+                && (before.trench_factor, before.size_load)
+                    == (after.trench_factor, after.size_load)
         };
         trenches
             .chunk_by(goes_on)

@@ -4,6 +4,7 @@ use super::legend::{size_colour, size_keys, trench_keys};
 use super::map::{Dot, FOOTER, Map, SIZE, TRENCH};
 use super::{Solved, escaped, figure};
 use crate::problem::{Role, Trench};
+use crate::sorting::Order;
 
 const MOST_LABELS: usize = 60;
 const EXISTING: &str = "#3d8b5a";
@@ -90,21 +91,24 @@ pub(super) fn layout_map(solved: &Solved) -> String {
     let (map, trenches) = (Map::of(solved, &[]), &solved.layout().trenches);
     let most_cables = trenches
         .iter()
-        .map(|trench| trench.cables)
+        .map(|trench| trench.demand)
         .max()
         .unwrap_or(0);
-    let mut sizes: Vec<u32> = trenches.iter().filter_map(|trench| trench.size).collect();
-    sizes.sort_unstable();
+    let mut sizes: Vec<f64> = trenches
+        .iter()
+        .filter_map(|trench| trench.size_load)
+        .collect();
+    sizes.order_by(f64::total_cmp);
     sizes.dedup();
     let drawn = |trench: &Trench| {
-        let colour = match trench.size {
+        let colour = match trench.size_load {
             _ if trench.crosses.is_some() => format!(" stroke=\"{NOT_CLEAR}\""),
             _ if trench.existing => format!(" stroke=\"{EXISTING}\""),
             Some(size) => format!(" stroke=\"{}\"", size_colour(&sizes, size)),
             None => String::new(),
         };
         let size = trench
-            .size
+            .size_load
             .map_or(String::new(), |size| format!(", size {size}"));
         let crosses = trench.crosses.as_ref();
         let crosses = crosses.map_or(String::new(), |what| format!(", crosses {what}"));
@@ -113,18 +117,18 @@ pub(super) fn layout_map(solved: &Solved) -> String {
             trench.from,
             trench.to,
             figure(trench.length),
-            crate::figures::counted(trench.cables as usize, "cable")
+            solved.problem.demand_in_words(trench.demand)
         ));
         format!(
             "<path data-to=\"{}\" d=\"{}\" \
              stroke-width=\"{:.2}\"{colour}><title>{about}</title></path>\n",
             trench.link.to,
             map.trench_path(solved, trench),
-            map.width(trench.cables, most_cables)
+            map.width(trench.demand, most_cables)
         )
     };
     let mut keys = if sizes.is_empty() {
-        trench_keys(&map, most_cables)
+        trench_keys(&map, solved, most_cables)
     } else {
         size_keys(&sizes)
     };

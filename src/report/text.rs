@@ -92,8 +92,9 @@ pub(super) fn facts(solved: &Solved) -> Vec<(&'static str, String)> {
             counted(count as usize, "soft crossing")
         ),
     };
-    let weighted = if solved.has_factors() || solved.has_sizes() {
-        let counted = if solved.has_sizes() {
+    let has_size_factors = !solved.problem.sizes.factors.is_empty();
+    let weighted = if solved.has_factors() || has_size_factors {
+        let counted = if has_size_factors {
             figure(layout.weighted_length)
         } else {
             length(layout.weighted_length)
@@ -112,10 +113,17 @@ pub(super) fn facts(solved: &Solved) -> Vec<(&'static str, String)> {
             .relaxation
             .map(|value| ("relaxation", format!("{value:.6}"))),
     );
+    let loaded = match solved.problem.has_loads() {
+        true => format!(
+            ", which with their loads count as {}",
+            figure(layout.load_length)
+        ),
+        false => String::new(),
+    };
     facts.push((
         "cable",
         format!(
-            "{} at {} = {}",
+            "{}{loaded} at {} = {}",
             length(layout.cable_length),
             figure(prices.cable_cost),
             figure(layout.cable_cost)

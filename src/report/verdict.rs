@@ -5,8 +5,8 @@ use super::text::{aligned, column_facts, graph_size};
 use crate::certificate::{RecordedOptions, Verdict};
 use crate::figures::{counted, figure};
 use crate::message::{Message, printable};
-use crate::problem::{Drops, Junctions, Problem, Scenario};
-use crate::site::{Decision, Site};
+use crate::problem::{Drops, Junctions, Loads, Problem, Role, Scenario};
+use crate::site::{Decision, Point, Site};
 use crate::solver::relative_gap;
 use serde_json::json;
 
@@ -48,8 +48,9 @@ fn options(site: &Site, scenario: &Scenario) -> Vec<String> {
         ("snap", scenario.snap),
         ("max-drop", scenario.max_drop),
         ("drop-cost", scenario.drop_cost),
-        ("max-cables", limits.max_cables.map(f64::from)),
-        ("root-capacity", limits.root_capacity.map(f64::from)),
+        ("max-cables", limits.max_cables.map(|most| most.0)),
+        ("root-capacity", limits.root_capacity.map(|most| most.0)),
+        ("load", scenario.load.map(|load| load.0)),
         ("max-feeders", limits.max_feeders.map(f64::from)),
         ("reach", limits.reach),
         ("max-roots", scenario.max_roots.map(f64::from)),
@@ -65,13 +66,18 @@ fn options(site: &Site, scenario: &Scenario) -> Vec<String> {
     for (option, amount) in amounts {
         options.extend(amount.map(|amount| mention(option, amount)));
     }
-    if !limits.sizes.is_empty() {
-        let sizes: Vec<String> = limits
-            .sizes
+    for (option, sizes) in [("sizes", &limits.sizes), ("size-costs", &limits.size_costs)] {
+        let sizes: Vec<String> = sizes
             .iter()
-            .map(|(cables, factor)| format!("{cables}:{factor}"))
+            .map(|size| format!("{}:{}", size.0, size.1))
             .collect();
-        options.push(format!("⟦--sizes {}⟧", sizes.join(",")));
+        if !sizes.is_empty() {
+            options.push(format!("⟦--{option} {}⟧", sizes.join(",")));
+        }
+    }
+    let is_loaded = |point: &Point| point.role == Role::Terminal && point.load.is_some();
+    if scenario.loads == Loads::Unused && site.points.iter().any(is_loaded) {
+        options.push("⟦--column load=⟧".into());
     }
     if site.has_streets() && scenario.drops == Drops::Nearest {
         options.push("⟦--drops nearest⟧".into());

@@ -51,7 +51,7 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
         let mut network = streets::network(site, scenario, &frame, &placed, watch)?;
         let decided = decisions::gather(site, scenario, &network)?;
         decisions::apply(&mut network, &decided, &[])?;
-        let problem = Problem::new(network, scenario);
+        let problem = Problem::new(network, scenario)?;
         feasibility::check(&problem, Vec::new)?;
         return Ok(problem);
     }
@@ -139,7 +139,7 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
     decisions::apply(&mut network, &decided, &too_long)?;
     watch.check("listing edges")?;
 
-    let problem = Problem::new(network, scenario);
+    let problem = Problem::new(network, scenario)?;
     let longer_edges = || {
         if site.edges.is_some() || scenario.max_edge.is_none() {
             return Ok(too_long);

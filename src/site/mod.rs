@@ -36,7 +36,9 @@ pub(crate) use vertices::{fork_name, unused_name};
 
 use crate::control::Watch;
 use crate::error::{Result, bad_input, quoted};
-use crate::problem::{Duct, Edge, Layout, Metric, Problem, Scenario, check_amount, check_count};
+use crate::problem::{
+    Duct, Edge, Layout, Metric, Problem, Quantity, Scenario, check_amount, check_capacity,
+};
 
 use crate::listener::collecting;
 use std::collections::{BTreeMap, HashMap};
@@ -155,9 +157,9 @@ impl Site {
         to: &str,
         cable: f64,
         trench: f64,
-        max_cables: u32,
+        max_cables: impl Into<f64>,
     ) -> Result<()> {
-        let route = self.add_duct(Some(max_cables))?;
+        let route = self.add_duct(Some(Quantity::new(max_cables)))?;
         let count = self.edges.as_ref().map_or(0, Vec::len);
         self.add_edge(from, to, cable, trench)?;
         for edge in self.edges.iter_mut().flat_map(|edges| &mut edges[count..]) {
@@ -167,8 +169,8 @@ impl Site {
     }
 
     /// The `route` of a listed edge with this limit.
-    pub(crate) fn add_duct(&mut self, max_cables: Option<u32>) -> Result<u32> {
-        check_count("max_cables", max_cables)?;
+    pub(crate) fn add_duct(&mut self, max_cables: Option<Quantity>) -> Result<u32> {
+        check_capacity("max_cables", max_cables)?;
         let Some(cables) = max_cables else {
             return Ok(crate::collections::NONE);
         };

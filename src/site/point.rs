@@ -2,7 +2,7 @@
 
 use crate::error::{Result, bad_input, quoted};
 use crate::listener::warning;
-use crate::problem::{MAX_CABLES, PointLimits, Role, check_amount};
+use crate::problem::{MAX_CABLES, PointLimits, Quantity, Role, check_amount};
 
 const LARGEST_COORDINATE: f64 = 1e15;
 
@@ -15,6 +15,8 @@ pub struct Point {
     pub(crate) role: Role,
     pub(crate) at: Option<[f64; 3]>,
     pub(crate) cables: Option<u32>,
+    /// One that cannot be read is a fault only where loads count.
+    pub(crate) load: Option<Result<Quantity>>,
     pub(crate) opening_cost: Option<f64>,
     pub(crate) zone: Option<String>,
     pub(crate) limits: PointLimits,
@@ -41,6 +43,7 @@ impl Point {
             role,
             at: None,
             cables: None,
+            load: None,
             opening_cost: None,
             zone: None,
             limits: PointLimits::default(),
@@ -81,6 +84,16 @@ impl Point {
         }
     }
 
+    /// The load of a terminal, such as its kW, with up to three decimals. It takes the place of its
+    /// cables in every price and limit. Every other terminal then needs one too.
+    #[must_use]
+    pub fn load(self, load: f64) -> Self {
+        Self {
+            load: Some(Ok(Quantity::new(load))),
+            ..self
+        }
+    }
+
     /// What a root costs if it is used.
     #[must_use]
     pub fn opening_cost(self, cost: f64) -> Self {
@@ -90,10 +103,10 @@ impl Point {
         }
     }
 
-    /// The most cables that may end at a root.
+    /// The most cables, or the most load, that may end at a root.
     #[must_use]
-    pub fn root_capacity(mut self, cables: u32) -> Self {
-        self.limits.root_capacity = Some(cables);
+    pub fn root_capacity(mut self, cables: impl Into<f64>) -> Self {
+        self.limits.root_capacity = Some(Quantity::new(cables));
         self
     }
 

@@ -6,7 +6,9 @@ use crate::control::Watch;
 use crate::error::{Error, Result, bad_input, listed, quoted};
 use crate::geometry::bits;
 use crate::listener::warning;
-use crate::problem::{Junctions, Metric, PointLimits, Position, Role, Scenario, Vertex};
+use crate::problem::{
+    Junctions, Loads, Metric, PointLimits, Position, Quantity, Role, Scenario, Vertex,
+};
 use std::collections::HashSet;
 
 pub(super) struct Placed<'a> {
@@ -24,12 +26,15 @@ pub(super) fn placed<'a>(
 ) -> Result<Placed<'a>> {
     let given = with_roots(site, scenario)?;
     warn_of_idle_values(&given);
+    let is_loaded = |point: &&Point| point.role == Role::Terminal && point.load.is_some();
+    let loaded = given.iter().find(is_loaded);
     let pen = Pen::new(frame, None, None);
     let (mut vertices, mut points, mut roundings) =
         (Vec::with_capacity(given.len()), Vec::new(), Vec::new());
     for (count, point) in given.iter().enumerate() {
         watch.poll(count, "placing points")?;
         let mut vertex = vertex(point, scenario);
+        vertex.load = load(point, scenario, loaded)?;
         if let Some([x, y, z]) = point.at {
             let position = frame
                 .to_plane([x, y])
@@ -103,28 +108,50 @@ fn warn_of_idle_values(points: &[Point]) {
         point.opening_cost.is_some_and(|cost| cost > 0.0)
     });
     warn(Role::Root, "limit", |point| {
-        point
-            .limits
-            .root_capacity
-            .or(point.limits.max_feeders)
-            .is_some()
+        point.limits.root_capacity.is_some() || point.limits.max_feeders.is_some()
     });
+    warn(
+        Role::Terminal,
+        "load",
+        |point| matches!(point.load, Some(Ok(load)) if load.0 != 0.0),
+    );
     warn(Role::Terminal, "reach limit", |point| {
         point.limits.reach.is_some()
     });
 }
 
+/// `loaded` is some terminal that states a load, if any does.
+fn load(point: &Point, scenario: &Scenario, loaded: Option<&Point>) -> Result<Option<Quantity>> {
+    if point.role != Role::Terminal || scenario.loads == Loads::Unused {
+        return Ok(None);
+    }
+    match (point.load.clone(), loaded) {
+        (Some(own), _) => own
+            .and_then(|load| load.check_as_load("its load"))
+            .map(Some)
+            .map_err(|error| error.at(point.label())),
+        // To count its cables would add them to kW.
+        (None, Some(other)) if scenario.load.is_none() => Err(point.fault(&format!(
+            "has no load, but {} has; give it one, or give ⟦--load⟧ for all that have none",
+            quoted(&other.name)
+        ))),
+        (None, _) => Ok(scenario.load),
+    }
+}
+
 /// A point under the scenario, not yet placed.
 fn vertex(point: &Point, scenario: &Scenario) -> Vertex {
+    let cables = match point.role {
+        Role::Terminal => point.cables.unwrap_or(scenario.cables),
+        Role::Root | Role::Junction => 0,
+    };
     Vertex {
         name: point.name.clone(),
         alias: point.alias.clone(),
         role: point.role,
-        cables: if point.role == Role::Terminal {
-            point.cables.unwrap_or(scenario.cables)
-        } else {
-            0
-        },
+        cables,
+        load: None,
+        demand: cables,
         opening_cost: if point.role == Role::Root {
             point.opening_cost.unwrap_or(scenario.opening_cost).abs()
         } else {

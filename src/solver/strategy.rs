@@ -190,9 +190,9 @@ pub fn limited_bound(problem: &Problem, options: &Options) -> Chosen<LimitedBoun
     let is_sparse = 2 * problem.edge_count() < SPARSE_ARCS * vertices;
     let bare = problem.network.needed().into_iter().zip(problem.vertices());
     let bare = bare
-        .filter(|(is_needed, vertex)| *is_needed && vertex.cables == 0)
+        .filter(|(is_needed, vertex)| *is_needed && vertex.demand == 0)
         .count();
-    let demand = u128::from(problem.all_cables() + 1) * (bare as u128 + 1);
+    let demand = u128::from(problem.all_demand() + 1) * (bare as u128 + 1);
     if options.method == Method::Lp {
         (LimitedBound::Choices, "branch, cut and price, as asked")
     } else if !is_sparse || demand > MOST_DEMAND as u128 {

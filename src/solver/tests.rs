@@ -80,6 +80,44 @@ fn with_proof(problem: &Problem, options: &Options, thresholds: Thresholds) -> (
 }
 
 #[test]
+fn coarse_cells_and_narrow_vectors_give_the_same_optimum() {
+    let mut nodes = 0;
+    for seed in 0..150 {
+        let (mut site, mut random) = (Site::new(), Rng::with_seed(seed));
+        let mut ends: Vec<_> = (1..16)
+            .map(|to| (to - random.usize(1..=to.min(3)), to))
+            .collect();
+        ends.extend((0..4).map(|_| (random.usize(..8), random.usize(8..16))));
+        for (from, to) in ends {
+            let (from, to, length) = (from.to_string(), to.to_string(), 1.0 + 30.0 * random.f64());
+            site.add_edge(&from, &to, length, length).unwrap();
+        }
+        let sizes = [(1, 1.0), (3, 2.0), (6, 2.5), (15, 6.0)];
+        let problem = site
+            .problem(&Scenario::new().cable_cost(0.1).sizes(sizes))
+            .unwrap();
+        let (options, usual) = (Options::new().threads(1), Thresholds::default);
+        let by_lp = verified(&problem, &options.clone().method(Method::Lp));
+        let coarse = Thresholds {
+            most_precision: 1 + seed as u32 % 2,
+            ..usual()
+        };
+        let (outcome, _) = with_proof(&problem, &options, coarse);
+        assert_eq!(outcome.status, Status::Optimal);
+        assert!((outcome.layout.cost - by_lp.layout.cost).abs() <= 1e-9 * by_lp.layout.cost);
+        nodes += outcome.nodes;
+        let narrow = Thresholds {
+            vectors: Level::baseline(),
+            ..usual()
+        };
+        assert!(
+            with_proof(&problem, &options, narrow).1 == with_proof(&problem, &options, usual()).1
+        );
+    }
+    assert!(nodes > 300, "{nodes}");
+}
+
+#[test]
 fn a_lying_engine_costs_time_and_never_the_answer() {
     let mut nodes = 0;
     for seed in 0..40 {

@@ -122,16 +122,15 @@ pub fn propose_forks(
 
 /// Where two trenches that leave one point would best part, and where trenches cross.
 fn proposals(problem: &Problem, layout: &Layout) -> Vec<Position> {
-    let price =
-        |cables: u64| problem.scenario.trench_cost + problem.scenario.cable_cost * cables as f64;
+    let price = |cables: u64| problem.scenario.trench_cost + problem.cable_price() * cables as f64;
     // For each vertex, the next point on each of its trenches, with the cables that leave by it (or
     // arrive: negative).
     let mut arms: Vec<Vec<(Position, i64)>> = vec![Vec::new(); problem.vertex_count()];
     for trench in layout.trenches.iter().filter(|trench| !trench.existing) {
         let line = problem.polyline(trench);
         if let ([_, second, ..], [.., last_but_one, _]) = (&line[..], &line[..]) {
-            arms[trench.link.from as usize].push((*second, trench.cables as i64));
-            arms[trench.link.to as usize].push((*last_but_one, -(trench.cables as i64)));
+            arms[trench.link.from as usize].push((*second, trench.demand as i64));
+            arms[trench.link.to as usize].push((*last_but_one, -(trench.demand as i64)));
         }
     }
     let mut found: Vec<Position> = conflicts(problem, layout)

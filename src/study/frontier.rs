@@ -113,7 +113,7 @@ impl FrontierPiece {
     /// Its cost is `intercept + ratio * slope`, for each unit of the cable price.
     fn intercept(&self) -> f64 {
         let layout = &self.outcome.layout;
-        layout.cable_length
+        layout.load_length
             + if layout.fixed_cost() > 0.0 {
                 layout.fixed_cost() / self.problem.scenario.cable_cost
             } else {
@@ -162,15 +162,16 @@ pub fn frontier(problem: &Problem, range: (f64, f64), options: &Options) -> Resu
     if lowest >= highest {
         bad_input!("the range of ratios, {lowest} to {highest}, is empty; put the lower end first");
     }
-    // Opening costs and a drop price do not scale with the prices, so with them the cable price
-    // must stay as given.
+    // Opening costs, size costs and a drop price do not scale with the prices, so with them the
+    // cable price must stay as given.
     let mut opening_costs = problem.vertices().iter().map(|vertex| vertex.opening_cost);
-    let has_fixed_costs =
-        opening_costs.any(|cost| cost > 0.0) || problem.scenario.drop_cost > Some(0.0);
+    let has_fixed_costs = opening_costs.any(|cost| cost > 0.0)
+        || problem.scenario.drop_cost > Some(0.0)
+        || !problem.sizes.costs.is_empty();
     let cable_cost = problem.scenario.cable_cost;
     if has_fixed_costs && (highest.is_infinite() || cable_cost == 0.0) {
         bad_input!(
-            "with opening costs or a drop price the frontier needs a positive ⟦--cable-cost⟧ and a \
+            "with opening costs, size costs or a drop price the frontier needs a positive ⟦--cable-cost⟧ and a \
              finite ⟦--range⟧, such as 0:100"
         );
     }

@@ -20,7 +20,7 @@ pub(crate) struct Sensitivity {
 impl Design {
     pub fn of(layout: &crate::Layout) -> Self {
         Self {
-            cable: layout.cable_length,
+            cable: layout.load_length,
             trench: layout.trench_weight(),
             fixed: layout.fixed_cost(),
         }

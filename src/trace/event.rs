@@ -1,6 +1,6 @@
 //! The lines of a trace. docs/trace.md describes them.
 
-use crate::problem::Role;
+use crate::problem::{Quantity, Role};
 pub(crate) use crate::site::Outline;
 use serde::{Deserialize, Serialize};
 
@@ -33,6 +33,9 @@ pub(crate) struct Header {
     pub detail: TraceDetail,
     pub cable_cost: f64,
     pub trench_cost: f64,
+    /// If terminals have loads, the load that each cable of an event stands for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub load_step: Option<Quantity>,
     /// False for the paper's formulations, whose trenches have no direction.
     pub directed: bool,
     /// Every layout's cost is a multiple of this.

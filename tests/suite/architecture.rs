@@ -4,7 +4,7 @@ use crate::support::{Folder, project};
 use std::path::Path;
 
 /// Each may import only those before it.
-const SOLVER_FOLDERS: [&str; 11] = [
+const SOLVER_FOLDERS: [&str; 12] = [
     "potentials",
     "bound",
     "record",
@@ -14,6 +14,7 @@ const SOLVER_FOLDERS: [&str; 11] = [
     "driver",
     "flow",
     "capacitated",
+    "draws",
     "paper",
     "course",
 ];

@@ -34,6 +34,9 @@ pub struct Case {
     drop_cost: Option<f64>,
     max_roots: Option<u32>,
     sizes: Vec<(u32, f64)>,
+    size_costs: Vec<(u32, f64)>,
+    /// If there are loads, the thousandths that each cable here stands for.
+    load_of_a_cable: Option<u32>,
     no_crossings: bool,
 }
 
@@ -117,8 +120,93 @@ impl Case {
             drop_cost: None,
             max_roots: (random.u8(..5) == 0).then(|| random.u32(1..3)),
             sizes,
+            size_costs: Vec::new(),
+            load_of_a_cable: None,
             no_crossings,
         }
+    }
+
+    /// Rings, chains and bridges, with limits on cables alone and prices that are not concave.
+    pub fn streets(seed: u64) -> Self {
+        let mut random = Rng::with_seed(seed);
+        let count = random.usize(5..13);
+        // Of so many cables, a bound knows only the leading bits.
+        let bundle = [1, 1, 7, 300][random.usize(..4)];
+        let rough = if random.bool() { 1.0 } else { 0.37 };
+        let [has_roots, has_ducts, has_sizes] = [(); 3].map(|()| random.u8(..3) == 0);
+        let mut places = Vec::new();
+        for index in 0..count {
+            let role = match random.u8(..8) {
+                _ if index == 0 => Role::Root,
+                0 if has_roots => Role::Root,
+                1 | 2 => Role::Junction,
+                _ => Role::Terminal,
+            };
+            let is_root = role == Role::Root;
+            let has_cables = role == Role::Terminal && random.u8(..8) > 0;
+            places.push(Place {
+                role,
+                at: [0, 0],
+                cables: u32::from(has_cables) * random.u32(bundle..3 * bundle),
+                opening_cost: f64::from(u8::from(is_root) * random.u8(..20)),
+                root_capacity: (is_root && has_roots).then(|| random.u32(4 * bundle..16 * bundle)),
+                max_feeders: None,
+                reach: None,
+                is_endpoint: false,
+            });
+        }
+        let mut pairs: Vec<[usize; 2]> = (1..count)
+            .map(|to| [random.usize(to.saturating_sub(3)..to), to])
+            .collect();
+        for _ in 0..random.usize(1..5) {
+            let to = random.usize(1..count);
+            pairs.push([random.usize(..to), to]);
+        }
+        let link = |ends| Link {
+            ends,
+            cable: f64::from(random.u8(..10)) * rough,
+            trench: f64::from(random.u8(..15)) * rough,
+            max_cables: (has_ducts && random.bool()).then(|| random.u32(3 * bundle..12 * bundle)),
+            is_required: random.u8(..30) == 0,
+            is_drop: false,
+        };
+        let links = pairs.into_iter().map(link).collect();
+        let mut catalogue = |is_given: bool| {
+            let ranges = [1..3, 3..6, 6..10, 10..30].into_iter().filter(|_| is_given);
+            let size = |range: std::ops::Range<u32>| {
+                let most = random.u32(range.start * bundle..range.end * bundle);
+                (most, f64::from(range.start + random.u32(..6)))
+            };
+            ranges.map(size).collect()
+        };
+        let (sizes, size_costs) = (catalogue(has_sizes), catalogue(!has_sizes || seed % 4 == 1));
+        let prices = [(0.0, 1.0), (1.0 / f64::from(bundle), 4.0), (0.0, 0.0)];
+        Self {
+            places,
+            links,
+            prices: prices[random.usize(..if has_sizes { 2 } else { 3 })],
+            drop_cost: None,
+            max_roots: None,
+            sizes,
+            size_costs,
+            load_of_a_cable: None,
+            no_crossings: false,
+        }
+    }
+
+    /// With loads of up to three decimals, and perhaps with its sizes as size costs.
+    pub fn with_loads(mut self, seed: u64) -> Self {
+        let mut random = Rng::with_seed(!seed);
+        self.load_of_a_cable = Some([1, 125, 3300, 1_000_000][random.usize(..4)]);
+        if self.size_costs.is_empty() && random.bool() {
+            self.size_costs = std::mem::take(&mut self.sizes);
+        }
+        self
+    }
+
+    /// As the problem states so many cables.
+    fn stated(&self, cables: u32) -> f64 {
+        f64::from(cables) * f64::from(self.load_of_a_cable.unwrap_or(1000)) / 1000.0
     }
 
     /// With some endpoints, and a price of their own for the edges at those.
@@ -168,7 +256,8 @@ impl Case {
                 .iter_mut()
                 .for_each(|place| place.max_feeders = None),
             3 => case.places.iter_mut().for_each(|place| place.reach = None),
-            4 => case.sizes.clear(),
+            4 if self.prices == (0.0, 0.0) => {}
+            4 => (case.sizes, case.size_costs) = (Vec::new(), Vec::new()),
             _ => case.no_crossings = false,
         }
         case
@@ -176,8 +265,8 @@ impl Case {
 
     pub fn problem(&self) -> Result<Problem, Error> {
         let cell = |value: Option<f64>| value.map(|value| value.to_string()).unwrap_or_default();
-        let count = |value: Option<u32>| cell(value.map(f64::from));
-        let mut table = "from,to,cable,trench,status,max_cables,role,cables,opening_cost,root_capacity,max_feeders,reach,x,y\n".to_owned();
+        let count = |value: Option<u32>| cell(value.map(|cables| self.stated(cables)));
+        let mut table = "from,to,cable,trench,status,max_cables,role,cables,opening_cost,root_capacity,max_feeders,reach,x,y,load\n".to_owned();
         for (index, place) in self.places.iter().enumerate() {
             let Place {
                 role,
@@ -189,12 +278,16 @@ impl Case {
             let status = if place.is_endpoint { "endpoint" } else { "" };
             let limits = [
                 count(place.root_capacity),
-                count(place.max_feeders),
+                cell(place.max_feeders.map(f64::from)),
                 cell(place.reach),
             ]
             .join(",");
+            let (cables, load) = match self.load_of_a_cable {
+                Some(_) => (index as u32 % 3, count(Some(*cables))),
+                None => (*cables, String::new()),
+            };
             table += &format!(
-                "{index},,,,{status},,{role:?},{cables},{opening_cost},{limits},{x},{y}\n"
+                "{index},,,,{status},,{role:?},{cables},{opening_cost},{limits},{x},{y},{load}\n"
             );
         }
         for link in &self.links {
@@ -209,12 +302,14 @@ impl Case {
                 if link.is_drop { "drop" } else { "" },
                 count(link.max_cables),
             );
-            table += &format!("{from},{to},{cable},{trench},{required} {drop},{most},,,,,,,,\n");
+            table += &format!("{from},{to},{cable},{trench},{required} {drop},{most},,,,,,,,,\n");
         }
+        let stated = |size: &(u32, f64)| (self.stated(size.0), size.1);
         let mut scenario = Scenario::new()
             .cable_cost(self.prices.0)
             .trench_cost(self.prices.1)
-            .sizes(self.sizes.clone())
+            .sizes(self.sizes.iter().map(stated))
+            .size_costs(self.size_costs.iter().map(stated))
             .no_crossings(self.no_crossings);
         scenario = self
             .max_roots
@@ -254,7 +349,7 @@ impl Case {
     /// `None` if it is no layout, or breaks a limit.
     fn cost(&self, ways: &[Option<usize>]) -> Option<f64> {
         let count = ways.len();
-        let (mut load, mut feeders) = ([0; 8], [0; 8]);
+        let (mut load, mut feeders) = ([0; 12], [0; 12]);
         for (start, place) in self
             .places
             .iter()
@@ -290,21 +385,18 @@ impl Case {
                 link.max_cables
                     .is_none_or(|most| load[index] <= most)
                     .then_some(())?;
-                let fitting = self
-                    .sizes
-                    .iter()
-                    .filter(|size| size.0 >= load[index])
-                    .map(|size| size.1);
-                let factor = if self.sizes.is_empty() {
-                    1.0
-                } else {
-                    fitting.reduce(f64::min)?
+                let cheapest = |sizes: &[(u32, f64)], with_none: f64| {
+                    let fitting = sizes.iter().filter(|size| size.0 >= load[index]);
+                    let least = fitting.map(|size| size.1).reduce(f64::min);
+                    least.or(sizes.is_empty().then_some(with_none))
                 };
+                let factor = cheapest(&self.sizes, 1.0)?;
+                cost += cheapest(&self.size_costs, 0.0)? * link.cable;
                 let price = self
                     .drop_cost
                     .filter(|_| link.is_drop)
                     .unwrap_or(self.prices.1);
-                cost += self.prices.0 * f64::from(load[index]) * link.cable
+                cost += self.prices.0 * self.stated(load[index]) * link.cable
                     + price * factor * link.trench;
             } else if feeders[index] > 0 {
                 place

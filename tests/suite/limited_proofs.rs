@@ -48,7 +48,7 @@ pub fn table(problem: &Problem) -> String {
         .unwrap()
 }
 
-fn steps(proof: &str) -> Vec<Value> {
+pub fn steps(proof: &str) -> Vec<Value> {
     proof
         .lines()
         .map(|line| serde_json::from_str(line).unwrap())
@@ -157,7 +157,7 @@ fn a_heuristic_meets_the_limits_or_says_so() {
 }
 
 /// Changes one number of a row or a step at random, or swaps a row for one that is false.
-fn forge(step: &mut Value, random: &mut fastrand::Rng) {
+pub fn forge(step: &mut Value, random: &mut fastrand::Rng) {
     match step {
         Value::Number(number) => {
             if let Some(whole) = number.as_i64() {

@@ -8,6 +8,7 @@ mod command;
 mod districts;
 #[cfg(feature = "gis")]
 mod drawings;
+mod draws;
 mod drops;
 mod endpoints;
 mod enumeration;
@@ -20,6 +21,7 @@ mod limited_cases;
 mod limited_proofs;
 mod limited_runs;
 mod limits;
+mod loads;
 mod manual;
 mod optima;
 mod ordinary_files;

@@ -138,7 +138,7 @@ fn forest(model: &Model, gaps: &[u32]) -> Check<Vec<Way>> {
     let mut load = vec![0; count];
     for way in ways.iter_mut().rev() {
         way.cables =
-            load[way.head] + i128::from(problem.vertices()[model.by_number[way.head]].cables);
+            load[way.head] + i128::from(problem.vertices()[model.by_number[way.head]].demand);
         load[way.tail] += way.cables;
     }
     Ok(ways)
@@ -217,7 +217,7 @@ fn cost(model: &Model, ways: &[Way]) -> Check<(i128, f64)> {
                     problem.trench_weight(edge),
                 )?;
                 add(1, size_price(problem, way.cables), edge.cable)?;
-                add(way.cables, problem.scenario.cable_cost, edge.cable)?;
+                add(way.cables, problem.cable_price(), edge.cable)?;
             }
             None => add(
                 1,

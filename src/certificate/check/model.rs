@@ -118,12 +118,12 @@ impl Graph {
 pub(super) fn trench_price(problem: &Problem, is_drop: bool, cables: i128) -> f64 {
     let own_price = problem.scenario.drop_cost.filter(|_| is_drop);
     own_price.unwrap_or(problem.scenario.trench_cost)
-        * cheapest(&problem.scenario.limits.sizes, cables).unwrap_or(1.0)
+        * cheapest(&problem.sizes.factors, cables).unwrap_or(1.0)
 }
 
 /// Likewise the price of what lies in a trench.
 pub(super) fn size_price(problem: &Problem, cables: i128) -> f64 {
-    cheapest(&problem.scenario.limits.size_costs, cables).unwrap_or(0.0)
+    cheapest(&problem.sizes.costs, cables).unwrap_or(0.0)
 }
 
 fn cheapest(sizes: &[(u32, f64)], cables: i128) -> Option<f64> {
@@ -308,7 +308,6 @@ impl<'a> Model<'a> {
 
     /// The arcs along an edge: forward, and back.
     fn both_ways(&self, index: u32, edge: &Edge) -> [Arc; 2] {
-        let prices = &self.problem.scenario;
         let price = self.least_prices[usize::from(edge.is_drop)];
         let mut trench = self.rounded_down(price, self.problem.trench_weight(edge));
         if edge.required {
@@ -319,7 +318,7 @@ impl<'a> Model<'a> {
             tail: self.numbers[edge.from as usize],
             head: self.numbers[edge.to as usize],
             kind: Kind::Trench,
-            cable: self.rounded_down(prices.cable_cost, edge.cable),
+            cable: self.rounded_down(self.problem.cable_price(), edge.cable),
             trench,
         };
         let back = Arc {
@@ -434,7 +433,7 @@ impl<'a> Model<'a> {
                     trench: 0,
                 });
             }
-            vertices.push((head, vertex.cables.into()));
+            vertices.push((head, vertex.demand.into()));
         }
         let constant = self.penalty * self.problem.network.required_edges().count() as i128;
         Graph {

@@ -20,10 +20,11 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 /// The fields that a feature can have.
-pub(super) const FEATURE_FIELDS: [Field; 13] = [
+pub(super) const FEATURE_FIELDS: [Field; 14] = [
     Field::Name,
     Field::Role,
     Field::Cables,
+    Field::Load,
     Field::OpeningCost,
     Field::CrossingCost,
     Field::TrenchFactor,

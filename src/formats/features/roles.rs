@@ -166,6 +166,7 @@ impl Features<'_> {
                 .amount(values, Field::Cables)?
                 .map(numbers::cable_count)
                 .transpose()?,
+            load: numbers::load(self.amount(values, Field::Load)),
             opening_cost: self.amount(values, Field::OpeningCost)?,
             zone: self.get(values, Field::Zone)?.map(str::to_owned),
             limits: numbers::point_limits(|field| self.amount(values, field))?,
@@ -210,7 +211,7 @@ impl Features<'_> {
             self.remark(EXISTING_AS_PROPERTY, &feature.label);
         }
         let trench_factor = factor.or(self.amount(&feature.values, Field::TrenchFactor)?);
-        let max_cables = numbers::limit(
+        let max_cables = numbers::capacity(
             Field::MaxCables,
             self.amount(&feature.values, Field::MaxCables)?,
         )?;

@@ -62,6 +62,7 @@ pub(super) fn read(
         Field::Lon,
         Field::Lat,
         Field::Zone,
+        Field::Load,
     ];
     fields.retain(|&field| {
         field != Field::Z && (is_read[field as usize] || !may_be_passed_over.contains(&field))
@@ -112,7 +113,7 @@ fn add_edge(
     };
     let mut edge = Edge::new(end(Field::From)?, end(Field::To)?, cable, trench);
     let max_cables = table.optional_number(row, Field::MaxCables, decimal)?;
-    edge.route = site.add_duct(numbers::limit(Field::MaxCables, max_cables)?)?;
+    edge.route = site.add_duct(numbers::capacity(Field::MaxCables, max_cables)?)?;
     edge.is_drop = has_status(table, row, "drop");
     site.push_decided(edge, &decisions(table, row)?)
 }

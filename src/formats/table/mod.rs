@@ -26,7 +26,7 @@ use std::cell::{Cell as Flag, RefCell};
 use std::collections::BTreeSet;
 use std::ops::ControlFlow::Continue;
 
-const NUMERIC_FIELDS: [Field; 11] = [
+const NUMERIC_FIELDS: [Field; 14] = [
     Field::X,
     Field::Y,
     Field::Lon,
@@ -38,6 +38,9 @@ const NUMERIC_FIELDS: [Field; 11] = [
     Field::CrossingCost,
     Field::TrenchFactor,
     Field::Reach,
+    Field::Load,
+    Field::MaxCables,
+    Field::RootCapacity,
 ];
 
 pub(super) struct Table<'a> {

@@ -11,7 +11,7 @@ use crate::listener::warning;
 use crate::site::{Coordinates, Point, Site, doubts};
 
 /// All but the first two can also describe a point in a table of edges.
-pub(super) const FIELDS: [Field; 14] = [
+pub(super) const FIELDS: [Field; 15] = [
     Field::Name,
     Field::Crs,
     Field::X,
@@ -21,6 +21,7 @@ pub(super) const FIELDS: [Field; 14] = [
     Field::Lat,
     Field::Role,
     Field::Cables,
+    Field::Load,
     Field::OpeningCost,
     Field::RootCapacity,
     Field::MaxFeeders,
@@ -193,6 +194,7 @@ pub(super) fn point(
             .optional_number(row, Field::Cables, decimal)?
             .map(numbers::cable_count)
             .transpose()?,
+        load: numbers::load(table.optional_number(row, Field::Load, decimal)),
         opening_cost: table.optional_number(row, Field::OpeningCost, decimal)?,
         zone: Some(cell(Field::Zone).to_owned()).filter(|zone| !zone.is_empty()),
         limits: numbers::point_limits(|field| match numbers::is_other_reach(field, cell(field)) {

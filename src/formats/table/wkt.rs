@@ -66,6 +66,9 @@ pub(super) fn read(
                 | Field::OpeningCost
                 | Field::CrossingCost
                 | Field::TrenchFactor
+                | Field::Load
+                | Field::MaxCables
+                | Field::RootCapacity
                 | Field::Reach
                     if !is_other_reach(*field, columns.cell(row.cells, *field)) =>
                 {

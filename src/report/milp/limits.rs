@@ -17,7 +17,7 @@ impl Milp {
         terminals: &[usize],
     ) -> Result<()> {
         let flow = |terminal: usize, arc: usize| arcs.len() * (terminal + 1) + arc;
-        let (all_cables, sizes) = (problem.all_cables() as f64, &problem.scenario.limits.sizes);
+        let (all_cables, sizes) = (problem.all_demand() as f64, problem.sizes.ends());
         for (index, arc) in arcs.iter().enumerate() {
             let edge = arc.edge.map(|edge| problem.network.edge(edge));
             let limit = edge.map_or(
@@ -31,8 +31,9 @@ impl Milp {
             if let Some(edge) = edge.filter(|_| !sizes.is_empty()) {
                 self.columns[arc.trench].cost = 0.0;
                 room.clear();
-                for &(size, factor) in sizes {
-                    let cost = problem.plain_price(&edge) * factor * problem.trench_weight(&edge);
+                for &size in &sizes {
+                    let cost = problem.digging_cost(&edge, size.into())
+                        + problem.size_cost(&edge, size.into());
                     room.push((
                         self.column(format!("size{size}_{index}"), cost, true),
                         -limit.min(size.into()),
@@ -49,7 +50,7 @@ impl Milp {
             let cables = terminals.iter().enumerate().map(|(place, &vertex)| {
                 (
                     flow(place, index),
-                    problem.vertices()[vertex - 1].cables.into(),
+                    problem.vertices()[vertex - 1].demand.into(),
                 )
             });
             self.row('L', 0.0, cables.chain(room));

@@ -47,7 +47,7 @@ impl Milp {
             .collect();
         let cables: Vec<f64> = [0.0]
             .into_iter()
-            .chain(problem.vertices().iter().map(|vertex| vertex.cables.into()))
+            .chain(problem.vertices().iter().map(|vertex| vertex.demand.into()))
             .collect();
         let terminals: Vec<usize> = (0..needed.len()).filter(|&vertex| needed[vertex]).collect();
         let flows = if formulation == Formulation::Mfgctp {

@@ -20,7 +20,7 @@ use crate::error::{Result, bad_input};
 use crate::figures::counted;
 use crate::listener::warning;
 use crate::problem::{
-    Drops, Junctions, Metric, Network, Role, Scenario, check_amount, check_count,
+    Drops, Junctions, Metric, Network, Quantity, Role, Scenario, check_amount, check_capacity,
 };
 use access::Access;
 use plan::Plan;
@@ -40,7 +40,7 @@ pub(crate) type Properties = Arc<[(Arc<str>, String)]>;
 pub(crate) struct Street {
     pub line: Vec<[f64; 2]>,
     pub trench_factor: Option<f64>,
-    pub max_cables: Option<u32>,
+    pub max_cables: Option<Quantity>,
     pub properties: Properties,
     /// If it is a root, such as an existing main: the point that stands for it.
     pub root: Option<u32>,
@@ -68,9 +68,10 @@ impl Site {
         &mut self,
         line: &[[f64; 2]],
         trench_factor: f64,
-        max_cables: u32,
+        max_cables: impl Into<f64>,
     ) -> Result<()> {
-        check_count("max_cables", Some(max_cables))?;
+        let max_cables = Quantity::new(max_cables);
+        check_capacity("max_cables", Some(max_cables))?;
         self.add_street(line, trench_factor)?;
         if let Some(street) = self.streets.last_mut() {
             street.max_cables = Some(max_cables);
@@ -126,7 +127,7 @@ impl Street {
         if self.line.len() < 2 {
             bad_input!("a line needs at least 2 corners; redraw or remove it");
         }
-        check_count("max_cables", self.max_cables)?;
+        check_capacity("max_cables", self.max_cables)?;
         check_amount("trench_factor", self.trench_factor.unwrap_or(1.0))?;
         self.line
             .iter()

@@ -6,6 +6,7 @@ use crate::error::{Result, bad_input};
 use crate::geometry::{Segment, along, bits, distance_to, foot, offset, parts_between};
 use crate::listener::remark;
 use crate::problem::Position;
+use crate::problem::Quantity;
 use crate::site::shapes::Pen;
 use crate::site::{Frame, Obstacles, Site};
 use rstar::RTree;
@@ -19,7 +20,7 @@ const SHORT_OF_OBSTACLE: f64 = 1e-5;
 pub(super) enum Ground {
     Street {
         trench_factor: f64,
-        max_cables: Option<u32>,
+        max_cables: Option<Quantity>,
     },
     /// Nothing is dug or laid along it.
     RootLine,

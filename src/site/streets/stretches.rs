@@ -187,6 +187,8 @@ impl Builder<'_> {
             alias: None,
             role: Role::Junction,
             cables: 0,
+            load: None,
+            demand: 0,
             opening_cost: 0.0,
             is_endpoint: false,
             position: Some(at),

@@ -72,7 +72,7 @@ impl Choices {
     /// any search or for the memory limit.
     pub fn new(model: &Model, farthest: f64, watch: &Watch) -> Option<Self> {
         let problem = model.problem;
-        let all_cables = problem.all_cables();
+        let all_cables = problem.all_demand();
         if all_cables > MOST_LIMITED_CABLES || !is_searchable_under_limits(problem) {
             return None;
         }
@@ -115,15 +115,9 @@ impl Choices {
             .unwrap_or(0);
 
         let has_single_loads = fullest <= MOST_SINGLE_LOADS
-            && (fullest < all_cables || !problem.scenario.limits.sizes.is_empty())
+            && (fullest < all_cables || !problem.sizes.is_empty())
             && graph.arcs.len() * fullest as usize <= MOST_COLUMNS;
-        let mut loads: Vec<u32> = problem
-            .scenario
-            .limits
-            .sizes
-            .iter()
-            .map(|size| size.0)
-            .collect();
+        let mut loads = problem.sizes.ends();
         loads.extend((0..=fullest).filter(|_| has_single_loads));
         loads.retain(|&load| load < all_cables);
         loads.push(all_cables);
@@ -181,13 +175,9 @@ impl Choices {
                     let edge = problem.network.edge(link.edge);
                     // The tail's own cables come through the trench before, unless it is a root.
                     let most = holds(&edge).min(fullest.saturating_sub(choices.cables(arc.tail)));
-                    let cable =
-                        i128::from(model.scale.whole(problem.scenario.cable_cost, edge.cable));
+                    let cable = i128::from(model.scale.whole(problem.cable_price(), edge.cable));
                     choices.add_classes(index, [least, most], |least, load| {
-                        let trench = model.scale.whole(
-                            problem.trench_price(&edge, least.into()),
-                            problem.trench_weight(&edge),
-                        );
+                        let trench = model.whole_trench(&edge, least.into());
                         i128::from(trench) + i128::from(load) * cable
                     });
                 }

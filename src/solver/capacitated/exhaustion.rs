@@ -185,7 +185,7 @@ impl<'a> Decided<'a> {
             let arc = &self.choices.graph.arcs[self.arcs[vertex as usize] as usize];
             if arc.kind == Kind::Trench {
                 let length = model.problem.network.edge(arc.id / 2).cable;
-                let cable = model.scale.whole(model.problem.scenario.cable_cost, length);
+                let cable = model.scale.whole(model.problem.cable_price(), length);
                 costs[vertex as usize] = costs[arc.tail as usize].saturating_add(cable);
             }
         }

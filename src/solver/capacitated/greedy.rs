@@ -1,7 +1,7 @@
 //! A first layout within the limits, by rules that take a moment on any site.
 
 use crate::control::Watch;
-use crate::problem::{Layout, Link, Position, Problem, Role, distance};
+use crate::problem::{Edge, Layout, Link, Position, Problem, Role, distance};
 use crate::solver::heuristics::first_layout;
 use crate::sorting::Order;
 use ordered_float::OrderedFloat;
@@ -52,13 +52,9 @@ fn sectors(problem: &Problem) -> Option<Vec<Sector>> {
             (0..roots.len()).min_by_key(|&root| OrderedFloat(distance(roots[root].1, at)))?;
         served[nearest].push((vertex, at));
     }
-    let limits = &problem.scenario.limits;
-    let of_trench = limits
-        .max_cables
-        .into_iter()
-        .chain(limits.sizes.last().map(|size| size.0))
-        .min();
-    let cables = |terminal: &(u32, Position)| u64::from(vertices[terminal.0 as usize].cables);
+    let usual = Edge::new(0, 0, 0.0, 0.0);
+    let of_trench = problem.most_cables(&usual);
+    let cables = |terminal: &(u32, Position)| u64::from(vertices[terminal.0 as usize].demand);
     let mut sectors = Vec::new();
     for (root, mut terminals) in roots.into_iter().zip(served) {
         let all: u64 = terminals.iter().map(cables).sum();

@@ -128,8 +128,7 @@ fn near_edges(problem: &Problem, watch: &Watch) -> Vec<u32> {
             |index, edge| {
                 let is_root =
                     problem.vertices()[edge.other_end(vertex) as usize].role == Role::Root;
-                found[usize::from(is_root)]
-                    .push((problem.costs(edge).0 + problem.digging_cost(edge, 0), index));
+                found[usize::from(is_root)].push((problem.cost_with(edge, 1), index));
             },
         );
         for (found, count) in found.iter_mut().zip([NEAR_POINTS, NEAR_ROOTS]) {

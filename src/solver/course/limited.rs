@@ -70,7 +70,7 @@ pub fn run(
     let anneals = strategy::anneals(options) && reason.is_none();
     let mut standing = Standing::new(problem, watch, outputs.observer.take());
     let is_by_draws = limited.bound.0 == LimitedBound::Draws;
-    standing.wants_only_a_layout = is_by_draws && problem.scenario.limits.has_sizes();
+    standing.wants_only_a_layout = is_by_draws && !problem.sizes.is_empty();
     if let Some(start) = start {
         standing.offer(start.clone(), Source::Start);
     }
@@ -411,11 +411,11 @@ impl Limited<'_> {
 
 /// Each point has one way in, which carries at most all cables.
 fn dearest_conceivable(problem: &Problem) -> f64 {
-    let cables = problem.all_cables();
+    let cables = problem.all_demand();
     let edges = problem
         .network
         .all_edges()
-        .map(|edge| problem.digging_cost(&edge, cables) + cables as f64 * problem.costs(&edge).0);
+        .map(|edge| problem.cost_with(&edge, cables));
     let dearest = edges
         .chain(problem.vertices().iter().map(|vertex| vertex.opening_cost))
         .fold(0.0, f64::max);

@@ -36,7 +36,7 @@ pub fn may_be_needed(problem: &Problem, options: &Options, first_cost: f64) -> b
     let is_plain = problem
         .vertices()
         .iter()
-        .filter(|vertex| vertex.cables != 1)
+        .filter(|vertex| vertex.demand != 1)
         .count()
         <= 1;
     seeks_proof(options)
@@ -71,7 +71,7 @@ fn rough_bound(problem: &Problem) -> f64 {
         );
         let point = &problem.vertices()[vertex as usize];
         if point.role == Role::Terminal {
-            bound += f64::from(point.cables) * reach.0 + cheapest;
+            bound += f64::from(point.demand) * reach.0 + cheapest;
         }
     }
     bound

@@ -121,7 +121,7 @@ fn first_core(context: &Context, implicit: &Implicit, first: &Layout) -> Option<
         (1..).zip(vertices),
         |(head, vertex)| {
             let mut arcs = Vec::new();
-            let cables = i64::from(vertex.cables);
+            let cables = i64::from(vertex.demand);
             for cables in [cables, BRANCH_LOAD * cables.max(1)] {
                 if !context.watch.stopped() {
                     arcs.extend(Cheapest::into(implicit, head, cables, degree).arcs());

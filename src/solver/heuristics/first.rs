@@ -28,8 +28,7 @@ pub fn first_layout(problem: &Problem, watch: &Watch) -> Result<Layout> {
     let mut queue = Queue::new(count);
     let is_complete = matches!(problem.network.edges, Edges::Complete { .. });
     // In a complete graph both weights of an edge are its length.
-    let weight_a_cost =
-        1.0 / (problem.scenario.cable_cost + problem.scenario.trench_cost).max(1e-200);
+    let weight_a_cost = 1.0 / (problem.cable_price() + problem.scenario.trench_cost).max(1e-200);
     'pieces: for roots in starts {
         for &root in &roots {
             if unsettled.holds(root) {

@@ -150,7 +150,7 @@ fn cheapest_arcs<'a>(context: &Context<'a>) -> Option<(Implicit<'a>, Vec<Cheapes
         .threads
         .map(true, (1..).zip(vertices), |(head, vertex)| {
             (!watch.stopped())
-                .then(|| Cheapest::into(&implicit, head, vertex.cables.into(), degree))
+                .then(|| Cheapest::into(&implicit, head, vertex.demand.into(), degree))
         });
     Some((implicit, kept.into_iter().collect::<Option<_>>()?))
 }

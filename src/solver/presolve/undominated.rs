@@ -17,7 +17,7 @@ use crate::trace::Rule;
 pub fn undominated(model: &Model, layout: &Layout, journal: &mut Journal) -> Option<Graph> {
     let root = model.sole_root()? + 1;
     let vertices = model.problem.vertices();
-    let cables = |vertex: u32| i64::from(vertices[vertex as usize - 1].cables);
+    let cables = |vertex: u32| i64::from(vertices[vertex as usize - 1].demand);
     let others = (1..=vertices.len() as u32).filter(|&vertex| vertex != root);
     let all_cables = others.map(cables).sum();
 

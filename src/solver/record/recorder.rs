@@ -443,7 +443,7 @@ impl<'a, 'o> Recorder<'a, 'o> {
             for (trench, link) in layout.trenches.iter().zip(layout.links()) {
                 let (cable, _) = model.problem.costs(&model.problem.network.edge(link.edge));
                 rounding += 2 + if cable > 0.0 {
-                    i128::from(trench.cables)
+                    i128::from(trench.demand)
                 } else {
                     0
                 };

@@ -32,6 +32,7 @@ pub(super) fn header(context: &Context, detail: TraceDetail, obstacles: Vec<Outl
         detail,
         cable_cost: problem.scenario.cable_cost,
         trench_cost: problem.scenario.trench_cost,
+        load_step: problem.load_step(),
         directed: context.options.formulation == Formulation::Directed,
         cost_step: scale.is_exact().then(|| scale.real(scale.unit.into())),
         vertices,

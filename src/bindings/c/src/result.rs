@@ -37,12 +37,16 @@ pub struct cabletrench_trench {
     /// What its length counts times in the trench cost.
     pub trench_factor: f64,
     pub soft_crossings: u32,
-    /// With the option "sizes", the most cables of its size; otherwise 0.
+    /// With the option "size_costs" or "sizes", the most cables of its size; otherwise 0.
     pub size: u32,
     /// 1 if it is already dug.
     pub existing: c_int,
     /// What it crosses, in words, if it is a drop that has no clear way; otherwise empty.
     pub crosses: *const c_char,
+    /// The load that it carries. If terminals have none, it is `cables`.
+    pub load: f64,
+    /// `size` with its decimals, which it may have if terminals have loads.
+    pub size_load: f64,
 }
 
 /// A layout, and a bound that no layout beats.
@@ -89,6 +93,8 @@ impl cabletrench_result {
                 size: trench.size.unwrap_or(0),
                 existing: trench.existing.into(),
                 crosses: ends[2].as_ptr(),
+                load: trench.load,
+                size_load: trench.size_load.unwrap_or(0.0),
             });
         Ok(Self {
             summary: cabletrench_summary {

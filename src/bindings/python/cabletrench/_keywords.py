@@ -33,6 +33,7 @@ class Network(Reading, total=False):
     max_roots: SupportsIndex | None
     opening_cost: float | None
     cables: SupportsIndex | None
+    load: float | None
     junctions: Literal["given", "corners", "auto"] | None
     require: Pairs | None
     forbid: Pairs | None
@@ -42,9 +43,10 @@ class Network(Reading, total=False):
     drops: Literal["clear", "nearest"] | None
     drop_cost: float | None
     max_drop: float | None
-    max_cables: SupportsIndex | None
-    sizes: Mapping[int, float] | Iterable[tuple[int, float]] | str | None
-    root_capacity: SupportsIndex | None
+    max_cables: SupportsIndex | float | None
+    sizes: Mapping[Any, float] | Iterable[tuple[float, float]] | str | None
+    size_costs: Mapping[Any, float] | Iterable[tuple[float, float]] | str | None
+    root_capacity: SupportsIndex | float | None
     max_feeders: SupportsIndex | None
     reach: float | None
     no_crossings: bool | None

@@ -32,11 +32,12 @@ Trench = TypedDict(
         "from": str,
         "to": str,
         "cables": int,
+        "load": float,
         "length": float,
         "cable_length": float,
         "soft_crossings": int,
         "existing": bool,
-        "size": Optional[int],
+        "size": Optional[float],
         "trench_factor": float,
         "kind": str,
         "crosses": str,
@@ -46,6 +47,7 @@ Trench = TypedDict(
 Trench.__doc__ = """One trench. `from` is the end nearer the root.
 
 Only one along streets has a `trench_factor`, a `kind` and, with clear drops, what it `crosses`.
+It has a `load` if terminals have.
 """
 
 
@@ -63,8 +65,9 @@ class Result(JsonReport):
     trenches = Field[list[Trench]]("Each comes after the one that leads to it. Names are text, as in files.")
     roots = Field[list[str]]("The roots in use.")
     junctions = Field[list[dict[str, Any]]]("The junctions in use, with `name` and `at`.")
-    costs = Field[dict[str, float]]("`cable`, `trench` and `opening`, which add up to `cost`.")
+    costs = Field[dict[str, float]]("`cable`, `trench`, `opening` and with size costs `size`, which add up to `cost`.")
     cable_length = Field[float]("The length of all cables.")
+    load_length = Field[float]("What the cable price is paid on: each load times its path, or else `cable_length`.")
     trench_length = Field[float]("The length to dig, without existing trenches and soft costs.")
     weighted_length = Field[float]("The same, with each trench times its street's factor and its size's.")
     crossing_length = Field[float]("The length charged for soft crossings.")
@@ -75,7 +78,7 @@ class Result(JsonReport):
     drop_cost = Field[Optional[float]]("The drop price, if one was given.")
     drops = Field[Optional[str]]("Along streets, the rule for drops: `clear` or `nearest`.")
     warnings = Field[list[str]]("What was doubtful or left out, in reading the site and in making its graph.")
-    sizes = Field[list[dict[str, Any]]]("For each size: its `factor`, the `length` to order and its `cost`.")
+    sizes = Field[list[dict[str, Any]]]("For each size: its `factor` and `price`, the `length` to order and its `cost`.")
     limits = Field[list[dict[str, Any]]]("For each `limit`: what is `used` and `allowed`, and whether it `binds`.")
     overlaps = Field[list[dict[str, Any]]]("Pairs of `trenches` that run together, with the shared `length`.")
     crossings = Field[list[dict[str, Any]]]("Pairs of `trenches` that cross, with the place `at`.")

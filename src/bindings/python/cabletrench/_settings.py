@@ -200,6 +200,7 @@ def system_of(crs: Any) -> str:
 
 _STRUCTURES: dict[str, Callable[[Any], list[Value]]] = {
     "sizes": lambda value: _number_pairs("sizes", value, "{5: 407, 10: 607}"),
+    "size_costs": lambda value: _number_pairs("size_costs", value, "{12: 4.5, 48: 9}"),
     "prices": lambda value: _number_pairs("prices", value, "[(2, 4), (4, 4)]"),
     "range": _range,
     "trench_factor": _trench_factors,
@@ -218,6 +219,7 @@ _OWN_HELP = {
     "existing": "These trenches are already dug: pairs of names",
     "trench_factor": 'Multiply the trench weight of streets, as in {"surface": {"asphalt": 3}}; 0 is an existing duct',
     "sizes": "The most cables of each size, with its factor on the trench price, as in {5: 407, 10: 607}",
+    "size_costs": "The most cables of each duct or pipe, with its price per unit length, as in {12: 4.5, 48: 9}",
     "prices": "The (cable, trench) prices to try [default: [(2, 4), (4, 4), (4, 2)]]",
     "range": "The least and greatest ratio of trench price to cable price [default: (0, math.inf)]",
     "output": "Write the result to these files, each in the format that its extension names",

@@ -23,7 +23,7 @@ impl<'a> Site<'a> {
     pub fn new(model: &Model<'a>) -> Check<Self> {
         let of_vertex = |vertex: usize| match vertex {
             0 => 0,
-            _ => i64::from(model.problem.vertices()[model.by_number[vertex]].cables),
+            _ => i64::from(model.problem.vertices()[model.by_number[vertex]].demand),
         };
         let cables: Vec<i64> = (0..model.vertex_count()).map(of_vertex).collect();
         let mut divisor = 0;
@@ -41,8 +41,8 @@ impl<'a> Site<'a> {
             "the site's demand is beyond 2^40"
         );
         let demand = |vertex: usize| cables[vertex] / divisor * weight + i64::from(is_bare(vertex));
-        let limits = &model.problem.scenario.limits;
-        let sizes = limits.sizes.iter().chain(&limits.size_costs);
+        let sizes = &model.problem.sizes;
+        let sizes = sizes.factors.iter().chain(&sizes.costs);
         Ok(Self {
             model: model.clone(),
             demands: (0..cables.len()).map(demand).collect(),
@@ -101,7 +101,7 @@ impl<'a> Site<'a> {
             None => model.rounded_down(1.0, problem.vertices()[root as usize].opening_cost),
         };
         let cable = edge.map_or(0, |edge| {
-            model.rounded_down(problem.scenario.cable_cost, edge.cable)
+            model.rounded_down(problem.cable_price(), edge.cable)
         });
         let dug = tariff.steps.entry(before + 1).or_default();
         *dug = (

@@ -46,7 +46,7 @@ const PATHS: [&str; 6] = [
 ];
 
 /// Mappers put these on no building or street, so with a number they are the user's.
-const OWN_TAGS: [&str; 4] = ["cables", "trench_factor", "max_cables", "reach"];
+const OWN_TAGS: [&str; 5] = ["cables", "load", "trench_factor", "max_cables", "reach"];
 
 type Tags = Vec<(String, String)>;
 

@@ -19,11 +19,42 @@ struct Joint {
     needed: i32,
 }
 
+/// The factor and the price of the size for each load.
+struct Classes {
+    /// By load, for the small ones that most trenches have.
+    first: Vec<(f64, f64)>,
+    /// With the largest load of each.
+    all: Vec<(i64, (f64, f64))>,
+}
+
+impl Classes {
+    fn new(problem: &Problem) -> Self {
+        let of = |load: u64| (problem.sizes.factor(load), problem.sizes.price(load));
+        let ends = problem.sizes.ends().into_iter().map(i64::from);
+        Self {
+            first: (0..=problem.all_demand().min(u8::MAX.into()))
+                .map(of)
+                .collect(),
+            all: ends
+                .chain([i64::MAX])
+                .map(|end| (end, of(end as u64)))
+                .collect(),
+        }
+    }
+
+    #[inline]
+    fn of(&self, load: i64) -> (f64, f64) {
+        match self.first.get(load as usize) {
+            Some(&found) => found,
+            None => self.all[self.all.partition_point(|class| class.0 < load)].1,
+        }
+    }
+}
+
 pub struct Forest<'a> {
     arcs: &'a Arcs,
     joints: Vec<Joint>,
-    /// By load, up to the largest size.
-    size_factors: Vec<f64>,
+    sizes: Classes,
     pub cost: f64,
     pub penalties: Penalties,
 }
@@ -47,21 +78,13 @@ impl<'a> Forest<'a> {
         ];
         let needs = problem.vertices().iter().zip(problem.network.needed());
         for (joint, (vertex, is_needed)) in joints.iter_mut().zip(needs) {
-            (joint.load, joint.needed) = (vertex.cables.into(), is_needed.into());
+            (joint.load, joint.needed) = (vertex.demand.into(), is_needed.into());
         }
-        let largest = problem
-            .scenario
-            .limits
-            .sizes
-            .last()
-            .map_or(0, |size| size.0.into())
-            .min(problem.all_cables());
+
         let mut forest = Self {
             arcs,
             joints,
-            size_factors: (0..=largest.min(1 << 20))
-                .map(|load| problem.size_factor(load))
-                .collect(),
+            sizes: Classes::new(problem),
             cost: 0.0,
             penalties,
         };
@@ -139,8 +162,11 @@ impl<'a> Forest<'a> {
 
     #[inline]
     pub fn cost_of(&self, arc: &Arc, load: i64) -> f64 {
-        let factor = self.size_factors[(load as usize).min(self.size_factors.len() - 1)];
-        factor * arc.digging_cost + load as f64 * arc.cable_cost + arc.opening_cost
+        let (factor, price) = self.sizes.of(load);
+        factor * arc.digging_cost
+            + price * arc.length
+            + load as f64 * arc.cable_cost
+            + arc.opening_cost
     }
 
     /// Adds the arc into a vertex to the totals, or with a `sign` of −1 takes it off.

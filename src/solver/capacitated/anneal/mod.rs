@@ -39,7 +39,7 @@ impl Annealer {
             .iter()
             .map(|trench| trench.cable_length)
             .sum();
-        let cost = first.trench_cost + problem.scenario.cable_cost * length;
+        let cost = first.trench_cost + first.size_cost + problem.cable_price() * length;
         let arcs = Arcs::new(problem, layouts, watch);
         // Where cycles are few and long, a move shifts many trenches.
         let cycles = (arcs.all.len() / 2)

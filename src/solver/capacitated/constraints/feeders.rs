@@ -51,7 +51,7 @@ impl Constraint for Feeders {
 
 /// Every cable ends at a root, and comes in by one of its feeders.
 fn too_many_for_the_roots(problem: &Problem) -> Option<String> {
-    let (cables, neighbours) = (problem.all_cables(), problem.network.neighbours());
+    let (cables, neighbours) = (problem.all_demand(), problem.network.neighbours());
     let (mut capacities, mut through_feeders, mut either) = (Vec::new(), Vec::new(), Vec::new());
     let (mut fullest, mut feeders, mut is_feeder_limit_met) = (0, Vec::new(), false);
     for root in problem.network.roots() {
@@ -82,10 +82,14 @@ fn too_many_for_the_roots(problem: &Problem) -> Option<String> {
         amounts[..roots].iter().sum()
     };
     let (capacity, feeders) = (of_the_best(capacities), of_the_best(feeders));
+    let (all, shown) = (problem.demand_in_words(cables), |demand: u64| {
+        problem.quantity(demand)
+    });
+    let need = if problem.has_loads() { "needs" } else { "need" };
     if capacity < cables {
-        let least = cables.div_ceil(roots as u64);
+        let (least, capacity) = (shown(cables.div_ceil(roots as u64)), shown(capacity));
         return Some(format!(
-            "{cables} cables need a root capacity of at least {least} at {}, and there is room for {capacity} in all; raise ⟦--root-capacity⟧ to {least}, or add a root",
+            "{all} {need} a root capacity of at least {least} at {}, and there is room for {capacity} in all; raise ⟦--root-capacity⟧ to {least}, or add a root",
             counted(roots, "root")
         ));
     }
@@ -94,23 +98,27 @@ fn too_many_for_the_roots(problem: &Problem) -> Option<String> {
             cables.div_ceil(fullest.max(1)),
             trench_option(problem, fullest),
         );
-        let larger = format!("{option} to at least {}", cables.div_ceil(feeders.max(1)));
+        let larger = format!(
+            "{option} to at least {}",
+            shown(cables.div_ceil(feeders.max(1)))
+        );
+        let fullest = shown(fullest);
         return Some(match () {
-            () if needed <= feeders => format!(
-                "the feeders at the roots cannot hold {cables} cables; raise their max_cables"
-            ),
+            () if needed <= feeders => {
+                format!("the feeders at the roots cannot hold {all}; raise their max_cables")
+            }
             () if is_feeder_limit_met => format!(
-                "{cables} cables need at least {needed} feeders of {fullest}, and {feeders} are allowed; raise ⟦--max-feeders⟧ to {}, or {larger}",
+                "{all} {need} at least {needed} feeders of {fullest}, and {feeders} are allowed; raise ⟦--max-feeders⟧ to {}, or {larger}",
                 needed.div_ceil(roots as u64)
             ),
             () => format!(
-                "{cables} cables need at least {needed} feeders of {fullest}, and the roots have {}; raise {larger}, or add a root",
+                "{all} {need} at least {needed} feeders of {fullest}, and the roots have {}; raise {larger}, or add a root",
                 counted(feeders as usize, "edge")
             ),
         });
     }
     let room = of_the_best(either);
-    (room < cables).then(|| format!("by their capacities and their feeders, the roots can take {room} of {cables} cables; raise either, or add a root"))
+    (room < cables).then(|| format!("by their capacities and their feeders, the roots can take {} of {all}; raise either, or add a root", shown(room)))
 }
 
 #[derive(Clone)]

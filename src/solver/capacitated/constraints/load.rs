@@ -6,7 +6,7 @@
 use super::{Arc, Candidates, Constraint, Penalty};
 use crate::error::quoted;
 use crate::model::{Decomposition, Kind, Model};
-use crate::problem::{Edges, Neighbours, Problem};
+use crate::problem::{Edge, Edges, Neighbours, Problem};
 use crate::solver::capacitated::{Choices, Division, Row, Selection, Solution, Tally};
 use crate::solver::tuning::limited::LEAST_VIOLATION;
 use crate::sorting::Order;
@@ -51,16 +51,12 @@ pub(super) fn trenches_at(problem: &Problem, neighbours: &Neighbours, vertex: u3
 
 /// The remedy for a trench that is too small.
 pub(super) fn trench_option(problem: &Problem, holds: u64) -> &'static str {
-    let limits = &problem.scenario.limits;
+    let is_it = |limit: Option<&(u32, f64)>| limit.is_some_and(|size| u64::from(size.0) == holds);
+    let usual = problem.most_cables(&Edge::new(0, 0, 0.0, 0.0));
     match () {
-        () if limits
-            .sizes
-            .last()
-            .is_some_and(|size| u64::from(size.0) == holds) =>
-        {
-            "the largest of ⟦--sizes⟧"
-        }
-        () if limits.max_cables.map(u64::from) == Some(holds) => "⟦--max-cables⟧",
+        () if is_it(problem.sizes.factors.last()) => "the largest of ⟦--sizes⟧",
+        () if is_it(problem.sizes.costs.last()) => "the largest of ⟦--size-costs⟧",
+        () if usual.map(u64::from) == Some(holds) => "⟦--max-cables⟧",
         () => "their max_cables",
     }
 }
@@ -69,19 +65,20 @@ fn too_many_for_a_trench(problem: &Problem) -> Option<String> {
     let neighbours = problem.network.neighbours();
     let several = (0..)
         .zip(problem.vertices())
-        .filter(|(_, vertex)| vertex.cables > 1);
+        .filter(|(_, vertex)| vertex.demand > 1);
     let with_limit = several.filter_map(|(index, vertex)| {
         Some((vertex, *trenches_at(problem, &neighbours, index).first()?))
     });
     let (vertex, holds) = with_limit
-        .filter(|&(vertex, holds)| u64::from(vertex.cables) > holds)
-        .max_by_key(|found| found.0.cables)?;
+        .filter(|&(vertex, holds)| u64::from(vertex.demand) > holds)
+        .max_by_key(|found| found.0.demand)?;
     Some(format!(
-        "{} has {} cables, which take one path, and the trenches at it hold {holds}; raise {} to at least {}",
+        "{} has {}, which must take one path, and the trenches at it hold {}; raise {} to at least {}",
         quoted(&vertex.name),
-        vertex.cables,
+        problem.demand_in_words(vertex.demand),
+        problem.quantity(holds),
         trench_option(problem, holds),
-        vertex.cables
+        problem.quantity(vertex.demand)
     ))
 }
 
@@ -96,8 +93,11 @@ fn too_many_for_a_bridge(problem: &Problem) -> Option<String> {
     // The roots have their own words for an opening.
     let place = problem.pair(top.checked_sub(1)?, bridge.other_end(top) - 1);
     Some(format!(
-        "the trench {place} is the only way for {cables} cables, and holds {holds}; raise {} to at least {cables}",
-        trench_option(problem, holds)
+        "the trench {place} is the only way for {}, and holds {}; raise {} to at least {}",
+        problem.demand_in_words(cables as u64),
+        problem.stated_most(&bridge.edge(&model)?)?,
+        trench_option(problem, holds),
+        problem.quantity(cables as u64)
     ))
 }
 
@@ -142,8 +142,8 @@ fn feeds(choices: &Choices, point: &Solution) -> Vec<(Row, f64)> {
 
 /// Whether the trench into a vertex is of a larger size.
 fn of_sizes(model: &Model, choices: &Choices, left: &Selection, point: &Solution) -> Candidates {
-    let price =
-        |load: u32| model.problem.scenario.trench_cost * model.problem.size_factor(load.into());
+    let (sizes, trench_cost) = (&model.problem.sizes, model.problem.scenario.trench_cost);
+    let price = |load: u32| trench_cost * sizes.factor(load.into()) + sizes.price(load.into());
     let mut candidates = Vec::new();
     for own in point.support.chunk_by(|a, b| a.0.head == b.0.head) {
         let head = own[0].0.head;
