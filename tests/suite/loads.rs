@@ -156,11 +156,11 @@ fn a_bad_load_is_refused_with_its_row() {
 #[test]
 fn a_proof_from_before_loads_holds_for_a_site_that_has_them() {
     let village = std::fs::read_to_string(project("tests/data/released/village.csv")).unwrap();
-    let loads = ["load", "", "2.5"].into_iter().chain(["high"].repeat(20));
+    let loads = ["load", "", "2,5"].into_iter().chain(["high"].repeat(20));
     let rows = village
         .lines()
         .zip(loads)
-        .map(|(row, load)| format!("{row},{load}\n"));
+        .map(|(row, load)| format!("{row};{load}\n"));
     let folder = Folder::with("village.csv", rows.collect::<String>());
     let verdict = folder.ok("verify village.csv tests/data/released/village.v2.proof.jsonl");
     assert!(
