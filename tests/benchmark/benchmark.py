@@ -31,6 +31,10 @@ from measure import (
 )
 
 SITE = [TOP / "instances/nenufar.geojson", "--max-edge", 250]
+HELSINKI = [TOP / "instances/helsinki-buildings.geojson", "--streets", TOP / "instances/helsinki-streets.geojson"]
+CABINETS = [f"--root={lon},{lat}" for lat in (60.167, 60.175) for lon in (24.940, 24.950)]
+TECHNIQUES = """flow-cuts connectivity-cuts dominance contraction components series long-edges blocks chains fixing
+    dual-ascent districts prim one-opt key-paths rounding recombination"""
 
 
 def nenufar(cable: int = 4, trench: int = 4, soft: int = 10) -> list[object]:
@@ -183,16 +187,74 @@ def limits() -> None:
         TOP / "instances/farm-30.csv",
         *shlex.split("--cable-cost 0 --sizes 5:407,10:607 --max-feeders 4 --no-crossings"),
     ]
-    layers = [TOP / "instances/helsinki-buildings.geojson", "--streets", TOP / "instances/helsinki-streets.geojson"]
-    cabinets = [f"--root={lon},{lat}" for lat in (60.167, 60.175) for lon in (24.940, 24.950)]
-    town = [*cabinets, "--trench-cost", 10, "--root-capacity", 135, "--reach", 1200, "--drops", "nearest"]
+    town = [*CABINETS, "--trench-cost", 10, "--root-capacity", 135, "--reach", 1200, "--drops", "nearest"]
     for name, files, options, gap in (
         ("farm-30", farm[:1], farm[1:], 0.0),
-        ("Helsinki with four cabinets of 135 ports, and a reach of 1,200 m", layers, town, 0.005),
+        ("Helsinki with four cabinets of 135 ports, and a reach of 1,200 m", HELSINKI, town, 0.005),
     ):
         run = solve(*files, *options, "--time-limit", 5 * unit(), "--gap", gap, "--certificate", "proof.gz")
         check_between(0, run.result["cost"], once("verify", *files, "proof.gz", "--json"), 1e-9)
         row(name, "5 H" + (f" or {100 * gap:g}%" if gap else ""), in_units(run.seconds), run.memory, run.standing)
+
+
+def write_heat_village(path: Path) -> None:
+    """A generated town whose homes need 5.0 to 60.0 kW."""
+    once("generate", "town", "--points", 201, "-o", path)
+    draw, (header, *rows) = random.Random(1), path.read_text().splitlines()
+    loads = [str(draw.randint(50, 600) / 10) if ",terminal," in line else "" for line in rows]
+    path.write_text("".join(f"{line},{load}\n" for line, load in zip([header, *rows], ["load", *loads])))
+
+
+def sizes() -> None:
+    table("Sizes along streets, stopped at 1 H", "Site | Time | Memory | Result | Proof | Verified in")
+    ducts = ["--cable-cost", 0.4, "--sizes", "1:35,7:62,12:64,24:68,48:76,96:90,300:130,900:200"]
+    pipes = ["--cable-cost", 0.01, "--trench-cost", 200, "--size-costs", "60:90,250:130,900:190,3500:300,14000:520"]
+    write_heat_village(Path("heat.csv"))
+    cases: list[tuple[str, list[object], list[object]]] = [
+        ("A generated town of 200 homes with loads in kW, and five pipes", ["heat.csv"], [*pipes]),
+        ("Helsinki with eight ducts and clear drops", [*HELSINKI], ["--root=24.946,60.1687", *ducts]),
+        (
+            "Helsinki with four cabinets of 135 ports",
+            [*HELSINKI],
+            [*CABINETS, "--trench-cost", 10, "--root-capacity", 135, "--drops", "nearest"],
+        ),
+    ]
+    for name, files, options in cases:
+        run = solve(*files, *options, "--time-limit", unit(), "--certificate", "proof.gz")
+        verified = once("verify", *files, "proof.gz", "--json")
+        check_between(0, run.result["cost"], verified, 1e-9)
+        proof = f"{Path('proof.gz').stat().st_size / 1e6:.2f} MB"
+        row(name, in_units(run.seconds), run.memory, run.standing, proof, duration(verified.seconds))
+
+
+def kernel() -> None:
+    table("The min-plus convolution, in cells a nanosecond", "Numbers | Row | Ours | The core's peak | Share")
+    subprocess.run(["cargo", "run", "--quiet", "--release", "--example", "kernel"], cwd=TOP, check=True)
+
+
+def techniques() -> None:
+    """Each technique is switched off in turn. A run that takes ten times as long is stopped, and counts as that."""
+    once("generate", "--points", 1000, "--seed", 1, "-o", "points.csv")
+    once("generate", "town", "--points", 601, "-o", "town.csv")
+    once("generate", "random-weight", "--points", 150, "-o", "weights.csv")
+    sites: dict[str, list[object]] = {
+        "NenuFAR": nenufar(),
+        "NenuFAR by LP": [*nenufar(), "--method", "lp"],
+        "1,000 points": ["points.csv", "--trench-cost", 10],
+        "Unrelated weights": ["weights.csv"],
+        "Town": ["town.csv", "--trench-cost", 10],
+        "Helsinki": [*HELSINKI, "--root=24.946,60.1687", "--trench-cost", 100, "--drops", "nearest"],
+        "Wind farm": [TOP / "instances/farm-30.csv", "--cable-cost", 0, "--sizes", "5:407,10:607", "--max-feeders", 4],
+    }
+    table("The time without each technique, over that with all", " | ".join(["Without", *sites]))
+    usual = [solve(*site).seconds for site in sites.values()]
+    for technique in TECHNIQUES.split():
+        cells = []
+        for site, seconds in zip(sites.values(), usual):
+            line = ["solve", "--json", *site, "--time-limit", 10 * seconds]
+            whole, without = interleaved(line, [*line, "--without", technique])
+            cells.append(f"{without.seconds / whole.seconds:.2f}" if without.standing == "optimal" else "over 10")
+        row(f"`{technique}`", *cells)
 
 
 def threads() -> None:
@@ -271,10 +333,8 @@ def folder(path: Path, sets: list[str], limit: float, with_peers: bool) -> None:
 
 
 def main() -> None:
-    parts = {
-        part.__name__: part
-        for part in (scenarios, peers, features, growth, inputs, towns, limits, threads, python, viewer)
-    }
+    usual = (scenarios, peers, features, growth, inputs, towns, limits, sizes, kernel, techniques, threads, python)
+    parts = {part.__name__: part for part in (*usual, viewer)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "--only", nargs="+", choices=parts, default=[], help="the parts to run (default: all but viewer)"

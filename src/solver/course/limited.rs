@@ -126,7 +126,8 @@ pub fn run(
     let broken = problem
         .usage(&free)
         .into_iter()
-        .filter(|usage| usage.broken > 0)
+        // Where only sizes have a price, any layout is the best without the limits.
+        .filter(|usage| usage.broken > 0 && unlimited.layout.cost > 0.0)
         .map(|usage| usage.limit);
     Ok(Outcome {
         unlimited: Some(Unlimited {
