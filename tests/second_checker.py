@@ -1107,6 +1107,8 @@ def load_tests(loader: unittest.TestLoader, tests: unittest.TestSuite, _pattern:
     tests.addTests(loader.loadTestsFromName("second_checker_districts"))
     tests.addTests(loader.loadTestsFromName("second_checker_limits"))
     tests.addTests(loader.loadTestsFromName("second_checker_drops"))
+    tests.addTests(loader.loadTestsFromName("second_checker_draws"))
+    tests.addTests(loader.loadTestsFromName("second_checker_loads"))
     return tests
 
 
