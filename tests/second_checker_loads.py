@@ -70,7 +70,6 @@ class Loads(Street):
             proof = ring(CLOSE, end(LAYOUT, 25), cable_cost=10, load_step=step)
             proof = changed(proof, 0, exponent=40)
             self.says("cable price 10.0, trench price 1.0: cost 25", proof, LOADED)
-            self.says(f"; with --load-step {step}", proof, LOADED)
 
     def test_limits_are_rounded_down(self) -> None:
         proof = ring(CLOSE, end(LAYOUT, 13), cable_cost=0, load_step=0.3)
@@ -88,7 +87,7 @@ class Loads(Street):
         # The first two hold one step, so the cheaper counts. The verdict has them as they were given.
         limits = {"max_cables": 1.05, "sizes": [[0.3, 5], [0.5, 2], [1, 3]], "size_costs": [[0.599, 0], [0.9, 7]]}
         proof = ring(CLOSE, end(LAYOUT, 36), limits=limits, cable_cost=0, load=0.3, load_step=0.3)
-        words = "--load 0.3 --load-step 0.3 --max-cables 1.05 --sizes 0.3:5,0.5:2,1:3 --size-costs 0.599:0,0.9:7"
+        words = "--load 0.3 --max-cables 1.05 --sizes 0.3:5,0.5:2,1:3 --size-costs 0.599:0,0.9:7"
         self.says(f"cost 36, bound 0, gap 100%; with {words}", proof, LOADED)
 
     def test_bad_options(self) -> None:
@@ -105,6 +104,7 @@ class Loads(Street):
             ("the largest size holds 2", {"load_step": 0.3, "limits": {"sizes": [[0.899, 1]]}}),
         ):
             self.says(complaint, ring(**options), LOADED)
+        self.says("needs a load_step", ring(load=1), RING)
         self.says("needs the column load", ring(load_step=1), RING)
         self.says("2^32 steps", ring(load_step=0.001), LOADED.replace("0.3", "1431655.766"))
         self.says(

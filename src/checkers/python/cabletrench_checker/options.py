@@ -90,7 +90,8 @@ def spell_options(options: dict[str, Any], limits: Limits | None) -> str:
     """The end of the verdict, which is empty if all options are at their defaults."""
     words = []
     for member in (*DEFAULTS, *OPTIONAL):
-        if member in options and member != "forks":
+        # The command has no flag for load_step: it only says how the proof counts.
+        if member in options and member not in ("forks", "load_step"):
             flag = "--" + member.replace("_", "-")
             words += [f"{flag} {value}" for value in spell_values(member, options[member])]
     if limits:

@@ -40,6 +40,8 @@ class ProofTree:
             graph, self.cable_cost = loads.counted(graph), loads.cable_cost(self.cable_cost)
         need(not graph.in_thousandths, "the table has the column load, so the proof needs a load_step")
         if "load" in options:
+            # Otherwise the verdict would name a load, though the proof counts cables.
+            need(loads, "the proof has the option load, so it needs a load_step")
             thousandths(amount(options["load"], "load"), "load")
         self.limits: Limits | None = None
         if graph.limits or "limits" in options:
