@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import itertools
 import random
-import unittest
 from collections import Counter
 from typing import Any
 
@@ -223,14 +222,14 @@ R,Y,0,0,,,,,9,,,
         bound = draws(value, [[0] * count for count in (8, 4, 5, 6)], precision=1)
         return [*start("RAZYST", 7), listed, bound, close(), end([0, 2, 4, 9, 12, 14], 30, value)]
 
-    def test_prices_may_not_make_a_cost_negative(self) -> None:
+    def test_prices_may_make_a_cost_negative_within_its_range(self) -> None:
         self.expect(self.proof(0, 30), "", self.TABLE)
-        self.expect(self.proof(11, 0), "negative cost", self.TABLE)
+        self.expect(self.proof(11, 0), "", self.TABLE)
+        self.expect(self.proof(2**57, 0), "below -2^57", self.TABLE)
 
-    @unittest.expectedFailure
     def test_a_band_costs_no_more_than_its_inner_states(self) -> None:
-        # The first chain has a band from 9 to 13. By the format's rule it costs 20, though the state 10 costs 15:
-        # at 9 and 13, the cables of the two draws do not add up to those within the chain.
+        # The first chain has a band from 9 to 13. By the cables of each draw alone it would cost 20, though the state
+        # 10 costs 15: at 9 and 13, those do not add up to the cables within the chain.
         self.assertIn("is above", self.agree(self.TABLE, self.proof(5, 35)))
 
 
@@ -382,16 +381,9 @@ class RandomSites(Both):
             listed = site.blocks()
             proof = [*start((f"p{v}" for v in site.role), len(site.edges), sizes=site.sizes), blocks(*listed)]
             bridges = self.bridges(graph, proof)
-            forger = None
-            for most in (3, 1, 0):
-                for prices in (each["prices"] for each in listed):
-                    prices[1:] = [rng.randint(0, most) for _ in prices[1:]]
-                try:
-                    forger = Forger(rng, package.read_graph(str(graph)), proof, cost - bridges)
-                    break
-                except package.Invalid as error:
-                    self.assertIn("negative cost", str(error))
-            assert forger
+            for prices in (each["prices"] for each in listed):
+                prices[1:] = [rng.randint(0, 3) for _ in prices[1:]]
+            forger = Forger(rng, package.read_graph(str(graph)), proof, cost - bridges)
             bound, proof = forger.checker.section.proven(), forger.proof
             self.assertLessEqual(bound, cost, site.table() + dump(proof).decode())
             outcomes["exact" if bound == cost else "gap"] += 1

@@ -56,7 +56,7 @@ pub(super) fn read(bytes: &[u8], options: &ReadOptions, watch: &Watch) -> Result
         names.push(name);
     }
     if let Some((_, description)) = kept.iter().find(|file| file.0 == WORKBOOK) {
-        options.warn_of_idle(&["--encoding"], "a workbook");
+        options.warn_of_idle(&["⟦--encoding⟧"], "a workbook");
         return workbook::read(bytes, &String::from_utf8_lossy(description), options, watch);
     }
     #[cfg(feature = "gis")]

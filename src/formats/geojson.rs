@@ -11,7 +11,7 @@ use serde_json::Value;
 const TELLING_BYTES: usize = 4096;
 
 pub(super) fn read(text: &str, options: &ReadOptions, watch: &Watch) -> Result<Site> {
-    options.warn_of_idle(&["--decimal", "--sheet"], "GeoJSON");
+    options.warn_of_idle(&["⟦--decimal⟧", "⟦--sheet⟧"], "GeoJSON");
     let start = String::from_utf8_lossy(&text.as_bytes()[..text.len().min(TELLING_BYTES)]);
     let refusal = |reason: String| foreign::json(&start).unwrap_or_else(|| Error::input(reason));
     let document: Value = serde_json::from_str(text).map_err(|cause| {

@@ -20,7 +20,7 @@ pub(super) fn read(
     options: &ReadOptions,
     watch: &Watch,
 ) -> Result<Site> {
-    options.warn_of_idle(&["--decimal", "--sheet"], "KML");
+    options.warn_of_idle(&["⟦--decimal⟧", "⟦--sheet⟧"], "KML");
     let at_top = || files.iter().position(|file| !file.0.contains('/'));
     let main = files
         .iter()

@@ -54,7 +54,7 @@ impl Listing {
                 "a site from arrays or a graph has no columns to choose; leave out ⟦--column⟧"
             );
         }
-        options.warn_of_idle(&["--decimal", "--sheet"], "arrays and graphs");
+        options.warn_of_idle(&["⟦--decimal⟧", "⟦--sheet⟧"], "arrays and graphs");
         let header: Header = serde_json::from_str(&self.header)
             .map_err(|cause| Error::input(format!("the site's listing is damaged: {cause}")))?;
         let mut site = Site::new();

@@ -259,7 +259,7 @@ fn by_content(bytes: &[u8], input: &Input, options: &ReadOptions, watch: &Watch)
     if steinlib::recognises(&text) {
         return of_library(steinlib::read(&text, watch)?, "SteinLib", options);
     }
-    options.warn_of_idle(&["--sheet"], "a text file");
+    options.warn_of_idle(&["⟦--sheet⟧"], "a text file");
     let file_name = if options.purpose.is_site() {
         input.file_name()
     } else {
@@ -270,7 +270,7 @@ fn by_content(bytes: &[u8], input: &Input, options: &ReadOptions, watch: &Watch)
 
 /// The libraries of benchmarks fix their own columns and distances.
 fn of_library(site: Site, library: &str, options: &ReadOptions) -> Result<Site> {
-    options.warn_of_idle(&["--decimal", "--sheet"], library);
+    options.warn_of_idle(&["⟦--decimal⟧", "⟦--sheet⟧"], library);
     if !options.columns.is_empty() {
         bad_input!("a {library} file has no columns to choose; leave out ⟦--column⟧");
     }

@@ -120,13 +120,13 @@ impl ReadOptions {
     /// Warns of those of the `options` that were given, since they mean nothing for this `format`.
     pub(super) fn warn_of_idle(&self, options: &[&str], format: &str) {
         let given = [
-            ("--decimal", self.decimal.is_some()),
-            ("--sheet", self.sheet.is_some()),
-            ("--encoding", self.encoding.is_some()),
+            ("⟦--decimal⟧", self.decimal.is_some()),
+            ("⟦--sheet⟧", self.sheet.is_some()),
+            ("⟦--encoding⟧", self.encoding.is_some()),
         ];
         for (option, is_given) in given {
             if is_given && options.contains(&option) {
-                warning!("⟦{option}⟧ means nothing for {format}, and is not used");
+                warning!("{option} means nothing for {format}, and is not used");
             }
         }
     }

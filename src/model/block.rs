@@ -164,9 +164,11 @@ impl Block {
         self.forks.get(chain.forks[end] as usize)
     }
 
-    /// What a cable is taken to cost at a fork.
+    /// What a cable is taken to cost at a fork. Any price is valid. The ceiling keeps what a chain
+    /// is refunded for its feed within the range of costs.
     pub fn price(&self, fork: &Fork) -> i64 {
-        self.graph.distance[fork.vertex as usize]
+        let ceiling = CAP / self.measure.cables(self.demand).max(1);
+        self.graph.distance[fork.vertex as usize].min(ceiling)
     }
 
     /// The states that a chain can have in a layout, in rising order.

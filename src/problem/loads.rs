@@ -111,6 +111,7 @@ impl Scenario {
     pub fn load(self, load: f64) -> Self {
         Self {
             load: Some(Quantity::new(load)),
+            loads: self.loads.step().map_or(Loads::AsStated, Loads::InStepsOf),
             ..self
         }
     }
@@ -120,7 +121,7 @@ impl Scenario {
 pub(super) fn count_in_steps(network: &mut Network, scenario: &Scenario) -> Result<Loads> {
     let limits = stated_limits(network, scenario);
     let loads = network.vertices.iter().filter_map(|vertex| vertex.load);
-    if loads.clone().next().is_none() {
+    if loads.clone().next().is_none() && scenario.load.is_none() {
         if let Some((limit, whose)) = limits.iter().find(|limit| !limit.0.is_a_count()) {
             bad_input!(
                 "{} is {limit}, and no terminal has a load; use a whole number of cables that is not huge, or give ⟦--load⟧",

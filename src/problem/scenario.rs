@@ -314,6 +314,9 @@ impl Scenario {
         if let Some(load) = self.load {
             load.check_as_load("⟦--load⟧")?;
         }
+        if self.load.is_some() && self.loads == Loads::Unused {
+            bad_input!("⟦--load⟧ is given where cables are counted; leave it out");
+        }
         if let Some(step) = self.loads.step() {
             step.check_as_limit("the step of the loads")?;
         }

@@ -38,13 +38,19 @@ fn on_registers<S: Simd, T: Cost>(simd: S) {
 
 fn measure<T: Cost>(name: &str) {
     let level = Level::new();
-    let peak = rate(CELLS, || dispatch!(level, simd => on_registers::<_, T>(simd)));
+    let peak = rate(
+        CELLS,
+        || dispatch!(level, simd => on_registers::<_, T>(simd)),
+    );
     for length in [128, 512, 4096] {
         let mut padded = vec![T::ABSENT; length + 2 * TILE];
         let mut out = padded.clone();
         padded[TILE..TILE + length].fill_with(|| T::of_whole(fastrand::i64(0..1000)));
         let present = 0..length as isize;
-        let row = Row { padded: &padded, present };
+        let row = Row {
+            padded: &padded,
+            present,
+        };
         // Only the pairs whose sum is within the row count.
         let pairs = length * (length + 1) / 2;
         let ours = rate(CELLS / pairs * pairs, || {

@@ -140,6 +140,15 @@ fn a_town_is_the_same_on_any_threads_and_can_stop_anywhere() {
 }
 
 #[test]
+fn a_block_that_costs_less_than_the_tolerance_keeps_its_proof() {
+    let edges = "from,to,length,status\nhut,a,1000.1,\na,b,0,\nb,c,0,\nc,a,0,\n";
+    let site = Site::from_bytes(edges.as_bytes()).unwrap();
+    let problem = site.problem(&with_sizes()).unwrap();
+    let (_, proof) = with_proof(&problem, &Options::new());
+    assert!(proof.contains("\"blocks\"") && verify(&problem, proof.as_bytes()).unwrap().optimal);
+}
+
+#[test]
 fn forged_shares_are_rejected() {
     let problem = town(3, 0, &with_sizes());
     let proof = steps(&with_proof(&problem, &Options::new()).1);

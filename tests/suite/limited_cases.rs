@@ -197,7 +197,8 @@ impl Case {
     /// With loads of up to three decimals, and perhaps with its sizes as size costs.
     pub fn with_loads(mut self, seed: u64) -> Self {
         let mut random = Rng::with_seed(!seed);
-        self.load_of_a_cable = Some([1, 125, 3300, 1_000_000][random.usize(..4)]);
+        let has_terminals = self.places.iter().any(|place| place.role == Role::Terminal);
+        self.load_of_a_cable = has_terminals.then(|| [1, 125, 3300, 1_000_000][random.usize(..4)]);
         if self.size_costs.is_empty() && random.bool() {
             self.size_costs = std::mem::take(&mut self.sizes);
         }

@@ -8,7 +8,7 @@ use cabletrench::{ErrorKind, Options};
 use serde_json::json;
 
 /// Through a, b's trench is 100 long and its pipe 200. Straight from the plant both are 150.
-const HEAT: &str = "from,to,length,role,load\nplant,,,root,\na,,,,12.5\nb,,,,7.25\n\
+const HEAT: &str = "from,to,length,role,load\nplant,,,root,\na,,,terminal,12.5\nb,,,terminal,7.25\n\
     plant,a,100,,\na,b,100,,\nplant,b,150,,\n";
 const THROUGH_A: f64 = 200.0 + 0.1 * (19.75 + 7.25) * 100.0;
 const STRAIGHT: f64 = 250.0 + 0.1 * (12.5 * 100.0 + 7.25 * 150.0);
@@ -130,10 +130,7 @@ fn a_bad_load_is_refused_with_its_row() {
         ("high", "--column load="),
         ("", "--load"),
     ] {
-        folder.write(
-            "heat.csv",
-            HEAT.replace(",,,,7.25", &format!(",,,terminal,{load}")),
-        );
+        folder.write("heat.csv", HEAT.replace("7.25", load));
         folder.fails("solve heat.csv", 2, &["line 4", words]);
         assert_close(folder.cost("solve heat.csv --column load="), 500.0);
     }

@@ -39,6 +39,11 @@ pub(super) fn verdict(
         real_cost.is_finite() && (real_cost - stated_cost).abs() <= 1e-6 * real_cost,
         "the layout costs {real_cost}, not {stated_cost}"
     );
+    // No sound step gets here, so this guards against a fault in the rules themselves.
+    ensure!(
+        claimed <= cost,
+        "the bound passes the cost of its own layout"
+    );
     let within_tolerance = cost - claimed <= cost / 1_000_000_000;
     ensure!(
         within_tolerance || !optimal,

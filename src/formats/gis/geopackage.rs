@@ -127,7 +127,7 @@ pub(super) fn read(
     options: &ReadOptions,
     watch: &Watch,
 ) -> Result<Site> {
-    options.warn_of_idle(&["--decimal", "--sheet"], "a GeoPackage");
+    options.warn_of_idle(&["⟦--decimal⟧", "⟦--sheet⟧"], "a GeoPackage");
     let database = open(bytes, input)?;
     let (layers, tables) = layers(&database)?;
     let chosen = choose(&layers, options)?;

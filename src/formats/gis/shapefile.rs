@@ -102,7 +102,7 @@ fn read_parts(
     options: &ReadOptions,
     watch: &Watch,
 ) -> Result<Site> {
-    options.warn_of_idle(&["--decimal", "--sheet"], "a Shapefile");
+    options.warn_of_idle(&["⟦--decimal⟧", "⟦--sheet⟧"], "a Shapefile");
     let (Some(shx), Some(dbf)) = (shx, dbf) else {
         let missing = match (shx, dbf) {
             (None, None) => ".shx and .dbf are",

@@ -62,11 +62,15 @@ pub(super) fn read(
         let mut properties = Vec::new();
         for (field, title) in &chosen {
             let value = match field {
+                // One that is no number is passed on, as it is a fault only where loads count.
+                Field::Load => match table.number(row, *field, decimal) {
+                    Ok(load) => load.to_string(),
+                    Err(_) => columns.cell(row.cells, *field).to_owned(),
+                },
                 Field::Cables
                 | Field::OpeningCost
                 | Field::CrossingCost
                 | Field::TrenchFactor
-                | Field::Load
                 | Field::MaxCables
                 | Field::RootCapacity
                 | Field::Reach

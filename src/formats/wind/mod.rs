@@ -48,7 +48,7 @@ pub(super) fn read(
     } else {
         windio::read
     };
-    options.warn_of_idle(&["--decimal", "--sheet"], "YAML");
+    options.warn_of_idle(&["⟦--decimal⟧", "⟦--sheet⟧"], "YAML");
     Some(checked(options).and_then(|()| read(&Node::parse(text, input, watch)?, options, watch)))
 }
 

@@ -116,7 +116,8 @@ pub fn take_pass(
     let grain = (estimate - enough).abs() / (ROUNDING_ONE_IN * block.chains.len() as i128);
     let shift = grain.clamp(1, 1 << 50).ilog2();
     let cutoff = if context.uses(Technique::Fixing) {
-        goal.cutoff
+        // The tolerance can pass the cost of a cheap block, and a cutoff caps what is proven.
+        goal.cutoff.max(0)
     } else {
         INFINITE
     };

@@ -267,14 +267,24 @@ impl Chain {
         }
         let totals = [self.total(0, first), self.total(1, self.demand - last)];
         let in_state = |state: i64| {
-            let of_end = |end: usize| {
-                totals[end].0
-                    + (totals[end].1 + self.prices[end]) * site.cables(self.draw(end, state))
+            // Between the states of layouts, the cables of the two draws need not add up.
+            let within = site.cables(self.demand);
+            let cables = match state {
+                0.. => [site.cables(state), within - site.cables(state)],
+                _ => [
+                    within - site.cables(self.demand - state),
+                    site.cables(self.demand - state),
+                ],
             };
+            let of_end =
+                |end: usize| totals[end].0 + (totals[end].1 + self.prices[end]) * cables[end];
             of_end(0) + of_end(1)
         };
         let cost = in_state(first).min(in_state(last));
-        ensure!(cost >= 0, "the prices make a band's cost negative");
+        ensure!(
+            cost >= -i128::from(LARGEST_SHARE),
+            "the prices take a band's cost below -2^57"
+        );
         Ok(cost.min(LARGEST_SHARE.into()) as i64)
     }
 }

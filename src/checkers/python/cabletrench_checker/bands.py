@@ -91,10 +91,10 @@ def band_cost(block: Block, chain: Chain, band: Band) -> int:
     f1, s1 = chain.sides[1].terms(demand - band.last)
     s0 += block.forks[chain.forks[0]].price
     s1 += block.forks[chain.forks[1]].price
-    cost = s0 * cables(band.first) + s1 * cables(demand - band.first)
-    if band.last > band.first:
-        cost = min(cost, s0 * cables(band.last) + s1 * cables(demand - band.last))
-    cost += f0 + f1
-    if cost < 0:
-        raise Invalid(f"the band from state {band.first} has a negative cost")
+    # The cables at one end follow from those at the other, so that the cost is linear in them.
+    within = cables(demand)
+    drawn = [within - cables(demand - x) if band.feeds == 0 else cables(x) for x in (band.first, band.last)]
+    cost = f0 + f1 + min(s0 * c + s1 * (within - c) for c in drawn)
+    if cost < -MAX_COST:
+        raise Invalid(f"the prices take the cost of the band from state {band.first} below -2^57")
     return min(cost, MAX_COST)

@@ -101,7 +101,9 @@ class Checker(Bounds):
         matches = abs(amount(cost, "cost") * self.scale - k) * 10**6 <= k
         need(matches, f"the layout costs {upper} with each product rounded up, not {cost}")
         need(type(optimal) is bool, "optimal must be true or false")
-        if bound >= k:
+        # No sound step gets here, so this guards against a fault in the rules themselves.
+        need(bound <= k, "the bound passes the cost of its own layout")
+        if bound == k:
             status = "exact"
         elif (k - bound) * 10**9 <= k:
             status = "optimal"

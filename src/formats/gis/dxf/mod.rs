@@ -40,7 +40,7 @@ pub(super) fn recognises(text: &str) -> bool {
 }
 
 pub(super) fn read(text: &str, options: &ReadOptions, watch: &Watch) -> Result<Site> {
-    options.warn_of_idle(&["--decimal", "--sheet"], "DXF");
+    options.warn_of_idle(&["⟦--decimal⟧", "⟦--sheet⟧"], "DXF");
     let records = records(text)?;
     warn_of_unit(section(&records, "HEADER"), options.purpose);
     let roles = Roles::new(options);

@@ -118,7 +118,7 @@ impl Extract {
     }
 
     fn site(mut self, options: &ReadOptions, watch: &Watch) -> Result<Site> {
-        options.warn_of_idle(&["--decimal", "--sheet"], "OpenStreetMap");
+        options.warn_of_idle(&["⟦--decimal⟧", "⟦--sheet⟧"], "OpenStreetMap");
         let purpose = options.purpose;
         if purpose == Purpose::Roots
             || options

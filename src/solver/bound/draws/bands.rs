@@ -210,21 +210,29 @@ fn least_of<T: Cost>(costs: &[T]) -> T {
 }
 
 /// Sizes never get cheaper as the load rises, so they are taken at the band's least draw. The rest
-/// is linear in the cables, and so is least at one end of the band.
+/// is linear in the cables that enter, and so is least at one end of the band.
 fn least_cost(block: &Block, chain: &Chain, band: Interval) -> i64 {
     if chain.segments.is_empty() {
         return 0;
     }
     let draws = band.map(|state| chain.draws(state));
+    // What leaves is what enters, less the chain's own. In a layout that is the cables of the other
+    // draw, but in a state between layouts the vertices with no cables can add up to one.
+    let (entry, within) = (usize::from(band[0] < 0), block.measure.cables(chain.demand));
+    let entering = draws.map(|draws| block.measure.cables(draws[entry]));
     let mut at_ends = [0; 2];
     for end in [0, 1] {
         let (fixed, per_cable) = chain.price(end, draws[0][end].min(draws[1][end]));
         let price = block
             .fork_at(chain, end)
             .map_or(0, |fork| block.price(fork));
-        for (sum, draws) in at_ends.iter_mut().zip(draws) {
-            *sum += fixed
-                + (per_cable + i128::from(price)) * i128::from(block.measure.cables(draws[end]));
+        for (sum, entering) in at_ends.iter_mut().zip(entering) {
+            let cables = if end == entry {
+                entering
+            } else {
+                within - entering
+            };
+            *sum += fixed + (per_cable + i128::from(price)) * i128::from(cables);
         }
     }
     at_ends[0].min(at_ends[1]).min(LARGEST_SHARE.into()) as i64
