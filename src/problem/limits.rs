@@ -150,6 +150,22 @@ impl Problem {
         }
     }
 
+    /// The same with no limit but on the loads of trenches and roots.
+    pub(crate) fn with_only_load_limits(&self) -> Self {
+        let (mut scenario, mut network) = (self.scenario.clone(), Network::clone(&self.network));
+        let limits = &mut scenario.limits;
+        (limits.max_feeders, limits.reach, limits.no_crossings) = (None, None, false);
+        scenario.max_roots = None;
+        for vertex in &mut network.vertices {
+            (vertex.limits.max_feeders, vertex.limits.reach) = (None, None);
+        }
+        Self {
+            scenario,
+            network: network.into(),
+            ..self.clone()
+        }
+    }
+
     /// The most demand along an edge.
     pub(crate) fn most_cables(&self, edge: &Edge) -> Option<u32> {
         let most = self.stated_most(edge)?;

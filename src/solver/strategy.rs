@@ -9,6 +9,7 @@ use crate::problem::{Layout, Link, Problem};
 use crate::solver::ceilings::{
     MOST_COLUMNS, MOST_TABLE_COSTS, MOST_TABLE_WORK, MOST_VERTICES_PRICED,
 };
+use crate::solver::tuning::draws::FEW_CYCLES;
 use crate::solver::tuning::limited::SPARSE_ARCS;
 use crate::solver::tuning::pricing::{MOST_STEINER_EDGES, TRENCH_SHARE_TO_PRICE};
 use crate::solver::tuning::{DENSE, SMALL_GRAPH};
@@ -183,11 +184,14 @@ pub fn anneals(options: &Options) -> bool {
 pub enum LimitedBound {
     Draws,
     Choices,
+    /// Choices, after a search over draws that minds only the limits on loads.
+    Both,
 }
 
 pub fn limited_bound(problem: &Problem, options: &Options) -> Chosen<LimitedBound> {
     let vertices = problem.vertex_count();
     let is_sparse = 2 * problem.edge_count() < SPARSE_ARCS * vertices;
+    let cycles = (problem.edge_count() + problem.network.roots().count()).saturating_sub(vertices);
     let bare = problem.network.needed().into_iter().zip(problem.vertices());
     let bare = bare
         .filter(|(is_needed, vertex)| *is_needed && vertex.demand == 0)
@@ -200,9 +204,14 @@ pub fn limited_bound(problem: &Problem, options: &Options) -> Chosen<LimitedBoun
             LimitedBound::Choices,
             "branch, cut and price, as the graph has many cycles",
         )
-    } else if !problem.limits_only_loads() {
+    } else if problem.sizes.is_empty() && (cycles > FEW_CYCLES || !problem.limits_only_loads()) {
         (
             LimitedBound::Choices,
+            "branch, cut and price, as there are no sizes for its LP to mix",
+        )
+    } else if !problem.limits_only_loads() {
+        (
+            LimitedBound::Both,
             "branch, cut and price, as not only loads are limited",
         )
     } else {

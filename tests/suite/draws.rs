@@ -8,9 +8,10 @@ use cabletrench::{ErrorKind, Method, Options, Problem, Scenario, Site, Technique
 use serde_json::{Value, json};
 
 fn case(seed: u64) -> Case {
-    match seed % 4 {
+    match seed % 5 {
         0 => Case::streets(seed).with_endpoints(seed),
         1 => Case::streets(seed).with_loads(seed),
+        2 => Case::streets(seed).with_reach_and_feeders(seed),
         _ => Case::streets(seed),
     }
 }
@@ -22,7 +23,7 @@ fn text(steps: &[Value]) -> String {
 #[test]
 fn rings_chains_and_bridges_match_enumeration() {
     let cases = std::env::var("CABLETRENCH_CASES").map_or(1500, |count| count.parse().unwrap());
-    let (mut bounded, mut branched, mut without_layout) = (0, 0, 0);
+    let (mut bounded, mut branched, mut without_layout, mut by_both) = (0, 0, 0, 0);
     for (seed, case) in (0..cases).map(|seed| (seed, case(seed))) {
         let optimum = case.optimum();
         let problem = match case.problem() {
@@ -40,12 +41,13 @@ fn rings_chains_and_bridges_match_enumeration() {
             let proof = agreed(&case, &problem, &options.threads(1), optimum);
             bounded += usize::from(proof.contains("\"draws\""));
             branched += usize::from(proof.contains("\"carry\""));
+            by_both += usize::from(proof.contains("\"draws\"") && proof.contains("\"duals\""));
             keep(|| table(&problem), &proof);
         }
     }
     assert!(
-        bounded >= 1000 && branched >= 20 && without_layout >= 100,
-        "{bounded} {branched} {without_layout}"
+        bounded >= 1000 && branched >= 20 && without_layout >= 100 && by_both >= 5,
+        "{bounded} {branched} {without_layout} {by_both}"
     );
 }
 
@@ -122,6 +124,16 @@ fn a_small_town_costs_the_same_by_draws_and_by_the_lp() {
         let by_lp = solve(&problem, &Options::new().method(Method::Lp)).unwrap();
         assert_close(outcome.layout.cost, by_lp.layout.cost);
     }
+}
+
+#[test]
+fn a_reach_that_the_best_layout_keeps_needs_no_lp() {
+    let (options, within_reach) = (Options::new(), with_sizes().reach(1e4));
+    let problem = town(4, 0, &within_reach);
+    let (outcome, proof) = with_proof(&problem, &options);
+    assert!(!proof.contains("\"duals\"") && verify(&problem, proof.as_bytes()).unwrap().optimal);
+    let without = solve(&town(4, 0, &with_sizes()), &options).unwrap();
+    assert_close(outcome.layout.cost, without.layout.cost);
 }
 
 #[test]

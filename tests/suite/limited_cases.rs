@@ -205,6 +205,20 @@ impl Case {
         self
     }
 
+    /// With limits that a bound over draws ignores.
+    pub fn with_reach_and_feeders(mut self, seed: u64) -> Self {
+        let mut random = Rng::with_seed(!seed);
+        for place in &mut self.places {
+            let is_limited = random.u8(..3) == 0;
+            match place.role {
+                Role::Root => place.max_feeders = is_limited.then(|| random.u32(1..3)),
+                Role::Terminal => place.reach = is_limited.then(|| random.u8(8..25).into()),
+                _ => {}
+            }
+        }
+        self
+    }
+
     /// As the problem states so many cables.
     fn stated(&self, cables: u32) -> f64 {
         f64::from(cables) * f64::from(self.load_of_a_cable.unwrap_or(1000)) / 1000.0

@@ -2,16 +2,16 @@
 //!
 //! 1. Try a few greedy layouts, so that a run which is stopped has one.
 //! 2. Solve without the limits. That gives a bound, and often a layout that meets them.
+//!    Along streets with sizes, solve again with only the limits on loads, if there are others.
 //! 3. Anneal for a layout that does. Failing that, search for any, or prove that there is none.
 //! 4. Branch, cut and price, in turns with heuristics.
 
 use super::run_unlimited;
 use super::standing::Standing;
-use crate::collections::NONE;
-use crate::control::Stop;
-use crate::error::{Error, ErrorKind, Result};
+use crate::certificate::Step;
+use crate::error::{Error, Result};
 use crate::listener::remark;
-use crate::model::{Model, Tree};
+use crate::model::Model;
 use crate::problem::{Layout, Problem};
 use crate::solver::bound::{INFINITE, Proven};
 use crate::solver::capacitated::{
@@ -22,9 +22,7 @@ use crate::solver::context::{Context, Request};
 use crate::solver::draws::{Blocks, Purpose};
 use crate::solver::driver::drive;
 use crate::solver::outcome::Unlimited;
-use crate::solver::record::{
-    Books, Ending, Findings, Notebook, Outputs, Recorder, Section, write_refutation,
-};
+use crate::solver::record::{Books, Ending, Findings, Notebook, Outputs, Recorder, Section};
 use crate::solver::strategy::{
     self, Chosen, LimitedBound, is_searchable_under_limits, seeks_proof,
 };
@@ -34,15 +32,15 @@ use std::io::Write;
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// Duals can be far larger than costs, so a search counts costs this many times as coarsely.
-const ROOM_FOR_DUALS: f64 = 8.0;
+pub(super) const ROOM_FOR_DUALS: f64 = 8.0;
 
 /// What the stages share.
-struct Limited<'a> {
-    problem: &'a Problem,
-    request: Request<'a>,
+pub(super) struct Limited<'a> {
+    pub problem: &'a Problem,
+    pub request: Request<'a>,
     /// The longest of the shortest cables.
     farthest: f64,
-    bound: Chosen<LimitedBound>,
+    pub bound: Chosen<LimitedBound>,
 }
 
 pub fn run(
@@ -70,7 +68,8 @@ pub fn run(
     let anneals = strategy::anneals(options) && reason.is_none();
     let mut standing = Standing::new(problem, watch, outputs.observer.take());
     let is_by_draws = limited.bound.0 == LimitedBound::Draws;
-    standing.wants_only_a_layout = is_by_draws && !problem.sizes.is_empty();
+    standing.wants_only_a_layout =
+        limited.bound.0 != LimitedBound::Choices && !problem.sizes.is_empty();
     if let Some(start) = start {
         standing.offer(start.clone(), Source::Start);
     }
@@ -93,8 +92,12 @@ pub fn run(
         watch: &watch.apart(),
         ..request
     };
-    let unlimited = run_unlimited(&problem.unlimited(), first_solve, first_section, None)?;
-    let free = standing.consider(&unlimited.layout);
+    let mut unlimited = run_unlimited(&problem.unlimited(), first_solve, first_section, None)?;
+    let mut free = standing.consider(&unlimited.layout);
+    if limited.bound.0 == LimitedBound::Both && anneals && !standing.is_settled {
+        unlimited = limited.with_only_load_limits(&mut outputs, &mut standing, unlimited)?;
+        free = standing.consider(&unlimited.layout);
+    }
     let is_settled = standing.is_settled;
 
     let (mut annealer, mut nearest) = (None, free.clone());
@@ -122,6 +125,7 @@ pub fn run(
         }
     };
     outputs.observer = standing.observer;
+    let outputs = (outputs, Section::UnderLimits as fn(Step) -> Section);
     let outcome = limited.improve(outputs, first, &unlimited, (annealer, is_settled))?;
     let broken = problem
         .usage(&free)
@@ -139,8 +143,49 @@ pub fn run(
 }
 
 impl Limited<'_> {
-    fn choices(&self, model: &Model) -> Option<Arc<Choices>> {
+    pub(super) fn choices(&self, model: &Model) -> Option<Arc<Choices>> {
         Choices::new(model, self.farthest, self.request.watch).map(Arc::new)
+    }
+
+    /// A search over draws that ignores the other limits. It takes the place of the solve that is
+    /// `unlimited`, as its bound is far higher and its layout often meets those limits too.
+    fn with_only_load_limits(
+        &self,
+        outputs: &mut Outputs,
+        standing: &mut Standing,
+        unlimited: Outcome,
+    ) -> Result<Outcome> {
+        let problem = &self.problem.with_only_load_limits();
+        let watch = &self.request.watch.apart();
+        let relaxed = Limited {
+            problem,
+            request: Request {
+                watch,
+                ..self.request
+            },
+            bound: strategy::limited_bound(problem, self.request.options),
+            ..*self
+        };
+        let mut own = Standing::new(problem, watch, None);
+        own.best = standing.best.clone();
+        let free = own.consider(&unlimited.layout);
+        relaxed.anneal_on_cycles(&mut own, &free)?;
+        let Some(first) = own.best else {
+            return Ok(unlimited);
+        };
+        (standing.wants_only_a_layout, standing.is_over_draws) = (false, true);
+        let certificate = outputs.certificate.as_mut();
+        let outputs = Outputs {
+            overseer: Some(standing),
+            certificate: certificate.map(|output| &mut **output as &mut dyn Write),
+            ..Outputs::default()
+        };
+        relaxed.improve(
+            (outputs, Section::UnderSomeLimits),
+            first,
+            &unlimited,
+            (None, false),
+        )
     }
 
     /// From the best layout so far, or else from the one that is `free` of limits.
@@ -215,121 +260,10 @@ impl Limited<'_> {
         Ok((annealer, nearest))
     }
 
-    /// Why the search for any layout has to give up.
-    fn obstacle(&self, otherwise: &'static str) -> &'static str {
-        match self.request.watch.stop() {
-            Some(Stop::Cancelled) => {
-                "the search was interrupted before it found a layout within the limits"
-            }
-            Some(Stop::Time) => {
-                "the time ran out before a layout within the limits was found; give it longer, loosen them, or give ⟦--start⟧"
-            }
-            Some(Stop::Memory) => {
-                "the memory ran out before a layout within the limits was found; raise ⟦--memory-limit⟧, or give ⟦--start⟧"
-            }
-            None => otherwise,
-        }
-    }
-
-    /// Searches for anything cheaper than the dearest that a layout could be. `objection` is what
-    /// the best try so far breaks.
-    fn any_layout(
-        &self,
-        outputs: &mut Outputs,
-        standing: &mut Standing,
-        annealer: Option<Arc<Annealer>>,
-        reason: Option<String>,
-        objection: Option<Error>,
-    ) -> Result<Layout> {
-        let nearest = objection.map_or(String::new(), |error| {
-            format!(
-                ". In the nearest that was found, {}",
-                error
-                    .marked()
-                    .trim_end_matches("; change the layout or the limits")
-            )
-        });
-        let give_up = |why: &str| match &reason {
-            Some(reason) => Error::infeasible(reason),
-            None => Error::new(ErrorKind::Stopped, format!("{why}{nearest}")),
-        };
-        if !seeks_proof(self.request.options) && reason.is_none() {
-            return Err(give_up(
-                "this heuristic found no layout within the limits; use ⟦--method auto⟧, or one-opt",
-            ));
-        }
-        let model = &Model::under_limits(
-            self.problem,
-            ROOM_FOR_DUALS * dearest_conceivable(self.problem),
-            true,
-        );
-        let context = &Context::new(model, self.request);
-        if let Some(reason) = &reason
-            && self.bound.0 == LimitedBound::Draws
-            && let Some(steps) = Blocks::new(model).refutation(model)
-        {
-            write_refutation(
-                outputs.certificate.take(),
-                Choices::step(None, model),
-                steps,
-            )?;
-            return Err(Error::infeasible(reason).proven());
-        }
-        let Some(choices) = self.choices(model) else {
-            return Err(give_up(
-                self.obstacle("annealing found no layout within the limits, and the site is too large to search; lower ⟦--max-edge⟧, or give ⟦--start⟧"),
-            ));
-        };
-        let beyond = (choices.dearest + 1)
-            .max(
-                model
-                    .scale
-                    .whole(1.0, dearest_conceivable(self.problem))
-                    .into(),
-            )
-            .max(1 << 50);
-        let no_layout = Tree {
-            arcs: vec![NONE; choices.graph.len()],
-            cost: beyond,
-        };
-        let mut is_over = |findings: &Findings| {
-            standing.tell(f64::INFINITY);
-            findings.has_new_layout || context.watch.stopped()
-        };
-        let mut books = Notebook::new(no_layout.arcs.clone(), 1, &mut is_over);
-        books.is_proving = outputs.certificate.is_some();
-        books.most_nodes = context.options.node_limit.unwrap_or(u64::MAX);
-        let root = CapacitatedRoot::new(context, &choices, annealer, no_layout, Proven::NOTHING);
-        let is_finished = drive(context, &mut books, root)?.status.is_none();
-        let findings = books.findings;
-        if findings.has_new_layout {
-            return Ok(model.layout(&findings.ids));
-        }
-        if !findings.bound.reaches(beyond) {
-            return Err(give_up(
-                self.obstacle(if is_finished {
-                    "no layout within the limits was found, but one may meet a reach within rounding; change that slightly"
-                } else {
-                    "the search stopped before it found a layout within the limits; raise ⟦--node-limit⟧, or loosen them"
-                }),
-            ));
-        }
-        write_refutation(
-            outputs.certificate.take(),
-            Choices::step(Some(&choices), model),
-            findings.steps,
-        )?;
-        Err(Error::infeasible(
-            reason
-                .unwrap_or_else(|| format!("no layout meets all the limits; loosen one{nearest}")),
-        )
-        .proven())
-    }
-
     /// `is_settled` says that the first layout is the best that was found without the limits.
     fn improve(
         &self,
-        outputs: Outputs,
+        (outputs, section): (Outputs, fn(Step) -> Section),
         (first, source): (Layout, Source),
         unlimited: &Outcome,
         (annealer, is_settled): (Option<Arc<Annealer>>, bool),
@@ -359,7 +293,7 @@ impl Limited<'_> {
         } else {
             self.choices(model)
         };
-        let section = Section::UnderLimits(Choices::step(choices.as_deref(), model));
+        let section = section(Choices::step(choices.as_deref(), model));
         let mut recorder = Recorder::new(
             context,
             Outputs { section, ..outputs },
@@ -408,17 +342,4 @@ impl Limited<'_> {
         );
         recorder.begin_search();
     }
-}
-
-/// Each point has one way in, which carries at most all cables.
-fn dearest_conceivable(problem: &Problem) -> f64 {
-    let cables = problem.all_demand();
-    let edges = problem
-        .network
-        .all_edges()
-        .map(|edge| problem.cost_with(&edge, cables));
-    let dearest = edges
-        .chain(problem.vertices().iter().map(|vertex| vertex.opening_cost))
-        .fold(0.0, f64::max);
-    dearest * problem.vertex_count() as f64
 }

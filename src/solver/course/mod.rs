@@ -3,6 +3,7 @@
 //! It builds the model, makes the first task of the method that `strategy` chooses, and hands that
 //! to the `driver`.
 
+mod any_layout;
 mod limited;
 mod rescale;
 mod standing;

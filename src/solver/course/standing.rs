@@ -5,6 +5,7 @@ use crate::control::Watch;
 use crate::problem::{Layout, Limit, Problem};
 use crate::solver::record::Overseer;
 use crate::solver::strategy::is_searchable_under_limits;
+use crate::solver::tuning::draws::NODES_WITH_NO_LAYOUT;
 use crate::solver::tuning::limited::{FAR_BEYOND_LIMIT, SHARE_OF_GAP_WITHOUT_LIMITS};
 use crate::solver::{Observer, Progress, Status};
 use crate::trace::Source;
@@ -22,6 +23,8 @@ pub struct Standing<'a, 'o> {
     is_far_beyond: bool,
     /// Whether the bound without the limits is of no use to what follows.
     pub wants_only_a_layout: bool,
+    /// Whether the solve that it oversees is one over draws, which may never end by itself.
+    pub is_over_draws: bool,
 }
 
 impl<'a, 'o> Standing<'a, 'o> {
@@ -44,6 +47,7 @@ impl<'a, 'o> Standing<'a, 'o> {
             is_settled: false,
             is_far_beyond: false,
             wants_only_a_layout: false,
+            is_over_draws: false,
         }
     }
 
@@ -114,6 +118,10 @@ impl Overseer for Standing<'_, '_> {
         );
         let is_enough = self.best.is_some() && own_gap <= SHARE_OF_GAP_WITHOUT_LIMITS * whole_gap;
         let is_too_large = !is_searchable_under_limits(self.problem);
+        if self.is_over_draws {
+            let must_seek_layout = self.best.is_none() && progress.nodes > NODES_WITH_NO_LAYOUT;
+            return (is_enough || must_seek_layout).then_some(Status::GapLimit);
+        }
         (is_too_large && self.is_far_beyond && is_enough).then_some(Status::GapLimit)
     }
 }

@@ -6,7 +6,8 @@
 
 use crate::collections::NONE;
 use crate::model::{Block, Port};
-use crate::solver::tuning::draws::{COLDEST, NEAR_CUT};
+use crate::solver::tuning::draws::*;
+use crate::sorting::Order;
 use fastrand::Rng;
 use std::collections::BinaryHeap;
 
@@ -21,7 +22,7 @@ pub struct Leaning {
 
 impl Leaning {
     /// For a chain that is known to have this draw.
-    pub fn of_draw(demand: i64, draw: i64) -> Self {
+    fn of_draw(demand: i64, draw: i64) -> Self {
         let towards = |beyond: i64| [beyond > 0, beyond >= 0].map(i64::from);
         Self {
             towards: [towards(-draw), towards(draw - demand)],
@@ -153,25 +154,73 @@ impl<'a> Cycles<'a> {
         }
     }
 
+    /// With the draws of a layout.
+    pub fn of_draws(block: &'a Block, draws: &[i64]) -> Self {
+        let chains = block.chains.iter().zip(draws);
+        let leanings = chains.map(|(chain, &draw)| Leaning::of_draw(chain.demand, draw));
+        Self::new(block, &Vec::from_iter(leanings))
+    }
+
     /// Makes so many moves while the temperature falls from one `heat` to another, in usual costs.
     pub fn anneal(&mut self, moves: usize, heat: [f64; 2], random: &mut Rng) {
+        self.anneal_among(&Vec::from_iter(0..self.count()), moves, heat, random);
+    }
+
+    /// Heats one quarter after another, each time from the best layout. If a whole town is heated,
+    /// what one quarter gains is lost in another.
+    pub fn anneal_quarters(&mut self, mut moves: usize, random: &mut Rng) {
+        while let Some((draws, _)) = self.best.as_ref().filter(|_| moves > 0) {
+            *self = Self::of_draws(self.block, draws);
+            let quarter = self.quarter(random.usize(1..=QUARTER_CUTS), random);
+            let own_moves = moves.min(QUARTER_MOVES_A_CUT * quarter.len());
+            self.anneal_among(&quarter, own_moves, [FIRST_HEAT, COLDEST], random);
+            moves -= own_moves;
+        }
+    }
+
+    /// The places of so many cuts, which are nearest to some fork.
+    fn quarter(&self, size: usize, random: &mut Rng) -> Vec<usize> {
+        let block = self.block;
+        let mut forks = vec![random.u32(..block.forks.len() as u32)];
+        let mut rank = vec![NONE; block.forks.len()];
+        rank[forks[0] as usize] = 0;
+        for next in 0..rank.len() {
+            for Port { chain, end } in block.forks[forks[next] as usize].ports {
+                let other = block.chains[chain].forks[1 - end];
+                if rank.get(other as usize) == Some(&NONE) {
+                    rank[other as usize] = forks.len() as u32;
+                    forks.push(other);
+                }
+            }
+        }
+        let mut places = Vec::from_iter(0..self.count());
+        places.order_by_key(|&place| rank[block.chains[self.cut[place]].forks[0] as usize]);
+        places.truncate(size);
+        places
+    }
+
+    /// Moves only the cuts at these `places`.
+    fn anneal_among(&mut self, places: &[usize], moves: usize, heat: [f64; 2], random: &mut Rng) {
         let cooling = (heat[1] / heat[0]).powf(1.0 / moves as f64);
         let (mut heat, mut total) = (heat[0], self.total());
         let (mut cycle, mut charges) = (Vec::new(), Vec::new());
         for _ in 0..moves {
             heat *= cooling;
-            let place = random.usize(..self.cut.len());
-            let near = self.find_cycle(self.cut[place], random.usize(..2), &mut cycle);
-            // Most good moves are short, and far ones are rare but needed.
-            let mut chosen = 0;
-            while chosen + 1 < near && random.f64() > NEAR_CUT {
-                chosen += 1;
-            }
+            let place = places[random.usize(..places.len())];
+            let (gap, end) = (self.cut[place], random.usize(..2));
+            let near = self.find_cycle(gap, end, &mut cycle);
+            // The cut can leave its chain only if that may feed the end, which a drop may not.
+            let [least, most] = self.block.chains[gap].bearable();
+            let may_feed = [least < 0, most > self.block.chains[gap].demand][end];
+            let chosen = if may_feed { distance(near, random) } else { 0 };
             let (chain, sign) = cycle[chosen];
             let Some(&cut) = random.choice(&self.block.cuts[chain]) else {
                 continue;
             };
             let shift = sign * (cut - self.draws[chain]);
+            if shift == 0 && chosen == 0 {
+                continue;
+            }
             // An overload costs ever more as it cools, so that the last layouts have none.
             let penalty = self.usual_cost / self.usual_demand * (1.0 + COLDEST.sqrt() / heat);
             let mut change = Charge::default();
@@ -243,4 +292,13 @@ impl<'a> Cycles<'a> {
             self.entries[self.block.chains[chain].forks[end] as usize] = Port { chain, end };
         }
     }
+}
+
+/// By how many chains a cut moves, of fewer than `most`. Most good moves are short, but only far
+/// ones give a trunk another way.
+fn distance(most: usize, random: &mut Rng) -> usize {
+    if random.f64() < FAR_CUT {
+        return random.usize(..most);
+    }
+    (1..most).take_while(|_| random.f64() > NEAR_CUT).count()
 }

@@ -15,12 +15,12 @@ use crate::solver::record::{Counting, Journal};
 use crate::solver::search::{Branch, Finding, Goal, Node, NodeMethod, Origin, Scope};
 use crate::solver::tuning::draws::*;
 use crate::solver::tuning::limited::FIXING_SHARE;
-use crate::solver::tuning::search::ABREAST;
+use crate::solver::tuning::search::NODES_A_TURN;
 use crate::trace::{Rule, Source, Subject};
 use fastrand::Rng;
 
-use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// Below a gap of 2^−16 of the cost, `f32` is too coarse for the shares.
 const FINE_GAP_BITS: u32 = 16;
@@ -32,6 +32,16 @@ pub struct Common<'a> {
     pub block: &'a Block,
     schedule: Schedule,
     held: Held,
+    /// The draws of the best layout. They change only between the work on nodes.
+    incumbent: Mutex<Vec<i64>>,
+}
+
+impl Common<'_> {
+    fn incumbent(&self) -> MutexGuard<'_, Vec<i64>> {
+        self.incumbent
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
 #[derive(Clone)]
@@ -62,6 +72,7 @@ impl<'a> Decided<'a> {
                 block,
                 schedule: Schedule::new(block),
                 held: Held::default(),
+                incumbent: Mutex::default(),
             }),
             states: States::all(block),
             precision: FIRST_PRECISION
@@ -205,29 +216,36 @@ fn leanings(banded: &Banded, bound: &DrawBound) -> Vec<Leaning> {
 }
 
 impl Pass {
-    /// Reads a layout from the shares, and anneals it for a steady part of the node's time.
+    /// Reads a layout from the shares, and anneals for a steady part of the node's time: that
+    /// layout, or at every other node the best one.
     pub fn round(&mut self, context: &Context, node: &Node<Decided>) {
         if self.leanings.is_empty() {
             return;
         }
-        let mut cycles = Cycles::new(node.state.common.block, &self.leanings);
+        let common = &node.state.common;
+        let mut cycles = Cycles::new(common.block, &self.leanings);
         if context.uses(Technique::Rounding) && !context.watch.stopped() {
             let mut random = Rng::with_seed(context.options.seed ^ u64::from(node.id) << 16);
-            cycles.anneal(
-                self.bands / BANDS_A_MOVE + cycles.count(),
-                [ROUNDING_HEAT, COLDEST],
-                &mut random,
-            );
+            let moves = self.bands / BANDS_A_MOVE + cycles.count();
+            if node.id.is_multiple_of(2) {
+                cycles.anneal(moves, [ROUNDING_HEAT, COLDEST], &mut random);
+            } else {
+                let mut polished = Cycles::of_draws(common.block, &common.incumbent());
+                polished.anneal_quarters(moves, &mut random);
+                let cost = |own: &Cycles| own.best.as_ref().map_or(f64::INFINITY, |best| best.1);
+                if cost(&polished) < cost(&cycles) {
+                    cycles = polished;
+                }
+            }
         }
         self.layout = cycles.best.map(|best| best.0);
     }
 
     pub fn offer_layout(&mut self, scope: &mut Scope, node: &Node<Decided>) {
-        let tree = self
-            .layout
-            .take()
-            .and_then(|draws| node.state.common.block.tree(scope.context.model, &draws));
+        let (common, draws) = (&node.state.common, self.layout.take());
+        let tree = draws.and_then(|draws| common.block.tree(scope.context.model, &draws));
         scope.offer(node.id, tree, Source::Rounding);
+        *common.incumbent() = common.block.draws_in(scope.tree);
     }
 }
 
@@ -238,7 +256,8 @@ impl<'a> NodeMethod for ByDraws<'a> {
     type State = Decided<'a>;
     type Work = Pass;
 
-    const ABREAST: u64 = ABREAST;
+    /// Nodes differ much in their work, so with fewer a thread would often wait.
+    const ABREAST: u64 = NODES_A_TURN;
 
     fn prepare(
         context: &Context,

@@ -1,6 +1,6 @@
 //! The split of a site into its blocks, and the turns of each.
 
-use super::cycles::{Cycles, Leaning};
+use super::cycles::Cycles;
 use super::node::{ByDraws, Decided, take_pass};
 use crate::certificate::{BlockRecord, Step};
 use crate::error::Result;
@@ -177,9 +177,7 @@ impl<'a> OpenBlock<'a> {
                 Decided::root(context, block),
             )),
             Purpose::Layout => {
-                let chains = block.chains.iter().zip(draws);
-                let leanings = chains.map(|(chain, draw)| Leaning::of_draw(chain.demand, draw));
-                let start = Cycles::new(block, &Vec::from_iter(leanings));
+                let start = Cycles::of_draws(block, &draws);
                 let seed = |run| {
                     Rng::with_seed(context.options.seed.wrapping_mul(ABREAST).wrapping_add(run))
                 };
@@ -240,7 +238,7 @@ impl Task for OpenBlock<'_> {
             }
             Stage::Root(node) => bound_root(&mut scope, node),
             Stage::Branch(mut search) => {
-                search.explore(&mut scope, nodes.min(ABREAST));
+                search.explore(&mut scope, nodes);
                 (!search.is_finished()).then_some(Stage::Branch(search))
             }
         };

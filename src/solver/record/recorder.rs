@@ -176,7 +176,10 @@ impl<'a, 'o> Recorder<'a, 'o> {
             opened_nodes: 0,
             has_search: false,
             traced_bound: 0,
-            is_continued: matches!(outputs.section, Section::WithoutLimits(_)),
+            is_continued: matches!(
+                outputs.section,
+                Section::WithoutLimits(_) | Section::UnderSomeLimits(_)
+            ),
         };
         outputs
             .section

@@ -1,4 +1,5 @@
-//! The sections of a certificate. Under limits it has two: the solve without them, and then with.
+//! The sections of a certificate. Under limits it has the solve without them, perhaps one with only
+//! those on loads, and then the solve with all.
 
 use super::stream::Stream;
 use crate::certificate::{FORMAT, Header, RecordedOptions, Step, VERSION};
@@ -15,6 +16,8 @@ pub enum Section {
     WithoutLimits(Box<Scenario>),
     /// It starts with this step.
     UnderLimits(Step),
+    /// Likewise, and has no end.
+    UnderSomeLimits(Step),
 }
 
 impl Section {
@@ -22,7 +25,9 @@ impl Section {
         let scenario = match self {
             Self::Only => &model.problem.scenario,
             Self::WithoutLimits(scenario) => scenario,
-            Self::UnderLimits(step) => return certificate.write(|| step),
+            Self::UnderLimits(step) | Self::UnderSomeLimits(step) => {
+                return certificate.write(|| step);
+            }
         };
         certificate.write(|| Header {
             format: FORMAT.into(),

@@ -21,6 +21,16 @@ pub const ROUNDING_HEAT: f64 = 0.1;
 pub const COLDEST: f64 = 0.005;
 /// The moves of the first annealing, and of that at a node.
 pub const MOVES_A_CYCLE: usize = 5000;
-pub const BANDS_A_MOVE: usize = 15;
+pub const BANDS_A_MOVE: usize = 3;
+/// A quarter has up to so many cuts, and gets so many moves for each.
+pub const QUARTER_CUTS: usize = 100;
+pub const QUARTER_MOVES_A_CUT: usize = 300;
 /// The chance that a cut stops at each chain that it could move to.
 pub const NEAR_CUT: f64 = 0.35;
+/// The chance that it takes any of them alike.
+pub const FAR_CUT: f64 = 0.3;
+
+/// Without sizes, a graph with more cycles than this is left to the LP.
+pub const FEW_CYCLES: usize = 64;
+/// A search that ignores some limits ends after so many nodes, if no layout meets them all by then.
+pub const NODES_WITH_NO_LAYOUT: u64 = 16;
