@@ -67,6 +67,9 @@ class Models(InFolder):
         for seed in range(40):
             (self.folder / f"{seed}.csv").write_text(random_network(seed))
             sites.append([f"{seed}.csv", *" ".join(random.Random(seed).sample(limits, 2)).split()])
+        for seed in range(20):
+            loads = f"--load {1 + seed / 8} --size-costs 3.5:0.4,7.25:1,20:1.5" + " --sizes 5:1,16.5:2" * (seed % 2)
+            sites.append([f"{seed}.csv", *loads.split()])
         codes = []
         for site in sites:
             self.output(BINARY, "convert", *site, "-o", "model.mps")

@@ -188,7 +188,7 @@ fn source(source: Source) -> &'static str {
         Source::Subgradient => "Adjusting the multipliers",
         Source::PrimalDual => "Moving flows and potentials",
         Source::Districts => "Adding up the bounds of the districts",
-        Source::Unlimited => "Solving without the limits",
+        Source::Unlimited => "Solving with fewer limits",
         Source::Bridges => "Pricing the bridges, whose loads are the same in every layout,",
         Source::Draws => "Sharing each street's cost between its forks, where loads must add up,",
         Source::Lp => "The LP",
@@ -461,7 +461,7 @@ fn closing(fate: Fate, bound: Option<f64>, best: f64) -> String {
             )
         }
         (Fate::Branched, None, _) => "Its two children take over.".into(),
-        (Fate::Split, ..) => "What is left falls into pieces that meet only at the root, so each \
+        (Fate::Split, ..) => "What is left falls into pieces that do not affect each other, so each \
                               is solved by itself."
             .into(),
         (Fate::Gathered, ..) => {

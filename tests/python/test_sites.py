@@ -2,6 +2,7 @@
 
 import io
 import math
+import pickle
 import random
 import shutil
 from pathlib import Path
@@ -42,6 +43,19 @@ def test_edges_against_enumeration(seed):
         assert (result.status, result.cost) == ("optimal", best)
         assert sorted(result.to_numpy()[:, 1]) == sorted(labels[1:])
         assert ct.evaluate(site, result.to_numpy(), trench_cost=2).cost == best
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_loads_against_enumeration(seed):
+    points, loads = random_points(seed, 6), [None, *random.Random(seed).choices([0.125, 1.5, 7.3], k=5)]
+    best = cheapest_by_enumeration(6, lambda a, b: [math.dist(points[a], points[b])] * 2, 3 + 0.5, loads)
+    site = ct.Site.from_points(points, root=0, load=loads, crs="plane")
+    result = ct.solve(site, trench_cost=3, size_costs={40.5: 0.5})
+    for own in (result, pickle.loads(pickle.dumps(result))):
+        assert own.optimal and own.cost == pytest.approx(best, rel=1e-9)
+        assert sum(trench["load"] for trench in own.trenches if trench["from"] == "0") == pytest.approx(sum(loads[1:]))
+        assert own.costs["size"] == pytest.approx(0.5 * own.trench_length)
+        assert "size         40.5" in str(own)
 
 
 def test_an_array_is_copied():

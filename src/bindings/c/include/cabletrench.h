@@ -106,12 +106,16 @@ typedef struct cabletrench_trench {
   // What its length counts times in the trench cost.
   double trench_factor;
   uint32_t soft_crossings;
-  // With the option "sizes", the most cables of its size; otherwise 0.
+  // With the option "size_costs" or "sizes", the most cables of its size; otherwise 0.
   uint32_t size;
   // 1 if it is already dug.
   int existing;
   // What it crosses, in words, if it is a drop that has no clear way; otherwise empty.
   const char *crosses;
+  // The load that it carries. If terminals have none, it is `cables`.
+  double load;
+  // `size` with its decimals, which it may have if terminals have loads.
+  double size_load;
 } cabletrench_trench;
 
 // What a proof shows.
@@ -244,7 +248,7 @@ enum cabletrench_code cabletrench_site_add_outline(struct cabletrench_site *site
                                                    const double *xy,
                                                    size_t corners);
 
-// Gives a point its own "cables", "opening_cost", "root_capacity", "max_feeders" or "reach".
+// Gives a point its own "cables", "load", "opening_cost", "root_capacity", "max_feeders" or "reach".
 enum cabletrench_code cabletrench_site_set_point(struct cabletrench_site *site,
                                                  const char *name,
                                                  const char *field,
