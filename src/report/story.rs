@@ -461,9 +461,11 @@ fn closing(fate: Fate, bound: Option<f64>, best: f64) -> String {
             )
         }
         (Fate::Branched, None, _) => "Its two children take over.".into(),
-        (Fate::Split, ..) => "What is left falls into pieces that do not affect each other, so each \
+        (Fate::Split, ..) => {
+            "What is left falls into pieces that do not affect each other, so each \
                               is solved by itself."
-            .into(),
+                .into()
+        }
         (Fate::Gathered, ..) => {
             "Its district's search ends here, and hands back the arcs that this \
                                  node still has."

@@ -9,7 +9,8 @@ use crate::problem::{Layout, Link, Problem};
 use crate::solver::ceilings::{
     MOST_COLUMNS, MOST_TABLE_COSTS, MOST_TABLE_WORK, MOST_VERTICES_PRICED,
 };
-use crate::solver::tuning::draws::FEW_CYCLES;
+use crate::solver::heuristics::first_layout;
+use crate::solver::tuning::draws::{FEW_CYCLES, SHARE_OF_SIZES};
 use crate::solver::tuning::limited::SPARSE_ARCS;
 use crate::solver::tuning::pricing::{MOST_STEINER_EDGES, TRENCH_SHARE_TO_PRICE};
 use crate::solver::tuning::{DENSE, SMALL_GRAPH};
@@ -188,7 +189,7 @@ pub enum LimitedBound {
     Both,
 }
 
-pub fn limited_bound(problem: &Problem, options: &Options) -> Chosen<LimitedBound> {
+pub fn limited_bound(problem: &Problem, request: Request) -> Chosen<LimitedBound> {
     let vertices = problem.vertex_count();
     let is_sparse = 2 * problem.edge_count() < SPARSE_ARCS * vertices;
     let cycles = (problem.edge_count() + problem.network.roots().count()).saturating_sub(vertices);
@@ -197,17 +198,19 @@ pub fn limited_bound(problem: &Problem, options: &Options) -> Chosen<LimitedBoun
         .filter(|(is_needed, vertex)| *is_needed && vertex.demand == 0)
         .count();
     let demand = u128::from(problem.all_demand() + 1) * (bare as u128 + 1);
-    if options.method == Method::Lp {
+    // Draws are weak on many cycles, and the LP is weak by about as much as sizes add to the cost.
+    let draws_suffice = || cycles <= FEW_CYCLES && problem.limits_only_loads();
+    if request.options.method == Method::Lp {
         (LimitedBound::Choices, "branch, cut and price, as asked")
     } else if !is_sparse || demand > MOST_DEMAND as u128 {
         (
             LimitedBound::Choices,
             "branch, cut and price, as the graph has many cycles",
         )
-    } else if problem.sizes.is_empty() && (cycles > FEW_CYCLES || !problem.limits_only_loads()) {
+    } else if !draws_suffice() && !sizes_matter(problem, request) {
         (
             LimitedBound::Choices,
-            "branch, cut and price, as there are no sizes for its LP to mix",
+            "branch, cut and price, as sizes add little to the cost",
         )
     } else if !problem.limits_only_loads() {
         (
@@ -220,6 +223,23 @@ pub fn limited_bound(problem: &Problem, options: &Options) -> Chosen<LimitedBoun
             "a search over the draws of chains, as the graph is sparse and only loads are limited",
         )
     }
+}
+
+/// Whether a greedy layout costs much more with its sizes than it would with only the cheapest.
+fn sizes_matter(problem: &Problem, request: Request) -> bool {
+    if problem.sizes.is_empty() {
+        return false;
+    }
+    let Ok(greedy) = first_layout(&problem.unlimited(), request.watch) else {
+        return true;
+    };
+    let layout = Layout::priced(problem, &greedy.links());
+    let added = layout.trenches.iter().map(|trench| {
+        let edge = problem.network.edge(trench.link.edge);
+        let cost = |demand| problem.digging_cost(&edge, demand) + problem.size_cost(&edge, demand);
+        cost(trench.demand) - cost(0)
+    });
+    added.sum::<f64>() > SHARE_OF_SIZES * layout.cost
 }
 
 /// Whether a search under limits could hold a column for each arc. If not, the problem gets only

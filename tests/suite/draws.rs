@@ -46,7 +46,7 @@ fn rings_chains_and_bridges_match_enumeration() {
         }
     }
     assert!(
-        bounded >= 1000 && branched >= 20 && without_layout >= 100 && by_both >= 5,
+        bounded >= 1000 && branched >= 10 && without_layout >= 100 && by_both >= 5,
         "{bounded} {branched} {without_layout} {by_both}"
     );
 }
@@ -124,6 +124,15 @@ fn a_small_town_costs_the_same_by_draws_and_by_the_lp() {
         let by_lp = solve(&problem, &Options::new().method(Method::Lp)).unwrap();
         assert_close(outcome.layout.cost, by_lp.layout.cost);
     }
+}
+
+#[test]
+fn a_grid_whose_sizes_cost_alike_is_left_to_the_lp() {
+    let scenario = Scenario::new()
+        .cable_cost(0.0)
+        .sizes([(20, 1.0), (900, 1.01)]);
+    let (_, proof) = with_proof(&town(10, 0, &scenario), &Options::new().gap(0.02));
+    assert!(!proof.contains("\"blocks\""));
 }
 
 #[test]

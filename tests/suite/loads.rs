@@ -75,6 +75,16 @@ fn the_unit_of_the_loads_changes_no_work() {
 }
 
 #[test]
+fn a_proof_with_billions_of_steps_holds() {
+    let chain =
+        (1..40).map(|to| format!("{to},,,terminal,100000.{to:03}\n{},{to},1.1,,\n", to - 1));
+    let site = "from,to,length,role,load\n0,,,root,\n".to_owned() + &String::from_iter(chain);
+    let folder = Folder::with("long.csv", site);
+    let cost = folder.cost("solve long.csv --max-feeders 1 --size-costs 1e7:1 --certificate proof");
+    assert_close(folder.cost("verify long.csv proof"), cost);
+}
+
+#[test]
 fn loads_are_read_as_people_save_them() {
     let folder = Folder::new();
     let points = "name,x,y,role,load\nplant,0,0,root,\na,100,0,,12.5\nb,200,0,,7.25\n";

@@ -35,8 +35,10 @@ pub(super) fn verdict(
     check_limits(model, &ways)?;
     let (cost, own_cost) = cost(model, &ways)?;
     let real_cost = model.real(cost);
+    // Each of billions of cables is rounded up, so the two can differ by more than this.
+    let is_stated = |cost: f64| (cost - stated_cost).abs() <= 1e-6 * cost;
     ensure!(
-        real_cost.is_finite() && (real_cost - stated_cost).abs() <= 1e-6 * real_cost,
+        real_cost.is_finite() && (is_stated(real_cost) || is_stated(own_cost)),
         "the layout costs {real_cost}, not {stated_cost}"
     );
     // No sound step gets here, so this guards against a fault in the rules themselves.

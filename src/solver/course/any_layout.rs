@@ -2,6 +2,7 @@
 
 use super::limited::{Limited, ROOM_FOR_DUALS};
 use super::standing::Standing;
+use crate::certificate::MOST_LIMITED_CABLES;
 use crate::collections::NONE;
 use crate::control::Stop;
 use crate::error::{Error, ErrorKind, Result};
@@ -78,9 +79,13 @@ impl Limited<'_> {
             return Err(Error::infeasible(reason).proven());
         }
         let Some(choices) = self.choices(model) else {
-            return Err(give_up(
-                self.obstacle("annealing found no layout within the limits, and the site is too large to search; lower ⟦--max-edge⟧, or give ⟦--start⟧"),
-            ));
+            let has_many_steps =
+                self.problem.has_loads() && self.problem.all_demand() > MOST_LIMITED_CABLES;
+            return Err(give_up(self.obstacle(if has_many_steps {
+                "annealing found no layout within the limits, and the loads have too many digits to search; round them, or give ⟦--start⟧"
+            } else {
+                "annealing found no layout within the limits, and the site is too large to search; lower ⟦--max-edge⟧, or give ⟦--start⟧"
+            })));
         };
         let beyond = (choices.dearest + 1)
             .max(

@@ -59,7 +59,7 @@ pub fn run(
         problem,
         request,
         farthest: needed.fold(0.0, |most, found| found.0.max(most)),
-        bound: strategy::limited_bound(problem, options),
+        bound: strategy::limited_bound(problem, request),
     };
     let reason = simple_reason(problem, &shortest);
     if let (Some(reason), None) = (&reason, &outputs.certificate) {
@@ -163,7 +163,10 @@ impl Limited<'_> {
                 watch,
                 ..self.request
             },
-            bound: strategy::limited_bound(problem, self.request.options),
+            bound: (
+                LimitedBound::Draws,
+                "a search over draws first, with only the limits on loads",
+            ),
             ..*self
         };
         let mut own = Standing::new(problem, watch, None);

@@ -30,7 +30,8 @@ pub const NEAR_CUT: f64 = 0.35;
 /// The chance that it takes any of them alike.
 pub const FAR_CUT: f64 = 0.3;
 
-/// Without sizes, a graph with more cycles than this is left to the LP.
+/// A graph with more cycles than this is left to the LP, unless sizes make up this share of its cost.
 pub const FEW_CYCLES: usize = 64;
+pub const SHARE_OF_SIZES: f64 = 0.08;
 /// A search that ignores some limits ends after so many nodes, if no layout meets them all by then.
 pub const NODES_WITH_NO_LAYOUT: u64 = 16;

@@ -98,7 +98,7 @@ class Checker(Bounds):
         need(integer(bound, "bound") <= proven, f"the bound {bound} is above the {proven} that the steps prove")
         k, own = self.layout_cost(arcs)
         upper = decimal(k / self.scale, ROUND_CEILING)
-        matches = abs(amount(cost, "cost") * self.scale - k) * 10**6 <= k
+        matches = any(abs(amount(cost, "cost") - true) * 10**6 <= true for true in (k / self.scale, own))
         need(matches, f"the layout costs {upper} with each product rounded up, not {cost}")
         need(type(optimal) is bool, "optimal must be true or false")
         # No sound step gets here, so this guards against a fault in the rules themselves.
