@@ -629,9 +629,10 @@ class Verdicts(Case):
 
     def test_cost_under_a_small_exponent(self) -> None:
         self.assertEqual(self.verdict(triangle_proof(-10, 5120)), PLAIN)
-        # The file's own `cost` is still K / 2^e.
-        complaint = "line 4: end: the layout costs 5120 with each product rounded up, not 5$"
-        self.reject(self.file(TRIANGLE, ".csv"), triangle_proof(-10, 5), complaint)
+        # The file's `cost` may be K / 2^e or the layout's own, and nothing between.
+        self.assertEqual(self.verdict(triangle_proof(-10, 5)), PLAIN)
+        complaint = "line 4: end: the layout costs 5120 with each product rounded up, not 6$"
+        self.reject(self.file(TRIANGLE, ".csv"), triangle_proof(-10, 6), complaint)
 
     def test_cost_counts_prices_cables_openings_and_existing_trenches(self) -> None:
         points = "r,,,,,root,,0.25\na,,,,,terminal,2,\nb,,,,,terminal,3,\n"

@@ -13,6 +13,8 @@ use std::fmt;
 
 /// A double holds each thousandth up to here.
 const LARGEST: f64 = 1e12;
+/// The step where there are no loads.
+const ONE_CABLE: Quantity = Quantity(1.0);
 
 /// A number of cables or a load, as the user gave it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Deserialize)]
@@ -33,7 +35,7 @@ impl Quantity {
     }
 
     fn thousandths(self) -> u64 {
-        (1000.0 * self.0).round() as u64
+        (1000.0 * self.0 + 0.5) as u64
     }
 
     fn has_three_decimals(self) -> bool {
@@ -212,18 +214,13 @@ fn gcd(mut a: u64, mut b: u64) -> u64 {
 
 /// A limit as a demand. One too large to count is beyond all demands together.
 pub(super) fn in_steps(limit: Quantity, loads: Loads) -> u32 {
-    match loads.step() {
-        Some(step) => u32::try_from(limit.thousandths() / step.thousandths()).unwrap_or(u32::MAX),
-        None => limit.0 as u32,
-    }
+    let step = loads.step().unwrap_or(ONE_CABLE);
+    u32::try_from(limit.thousandths() / step.thousandths()).unwrap_or(u32::MAX)
 }
 
 /// The cables or the load that a demand stands for.
-pub(crate) fn quantity_of(demand: u64, step: Option<Quantity>) -> Quantity {
-    Quantity(match step {
-        Some(step) => demand as f64 * step.thousandths() as f64 / 1000.0,
-        None => demand as f64,
-    })
+fn quantity_of(demand: u64, step: Option<Quantity>) -> Quantity {
+    Quantity(demand as f64 * step.unwrap_or(ONE_CABLE).thousandths() as f64 / 1000.0)
 }
 
 /// Likewise for a message: "12 cables", or "a load of 7.5".
@@ -247,7 +244,7 @@ impl Problem {
     /// What a demand of 1 costs for each unit of length.
     #[inline]
     pub(crate) fn cable_price(&self) -> f64 {
-        self.scenario.cable_cost * self.load_step().map_or(1.0, |step| step.0)
+        self.scenario.cable_cost * self.load_step().unwrap_or(ONE_CABLE).0
     }
 
     pub(crate) fn quantity(&self, demand: impl Into<u64>) -> Quantity {
