@@ -1,13 +1,15 @@
 //! Proofs of a bound: their records, and the checker. docs/certificate.md is the specification.
 
 mod check;
+mod options;
 mod read;
 mod records;
 
 pub use check::{Verdict, verify};
+pub(crate) use options::RecordedOptions;
 pub use read::recorded_scenario;
 pub(crate) use records::{
     BlockRecord, DistrictRecord, FORMAT, Header, LARGEST, LARGEST_SHARE, LENGTH_DUAL_SHIFT,
     LONGEST_EDGE, MOST_CABLES_IN_NODE, MOST_DEMAND, MOST_LIMITED_CABLES, MOST_PRECISION,
-    MOST_VALUES, NARROWING_ROUNDS, RecordedOptions, RowRecord, Step, VERSION, gaps, stored,
+    MOST_VALUES, NARROWING_ROUNDS, RowRecord, Step, VERSION, gaps, stored,
 };

@@ -78,7 +78,9 @@ class Result(JsonReport):
     drop_cost = Field[Optional[float]]("The drop price, if one was given.")
     drops = Field[Optional[str]]("Along streets, the rule for drops: `clear` or `nearest`.")
     warnings = Field[list[str]]("What was doubtful or left out, in reading the site and in making its graph.")
-    sizes = Field[list[dict[str, Any]]]("For each size: its `factor` and `price`, the `length` to order and its `cost`.")
+    sizes = Field[list[dict[str, Any]]](
+        "For each size: its `factor` and `price`, the `length` to order and its `cost`."
+    )
     limits = Field[list[dict[str, Any]]]("For each `limit`: what is `used` and `allowed`, and whether it `binds`.")
     overlaps = Field[list[dict[str, Any]]]("Pairs of `trenches` that run together, with the shared `length`.")
     crossings = Field[list[dict[str, Any]]]("Pairs of `trenches` that cross, with the place `at`.")
