@@ -228,7 +228,12 @@ fn a_scale_that_overflows_is_rejected() {
     lines.insert(1, json!({"close": {"node": 0}}));
     (lines[2]["end"]["bound"], lines[2]["end"]["optimal"]) = (json!(0), json!(false));
     assert!(!verify(&problem, joined(&lines).as_bytes()).unwrap().optimal);
-    for exponent in [-1000, 1000, 1 << 30] {
+    // The coarsest scale proves nothing, and leaves the layout's own cost as it is.
+    lines[0]["exponent"] = json!(-1000);
+    let coarse = verify(&problem, joined(&lines).as_bytes()).unwrap();
+    assert_eq!((coarse.cost, coarse.lower_bound), (282.0, 0.0));
+    assert!(!coarse.optimal && !coarse.exact);
+    for exponent in [-1001, 1000, 1 << 30] {
         lines[0]["exponent"] = json!(exponent);
         assert_rejected(&problem, joined(&lines), &[]);
     }
