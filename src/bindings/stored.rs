@@ -20,12 +20,13 @@ const STATUSES: [Status; 9] = [
     Status::PrecisionLimit,
     Status::Interrupted,
 ];
-const LIMITS: [Limit; 5] = [
+const LIMITS: [Limit; 6] = [
     Limit::Cables,
     Limit::RootCapacity,
     Limit::Feeders,
     Limit::Reach,
     Limit::Crossings,
+    Limit::Branches,
 ];
 /// Trigonometry differs between machines in its last bits, and so may a cost, by this share.
 const DRIFT: f64 = 1e-9;
@@ -95,7 +96,10 @@ impl Solved {
             bad_input!("{CHANGED}");
         };
         let layout = Layout::priced(&problem, &links);
-        if problem.check_layout(&layout).is_err()
+        // A result that an earlier release stored may have a crossing at a point.
+        let mut lenient = problem.clone();
+        lenient.scenario.limits.no_crossings = false;
+        if lenient.check_layout(&layout).is_err()
             || (layout.cost - stored.cost).abs() > DRIFT * stored.cost
         {
             bad_input!("{CHANGED}");

@@ -10,6 +10,6 @@ pub(crate) use options::RecordedOptions;
 pub use read::recorded_scenario;
 pub(crate) use records::{
     BlockRecord, DistrictRecord, FORMAT, Header, LARGEST, LARGEST_SHARE, LENGTH_DUAL_SHIFT,
-    LONGEST_EDGE, MOST_CABLES_IN_NODE, MOST_DEMAND, MOST_LIMITED_CABLES, MOST_PRECISION,
-    MOST_VALUES, NARROWING_ROUNDS, RowRecord, Step, VERSION, gaps, stored,
+    LONGEST_EDGE, LimitRecord, MOST_CABLES_IN_NODE, MOST_CHOICES, MOST_DEMAND, MOST_LIMITED_CABLES,
+    MOST_PRECISION, MOST_VALUES, NARROWING_ROUNDS, RowRecord, Step, VERSION, gaps, stored,
 };

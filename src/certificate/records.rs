@@ -12,6 +12,8 @@ pub(crate) const LARGEST: i64 = 1 << 62;
 pub(crate) const MOST_CABLES_IN_NODE: i128 = 1 << 42;
 /// No bound has more multipliers or potentials.
 pub(crate) const MOST_VALUES: usize = 100_000_000;
+/// The most choices that a checker holds.
+pub(crate) const MOST_CHOICES: usize = 32_000_000;
 /// Under limits: the most cables of a site, the greatest whole length of an edge, and the bits
 /// after the point in the dual of a row of lengths. They keep every sum within 128 bits.
 pub(crate) const MOST_LIMITED_CABLES: u64 = 1 << 24;
@@ -127,13 +129,7 @@ pub(crate) enum Step {
         bound: i64,
         optimal: bool,
     },
-    Limit {
-        exponent: i32,
-        unit: i64,
-        length_exponent: i32,
-        loads: Vec<u32>,
-        shares: bool,
-    },
+    Limit(LimitRecord),
     Duals {
         node: u32,
         flow: Vec<i64>,
@@ -165,6 +161,20 @@ pub(crate) enum Step {
         end: u32,
         least: i64,
     },
+}
+
+/// What starts a section under limits: its scale, and what sets up its choices.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct LimitRecord {
+    pub exponent: i32,
+    pub unit: i64,
+    pub length_exponent: i32,
+    pub loads: Vec<u32>,
+    pub shares: bool,
+    /// Whether the `loads` list every sum of demands that a trench can hold.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub sums: bool,
 }
 
 /// A bridge or a block. Each chain is its first vertex, and then the numbers of its spans.
@@ -202,6 +212,9 @@ pub(crate) enum RowRecord {
     Detours,
     Shares(u32),
     Opened(u32, u32),
+    Branches(u32),
+    Onward(u32, u32, u32),
+    Across(u32, u32, Vec<u32>),
 }
 
 impl Step {
@@ -236,7 +249,12 @@ impl Step {
 
     /// The version of the format that brought it.
     pub fn first_version(&self) -> u32 {
+        use RowRecord::{Across, Branches, Onward};
+        let is_new =
+            |row: &(i64, RowRecord)| matches!(row.1, Branches(_) | Onward(..) | Across(..));
         match self {
+            Self::Limit(record) if record.sums => 3,
+            Self::Duals { rows, .. } if rows.iter().any(is_new) => 3,
             Self::Potentials { .. }
             | Self::Price { .. }
             | Self::Bypass { .. }

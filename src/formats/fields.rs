@@ -19,6 +19,7 @@ pub(crate) enum Field {
     MaxCables,
     RootCapacity,
     MaxFeeders,
+    MaxBranches,
     Reach,
     Zone,
     From,
@@ -100,6 +101,7 @@ const SPELLINGS: [(Field, &str, &str); Field::COUNT] = [
         "rootcapacity rootcapac",
     ),
     (Field::MaxFeeders, "max_feeders", "maxfeeders maxfeeder"),
+    (Field::MaxBranches, "max_branches", "maxbranches maxbranch"),
     (Field::Reach, "reach", "reach"),
     (Field::Zone, "zone", "zone"),
     (

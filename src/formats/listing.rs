@@ -152,9 +152,12 @@ fn with_amount(mut point: Point, field: &str, value: f64) -> Result<Point> {
             point.limits.root_capacity = numbers::capacity(Field::RootCapacity, Some(value))?
         }
         "max_feeders" => point.limits.max_feeders = numbers::limit(Field::MaxFeeders, Some(value))?,
+        "max_branches" => {
+            point.limits.max_branches = numbers::limit(Field::MaxBranches, Some(value))?
+        }
         "reach" => point.limits.reach = Some(value),
         _ => bad_input!(
-            "a point has no {}; use cables, load, opening_cost, root_capacity, max_feeders or reach",
+            "a point has no {}; use cables, load, opening_cost, root_capacity, max_feeders, max_branches or reach",
             quoted(field)
         ),
     }

@@ -166,10 +166,15 @@ pub(super) fn capacity(field: Field, value: Option<f64>) -> Result<Option<Quanti
 
 /// A limit on a count, as a number gives it.
 pub(super) fn limit(field: Field, value: Option<f64>) -> Result<Option<u32>> {
+    let least = if field == Field::MaxBranches {
+        0.0
+    } else {
+        1.0
+    };
     match value {
-        Some(value) if value.fract() != 0.0 || !(1.0..=f64::from(u32::MAX)).contains(&value) => {
+        Some(value) if value.fract() != 0.0 || !(least..=f64::from(u32::MAX)).contains(&value) => {
             bad_input!(
-                "{} is {value}; use a whole number from 1, or nothing for no limit",
+                "{} is {value}; use a whole number from {least}, or nothing for no limit",
                 field.word()
             )
         }
@@ -220,6 +225,7 @@ pub(super) fn point_limits(
     Ok(PointLimits {
         root_capacity: capacity(Field::RootCapacity, amount(Field::RootCapacity)?)?,
         max_feeders: limit(Field::MaxFeeders, amount(Field::MaxFeeders)?)?,
+        max_branches: limit(Field::MaxBranches, amount(Field::MaxBranches)?)?,
         reach: amount(Field::Reach)?,
     })
 }

@@ -90,6 +90,7 @@ impl Settings {
             size_costs(limits.size_costs.clone().map(catalogue)),
             root_capacity(limits.root_capacity),
             max_feeders(limits.max_feeders),
+            max_branches(limits.max_branches),
             reach(limits.reach),
             no_crossings(limits.no_crossings.then_some(true)),
         }

@@ -97,6 +97,8 @@ groups! {
         root_capacity: Option<f64> = "N",
         /// The most trenches that leave a root
         max_feeders: Option<u32> = "N",
+        /// The most trenches that lead on from a terminal: 1 gives radial strings, and 0 leaves
+        max_branches: Option<u32> = "K",
         /// The longest cable
         reach: Option<f64> = "M",
         /// Let no trench pass from one side of another to its other side

@@ -1,7 +1,7 @@
 //! Whether one trench passes from one side of another to its other side, decided exactly.
 //!
 //! Touching is no crossing, nor is running together. But a trench that joins another from the left
-//! and leaves it to the right has crossed it.
+//! and leaves it to the right has crossed it. Several that do so together are for `contacts`.
 
 use super::Position;
 use crate::geometry::{Hand, Meeting, Segment, between, hand, meeting, near, turn};
@@ -36,7 +36,7 @@ pub(crate) fn cross(first: &[Position], second: &[Position]) -> bool {
 }
 
 /// The line with no corner twice in a row, and with every corner of either line that lies on it.
-fn with_corners_of(line: &[Position], other: &[Position]) -> Vec<Position> {
+pub(super) fn with_corners_of(line: &[Position], other: &[Position]) -> Vec<Position> {
     let mut corners = Vec::new();
     for leg in line.windows(2) {
         let (from, to) = (leg[0], leg[1]);

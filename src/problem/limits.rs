@@ -17,6 +17,8 @@ pub(crate) struct Limits {
     pub size_costs: Catalogue,
     pub root_capacity: Option<Quantity>,
     pub max_feeders: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_branches: Option<u32>,
     pub reach: Option<f64>,
     pub no_crossings: bool,
 }
@@ -26,6 +28,7 @@ pub(crate) struct Limits {
 pub(crate) struct PointLimits<N = Quantity> {
     pub root_capacity: Option<N>,
     pub max_feeders: Option<u32>,
+    pub max_branches: Option<u32>,
     pub reach: Option<f64>,
 }
 
@@ -114,6 +117,14 @@ impl Scenario {
         self
     }
 
+    /// Lets at most so many trenches lead on from a terminal that states no limit of its own. 1
+    /// gives radial strings, and 0 makes each a leaf.
+    #[must_use]
+    pub fn max_branches(mut self, trenches: u32) -> Self {
+        self.limits.max_branches = Some(trenches);
+        self
+    }
+
     /// The longest cable, for each terminal that states no reach of its own.
     #[must_use]
     pub fn reach(mut self, length: f64) -> Self {
@@ -155,9 +166,12 @@ impl Problem {
         let (mut scenario, mut network) = (self.scenario.clone(), Network::clone(&self.network));
         let limits = &mut scenario.limits;
         (limits.max_feeders, limits.reach, limits.no_crossings) = (None, None, false);
-        scenario.max_roots = None;
+        (limits.max_branches, scenario.max_roots) = (None, None);
         for vertex in &mut network.vertices {
-            (vertex.limits.max_feeders, vertex.limits.reach) = (None, None);
+            vertex.limits = PointLimits {
+                root_capacity: vertex.limits.root_capacity,
+                ..PointLimits::default()
+            };
         }
         Self {
             scenario,
@@ -192,11 +206,15 @@ impl Problem {
         capacity.filter(|_| self.has_limits && point.role == Role::Root)
     }
 
-    /// Those that hold for a point. A terminal with no demand has no reach.
+    /// Those that hold for a point. A terminal with no demand has no reach, and an endpoint has no
+    /// branches to limit.
     pub(crate) fn limits_at(&self, vertex: u32) -> PointLimits<u32> {
         let (point, usual) = (&self.vertices()[vertex as usize], &self.scenario.limits);
         let (is_root, has_cables) = (point.role == Role::Root, point.demand > 0);
-        let own = point.limits;
+        let (own, may_branch) = (
+            point.limits,
+            point.role == Role::Terminal && !point.is_endpoint,
+        );
         if !self.has_limits {
             return PointLimits::default();
         }
@@ -205,8 +223,16 @@ impl Problem {
                 .stated_capacity(vertex)
                 .map(|most| in_steps(most, self.scenario.loads)),
             max_feeders: own.max_feeders.or(usual.max_feeders).filter(|_| is_root),
+            max_branches: own
+                .max_branches
+                .or(usual.max_branches)
+                .filter(|_| may_branch),
             reach: own.reach.or(usual.reach).filter(|_| has_cables),
         }
+    }
+
+    pub(crate) fn limits_branches(&self) -> bool {
+        (0..self.vertex_count() as u32).any(|vertex| self.limits_at(vertex).max_branches.is_some())
     }
 
     /// Whether it has no limit but on the cables in a trench or at a root.
@@ -214,7 +240,7 @@ impl Problem {
         let roots = self.network.roots().count();
         let has_other = |vertex| {
             let own = self.limits_at(vertex);
-            own.reach.is_some() || own.max_feeders.is_some()
+            own.reach.is_some() || own.max_feeders.is_some() || own.max_branches.is_some()
         };
         !self.scenario.limits.no_crossings
             && self

@@ -1,5 +1,6 @@
 //! The problem as the user means it: a graph in real units, prices and limits.
 
+pub(crate) mod contacts;
 pub(crate) mod crossing;
 mod endpoints;
 mod evaluate;
@@ -35,7 +36,7 @@ use std::sync::Arc;
 /// A candidate graph with its prices, ready to [`solve`](crate::solve).
 ///
 /// It comes from [`Site::problem`](crate::Site::problem), and has at least one layout unless
-/// limits on cables, feeders, reach or crossings rule all out. A solve finds that out.
+/// limits on cables, feeders, branches, reach or crossings rule all out. A solve finds that out.
 #[derive(Clone, Debug)]
 pub struct Problem {
     pub(crate) network: Arc<Network>,

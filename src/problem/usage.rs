@@ -1,6 +1,7 @@
 //! How near a layout comes to each limit, and which it breaks.
 
-use super::{Layout, Problem, crossing};
+use super::contacts::{contacts, string_across};
+use super::{Layout, Problem, Trench, crossing};
 use crate::error::{Error, Result, quoted};
 use crate::figures::{counted, figure};
 
@@ -12,6 +13,7 @@ pub(crate) enum Limit {
     Cables,
     RootCapacity,
     Feeders,
+    Branches,
     Reach,
     Crossings,
 }
@@ -23,6 +25,7 @@ impl Limit {
             Self::Cables => "max_cables",
             Self::RootCapacity => "root_capacity",
             Self::Feeders => "max_feeders",
+            Self::Branches => "max_branches",
             Self::Reach => "reach",
             Self::Crossings => "no_crossings",
         }
@@ -55,7 +58,8 @@ impl Usage {
         };
         let is_broken = |place: &(f64, f64, usize)| place.0 > place.1 * leeway;
         let broken = places.clone().filter(is_broken).count();
-        let (used, allowed, place) = places.min_by(|a, b| (b.0 / b.1).total_cmp(&(a.0 / a.1)))?;
+        let share = |place: &(f64, f64, usize)| place.0 / place.1.max(f64::MIN_POSITIVE);
+        let (used, allowed, place) = places.min_by(|a, b| share(b).total_cmp(&share(a)))?;
         Some(Self {
             limit,
             used,
@@ -83,9 +87,17 @@ impl Usage {
                     counted(self.used as usize, "feeder")
                 )
             }
+            Limit::Branches => {
+                let branches = if self.used == 1.0 {
+                    "branch"
+                } else {
+                    "branches"
+                };
+                format!("the terminal {place} has {used} {branches}, and may have {allowed}")
+            }
             Limit::Reach => format!("the cable to {place} is {used} long, and may be {allowed}"),
             Limit::Crossings if self.broken == 0 => "no trenches cross".into(),
-            Limit::Crossings => format!("the trenches {place} cross"),
+            Limit::Crossings => place.clone(),
         }
     }
 }
@@ -97,12 +109,12 @@ impl Problem {
             return Vec::new();
         }
         let (count, trenches) = (self.vertex_count(), &layout.trenches);
-        let (mut length, mut feeders, mut served) =
+        let (mut length, mut leaving, mut served) =
             (vec![0.0; count], vec![0.0; count], vec![0u64; count]);
         for trench in trenches {
             let (from, to) = (trench.link.from as usize, trench.link.to as usize);
             length[to] = length[from] + trench.cable_length;
-            feeders[from] += 1.0;
+            leaving[from] += 1.0;
             served[from] += trench.demand;
         }
         let point = |vertex: usize| quoted(self.name(vertex as u32));
@@ -118,26 +130,16 @@ impl Problem {
             Some((self.quantity(served[root]).0, most.0, root))
         });
         let of_feeders = (0..count)
-            .filter_map(|root| Some((feeders[root], limits(root).max_feeders?.into(), root)));
+            .filter_map(|root| Some((leaving[root], limits(root).max_feeders?.into(), root)));
+        let of_branches =
+            (0..count).filter_map(|at| Some((leaving[at], limits(at).max_branches?.into(), at)));
         let of_cables =
             (0..count).filter_map(|vertex| Some((length[vertex], limits(vertex).reach?, vertex)));
-        let of_crossings = self.scenario.limits.no_crossings.then(|| {
-            let lines: Vec<_> = trenches
-                .iter()
-                .map(|trench| self.polyline(trench))
-                .collect();
-            let crossings = crossing::pairs(&lines);
-            let named =
-                |&[a, b]: &[u32; 2]| format!("{} and {}", pair(a as usize), pair(b as usize));
-            Usage {
-                limit: Limit::Crossings,
-                used: crossings.len() as f64,
-                allowed: 0.0,
-                place: crossings.first().map(named).unwrap_or_default(),
-                is_load: false,
-                broken: crossings.len(),
-            }
-        });
+        let of_crossings = self
+            .scenario
+            .limits
+            .no_crossings
+            .then(|| self.crossings(trenches));
         let of_demand = |usage| Usage {
             is_load: self.has_loads(),
             ..usage
@@ -146,12 +148,43 @@ impl Problem {
             Usage::fullest(Limit::Cables, of_trenches, pair).map(of_demand),
             Usage::fullest(Limit::RootCapacity, of_roots, point).map(of_demand),
             Usage::fullest(Limit::Feeders, of_feeders, point),
+            Usage::fullest(Limit::Branches, of_branches, point),
             Usage::fullest(Limit::Reach, of_cables, point),
             of_crossings,
         ]
         .into_iter()
         .flatten()
         .collect()
+    }
+
+    fn crossings(&self, trenches: &[Trench]) -> Usage {
+        let lines: Vec<_> = trenches.iter().map(|own| self.polyline(own)).collect();
+        let ends = trenches.iter().map(|own| [own.link.from, own.link.to]);
+        let ends: Vec<_> = ends.collect();
+        let name = |index: u32| self.pair(ends[index as usize][0], ends[index as usize][1]);
+        let pairs = crossing::pairs(&lines);
+        let at_points = (0..).zip(contacts(&lines, &ends));
+        let at_points: Vec<_> = at_points
+            .filter_map(|(index, own)| Some((index, string_across(&own, |_| 1.0)?.vertex)))
+            .collect();
+        let place = match (pairs.first(), at_points.first()) {
+            (Some(&[a, b]), _) => format!("the trenches {} and {} cross", name(a), name(b)),
+            (None, Some(&(index, vertex))) => format!(
+                "a string crosses the trench {} at {}",
+                name(index),
+                quoted(self.name(vertex))
+            ),
+            (None, None) => String::new(),
+        };
+        let broken = pairs.len() + at_points.len();
+        Usage {
+            limit: Limit::Crossings,
+            used: broken as f64,
+            allowed: 0.0,
+            place,
+            is_load: false,
+            broken,
+        }
     }
 
     /// Names each limit that the layout breaks.

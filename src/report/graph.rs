@@ -68,26 +68,29 @@ pub(super) fn write(problem: &Problem, output: &mut dyn Write) -> Result<()> {
         () if is_plain(problem) && !problem.has_loads() => (4, 0),
         () => (HEADERS.len(), 0),
     };
-    let last = problem.has_loads().then_some(&"load");
-    writer.write_record(
-        HEADERS[..width]
-            .iter()
-            .chain(&OF_LIMITS[..more])
-            .chain(last),
-    )?;
+    // These come last, each only if it is needed.
+    let is_last = [problem.has_loads(), problem.limits_branches()];
+    let last = |cells: [String; 2]| {
+        (cells.into_iter().zip(is_last))
+            .filter(|own| own.1)
+            .map(|own| own.0)
+    };
+    let headers = HEADERS[..width].iter().chain(&OF_LIMITS[..more]);
+    let headers = headers.copied().map(String::from);
+    writer.write_record(headers.chain(last(["load", "max_branches"].map(String::from))))?;
     let quantity = |demand: Option<u32>| cell(demand.map(|demand| problem.quantity(demand)));
-    let mut write_row = |cells: [&str; 8], load: &str, of_limits: &dyn Fn() -> [String; 7]| {
+    let mut write_row = |cells: [&str; 8], of_point, of_limits: &dyn Fn() -> [String; 7]| {
         let of_limits = if more > 0 {
             of_limits()
         } else {
             Default::default()
         };
+        let last: Vec<String> = last(of_point).collect();
         writer.write_record(
             cells[..width]
                 .iter()
                 .copied()
-                .chain(of_limits[..more].iter().map(String::as_str))
-                .chain(last.map(|_| load)),
+                .chain(of_limits[..more].iter().chain(&last).map(String::as_str)),
         )
     };
     for ((index, name), vertex) in (0..)
@@ -108,7 +111,10 @@ pub(super) fn write(problem: &Problem, output: &mut dyn Write) -> Result<()> {
                 &cables,
                 &opening,
             ],
-            &cell(vertex.load),
+            [
+                cell(vertex.load),
+                cell(problem.limits_at(index).max_branches),
+            ],
             &|| {
                 let (limits, [x, y]) = (
                     problem.limits_at(index),
@@ -135,7 +141,7 @@ pub(super) fn write(problem: &Problem, output: &mut dyn Write) -> Result<()> {
         );
         write_row(
             [from, to, &cable, &trench, &status, "", "", ""],
-            "",
+            Default::default(),
             &|| {
                 let bends = network.route(&edge).map_or(&[][..], |route| &route.bends);
                 let numbers: Vec<String> = bends

@@ -89,7 +89,9 @@ pub(super) fn facts(
         facts.push(("size", told));
     }
     for usage in solved.problem.usage(solved.layout()) {
-        let state = if solved.binds(&usage) {
+        let state = if usage.broken > 0 {
+            "is broken"
+        } else if solved.binds(&usage) {
             "binds"
         } else {
             "holds"

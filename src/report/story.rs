@@ -131,6 +131,16 @@ fn cut_under_limits(trace: &Trace, family: Family, vertices: &[u32]) -> String {
             point(2),
             point(3)
         ),
+        Family::Across => format!(
+            "Trench {} – {} runs through {}, where a string crosses it. A cut forbids digging all of them.",
+            point(0),
+            point(1),
+            point(2)
+        ),
+        Family::Branches => format!(
+            "More leads on from {} than its limit on branches allows for the cables that come in. A cut ties the two.",
+            point(0)
+        ),
         Family::Reach => format!(
             "The way through {} is too long for its last cable. A cut forbids digging all of it.",
             names(trace, vertices)

@@ -52,6 +52,7 @@ fn options(site: &Site, scenario: &Scenario) -> Vec<String> {
         ("root-capacity", limits.root_capacity.map(|most| most.0)),
         ("load", scenario.load.map(|load| load.0)),
         ("max-feeders", limits.max_feeders.map(f64::from)),
+        ("max-branches", limits.max_branches.map(f64::from)),
         ("reach", limits.reach),
         ("max-roots", scenario.max_roots.map(f64::from)),
         (

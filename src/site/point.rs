@@ -117,6 +117,13 @@ impl Point {
         self
     }
 
+    /// The most trenches that may lead on from a terminal.
+    #[must_use]
+    pub fn max_branches(mut self, trenches: u32) -> Self {
+        self.limits.max_branches = Some(trenches);
+        self
+    }
+
     /// How long a terminal's cables may be.
     #[must_use]
     pub fn reach(mut self, length: f64) -> Self {

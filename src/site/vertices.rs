@@ -118,6 +118,9 @@ fn warn_of_idle_values(points: &[Point]) {
     warn(Role::Terminal, "reach limit", |point| {
         point.limits.reach.is_some()
     });
+    warn(Role::Terminal, "branch limit", |point| {
+        point.limits.max_branches.is_some()
+    });
 }
 
 /// `loaded` is some terminal that states a load, if any does.
@@ -162,10 +165,12 @@ fn vertex(point: &Point, scenario: &Scenario) -> Vertex {
         zone: point.zone.clone(),
         limits: match point.role {
             Role::Root => PointLimits {
+                max_branches: None,
                 reach: None,
                 ..point.limits
             },
             Role::Terminal => PointLimits {
+                max_branches: point.limits.max_branches,
                 reach: point.limits.reach,
                 ..PointLimits::default()
             },

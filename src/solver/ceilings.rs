@@ -13,7 +13,8 @@ pub const MOST_VERTICES_PRICED: usize = 16 << 14;
 /// For a table of the costs from each root: the most roots times arcs, and times terminals.
 pub const MOST_TABLE_WORK: usize = 100_000_000;
 pub const MOST_TABLE_COSTS: usize = 10_000_000;
-/// With more columns, a site under limits gets only heuristics and the bound without them.
+/// A search under limits holds no more arcs, and lists no more columns. A site that would need more
+/// gets only heuristics and the bound without the limits.
 pub const MOST_COLUMNS: usize = 3_000_000;
 /// A bound over draws takes no finer cells than leave it so many bands, and holds this much for each.
 pub const MOST_BANDS: usize = 8_000_000;

@@ -5,7 +5,7 @@ use super::context::{Context, Request};
 use super::{Formulation, Method, Options, Technique};
 use crate::certificate::MOST_DEMAND;
 use crate::model::Graph;
-use crate::problem::{Layout, Link, Problem};
+use crate::problem::{Layout, Link, Problem, Role};
 use crate::solver::ceilings::{
     MOST_COLUMNS, MOST_TABLE_COSTS, MOST_TABLE_WORK, MOST_VERTICES_PRICED,
 };
@@ -178,6 +178,41 @@ pub fn recombines(context: &Context, graph: &Graph) -> bool {
 /// Whether a solve under limits seeks layouts by annealing.
 pub fn anneals(options: &Options) -> bool {
     options.method == Method::OneOpt || (seeks_proof(options) && options.uses(Technique::OneOpt))
+}
+
+/// How annealing changes a layout.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Moves {
+    Exchanges,
+    Rebuilds,
+}
+
+pub fn moves(problem: &Problem) -> Chosen<Moves> {
+    let (network, count) = (&problem.network, problem.vertex_count() as u32);
+    let has_junctions = problem
+        .vertices()
+        .iter()
+        .any(|vertex| vertex.role == Role::Junction);
+    let has_reach = (0..count).any(|vertex| problem.limits_at(vertex).reach.is_some());
+    if has_junctions
+        || 2 * problem.edge_count() < SPARSE_ARCS * count as usize
+        || std::env::var("OLD").is_ok()
+    {
+        (
+            Moves::Exchanges,
+            "annealing by exchanges, as few terminals are neighbours",
+        )
+    } else if has_reach || network.required_edges().next().is_some() {
+        (
+            Moves::Exchanges,
+            "annealing by exchanges, which mind a reach and required edges",
+        )
+    } else {
+        (
+            Moves::Rebuilds,
+            "annealing by rebuilding strings, as the site is in open ground",
+        )
+    }
 }
 
 /// How the nodes of a search under limits are bounded.

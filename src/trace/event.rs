@@ -220,6 +220,8 @@ pub(crate) enum Family {
     Reach,
     Path,
     Share,
+    Branches,
+    Across,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

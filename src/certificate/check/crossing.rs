@@ -96,6 +96,66 @@ fn changes_side(line: &[Position], other: &[Position]) -> bool {
     })
 }
 
+/// The side to which a `route` leaves the `line` that it starts within, or 0 if it ends within it
+/// and never leaves. `None` if it starts elsewhere, or follows the line to an end.
+pub(super) fn leaves(line: &[Position], route: &[Position]) -> Option<i32> {
+    let (line, route) = (refined(line, route), refined(route, line));
+    let last = line.len() - 1;
+    let mut i = line.iter().position(|&at| at == route[0])?;
+    for j in 1..=route.len() {
+        if i == 0 || line[i] == line[last] {
+            return None;
+        }
+        match route.get(j) {
+            Some(&next) if next == line[i + 1] => i += 1,
+            Some(&next) if next == line[i - 1] => i -= 1,
+            Some(&next) => return Some(side(&line, i, next)),
+            None => {}
+        }
+    }
+    Some(0)
+}
+
+/// Whether a string of the trenches crosses another, at points that this runs through. Each has
+/// its route, and the vertices at its ends.
+pub(super) fn any_string_crosses(trenches: &[(Vec<Position>, [u32; 2])]) -> bool {
+    let mut starting = trenches.to_vec();
+    let backward = |(route, [from, to]): &(Vec<Position>, [u32; 2])| {
+        (route.iter().rev().copied().collect(), [*to, *from])
+    };
+    starting.extend(trenches.iter().map(backward));
+    starting.order_by(|a, b| a.0[0].x.total_cmp(&b.0[0].x));
+    trenches.iter().any(|(line, _)| {
+        let mut met = Vec::new();
+        for leg in line.windows(2) {
+            let [west, east] = [leg[0].x.min(leg[1].x), leg[0].x.max(leg[1].x)];
+            let beside = &starting[starting.partition_point(|other| other.0[0].x < west)..];
+            let beside = beside.iter().take_while(|other| other.0[0].x <= east);
+            for (route, ends) in beside.filter(|other| is_on(leg[0], leg[1], other.0[0])) {
+                met.extend(leaves(line, route).map(|side| (side, *ends)));
+            }
+        }
+        // The vertices that a string from the left reaches.
+        let mut reached: Vec<u32> = met
+            .iter()
+            .filter(|own| own.0 > 0)
+            .map(|own| own.1[0])
+            .collect();
+        let mut next = 0;
+        while let Some(&vertex) = reached.get(next) {
+            for &(side, [_, far]) in met.iter().filter(|own| own.1[0] == vertex) {
+                if side < 0 {
+                    return true;
+                } else if side == 0 && !reached.contains(&far) {
+                    reached.push(far);
+                }
+            }
+            next += 1;
+        }
+        false
+    })
+}
+
 pub(super) fn any_cross(lines: Vec<Vec<Position>>) -> bool {
     let span = |line: &[Position], axis: usize| {
         line.iter().fold([f64::MAX, f64::MIN], |[low, high], at| {

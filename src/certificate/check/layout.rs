@@ -153,7 +153,7 @@ fn forest(model: &Model, gaps: &[u32]) -> Check<Vec<Way>> {
 
 fn check_limits(model: &Model, ways: &[Way]) -> Check<()> {
     let (problem, count) = (model.problem, model.vertex_count());
-    let (mut length, mut feeders) = (vec![0.0; count], vec![0; count]);
+    let (mut length, mut leaving) = (vec![0.0; count], vec![0; count]);
     for &Way {
         tail,
         head,
@@ -178,21 +178,34 @@ fn check_limits(model: &Model, ways: &[Way]) -> Check<()> {
             "the cable to {name:?} is beyond its reach"
         );
         if edge.is_some() {
-            feeders[tail] += 1;
-            let most = problem.limits_at(model.point(tail as u32)).max_feeders;
-            ensure!(
-                most.is_none_or(|most| feeders[tail] <= most),
-                "the layout has too many feeders at vertex {tail}"
-            );
+            leaving[tail] += 1;
+            let limits = problem.limits_at(model.point(tail as u32));
+            for (most, what) in [
+                (limits.max_feeders, "feeders"),
+                (limits.max_branches, "branches"),
+            ] {
+                ensure!(
+                    most.is_none_or(|most| leaving[tail] <= most),
+                    "the layout has too many {what} at vertex {tail}"
+                );
+            }
         }
     }
     if problem.scenario.limits.no_crossings {
-        let lines = ways
-            .iter()
-            .filter_map(|way| way.edge)
-            .map(|edge| problem.network.polyline(&edge, edge.from));
+        let drawn = |edge: Edge| {
+            (
+                problem.network.polyline(&edge, edge.from),
+                [edge.from, edge.to],
+            )
+        };
+        let trenches: Vec<_> = ways.iter().filter_map(|way| way.edge).map(drawn).collect();
+        // Before version 3, the problem that was proven allowed that.
         ensure!(
-            !crossing::any_cross(lines.collect()),
+            model.version < 3 || !crossing::any_string_crosses(&trenches),
+            "a string of the layout crosses a trench at a point"
+        );
+        ensure!(
+            !crossing::any_cross(trenches.into_iter().map(|own| own.0).collect()),
             "two trenches of the layout cross"
         );
     }

@@ -94,7 +94,6 @@ pub fn verify(problem: &Problem, certificate: impl std::io::Read) -> Result<Verd
         lines.longest = LONGEST_LINE;
     }
     let mut proof = Proof {
-        version: header.version,
         model,
         nodes: Vec::new(),
         sharings: HashMap::new(),
@@ -107,7 +106,7 @@ pub fn verify(problem: &Problem, certificate: impl std::io::Read) -> Result<Verd
         let name = step.name();
         let is_further_section = proof.under_limits.is_some() && matches!(step, Step::Limit { .. });
         if header.version < step.first_version() || (header.version < 3 && is_further_section) {
-            let why = format!("version {} has no {name} step", header.version);
+            let why = format!("version {} has no such {name} step", header.version);
             return Err(Error::rejected(why).at_line(lines.number));
         }
         let verdict = proof
@@ -124,7 +123,6 @@ pub fn verify(problem: &Problem, certificate: impl std::io::Read) -> Result<Verd
 }
 
 struct Proof<'a> {
-    version: u32,
     model: Model<'a>,
     /// Each after its parent.
     nodes: Vec<Node>,
@@ -308,7 +306,7 @@ impl Proof<'_> {
             value: number(value)?,
             cutoff: number(cutoff)?,
             unit: self.model.unit,
-            counts_ways: self.version >= 2,
+            counts_ways: self.model.version >= 2,
         })
     }
 
@@ -419,20 +417,9 @@ impl Proof<'_> {
                     node.ceiling.min(claim.cutoff)
                 };
             }
-            Step::Limit {
-                exponent,
-                unit,
-                length_exponent,
-                loads,
-                shares,
-            } => {
-                let (proven, setting) = (self.proven()?, (length_exponent, loads, shares));
-                self.under_limits = Some(limits::Section::new(
-                    &self.model,
-                    proven,
-                    (exponent, unit),
-                    setting,
-                )?);
+            Step::Limit(record) => {
+                let proven = self.proven()?;
+                self.under_limits = Some(limits::Section::new(&self.model, proven, record)?);
             }
             Step::Duals { .. }
             | Step::Divide { .. }

@@ -152,6 +152,8 @@ pub(super) fn ids(gaps: &[u32]) -> Check<impl Iterator<Item = u64>> {
 #[derive(Clone)]
 pub(super) struct Model<'a> {
     pub problem: &'a Problem,
+    /// Of the format.
+    pub version: u32,
     /// The proof's number of each of the problem's vertices, and the reverse.
     pub numbers: Vec<u32>,
     pub by_number: Vec<usize>,
@@ -224,6 +226,7 @@ impl<'a> Model<'a> {
         );
         Ok(Self {
             problem,
+            version: header.version,
             numbers,
             by_number,
             needed,

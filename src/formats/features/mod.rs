@@ -20,7 +20,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 /// The fields that a feature can have.
-pub(super) const FEATURE_FIELDS: [Field; 14] = [
+pub(super) const FEATURE_FIELDS: [Field; 15] = [
     Field::Name,
     Field::Role,
     Field::Cables,
@@ -31,6 +31,7 @@ pub(super) const FEATURE_FIELDS: [Field; 14] = [
     Field::MaxCables,
     Field::RootCapacity,
     Field::MaxFeeders,
+    Field::MaxBranches,
     Field::Reach,
     Field::Zone,
     Field::From,

@@ -86,6 +86,7 @@ fn add_edge(
         Field::OpeningCost,
         Field::RootCapacity,
         Field::MaxFeeders,
+        Field::MaxBranches,
         Field::Reach,
     ]
     .into_iter()

@@ -26,7 +26,7 @@ use std::cell::{Cell as Flag, RefCell};
 use std::collections::BTreeSet;
 use std::ops::ControlFlow::Continue;
 
-const NUMERIC_FIELDS: [Field; 14] = [
+const NUMERIC_FIELDS: [Field; 15] = [
     Field::X,
     Field::Y,
     Field::Lon,
@@ -37,6 +37,7 @@ const NUMERIC_FIELDS: [Field; 14] = [
     Field::OpeningCost,
     Field::CrossingCost,
     Field::TrenchFactor,
+    Field::MaxBranches,
     Field::Reach,
     Field::Load,
     Field::MaxCables,

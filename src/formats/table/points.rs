@@ -11,7 +11,7 @@ use crate::listener::warning;
 use crate::site::{Coordinates, Point, Site, doubts};
 
 /// All but the first two can also describe a point in a table of edges.
-pub(super) const FIELDS: [Field; 15] = [
+pub(super) const FIELDS: [Field; 16] = [
     Field::Name,
     Field::Crs,
     Field::X,
@@ -25,6 +25,7 @@ pub(super) const FIELDS: [Field; 15] = [
     Field::OpeningCost,
     Field::RootCapacity,
     Field::MaxFeeders,
+    Field::MaxBranches,
     Field::Reach,
     Field::Zone,
 ];

@@ -73,6 +73,7 @@ pub(super) fn read(
                 | Field::TrenchFactor
                 | Field::MaxCables
                 | Field::RootCapacity
+                | Field::MaxBranches
                 | Field::Reach
                     if !is_other_reach(*field, columns.cell(row.cells, *field)) =>
                 {

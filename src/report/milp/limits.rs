@@ -3,7 +3,10 @@
 use super::{Arc, Milp};
 use crate::collections::Lists;
 use crate::error::{Result, bad_input};
+use crate::geometry::Hand;
+use crate::problem::contacts::{Contact, contacts};
 use crate::problem::{Problem, crossing};
+use std::collections::BTreeMap;
 
 /// Any two of them may cross, and each such pair is a row.
 const MOST_EDGES_KEPT_APART: usize = 6000;
@@ -55,15 +58,13 @@ impl Milp {
             });
             self.row('L', 0.0, cables.chain(room));
         }
-        for root in problem.network.roots() {
-            if let Some(most) = problem.limits_at(root).max_feeders {
-                self.row(
-                    'L',
-                    most.into(),
-                    arcs.iter()
-                        .filter(|arc| arc.tail == root as usize + 1)
-                        .map(|arc| (arc.trench, 1.0)),
-                );
+        let leaving = arcs.iter().map(|arc| (arc.tail as u32, arc.trench));
+        let leaving = Lists::new(problem.vertex_count() + 1, leaving);
+        for vertex in 0..problem.vertex_count() as u32 {
+            let limits = problem.limits_at(vertex);
+            if let Some(most) = limits.max_feeders.or(limits.max_branches) {
+                let columns = leaving.of(vertex + 1).iter();
+                self.row('L', most.into(), columns.map(|&column| (column, 1.0)));
             }
         }
         for (place, &terminal) in terminals.iter().enumerate() {
@@ -98,7 +99,33 @@ impl Milp {
                         .map(|&column| (column, 1.0)),
                 );
             }
+            let ends = problem.network.all_edges().map(|edge| [edge.from, edge.to]);
+            for (edge, own) in (0..).zip(contacts(&lines, &ends.collect::<Vec<_>>())) {
+                self.keep_to_one_side(edge, &own, &along);
+            }
         }
         Ok(())
+    }
+
+    /// Each point that an edge runs through gets a side of it: 1 for the left and 0 for the right.
+    /// If the edge is dug, the trenches at that point must agree with it.
+    fn keep_to_one_side(&mut self, edge: u32, contacts: &[Contact], along: &Lists<usize>) {
+        let mut sides = BTreeMap::new();
+        for contact in contacts {
+            let mut side = |vertex: u32| {
+                let new = || self.column(format!("side{edge}_{vertex}"), 0.0, true);
+                *sides.entry(vertex).or_insert_with(new)
+            };
+            let own = side(contact.ends[0]);
+            let (terms, most) = match contact.hand {
+                Hand::Left => (vec![(own, -1.0)], 1.0),
+                Hand::Right => (vec![(own, 1.0)], 2.0),
+                Hand::Along => (vec![(own, 1.0), (side(contact.ends[1]), -1.0)], 2.0),
+            };
+            let both = [edge, contact.other]
+                .into_iter()
+                .flat_map(|own| along.of(own));
+            self.row('L', most, both.map(|&column| (column, 1.0)).chain(terms));
+        }
     }
 }

@@ -11,20 +11,24 @@ pub struct ChoiceBound {
     value: i128,
     /// For each column, how much more its choice makes a layout cost at least.
     pub extra: Vec<i128>,
+    /// The least reduced cost in each group.
+    pub cheapest: Vec<i128>,
 }
 
 impl ChoiceBound {
     /// `constant` is what the duals take from the rows' sides, or `None` if there is no layout. Each
-    /// of the `groups` is the places of one vertex's columns in the `reduced_costs`.
+    /// of the `groups` is the places of one vertex's columns in the `reduced_costs`, and a bound
+    /// on those of its other columns, if it has any.
     pub fn new(
         constant: Option<i128>,
         mut reduced_costs: Vec<i128>,
-        groups: impl Iterator<Item = Range<usize>>,
+        groups: impl Iterator<Item = (Range<usize>, Option<i128>)>,
     ) -> Self {
-        let mut value = constant;
-        for group in groups {
+        let (mut value, mut of_groups) = (constant, Vec::new());
+        for (group, of_others) in groups {
             let own = &mut reduced_costs[group];
-            let cheapest = own.iter().copied().min();
+            let cheapest = own.iter().copied().chain(of_others).min();
+            of_groups.push(cheapest.unwrap_or(0));
             value = value.zip(cheapest).map(|(sum, cheapest)| sum + cheapest);
             for cost in own {
                 *cost -= cheapest.unwrap_or(0);
@@ -33,6 +37,7 @@ impl ChoiceBound {
         Self {
             value: value.unwrap_or(INFINITE),
             extra: reduced_costs,
+            cheapest: of_groups,
         }
     }
 

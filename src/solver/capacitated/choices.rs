@@ -1,22 +1,21 @@
-//! The choices of all vertices, as columns.
-//!
-//! A choice is an arc with a *class* of loads. Where trenches hold few cables, each load is a class
-//! and has one column. Otherwise a class is as wide as a size, and has a column at each end: a load
-//! in between is a mixture of the two.
+//! The choices of all vertices. A choice is an arc with a *class* of loads.
 
+use super::classes::Classes;
 use super::constraints::Corridor;
-use crate::certificate::{LONGEST_EDGE, MOST_LIMITED_CABLES, Step};
+use super::numbering::{Column, Numbering};
+use crate::certificate::{LONGEST_EDGE, LimitRecord, MOST_CHOICES, MOST_LIMITED_CABLES, Step};
 use crate::collections::{NONE, Queue};
 use crate::control::Watch;
-use crate::model::{Arc, CAP, Graph, Kind, Meaning, Model, Scale, Tree};
+use crate::model::{CAP, Graph, Kind, Meaning, Model, Scale, Tree};
 use crate::problem::{Edge, Layout, Position, REACH_TOLERANCE};
 use crate::solver::ceilings::MOST_COLUMNS;
 use crate::solver::strategy::is_searchable_under_limits;
-use crate::solver::tuning::limited::{MOST_SINGLE_LOADS, SPARSE_ARCS};
+use crate::solver::tuning::limited::SPARSE_ARCS;
 use std::sync::OnceLock;
 
 /// For the memory limit.
-const BYTES_PER_COLUMN: usize = 200;
+const BYTES_PER_LISTED_COLUMN: usize = 200;
+const BYTES_PER_ARC: usize = 300;
 /// Terminals choose their roots in the LP while points times roots is below this.
 const MOST_SHARES: usize = 200_000;
 /// Cuts keep to each terminal's corridor while terminals with a reach times arcs is below this.
@@ -25,35 +24,17 @@ const MOST_CORRIDOR_BITS: usize = 1 << 29;
 /// The longest of the shortest cables has so many bits, as a whole length.
 const LENGTH_BITS: i32 = 38;
 
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Column {
-    pub arc: u32,
-    pub kind: Kind,
-    pub tail: u32,
-    /// The vertex whose choice it is. Beyond the graph's vertices, it is a terminal's *share*: its
-    /// choice of the root that its cables end at, whose opening is the `arc`.
-    pub head: u32,
-    pub load: u32,
-    /// The ends of its class.
-    pub least: u32,
-    pub most: u32,
-    pub cost: i128,
-}
-
 pub struct Choices {
     /// Its cable costs are whole *lengths*, and its trench costs are not used.
     pub graph: Graph,
-    /// By head, arc and load.
-    pub columns: Vec<Column>,
-    /// The upper ends of the classes.
-    pub loads: Vec<u32>,
-    /// Whether each load of a trench is a class.
-    pub has_single_loads: bool,
+    pub classes: Classes,
+    pub numbering: Numbering,
     /// Whether the LP follows each terminal's cable, by rows on the length of its path.
     pub has_paths: bool,
     pub has_shares: bool,
     /// For each vertex, whether it is a terminal or an end of a required edge.
     pub is_needed: Vec<bool>,
+    pub max_branches: Vec<Option<u32>>,
     /// For each vertex with a reach, the longest detour that it leaves.
     pub longest_detour: Vec<Option<i64>>,
     /// By vertex, found when first needed. Empty where they would take too much memory.
@@ -76,7 +57,7 @@ impl Choices {
         if all_cables > MOST_LIMITED_CABLES || !is_searchable_under_limits(problem) {
             return None;
         }
-        if !watch.affords(BYTES_PER_COLUMN * 2 * problem.edge_count()) {
+        if !watch.affords(BYTES_PER_ARC * 2 * problem.edge_count()) {
             return None;
         }
         let magnitude = if farthest > 0.0 {
@@ -114,31 +95,63 @@ impl Choices {
             .max()
             .unwrap_or(0);
 
-        let has_single_loads = fullest <= MOST_SINGLE_LOADS
-            && (fullest < all_cables || !problem.sizes.is_empty())
-            && graph.arcs.len() * fullest as usize <= MOST_COLUMNS;
-        let mut loads = problem.sizes.ends();
-        loads.extend((0..=fullest).filter(|_| has_single_loads));
-        loads.retain(|&load| load < all_cables);
-        loads.push(all_cables);
-        loads.sort_unstable();
-        loads.dedup();
-        let classes = loads.partition_point(|&load| load < fullest) + 1;
-        let columns_an_arc = if has_single_loads {
-            fullest as usize
+        // Rows on paths need every column to be listed.
+        let with_reach = longest_detour.iter().flatten().count();
+        let room = if with_reach > 0 {
+            MOST_COLUMNS
         } else {
-            2 * classes
+            MOST_CHOICES
         };
-        let columns = MOST_COLUMNS.min(graph.arcs.len() * columns_an_arc);
-        if !watch.affords(BYTES_PER_COLUMN * columns) {
+        let classes = Classes::new(problem, fullest, room / graph.arcs.len().max(1));
+        let has_paths = !classes.has_single_loads || with_reach > 0;
+        let is_needed: Vec<bool> = [false]
+            .into_iter()
+            .chain(problem.network.needed())
+            .collect();
+        let cables = |vertex: u32| graph.cables[vertex as usize] as u32;
+        // Without its dead ends, a layout has a needed vertex beyond each arc.
+        let needed = graph
+            .vertices()
+            .filter(|&vertex| is_needed[vertex as usize]);
+        let fewest = needed.map(cables).min().unwrap_or(0);
+        let range = |index: usize| {
+            let arc = &graph.arcs[index];
+            let least = cables(arc.head).max(fewest);
+            match model.meaning(arc.id) {
+                Meaning::Trench(link) => {
+                    // The tail's own cables come through the trench before, unless it is a root.
+                    let most = fullest.saturating_sub(cables(arc.tail));
+                    [least, most.min(holds(&problem.network.edge(link.edge)))]
+                }
+                Meaning::Opening(root) => [least, capacity(root)],
+                _ => [0, 0],
+            }
+        };
+        let most = if has_paths {
+            MOST_COLUMNS
+        } else {
+            MOST_CHOICES
+        };
+        let numbering = Numbering::new(model, &graph, &classes, range, most)?;
+        let listed = if has_paths {
+            numbering.of_shares().end as usize
+        } else {
+            0
+        };
+        if !watch.affords(BYTES_PER_LISTED_COLUMN * listed) {
             return None;
         }
+        let dearest_into = |head: u32| {
+            let slots = graph
+                .entering(head)
+                .flat_map(|arc| numbering.slots(arc as u32));
+            slots.map(|(_, cost)| cost).max().unwrap_or(0)
+        };
+        let max_branches = |vertex: u32| problem.limits_at(vertex.checked_sub(1)?).max_branches;
         let roots = problem.network.roots();
-        let with_reach = longest_detour.iter().flatten().count();
         let mut choices = Self {
-            has_single_loads,
-            has_paths: !has_single_loads || with_reach > 0,
-            has_shares: !has_single_loads
+            has_paths,
+            has_shares: !classes.has_single_loads
                 && roots.clone().any(|root| capacity(root) < all_cables)
                 && (2..=MOST_SHARES / graph.len()).contains(&roots.count()),
             corridors: (0..graph.len())
@@ -146,53 +159,16 @@ impl Choices {
                 .map(|_| OnceLock::new())
                 .collect(),
             reverse: reverses(&graph),
-            is_needed: [false]
-                .into_iter()
-                .chain(problem.network.needed())
-                .collect(),
-            columns: Vec::new(),
+            max_branches: (0..graph.len() as u32).map(max_branches).collect(),
+            dearest: graph.vertices().map(dearest_into).sum(),
             lines: Vec::new(),
+            is_needed,
             graph,
-            loads,
+            classes,
+            numbering,
             longest_detour,
             lengths,
-            dearest: 0,
         };
-        // Without its dead ends, a layout has a needed vertex beyond each arc.
-        let fewest = choices
-            .graph
-            .vertices()
-            .filter(|&vertex| choices.is_needed[vertex as usize]);
-        let fewest = fewest
-            .map(|vertex| choices.cables(vertex))
-            .min()
-            .unwrap_or(0);
-        for index in 0..choices.graph.arcs.len() {
-            let arc = choices.graph.arcs[index];
-            let least = choices.cables(arc.head).max(fewest);
-            match model.meaning(arc.id) {
-                Meaning::Trench(link) => {
-                    let edge = problem.network.edge(link.edge);
-                    // The tail's own cables come through the trench before, unless it is a root.
-                    let most = holds(&edge).min(fullest.saturating_sub(choices.cables(arc.tail)));
-                    let cable = i128::from(model.scale.whole(problem.cable_price(), edge.cable));
-                    choices.add_classes(index, [least, most], |least, load| {
-                        let trench = model.whole_trench(&edge, least.into());
-                        i128::from(trench) + i128::from(load) * cable
-                    });
-                }
-                Meaning::Opening(root) => {
-                    choices.add_classes(index, [least, capacity(root)], |_, _| arc.trench.into())
-                }
-                _ => choices.add_classes(index, [0, 0], |_, _| 0),
-            }
-            if choices.columns.len() > MOST_COLUMNS {
-                return None;
-            }
-        }
-        for own in choices.columns.chunk_by(|a, b| a.head == b.head) {
-            choices.dearest += own.iter().map(|column| column.cost).max().unwrap_or(0);
-        }
         if choices.has_shares {
             choices.add_shares();
         }
@@ -204,37 +180,6 @@ impl Choices {
                 .collect();
         }
         Some(choices)
-    }
-
-    /// `cost` takes the least load of a class, which sets its size, and a load.
-    fn add_classes(
-        &mut self,
-        index: usize,
-        [mut least, limit]: [u32; 2],
-        cost: impl Fn(u32, u32) -> i128,
-    ) {
-        let Arc {
-            tail, head, kind, ..
-        } = self.graph.arcs[index];
-        for &end in &self.loads {
-            let most = end.min(limit);
-            if least <= most {
-                for load in [least].into_iter().chain((most > least).then_some(most)) {
-                    let (arc, cost) = (index as u32, cost(least, load));
-                    self.columns.push(Column {
-                        arc,
-                        kind,
-                        tail,
-                        head,
-                        load,
-                        least,
-                        most,
-                        cost,
-                    });
-                }
-                least = most + 1;
-            }
-        }
     }
 
     /// A terminal has a share in each root that is within its reach.
@@ -255,7 +200,7 @@ impl Choices {
                 .filter(|(_, distance)| distance[at] <= reach)
             {
                 let head = graph.len() as u32 + terminal;
-                self.columns.push(Column {
+                self.numbering.shares.push(Column {
                     arc,
                     kind: Kind::Opening,
                     head,
@@ -271,6 +216,15 @@ impl Choices {
 
     pub fn openings(&self) -> impl Iterator<Item = u32> + '_ {
         self.graph.out_arcs.of(0).iter().copied()
+    }
+
+    /// For each vertex, whether it is a root.
+    pub fn roots(&self) -> Vec<bool> {
+        let mut is_root = vec![false; self.graph.len()];
+        for opening in self.openings() {
+            is_root[self.graph.arcs[opening as usize].head as usize] = true;
+        }
+        is_root
     }
 
     /// The head of a terminal's shares.
@@ -341,15 +295,16 @@ impl Choices {
 
     /// The step of a proof that sets up these choices.
     pub fn step(choices: Option<&Self>, model: &Model) -> Step {
-        Step::Limit {
+        Step::Limit(LimitRecord {
             exponent: model.scale.exponent,
             unit: model.scale.unit,
             length_exponent: choices.map_or(0, |choices| choices.lengths.exponent),
             loads: choices
-                .map(|choices| choices.loads.clone())
+                .map(|choices| choices.classes.ends.clone())
                 .unwrap_or_default(),
             shares: choices.is_some_and(|choices| choices.has_shares),
-        }
+            sums: choices.is_some_and(|choices| choices.classes.skips_loads),
+        })
     }
 }
 

@@ -11,11 +11,7 @@ const LEAST_SAVING: f64 = 1e-10;
 
 /// All that come from the source or a root, and for each vertex its cheapest few trenches.
 pub fn first(choices: &Choices, left: &Selection) -> Vec<(u32, Stance)> {
-    let mut is_root = vec![false; choices.graph.len()];
-    choices
-        .openings()
-        .for_each(|arc| is_root[choices.graph.arcs[arc as usize].head as usize] = true);
-    let mut columns = Vec::new();
+    let (is_root, mut columns) = (choices.roots(), Vec::new());
     for head in choices.choosers() {
         let mut arcs: Vec<_> = left.arcs_into(head).collect();
         arcs.order_by_key(|column| column.cost);

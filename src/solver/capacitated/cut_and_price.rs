@@ -5,21 +5,21 @@
 //! point shows the rows that are (separation). This is branch, cut and price, as Uchoa and others
 //! (2008) use it for the capacitated minimum spanning tree.
 
-use super::duals::DualBound;
+use super::duals::{Dual, DualBound};
 use super::node::{Decided, Purpose, Work};
 use super::{
     Annealer, Capacities, Choices, Division, History, Kept, Relaxation, Row, Selection, Solution,
-    Start, columns, divide, exhaustion, trace_cut, violated,
+    Start, Unlisted, columns, divide, exhaustion, trace_cut, violated,
 };
 use crate::certificate::{LARGEST, stored};
 use crate::model::Tree;
 use crate::solver::Technique;
-use crate::solver::ceilings::MOST_ROUNDS;
+use crate::solver::ceilings::{MOST_COLUMNS, MOST_ROUNDS};
 use crate::solver::context::Context;
 use crate::solver::record::Journal;
 use crate::solver::search::{Goal, Node, Rounds, Scope};
 use crate::solver::tuning::limited::{
-    EFFORT_WITH_SHARES, Effort, FIXING_SHARE, INSIDE_STEP, NODE_EFFORT, ROOT_EFFORT,
+    EFFORT_WITH_SHARES, Effort, FIXING_SHARE, INSIDE_STEP, LISTED_COLUMNS, NODE_EFFORT, ROOT_EFFORT,
 };
 use crate::trace::{Rule, Source};
 use std::sync::Arc;
@@ -36,8 +36,9 @@ pub struct NodeLp<'a> {
     annealer: Option<Arc<Annealer>>,
     effort: Effort,
     goal: Goal,
-    /// The columns that fixing has left.
+    /// The columns that fixing has left, and the arcs whose columns are not listed there.
     left: Selection,
+    unlisted: Unlisted,
     relaxation: Relaxation<'a>,
     /// What the latest solve has shown: its point, the next LP, and its bound unless that is proven.
     point: Option<Solution>,
@@ -82,6 +83,7 @@ impl<'a> NodeLp<'a> {
             effort,
             goal: goal_at(context, best_cost),
             left,
+            unlisted: Unlisted(node.state.unlisted.numbers()),
             relaxation: Relaxation::new(context, choices, &start, best_cost),
             point: None,
             start,
@@ -103,7 +105,7 @@ impl<'a> NodeLp<'a> {
         let is_solved = self.relaxation.solve() && self.solves <= MOST_ROUNDS;
         self.point = self.relaxation.point().filter(|_| is_solved);
         self.look_at_point(journal, node.id);
-        let bound = DualBound::new(choices, &self.left, self.relaxation.duals());
+        let (bound, lacks_arcs) = self.price();
         self.unproven = None;
         if bound.value(context.model.scale) >= self.goal.cutoff {
             self.prove(journal, node, &bound, self.fixing_cutoff());
@@ -112,7 +114,8 @@ impl<'a> NodeLp<'a> {
         }
         self.start = self.relaxation.start();
         let (extra, held) = (&bound.of_choices.extra, &mut self.start.columns);
-        let lacks_columns = columns::renew(choices, &self.left, extra, held, self.goal.cost);
+        let lacks_columns =
+            columns::renew(choices, &self.left, extra, held, self.goal.cost) || lacks_arcs;
         let cuts = self.separate(&bound, lacks_columns);
         let is_last = !is_solved || (cuts.is_empty() && !lacks_columns);
         if is_last || (is_root && !cuts.is_empty()) {
@@ -134,6 +137,49 @@ impl<'a> NodeLp<'a> {
             self.relaxation.add(cuts.into_iter());
         }
         Round::More
+    }
+
+    fn bound(&self, duals: Vec<Dual>) -> DualBound {
+        DualBound::new(self.choices, (&self.left, &self.unlisted), duals)
+    }
+
+    /// The bound from the LP's duals, after listing the arcs that they favour. Also returns whether
+    /// they favour still more.
+    fn price(&mut self) -> (DualBound, bool) {
+        let duals = self.relaxation.duals();
+        let bound = self.bound(duals.clone());
+        let promising = bound.promising(self.choices, &self.left, &self.unlisted);
+        if promising.is_empty() || self.left.columns.len() > MOST_COLUMNS {
+            return (bound, false);
+        }
+        self.list(&promising);
+        let bound = self.bound(duals);
+        let lacks_arcs = !bound
+            .promising(self.choices, &self.left, &self.unlisted)
+            .is_empty();
+        (bound, lacks_arcs)
+    }
+
+    /// The `arcs` must be unlisted, and rise.
+    fn list(&mut self, arcs: &[u32]) {
+        let mut numbers = std::mem::take(&mut self.left.numbers);
+        numbers.extend(
+            arcs.iter()
+                .flat_map(|&arc| self.choices.numbering.of_arc(arc)),
+        );
+        numbers.sort_unstable();
+        self.left = Selection::new(self.choices, numbers);
+        self.unlisted
+            .0
+            .retain(|arc| arcs.binary_search(arc).is_err());
+    }
+
+    /// Lists all arcs, unless the node would then have more than so many columns.
+    fn list_all(&mut self, most: usize) {
+        let count = self.unlisted.column_count(self.choices);
+        if !self.unlisted.0.is_empty() && self.left.columns.len() + count <= most {
+            self.list(&self.unlisted.0.clone());
+        }
     }
 
     /// The engine takes no new columns, so it starts again from its basis.
@@ -242,7 +288,8 @@ impl<'a> NodeLp<'a> {
         }
     }
 
-    /// Proves the bound and drops the columns that it rules out, if it `is_last` or they are many.
+    /// Proves the bound and drops the columns that it rules out, if it `is_last`, they are many, or
+    /// it halves the gap.
     fn fix(
         &mut self,
         journal: &mut Journal,
@@ -251,17 +298,23 @@ impl<'a> NodeLp<'a> {
         is_last: bool,
     ) -> bool {
         let cutoff = self.fixing_cutoff();
-        let kept = bound.kept(&self.left, self.context.model.scale, cutoff);
-        if !is_last && kept.len() as f64 > FIXING_SHARE * self.left.columns.len() as f64 {
+        let scale = self.context.model.scale;
+        let kept = bound.kept((&self.left, &self.unlisted), scale, cutoff);
+        let before = self.left.columns.len() + self.unlisted.column_count(self.choices);
+        let after = kept.0.len() + kept.1.column_count(self.choices);
+        let halves_gap = bound.value(scale) > node.bound.get().midpoint(self.goal.cost);
+        if !is_last && !halves_gap && after as f64 > FIXING_SHARE * before as f64 {
             return false;
         }
         self.prove(journal, node, bound, cutoff);
-        self.keep(journal, node.id, kept);
+        journal.trace_count(node.id, Rule::Choice, before - after);
+        self.keep(kept);
+        self.list_all(LISTED_COLUMNS);
         true
     }
 
-    fn keep(&mut self, journal: &mut Journal, node: u32, kept: Vec<u32>) {
-        journal.trace_count(node, Rule::Choice, self.left.columns.len() - kept.len());
+    fn keep(&mut self, (kept, unlisted): (Vec<u32>, Unlisted)) {
+        self.unlisted = unlisted;
         let held = &mut self.start.columns;
         held.retain(|column| kept.binary_search(&column.0).is_ok());
         self.left = Selection::new(self.choices, kept);
@@ -271,17 +324,22 @@ impl<'a> NodeLp<'a> {
     fn exhaust(&mut self, journal: &mut Journal, node: &mut Node<Decided>) -> Option<Division> {
         let (choices, model) = (self.choices, self.context.model);
         let (cutoff, large) = (self.goal.cutoff, stored(self.goal.cutoff));
-        let decisions = exhaustion::of_decisions(choices, &self.start, large);
-        let bound = DualBound::new(choices, &self.left, decisions);
+        self.list_all(MOST_COLUMNS);
+        if !self.unlisted.0.is_empty() {
+            return None;
+        }
+        let bound = self.bound(exhaustion::of_decisions(choices, &self.start, large));
         self.prove(journal, node, &bound, cutoff);
         if node.bound.reaches(cutoff) {
             return None;
         }
-        self.keep(
-            journal,
+        let kept = bound.kept((&self.left, &self.unlisted), model.scale, cutoff);
+        journal.trace_count(
             node.id,
-            bound.kept(&self.left, model.scale, cutoff),
+            Rule::Choice,
+            self.left.columns.len() - kept.0.len(),
         );
+        self.keep(kept);
         let dug = self.point.as_ref().map_or(&[][..], |point| &point.dug);
         if let Some(division) = exhaustion::undecided_arc(choices, &self.left, dug) {
             return Some(division);
@@ -290,7 +348,7 @@ impl<'a> NodeLp<'a> {
         let closing_duals = decided.closing_duals(model, &self.start, large);
         self.offer(choices.tree_with(model, &decided.arcs), Source::Lp);
         for duals in closing_duals {
-            let bound = DualBound::new(choices, &self.left, duals);
+            let bound = self.bound(duals);
             if bound.value(model.scale) >= self.goal.cutoff {
                 self.prove(journal, node, &bound, self.fixing_cutoff());
                 return None;
@@ -323,7 +381,8 @@ impl<'a> NodeLp<'a> {
         if is_open && division.is_none() && must_go_on {
             division = self.exhaust(journal, node);
         }
-        node.state.kept = Arc::new(Kept::new(self.choices, self.left.numbers));
+        node.state.kept = Arc::new(Kept::new(&self.left.numbers));
+        node.state.unlisted = Arc::new(Kept::new(&self.unlisted.0));
         node.state.start = Arc::new(self.start);
         Work {
             found: self.found,

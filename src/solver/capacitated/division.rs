@@ -90,11 +90,18 @@ pub fn divide(
     cutoff: i128,
 ) -> Option<Division> {
     let mut kinds = vec![
-        of_arcs(choices, point),
+        of_arcs(choices, left, point),
         of_directions(choices, point),
         of_sets(left, start, point),
     ];
     kinds.extend(constraints::ALL.map(|own| own.divisions(context.model, choices, left, point)));
+    // While a root is half open, its feeders are half built, and nothing else is worth deciding.
+    let opens_root =
+        |own: &(Division, f64)| choices.graph.arcs[own.0.arc as usize].kind == Kind::Opening;
+    if choices.graph.openings.is_some() && kinds[0].iter().any(opens_root) {
+        kinds.truncate(1);
+        kinds[0].retain(opens_root);
+    }
     if context.options.branching == Branching::MostFractional {
         return kinds
             .into_iter()
@@ -144,7 +151,7 @@ pub fn divide(
 pub type Candidates = Vec<(Division, f64)>;
 
 /// Whether a trench is dug, either way; a root is opened; or a junction is left out.
-fn of_arcs(choices: &Choices, point: &Solution) -> Candidates {
+fn of_arcs(choices: &Choices, left: &Selection, point: &Solution) -> Candidates {
     let mut candidates = Vec::new();
     for own in point.by_arc() {
         let column = own[0].0;
@@ -154,8 +161,32 @@ fn of_arcs(choices: &Choices, point: &Solution) -> Candidates {
         }
         let mut arcs = vec![column.arc.min(back), column.arc.max(back)];
         arcs.dedup();
-        let value = arcs.iter().map(|&arc| point.dug[arc as usize]).sum();
-        let subject = (column.kind == Kind::Trench).then(|| {
+        let dug = |arcs: &[u32]| arcs.iter().map(|&arc| point.dug[arc as usize]).sum::<f64>();
+        // To rule out one of several routes between two points gains little, so that comes last.
+        let between = |[tail, head]: [u32; 2]| {
+            let parallel = left.arcs_into(head).filter(move |own| own.tail == tail);
+            parallel
+                .filter(|own| own.kind == Kind::Trench)
+                .map(|own| own.arc)
+        };
+        let ways = [[column.tail, column.head], [column.head, column.tail]];
+        let mut parallel: Vec<u32> = ways
+            .into_iter()
+            .flat_map(between)
+            .chain(arcs.clone())
+            .collect();
+        parallel.sort_unstable();
+        parallel.dedup();
+        let is_about_pair = parallel.len() == arcs.len() || dug(&parallel) < 1.0 - WHOLE;
+        if is_about_pair {
+            let is_dug = |&&arc: &&u32| point.dug[arc as usize] > 0.0;
+            if parallel.iter().find(is_dug) != Some(&column.arc) {
+                continue;
+            }
+            arcs = parallel;
+        }
+        let value = dug(&arcs);
+        let subject = (column.kind == Kind::Trench && is_about_pair).then(|| {
             Subject::Trench([
                 column.tail.min(column.head) - 1,
                 column.tail.max(column.head) - 1,

@@ -3,7 +3,7 @@
 //! Every layout meets each row, so taking `dual × (terms − side)` off its cost makes it no dearer.
 //! The columns are then independent, and each vertex takes its cheapest choice.
 
-use super::{Choices, Row, Selection};
+use super::{Choices, Row, Selection, Unlisted};
 use crate::certificate::{LARGEST, LENGTH_DUAL_SHIFT, Step, stored};
 use crate::model::Scale;
 use crate::solver::bound::{ChoiceBound, ProofLog, Proven};
@@ -16,6 +16,8 @@ pub type Dual = (Arc<Row>, i64);
 pub struct DualBound {
     duals: Vec<Dual>,
     pub of_choices: ChoiceBound,
+    /// For each unlisted arc, no more than the least extra of its columns.
+    of_unlisted: Vec<i128>,
 }
 
 fn rounded_down(product: i128) -> i128 {
@@ -27,7 +29,12 @@ fn rounded_up(product: i128) -> i128 {
 }
 
 impl DualBound {
-    pub fn new(choices: &Choices, selection: &Selection, mut duals: Vec<Dual>) -> Self {
+    /// Of a node that has left the `selection`, and every column of the `unlisted` arcs.
+    pub fn new(
+        choices: &Choices,
+        (selection, unlisted): (&Selection, &Unlisted),
+        mut duals: Vec<Dual>,
+    ) -> Self {
         for (row, dual) in &mut duals {
             *dual = (*dual).clamp(if row.is_equation() { -LARGEST } else { 0 }, LARGEST);
         }
@@ -58,20 +65,59 @@ impl DualBound {
         }
         let mut detours = choices.longest_detour.iter().flatten();
         let all_are_in_reach = detours.all(|&detour| detour >= 0);
-        let groups = choices.choosers().map(|head| selection.of_head(head));
+        let mut of_unlisted = unlisted.reduced_costs(choices, &duals);
+        let heads = unlisted
+            .0
+            .iter()
+            .map(|&arc| choices.graph.arcs[arc as usize].head as usize);
+        let mut least = vec![None; 2 * choices.graph.len()];
+        for (head, &cost) in heads.clone().zip(&of_unlisted) {
+            least[head] = Some(cost.min(least[head].unwrap_or(cost)));
+        }
+        let groups = choices
+            .choosers()
+            .map(|head| (selection.of_head(head), least[head as usize]));
+        let of_choices = ChoiceBound::new(all_are_in_reach.then_some(value), extra, groups);
+        for (head, cost) in heads.zip(&mut of_unlisted) {
+            // The vertices are the first choosers, and start at 1.
+            *cost -= of_choices.cheapest[head - 1];
+        }
         Self {
             duals,
-            of_choices: ChoiceBound::new(all_are_in_reach.then_some(value), extra, groups),
+            of_choices,
+            of_unlisted,
         }
+    }
+
+    /// Some unlisted arcs that look cheaper than all that is listed into their heads.
+    pub fn promising(
+        &self,
+        choices: &Choices,
+        selection: &Selection,
+        unlisted: &Unlisted,
+    ) -> Vec<u32> {
+        let listed = |head| {
+            self.of_choices.extra[selection.of_head(head)]
+                .iter()
+                .copied()
+                .min()
+        };
+        unlisted.promising(choices, &self.of_unlisted, listed)
     }
 
     pub fn value(&self, scale: Scale) -> i128 {
         scale.round_up(self.of_choices.unrounded())
     }
 
-    /// The numbers of the columns that a layout below the `cutoff` may use. The two ends of a class
-    /// stay or go together, since a load in between costs at least the cheaper.
-    pub fn kept(&self, selection: &Selection, scale: Scale, cutoff: i128) -> Vec<u32> {
+    /// The numbers of the columns that a layout below the `cutoff` may use, and likewise the
+    /// unlisted arcs. The two ends of a class stay or go together, since a load in between costs at
+    /// least the cheaper.
+    pub fn kept(
+        &self,
+        (selection, unlisted): (&Selection, &Unlisted),
+        scale: Scale,
+        cutoff: i128,
+    ) -> (Vec<u32>, Unlisted) {
         // The greatest extra that does not round up to the cutoff.
         let room = scale.round_up(cutoff) - i128::from(scale.unit) - self.of_choices.unrounded();
         let extra = &self.of_choices.extra;
@@ -81,10 +127,16 @@ impl DualBound {
                 - usize::from(column.load > column.least);
             extra[place].min(extra[other_end]) <= room
         };
-        (0..extra.len())
-            .filter(|&place| is_kept(place))
-            .map(|place| selection.numbers[place])
-            .collect()
+        let places = (0..extra.len()).filter(|&place| is_kept(place));
+        let arcs = unlisted
+            .0
+            .iter()
+            .zip(&self.of_unlisted)
+            .filter(|own| *own.1 <= room);
+        (
+            places.map(|place| selection.numbers[place]).collect(),
+            Unlisted(arcs.map(|own| *own.0).collect()),
+        )
     }
 
     /// Writes the proof, in which the node keeps the columns that [`kept`](Self::kept) gives.

@@ -88,7 +88,8 @@ fn bearing(from: Position, to: Position) -> f64 {
     }
 }
 
-/// MOD_PRIM in each sector, with one trench from the root. `None` if it takes an edge that the
+/// MOD_PRIM in each sector, with one trench from the root, and no branch where those are limited.
+/// `None` if it takes an edge that the
 /// graph lacks.
 fn links_in(
     problem: &Problem,
@@ -107,7 +108,8 @@ fn links_in(
             for (own, best, from, cable) in &mut waiting {
                 let length = distance(newest.1, own.1);
                 let price = cable_cost * (reach + length) + trench_cost * length;
-                if price < *best || *from == sector[0].0 {
+                let is_radial = problem.limits_at(*from).max_branches.is_some();
+                if price < *best || *from == sector[0].0 || is_radial {
                     (*best, *from, *cable) = (price, newest.0, reach + length);
                 }
             }

@@ -28,12 +28,19 @@ struct Side {
     is_entering: bool,
 }
 
+/// It rounds terminals of one `demand` as `numerator / parts` rounds single cables.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Fraction {
+    numerator: u32,
+    parts: u32,
+    demand: u32,
+}
+
 struct Separator<'a> {
     choices: &'a Choices,
     point: &'a Solution,
     sides: Lists<Side>,
-    /// In lowest terms, up to a half: the others round alike.
-    fractions: Vec<[u32; 2]>,
+    fractions: Vec<Fraction>,
 }
 
 impl Rounding {
@@ -85,25 +92,29 @@ pub fn violated(
     if separator.fractions.is_empty() {
         return Vec::new();
     }
-    let roundings: Vec<(Rounding, u64)> = (0..effort.roundings.min(if choices.has_single_loads {
-        usize::MAX
-    } else {
-        ROUNDINGS_OF_WIDE_CLASSES
-    }))
-        .map(|_| {
-            let [numerator, denominator] =
-                separator.fractions[random.usize(..separator.fractions.len())];
-            let step = [1, denominator - 1, random.u32(1..denominator)][random.usize(..3)];
-            (
-                Rounding {
+    let roundings: Vec<(Rounding, u64)> =
+        (0..effort.roundings.min(if choices.classes.has_single_loads {
+            usize::MAX
+        } else {
+            ROUNDINGS_OF_WIDE_CLASSES
+        }))
+            .map(|_| {
+                let Fraction {
                     numerator,
-                    denominator,
-                    step,
-                },
-                random.u64(..),
-            )
-        })
-        .collect();
+                    parts,
+                    demand,
+                } = separator.fractions[random.usize(..separator.fractions.len())];
+                let step = [1, parts - 1, random.u32(1..parts)][random.usize(..3)];
+                (
+                    Rounding {
+                        numerator,
+                        denominator: parts * demand,
+                        step: step * demand,
+                    },
+                    random.u64(..),
+                )
+            })
+            .collect();
     let grown = context.threads.map(true, roundings, |(rounding, seed)| {
         separator.sets(rounding, seed)
     });
@@ -151,27 +162,48 @@ fn likeness(first: &[u32], second: &[u32]) -> f64 {
     common as f64 / (first.len() + second.len() - common) as f64
 }
 
-fn fractions(choices: &Choices, point: &Solution) -> Vec<[u32; 2]> {
+fn fractions(choices: &Choices, point: &Solution) -> Vec<Fraction> {
     let trenches = point
         .support
         .iter()
         .filter(|entry| entry.0.kind == Kind::Trench);
-    let mut fractions: Vec<[u32; 2]> = if choices.has_single_loads {
+    let (classes, mut fractions) = (&choices.classes, Vec::new());
+    let mut add = |numerator: u32, parts: u32, demand: u32| {
+        let is_in_lowest_terms =
+            (2..=numerator).all(|factor| numerator % factor != 0 || parts % factor != 0);
+        if is_in_lowest_terms && parts > 1 && parts * demand <= MOST_PARTS {
+            fractions.push(Fraction {
+                numerator,
+                parts,
+                demand,
+            });
+        }
+    };
+    if classes.has_single_loads {
         let fullest = trenches.map(|entry| entry.0.most).max().unwrap_or(0);
-        let all = (2..=fullest).flat_map(|denominator| {
-            (1..=denominator / 2).map(move |numerator| [numerator, denominator])
-        });
-        all.filter(|&[a, b]| (2..=a).all(|factor| a % factor != 0 || b % factor != 0))
-            .collect()
+        let demands = if classes.skips_loads {
+            &classes.demands[..]
+        } else {
+            &[1]
+        };
+        for &demand in demands {
+            for parts in 2..=fullest / demand {
+                // Those above a half round alike.
+                (1..=parts / 2).for_each(|numerator| add(numerator, parts, demand));
+            }
+        }
+        if demands.len() > 1 {
+            let loads = classes.ends.iter().take_while(|&&load| load <= fullest);
+            loads.for_each(|&load| add(1, load, 1));
+        }
     } else {
         // Without a limit that binds, the rows on paths do all that these could.
-        let all_cables = choices.loads.last().copied().unwrap_or(0);
+        let all_cables = classes.ends.last().copied().unwrap_or(0);
         let limits = trenches.map(|entry| entry.0.most + choices.cables(entry.0.tail));
         limits
-            .filter(|most| (2..all_cables.min(MOST_PARTS)).contains(most))
-            .map(|most| [1, most])
-            .collect()
-    };
+            .filter(|&most| most < all_cables)
+            .for_each(|most| add(1, most, 1));
+    }
     fractions.sort_unstable();
     fractions.dedup();
     fractions
@@ -289,7 +321,8 @@ impl Separator<'_> {
             .sum();
         let mut best = None;
         let mut greatest = LEAST_VIOLATION;
-        for &[numerator, denominator] in &self.fractions {
+        for fraction in &self.fractions {
+            let (numerator, denominator) = (fraction.numerator, fraction.parts * fraction.demand);
             let step = (cables * i64::from(numerator) % i64::from(denominator)) as u32;
             if step == 0 {
                 continue;

@@ -1,4 +1,4 @@
-//! Layouts under limits on cables, feeders, reach and crossings.
+//! Layouts under limits on cables, feeders, branches, reach and crossings.
 //!
 //! Such limits make the usual reductions unsound, since a subtree can no longer be hung anywhere.
 //! So the search here has a model of its own, which none of them can be applied to. Each vertex
@@ -8,7 +8,8 @@
 //! |---|---|
 //! | `task`, `node` | The turns of the search, and its nodes. Start there |
 //! | `cut_and_price` | The rounds that solve one node |
-//! | `choices`, `selection` | The choices, as the columns of an LP |
+//! | `choices`, `classes`, `numbering` | The choices, as the columns of an LP |
+//! | `selection`, `unlisted` | Those that a node has left |
 //! | `constraints` | A file for each limit: its rows, its penalty and its words |
 //! | `rows` | The rows that all share, and why each is valid |
 //! | `relaxation`, `columns`, `solution` | A node's LP, on the few columns that pricing has brought in |
@@ -21,6 +22,7 @@
 mod anneal;
 mod capacities;
 mod choices;
+mod classes;
 mod columns;
 mod constraints;
 mod cut_and_price;
@@ -32,6 +34,7 @@ mod load_cuts;
 mod near_arcs;
 mod neighbourhoods;
 mod node;
+mod numbering;
 mod path_cuts;
 mod relaxation;
 mod rows;
@@ -39,6 +42,7 @@ mod selection;
 mod separation;
 mod solution;
 mod task;
+mod unlisted;
 
 pub use anneal::{Annealed, Annealer, Annealing, Run};
 pub use choices::Choices;
@@ -47,10 +51,11 @@ pub use greedy::greedy_layout;
 pub use task::CapacitatedRoot;
 
 use capacities::Capacities;
-use choices::Column;
 use division::{Division, History, divide};
+use numbering::Column;
 use relaxation::{Relaxation, Stance, Start};
 use rows::{Row, Tally};
 use selection::{Kept, Selection};
 use separation::{trace_cut, violated};
 use solution::Solution;
+use unlisted::Unlisted;

@@ -3,7 +3,11 @@
 use crate::collections::{Lists, NONE};
 use crate::control::Watch;
 use crate::problem::{Layout, Problem, Role};
-use crate::solver::tuning::limited::{NEAR_POINTS, NEAR_ROOTS};
+use crate::solver::tuning::limited::{NEAR_POINTS, NEAR_ROOTS, ROOTS_TO_CHOOSE_FROM};
+use crate::sorting::Order;
+
+/// Routing gives two points a shortest route, and one to either side of what is in its way.
+const PARALLEL_ROUTES: usize = 3;
 
 /// An edge in one direction, or the opening of a root. Arcs `2i` and `2i + 1` are opposite.
 #[derive(Clone, Copy, Default)]
@@ -115,9 +119,18 @@ impl Arcs {
     }
 }
 
-/// At each point, the cheapest edges to roots and the cheapest to others.
+/// At each point, the edges to the roots that are cheapest to reach, and likewise to other points.
 fn near_edges(problem: &Problem, watch: &Watch) -> Vec<u32> {
     let neighbours = problem.network.neighbours();
+    // Where a root must be chosen, any may have to serve all.
+    let is_priced = |root: u32| problem.vertices()[root as usize].opening_cost > 0.0;
+    let must_choose =
+        problem.scenario.max_roots.is_some() || problem.network.roots().any(is_priced);
+    let near_roots = if must_choose {
+        ROOTS_TO_CHOOSE_FROM
+    } else {
+        NEAR_ROOTS
+    };
     let (mut edges, mut found) = (Vec::new(), [Vec::new(), Vec::new()]);
     for vertex in
         (0..problem.vertex_count() as u32).take_while(|&vertex| vertex < 1000 || !watch.stopped())
@@ -126,16 +139,26 @@ fn near_edges(problem: &Problem, watch: &Watch) -> Vec<u32> {
             vertex,
             |_| true,
             |index, edge| {
-                let is_root =
-                    problem.vertices()[edge.other_end(vertex) as usize].role == Role::Root;
-                found[usize::from(is_root)].push((problem.cost_with(edge, 1), index));
+                let other = edge.other_end(vertex);
+                let is_root = problem.vertices()[other as usize].role == Role::Root;
+                found[usize::from(is_root)].push((problem.cost_with(edge, 1), index, other));
             },
         );
-        for (found, count) in found.iter_mut().zip([NEAR_POINTS, NEAR_ROOTS]) {
-            if found.len() > count {
-                found.select_nth_unstable_by(count, |a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+        for (found, count) in found.iter_mut().zip([NEAR_POINTS, near_roots]) {
+            let by_cost =
+                |a: &(f64, u32, u32), b: &(f64, u32, u32)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
+            if found.len() > PARALLEL_ROUTES * count {
+                found.select_nth_unstable_by(PARALLEL_ROUTES * count, by_cost);
+                found.truncate(PARALLEL_ROUTES * count);
             }
-            edges.extend(found.drain(..).take(count).map(|edge| edge.1));
+            found.order_by(by_cost);
+            let mut others = Vec::new();
+            for (_, index, other) in found.drain(..) {
+                if others.len() < count && !others.contains(&other) {
+                    others.push(other);
+                }
+                edges.extend(others.contains(&other).then_some(index));
+            }
         }
     }
     edges

@@ -3,7 +3,7 @@
 //! cannot where every feeder is full.
 
 use super::node::{ByLoads, Decided, Purpose};
-use super::{Choices, Kept};
+use super::{Choices, Column, Kept};
 use crate::collections::Queue;
 use crate::model::{Kind, Tree};
 use crate::solver::bound::Proven;
@@ -66,6 +66,7 @@ impl Neighbourhoods {
     ) -> (Tree, u64) {
         let (choices, graph) = (&root.choices, &root.choices.graph);
         let numbers = root.kept.numbers();
+        let columns = choices.numbering.columns(graph, &numbers);
         let mut all_kept = Vec::new();
         for turn in 0..HEURISTICS_ABREAST {
             // Every other search mixes the layout with the point, in place of freeing all in a region.
@@ -87,13 +88,13 @@ impl Neighbourhoods {
                 is_liked[arc as usize] = true;
                 is_liked[choices.reverse[arc as usize] as usize] = true;
             }
-            let is_kept = |&number: &u32| {
-                let column = &choices.columns[number as usize];
+            let is_kept = |column: &Column| {
                 let is_within =
                     || !is_mixing && is_free[column.tail as usize] && is_free[column.head as usize];
                 column.kind != Kind::Trench || is_liked[column.arc as usize] || is_within()
             };
-            all_kept.push(Kept::new(choices, numbers.iter().copied().filter(is_kept)));
+            let kept = numbers.iter().zip(&columns).filter(|own| is_kept(own.1));
+            all_kept.push(Kept::new(&kept.map(|own| *own.0).collect::<Vec<_>>()));
         }
         let searched = context.threads.map(true, all_kept, |kept| {
             let state = Decided::root(choices, Purpose::Layout, kept, root.start.afresh());
@@ -125,10 +126,7 @@ impl Neighbourhoods {
     /// The roots, and about `count` vertices near a random one.
     fn region(&mut self, choices: &Choices, count: usize) -> Vec<bool> {
         let graph = &choices.graph;
-        let mut is_free = vec![false; graph.len()];
-        choices
-            .openings()
-            .for_each(|arc| is_free[graph.arcs[arc as usize].head as usize] = true);
+        let mut is_free = choices.roots();
         let (mut queue, mut freed) = (Queue::new(graph.len()), 0);
         queue.offer(self.random.u32(graph.vertices()), 0);
         while let Some((distance, vertex)) = queue.pop().filter(|_| freed < count) {

@@ -33,7 +33,9 @@ pub enum Purpose {
 pub struct Decided {
     pub choices: Arc<Choices>,
     pub purpose: Purpose,
+    /// The columns that it has left, and the arcs whose columns are not listed.
     pub kept: Arc<Kept>,
+    pub unlisted: Arc<Kept>,
     /// The parent's LP.
     pub start: Arc<Start>,
     pub history: Arc<History>,
@@ -55,6 +57,7 @@ impl Decided {
             choices: choices.clone(),
             purpose,
             kept: Arc::new(kept),
+            unlisted: Arc::default(),
             start: Arc::new(start),
             history: Arc::default(),
             decision: None,

@@ -215,6 +215,8 @@ impl<'a> Relaxation<'a> {
         let scale = match *row {
             Row::Path { .. } => side.max(LEAST_WEIGHT * self.length_unit).recip(),
             Row::Load { rounding, .. } => f64::from(rounding.step).recip(),
+            Row::Onward(ramp) => f64::from(ramp.to - ramp.from).recip(),
+            Row::Flow { .. } => f64::from(self.choices.classes.lightest()).recip(),
             _ if row.is_of_lengths() => self.length_unit.recip(),
             _ => 1.0,
         };

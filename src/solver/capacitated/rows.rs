@@ -1,6 +1,7 @@
 //! The rows of the LP, as data. Each says `terms >= side`, in whole numbers, and holds for every
 //! layout of its node. docs/certificate-limits.md defines them for the checkers.
 
+use super::constraints::Ramp;
 use super::{Choices, Column, Selection, constraints};
 use crate::certificate::{RowRecord, gaps};
 use crate::model::{Kind, Model};
@@ -63,6 +64,8 @@ pub enum Row {
     /// An arc with at least so many cables needs one into its tail that carries those and the
     /// tail's own, and that does not come from its head.
     Feed { arc: u32, least: u32 },
+    /// What a terminal's branches count on a ramp is at most what they can with the load that comes in.
+    Onward(Ramp),
     /// Some arc enters a set that holds a needed vertex. With a `terminal`, it is one that may serve
     /// it, and any share of it in a root counts for that root's opening.
     Entry {
@@ -136,11 +139,12 @@ impl Row {
 
     /// Whether it was found by separation, and may be dropped again.
     pub fn is_cut(&self) -> bool {
-        use Row::{Count, Entry, Feed, Load, Opened, Path, Reach};
+        use Row::{Count, Entry, Feed, Load, Onward, Opened, Path, Reach};
         matches!(
             self,
             Load { .. }
                 | Feed { .. }
+                | Onward(_)
                 | Entry { .. }
                 | Count { cut: Some(_), .. }
                 | Path { .. }
@@ -176,7 +180,11 @@ impl Row {
                 .find(|height| height.0 == *terminal)
                 .map_or(0, |height| height.1),
             Self::Reach { terminal } => -choices.longest_detour[*terminal as usize].unwrap_or(0),
-            Self::Feed { .. } | Self::Detours | Self::Shares { .. } | Self::Opened { .. } => 0,
+            Self::Feed { .. }
+            | Self::Onward(_)
+            | Self::Detours
+            | Self::Shares { .. }
+            | Self::Opened { .. } => 0,
         }
     }
 
@@ -233,6 +241,17 @@ impl Row {
                     {
                         visit(place, 1);
                     }
+                }
+            }
+            Self::Onward(ramp) => {
+                for (place, column) in selection.entering(ramp.terminal) {
+                    visit(
+                        place,
+                        ramp.most_of(column.most - choices.cables(ramp.terminal)),
+                    );
+                }
+                for (place, column) in selection.leaving(ramp.terminal) {
+                    visit(place, -ramp.of(column.least));
                 }
             }
             Self::Opened { terminal, opening } => {
@@ -358,8 +377,8 @@ impl Row {
                 rounding.step,
             ),
             Self::Feed { arc, least } => RowRecord::Feed(id(arc), *least),
+            Self::Onward(ramp) => RowRecord::Onward(ramp.terminal, ramp.from, ramp.to),
             Self::Entry { set, terminal } => RowRecord::Entry(gaps(set.clone()), *terminal),
-
             Self::Path {
                 terminal,
                 heights,
@@ -386,31 +405,30 @@ fn each_of_load_cut(
     marks: &[i64],
     mut visit: impl FnMut(usize, i64),
 ) {
-    // Dividing takes longer than all else here.
-    let small: [[i64; 2]; 32] =
-        std::array::from_fn(|load| [1, -1].map(|sign| rounding.of(sign * load as i64)));
+    // Dividing takes longer than all else here, so each light load is rounded once.
+    let mut known = [[i64::MIN; 256]; 2];
+    let mut rounded = |load: u32, is_leaving: bool| {
+        let round = || rounding.of(i64::from(load) * if is_leaving { -1 } else { 1 });
+        let Some(known) = known[usize::from(is_leaving)].get_mut(load as usize) else {
+            return round();
+        };
+        if *known == i64::MIN {
+            *known = round();
+        }
+        *known
+    };
     for &vertex in set {
         for (place, column) in selection
             .entering(vertex)
             .filter(|(_, column)| marks[column.tail as usize] == 0)
         {
-            visit(
-                place,
-                small
-                    .get(column.most as usize)
-                    .map_or_else(|| rounding.of(column.most.into()), |known| known[0]),
-            );
+            visit(place, rounded(column.most, false));
         }
         for (place, column) in selection
             .leaving(vertex)
             .filter(|(_, column)| marks[column.head as usize] == 0)
         {
-            visit(
-                place,
-                small
-                    .get(column.least as usize)
-                    .map_or_else(|| rounding.of(-i64::from(column.least)), |known| known[1]),
-            );
+            visit(place, rounded(column.least, true));
         }
     }
 }

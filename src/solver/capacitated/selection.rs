@@ -5,13 +5,15 @@ use crate::collections::Lists;
 use crate::model::Kind;
 use std::ops::Range;
 
-/// A selection while it waits, at one bit for each column.
+/// The numbers of columns or of arcs while their node waits, at one bit each.
+#[derive(Default)]
 pub struct Kept(Vec<u64>);
 
 impl Kept {
-    pub fn new(choices: &Choices, numbers: impl IntoIterator<Item = u32>) -> Self {
-        let mut words = vec![0; choices.columns.len().div_ceil(64)];
-        for number in numbers {
+    /// They must rise.
+    pub fn new(numbers: &[u32]) -> Self {
+        let mut words = vec![0; numbers.last().map_or(0, |last| *last as usize / 64 + 1)];
+        for &number in numbers {
             words[number as usize / 64] |= 1 << (number % 64);
         }
         Self(words)
@@ -40,10 +42,7 @@ pub struct Selection {
 
 impl Selection {
     pub fn new(choices: &Choices, numbers: Vec<u32>) -> Self {
-        let columns: Vec<Column> = numbers
-            .iter()
-            .map(|&number| choices.columns[number as usize])
-            .collect();
+        let columns = choices.numbering.columns(&choices.graph, &numbers);
         let mut first_of_head = vec![0; 2 * choices.graph.len() + 1];
         for column in &columns {
             first_of_head[column.head as usize + 1] += 1;

@@ -31,6 +31,7 @@ pub fn trace_cut(journal: &mut Journal, node: u32, choices: &Choices, cut: &Row,
         let (family, vertices): (Family, Vec<u32>) = match cut {
             Row::Load { set, .. } => (Family::Load, set.clone()),
             Row::Feed { arc, .. } => (Family::Feed, choices.ends_of(&[*arc])),
+            Row::Onward(ramp) => (Family::Branches, vec![ramp.terminal]),
             Row::Count {
                 cut: Some(traced), ..
             } => traced.clone(),

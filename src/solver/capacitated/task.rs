@@ -3,7 +3,7 @@
 use super::cut_and_price::{NodeLp, Round};
 use super::neighbourhoods::Neighbourhoods;
 use super::node::{ByLoads, Decided, Purpose};
-use super::{Annealer, Choices, Kept, Row, Start};
+use super::{Annealer, Choices, Kept, Row, Start, Unlisted};
 use crate::error::Result;
 use crate::model::Tree;
 use crate::solver::Technique;
@@ -43,8 +43,15 @@ impl<'a> CapacitatedRoot<'a> {
         for row in Row::of_model(context.model, choices) {
             start.add_row(Arc::new(row));
         }
-        let all = Kept::new(choices, 0..choices.columns.len() as u32);
-        let state = Decided::root(choices, Purpose::Proof(annealer), all, start);
+        let (unlisted, numbering) = (Unlisted::at_first(choices).0, &choices.numbering);
+        let arcs =
+            (0..choices.graph.arcs.len() as u32).filter(|arc| unlisted.binary_search(arc).is_err());
+        let listed: Vec<u32> = arcs
+            .flat_map(|arc| numbering.of_arc(arc))
+            .chain(numbering.of_shares())
+            .collect();
+        let mut state = Decided::root(choices, Purpose::Proof(annealer), Kept::new(&listed), start);
+        state.unlisted = Arc::new(Kept::new(&unlisted));
         let mut node = Node::root(known, state);
         let lp = NodeLp::new(context, choices, &mut node, tree.cost);
         Box::new(Self {

@@ -24,7 +24,7 @@ use crate::solver::driver::drive;
 use crate::solver::outcome::Unlimited;
 use crate::solver::record::{Books, Ending, Findings, Notebook, Outputs, Recorder, Section};
 use crate::solver::strategy::{
-    self, Chosen, LimitedBound, is_searchable_under_limits, seeks_proof,
+    self, Chosen, LimitedBound, Moves, is_searchable_under_limits, seeks_proof,
 };
 use crate::solver::{Outcome, Status, Technique, fault};
 use crate::trace::Source;
@@ -229,12 +229,30 @@ impl Limited<'_> {
             .filter(|_| is_too_large)
             .map(|best| best.0.clone());
         let second = best.as_ref().or(start).unwrap_or(free);
-        let annealer = Annealer::new(self.problem, &[free, second], self.request.watch);
-        let seed = self.request.options.seed.wrapping_mul(2);
-        let runs = Mutex::new(vec![
-            annealer.first_run(free, false, seed),
-            annealer.first_run(second, best.is_some(), seed.wrapping_add(1)),
-        ]);
+        let (watch, (moves, why)) = (self.request.watch, strategy::moves(self.problem));
+        remark!(Debug, "{:.3} s  {why}", watch.seconds());
+        let mut annealer = Annealer::new(self.problem, &[free, second], moves, watch);
+        let starts = [(free, false), (second, best.is_some())];
+        let mut nearest = self.take_first_runs(standing, &annealer, starts)?;
+        if moves == Moves::Rebuilds && standing.best.is_none() {
+            // These may break any limit on their way, and so reach more.
+            annealer.moves = Moves::Exchanges;
+            nearest = self.take_first_runs(standing, &annealer, starts)?;
+        }
+        Ok((annealer, nearest))
+    }
+
+    /// Each of the `starts` says whether its run is cool.
+    fn take_first_runs(
+        &self,
+        standing: &mut Standing,
+        annealer: &Annealer,
+        starts: [(&Layout, bool); 2],
+    ) -> Result<Option<Layout>> {
+        let seeds = [0, 1].map(|own| self.request.options.seed.wrapping_mul(2).wrapping_add(own));
+        let runs = starts.iter().zip(seeds);
+        let runs = runs.map(|(&(layout, is_cool), seed)| annealer.first_run(layout, is_cool, seed));
+        let runs = Mutex::new(Vec::from_iter(runs));
         // Each run heeds the limits itself, as one that has no layout yet may pass them a little.
         let mut is_over = |_: &Findings| {
             let runs = runs.lock().unwrap_or_else(PoisonError::into_inner);
@@ -245,7 +263,7 @@ impl Limited<'_> {
             );
             false
         };
-        let model = Model::under_limits(self.problem, free.cost, true);
+        let model = Model::under_limits(self.problem, starts[0].0.cost, true);
         let mut books = Notebook::new(Vec::new(), 0, &mut is_over);
         drive(
             &Context::new(&model, self.request),
@@ -260,7 +278,7 @@ impl Limited<'_> {
                 Annealed::Failed(layout) => nearest = Some(layout),
             }
         }
-        Ok((annealer, nearest))
+        Ok(nearest)
     }
 
     /// `is_settled` says that the first layout is the best that was found without the limits.

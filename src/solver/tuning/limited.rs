@@ -4,8 +4,12 @@
 /// allows, and its own gap is this share of the whole.
 pub const FAR_BEYOND_LIMIT: f64 = 1.25;
 pub const SHARE_OF_GAP_WITHOUT_LIMITS: f64 = 0.1;
-/// Up to this many cables in a trench, each load is a class of its own.
+/// Up to this many terminals in a trench, and so many sums of their demands, each load is a class of
+/// its own.
 pub const MOST_SINGLE_LOADS: u32 = 32;
+pub const MOST_SUMS: usize = 128;
+/// A node with no more columns lists them all.
+pub const LISTED_COLUMNS: usize = 50_000;
 /// A graph with fewer arcs a vertex is sparse.
 pub const SPARSE_ARCS: usize = 5;
 
@@ -65,6 +69,7 @@ pub const LONG_STREET: usize = 8;
 /// Local search sees at each point the edges to so many others, and to so many roots.
 pub const NEAR_POINTS: usize = 10;
 pub const NEAR_ROOTS: usize = 3;
+pub const ROOTS_TO_CHOOSE_FROM: usize = 30;
 /// The first temperatures, in usual costs of a trench, and the first runs' moves for each arc.
 pub const FIRST_HEAT: f64 = 0.3;
 pub const ROUNDING_HEAT: f64 = 0.05;
@@ -83,6 +88,10 @@ pub const FEWEST_STAGES: usize = 30;
 /// The last temperature.
 pub const COLDEST: f64 = 0.02;
 pub const MOVES_A_STAGE: usize = 200;
+/// So many rebuilds count as those. Each takes out up to so many strings, of up to this length.
+pub const REBUILDS_A_STAGE: usize = 20;
+pub const MOST_STRINGS: usize = 3;
+pub const LONGEST_STRING: usize = 6;
 /// After each stage a penalty rises or falls by this factor, and so does the size of a small search.
 pub const ADAPTATION: f64 = 1.03;
 /// A cable's excess is counted in so many parts of a usual trench.

@@ -48,6 +48,7 @@ class Network(Reading, total=False):
     size_costs: Mapping[Any, float] | Iterable[tuple[float, float]] | str | None
     root_capacity: SupportsIndex | float | None
     max_feeders: SupportsIndex | None
+    max_branches: SupportsIndex | None
     reach: float | None
     no_crossings: bool | None
 

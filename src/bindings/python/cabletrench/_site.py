@@ -64,6 +64,7 @@ class Site:
         opening_cost: PerPoint = None,
         root_capacity: PerPoint = None,
         max_feeders: PerPoint = None,
+        max_branches: PerPoint = None,
         reach: PerPoint = None,
         zones: PerPoint = None,
         **reading: Unpack[Reading],
@@ -73,7 +74,7 @@ class Site:
         Points are numbered from 0 unless they have `names`. For longitude and latitude give `crs="lonlat"`.
         `roles` ("root", "terminal" or "junction") and those after it are each a dict by name, or a value for each point.
         """
-        described = [roles, zones, cables, load, opening_cost, root_capacity, max_feeders, reach]
+        described = [roles, zones, cables, load, opening_cost, root_capacity, max_feeders, max_branches, reach]
         if is_instance(points, "pandas", "DataFrame") or is_geographic(points):
             return cls._of_frame(points, [names, *described], reading)._finished("from_points", root, reading)
         draft = _listing.of_points(points, names)
@@ -94,6 +95,7 @@ class Site:
         opening_cost: Mapping[Any, float] | None = None,
         root_capacity: Mapping[Any, float] | None = None,
         max_feeders: Mapping[Any, int] | None = None,
+        max_branches: Mapping[Any, int] | None = None,
         reach: Mapping[Any, float] | None = None,
         zones: Mapping[Any, Hashable] | None = None,
         **reading: Unpack[Reading],
@@ -104,7 +106,7 @@ class Site:
         With `terminals`, every other point is a junction. With no `root` or `roles`, the first point is the root.
         `positions` are only for maps. They and those after them are each a dict by name; they may also be an array.
         """
-        described = [roles, zones, cables, load, opening_cost, root_capacity, max_feeders, reach]
+        described = [roles, zones, cables, load, opening_cost, root_capacity, max_feeders, max_branches, reach]
         if is_instance(edges, "pandas", "DataFrame"):
             site = cls._of_frame(edges, [weights, terminals, positions, *described], reading)
             return site._finished("from_edges", root, reading)
@@ -131,7 +133,8 @@ class Site:
 
         Edges are weighted by `cable` and `trench`, or else by `length` or `weight`; the keywords name other attributes.
         They may have `max_cables`, and `required`, `forbidden` or `existing`. Nodes may have `role`, `cables`, `load`,
-        `opening_cost`, `root_capacity`, `max_feeders`, `reach`, `zone`, and `pos` or `x` and `y`, in the graph's `crs`.
+        `opening_cost`, `root_capacity`, `max_feeders`, `max_branches`, `reach`, `zone`, and `pos` or `x` and `y`, in
+        the graph's `crs`.
         """
         draft = _graphs.of_graph(graph, length, cable, trench)
         draft.keep_terminals(terminals)

@@ -2,14 +2,14 @@
 
 use crate::certificate::check::model::{CAP, Graph, Kind, Model};
 use crate::certificate::check::{Check, ensure};
-use crate::certificate::{LONGEST_EDGE, MOST_LIMITED_CABLES};
+use crate::certificate::{LONGEST_EDGE, LimitRecord, MOST_CHOICES, MOST_LIMITED_CABLES};
 use crate::problem::Edge;
 use std::cell::RefCell;
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
 use std::rc::Rc;
 
-const MOST_CHOICES: usize = 10_000_000;
+const MOST_SUMS: usize = 1000;
 /// Further corridors are worked out each time.
 const MOST_CORRIDOR_BYTES: usize = 1 << 29;
 /// The bound covers cables of up to this many times their reach, which is more than a layout may have.
@@ -28,9 +28,18 @@ pub(super) struct Choice {
     pub per_cable: i128,
 }
 
+/// The same in fewer bytes, before any duals.
+pub(super) struct Packed {
+    arc: u32,
+    /// 0, which is the source, if it is no share.
+    share_of: u32,
+    loads: [u32; 2],
+    fixed: i64,
+}
+
 pub(super) struct Choices {
     pub graph: Graph,
-    pub all: Vec<Choice>,
+    pub all: Vec<Packed>,
     /// By arc.
     pub detour: Vec<i128>,
     /// By vertex: its reach less its distance.
@@ -45,16 +54,12 @@ pub(super) struct Choices {
 type Corridor = Rc<Vec<bool>>;
 
 impl Choices {
-    pub fn new(
-        model: &Model,
-        length_exponent: i32,
-        loads: &[u32],
-        has_shares: bool,
-    ) -> Check<Self> {
+    pub fn new(model: &Model, record: &LimitRecord) -> Check<Self> {
+        let (loads, has_shares) = (&record.loads, record.shares);
         let (problem, graph, lengths) = (
             model.problem,
             model.whole()?,
-            model.rescaled(length_exponent, 1)?,
+            model.rescaled(record.length_exponent, 1)?,
         );
         let cables = |vertex: u32| graph.vertices[vertex as usize].1;
         let all_cables: i128 = graph.vertices.iter().map(|vertex| vertex.1).sum();
@@ -94,6 +99,10 @@ impl Choices {
             .min()
             .unwrap_or(0);
 
+        if record.sums {
+            check_sums(&graph, loads, fullest)?;
+        }
+
         let (mut all, mut length) = (Vec::new(), vec![0; graph.arcs.len()]);
         for (index, arc) in graph.arcs.iter().enumerate() {
             let edge = (arc.kind == Kind::Trench).then(|| problem.network.edge(arc.id / 2));
@@ -118,14 +127,19 @@ impl Choices {
                     break;
                 }
                 let most = limit.min(end.into());
+                if record.sums {
+                    // No sum lies within a class and before its end, as far as trenches go.
+                    least = least.max(i128::from(end).min(fullest + 1));
+                }
+                if least > most {
+                    break;
+                }
                 let fixed = edge.map_or(arc.trench, |edge| model.trench_cost(&edge, least));
-                all.push(Choice {
-                    arc: index,
-                    share_of: None,
-                    least,
-                    most,
-                    fixed,
-                    per_cable: arc.cable,
+                all.push(Packed {
+                    arc: index as u32,
+                    share_of: 0,
+                    loads: [least as u32, most as u32],
+                    fixed: i64::try_from(fixed).or(Err("a trench's cost is beyond 2^63"))?,
                 });
                 least = most + 1;
             }
@@ -153,13 +167,11 @@ impl Choices {
             let is_within = |&vertex: &u32| {
                 cables(vertex) > 0 && from_root[vertex as usize] <= reach(vertex).unwrap_or(CAP)
             };
-            let share = |vertex| Choice {
-                arc: index,
-                share_of: Some(vertex),
-                least: 0,
-                most: 0,
+            let share = |vertex| Packed {
+                arc: index as u32,
+                share_of: vertex,
+                loads: [0, 0],
                 fixed: 0,
-                per_cable: 0,
             };
             all.extend(vertices.clone().filter(is_within).map(share));
             ensure!(
@@ -185,6 +197,37 @@ impl Choices {
             all,
             has_shares,
         })
+    }
+
+    /// The place of a trench arc.
+    pub fn trench(&self, id: u64) -> Check<usize> {
+        let arc = self.graph.find_arc(id)?;
+        ensure!(
+            self.graph.arcs[arc].kind == Kind::Trench,
+            "arc {id} is no trench"
+        );
+        Ok(arc)
+    }
+
+    /// The places of those arcs of an edge that the model has.
+    pub fn arcs_along(&self, edge: u32) -> impl Iterator<Item = usize> {
+        let ids = [0, 1].map(|way| 2 * u64::from(edge) + way);
+        ids.into_iter()
+            .filter_map(|id| self.graph.find_arc(id).ok())
+    }
+
+    pub fn get(&self, index: usize) -> Choice {
+        let packed = &self.all[index];
+        let share_of = Some(packed.share_of).filter(|&terminal| terminal != 0);
+        let of_arc = self.graph.arcs[packed.arc as usize].cable;
+        Choice {
+            arc: packed.arc as usize,
+            share_of,
+            least: packed.loads[0].into(),
+            most: packed.loads[1].into(),
+            fixed: packed.fixed.into(),
+            per_cable: if share_of.is_some() { 0 } else { of_arc },
+        }
     }
 
     /// No detour is negative. So a trench is on no path within the terminal's reach if its own
@@ -221,12 +264,31 @@ impl Choices {
     /// No solution costs more.
     pub fn dearest(&self) -> i128 {
         let mut by_head = vec![0; self.graph.vertices.len()];
-        for choice in &self.all {
+        for choice in (0..self.all.len()).map(|index| self.get(index)) {
             let dearest = &mut by_head[self.graph.arcs[choice.arc].head as usize];
             *dearest = (choice.fixed + choice.most * choice.per_cable).max(*dearest);
         }
         by_head.into_iter().sum()
     }
+}
+
+/// A list that has 0, and with each load that plus any vertex's cables, has every sum of cables.
+fn check_sums(graph: &Graph, loads: &[u32], fullest: i128) -> Check<()> {
+    let mut demands: Vec<i128> = graph.vertices.iter().map(|vertex| vertex.1).collect();
+    demands.sort_unstable();
+    demands.dedup();
+    ensure!(
+        loads.len() <= MOST_SUMS && loads[0] == 0,
+        "its sums must start at 0, and be at most {MOST_SUMS}"
+    );
+    for &load in loads {
+        let sums = demands.iter().map(|demand| demand + i128::from(load));
+        for sum in sums.take_while(|&sum| sum <= fullest) {
+            let is_listed = loads.binary_search(&(sum as u32)).is_ok();
+            ensure!(is_listed, "its loads lack the sum {sum}");
+        }
+    }
+    Ok(())
 }
 
 /// Over real arcs, and at most `CAP`.

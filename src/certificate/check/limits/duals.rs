@@ -4,36 +4,35 @@
 //! 2^41, and a length's at most 2^58 before it is divided by 2^32. So a choice's cost stays below
 //! 2^124, and only the sums over all vertices need checking.
 
-use super::Decision;
 use super::choices::{Choice, Choices};
+use super::{Decision, geometry};
 use crate::certificate::check::model::{CAP, Kind, Model, ids};
-use crate::certificate::check::{Check, NO_LAYOUT, crossing, ensure, number};
+use crate::certificate::check::{Check, ensure, number};
 use crate::certificate::{LENGTH_DUAL_SHIFT, RowRecord};
 use std::rc::Rc;
 
 const MOST_ROWS: usize = 1 << 20;
 const MOST_PARTS: u32 = 1 << 16;
-const MOST_IN_CLIQUE: usize = 10_000;
 
-/// A node's choices, with what the rows so far have left of their costs.
+/// Some of a node's choices, with what the rows so far have left of their costs.
 pub(super) struct Reduced<'a> {
     model: &'a Model<'a>,
     choices: &'a Choices,
-    left: Vec<Choice>,
+    pub left: Vec<Choice>,
     /// Places in `left`. Those by vertex are of real arcs.
     by_arc: Vec<std::ops::Range<usize>>,
     by_head: Vec<Vec<usize>>,
     by_tail: Vec<Vec<usize>>,
     shares: Vec<Vec<usize>>,
     /// The sum of each dual times its row's right side.
-    sides: i128,
+    pub sides: i128,
     /// By vertex, what a unit of its detour costs, times 2^32.
-    detour_price: Vec<i128>,
+    pub detour_price: Vec<i128>,
     /// Zero between rows.
     marks: Vec<i128>,
 }
 
-fn down(product: i128) -> i128 {
+pub(super) fn down(product: i128) -> i128 {
     product >> LENGTH_DUAL_SHIFT
 }
 
@@ -133,15 +132,6 @@ impl<'a> Reduced<'a> {
             .collect()
     }
 
-    fn trench(&self, id: u64) -> Check<usize> {
-        let arc = self.choices.graph.find_arc(id)?;
-        ensure!(
-            self.choices.graph.arcs[arc].kind == Kind::Trench,
-            "arc {id} is no trench"
-        );
-        Ok(arc)
-    }
-
     fn opening(&self, root: u32) -> Check<usize> {
         let graph = &self.choices.graph;
         graph.find_arc(
@@ -179,29 +169,30 @@ impl<'a> Reduced<'a> {
                     (*edge as usize) < problem.edge_count() && problem.network.edge(*edge).required,
                     "edge {edge} is not required"
                 );
-                self.count(
-                    [0, 1]
-                        .into_iter()
-                        .filter_map(|way| graph.find_arc(2 * u64::from(*edge) + way).ok()),
-                    0,
-                    dual,
-                );
+                self.count(self.choices.arcs_along(*edge), 0, dual);
                 self.sides += dual;
             }
             RowRecord::Feeders(root) => {
                 let most = problem
                     .limits_at(self.model.point(graph.find_vertex(*root)?))
                     .max_feeders;
-                self.sides -= dual * i128::from(most.ok_or("the vertex has no limit on feeders")?);
-                self.by_tail[*root as usize]
-                    .iter()
-                    .for_each(|&place| self.left[place].fixed += dual);
+                let most = most.ok_or("the vertex has no limit on feeders")?;
+                self.at_most_leaving(dual, *root, most.into());
             }
+            RowRecord::Branches(terminal) => {
+                self.at_most_leaving(dual, *terminal, self.most_branches(*terminal)?)
+            }
+            RowRecord::Onward(terminal, from, to) => self.onward(dual, *terminal, [*from, *to])?,
             RowRecord::Roots => {
-                self.sides -= dual * graph.openings.ok_or("there is no limit on roots")?;
-                self.by_tail[0]
-                    .iter()
-                    .for_each(|&place| self.left[place].fixed += dual);
+                self.at_most_leaving(dual, 0, graph.openings.ok_or("there is no limit on roots")?)
+            }
+            RowRecord::Across(edge, vertex, string) => {
+                let vertex = self.model.point(graph.find_vertex(*vertex)?);
+                geometry::check_across(problem, *edge, vertex, string)?;
+                for &dug in string.iter().chain([edge]) {
+                    self.count(self.choices.arcs_along(dug), 0, -dual);
+                }
+                self.sides -= dual * string.len() as i128;
             }
             RowRecord::Decision(depth) => {
                 let decision = decisions
@@ -219,7 +210,7 @@ impl<'a> Reduced<'a> {
                 self.load(dual, set, [*numerator, *denominator, *step])?
             }
             RowRecord::Feed(id, least) => {
-                let (fed, least) = (self.trench((*id).into())?, i128::from(*least));
+                let (fed, least) = (self.choices.trench((*id).into())?, i128::from(*least));
                 self.count([fed], least, -dual);
                 let (fed, enough) = (&graph.arcs[fed], least + self.cables(graph.arcs[fed].tail));
                 for &place in &self.by_head[fed.tail as usize] {
@@ -230,7 +221,10 @@ impl<'a> Reduced<'a> {
                 }
             }
             RowRecord::Entry(set, terminal) => self.entry(dual, set, *terminal)?,
-            RowRecord::Clique(arcs) => self.clique(dual, arcs)?,
+            RowRecord::Clique(gaps) => {
+                self.count(geometry::clique(problem, self.choices, gaps)?, 0, -dual);
+                self.sides -= dual;
+            }
             RowRecord::Overlong(path) => self.overlong(dual, path)?,
             RowRecord::Path(terminal, vertices, heights, by_shares) => {
                 self.path(dual, *terminal, (vertices, heights), *by_shares)?
@@ -273,6 +267,40 @@ impl<'a> Reduced<'a> {
                     };
                 }
             }
+        }
+        Ok(())
+    }
+
+    fn at_most_leaving(&mut self, dual: i128, vertex: u32, most: i128) {
+        self.sides -= dual * most;
+        for &place in &self.by_tail[vertex as usize] {
+            self.left[place].fixed += dual;
+        }
+    }
+
+    fn most_branches(&self, terminal: u32) -> Check<i128> {
+        let point = self.model.point(self.choices.graph.find_vertex(terminal)?);
+        let most = self.model.problem.limits_at(point).max_branches;
+        Ok(most.ok_or("the vertex has no limit on branches")?.into())
+    }
+
+    /// Each branch counts its cables above `from`, up to `to`. That adds up to most if as many
+    /// branches as possible have just `to`, and one more has the rest.
+    fn onward(&mut self, dual: i128, terminal: u32, [from, to]: [u32; 2]) -> Check<()> {
+        ensure!(from < to, "its range is empty");
+        let (branches, own) = (self.most_branches(terminal)?, self.cables(terminal));
+        let [from, to] = [from, to].map(i128::from);
+        let counted = |cables: i128| cables.clamp(from, to) - from;
+        for &place in &self.by_head[terminal as usize] {
+            let onward = self.left[place].most - own;
+            let most = match onward / to {
+                full if full >= branches => branches * counted(to),
+                full => full * counted(to) + counted(onward % to),
+            };
+            self.left[place].fixed -= dual * most;
+        }
+        for &place in &self.by_tail[terminal as usize] {
+            self.left[place].fixed += dual * counted(self.left[place].least);
         }
         Ok(())
     }
@@ -405,40 +433,10 @@ impl<'a> Reduced<'a> {
         Ok(())
     }
 
-    fn clique(&mut self, dual: i128, gaps: &[u32]) -> Check<()> {
-        ensure!(
-            gaps.len() <= MOST_IN_CLIQUE,
-            "it has more than {MOST_IN_CLIQUE} arcs"
-        );
-        let places: Vec<usize> = ids(gaps)?.map(|id| self.trench(id)).collect::<Check<_>>()?;
-        let (problem, arcs) = (self.model.problem, &self.choices.graph.arcs);
-        let line = |&place: &usize| {
-            let edge = problem.network.edge(arcs[place].id / 2);
-            (arcs[place], problem.network.polyline(&edge, edge.from))
-        };
-        let members: Vec<_> = places.iter().map(line).collect();
-        for (index, (a, first)) in members.iter().enumerate() {
-            for (b, second) in &members[..index] {
-                let do_clash = a.head == b.head
-                    || (a.tail, a.head) == (b.head, b.tail)
-                    || (problem.scenario.limits.no_crossings && crossing::cross(first, second));
-                ensure!(
-                    do_clash,
-                    "a layout may have both arc {} and arc {}",
-                    a.id,
-                    b.id
-                );
-            }
-        }
-        self.count(places, 0, -dual);
-        self.sides -= dual;
-        Ok(())
-    }
-
     fn overlong(&mut self, dual: i128, path: &[u32]) -> Check<()> {
         let mut places: Vec<usize> = path
             .iter()
-            .map(|&id| self.trench(id.into()))
+            .map(|&id| self.choices.trench(id.into()))
             .collect::<Check<_>>()?;
         let Choices {
             graph,
@@ -468,68 +466,5 @@ impl<'a> Reduced<'a> {
         self.sides -= dual * (places.len() as i128 - 1);
         self.count(places, 0, -dual);
         Ok(())
-    }
-
-    /// The bound, and by how much each choice costs more than the cheapest of its kind.
-    pub fn bound(&self) -> Check<(i128, Vec<i128>)> {
-        let Choices {
-            graph,
-            longest_detour,
-            has_shares,
-            ..
-        } = self.choices;
-        let count = graph.vertices.len();
-        let chooser = |choice: &Choice| {
-            choice
-                .share_of
-                .map_or(graph.arcs[choice.arc].head as usize, |terminal| {
-                    count + terminal as usize
-                })
-        };
-        let cost = |choice: &Choice| {
-            choice.fixed + (choice.least * choice.per_cable).min(choice.most * choice.per_cable)
-        };
-        let mut cheapest: Vec<Option<i128>> = vec![None; 2 * count];
-        for choice in &self.left {
-            let known = &mut cheapest[chooser(choice)];
-            *known = Some(known.map_or(cost(choice), |known| known.min(cost(choice))));
-        }
-        let extra = self
-            .left
-            .iter()
-            .map(|choice| cost(choice) - cheapest[chooser(choice)].unwrap_or(0))
-            .collect();
-        let mut bound = Some(self.sides);
-        for vertex in 1..count {
-            let of_share = if *has_shares && graph.vertices[vertex].1 > 0 {
-                cheapest[count + vertex]
-            } else {
-                Some(0)
-            };
-            let (Some(of_arc), Some(of_share), 0..) = (
-                cheapest[vertex],
-                of_share,
-                longest_detour[vertex].unwrap_or(0),
-            ) else {
-                return Ok((NO_LAYOUT, extra));
-            };
-            let price = self.detour_price[vertex].min(0);
-            ensure!(
-                price == 0 || longest_detour[vertex].is_some(),
-                "the paths of vertex {vertex} have too large duals"
-            );
-            let of_detour = price
-                .checked_mul(longest_detour[vertex].unwrap_or(0))
-                .map(down);
-            bound = bound
-                .zip(of_detour)
-                .and_then(|(bound, of_detour)| bound.checked_add(of_arc + of_share + of_detour));
-        }
-        Ok((
-            bound
-                .filter(|bound| bound.unsigned_abs() < 1 << 125)
-                .ok_or("its duals are too large")?,
-            extra,
-        ))
     }
 }

@@ -2,20 +2,25 @@
 
 mod choices;
 mod duals;
+mod geometry;
+mod sum;
 
 use super::model::Model;
 use super::{Check, MOST_BYTES, NO_LAYOUT, UNKNOWN, Verdict, draws, ensure, layout, number};
-use crate::certificate::{LARGEST, RowRecord, Step};
+use crate::certificate::{LARGEST, LimitRecord, RowRecord, Step};
 use choices::Choices;
 use duals::Reduced;
 use std::rc::Rc;
+
+/// The duals are taken off about so many choices at a time, to bound the memory.
+const CHOICES_A_BATCH: usize = 1 << 20;
 
 pub(super) struct Section<'a> {
     model: Model<'a>,
     /// The bound of the first section, on this one's scale.
     known: i128,
     /// What sets up the choices. They are listed only when a step needs them.
-    setting: (i32, Vec<u32>, bool),
+    setting: LimitRecord,
     choices: Option<Choices>,
     /// Each after its parent.
     nodes: Vec<Node>,
@@ -57,17 +62,12 @@ impl State {
 
 impl<'a> Section<'a> {
     /// `proven` is the bound of the first section, on the scale of its `model`.
-    pub fn new(
-        model: &Model<'a>,
-        proven: i128,
-        (exponent, unit): (i32, i64),
-        setting: (i32, Vec<u32>, bool),
-    ) -> Check<Self> {
+    pub fn new(model: &Model<'a>, proven: i128, setting: LimitRecord) -> Check<Self> {
         let (own, proven) = (
-            model.rescaled(exponent, unit)?,
+            model.rescaled(setting.exponent, setting.unit)?,
             proven.clamp(0, LARGEST.into()),
         );
-        let shift = exponent - model.exponent;
+        let shift = setting.exponent - model.exponent;
         let known = if shift < 0 {
             proven >> shift.unsigned_abs().min(127)
         } else {
@@ -113,11 +113,9 @@ impl<'a> Section<'a> {
     }
 
     fn take_choices(&mut self) -> Check<Choices> {
-        let (length_exponent, loads, has_shares) = &self.setting;
-        self.choices.take().map_or_else(
-            || Choices::new(&self.model, *length_exponent, loads, *has_shares),
-            Ok,
-        )
+        self.choices
+            .take()
+            .map_or_else(|| Choices::new(&self.model, &self.setting), Ok)
     }
 
     pub fn apply(&mut self, step: Step) -> Check<Option<Verdict>> {
@@ -137,18 +135,9 @@ impl<'a> Section<'a> {
                 self.close(0)?;
                 self.by_draws = Some(draws::Search::new(&self.model, &blocks)?);
             }
-            Step::Limit {
-                exponent,
-                unit,
-                length_exponent,
-                loads,
-                shares,
-            } => {
-                let (proven, setting) = (
-                    self.proven()?.max(self.known),
-                    (length_exponent, loads, shares),
-                );
-                *self = Self::new(&self.model, proven, (exponent, unit), setting)?;
+            Step::Limit(record) => {
+                let proven = self.proven()?.max(self.known);
+                *self = Self::new(&self.model, proven, record)?;
             }
             Step::Duals {
                 node,
@@ -226,16 +215,23 @@ impl<'a> Section<'a> {
     ) -> Check<()> {
         let (mut state, choices) = (self.close(node)?, self.take_choices()?);
         state.lost.resize(choices.all.len().div_ceil(64), 0);
-        let left: Vec<usize> = (0..choices.all.len())
-            .filter(|index| state.lost[index / 64] >> (index % 64) & 1 == 0)
+        let left: Vec<u32> = (0..choices.all.len() as u32)
+            .filter(|index| state.lost[*index as usize / 64] >> (index % 64) & 1 == 0)
             .collect();
-        let mut reduced = Reduced::new(
-            &self.model,
-            &choices,
-            left.iter().map(|&index| choices.all[index]).collect(),
-        );
-        reduced.take_off(flow, rows, &state.decisions)?;
-        let (bound, extra) = reduced.bound()?;
+        let mut sum = sum::Sum::new(&choices);
+        let mut rest = &left[..];
+        loop {
+            let batch;
+            (batch, rest) = rest.split_at(rest.len().min(CHOICES_A_BATCH));
+            let batch = batch.iter().map(|&index| choices.get(index as usize));
+            let mut reduced = Reduced::new(&self.model, &choices, batch.collect());
+            reduced.take_off(flow, rows, &state.decisions)?;
+            sum.add(reduced);
+            if rest.is_empty() {
+                break;
+            }
+        }
+        let bound = sum.bound()?;
         // A cost rounds up to a multiple of the unit. This is the greatest that stays below a limit.
         let below = |limit: i128| limit - 1 - (limit - 1).rem_euclid(self.model.unit);
         ensure!(
@@ -245,8 +241,9 @@ impl<'a> Section<'a> {
             self.model.real(value)
         );
         let most_extra = below(cutoff) - bound;
-        for (index, extra) in left.into_iter().zip(extra) {
-            state.lost[index / 64] |= u64::from(extra > most_extra) << (index % 64);
+        for (&index, &cost) in left.iter().zip(&sum.costs) {
+            let extra = cost - sum.cheapest_beside(&choices.get(index as usize));
+            state.lost[index as usize / 64] |= u64::from(extra > most_extra) << (index % 64);
         }
         self.held += state.bytes();
         let node = &mut self.nodes[node as usize];

@@ -3,6 +3,7 @@
 //! It spans the junctions too. A branch that leads to nothing needed is *idle*: it costs nothing,
 //! and is a route ready for a subtree that moves there.
 
+use super::prices::Prices;
 use crate::collections::{NONE, Queue};
 use crate::problem::{Link, Problem};
 use crate::solver::capacitated::constraints::{KINDS, Penalties};
@@ -19,42 +20,10 @@ struct Joint {
     needed: i32,
 }
 
-/// The factor and the price of the size for each load.
-struct Classes {
-    /// By load, for the small ones that most trenches have.
-    first: Vec<(f64, f64)>,
-    /// With the largest load of each.
-    all: Vec<(i64, (f64, f64))>,
-}
-
-impl Classes {
-    fn new(problem: &Problem) -> Self {
-        let of = |load: u64| (problem.sizes.factor(load), problem.sizes.price(load));
-        let ends = problem.sizes.ends().into_iter().map(i64::from);
-        Self {
-            first: (0..=problem.all_demand().min(u8::MAX.into()))
-                .map(of)
-                .collect(),
-            all: ends
-                .chain([i64::MAX])
-                .map(|end| (end, of(end as u64)))
-                .collect(),
-        }
-    }
-
-    #[inline]
-    fn of(&self, load: i64) -> (f64, f64) {
-        match self.first.get(load as usize) {
-            Some(&found) => found,
-            None => self.all[self.all.partition_point(|class| class.0 < load)].1,
-        }
-    }
-}
-
 pub struct Forest<'a> {
     arcs: &'a Arcs,
     joints: Vec<Joint>,
-    sizes: Classes,
+    prices: Prices,
     pub cost: f64,
     pub penalties: Penalties,
 }
@@ -84,7 +53,7 @@ impl<'a> Forest<'a> {
         let mut forest = Self {
             arcs,
             joints,
-            sizes: Classes::new(problem),
+            prices: Prices::new(problem),
             cost: 0.0,
             penalties,
         };
@@ -162,11 +131,7 @@ impl<'a> Forest<'a> {
 
     #[inline]
     pub fn cost_of(&self, arc: &Arc, load: i64) -> f64 {
-        let (factor, price) = self.sizes.of(load);
-        factor * arc.digging_cost
-            + price * arc.length
-            + load as f64 * arc.cable_cost
-            + arc.opening_cost
+        self.prices.cost(arc, load)
     }
 
     /// Adds the arc into a vertex to the totals, or with a `sign` of −1 takes it off.

@@ -1,6 +1,11 @@
 //! Layouts under limits by simulated annealing, from another layout or from the LP's point.
+//!
+//! Its moves either exchange one trench, in `walk` on a `forest`, or `rebuild` a part from its `pieces`.
 
 mod forest;
+mod pieces;
+mod prices;
+mod rebuild;
 mod run;
 mod task;
 mod walk;
@@ -8,7 +13,7 @@ mod walk;
 pub use run::{Annealed, Run};
 pub use task::Annealing;
 
-use super::constraints::Penalties;
+use super::constraints::{Conflicts, Penalties};
 use super::near_arcs::Arcs;
 use super::{Choices, Solution};
 use crate::collections::NONE;
@@ -16,15 +21,21 @@ use crate::control::Watch;
 use crate::model::{Meaning, Tree};
 use crate::problem::{Layout, Problem};
 use crate::solver::context::Context;
+use crate::solver::strategy::Moves;
 use crate::solver::tuning::limited::{FEWER_ON_STREETS, FIRST_SWEEPS, ROUNDING_MOVES};
+use crate::sorting::Order;
 use forest::Forest;
-use run::Phase;
+use pieces::Ground;
+use rebuild::{Rebuild, knob};
+use run::{Mover, Phase};
 use walk::Walk;
 
 pub struct Annealer {
     problem: Problem,
     arcs: Arcs,
+    conflicts: Option<std::sync::Arc<Conflicts>>,
     penalties: Penalties,
+    pub moves: Moves,
     /// The usual cost and length of a trench.
     usual_cost: f64,
     usual_length: f64,
@@ -32,7 +43,7 @@ pub struct Annealer {
 
 impl Annealer {
     /// Runs can start from any of the `layouts`. The first sets the scale of costs.
-    pub fn new(problem: &Problem, layouts: &[&Layout], watch: &Watch) -> Self {
+    pub fn new(problem: &Problem, layouts: &[&Layout], moves: Moves, watch: &Watch) -> Self {
         let (first, count) = (layouts[0], layouts[0].trenches.len().max(1) as f64);
         let length: f64 = first
             .trenches
@@ -47,9 +58,12 @@ impl Annealer {
             .max(1);
         let cost = cost * (problem.vertex_count() as f64 / (2 * cycles) as f64).clamp(1.0, 20.0);
         let usual_length = if length > 0.0 { length / count } else { 1.0 };
+        let conflicts = Conflicts::new(problem, &arcs).map(Into::into);
         Self {
             problem: problem.clone(),
-            penalties: Penalties::new(problem, &arcs, usual_length),
+            penalties: Penalties::new(problem, conflicts.clone(), usual_length),
+            conflicts,
+            moves,
             arcs,
             usual_cost: if cost > 0.0 { cost / count } else { 1.0 },
             usual_length,
@@ -62,12 +76,16 @@ impl Annealer {
         let trenches = trenches.map(|trench| (trench.link.edge, trench.link.to, 1.0));
         let likes = trenches.chain(layout.root_vertices.iter().map(|&root| (NONE, root, 1.0)));
         let phase = if is_cool { Phase::Cool } else { Phase::Hot };
-        self.run(
-            likes.collect(),
-            phase,
-            FIRST_SWEEPS * self.arcs.all.len(),
-            seed,
-        )
+        self.run(likes.collect(), phase, self.most_moves(), seed)
+    }
+
+    /// A small site is soon proven, and a long run would only put that off.
+    fn most_moves(&self) -> usize {
+        let count = self.problem.vertex_count();
+        match self.moves {
+            Moves::Exchanges => FIRST_SWEEPS * self.arcs.all.len(),
+            Moves::Rebuilds => knob("FIRST", 20.0) as usize * count * count.min(200),
+        }
     }
 
     /// A cool run from the point of an LP with so many rows.
@@ -86,7 +104,8 @@ impl Annealer {
         };
         let likes = point.by_arc().filter_map(|own| like(own[0].0.arc as usize));
         let mut moves = (ROUNDING_MOVES * (rows * rows) as f64) as usize;
-        moves = moves.min(FIRST_SWEEPS * self.arcs.all.len());
+        moves = (knob("ROUND", 1.0) * moves as f64) as usize;
+        moves = moves.min(self.most_moves());
         if self.arcs.are_sparse {
             moves /= FEWER_ON_STREETS;
         }
@@ -116,13 +135,19 @@ impl Annealer {
                 liked.extend([arc, arc ^ 1]);
             }
         }
-        let rank = |arc| rank[arc as usize];
-        let forest = Forest::new(&self.problem, arcs, self.penalties.clone(), rank);
-        Run::new(
-            Walk::new(arcs, forest, self.usual_cost, seed),
-            phase,
-            moves,
-            liked,
-        )
+        let (problem, rank) = (&self.problem, |arc| rank[arc as usize]);
+        let mover = match self.moves {
+            Moves::Exchanges => {
+                let forest = Forest::new(problem, arcs, self.penalties.clone(), rank);
+                Mover::Exchanges(Walk::new(arcs, forest, self.usual_cost, seed).into())
+            }
+            Moves::Rebuilds => {
+                let mut first: Vec<u32> = liked.iter().copied().step_by(2).collect();
+                first.order_by(|&a, &b| rank(a).total_cmp(&rank(b)));
+                let ground = Ground::new(problem, arcs, self.conflicts.as_deref());
+                Mover::Rebuilds(Rebuild::new(problem, ground, &first, self.usual_cost, seed).into())
+            }
+        };
+        Run::new(mover, phase, moves, liked)
     }
 }

@@ -5,7 +5,7 @@ use super::{Arc, Candidates, Constraint, Penalty};
 use crate::certificate::RowRecord;
 use crate::figures::counted;
 use crate::model::Model;
-use crate::problem::Problem;
+use crate::problem::{PointLimits, Problem};
 use crate::solver::capacitated::{Choices, Division, Row, Selection, Solution};
 use crate::sorting::Order;
 use crate::trace::Subject;
@@ -121,16 +121,17 @@ fn too_many_for_the_roots(problem: &Problem) -> Option<String> {
     (room < cables).then(|| format!("by their capacities and their feeders, the roots can take {} of {all}; raise either, or add a root", shown(room)))
 }
 
+/// For a root's feeders, and for a terminal's branches.
 #[derive(Clone)]
-pub struct TooManyFeeders {
+pub struct TooManyLeaving {
     /// By vertex, with the source last: the trenches that leave it, less the most.
     surplus: Vec<i64>,
     excess: i64,
 }
 
-impl TooManyFeeders {
-    pub fn new(problem: &Problem) -> Self {
-        let limits = (0..problem.vertex_count() as u32).map(|at| problem.limits_at(at).max_feeders);
+impl TooManyLeaving {
+    pub fn new(problem: &Problem, most: fn(PointLimits<u32>) -> Option<u32>) -> Self {
+        let limits = (0..problem.vertex_count() as u32).map(|at| most(problem.limits_at(at)));
         let surplus = limits
             .chain([None])
             .map(|most| -i64::from(most.unwrap_or(u32::MAX)));
@@ -141,7 +142,7 @@ impl TooManyFeeders {
     }
 }
 
-impl Penalty for TooManyFeeders {
+impl Penalty for TooManyLeaving {
     fn excess(&self) -> i64 {
         self.excess
     }

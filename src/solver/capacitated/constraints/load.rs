@@ -162,7 +162,8 @@ fn of_sizes(model: &Model, choices: &Choices, left: &Selection, point: &Solution
             continue;
         };
         let starts = choices
-            .loads
+            .classes
+            .ends
             .iter()
             .map(|end| end + 1)
             .filter(|start| (pair[0] + 1..=pair[1]).contains(start));

@@ -5,6 +5,7 @@
 //! a site that cannot meet it. Whether a layout does meet it is for `Problem::check_layout` and the
 //! checkers to say, which share no code with this.
 
+mod branches;
 mod corridor;
 mod crossings;
 mod feeders;
@@ -13,7 +14,9 @@ mod reach;
 mod required;
 mod roots;
 
+pub use branches::Ramp;
 pub use corridor::Corridor;
+pub use crossings::Conflicts;
 pub use reach::shortest_cables;
 
 use super::division::Candidates;
@@ -27,13 +30,14 @@ pub const ALL: [&dyn Constraint; KINDS] = [
     &load::Load,
     &required::Required,
     &feeders::Feeders,
+    &branches::Branches,
     &roots::Roots,
     &crossings::Crossings,
     &reach::Reach,
 ];
-pub const KINDS: usize = 6;
+pub const KINDS: usize = 7;
 /// The excess of the first so many is known at once, and that of the rest after `settle`.
-pub const QUICK_KINDS: usize = 4;
+pub const QUICK_KINDS: usize = 5;
 
 /// What a constraint adds to the search. One that the problem does not have adds nothing.
 pub trait Constraint {
@@ -107,7 +111,8 @@ pub trait Penalty {
 pub struct Penalties {
     load: load::Overload,
     required: required::Missing,
-    feeders: feeders::TooManyFeeders,
+    feeders: feeders::TooManyLeaving,
+    branches: feeders::TooManyLeaving,
     roots: roots::TooManyRoots,
     crossings: crossings::Crossed,
     reach: reach::TooFar,
@@ -115,13 +120,18 @@ pub struct Penalties {
 
 impl Penalties {
     /// Of a forest with no arcs yet.
-    pub fn new(problem: &Problem, arcs: &Arcs, usual_length: f64) -> Self {
+    pub fn new(
+        problem: &Problem,
+        conflicts: Option<std::sync::Arc<Conflicts>>,
+        usual_length: f64,
+    ) -> Self {
         Self {
             load: load::Overload::default(),
             required: required::Missing::new(problem),
-            feeders: feeders::TooManyFeeders::new(problem),
+            feeders: feeders::TooManyLeaving::new(problem, |limits| limits.max_feeders),
+            branches: feeders::TooManyLeaving::new(problem, |limits| limits.max_branches),
             roots: roots::TooManyRoots::new(problem),
-            crossings: crossings::Crossed::new(problem, arcs),
+            crossings: crossings::Crossed::new(conflicts),
             reach: reach::TooFar::new(problem, usual_length),
         }
     }
@@ -133,6 +143,7 @@ impl Penalties {
             work(&mut self.load),
             work(&mut self.required),
             work(&mut self.feeders),
+            work(&mut self.branches),
             work(&mut self.roots),
             work(&mut self.crossings),
             work(&mut self.reach),
