@@ -212,6 +212,8 @@ pub(crate) enum RowRecord {
     Detours,
     Shares(u32),
     Opened(u32, u32),
+    Balance(Vec<u32>, u32, bool),
+    Weighed(Vec<u32>, Vec<u32>, u32, u32, u32),
     Branches(u32),
     Onward(u32, u32, u32),
     Across(u32, u32, Vec<u32>),
@@ -249,9 +251,13 @@ impl Step {
 
     /// The version of the format that brought it.
     pub fn first_version(&self) -> u32 {
-        use RowRecord::{Across, Branches, Onward};
-        let is_new =
-            |row: &(i64, RowRecord)| matches!(row.1, Branches(_) | Onward(..) | Across(..));
+        use RowRecord::{Across, Balance, Branches, Onward, Weighed};
+        let is_new = |row: &(i64, RowRecord)| {
+            matches!(
+                row.1,
+                Branches(_) | Onward(..) | Across(..) | Balance(..) | Weighed(..)
+            )
+        };
         match self {
             Self::Limit(record) if record.sums => 3,
             Self::Duals { rows, .. } if rows.iter().any(is_new) => 3,

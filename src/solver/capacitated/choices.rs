@@ -2,6 +2,7 @@
 
 use super::classes::Classes;
 use super::constraints::Corridor;
+use super::measures::Measure;
 use super::numbering::{Column, Numbering};
 use crate::certificate::{LONGEST_EDGE, LimitRecord, MOST_CHOICES, MOST_LIMITED_CABLES, Step};
 use crate::collections::{NONE, Queue};
@@ -28,6 +29,7 @@ pub struct Choices {
     /// Its cable costs are whole *lengths*, and its trench costs are not used.
     pub graph: Graph,
     pub classes: Classes,
+    pub measures: Vec<Measure>,
     pub numbering: Numbering,
     /// Whether the LP follows each terminal's cable, by rows on the length of its path.
     pub has_paths: bool,
@@ -162,6 +164,7 @@ impl Choices {
             max_branches: (0..graph.len() as u32).map(max_branches).collect(),
             dearest: graph.vertices().map(dearest_into).sum(),
             lines: Vec::new(),
+            measures: Measure::all(&classes),
             is_needed,
             graph,
             classes,
@@ -212,6 +215,12 @@ impl Choices {
 
     pub fn cables(&self, vertex: u32) -> u32 {
         self.graph.cables[vertex as usize] as u32
+    }
+
+    /// A trench's load by one of the measures, or as it is.
+    #[inline]
+    pub fn measured(&self, measure: Option<usize>, load: u32) -> u32 {
+        measure.map_or(load, |measure| self.measures[measure].of(load))
     }
 
     pub fn openings(&self) -> impl Iterator<Item = u32> + '_ {

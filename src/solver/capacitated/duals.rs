@@ -155,7 +155,10 @@ impl DualBound {
             for (row, dual) in &self.duals {
                 match **row {
                     Row::Flow { vertex } => flow[vertex as usize - 1] = *dual,
-                    _ => rows.extend(row.record(choices).map(|record| (*dual, record))),
+                    _ => rows.extend(
+                        row.record(choices, *dual)
+                            .map(|record| (dual.abs(), record)),
+                    ),
                 }
             }
             Step::Duals {

@@ -5,7 +5,7 @@
 //! So sets are grown from each vertex, always by the neighbour that leaves the lightest border.
 
 use super::rows::Rounding;
-use super::{Choices, Row, Solution};
+use super::{Choices, Column, Row, Solution};
 use crate::collections::Lists;
 use crate::model::Kind;
 use crate::solver::context::Context;
@@ -38,7 +38,12 @@ struct Fraction {
 
 struct Separator<'a> {
     choices: &'a Choices,
-    point: &'a Solution,
+    measure: Option<usize>,
+    /// The point's columns and each vertex's demand, by that measure.
+    support: Vec<(Column, f64)>,
+    demands: Vec<u32>,
+    /// By vertex: whether no set may hold it.
+    is_barred: Vec<bool>,
     sides: Lists<Side>,
     fractions: Vec<Fraction>,
 }
@@ -60,73 +65,14 @@ pub fn violated(
     effort: Effort,
     random: &mut fastrand::Rng,
 ) -> Vec<(Row, f64)> {
-    let real = (0..)
-        .zip(&point.support)
-        .filter(|(_, (column, _))| column.kind != Kind::Unused);
-    let sides = real.flat_map(|(entry, (column, _))| {
-        [
-            (
-                column.head,
-                Side {
-                    other: column.tail,
-                    entry,
-                    is_entering: true,
-                },
-            ),
-            (
-                column.tail,
-                Side {
-                    other: column.head,
-                    entry,
-                    is_entering: false,
-                },
-            ),
-        ]
-    });
-    let separator = Separator {
-        choices,
-        point,
-        sides: Lists::new(choices.graph.len(), sides),
-        fractions: fractions(choices, point),
-    };
-    if separator.fractions.is_empty() {
-        return Vec::new();
-    }
-    let roundings: Vec<(Rounding, u64)> =
-        (0..effort.roundings.min(if choices.classes.has_single_loads {
-            usize::MAX
-        } else {
-            ROUNDINGS_OF_WIDE_CLASSES
-        }))
-            .map(|_| {
-                let Fraction {
-                    numerator,
-                    parts,
-                    demand,
-                } = separator.fractions[random.usize(..separator.fractions.len())];
-                let step = [1, parts - 1, random.u32(1..parts)][random.usize(..3)];
-                (
-                    Rounding {
-                        numerator,
-                        denominator: parts * demand,
-                        step: step * demand,
-                    },
-                    random.u64(..),
-                )
-            })
-            .collect();
-    let grown = context.threads.map(true, roundings, |(rounding, seed)| {
-        separator.sets(rounding, seed)
-    });
-    let mut seen = HashSet::new();
+    let measures = (0..choices.measures.len()).map(Some).chain([None]);
     let mut found = Vec::new();
-    let mut is_inside = vec![false; choices.graph.len()];
-    for set in grown
-        .into_iter()
-        .flatten()
-        .filter(|set| seen.insert(set.clone()))
-    {
-        found.extend(separator.best_cut(set, &mut is_inside));
+    for measure in measures {
+        let roundings = match choices.classes.has_single_loads {
+            true => effort.roundings / (1 + choices.measures.len()),
+            false => ROUNDINGS_OF_WIDE_CLASSES,
+        };
+        found.extend(Separator::new(choices, point, measure).cuts(context, roundings, random));
     }
     // Of two cuts that are violated alike, that of the smaller set has fewer terms.
     let efficacy =
@@ -162,11 +108,8 @@ fn likeness(first: &[u32], second: &[u32]) -> f64 {
     common as f64 / (first.len() + second.len() - common) as f64
 }
 
-fn fractions(choices: &Choices, point: &Solution) -> Vec<Fraction> {
-    let trenches = point
-        .support
-        .iter()
-        .filter(|entry| entry.0.kind == Kind::Trench);
+fn fractions(choices: &Choices, support: &[(Column, f64)], is_measured: bool) -> Vec<Fraction> {
+    let trenches = support.iter().filter(|entry| entry.0.kind == Kind::Trench);
     let (classes, mut fractions) = (&choices.classes, Vec::new());
     let mut add = |numerator: u32, parts: u32, demand: u32| {
         let is_in_lowest_terms =
@@ -181,7 +124,7 @@ fn fractions(choices: &Choices, point: &Solution) -> Vec<Fraction> {
     };
     if classes.has_single_loads {
         let fullest = trenches.map(|entry| entry.0.most).max().unwrap_or(0);
-        let demands = if classes.skips_loads {
+        let demands = if classes.skips_loads && !is_measured {
             &classes.demands[..]
         } else {
             &[1]
@@ -209,19 +152,96 @@ fn fractions(choices: &Choices, point: &Solution) -> Vec<Fraction> {
     fractions
 }
 
-impl Separator<'_> {
+impl<'a> Separator<'a> {
+    fn new(choices: &'a Choices, point: &Solution, measure: Option<usize>) -> Self {
+        let (count, measured) = (choices.graph.len(), |load| choices.measured(measure, load));
+        let mut is_barred = if measure.is_some() {
+            choices.roots()
+        } else {
+            vec![false; count]
+        };
+        is_barred[0] = true;
+        let mut support = point.support.clone();
+        support.retain(|(column, _)| {
+            column.kind != Kind::Unused && (measure.is_none() || column.kind == Kind::Trench)
+        });
+        for (column, _) in &mut support {
+            [column.load, column.least, column.most] =
+                [column.load, column.least, column.most].map(measured);
+        }
+        let sides = (0..).zip(&support).flat_map(|(entry, (column, _))| {
+            let side = |other, is_entering| Side {
+                other,
+                entry,
+                is_entering,
+            };
+            [
+                (column.head, side(column.tail, true)),
+                (column.tail, side(column.head, false)),
+            ]
+        });
+        Self {
+            choices,
+            measure,
+            demands: (0..count as u32)
+                .map(|vertex| measured(choices.cables(vertex)))
+                .collect(),
+            is_barred,
+            sides: Lists::new(count, sides),
+            fractions: fractions(choices, &support, measure.is_some()),
+            support,
+        }
+    }
+
+    /// The violated cuts of the sets that so many random roundings grow.
+    fn cuts(
+        &self,
+        context: &Context,
+        roundings: usize,
+        random: &mut fastrand::Rng,
+    ) -> Vec<(Row, f64)> {
+        if self.fractions.is_empty() {
+            return Vec::new();
+        }
+        let mut draw = || {
+            let Fraction {
+                numerator,
+                parts,
+                demand,
+            } = self.fractions[random.usize(..self.fractions.len())];
+            let step = [1, parts - 1, random.u32(1..parts)][random.usize(..3)];
+            let rounding = Rounding {
+                numerator,
+                denominator: parts * demand,
+                step: step * demand,
+            };
+            (rounding, random.u64(..))
+        };
+        let roundings: Vec<_> = (0..roundings).map(|_| draw()).collect();
+        let grown = context.threads.map(true, roundings, |(rounding, seed)| {
+            self.sets(rounding, seed)
+        });
+        let (mut seen, mut is_inside) = (HashSet::new(), vec![false; self.demands.len()]);
+        let sets = grown
+            .into_iter()
+            .flatten()
+            .filter(|set| seen.insert(set.clone()));
+        sets.filter_map(|set| self.best_cut(set, &mut is_inside))
+            .collect()
+    }
+
     /// From each seed, the best set on the way, if its cut is violated.
     fn sets(&self, rounding: Rounding, seed: u64) -> Vec<Vec<u32>> {
         let graph = &self.choices.graph;
         // What each column weighs if it enters the set, and if it leaves.
-        let weigh = |(column, value): &(super::Column, f64)| {
+        let weigh = |(column, value): &(Column, f64)| {
             let [load, least, most] = [column.load, column.least, column.most].map(i64::from);
             [
                 value * rounding.weight(most, load),
                 value * rounding.weight(-least, -load),
             ]
         };
-        let weights: Vec<[f64; 2]> = self.point.support.iter().map(weigh).collect();
+        let weights: Vec<[f64; 2]> = self.support.iter().map(weigh).collect();
         let alone = |vertex: u32| -> f64 {
             self.sides
                 .of(vertex)
@@ -235,7 +255,7 @@ impl Separator<'_> {
             .collect();
         let mut seeds: Vec<u32> = graph
             .vertices()
-            .filter(|&vertex| !self.sides.of(vertex).is_empty())
+            .filter(|&vertex| !self.sides.of(vertex).is_empty() && !self.is_barred[vertex as usize])
             .collect();
         fastrand::Rng::with_seed(seed).shuffle(&mut seeds);
 
@@ -259,18 +279,15 @@ impl Separator<'_> {
                 }
                 let vertex = frontier.swap_remove(lightest.1);
                 border += lightest.0;
-                cables = (cables + self.choices.cables(vertex)) % rounding.denominator;
+                cables = (cables + self.demands[vertex as usize]) % rounding.denominator;
                 taken[vertex as usize] = seed;
                 set.push(vertex);
                 if of_cables[cables as usize] - border > best.0 && cables != 0 {
                     best = (of_cables[cables as usize] - border, set.len());
                 }
-                for side in self
-                    .sides
-                    .of(vertex)
-                    .iter()
-                    .filter(|side| side.other != 0 && taken[side.other as usize] != seed)
-                {
+                for side in self.sides.of(vertex).iter().filter(|side| {
+                    !self.is_barred[side.other as usize] && taken[side.other as usize] != seed
+                }) {
                     let other = side.other as usize;
                     if std::mem::replace(&mut met[other], seed) != seed {
                         change[other] = alone[other];
@@ -298,7 +315,7 @@ impl Separator<'_> {
             .flat_map(|&vertex| self.sides.of(vertex))
             .filter(|side| !is_inside[side.other as usize])
         {
-            let (column, value) = &self.point.support[side.entry as usize];
+            let (column, value) = &self.support[side.entry as usize];
             let [load, least, most] = [column.load, column.least, column.most].map(i64::from);
             let (rounded, actual) = if side.is_entering {
                 (most, load)
@@ -317,7 +334,7 @@ impl Separator<'_> {
             .for_each(|&vertex| is_inside[vertex as usize] = false);
         let cables: i64 = set
             .iter()
-            .map(|&vertex| i64::from(self.choices.cables(vertex)))
+            .map(|&vertex| i64::from(self.demands[vertex as usize]))
             .sum();
         let mut best = None;
         let mut greatest = LEAST_VIOLATION;
@@ -347,6 +364,7 @@ impl Separator<'_> {
             Row::Load {
                 set,
                 rounding: best?,
+                measure: self.measure,
             },
             greatest,
         ))

@@ -8,7 +8,7 @@
 //! |---|---|
 //! | `task`, `node` | The turns of the search, and its nodes. Start there |
 //! | `cut_and_price` | The rounds that solve one node |
-//! | `choices`, `classes`, `numbering` | The choices, as the columns of an LP |
+//! | `choices`, `classes`, `measures`, `numbering` | The choices, as the columns of an LP |
 //! | `selection`, `unlisted` | Those that a node has left |
 //! | `constraints` | A file for each limit: its rows, its penalty and its words |
 //! | `rows` | The rows that all share, and why each is valid |
@@ -31,6 +31,7 @@ mod duals;
 mod exhaustion;
 mod greedy;
 mod load_cuts;
+mod measures;
 mod near_arcs;
 mod neighbourhoods;
 mod node;

@@ -42,6 +42,8 @@ pub enum Row {
     Choose { head: u32 },
     /// An equation: the cables that enter a vertex and do not leave it are its own.
     Flow { vertex: u32 },
+    /// The same by a measure, at a vertex that is no root.
+    Balance { vertex: u32, measure: usize },
     /// A constraint's own: the dug `arcs`, each counted as the `sign`, add up to the `side` or more.
     Count {
         arcs: Vec<u32>,
@@ -59,8 +61,13 @@ pub enum Row {
         is_reached: bool,
     },
     /// The cables that enter a set, less those that leave it, are its own. Rounding each term can
-    /// only add up to more than rounding their sum (Uchoa and others, 2008).
-    Load { set: Vec<u32>, rounding: Rounding },
+    /// only add up to more than rounding their sum (Uchoa and others, 2008). By a `measure`,
+    /// the set has no root.
+    Load {
+        set: Vec<u32>,
+        rounding: Rounding,
+        measure: Option<usize>,
+    },
     /// An arc with at least so many cables needs one into its tail that carries those and the
     /// tail's own, and that does not come from its head.
     Feed { arc: u32, least: u32 },
@@ -123,6 +130,14 @@ impl Row {
     pub fn of_model(model: &Model, choices: &Choices) -> Vec<Self> {
         let mut rows = Vec::from_iter(choices.choosers().map(|head| Self::Choose { head }));
         rows.extend(choices.graph.vertices().map(|vertex| Self::Flow { vertex }));
+        if !choices.measures.is_empty() {
+            let is_root = choices.roots();
+            let others = choices
+                .graph
+                .vertices()
+                .filter(|&vertex| !is_root[vertex as usize]);
+            rows.extend(others.map(|vertex| Self::Balance { vertex, measure: 0 }));
+        }
         for constraint in constraints::ALL {
             rows.extend(constraint.rows(model, choices));
         }
@@ -134,7 +149,10 @@ impl Row {
     }
 
     pub fn is_equation(&self) -> bool {
-        matches!(self, Self::Choose { .. } | Self::Flow { .. })
+        matches!(
+            self,
+            Self::Choose { .. } | Self::Flow { .. } | Self::Balance { .. }
+        )
     }
 
     /// Whether it was found by separation, and may be dropped again.
@@ -162,6 +180,9 @@ impl Row {
         match self {
             Self::Choose { .. } | Self::Entry { .. } => 1,
             Self::Flow { vertex } => choices.cables(*vertex).into(),
+            Self::Balance { vertex, measure } => choices.measures[*measure]
+                .of(choices.cables(*vertex))
+                .into(),
             Self::Count { side, .. } => *side,
             Self::Decision {
                 count,
@@ -169,9 +190,13 @@ impl Row {
                 ..
             } => (*count).into(),
             Self::Decision { count, .. } => 1 - i64::from(*count),
-            Self::Load { set, rounding } => rounding.of(set
+            Self::Load {
+                set,
+                rounding,
+                measure,
+            } => rounding.of(set
                 .iter()
-                .map(|&vertex| i64::from(choices.cables(vertex)))
+                .map(|&vertex| i64::from(choices.measured(*measure, choices.cables(vertex))))
                 .sum()),
             Self::Path {
                 terminal, heights, ..
@@ -262,17 +287,23 @@ impl Row {
                     .for_each(|(place, _)| visit(place, -1));
             }
             Self::Choose { head } => selection.of_head(*head).for_each(|place| visit(place, 1)),
-            Self::Flow { vertex } => {
-                selection
-                    .entering(*vertex)
-                    .for_each(|(place, column)| visit(place, column.load.into()));
-                selection
-                    .leaving(*vertex)
-                    .for_each(|(place, column)| visit(place, -i64::from(column.load)));
-            }
-            Self::Load { set, rounding } => {
+            Self::Flow { vertex } => each_of_flow(selection, *vertex, |load| load, visit),
+            Self::Balance { vertex, measure } => each_of_flow(
+                selection,
+                *vertex,
+                |load| choices.measures[*measure].of(load),
+                visit,
+            ),
+            Self::Load {
+                set,
+                rounding,
+                measure,
+            } => {
                 set.iter().for_each(|&vertex| marks[vertex as usize] = 1);
-                each_of_load_cut(selection, set, *rounding, marks, visit);
+                let round = |load, sign: i64| {
+                    rounding.of(sign * i64::from(choices.measured(*measure, load)))
+                };
+                each_of_load_cut(selection, set, round, marks, visit);
                 set.iter().for_each(|&vertex| marks[vertex as usize] = 0);
             }
             Self::Entry { set, terminal } => {
@@ -362,20 +393,36 @@ impl Row {
         }
     }
 
-    /// `None` for those that a bound accounts for in its own way.
-    pub fn record(&self, choices: &Choices) -> Option<RowRecord> {
+    /// `None` for those that a bound accounts for in its own way. The record of an equation says
+    /// whether its `dual` is positive.
+    pub fn record(&self, choices: &Choices, dual: i64) -> Option<RowRecord> {
         let graph = &choices.graph;
         let id = |arc: &u32| graph.arcs[*arc as usize].id;
         Some(match self {
             Self::Choose { .. } | Self::Flow { .. } | Self::Reach { .. } => return None,
             Self::Count { record, .. } => record.clone(),
             Self::Decision { depth, .. } => RowRecord::Decision(*depth),
-            Self::Load { set, rounding } => RowRecord::Load(
-                gaps(set.clone()),
-                rounding.numerator,
-                rounding.denominator,
-                rounding.step,
+            Self::Balance { vertex, measure } => RowRecord::Balance(
+                choices.measures[*measure].weights.clone(),
+                *vertex,
+                dual > 0,
             ),
+            Self::Load {
+                set,
+                rounding,
+                measure,
+            } => {
+                let Rounding {
+                    numerator,
+                    denominator,
+                    step,
+                } = *rounding;
+                let set = gaps(set.clone());
+                match measure.map(|measure| choices.measures[measure].weights.clone()) {
+                    Some(weights) => RowRecord::Weighed(weights, set, numerator, denominator, step),
+                    None => RowRecord::Load(set, numerator, denominator, step),
+                }
+            }
             Self::Feed { arc, least } => RowRecord::Feed(id(arc), *least),
             Self::Onward(ramp) => RowRecord::Onward(ramp.terminal, ramp.from, ramp.to),
             Self::Entry { set, terminal } => RowRecord::Entry(gaps(set.clone()), *terminal),
@@ -396,19 +443,34 @@ impl Row {
     }
 }
 
+#[inline]
+fn each_of_flow(
+    selection: &Selection,
+    vertex: u32,
+    measured: impl Fn(u32) -> u32,
+    mut visit: impl FnMut(usize, i64),
+) {
+    for (place, column) in selection.entering(vertex) {
+        visit(place, measured(column.load).into());
+    }
+    for (place, column) in selection.leaving(vertex) {
+        visit(place, -i64::from(measured(column.load)));
+    }
+}
+
 /// The vertices of the set are marked. A wide class counts with the load that is best for the row.
 #[inline]
 fn each_of_load_cut(
     selection: &Selection,
     set: &[u32],
-    rounding: Rounding,
+    round: impl Fn(u32, i64) -> i64,
     marks: &[i64],
     mut visit: impl FnMut(usize, i64),
 ) {
     // Dividing takes longer than all else here, so each light load is rounded once.
     let mut known = [[i64::MIN; 256]; 2];
     let mut rounded = |load: u32, is_leaving: bool| {
-        let round = || rounding.of(i64::from(load) * if is_leaving { -1 } else { 1 });
+        let round = || round(load, if is_leaving { -1 } else { 1 });
         let Some(known) = known[usize::from(is_leaving)].get_mut(load as usize) else {
             return round();
         };

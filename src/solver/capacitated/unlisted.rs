@@ -63,7 +63,8 @@ impl Unlisted {
     }
 
     fn tables<'a>(&self, choices: &'a Choices, duals: &[Dual]) -> Tables<'a> {
-        let (graph, loads) = (&choices.graph, &choices.classes.ends);
+        let (graph, classes) = (&choices.graph, &choices.classes);
+        let loads = &classes.ends[..classes.ends.partition_point(|&end| end <= classes.fullest)];
         let zeros = vec![vec![0; loads.len()]; graph.len()];
         let mut tables = Tables {
             loads,
@@ -75,9 +76,18 @@ impl Unlisted {
             match &**row {
                 Row::Flow { vertex } => tables.add(&[*vertex], *dual, |load| [load, -load]),
                 // An arc within the set has no term, and gets two that add up to 0 or more.
-                Row::Load { set, rounding } => {
-                    tables.add(set, *dual, |load| [rounding.of(load), rounding.of(-load)])
-                }
+                Row::Load {
+                    set,
+                    rounding,
+                    measure,
+                } => tables.add(set, *dual, |load| {
+                    let load = i64::from(choices.measured(*measure, load as u32));
+                    [rounding.of(load), rounding.of(-load)]
+                }),
+                Row::Balance { vertex, measure } => tables.add(&[*vertex], *dual, |load| {
+                    let load = i64::from(choices.measures[*measure].of(load as u32));
+                    [load, -load]
+                }),
                 Row::Entry { set, .. } => tables.add(set, *dual, |_| [1, 0]),
                 Row::Feed { arc, least } => {
                     let tail = graph.arcs[*arc as usize].tail;

@@ -91,7 +91,7 @@ pub const MOVES_A_STAGE: usize = 200;
 /// So many rebuilds count as those. Each takes out up to so many strings, of up to this length.
 pub const REBUILDS_A_STAGE: usize = 20;
 pub const MOST_STRINGS: usize = 3;
-pub const LONGEST_STRING: usize = 6;
+pub const LONGEST_STRING: usize = 10;
 /// After each stage a penalty rises or falls by this factor, and so does the size of a small search.
 pub const ADAPTATION: f64 = 1.03;
 /// A cable's excess is counted in so many parts of a usual trench.

@@ -1,5 +1,6 @@
 //! The choices of the second section: for each vertex, an arc into it with a class of loads.
 
+use super::sums::{Measure, Sums};
 use crate::certificate::check::model::{CAP, Graph, Kind, Model};
 use crate::certificate::check::{Check, ensure};
 use crate::certificate::{LONGEST_EDGE, LimitRecord, MOST_CHOICES, MOST_LIMITED_CABLES};
@@ -9,7 +10,6 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
 use std::rc::Rc;
 
-const MOST_SUMS: usize = 1000;
 /// Further corridors are worked out each time.
 const MOST_CORRIDOR_BYTES: usize = 1 << 29;
 /// The bound covers cables of up to this many times their reach, which is more than a layout may have.
@@ -45,6 +45,7 @@ pub(super) struct Choices {
     /// By vertex: its reach less its distance.
     pub longest_detour: Vec<Option<i128>>,
     pub has_shares: bool,
+    sums: Option<Sums>,
     /// By vertex, the places of the arcs into it.
     entering: Vec<Vec<usize>>,
     corridors: RefCell<HashMap<u32, Corridor>>,
@@ -99,9 +100,10 @@ impl Choices {
             .min()
             .unwrap_or(0);
 
-        if record.sums {
-            check_sums(&graph, loads, fullest)?;
-        }
+        let sums = record
+            .sums
+            .then(|| Sums::new(&graph, loads, fullest))
+            .transpose()?;
 
         let (mut all, mut length) = (Vec::new(), vec![0; graph.arcs.len()]);
         for (index, arc) in graph.arcs.iter().enumerate() {
@@ -196,7 +198,15 @@ impl Choices {
             graph,
             all,
             has_shares,
+            sums,
         })
+    }
+
+    pub fn measure(&self, weights: &[u32]) -> Check<Measure> {
+        self.sums
+            .as_ref()
+            .ok_or("the section has no sums")?
+            .measure(weights)
     }
 
     /// The place of a trench arc.
@@ -270,25 +280,6 @@ impl Choices {
         }
         by_head.into_iter().sum()
     }
-}
-
-/// A list that has 0, and with each load that plus any vertex's cables, has every sum of cables.
-fn check_sums(graph: &Graph, loads: &[u32], fullest: i128) -> Check<()> {
-    let mut demands: Vec<i128> = graph.vertices.iter().map(|vertex| vertex.1).collect();
-    demands.sort_unstable();
-    demands.dedup();
-    ensure!(
-        loads.len() <= MOST_SUMS && loads[0] == 0,
-        "its sums must start at 0, and be at most {MOST_SUMS}"
-    );
-    for &load in loads {
-        let sums = demands.iter().map(|demand| demand + i128::from(load));
-        for sum in sums.take_while(|&sum| sum <= fullest) {
-            let is_listed = loads.binary_search(&(sum as u32)).is_ok();
-            ensure!(is_listed, "its loads lack the sum {sum}");
-        }
-    }
-    Ok(())
 }
 
 /// Over real arcs, and at most `CAP`.

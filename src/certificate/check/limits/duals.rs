@@ -9,6 +9,7 @@ use super::{Decision, geometry};
 use crate::certificate::check::model::{CAP, Kind, Model, ids};
 use crate::certificate::check::{Check, ensure, number};
 use crate::certificate::{LENGTH_DUAL_SHIFT, RowRecord};
+use crate::problem::Role;
 use std::rc::Rc;
 
 const MOST_ROWS: usize = 1 << 20;
@@ -38,6 +39,21 @@ pub(super) fn down(product: i128) -> i128 {
 
 fn up(product: i128) -> i128 {
     -down(-product)
+}
+
+/// The function g of a load cut.
+fn rounding([numerator, denominator, step]: [u32; 3]) -> Check<impl Fn(i128) -> i128> {
+    ensure!(
+        denominator <= MOST_PARTS
+            && (1..denominator).contains(&numerator)
+            && (1..denominator).contains(&step),
+        "its fraction or its step is out of range"
+    );
+    let [numerator, denominator, step] = [numerator, denominator, step].map(i64::from);
+    Ok(move |cables: i128| {
+        let scaled = numerator * cables as i64;
+        i128::from(step * scaled.div_euclid(denominator) + step.min(scaled.rem_euclid(denominator)))
+    })
 }
 
 impl<'a> Reduced<'a> {
@@ -207,7 +223,16 @@ impl<'a> Reduced<'a> {
                 self.sides += dual * side;
             }
             RowRecord::Load(set, numerator, denominator, step) => {
-                self.load(dual, set, [*numerator, *denominator, *step])?
+                let rounded = rounding([*numerator, *denominator, *step])?;
+                self.across_border(dual, &self.vertices(set)?, |cables| cables, rounded);
+            }
+            RowRecord::Weighed(weights, set, numerator, denominator, step) => {
+                let rounded = rounding([*numerator, *denominator, *step])?;
+                self.weighed(dual, weights, &self.vertices(set)?, rounded)?;
+            }
+            RowRecord::Balance(weights, vertex, is_positive) => {
+                let signed = |amount: i128| if *is_positive { amount } else { -amount };
+                self.weighed(dual, weights, &[graph.find_vertex(*vertex)?], signed)?;
             }
             RowRecord::Feed(id, least) => {
                 let (fed, least) = (self.choices.trench((*id).into())?, i128::from(*least));
@@ -305,46 +330,57 @@ impl<'a> Reduced<'a> {
         Ok(())
     }
 
-    fn load(
+    fn weighed(
+        &mut self,
+        dual: i128,
+        weights: &[u32],
+        set: &[u32],
+        rounded: impl Fn(i128) -> i128,
+    ) -> Check<()> {
+        let (measure, points) = (
+            self.choices.measure(weights)?,
+            self.model.problem.vertices(),
+        );
+        let is_root = |&vertex: &u32| points[self.model.point(vertex) as usize].role == Role::Root;
+        ensure!(!set.iter().any(is_root), "its set has a root");
+        self.across_border(dual, set, |cables| measure.of(cables), rounded);
+        Ok(())
+    }
+
+    /// What enters the set, less what leaves it, is its own. Each amount is `measured`, and then
+    /// `rounded` with its sign.
+    fn across_border(
         &mut self,
         dual: i128,
         set: &[u32],
-        [numerator, denominator, step]: [u32; 3],
-    ) -> Check<()> {
-        ensure!(
-            denominator <= MOST_PARTS
-                && (1..denominator).contains(&numerator)
-                && (1..denominator).contains(&step),
-            "its fraction or its step is out of range"
-        );
-        let [numerator, denominator, step] = [numerator, denominator, step].map(i64::from);
-        let rounded = |cables: i128| {
-            let scaled = numerator * cables as i64;
-            dual * i128::from(
-                step * scaled.div_euclid(denominator) + step.min(scaled.rem_euclid(denominator)),
-            )
-        };
-        let (set, arcs) = (self.vertices(set)?, &self.choices.graph.arcs);
+        measured: impl Fn(i128) -> i128,
+        rounded: impl Fn(i128) -> i128,
+    ) {
+        let arcs = &self.choices.graph.arcs;
         set.iter()
             .for_each(|&vertex| self.marks[vertex as usize] = 1);
-        for &vertex in &set {
+        for &vertex in set {
             for &place in &self.by_head[vertex as usize] {
                 let choice = &mut self.left[place];
                 if self.marks[arcs[choice.arc].tail as usize] == 0 {
-                    choice.fixed -= rounded(choice.most);
+                    choice.fixed -= dual * rounded(measured(choice.most));
                 }
             }
             for &place in &self.by_tail[vertex as usize] {
                 let choice = &mut self.left[place];
                 if self.marks[arcs[choice.arc].head as usize] == 0 {
-                    choice.fixed -= rounded(-choice.least);
+                    choice.fixed -= dual * rounded(-measured(choice.least));
                 }
             }
         }
         set.iter()
             .for_each(|&vertex| self.marks[vertex as usize] = 0);
-        self.sides += rounded(set.iter().map(|&vertex| self.cables(vertex)).sum());
-        Ok(())
+        self.sides += dual
+            * rounded(
+                set.iter()
+                    .map(|&vertex| measured(self.cables(vertex)))
+                    .sum(),
+            );
     }
 
     /// Takes `toll` of each real arc's place in the graph off its choices into the `set`, unless it

@@ -3,7 +3,8 @@
 mod choices;
 mod duals;
 mod geometry;
-mod sum;
+mod sums;
+mod total;
 
 use super::model::Model;
 use super::{Check, MOST_BYTES, NO_LAYOUT, UNKNOWN, Verdict, draws, ensure, layout, number};
@@ -218,7 +219,7 @@ impl<'a> Section<'a> {
         let left: Vec<u32> = (0..choices.all.len() as u32)
             .filter(|index| state.lost[*index as usize / 64] >> (index % 64) & 1 == 0)
             .collect();
-        let mut sum = sum::Sum::new(&choices);
+        let mut total = total::Total::new(&choices);
         let mut rest = &left[..];
         loop {
             let batch;
@@ -226,12 +227,12 @@ impl<'a> Section<'a> {
             let batch = batch.iter().map(|&index| choices.get(index as usize));
             let mut reduced = Reduced::new(&self.model, &choices, batch.collect());
             reduced.take_off(flow, rows, &state.decisions)?;
-            sum.add(reduced);
+            total.add(reduced);
             if rest.is_empty() {
                 break;
             }
         }
-        let bound = sum.bound()?;
+        let bound = total.bound()?;
         // A cost rounds up to a multiple of the unit. This is the greatest that stays below a limit.
         let below = |limit: i128| limit - 1 - (limit - 1).rem_euclid(self.model.unit);
         ensure!(
@@ -241,8 +242,8 @@ impl<'a> Section<'a> {
             self.model.real(value)
         );
         let most_extra = below(cutoff) - bound;
-        for (&index, &cost) in left.iter().zip(&sum.costs) {
-            let extra = cost - sum.cheapest_beside(&choices.get(index as usize));
+        for (&index, &cost) in left.iter().zip(&total.costs) {
+            let extra = cost - total.cheapest_beside(&choices.get(index as usize));
             state.lost[index as usize / 64] |= u64::from(extra > most_extra) << (index % 64);
         }
         self.held += state.bytes();

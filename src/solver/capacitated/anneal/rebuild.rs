@@ -239,9 +239,7 @@ impl<'a> Rebuild<'a> {
     fn recreate(&mut self, most: f64) -> bool {
         let mut waiting = std::mem::take(&mut self.trial.loose);
         self.random.shuffle(&mut waiting);
-        if self.random.f64() < K[3] {
-            waiting.sort_unstable_by_key(|&top| -self.trial.at(top).load);
-        }
+        waiting.sort_by_key(|&top| -self.trial.at(top).load);
         // A piece with no place may find one beside another that comes after it.
         for _ in 0..2 {
             let mut is_too_dear = false;
@@ -323,9 +321,6 @@ impl<'a> Rebuild<'a> {
                 else {
                     continue;
                 };
-                if self.random.f64() < K[2] {
-                    continue;
-                }
                 let crossings = trial.crossings_of(ground, number);
                 let cost = cost + self.crossing_price * crossings as f64;
                 if cost < best.cost {
@@ -372,9 +367,6 @@ impl<'a> Rebuild<'a> {
                 else {
                     continue;
                 };
-                if self.random.f64() < K[2] {
-                    continue;
-                }
                 let crossings =
                     trial.crossings_of(ground, number) + trial.crossings_of(ground, onward);
                 let cost = cost + self.crossing_price * crossings as f64;

@@ -4,7 +4,7 @@ use super::choices::{Choice, Choices};
 use super::duals::{Reduced, down};
 use crate::certificate::check::{Check, NO_LAYOUT, ensure};
 
-pub(super) struct Sum<'a> {
+pub(super) struct Total<'a> {
     choices: &'a Choices,
     /// The reduced cost of each choice so far.
     pub costs: Vec<i128>,
@@ -14,7 +14,7 @@ pub(super) struct Sum<'a> {
     detour_price: Vec<i128>,
 }
 
-impl<'a> Sum<'a> {
+impl<'a> Total<'a> {
     pub fn new(choices: &'a Choices) -> Self {
         Self {
             choices,
