@@ -9,7 +9,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-const FORMATS: [(&str, Format); 12] = [
+const FORMATS: [(&str, Format); 13] = [
     ("txt", Format::Text),
     ("json", Format::Json),
     ("svg", Format::Svg),
@@ -18,6 +18,7 @@ const FORMATS: [(&str, Format); 12] = [
     ("gpkg", Format::GeoPackage),
     ("kml", Format::Kml),
     ("dxf", Format::Dxf),
+    ("yaml", Format::WindIo),
     ("csv", Format::Csv),
     ("cables.csv", Format::CablesCsv),
     ("dot", Format::Dot),

@@ -13,6 +13,11 @@ pub(crate) struct RecordedOptions {
     trench_cost: f64,
     soft_cost: f64,
     max_edge: Option<f64>,
+    /// What names none had none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    clearance: Option<f64>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    ratings: bool,
     root: Vec<String>,
     max_roots: Option<u32>,
     cables: u32,
@@ -49,6 +54,8 @@ impl From<Scenario> for RecordedOptions {
             trench_cost,
             soft_cost,
             max_edge,
+            clearance,
+            ratings,
             roots: root,
             max_roots,
             cables,
@@ -72,6 +79,8 @@ impl From<Scenario> for RecordedOptions {
             trench_cost,
             soft_cost,
             max_edge,
+            clearance: clearance.filter(|&length| length != 0.0),
+            ratings,
             root,
             max_roots,
             cables,
@@ -100,6 +109,8 @@ impl From<RecordedOptions> for Scenario {
             trench_cost,
             soft_cost,
             max_edge,
+            clearance,
+            ratings,
             root: roots,
             max_roots,
             cables,
@@ -123,6 +134,8 @@ impl From<RecordedOptions> for Scenario {
             trench_cost,
             soft_cost,
             max_edge,
+            clearance: clearance.or(Some(0.0)),
+            ratings,
             roots,
             max_roots,
             cables,
@@ -188,6 +201,10 @@ impl RecordedOptions {
         if self.drops != given.drops {
             let rules = [self.drops, given.drops].map(|drops| drops.unwrap_or(Drops::Nearest));
             both = rules.map(|drops| serde_json::json!({"drops": drops}));
+        }
+        if self.clearance != given.clearance {
+            both = [self, given]
+                .map(|own| serde_json::json!({"clearance": own.clearance.unwrap_or(0.0)}));
         }
         let [recorded, given] = both;
         let mut names = recorded

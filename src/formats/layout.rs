@@ -1,4 +1,4 @@
-//! A layout that the user gives: a JSON result, or a table with `from` and `to`.
+//! A layout that the user gives: a JSON result, a table with `from` and `to`, or windIO.
 
 use super::table::Table;
 use super::text::decode_beside;
@@ -25,11 +25,16 @@ pub struct LayoutFile {
     junctions: Vec<(String, [f64; 2])>,
     /// The rule that made its drops, if it is a result or a schedule.
     drops: Option<Drops>,
+    /// That of a result.
+    clearance: Option<f64>,
+    /// In place of the pairs.
+    #[cfg(feature = "gis")]
+    array: Option<super::wind::Array>,
 }
 
 impl LayoutFile {
-    /// Reads a JSON result, or a table with `from` and `to`. Of the site's `options`, only the
-    /// encoding matters.
+    /// Reads a JSON result, a table with `from` and `to`, or windIO's collection array. Of the site's
+    /// `options`, only the encoding matters, and the layer if the file has several farms.
     pub fn read(input: &Input, options: &ReadOptions, watch: &Watch) -> Result<Self> {
         let listed = input.parsed(watch, |bytes| {
             if bytes.starts_with(b"SQLite format 3\0") {
@@ -38,6 +43,10 @@ impl LayoutFile {
             let text = decode_beside(bytes, options.encoding)?;
             if text.trim_start().starts_with('{') {
                 return Self::of_result(&text);
+            }
+            #[cfg(feature = "gis")]
+            if let Some(array) = super::wind::read_array(&text, input, options, watch) {
+                return Ok(Self { array: Some(array?), ..Self::default() });
             }
             let table = Table::in_text(&text, &[]);
             let [pairs, pairs_via] =
@@ -82,6 +91,7 @@ impl LayoutFile {
         let mut listed = Self::default();
         if result.get("format_version").is_some() {
             listed.drops = Some(Drops::deserialize(&result["drops"]).unwrap_or(Drops::Nearest));
+            listed.clearance = Some(result["clearance"].as_f64().unwrap_or(0.0));
         }
         for (number, trench) in (1..).zip(trenches) {
             let Some(pair) = name(&trench["from"]).zip(name(&trench["to"])) else {
@@ -130,6 +140,12 @@ impl LayoutFile {
         self.drops
     }
 
+    /// The [clearance](Scenario::clearance) that it was made with, if it is a result. One that names
+    /// none had none.
+    pub fn clearance(&self) -> Option<f64> {
+        self.clearance
+    }
+
     /// Prices it, as [`Problem::evaluate`] does.
     pub fn evaluate(&self, problem: &Problem) -> Result<Layout> {
         let in_file = |error| self.name.iter().fold(error, Error::in_file);
@@ -144,6 +160,13 @@ impl LayoutFile {
                 "it was made with ⟦--drops {}⟧; give that rule, or solve again",
                 drops.word()
             ))));
+        }
+        #[cfg(feature = "gis")]
+        if let Some(array) = &self.array {
+            return array
+                .pairs(problem)
+                .and_then(|pairs| problem.evaluate(pairs))
+                .map_err(in_file);
         }
         // On other sites a column `via` is the user's own.
         let pairs = self

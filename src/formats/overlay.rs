@@ -93,7 +93,7 @@ impl Site {
                 other.points.len()
             );
         }
-        if other.has_streets() {
+        if !other.streets.is_empty() {
             warning!("the streets of {name} are not used; give it with ⟦--streets⟧ for that");
         }
         if !other.unused_columns.is_empty() {
@@ -108,7 +108,7 @@ impl Site {
     }
 
     fn take_streets(&mut self, mut other: Site, name: &str) -> Result<()> {
-        if !other.has_streets() {
+        if other.streets.is_empty() {
             bad_input!(
                 "it holds no lines; give ⟦--streets⟧ a layer of lines, or a table with them as WKT"
             );

@@ -71,6 +71,8 @@ impl Settings {
             trench_cost(prices.trench_cost),
             soft_cost(prices.soft_cost),
             max_edge(network.max_edge),
+            clearance(network.clearance),
+            ratings(network.ratings.then_some(true)),
             max_roots(network.max_roots),
             cables(network.cables),
             load(network.load),

@@ -314,8 +314,8 @@ impl Call {
     }
 }
 
-/// The problem that a given layout belongs to: unless the user names a rule for drops, it has the
-/// layout's own. Bare pairs of names tell none, so they have the rule that they fit.
+/// The problem that a given layout belongs to: unless the user names a clearance or a rule for
+/// drops, it has the layout's own. Bare pairs of names tell none, so they have the rule that they fit.
 fn problem_of(
     layout: &LayoutFile,
     site: &Site,
@@ -323,6 +323,10 @@ fn problem_of(
     settings: &Settings,
     watch: &Watch,
 ) -> Result<Problem> {
+    let scenario = match layout.clearance().filter(|_| site.is_open_ground()) {
+        Some(own) if settings.network.clearance.is_none() => scenario.clearance(own),
+        _ => scenario,
+    };
     if settings.streets.drops.is_some() || !site.has_streets() {
         return site.problem_within(&scenario, watch);
     }

@@ -47,6 +47,9 @@ groups! {
     network: Network under "Network" {
         /// Join only points at most M apart in a straight line
         max_edge: Option<f64> = "M",
+        /// Keep each trench M from every terminal and root but its own ends; it bends where it must
+        /// [default: 50 m for a wind farm's file, else 0]
+        clearance: Option<f64> = "M",
         /// A root: a point's name, or a new point; repeatable. Replaces the file's roots
         root: Vec<Root> = "NAME|X,Y",
         /// Use at most P of the roots
@@ -58,6 +61,8 @@ groups! {
         /// The load of each terminal that states none, such as its kW. Loads take the place of cables
         /// in every price and limit, which may then have three decimals
         load: Option<f64> = "X",
+        /// Take the power that a wind farm's file gives each turbine as its load, in MW
+        ratings: bool = "",
         /// Where trenches may fork: at the given points, also at the corners of hard obstacles, or with
         /// auto also at points proposed from the layout [default: given]
         junctions: Option<AddedJunctions> = "WHERE",
@@ -131,7 +136,7 @@ groups! {
     }
 
     solving: Solving under "Search" {
-        /// Begin from a layout: a JSON result, or a table with from,to
+        /// Begin from a layout: a JSON result, a table with from,to, or windIO
         start: Option<PathBuf> = "LAYOUT",
         /// Solve only the LP relaxation of ⟦--formulation⟧
         relaxation: bool = "",

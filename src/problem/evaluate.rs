@@ -4,6 +4,7 @@ use super::as_seen;
 use super::{Edge, Layout, Link, Problem, Role, Trench};
 use crate::collections::{Lists, Sets};
 use crate::error::{Error, Result, listed, quoted};
+use crate::sorting::Order;
 use ordered_float::OrderedFloat;
 use std::cell::LazyCell;
 use std::collections::HashMap;
@@ -12,8 +13,7 @@ impl Problem {
     /// Prices the layout with a trench between each pair of names, or says what is wrong with it.
     ///
     /// Pairs may come in either direction. Of parallel edges the cheapest for its load is taken, or
-    /// the shortest where a reach needs that. A
-    /// tree that holds several roots is fed from the one that all its pairs lead away from, or else
+    /// the shortest where a reach needs that, or those that do not cross. A tree that holds several roots is fed from the one that all its pairs lead away from, or else
     /// from the cheapest.
     pub fn evaluate<S: AsRef<str>>(
         &self,
@@ -84,7 +84,7 @@ impl Problem {
             .collect();
         let loads = Layout::priced(self, &self.oriented(&links, &mut trees)?);
         let with_edges_by = |measure: &dyn Fn(&Edge, u64) -> f64| {
-            let chosen = |trench: &Trench| {
+            let routes = |trench: &Trench| {
                 let rank = |&index: &u32| {
                     let edge = self.network.edge(index);
                     let is_other = stated
@@ -94,23 +94,35 @@ impl Problem {
                         .most_cables(&edge)
                         .is_some_and(|most| trench.demand > most.into());
                     (
-                        !edge.required,
-                        is_other,
-                        is_overfull,
-                        OrderedFloat(measure(&edge, trench.demand)),
+                        [!edge.required, is_other, is_overfull],
+                        measure(&edge, trench.demand),
                     )
                 };
-                let best = neighbours
-                    .between(trench.link.from, trench.link.to)
-                    .into_iter()
-                    .min_by_key(rank);
-                Link {
-                    edge: best.unwrap_or(trench.link.edge),
-                    ..trench.link
-                }
+                let between = neighbours.between(trench.link.from, trench.link.to);
+                let fittest = between.iter().map(|index| rank(index).0).min();
+                let fitting = between
+                    .iter()
+                    .filter(|index| Some(rank(index).0) == fittest);
+                let route = |&edge: &u32| {
+                    (
+                        Link {
+                            edge,
+                            ..trench.link
+                        },
+                        rank(&edge).1,
+                    )
+                };
+                let mut routes: Vec<_> = fitting.map(route).collect();
+                routes.order_by(|a, b| a.1.total_cmp(&b.1));
+                routes
             };
-            let layout =
-                Layout::priced(self, &loads.trenches.iter().map(chosen).collect::<Vec<_>>());
+            let routes: Vec<_> = loads.trenches.iter().map(routes).collect();
+            let has_choice = routes.iter().any(|own| own.len() > 1);
+            let links = match self.scenario.limits.no_crossings && has_choice {
+                true => self.kept_apart(&routes),
+                false => routes.iter().map(|own| own[0].0).collect(),
+            };
+            let layout = Layout::priced(self, &links);
             self.check_layout(&layout).map(|()| layout)
         };
         with_edges_by(&|edge, demand| self.cost_with(edge, demand))

@@ -10,6 +10,7 @@ mod loads;
 mod metric;
 mod names;
 mod network;
+mod parallel;
 mod scenario;
 mod sizes;
 mod unsettled;

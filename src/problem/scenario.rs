@@ -50,11 +50,14 @@ pub struct Scenario {
     pub(crate) trench_cost: f64,
     pub(crate) soft_cost: f64,
     pub(crate) max_edge: Option<f64>,
+    /// `None` is the site's usual one. That of a problem is known.
+    pub(crate) clearance: Option<f64>,
     pub(crate) roots: Vec<String>,
     pub(crate) max_roots: Option<u32>,
     pub(crate) cables: u32,
     pub(crate) load: Option<Quantity>,
     pub(crate) loads: Loads,
+    pub(crate) ratings: bool,
     pub(crate) opening_cost: f64,
     pub(crate) junctions: Junctions,
     /// Further junctions, on the site's plane.
@@ -78,6 +81,8 @@ impl Default for Scenario {
             trench_cost: 1.0,
             soft_cost: 0.0,
             max_edge: None,
+            clearance: None,
+            ratings: false,
             roots: Vec::new(),
             max_roots: None,
             cables: 1,
@@ -133,6 +138,23 @@ impl Scenario {
             max_edge: Some(length),
             ..self
         }
+    }
+
+    /// Keeps each trench this far from every terminal and root but its own ends, by bending it where
+    /// it must. The default is 50 m for a wind farm's file whose unit is known, and otherwise 0.
+    #[must_use]
+    pub fn clearance(self, length: f64) -> Self {
+        Self {
+            clearance: Some(length),
+            ..self
+        }
+    }
+
+    /// Whether the power that a wind farm's file gives each turbine is its [load](Self::load) in MW,
+    /// and that of a substation its capacity.
+    #[must_use]
+    pub fn ratings(self, ratings: bool) -> Self {
+        Self { ratings, ..self }
     }
 
     /// Adds a root: a point's name, or `"X,Y"` for a new point in the site's own coordinates.
@@ -287,6 +309,7 @@ impl Scenario {
         check_amount("⟦--soft-cost⟧", self.soft_cost)?;
         check_amount("⟦--opening-cost⟧", self.opening_cost)?;
         check_amount("⟦--max-edge⟧", self.max_edge.unwrap_or(0.0))?;
+        check_amount("⟦--clearance⟧", self.clearance.unwrap_or(0.0))?;
         check_amount("⟦--snap⟧", self.snap.unwrap_or(0.0))?;
         check_amount("⟦--max-drop⟧", self.max_drop.unwrap_or(0.0))?;
         for (index, (property, value, factor)) in self.trench_factors.iter().enumerate() {

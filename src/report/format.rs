@@ -38,6 +38,8 @@ pub enum Format {
     Vbc,
     /// Layers of trenches and points, in the site's coordinates. It needs the feature `gis`.
     GeoPackage,
+    /// windIO's wind farm, with its collection array.
+    WindIo,
 }
 
 impl Format {
@@ -49,6 +51,7 @@ impl Format {
         Self::GeoJson,
         Self::Kml,
         Self::Dxf,
+        Self::WindIo,
         Self::CablesCsv,
         Self::Csv,
         Self::Text,
@@ -62,6 +65,7 @@ impl Format {
         Self::GeoPackage,
         Self::Kml,
         Self::Dxf,
+        Self::WindIo,
         Self::CablesCsv,
         Self::Csv,
         Self::Text,
@@ -91,6 +95,7 @@ impl Format {
             Self::Dot => ".dot",
             Self::Vbc => ".vbc",
             Self::GeoPackage => ".gpkg",
+            Self::WindIo => ".yaml",
         }
     }
 
@@ -126,7 +131,15 @@ impl Format {
                 "this build writes no GeoPackage; enable the `gis` feature, or write .geojson"
             );
         }
-        if ![Self::GeoJson, Self::GeoPackage, Self::Kml, Self::Dxf].contains(&self) {
+        if ![
+            Self::GeoJson,
+            Self::GeoPackage,
+            Self::Kml,
+            Self::Dxf,
+            Self::WindIo,
+        ]
+        .contains(&self)
+        {
             return Ok(());
         }
         let Some(positions) = positions(problem) else {
@@ -136,6 +149,9 @@ impl Format {
                 self.ending()
             );
         };
+        if self == Self::WindIo {
+            return super::windio::check(site, problem);
+        }
         if self != Self::Kml {
             return Ok(());
         }

@@ -45,6 +45,7 @@ pub(super) fn text(solved: &Solved) -> String {
 
 fn whole<'a>(solved: &Solved<'a>) -> Whole<'a> {
     let follows_streets = solved.follows_streets();
+    let has_factors = follows_streets || solved.has_factors();
     let trenches = solved.layout().trenches.iter().map(|trench| ListedTrench {
         from: &trench.from,
         to: &trench.to,
@@ -55,7 +56,7 @@ fn whole<'a>(solved: &Solved<'a>) -> Whole<'a> {
         soft_crossings: trench.soft_crossings,
         existing: trench.existing,
         size: trench.size_load.map(Quantity),
-        trench_factor: follows_streets.then_some(trench.trench_factor),
+        trench_factor: has_factors.then_some(trench.trench_factor),
         kind: follows_streets.then(|| solved.kind(trench)),
         crosses: solved
             .has_clear_drops()
@@ -92,6 +93,13 @@ fn summary(solved: &Solved) -> Value {
             "at": vertex.position.and_then(|at| solved.frame.to_output(at).ok()),
         })
     });
+    let nearest_pass = solved.nearest_pass().map(|(pass, trench)| {
+        json!({
+            "distance": pass.distance,
+            "point": solved.problem.name(pass.point),
+            "trench": [&trench.from, &trench.to],
+        })
+    });
     let mut result = json!({
         "format_version": 1,
         "status": outcome.status.as_str(),
@@ -120,6 +128,8 @@ fn summary(solved: &Solved) -> Value {
         "warnings": solved.problem.warnings(),
         "drops": solved.follows_streets().then_some(scenario.drops),
         "drop_cost": scenario.drop_cost,
+        "clearance": scenario.clearance,
+        "nearest_pass": nearest_pass,
     });
     super::limits::add_to(&mut result, solved);
     add_columns(&mut result, solved.site);

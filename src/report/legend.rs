@@ -41,6 +41,7 @@ impl Map {
             ("soft", "soft obstacle"),
             ("soft-area", "soft area"),
             ("boundary", "boundary"),
+            ("ground", "ground"),
             ("zone", "zone"),
             ("building", "building"),
             ("street", "street"),

@@ -206,6 +206,7 @@ pub(super) fn paint(role: &str) -> &'static str {
         "soft-area" => {
             "fill=\"#3aa0b8\" fill-opacity=\"0.15\" stroke=\"#3aa0b8\" stroke-dasharray=\"6 6\""
         }
+        "ground" => "fill=\"#b98a4a\" fill-opacity=\"0.25\" stroke=\"#b98a4a\"",
         "boundary" => {
             "fill=\"none\" stroke=\"#333\" stroke-width=\"1.5\" stroke-dasharray=\"12 5 2 5\""
         }

@@ -27,6 +27,7 @@ mod table;
 mod text;
 mod verdict;
 mod viewer;
+mod windio;
 
 pub use crate::system::output::OutputFile;
 pub use format::Format;
@@ -248,6 +249,7 @@ fn outcome_as_text(solved: &Solved, format: Format) -> Result<String> {
         Format::GeoJson => gis::geojson(solved)?,
         Format::Kml => gis::kml(solved)?,
         Format::Dxf => dxf::drawing(solved),
+        Format::WindIo => windio::farm(solved)?,
         Format::Csv => schedule::trenches(solved).csv(),
         Format::CablesCsv => schedule::cables(solved).csv(),
         _ => text::summary(solved).to_string(),

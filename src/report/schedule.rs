@@ -4,7 +4,28 @@ use super::Solved;
 use super::table::{Table, cells};
 use crate::problem::{Role, Trench};
 
+/// By vertex: the number of the feeder's tree that it is in, and for a terminal its place there. In
+/// a string that branches, each branch is counted to its end before the next.
+fn strings(solved: &Solved) -> Vec<(Option<f64>, Option<f64>)> {
+    let mut places = vec![(None, None); solved.problem.vertex_count()];
+    let (mut string, mut order) = (0.0, 0.0);
+    for trench in &solved.layout().trenches {
+        let (from, to) = (trench.link.from as usize, trench.link.to as usize);
+        if places[from].0.is_none() {
+            (string, order) = (string + 1.0, 0.0);
+        }
+        let is_terminal = solved.problem.vertices()[to].role == Role::Terminal;
+        order += f64::from(is_terminal);
+        places[to] = (Some(string), is_terminal.then_some(order));
+    }
+    places
+}
+
 pub(super) fn trenches(solved: &Solved) -> Table {
+    let (strings, has_ground) = (
+        strings(solved),
+        solved.has_factors() && !solved.follows_streets(),
+    );
     let edge = |trench: &Trench| solved.problem.network.edge(trench.link.edge);
     let rows = (1..).zip(solved.stretches()).map(|(number, stretch)| {
         let first = stretch.first();
@@ -41,6 +62,9 @@ pub(super) fn trenches(solved: &Solved) -> Table {
                     .into(),
             );
         }
+        row.extend(has_ground.then(|| first.trench_factor.into()));
+        let (string, order) = strings[stretch.last().link.to as usize];
+        row.extend(cells![string, order]);
         row
     });
     let mut headers =
@@ -60,11 +84,14 @@ pub(super) fn trenches(solved: &Solved) -> Table {
     if solved.has_size_costs() {
         headers += ",size cost";
     }
-    Table::new("Trench schedule", &headers, rows)
+    if has_ground {
+        headers += ",trench factor";
+    }
+    Table::new("Trench schedule", &(headers + ",string,order"), rows)
 }
 
 pub(super) fn cables(solved: &Solved) -> Table {
-    let stretches = solved.stretches();
+    let (stretches, strings) = (solved.stretches(), strings(solved));
     let mut leading_to = vec![None; solved.problem.vertex_count()];
     for (index, stretch) in stretches.iter().enumerate() {
         leading_to[stretch.last().link.to as usize] = Some(index);
@@ -99,11 +126,14 @@ pub(super) fn cables(solved: &Solved) -> Table {
             followed
         ];
         row.extend(vertex.load.map(|load| load.0.into()));
+        let place = last.map(|index| strings[stretches[index].last().link.to as usize]);
+        let (string, order) = place.unwrap_or_default();
+        row.extend(cells![string, order]);
         row
     });
     let mut headers = "terminal,root,cables,length,total length,trenches".to_owned();
     if solved.problem.has_loads() {
         headers += ",load";
     }
-    Table::new("Cable schedule", &headers, rows)
+    Table::new("Cable schedule", &(headers + ",string,order"), rows)
 }

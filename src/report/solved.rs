@@ -1,7 +1,7 @@
 //! One solved problem, with all that its files need.
 
 use crate::problem::{Layout, Position, Problem, Role, Trench, Vertex};
-use crate::site::{Conflicts, Frame, Site, conflicts};
+use crate::site::{Conflicts, Frame, Pass, Passes, Site, conflicts};
 use crate::solver::Outcome;
 use std::cell::OnceCell;
 use std::rc::Rc;
@@ -54,12 +54,29 @@ impl<'a> Solved<'a> {
         self.conflicts.get_or_init(find)
     }
 
+    /// In open ground: where a trench comes nearest to a terminal or a root that it does not end at.
+    pub fn nearest_pass(&self) -> Option<(Pass, &'a Trench)> {
+        if !self.site.is_open_ground() {
+            return None;
+        }
+        let network = &self.problem.network;
+        let passes = Passes::new(network, &self.site.root_lines());
+        let of_trench = |trench: &'a Trench| {
+            Some((
+                passes.nearest(&network.edge(trench.link.edge), &self.route(trench))?,
+                trench,
+            ))
+        };
+        let all = self.layout().trenches.iter().filter_map(of_trench);
+        all.min_by(|a, b| a.0.distance.total_cmp(&b.0.distance))
+    }
+
     pub fn title(&self) -> &str {
         let source = self.site.source.as_deref().unwrap_or("site");
         source.rsplit(['/', '\\']).next().unwrap_or(source)
     }
 
-    /// Whether some street is dearer or cheaper to dig than its length says.
+    /// Whether some street or ground is dearer or cheaper to dig than its length says.
     pub fn has_factors(&self) -> bool {
         self.problem
             .network

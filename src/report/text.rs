@@ -180,6 +180,20 @@ pub(super) fn facts(solved: &Solved) -> Vec<(&'static str, String)> {
             ),
         ));
     }
+    facts.extend(solved.nearest_pass().map(|(pass, trench)| {
+        let clearance = prices.clearance.filter(|&own| own > 0.0);
+        let told = format!(
+            "{}, of the trench {} at {}{}",
+            length(pass.distance),
+            solved.problem.pair(trench.link.from, trench.link.to),
+            quoted(solved.problem.name(pass.point)),
+            clearance.map_or(String::new(), |own| format!(
+                "; the clearance is {}",
+                length(own)
+            ))
+        );
+        ("nearest pass", told)
+    }));
     let (overlaps, crossings) = (&solved.conflicts().overlaps, &solved.conflicts().crossings);
     let is_cut_short = solved.conflicts().is_cut_short;
     if !overlaps.is_empty() || !crossings.is_empty() || is_cut_short {

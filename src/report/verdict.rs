@@ -45,6 +45,12 @@ fn options(site: &Site, scenario: &Scenario) -> Vec<String> {
             Some(scenario.soft_cost).filter(|&cost| cost != 0.0),
         ),
         ("max-edge", scenario.max_edge),
+        (
+            "clearance",
+            scenario
+                .clearance
+                .filter(|&own| own > 0.0 || site.farm_is_in_metres.is_some()),
+        ),
         ("snap", scenario.snap),
         ("max-drop", scenario.max_drop),
         ("drop-cost", scenario.drop_cost),
@@ -83,6 +89,7 @@ fn options(site: &Site, scenario: &Scenario) -> Vec<String> {
     if site.has_streets() && scenario.drops == Drops::Nearest {
         options.push("⟦--drops nearest⟧".into());
     }
+    options.extend(scenario.ratings.then(|| "⟦--ratings⟧".into()));
     options.extend(limits.no_crossings.then(|| "⟦--no-crossings⟧".into()));
     options.extend(scenario.roots.iter().map(|root| mention("root", root)));
     for (option, pairs) in [

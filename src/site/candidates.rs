@@ -1,14 +1,15 @@
 //! From a site and a scenario to the candidate graph.
 
-use super::shapes::Router;
+use super::root_lines::RootLine;
+use super::routes::{self, Routing};
 use super::{
-    Frame, MOST_EDGES, Obstacles, Shape, ShapeRole, Site, decisions, doubts, existing, feasibility,
-    streets, vertices,
+    Coordinates, Frame, MOST_EDGES, Shape, ShapeRole, Site, decisions, doubts, existing,
+    feasibility, lease, streets, vertices,
 };
 use crate::control::Watch;
 use crate::error::{Result, bad_input, quoted};
-use crate::geometry::Bearings;
-use crate::listener::warning;
+
+use crate::listener::{collecting, warning};
 use crate::problem::{
     Edge, Edges, Metric, Network, Position, Problem, Role, Route, Scenario, Vertex,
 };
@@ -19,10 +20,13 @@ use rstar::{AABB, RTree};
 const MOST_POINTS_UNLISTED: usize = 50_000;
 /// Up to this many points, trying every pair is quicker than a spatial index.
 const FEW_POINTS: usize = 1000;
+/// In metres.
+const CLEARANCE_OF_FARMS: f64 = 50.0;
 
 pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result<Problem> {
+    let site = streets::as_the_rule_takes(site, scenario);
+    let site = &*lease::as_boundary_if_it_holds_all(site, scenario);
     streets::check_options(site, scenario)?;
-    let site = &*streets::as_the_rule_takes(site, scenario);
     let in_the_way = site
         .shapes
         .iter()
@@ -33,6 +37,8 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
         );
     }
     let frame = Frame::of(site)?;
+    let clearance = clearance(site, scenario, &frame)?;
+    let scenario = &scenario.clone().clearance(clearance);
     let placed = vertices::placed(site, scenario, &frame, watch)?;
     let has_polygons = site.shapes.iter().any(|shape| shape.is_area);
     if has_polygons
@@ -52,7 +58,7 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
         let decided = decisions::gather(site, scenario, &network)?;
         decisions::apply(&mut network, &decided, &[])?;
         let problem = Problem::new(network, scenario)?;
-        feasibility::check(&problem, Vec::new)?;
+        feasibility::check(&problem, Vec::new, || None)?;
         return Ok(problem);
     }
     if site.edges.is_none() && placed.vertices.len() > MOST_POINTS_UNLISTED {
@@ -62,14 +68,16 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
         );
     }
     // A scenario with forks comes from one without, which has had its warnings.
-    if site.edges.is_none() && site.metric == Metric::Horizontal && scenario.forks.is_empty() {
+    if site.is_open_ground() && site.streets.is_empty() && scenario.forks.is_empty() {
         doubts::warn_of_strays(&placed.vertices, &frame);
     }
     let vertices::Placed {
-        vertices,
+        mut vertices,
         points,
         obstacles,
     } = placed;
+    let lines = RootLine::all(site, &frame, &obstacles)?;
+    close_roots(&mut vertices, site, scenario);
     let mut network = Network {
         vertices,
         edges: Edges::Listed(Vec::new()),
@@ -95,7 +103,8 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
         .iter()
         .map(|at| Position::new(at[0], at[1]))
         .collect();
-    let mut router = None;
+    let (places, mut routing) = (routes::places(&positions, &lines), None);
+    let is_straight = obstacles.is_empty() && clearance == 0.0 && lines.is_empty();
     let mut too_long = Vec::new();
 
     if let Some(listed) = &site.edges {
@@ -107,13 +116,18 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
                 .copied()
                 .collect(),
         );
-    } else if obstacles.is_empty() && scenario.max_edge.is_none() && decided.is_empty() {
+    } else if is_straight
+        && scenario.max_edge.is_none()
+        && decided.is_empty()
+        && !network.has_endpoints()
+    {
         network.edges = Edges::Complete {
             points: points.clone(),
             metric: site.metric,
         };
     } else {
-        let pairs = near_pairs(&points, site.metric, longest, watch)?;
+        let mut pairs = near_pairs(&points, site.metric, longest, watch)?;
+        pairs.retain(|&(a, b)| lines.iter().all(|line| line.root != a && line.root != b));
         let straight = |(from, to): (u32, u32)| Edge::new(from, to, span(from, to), span(from, to));
         too_long.extend(
             decided
@@ -121,11 +135,18 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
                 .map(|&(_, a, b)| straight((a, b)))
                 .filter(|edge| edge.cable > longest),
         );
-        network.edges = Edges::Listed(if obstacles.is_empty() {
+        network.edges = Edges::Listed(if is_straight {
             pairs.into_iter().map(straight).collect()
         } else {
-            let router = router.insert(Router::new(&obstacles, &positions, pairs.len(), watch));
-            routed(&pairs, router, &obstacles, &positions, &mut network)?
+            let work = (pairs.len(), watch);
+            let own = Routing::new(
+                (&obstacles, &lines),
+                (&network, &places),
+                scenario,
+                &decided,
+                work,
+            );
+            routing.insert(own).edges(&pairs, longest, &mut network)?
         });
         let ends = decided.iter().map(|&(_, a, b)| (a, b));
         existing::follow_lines(
@@ -144,15 +165,51 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
         if site.edges.is_some() || scenario.max_edge.is_none() {
             return Ok(too_long);
         }
-        let groups = match &mut router {
-            Some(router) => router.reachable_groups()?,
+        let groups = match &mut routing {
+            Some(routing) => routing.router.reachable_groups()?,
             None => vec![0; points.len()],
         };
         feasibility::shortest_connections(&problem.network, &groups, span, watch)
     };
     // A limit costs only the advice on --max-edge: that there is no layout is known already.
-    feasibility::check(&problem, || { longer_edges }().unwrap_or_default())?;
+    let longer_edges = || { longer_edges }().unwrap_or_default();
+    let smaller_clearance = || {
+        let without = scenario.clone().clearance(0.0);
+        let without =
+            collecting(|| (clearance > 0.0).then(|| self::problem(site, &without, watch))).0;
+        feasibility::clearance_that_would_do(&without?.ok()?, &site.root_lines())
+    };
+    feasibility::check(&problem, longer_edges, smaller_clearance)?;
     Ok(problem)
+}
+
+/// The scenario's, or else the site's usual one.
+fn clearance(site: &Site, scenario: &Scenario, frame: &Frame) -> Result<f64> {
+    let has_unit = |is_in_metres| is_in_metres || site.coordinates != Coordinates::Plane;
+    match scenario.clearance {
+        Some(given) if given > 0.0 && !site.is_open_ground() => bad_input!(
+            "⟦--clearance⟧ needs points in open ground, as streets, listed edges and TSPLIB distances are not routed round them; leave it out"
+        ),
+        Some(given) => Ok(given),
+        None if site.is_open_ground() && site.farm_is_in_metres.is_some_and(has_unit) => {
+            Ok(CLEARANCE_OF_FARMS * frame.metre())
+        }
+        None => Ok(0.0),
+    }
+}
+
+/// Cables may pass through a root that is not opened. But along a line they would go for nothing,
+/// and strings would fork where nothing is built.
+fn close_roots(vertices: &mut [Vertex], site: &Site, scenario: &Scenario) {
+    let is_root = |vertex: &Vertex| vertex.role == Role::Root;
+    let has_several = vertices.iter().filter(|vertex| is_root(vertex)).count() > 1;
+    let limits_branches = scenario.limits.max_branches.is_some() && site.is_open_ground();
+    for (index, vertex) in (0..)
+        .zip(vertices)
+        .filter(|own| has_several && is_root(own.1))
+    {
+        vertex.is_endpoint |= limits_branches || site.root_lines().contains(&index);
+    }
 }
 
 fn warn_of_free_crossings(site: &Site, scenario: &Scenario) {
@@ -245,49 +302,4 @@ fn near_pairs(
         }
     }
     Ok(pairs)
-}
-
-fn routed(
-    pairs: &[(u32, u32)],
-    router: &mut Router,
-    obstacles: &Obstacles,
-    positions: &[Position],
-    network: &mut Network,
-) -> Result<Vec<Edge>> {
-    let mut edges = Vec::with_capacity(pairs.len());
-    let (mut bends, mut polyline) = (Vec::new(), Vec::new());
-    let bearings: Vec<Bearings> = positions.iter().map(|&at| obstacles.bearings(at)).collect();
-    for from_one in pairs.chunk_by(|a, b| a.0 == b.0) {
-        let starts_within = obstacles.soft_areas(positions[from_one[0].0 as usize]);
-        for &(from, to) in from_one {
-            let Some(length) = router.route(from, to, &mut bends)? else {
-                continue;
-            };
-            polyline.clear();
-            polyline.push(positions[from as usize]);
-            polyline.extend(bends.iter().map(|&corner| network.corners[corner as usize]));
-            polyline.push(positions[to as usize]);
-            let mut route = Route {
-                bends: bends.as_slice().into(),
-                ..Route::default()
-            };
-            let mut known = Bearings::default();
-            if bends.is_empty() {
-                known = bearings[from as usize].shared_with(bearings[to as usize]);
-            }
-            obstacles.count_crossings(
-                &polyline,
-                if length > 0.0 { &starts_within } else { &[] },
-                known,
-                &mut route,
-            );
-            let mut edge = Edge::new(from, to, length, length);
-            if route.crossings > 0 || !bends.is_empty() {
-                edge.route = network.routes.len() as u32;
-                network.routes.push(route);
-            }
-            edges.push(edge);
-        }
-    }
-    Ok(edges)
 }

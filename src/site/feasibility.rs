@@ -4,15 +4,21 @@
 //! needed vertex each hold a root and are no more than the limit on roots. Endpoints ask for more,
 //! which `Problem::check_passage` tests.
 
+use super::Passes;
 use crate::collections::{Lists, NONE, Sets};
 use crate::control::Watch;
-use crate::error::{Error, Result, listed};
+use crate::error::{Error, Result, listed, quoted};
 use crate::problem::{Edge, Edges, Network, Problem};
 use crate::sorting::Order;
 use std::collections::HashSet;
 
-/// `longer` gives the edges that a larger `--max-edge` would add; it is called only on failure.
-pub(super) fn check(problem: &Problem, longer: impl FnOnce() -> Vec<Edge>) -> Result<()> {
+/// `longer` gives the edges that a larger `--max-edge` would add, and `smaller_clearance` a remedy
+/// by that. They are called only on failure.
+pub(super) fn check(
+    problem: &Problem,
+    longer: impl FnOnce() -> Vec<Edge>,
+    smaller_clearance: impl FnOnce() -> Option<String>,
+) -> Result<()> {
     let Edges::Listed(edges) = &problem.network.edges else {
         return Ok(());
     };
@@ -46,6 +52,9 @@ pub(super) fn check(problem: &Problem, longer: impl FnOnce() -> Vec<Edge>) -> Re
             cause.to_owned(),
         )
     };
+    if let Some(remedy) = smaller_clearance() {
+        return Err(Error::infeasible(format!("{fault}; {remedy}")));
+    }
     let banned: HashSet<&(u32, u32)> = problem.network.forbidden.iter().collect();
     let mut longer = longer();
     longer.retain(|edge| !banned.contains(&(edge.from.min(edge.to), edge.from.max(edge.to))));
@@ -62,6 +71,30 @@ pub(super) fn check(problem: &Problem, longer: impl FnOnce() -> Vec<Edge>) -> Re
         );
     }
     Err(Error::infeasible(format!("{fault}; {remedy}")))
+}
+
+/// From the problem with no clearance: the widest that leaves it connected without a detour.
+pub(super) fn clearance_that_would_do(problem: &Problem, root_lines: &[u32]) -> Option<String> {
+    let (network, mut pieces) = (&problem.network, Pieces::new(problem));
+    let passes = Passes::new(network, root_lines);
+    let with_pass = |edge: Edge| {
+        Some((
+            passes.nearest(&edge, &network.polyline(&edge, edge.from))?,
+            edge,
+        ))
+    };
+    let mut edges: Vec<_> = network.all_edges().filter_map(with_pass).collect();
+    edges.order_by(|a, b| b.0.distance.total_cmp(&a.0.distance));
+    let (pass, edge) = edges.iter().find(|(_, edge)| {
+        pieces.join(edge);
+        pieces.is_feasible()
+    })?;
+    Some(format!(
+        "lower ⟦--clearance⟧ to {}, which lets the trench {} pass {}",
+        (pass.distance * 100.0).floor() / 100.0,
+        problem.pair(edge.from, edge.to),
+        quoted(problem.name(pass.point))
+    ))
 }
 
 fn check_required(problem: &Problem) -> Result<()> {

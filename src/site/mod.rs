@@ -9,9 +9,13 @@ pub(crate) mod doubts;
 mod existing;
 mod feasibility;
 mod frame;
+mod lease;
 mod names;
 mod outlines;
+mod passes;
 mod point;
+mod root_lines;
+mod routes;
 mod shapes;
 mod streets;
 mod vertices;
@@ -26,6 +30,7 @@ pub(crate) use crs::{all_wkt, projection_of, wkt_of};
 pub(crate) use decisions::{Decision, DrawnDecision};
 pub(crate) use frame::Frame;
 pub(crate) use outlines::Outline;
+pub(crate) use passes::{Pass, Passes};
 pub use point::Point;
 use point::check_coordinate;
 pub(crate) use shapes::{Obstacles, Shape, ShapeRole};
@@ -76,6 +81,8 @@ pub struct Site {
     /// Whether the file says nothing of its coordinates, so that they are only its format's usual
     /// ones.
     pub(crate) is_crs_assumed: bool,
+    /// For a wind farm's file: whether its lengths are known to be in metres, even on a bare plane.
+    pub(crate) farm_is_in_metres: Option<bool>,
     pub(crate) metric: Metric,
     /// The root if no point has that role.
     pub(crate) default_root: Option<u32>,
@@ -202,6 +209,12 @@ impl Site {
         self.add_numbered_shape(ShapeRole::Soft { crossing_cost }, true, rings.to_vec())
     }
 
+    /// Adds a polygon within which the trench weight is multiplied. The way round it is a candidate
+    /// too.
+    pub fn add_ground(&mut self, rings: &[Vec<[f64; 2]>], trench_factor: f64) -> Result<()> {
+        self.add_numbered_shape(ShapeRole::Ground(trench_factor), true, rings.to_vec())
+    }
+
     /// Keeps all routes inside a polygon.
     pub fn add_boundary(&mut self, rings: &[Vec<[f64; 2]>]) -> Result<()> {
         self.add_numbered_shape(ShapeRole::Boundary, true, rings.to_vec())
@@ -246,6 +259,19 @@ impl Site {
     /// The headers and properties that gave no field.
     pub fn unused_columns(&self) -> &[String] {
         &self.unused_columns
+    }
+
+    /// Whether its edges are routed between its points, and not listed or along streets.
+    pub(crate) fn is_open_ground(&self) -> bool {
+        self.edges.is_none() && self.metric == Metric::Horizontal && !self.has_streets()
+    }
+
+    /// The points that stand for its root lines.
+    pub(crate) fn root_lines(&self) -> Vec<u32> {
+        self.streets
+            .iter()
+            .filter_map(|street| street.root)
+            .collect()
     }
 
     pub(crate) fn named(&self, error: crate::Error) -> crate::Error {

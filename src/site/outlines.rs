@@ -59,7 +59,8 @@ impl Site {
                     (ShapeRole::Hard, _) => "hard",
                     (ShapeRole::Soft { .. }, true) => "soft-area",
                     (ShapeRole::Soft { .. }, false) => "soft",
-                    (ShapeRole::Boundary, _) => "boundary",
+                    (ShapeRole::Boundary | ShapeRole::Lease, _) => "boundary",
+                    (ShapeRole::Ground(_), _) => "ground",
                     (ShapeRole::Zone(_), _) => "zone",
                 };
                 add(&pen, role, &shape.lines, shape.is_area);

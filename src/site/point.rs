@@ -17,6 +17,8 @@ pub struct Point {
     pub(crate) cables: Option<u32>,
     /// One that cannot be read is a fault only where loads count.
     pub(crate) load: Option<Result<Quantity>>,
+    /// In MW, as a wind farm's file gives it: a turbine's power, or a substation's capacity.
+    pub(crate) rating: Option<Result<f64>>,
     pub(crate) opening_cost: Option<f64>,
     pub(crate) zone: Option<String>,
     pub(crate) limits: PointLimits,
@@ -44,6 +46,7 @@ impl Point {
             at: None,
             cables: None,
             load: None,
+            rating: None,
             opening_cost: None,
             zone: None,
             limits: PointLimits::default(),

@@ -24,7 +24,9 @@ pub(super) fn placed<'a>(
     frame: &'a Frame,
     watch: &Watch,
 ) -> Result<Placed<'a>> {
-    let given = with_roots(site, scenario)?;
+    let mut given = with_roots(site, scenario)?;
+    take_ratings(&mut given, scenario)?;
+    let lines = site.root_lines();
     warn_of_idle_values(&given);
     let is_loaded = |point: &&Point| point.role == Role::Terminal && point.load.is_some();
     let loaded = given.iter().find(is_loaded);
@@ -57,7 +59,8 @@ pub(super) fn placed<'a>(
         let Some(position) = vertex.position else {
             continue;
         };
-        if let Some(objection) = obstacles.objection(position) {
+        let is_line = site.is_open_ground() && lines.contains(&(count as u32));
+        if let Some(objection) = obstacles.objection(position).filter(|_| !is_line) {
             return Err(point.fault(&format!(
                 "{objection}; move the point or redraw the polygon"
             )));
@@ -83,6 +86,45 @@ pub(super) fn placed<'a>(
         points,
         obstacles,
     })
+}
+
+/// With `--ratings` they are loads and capacities. Otherwise, says where that would matter.
+fn take_ratings(points: &mut [Point], scenario: &Scenario) -> Result<()> {
+    let known = |role: Role| {
+        let of_role = points.iter().filter(move |point| point.role == role);
+        of_role.filter_map(|point| point.rating.clone()?.ok())
+    };
+    if !scenario.ratings {
+        let [least, most] = [f64::min, f64::max].map(|pick| known(Role::Terminal).reduce(pick));
+        if let Some((least, most)) = least.zip(most).filter(|(least, most)| least < most) {
+            warning!(
+                "the turbines have from {least} to {most} MW, and each counts the same; ⟦--ratings⟧ takes those as loads"
+            );
+        }
+        if known(Role::Root).next().is_some() {
+            warning!(
+                "the substations' capacity in MW is not used; give ⟦--ratings⟧, or give it in turbines with ⟦--root-capacity⟧"
+            );
+        }
+        return Ok(());
+    }
+    if points.iter().all(|point| point.rating.is_none()) {
+        bad_input!(
+            "⟦--ratings⟧ is given, and the file states none; give ⟦--load⟧, or a table with a column `load`"
+        );
+    }
+    for point in points {
+        let rating = point.rating.clone().map(|rating| rating.map(Quantity::new));
+        match (point.role, rating) {
+            (Role::Root, rating) => point.limits.root_capacity = rating.transpose()?,
+            (_, None) if scenario.load.is_none() => {
+                return Err(point
+                    .fault("has no rating; give it one, or give ⟦--load⟧ for all that have none"));
+            }
+            (_, rating) => point.load = rating,
+        }
+    }
+    Ok(())
 }
 
 fn warn_of_idle_values(points: &[Point]) {
@@ -248,15 +290,12 @@ fn with_roots(site: &Site, scenario: &Scenario) -> Result<Vec<Point>> {
     }
     let mut added = 0;
     for (root, named) in scenario.roots.iter().zip(named) {
-        let place = root
-            .split_once(',')
-            .and_then(|(x, y)| x.trim().parse().ok().zip(y.trim().parse().ok()));
-        match (named, place) {
+        match (named, position_of_root(root)) {
             (Some(index), _) => points[index as usize].role = Role::Root,
             (None, Some(_)) if site.edges.is_some() => {
                 bad_input!("⟦--root {root}⟧ would have no edges; name one of the listed points")
             }
-            (None, Some((x, y))) => {
+            (None, Some([x, y])) => {
                 added += 1;
                 let name = unused_name(
                     site,
@@ -282,6 +321,12 @@ fn with_roots(site: &Site, scenario: &Scenario) -> Result<Vec<Point>> {
         }
     }
     Ok(points)
+}
+
+/// Of a root that is given as `X,Y`.
+pub(super) fn position_of_root(root: &str) -> Option<[f64; 2]> {
+    let (x, y) = root.split_once(',')?;
+    Some([x.trim().parse().ok()?, y.trim().parse().ok()?])
 }
 
 pub(crate) fn unused_name(site: &Site, mut name: String) -> String {

@@ -11,7 +11,7 @@ use crate::site::{Decision, DrawnDecision, Point, Shape, ShapeRole, Street};
 use std::ops::Range;
 
 const POINT_ROLES: [&str; 3] = ["root", "terminal", "junction"];
-const SHAPE_ROLES: [&str; 5] = ["hard", "soft", "boundary", "zone", "street"];
+const SHAPE_ROLES: [&str; 6] = ["hard", "soft", "boundary", "ground", "zone", "street"];
 const POINT_AMONG_STREETS: &str = "is a point, not a street, and is left out";
 const POLYGON_AMONG_STREETS: &str = "is a polygon, not a street, and is left out";
 const EXISTING_AS_PROPERTY: &str = "has a property `existing`, which counts only with a rule such as ⟦--trench-factor existing=yes:0⟧";
@@ -290,6 +290,12 @@ impl Features<'_> {
                 crossing_cost: self.amount(values, Field::CrossingCost)?,
             },
             Some("boundary") => ShapeRole::Boundary,
+            Some("ground") => match self.amount(values, Field::TrenchFactor)? {
+                Some(factor) => ShapeRole::Ground(factor),
+                None => bad_input!(
+                    "it is ground, and has no `trench_factor`; say how many times dearer it is to dig"
+                ),
+            },
             Some("zone") => {
                 let zone = self.get(values, Field::Zone)?.or(feature.name.as_deref());
                 ShapeRole::Zone(
@@ -300,7 +306,7 @@ impl Features<'_> {
                 "it is a line, and a building needs a closed outline; close it, or give it another role"
             ),
             Some(other) => bad_input!(
-                "its role is {}; use hard, soft, boundary, zone or terminal for a polygon, and soft, street or root for a line",
+                "its role is {}; use hard, soft, boundary, ground, zone or terminal for a polygon, and soft, street or root for a line",
                 quoted(other)
             ),
         };
@@ -350,7 +356,7 @@ impl Features<'_> {
             _ if self.count == 0 => bad_input!(
                 "it is empty; save the layer again with its features, and not only a selection"
             ),
-            Purpose::Streets if !self.site.has_streets() => {
+            Purpose::Streets if self.site.streets.is_empty() => {
                 let held = match (
                     has_remark(POLYGON_AMONG_STREETS),
                     has_remark(POINT_AMONG_STREETS),

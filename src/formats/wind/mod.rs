@@ -1,28 +1,57 @@
 //! Wind farms in YAML: windIO's plants, and OptiWindNet's locations. Each turbine has one cable.
 
+mod array;
 mod optiwindnet;
 mod windio;
 mod yaml;
 
+pub(super) use array::Array;
+
 use super::{Input, ReadOptions};
 use crate::control::Watch;
 use crate::error::{Result, bad_input};
-use crate::geometry::{between, turn};
+
 use crate::listener::warning;
-use crate::problem::{Position, Role};
+use crate::problem::Role;
 use crate::site::{Point, Shape, ShapeRole, Site};
 use yaml::Node;
 
 /// Obstacles with more corners in all can come only from aliases.
 const MOST_CORNERS: usize = 1_000_000;
 
-/// `None` unless a line starts with a key that one of the formats must have.
+/// `None` unless it is of one of the formats.
 pub(super) fn read(
     text: &str,
     input: &Input,
     options: &ReadOptions,
     watch: &Watch,
 ) -> Option<Result<Site>> {
+    let read = if is_windio(text)? {
+        windio::read
+    } else {
+        optiwindnet::read
+    };
+    options.warn_of_idle(&["⟦--decimal⟧", "⟦--sheet⟧"], "YAML");
+    Some(checked(options).and_then(|()| read(&Node::parse(text, input, watch)?, options, watch)))
+}
+
+/// `None` unless it is windIO.
+pub(super) fn read_array(
+    text: &str,
+    input: &Input,
+    options: &ReadOptions,
+    watch: &Watch,
+) -> Option<Result<Array>> {
+    is_windio(text)?.then(|| {
+        // The options are the site's, which may be another file.
+        let document = Node::parse(text, input, watch)?;
+        let plainly = windio::read_array(&document, &ReadOptions::new(), watch);
+        plainly.or_else(|_| windio::read_array(&document, options, watch))
+    })
+}
+
+/// `None` unless a line starts with a key that one of the formats must have.
+fn is_windio(text: &str) -> Option<bool> {
     let is_key = |line: &str, keys: &[&str]| {
         line.split_once(':')
             .is_some_and(|found| keys.contains(&found.0.trim_end()))
@@ -43,13 +72,7 @@ pub(super) fn read(
     let key = text
         .lines()
         .find(|line| is_key(line, &["TURBINES", "wind_farm", "layouts"]) || is_of_farm(line))?;
-    let read = if key.starts_with("TURBINES") {
-        optiwindnet::read
-    } else {
-        windio::read
-    };
-    options.warn_of_idle(&["⟦--decimal⟧", "⟦--sheet⟧"], "YAML");
-    Some(checked(options).and_then(|()| read(&Node::parse(text, input, watch)?, options, watch)))
+    Some(!key.starts_with("TURBINES"))
 }
 
 fn checked(options: &ReadOptions) -> Result<()> {
@@ -97,39 +120,23 @@ fn add_polygon(site: &mut Site, role: ShapeRole, ring: Vec<[f64; 2]>, node: &Nod
         .map_err(|error| error.at(node.place()))
 }
 
-/// A farm's outline is drawn for its turbines, and often leaves out a substation. It binds the
-/// cables only if it holds every point.
-fn add_boundary(site: &mut Site, ring: Vec<[f64; 2]>, node: &Node) -> Result<()> {
-    let is_outside = |point: &&Point| {
-        point
-            .at
-            .is_some_and(|[x, y, _]| !holds(&ring, Position::new(x, y)))
-    };
-    match site.points.iter().find(is_outside) {
-        Some(point) => warning!(
-            "the boundary is not used, as {} lies outside it; to keep cables within one, give it with ⟦--obstacles⟧",
-            point.label()
-        ),
-        None => add_polygon(site, ShapeRole::Boundary, ring, node)?,
+/// Gives the turbines their ratings in MW. A fault in those counts only where they
+/// are asked for.
+fn rate(site: &mut Site, ratings: Result<Option<Vec<f64>>>) {
+    let turbines = site
+        .points
+        .iter_mut()
+        .filter(|point| point.role == Role::Terminal);
+    for (place, turbine) in turbines.enumerate() {
+        let own = ratings
+            .as_ref()
+            .map(|all| all.as_ref().map(|all| all[place]));
+        turbine.rating = own.map_err(Clone::clone).transpose();
     }
-    Ok(())
-}
-
-fn holds(ring: &[[f64; 2]], at: Position) -> bool {
-    let mut is_inside = false;
-    for (&from, &to) in ring.iter().zip(ring.iter().cycle().skip(1)) {
-        let (from, to): (Position, Position) = (from.into(), to.into());
-        if turn(from, to, at) == 0 && between(from, to, at) {
-            return true;
-        }
-        is_inside ^=
-            (from.y > at.y) != (to.y > at.y) && (turn(from, to, at) > 0) == (to.y > from.y);
-    }
-    is_inside
 }
 
 fn warn_of_unlike_turbines() {
     warning!(
-        "the turbines are of several types, and each counts as one cable; to weigh them, list them in a table with `cables`"
+        "the turbines are of several types with no ratings, and each counts the same; to weigh them, list them in a table with `load`"
     );
 }

@@ -1,6 +1,6 @@
 //! OptiWindNet's locations, as its function `L_from_yaml` documents them.
 
-use super::{Node, add_boundary, add_point, add_polygon, warn_of_unlike_turbines};
+use super::{Node, add_point, add_polygon, rate, warn_of_unlike_turbines};
 use crate::control::Watch;
 use crate::error::{Result, quoted};
 use crate::formats::ReadOptions;
@@ -56,7 +56,7 @@ pub(super) fn read(document: &Node, options: &ReadOptions, watch: &Watch) -> Res
             .collect())
     };
     if let Some(extents) = document.get("EXTENTS", watch)? {
-        add_boundary(&mut site, ring(&extents)?, &extents)?;
+        add_polygon(&mut site, ShapeRole::Lease, ring(&extents)?, &extents)?;
     }
     for obstacle in document
         .get("OBSTACLES", watch)?
@@ -64,13 +64,65 @@ pub(super) fn read(document: &Node, options: &ReadOptions, watch: &Watch) -> Res
     {
         add_polygon(&mut site, ShapeRole::Hard, ring(&obstacle)?, &obstacle)?;
     }
-    if document
-        .get("TURBINE", watch)?
-        .is_some_and(|types| types.list(watch).is_ok_and(|types| types.len() > 1))
-    {
-        warn_of_unlike_turbines();
+    if let Some(models) = document.get("TURBINE", watch)? {
+        let ratings = ratings(&site, &models, watch);
+        if !matches!(ratings, Ok(Some(_))) && models.list(watch).is_ok_and(|all| all.len() > 1) {
+            warn_of_unlike_turbines();
+        }
+        rate(&mut site, ratings);
     }
+    site.farm_is_in_metres = Some(false);
     Ok(site)
+}
+
+/// One model is for all turbines. Of a list, each claims those whose labels have its `prefix`, or
+/// else the next `qty`.
+fn ratings(site: &Site, models: &Node, watch: &Watch) -> Result<Option<Vec<f64>>> {
+    let turbines = site
+        .points
+        .iter()
+        .filter(|point| point.role == Role::Terminal);
+    let names: Vec<&str> = turbines.map(|point| point.name.as_str()).collect();
+    let power = |model: &Node| {
+        model
+            .get("power_MW", watch)?
+            .map(|own| own.number())
+            .transpose()
+    };
+    if !models.is_list() {
+        return Ok(power(models)?.map(|power| vec![power; names.len()]));
+    }
+    let (mut claims, mut next) = (vec![Vec::new(); names.len()], 0);
+    for model in models.list(watch)? {
+        let Some(power) = power(&model)? else {
+            return Ok(None);
+        };
+        let mut claim = |place: usize| claims[place].push(power);
+        if let Some(prefix) = model.get("prefix", watch)? {
+            let prefix = prefix.text().unwrap_or_default();
+            (0..names.len())
+                .filter(|&place| names[place].starts_with(prefix))
+                .for_each(claim);
+            continue;
+        }
+        let count = model.need("qty", watch)?.number()?;
+        if count.fract() != 0.0 || !(0.0..=(names.len() - next) as f64).contains(&count) {
+            return Err(model.fault(format!(
+                "its qty does not fit the {} turbines; make all add up to that",
+                names.len()
+            )));
+        }
+        (next..next + count as usize).for_each(&mut claim);
+        next += count as usize;
+    }
+    match claims.iter().position(|own| own.len() != 1) {
+        Some(place) => Err(models.fault(format!(
+            "{} of these models claim the turbine {}; give each turbine one, by `qty` or by `prefix`",
+            claims[place].len(),
+            quoted(names[place])
+        ))),
+        None => Ok(Some(claims.concat())),
+    }
 }
 
 /// Each is a line of a text, or a list: perhaps a label, then east and north or latitude and longitude.

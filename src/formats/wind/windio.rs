@@ -1,12 +1,13 @@
 //! windIO's `wind_energy_system` and `wind_farm`, in versions 1 and 2 of its schema.
 
-use super::{Node, add_boundary, add_point, add_polygon, warn_of_unlike_turbines};
+use super::{Array, Node, add_point, add_polygon, rate, warn_of_unlike_turbines};
 use crate::control::Watch;
 use crate::error::{Result, listed, quoted};
 use crate::formats::ReadOptions;
 use crate::listener::warning;
 use crate::problem::Role;
 use crate::site::{Coordinates, ShapeRole, Site};
+use std::collections::HashMap;
 use std::f64::consts::TAU;
 
 const SIDES_OF_A_CIRCLE: u32 = 90;
@@ -15,41 +16,105 @@ struct Reader<'a> {
     site: Site,
     /// The first `crs` that was met.
     system: Option<Node>,
+    has_heights: bool,
     watch: &'a Watch,
 }
 
 pub(super) fn read(document: &Node, options: &ReadOptions, watch: &Watch) -> Result<Site> {
-    let mut reader = Reader {
-        site: Site::new(),
-        system: None,
+    let (mut reader, farm, layout) = Reader::with_points(document, options, watch)?;
+    let ratings = ratings(
+        &farm,
+        &layout,
+        reader
+            .site
+            .points
+            .iter()
+            .filter(|point| point.role == Role::Terminal)
+            .count(),
         watch,
-    };
-    let part = |key| {
-        if document.is_list() {
-            Ok(None)
-        } else {
-            document.get(key, watch)
-        }
-    };
-    let farms = part("wind_farm")?.unwrap_or_else(|| document.clone());
-    let (farm, layout_name) = chosen_farm(&farms, options.layer.as_deref(), watch)?;
-    if let Some(substations) = farm.get("electrical_substations", watch)? {
-        reader.add_substations(&substations)?;
+    );
+    let types = layout
+        .get("turbine_types", watch)?
+        .map_or(Ok(Vec::new()), |all| all.list(watch))?;
+    if !matches!(ratings, Ok(Some(_))) && types.iter().any(|own| own.text() != types[0].text()) {
+        warn_of_unlike_turbines();
     }
-    let layout = reader.chosen_layout(&farm.need("layouts", watch)?, layout_name)?;
-    reader.add_turbines(&layout)?;
-    if let Some(site) = part("site")? {
+    rate(&mut reader.site, ratings);
+    if let Some(site) = part(document, "site", watch)? {
         reader.add_areas(&site)?;
+    }
+    if reader.has_heights {
+        warning!(
+            "its z is not used: lengths are measured on the map, with nothing for depth or slope"
+        );
     }
     if let Some(array) = farm.get("electrical_collection_array", watch)? {
         warn_of_cables(&array.need("cables", watch)?, watch)?;
     }
-    reader.site.coordinates = match (options.coordinates, &reader.system) {
-        (Some(given), _) => given,
-        (None, Some(stated)) => system_of(stated)?,
-        (None, None) => Coordinates::Plane,
+    reader.finish(options)
+}
+
+pub(super) fn read_array(document: &Node, options: &ReadOptions, watch: &Watch) -> Result<Array> {
+    let (reader, farm, _) = Reader::with_points(document, options, watch)?;
+    let edges = farm
+        .need("electrical_collection_array", watch)?
+        .need("edges", watch)?;
+    Array::new(&reader.finish(options)?, &edges, watch)
+}
+
+fn part(document: &Node, key: &str, watch: &Watch) -> Result<Option<Node>> {
+    if document.is_list() {
+        Ok(None)
+    } else {
+        document.get(key, watch)
+    }
+}
+
+/// In MW, for so many turbines: by their types, or else by the farm's one turbine.
+fn ratings(farm: &Node, layout: &Node, count: usize, watch: &Watch) -> Result<Option<Vec<f64>>> {
+    let Some(types) = layout.get("turbine_types", watch)? else {
+        let one = farm
+            .get("turbines", watch)?
+            .map(|turbine| rating(&turbine, watch));
+        return Ok(one.transpose()?.flatten().map(|rating| vec![rating; count]));
     };
-    Ok(reader.site)
+    let (listed, Some(known)) = (types.list(watch)?, farm.get("turbine_types", watch)?) else {
+        return Ok(None);
+    };
+    if listed.len() != count {
+        return Err(types.fault(format!(
+            "there are {} types for {count} turbines; give each one",
+            listed.len()
+        )));
+    }
+    let (mut rated, mut ratings) = (HashMap::new(), Vec::new());
+    for key in listed.iter().map(|own| own.text().unwrap_or_default()) {
+        if !rated.contains_key(key) {
+            rated.insert(key, rating(&known.need(key, watch)?, watch)?);
+        }
+        ratings.push(rated[key]);
+    }
+    Ok(ratings.into_iter().collect())
+}
+
+/// Its rated power, or else the top of its power curve, to the kW. The schema has both in W.
+fn rating(turbine: &Node, watch: &Watch) -> Result<Option<f64>> {
+    let Some(performance) = turbine.get("performance", watch)? else {
+        return Ok(None);
+    };
+    let powers = match (
+        performance.get("rated_power", watch)?,
+        performance.get("power_curve", watch)?,
+    ) {
+        (Some(rated), _) => vec![rated],
+        (None, Some(curve)) => curve.need("power_values", watch)?.list(watch)?,
+        (None, None) => Vec::new(),
+    };
+    let powers: Vec<f64> = powers.iter().map(Node::number).collect::<Result<_>>()?;
+    Ok(powers
+        .into_iter()
+        .reduce(f64::max)
+        .map(|watts| (watts / 1e3).round() / 1e3))
 }
 
 /// Of a list of farms, the one that `--layer FARM` or `--layer FARM/LAYOUT` names. Also returns the
@@ -87,7 +152,39 @@ fn chosen_farm<'a>(
     }
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    /// With the substations and the turbines. Also returns their farm and their layout.
+    fn with_points(
+        document: &Node,
+        options: &ReadOptions,
+        watch: &'a Watch,
+    ) -> Result<(Self, Node, Node)> {
+        let mut reader = Self {
+            site: Site::new(),
+            system: None,
+            has_heights: false,
+            watch,
+        };
+        let farms = part(document, "wind_farm", watch)?.unwrap_or_else(|| document.clone());
+        let (farm, layout_name) = chosen_farm(&farms, options.layer.as_deref(), watch)?;
+        if let Some(substations) = farm.get("electrical_substations", watch)? {
+            reader.add_substations(&substations)?;
+        }
+        let layout = reader.chosen_layout(&farm.need("layouts", watch)?, layout_name)?;
+        reader.add_turbines(&layout)?;
+        Ok((reader, farm, layout))
+    }
+
+    fn finish(mut self, options: &ReadOptions) -> Result<Site> {
+        self.site.coordinates = match (options.coordinates, &self.system) {
+            (Some(given), _) => given,
+            (None, Some(stated)) => system_of(stated)?,
+            (None, None) => Coordinates::Plane,
+        };
+        self.site.farm_is_in_metres = Some(true);
+        Ok(self.site)
+    }
+
     fn positions(&mut self, coordinates: &Node) -> Result<Vec<([f64; 2], Node)>> {
         let [x, y] = ["x", "y"].map(|axis| coordinates.need(axis, self.watch)?.list(self.watch));
         let (x, y) = (x?, y?);
@@ -97,6 +194,11 @@ impl Reader<'_> {
                 x.len(),
                 y.len()
             )));
+        }
+        if let Some(heights) = coordinates.get("z", self.watch)? {
+            let is_level =
+                |all: Vec<Node>| all.iter().all(|own| own.number().is_ok_and(|z| z == 0.0));
+            self.has_heights |= !heights.list(self.watch).is_ok_and(is_level);
         }
         if let Some(own) = coordinates.get("crs", self.watch)?
             && self.system.get_or_insert_with(|| own.clone()).text() != own.text()
@@ -113,7 +215,6 @@ impl Reader<'_> {
 
     /// Version 1 has one map for all, and version 2 a list.
     fn add_substations(&mut self, substations: &Node) -> Result<()> {
-        let mut has_capacity = false;
         for entry in if substations.is_list() {
             substations.list(self.watch)?
         } else {
@@ -122,16 +223,14 @@ impl Reader<'_> {
             let substation = entry
                 .get("electrical_substation", self.watch)?
                 .unwrap_or(entry);
-            has_capacity |= substation.get("capacity", self.watch)?.is_some();
+            let capacity = substation
+                .get("capacity", self.watch)?
+                .map(|own| own.number());
             for (at, node) in self.positions(&substation.need("coordinates", self.watch)?)? {
                 let number = self.site.points.len() + 1;
                 add_point(&mut self.site, Role::Root, (None, number), at, &node)?;
+                self.site.points[number - 1].rating.clone_from(&capacity);
             }
-        }
-        if has_capacity {
-            warning!(
-                "the substations' capacity in MW is not used; give it in turbines with ⟦--root-capacity⟧"
-            );
         }
         Ok(())
     }
@@ -170,21 +269,14 @@ impl Reader<'_> {
 
     fn add_turbines(&mut self, layout: &Node) -> Result<()> {
         let positions = self.positions(&layout.need("coordinates", self.watch)?)?;
-        let listed = |key: &str| {
-            layout
-                .get(key, self.watch)?
-                .map_or(Ok(Vec::new()), |all| all.list(self.watch))
-        };
-        let (names, types) = (listed("turbine_identifiers")?, listed("turbine_types")?);
+        let names = layout.get("turbine_identifiers", self.watch)?;
+        let names = names.map_or(Ok(Vec::new()), |all| all.list(self.watch))?;
         if !names.is_empty() && names.len() != positions.len() {
             return Err(names[0].fault(format!(
                 "there are {} identifiers for {} turbines; give each one",
                 names.len(),
                 positions.len()
             )));
-        }
-        if types.iter().any(|own| own.text() != types[0].text()) {
-            warn_of_unlike_turbines();
         }
         for (index, (at, node)) in positions.into_iter().enumerate() {
             add_point(
@@ -201,12 +293,8 @@ impl Reader<'_> {
     fn add_areas(&mut self, site: &Node) -> Result<()> {
         if let Some(boundaries) = site.get("boundaries", self.watch)? {
             // A circle's sides stay outside it, as turbines often stand on it.
-            match &self.rings(&boundaries, 1.001)?[..] {
-                [(ring, node)] => add_boundary(&mut self.site, ring.clone(), node)?,
-                parts => warning!(
-                    "the boundary is not used, as cables must run between its {} parts",
-                    parts.len()
-                ),
+            for (ring, node) in self.rings(&boundaries, 1.001)? {
+                add_polygon(&mut self.site, ShapeRole::Lease, ring, &node)?;
             }
         }
         for (ring, node) in site
@@ -288,7 +376,7 @@ fn warn_of_cables(cables: &Node, watch: &Watch) -> Result<()> {
         .take(30)
         .collect();
     warning!(
-        "its electrical_collection_array is not used; if the capacities there count turbines, those cables are ⟦--cable-cost 0⟧ ⟦--sizes {}⟧",
+        "the cables of its electrical_collection_array set no prices; if their capacities count turbines, they are ⟦--cable-cost 0⟧ ⟦--sizes {}⟧",
         sizes.join(",")
     );
     Ok(())

@@ -2,18 +2,23 @@
 //!
 //! `drawing` puts them on the plane, `contacts` makes exact what touches only within rounding, and
 //! `borders` joins the rings of each region. `obstacles` answers questions of points and legs, and
-//! `routing` finds the ways round.
+//! `routing` finds the ways round. `detours` go further, for the sake of `clearance` and `areas`.
 
 mod antimeridian;
+mod areas;
 mod borders;
+mod clearance;
 mod contacts;
 mod crossings;
+mod detours;
 mod drawing;
 mod obstacles;
 mod routing;
 mod shadows;
 mod sightlines;
 
+pub(super) use clearance::{Circles, End};
+pub(super) use detours::{Detours, Line};
 pub(super) use drawing::{Pen, densified};
 pub(crate) use obstacles::Obstacles;
 pub(super) use routing::Router;
@@ -25,8 +30,14 @@ use crate::problem::check_amount;
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum ShapeRole {
     Hard,
-    Soft { crossing_cost: Option<f64> },
+    Soft {
+        crossing_cost: Option<f64>,
+    },
     Boundary,
+    /// A piece of a wind farm's boundary, which the way to a point or to another piece may leave.
+    Lease,
+    /// With its factor on the trench weight.
+    Ground(f64),
     Zone(String),
 }
 
@@ -48,6 +59,10 @@ impl ShapeRole {
         matches!(self, Self::Hard | Self::Boundary)
     }
 
+    pub(super) fn is_passable(&self) -> bool {
+        matches!(self, Self::Lease | Self::Ground(_))
+    }
+
     fn is_soft(&self) -> bool {
         matches!(self, Self::Soft { .. })
     }
@@ -61,6 +76,9 @@ impl Shape {
         } = self.role
         {
             check_amount("crossing_cost", cost)?;
+        }
+        if let ShapeRole::Ground(factor) = self.role {
+            check_amount("trench_factor", factor)?;
         }
         if !self.is_area && !self.role.is_soft() {
             bad_input!(

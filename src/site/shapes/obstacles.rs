@@ -20,10 +20,13 @@ pub(crate) struct Obstacles<'a> {
     frame: &'a Frame,
     regions: Vec<u32>,
     chains: Vec<Chain>,
-    borders: Borders,
+    pub(super) borders: Borders,
     /// The sides of hard obstacles and boundaries.
     pub(super) hard: Hurdles<Piece>,
     soft: Hurdles<Piece>,
+    /// The sides of ground and of the lease.
+    pub(super) areas: rstar::RTree<Side>,
+    pub(super) lease_pieces: usize,
     has_boundary: bool,
     /// The convex wedges whose corner is in the open: the only places where a shortest route bends.
     pub(super) wedges: Vec<[Position; 3]>,
@@ -79,6 +82,11 @@ impl<'a> Obstacles<'a> {
             borders,
             hard: Hurdles::new(Vec::new()),
             soft: Hurdles::new(Vec::new()),
+            areas: rstar::RTree::new(),
+            lease_pieces: shapes
+                .iter()
+                .filter(|shape| shape.role == ShapeRole::Lease)
+                .count(),
             has_boundary,
             wedges: Vec::new(),
             drawn_corners: Vec::new(),
@@ -90,13 +98,15 @@ impl<'a> Obstacles<'a> {
 
     /// Finds the corners to bend at, and fills the trees.
     fn index_sides(&mut self, watch: &Watch) -> Result<()> {
-        let (mut hard, mut soft) = (Vec::new(), Vec::new());
+        let (mut hard, mut soft, mut areas) = (Vec::new(), Vec::new(), Vec::new());
         let (mut wedges, mut drawn_corners) = (Vec::new(), Vec::new());
         for (count, mut side) in self.borders.sides.iter().copied().enumerate() {
             watch.poll(count, "preparing obstacles")?;
             let role = &self.shapes[side.about.shape as usize].role;
             if role.is_soft() {
                 soft.push(side);
+            } else if role.is_passable() {
+                areas.push(side);
             } else if role.blocks() {
                 let own = self.regions[side.about.shape as usize];
                 if let Some(wedge) = convex_wedge(&side)
@@ -114,6 +124,7 @@ impl<'a> Obstacles<'a> {
             }
         }
         (self.hard, self.soft) = (Hurdles::new(hard), Hurdles::new(soft));
+        self.areas = rstar::RTree::bulk_load(areas);
         (self.wedges, self.drawn_corners) = (wedges, drawn_corners);
         Ok(())
     }
@@ -184,10 +195,14 @@ impl<'a> Obstacles<'a> {
 
     /// Whether every route is a straight line at no extra cost.
     pub fn is_empty(&self) -> bool {
-        self.hard.tree.size() + self.soft.tree.size() == 0
+        self.hard.tree.size() + self.soft.tree.size() == 0 && !self.has_areas()
     }
 
-    fn role(&self, region: u32) -> &ShapeRole {
+    pub fn has_areas(&self) -> bool {
+        self.areas.size() > 0
+    }
+
+    pub(super) fn role(&self, region: u32) -> &ShapeRole {
         &self.shapes[region as usize].role
     }
 

@@ -14,7 +14,7 @@ mod twins;
 pub(crate) use access::{Barrier, BarrierKind};
 
 use super::vertices::Placed;
-use super::{Coordinates, Frame, Point, Site, check_coordinate};
+use super::{Coordinates, Frame, Point, ShapeRole, Site, check_coordinate};
 use crate::control::Watch;
 use crate::error::{Result, bad_input};
 use crate::figures::counted;
@@ -89,8 +89,7 @@ impl Site {
         Ok(())
     }
 
-    /// Adds a root that is a line, such as an existing main. On a site with streets, a cable may
-    /// end anywhere on it.
+    /// Adds a root that is a line, such as an existing main. A cable may end anywhere on it.
     pub fn add_root_line(&mut self, name: &str, line: &[[f64; 2]]) -> Result<()> {
         let Some(&[x, y]) = line.first() else {
             bad_input!("a line needs at least 2 corners; redraw or remove it");
@@ -118,7 +117,7 @@ impl Site {
 
     /// Whether its trenches run along streets.
     pub fn has_streets(&self) -> bool {
-        !self.streets.is_empty()
+        self.streets.iter().any(|street| street.root.is_none())
     }
 }
 
@@ -149,9 +148,9 @@ pub(super) fn check_options(site: &Site, scenario: &Scenario) -> Result<()> {
         ),
     ];
     match site.streets.iter().find(|street| street.root.is_none()) {
-        None if site.has_streets() => {
+        None if !site.streets.is_empty() && !site.is_open_ground() => {
             bad_input!(
-                "{} is a line, and only streets can join such a root; give ⟦--streets⟧, or make it a point",
+                "{} is a line, which needs a site of points, not a list of edges or TSPLIB distances",
                 site.streets[0].label
             )
         }
@@ -174,7 +173,19 @@ pub(super) fn check_options(site: &Site, scenario: &Scenario) -> Result<()> {
         Some(_) if scenario.junctions != Junctions::Given || !scenario.forks.is_empty() => {
             bad_input!("trenches may fork anywhere on the streets already; leave out ⟦--junctions⟧")
         }
-        Some(_) => Ok(()),
+        Some(_) => match site.shapes.iter().find(|shape| shape.role.is_passable()) {
+            Some(shape) if shape.role != ShapeRole::Lease => bad_input!(
+                "{} is ground, which does not apply along streets; give the streets in it a `trench_factor`",
+                shape.label
+            ),
+            Some(_) => {
+                warning!(
+                    "the farm's border is not used along streets, as it does not hold every point"
+                );
+                Ok(())
+            }
+            None => Ok(()),
+        },
     }
 }
 

@@ -66,14 +66,27 @@ pub fn violated(
     random: &mut fastrand::Rng,
 ) -> Vec<(Row, f64)> {
     let measures = (0..choices.measures.len()).map(Some).chain([None]);
-    let mut found = Vec::new();
-    for measure in measures {
-        let roundings = match choices.classes.has_single_loads {
-            true => effort.roundings / (1 + choices.measures.len()),
-            false => ROUNDINGS_OF_WIDE_CLASSES,
-        };
-        found.extend(Separator::new(choices, point, measure).cuts(context, roundings, random));
-    }
+    let separators: Vec<_> = measures
+        .map(|measure| Separator::new(choices, point, measure))
+        .collect();
+    let roundings = match choices.classes.has_single_loads {
+        true => effort.roundings.div_ceil(separators.len()),
+        false => ROUNDINGS_OF_WIDE_CLASSES,
+    };
+    let (mut seen, mut is_inside) = (HashSet::new(), vec![false; choices.graph.len()]);
+    let grown = separators
+        .iter()
+        .flat_map(|own| own.grown(context, roundings, random));
+    let best_cut = |set: Vec<u32>| {
+        let cuts = separators
+            .iter()
+            .filter_map(|own| own.best_cut(&set, &mut is_inside));
+        cuts.max_by(|a, b| a.1.total_cmp(&b.1))
+    };
+    let mut found: Vec<_> = grown
+        .filter(|set| seen.insert(set.clone()))
+        .filter_map(best_cut)
+        .collect();
     // Of two cuts that are violated alike, that of the smaller set has fewer terms.
     let efficacy =
         |(cut, violation): &(Row, f64)| violation / (set_of(cut).len() as f64).powf(SIZE_AVERSION);
@@ -193,13 +206,13 @@ impl<'a> Separator<'a> {
         }
     }
 
-    /// The violated cuts of the sets that so many random roundings grow.
-    fn cuts(
+    /// The sets that so many random roundings grow.
+    fn grown(
         &self,
         context: &Context,
         roundings: usize,
         random: &mut fastrand::Rng,
-    ) -> Vec<(Row, f64)> {
+    ) -> Vec<Vec<u32>> {
         if self.fractions.is_empty() {
             return Vec::new();
         }
@@ -221,13 +234,7 @@ impl<'a> Separator<'a> {
         let grown = context.threads.map(true, roundings, |(rounding, seed)| {
             self.sets(rounding, seed)
         });
-        let (mut seen, mut is_inside) = (HashSet::new(), vec![false; self.demands.len()]);
-        let sets = grown
-            .into_iter()
-            .flatten()
-            .filter(|set| seen.insert(set.clone()));
-        sets.filter_map(|set| self.best_cut(set, &mut is_inside))
-            .collect()
+        grown.concat()
     }
 
     /// From each seed, the best set on the way, if its cut is violated.
@@ -305,7 +312,10 @@ impl<'a> Separator<'a> {
     }
 
     /// Tries every fraction on a set, each with the step that suits the set's cables.
-    fn best_cut(&self, set: Vec<u32>, is_inside: &mut [bool]) -> Option<(Row, f64)> {
+    fn best_cut(&self, set: &[u32], is_inside: &mut [bool]) -> Option<(Row, f64)> {
+        if set.iter().any(|&vertex| self.is_barred[vertex as usize]) {
+            return None;
+        }
         set.iter()
             .for_each(|&vertex| is_inside[vertex as usize] = true);
         // The load that is rounded, the actual one, and the value.
@@ -362,8 +372,8 @@ impl<'a> Separator<'a> {
         }
         Some((
             Row::Load {
-                set,
                 rounding: best?,
+                set: set.to_vec(),
                 measure: self.measure,
             },
             greatest,

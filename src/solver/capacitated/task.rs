@@ -12,6 +12,7 @@ use crate::solver::context::Context;
 use crate::solver::driver::{Next, Task};
 use crate::solver::record::Journal;
 use crate::solver::search::{Node, NodeMethod, Scope, Search};
+use crate::solver::tuning::limited::FREED_AT_FIRST;
 use crate::trace::Fate;
 use std::sync::Arc;
 
@@ -148,8 +149,10 @@ impl Task for CapacitatedSearch<'_> {
         let has_layout = self.tree.cost <= self.choices.dearest;
         let mut scope = Scope::whole(context, journal, &self.choices.graph, &mut self.tree);
         self.search.explore(&mut scope, nodes);
-        // In a sparse graph, a small search has nearly the LP of the whole.
-        let searches_nearby = context.uses(Technique::Recombination) && !self.choices.is_sparse();
+        // In a sparse or a small graph, a small search has nearly the LP of the whole.
+        let is_large = self.choices.graph.len() as f64 > 2.0 * FREED_AT_FIRST;
+        let searches_nearby =
+            context.uses(Technique::Recombination) && is_large && !self.choices.is_sparse();
         if searches_nearby && has_layout && nodes > 0 && !self.search.is_finished() {
             self.neighbourhoods
                 .search_if_due(&mut scope, self.search.method());

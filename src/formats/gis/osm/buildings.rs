@@ -10,14 +10,14 @@ use rstar::primitives::GeomWithData;
 use rstar::{AABB, RTree};
 use std::collections::HashMap;
 
-struct Building {
+pub(super) struct Building {
     /// Such as `way/17`.
-    id: String,
+    pub id: String,
     tags: Tags,
     /// None if the extract has not one of its corners.
-    geometries: Vec<Geometry>,
+    pub geometries: Vec<Geometry>,
     /// Whether its outline is open, or leaves the extract.
-    is_incomplete: bool,
+    pub is_incomplete: bool,
 }
 
 impl Building {
@@ -31,7 +31,7 @@ impl Building {
     }
 
     /// From the corners of its ways. Where some are missing, a straight wall stands in for them.
-    fn outlined(kind: &str, element: &Element, ways: Vec<Vec<Option<[f64; 2]>>>) -> Self {
+    pub fn outlined(kind: &str, element: &Element, ways: Vec<Vec<Option<[f64; 2]>>>) -> Self {
         let lacks_corners = ways.iter().flatten().any(Option::is_none);
         let known = |way: Vec<_>| way.into_iter().flatten().collect();
         let mut rings = joined(ways.into_iter().map(known).collect());
@@ -53,7 +53,7 @@ impl Building {
         }
     }
 
-    fn polygons(&self) -> impl Iterator<Item = &Vec<Line>> {
+    pub fn polygons(&self) -> impl Iterator<Item = &Vec<Line>> {
         self.geometries
             .iter()
             .filter_map(|geometry| match geometry {

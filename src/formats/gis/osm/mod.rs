@@ -1,8 +1,9 @@
 //! OpenStreetMap extracts. `pbf` and `xml` read the elements, and this file finds the streets
-//! among them, beside the `buildings` and the `barriers` to drops.
+//! among them, beside the `buildings` and the `barriers` to drops. Or it is a wind `farm`.
 
 mod barriers;
 mod buildings;
+mod farm;
 mod pbf;
 mod xml;
 
@@ -13,6 +14,7 @@ use crate::error::{Result, bad_input};
 use crate::formats::ReadOptions;
 use crate::formats::features::{BY_LAYER, Features, Geometry, OWN_ID};
 use crate::formats::options::Purpose;
+use crate::listener::warning;
 use crate::site::{Coordinates, Site};
 use crate::sorting::Order;
 
@@ -64,10 +66,10 @@ struct Element {
 #[derive(Default)]
 struct Extract {
     nodes: Vec<(i64, [f64; 2])>,
-    /// Only those that are buildings.
+    /// Only those that are buildings or of a farm.
     tagged_nodes: Vec<Element>,
     ways: Vec<Element>,
-    /// Only those that are buildings or water.
+    /// Only those that are buildings, water or of a farm.
     relations: Vec<Element>,
     mentions: usize,
 }
@@ -82,6 +84,10 @@ fn is_building(tags: &Tags) -> bool {
     tag(tags, "building").is_some_and(|kind| kind != "no")
 }
 
+fn is_a_place(tags: &Tags) -> bool {
+    is_building(tags) || farm::is_of_farm(tags)
+}
+
 pub(super) fn read_pbf(bytes: &[u8], options: &ReadOptions, watch: &Watch) -> Result<Site> {
     pbf::extract(bytes, watch)?.site(options, watch)
 }
@@ -94,7 +100,7 @@ impl Extract {
     /// Any way may be part of a building's outline, but only some need their tags.
     fn add_way(&mut self, mut way: Element) {
         let is_street = tag(&way.tags, "highway").is_some();
-        if !is_building(&way.tags) && !is_street && barriers::kind(&way.tags).is_none() {
+        if !is_a_place(&way.tags) && !is_street && barriers::kind(&way.tags).is_none() {
             way.tags = Vec::new();
         }
         self.mentions += way.members.len();
@@ -102,7 +108,7 @@ impl Extract {
     }
 
     fn add_relation(&mut self, relation: Element) {
-        let matters = is_building(&relation.tags) || barriers::kind(&relation.tags).is_some();
+        let matters = is_a_place(&relation.tags) || barriers::kind(&relation.tags).is_some();
         if matters && tag(&relation.tags, "type") == Some("multipolygon") {
             self.relations.push(relation);
         }
@@ -147,7 +153,31 @@ impl Extract {
                 );
             }
         }
-        let layer = chosen_layer(options)?;
+        // A town may have a turbine too, but the sea has no streets.
+        let has_streets = self
+            .ways
+            .iter()
+            .any(|way| tag(&way.tags, "highway").is_some_and(|kind| ROADS.contains(&kind)));
+        let layer = chosen_layer(options, self.has_turbines() && !has_streets)?;
+        let mut site = if layer == "turbines" {
+            self.farm(watch)?
+        } else {
+            self.town(&layer, options, watch)?
+        };
+        if options.layer.is_none()
+            && purpose == Purpose::Site
+            && layer != "turbines"
+            && self.has_wind_plant()
+        {
+            warning!("it is read as a town; for its wind farm, give ⟦--layer turbines⟧");
+        }
+        (site.coordinates, site.credit, site.layer) =
+            (Coordinates::LonLat, Some(CREDIT), Some(layer));
+        Ok(site)
+    }
+
+    fn town(&self, layer: &str, options: &ReadOptions, watch: &Watch) -> Result<Site> {
+        let purpose = options.purpose;
         let mut features = Features::new(&options.columns, purpose)?;
         let mut whole_buildings = 0;
         if purpose != Purpose::Streets {
@@ -178,8 +208,6 @@ impl Extract {
                     .iter()
                     .any(|chosen| chosen.0.word() == column.0)
         });
-        (site.coordinates, site.credit, site.layer) =
-            (Coordinates::LonLat, Some(CREDIT), Some(layer));
         Ok(site)
     }
 
@@ -277,15 +305,16 @@ fn properties<'a>(
         .collect()
 }
 
-/// A site always has the buildings, and the layer says which streets go with them.
-fn chosen_layer(options: &ReadOptions) -> Result<String> {
-    let layers = ["buildings", "streets", "ways"].map(|name| Layer {
+/// A town always has the buildings, and the layer says which streets go with them.
+fn chosen_layer(options: &ReadOptions, is_farm: bool) -> Result<String> {
+    let layers = ["buildings", "streets", "ways", "turbines"].map(|name| Layer {
         name: name.into(),
         has_lines: true,
         ..Layer::default()
     });
     Ok(match (&options.layer, options.purpose) {
         (Some(_), _) => layers[choose(&layers, options)?].name.clone(),
+        (None, Purpose::Site) if is_farm => "turbines".into(),
         (None, Purpose::Site | Purpose::Streets) => "streets".into(),
         (None, _) => "buildings".into(),
     })

@@ -55,7 +55,10 @@ fn add_node<'a>(
     extract
         .nodes
         .push((id, nanodegrees.map(|angle| angle as f64 / 1e9)));
-    if tags.clone().any(|(key, _)| key == "building") {
+    if tags
+        .clone()
+        .any(|(key, _)| ["building", "power", "construction:power"].contains(&key))
+    {
         extract.tagged_nodes.push(Element {
             id,
             tags: owned(tags),

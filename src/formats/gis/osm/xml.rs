@@ -1,6 +1,6 @@
 //! The elements of an extract in XML, as the website, Overpass and JOSM write it.
 
-use super::{Element, Extract, is_building};
+use super::{Element, Extract, is_a_place};
 use crate::control::Watch;
 use crate::error::{Error, Result, bad_input, quoted};
 use quick_xml::events::{BytesStart, Event};
@@ -103,7 +103,7 @@ fn read_elements(reader: &mut Reader<&[u8]>, extract: &mut Extract, watch: &Watc
             Event::End(tag) => match tag.name().as_ref() {
                 "node" => extract
                     .tagged_nodes
-                    .extend(open.take().filter(|node| is_building(&node.tags))),
+                    .extend(open.take().filter(|node| is_a_place(&node.tags))),
                 "way" => open.take().into_iter().for_each(|way| extract.add_way(way)),
                 "relation" => open
                     .take()

@@ -84,7 +84,7 @@ impl Annealer {
         let count = self.problem.vertex_count();
         match self.moves {
             Moves::Exchanges => FIRST_SWEEPS * self.arcs.all.len(),
-            Moves::Rebuilds => knob("FIRST", 20.0) as usize * count * count.min(200),
+            Moves::Rebuilds => knob("FIRST", 1.0) as usize * count * count.min(150).pow(2),
         }
     }
 
