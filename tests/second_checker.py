@@ -1110,6 +1110,7 @@ def load_tests(loader: unittest.TestLoader, tests: unittest.TestSuite, _pattern:
     tests.addTests(loader.loadTestsFromName("second_checker_drops"))
     tests.addTests(loader.loadTestsFromName("second_checker_draws"))
     tests.addTests(loader.loadTestsFromName("second_checker_loads"))
+    tests.addTests(loader.loadTestsFromName("second_checker_farms"))
     return tests
 
 

@@ -13,7 +13,7 @@ from typing import Any
 from .bounds import Bounds
 from .duals import DualsSection
 from .nodes import OPENING, TRENCH, Arc, climb, select
-from .sections import Section
+from .sections import LIMIT_MEMBERS, Section
 from .table import Graph
 from .values import MAX_INTEGER, MAX_LINE, Invalid, amount, decimal, id_set, integer, members, need, parse
 
@@ -42,11 +42,11 @@ class Checker(Bounds):
     def limit(self, *settings: Any) -> None:
         self.begin_section(self.proven(), *settings)
 
-    def begin_section(self, b: int, exponent: Any, unit: Any, length_exponent: Any, loads: Any, shares: Any) -> None:
+    def begin_section(self, b: int, exponent: Any, unit: Any, *settings: Any) -> None:
         known = min(b, MAX_INTEGER) / self.scale
         self.set_scale(exponent, unit)
         self.penalty = 0
-        self.section = DualsSection(self, math.floor(known * self.scale), length_exponent, loads, shares)
+        self.section = DualsSection(self, math.floor(known * self.scale), *settings)
 
     def layout_cost(self, arcs: Any) -> tuple[int, Fraction]:
         """K, and the layout's own cost."""
@@ -73,6 +73,8 @@ class Checker(Bounds):
         if self.limits:
             name = {v: name for name, v in self.number.items()}
             self.limits.check_layout([(name[v], name.get(parent[v].tail), edge_into.get(v), load[v]) for v in paths])
+            if self.limits.no_crossings and self.version >= 3:
+                self.limits.strings.check_layout(edge_into.values())
 
         k, own = 0, Fraction(0)
         for v in paths:
@@ -136,7 +138,7 @@ STEPS: dict[str, tuple[Callable[..., None], str]] = {
     "share": (Checker.share, "node districts"),
     "gather": (Checker.gather, "node cutoff remove"),
     "close": (Checker.close, "node"),
-    "limit": (Checker.limit, "exponent unit length_exponent loads shares"),
+    "limit": (Checker.limit, LIMIT_MEMBERS),
     "end": (Checker.end, "arcs cost bound optimal"),
 }
 SINCE_VERSION_2 = ("potentials", "price", "bypass", "merge", "reroute", "detach", "share", "gather", "limit")

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .limits import Limits
 from .nodes import OPENING, TRENCH, UNUSED, Arc, distances
-from .values import MAX_COST, integer, need
+from .sums import Sums
+from .values import MAX_COST, Invalid, integer, integers, need
 
 if TYPE_CHECKING:
     from .checker import Checker
@@ -58,17 +59,20 @@ class ArcSet:
 class Model:
     """The arcs with their detours, and node 0."""
 
-    def __init__(self, checker: Checker, length_exponent: int, loads: list[int], shares: bool) -> None:
+    def __init__(self, checker: Checker, length_exponent: int, loads: list[int], shares: bool, sums: bool) -> None:
         self.checker = checker
         self.limits = checker.limits or Limits(checker.graph, {})
         self.q = {v: point.cables for v, point in checker.points.items()}
         self.cables = sum(self.q.values())
         need(self.cables <= MAX_CABLES, "the site has more than 2^24 cables")
         need(all(a < b for a, b in zip([-1, *loads], loads)), "loads must rise strictly, from 0 or more")
+        need(all(load < 2**32 for load in loads), "loads must be below 2^32")
         need(loads and loads[-1] >= self.cables, f"the last of loads must be at least {self.cables}")
         self.length_scale = Fraction(2) ** integer(length_exponent, "length_exponent", -1000, 1000)
         self.with_shares = shares
         self.max_feeders = {checker.number[name]: most for name, most in self.limits.table.max_feeders.items()}
+        self.max_branches = {checker.number[name]: most for name, most in self.limits.table.max_branches.items()}
+        self.name = {v: name for name, v in checker.number.items()}
 
         m = len(checker.edges)
         self.trenches = dict(checker.trench_arcs(range(m)))
@@ -90,6 +94,13 @@ class Model:
         self.reach = {v: x for v, x in reach.items() if x < MAX_COST}
         self.room = {v: x - d[v] for v, x in self.reach.items()}
         self.barred_to: dict[int, ArcSet] = {}  # Filled as rows ask.
+
+        given = {checker.number[name]: most for name, most in self.limits.table.root_capacity.items()}
+        self.capacity = {v: min(given.get(v, self.cables), self.cables) for v in checker.roots}
+        b = max(self.capacity.values(), default=0)
+        self.holds = [min(self.limits.table.max_cables.get(index, b), b) for index in range(m)]
+        self.g = max(self.holds, default=0)
+        self.sums = Sums(loads, self.q.values(), self.g) if sums else None
 
         self.first = Node(self.all_choices(loads), self.all_shares() if shares else {}, ())
 
@@ -118,39 +129,40 @@ class Model:
             self.barred_to[k] = ArcSet(ids, end)
         return self.barred_to[k]
 
+    def measure(self, weights: Any) -> dict[int, int]:
+        if not self.sums:
+            raise Invalid("a measure needs sums")
+        return self.sums.measure(tuple(integers(weights, "the weights", 0)))
+
     def load_ranges(self) -> Iterator[tuple[int, int, int]]:
         """Each arc, with its least and its greatest load."""
-        checker, table, q = self.checker, self.limits.table, self.q
-        given = {checker.number[name]: most for name, most in table.root_capacity.items()}
-        capacity = {v: min(given.get(v, self.cables), self.cables) for v in checker.roots}
-        b = max(capacity.values(), default=0)
-        holds = [min(table.max_cables.get(index, b), b) for index in range(len(checker.edges))]
-        g = max(holds, default=0)
-        f = min((q[v] for v in checker.needed), default=0)
+        q = self.q
+        f = min((q[v] for v in self.checker.needed), default=0)
         for a, arc in self.arcs.items():
             if arc.kind == TRENCH:
-                yield a, max(q[arc.head], f), min(holds[a // 2], max(0, g - q[arc.tail]))
+                yield a, max(q[arc.head], f), min(self.holds[a // 2], max(0, self.g - q[arc.tail]))
             elif arc.kind == OPENING:
-                yield a, f, capacity[arc.head]
+                yield a, f, self.capacity[arc.head]
             else:
                 yield a, 0, 0
 
     def all_choices(self, loads: list[int]) -> dict[int, list[Choice]]:
+        starts = [0, *(end + 1 for end in loads[:-1])]
+        if self.sums:
+            starts = [max(start, min(end, self.g + 1)) for start, end in zip(starts, loads)]
         ranges = [
-            (a, low, high, range(bisect_left(loads, low), bisect_left(loads, high) + 1))
+            (a, low, high, range(bisect_left(loads, low), bisect_right(starts, high)))
             for a, low, high in self.load_ranges()
             if low <= high
         ]
         need(sum(len(classes) for *_, classes in ranges) <= MAX_CHOICES, "there are over 10 million choices")
         choices: dict[int, list[Choice]] = {}
-        for a, lo, high, classes in ranges:
-            choices[a] = []
+        for a, low, high, classes in ranges:
             for index in classes:
-                hi, t = min(loads[index], high), self.arcs[a].t
+                lo, hi, t = max(starts[index], low), min(loads[index], high), self.arcs[a].t
                 if a in self.trenches:
                     t = self.checker.sized_t(self.checker.edges[a // 2], lo)
-                choices[a].append(Choice(lo, hi, t))
-                lo = hi + 1
+                choices.setdefault(a, []).append(Choice(lo, hi, t))
         return choices
 
     def all_shares(self) -> dict[int, list[int]]:

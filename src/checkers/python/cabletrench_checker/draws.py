@@ -10,7 +10,7 @@ from .bands import Band, band_cost, bands, clipped, narrowed
 from .blocks import SUPPLY, Block, Runs, joined, read_blocks
 from .forks import POSSIBLE, Cell, Offers, Totals
 from .nodes import Record
-from .sections import Section
+from .sections import LIMIT_MEMBERS, Section
 from .values import FAR, MAX_COST, MAX_INTEGER, array, integer, integers, members, need
 
 if TYPE_CHECKING:
@@ -157,7 +157,7 @@ STEPS: dict[str, tuple[Callable[..., None], str]] = {
     "draws": (DrawsSection.draws, "node precision shift shares value cutoff"),
     "carry": (DrawsSection.carry, "node chain end least"),
     "close": (DrawsSection.close, "node"),
-    "limit": (DrawsSection.limit, "exponent unit length_exponent loads shares"),
+    "limit": (DrawsSection.limit, LIMIT_MEMBERS),
     "end": (DrawsSection.end, "arcs cost bound optimal"),
     "no_layout": (DrawsSection.no_layout, ""),
 }

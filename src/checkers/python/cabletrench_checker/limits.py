@@ -13,10 +13,12 @@ from typing import Any
 from .crossings import Route, cross, neighbours
 from .loads import Loads
 from .options import spell_name, spell_number
-from .table import LIMIT_COLUMNS, Graph, TableLimits
+from .strings import Strings
+from .table import Graph, TableLimits
 from .values import amount, array, need, thousandths
 
-DEFAULTS: dict[str, Any] = {**dict.fromkeys(LIMIT_COLUMNS), "sizes": [], "size_costs": [], "no_crossings": False}
+NUMBERS = ("max_cables", "root_capacity", "max_feeders", "max_branches", "reach")
+DEFAULTS: dict[str, Any] = {**dict.fromkeys(NUMBERS), "sizes": [], "size_costs": [], "no_crossings": False}
 
 
 class Sizes:
@@ -60,13 +62,17 @@ class Limits:
         for member in ("max_cables", "root_capacity"):
             if loads and options[member] is not None:
                 loads.limit(thousandths(amount(options[member], member), member), member)
+        if options["max_branches"] is not None:
+            need(
+                amount(options["max_branches"], "max_branches").denominator == 1, "max_branches must be a whole number"
+            )
         need(type(options["no_crossings"]) is bool, "no_crossings must be true or false")
         self.no_crossings: bool = options["no_crossings"]
 
         # What the verdict says of them.
         self.words = [
             f"--{member.replace('_', '-')} {spell_number(amount(options[member], member))}"
-            for member in LIMIT_COLUMNS
+            for member in NUMBERS
             if options[member] is not None
         ]
         largest = []
@@ -92,6 +98,7 @@ class Limits:
         # The same cliques come back in one step after another.
         self.route = lru_cache(maxsize=2**16)(self.find_route)
         self.cross = lru_cache(maxsize=2**20)(self.find_crossing)
+        self.strings = Strings(self.edges, self.route)
 
     def prices(self, plain: Fraction) -> list[Fraction]:
         """What a trench with this plain price costs in each size."""
@@ -119,7 +126,7 @@ class Limits:
     def check_layout(self, layout: list[tuple[str, str | None, int | None, int]]) -> None:
         """Takes each point with its parent, the edge from it and its load, after its parent. Opened roots have none."""
         table = self.table
-        feeders = Counter(parent for _, parent, _, _ in layout)
+        away = Counter(parent for _, parent, _, _ in layout)
         length: dict[str, float] = {}
         for name, parent, edge, load in layout:
             point = spell_name(name)
@@ -131,7 +138,9 @@ class Limits:
                 length[name] = length[parent] + self.edges[edge].cable
                 need(load <= table.max_cables.get(edge, load), f"the layout exceeds the max_cables of edge {edge}")
             most = table.max_feeders.get(name, math.inf)
-            need(feeders[name] <= most, f"the layout exceeds the max_feeders of {point}")
+            need(away[name] <= most, f"the layout exceeds the max_feeders of {point}")
+            most = table.max_branches.get(name, math.inf)
+            need(away[name] <= most, f"the layout exceeds the max_branches of {point}")
             longest = table.reach.get(name, math.inf) * 1.000000000001
             need(length[name] <= longest, f"the layout exceeds the reach of {point}")
         if self.no_crossings:

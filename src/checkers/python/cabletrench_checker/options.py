@@ -26,8 +26,8 @@ DEFAULTS: dict[str, Any] = {
     "forks": [],
 }
 # These have no default: they are left out unless they were given.
-OPTIONAL = ("snap", "max_drop", "drops", "drop_cost", "trench_factor", "load", "load_step")
-OPTIONS_SINCE_VERSION_3 = ("drops", "drop_cost", "load", "load_step")
+OPTIONAL = ("clearance", "ratings", "snap", "max_drop", "drops", "drop_cost", "trench_factor", "load", "load_step")
+OPTIONS_SINCE_VERSION_3 = ("clearance", "ratings", "drops", "drop_cost", "load", "load_step")
 
 
 def strings(value: Any, what: str) -> list[str]:
@@ -74,6 +74,8 @@ def spell_values(member: str, value: Any) -> list[str]:
         # Either is named, since the table does not show whether the site has streets.
         need(value in ("clear", "nearest"), "drops must be clear or nearest")
         return [value]
+    if member == "clearance":
+        need(amount(value, member) > 0, "clearance must be positive")
     if member in OPTIONAL:
         return [spell_number(amount(value, member))]
     if member == "junctions":
@@ -91,7 +93,10 @@ def spell_options(options: dict[str, Any], limits: Limits | None) -> str:
     words = []
     for member in (*DEFAULTS, *OPTIONAL):
         # The command has no flag for load_step: it only says how the proof counts.
-        if member in options and member not in ("forks", "load_step"):
+        if member == "ratings" and member in options:
+            need(options[member] is True, "ratings must be true, or left out")
+            words.append("--ratings")
+        elif member in options and member not in ("forks", "load_step"):
             flag = "--" + member.replace("_", "-")
             words += [f"{flag} {value}" for value in spell_values(member, options[member])]
     if limits:

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from .checker import Checker
 
 N = TypeVar("N")
+LIMIT_MEMBERS = "exponent unit length_exponent loads shares sums?"
 
 
 class Section(Generic[N]):

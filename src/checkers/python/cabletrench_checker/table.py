@@ -70,9 +70,9 @@ def need_blank(row: dict[str, str], kind: str, columns: tuple[str, ...]) -> None
             raise Invalid(f"{column} must be blank in the row of {kind}")
 
 
-def cell_count(row: dict[str, str], column: str) -> int:
+def cell_count(row: dict[str, str], column: str, least: int = 1) -> int:
     number = cell_number(row[column])
-    need(number.is_integer() and number >= 1, f"{column} must be a whole number from 1")
+    need(number.is_integer() and number >= least, f"{column} must be a whole number from {least}")
     return int(number)
 
 
@@ -109,11 +109,12 @@ class TableLimits:
     route_end: dict[int, tuple[float, float]] = field(default_factory=dict)
     root_capacity: dict[str, int] = field(default_factory=dict)
     max_feeders: dict[str, int] = field(default_factory=dict)
+    max_branches: dict[str, int] = field(default_factory=dict)
     reach: dict[str, float] = field(default_factory=dict)
     position: dict[str, tuple[float, float]] = field(default_factory=dict)
 
     def read_edge(self, index: int, row: dict[str, str]) -> None:
-        need_blank(row, "an edge", ("root_capacity", "max_feeders", "reach"))
+        need_blank(row, "an edge", ("root_capacity", "max_feeders", "max_branches", "reach"))
         if row.get("max_cables"):
             self.max_cables[index] = cell_capacity(row, "max_cables")
         if row.get("bends"):
@@ -127,12 +128,16 @@ class TableLimits:
         need_blank(row, "a point", ("max_cables", "bends"))
         if point.role != "root":
             need_blank(row, f"a {point.role}", ("root_capacity", "max_feeders"))
+        if point.role != "terminal" or point.endpoint:
+            need_blank(row, "an endpoint" if point.endpoint else f"a {point.role}", ("max_branches",))
         if not point.cables:
             need_blank(row, "a point without cables", ("reach",))
         if row.get("root_capacity"):
             self.root_capacity[name] = cell_capacity(row, "root_capacity")
         if row.get("max_feeders"):
             self.max_feeders[name] = cell_count(row, "max_feeders")
+        if row.get("max_branches"):
+            self.max_branches[name] = cell_count(row, "max_branches", 0)
         if row.get("reach"):
             self.reach[name] = cell_number(row["reach"])
             need(self.reach[name] > 0, "reach must be positive")
@@ -144,10 +149,12 @@ class TableLimits:
         complete = self.columns >= set(LIMIT_COLUMNS)
         need(complete, f"the proof has limits, so the table needs {', '.join(LIMIT_COLUMNS)}")
         roots = sum(point.role == "root" for point in graph.points.values())
+        passable = sum(point.role == "terminal" and not point.endpoint for point in graph.points.values())
         for member, cells, rows in (
             ("max_cables", len(self.max_cables), len(graph.edges)),
             ("root_capacity", len(self.root_capacity), roots),
             ("max_feeders", len(self.max_feeders), roots),
+            ("max_branches", len(self.max_branches), passable),
             ("reach", len(self.reach), sum(point.cables > 0 for point in graph.points.values())),
         ):
             # Only blanks count, since a row may state a limit of its own.
@@ -167,7 +174,7 @@ def read_graph(path: str) -> Graph:
             header = next(rows, [])
             need(header[:4] == ["from", "to", "cable", "trench"], "the header must start with from,to,cable,trench")
             more = set(header[4:]) - {"status", "role", "cables", "opening_cost", "load"}
-            need(more <= {*LIMIT_COLUMNS, *ROUTE_COLUMNS}, "a column is unknown")
+            need(more <= {*LIMIT_COLUMNS, "max_branches", *ROUTE_COLUMNS}, "a column is unknown")
             need(len(set(header)) == len(header), "a column is repeated")
             need("load" not in header[:-1], "load must be the last column")
             if more:

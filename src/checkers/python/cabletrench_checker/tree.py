@@ -43,11 +43,13 @@ class ProofTree:
             # Otherwise the verdict would name a load, though the proof counts cables.
             need(loads, "the proof has the option load, so it needs a load_step")
             thousandths(amount(options["load"], "load"), "load")
+        need(loads or "ratings" not in options, "the proof has the option ratings, so it needs a load_step")
         self.limits: Limits | None = None
         if graph.limits or "limits" in options:
             given = options.get("limits", {})
             self.limits = Limits(graph, given, loads)
-            need(version >= 3 or "size_costs" not in given, f"version {version} has no option size_costs")
+            for member in ("size_costs", "max_branches"):
+                need(version >= 3 or member not in given, f"version {version} has no option {member}")
         # A trench's price in each size, which is worked out once for all the edges of a kind.
         self.trench_prices, self.drop_prices = (
             self.limits.prices(price) if self.limits else [price] for price in (self.trench_cost, self.drop_cost)

@@ -54,6 +54,10 @@ def parse(line: bytes) -> Any:
 
 
 def members(value: Any, names: str) -> list[Any]:
+    """A name that ends in ? may be left out, and is then false."""
+    if "?" in names and type(value) is dict:
+        value = {**{name[:-1]: False for name in names.split() if name.endswith("?")}, **value}
+        names = names.replace("?", "")
     need(type(value) is dict and value.keys() == set(names.split()), f"the members must be: {names or 'none'}")
     return [value[name] for name in names.split()]
 
