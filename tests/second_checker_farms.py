@@ -135,7 +135,7 @@ class Branches(Farm):
         self.accept([(graph, self.file(dump([*start(full, max_branches=2), last])))], "; with --max-branches 2")
         for bad in (-1, 1.5, True):
             self.reject(graph, start(full, max_branches=bad), "max_branches must be")
-        self.reject(graph, [*start(full, 2, max_branches=2), last], "version 2 has no option max_branches")
+        self.expect([*start(full, 2, max_branches=2), last], "version 2 has no option max_branches", full)
         without = "\n".join(",".join(row.split(",")[:12]) for row in FARM.splitlines())
         for table in (FARM, without):
             self.reject(self.file(table, ".csv"), start(table, max_branches=2), "the table leaves it blank")

@@ -1,8 +1,9 @@
 //! The options that a proof records.
 
+use super::Header;
 use crate::error::{Error, Result};
 use crate::message::printable;
-use crate::problem::{Drops, Junctions, Limits, Loads, Quantity, Scenario};
+use crate::problem::{Drops, Junctions, Limits, Loads, Problem, Quantity, Scenario};
 use serde::{Deserialize, Serialize};
 
 /// A [`Scenario`] as stored, so that the public type can change while the format does not.
@@ -157,6 +158,30 @@ impl From<RecordedOptions> for Scenario {
     }
 }
 
+impl Header {
+    /// Refuses an earlier version for a problem that it could not state.
+    pub(super) fn check_version(&self, problem: &Problem) -> Result<()> {
+        if self.version >= 3 {
+            return Ok(());
+        }
+        if problem.has_loads() || !problem.sizes.costs.is_empty() {
+            return Err(Error::rejected("loads and size costs need version 3"));
+        }
+        let options = [
+            ("max_branches", self.options.limits.max_branches.is_some()),
+            ("clearance", self.options.clearance.is_some()),
+            ("ratings", self.options.ratings),
+        ];
+        match options.into_iter().find(|own| own.1) {
+            Some((name, _)) => Err(Error::rejected(format!(
+                "version {} has no option {name}",
+                self.version
+            ))),
+            None => Ok(()),
+        }
+    }
+}
+
 impl Scenario {
     /// Rejects the scenario that a proof [records](crate::recorded_scenario) if it is not this one,
     /// and says how.
@@ -176,6 +201,7 @@ impl RecordedOptions {
             ..scenario.clone().into()
         }
     }
+
     /// The first option on which the two differ, in words.
     fn disagreement(&self, given: &Self) -> Option<String> {
         if self == given {

@@ -125,7 +125,7 @@ fn with_arguments(parser: clap::Command) -> clap::Command {
         )],
         Command::Evaluate => vec![
             file("FILE", SITE),
-            file("LAYOUT", "A JSON result, or a table with from,to"),
+            file("LAYOUT", "A JSON result, a table with from,to, or windIO"),
         ],
         _ => vec![file("FILE", SITE)],
     };

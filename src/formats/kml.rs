@@ -9,8 +9,8 @@ use crate::site::{Coordinates, Site};
 use roxmltree::{Document, Node};
 use std::borrow::Cow;
 
-const ROLES: [&str; 8] = [
-    "root", "terminal", "junction", "hard", "soft", "boundary", "zone", "ground",
+const ROLES: [&str; 7] = [
+    "root", "terminal", "junction", "hard", "soft", "boundary", "zone",
 ];
 
 /// Reads one KML file, or those of a KMZ by their names in lower case: the main one, and those that

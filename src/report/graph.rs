@@ -69,7 +69,7 @@ pub(super) fn write(problem: &Problem, output: &mut dyn Write) -> Result<()> {
         () => (HEADERS.len(), 0),
     };
     // These come last, each only if it is needed.
-    let is_last = [problem.has_loads(), problem.limits_branches()];
+    let is_last = [problem.limits_branches(), problem.has_loads()];
     let last = |cells: [String; 2]| {
         (cells.into_iter().zip(is_last))
             .filter(|own| own.1)
@@ -77,7 +77,7 @@ pub(super) fn write(problem: &Problem, output: &mut dyn Write) -> Result<()> {
     };
     let headers = HEADERS[..width].iter().chain(&OF_LIMITS[..more]);
     let headers = headers.copied().map(String::from);
-    writer.write_record(headers.chain(last(["load", "max_branches"].map(String::from))))?;
+    writer.write_record(headers.chain(last(["max_branches", "load"].map(String::from))))?;
     let quantity = |demand: Option<u32>| cell(demand.map(|demand| problem.quantity(demand)));
     let mut write_row = |cells: [&str; 8], of_point, of_limits: &dyn Fn() -> [String; 7]| {
         let of_limits = if more > 0 {
@@ -112,8 +112,8 @@ pub(super) fn write(problem: &Problem, output: &mut dyn Write) -> Result<()> {
                 &opening,
             ],
             [
-                cell(vertex.load),
                 cell(problem.limits_at(index).max_branches),
+                cell(vertex.load),
             ],
             &|| {
                 let (limits, [x, y]) = (

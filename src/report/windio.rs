@@ -5,6 +5,8 @@ use crate::error::{Result, bad_input};
 use crate::problem::{Position, Problem, Quantity, Role, Trench};
 use crate::site::{Coordinates, Frame, Site, System};
 
+const MIDDLE_OF_A_ZONE: [f64; 2] = [500_000.0, 5_000_000.0];
+
 /// The format knows only cables between turbines and substations.
 pub(super) fn check(site: &Site, problem: &Problem) -> Result<()> {
     let has_junctions = problem
@@ -40,7 +42,7 @@ fn in_metres(frame: &Frame, positions: &[Position]) -> Result<(Option<u32>, Vec<
     let [longitude, latitude] = angles.first().copied().unwrap_or_default();
     let zone = ((longitude + 180.0).rem_euclid(360.0) / 6.0) as u32 + 1;
     let code = zone + if latitude < 0.0 { 32700 } else { 32600 };
-    let utm = System::new(Coordinates::of_code(code)?, None);
+    let utm = System::new(Coordinates::of_code(code)?, Some(MIDDLE_OF_A_ZONE));
     let to_millimetres = |at: [f64; 2]| at.map(|value| (value * 1e3).round() / 1e3);
     let placed = angles
         .iter()

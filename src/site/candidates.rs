@@ -243,9 +243,9 @@ fn check_crossings_are_known(site: &Site, scenario: &Scenario, vertices: &[Verte
             quoted(&vertex.name)
         );
     }
-    if site.unused_columns.iter().any(|column| column == "bends") {
+    if site.has_drawn_edges || site.unused_columns.iter().any(|column| column == "bends") {
         bad_input!(
-            "⟦--no-crossings⟧ takes listed edges as straight, but these have `bends`; give the site that they were routed on"
+            "⟦--no-crossings⟧ takes listed edges as straight, but these have `bends` or ends of their own; give the site that they were routed on"
         );
     }
     Ok(())

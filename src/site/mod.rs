@@ -68,6 +68,8 @@ pub struct Site {
     pub(crate) edges: Option<Vec<Edge>>,
     /// Those of the listed edges that state a limit. An edge's `route` is a place in this list.
     pub(crate) ducts: Vec<Duct>,
+    /// Whether any says where its route ends, which is not read.
+    pub(crate) has_drawn_edges: bool,
     pub(crate) forbidden: Vec<(u32, u32)>,
     /// Decisions in the file on edges that are yet to be routed.
     pub(crate) decisions: Vec<DrawnDecision>,

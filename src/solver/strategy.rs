@@ -194,10 +194,7 @@ pub fn moves(problem: &Problem) -> Chosen<Moves> {
         .iter()
         .any(|vertex| vertex.role == Role::Junction);
     let has_reach = (0..count).any(|vertex| problem.limits_at(vertex).reach.is_some());
-    if has_junctions
-        || 2 * problem.edge_count() < SPARSE_ARCS * count as usize
-        || std::env::var("OLD").is_ok()
-    {
+    if has_junctions || 2 * problem.edge_count() < SPARSE_ARCS * count as usize {
         (
             Moves::Exchanges,
             "annealing by exchanges, as few terminals are neighbours",

@@ -15,6 +15,7 @@ from functools import cache
 from pathlib import Path
 from statistics import median
 
+from farms import compare
 from measure import (
     BINARY,
     TOP,
@@ -197,6 +198,10 @@ def limits() -> None:
         row(name, "5 H" + (f" or {100 * gap:g}%" if gap else ""), in_units(run.seconds), run.memory, run.standing)
 
 
+def farms() -> None:
+    compare(unit())
+
+
 def write_heat_village(path: Path) -> None:
     """A generated town whose homes need 5.0 to 60.0 kW."""
     once("generate", "town", "--points", 201, "-o", path)
@@ -333,8 +338,8 @@ def folder(path: Path, sets: list[str], limit: float, with_peers: bool) -> None:
 
 
 def main() -> None:
-    usual = (scenarios, peers, features, growth, inputs, towns, limits, sizes, kernel, techniques, threads, python)
-    parts = {part.__name__: part for part in (*usual, viewer)}
+    usual = (scenarios, peers, features, growth, inputs, towns, limits, farms, sizes, kernel, techniques, threads)
+    parts = {part.__name__: part for part in (*usual, python, viewer)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "--only", nargs="+", choices=parts, default=[], help="the parts to run (default: all but viewer)"

@@ -203,6 +203,12 @@ static void shapes_and_streets(void) {
     cabletrench_site_free(site);
 
     site = two_points();
+    OK(cabletrench_site_add_ground(site, field, with_hole, 1, 1));
+    CHECK(costs(site, options, 2 * 80));
+    MISUSE(cabletrench_site_add_ground(NULL, field, with_hole, 1, 5), "`site`");
+    cabletrench_site_free(site);
+
+    site = two_points();
     OK(cabletrench_site_add_boundary(site, notched, &seven, 1));
     CHECK(costs(site, options, 2 * 100));
     cabletrench_site_free(site);

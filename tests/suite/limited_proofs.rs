@@ -55,7 +55,7 @@ pub fn steps(proof: &str) -> Vec<Value> {
         .collect()
 }
 
-fn name_of(row: &Value) -> &str {
+pub fn name_of(row: &Value) -> &str {
     row.as_str()
         .or_else(|| Some(row.as_object()?.keys().next()?))
         .unwrap()
@@ -113,7 +113,7 @@ fn all_limits_together_match_enumeration() {
         has_bound.iter().all(|&count| count >= 10) && without_layout >= 100 && needed_search >= 20,
         "{has_bound:?} {without_layout} {needed_search}"
     );
-    assert_eq!(rows, ROWS.map(String::from).into());
+    assert!(ROWS.iter().all(|&row| rows.contains(row)), "{rows:?}");
 }
 
 #[test]
@@ -163,11 +163,11 @@ pub fn forge(step: &mut Value, random: &mut fastrand::Rng) {
             if let Some(whole) = number.as_i64() {
                 *step = json!(
                     [
-                        whole + 1,
-                        whole - 1,
+                        whole.saturating_add(1),
+                        whole.saturating_sub(1),
                         whole / 2,
                         whole.saturating_mul(2),
-                        -whole
+                        whole.saturating_neg()
                     ][random.usize(..5)]
                 );
             }

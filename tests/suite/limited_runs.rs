@@ -89,7 +89,7 @@ fn a_limit_that_never_binds_changes_nothing() {
 fn a_search_that_would_pass_the_memory_limit_is_not_begun() {
     let folder = Folder::new();
     folder.ok("generate uniform --points 500 --seed 1 -o site.csv");
-    let result = folder.json("solve site.csv --max-cables 10 --memory-limit 200M");
+    let result = folder.json("solve site.csv --max-cables 10 --memory-limit 70M");
     assert!(result["status"] == "memory_limit" && number(&result["gap"]) < 0.1);
 }
 

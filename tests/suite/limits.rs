@@ -31,7 +31,7 @@ fn a_wind_farm_has_the_optimum_of_highs_in_every_output() {
             .any(|limit| limit["limit"] == "max_cables" && limit["binds"] == true)
     );
     for (file, words) in [
-        ("a.csv", ",size\n"),
+        ("a.csv", ",size,string,order\n"),
         ("a.svg", ">size 10<"),
         ("a.geojson", "\"size\":10"),
         ("a.dxf", " size 10"),

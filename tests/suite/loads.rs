@@ -42,8 +42,8 @@ fn a_load_takes_the_place_of_cables_in_prices_limits_and_outputs() {
     );
     assert_eq!(number(&result["cable_length"]), 300.0);
     assert_eq!(number(&result["load_length"]), 2700.0);
-    assert!(folder.read("a.csv").contains(",100,197.5,19.75\n"));
-    assert!(folder.read("cables.csv").contains(",7.25\n"));
+    assert!(folder.read("a.csv").contains(",100,197.5,19.75,1,1\n"));
+    assert!(folder.read("cables.csv").contains(",7.25,1,2\n"));
     for (limit, cost) in [("19.75", THROUGH_A), ("19.749", STRAIGHT)] {
         let line = format!("{solve} --max-cables {limit} --certificate proof");
         let result = folder.json(&line);
@@ -197,7 +197,7 @@ fn a_pipe_costs_the_same_under_any_surface_and_in_an_existing_duct() {
             orders,
             [[10.5, 2.0, 100.0, 200.0], [20.0, 3.0, 100.0, 300.0]]
         );
-        assert!(folder.read("a.csv").contains(",10.5,7.25,200\n"));
+        assert!(folder.read("a.csv").contains(",10.5,7.25,200,1,2\n"));
         let verdict = folder.ok("verify heat.csv proof");
         assert!(verdict.contains("optimal") && verdict.contains("--size-costs 10.5:2,20:3"));
     }

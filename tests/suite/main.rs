@@ -12,6 +12,10 @@ mod draws;
 mod drops;
 mod endpoints;
 mod enumeration;
+#[cfg(feature = "gis")]
+mod farm_files;
+mod farm_proofs;
+mod farms;
 mod field_formats;
 mod formats;
 #[cfg(feature = "gis")]

@@ -54,6 +54,8 @@ fn the_other_pages_hold() {
         "README.md",
         "docs/certificate.md",
         "docs/command-line.md",
+        "docs/farms.md",
+        "docs/limits.md",
         "docs/streets.md",
         "docs/study.md",
         "docs/trace.md",

@@ -63,7 +63,7 @@ fn a_forged_price_step_is_rejected() {
     assert_rejected(&|lines| lines.insert(1, lines[1].clone()), "already");
     assert_rejected(
         &|lines| lines[0]["version"] = json!(1),
-        "version 1 has no potentials",
+        "version 1 has no such potentials",
     );
     assert_rejected(&|lines| _ = lines.drain(1..index), "line 2 (price)");
 }

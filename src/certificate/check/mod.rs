@@ -74,9 +74,9 @@ pub fn verify(problem: &Problem, certificate: impl std::io::Read) -> Result<Verd
         .scenario
         .check_recorded_as(&header.options.clone().into())
         .map_err(|error| error.at_line(1))?;
-    if header.version < 3 && (problem.has_loads() || !problem.sizes.costs.is_empty()) {
-        return Err(Error::rejected("loads and size costs need version 3").at_line(1));
-    }
+    header
+        .check_version(problem)
+        .map_err(|error| error.at_line(1))?;
     let does_not_hold = |why: String| {
         let error = Error::rejected(why);
         if header.version == 1 && problem.has_limits {

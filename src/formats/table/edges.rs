@@ -115,6 +115,7 @@ fn add_edge(
     let mut edge = Edge::new(end(Field::From)?, end(Field::To)?, cable, trench);
     let max_cables = table.optional_number(row, Field::MaxCables, decimal)?;
     edge.route = site.add_duct(numbers::capacity(Field::MaxCables, max_cables)?)?;
+    site.has_drawn_edges |= !cell(Field::X).is_empty();
     edge.is_drop = has_status(table, row, "drop");
     site.push_decided(edge, &decisions(table, row)?)
 }

@@ -125,8 +125,8 @@ fn fractions(choices: &Choices, support: &[(Column, f64)], is_measured: bool) ->
     let trenches = support.iter().filter(|entry| entry.0.kind == Kind::Trench);
     let (classes, mut fractions) = (&choices.classes, Vec::new());
     let mut add = |numerator: u32, parts: u32, demand: u32| {
-        let is_in_lowest_terms =
-            (2..=numerator).all(|factor| numerator % factor != 0 || parts % factor != 0);
+        let is_in_lowest_terms = (2..=numerator)
+            .all(|factor| !numerator.is_multiple_of(factor) || !parts.is_multiple_of(factor));
         if is_in_lowest_terms && parts > 1 && parts * demand <= MOST_PARTS {
             fractions.push(Fraction {
                 numerator,

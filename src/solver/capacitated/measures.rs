@@ -8,6 +8,8 @@
 use super::classes::Classes;
 use crate::collections::NONE;
 
+const OFFSETS: u32 = 4;
+
 pub struct Measure {
     /// For each of the demands.
     pub weights: Vec<u32>,
@@ -22,25 +24,15 @@ impl Measure {
         if !classes.skips_loads || kinds < 2 || !do_all_fit || fullest > 1 << 20 {
             return Vec::new();
         }
-        let by_number = vec![1; kinds as usize];
-        let mut all = vec![by_number];
-        let knob = std::env::var("MEAS").unwrap_or_default();
-        if knob.contains('r') {
-            all.push((1..=kinds).collect());
-        }
-        if knob.contains('s') {
-            all.push((2..=kinds + 1).collect());
-        }
-        if knob.contains('t') {
-            all.push((3..=kinds + 2).collect());
-        }
-        if knob.contains('i') {
-            all.push((0..kinds).collect());
-            all.push((0..kinds).rev().collect());
-        }
-        if knob.contains('0') {
-            all.clear();
-        }
+        // The first counts terminals. The others favour one kind or another, ever more slightly.
+        let mut all = vec![vec![1; kinds as usize], (0..kinds).rev().collect()];
+        all.extend((0..OFFSETS).map(|offset| (offset..offset + kinds).collect()));
+        all.retain(|weights: &Vec<u32>| {
+            weights
+                .iter()
+                .zip(&classes.demands)
+                .all(|(weight, demand)| weight <= demand)
+        });
         all.into_iter()
             .filter_map(|weights| Self::new(classes, weights))
             .collect()

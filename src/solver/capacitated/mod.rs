@@ -11,7 +11,7 @@
 //! | `choices`, `classes`, `measures`, `numbering` | The choices, as the columns of an LP |
 //! | `selection`, `unlisted` | Those that a node has left |
 //! | `constraints` | A file for each limit: its rows, its penalty and its words |
-//! | `rows` | The rows that all share, and why each is valid |
+//! | `rows`, `terms` | The rows that all share, and why each is valid |
 //! | `relaxation`, `columns`, `solution` | A node's LP, on the few columns that pricing has brought in |
 //! | `duals` | The exact bound from its duals |
 //! | `load_cuts`, `path_cuts`, `separation` | Finding the rows that it violates |
@@ -43,6 +43,7 @@ mod selection;
 mod separation;
 mod solution;
 mod task;
+mod terms;
 mod unlisted;
 
 pub use anneal::{Annealed, Annealer, Annealing, Run};

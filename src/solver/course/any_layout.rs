@@ -126,10 +126,13 @@ impl Limited<'_> {
             Choices::step(Some(&choices), model),
             findings.steps,
         )?;
-        Err(Error::infeasible(
-            reason
-                .unwrap_or_else(|| format!("no layout meets all the limits; loosen one{nearest}")),
-        )
+        let clearance = match self.problem.scenario.clearance {
+            Some(0.0) | None => String::new(),
+            Some(own) => format!(", or lower ⟦--clearance⟧ from {own}"),
+        };
+        Err(Error::infeasible(reason.unwrap_or_else(|| {
+            format!("no layout meets all the limits; loosen one{clearance}{nearest}")
+        }))
         .proven())
     }
 }

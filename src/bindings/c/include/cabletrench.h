@@ -204,7 +204,7 @@ enum cabletrench_code cabletrench_result_write(const struct cabletrench_result *
                                                const char *path);
 
 // What such a file would hold: `format` is "json", "txt", "svg", "html", "geojson", "kml", "dxf",
-// "csv" or "cables.csv". Free it with cabletrench_text_free.
+// "yaml", "csv" or "cables.csv". Free it with cabletrench_text_free.
 enum cabletrench_code cabletrench_result_render(const struct cabletrench_result *result,
                                                 const char *format,
                                                 char **rendered);
@@ -301,6 +301,13 @@ enum cabletrench_code cabletrench_site_add_soft_area(struct cabletrench_site *si
                                                      const size_t *corners,
                                                      size_t ring_count,
                                                      double crossing_cost);
+
+// Likewise adds a polygon within which the trench weight is multiplied. Routes may go round it.
+enum cabletrench_code cabletrench_site_add_ground(struct cabletrench_site *site,
+                                                  const double *xy,
+                                                  const size_t *corners,
+                                                  size_t ring_count,
+                                                  double trench_factor);
 
 // Likewise adds a polygon that all routes must stay within.
 enum cabletrench_code cabletrench_site_add_boundary(struct cabletrench_site *site,

@@ -212,7 +212,7 @@ pub unsafe extern "C" fn cabletrench_result_write(
 }
 
 /// What such a file would hold: `format` is "json", "txt", "svg", "html", "geojson", "kml", "dxf",
-/// "csv" or "cables.csv". Free it with cabletrench_text_free.
+/// "yaml", "csv" or "cables.csv". Free it with cabletrench_text_free.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn cabletrench_result_render(
     result: *const cabletrench_result,

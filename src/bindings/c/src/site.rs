@@ -328,6 +328,20 @@ pub unsafe extern "C" fn cabletrench_site_add_soft_area(
     })
 }
 
+/// Likewise adds a polygon within which the trench weight is multiplied. Routes may go round it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn cabletrench_site_add_ground(
+    site: *mut cabletrench_site,
+    xy: *const f64,
+    corners: *const usize,
+    ring_count: usize,
+    trench_factor: f64,
+) -> cabletrench_code {
+    guarded(|| unsafe {
+        Ok(changed(site)?.add_ground(&rings(xy, corners, ring_count)?, trench_factor)?)
+    })
+}
+
 /// Likewise adds a polygon that all routes must stay within.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn cabletrench_site_add_boundary(

@@ -28,12 +28,14 @@ class Reading(TypedDict, total=False):
 
 class Network(Reading, total=False):
     max_edge: float | None
+    clearance: float | None
     # A name, a position (x, y), or a list of those.
     root: Any
     max_roots: SupportsIndex | None
     opening_cost: float | None
     cables: SupportsIndex | None
     load: float | None
+    ratings: bool | None
     junctions: Literal["given", "corners", "auto"] | None
     require: Pairs | None
     forbid: Pairs | None

@@ -54,8 +54,8 @@ It has a `load` if terminals have.
 class Result(JsonReport):
     """A layout, and a bound that no layout beats. Its attributes are the fields of the JSON result.
 
-    It can be written as .json, .svg, .html, .geojson, .gpkg, .kml, .dxf, .csv, cables.csv or .txt. A notebook shows its
-    map, and `print` its summary. Its pickle holds its site, and needs no file.
+    It can be written as .json, .svg, .html, .geojson, .gpkg, .kml, .dxf, .yaml, .csv, cables.csv or .txt. A notebook
+    shows its map, and `print` its summary. Its pickle holds its site, and needs no file.
     """
 
     status = Field[Status]("Why the solve ended. Only `optimal` is proven, to within 1e-9 of the cost.")
@@ -77,6 +77,8 @@ class Result(JsonReport):
     soft_cost = Field[float]("The soft cost, as given.")
     drop_cost = Field[Optional[float]]("The drop price, if one was given.")
     drops = Field[Optional[str]]("Along streets, the rule for drops: `clear` or `nearest`.")
+    clearance = Field[float]("How far each trench keeps from the terminals and roots that it does not end at.")
+    nearest_pass = Field[Optional[dict[str, Any]]]("In open ground, the least such `distance`, `trench` and `point`.")
     warnings = Field[list[str]]("What was doubtful or left out, in reading the site and in making its graph.")
     sizes = Field[list[dict[str, Any]]](
         "For each size: its `factor` and `price`, the `length` to order and its `cost`."

@@ -22,11 +22,14 @@ use crate::model::{Meaning, Tree};
 use crate::problem::{Layout, Problem};
 use crate::solver::context::Context;
 use crate::solver::strategy::Moves;
-use crate::solver::tuning::limited::{FEWER_ON_STREETS, FIRST_SWEEPS, ROUNDING_MOVES};
+use crate::solver::tuning::limited::{
+    FEWER_ON_STREETS, FIRST_MOVES_A_PAIR, FIRST_SWEEPS, MOST_MOVES_A_POINT, POINTS_A_LONG_RUN,
+    ROUNDING_MOVES,
+};
 use crate::sorting::Order;
 use forest::Forest;
 use pieces::Ground;
-use rebuild::{Rebuild, knob};
+use rebuild::Rebuild;
 use run::{Mover, Phase};
 use walk::Walk;
 
@@ -84,7 +87,7 @@ impl Annealer {
         let count = self.problem.vertex_count();
         match self.moves {
             Moves::Exchanges => FIRST_SWEEPS * self.arcs.all.len(),
-            Moves::Rebuilds => knob("FIRST", 1.0) as usize * count * count.min(150).pow(2),
+            Moves::Rebuilds => count * (FIRST_MOVES_A_PAIR * count).min(MOST_MOVES_A_POINT),
         }
     }
 
@@ -104,8 +107,15 @@ impl Annealer {
         };
         let likes = point.by_arc().filter_map(|own| like(own[0].0.arc as usize));
         let mut moves = (ROUNDING_MOVES * (rows * rows) as f64) as usize;
-        moves = (knob("ROUND", 1.0) * moves as f64) as usize;
         moves = moves.min(self.most_moves());
+        if self.moves == Moves::Rebuilds {
+            // One long run gains more than many short ones.
+            moves *= if seed.is_multiple_of(POINTS_A_LONG_RUN) {
+                2 * POINTS_A_LONG_RUN as usize
+            } else {
+                0
+            };
+        }
         if self.arcs.are_sparse {
             moves /= FEWER_ON_STREETS;
         }

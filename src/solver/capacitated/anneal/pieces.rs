@@ -69,7 +69,9 @@ pub struct Joint {
 
 #[derive(Clone)]
 pub struct Pieces {
-    pub joints: Vec<Joint>,
+    joints: Vec<Joint>,
+    /// The vertices whose joints have changed since it was last copied, some more than once.
+    changed: Vec<u32>,
     /// The top of each loose piece.
     pub loose: Vec<u32>,
     /// By edge.
@@ -98,6 +100,7 @@ impl Pieces {
                 .filter(|&at| joints[at as usize].is_loose)
                 .collect(),
             joints,
+            changed: Vec::new(),
             is_dug: vec![false; ground.arcs.len() / 2],
             cost: 0.0,
             crossings: 0,
@@ -105,17 +108,42 @@ impl Pieces {
         }
     }
 
-    /// Like `clone_from`, with no new memory.
-    pub fn copy(&mut self, other: &Self) {
-        self.joints.copy_from_slice(&other.joints);
+    /// Makes it like the `other`, which it was like when either was last copied.
+    pub fn copy(&mut self, other: &mut Self) {
+        for vertex in self.changed.drain(..).chain(other.changed.drain(..)) {
+            let joint = other.joints[vertex as usize];
+            let old = std::mem::replace(&mut self.joints[vertex as usize], joint);
+            for edge in [old.arc, joint.arc]
+                .into_iter()
+                .filter(|&arc| arc != NONE)
+                .map(|arc| arc as usize / 2)
+            {
+                self.is_dug[edge] = other.is_dug[edge];
+            }
+        }
         self.loose.clone_from(&other.loose);
-        self.is_dug.copy_from_slice(&other.is_dug);
         (self.cost, self.crossings, self.opened) = (other.cost, other.crossings, other.opened);
     }
 
     #[inline]
     pub fn at(&self, vertex: u32) -> &Joint {
         &self.joints[vertex as usize]
+    }
+
+    #[inline]
+    pub fn change(&mut self, vertex: u32) -> &mut Joint {
+        self.changed.push(vertex);
+        &mut self.joints[vertex as usize]
+    }
+
+    /// How many terminals hang on no root.
+    pub fn loose_count(&self) -> usize {
+        let mut members = Vec::new();
+        let size = |&top: &u32| {
+            self.subtree(top, &mut members);
+            members.len()
+        };
+        self.loose.iter().map(size).sum()
     }
 
     #[inline]
@@ -176,22 +204,22 @@ impl Pieces {
             arc, parent, load, ..
         } = *self.at(vertex);
         self.cost += f64::from(sign) * ground.prices.cost(&ground.arcs[arc as usize], load);
-        let leaving = &mut self.joints[parent as usize].leaving;
-        let was_bare = *leaving == 0;
-        *leaving = leaving.wrapping_add_signed(sign);
-        if let Some(opening) = ground.opening[parent as usize].filter(|_| was_bare || *leaving == 0)
+        let before = self.at(parent).leaving;
+        let after = before.wrapping_add_signed(sign);
+        self.change(parent).leaving = after;
+        if let Some(opening) = ground.opening[parent as usize].filter(|_| before == 0 || after == 0)
         {
             self.cost += f64::from(sign) * opening.opening_cost;
             self.opened = self.opened.wrapping_add_signed(sign);
         }
         let (mut above, load) = (parent, i64::from(sign) * load);
         while above != NONE {
-            let joint = &mut self.joints[above as usize];
+            let joint = *self.at(above);
             if let Some(arc) = ground.arcs.get(joint.arc as usize) {
                 self.cost += ground.prices.cost(arc, joint.load + load)
                     - ground.prices.cost(arc, joint.load);
             }
-            joint.load += load;
+            self.change(above).load += load;
             above = joint.parent;
         }
     }
@@ -199,8 +227,8 @@ impl Pieces {
     /// The head of the arc must be the top of a piece. The trench adds so many `crossings`.
     pub fn hang(&mut self, ground: &Ground, arc: u32, crossings: i64) {
         let Arc { tail, head, .. } = ground.arcs[arc as usize];
-        let next_sibling = std::mem::replace(&mut self.joints[tail as usize].first_child, head);
-        let joint = &mut self.joints[head as usize];
+        let next_sibling = std::mem::replace(&mut self.change(tail).first_child, head);
+        let joint = self.change(head);
         (joint.arc, joint.parent, joint.next_sibling) = (arc, tail, next_sibling);
         self.is_dug[arc as usize / 2] = true;
         self.crossings += crossings;
@@ -220,10 +248,10 @@ impl Pieces {
             .children(parent)
             .find(|&child| self.at(child).next_sibling == vertex);
         match before {
-            Some(before) => self.joints[before as usize].next_sibling = next_sibling,
-            None => self.joints[parent as usize].first_child = next_sibling,
+            Some(before) => self.change(before).next_sibling = next_sibling,
+            None => self.change(parent).first_child = next_sibling,
         }
-        let joint = &mut self.joints[vertex as usize];
+        let joint = self.change(vertex);
         (joint.arc, joint.parent, joint.next_sibling) = (NONE, NONE, NONE);
         let crossings = if self.crossings > 0 {
             self.crossings_of(ground, arc)

@@ -5,28 +5,16 @@
 //! back where it costs least. It follows Christiaens and Vanden Berghe's method for vehicle routing
 //! (2020), with trees in place of tours.
 
-use super::pieces::{Ground, Pieces};
+use super::pieces::{Ground, Joint, Pieces};
 use crate::collections::NONE;
 use crate::problem::{Link, Problem};
 use crate::solver::capacitated::near_arcs::Arc;
-use crate::solver::tuning::limited::{ADAPTATION, LONGEST_STRING, MOST_STRINGS, REBUILDS_A_STAGE};
+use crate::solver::tuning::limited::{
+    ADAPTATION, LONGEST_STRING, MOST_STRINGS, REBUILDS_A_STAGE, SHARE_OF_NEW_FEEDERS,
+};
 
 /// The price of a crossing stays within this factor of a usual cost.
 const PRICE_RANGE: f64 = 30.0;
-
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
-static K: std::sync::LazyLock<[f64; 6]> = std::sync::LazyLock::new(|| {
-    [
-        knob("LS", LONGEST_STRING as f64),
-        knob("MS", MOST_STRINGS as f64),
-        knob("BLINK", 0.01),
-        knob("HEAVY", 0.5),
-        knob("FEED", 0.2),
-        knob("HEAT", 1.0),
-    ]
-});
 
 pub struct Rebuild<'a> {
     ground: Ground<'a>,
@@ -73,13 +61,12 @@ impl<'a> Rebuild<'a> {
             pieces.subtree(root, &mut members);
             members
                 .iter()
-                .for_each(|&own| pieces.joints[own as usize].is_loose = false);
+                .for_each(|&own| pieces.change(own).is_loose = false);
         }
-        pieces
-            .loose
-            .retain(|&top| pieces.joints[top as usize].arc == NONE);
+        let tops = pieces.loose.iter().copied();
+        pieces.loose = tops.filter(|&top| pieces.at(top).arc == NONE).collect();
         Self {
-            turning_cost: vec![0.0; pieces.joints.len()],
+            turning_cost: vec![0.0; problem.vertex_count()],
             current: pieces.clone(),
             trial: pieces,
             ground,
@@ -99,10 +86,13 @@ impl<'a> Rebuild<'a> {
 
     /// A stage at one `temperature`, in usual costs of a trench.
     pub fn wander(&mut self, temperature: f64) {
-        for _ in 0..REBUILDS_A_STAGE {
-            self.try_move(K[5] * temperature * self.usual_cost);
+        // Saving takes a pass over the layout, so a large one is not saved at every step.
+        let between_savings = (self.turning_cost.len() / 256).clamp(1, REBUILDS_A_STAGE);
+        for step in 0..REBUILDS_A_STAGE {
+            self.try_move(temperature * self.usual_cost);
             let now = &self.current;
-            let is_better = |best: &(f64, _)| now.cost < best.0 * (1.0 - 1e-12);
+            let is_better =
+                |best: &(f64, _)| step % between_savings == 0 && now.cost < best.0 * (1.0 - 1e-12);
             if now.loose.is_empty()
                 && now.crossings == 0
                 && self.best.as_ref().is_none_or(is_better)
@@ -128,22 +118,20 @@ impl<'a> Rebuild<'a> {
     fn try_move(&mut self, temperature: f64) {
         let most = self.energy(&self.current) - temperature * self.random.f64().ln();
         let is_whole = self.current.loose.is_empty();
-        self.trial.copy(&self.current);
+
         self.ruin();
-        if !self.recreate(if is_whole { most } else { f64::INFINITY }) {
-            return;
-        }
-        let loose = |pieces: &Pieces| pieces.joints.iter().filter(|joint| joint.is_loose).count();
-        let [before, after] = [&self.current, &self.trial]
-            .map(|own| if own.loose.is_empty() { 0 } else { loose(own) });
-        if after < before || (after == before && self.energy(&self.trial) <= most) {
-            std::mem::swap(&mut self.current, &mut self.trial);
+        let is_rebuilt = self.recreate(if is_whole { most } else { f64::INFINITY });
+        let [before, after] = [&self.current, &self.trial].map(Pieces::loose_count);
+        if is_rebuilt && (after < before || (after == before && self.energy(&self.trial) <= most)) {
+            self.current.copy(&mut self.trial);
+        } else {
+            self.trial.copy(&mut self.current);
         }
     }
 
     /// Takes a string out of each of a few feeders near one terminal.
     fn ruin(&mut self) {
-        let (loose, count) = (&self.trial.loose, self.trial.joints.len() as u32);
+        let (loose, count) = (&self.trial.loose, self.turning_cost.len() as u32);
         let mut seed = match loose.len() {
             0 => self.random.u32(..count),
             length => loose[self.random.usize(..length)],
@@ -160,7 +148,7 @@ impl<'a> Rebuild<'a> {
         }
         let mut feeders = Vec::new();
         let (strings, near) = (
-            self.random.usize(1..=K[1] as usize),
+            self.random.usize(1..=MOST_STRINGS),
             self.ground.entering.of(seed).len(),
         );
         for place in 0..=near {
@@ -172,7 +160,7 @@ impl<'a> Rebuild<'a> {
             if self.ground.opening[vertex as usize].is_none() && !feeders.contains(&feeder) {
                 feeders.push(feeder);
                 self.remove_string(vertex);
-                if self.random.f64() < K[4] {
+                if self.random.f64() < SHARE_OF_NEW_FEEDERS {
                     self.cut(feeder);
                 }
             }
@@ -189,7 +177,7 @@ impl<'a> Rebuild<'a> {
 
     fn mark_members(&mut self, is_loose: bool) {
         for &member in &self.members {
-            self.trial.joints[member as usize].is_loose = is_loose;
+            self.trial.change(member).is_loose = is_loose;
         }
     }
 
@@ -206,7 +194,7 @@ impl<'a> Rebuild<'a> {
 
     /// A path through a terminal, of which each becomes a piece by itself.
     fn remove_string(&mut self, mut vertex: u32) {
-        let length = self.random.usize(1..=K[0] as usize);
+        let length = self.random.usize(1..=LONGEST_STRING);
         for _ in 0..self.random.usize(..length) {
             let children = self.trial.at(vertex).leaving as usize;
             let child = self
@@ -274,7 +262,44 @@ impl<'a> Rebuild<'a> {
         }
         trial.hang(ground, best.arc, best.crossings);
         self.mark_members(false);
+        self.adopt_neighbours(top);
         true
+    }
+
+    /// A terminal that has come back may be a better parent for those that were placed without it.
+    fn adopt_neighbours(&mut self, terminal: u32) {
+        let (ground, trial) = (&self.ground, &mut self.trial);
+        for number in ground.entering.of(terminal).iter().map(|arc| arc ^ 1) {
+            if trial.at(terminal).leaving >= ground.most_leaving[terminal as usize] {
+                return;
+            }
+            let arc = &ground.arcs[number as usize];
+            let Joint {
+                arc: old,
+                load,
+                is_loose,
+                ..
+            } = *trial.at(arc.head);
+            let own = ground.prices.cost(arc, load);
+            let is_dearer = |old: &Arc| ground.prices.cost(old, load) > own;
+            if is_loose
+                || load > arc.most_cables
+                || !ground.arcs.get(old as usize).is_some_and(is_dearer)
+            {
+                continue;
+            }
+            let cost = trial.cost;
+            let crossings = trial.unhang(ground, arc.head);
+            let saving = trial
+                .cost_to_carry(ground, terminal, load)
+                .map(|carried| cost - trial.cost - own - carried);
+            match saving {
+                Some(saving) if saving > 0.0 && trial.crossings_of(ground, number) == 0 => {
+                    trial.hang(ground, number, 0)
+                }
+                _ => trial.hang(ground, old, crossings),
+            }
+        }
     }
 
     /// The best place at which to hang the piece on another, by any of its members.

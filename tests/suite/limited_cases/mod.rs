@@ -1,6 +1,8 @@
 //! Small random problems under limits, and their optima by brute force. Nothing here uses the
 //! crate's idea of a layout or a crossing.
 
+mod enumeration;
+
 use cabletrench::{Error, Problem, Role, Scenario, Site};
 use fastrand::Rng;
 
@@ -12,6 +14,7 @@ pub struct Place {
     opening_cost: f64,
     root_capacity: Option<u32>,
     max_feeders: Option<u32>,
+    max_branches: Option<u32>,
     reach: Option<f64>,
     is_endpoint: bool,
 }
@@ -84,6 +87,7 @@ impl Case {
                 max_feeders: (is_root && of_feeders).then(|| random.u32(1..3)),
                 reach: (role == Role::Terminal && of_reach && random.bool())
                     .then(|| f64::from(random.u8(7..18)) * rough),
+                max_branches: None,
                 is_endpoint: false,
             });
         }
@@ -152,6 +156,7 @@ impl Case {
                 root_capacity: (is_root && has_roots).then(|| random.u32(4 * bundle..16 * bundle)),
                 max_feeders: None,
                 reach: None,
+                max_branches: None,
                 is_endpoint: false,
             });
         }
@@ -192,6 +197,48 @@ impl Case {
             load_of_a_cable: None,
             no_crossings: false,
         }
+    }
+
+    /// Turbines of two ratings on a small grid, where trenches run through points.
+    pub fn farm(seed: u64) -> Self {
+        let (mut random, mut case) = (Rng::with_seed(!seed), Self::random(seed));
+        let ratings = [[1, 1], [5, 5], [5, 7], [2, 3], [16, 19]][random.usize(..5)];
+        let mut grid: Vec<[i32; 2]> = (0..12).map(|cell| [cell % 4, cell / 4]).collect();
+        random.shuffle(&mut grid);
+        for (place, at) in case.places.iter_mut().zip(grid) {
+            place.at = at;
+            place.cables = place.cables.min(1) * ratings[random.usize(..2)];
+            place.root_capacity = place.root_capacity.map(|_| random.u32(3..7) * ratings[1]);
+            place.reach = place.reach.filter(|_| seed.is_multiple_of(4));
+        }
+        let most = random.u32(2 * ratings[1]..4 * ratings[1]);
+        case.links
+            .iter_mut()
+            .for_each(|link| link.max_cables = Some(most));
+        case.sizes.truncate(2);
+        for (size, most) in case.sizes.iter_mut().zip([most / 2 + 1, most + 1]) {
+            size.0 = most;
+        }
+        case.no_crossings = random.u8(..4) > 0;
+        case
+    }
+
+    /// Most terminals get one limit on branches, and a few another.
+    pub fn with_branches(mut self, seed: u64) -> Self {
+        let mut random = Rng::with_seed(seed ^ 0xb4a);
+        let usual = [Some(1), Some(1), Some(2), None][random.usize(..4)];
+        for place in self
+            .places
+            .iter_mut()
+            .filter(|place| place.role == Role::Terminal)
+        {
+            place.max_branches = if random.u8(..6) == 0 {
+                Some(random.u32(..3))
+            } else {
+                usual
+            };
+        }
+        self
     }
 
     /// With loads of up to three decimals, and perhaps with its sizes as size costs.
@@ -281,7 +328,7 @@ impl Case {
     pub fn problem(&self) -> Result<Problem, Error> {
         let cell = |value: Option<f64>| value.map(|value| value.to_string()).unwrap_or_default();
         let count = |value: Option<u32>| cell(value.map(|cables| self.stated(cables)));
-        let mut table = "from,to,cable,trench,status,max_cables,role,cables,opening_cost,root_capacity,max_feeders,reach,x,y,load\n".to_owned();
+        let mut table = "from,to,cable,trench,status,max_cables,role,cables,opening_cost,root_capacity,max_feeders,max_branches,reach,x,y,load\n".to_owned();
         for (index, place) in self.places.iter().enumerate() {
             let Place {
                 role,
@@ -294,6 +341,7 @@ impl Case {
             let limits = [
                 count(place.root_capacity),
                 cell(place.max_feeders.map(f64::from)),
+                cell(place.max_branches.map(f64::from)),
                 cell(place.reach),
             ]
             .join(",");
@@ -317,7 +365,7 @@ impl Case {
                 if link.is_drop { "drop" } else { "" },
                 count(link.max_cables),
             );
-            table += &format!("{from},{to},{cable},{trench},{required} {drop},{most},,,,,,,,,\n");
+            table += &format!("{from},{to},{cable},{trench},{required} {drop},{most},,,,,,,,,,\n");
         }
         let stated = |size: &(u32, f64)| (self.stated(size.0), size.1);
         let mut scenario = Scenario::new()
@@ -335,106 +383,5 @@ impl Case {
             .into_iter()
             .fold(scenario, Scenario::drop_cost);
         Site::from_bytes(table.as_bytes())?.problem(&scenario)
-    }
-
-    /// Tries every way to give each place an edge to its parent, or none.
-    pub fn optimum(&self) -> Option<f64> {
-        self.best_from(&mut Vec::new())
-    }
-
-    fn best_from(&self, ways: &mut Vec<Option<usize>>) -> Option<f64> {
-        let Some(place) = self.places.get(ways.len()) else {
-            return self.cost(ways);
-        };
-        let index = ways.len();
-        let edges = (0..self.links.len())
-            .filter(|&link| self.links[link].ends.contains(&index))
-            .map(Some);
-        let mut costs = Vec::new();
-        for way in edges.chain((place.role != Role::Terminal).then_some(None)) {
-            if way.is_none() || !ways.contains(&way) {
-                ways.push(way);
-                costs.extend(self.best_from(ways));
-                ways.pop();
-            }
-        }
-        costs.into_iter().reduce(f64::min)
-    }
-
-    /// `None` if it is no layout, or breaks a limit.
-    fn cost(&self, ways: &[Option<usize>]) -> Option<f64> {
-        let count = ways.len();
-        let (mut load, mut feeders) = ([0; 12], [0; 12]);
-        for (start, place) in self
-            .places
-            .iter()
-            .enumerate()
-            .filter(|(start, _)| ways[*start].is_some())
-        {
-            let (mut at, mut length) = (start, 0.0);
-            for step in 0.. {
-                load[at] += place.cables;
-                let Some(link) = ways[at].map(|way| &self.links[way]) else {
-                    break;
-                };
-                (at, length) = (link.ends[0] + link.ends[1] - at, length + link.cable);
-                feeders[at] += u32::from(step == 0);
-                (step < count).then_some(())?;
-            }
-            let is_within_reach =
-                place.cables == 0 || place.reach.is_none_or(|reach| length <= reach + 1e-9);
-            (self.places[at].role == Role::Root && is_within_reach).then_some(())?;
-        }
-        let (mut cost, mut opened) = (0.0, 0);
-        for (index, place) in self.places.iter().enumerate() {
-            let is_passed = match place.role {
-                Role::Root => ways[index].is_some(),
-                _ => feeders[index] > 0,
-            };
-            (!place.is_endpoint || !is_passed).then_some(())?;
-            place
-                .max_feeders
-                .is_none_or(|most| feeders[index] <= most)
-                .then_some(())?;
-            if let Some(link) = ways[index].map(|way| &self.links[way]) {
-                link.max_cables
-                    .is_none_or(|most| load[index] <= most)
-                    .then_some(())?;
-                let cheapest = |sizes: &[(u32, f64)], with_none: f64| {
-                    let fitting = sizes.iter().filter(|size| size.0 >= load[index]);
-                    let least = fitting.map(|size| size.1).reduce(f64::min);
-                    least.or(sizes.is_empty().then_some(with_none))
-                };
-                let factor = cheapest(&self.sizes, 1.0)?;
-                cost += cheapest(&self.size_costs, 0.0)? * link.cable;
-                let price = self
-                    .drop_cost
-                    .filter(|_| link.is_drop)
-                    .unwrap_or(self.prices.1);
-                cost += self.prices.0 * self.stated(load[index]) * link.cable
-                    + price * factor * link.trench;
-            } else if feeders[index] > 0 {
-                place
-                    .root_capacity
-                    .is_none_or(|most| load[index] <= most)
-                    .then_some(())?;
-                (cost, opened) = (cost + place.opening_cost, opened + 1);
-            }
-        }
-        let dug = || {
-            ways.iter()
-                .flatten()
-                .map(|&way| self.links[way].ends.map(|end| self.places[end].at))
-        };
-        let turn = |[a, b]: [[i32; 2]; 2], c: [i32; 2]| {
-            (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])
-        };
-        let parts = |line, other: [[i32; 2]; 2]| turn(line, other[0]) * turn(line, other[1]) < 0;
-        let does_cross =
-            self.no_crossings && dug().any(|a| dug().any(|b| parts(a, b) && parts(b, a)));
-        let has_required = (0..self.links.len())
-            .all(|link| !self.links[link].is_required || ways.contains(&Some(link)));
-        (has_required && !does_cross && self.max_roots.is_none_or(|most| opened <= most))
-            .then_some(cost)
     }
 }
