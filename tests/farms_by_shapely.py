@@ -89,7 +89,7 @@ def check(seed, folder, seen):
         ends = [points[int(trench["properties"][end][1:])] for end in ("from", "to")]
         for other in (at for at in points if at not in ends):
             apart = min(other.distance(end) for end in ends)
-            assert line.distance(other) >= (clearance if apart >= clearance else apart / 2) - ROUNDING
+            assert line.distance(other) >= (clearance if apart >= clearance else 0.85 * apart) - ROUNDING
             passes.append(line.distance(other))
         outside = line.difference(lease.buffer(ROUNDING))
         if not outside.is_empty:

@@ -325,6 +325,12 @@ fn problem_of(
 ) -> Result<Problem> {
     let scenario = match layout.clearance().filter(|_| site.is_open_ground()) {
         Some(own) if settings.network.clearance.is_none() => scenario.clearance(own),
+        Some(own) if settings.network.clearance != Some(own) => {
+            warning!(
+                "the given layout was made with ⟦--clearance {own}⟧, so its trenches are routed again, and may bend elsewhere"
+            );
+            scenario
+        }
         _ => scenario,
     };
     if settings.streets.drops.is_some() || !site.has_streets() {

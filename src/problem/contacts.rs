@@ -70,8 +70,12 @@ pub(crate) fn contacts(lines: &[Vec<Position>], ends: &[[u32; 2]]) -> Vec<Vec<Co
 /// To which hand a route leaves the `line` that it starts on. `None` if it follows that to an end.
 fn leaving(line: &[Position], route: &[Position]) -> Option<Hand> {
     let (line, route) = (with_corners_of(line, route), with_corners_of(route, line));
-    let within = 1..line.len() - 1;
-    let mut corner = within.clone().find(|&corner| line[corner] == route[0])?;
+    let is_inner =
+        |&corner: &usize| line[corner] != line[0] && line[corner] != line[line.len() - 1];
+    let mut corner = line
+        .iter()
+        .position(|&at| at == route[0])
+        .filter(is_inner)?;
     for &next in &route[1..] {
         let around = [line[corner - 1], line[corner], line[corner + 1]];
         corner = match next {
@@ -79,7 +83,7 @@ fn leaving(line: &[Position], route: &[Position]) -> Option<Hand> {
             _ if next == around[0] => corner - 1,
             _ => return Some(hand(around, next)),
         };
-        if !within.contains(&corner) {
+        if !is_inner(&corner) {
             return None;
         }
     }

@@ -53,6 +53,10 @@ impl Problem {
                     quoted(name),
                     quoted(&numbered)
                 ))),
+                None if name.starts_with("fork-") => Err(Error::rejected(format!(
+                    "the site has no point {}; for a plan with proposed forks, give its JSON result and ⟦--junctions auto⟧",
+                    quoted(name)
+                ))),
                 None => Err(Error::rejected(format!(
                     "the site has no point {}",
                     quoted(name)

@@ -46,6 +46,8 @@ pub struct Problem {
     /// Whether any of the scenario's [`Limits`] applies, or one that the site states.
     pub(crate) has_limits: bool,
     pub(crate) warnings: Arc<[String]>,
+    /// The pairs that the clearance leaves without a route, in words, if there are any.
+    pub(crate) closed_ways: Option<Arc<str>>,
 }
 
 impl Problem {
@@ -62,6 +64,7 @@ impl Problem {
             network: Arc::new(network),
             scenario,
             warnings: Arc::default(),
+            closed_ways: None,
         })
     }
 

@@ -74,7 +74,7 @@ impl Usage {
         let (place, used, allowed) = (&self.place, figure(self.used), figure(self.allowed));
         let carried = match self.is_load {
             true => format!("a load of {used}"),
-            false => format!("{used} cables"),
+            false => counted(self.used as usize, "cable"),
         };
         match self.limit {
             Limit::Cables => format!("the trench {place} holds {carried}, and may hold {allowed}"),

@@ -198,7 +198,10 @@ pub(super) fn facts(solved: &Solved) -> Vec<(&'static str, String)> {
     let is_cut_short = solved.conflicts().is_cut_short;
     if !overlaps.is_empty() || !crossings.is_empty() || is_cut_short {
         let shared = length(overlaps.iter().fold(0.0, |sum, overlap| sum + overlap.1));
-        let hint = if prices.junctions == Junctions::Given && !solved.follows_streets() {
+        let hint = if prices.junctions == Junctions::Given
+            && !solved.follows_streets()
+            && prices.clearance == Some(0.0)
+        {
             "; ⟦--junctions auto⟧ lets trenches share"
         } else {
             ""

@@ -4,7 +4,7 @@ use super::root_lines::RootLine;
 use super::routes::{self, Routing};
 use super::{
     Coordinates, Frame, MOST_EDGES, Shape, ShapeRole, Site, decisions, doubts, existing,
-    feasibility, lease, streets, vertices,
+    feasibility, lease, passes, streets, vertices,
 };
 use crate::control::Watch;
 use crate::error::{Result, bad_input, quoted};
@@ -160,7 +160,12 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
     decisions::apply(&mut network, &decided, &too_long)?;
     watch.check("listing edges")?;
 
-    let problem = Problem::new(network, scenario)?;
+    let mut problem = Problem::new(network, scenario)?;
+    if let Some(routing) = routing.as_ref().filter(|_| clearance > 0.0) {
+        problem.closed_ways = feasibility::closed_ways(&problem, &routing.closed).map(Into::into);
+    }
+    passes::warn_of_close_points(&problem, &site.root_lines(), &frame);
+    lease::warn_of_turbines_outside(&problem.network.vertices, &obstacles, &frame);
     let longer_edges = || {
         if site.edges.is_some() || scenario.max_edge.is_none() {
             return Ok(too_long);

@@ -8,7 +8,8 @@ use super::Passes;
 use crate::collections::{Lists, NONE, Sets};
 use crate::control::Watch;
 use crate::error::{Error, Result, listed, quoted};
-use crate::problem::{Edge, Edges, Network, Problem};
+use crate::figures::counted;
+use crate::problem::{Edge, Edges, Network, Problem, Role};
 use crate::sorting::Order;
 use std::collections::HashSet;
 
@@ -71,6 +72,20 @@ pub(super) fn check(
         );
     }
     Err(Error::infeasible(format!("{fault}; {remedy}")))
+}
+
+/// For the end of a message that blames a limit. A feeder is the likeliest to be missed.
+pub(super) fn closed_ways(problem: &Problem, closed: &[(u32, u32)]) -> Option<String> {
+    let is_root = |end: u32| problem.vertices()[end as usize].role == Role::Root;
+    let feeder = closed
+        .iter()
+        .find(|&&(from, to)| is_root(from) != is_root(to));
+    let &(from, to) = feeder.or(closed.first())?;
+    Some(format!(
+        ". Or lower ⟦--clearance⟧: it leaves {} without a route, such as {}",
+        counted(closed.len(), "pair"),
+        problem.pair(from, to)
+    ))
 }
 
 /// From the problem with no clearance: the widest that leaves it connected without a detour.

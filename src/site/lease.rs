@@ -2,9 +2,12 @@
 //! substation. Only one that does neither is a plain boundary.
 
 use super::vertices::position_of_root;
-use super::{ShapeRole, Site};
+use super::{Frame, Obstacles, ShapeRole, Site};
+use crate::error::quoted;
+use crate::figures::counted;
 use crate::geometry::{between, turn};
-use crate::problem::{Position, Scenario};
+use crate::listener::warning;
+use crate::problem::{Position, Role, Scenario, Vertex};
 use std::borrow::Cow;
 
 pub(super) fn as_boundary_if_it_holds_all<'a>(
@@ -28,6 +31,24 @@ pub(super) fn as_boundary_if_it_holds_all<'a>(
         site.to_mut().shapes[only].role = ShapeRole::Boundary;
     }
     site
+}
+
+/// A lease is often drawn through its turbines, but one that is over a metre out may be mistyped.
+pub(super) fn warn_of_turbines_outside(vertices: &[Vertex], obstacles: &Obstacles, frame: &Frame) {
+    let turbines = vertices
+        .iter()
+        .filter(|vertex| vertex.role == Role::Terminal && obstacles.has_areas());
+    let outside =
+        turbines.filter_map(|vertex| Some((obstacles.distance_to_lease(vertex.position?), vertex)));
+    let outside: Vec<_> = outside.filter(|own| own.0 > frame.metre()).collect();
+    if let Some((distance, farthest)) = outside.iter().max_by(|a, b| a.0.total_cmp(&b.0)) {
+        warning!(
+            "the lease leaves out {}, which cables leave it to reach; {} is {} outside",
+            counted(outside.len(), "turbine"),
+            quoted(&farthest.name),
+            frame.length_in_words(*distance)
+        );
+    }
 }
 
 fn holds(ring: &[[f64; 2]], at: Position) -> bool {

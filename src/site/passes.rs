@@ -1,7 +1,10 @@
 //! How near trenches come to the points that they do not end at.
 
+use super::Frame;
+use crate::error::quoted;
 use crate::geometry::distance_to;
-use crate::problem::{Edge, Network, Position, Role};
+use crate::listener::warning;
+use crate::problem::{Edge, Network, Position, Problem, Role};
 use rstar::primitives::GeomWithData;
 use rstar::{AABB, RTree};
 
@@ -11,6 +14,38 @@ pub(crate) struct Passes(RTree<GeomWithData<[f64; 2], u32>>);
 pub(crate) struct Pass {
     pub distance: f64,
     pub point: u32,
+}
+
+/// Trenches at such points cannot keep the whole clearance.
+pub(super) fn warn_of_close_points(problem: &Problem, lines: &[u32], frame: &Frame) {
+    let Some(clearance) = problem.scenario.clearance.filter(|&own| own > 0.0) else {
+        return;
+    };
+    let points = Passes::new(&problem.network, lines).0;
+    let to_nearest = |point: &GeomWithData<[f64; 2], u32>| {
+        let other = points
+            .nearest_neighbor_iter(*point.geom())
+            .find(|other| other.data != point.data)?;
+        let apart = (Position::from(*point.geom()) - Position::from(*other.geom())).norm();
+        (apart < clearance).then_some((
+            apart,
+            point.data.min(other.data),
+            point.data.max(other.data),
+        ))
+    };
+    let close: Vec<_> = points.iter().filter_map(to_nearest).collect();
+    if let Some(&(apart, first, second)) = close
+        .iter()
+        .min_by(|a, b| a.0.total_cmp(&b.0).then((a.1, a.2).cmp(&(b.1, b.2))))
+    {
+        warning!(
+            "{} points stand within the clearance of another, so their trenches may pass nearer than it; {} and {} are {} apart",
+            close.len(),
+            quoted(problem.name(first)),
+            quoted(problem.name(second)),
+            frame.length_in_words(apart)
+        );
+    }
 }
 
 impl Passes {

@@ -25,6 +25,8 @@ pub(super) struct Routing<'a> {
     decided: HashMap<(u32, u32), Decision>,
     /// The numbers of the corners that detours have added.
     corners: HashMap<[u64; 2], u32>,
+    /// The pairs that have a way round the hard obstacles, and no detour.
+    pub closed: Vec<(u32, u32)>,
     watch: &'a Watch,
 }
 
@@ -75,6 +77,7 @@ impl<'a> Routing<'a> {
                 .map(|&(decision, a, b)| ((a.min(b), a.max(b)), decision))
                 .collect(),
             corners: HashMap::new(),
+            closed: Vec::new(),
             watch,
         }
     }
@@ -185,6 +188,7 @@ impl<'a> Routing<'a> {
             has_circle: self.has_circle[point as usize],
         });
         let mut routes = detours.routes(ends, direct, self.has_sides);
+        self.closed.extend(routes.is_empty().then_some((from, to)));
         routes.truncate(if decision.is_some() { 1 } else { usize::MAX });
         for drawn in routes {
             let mut number = |&at: &Position| {

@@ -121,7 +121,7 @@ fn take_ratings(points: &mut [Point], scenario: &Scenario) -> Result<()> {
                 return Err(point
                     .fault("has no rating; give it one, or give ⟦--load⟧ for all that have none"));
             }
-            (_, rating) => point.load = rating,
+            (_, rating) => point.load = rating.transpose()?.map(Ok),
         }
     }
     Ok(())

@@ -188,7 +188,7 @@ pub enum Moves {
 }
 
 pub fn moves(problem: &Problem) -> Chosen<Moves> {
-    let (network, count) = (&problem.network, problem.vertex_count() as u32);
+    let count = problem.vertex_count() as u32;
     let has_junctions = problem
         .vertices()
         .iter()
@@ -199,10 +199,10 @@ pub fn moves(problem: &Problem) -> Chosen<Moves> {
             Moves::Exchanges,
             "annealing by exchanges, as few terminals are neighbours",
         )
-    } else if has_reach || network.required_edges().next().is_some() {
+    } else if has_reach {
         (
             Moves::Exchanges,
-            "annealing by exchanges, which mind a reach and required edges",
+            "annealing by exchanges, which mind a reach",
         )
     } else {
         (

@@ -64,6 +64,27 @@ fn only_the_way_in_lies_outside_the_lease() {
 }
 
 #[test]
+fn a_slip_in_a_farm_is_named() {
+    let folder = Folder::with("far.yaml", CUP.replace("2500, 3500", "25000, 3500"));
+    assert!(
+        folder.json("solve far.yaml")["warnings"]
+            .to_string()
+            .contains("is 22000 outside")
+    );
+    folder.write("extent.yaml", CUP.replace("EXTENTS", "Extent"));
+    folder.fails("solve extent.yaml", 2, &["\"Extent\"", "`EXTENTS`"]);
+    folder.write("boundary.yaml", PLANT.replace("boundaries", "boundary"));
+    folder.fails("solve boundary.yaml", 2, &["`boundaries`"]);
+    folder.write("unrated.yaml", PLANT.replace("rated_power", "Cp_curve"));
+    folder.fails(
+        "solve unrated.yaml --ratings",
+        2,
+        &["\"WT1\" has no rating"],
+    );
+    folder.ok("solve unrated.yaml --ratings --load 8");
+}
+
+#[test]
 fn a_lease_in_pieces_still_binds() {
     let pieces = "site:\n  boundaries:\n    polygons:
       - {x: [0, 3000, 3000, 2000, 2000, 1000, 1000, 0], y: [0, 0, 4000, 4000, 1000, 1000, 4000, 4000]}

@@ -112,7 +112,26 @@ fn a_limit_that_leaves_no_layout_names_the_point_or_the_value() {
     );
     folder.ok("solve lattice.csv --max-edge 110 --clearance 86.7 --method mod-prim");
     // Points that are nearer to each other than the clearance always leave a way.
-    folder.ok("solve lattice.csv --max-edge 110 --clearance 150 --method mod-prim");
+    let crowded = folder.json("solve lattice.csv --max-edge 110 --clearance 150 --method mod-prim");
+    assert!(
+        crowded["warnings"]
+            .to_string()
+            .contains("400 points stand within the clearance")
+    );
+    // A ring of turbines whose circles overlap lets no feeder out.
+    let ring =
+        "name,x,y,role\nOSS,0,0,root\nN,0,100,\nE,100,0,\nS,0,-100,\nW,-100,0,\nfar,300,0,\n";
+    folder.write("ring.csv", ring);
+    folder.fails(
+        "solve ring.csv --clearance 80 --max-branches 0",
+        3,
+        &["lower --clearance", "\"OSS\" – \"far\""],
+    );
+    folder.ok("solve ring.csv --clearance 60 --max-branches 0");
+    // Between two circles that touch, a trench leaves along their tangent.
+    folder.write("row.csv", ROW);
+    let tight = folder.json("solve row.csv --clearance 1000 --max-branches 0");
+    assert!(number(&tight["nearest_pass"]["distance"]) >= 1000.0);
 }
 
 #[test]

@@ -103,7 +103,7 @@ pub(super) fn leaves(line: &[Position], route: &[Position]) -> Option<i32> {
     let last = line.len() - 1;
     let mut i = line.iter().position(|&at| at == route[0])?;
     for j in 1..=route.len() {
-        if i == 0 || line[i] == line[last] {
+        if line[i] == line[0] || line[i] == line[last] {
             return None;
         }
         match route.get(j) {

@@ -116,6 +116,18 @@ impl Array {
                 }
             });
         }
+        let has_moved = |&&[from, to]: &&[usize; 2]| {
+            let length = distance(self.points[from].1, self.points[to].1);
+            let ends = placed.get(names[from]).zip(placed.get(names[to]));
+            ends.is_some_and(|(&a, &b)| (distance(a, b) - length).abs() > SAME_DISTANCE * length)
+        };
+        if let Some(&[from, to]) = self.edges.iter().find(has_moved) {
+            warning!(
+                "{} and {} are not as far apart in the given layout as on the site, whose positions are used",
+                quoted(names[from]),
+                quoted(names[to])
+            );
+        }
         Ok(self
             .edges
             .iter()

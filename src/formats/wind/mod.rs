@@ -9,7 +9,7 @@ pub(super) use array::Array;
 
 use super::{Input, ReadOptions};
 use crate::control::Watch;
-use crate::error::{Result, bad_input};
+use crate::error::{Result, bad_input, quoted};
 
 use crate::listener::warning;
 use crate::problem::Role;
@@ -122,7 +122,13 @@ fn add_polygon(site: &mut Site, role: ShapeRole, ring: Vec<[f64; 2]>, node: &Nod
 
 /// Gives the turbines their ratings in MW. A fault in those counts only where they
 /// are asked for.
-fn rate(site: &mut Site, ratings: Result<Option<Vec<f64>>>) {
+fn rate(site: &mut Site, ratings: Result<Vec<Option<f64>>>, has_several_types: bool) {
+    let is_complete = |all: &Vec<Option<f64>>| !all.is_empty() && all.iter().all(Option::is_some);
+    if has_several_types && !ratings.as_ref().is_ok_and(is_complete) {
+        warning!(
+            "the turbines are of several types, which are not all rated; to weigh them, give ⟦--ratings⟧ and a ⟦--load⟧ for the rest, or list them in a table with `load`"
+        );
+    }
     let turbines = site
         .points
         .iter_mut()
@@ -130,13 +136,29 @@ fn rate(site: &mut Site, ratings: Result<Option<Vec<f64>>>) {
     for (place, turbine) in turbines.enumerate() {
         let own = ratings
             .as_ref()
-            .map(|all| all.as_ref().map(|all| all[place]));
+            .map(|all| all.get(place).copied().flatten());
         turbine.rating = own.map_err(Clone::clone).transpose();
     }
 }
 
-fn warn_of_unlike_turbines() {
-    warning!(
-        "the turbines are of several types with no ratings, and each counts the same; to weigh them, list them in a table with `load`"
-    );
+/// A border or an obstacle must not be lost to a slip in the name of its key.
+fn check_spelling(map: &Node, keys: &[&str]) -> Result<()> {
+    let stem = |key: &str| {
+        key.to_lowercase()
+            .replace("ies", "y")
+            .trim_end_matches('s')
+            .to_owned()
+    };
+    for found in map.keys() {
+        if let Some(meant) = keys
+            .iter()
+            .find(|&&key| key != found && stem(key) == stem(found))
+        {
+            return Err(map.fault(format!(
+                "the key {} is not known; write `{meant}`",
+                quoted(found)
+            )));
+        }
+    }
+    Ok(())
 }

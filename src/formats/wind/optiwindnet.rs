@@ -1,6 +1,6 @@
 //! OptiWindNet's locations, as its function `L_from_yaml` documents them.
 
-use super::{Node, add_point, add_polygon, rate, warn_of_unlike_turbines};
+use super::{Node, add_point, add_polygon, check_spelling, rate};
 use crate::control::Watch;
 use crate::error::{Result, quoted};
 use crate::formats::ReadOptions;
@@ -15,6 +15,10 @@ struct Entry {
 }
 
 pub(super) fn read(document: &Node, options: &ReadOptions, watch: &Watch) -> Result<Site> {
+    check_spelling(
+        document,
+        &["COORDINATE_FORMAT", "EXTENTS", "OBSTACLES", "SUBSTATIONS"],
+    )?;
     let is_planar = match document.get("COORDINATE_FORMAT", watch)? {
         None => false,
         Some(format) if format.text() == Some("latlon") => false,
@@ -66,10 +70,11 @@ pub(super) fn read(document: &Node, options: &ReadOptions, watch: &Watch) -> Res
     }
     if let Some(models) = document.get("TURBINE", watch)? {
         let ratings = ratings(&site, &models, watch);
-        if !matches!(ratings, Ok(Some(_))) && models.list(watch).is_ok_and(|all| all.len() > 1) {
-            warn_of_unlike_turbines();
-        }
-        rate(&mut site, ratings);
+        rate(
+            &mut site,
+            ratings,
+            models.list(watch).is_ok_and(|all| all.len() > 1),
+        );
     }
     site.farm_is_in_metres = Some(false);
     Ok(site)
@@ -77,7 +82,7 @@ pub(super) fn read(document: &Node, options: &ReadOptions, watch: &Watch) -> Res
 
 /// One model is for all turbines. Of a list, each claims those whose labels have its `prefix`, or
 /// else the next `qty`.
-fn ratings(site: &Site, models: &Node, watch: &Watch) -> Result<Option<Vec<f64>>> {
+fn ratings(site: &Site, models: &Node, watch: &Watch) -> Result<Vec<Option<f64>>> {
     let turbines = site
         .points
         .iter()
@@ -90,13 +95,11 @@ fn ratings(site: &Site, models: &Node, watch: &Watch) -> Result<Option<Vec<f64>>
             .transpose()
     };
     if !models.is_list() {
-        return Ok(power(models)?.map(|power| vec![power; names.len()]));
+        return Ok(vec![power(models)?; names.len()]);
     }
     let (mut claims, mut next) = (vec![Vec::new(); names.len()], 0);
     for model in models.list(watch)? {
-        let Some(power) = power(&model)? else {
-            return Ok(None);
-        };
+        let power = power(&model)?;
         let mut claim = |place: usize| claims[place].push(power);
         if let Some(prefix) = model.get("prefix", watch)? {
             let prefix = prefix.text().unwrap_or_default();
@@ -121,7 +124,7 @@ fn ratings(site: &Site, models: &Node, watch: &Watch) -> Result<Option<Vec<f64>>
             claims[place].len(),
             quoted(names[place])
         ))),
-        None => Ok(Some(claims.concat())),
+        None => Ok(claims.concat()),
     }
 }
 

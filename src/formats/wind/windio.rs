@@ -1,6 +1,6 @@
 //! windIO's `wind_energy_system` and `wind_farm`, in versions 1 and 2 of its schema.
 
-use super::{Array, Node, add_point, add_polygon, rate, warn_of_unlike_turbines};
+use super::{Array, Node, add_point, add_polygon, check_spelling, rate};
 use crate::control::Watch;
 use crate::error::{Result, listed, quoted};
 use crate::formats::ReadOptions;
@@ -36,10 +36,11 @@ pub(super) fn read(document: &Node, options: &ReadOptions, watch: &Watch) -> Res
     let types = layout
         .get("turbine_types", watch)?
         .map_or(Ok(Vec::new()), |all| all.list(watch))?;
-    if !matches!(ratings, Ok(Some(_))) && types.iter().any(|own| own.text() != types[0].text()) {
-        warn_of_unlike_turbines();
-    }
-    rate(&mut reader.site, ratings);
+    rate(
+        &mut reader.site,
+        ratings,
+        types.iter().any(|own| own.text() != types[0].text()),
+    );
     if let Some(site) = part(document, "site", watch)? {
         reader.add_areas(&site)?;
     }
@@ -71,15 +72,15 @@ fn part(document: &Node, key: &str, watch: &Watch) -> Result<Option<Node>> {
 }
 
 /// In MW, for so many turbines: by their types, or else by the farm's one turbine.
-fn ratings(farm: &Node, layout: &Node, count: usize, watch: &Watch) -> Result<Option<Vec<f64>>> {
+fn ratings(farm: &Node, layout: &Node, count: usize, watch: &Watch) -> Result<Vec<Option<f64>>> {
     let Some(types) = layout.get("turbine_types", watch)? else {
         let one = farm
             .get("turbines", watch)?
             .map(|turbine| rating(&turbine, watch));
-        return Ok(one.transpose()?.flatten().map(|rating| vec![rating; count]));
+        return Ok(vec![one.transpose()?.flatten(); count]);
     };
     let (listed, Some(known)) = (types.list(watch)?, farm.get("turbine_types", watch)?) else {
-        return Ok(None);
+        return Ok(Vec::new());
     };
     if listed.len() != count {
         return Err(types.fault(format!(
@@ -94,7 +95,7 @@ fn ratings(farm: &Node, layout: &Node, count: usize, watch: &Watch) -> Result<Op
         }
         ratings.push(rated[key]);
     }
-    Ok(ratings.into_iter().collect())
+    Ok(ratings)
 }
 
 /// Its rated power, or else the top of its power curve, to the kW. The schema has both in W.
@@ -291,6 +292,7 @@ impl<'a> Reader<'a> {
     }
 
     fn add_areas(&mut self, site: &Node) -> Result<()> {
+        check_spelling(site, &["boundaries", "exclusions"])?;
         if let Some(boundaries) = site.get("boundaries", self.watch)? {
             // A circle's sides stay outside it, as turbines often stand on it.
             for (ring, node) in self.rings(&boundaries, 1.001)? {

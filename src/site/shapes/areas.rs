@@ -129,6 +129,10 @@ impl Obstacles<'_> {
         exit
     }
 
+    pub fn distance_to_lease(&self, at: Position) -> f64 {
+        self.exit(at).allowance / WAY_IN
+    }
+
     /// The wedge at the start of a side, if a route may have to bend there. Between pieces of a lease
     /// it may bend any way at any corner, and that wedge is a single place.
     pub(super) fn wedge_to_bend_at(&self, side: &Side) -> Option<[Position; 3]> {

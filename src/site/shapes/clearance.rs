@@ -10,6 +10,9 @@ use rstar::RTree;
 const CORNERS: usize = 16;
 /// The polygon is wider by this share, so that the clearance also holds in another map projection.
 const MARGIN: f64 = 1e-3;
+/// A point within the clearance of a trench's end gets this share of its distance from there. It is
+/// below sin 60°, and no edge of a shortest spanning tree passes nearer than that.
+const SHARE_FOR_NEIGHBOURS: f64 = 0.85;
 
 pub(in crate::site) struct Circles {
     clearance: f64,
@@ -64,8 +67,7 @@ impl Circles {
         }
     }
 
-    /// Those that a leg of the trench between these `ends` enters. A point that is itself within the
-    /// clearance of an end gets half its distance from there, which always leaves a way past it.
+    /// Those that a leg of the trench between these `ends` enters.
     pub(super) fn entered(
         &self,
         leg: [Position; 2],
@@ -80,7 +82,7 @@ impl Circles {
             for end in ends.iter().filter(|end| end.has_circle) {
                 let apart = distance(end.at, centre);
                 if apart < self.clearance {
-                    radius = radius.min(apart / 2.0);
+                    radius = radius.min(apart * SHARE_FOR_NEIGHBOURS);
                 }
             }
             (passing < radius).then_some(Circle {
@@ -99,8 +101,11 @@ impl Circles {
         (0..CORNERS).map(move |first| [0, 1, 2].map(|step| corners[(first + step) % CORNERS]))
     }
 
-    /// Whether a place is so near that it may be within the polygon.
-    pub(super) fn is_beside(&self, circle: Circle, at: Position) -> bool {
-        distance(circle.centre, at) <= circle.radius * self.corners[0].x
+    /// If a place is so near that it may be within the polygon: the ends of the two tangents by which
+    /// a route can leave it.
+    pub(super) fn ways_out(&self, circle: Circle, at: Position) -> Option<[Position; 2]> {
+        let (outward, width) = (at - circle.centre, self.corners[0].x);
+        let tangent = Vector2::new(-outward.y, outward.x) * width;
+        (distance(circle.centre, at) <= circle.radius * width).then(|| [at + tangent, at - tangent])
     }
 }

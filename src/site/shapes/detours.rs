@@ -138,6 +138,8 @@ struct Corner {
     ahead: f64,
     /// Once it is settled: the cost of the best way to it, and the corner before.
     reached: Option<(f64, usize)>,
+    /// Whether it is neither settled nor known to lie within a circle.
+    is_open: bool,
 }
 
 impl Corner {
@@ -195,9 +197,9 @@ impl<'s> Search<'s> {
             self.add([at; 3]);
         }
         self.settle(START, 0.0, START);
-        while self.corners[GOAL].reached.is_none() && self.circles.len() <= self.most_circles {
+        while self.corners[GOAL].is_open && self.circles.len() <= self.most_circles {
             let Reverse((least, from, to, tested)) = self.legs.pop()?;
-            if self.corners[to].reached.is_some() {
+            if !self.corners[to].is_open {
                 continue;
             }
             if let Some(cost) = tested {
@@ -236,6 +238,7 @@ impl<'s> Search<'s> {
             wedge,
             ahead: distance(wedge[1], self.ends[1].at),
             reached: None,
+            is_open: true,
         });
         for place in 0..self.settled.len() {
             self.offer(self.settled[place], self.corners.len() - 1);
@@ -244,9 +247,10 @@ impl<'s> Search<'s> {
 
     fn settle(&mut self, corner: usize, cost: f64, before: usize) {
         self.corners[corner].reached = Some((cost, before));
+        self.corners[corner].is_open = false;
         self.settled.push(corner);
         for next in 0..self.corners.len() {
-            if corner != GOAL && self.corners[next].reached.is_none() {
+            if corner != GOAL && self.corners[next].is_open {
                 self.offer(corner, next);
             }
         }
@@ -264,13 +268,17 @@ impl<'s> Search<'s> {
         }
         for circle in circles.entered(leg, self.ends) {
             is_blocked = true;
+            self.corners[to].is_open &= distance(circle.centre, leg[1]) >= circle.radius;
             if !self.circles.contains(&circle.point) {
                 self.circles.push(circle.point);
                 // From within its polygon, no corner is only grazed.
-                let holds_end = self
-                    .ends
-                    .iter()
-                    .any(|end| circles.is_beside(circle, end.at));
+                let ways_out = self.ends.map(|end| circles.ways_out(circle, end.at));
+                let holds_end = ways_out.iter().any(Option::is_some);
+                ways_out
+                    .into_iter()
+                    .flatten()
+                    .flatten()
+                    .for_each(|at| self.add([at; 3]));
                 for wedge in circles.wedges(circle) {
                     self.add(if holds_end { [wedge[1]; 3] } else { wedge });
                 }

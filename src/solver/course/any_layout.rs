@@ -126,9 +126,10 @@ impl Limited<'_> {
             Choices::step(Some(&choices), model),
             findings.steps,
         )?;
-        let clearance = match self.problem.scenario.clearance {
-            Some(0.0) | None => String::new(),
-            Some(own) => format!(", or lower ⟦--clearance⟧ from {own}"),
+        let clearance = match (self.problem.scenario.clearance, &self.problem.closed_ways) {
+            (_, Some(closed)) => closed.to_string(),
+            (Some(0.0) | None, _) => String::new(),
+            (Some(own), _) => format!(", or lower ⟦--clearance⟧ from {own}"),
         };
         Err(Error::infeasible(reason.unwrap_or_else(|| {
             format!("no layout meets all the limits; loosen one{clearance}{nearest}")

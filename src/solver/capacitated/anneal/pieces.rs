@@ -273,6 +273,25 @@ impl Pieces {
         }
     }
 
+    /// Digs the trench of an arc in whichever direction it can be, heedless of the limits.
+    pub fn join(&mut self, ground: &Ground, arc: u32) {
+        let top = |end: u32| {
+            let above =
+                |&vertex: &u32| Some(self.at(vertex).parent).filter(|&parent| parent != NONE);
+            std::iter::successors(Some(end), above)
+                .last()
+                .unwrap_or(end)
+        };
+        let leads_to_loose = |&arc: &u32| {
+            let Arc { tail, head, .. } = ground.arcs[arc as usize];
+            top(head) != top(tail) && ground.opening[top(head) as usize].is_none()
+        };
+        if let Some(arc) = [arc, arc ^ 1].into_iter().find(leads_to_loose) {
+            self.turn_to(ground, ground.arcs[arc as usize].head);
+            self.hang(ground, arc, self.crossings_of(ground, arc));
+        }
+    }
+
     pub fn links(&self, ground: &Ground) -> Vec<Link> {
         let hung = self.joints.iter().filter(|joint| !joint.is_loose);
         let link = |arc: &Arc| Link {

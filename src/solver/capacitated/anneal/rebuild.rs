@@ -50,6 +50,11 @@ impl<'a> Rebuild<'a> {
         seed: u64,
     ) -> Self {
         let mut pieces = Pieces::new(problem, &ground);
+        for number in (0..ground.arcs.len() as u32).step_by(2) {
+            if ground.arcs[number as usize].is_required {
+                pieces.join(&ground, number);
+            }
+        }
         for &number in liked {
             let arc = &ground.arcs[number as usize];
             if may_join(&pieces, &ground, arc) {
@@ -206,7 +211,11 @@ impl<'a> Rebuild<'a> {
         for _ in 0..length {
             let parent = self.trial.at(vertex).parent;
             self.cut(vertex);
-            while let Some(child) = { self.trial.children(vertex).next() } {
+            while let Some(child) = {
+                self.trial
+                    .children(vertex)
+                    .find(|&child| self.may_cut(child))
+            } {
                 self.cut(child);
             }
             if parent == NONE || self.ground.opening[parent as usize].is_some() {
@@ -216,8 +225,14 @@ impl<'a> Rebuild<'a> {
         }
     }
 
+    /// A required trench stays within its piece.
+    fn may_cut(&self, vertex: u32) -> bool {
+        let arc = self.ground.arcs.get(self.trial.at(vertex).arc as usize);
+        arc.is_some_and(|arc| !arc.is_required)
+    }
+
     fn cut(&mut self, vertex: u32) {
-        if self.trial.at(vertex).arc != NONE {
+        if self.may_cut(vertex) {
             self.trial.unhang(&self.ground, vertex);
             self.trial.loose.push(vertex);
         }
@@ -281,7 +296,7 @@ impl<'a> Rebuild<'a> {
                 ..
             } = *trial.at(arc.head);
             let own = ground.prices.cost(arc, load);
-            let is_dearer = |old: &Arc| ground.prices.cost(old, load) > own;
+            let is_dearer = |old: &Arc| !old.is_required && ground.prices.cost(old, load) > own;
             if is_loose
                 || load > arc.most_cables
                 || !ground.arcs.get(old as usize).is_some_and(is_dearer)
@@ -378,7 +393,7 @@ impl<'a> Rebuild<'a> {
             let change = ground.prices.cost(second, next.load) - ground.prices.cost(old, next.load);
             for &number in entering {
                 let first = &ground.arcs[number as usize];
-                if first.tail != next.parent {
+                if first.tail != next.parent || old.is_required {
                     continue;
                 }
                 let own = change + ground.prices.cost(first, next.load + load);

@@ -76,8 +76,10 @@ pub trait Constraint {
 }
 
 pub fn simple_reason(problem: &Problem, shortest: &[f64]) -> Option<String> {
-    ALL.iter()
-        .find_map(|constraint| constraint.objection(problem, shortest))
+    let reason = ALL
+        .iter()
+        .find_map(|constraint| constraint.objection(problem, shortest))?;
+    Some(reason + problem.closed_ways.as_deref().unwrap_or_default())
 }
 
 /// Follows by how much a changing forest breaks one constraint.
