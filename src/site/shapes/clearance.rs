@@ -25,7 +25,6 @@ pub(in crate::site) struct Circles {
 /// A circle, as one trench has to mind it.
 #[derive(Clone, Copy)]
 pub(super) struct Circle {
-    pub point: u32,
     pub centre: Position,
     pub radius: f64,
 }
@@ -85,11 +84,7 @@ impl Circles {
                     radius = radius.min(apart * SHARE_FOR_NEIGHBOURS);
                 }
             }
-            (passing < radius).then_some(Circle {
-                point,
-                centre,
-                radius,
-            })
+            (passing < radius).then_some(Circle { centre, radius })
         })
     }
 

@@ -10,7 +10,7 @@ use super::Obstacles;
 use super::areas::Exit;
 use super::clearance::{Circle, Circles, End};
 use super::crossings::enters;
-use crate::geometry::{Meeting, meeting, near};
+use crate::geometry::{Meeting, distance_to, meeting, near};
 use crate::problem::{Position, distance};
 use crate::sorting::Order;
 use nalgebra::Vector2;
@@ -164,7 +164,7 @@ struct Search<'s> {
     settled: Vec<usize>,
     legs: BinaryHeap<Leg>,
     /// The circles and the walks whose corners it has.
-    circles: Vec<u32>,
+    circles: Vec<Circle>,
     walks: Vec<u32>,
 }
 
@@ -262,26 +262,32 @@ impl<'s> Search<'s> {
             obstacles, circles, ..
         } = self.detours;
         let leg = [from, to].map(|corner| self.corners[corner].wedge[1]);
+        // Most legs fail on what is known already, which is quicker to test.
+        if let Some(circle) = self
+            .circles
+            .iter()
+            .find(|own| distance_to(leg, own.centre) < own.radius)
+        {
+            self.corners[to].is_open = distance(circle.centre, leg[1]) >= circle.radius;
+            return None;
+        }
         let mut is_blocked = meets_any(leg, self.walls);
         if is_blocked && !self.circles.is_empty() {
             return None;
         }
         for circle in circles.entered(leg, self.ends) {
             is_blocked = true;
-            self.corners[to].is_open &= distance(circle.centre, leg[1]) >= circle.radius;
-            if !self.circles.contains(&circle.point) {
-                self.circles.push(circle.point);
-                // From within its polygon, no corner is only grazed.
-                let ways_out = self.ends.map(|end| circles.ways_out(circle, end.at));
-                let holds_end = ways_out.iter().any(Option::is_some);
-                ways_out
-                    .into_iter()
-                    .flatten()
-                    .flatten()
-                    .for_each(|at| self.add([at; 3]));
-                for wedge in circles.wedges(circle) {
-                    self.add(if holds_end { [wedge[1]; 3] } else { wedge });
-                }
+            self.circles.push(circle);
+            // From within its polygon, no corner is only grazed.
+            let ways_out = self.ends.map(|end| circles.ways_out(circle, end.at));
+            let holds_end = ways_out.iter().any(Option::is_some);
+            ways_out
+                .into_iter()
+                .flatten()
+                .flatten()
+                .for_each(|at| self.add([at; 3]));
+            for wedge in circles.wedges(circle) {
+                self.add(if holds_end { [wedge[1]; 3] } else { wedge });
             }
         }
         let is_entered = |side: &&_| leg[0] != leg[1] && enters(leg, side);
