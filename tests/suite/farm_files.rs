@@ -51,16 +51,23 @@ fn only_the_way_in_lies_outside_the_lease() {
     );
     // The straight way would run beside the lease for a kilometre.
     folder.write("edge.yaml", CUP.replace("2500, 3500", "20, 1500"));
-    assert_close(
-        folder.cost(&format!("solve edge.yaml {W}")),
-        20.0 + 20f64.hypot(2000.0),
-    );
+    let is_near =
+        |file: &str, cost: f64| (folder.cost(&format!("solve {file} {W}")) - cost).abs() < 1e-3;
+    let along = 8f64.sqrt();
+    assert!(is_near(
+        "edge.yaml",
+        60.0 + 20f64.hypot(2000.0 - 20.0 * along)
+    ));
     // A turbine that stands just in the gap gets no short cut across it.
     folder.write("gap.yaml", CUP.replace("2500, 3500", "1999, 3500"));
-    assert_close(
-        folder.cost(&format!("solve gap.yaml {W}")),
-        1020f64.hypot(2500.0) + 3501.0,
+    assert!(is_near("gap.yaml", 1020f64.hypot(2500.0) + 3503.0 - along));
+    // The feeder to A cannot go straight in, and that to B can. That does not make them cross.
+    folder.write(
+        "two.yaml",
+        CUP.replace("[E, 2500, 3500]", "[A, 400, 2000], [B, 700, 2000]"),
     );
+    let two = 60.0 + 400f64.hypot(1500.0 - 20.0 * along) + 720f64.hypot(1500.0);
+    assert!(is_near("two.yaml --max-cables 1", two));
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use super::borders::Side;
 use super::obstacles::convex_wedge;
 use super::{Obstacles, ShapeRole};
-use crate::geometry::{along, foot, meeting_points, near};
+use crate::geometry::{along, foot, meeting_points, near, offset, within};
 use crate::problem::{Position, distance};
 use crate::sorting::Order;
 
@@ -22,10 +22,26 @@ struct Stretch {
 /// What the areas mean for the routes that start or end at a point.
 #[derive(Clone, Default)]
 pub(super) struct Exit {
-    /// The nearest place within the lease, and the nearest out of dear ground, if it is not there.
+    /// Where its routes may bend on their way into the lease, or out of dear ground.
     pub gates: Vec<Position>,
     /// How far a route from it may run outside the lease.
     pub allowance: f64,
+}
+
+/// The places on a side that are just so far from another, which it comes nearer to.
+fn at_distance(
+    [from, to]: [Position; 2],
+    at: Position,
+    reach: f64,
+) -> impl Iterator<Item = Position> {
+    let aside = offset([from, to], at);
+    let half = (reach * reach - aside * aside).sqrt() / distance(from, to);
+    let shares = [-half, half]
+        .map(|step| along([from, to], at) + step)
+        .into_iter();
+    shares
+        .filter(|share| (0.0..=1.0).contains(share))
+        .map(move |share| from + (to - from) * share)
 }
 
 impl Obstacles<'_> {
@@ -125,6 +141,17 @@ impl Obstacles<'_> {
         if let (None, Some(gate)) = (piece, nearest(|role| *role == ShapeRole::Lease)) {
             exit.gates.push(gate);
             exit.allowance = WAY_IN * distance(at, gate);
+            // A route that cannot go straight in enters as far along as it may. From the nearest
+            // place, it would cross those that can.
+            let reach = exit.allowance * (1.0 - 1e-6);
+            let mut sides: Vec<&Side> = within(&self.areas, at, reach).collect();
+            sides.retain(|side| *self.role(side.about.shape) == ShapeRole::Lease);
+            sides.order_by_key(|side| (side.about.chain, side.about.index));
+            exit.gates.extend(
+                sides
+                    .iter()
+                    .flat_map(|side| at_distance(side.ends, at, reach)),
+            );
         }
         exit
     }

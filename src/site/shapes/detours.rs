@@ -55,7 +55,7 @@ impl<'a> Detours<'a> {
     }
 
     /// The different routes that are worth having, in place of the `direct` one round the hard
-    /// obstacles. They are the lightest to dig, the shortest, and with `has_sides` those that pass
+    /// obstacles. They are the lightest to dig, the shortest, and with `has_sides` the lightest that pass
     /// every point in the way on the left, and on the right.
     pub fn routes(&self, ends: [End; 2], direct: Line, has_sides: bool) -> Vec<Line> {
         let (mut entered, mut surcharge) = (Vec::new(), Some(0.0));
@@ -83,6 +83,8 @@ impl<'a> Detours<'a> {
         let Some(shortest) = shortest else {
             return Vec::new();
         };
+        let is_dear = surcharge != Some(0.0) || self.obstacles.added_by_ground(&shortest) > 0.0;
+        let lightest = is_dear.then(|| search(true, &[])).flatten();
         let mut others = Vec::new();
         for hand in [1.0, -1.0]
             .into_iter()
@@ -93,15 +95,15 @@ impl<'a> Detours<'a> {
                 [circle.centre, circle.centre + across]
             };
             let walls: Vec<_> = entered.iter().map(wall).collect();
-            if shortest
+            if lightest
+                .as_ref()
+                .unwrap_or(&shortest)
                 .windows(2)
                 .any(|leg| meets_any([leg[0], leg[1]], &walls))
             {
-                others.extend(search(false, &walls));
+                others.extend(search(true, &walls));
             }
         }
-        let is_dear = surcharge != Some(0.0) || self.obstacles.added_by_ground(&shortest) > 0.0;
-        let lightest = is_dear.then(|| search(true, &[])).flatten();
         let mut routes: Vec<Line> = Vec::new();
         for route in lightest.into_iter().chain([shortest]).chain(others) {
             if !routes.contains(&route) {
