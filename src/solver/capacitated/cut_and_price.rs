@@ -5,6 +5,7 @@
 //! point shows the rows that are (separation). This is branch, cut and price, as Uchoa and others
 //! (2008) use it for the capacitated minimum spanning tree.
 
+use super::anneal::Occasion;
 use super::duals::{Dual, DualBound};
 use super::node::{Decided, Purpose, Work};
 use super::{
@@ -45,6 +46,7 @@ pub struct NodeLp<'a> {
     start: Start,
     unproven: Option<DualBound>,
     solves: usize,
+    rounds_of_cuts: usize,
     rounds: Rounds,
     highest_bound: f64,
     has_tailed_off: bool,
@@ -89,6 +91,7 @@ impl<'a> NodeLp<'a> {
             start,
             unproven: None,
             solves: 0,
+            rounds_of_cuts: 0,
             rounds: Rounds::new(effort.patience),
             highest_bound: 0.0,
             has_tailed_off: false,
@@ -118,8 +121,13 @@ impl<'a> NodeLp<'a> {
             columns::renew(choices, &self.left, extra, held, self.goal.cost) || lacks_arcs;
         let cuts = self.separate(&bound, lacks_columns);
         let is_last = !is_solved || (cuts.is_empty() && !lacks_columns);
+        self.rounds_of_cuts += usize::from(!cuts.is_empty());
         if is_last || (is_root && !cuts.is_empty()) {
-            self.round_point();
+            self.round_point(match (is_root, is_last) {
+                (true, true) => Occasion::EndOfRoot,
+                (true, false) => Occasion::Round(self.rounds_of_cuts),
+                (false, _) => Occasion::Node,
+            });
         }
         let has_fixed = (is_last || is_root) && self.fix(journal, node, &bound, is_last);
         if is_last {
@@ -239,10 +247,10 @@ impl<'a> NodeLp<'a> {
         }
     }
 
-    fn round_point(&mut self) {
+    fn round_point(&mut self, occasion: Occasion) {
         if let (Some(point), Some(annealer)) = (&self.point, &self.annealer) {
             let (rows, seed) = (self.start.rows.len(), self.random.u64(..));
-            let found = annealer.round(self.context, self.choices, point, rows, seed);
+            let found = annealer.round(self.context, self.choices, point, (rows, occasion), seed);
             self.offer(found, Source::Rounding);
         }
     }

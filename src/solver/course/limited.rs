@@ -250,8 +250,14 @@ impl Limited<'_> {
         starts: [(&Layout, bool); 2],
     ) -> Result<Option<Layout>> {
         let seeds = [0, 1].map(|own| self.request.options.seed.wrapping_mul(2).wrapping_add(own));
+        let options = self.request.options;
+        let search_follows = seeks_proof(options)
+            && options.uses(Technique::Rounding)
+            && is_searchable_under_limits(self.problem);
         let runs = starts.iter().zip(seeds);
-        let runs = runs.map(|(&(layout, is_cool), seed)| annealer.first_run(layout, is_cool, seed));
+        let runs = runs.map(|(&(layout, is_cool), seed)| {
+            annealer.first_run(layout, is_cool, search_follows, seed)
+        });
         let runs = Mutex::new(Vec::from_iter(runs));
         // Each run heeds the limits itself, as one that has no layout yet may pass them a little.
         let mut is_over = |_: &Findings| {

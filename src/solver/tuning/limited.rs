@@ -94,10 +94,14 @@ pub const MOST_STRINGS: usize = 3;
 pub const LONGEST_STRING: usize = 10;
 /// Of those strings, this share lose their feeder too.
 pub const SHARE_OF_NEW_FEEDERS: f64 = 0.2;
-/// The moves of a first run of rebuilds: for the square of the points, and at most for each point.
+/// The moves of a long run of rebuilds: for the square of the points, and at most for each point.
 pub const FIRST_MOVES_A_PAIR: usize = 20;
 pub const MOST_MOVES_A_POINT: usize = 4000;
-/// Of so many of the LP's points, one gets a long run of rebuilds.
+/// Before a search the run is this many times shorter. In the root, so many rounds earn the moves of
+/// one run from a point.
+pub const SHORTER_AT_FIRST: usize = 20;
+pub const ROUNDS_A_RUN: usize = 4;
+/// Of so many nodes, one gets twice the rebuilds of all.
 pub const POINTS_A_LONG_RUN: u64 = 8;
 /// After each stage a penalty rises or falls by this factor, and so does the size of a small search.
 pub const ADAPTATION: f64 = 1.03;

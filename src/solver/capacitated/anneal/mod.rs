@@ -24,7 +24,7 @@ use crate::solver::context::Context;
 use crate::solver::strategy::Moves;
 use crate::solver::tuning::limited::{
     FEWER_ON_STREETS, FIRST_MOVES_A_PAIR, FIRST_SWEEPS, MOST_MOVES_A_POINT, POINTS_A_LONG_RUN,
-    ROUNDING_MOVES,
+    ROUNDING_MOVES, ROUNDS_A_RUN, SHORTER_AT_FIRST,
 };
 use crate::sorting::Order;
 use forest::Forest;
@@ -42,6 +42,16 @@ pub struct Annealer {
     /// The usual cost and length of a trench.
     usual_cost: f64,
     usual_length: f64,
+}
+
+/// When a point of the LP is annealed.
+#[derive(Clone, Copy)]
+pub enum Occasion {
+    /// After so many of the root's rounds.
+    Round(usize),
+    /// The root is about to be divided.
+    EndOfRoot,
+    Node,
 }
 
 impl Annealer {
@@ -73,16 +83,24 @@ impl Annealer {
         }
     }
 
-    /// A long run from a layout, which may break limits. A cool one stays near it.
-    pub fn first_run(&self, layout: &Layout, is_cool: bool, seed: u64) -> Run<'_> {
+    /// A long run from a layout, which may break limits. A cool one stays near it. If a search
+    /// follows, rebuilds are short at first, since many sites are proven sooner than a long run ends.
+    pub fn first_run(
+        &self,
+        layout: &Layout,
+        is_cool: bool,
+        search_follows: bool,
+        seed: u64,
+    ) -> Run<'_> {
         let trenches = layout.trenches.iter();
         let trenches = trenches.map(|trench| (trench.link.edge, trench.link.to, 1.0));
         let likes = trenches.chain(layout.root_vertices.iter().map(|&root| (NONE, root, 1.0)));
         let phase = if is_cool { Phase::Cool } else { Phase::Hot };
-        self.run(likes.collect(), phase, self.most_moves(), seed)
+        let is_short = search_follows && self.moves == Moves::Rebuilds;
+        let moves = self.most_moves() / if is_short { SHORTER_AT_FIRST } else { 1 };
+        self.run(likes.collect(), phase, moves, seed)
     }
 
-    /// A small site is soon proven, and a long run would only put that off.
     fn most_moves(&self) -> usize {
         let count = self.problem.vertex_count();
         match self.moves {
@@ -91,13 +109,13 @@ impl Annealer {
         }
     }
 
-    /// A cool run from the point of an LP with so many rows.
+    /// A run from the point of an LP with so many rows.
     pub fn round(
         &self,
         context: &Context,
         choices: &Choices,
         point: &Solution,
-        rows: usize,
+        (rows, occasion): (usize, Occasion),
         seed: u64,
     ) -> Option<Tree> {
         let like = |arc: usize| match context.model.meaning(choices.graph.arcs[arc].id) {
@@ -108,18 +126,24 @@ impl Annealer {
         let likes = point.by_arc().filter_map(|own| like(own[0].0.arc as usize));
         let mut moves = (ROUNDING_MOVES * (rows * rows) as f64) as usize;
         moves = moves.min(self.most_moves());
-        if self.moves == Moves::Rebuilds {
-            // One long run gains more than many short ones.
-            moves *= if seed.is_multiple_of(POINTS_A_LONG_RUN) {
-                2 * POINTS_A_LONG_RUN as usize
-            } else {
-                0
-            };
+        let mut phase = Phase::Cool;
+        // One long run of rebuilds gains more than many short ones.
+        match occasion {
+            _ if self.moves == Moves::Exchanges => {}
+            Occasion::Round(count) if count.is_power_of_two() => {
+                moves = moves * count / ROUNDS_A_RUN
+            }
+            Occasion::Round(_) => return None,
+            Occasion::EndOfRoot => (phase, moves) = (Phase::Hot, self.most_moves()),
+            Occasion::Node if seed.is_multiple_of(POINTS_A_LONG_RUN) => {
+                moves *= 2 * POINTS_A_LONG_RUN as usize
+            }
+            Occasion::Node => moves = 0,
         }
         if self.arcs.are_sparse {
             moves /= FEWER_ON_STREETS;
         }
-        let mut run = self.run(likes.collect(), Phase::Cool, moves, seed);
+        let mut run = self.run(likes.collect(), phase, moves, seed);
         while !run.is_over() {
             run.take_turn(context.watch);
         }
