@@ -188,6 +188,7 @@ fn a_bound_over_unlisted_columns_is_one_over_all() {
             &plain
                 .clone()
                 .sizes([(3, 1.0), (6, 1.4)])
+                .no_crossings(false)
                 .require("p7", "p8"),
         ),
         rated.problem(&plain.max_cables(40)),
