@@ -27,6 +27,11 @@ pub(crate) struct RecordedOptions {
     /// What names no step counts cables, even on a site with loads.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     load_step: Option<Quantity>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    revenue: Option<f64>,
+    /// What does not say so leaves no terminal out, even on a site with revenues.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    revenues: bool,
     opening_cost: f64,
     junctions: Junctions,
     forks: Vec<[f64; 2]>,
@@ -62,6 +67,8 @@ impl From<Scenario> for RecordedOptions {
             cables,
             load,
             loads,
+            revenue,
+            counts_revenues: revenues,
             opening_cost,
             junctions,
             forks,
@@ -87,6 +94,8 @@ impl From<Scenario> for RecordedOptions {
             cables,
             load,
             load_step: loads.step(),
+            revenue,
+            revenues,
             opening_cost,
             junctions,
             forks,
@@ -117,6 +126,8 @@ impl From<RecordedOptions> for Scenario {
             cables,
             load,
             load_step,
+            revenue,
+            revenues: counts_revenues,
             opening_cost,
             junctions,
             forks,
@@ -142,6 +153,8 @@ impl From<RecordedOptions> for Scenario {
             cables,
             load,
             loads: load_step.map_or(Loads::Unused, Loads::InStepsOf),
+            revenue,
+            counts_revenues,
             opening_cost,
             junctions,
             forks,
@@ -171,6 +184,10 @@ impl Header {
             ("max_branches", self.options.limits.max_branches.is_some()),
             ("clearance", self.options.clearance.is_some()),
             ("ratings", self.options.ratings),
+            (
+                "revenue",
+                self.options.revenue.is_some() || self.options.revenues,
+            ),
         ];
         match options.into_iter().find(|own| own.1) {
             Some((name, _)) => Err(Error::rejected(format!(
@@ -223,6 +240,15 @@ impl RecordedOptions {
             return Some(format!(
                 "the proof counts {recorded}, and the site has {given}"
             ));
+        }
+        if self.revenue == given.revenue && self.revenues != given.revenues {
+            return Some(match self.revenues {
+                true => "the proof counts revenues, and the site has none".into(),
+                false => {
+                    "the proof counts no revenues; leave out the site's with ⟦--column revenue=⟧"
+                        .into()
+                }
+            });
         }
         if self.drops != given.drops {
             let rules = [self.drops, given.drops].map(|drops| drops.unwrap_or(Drops::Nearest));

@@ -89,6 +89,18 @@ pub(crate) enum Step {
         vertices: Vec<u32>,
         tops: Vec<u32>,
     },
+    /// Its `arcs` are a plain list.
+    Orient {
+        node: u32,
+        arcs: Vec<u32>,
+    },
+    /// Its `vertices` are a plain list, and the other two are sets.
+    Prune {
+        node: u32,
+        vertices: Vec<u32>,
+        merged: Vec<u32>,
+        dropped: Vec<u32>,
+    },
     Split {
         node: u32,
         parts: Vec<Vec<u32>>,
@@ -231,6 +243,8 @@ impl Step {
             Self::Merge { .. } => "merge",
             Self::Reroute { .. } => "reroute",
             Self::Detach { .. } => "detach",
+            Self::Orient { .. } => "orient",
+            Self::Prune { .. } => "prune",
             Self::Split { .. } => "split",
             Self::Share { .. } => "share",
             Self::Gather { .. } => "gather",
@@ -273,7 +287,11 @@ impl Step {
             | Self::Duals { .. }
             | Self::Divide { .. }
             | Self::NoLayout {} => 2,
-            Self::Blocks { .. } | Self::Draws { .. } | Self::Carry { .. } => 3,
+            Self::Blocks { .. }
+            | Self::Draws { .. }
+            | Self::Carry { .. }
+            | Self::Orient { .. }
+            | Self::Prune { .. } => 3,
             _ => 1,
         }
     }
@@ -286,6 +304,8 @@ impl Step {
             | Self::Merge { node, .. }
             | Self::Reroute { node, .. }
             | Self::Detach { node, .. }
+            | Self::Orient { node, .. }
+            | Self::Prune { node, .. }
             | Self::Split { node, .. }
             | Self::Share { node, .. }
             | Self::Gather { node, .. }

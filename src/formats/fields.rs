@@ -13,6 +13,7 @@ pub(crate) enum Field {
     Role,
     Cables,
     Load,
+    Revenue,
     OpeningCost,
     CrossingCost,
     TrenchFactor,
@@ -78,6 +79,7 @@ const SPELLINGS: [(Field, &str, &str); Field::COUNT] = [
         "load",
         "load loadw loadkw loadmw loadkva loadmva",
     ),
+    (Field::Revenue, "revenue", "revenue"),
     (
         Field::OpeningCost,
         "opening_cost",
@@ -151,6 +153,7 @@ const LOAD_UNITS: [&str; 14] = [
 const SIZE_UNITS: [&str; 12] = [
     "mm", "cm", "in", "mm2", "mm²", "sqmm", "awg", "kv", "type", "size", "depth", "width",
 ];
+const YEARLY: [&str; 7] = ["pa", "annual", "yearly", "monthly", "year", "month", "a"];
 /// What a remark in brackets costs a header's rank.
 const REMARKED: usize = 4;
 
@@ -228,6 +231,8 @@ impl Field {
             Self::Load => !LOAD_UNITS.contains(&unit) || text.contains('%'),
             Self::Cable | Self::Trench => header.is_rate || SIZE_UNITS.contains(&unit),
             Self::Length | Self::OpeningCost | Self::CrossingCost => header.is_rate,
+            // A revenue for each year cannot be set against what is paid once.
+            Self::Revenue => header.is_rate || YEARLY.contains(&unit) || text.contains('%'),
             // It is taken in the site's own unit, whatever that is.
             Self::Reach => !["", "m"].contains(&unit),
             _ => false,
@@ -246,11 +251,12 @@ impl Field {
         ))
     }
 
-    /// Whether the user has said, as with `--column reach=`, that no column holds this limit, or
-    /// the load.
+    /// Whether the user has said, as with `--column reach=`, that no column holds this limit, the
+    /// load or the revenue.
     pub fn is_left_out((field, header): &(Self, String)) -> bool {
         header.is_empty()
-            && (*field == Self::Load || (Self::MaxCables..=Self::Reach).contains(field))
+            && ([Self::Load, Self::Revenue].contains(field)
+                || (Self::MaxCables..=Self::Reach).contains(field))
     }
 
     pub fn word(self) -> &'static str {

@@ -147,6 +147,7 @@ fn with_amount(mut point: Point, field: &str, value: f64) -> Result<Point> {
     match field {
         "cables" => point.cables = Some(numbers::cable_count(value)?),
         "load" => point = point.load(value),
+        "revenue" => point = point.revenue(value),
         "opening_cost" => point.opening_cost = Some(value),
         "root_capacity" => {
             point.limits.root_capacity = numbers::capacity(Field::RootCapacity, Some(value))?
@@ -157,7 +158,7 @@ fn with_amount(mut point: Point, field: &str, value: f64) -> Result<Point> {
         }
         "reach" => point.limits.reach = Some(value),
         _ => bad_input!(
-            "a point has no {}; use cables, load, opening_cost, root_capacity, max_feeders, max_branches or reach",
+            "a point has no {}; use cables, load, revenue, opening_cost, root_capacity, max_feeders, max_branches or reach",
             quoted(field)
         ),
     }

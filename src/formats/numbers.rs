@@ -158,6 +158,12 @@ pub(super) fn load(read: Result<Option<f64>>) -> Option<Result<Quantity>> {
     )
 }
 
+/// A point's revenue, or why it cannot be read.
+pub(super) fn revenue(read: Result<Option<f64>>) -> Option<Result<f64>> {
+    let remedy = "If that is no revenue, leave it out with ⟦--column revenue=⟧";
+    Some(read.transpose()?.map_err(|error| error.noting(remedy)))
+}
+
 /// A limit on cables or on load.
 pub(super) fn capacity(field: Field, value: Option<f64>) -> Result<Option<Quantity>> {
     let checked = |value| Quantity::new(value).check_as_limit(field.word());

@@ -59,12 +59,14 @@ pub(super) fn read(text: &str, watch: &Watch) -> Result<Site> {
             );
         }
     }
-    reader.site.default_root = Some(
-        reader
-            .root
-            .or(reader.first_terminal)
-            .ok_or_else(|| Error::input("it has no terminals; list them in SECTION Terminals"))?,
-    );
+    if reader.found[1] == 0 && reader.root.is_none() {
+        bad_input!("it has no terminals; list them in SECTION Terminals");
+    }
+    // Prizes alone name no root, as the tree may then be anywhere.
+    reader.site.default_root = reader.root.or(reader.first_terminal);
+    if let Some(root) = reader.site.default_root {
+        reader.site.points[root as usize].revenue = None;
+    }
     Ok(reader.site)
 }
 
@@ -81,6 +83,19 @@ impl Reader {
                 self.site.points.len()
             ))
         })
+    }
+
+    /// A node that is listed twice must be connected if either line says so.
+    fn add_terminal(&mut self, word: &str, prize: Option<f64>) -> Result<u32> {
+        let node = self.node(word)?;
+        let point = &mut self.site.points[node as usize];
+        if point.revenue.is_some() && prize.is_some() {
+            bad_input!("node {word} has a prize already; give it one");
+        }
+        point.revenue = prize.filter(|_| point.role != Role::Terminal).map(Ok);
+        point.role = Role::Terminal;
+        self.found[1] += 1;
+        Ok(node)
     }
 
     fn take(&mut self, words: &[&str]) -> Result<()> {
@@ -117,10 +132,15 @@ impl Reader {
             }
             (Some("terminals"), ["terminals", word]) => self.announced[1] = Some(count(word)?),
             (Some("terminals"), ["t", word]) => {
-                let node = self.node(word)?;
-                self.site.points[node as usize].role = Role::Terminal;
+                let node = self.add_terminal(word, None)?;
                 self.first_terminal.get_or_insert(node);
-                self.found[1] += 1;
+            }
+            (Some("terminals"), ["tp", word, prize]) => {
+                let prize = check_amount("the prize", real("the prize", prize)?)?;
+                self.add_terminal(word, Some(prize))?;
+            }
+            (Some("terminals"), ["rootp", word]) if self.root.is_none() => {
+                self.root = Some(self.add_terminal(word, None)?);
             }
             (Some("terminals"), ["root", word]) => self.root = Some(self.node(word)?),
             (Some("coordinates"), ["dd" | "ddd", word, x, y, ..]) => {
@@ -131,7 +151,7 @@ impl Reader {
             (Some("graph" | "terminals"), [_, ..]) | (None, ["e" | "t", ..]) => {
                 bad_input!(
                     "{} is not read here; only undirected edges `E a b weight` and terminals `T \
-                     a` are, each in its section",
+                     a`, `TP a prize` and one `RootP a` are, each in its section",
                     quoted(&words.join(" "))
                 )
             }

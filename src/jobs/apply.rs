@@ -76,6 +76,7 @@ impl Settings {
             max_roots(network.max_roots),
             cables(network.cables),
             load(network.load),
+            revenue(network.revenue),
             opening_cost(network.opening_cost),
             junctions(junctions),
             roots(unless_empty(&roots)),

@@ -61,6 +61,8 @@ groups! {
         /// The load of each terminal that states none, such as its kW. Loads take the place of cables
         /// in every price and limit, which may then have three decimals
         load: Option<f64> = "X",
+        /// The revenue of each terminal that states none. It is then connected only if that pays
+        revenue: Option<f64> = "R",
         /// Take the power that a wind farm's file gives each turbine as its load, in MW
         ratings: bool = "",
         /// Where trenches may fork: at the given points, also at the corners of hard obstacles, or with

@@ -184,7 +184,7 @@ choices! {
         "flow-cuts" => FlowCuts, "connectivity-cuts" => ConnectivityCuts, "dominance" => Dominance,
         "contraction" => Contraction, "components" => Components, "fixing" => Fixing, "dual-ascent" => DualAscent,
         "prim" => Prim, "one-opt" => OneOpt, "rounding" => Rounding, "recombination" => Recombination, "series" => Series, "long-edges" => LongEdges,
-        "blocks" => Blocks, "chains" => Chains, "key-paths" => KeyPaths, "districts" => Districts
+        "blocks" => Blocks, "chains" => Chains, "pruning" => Pruning, "key-paths" => KeyPaths, "districts" => Districts
     }
     TraceDetail { "tree" => Tree, "steps" => Steps, "full" => Full }
     Drops { "clear" => Clear, "nearest" => Nearest }

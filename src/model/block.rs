@@ -2,6 +2,9 @@
 //!
 //! Every fork has three ports. A vertex with more becomes a row of forks, with a splice from each
 //! to the next. The first chain has no trenches, and feeds the top with the block's whole demand.
+//!
+//! In an *open* block, which has waivers, the top is the source and has no fork. All draws from it add
+//! up by themselves, and such a fork would lie on a cycle with every terminal.
 
 use super::chain::{Chain, Interval, Segment};
 use super::decomposition::{Component, Decomposition, Measure, Span};
@@ -31,6 +34,7 @@ pub(crate) struct Block {
     pub graph: Graph,
     pub measure: Measure,
     pub demand: i64,
+    pub is_open: bool,
     /// The supply, those with trenches, and then the splices.
     pub chains: Vec<Chain>,
     pub forks: Vec<Fork>,
@@ -54,11 +58,14 @@ impl Block {
             graph,
             measure: whole.measure,
             demand: component.demand,
+            is_open: false,
             chains: vec![Chain::bare(false)],
             forks: Vec::new(),
             cuts: Vec::new(),
         };
-        for (vertex, ports) in block.add_chains(model, &component.spans, &ends) {
+        let met = block.add_chains(model, &component.spans, &ends);
+        block.is_open = met.len() > 1 && component.spans.iter().any(|span| span.waived.is_some());
+        for (vertex, ports) in met.into_iter().skip(block.is_open.into()) {
             block.add_forks(vertex, ports);
         }
         block.cuts = block.chains.iter().map(|chain| chain.cuts(model)).collect();
@@ -174,7 +181,7 @@ impl Block {
     /// The states that a chain can have in a layout, in rising order.
     pub fn states(&self, place: usize) -> Vec<Interval> {
         if place == Self::SUPPLY {
-            return vec![[self.demand; 2]];
+            return vec![[if self.is_open { 0 } else { self.demand }; 2]];
         }
         let chain = &self.chains[place];
         let [least, most] = chain.bearable();
@@ -245,7 +252,8 @@ impl Block {
             let cables = self.measure.cables(load);
             let is_overloaded = span
                 .most_cables(model)
-                .is_some_and(|most| cables > most.into());
+                .is_some_and(|most| cables > most.into())
+                || span.waived.is_some_and(|own| load > own);
             if is_overloaded || (load == 0 && span.edge(model).is_some_and(|edge| edge.required)) {
                 return None;
             } else if load > 0 {
@@ -301,6 +309,11 @@ fn graph_of(
                     tail,
                     head,
                     cable,
+                    kind: if span.waived.is_some() {
+                        Kind::Unused
+                    } else {
+                        Kind::Trench
+                    },
                     ..Arc::default()
                 });
             }

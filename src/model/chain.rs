@@ -79,6 +79,11 @@ impl Chain {
         }
     }
 
+    /// Whether its first end is at no fork, and so bears no share.
+    pub fn starts_free(&self) -> bool {
+        self.forks[0] == NONE
+    }
+
     /// What it draws from each end.
     #[inline]
     pub fn draws(&self, state: i64) -> [i64; 2] {
@@ -153,6 +158,8 @@ impl Tariff {
             let holds = span.most_cables(model).map(i64::from);
             if arcs[end] == NONE {
                 most_draw = most_draw.min(before);
+            } else if let Some(demand) = span.waived {
+                most_draw = most_draw.min(before + demand);
             } else if let Some(holds) = holds {
                 most_draw = most_draw.min(measure.most_with(passed + holds));
             }

@@ -3,12 +3,15 @@
 //! All cables into a block come through its *top*, and whatever hangs below one of its vertices
 //! takes the same cables in every layout. So a bridge has a known load, and each block is a problem
 //! of its own. This moves no subtree, so it holds under any limit on loads.
+//!
+//! A terminal that may be left out is joined to the source by its *waiver*, which costs its revenue
+//! and meets no demand but its own. So all whose load depends on it lies in one block with the source.
 
 use super::{Meaning, Model};
 use crate::collections::{Lists, NONE};
 use crate::problem::Edge;
 
-/// How demands are counted. A needed vertex with no cables must be connected too, so it demands 1,
+/// How demands are counted. A wanted vertex with no cables must be served too, so it demands 1,
 /// and a cable outweighs all of those together. An edge is then dug just if it meets some demand.
 #[derive(Clone, Copy)]
 pub(crate) struct Measure {
@@ -30,12 +33,14 @@ impl Measure {
     }
 }
 
-/// An edge or a root's opening, numbered by half the id of its arcs.
+/// An edge, a root's opening or a waiver, numbered by half the id of its arcs.
 #[derive(Clone, Copy)]
 pub(crate) struct Span {
     pub number: u32,
     /// Labels: the tail and the head of its first arc.
     pub ends: [u32; 2],
+    /// For a waiver, the demand of its terminal.
+    pub waived: Option<i64>,
 }
 
 impl Span {
@@ -47,10 +52,10 @@ impl Span {
     pub fn arc_from(self, model: &Model, tail: u32) -> Option<u32> {
         let head = self.other_end(tail);
         let exists = head != 0 && (tail == 0 || model.has_arc(tail - 1, head - 1));
-        exists.then_some(2 * self.number + u32::from(tail != self.ends[0]))
+        exists.then_some(2 * self.number + u32::from(tail != self.ends[0] || self.waived.is_some()))
     }
 
-    /// `None` for an opening.
+    /// `None` for an opening or a waiver.
     pub fn edge(self, model: &Model) -> Option<Edge> {
         match model.meaning(2 * self.number) {
             Meaning::Trench(link) => Some(model.problem.network.edge(link.edge)),
@@ -74,8 +79,11 @@ impl Span {
                 scale.whole(problem.cable_price(), edge.cable),
             ),
             None => {
-                let root = &problem.vertices()[self.ends[1] as usize - 1];
-                (scale.whole(1.0, root.opening_cost), 0)
+                let point = &problem.vertices()[self.ends[1] as usize - 1];
+                (
+                    scale.whole(1.0, point.revenue.unwrap_or(point.opening_cost)),
+                    0,
+                )
             }
         }
     }
@@ -101,7 +109,7 @@ impl Decomposition {
     /// By depth-first search from the source (Hopcroft and Tarjan, 1973).
     pub fn new(model: &Model) -> Self {
         let (measure, mut demands) = own_demands(model);
-        let spans = spans(model);
+        let spans = spans(model, &demands);
         let at_both_ends = (0..)
             .zip(&spans)
             .flat_map(|(place, span)| span.ends.map(|end| (end, place)));
@@ -175,12 +183,12 @@ impl Decomposition {
 }
 
 fn own_demands(model: &Model) -> (Measure, Vec<i64>) {
-    let (vertices, needed) = (model.problem.vertices(), model.problem.network.needed());
+    let (vertices, wanted) = (model.problem.vertices(), model.problem.network.wanted());
     let cables = vertices.iter().map(|vertex| i64::from(vertex.demand));
     let is_bare = cables
         .clone()
-        .zip(needed)
-        .map(|(cables, is_needed)| is_needed && cables == 0);
+        .zip(wanted)
+        .map(|(cables, is_wanted)| is_wanted && cables == 0);
     let measure = Measure {
         divisor: cables.clone().fold(0, super::scale::gcd).max(1),
         weight: 1 + is_bare.clone().filter(|&is_bare| is_bare).count() as i64,
@@ -190,15 +198,23 @@ fn own_demands(model: &Model) -> (Measure, Vec<i64>) {
     (measure, demands.collect())
 }
 
-fn spans(model: &Model) -> Vec<Span> {
+fn spans(model: &Model, demands: &[i64]) -> Vec<Span> {
     let network = &model.problem.network;
     let edges = (0..).zip(network.all_edges()).map(|(number, edge)| Span {
         number,
         ends: [edge.from + 1, edge.to + 1],
+        waived: None,
     });
-    let openings = network.roots().map(|root| Span {
-        number: network.edge_count() as u32 + root,
-        ends: [0, root + 1],
+    let from_source = |vertex: u32, waived| Span {
+        number: network.edge_count() as u32 + vertex,
+        ends: [0, vertex + 1],
+        waived,
+    };
+    let openings = network.roots().map(|root| from_source(root, None));
+    let optional = (0..).zip(network.needed()).filter(|&(vertex, is_needed)| {
+        !is_needed && network.vertices[vertex as usize].revenue.is_some()
     });
-    edges.chain(openings).collect()
+    let waivers =
+        optional.map(|(vertex, _)| from_source(vertex, Some(demands[vertex as usize + 1])));
+    edges.chain(openings).chain(waivers).collect()
 }

@@ -274,8 +274,58 @@ impl Graph {
     }
 
     #[inline]
-    pub fn is_terminal(&self, vertex: u32) -> bool {
+    pub fn is_needed(&self, vertex: u32) -> bool {
         vertex != 0 && !self.is_optional(vertex)
+    }
+
+    /// What leaving it out costs.
+    #[inline]
+    pub fn revenue(&self, vertex: u32) -> i64 {
+        self.unused_arc(vertex)
+            .map_or(0, |arc| self.arcs[arc as usize].trench)
+    }
+
+    /// Whether it may be left out, and that changes no cost but its trench's.
+    #[inline]
+    pub fn is_junction(&self, vertex: u32) -> bool {
+        self.is_optional(vertex) && self.cables[vertex as usize] == 0 && self.revenue(vertex) == 0
+    }
+
+    #[inline]
+    pub fn is_terminal(&self, vertex: u32) -> bool {
+        vertex != 0 && !self.is_junction(vertex)
+    }
+
+    /// The unused arc of a terminal, by which it is left out.
+    #[inline]
+    pub fn waiver(&self, vertex: u32) -> Option<usize> {
+        self.unused_arc(vertex)
+            .filter(|_| !self.is_junction(vertex))
+            .map(|arc| arc as usize)
+    }
+
+    pub fn has_optional_terminals(&self) -> bool {
+        self.vertices().any(|vertex| self.waiver(vertex).is_some())
+    }
+
+    /// What the cables of a vertex cost on their shortest path. If it may be left out, at most `CAP`.
+    pub fn shortest_cables(&self, vertex: u32) -> i128 {
+        let cost =
+            i128::from(self.cables[vertex as usize]) * i128::from(self.distance[vertex as usize]);
+        if self.is_optional(vertex) {
+            cost.min(CAP.into())
+        } else {
+            cost
+        }
+    }
+
+    /// What an arc adds to the [base cost](Self::base_cost), detours aside.
+    pub fn net_trench(&self, arc: usize) -> i64 {
+        let arc = &self.arcs[arc];
+        match arc.kind {
+            Kind::Unused => arc.trench - self.shortest_cables(arc.head) as i64,
+            _ => arc.trench,
+        }
     }
 
     /// How many vertices have no way in but an opening, among the arcs that are `alive`.
@@ -297,9 +347,9 @@ impl Graph {
         from_source.any(|&arc| self.decides_root(arc as usize))
     }
 
-    /// The vertices that every layout connects; each has its own flow.
+    /// Each has its own flow.
     pub fn terminals(&self) -> impl Iterator<Item = u32> + '_ {
-        self.vertices().filter(|&vertex| !self.is_optional(vertex))
+        self.vertices().filter(|&vertex| !self.is_junction(vertex))
     }
 
     /// Whether there are so many arcs that some vertex has two ways in.
@@ -307,7 +357,7 @@ impl Graph {
         self.arcs.len() >= self.len()
     }
 
-    /// Whether more than a fifth of the vertices may be left out, and serve no other district.
+    /// Whether more than a fifth of the vertices are junctions, and serve no other district.
     pub fn has_many_junctions(&self) -> bool {
         let optional = self.len() - self.terminals().count();
         5 * optional.saturating_sub(self.border_terminals) > self.len()
@@ -327,18 +377,15 @@ impl Graph {
     pub fn has_free_trenches(&self) -> bool {
         self.arcs
             .iter()
-            .all(|arc| arc.trench == 0 || arc.kind == Kind::Opening)
+            .all(|arc| arc.trench == 0 || arc.kind != Kind::Trench)
     }
 
-    /// What every layout pays: the constant, and each cable's shortest path.
+    /// The constant, and each cable's shortest path. A terminal that is left out gets its own back.
     pub fn base_cost(&self) -> i128 {
-        let cable = |(&cables, &distance): (&i64, &i64)| i128::from(cables) * i128::from(distance);
         self.constant
             + self
-                .cables
-                .iter()
-                .zip(&self.distance)
-                .map(cable)
+                .vertices()
+                .map(|vertex| self.shortest_cables(vertex))
                 .sum::<i128>()
     }
 

@@ -3,7 +3,7 @@
 //! Vertex 0 is the source, and vertex `v + 1` is the problem's vertex `v`. A layout is an
 //! arborescence: one arc into each vertex. A root is entered by an opening arc from the source. A
 //! vertex that a layout may leave out has an "unused" arc from the source, which no cable takes and
-//! no arc follows. An endpoint lacks the arcs that would pass through it, so no reduction or bound
+//! no arc follows. It costs the vertex's revenue. An endpoint lacks the arcs that would pass through it, so no reduction or bound
 //! needs to know of endpoints. docs/certificate.md defines all this exactly.
 
 mod block;
@@ -113,6 +113,13 @@ impl<'a> Model<'a> {
             cost += i128::from(self.whole_trench(&edge, trench.demand));
             cost += i128::from(trench.demand) * whole(problem.cable_price(), edge.cable);
         }
+        for (vertex, is_entered) in (0..).zip(layout.entered(problem)) {
+            cost += if is_entered {
+                0
+            } else {
+                whole(1.0, problem.revenue(vertex))
+            };
+        }
         let opened = layout
             .root_vertices
             .iter()
@@ -164,7 +171,8 @@ impl<'a> Model<'a> {
                 ));
             }
             if self.optional[index as usize] {
-                arcs.push(from_source(id + 1, Kind::Unused, 0));
+                let revenue = self.scale.whole(1.0, self.problem.revenue(index));
+                arcs.push(from_source(id + 1, Kind::Unused, revenue));
             }
         }
         let cables = std::iter::once(0)

@@ -31,10 +31,11 @@ impl Scale {
     pub fn new(problem: &Problem, first_cost: f64) -> Self {
         let plain = Self::inexact(first_cost);
         let prices = &problem.scenario;
-        let openings = problem
+        // No point has both.
+        let of_points = problem
             .vertices()
             .iter()
-            .map(|vertex| (1.0, vertex.opening_cost));
+            .map(|vertex| (1.0, vertex.revenue.unwrap_or(vertex.opening_cost)));
         // Lengths that are all whole are multiples of 1, which spares a look at each.
         let edges: Box<dyn Iterator<Item = Edge>> = match problem.network.edges {
             Edges::Complete { metric, .. } if metric != Metric::Horizontal => {
@@ -60,7 +61,7 @@ impl Scale {
                 )
         });
         let mut unit = 0;
-        for (price, weight) in openings.chain(weights) {
+        for (price, weight) in of_points.chain(weights) {
             let (whole, exact) = plain.floor(price, weight);
             if whole < CAP {
                 unit = gcd(whole, unit);

@@ -35,21 +35,40 @@ impl Tree {
             .then_some(Self { arcs, cost })
     }
 
-    /// Like [`new`](Self::new), after marking optional vertices that lead nowhere as unused.
+    /// Like [`new`](Self::new), after marking the optional vertices as unused whose branch does not
+    /// pay: those that lead nowhere, or earn less than they cost.
     pub fn trimmed(graph: &Graph, mut arcs: Vec<u32>) -> Option<Self> {
-        if graph.vertices().any(|vertex| graph.is_optional(vertex)) {
-            let mut wanted: Vec<bool> = (0..graph.len() as u32)
-                .map(|vertex| !graph.is_optional(vertex))
-                .collect();
-            for &vertex in outward(graph, &arcs)[1..].iter().rev() {
-                wanted[graph.arcs[arcs[vertex as usize] as usize].tail as usize] |=
-                    wanted[vertex as usize];
-            }
-            for vertex in graph.vertices().filter(|&vertex| !wanted[vertex as usize]) {
-                arcs[vertex as usize] = graph.unused_arc(vertex)?;
-            }
+        if graph.vertices().all(|vertex| !graph.is_optional(vertex)) {
+            return Self::new(graph, arcs);
+        }
+        let order = outward(graph, &arcs);
+        let cables = cable_costs(graph, &arcs, &order);
+        let (mut gains, mut is_kept) = (vec![0; graph.len()], vec![false; graph.len()]);
+        let mut is_needed: Vec<bool> = (0..graph.len() as u32)
+            .map(|at| !graph.is_optional(at))
+            .collect();
+        for &vertex in order[1..].iter().rev() {
+            let (at, arc) = (vertex as usize, &graph.arcs[arcs[vertex as usize] as usize]);
+            let own_cables = i128::from(graph.cables[at]) * cables[at].unwrap_or(0);
+            gains[at] += i128::from(graph.revenue(vertex) - arc.trench) - own_cables;
+            is_kept[at] = is_needed[at] || (gains[at] > 0 && cables[at].is_some());
+            is_needed[arc.tail as usize] |= is_needed[at];
+            gains[arc.tail as usize] += gains[at].max(0);
+        }
+        is_kept[0] = true;
+        for &vertex in &order[1..] {
+            is_kept[vertex as usize] &=
+                is_kept[graph.arcs[arcs[vertex as usize] as usize].tail as usize];
+        }
+        for vertex in graph.vertices().filter(|&vertex| !is_kept[vertex as usize]) {
+            arcs[vertex as usize] = graph.unused_arc(vertex)?;
         }
         Self::new(graph, arcs)
+    }
+
+    /// By vertex: what a cable to it costs, if it is connected.
+    pub fn cable_costs(&self, graph: &Graph) -> Vec<Option<i128>> {
+        cable_costs(graph, &self.arcs, &outward(graph, &self.arcs))
     }
 
     /// The tree with the arc of id `ids[label]` into each vertex.
@@ -134,6 +153,17 @@ impl Tree {
     pub fn holds(&self, graph: &Graph, arc: usize) -> bool {
         self.arcs[graph.arcs[arc].head as usize] as usize == arc
     }
+}
+
+fn cable_costs(graph: &Graph, arcs: &[u32], outward: &[u32]) -> Vec<Option<i128>> {
+    let mut costs = vec![None; graph.len()];
+    costs[0] = Some(0);
+    for &vertex in &outward[1..] {
+        let arc = &graph.arcs[arcs[vertex as usize] as usize];
+        let before = costs[arc.tail as usize].filter(|_| arc.kind != Kind::Unused);
+        costs[vertex as usize] = before.map(|cost| cost + i128::from(arc.cable));
+    }
+    costs
 }
 
 /// The vertices that the arcs reach from the source, each after its parent.

@@ -196,7 +196,8 @@ impl Problem {
         let roots_by_tree = Lists::new(count, roots_by_tree.into_iter());
 
         let in_layout = |v: u32| {
-            self.vertices()[v as usize].role == Role::Terminal || !leaving.of(v).is_empty()
+            let vertex = &self.vertices()[v as usize];
+            (vertex.role == Role::Terminal && vertex.revenue.is_none()) || !leaving.of(v).is_empty()
         };
         let unreached: Vec<u32> = (0..count as u32)
             .filter(|&v| in_layout(v) && roots_by_tree.of(trees.find(v)).is_empty())
@@ -227,17 +228,11 @@ impl Problem {
 
     /// Checks a priced forest against the terminals, the required edges and all limits.
     pub(crate) fn check_layout(&self, layout: &Layout) -> Result<()> {
-        let is_terminal = |vertex: u32| self.vertices()[vertex as usize].role == Role::Terminal;
-        let connected = layout
-            .trenches
+        let terminals = self
+            .vertices()
             .iter()
-            .filter(|trench| is_terminal(trench.link.to))
-            .count();
-        if connected
-            != (0..self.vertex_count() as u32)
-                .filter(|&vertex| is_terminal(vertex))
-                .count()
-        {
+            .filter(|vertex| vertex.role == Role::Terminal);
+        if layout.connected + layout.left_out.len() != terminals.count() {
             return Err(Error::rejected("a terminal is unreached"));
         }
         self.check_endpoints(layout)?;

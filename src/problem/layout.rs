@@ -44,7 +44,7 @@ pub struct Trench {
     pub(crate) demand: u64,
 }
 
-/// Trenches that connect every terminal to a root, with what they cost.
+/// Trenches that connect the terminals to a root, with what they cost.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Layout {
@@ -52,7 +52,11 @@ pub struct Layout {
     pub trenches: Vec<Trench>,
     /// The roots that it uses.
     pub roots: Vec<String>,
-    /// The sum of the cable, trench, size and opening costs.
+    /// The number of terminals that it connects.
+    pub connected: usize,
+    /// The others, each of which has a [revenue](crate::Scenario::revenue).
+    pub left_out: Vec<String>,
+    /// The sum of the cable, trench, size and opening costs, and of `lost_revenue`.
     pub cost: f64,
     /// The cable price times `load_length`.
     pub cable_cost: f64,
@@ -65,6 +69,10 @@ pub struct Layout {
     pub size_cost: f64,
     /// What the used roots cost.
     pub opening_cost: f64,
+    /// That of the terminals which it connects.
+    pub revenue: f64,
+    /// That of those which it leaves out.
+    pub lost_revenue: f64,
     /// The length of all cables.
     pub cable_length: f64,
     /// The sum of each terminal's load times the length of its path. With no loads it is
@@ -82,9 +90,13 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// Prices a forest, without the branches that reach nothing which is needed.
+    /// Prices a forest, without the branches that reach no terminal and no required edge.
     pub(crate) fn trimmed(problem: &Problem, links: &[Link]) -> Self {
-        let mut wanted = problem.network.needed();
+        Self::reaching(problem, links, problem.network.wanted())
+    }
+
+    /// Prices the branches that reach a `wanted` vertex.
+    pub(crate) fn reaching(problem: &Problem, links: &[Link], mut wanted: Vec<bool>) -> Self {
         let ordered = outward(problem, links);
         for link in ordered.iter().rev() {
             wanted[link.from as usize] |= wanted[link.to as usize];
@@ -169,12 +181,27 @@ impl Layout {
         let opening_cost = root_vertices.iter().fold(0.0, |sum, &root| {
             sum + problem.vertices()[root as usize].opening_cost
         });
+        let (mut connected, mut left_out) = (0, Vec::new());
+        let (mut revenue, mut lost_revenue) = (0.0, 0.0);
+        for (vertex, is_entered) in problem.vertices().iter().zip(entered(problem, &trenches)) {
+            if is_entered {
+                connected += usize::from(vertex.role == Role::Terminal);
+                revenue += vertex.revenue.unwrap_or(0.0);
+            } else if let Some(lost) = vertex.revenue {
+                left_out.push(vertex.name.clone());
+                lost_revenue += lost;
+            }
+        }
         Self {
+            connected,
+            left_out,
+            revenue,
+            lost_revenue,
             roots: root_vertices
                 .iter()
                 .map(|&root| problem.name(root).to_owned())
                 .collect(),
-            cost: cable_cost + trench_cost + size_cost + opening_cost,
+            cost: cable_cost + trench_cost + size_cost + opening_cost + lost_revenue,
             soft_crossings: trenches.iter().map(|trench| trench.soft_crossings).sum(),
             trenches,
             cable_cost,
@@ -197,13 +224,26 @@ impl Layout {
 
     /// What neither the cable price nor the trench price changes.
     pub(crate) fn fixed_cost(&self) -> f64 {
-        self.opening_cost + self.drop_cost + self.size_cost
+        self.opening_cost + self.drop_cost + self.size_cost + self.lost_revenue
+    }
+
+    /// By vertex: whether a trench leads to it.
+    pub(crate) fn entered(&self, problem: &Problem) -> Vec<bool> {
+        entered(problem, &self.trenches)
     }
 
     /// What the trench price is paid on.
     pub(crate) fn trench_weight(&self) -> f64 {
         self.weighted_length + self.crossing_length
     }
+}
+
+fn entered(problem: &Problem, trenches: &[Trench]) -> Vec<bool> {
+    let mut is_entered = vec![false; problem.vertex_count()];
+    for trench in trenches {
+        is_entered[trench.link.to as usize] = true;
+    }
+    is_entered
 }
 
 /// The links in depth-first order from the roots, the same whatever order they come in.

@@ -11,6 +11,7 @@ mod metric;
 mod names;
 mod network;
 mod parallel;
+mod revenue;
 mod scenario;
 mod sizes;
 mod unsettled;
@@ -54,6 +55,10 @@ impl Problem {
     pub(crate) fn new(mut network: Network, scenario: &Scenario) -> Result<Self> {
         let mut scenario = scenario.clone();
         scenario.loads = loads::count_in_steps(&mut network, &scenario)?;
+        scenario.counts_revenues = network
+            .vertices
+            .iter()
+            .any(|vertex| vertex.revenue.is_some());
         // With no streets there is no rule to record, and what names none reads back as this.
         if !network.follows_streets {
             scenario.drops = Drops::Nearest;

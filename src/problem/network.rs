@@ -10,7 +10,7 @@ use crate::collections::{Lists, NONE};
 pub enum Role {
     /// Where cables end. Of several roots, a layout need not use all.
     Root,
-    /// A point that must be connected.
+    /// A point that must be connected, unless it has a revenue.
     Terminal,
     /// A place where a trench may fork or pass, but need not go.
     Junction,
@@ -38,6 +38,8 @@ pub(crate) struct Vertex {
     pub load: Option<Quantity>,
     /// What prices and limits count: its cables, or its load in steps.
     pub demand: u32,
+    /// That of a terminal which may be left out.
+    pub revenue: Option<f64>,
     /// Zero for all but roots.
     pub opening_cost: f64,
     /// Whether no cable passes through it: no trench leaves such a terminal, or enters such a root.
@@ -188,13 +190,19 @@ impl Network {
         (0..).zip(listed).filter(|(_, edge)| edge.required)
     }
 
-    /// For each vertex, whether every layout holds it: terminals, and the ends of required edges.
+    /// For each vertex, whether every layout holds it: terminals with no revenue, and the ends of
+    /// required edges.
     pub fn needed(&self) -> Vec<bool> {
-        let mut needed: Vec<bool> = self
-            .vertices
-            .iter()
-            .map(|vertex| vertex.role == Role::Terminal)
-            .collect();
+        self.with_required_ends(|vertex| vertex.role == Role::Terminal && vertex.revenue.is_none())
+    }
+
+    /// For each vertex, whether a trench that ends there is of any use.
+    pub fn wanted(&self) -> Vec<bool> {
+        self.with_required_ends(|vertex| vertex.role == Role::Terminal)
+    }
+
+    fn with_required_ends(&self, is_meant: fn(&Vertex) -> bool) -> Vec<bool> {
+        let mut needed: Vec<bool> = self.vertices.iter().map(is_meant).collect();
         for (_, edge) in self.required_edges() {
             needed[edge.from as usize] = true;
             needed[edge.to as usize] = true;

@@ -57,6 +57,9 @@ pub struct Scenario {
     pub(crate) cables: u32,
     pub(crate) load: Option<Quantity>,
     pub(crate) loads: Loads,
+    pub(crate) revenue: Option<f64>,
+    /// Whether those that terminals state count. For a problem and its proofs: whether it has any.
+    pub(crate) counts_revenues: bool,
     pub(crate) ratings: bool,
     pub(crate) opening_cost: f64,
     pub(crate) junctions: Junctions,
@@ -88,6 +91,8 @@ impl Default for Scenario {
             cables: 1,
             load: None,
             loads: Loads::AsStated,
+            revenue: None,
+            counts_revenues: true,
             opening_cost: 0.0,
             junctions: Junctions::Given,
             forks: Vec::new(),
@@ -308,6 +313,7 @@ impl Scenario {
         check_amount("⟦--drop-cost⟧", self.drop_cost.unwrap_or(0.0))?;
         check_amount("⟦--soft-cost⟧", self.soft_cost)?;
         check_amount("⟦--opening-cost⟧", self.opening_cost)?;
+        check_amount("⟦--revenue⟧", self.revenue.unwrap_or(0.0))?;
         check_amount("⟦--max-edge⟧", self.max_edge.unwrap_or(0.0))?;
         check_amount("⟦--clearance⟧", self.clearance.unwrap_or(0.0))?;
         check_amount("⟦--snap⟧", self.snap.unwrap_or(0.0))?;

@@ -65,19 +65,24 @@ pub(super) fn write(problem: &Problem, output: &mut dyn Write) -> Result<()> {
     let (width, more) = match () {
         () if problem.scenario.limits.no_crossings => (HEADERS.len(), 6 + usize::from(has_bends)),
         () if problem.has_limits => (HEADERS.len(), 4),
-        () if is_plain(problem) && !problem.has_loads() => (4, 0),
+        () if is_plain(problem) && !problem.has_loads() && !problem.has_revenues() => (4, 0),
         () => (HEADERS.len(), 0),
     };
     // These come last, each only if it is needed.
-    let is_last = [problem.limits_branches(), problem.has_loads()];
-    let last = |cells: [String; 2]| {
+    let is_last = [
+        problem.limits_branches(),
+        problem.has_loads(),
+        problem.has_revenues(),
+    ];
+    let last = |cells: [String; 3]| {
         (cells.into_iter().zip(is_last))
             .filter(|own| own.1)
             .map(|own| own.0)
     };
     let headers = HEADERS[..width].iter().chain(&OF_LIMITS[..more]);
     let headers = headers.copied().map(String::from);
-    writer.write_record(headers.chain(last(["max_branches", "load"].map(String::from))))?;
+    writer
+        .write_record(headers.chain(last(["max_branches", "load", "revenue"].map(String::from))))?;
     let quantity = |demand: Option<u32>| cell(demand.map(|demand| problem.quantity(demand)));
     let mut write_row = |cells: [&str; 8], of_point, of_limits: &dyn Fn() -> [String; 7]| {
         let of_limits = if more > 0 {
@@ -114,6 +119,7 @@ pub(super) fn write(problem: &Problem, output: &mut dyn Write) -> Result<()> {
             [
                 cell(problem.limits_at(index).max_branches),
                 cell(vertex.load),
+                cell(vertex.revenue),
             ],
             &|| {
                 let (limits, [x, y]) = (

@@ -112,8 +112,8 @@ pub(super) fn report(solved: &Solved) -> Result<String> {
         .collect();
     let savings = match () {
         () if solved.has_sizes() => limits::orders(solved).html(),
-        // The simple trees would break the limits.
-        () if problem.has_limits => String::new(),
+        // The simple trees would break the limits, or connect others.
+        () if problem.has_limits || problem.has_revenues() => String::new(),
         () => savings(solved)?.html(),
     };
     let schedules = if layout.trenches.len() <= MOST_SCHEDULED {

@@ -116,7 +116,7 @@ fn summary(solved: &Solved) -> Value {
         "cable_cost": scenario.cable_cost,
         "trench_cost": scenario.trench_cost,
         "soft_cost": scenario.soft_cost,
-        "costs": {"cable": layout.cable_cost, "trench": layout.trench_cost, "opening": layout.opening_cost},
+        "costs": {"cable": layout.cable_cost, "trench": layout.trench_cost, "opening": layout.opening_cost, "lost_revenue": layout.lost_revenue},
         "nodes": outcome.nodes,
         "cuts": outcome.cuts,
         "seconds": outcome.seconds,
@@ -131,6 +131,10 @@ fn summary(solved: &Solved) -> Value {
         "clearance": scenario.clearance,
         "nearest_pass": nearest_pass,
     });
+    result["connected"] = json!(layout.connected);
+    result["left_out"] = json!(layout.left_out);
+    result["revenue"] = json!(layout.revenue);
+    result["profit"] = json!(layout.profit());
     super::limits::add_to(&mut result, solved);
     add_columns(&mut result, solved.site);
     result

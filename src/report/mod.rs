@@ -131,6 +131,11 @@ impl<'a> Report<'a> {
                 "under limits only the whole directed formulation holds; leave out ⟦--formulation⟧ and ⟦--drop-dominated⟧"
             );
         }
+        if problem.has_revenues() && formulation != Formulation::Directed {
+            bad_input!(
+                "the paper's formulations connect every terminal; leave out ⟦--formulation⟧, or the revenues"
+            );
+        }
         Ok(Self(Subject::Model {
             problem,
             formulation,

@@ -170,6 +170,7 @@ fn reason(rule: Rule) -> &'static str {
         Rule::Load => {
             "Ruled out since each would lift the bound to the best layout, or cannot add up"
         }
+        Rule::Unprofitable => "Ruled out since the revenue beyond them cannot pay for them",
         Rule::DeadEnd => "Ruled out as dead ends, which lead to no terminal",
         Rule::LongEdge => "Ruled out as too long, since a path is no dearer to dig or to cable",
         Rule::Block => {

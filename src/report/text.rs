@@ -71,6 +71,37 @@ fn drop_facts(solved: &Solved, length: &dyn Fn(f64) -> String) -> Option<(&'stat
     ))
 }
 
+fn revenue_facts(solved: &Solved) -> Vec<(&'static str, String)> {
+    let layout = solved.layout();
+    if !solved.problem.has_revenues() {
+        return Vec::new();
+    }
+    let all = counted(layout.connected + layout.left_out.len(), "terminal");
+    let names = match layout.left_out.is_empty() {
+        true => "none".into(),
+        false => listed(layout.left_out.iter().map(String::as_str)),
+    };
+    vec![
+        ("connected", format!("{} of {all}", layout.connected)),
+        (
+            "left out",
+            format!(
+                "{names}; the cost includes {} of lost revenue",
+                figure(layout.lost_revenue)
+            ),
+        ),
+        (
+            "profit",
+            format!(
+                "{} = {} of revenue, less {} to build",
+                figure(layout.profit()),
+                figure(layout.revenue),
+                figure(layout.building_cost())
+            ),
+        ),
+    ]
+}
+
 /// The result, as names and values.
 pub(super) fn facts(solved: &Solved) -> Vec<(&'static str, String)> {
     let (outcome, layout, prices) = (solved.outcome, solved.layout(), &solved.problem.scenario);
@@ -160,6 +191,7 @@ pub(super) fn facts(solved: &Solved) -> Vec<(&'static str, String)> {
             ),
         ));
     }
+    facts.extend(revenue_facts(solved));
     let junctions: Vec<bool> = solved
         .problem
         .vertices()

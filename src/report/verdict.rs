@@ -57,6 +57,7 @@ fn options(site: &Site, scenario: &Scenario) -> Vec<String> {
         ("max-cables", limits.max_cables.map(|most| most.0)),
         ("root-capacity", limits.root_capacity.map(|most| most.0)),
         ("load", scenario.load.map(|load| load.0)),
+        ("revenue", scenario.revenue),
         ("max-feeders", limits.max_feeders.map(f64::from)),
         ("max-branches", limits.max_branches.map(f64::from)),
         ("reach", limits.reach),
@@ -85,6 +86,10 @@ fn options(site: &Site, scenario: &Scenario) -> Vec<String> {
     let is_loaded = |point: &Point| point.role == Role::Terminal && point.load.is_some();
     if scenario.loads == Loads::Unused && site.points.iter().any(is_loaded) {
         options.push("⟦--column load=⟧".into());
+    }
+    let has_revenue = |point: &Point| point.role == Role::Terminal && point.revenue.is_some();
+    if !scenario.counts_revenues && site.points.iter().any(has_revenue) {
+        options.push("⟦--column revenue=⟧".into());
     }
     if site.has_streets() && scenario.drops == Drops::Nearest {
         options.push("⟦--drops nearest⟧".into());
@@ -176,6 +181,19 @@ pub(super) fn text(site: &Site, problem: &Problem, verdict: &Verdict) -> Message
         .collect();
     if !decided.is_empty() {
         facts.push(("in the file", decided.join(", ")));
+    }
+    if problem.has_revenues() {
+        let optional = problem
+            .vertices()
+            .iter()
+            .filter(|vertex| vertex.revenue.is_some());
+        facts.push((
+            "revenues",
+            format!(
+                "{} may be left out; the cost includes what that loses",
+                counted(optional.count(), "terminal")
+            ),
+        ));
     }
     facts.extend(column_facts(site));
     facts.extend([

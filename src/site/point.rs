@@ -17,6 +17,8 @@ pub struct Point {
     pub(crate) cables: Option<u32>,
     /// One that cannot be read is a fault only where loads count.
     pub(crate) load: Option<Result<Quantity>>,
+    /// Likewise.
+    pub(crate) revenue: Option<Result<f64>>,
     /// In MW, as a wind farm's file gives it: a turbine's power, or a substation's capacity.
     pub(crate) rating: Option<Result<f64>>,
     pub(crate) opening_cost: Option<f64>,
@@ -46,6 +48,7 @@ impl Point {
             at: None,
             cables: None,
             load: None,
+            revenue: None,
             rating: None,
             opening_cost: None,
             zone: None,
@@ -93,6 +96,15 @@ impl Point {
     pub fn load(self, load: f64) -> Self {
         Self {
             load: Some(Ok(Quantity::new(load))),
+            ..self
+        }
+    }
+
+    /// What a terminal earns if it is connected. It may then be left out, which loses that.
+    #[must_use]
+    pub fn revenue(self, revenue: f64) -> Self {
+        Self {
+            revenue: Some(Ok(revenue)),
             ..self
         }
     }

@@ -7,7 +7,7 @@ use crate::error::{Error, Result, bad_input, listed, quoted};
 use crate::geometry::bits;
 use crate::listener::warning;
 use crate::problem::{
-    Junctions, Loads, Metric, PointLimits, Position, Quantity, Role, Scenario, Vertex,
+    Junctions, Loads, Metric, PointLimits, Position, Quantity, Role, Scenario, Vertex, check_amount,
 };
 use std::collections::HashSet;
 
@@ -37,6 +37,7 @@ pub(super) fn placed<'a>(
         watch.poll(count, "placing points")?;
         let mut vertex = vertex(point, scenario);
         vertex.load = load(point, scenario, loaded)?;
+        vertex.revenue = revenue(point, scenario)?;
         if let Some([x, y, z]) = point.at {
             let position = frame
                 .to_plane([x, y])
@@ -157,6 +158,11 @@ fn warn_of_idle_values(points: &[Point]) {
         "load",
         |point| matches!(point.load, Some(Ok(load)) if load.0 != 0.0),
     );
+    warn(
+        Role::Terminal,
+        "revenue",
+        |point| matches!(point.revenue, Some(Ok(revenue)) if revenue != 0.0),
+    );
     warn(Role::Terminal, "reach limit", |point| {
         point.limits.reach.is_some()
     });
@@ -184,6 +190,17 @@ fn load(point: &Point, scenario: &Scenario, loaded: Option<&Point>) -> Result<Op
     }
 }
 
+fn revenue(point: &Point, scenario: &Scenario) -> Result<Option<f64>> {
+    if point.role != Role::Terminal || !scenario.counts_revenues {
+        return Ok(None);
+    }
+    let given = point.revenue.clone().or(scenario.revenue.map(Ok));
+    let checked = given
+        .map(|own| check_amount("its revenue", own?))
+        .transpose();
+    checked.map_err(|error| error.at(point.label()))
+}
+
 /// A point under the scenario, not yet placed.
 fn vertex(point: &Point, scenario: &Scenario) -> Vertex {
     let cables = match point.role {
@@ -196,6 +213,7 @@ fn vertex(point: &Point, scenario: &Scenario) -> Vertex {
         role: point.role,
         cables,
         load: None,
+        revenue: None,
         demand: cables,
         opening_cost: if point.role == Role::Root {
             point.opening_cost.unwrap_or(scenario.opening_cost).abs()

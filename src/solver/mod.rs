@@ -160,6 +160,11 @@ impl<'a> Solver<'a> {
                 "the paper's formulations have no limits on the layout; leave out ⟦--formulation⟧ and ⟦--relaxation⟧"
             );
         }
+        if self.problem.has_revenues() && undirected {
+            bad_input!(
+                "the paper's formulations connect every terminal; leave out ⟦--formulation⟧, or the revenues"
+            );
+        }
         if self.outputs.certificate.is_some() && (undirected || options.relaxation_only) {
             bad_input!(
                 "certificates come from a search on the directed formulation; leave out \

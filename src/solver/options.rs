@@ -104,6 +104,8 @@ pub enum Technique {
     Blocks,
     /// Merging neighbours in a chain of terminals, where the trench between them always pays.
     Chains,
+    /// Merging the terminals of a dead end that pay together, and dropping those that never do.
+    Pruning,
     /// Exchanging whole stretches between forks and terminals, in every new layout.
     KeyPaths,
     /// Searching the districts of a large site apart, and adding up their bounds.

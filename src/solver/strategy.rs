@@ -165,6 +165,7 @@ pub fn suits_bids(graph: &Graph) -> bool {
         .filter(|&&arc| graph.decides_root(arc as usize))
         .count();
     roots >= 2
+        && !graph.has_optional_terminals()
         && graph.openings.is_none_or(|limit| limit > 0)
         && roots * graph.arcs.len() <= MOST_TABLE_WORK
         && roots * graph.terminals().count() <= MOST_TABLE_COSTS
@@ -199,10 +200,10 @@ pub fn moves(problem: &Problem) -> Chosen<Moves> {
             Moves::Exchanges,
             "annealing by exchanges, as few terminals are neighbours",
         )
-    } else if has_reach {
+    } else if has_reach || problem.has_revenues() {
         (
             Moves::Exchanges,
-            "annealing by exchanges, which mind a reach",
+            "annealing by exchanges, which mind a reach and revenues",
         )
     } else {
         (
@@ -225,9 +226,9 @@ pub fn limited_bound(problem: &Problem, request: Request) -> Chosen<LimitedBound
     let vertices = problem.vertex_count();
     let is_sparse = 2 * problem.edge_count() < SPARSE_ARCS * vertices;
     let cycles = (problem.edge_count() + problem.network.roots().count()).saturating_sub(vertices);
-    let bare = problem.network.needed().into_iter().zip(problem.vertices());
+    let bare = problem.network.wanted().into_iter().zip(problem.vertices());
     let bare = bare
-        .filter(|(is_needed, vertex)| *is_needed && vertex.demand == 0)
+        .filter(|(is_wanted, vertex)| *is_wanted && vertex.demand == 0)
         .count();
     let demand = u128::from(problem.all_demand() + 1) * (bare as u128 + 1);
     // Draws are weak on many cycles, and the LP is weak by about as much as sizes add to the cost.

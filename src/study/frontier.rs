@@ -162,16 +162,17 @@ pub fn frontier(problem: &Problem, range: (f64, f64), options: &Options) -> Resu
     if lowest >= highest {
         bad_input!("the range of ratios, {lowest} to {highest}, is empty; put the lower end first");
     }
-    // Opening costs, size costs and a drop price do not scale with the prices, so with them the
+    // Opening costs, size costs, revenues and a drop price do not scale with the prices, so with them the
     // cable price must stay as given.
     let mut opening_costs = problem.vertices().iter().map(|vertex| vertex.opening_cost);
     let has_fixed_costs = opening_costs.any(|cost| cost > 0.0)
         || problem.scenario.drop_cost > Some(0.0)
-        || !problem.sizes.costs.is_empty();
+        || !problem.sizes.costs.is_empty()
+        || problem.has_revenues();
     let cable_cost = problem.scenario.cable_cost;
     if has_fixed_costs && (highest.is_infinite() || cable_cost == 0.0) {
         bad_input!(
-            "with opening costs, size costs or a drop price the frontier needs a positive ⟦--cable-cost⟧ and a \
+            "with opening costs, size costs, revenues or a drop price the frontier needs a positive ⟦--cable-cost⟧ and a \
              finite ⟦--range⟧, such as 0:100"
         );
     }

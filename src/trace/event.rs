@@ -198,6 +198,8 @@ pub(crate) enum Rule {
     LongEdge,
     Block,
     Districts,
+    /// Branches whose revenue cannot pay for them.
+    Unprofitable,
     /// It only counts ranges of loads.
     Load,
     /// The arcs are fixed in; under the rules above they are fixed out.

@@ -32,6 +32,7 @@ mod ordinary_files;
 mod outputs;
 mod priced_proofs;
 mod properties;
+mod revenues;
 mod routing;
 mod safety;
 mod sparse;

@@ -1,7 +1,7 @@
 //! The Lagrangian bound of a node, and the bound on layouts through one arc.
 
 use super::arborescence::cheapest_arborescence;
-use super::model::{Graph, Kind};
+use super::model::{CAP, Graph, Kind};
 use super::paths::{Distances, FAR, add_ways, cable_distances};
 use super::tolls::{Form, Tolls};
 use super::{Check, ensure};
@@ -57,16 +57,26 @@ pub(super) fn check(graph: &Graph, tolls: &Tolls, claim: &Claim, remove: &[u32])
     for arc in &graph.arcs {
         costs.push(arc.trench + i128::from(arc.kind == Kind::Opening) * claim.root_price);
     }
-    let is_terminal = graph.terminals();
+    let (is_terminal, unused_arcs) = (graph.terminals(), graph.unused_arcs());
     let mut path = vec![0; graph.vertices.len()];
     let mut value = graph.constant - allowance;
     for terminal in (0..path.len()).filter(|&vertex| is_terminal[vertex]) {
         cables.take_up(terminal);
-        for &arc in &cables.tolled {
+        for &arc in cables
+            .tolled
+            .iter()
+            .filter(|&&arc| graph.arcs[arc].kind != Kind::Unused)
+        {
             costs[arc] -= i128::from(cables.toll[arc]);
         }
+        let shortest_cables = graph.vertices[terminal].1 * cables.distance[terminal];
         path[terminal] = cables.shortest();
-        value += graph.vertices[terminal].1 * cables.distance[terminal] + path[terminal];
+        if let Some(unused) = unused_arcs[terminal] {
+            let refund = CAP.min(shortest_cables + cables.own_toll(unused));
+            costs[unused] -= refund;
+            path[terminal] = path[terminal].min(refund - shortest_cables);
+        }
+        value += shortest_cables + path[terminal];
     }
     let removed = graph.find_arcs(remove)?;
     let Some(trenches) = cheapest_arborescence(graph, &mut costs) else {
@@ -93,6 +103,8 @@ pub(super) fn check(graph: &Graph, tolls: &Tolls, claim: &Claim, remove: &[u32])
         let unjustified = match arcs.first() {
             None => None,
             Some(&(arc, _)) if !is_terminal[head] => Some(arc),
+            // No cable adds to an unused arc.
+            Some(_) if arcs.iter().any(|own| Some(own.0) == unused_arcs[head]) => unused_arcs[head],
             Some(_) => cables.too_short(head, arcs),
         };
         if let Some(arc) = unjustified {
@@ -196,6 +208,20 @@ impl<'a> Cables<'a> {
         for &(vertex, _) in values {
             self.potential[vertex] = 0;
         }
+    }
+
+    /// That of the terminal in hand on its `unused` arc.
+    fn own_toll(&self, unused: usize) -> i128 {
+        let (form, values) = &self.given[self.terminal];
+        let place = if *form == Form::Multipliers {
+            unused
+        } else {
+            self.terminal
+        };
+        values
+            .iter()
+            .find(|value| value.0 == place)
+            .map_or(0, |value| value.1.into())
     }
 
     fn cable(&self, arc: usize) -> i128 {

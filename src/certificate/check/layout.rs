@@ -246,5 +246,14 @@ fn cost(model: &Model, ways: &[Way]) -> Check<(i128, f64)> {
             )?,
         }
     }
+    let mut is_entered = vec![false; model.vertex_count()];
+    ways.iter().for_each(|way| is_entered[way.head] = true);
+    for (vertex, &number) in problem.vertices().iter().zip(&model.numbers) {
+        add(
+            (!is_entered[number as usize]).into(),
+            1.0,
+            vertex.revenue.unwrap_or(0.0),
+        )?;
+    }
     Ok((whole, real))
 }

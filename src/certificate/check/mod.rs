@@ -6,6 +6,7 @@
 mod arborescence;
 mod bound;
 mod crossing;
+mod dead_ends;
 mod draws;
 mod fold;
 mod layout;
@@ -363,6 +364,17 @@ impl Proof<'_> {
                 vertices,
                 tops,
             } => self.rebuild(node, |graph| sparse::detached(graph, &vertices, &tops))?,
+            Step::Orient { node, arcs } => {
+                self.rebuild(node, |graph| dead_ends::oriented(graph, &arcs))?
+            }
+            Step::Prune {
+                node,
+                vertices,
+                merged,
+                dropped,
+            } => self.rebuild(node, |graph| {
+                dead_ends::pruned(graph, &vertices, &merged, &dropped)
+            })?,
             Step::Split { node, parts } => {
                 let graph = self.graph(node)?;
                 self.close(node, Children::Sum(graph.constant))?;

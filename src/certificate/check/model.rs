@@ -91,14 +91,36 @@ impl Graph {
         ids(gaps)?.map(|id| self.find_arc(id)).collect()
     }
 
-    /// For each vertex, whether it has no unused arc.
+    /// By vertex: its unused arc, if it has one.
+    pub fn unused_arcs(&self) -> Vec<Option<usize>> {
+        let mut unused_arcs = vec![None; self.vertices.len()];
+        for (index, arc) in self
+            .arcs
+            .iter()
+            .enumerate()
+            .filter(|own| own.1.kind == Kind::Unused)
+        {
+            unused_arcs[arc.head as usize] = Some(index);
+        }
+        unused_arcs
+    }
+
+    /// For each vertex, whether it has cables, a revenue, or no unused arc.
     pub fn terminals(&self) -> Vec<bool> {
         let mut is_terminal = vec![true; self.vertices.len()];
         is_terminal[0] = false;
         for arc in self.arcs.iter().filter(|arc| arc.kind == Kind::Unused) {
-            is_terminal[arc.head as usize] = false;
+            is_terminal[arc.head as usize] =
+                arc.trench != 0 || self.vertices[arc.head as usize].1 != 0;
         }
         is_terminal
+    }
+
+    /// For each vertex, whether it is a terminal that may be left out.
+    pub fn optional_terminals(&self) -> Vec<bool> {
+        let both = self.terminals().into_iter().zip(self.unused_arcs());
+        both.map(|(is_terminal, unused)| is_terminal && unused.is_some())
+            .collect()
     }
 
     /// The arcs that a cable can take, listed by the end that `end` picks.
@@ -202,7 +224,10 @@ impl<'a> Model<'a> {
             (
                 by_number[numbers[index] as usize],
                 needed[numbers[index] as usize],
-            ) = (index, vertex.role == Role::Terminal);
+            ) = (
+                index,
+                vertex.role == Role::Terminal && vertex.revenue.is_none(),
+            );
         }
         problem
             .network
@@ -261,6 +286,16 @@ impl<'a> Model<'a> {
     /// The problem's own index of a vertex.
     pub fn point(&self, vertex: u32) -> u32 {
         self.by_number[vertex as usize] as u32
+    }
+
+    /// Whether it is a terminal that may be left out.
+    pub fn may_be_waived(&self, vertex: u32) -> bool {
+        let has_revenue = || {
+            self.problem.vertices()[self.point(vertex) as usize]
+                .revenue
+                .is_some()
+        };
+        vertex != 0 && !self.needed[vertex as usize] && has_revenue()
     }
 
     pub fn vertex_count(&self) -> usize {
@@ -433,7 +468,7 @@ impl<'a> Model<'a> {
                     head,
                     kind: Kind::Unused,
                     cable: 0,
-                    trench: 0,
+                    trench: self.rounded_down(1.0, vertex.revenue.unwrap_or(0.0)),
                 });
             }
             vertices.push((head, vertex.demand.into()));

@@ -28,11 +28,16 @@ pub(super) fn check(
     let mut refunds = Refunds::new(&graph, tolls, distance)?;
 
     let (neighbours, entering) = (model.neighbours(), graph.by_end(|arc| arc.head));
-    let mut costs = vec![0; graph.arcs.len()];
+    let (mut costs, unused_arcs) = (vec![0; graph.arcs.len()], graph.unused_arcs());
     for head in 1..graph.vertices.len() {
         refunds.take_up(head);
-        value +=
+        let mut path =
             graph.vertices[head].1 * i128::from(distance[head]) + i128::from(refunds.at_head[head]);
+        if let Some(unused) = unused_arcs[head] {
+            path = path.min(CAP);
+            costs[unused] = graph.arcs[unused].trench - path;
+        }
+        value += path;
         let is_listed = |arc: &Arc| {
             graph
                 .arcs

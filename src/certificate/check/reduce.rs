@@ -39,7 +39,7 @@ pub(super) fn check_dominance(graph: &Graph, by: &[u32], remove: &[u32]) -> Chec
         let beats = |better: &Arc| {
             let cable_saved = distance[arc.tail as usize] + arc.cable - better.cable;
             let loads = if arc.kind == Kind::Unused {
-                [0, 0]
+                [graph.vertices[arc.head as usize].1; 2]
             } else {
                 [graph.vertices[arc.head as usize].1, all_cables]
             };
@@ -92,6 +92,8 @@ pub(super) fn contracted(graph: &Graph, numbers: &[u32]) -> Check<Graph> {
         while let Some((vertex, offset)) = pending.pop() {
             place[vertex] = Some((new, offset));
             merged += below[vertex].len();
+            let retired = below[vertex].iter().filter(|arc| arc.kind == Kind::Unused);
+            smaller.constant += retired.map(|arc| arc.trench).sum::<i128>();
             for arc in below[vertex].iter().filter(|arc| arc.kind != Kind::Unused) {
                 let own = graph.vertices[arc.head as usize].1;
                 smaller.constant += arc.trench + own * (offset + arc.cable);

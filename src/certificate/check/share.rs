@@ -171,6 +171,10 @@ impl<'a> Whole<'a> {
         let is_terminal = graph.terminals();
         let may_pay = |arc: &Arc| arc.trench < 0 && !is_terminal[arc.head as usize];
         ensure!(!graph.arcs.iter().any(may_pay), "a dead end could pay");
+        ensure!(
+            !graph.optional_terminals().contains(&true),
+            "a terminal may be left out"
+        );
         let mut left: Vec<i128> = graph.arcs.iter().map(|arc| arc.trench).collect();
         for district in districts {
             for (arc, share) in shares(graph, district)? {

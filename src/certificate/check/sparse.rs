@@ -16,6 +16,14 @@ pub(super) fn rerouted(mut graph: Graph, ids: &[u32], paths: &[Vec<u32>]) -> Che
     for arc in &graph.arcs {
         has_negative_arc[arc.head as usize] |= arc.trench < 0;
     }
+    // A terminal that was left out would have to pay for its cables.
+    let has_free_cables = graph.arcs.iter().all(|arc| arc.cable == 0);
+    let unused_arcs = graph.unused_arcs();
+    let may_pass = |vertex: u32| {
+        has_free_cables
+            || unused_arcs[vertex as usize].is_none()
+            || graph.vertices[vertex as usize].1 == 0
+    };
     for (&id, path) in ids.iter().zip(paths) {
         let beaten = graph.arcs[graph.find_arc(id.into())?];
         let (mut at, mut cable, mut trench) = (beaten.tail, 0, 0);
@@ -26,7 +34,8 @@ pub(super) fn rerouted(mut graph: Graph, ids: &[u32], paths: &[Vec<u32>]) -> Che
                 arc.tail == at
                     && arc.kind == Kind::Trench
                     && !is_removed[index]
-                    && !has_negative_arc[arc.head as usize],
+                    && !has_negative_arc[arc.head as usize]
+                    && (arc.head == beaten.head || arc.head == beaten.tail || may_pass(arc.head)),
                 "the path for arc {id} cannot go on by arc {step}"
             );
             (at, cable, trench) = (arc.head, cable + arc.cable, trench + arc.trench);
@@ -52,11 +61,16 @@ pub(super) fn detached(mut graph: Graph, numbers: &[u32], top_numbers: &[u32]) -
     );
     let mut tops = vec![0; graph.vertices.len()];
     let mut below = vec![Vec::new(); tops.len()];
+    let is_optional = graph.optional_terminals();
     for (&number, &top) in numbers.iter().zip(top_numbers) {
         let (vertex, top) = (graph.find_vertex(number)? as usize, graph.find_vertex(top)?);
         ensure!(
             std::mem::replace(&mut tops[vertex], top) == 0,
             "vertex {number} is listed twice"
+        );
+        ensure!(
+            !is_optional[vertex],
+            "vertex {number} may be left out, and its cables with it"
         );
         below[top as usize].push(vertex);
     }
@@ -71,11 +85,11 @@ pub(super) fn detached(mut graph: Graph, numbers: &[u32], top_numbers: &[u32]) -
     }
     ensure!(order.len() == tops.len(), "the tops form a cycle");
 
-    let mut is_terminal = graph.terminals();
+    let mut is_needed: Vec<bool> = graph.unused_arcs().iter().map(Option::is_none).collect();
     for &vertex in order.iter().rev().filter(|&&vertex| tops[vertex] != 0) {
         let top = tops[vertex] as usize;
         graph.vertices[top].1 += graph.vertices[vertex].1;
-        is_terminal[top] |= is_terminal[vertex];
+        is_needed[top] |= is_needed[vertex];
     }
     let all_cables: i128 = graph.vertices.iter().map(|vertex| vertex.1).sum();
     ensure!(
@@ -86,7 +100,7 @@ pub(super) fn detached(mut graph: Graph, numbers: &[u32], top_numbers: &[u32]) -
     for mut arc in std::mem::take(&mut graph.arcs) {
         let (tails_top, heads_top) = (tops[arc.tail as usize], tops[arc.head as usize]);
         if arc.kind == Kind::Unused {
-            if is_terminal[arc.head as usize] {
+            if is_needed[arc.head as usize] {
                 continue;
             }
         } else if tails_top == arc.head {

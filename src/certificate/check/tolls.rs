@@ -81,7 +81,7 @@ impl Tolls {
             let vertex = graph.find_vertex(number)? as usize;
             ensure!(
                 is_terminal[vertex],
-                "vertex {number} has multipliers but may be unused"
+                "vertex {number} has multipliers but is no terminal"
             );
             lines[vertex] = Some(line);
         }

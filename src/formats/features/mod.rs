@@ -20,11 +20,12 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 /// The fields that a feature can have.
-pub(super) const FEATURE_FIELDS: [Field; 15] = [
+pub(super) const FEATURE_FIELDS: [Field; 16] = [
     Field::Name,
     Field::Role,
     Field::Cables,
     Field::Load,
+    Field::Revenue,
     Field::OpeningCost,
     Field::CrossingCost,
     Field::TrenchFactor,

@@ -167,6 +167,7 @@ impl Features<'_> {
                 .map(numbers::cable_count)
                 .transpose()?,
             load: numbers::load(self.amount(values, Field::Load)),
+            revenue: numbers::revenue(self.amount(values, Field::Revenue)),
             opening_cost: self.amount(values, Field::OpeningCost)?,
             zone: self.get(values, Field::Zone)?.map(str::to_owned),
             limits: numbers::point_limits(|field| self.amount(values, field))?,

@@ -63,6 +63,7 @@ pub(super) fn read(
         Field::Lat,
         Field::Zone,
         Field::Load,
+        Field::Revenue,
     ];
     fields.retain(|&field| {
         field != Field::Z && (is_read[field as usize] || !may_be_passed_over.contains(&field))

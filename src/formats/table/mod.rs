@@ -26,7 +26,7 @@ use std::cell::{Cell as Flag, RefCell};
 use std::collections::BTreeSet;
 use std::ops::ControlFlow::Continue;
 
-const NUMERIC_FIELDS: [Field; 15] = [
+const NUMERIC_FIELDS: [Field; 16] = [
     Field::X,
     Field::Y,
     Field::Lon,
@@ -40,6 +40,7 @@ const NUMERIC_FIELDS: [Field; 15] = [
     Field::MaxBranches,
     Field::Reach,
     Field::Load,
+    Field::Revenue,
     Field::MaxCables,
     Field::RootCapacity,
 ];

@@ -11,7 +11,7 @@ use crate::listener::warning;
 use crate::site::{Coordinates, Point, Site, doubts};
 
 /// All but the first two can also describe a point in a table of edges.
-pub(super) const FIELDS: [Field; 16] = [
+pub(super) const FIELDS: [Field; 17] = [
     Field::Name,
     Field::Crs,
     Field::X,
@@ -22,6 +22,7 @@ pub(super) const FIELDS: [Field; 16] = [
     Field::Role,
     Field::Cables,
     Field::Load,
+    Field::Revenue,
     Field::OpeningCost,
     Field::RootCapacity,
     Field::MaxFeeders,
@@ -196,6 +197,7 @@ pub(super) fn point(
             .map(numbers::cable_count)
             .transpose()?,
         load: numbers::load(table.optional_number(row, Field::Load, decimal)),
+        revenue: numbers::revenue(table.optional_number(row, Field::Revenue, decimal)),
         opening_cost: table.optional_number(row, Field::OpeningCost, decimal)?,
         zone: Some(cell(Field::Zone).to_owned()).filter(|zone| !zone.is_empty()),
         limits: numbers::point_limits(|field| match numbers::is_other_reach(field, cell(field)) {

@@ -62,8 +62,8 @@ pub(super) fn read(
         let mut properties = Vec::new();
         for (field, title) in &chosen {
             let value = match field {
-                // One that is no number is passed on, as it is a fault only where loads count.
-                Field::Load => match table.number(row, *field, decimal) {
+                // One that is no number is passed on, as it is a fault only where it counts.
+                Field::Load | Field::Revenue => match table.number(row, *field, decimal) {
                     Ok(load) => load.to_string(),
                     Err(_) => columns.cell(row.cells, *field).to_owned(),
                 },

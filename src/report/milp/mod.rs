@@ -49,7 +49,12 @@ impl Milp {
             .into_iter()
             .chain(problem.vertices().iter().map(|vertex| vertex.demand.into()))
             .collect();
-        let terminals: Vec<usize> = (0..needed.len()).filter(|&vertex| needed[vertex]).collect();
+        let wanted: Vec<bool> = [false]
+            .into_iter()
+            .chain(problem.network.wanted())
+            .collect();
+        let terminals: Vec<usize> = (0..wanted.len()).filter(|&vertex| wanted[vertex]).collect();
+        let mut balances = Vec::new();
         let flows = if formulation == Formulation::Mfgctp {
             2
         } else {
@@ -77,13 +82,14 @@ impl Milp {
                     let demands: Vec<f64> = (0..needed.len())
                         .map(|vertex| f64::from(vertex == terminal))
                         .collect();
-                    milp.flow(
+                    let first = milp.flow(
                         &format!("x{terminal}"),
                         &arcs,
                         cables[terminal],
                         1.0,
                         &demands,
                     );
+                    balances.push((terminal, first + terminal - 1));
                 }
             }
         }
@@ -96,12 +102,22 @@ impl Milp {
         if formulation == Formulation::Directed {
             let first = milp.rows.len();
             milp.rows.extend(
-                needed[1..]
+                wanted[1..]
                     .iter()
-                    .map(|&needed| (if needed { 'E' } else { 'L' }, 1.0)),
+                    .map(|&wanted| (if wanted { 'E' } else { 'L' }, 1.0)),
             );
             arcs.iter()
                 .for_each(|arc| milp.entry(first + arc.head - 1, arc.trench, 1.0));
+            // A terminal that is left out is not entered, and needs no flow.
+            for (terminal, balance) in balances.into_iter().filter(|own| !needed[own.0]) {
+                let left_out = milp.column(
+                    format!("out{terminal}"),
+                    problem.revenue(terminal as u32 - 1),
+                    true,
+                );
+                milp.entry(first + terminal - 1, left_out, 1.0);
+                milp.entry(balance, left_out, 1.0);
+            }
         } else if is_plain {
             milp.row(
                 'E',

@@ -188,6 +188,7 @@ impl Builder<'_> {
             role: Role::Junction,
             cables: 0,
             load: None,
+            revenue: None,
             demand: 0,
             opening_cost: 0.0,
             is_endpoint: false,

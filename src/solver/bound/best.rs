@@ -14,6 +14,8 @@ pub struct Best {
     /// Only where they were made from potentials.
     path_bounds: Option<PathBounds>,
     value: Option<i128>,
+    /// With the value: the tolls on the unused arcs of terminals, by vertex. Empty if there are none.
+    refunds: Vec<i64>,
     /// The evaluation itself, if it was kept. Fixing starts from it.
     evaluation: Option<Lagrangian>,
 }
@@ -34,6 +36,7 @@ impl Best {
             multipliers,
             path_bounds: None,
             value: None,
+            refunds: Vec::new(),
             evaluation: None,
         }
     }
@@ -84,15 +87,23 @@ impl Best {
 
     /// `None` if a limit came first, or the multipliers are too large to add up.
     pub fn evaluated(mut self, context: &Context, graph: &Graph) -> Option<Self> {
-        let (value, lagrangian) = self.evaluate(context, graph)?;
-        (self.value, self.evaluation) = (Some(value), Some(lagrangian));
+        self.evaluation = Some(self.take_value(context, graph)?);
         Some(self)
     }
 
     /// The same in place, where no fixing will follow.
     pub fn find_value(&mut self, context: &Context, graph: &Graph) -> Option<i128> {
-        self.value = Some(self.evaluate(context, graph)?.0);
+        self.take_value(context, graph)?;
         self.value
+    }
+
+    fn take_value(&mut self, context: &Context, graph: &Graph) -> Option<Lagrangian> {
+        let (value, lagrangian) = self.evaluate(context, graph)?;
+        self.value = Some(value);
+        if graph.has_optional_terminals() {
+            self.refunds.clone_from(&lagrangian.lengths);
+        }
+        Some(lagrangian)
     }
 
     fn evaluate(&self, context: &Context, graph: &Graph) -> Option<(i128, Lagrangian)> {
@@ -222,7 +233,13 @@ impl Best {
         let bound = self.bound(context);
         if bound > claim.known || !removed.is_empty() {
             let node = (claim.node, claim.graph);
-            write_bound(log, node, &self.multipliers, bound, (cutoff, removed));
+            write_bound(
+                log,
+                node,
+                (&self.multipliers, &self.refunds),
+                bound,
+                (cutoff, removed),
+            );
         }
         bound.max(claim.known)
     }

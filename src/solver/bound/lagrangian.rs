@@ -5,7 +5,7 @@ use super::path_bounds::{PathBounds, through_last_arcs, through_last_arcs_alone}
 use super::paths::PathSearch;
 use super::reduced_paths::add_reduced_paths;
 use super::{INFINITE, Multipliers};
-use crate::model::{Graph, Kind};
+use crate::model::{CAP, Graph, Kind};
 use crate::solver::context::Context;
 use crate::solver::potentials::Heights;
 use crate::solver::tuning::parallel::{BATCH, ENTRIES_TO_SEARCH};
@@ -78,14 +78,17 @@ impl Lagrangian {
             true
         };
         let batches = self.lengths.chunks_mut(BATCH).enumerate();
+        // With terminals that may be left out, the arborescence must wait for their paths.
+        let must_wait = graph.has_optional_terminals();
         let (finished, trenches) = context.threads.join(
             in_parallel,
             || context.threads.map(in_parallel, batches, search_batch),
-            || self.arborescence.solve(graph, &self.costs),
+            || (!must_wait).then(|| self.arborescence.solve(graph, &self.costs)),
         );
         if finished.contains(&false) {
             return None;
         }
+        let trenches = trenches.unwrap_or_else(|| self.trenches_after_paths(graph));
         self.add_up(trenches, allowance)
     }
 
@@ -100,8 +103,20 @@ impl Lagrangian {
         for terminal in graph.terminals() {
             self.lengths[terminal as usize] = path_bounds.at(terminal);
         }
-        let trenches = self.arborescence.solve(graph, &self.costs);
+        let trenches = self.trenches_after_paths(graph);
         self.add_up(trenches, allowance)
+    }
+
+    /// A terminal that is left out has no cable, so its unused arc refunds what its path is charged.
+    fn trenches_after_paths(&mut self, graph: &Graph) -> Option<i128> {
+        for terminal in graph.vertices() {
+            if let Some(unused) = graph.waiver(terminal) {
+                let length = &mut self.lengths[terminal as usize];
+                *length = (*length).min(CAP - graph.shortest_cables(terminal) as i64);
+                self.costs[unused] = graph.net_trench(unused) - *length;
+            }
+        }
+        self.arborescence.solve(graph, &self.costs)
     }
 
     /// Takes the tolls off the trench costs, and charges each opening the root price. Returns the
@@ -183,13 +198,15 @@ impl Lagrangian {
         let mut fixable = Vec::new();
         for head in graph.vertices() {
             let length = self.lengths[head as usize];
-            let through = if graph.is_optional(head) || has_counted_all {
+            let mut through = if graph.is_junction(head) || has_counted_all {
                 vec![length; graph.entering(head).len()]
             } else if let Some(heights) = heights {
                 through_last_arcs(graph, head, &heights[head as usize])
             } else {
                 through_last_arcs_alone(graph, head, length)
             };
+            // No cable takes an unused arc.
+            through.resize(graph.entering(head).len(), length);
             for (arc, through) in graph.entering(head).zip(through) {
                 if self.costs[arc] + (through - length) >= gap {
                     fixable.push(arc as u32);

@@ -59,7 +59,7 @@ fn at_least(graph: &Graph, terminal: u32, least: i64, own: &[(u32, i64)]) -> Vec
     graph.real_entering(terminal).map(through).collect()
 }
 
-fn height_at(heights: &[(u32, i64)], vertex: u32) -> i64 {
+pub(super) fn height_at(heights: &[(u32, i64)], vertex: u32) -> i64 {
     let place = heights.binary_search_by_key(&vertex, |&(vertex, _)| vertex);
     place.map_or(0, |place| heights[place].1)
 }

@@ -83,6 +83,16 @@ impl Levels {
         (self.potentials.at(terminal, vertex) as i64) << self.shift
     }
 
+    /// What the path of a terminal counts for, beyond the base cost.
+    fn path(&self, graph: &Graph, terminal: u32) -> i64 {
+        match graph.waiver(terminal) {
+            Some(_) => self
+                .level(terminal, terminal)
+                .min(CAP - graph.shortest_cables(terminal) as i64),
+            None => self.level(terminal, terminal),
+        }
+    }
+
     /// The exact cost of a real arc after refunds.
     fn refunded_cost(&self, arc: &Arc, detour: i64) -> i128 {
         let Potentials {
@@ -148,11 +158,12 @@ impl Levels {
             let real: Vec<Arc> = arcs.iter().filter(is_real).copied().collect();
             let mut refunded = of_real(head, &real).into_iter();
             let mut costs = Vec::with_capacity(arcs.len());
-            for arc in arcs {
-                let mut cost = if is_real(&arc) {
-                    refunded.next()?
-                } else {
-                    arc.trench.into()
+            for (index, arc) in graph.entering(head).zip(arcs) {
+                let mut cost = match arc.kind {
+                    _ if is_real(&arc) => refunded.next()?,
+                    // A terminal that is left out has no path to pay for.
+                    Kind::Unused => (graph.net_trench(index) - self.path(graph, head)).into(),
+                    _ => arc.trench.into(),
                 };
                 if arc.kind == Kind::Opening {
                     cost += i128::from(self.root_price);
@@ -228,7 +239,7 @@ impl Priced {
         let mut value = graph.base_cost();
         value -= i128::from(levels.root_price) * i128::from(graph.openings.unwrap_or(0));
         for terminal in graph.terminals() {
-            value += i128::from(levels.level(terminal, terminal));
+            value += i128::from(levels.path(&graph, terminal));
         }
         let solved = Solved::new(implicit, graph, costs)?;
         value += solved.cost;

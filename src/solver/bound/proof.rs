@@ -1,9 +1,11 @@
 //! Writing a bound into the certificate.
 
-use super::{Multipliers, Proven};
+use super::path_bounds::height_at;
+use super::{Entry, Multipliers, Proven};
 use crate::certificate::{Step, gaps, stored};
 use crate::model::Graph;
 use crate::solver::potentials::Heights;
+use std::sync::Arc;
 
 /// Where the steps of a proof go.
 pub trait ProofLog {
@@ -20,7 +22,7 @@ pub trait ProofLog {
 pub(super) fn write_bound(
     log: &mut dyn ProofLog,
     (node, graph): (u32, &Graph),
-    multipliers: &Multipliers,
+    (multipliers, refunds): (&Multipliers, &[i64]),
     bound: Proven,
     (cutoff, removed): (i128, &[u32]),
 ) {
@@ -30,11 +32,26 @@ pub(super) fn write_bound(
     if !log.is_proving() {
         return;
     }
-    match &multipliers.potentials {
+    let unused_toll = |terminal: u32| {
+        let (arc, &value) = graph.waiver(terminal).zip(refunds.get(terminal as usize))?;
+        Some(Entry {
+            arc: arc as u32,
+            value,
+        })
+    };
+    // Potentials stand for a toll on the unused arc too, which must be the one that was used.
+    let stand_for_all = |heights: &&Arc<Heights>| {
+        let agrees = |at: u32| {
+            unused_toll(at).is_none_or(|toll| toll.value == height_at(&heights[at as usize], at))
+        };
+        graph.vertices().all(agrees)
+    };
+    match multipliers.potentials.as_ref().filter(stand_for_all) {
         Some(heights) => write_potentials(log, &graph.labels, heights),
         None => {
             for terminal in graph.terminals() {
-                write_tolls(log, graph, multipliers, terminal);
+                let own = multipliers.by_vertex[terminal as usize].iter().copied();
+                write_tolls(log, graph, terminal, own.chain(unused_toll(terminal)));
             }
         }
     }
@@ -62,9 +79,14 @@ pub(super) fn write_potentials(log: &mut dyn ProofLog, labels: &[u32], heights: 
     }
 }
 
-fn write_tolls(log: &mut dyn ProofLog, graph: &Graph, multipliers: &Multipliers, terminal: u32) {
+fn write_tolls(
+    log: &mut dyn ProofLog,
+    graph: &Graph,
+    terminal: u32,
+    entries: impl Iterator<Item = Entry>,
+) {
     let mut tolls = Vec::new();
-    for entry in &multipliers.by_vertex[terminal as usize] {
+    for entry in entries {
         if entry.value > 0 {
             tolls.push((graph.arcs[entry.arc as usize].id, entry.value));
         }

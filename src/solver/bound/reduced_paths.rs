@@ -9,7 +9,7 @@ use crate::model::{CAP, Graph, Kind};
 
 /// Adds both paths to what is `left` of each real arc's cost. A longer path counts as `CAP`.
 pub(super) fn add_reduced_paths(graph: &Graph, left: &mut [i64]) {
-    if graph.vertices().all(|vertex| graph.is_terminal(vertex)) {
+    if graph.vertices().all(|vertex| graph.is_needed(vertex)) {
         return;
     }
     let leaving = |tail: u32| {
@@ -29,7 +29,7 @@ pub(super) fn add_reduced_paths(graph: &Graph, left: &mut [i64]) {
     if graph
         .arcs
         .iter()
-        .any(|arc| arc.trench < 0 && graph.is_optional(arc.head))
+        .any(|arc| arc.trench < 0 && graph.is_junction(arc.head))
     {
         to_terminal.fill(0);
     }

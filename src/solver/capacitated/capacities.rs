@@ -17,7 +17,12 @@ impl Capacities {
     /// Every trench is dug, and every root takes all.
     pub fn ample(choices: &Choices) -> Self {
         Self {
-            dug: vec![1.0; choices.graph.arcs.len()],
+            dug: choices
+                .graph
+                .arcs
+                .iter()
+                .map(|arc| f64::from(arc.kind != Kind::Unused))
+                .collect(),
             shares: vec![1.0; share_count(choices)],
         }
     }

@@ -34,7 +34,7 @@ pub struct Choices {
     /// Whether the LP follows each terminal's cable, by rows on the length of its path.
     pub has_paths: bool,
     pub has_shares: bool,
-    /// For each vertex, whether it is a terminal or an end of a required edge.
+    /// For each vertex, whether every layout holds it.
     pub is_needed: Vec<bool>,
     pub max_branches: Vec<Option<u32>>,
     /// For each vertex with a reach, the longest detour that it leaves.
@@ -76,7 +76,7 @@ impl Choices {
             let reach = problem.limits_at(vertex.checked_sub(1)?).reach?;
             Some(lengths.whole(1.0 + 2.0 * REACH_TOLERANCE, reach)).filter(|&whole| whole < CAP)
         };
-        let longest_detour: Vec<_> = (0..)
+        let mut longest_detour: Vec<_> = (0..)
             .zip(&graph.distance)
             .map(|(vertex, distance)| Some(reach(vertex)? - distance))
             .collect();
@@ -111,22 +111,29 @@ impl Choices {
             .chain(problem.network.needed())
             .collect();
         let cables = |vertex: u32| graph.cables[vertex as usize] as u32;
-        // Without its dead ends, a layout has a needed vertex beyond each arc.
-        let needed = graph
-            .vertices()
-            .filter(|&vertex| is_needed[vertex as usize]);
-        let fewest = needed.map(cables).min().unwrap_or(0);
+        // Without its dead ends, a layout has a wanted vertex beyond each arc.
+        let wanted = (1..).zip(problem.network.wanted()).filter(|own| own.1);
+        let fewest = wanted.map(|own| cables(own.0)).min().unwrap_or(0);
+        // A terminal that is out of reach can only be left out.
+        let mut is_shut = vec![false; graph.len()];
+        for (vertex, room) in longest_detour.iter_mut().enumerate() {
+            if !is_needed[vertex] && room.is_some_and(|room| room < 0) {
+                (is_shut[vertex], *room) = (true, Some(0));
+            }
+        }
         let range = |index: usize| {
             let arc = &graph.arcs[index];
             let least = cables(arc.head).max(fewest);
             match model.meaning(arc.id) {
+                Meaning::Trench(_) if is_shut[arc.head as usize] => [1, 0],
                 Meaning::Trench(link) => {
                     // The tail's own cables come through the trench before, unless it is a root.
                     let most = fullest.saturating_sub(cables(arc.tail));
                     [least, most.min(holds(&problem.network.edge(link.edge)))]
                 }
                 Meaning::Opening(root) => [least, capacity(root)],
-                _ => [0, 0],
+                // The cables of a terminal that is left out count as coming from the source.
+                _ => [cables(arc.head); 2],
             }
         };
         let most = if has_paths {
@@ -154,6 +161,7 @@ impl Choices {
         let mut choices = Self {
             has_paths,
             has_shares: !classes.has_single_loads
+                && !problem.has_revenues()
                 && roots.clone().any(|root| capacity(root) < all_cables)
                 && (2..=MOST_SHARES / graph.len()).contains(&roots.count()),
             corridors: (0..graph.len())

@@ -135,10 +135,16 @@ impl<'a> Decided<'a> {
         let holds_needed = set
             .iter()
             .any(|&vertex| self.choices.is_needed[vertex as usize]);
-        holds_needed.then_some(Row::Entry {
-            set,
-            terminal: None,
-        })
+        let is_stranded = |&&vertex: &&u32| {
+            let waiver = self.choices.graph.waiver(vertex);
+            waiver.is_some_and(|arc| arc != self.arcs[vertex as usize] as usize)
+        };
+        let terminal = set
+            .iter()
+            .find(is_stranded)
+            .copied()
+            .filter(|_| !holds_needed);
+        (holds_needed || terminal.is_some()).then_some(Row::Entry { set, terminal })
     }
 
     /// The trenches from a root to a vertex.

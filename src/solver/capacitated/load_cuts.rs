@@ -175,8 +175,10 @@ impl<'a> Separator<'a> {
         };
         is_barred[0] = true;
         let mut support = point.support.clone();
-        support.retain(|(column, _)| {
-            column.kind != Kind::Unused && (measure.is_none() || column.kind == Kind::Trench)
+        support.retain(|(column, _)| match column.kind {
+            Kind::Trench => true,
+            Kind::Opening => measure.is_none(),
+            Kind::Unused => column.load > 0,
         });
         for (column, _) in &mut support {
             [column.load, column.least, column.most] =

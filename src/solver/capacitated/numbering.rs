@@ -68,13 +68,8 @@ impl Numbering {
                         .map(|&size| model.whole_trench(&edge, size.into())),
                 );
             } else {
-                let opening = if arc.kind == Kind::Opening {
-                    arc.trench
-                } else {
-                    0
-                };
                 costs.push(0);
-                costs.extend(sizes.iter().map(|_| opening));
+                costs.extend(sizes.iter().map(|_| arc.trench));
             }
         }
         Some(Self {

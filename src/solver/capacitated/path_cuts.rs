@@ -1,4 +1,4 @@
-//! Sending each needed vertex's cable through a point. That finds a set which it cannot enter, and
+//! Sending each terminal's cable through a point. That finds a set which it cannot enter, and
 //! the least detour that it has.
 
 use super::relaxation::LONGEST_DETOUR;
@@ -70,6 +70,15 @@ impl Separator<'_> {
         }
     }
 
+    /// How much of a terminal the point does not leave out.
+    fn connected(&self, terminal: u32) -> f64 {
+        1.0 - self
+            .choices
+            .graph
+            .waiver(terminal)
+            .map_or(0.0, |arc| self.point.dug[arc])
+    }
+
     fn check_reaches(&mut self) {
         let limits = self.point.detours.iter().zip(&self.choices.longest_detour);
         for (terminal, (allowed, longest)) in (0..).zip(limits) {
@@ -99,7 +108,7 @@ impl Separator<'_> {
         let mut flow = Flow::new(graph);
         for terminal in graph
             .vertices()
-            .filter(|&vertex| choices.is_needed[vertex as usize])
+            .filter(|&vertex| choices.is_needed[vertex as usize] || graph.waiver(vertex).is_some())
         {
             let capacity =
                 capacities.for_cable(choices, terminal, self.by_shares[terminal as usize]);
@@ -133,11 +142,14 @@ impl Separator<'_> {
         let is_barred =
             |&arc: &u32| choices.graph.arcs[arc as usize].kind == Kind::Trench && !may_serve(arc);
         // A cut that needs nothing of the terminal's own serves all in the set.
-        let is_own = self.by_shares[terminal as usize] || entering.iter().any(is_barred);
+        let is_own = self.by_shares[terminal as usize]
+            || !choices.is_needed[terminal as usize]
+            || entering.iter().any(is_barred);
         let capacity = self
             .of_point
             .for_cable(choices, terminal, is_own && choices.has_shares);
-        let violation = 1.0 - entering.iter().map(|&arc| capacity(arc)).sum::<f64>();
+        let violation =
+            self.connected(terminal) - entering.iter().map(|&arc| capacity(arc)).sum::<f64>();
         let terminal = is_own.then_some(terminal);
         if violation > least && self.sets.insert((set.clone(), terminal)) {
             self.cuts.push((Row::Entry { set, terminal }, violation));
@@ -160,7 +172,8 @@ impl Separator<'_> {
         let whole = self.length_unit / f64::from(self.choices.cables(terminal));
         let refund: f64 = tolls.iter().map(|&(arc, toll)| toll * capacity(arc)).sum();
         let allowed = self.point.detours[terminal as usize];
-        let violation = ((length - refund) * whole - allowed) / self.length_unit;
+        let violation =
+            ((length * self.connected(terminal) - refund) * whole - allowed) / self.length_unit;
         if violation > LEAST_DETOUR {
             let mut heights: Vec<_> = vertices
                 .into_iter()

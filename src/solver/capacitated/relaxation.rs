@@ -7,6 +7,7 @@ use super::duals::Dual;
 use super::{Choices, Row, Selection, Solution};
 use crate::certificate::LENGTH_DUAL_SHIFT;
 use crate::lp::{self, Basis, Engine, Solved, Standing};
+use crate::model::CAP;
 use crate::solver::context::Context;
 use crate::solver::search::{CutPool, try_both_sides};
 use crate::solver::tolerances::{LEAST_CAPACITY, LEAST_WEIGHT};
@@ -137,6 +138,7 @@ impl<'a> Relaxation<'a> {
         let farthest = graph
             .terminals()
             .map(|vertex| graph.distance[vertex as usize])
+            .filter(|&distance| distance < CAP)
             .max();
         let column = |cost: f64, upper: f64| lp::Column {
             cost,

@@ -74,13 +74,14 @@ pub enum Row {
     /// What a terminal's branches count on a ramp is at most what they can with the load that comes in.
     Onward(Ramp),
     /// Some arc enters a set that holds a needed vertex. With a `terminal`, it is one that may serve
-    /// it, and any share of it in a root counts for that root's opening.
+    /// it, and any share of it in a root counts for that root's opening. Its unused arc counts too.
     Entry {
         set: Vec<u32>,
         terminal: Option<u32>,
     },
     /// Along a terminal's path, each rise in height is made up by the arc's detour and its toll. So
-    /// the terminal's detour and the tolls of the dug arcs that may serve it add up to its height.
+    /// the terminal's detour and the tolls of the dug arcs that may serve it add up to its height,
+    /// unless it is left out.
     Path {
         terminal: u32,
         heights: Vec<(u32, i64)>,

@@ -87,7 +87,7 @@ impl Row {
                         .as_ref()
                         .is_none_or(|may_serve| may_serve(column.arc)),
                     Kind::Opening => terminal.is_none() || !choices.has_shares,
-                    Kind::Unused => false,
+                    Kind::Unused => *terminal == Some(column.head),
                 };
                 for (place, column) in set.iter().flat_map(|&vertex| selection.entering(vertex)) {
                     if counts(column) && marks[column.tail as usize] == 0 {
@@ -116,6 +116,11 @@ impl Row {
                     Kind::Opening => !by_shares,
                     Kind::Unused => false,
                 };
+                if let Some(waiver) = graph.waiver(*terminal) {
+                    selection
+                        .along(choices, waiver as u32)
+                        .for_each(|(place, _)| visit(place, marks[*terminal as usize]));
+                }
                 for &(vertex, height) in heights {
                     for (place, column) in selection
                         .entering(vertex)

@@ -146,7 +146,12 @@ fn dearest_conceivable(problem: &Problem) -> f64 {
         .all_edges()
         .map(|edge| problem.cost_with(&edge, cables));
     let dearest = edges
-        .chain(problem.vertices().iter().map(|vertex| vertex.opening_cost))
+        .chain(
+            problem
+                .vertices()
+                .iter()
+                .map(|vertex| vertex.revenue.unwrap_or(vertex.opening_cost)),
+        )
         .fold(0.0, f64::max);
     dearest * problem.vertex_count() as f64
 }

@@ -51,17 +51,16 @@ pub fn run(
 ) -> Result<Outcome> {
     let Request { options, watch, .. } = request;
     let shortest = shortest_cables(problem);
-    let needed = shortest
-        .iter()
-        .zip(problem.network.needed())
-        .filter(|found| found.1);
+    let wanted = shortest.iter().zip(problem.network.wanted());
+    let wanted = wanted.filter(|found| found.1 && found.0.is_finite());
     let limited = Limited {
         problem,
         request,
-        farthest: needed.fold(0.0, |most, found| found.0.max(most)),
+        farthest: wanted.fold(0.0, |most, found| found.0.max(most)),
         bound: strategy::limited_bound(problem, request),
     };
-    let reason = simple_reason(problem, &shortest);
+    let only_needed = problem.without_optional_terminals();
+    let reason = simple_reason(&only_needed, &shortest);
     if let (Some(reason), None) = (&reason, &outputs.certificate) {
         return Err(Error::infeasible(reason));
     }
@@ -76,8 +75,13 @@ pub fn run(
     if let Some(greedy) = anneals.then(|| greedy_layout(problem, watch)).flatten() {
         standing.offer(greedy, Source::First);
     }
+    if problem.has_revenues()
+        && reason.is_none()
+        && let Some(least) = greedy_layout(&only_needed, watch)
+    {
+        standing.offer_if_valid(Layout::priced(problem, &least.links()), Source::First);
+    }
     standing.tell(f64::INFINITY);
-
     let first_section = Outputs {
         overseer: Some(&mut standing),
         certificate: outputs
@@ -198,10 +202,7 @@ impl Limited<'_> {
         let model = &Model::under_limits(self.problem, start.cost, true);
         let (blocks, ids) = (Blocks::new(model), model.arc_ids(&start));
         let mut is_over = |findings: &Findings| {
-            let layout = model.layout(&findings.ids);
-            if self.problem.check_layout(&layout).is_ok() {
-                standing.offer(layout, Source::Annealing);
-            }
+            standing.offer_if_valid(model.layout(&findings.ids), Source::Annealing);
             standing.tell(f64::INFINITY);
             match standing.best {
                 Some(_) => self.request.watch.stopped(),

@@ -26,7 +26,7 @@ pub fn may_be_needed(problem: &Problem, options: &Options, first_cost: f64) -> b
         problem
             .vertices()
             .iter()
-            .any(|vertex| is_tiny(vertex.opening_cost))
+            .any(|vertex| is_tiny(vertex.revenue.unwrap_or(vertex.opening_cost)))
             || problem
                 .network
                 .all_edges()
@@ -40,7 +40,7 @@ pub fn may_be_needed(problem: &Problem, options: &Options, first_cost: f64) -> b
         .count()
         <= 1;
     seeks_proof(options)
-        && !is_plain
+        && (!is_plain || problem.has_revenues())
         && problem.edge_count() <= MOST_EDGES_HELD
         && has_tiny_cost()
         && first_cost > SAFE_EXCESS * rough_bound(problem)
@@ -71,7 +71,8 @@ fn rough_bound(problem: &Problem) -> f64 {
         );
         let point = &problem.vertices()[vertex as usize];
         if point.role == Role::Terminal {
-            bound += f64::from(point.demand) * reach.0 + cheapest;
+            let connected = f64::from(point.demand) * reach.0 + cheapest;
+            bound += connected.min(point.revenue.unwrap_or(f64::INFINITY));
         }
     }
     bound

@@ -62,6 +62,12 @@ impl<'a, 'o> Standing<'a, 'o> {
         }
     }
 
+    pub fn offer_if_valid(&mut self, layout: Layout, source: Source) {
+        if self.problem.check_layout(&layout).is_ok() {
+            self.offer(layout, source);
+        }
+    }
+
     /// Takes a layout that was found without the limits, if it meets them. Returns it at their prices.
     pub fn consider(&mut self, unlimited: &Layout) -> Layout {
         let layout = Layout::priced(self.problem, &unlimited.links());

@@ -68,7 +68,26 @@ impl<'a> Cycles<'a> {
         let (mut entries, mut order) = (vec![supply; block.forks.len()], Vec::new());
         let (mut is_reached, mut is_in_tree) =
             (vec![false; entries.len()], vec![false; leanings.len()]);
-        let mut frontier = BinaryHeap::from([([0; 2], supply.chain, supply.end)]);
+        // Of chains that lean alike, a waiver comes last, as nothing can pass it.
+        let way_in = |chain: usize, end: usize| {
+            let (own, [feeds, reaches]) = (&block.chains[chain], leanings[chain].towards[end]);
+            let may_be_passed = own
+                .segments
+                .first()
+                .is_none_or(|first| first.span.waived.is_none());
+            (
+                if own.is_splice {
+                    (i64::MAX, true, 0)
+                } else {
+                    (feeds, may_be_passed, reaches)
+                },
+                chain,
+                end,
+            )
+        };
+        let from_top = (0..leanings.len()).filter(|&chain| block.chains[chain].starts_free());
+        let from_top = from_top.filter(|&chain| block.chains[chain].forks[1] != NONE);
+        let mut frontier: BinaryHeap<_> = from_top.map(|chain| way_in(chain, 1)).collect();
         while let Some((_, chain, end)) = frontier.pop() {
             let fork = block.chains[chain].forks[end] as usize;
             if std::mem::replace(&mut is_reached[fork], true) {
@@ -77,13 +96,8 @@ impl<'a> Cycles<'a> {
             (entries[fork], is_in_tree[chain]) = (Port { chain, end }, true);
             order.push(fork);
             for Port { chain, end } in block.forks[fork].ports {
-                let is_splice = block.chains[chain].is_splice;
-                let leaning = if is_splice {
-                    [i64::MAX; 2]
-                } else {
-                    leanings[chain].towards[1 - end]
-                };
-                frontier.extend((!is_in_tree[chain]).then_some((leaning, chain, 1 - end)));
+                let leads_on = !is_in_tree[chain] && block.chains[chain].forks[1 - end] != NONE;
+                frontier.extend(leads_on.then(|| way_in(chain, 1 - end)));
             }
         }
         let mut draws: Vec<i64> = leanings.iter().map(|leaning| leaning.cut).collect();
@@ -102,7 +116,7 @@ impl<'a> Cycles<'a> {
         let mut cycles = Self {
             block,
             costs: Vec::new(),
-            cut: (0..draws.len())
+            cut: (1..draws.len())
                 .filter(|&chain| !is_in_tree[chain])
                 .collect(),
             usual_cost: 0.0,
@@ -194,7 +208,7 @@ impl<'a> Cycles<'a> {
             }
         }
         let mut places = Vec::from_iter(0..self.count());
-        places.order_by_key(|&place| rank[block.chains[self.cut[place]].forks[0] as usize]);
+        places.order_by_key(|&place| rank[block.chains[self.cut[place]].forks[1] as usize]);
         places.truncate(size);
         places
     }
@@ -262,6 +276,9 @@ impl<'a> Cycles<'a> {
         let mut climbers = forks;
         let meeting = loop {
             let fork = climbers[0];
+            if climbers == [NONE; 2] {
+                break NONE;
+            }
             if fork != NONE {
                 if std::mem::replace(&mut self.stamps[fork as usize], self.moves) == self.moves {
                     break fork;

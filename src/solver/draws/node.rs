@@ -75,9 +75,14 @@ impl<'a> Decided<'a> {
                 incumbent: Mutex::default(),
             }),
             states: States::all(block),
-            precision: FIRST_PRECISION
-                .min(bits(block.demand))
-                .clamp(1, context.thresholds.most_precision),
+            // A coarse cell loses a cable at every fork, and an open block has one for each terminal.
+            precision: if block.is_open {
+                exact_precision(block)
+            } else {
+                FIRST_PRECISION
+            }
+            .min(bits(block.demand))
+            .clamp(1, context.thresholds.most_precision),
             start: None,
         }
     }
@@ -170,6 +175,11 @@ pub fn take_pass(
         earlier_start,
         layout: None,
     }
+}
+
+/// As far as the bands can be held.
+fn exact_precision(block: &Block) -> u32 {
+    (MOST_BANDS / block.chains.len()).max(1).ilog2()
 }
 
 /// One more bit about doubles the bands that are `left`, and the work on each.

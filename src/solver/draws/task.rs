@@ -83,7 +83,8 @@ fn record(block: &Block) -> BlockRecord {
         .iter()
         .filter(|chain| !chain.segments.is_empty())
     {
-        let start = block.graph.labels[block.forks[chain.forks[0] as usize].vertex as usize];
+        let start =
+            block.graph.labels[block.fork_at(chain, 0).map_or(0, |fork| fork.vertex) as usize];
         let numbers = chain.segments.iter().map(|segment| segment.span.number);
         chains.push([start].into_iter().chain(numbers).collect());
     }

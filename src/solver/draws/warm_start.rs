@@ -39,6 +39,10 @@ impl WarmStart {
     pub fn shares(start: Option<&Self>, banded: &Banded) -> Vec<Vec<f32>> {
         let mut shares = Vec::new();
         for (chain, bands) in banded.chains.iter().enumerate() {
+            if banded.block.chains[chain].starts_free() {
+                shares.push(vec![0.0; bands.costs.len()]);
+                continue;
+            }
             let Some(start) = start else {
                 shares.push(bands.costs.iter().map(|&cost| cost as f32 / 2.0).collect());
                 continue;

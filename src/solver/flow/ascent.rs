@@ -6,6 +6,9 @@
 //! tail joins. Terminals take turns, a few vertices at a time, until each reaches the source. What
 //! a terminal took of a trench is its multiplier.
 //!
+//! A terminal that may be left out stops once its level has used up its revenue (Leitner, Ljubić,
+//! Luipersbeck and Sinnl, 2018).
+//!
 //! Where cables are free, as in a Steiner tree, a terminal that reaches another leaves the rest to
 //! that one, and the set with the fewest ways in goes first (Polzin and Vahdati Daneshmand, 2001).
 
@@ -23,6 +26,7 @@ const TURNS_A_POLL: usize = 1024;
 struct Growth {
     terminal: u32,
     level: i64,
+    highest: i64,
     size: usize,
     /// A bit for each vertex.
     inside: Vec<u64>,
@@ -69,7 +73,7 @@ pub fn dual_ascent(graph: &Graph, watch: &Watch) -> Multipliers {
     };
     let mut growths = Vec::with_capacity(terminals.len());
     for &terminal in &terminals {
-        shared.takes_over[terminal as usize] = has_free_cables;
+        shared.takes_over[terminal as usize] = has_free_cables && graph.is_needed(terminal);
         growths.push(Growth::new(graph, terminal));
     }
     let mut turns: BinaryHeap<_> = (0..growths.len())
@@ -115,6 +119,9 @@ impl Growth {
         let mut growth = Self {
             terminal,
             level: 0,
+            highest: graph
+                .waiver(terminal)
+                .map_or(CAP, |arc| graph.net_trench(arc).max(0)),
             size: 0,
             inside: vec![0; graph.len().div_ceil(64)],
             waiting: BinaryHeap::new(),
@@ -210,7 +217,8 @@ impl Growth {
         while due.peek().is_some_and(|first| self.holds(first.0.1)) {
             due.pop();
         }
-        let mut next = due.peek().map_or((CAP, 0), |first| first.0.min((CAP, 0)));
+        let last = (self.highest, 0);
+        let mut next = due.peek().map_or(last, |first| first.0.min(last));
         while let Some(&Reverse((since, first))) =
             self.waiting.peek().filter(|waiting| waiting.0.0 < next.0)
         {

@@ -10,7 +10,8 @@ use crate::model::{Carrier, Graph, Remap, Tree};
 use crate::solver::bound::{Best, Claim, Multipliers, Proven};
 use crate::solver::context::Context;
 use crate::solver::presolve::{
-    Blocks, Chains, Contraction, Dominance, LongEdges, Reduction, Series, components,
+    BackArcs, Blocks, Chains, Contraction, Dominance, LongEdges, Pruning, Reduction, Series,
+    components,
 };
 use crate::solver::record::Journal;
 use crate::solver::search::{Goal, Scope};
@@ -198,6 +199,8 @@ impl Part {
             let before = self.graph.arcs.len();
             self.reduce::<Contraction>(context, journal, plan)?;
             self.reduce::<Dominance>(context, journal, plan)?;
+            self.reduce::<BackArcs>(context, journal, plan)?;
+            self.reduce::<Pruning>(context, journal, plan)?;
             self.reduce::<Series>(context, journal, plan)?;
             self.reduce::<Blocks>(context, journal, plan)?;
             self.reduce::<LongEdges>(context, journal, plan)?;

@@ -101,13 +101,13 @@ impl<'a> Exchange<'a> {
         best.1 != NONE
     }
 
-    /// The optional vertices that serve only `top`, nearest first.
+    /// The junctions that serve only `top`, nearest first.
     fn only_serving(&self, top: u32) -> impl Iterator<Item = u32> + '_ {
         let above = std::iter::successors(Some(self.parent[top as usize]), |&vertex| {
             Some(self.parent[vertex as usize])
         });
         above.take_while(|&vertex| {
-            self.children[vertex as usize].len() == 1 && self.graph.is_optional(vertex)
+            self.children[vertex as usize].len() == 1 && self.graph.is_junction(vertex)
         })
     }
 

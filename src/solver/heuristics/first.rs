@@ -44,7 +44,7 @@ pub fn first_layout(problem: &Problem, watch: &Watch) -> Result<Layout> {
             if problem.edge_count() > MOST_EDGES_UNWATCHED && !is_complete {
                 watch.check("building a first layout")?;
             } else if problem.edge_count() > MOST_EDGES_UNWATCHED
-                && from != roots[0]
+                && Some(&from) != roots.first()
                 && watch.stopped()
             {
                 break 'pieces;
@@ -73,8 +73,21 @@ pub fn first_layout(problem: &Problem, watch: &Watch) -> Result<Layout> {
             }
         }
     }
-    Ok(Layout::trimmed(
+    let grown = Layout::trimmed(problem, &best.into_iter().flatten().collect::<Vec<_>>());
+    if !problem.has_revenues() {
+        return Ok(grown);
+    }
+    let pruned = grown.pruned(problem);
+    if problem
+        .scenario
+        .max_roots
+        .is_none_or(|limit| pruned.roots.len() <= limit as usize)
+    {
+        return Ok(pruned);
+    }
+    Ok(Layout::reaching(
         problem,
-        &best.into_iter().flatten().collect::<Vec<_>>(),
+        &grown.links(),
+        problem.network.needed(),
     ))
 }

@@ -121,12 +121,13 @@ impl<'a> Forest<'a> {
     pub fn is_free(&self, vertex: u32) -> bool {
         self.arcs[vertex as usize] == NONE
             && self.children[vertex as usize].is_empty()
-            && self.graph.is_optional(vertex)
+            && self.graph.is_junction(vertex)
     }
 
-    /// Whether it is a terminal or a fork. A *key path* leads from one such vertex to the next.
+    /// Whether it is a fork or a connected terminal. A *key path* leads from one such vertex to the next.
     pub fn is_key(&self, vertex: u32) -> bool {
-        !self.graph.is_optional(vertex) || self.children[vertex as usize].len() > 1
+        self.arcs[vertex as usize] != NONE
+            && (self.graph.is_terminal(vertex) || self.children[vertex as usize].len() > 1)
     }
 
     pub fn may_take(&self, arc: usize) -> bool {
@@ -180,7 +181,7 @@ impl<'a> Forest<'a> {
         while let Some(parent) = self.parent(vertex) {
             saving += self.graph.arcs[self.arcs[vertex as usize] as usize].trench as f64;
             self.set(vertex, NONE);
-            if !self.graph.is_optional(parent) || !self.children[parent as usize].is_empty() {
+            if !self.graph.is_junction(parent) || !self.children[parent as usize].is_empty() {
                 break;
             }
             vertex = parent;

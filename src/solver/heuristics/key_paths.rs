@@ -40,7 +40,7 @@ struct Search<'a> {
 impl Search<'_> {
     /// Cuts off the branch of a key vertex and joins it again, if that is cheaper.
     fn improve(&mut self, top: u32) -> bool {
-        if self.forest.is_free(top) || !self.forest.is_key(top) {
+        if !self.forest.is_key(top) {
             return false;
         }
         let saving = self.forest.cut_off(top) - LEAST_GAIN;

@@ -61,7 +61,7 @@ pub fn after_one_opt(context: &Context, graph: &Graph, tree: Tree) -> Tree {
 
 /// The tree after moves of key paths, if the graph has junctions and those are switched on.
 pub fn among_junctions(context: &Context, graph: &Graph, tree: Tree) -> Tree {
-    let has_junctions = graph.vertices().any(|vertex| graph.is_optional(vertex));
+    let has_junctions = graph.vertices().any(|vertex| graph.is_junction(vertex));
     if context.uses(Technique::KeyPaths) && has_junctions {
         return exchange_key_paths(graph, tree, context.watch);
     }

@@ -70,8 +70,8 @@ pub fn guided_prim(graph: &Graph, point: &[f64]) -> Option<Tree> {
 
 /// Prim's algorithm with the key `cable to the root + trench cost for each cable`.
 ///
-/// An optional vertex joins only as part of a path to a terminal, as in the shortest-path heuristic
-/// for Steiner trees.
+/// A junction joins only as part of a path to a terminal, as in the shortest-path heuristic
+/// for Steiner trees. Branches whose revenue does not pay for them are trimmed in the end.
 struct Grower<'a> {
     graph: &'a Graph,
     /// By tail, so that a pass reads memory in order.
@@ -172,14 +172,14 @@ impl<'a> Grower<'a> {
             if pass.joined[vertex as usize] {
                 continue;
             }
-            if !self.graph.is_optional(vertex) {
+            if self.graph.is_terminal(vertex) {
                 return Some((key, vertex));
             }
             self.relax(pass, vertex);
         }
     }
 
-    /// Adds a terminal and the optional vertices on its path.
+    /// Adds a terminal and the junctions on its path.
     fn join(&mut self, pass: &mut Pass, terminal: u32) {
         let mut vertex = terminal;
         let could_open = pass.openings_left > 0;

@@ -33,7 +33,8 @@ impl Reduction for Blocks {
         if graph.is_denser_than(DENSE) {
             return None;
         }
-        let (order, cut_vertices) = cut_vertices(graph);
+        let (order, mut cut_vertices) = cut_vertices(graph);
+        keep_optional_terminals_attached(graph, &order, &mut cut_vertices);
         if cut_vertices.iter().all(|&cut| cut == 0) {
             return None;
         }
@@ -99,6 +100,21 @@ impl Reduction for Blocks {
         remap.place(&kept, &origins);
         remap.cut_vertices.clone_from(&self.cut_vertices);
         (loose, remap)
+    }
+}
+
+/// Whether such a terminal pays depends on the way to its cut vertex, and so do that one's cables.
+fn keep_optional_terminals_attached(graph: &Graph, order: &[u32], cut_vertices: &mut [u32]) {
+    let mut leads_to_one = vec![false; graph.len()];
+    for &vertex in order.iter().rev() {
+        leads_to_one[cut_vertices[vertex as usize] as usize] |=
+            leads_to_one[vertex as usize] || graph.waiver(vertex).is_some();
+    }
+    for cut in cut_vertices
+        .iter_mut()
+        .filter(|cut| leads_to_one[**cut as usize])
+    {
+        *cut = 0;
     }
 }
 

@@ -42,7 +42,7 @@ impl Reduction for Chains {
 
     fn find(graph: &Graph, layout: &Tree) -> Option<Self> {
         let is_link = |vertex: u32| {
-            graph.is_terminal(vertex)
+            graph.is_needed(vertex)
                 && graph.entering(vertex).len() == 2
                 && graph.out_arcs.of(vertex).len() <= 2
         };
@@ -113,7 +113,7 @@ impl Chains {
 
     fn member(&self, graph: &Graph, vertex: u32, other: u32) -> Option<Member> {
         let draft = &self.draft;
-        if !graph.is_terminal(vertex) || graph.entering(vertex).len() != 2 {
+        if !graph.is_needed(vertex) || graph.entering(vertex).len() != 2 {
             return None;
         }
         let (inner, outer) = match draft.entering(graph, vertex)[..] {

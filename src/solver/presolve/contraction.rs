@@ -2,7 +2,8 @@
 //!
 //! Every layout takes that arc, so its cost is a constant. The vertex's cables join its parent's,
 //! and arcs that left it now leave the parent, longer by the arc. A parent that serves it is no
-//! longer optional. A vertex whose one arc marks it unused goes, with the arcs that leave it.
+//! longer optional. A vertex whose one arc marks it unused goes, with the arcs that leave it,
+//! and its revenue is lost.
 //!
 //! Assumes that the graph has a layout, so that the forced arcs form no cycle.
 
@@ -151,6 +152,8 @@ impl Merged {
             while let Some(arc) = chain.pop() {
                 if arc.kind != Kind::Unused {
                     merged.take(graph, arc);
+                } else {
+                    merged.constant += i128::from(arc.trench);
                 }
             }
             let new = merged.vertices[start];

@@ -114,8 +114,9 @@ impl Load {
     #[inline]
     pub fn prefers(&self, direct: &Arc, other: &Arc, behind: i64) -> bool {
         if other.kind == Kind::Unused {
-            // A free trench with no cable in it costs the same as none.
-            return direct.trench <= 0;
+            // Connecting it costs no more than its revenue, and nothing hangs on it.
+            let cables = i128::from(self.fewest) * i128::from(direct.cable);
+            return i128::from(direct.trench) + cables <= other.trench.into();
         }
         let cable_saved = behind + other.cable - direct.cable;
         let worst = if cable_saved < 0 {

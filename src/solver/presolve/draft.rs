@@ -97,11 +97,16 @@ impl Draft {
     }
 
     /// Removes a vertex whose arcs are gone. The `heir` takes its cables, unless it is `NONE`.
-    pub fn fold(&mut self, vertex: u32, heir: u32, fold: Fold) {
+    pub fn remove_vertex(&mut self, vertex: u32, heir: u32) {
         if heir != NONE {
             self.cables[heir as usize] += self.cables[vertex as usize];
         }
         self.gone.push((vertex, heir));
+    }
+
+    /// The same, with its way back.
+    pub fn fold(&mut self, vertex: u32, heir: u32, fold: Fold) {
+        self.remove_vertex(vertex, heir);
         self.folds.push(fold);
     }
 

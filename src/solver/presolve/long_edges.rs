@@ -5,7 +5,8 @@
 //! shorter way, and the other is saved.
 //!
 //! Assumes that no limit binds but that on roots. A required edge must not be saved in that way,
-//! so paths keep off the vertices that one enters.
+//! so paths keep off the vertices that one enters. Nor do they pass a terminal that may be left out,
+//! whose cables would then have to be paid.
 
 use super::Reduction;
 use crate::certificate::Step;
@@ -50,6 +51,7 @@ struct Search<'a> {
     graph: &'a Graph,
     uses: Vec<Use>,
     has_required_edge: Vec<bool>,
+    has_free_cables: bool,
     reach: Vec<Reach>,
     reached: Vec<u32>,
     queue: Queue<i64>,
@@ -113,6 +115,7 @@ impl<'a> Search<'a> {
             graph,
             uses,
             has_required_edge,
+            has_free_cables: graph.has_free_cables(),
             reach: vec![UNREACHED; graph.len()],
             reached: Vec::new(),
             queue: Queue::new(graph.len()),
@@ -144,6 +147,10 @@ impl<'a> Search<'a> {
                 break;
             };
             self.reach[tail as usize].is_settled = true;
+            let adds_cables = graph.is_optional(tail) && graph.cables[tail as usize] > 0;
+            if tail != start && adds_cables && !self.has_free_cables {
+                continue;
+            }
             let behind = self.reach[tail as usize];
             for &index in graph.out_arcs.of(tail) {
                 let arc = &graph.arcs[index as usize];

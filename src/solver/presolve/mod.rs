@@ -3,6 +3,7 @@
 //! Arcs keep their ids through all of them, which is the way back to the user's edges. Where an arc
 //! comes to stand for several edges, a [`Fold`] says which.
 
+mod back_arcs;
 mod blocks;
 mod chains;
 mod components;
@@ -10,15 +11,18 @@ mod contraction;
 mod dominance;
 mod draft;
 mod long_edges;
+mod pruning;
 mod series;
 mod undominated;
 
+pub use back_arcs::BackArcs;
 pub use blocks::Blocks;
 pub use chains::Chains;
 pub use components::{components, pieces_fit_a_proof};
 pub use contraction::Contraction;
 pub use dominance::Dominance;
 pub use long_edges::LongEdges;
+pub use pruning::Pruning;
 pub use series::Series;
 pub use undominated::undominated;
 

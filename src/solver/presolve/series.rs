@@ -26,7 +26,7 @@ impl Reduction for Series {
 
     fn find(graph: &Graph, layout: &Tree) -> Option<Self> {
         let may_go =
-            |&vertex: &u32| graph.is_optional(vertex) && graph.out_arcs.of(vertex).len() <= 2;
+            |&vertex: &u32| graph.is_junction(vertex) && graph.out_arcs.of(vertex).len() <= 2;
         let mut pending: Vec<u32> = graph.vertices().filter(may_go).collect();
         if pending.is_empty() {
             return None;
@@ -65,7 +65,8 @@ impl Series {
     /// Each way in with its way out, if the vertex can be bypassed and the `layout` survives that.
     fn ways_through(&self, graph: &Graph, layout: &Tree, vertex: u32) -> Option<Vec<[usize; 2]>> {
         let (draft, unused) = (&self.draft, graph.unused_arc(vertex)? as usize);
-        if !draft.is_alive(unused) || draft.leaving(vertex).len() > 2 {
+        if !graph.is_junction(vertex) || !draft.is_alive(unused) || draft.leaving(vertex).len() > 2
+        {
             return None;
         }
         let mut pairs: Vec<[usize; 2]> = Vec::new();

@@ -443,6 +443,7 @@ impl<'a, 'o> Recorder<'a, 'o> {
         // A checker rounds each weight up where the model rounded it down, and must agree.
         let mut rounding = 0;
         if !model.scale.is_exact() {
+            rounding += layout.left_out.len() as i128;
             for (trench, link) in layout.trenches.iter().zip(layout.links()) {
                 let (cable, _) = model.problem.costs(&model.problem.network.edge(link.edge));
                 rounding += 2 + if cable > 0.0 {

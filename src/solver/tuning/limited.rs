@@ -113,3 +113,6 @@ pub const NESTED_NODES: u64 = 40;
 pub const FREED_AT_FIRST: f64 = 25.0;
 /// After so many failures in a row, they get as much work as the tree. Then ever less.
 pub const HEURISTIC_SHARE: f64 = 3.0;
+
+/// One move of annealing connects or leaves out at most so many terminals of a branch.
+pub const LARGEST_TOGGLED_BRANCH: usize = 30;

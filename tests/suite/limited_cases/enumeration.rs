@@ -18,7 +18,7 @@ impl Case {
             .filter(|&link| self.links[link].ends.contains(&index))
             .map(Some);
         let mut costs = Vec::new();
-        for way in edges.chain((place.role != Role::Terminal).then_some(None)) {
+        for way in edges.chain((place.role != Role::Terminal || place.revenue.is_some()).then_some(None)) {
             if way.is_none() || !ways.contains(&way) {
                 ways.push(way);
                 costs.extend(self.best_from(ways));
@@ -87,6 +87,8 @@ impl Case {
                     .is_none_or(|most| load[index] <= most)
                     .then_some(())?;
                 (cost, opened) = (cost + place.opening_cost, opened + 1);
+            } else {
+                cost += place.revenue.unwrap_or(0.0);
             }
         }
         let dug = || {

@@ -17,6 +17,7 @@ pub struct Place {
     max_branches: Option<u32>,
     reach: Option<f64>,
     is_endpoint: bool,
+    revenue: Option<f64>,
 }
 
 #[derive(Clone, Debug)]
@@ -89,6 +90,7 @@ impl Case {
                     .then(|| f64::from(random.u8(7..18)) * rough),
                 max_branches: None,
                 is_endpoint: false,
+                revenue: None,
             });
         }
         let mut links = Vec::new();
@@ -158,6 +160,7 @@ impl Case {
                 reach: None,
                 max_branches: None,
                 is_endpoint: false,
+                revenue: None,
             });
         }
         let mut pairs: Vec<[usize; 2]> = (1..count)
@@ -302,6 +305,33 @@ impl Case {
         self
     }
 
+    /// Most terminals get a revenue, of about what it costs to connect them, or far less or more.
+    pub fn with_revenues(mut self, seed: u64) -> Self {
+        let mut random = Rng::with_seed(seed ^ 0x7e7);
+        let has_sizes = !self.sizes.is_empty() || !self.size_costs.is_empty();
+        let level = [0.25, 1.0, 1.0, 2.0, 4.0, 1e6][random.usize(..6)] * if has_sizes { 3.0 } else { 1.0 };
+        let (all_have_one, step) = (random.bool(), [1.0, 0.37][random.usize(..2)]);
+        let cable_price = self.prices.0 * self.stated(1);
+        for place in self.places.iter_mut().filter(|place| place.role == Role::Terminal) {
+            let usual = (self.prices.1 + cable_price * f64::from(place.cables)).max(1.0);
+            let revenue = f64::from(random.u8(..16)) * step * level * usual;
+            place.revenue = (all_have_one || random.u8(..4) > 0).then_some(revenue);
+        }
+        self
+    }
+
+    /// Every revenue times a factor.
+    pub fn with_revenues_times(mut self, factor: f64) -> Self {
+        for revenue in self.places.iter_mut().filter_map(|place| place.revenue.as_mut()) {
+            *revenue *= factor;
+        }
+        self
+    }
+
+    pub fn without_limits(self) -> Self {
+        (0..KINDS).fold(self, |case, kind| case.without(kind))
+    }
+
     pub fn without(&self, kind: usize) -> Self {
         let mut case = self.clone();
         match kind {
@@ -328,7 +358,7 @@ impl Case {
     pub fn problem(&self) -> Result<Problem, Error> {
         let cell = |value: Option<f64>| value.map(|value| value.to_string()).unwrap_or_default();
         let count = |value: Option<u32>| cell(value.map(|cables| self.stated(cables)));
-        let mut table = "from,to,cable,trench,status,max_cables,role,cables,opening_cost,root_capacity,max_feeders,max_branches,reach,x,y,load\n".to_owned();
+        let mut table = "from,to,cable,trench,status,max_cables,role,cables,opening_cost,root_capacity,max_feeders,max_branches,reach,x,y,load,revenue\n".to_owned();
         for (index, place) in self.places.iter().enumerate() {
             let Place {
                 role,
@@ -350,7 +380,7 @@ impl Case {
                 None => (*cables, String::new()),
             };
             table += &format!(
-                "{index},,,,{status},,{role:?},{cables},{opening_cost},{limits},{x},{y},{load}\n"
+                "{index},,,,{status},,{role:?},{cables},{opening_cost},{limits},{x},{y},{load},{}\n", cell(place.revenue)
             );
         }
         for link in &self.links {
@@ -365,7 +395,7 @@ impl Case {
                 if link.is_drop { "drop" } else { "" },
                 count(link.max_cables),
             );
-            table += &format!("{from},{to},{cable},{trench},{required} {drop},{most},,,,,,,,,,\n");
+            table += &format!("{from},{to},{cable},{trench},{required} {drop},{most},,,,,,,,,,,\n");
         }
         let stated = |size: &(u32, f64)| (self.stated(size.0), size.1);
         let mut scenario = Scenario::new()

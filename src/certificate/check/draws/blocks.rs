@@ -17,6 +17,8 @@ pub(super) struct Fork {
 
 pub(super) struct Block {
     pub demand: i64,
+    /// By chain: whether its end 0 is at no fork.
+    pub starts_free: Vec<bool>,
     /// The supply comes first.
     pub chains: Vec<Chain>,
     pub forks: Vec<Fork>,
@@ -132,6 +134,17 @@ impl Block {
             }
             chains.push(Chain::new(site, vertices, spans, demands, top));
         }
+        let has_waiver = walks
+            .iter()
+            .flat_map(|walk| walk.spans)
+            .any(|&span| site.is_waiver(span));
+        let (is_open, mut starts_free) = (has_waiver && walks.len() > 1, vec![false; chains.len()]);
+        if is_open {
+            for (chain, end) in junctions.remove(0).1.into_iter().skip(1) {
+                ensure!(end == 0, "a chain of an open block ends at its top");
+                starts_free[chain] = true;
+            }
+        }
         ensure!(
             prices.len() == junctions.len()
                 && prices
@@ -139,7 +152,7 @@ impl Block {
                     .all(|&price| (0..=CAP).contains(&price.into())),
             "a block needs one price from 0 to 2^57 for each vertex where chains end"
         );
-        ensure!(prices[0] == 0, "the price at a top is not 0");
+        ensure!(is_open || prices[0] == 0, "the price at a top is not 0");
         let mut forks = Vec::new();
         for ((vertex, ports), &price) in junctions.into_iter().zip(prices) {
             ensure!(
@@ -176,8 +189,10 @@ impl Block {
                 forks.push(fork);
             }
         }
+        starts_free.resize(chains.len(), false);
         Ok(Self {
             demand,
+            starts_free,
             chains,
             forks,
         })

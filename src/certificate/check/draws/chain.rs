@@ -33,7 +33,9 @@ impl<'a> Site<'a> {
             }
         }
         let divisor = divisor.max(1);
-        let is_bare = |vertex: usize| model.needed[vertex] && cables[vertex] == 0;
+        let is_bare = |vertex: usize| {
+            (model.needed[vertex] || model.may_be_waived(vertex as u32)) && cables[vertex] == 0
+        };
         let weight = 1 + (0..cables.len()).filter(|&vertex| is_bare(vertex)).count() as i64;
         let all = i128::from(cables.iter().sum::<i64>() / divisor + 1) * i128::from(weight);
         ensure!(
@@ -73,7 +75,14 @@ impl<'a> Site<'a> {
             return Some([edge.from, edge.to].map(|end| model.numbers[end as usize]));
         };
         let point = *model.by_number.get(place + 1)?;
-        (problem.vertices()[point].role == Role::Root).then_some([0, place as u32 + 1])
+        let vertex = place as u32 + 1;
+        (problem.vertices()[point].role == Role::Root || model.may_be_waived(vertex))
+            .then_some([0, vertex])
+    }
+
+    pub fn is_waiver(&self, span: u32) -> bool {
+        self.ends(span)
+            .is_some_and(|[tail, head]| tail == 0 && self.model.may_be_waived(head))
     }
 
     /// Adds a span to the `tariff` of a chain's end. It runs away from that end, after so much demand.
@@ -93,12 +102,17 @@ impl<'a> Site<'a> {
         });
         if head == top || (tail != 0 && !model.has_arc(tail, head)) {
             tariff.too_much = tariff.too_much.min(before + 1);
+        } else if self.is_waiver(span) {
+            tariff.too_much = tariff
+                .too_much
+                .min(before + self.demands[head as usize] + 1);
         } else if let Some(holds) = holds {
             tariff.too_much = tariff.too_much.min(self.first_beyond(before, holds.into()));
         }
+        let point = &problem.vertices()[root as usize];
         let digging = |cables: i64| match &edge {
             Some(edge) => model.trench_cost(edge, cables.into()),
-            None => model.rounded_down(1.0, problem.vertices()[root as usize].opening_cost),
+            None => model.rounded_down(1.0, point.revenue.unwrap_or(point.opening_cost)),
         };
         let cable = edge.map_or(0, |edge| {
             model.rounded_down(problem.cable_price(), edge.cable)

@@ -184,6 +184,10 @@ impl<'a> Search<'a> {
                 own.len() == differences.len(),
                 "chain {place} needs one share for each band"
             );
+            ensure!(
+                !block.starts_free[place] || differences.iter().all(|&own| own == 0),
+                "chain {place} has a share at no fork"
+            );
             entries.push(self.entries(chain, &own, differences, shift)?);
             bands.push(own);
         }

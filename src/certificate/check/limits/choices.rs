@@ -1,7 +1,7 @@
 //! The choices of the second section: for each vertex, an arc into it with a class of loads.
 
 use super::sums::{Measure, Sums};
-use crate::certificate::check::model::{CAP, Graph, Kind, Model};
+use crate::certificate::check::model::{Arc, CAP, Graph, Kind, Model};
 use crate::certificate::check::{Check, ensure};
 use crate::certificate::{LONGEST_EDGE, LimitRecord, MOST_CHOICES, MOST_LIMITED_CABLES};
 use crate::problem::Edge;
@@ -91,25 +91,48 @@ impl Choices {
             .map(|edge| holds(&edge))
             .max()
             .unwrap_or(0);
-        let fewest = graph
-            .vertices
-            .iter()
-            .zip(&model.needed)
-            .filter(|found| *found.1)
-            .map(|found| found.0.1)
+        let is_wanted =
+            |&vertex: &u32| model.needed[vertex as usize] || model.may_be_waived(vertex);
+        let fewest = (1..graph.vertices.len() as u32)
+            .filter(is_wanted)
+            .map(cables)
             .min()
             .unwrap_or(0);
+        ensure!(
+            !has_shares || !problem.has_revenues(),
+            "with revenues there are no shares"
+        );
+        let length = |arc: &Arc| match arc.kind {
+            Kind::Trench => lengths
+                .rounded_down(1.0, problem.network.edge(arc.id / 2).cable)
+                .min(LONGEST_EDGE.into()),
+            _ => 0,
+        };
+        let length: Vec<i128> = graph.arcs.iter().map(length).collect();
+        let distance = distances(&graph, &length, 0);
+        let reach = |vertex: u32| {
+            let reach = problem
+                .limits_at(model.point(vertex))
+                .reach
+                .filter(|_| vertex != 0)?;
+            Some(lengths.rounded_down(REACH_COVERED, reach)).filter(|&whole| whole < CAP)
+        };
+        let room = |vertex: u32| Some(reach(vertex)? - distance[vertex as usize]);
+        let is_shut = |vertex: u32| {
+            !model.needed[vertex as usize] && room(vertex).is_some_and(|room| room < 0)
+        };
 
         let sums = record
             .sums
             .then(|| Sums::new(&graph, loads, fullest))
             .transpose()?;
 
-        let (mut all, mut length) = (Vec::new(), vec![0; graph.arcs.len()]);
+        let mut all = Vec::new();
         for (index, arc) in graph.arcs.iter().enumerate() {
             let edge = (arc.kind == Kind::Trench).then(|| problem.network.edge(arc.id / 2));
             let (mut least, limit) = match (arc.kind, &edge) {
-                (Kind::Unused, _) => (0, 0),
+                (Kind::Unused, _) => (cables(arc.head), cables(arc.head)),
+                _ if is_shut(arc.head) => continue,
                 (_, None) => (
                     cables(arc.head).max(fewest),
                     capacity(model.point(arc.head)),
@@ -119,11 +142,6 @@ impl Choices {
                     holds(edge).min((fullest - cables(arc.tail)).max(0)),
                 ),
             };
-            length[index] = edge.map_or(0, |edge| {
-                lengths
-                    .rounded_down(1.0, edge.cable)
-                    .min(LONGEST_EDGE.into())
-            });
             for &end in &loads[loads.partition_point(|&end| i128::from(end) < least)..] {
                 if least > limit {
                     break;
@@ -150,14 +168,6 @@ impl Choices {
                 "there are more choices than this checker holds"
             );
         }
-        let distance = distances(&graph, &length, 0);
-        let reach = |vertex: u32| {
-            let reach = problem
-                .limits_at(model.point(vertex))
-                .reach
-                .filter(|_| vertex != 0)?;
-            Some(lengths.rounded_down(REACH_COVERED, reach)).filter(|&whole| whole < CAP)
-        };
         let vertices = 0..graph.vertices.len() as u32;
         for (index, opening) in graph
             .arcs
@@ -191,7 +201,13 @@ impl Choices {
                 })
                 .collect(),
             longest_detour: vertices
-                .map(|vertex| Some(reach(vertex)? - distance[vertex as usize]))
+                .map(|vertex| {
+                    if is_shut(vertex) {
+                        Some(0)
+                    } else {
+                        room(vertex)
+                    }
+                })
                 .collect(),
             entering: graph.by_end(|arc| arc.head),
             corridors: RefCell::default(),

@@ -48,7 +48,14 @@ const PATHS: [&str; 6] = [
 ];
 
 /// Mappers put these on no building or street, so with a number they are the user's.
-const OWN_TAGS: [&str; 5] = ["cables", "load", "trench_factor", "max_cables", "reach"];
+const OWN_TAGS: [&str; 6] = [
+    "cables",
+    "load",
+    "revenue",
+    "trench_factor",
+    "max_cables",
+    "reach",
+];
 
 type Tags = Vec<(String, String)>;
 

@@ -56,8 +56,11 @@ impl DrawBound {
             *share = ((*share).clamp(-LARGEST_SHARE, LARGEST_SHARE) + (1 << shift >> 1)) >> shift
                 << shift;
         }
-        // The supply has no first end.
-        first[0].fill(0);
+        for (chain, shares) in banded.block.chains.iter().zip(&mut first) {
+            if chain.starts_free() {
+                shares.fill(0);
+            }
+        }
         let shares = banded.shares(first);
         let forks = &banded.block.forks;
         let at_fork = |fork| banded.marginals(&shares, fork, [true; 3]);

@@ -1,7 +1,8 @@
 //! A forest that may break limits, with its cost and its faults kept up to date as it changes.
 //!
 //! It spans the junctions too. A branch that leads to nothing needed is *idle*: it costs nothing,
-//! and is a route ready for a subtree that moves there.
+//! and is a route ready for a subtree that moves there. A terminal that is left out is idle too, and
+//! so must all below it be.
 
 use super::prices::Prices;
 use crate::collections::{NONE, Queue};
@@ -20,7 +21,17 @@ struct Joint {
     needed: i32,
 }
 
+/// A terminal that may be left out.
+#[derive(Clone, Copy)]
+struct Optional {
+    revenue: f64,
+    cables: i64,
+    is_left_out: bool,
+}
+
 pub struct Forest<'a> {
+    /// By vertex.
+    optional: Vec<Option<Optional>>,
     arcs: &'a Arcs,
     joints: Vec<Joint>,
     prices: Prices,
@@ -29,7 +40,8 @@ pub struct Forest<'a> {
 }
 
 impl<'a> Forest<'a> {
-    /// Grows from the roots by the arcs of least `rank`.
+    /// Grows from the roots by the arcs of least `rank`. A terminal that may be left out is connected
+    /// only if its arc's rank is below −½, or that of one below it.
     pub fn new(
         problem: &Problem,
         arcs: &'a Arcs,
@@ -46,19 +58,41 @@ impl<'a> Forest<'a> {
             count + 1
         ];
         let needs = problem.vertices().iter().zip(problem.network.needed());
+        let mut optional = Vec::new();
         for (joint, (vertex, is_needed)) in joints.iter_mut().zip(needs) {
-            (joint.load, joint.needed) = (vertex.demand.into(), is_needed.into());
+            let (revenue, cables) = (vertex.revenue.filter(|_| !is_needed), vertex.demand.into());
+            optional.push(revenue.map(|revenue| Optional {
+                revenue,
+                cables,
+                is_left_out: true,
+            }));
+            if is_needed {
+                (joint.load, joint.needed) = (cables, 1);
+            }
         }
-
+        optional.push(None);
         let mut forest = Self {
+            cost: optional.iter().flatten().map(|own| own.revenue).sum(),
+            optional,
             arcs,
             joints,
             prices: Prices::new(problem),
-            cost: 0.0,
+
             penalties,
         };
         let mut roots = Vec::new();
-        for vertex in forest.grow(rank).into_iter().skip(1).rev() {
+        for vertex in forest.grow(&rank).into_iter().skip(1).rev() {
+            if let Some(own) = &mut forest.optional[vertex as usize] {
+                let joint = &mut forest.joints[vertex as usize];
+                own.is_left_out = joint.needed == 0 && rank(joint.arc) > -0.5;
+                if !own.is_left_out {
+                    (joint.load, joint.needed) = (joint.load + own.cables, joint.needed + 1);
+                    forest.cost -= own.revenue;
+                }
+                forest
+                    .penalties
+                    .each(|penalty| penalty.leave_out(vertex, own.is_left_out));
+            }
             let Joint {
                 parent,
                 load,
@@ -127,6 +161,56 @@ impl<'a> Forest<'a> {
     #[inline]
     pub fn is_idle(&self, vertex: u32) -> bool {
         self.joints[vertex as usize].needed == 0
+    }
+
+    #[inline]
+    pub fn is_left_out(&self, vertex: u32) -> bool {
+        self.state(vertex) == Some(true)
+    }
+
+    /// Those that some arc reaches.
+    pub fn optional_terminals(&self) -> Vec<u32> {
+        let is_meant = |&vertex: &u32| {
+            self.optional[vertex as usize].is_some() && self.arc_into(vertex) != NONE
+        };
+        (0..self.arcs.source).filter(is_meant).collect()
+    }
+
+    /// Those that hang on a vertex.
+    pub fn children(&self, vertex: u32) -> impl Iterator<Item = u32> {
+        let leaving = self.arcs.leaving.of(vertex).iter();
+        let heads = leaving.map(|&arc| (arc, self.arcs.all[arc as usize].head));
+        heads
+            .filter(|&(arc, head)| self.arc_into(head) == arc)
+            .map(|own| own.1)
+    }
+
+    /// Whether it is a terminal that may be left out, and if so whether it is.
+    pub fn state(&self, vertex: u32) -> Option<bool> {
+        self.optional[vertex as usize].map(|own| own.is_left_out)
+    }
+
+    /// The terminals and other needed vertices that are served through it, itself included.
+    pub fn served(&self, vertex: u32) -> usize {
+        self.joints[vertex as usize].needed as usize
+    }
+
+    /// Connects a terminal that is left out, or the reverse.
+    pub fn toggle(&mut self, terminal: u32) {
+        let Some(own) = &mut self.optional[terminal as usize] else {
+            return;
+        };
+        own.is_left_out ^= true;
+        let Optional {
+            revenue,
+            cables,
+            is_left_out,
+        } = *own;
+        let sign = if is_left_out { -1 } else { 1 };
+        self.cost -= f64::from(sign) * revenue;
+        self.carry(terminal, self.arcs.source, i64::from(sign) * cables, sign);
+        self.penalties
+            .each(|penalty| penalty.leave_out(terminal, is_left_out));
     }
 
     #[inline]

@@ -6,8 +6,10 @@ use super::forest::Forest;
 use crate::collections::NONE;
 use crate::problem::Link;
 use crate::solver::capacitated::constraints::{KINDS, QUICK_KINDS};
-use crate::solver::capacitated::near_arcs::{Arcs, SHUT};
-use crate::solver::tuning::limited::{ADAPTATION, MOVES_A_STAGE, REPAIR_HEAT};
+use crate::solver::capacitated::near_arcs::{Arc, Arcs, SHUT};
+use crate::solver::tuning::limited::{
+    ADAPTATION, LARGEST_TOGGLED_BRANCH, MOVES_A_STAGE, REPAIR_HEAT,
+};
 
 /// A price stays within this factor of a usual cost.
 const PRICE_RANGE: f64 = 1e4;
@@ -27,6 +29,8 @@ pub struct Walk<'a> {
     marks: Vec<u64>,
     moves: u64,
     usual_cost: f64,
+    /// The terminals that may be left out.
+    optional: Vec<u32>,
 }
 
 /// The arc into `head` is dug, and the `cut` into `top` is not any more. Both lie below `fork`.
@@ -44,6 +48,7 @@ impl<'a> Walk<'a> {
             prices: forest
                 .penalties
                 .each(|penalty| usual_cost / penalty.resolution()),
+            optional: forest.optional_terminals(),
             forest,
             best: None,
             saved_at: 0,
@@ -73,8 +78,7 @@ impl<'a> Walk<'a> {
                 self.save();
                 return true;
             }
-            let arc = self.draw(&[]);
-            self.try_move(arc, REPAIR_HEAT * weight);
+            self.try_any_move(&[], REPAIR_HEAT * weight);
         }
         false
     }
@@ -98,8 +102,7 @@ impl<'a> Walk<'a> {
             for (is_broken, fault) in stayed_broken.iter_mut().zip(faults) {
                 *is_broken &= fault > 0;
             }
-            let arc = self.draw(liked);
-            self.try_move(arc, temperature * self.usual_cost);
+            self.try_any_move(liked, temperature * self.usual_cost);
         }
         for (price, is_broken) in self.prices.iter_mut().zip(stayed_broken) {
             *price *= if is_broken {
@@ -109,6 +112,80 @@ impl<'a> Walk<'a> {
             };
             *price = price.clamp(self.usual_cost / PRICE_RANGE, self.usual_cost * PRICE_RANGE);
         }
+    }
+
+    /// Each terminal that may be left out is drawn as often as an arc.
+    fn try_any_move(&mut self, liked: &[u32], temperature: f64) {
+        let count = self.optional.len();
+        if count > 0
+            && let Some(&terminal) = self
+                .optional
+                .get(self.random.usize(..count + self.arcs.all.len()))
+        {
+            self.try_toggles(terminal, temperature);
+        } else {
+            let arc = self.draw(liked);
+            self.try_move(arc, temperature);
+        }
+    }
+
+    /// Leaves out a branch at a terminal, or connects one with all on the way to it. The terminals
+    /// of a street often pay only together, so the branch may begin some way up.
+    fn try_toggles(&mut self, terminal: u32, temperature: f64) {
+        let (forest, connects) = (&self.forest, self.forest.is_left_out(terminal));
+        let mut top = terminal;
+        while self.random.bool() && forest.parent(top) != self.arcs.source {
+            top = forest.parent(top);
+        }
+        let (mut toggled, mut pending) = (Vec::new(), vec![top]);
+        while let Some(vertex) = pending.pop() {
+            toggled.extend((forest.state(vertex) == Some(connects)).then_some(vertex));
+            pending.extend(
+                forest
+                    .children(vertex)
+                    .filter(|&child| connects || !forest.is_idle(child)),
+            );
+            if toggled.len() > LARGEST_TOGGLED_BRANCH {
+                return;
+            }
+        }
+        if connects {
+            let above = std::iter::successors(Some(forest.parent(top)), |&at| {
+                Some(forest.parent(at)).filter(|&up| up != NONE)
+            });
+            toggled.extend(above.filter(|&vertex| forest.is_left_out(vertex)));
+        } else if toggled.len() != forest.served(top) {
+            return;
+        }
+        self.moves += 1;
+        let (most, cost) = (
+            self.energy(KINDS) - temperature * self.random.f64().ln(),
+            self.forest.cost,
+        );
+        let toggle_all = |forest: &mut Forest| {
+            toggled.iter().for_each(|&terminal| forest.toggle(terminal));
+            forest.settle(&toggled);
+        };
+        toggle_all(&mut self.forest);
+        if self.energy(KINDS) > most {
+            toggle_all(&mut self.forest);
+            self.forest.cost = cost;
+        }
+    }
+
+    /// Whether the branch of a move would be served through a terminal that is left out.
+    fn passes_left_out(&self, arc: u32, top: u32) -> bool {
+        let Arc { tail, head, .. } = self.arcs.all[arc as usize];
+        let is_blocked = |mut vertex: u32| {
+            while vertex != top && vertex != NONE && self.forest.is_idle(vertex) {
+                if self.forest.is_left_out(vertex) {
+                    return true;
+                }
+                vertex = self.forest.parent(vertex);
+            }
+            false
+        };
+        !self.optional.is_empty() && (is_blocked(tail) || is_blocked(head))
     }
 
     /// Along streets nearly every arc is in the forest already, so it may take many draws.
@@ -194,6 +271,9 @@ impl<'a> Walk<'a> {
                 self.forest.rehang(arc, top, fork);
                 self.forest.settle(&[head]);
             }
+            return;
+        }
+        if self.passes_left_out(arc, top) {
             return;
         }
         let (most, cost) = (self.energy(KINDS) + allowance, self.forest.cost);

@@ -101,6 +101,9 @@ pub trait Penalty {
     /// The arc now leads into its head, dug or not.
     fn hang(&mut self, _arc: &Arc) {}
 
+    /// A terminal is now left out, or connected again. `settle` follows, with it as moved.
+    fn leave_out(&mut self, _terminal: u32, _is_left_out: bool) {}
+
     /// Does the slow part of the work, after the subtrees of these vertices have `moved`.
     fn settle(&mut self, _moved: &[u32]) {}
 

@@ -138,6 +138,9 @@ struct Cable {
     step: f64,
     length: f64,
     reach: f64,
+    is_left_out: bool,
+    /// What it adds to the whole.
+    excess: i64,
 }
 
 impl TooFar {
@@ -147,6 +150,8 @@ impl TooFar {
             children: Vec::new(),
             step: 0.0,
             length: 0.0,
+            is_left_out: false,
+            excess: 0,
             reach: reach.map_or(f64::INFINITY, |reach| reach * (1.0 + REACH_TOLERANCE)),
         };
         let reaches = (0..problem.vertex_count() as u32).map(|at| problem.limits_at(at).reach);
@@ -184,6 +189,12 @@ impl Penalty for TooFar {
         self.cables[arc.tail as usize].children.push(arc.head);
     }
 
+    fn leave_out(&mut self, terminal: u32, is_left_out: bool) {
+        if let Some(cable) = self.cables.get_mut(terminal as usize) {
+            cable.is_left_out = is_left_out;
+        }
+    }
+
     fn settle(&mut self, moved: &[u32]) {
         if !self.cables.is_empty() {
             self.unsettled.extend(moved);
@@ -191,13 +202,14 @@ impl Penalty for TooFar {
         while let Some(vertex) = self.unsettled.pop() {
             let cable = &self.cables[vertex as usize];
             let length = self.cables[cable.parent as usize].length + cable.step;
-            let excess = |length: f64| match length - cable.reach {
-                beyond if beyond > 0.0 => (beyond / self.unit) as i64 + 1,
+            let excess = match length - cable.reach {
+                beyond if beyond > 0.0 && !cable.is_left_out => (beyond / self.unit) as i64 + 1,
                 _ => 0,
             };
-            self.excess += excess(length) - excess(cable.length);
+            self.excess += excess - cable.excess;
             self.unsettled.extend(&cable.children);
-            self.cables[vertex as usize].length = length;
+            let cable = &mut self.cables[vertex as usize];
+            (cable.length, cable.excess) = (length, excess);
         }
     }
 }

@@ -8,7 +8,7 @@
 use super::separation::Separator;
 use super::{Relaxation, detour_columns, longest, root_limit_row};
 use crate::lp::{Column, Row};
-use crate::model::{Arc, CAP, Graph};
+use crate::model::{Arc, CAP, Graph, Kind};
 use crate::solver::bound::{Entry, Lagrangian, Multipliers};
 use crate::solver::context::Context;
 use crate::solver::search::{Cut, LazyLp};
@@ -48,7 +48,7 @@ impl Directed {
         let cheapest = |vertex| {
             graph
                 .entering(vertex)
-                .map(|arc| graph.arcs[arc].trench)
+                .map(|arc| graph.net_trench(arc))
                 .min()
         };
         let cheapest_in: Vec<i64> = (0..graph.len() as u32)
@@ -63,8 +63,8 @@ impl Directed {
         let longest = longest(context, graph, unit);
 
         let mut columns = Vec::with_capacity(graph.arcs.len() + graph.len());
-        for arc in &graph.arcs {
-            let cost = (arc.trench - cheapest_in[arc.head as usize]) as f64 / unit;
+        for (index, arc) in graph.arcs.iter().enumerate() {
+            let cost = (graph.net_trench(index) - cheapest_in[arc.head as usize]) as f64 / unit;
             columns.push(Column {
                 cost: cost.min(longest),
                 lower: 0.0,
@@ -115,7 +115,9 @@ impl Directed {
                 .map(|entry| (entry.arc, in_units(entry.value).min(length)))
                 .collect();
             if length > 0.0
-                && let Some(cut) = self.separator.flow_cut(context, terminal, tolls, length)
+                && let Some(cut) = self
+                    .separator
+                    .flow_cut(context, graph, terminal, tolls, length)
             {
                 self.lp.push(cut.into());
             }
@@ -130,11 +132,13 @@ impl Directed {
         let mut multipliers = Multipliers::zero(graph);
         for (cut, &dual) in self.lp.cuts().zip(of_cuts) {
             if cut.is_priced && dual > 0.0 {
-                let tolls = cut
-                    .row
-                    .terms
-                    .iter()
-                    .filter(|term| (term.0 as usize) < graph.arcs.len());
+                let is_real = |arc: u32| {
+                    graph
+                        .arcs
+                        .get(arc as usize)
+                        .is_some_and(|arc| arc.kind != Kind::Unused)
+                };
+                let tolls = cut.row.terms.iter().filter(|term| is_real(term.0));
                 let entries = tolls.map(|&(arc, toll)| Entry {
                     arc,
                     value: whole(dual * toll),

@@ -116,7 +116,11 @@ impl Flow {
     }
 
     fn send(&mut self, support: &Support, terminal: u32, shortfall: f64) -> Separated {
-        let mut missing = 1.0;
+        let left_out = support
+            .graph
+            .waiver(terminal)
+            .map_or(0.0, |arc| support.capacity[arc]);
+        let mut missing = (1.0 - left_out).max(0.0);
         let mut cut = None;
         for _ in 0..MOST_PATHS {
             if !self.search(support, terminal) {

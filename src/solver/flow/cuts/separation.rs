@@ -29,14 +29,16 @@ pub struct Separator {
 }
 
 impl Separator {
-    /// `detour cost of the terminal + Σ toll × trench >= length`.
+    /// `detour cost of the terminal + Σ toll × trench >= length`, unless it is left out.
     pub fn flow_cut(
         &self,
         context: &Context,
+        graph: &Graph,
         terminal: u32,
-        tolls: Vec<(u32, f64)>,
+        mut tolls: Vec<(u32, f64)>,
         length: f64,
     ) -> Option<Cut> {
+        tolls.extend(graph.waiver(terminal).map(|arc| (arc as u32, length)));
         let weight = tolls
             .iter()
             .fold(LEAST_WEIGHT, |most, toll| toll.1.max(most));
@@ -56,7 +58,7 @@ impl Separator {
         })
     }
 
-    /// `Σ trenches into the set >= 1`.
+    /// `Σ trenches into the set >= 1`, likewise.
     fn connectivity_cut(
         &self,
         graph: &Graph,
@@ -64,10 +66,11 @@ impl Separator {
         set: Vec<u32>,
         entering: &[u32],
     ) -> Cut {
-        let terms = entering
+        let arcs = entering
             .iter()
-            .map(|&arc| (self.of_arc[arc as usize], 1.0))
-            .collect();
+            .map(|&arc| arc as usize)
+            .chain(graph.waiver(terminal));
+        let terms = arcs.map(|arc| (self.of_arc[arc], 1.0)).collect();
         Cut {
             row: Row::at_least(terms, 1.0),
             family: Family::Connectivity,
@@ -98,7 +101,7 @@ impl Separator {
                 ..
             } if wants(Technique::FlowCuts) => Some(Cut {
                 vertices,
-                ..self.flow_cut(context, terminal, tolls, length)?
+                ..self.flow_cut(context, graph, terminal, tolls, length)?
             }),
             Separated::Disconnected { set, entering } if wants(Technique::ConnectivityCuts) => {
                 Some(self.connectivity_cut(graph, terminal, set, &entering))

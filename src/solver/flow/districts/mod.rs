@@ -71,7 +71,8 @@ fn draw(
 }
 
 /// A limit on roots ties all districts together, and a price on them nearly so. No cable may be
-/// capped, as a checker would give it its whole length; no dead end may pay; and each district's
+/// capped, as a checker would give it its whole length; no dead end may pay; each terminal must be
+/// needed; and each district's
 /// bounds must fit a proof's numbers.
 fn can_be_shared(graph: &Graph) -> bool {
     let is_plain = |arc: &Arc| {
@@ -79,6 +80,7 @@ fn can_be_shared(graph: &Graph) -> bool {
             && (arc.trench >= 0 || graph.is_terminal(arc.head))
     };
     !graph.has_roots_to_decide()
+        && !graph.has_optional_terminals()
         && graph.openings.is_none()
         && pieces_fit_a_proof(graph)
         && graph.arcs.iter().all(is_plain)

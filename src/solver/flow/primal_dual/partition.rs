@@ -16,6 +16,7 @@ pub struct Partition {
     pub heads: Vec<Head>,
     pub trenches: Vec<Trench>,
     pub links: Vec<Link>,
+    pub waivers: Vec<Waiver>,
     /// By link: the flows now, and where the run started.
     pub flows: Vec<Lanes>,
     pub anchors: Vec<Lanes>,
@@ -48,7 +49,7 @@ pub struct Head {
     pub vertex: u32,
     /// The sum of its trenches, during a step.
     pub entering: f32,
-    /// Whether one must.
+    /// Whether one must, or else its waiver.
     pub is_terminal: bool,
     /// Like a terminal's: how large the price is apt to be. It slows the trenches down as much.
     pub weight: f32,
@@ -68,6 +69,19 @@ pub struct Trench {
     /// The result of the last step, and that with the step added once more.
     pub level: f32,
     pub reflected: f32,
+}
+
+/// The unused arc of a terminal: a trench from the source that its own flow fills, and no other.
+pub struct Waiver {
+    pub arc: u32,
+    pub head: u32,
+    /// Where that flow ends, and its weight.
+    pub slot: u32,
+    pub lane: u32,
+    pub weight: f32,
+    pub step: f32,
+    pub cost: f32,
+    pub taken: Anchored,
 }
 
 /// One block on one trench.
@@ -158,6 +172,20 @@ pub fn move_flows<S: Simd>(simd: S, partition: &mut Partition, point: &Iterate, 
     } = point;
     // Moving the potentials has emptied the others, while they were in the cache.
     partition.balances[partition.slots.len()..].fill(Lanes::ZERO);
+    for waiver in &mut partition.waivers {
+        let (head, slot, lane) = (
+            &mut partition.heads[waiver.head as usize],
+            waiver.slot as usize,
+            waiver.lane as usize,
+        );
+        let gain = waiver.weight * potentials.values[slot].0[lane] - waiver.cost - head.price.now;
+        let next =
+            not_negative(waiver.taken.now + waiver.step * gain / (head.weight + waiver.weight));
+        let reflected = 2.0 * next - waiver.taken.now;
+        waiver.taken.step_to(next, mix);
+        head.entering += reflected;
+        partition.balances[slot - partition.slots.start].0[lane] -= reflected;
+    }
     let mut start = Tile::default();
 
     for &end in &partition.tiles {
@@ -330,6 +358,11 @@ pub fn harvest<S: Simd>(simd: S, partition: &Partition, potentials: &Potentials)
             f64::from(trench.cost * trench.dug.now + trench.detour * carried.reduce_sum());
         let moved = trench.dug.now - trench.dug.anchor;
         harvest.movement += f64::from((squares.reduce_sum() + moved * moved) / trench.step);
+    }
+    for waiver in &partition.waivers {
+        let moved = waiver.taken.now - waiver.taken.anchor;
+        harvest.cost += f64::from(waiver.cost * waiver.taken.now);
+        harvest.movement += f64::from(moved * moved * (1.0 + waiver.weight) / waiver.step);
     }
     harvest
 }

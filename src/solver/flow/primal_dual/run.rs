@@ -206,6 +206,9 @@ impl Run {
                 for head in &partition.heads {
                     point.entry_prices[head.vertex as usize] = head.price.now;
                 }
+                for waiver in &partition.waivers {
+                    point.dug[waiver.arc as usize] = waiver.taken.now;
+                }
                 for (place, trench) in partition.trenches.iter().enumerate() {
                     loads[trench.arc as usize] = harvest.loads[place];
                     point.dug[trench.arc as usize] = trench.dug.now;

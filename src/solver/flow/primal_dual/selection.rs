@@ -2,7 +2,7 @@
 //! have no wish to use those that are left.
 
 use super::iterate::Iterate;
-use super::partition::{Anchored, Export, Head, Link, Partition, Tile, Trench};
+use super::partition::{Anchored, Export, Head, Link, Partition, Tile, Trench, Waiver};
 use super::rows::NO_ROW;
 use crate::model::Graph;
 use crate::solver::potentials::{Lanes, OUTSIDE};
@@ -42,7 +42,7 @@ pub fn select<S: Simd>(
         let mut least = costs.iter().copied().fold(f32::INFINITY, f32::min);
 
         if graph.is_optional(vertex) {
-            least = least.min(0.0);
+            least = least.min(selection.waiver_cost(vertex) - potentials.at(vertex, vertex));
         }
         bound += f64::from(potentials.at(vertex, vertex)) + f64::from(least);
         let price = if selection.is_fresh {
@@ -67,6 +67,10 @@ pub fn select<S: Simd>(
             if graph.decides_root(trench.arc as usize) {
                 weight = weight.max(trench.cost);
             }
+        }
+        if let Some(waiver) = selection.waiver(vertex, partition.heads.len()) {
+            speeds += waiver.step;
+            partition.waivers.push(waiver);
         }
         partition.heads.push(Head {
             vertex,
@@ -184,6 +188,32 @@ fn speed(cost: f32, dug: f32, blocks: usize) -> f32 {
 
 impl Selection<'_> {
     #[inline(always)]
+    fn waiver_cost(&self, vertex: u32) -> f32 {
+        let cost = self
+            .graph
+            .waiver(vertex)
+            .map_or(0, |arc| self.graph.net_trench(arc));
+        (cost as f64 / self.point.potentials.unit) as f32
+    }
+
+    /// `head` is the vertex's place in its partition.
+    fn waiver(&self, vertex: u32, head: usize) -> Option<Waiver> {
+        let (arc, potentials) = (self.graph.waiver(vertex)?, &self.point.potentials);
+        let (block, lane) = potentials.blocks.seat(vertex)?;
+        let taken = self.point.dug[arc];
+        Some(Waiver {
+            arc: arc as u32,
+            head: head as u32,
+            slot: potentials.regions.slot(vertex, block),
+            lane: lane as u32,
+            weight: potentials.weights[block as usize].0[lane],
+            step: speed(1.0, taken, 1) / (2.0 * self.balance),
+            cost: self.waiver_cost(vertex),
+            taken: Anchored::at(taken),
+        })
+    }
+
+    #[inline(always)]
     fn trench_cost(&self, arc: usize) -> f32 {
         (self.graph.arcs[arc].trench.max(0) as f64 / self.point.potentials.unit) as f32
     }
@@ -200,6 +230,7 @@ impl Partition {
         self.tiles.clear();
         self.trenches.clear();
         self.links.clear();
+        self.waivers.clear();
         self.flows.clear();
         self.anchors.clear();
         self.balances.clear();

@@ -33,6 +33,9 @@ impl Sinks {
         }
         self.steps.clear();
         self.steps.resize(partition.slots.len(), 0.0);
+        for waiver in &partition.waivers {
+            self.steps[waiver.slot as usize - partition.slots.start] += waiver.step;
+        }
         let mut first_link = 0;
         for trench in &partition.trenches {
             for link in &partition.links[first_link..trench.links_end as usize] {

@@ -216,6 +216,9 @@ fn path(graph: &Graph, layout: &Tree, mut vertex: u32) -> Vec<(u32, f32)> {
     let mut path = Vec::new();
     while vertex != 0 && path.len() < LONGEST_FIRST_FLOW {
         let arc = layout.arcs[vertex as usize];
+        if graph.unused_arc(vertex) == Some(arc) {
+            break;
+        }
         path.push((arc, 1.0));
         vertex = graph.arcs[arc as usize].tail;
     }

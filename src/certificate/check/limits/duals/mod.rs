@@ -27,6 +27,8 @@ pub(super) struct Reduced<'a> {
     by_head: Vec<Vec<usize>>,
     by_tail: Vec<Vec<usize>>,
     shares: Vec<Vec<usize>>,
+    /// By vertex: that of its unused arc.
+    unused: Vec<Option<usize>>,
     /// The sum of each dual times its row's right side.
     pub sides: i128,
     /// By vertex, what a unit of its detour costs, times 2^32.
@@ -63,6 +65,7 @@ impl<'a> Reduced<'a> {
         let (graph, count) = (&choices.graph, choices.graph.vertices.len());
         let mut by_arc = vec![0..0; graph.arcs.len()];
         let [mut by_head, mut by_tail, mut shares] = [(); 3].map(|()| vec![Vec::new(); count]);
+        let mut unused = vec![None; count];
         for (place, choice) in left.iter().enumerate() {
             let (arc, own) = (&graph.arcs[choice.arc], &mut by_arc[choice.arc]);
             if let Some(terminal) = choice.share_of {
@@ -73,6 +76,8 @@ impl<'a> Reduced<'a> {
             if arc.kind != Kind::Unused {
                 by_head[arc.head as usize].push(place);
                 by_tail[arc.tail as usize].push(place);
+            } else {
+                unused[arc.head as usize] = Some(place);
             }
         }
         Self {
@@ -83,6 +88,7 @@ impl<'a> Reduced<'a> {
             by_head,
             by_tail,
             shares,
+            unused,
             sides: 0,
             detour_price: vec![0; count],
             marks: vec![0; count],
@@ -362,7 +368,10 @@ impl<'a> Reduced<'a> {
         set.iter()
             .for_each(|&vertex| self.marks[vertex as usize] = 1);
         for &vertex in set {
-            for &place in &self.by_head[vertex as usize] {
+            for &place in self.by_head[vertex as usize]
+                .iter()
+                .chain(&self.unused[vertex as usize])
+            {
                 let choice = &mut self.left[place];
                 if self.marks[arcs[choice.arc].tail as usize] == 0 {
                     choice.fixed -= dual * rounded(measured(choice.most));

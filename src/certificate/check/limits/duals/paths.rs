@@ -38,9 +38,24 @@ impl Reduced<'_> {
             .for_each(|&vertex| self.marks[vertex as usize] = 0);
     }
 
+    /// A terminal that is left out needs no way, so its unused arc makes up the row's whole `side`.
+    fn waive(&mut self, terminal: u32, side: i128) {
+        if let Some(place) = self.unused[terminal as usize] {
+            self.left[place].fixed -= side;
+        }
+    }
+
     pub(super) fn entry(&mut self, dual: i128, set: &[u32], terminal: Option<u32>) -> Check<()> {
         let (set, arcs) = (self.vertices(set)?, &self.choices.graph.arcs);
-        terminal.map_or(Ok(()), |terminal| self.check_cables_of(terminal))?;
+        if let Some(terminal) = terminal {
+            if !self
+                .model
+                .may_be_waived(self.choices.graph.find_vertex(terminal)?)
+            {
+                self.check_cables_of(terminal)?;
+            }
+            self.waive(terminal, dual);
+        }
         let must_be_entered = |&vertex: &u32| {
             terminal.map_or(self.model.needed[vertex as usize], |terminal| {
                 terminal == vertex
@@ -82,6 +97,7 @@ impl Reduced<'_> {
             .zip(heights)
             .for_each(|(&vertex, &height)| self.marks[vertex as usize] = height.into());
         self.sides += down(dual * self.marks[terminal as usize]);
+        self.waive(terminal, up(dual * self.marks[terminal as usize]));
         self.detour_price[terminal as usize] -= dual;
         self.charge(&set, (Some(terminal), by_shares), |height, arc| {
             let rise =
