@@ -84,6 +84,13 @@ impl Chain {
         self.forks[0] == NONE
     }
 
+    /// Whether it starts with one, so that nothing can pass along it.
+    pub fn is_waiver(&self) -> bool {
+        self.segments
+            .first()
+            .is_some_and(|first| first.span.waived.is_some())
+    }
+
     /// What it draws from each end.
     #[inline]
     pub fn draws(&self, state: i64) -> [i64; 2] {

@@ -71,15 +71,12 @@ impl<'a> Cycles<'a> {
         // Of chains that lean alike, a waiver comes last, as nothing can pass it.
         let way_in = |chain: usize, end: usize| {
             let (own, [feeds, reaches]) = (&block.chains[chain], leanings[chain].towards[end]);
-            let may_be_passed = own
-                .segments
-                .first()
-                .is_none_or(|first| first.span.waived.is_none());
+
             (
                 if own.is_splice {
                     (i64::MAX, true, 0)
                 } else {
-                    (feeds, may_be_passed, reaches)
+                    (feeds, !own.is_waiver(), reaches)
                 },
                 chain,
                 end,

@@ -4,14 +4,14 @@
 //! Parting those gains most on a dear chain, as a cheap one is easily gone round.
 
 use crate::model::Interval;
-use crate::solver::bound::draws::{Banded, DrawBound, States};
+use crate::solver::bound::draws::{Banded, States};
 use crate::solver::tuning::draws::NEARLY_BEST;
 use ordered_float::OrderedFloat;
 
 /// A chain, and the last state of its lower side. `None` if nothing is left to decide.
 pub fn division(
     banded: &Banded,
-    bound: &DrawBound,
+    excess: &[Vec<i64>],
     left: &States,
     gap: i128,
 ) -> Option<(usize, i64)> {
@@ -19,7 +19,7 @@ pub fn division(
     for (place, chain) in banded.block.chains.iter().enumerate() {
         let [lowest, highest] = left.extent(place)?;
         if !chain.segments.is_empty() && lowest < highest {
-            let (bands, excess) = (&banded.chains[place].states, &bound.excess[place]);
+            let (bands, excess) = (&banded.chains[place].states, &excess[place]);
             let (spread, last) =
                 widest_parting(bands, excess, chain.demand, NEARLY_BEST * gap.max(1) as f64)?;
             let score = OrderedFloat(spread * banded.block.dearness(place));

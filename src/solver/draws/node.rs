@@ -121,6 +121,9 @@ pub fn take_pass(
     } else {
         ascent.run::<f32>(&start)
     };
+    let beliefs = block
+        .is_open
+        .then(|| ascent.beliefs(&first, enough - estimate));
     let own_start = WarmStart::new(
         decided.states.clone(),
         decided.precision,
@@ -152,7 +155,8 @@ pub fn take_pass(
         .filter(|&&excess| excess <= bound.most_excess)
         .count();
     let gap = enough - bound.proven.max(node.bound).get();
-    let division = division(&banded, &bound, &decided.states, gap);
+    let excess = beliefs.as_ref().unwrap_or(&bound.excess);
+    let division = division(&banded, excess, &decided.states, gap);
     let is_refined = gap > 0 && is_worth_refining(context, &banded, left);
     decided.precision += u32::from(is_refined);
     let is_worth_repeating = is_refined
@@ -167,7 +171,7 @@ pub fn take_pass(
         is_worth_repeating: is_worth_repeating && gap > 0 && !context.watch.stopped(),
         division,
         leanings: if gap > 0 {
-            leanings(&banded, &bound)
+            leanings(&banded, excess)
         } else {
             Vec::new()
         },
@@ -191,15 +195,9 @@ fn is_worth_refining(context: &Context, banded: &Banded, left: usize) -> bool {
         && context.watch.affords(BYTES_PER_BAND * left)
 }
 
-fn leanings(banded: &Banded, bound: &DrawBound) -> Vec<Leaning> {
+fn leanings(banded: &Banded, excess: &[Vec<i64>]) -> Vec<Leaning> {
     let mut leanings = Vec::new();
-    for ((chain, bands), excess) in banded
-        .block
-        .chains
-        .iter()
-        .zip(&banded.chains)
-        .zip(&bound.excess)
-    {
+    for ((chain, bands), excess) in banded.block.chains.iter().zip(&banded.chains).zip(excess) {
         let below = |state: i64| bands.states.partition_point(|band| band[0] < state);
         let least = |excess: &[i64]| {
             excess

@@ -43,6 +43,30 @@ impl Schedule {
         }
         Self { waves, wave_of }
     }
+
+    /// By port: whether a pass hands excess on there. Also returns the part that each such port gets.
+    fn handed_on(&self, block: &Block, fork: usize, pass: Pass) -> ([bool; 3], f32) {
+        let others = neighbours(block, fork);
+        let is_ahead =
+            |other: usize| (self.wave_of[other] > self.wave_of[fork]) == (pass != Pass::Inward);
+        let is_ahead = others.map(|other| other.is_some_and(is_ahead));
+        let ahead = is_ahead.iter().filter(|&&is_ahead| is_ahead).count();
+        // What is not passed on now is kept for the way back.
+        let parts = if pass == Pass::Reading {
+            1
+        } else {
+            ahead.max(others.iter().flatten().count() - ahead)
+        };
+        (is_ahead, 1.0 / parts as f32)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Pass {
+    Outward,
+    Inward,
+    /// Outward, with all the excess copied to each fork ahead. That leaves no bound.
+    Reading,
 }
 
 /// By port: the fork at the chain's other end, if that is another.
@@ -85,8 +109,8 @@ impl Ascent<'_> {
             // An excess beyond the gap decides nothing more, and with momentum it would swing wildly.
             let most_excess = T::of_whole((self.target - value).min(self.target) as i64);
             let swept = self
-                .pass(&mut shares, true, most_excess)
-                .and_then(|_| self.pass(&mut shares, false, most_excess));
+                .pass(&mut shares, Pass::Outward, most_excess, &mut [])
+                .and_then(|_| self.pass(&mut shares, Pass::Inward, most_excess, &mut []));
             value = swept.unwrap_or(self.target);
             // A sweep alone never lowers the bound, so a fall is an overshoot, and the momentum ends.
             momentum = if values.last().is_some_and(|&last| value < last) {
@@ -98,6 +122,20 @@ impl Ascent<'_> {
         }
         let whole = |shares: &Vec<T>| shares.iter().map(|share| share.whole()).collect();
         (shares.first.iter().map(whole).collect(), value)
+    }
+
+    /// By chain and band: about how much more than the bound a layout with it costs. Sweeps leave
+    /// the excess of a long street at one end, so this carries it to each fork in turn.
+    pub fn beliefs(&self, first: &[Vec<i64>], gap: i128) -> Vec<Vec<i64>> {
+        let mut beliefs: Vec<Vec<i64>> = first.iter().map(|own| vec![0; own.len()]).collect();
+        let most_excess = gap.clamp(1, (LARGEST_SHARE / 8).into()) as i64;
+        self.pass(
+            &mut self.banded.shares(first.to_vec()),
+            Pass::Reading,
+            most_excess,
+            &mut beliefs,
+        );
+        beliefs
     }
 
     fn has_stalled(&self, values: &[i128]) -> bool {
@@ -117,41 +155,31 @@ impl Ascent<'_> {
     fn pass<T: Cost>(
         &self,
         shares: &mut Shares<T>,
-        is_outward: bool,
+        pass: Pass,
         most_excess: T,
+        beliefs: &mut [Vec<T>],
     ) -> Option<i128> {
-        let (block, Schedule { waves, wave_of }) = (self.banded.block, self.schedule);
+        let (block, waves) = (self.banded.block, &self.schedule.waves);
         let mut value = self.banded.priced_demand();
         for step in 0..waves.len() {
-            let wave = &waves[if is_outward {
-                step
-            } else {
+            let wave = &waves[if pass == Pass::Inward {
                 waves.len() - 1 - step
+            } else {
+                step
             }];
             let visit = |fork: usize| {
-                let others = neighbours(block, fork);
-                let is_ahead = others.map(|other| {
-                    other.is_some_and(|other| (wave_of[other] > wave_of[fork]) == is_outward)
-                });
-                let ahead = is_ahead.iter().filter(|&&is_ahead| is_ahead).count();
-                if ahead == 0 && is_outward {
-                    return Some((T::of_whole(0), [Vec::new(), Vec::new(), Vec::new()]));
-                }
-                let wanted = if ahead == 0 {
-                    [true, false, false]
-                } else {
-                    is_ahead
+                let (is_ahead, part) = self.schedule.handed_on(block, fork, pass);
+                let wanted = match pass {
+                    Pass::Reading => [true; 3],
+                    _ if is_ahead.contains(&true) => is_ahead,
+                    Pass::Inward => [true, false, false],
+                    Pass::Outward => return Some((T::of_whole(0), Default::default(), is_ahead)),
                 };
                 let mut own = self.banded.marginals(shares, fork, wanted)?;
-                // What is not passed on now is kept for the way back.
-                let part = 1.0 / ahead.max(others.iter().flatten().count() - ahead) as f32;
-                for (excess, is_ahead) in own.excess.iter_mut().zip(is_ahead) {
-                    excess.truncate(if is_ahead { excess.len() } else { 0 });
-                    excess
-                        .iter_mut()
-                        .for_each(|own| *own = own.least(most_excess).times(part));
+                for excess in own.excess.iter_mut().flatten() {
+                    *excess = excess.least(most_excess).times(part);
                 }
-                Some((own.least, own.excess))
+                Some((own.least, own.excess, is_ahead))
             };
             let in_parallel = self.in_parallel && wave.len() > 1;
             let visited = self
@@ -159,10 +187,19 @@ impl Ascent<'_> {
                 .threads
                 .map(in_parallel, wave.iter().copied(), visit);
             for (&fork, found) in wave.iter().zip(visited) {
-                let (least, passed) = found?;
+                let (least, passed, is_ahead) = found?;
                 value += i128::from(least.whole());
-                for (port, passed) in block.forks[fork].ports.iter().zip(passed) {
-                    for (share, passed) in shares.first[port.chain].iter_mut().zip(passed) {
+                for ((port, passed), is_ahead) in
+                    block.forks[fork].ports.iter().zip(passed).zip(is_ahead)
+                {
+                    if let Some(belief) = beliefs.get_mut(port.chain) {
+                        belief.clone_from(&passed);
+                    }
+                    for (share, passed) in shares.first[port.chain]
+                        .iter_mut()
+                        .zip(passed)
+                        .filter(|_| is_ahead)
+                    {
                         *share = bounded(if port.end == 0 {
                             *share - passed
                         } else {

@@ -272,7 +272,14 @@ fn anneal(scope: &mut Scope, block: &Block, runs: &mut [(Cycles, Rng)], turn: us
         .context
         .threads
         .each(in_parallel, runs, |(cycles, random)| {
-            let moves = (MOVES_A_CYCLE * cycles.count()).div_ceil(FEWEST_STAGES);
+            // A waiver's cycle has only two places to be cut at.
+            let waivers = block
+                .chains
+                .iter()
+                .filter(|chain| chain.is_waiver())
+                .count();
+            let cycles_of_streets = cycles.count().saturating_sub(waivers) + waivers.isqrt();
+            let moves = (MOVES_A_CYCLE * cycles_of_streets).div_ceil(FEWEST_STAGES);
             cycles.anneal(moves, [heat(turn), heat(turn + 1)], random);
         });
     for (draws, _) in runs.iter().filter_map(|run| run.0.best.as_ref()) {

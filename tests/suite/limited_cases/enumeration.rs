@@ -18,7 +18,9 @@ impl Case {
             .filter(|&link| self.links[link].ends.contains(&index))
             .map(Some);
         let mut costs = Vec::new();
-        for way in edges.chain((place.role != Role::Terminal || place.revenue.is_some()).then_some(None)) {
+        for way in
+            edges.chain((place.role != Role::Terminal || place.revenue.is_some()).then_some(None))
+        {
             if way.is_none() || !ways.contains(&way) {
                 ways.push(way);
                 costs.extend(self.best_from(ways));

@@ -309,10 +309,15 @@ impl Case {
     pub fn with_revenues(mut self, seed: u64) -> Self {
         let mut random = Rng::with_seed(seed ^ 0x7e7);
         let has_sizes = !self.sizes.is_empty() || !self.size_costs.is_empty();
-        let level = [0.25, 1.0, 1.0, 2.0, 4.0, 1e6][random.usize(..6)] * if has_sizes { 3.0 } else { 1.0 };
+        let level =
+            [0.25, 1.0, 1.0, 2.0, 4.0, 1e6][random.usize(..6)] * if has_sizes { 3.0 } else { 1.0 };
         let (all_have_one, step) = (random.bool(), [1.0, 0.37][random.usize(..2)]);
         let cable_price = self.prices.0 * self.stated(1);
-        for place in self.places.iter_mut().filter(|place| place.role == Role::Terminal) {
+        for place in self
+            .places
+            .iter_mut()
+            .filter(|place| place.role == Role::Terminal)
+        {
             let usual = (self.prices.1 + cable_price * f64::from(place.cables)).max(1.0);
             let revenue = f64::from(random.u8(..16)) * step * level * usual;
             place.revenue = (all_have_one || random.u8(..4) > 0).then_some(revenue);
@@ -322,7 +327,11 @@ impl Case {
 
     /// Every revenue times a factor.
     pub fn with_revenues_times(mut self, factor: f64) -> Self {
-        for revenue in self.places.iter_mut().filter_map(|place| place.revenue.as_mut()) {
+        for revenue in self
+            .places
+            .iter_mut()
+            .filter_map(|place| place.revenue.as_mut())
+        {
             *revenue *= factor;
         }
         self
@@ -380,7 +389,8 @@ impl Case {
                 None => (*cables, String::new()),
             };
             table += &format!(
-                "{index},,,,{status},,{role:?},{cables},{opening_cost},{limits},{x},{y},{load},{}\n", cell(place.revenue)
+                "{index},,,,{status},,{role:?},{cables},{opening_cost},{limits},{x},{y},{load},{}\n",
+                cell(place.revenue)
             );
         }
         for link in &self.links {
