@@ -37,6 +37,7 @@ class Point(NamedTuple):
     role: str
     cables: int
     opening_cost: int
+    revenue: int | None = None
 
 
 class Edge(NamedTuple):
@@ -55,10 +56,16 @@ class Site:
     edges: list[Edge]
     max_roots: int | None
 
+    def has_revenues(self) -> bool:
+        return any(point.revenue is not None for point in self.points)
+
     def table(self) -> str:
         rows = ["from,to,cable,trench,status,role,cables,opening_cost"]
         rows += [f"p{v},,,,,{p.role},{p.cables},{p.opening_cost}" for v, p in enumerate(self.points)]
         rows += [f"p{e.i},p{e.j},{e.cable},{e.trench},{e.status},,," for e in self.edges]
+        if self.has_revenues():
+            cells = ["revenue", *("" if p.revenue is None else p.revenue for p in self.points), *[""] * len(self.edges)]
+            rows = [f"{row},{cell}" for row, cell in zip(rows, cells)]
         return "\n".join(rows) + "\n"
 
     def layouts(self) -> list[tuple[float, list[int]]]:
@@ -66,7 +73,7 @@ class Site:
         # Each point picks (arc, parent, cable, trench), with -1 as the parent of an opened root, or stays out.
         choices: list[list[tuple[int, int, float, float] | None]] = [[] for _ in self.points]
         for v, point in enumerate(self.points):
-            if point.role != "terminal":
+            if point.role != "terminal" or point.revenue is not None:
                 choices[v].append(None)
             if point.role == "root":
                 choices[v].append((2 * len(self.edges) + 2 * v, -1, 0, point.opening_cost))
@@ -82,7 +89,7 @@ class Site:
             opened = sum(pick[1] == -1 for pick in picked.values())
             if not required <= {a // 2 for a in arcs} or opened > (self.max_roots or opened):
                 continue
-            cost = 0.0
+            cost = float(sum(point.revenue or 0 for point, pick in zip(self.points, picks) if not pick))
             for v, pick in picked.items():
                 cost += pick[3]
                 at, left = v, dict(picked)
@@ -113,6 +120,22 @@ def random_site(rng: random.Random, most: int = 6) -> Site:
             edges.append(Edge(i, j, rng.randint(0, 8) * step, rng.randint(0, 24) * step, status))
         site = Site(points, edges, rng.choice([None, 1, 2]))
         if site.layouts():
+            return site
+
+
+def site_with_revenues(rng: random.Random, most: int = 6) -> Site:
+    """It is sparse, so that it has dead ends, and some of its terminals have no cables."""
+    while True:
+        site = random_site(rng, most)
+        edges = rng.sample(site.edges, min(len(site.edges), len(site.points) + rng.randint(-1, 1)))
+        points = [
+            point._replace(cables=rng.randint(0, 3), revenue=rng.choice([None, 0, *rng.sample(range(1, 40), 4)]))
+            if point.role == "terminal"
+            else point
+            for point in site.points
+        ]
+        site = Site(points, edges, site.max_roots)
+        if site.has_revenues() and site.layouts():
             return site
 
 
@@ -147,10 +170,13 @@ def potentials(k: int, p: dict[int, int]) -> dict[str, Any]:
 
 
 def header(site: Site, unit: int = 1, penalty: int = 0, version: int = 1) -> dict[str, Any]:
+    options = {"cable_cost": 1.0, "trench_cost": 1.0, "max_roots": site.max_roots}
+    if site.has_revenues():
+        version, options["revenues"] = 3, True
     return {
         "format": "cabletrench-certificate",
         "version": version,
-        "options": {"cable_cost": 1.0, "trench_cost": 1.0, "max_roots": site.max_roots},
+        "options": options,
         "vertices": [f"p{v}" for v in range(len(site.points))],
         "edges": len(site.edges),
         "exponent": 2,
@@ -883,6 +909,164 @@ class Soundness(Case):
                 self.assertEqual(forger.highest([*short, bound], claim), forger.highest([*long, bound], claim))
 
 
+def step_of(name: str, **body: object) -> dict[str, Any]:
+    return {name: body}
+
+
+class Revenues(Case):
+    """The street p0 - p1 - p2 - p3. Only p1 and p2 together pay, and p3 never does. Proofs count in quarters."""
+
+    def setUp(self) -> None:
+        super().setUp()
+        points = [Point("root", 0, 0), *(Point("terminal", 1, 0, revenue) for revenue in (2, 12, 4))]
+        self.site = Site(points, [Edge(v, v + 1, 1, 3, "") for v in range(3)], None)
+        self.graph = self.file(self.site.table(), ".csv")
+        self.prune = step_of("prune", node=0, vertices=[4, 3, 2], merged=[3], dropped=[4])
+
+    def proof(self, *steps: dict[str, Any], bound: int = 0) -> Proof:
+        end = step_of("end", arcs=encode([0, 2, 6]), cost=13, bound=bound, optimal=False)
+        return [header(self.site), *steps, step_of("close", node=0), end]
+
+    def proves(self, bound: int, *steps: dict[str, Any]) -> None:
+        self.accept([(self.graph, self.file(dump(self.proof(*steps, bound=bound))))], "cost 13, ")
+        self.reject(self.graph, self.proof(*steps, bound=bound + 1), f"above the {bound} that the steps prove")
+
+    def test_real_proofs_reach_the_enumerated_optimum(self) -> None:
+        rng = random.Random(7)
+        sites = [site_with_revenues(rng) for _ in range(40)]
+        pairs = []
+        for site in sites:
+            graph, proof = self.solve_site(site)
+            pairs.append((graph, self.file(dump(proof))))
+        for site, verdict in zip(sites, self.accept(pairs, "exact")):
+            optimum = site.layouts()[0][0]
+            self.assertIn(f"cost {optimum:g}, bound {optimum:g},", verdict, site.table())
+
+    def test_real_proofs_under_limits(self) -> None:
+        pairs = []
+        for points, options in (
+            (130, ["--revenue", 500]),
+            (10, ["--revenue", 900, "--max-cables", 2, "--max-feeders", 2]),
+            (10, ["--revenue", 900, "--reach", 400, "--max-branches", 1]),
+            (10, ["--revenue", 900, "--load", 1.5, "--sizes", "2:1,5:2"]),
+        ):
+            graph, proof = self.solve_generated(points, *options)
+            self.assertTrue(any(("price" if points > 100 else "duals") in step for step in proof), options)
+            pairs.append((graph, self.file(dump(proof))))
+        self.accept(pairs, r"(optimal|exact); with .*--revenue \d+")
+
+    def test_the_table_and_the_options_must_agree(self) -> None:
+        proof, table = self.proof(), self.site.table()
+        plain = self.file("".join(row.rsplit(",", 1)[0] + "\n" for row in table.splitlines()), ".csv")
+        prices = {"cable_cost": 1, "trench_cost": 1, "max_roots": None}
+        self.reject(plain, proof, "the table needs the column revenue")
+        self.reject(plain, changed(proof, 0, options={**prices, "revenue": 3}), "so it needs revenues")
+        self.reject(self.graph, changed(proof, 0, options=prices), "so the proof needs revenues")
+        self.reject(self.graph, changed(proof, 0, options={**prices, "revenues": 1}), "true or false")
+        self.reject(self.graph, changed(proof, 0, version=2), "version 2 has no option revenues")
+        for old, new, complaint in (
+            ("root,0,0,", "root,0,0,5", "revenue must be blank in the row of a root"),
+            ("p0,p1,1,3,,,,,", "p0,p1,1,3,,,,,5", "revenue must be blank in the row of an edge"),
+            (",12", ",-12", "negative"),
+            ("opening_cost,revenue", "revenue,opening_cost", "the last column"),
+        ):
+            result = self.run_checker(self.file(table.replace(old, new), ".csv"), self.file(dump(proof)))
+            self.assertEqual(result.returncode, 2)
+            self.assertIn(complaint, result.stderr)
+
+    def test_a_layout_costs_the_revenues_that_it_misses(self) -> None:
+        self.reject(self.graph, changed(self.proof(), -1, cost=9), "the layout costs 13")
+        self.accept([(self.graph, self.file(dump(changed(self.proof(), -1, arcs=[], cost=18))))], "cost 18, ")
+
+    def test_dead_ends(self) -> None:
+        orient = step_of("orient", node=0, arcs=[5, 3, 1])
+        bound = step_of("bound", node=0, root_price=0, value=52, cutoff=0, remove=[])
+        self.proves(52, orient, self.prune, bound)
+        for arcs, complaint in (([3], "without its head"), ([5, 5], "not available"), ([6], "leaves vertex 0")):
+            self.reject(self.graph, self.proof(step_of("orient", node=0, arcs=arcs)), f"orient: .*{complaint}")
+        cases: list[tuple[dict[str, Any], str]] = [
+            ({"merged": []}, "vertex 3 is not merged, but may pay"),
+            ({"merged": [3, 1], "dropped": []}, "vertex 4 is merged, but may not pay"),
+            ({"merged": [2, 1]}, "its parent is not listed"),
+            ({"dropped": [2]}, "vertex 2 is dropped, but may pay"),
+            ({"dropped": [3]}, "both merged and dropped"),
+            ({"dropped": [1]}, "is not listed"),
+            ({"vertices": [3, 4, 2]}, "not listed earlier"),
+            ({"vertices": [4, 4, 3, 2]}, "repeats"),
+            ({"vertices": [4, 3, 2, 1]}, "vertex 1 must have two arcs in"),
+        ]
+        for values, complaint in cases:
+            self.reject(self.graph, changed(self.proof(orient, self.prune), 2, **values), f"prune: .*{complaint}")
+
+    def test_steps_that_would_lose_a_revenue(self) -> None:
+        districts = [{"vertices": own, "border": [], "arcs": [], "shares": []} for own in ([1, 2], [3, 4])]
+        for step in (
+            step_of("bypass", node=0, vertices=[2]),
+            step_of("detach", node=0, vertices=[4], tops=[3]),
+            step_of("share", node=0, districts=districts),
+        ):
+            self.reject(self.graph, self.proof(step), "line 2: .*an optional terminal")
+
+    def test_a_path_may_not_connect_a_terminal_with_cables(self) -> None:
+        self.site.edges.append(Edge(0, 2, 2, 6, ""))
+        proof = self.proof(step_of("reroute", node=0, arcs=[6], paths=[[0, 2]]))
+        self.reject(self.file(self.site.table(), ".csv"), proof, "enters vertex 2, an optional terminal with cables")
+
+    def test_no_shares_under_limits(self) -> None:
+        limit = step_of("limit", exponent=2, unit=1, length_exponent=0, loads=[3], shares=True)
+        duals = step_of("duals", node=0, flow=[0] * 4, rows=[], value=0, cutoff=LARGE)
+        self.reject(self.graph, self.proof(step_of("close", node=0), limit, duals), "shares must be false")
+
+    def test_a_terminal_that_is_left_out_meets_its_rows(self) -> None:
+        limit = step_of("limit", exponent=2, unit=1, length_exponent=0, loads=[3], shares=False)
+        # Each row is about p3, which costs 16 either way. The other two cost 8 and 16 at least.
+        for row in ({"entry": [[4], 4]}, {"load": [[4], 1, 2, 1]}):
+            duals = step_of("duals", node=0, flow=[0] * 4, rows=[[1000, row]], value=41, cutoff=LARGE)
+            self.reject(self.graph, self.proof(step_of("close", node=0), limit, duals), "the value 41 is above the 40")
+
+    def test_open_block(self) -> None:
+        sizes = ["--cable-cost", 0.4, "--sizes", "1:35,7:62,300:130", "--revenue", 2600]
+        graph, path = self.solve(self.file(street(), ".csv"), *sizes)
+        proof = [json.loads(text) for text in path.read_text().splitlines()]
+        self.accept([(graph, path)], "optimal|exact")
+        k, j = find(proof, "blocks"), find(proof, "draws")
+        (block,) = proof[k]["blocks"]["blocks"]
+        priced = {**block, "prices": [0, *block["prices"]]}
+        self.reject(graph, changed(proof, k, blocks=[priced]), "blocks: prices must have")
+        # Edge 22 is the drop from j11 to h11. Its chain is turned round, to lead on by the waiver to the top.
+        j11 = proof[0]["vertices"].index("j11") + 1
+        turned = [[j11, 22, chain[1]] if chain[2:] == [22] else chain for chain in block["chains"]]
+        self.reject(graph, changed(proof, k, blocks=[{**block, "chains": turned}]), "ends at its top")
+        first, *others = proof[j]["draws"]["shares"]
+        self.reject(graph, changed(proof, j, shares=[[-1] * len(first), *others]), "its shares must be 0")
+        self.reject(graph, changed(proof, j, value=2**61), "draws: the value")
+
+    def test_forged_proofs(self) -> None:
+        rng = random.Random(8)
+        tight = 0
+        steps: Counter[str] = Counter()
+        for _ in range(150):
+            site = site_with_revenues(rng, 5)
+            optimum = site.layouts()[0][0]
+            forger = RevenueForger(self.file(site.table(), ".csv"), site, optimum, rng)
+            bound = forger.forge()
+            self.assertLessEqual(bound, 4 * optimum, f"\n{site.table()}\n{dump(forger.proof).decode()}")
+            tight += bound == 4 * optimum
+            steps.update(next(iter(step)) for step in forger.proof[1:])
+        self.assertGreater(tight, 50)
+        for name in ("thin", "dominate", "contract", "bypass", "detach", "orient", "prune", "split", "bound"):
+            self.assertGreater(steps[name], 3, name)
+
+
+def street() -> str:
+    """A ring of junctions with the root on it, and a house at each."""
+    rows = ["from,to,cable,trench,role", "j0,,,,root"]
+    rows += [f"j{v},,,,junction" for v in range(1, 12)] + [f"h{v},,,,terminal" for v in range(1, 12)]
+    rows += [f"j{v},j{(v + 1) % 12},{20 + 7 * v % 13},{20 + 7 * v % 13}," for v in range(12)]
+    rows += [f"j{v},h{v},{5 + 11 * v % 70},{5 + 11 * v % 70}," for v in range(1, 12)]
+    return "\n".join(rows) + "\n"
+
+
 def cheapen(site: Site, rng: random.Random) -> Site:
     edges = list(site.edges)
     k = rng.randrange(len(edges))
@@ -973,6 +1157,9 @@ class Forger:
             if self.allowed(lines):
                 self.proof += copy.deepcopy(lines)
 
+    def offer_more(self, index: int) -> None:
+        """For a forger that knows further steps."""
+
     def forge(self) -> int:
         rng, n = self.rng, len(self.graph.points)
         if rng.random() < 0.5:
@@ -985,6 +1172,7 @@ class Forger:
             index = max(self.checker.open)
             node = self.checker.node(index)
             for _ in range(3):
+                self.offer_more(index)
                 arcs = node.arcs()
                 for b in self.some([a for a, arc in arcs.items() if arc.tail == 0 or rng.random() < 0.2], 2):
                     self.offer("dominate", node=index, by=[b], remove=self.some(node.into[arcs[b].head], 1))
@@ -1005,6 +1193,25 @@ class Forger:
                 self.bound(index, charge=False)
                 self.offer("close", node=index)
         return max(int(self.module.nodes.tree_bound(self.checker.records, self.checker.open)), 0)
+
+
+class RevenueForger(Forger):
+    """Also offers the steps for dead ends, and the others that must mind optional terminals."""
+
+    def offer_more(self, index: int) -> None:
+        rng, node = self.rng, self.checker.open[index]
+        for a in sorted(node.arcs()):
+            self.offer("orient", node=index, arcs=[a])
+        for _ in range(12):
+            listed = self.some(node.into, 4)
+            merged = [v for v in listed[:-1] if rng.random() < 0.5]
+            dropped = [v for v in listed if v not in merged and rng.random() < 0.3]
+            if merged or dropped:
+                self.offer("prune", node=index, vertices=listed, merged=encode(merged), dropped=encode(dropped))
+        if len(node.into) > 1:
+            v, top = rng.sample(sorted(node.into), 2)
+            if not self.offer("detach", node=index, vertices=[v], tops=[top]):
+                self.offer("bypass", node=index, vertices=[v])
 
 
 class PriceForger:

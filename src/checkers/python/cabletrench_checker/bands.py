@@ -54,7 +54,7 @@ def narrowed(block: Block, states: list[Runs]) -> list[Runs]:
 
 def bands(block: Block, chain: Chain, runs: Runs, precision: int) -> Iterator[Band]:
     """In rising order of state. They are made on demand, since a short line may stand for very many."""
-    d0, d1 = block.forks[chain.forks[0]].d, block.forks[chain.forks[1]].d
+    d0, d1 = block.d_at(chain, 0), block.d_at(chain, 1)
     demand, splice = chain.demand, not chain.sides
     for x, stop in runs:
         while x <= stop:
@@ -89,8 +89,8 @@ def band_cost(block: Block, chain: Chain, band: Band) -> int:
     cables, demand = block.demands.cables, chain.demand
     f0, s0 = chain.sides[0].terms(band.first)
     f1, s1 = chain.sides[1].terms(demand - band.last)
-    s0 += block.forks[chain.forks[0]].price
-    s1 += block.forks[chain.forks[1]].price
+    s0 += block.price_at(chain, 0)
+    s1 += block.price_at(chain, 1)
     # The cables at one end follow from those at the other, so that the cost is linear in them.
     within = cables(demand)
     drawn = [within - cables(demand - x) if band.feeds == 0 else cables(x) for x in (band.first, band.last)]

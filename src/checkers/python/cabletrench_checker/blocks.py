@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 Port = tuple[int, int]  # A chain and one of its ends.
 Runs = list[tuple[int, int]]  # A set of states: the first and last of each run, rising and with gaps between.
 SUPPLY = 0
+NO_FORK = -1
 
 
 class Path(NamedTuple):
@@ -39,12 +40,12 @@ class Fork(NamedTuple):
 
 
 class Chain:
-    """The supply and the splices have no sides. The supply's end 0 is at no fork, and keeps the number 0."""
+    """The supply and the splices have no sides. The supply's end 0 is at no fork, nor is an open block's top."""
 
     def __init__(self, sides: tuple[Side, Side] | None = None) -> None:
         self.sides = sides
         self.demand = sides[0].before[-1] if sides else 0
-        self.forks = [0, 0]
+        self.forks = [NO_FORK, NO_FORK]
 
     def draw(self, x: int, end: int) -> int:
         if x < 0 and not self.sides:
@@ -85,8 +86,16 @@ class Block:
             forward = Side(demands, vertices, spans, full, listed.top, q)
             backward = Side(demands, vertices[::-1], spans[::-1], full, listed.top, q)
             self.chains.append(Chain((forward, backward)))
+        # In an open block all waivers meet at the top, whose rule is therefore left out.
+        is_open = len(listed.paths) > 1 and any(span.waiver for path in listed.paths for span in path.spans)
+        if is_open:
+            need(
+                all(path.vertices[-1] != listed.top for path in listed.paths),
+                "a chain of an open block ends at its top",
+            )
+            del ports[listed.top]
         need(len(listed.prices) == len(ports), f"prices must have {len(ports)} entries")
-        need(listed.prices[0] == 0, "the price of a top must be 0")
+        need(is_open or listed.prices[0] == 0, "the price of a top must be 0")
         self.forks: list[Fork] = []
         for (v, here), price in zip(ports.items(), listed.prices):
             need(len(here) >= 3, f"vertex {v} has fewer than three ports")
@@ -108,8 +117,14 @@ class Block:
             self.forks.append(Fork((behind, ports[j], ahead), price, d if j == 1 else 0, j == 1))
             behind = (ahead[0], 1)
 
+    def d_at(self, chain: Chain, end: int) -> int:
+        return 0 if chain.forks[end] == NO_FORK else self.forks[chain.forks[end]].d
+
+    def price_at(self, chain: Chain, end: int) -> int:
+        return 0 if chain.forks[end] == NO_FORK else self.forks[chain.forks[end]].price
+
     def all_states(self, chain: Chain, spans: list[Span]) -> Runs:
-        d0, d1 = (self.forks[fork].d for fork in chain.forks)
+        d0, d1 = self.d_at(chain, 0), self.d_at(chain, 1)
         if not chain.sides:
             return joined([(-self.q - 1, -d0 - 1), (d1, self.q)])
         low, high = chain.demand - chain.sides[1].most, chain.sides[0].most

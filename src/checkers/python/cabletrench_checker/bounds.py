@@ -7,6 +7,7 @@ from collections.abc import Callable
 from itertools import accumulate
 from typing import Any, NamedTuple
 
+from .dead_ends import DeadEnds
 from .nodes import (
     OPENING,
     TRENCH,
@@ -22,7 +23,6 @@ from .nodes import (
     tree_bound,
     ways,
 )
-from .reductions import Reductions
 from .values import FAR, MAX_COST, MAX_INTEGER, Invalid, array, id_set, integer, integers, members, need
 
 
@@ -102,7 +102,7 @@ def district_node(node: Node, plan: Plan, given: dict[int, int], d: dict[int, in
     return Node(into, q, 0, None)
 
 
-class Bounds(Reductions):
+class Bounds(DeadEnds):
     """Each step that is named in certificate.md is the method of its name."""
 
     def uncharged(self, vertex: Any) -> int:
@@ -149,7 +149,8 @@ class Bounds(Reductions):
         c = {a: arc.t + (price if arc.kind == OPENING else 0) for a, arc in arcs.items()}
         w, p = self.use_up(node)
         out = node.real_arcs_out()
-        d = distances(out, 1, {}, out) if p else {}
+        optional = node.optional()
+        d = distances(out, 1, {}, out) if p or optional else {}
         cables = []  # Each f(k, k).
         longer = {}  # For a lost arc into a terminal, how much more its cable costs if it ends with that arc.
         for k in node.terminals():
@@ -157,9 +158,16 @@ class Bounds(Reductions):
             row = multipliers_from(node, node.q[k], p[k], d) if k in p else w.get(k, {})
             need(row.keys() <= c.keys(), f"vertex {k} has multipliers on an arc that the node does not have")
             for a, refund in row.items():
-                c[a] -= refund
-            last = {a: arc for a, arc in node.into[k].items() if a in lost}
+                if arcs[a].kind != UNUSED:
+                    c[a] -= refund
+            last = {a: arc for a, arc in node.into[k].items() if a in lost and arc.kind != UNUSED}
             f = distances(out, node.q[k], row, [k, *(arc.tail for arc in last.values())])
+            if k in optional:
+                # Its unused arc is one more way for its cables, which are charged what that arc is refunded.
+                toll = p[k].get(k, 0) if k in p else row.get(optional[k], 0)
+                refund = min(MAX_COST, node.q[k] * d[k] + toll)
+                c[optional[k]] -= refund
+                f[k] = min(f[k], refund)
             cables.append(f[k])
             for a, arc in last.items():
                 longer[a] = f[arc.tail] + node.q[k] * arc.s + row.get(a, 0) - f[k]
@@ -201,7 +209,12 @@ class Bounds(Reductions):
             return arc.t - refunds[j].exact(i, r) + max(0, own.get(i, 0) + node.q[j] * r - own.get(j, 0))
 
         # So far the node has only its opening and unused arcs.
-        c = {a: refunded_cost(arc, 0) + price if arc.kind == OPENING else 0 for a, arc in node.arcs().items()}
+        c = {a: refunded_cost(arc, 0) + price if arc.kind == OPENING else arc.t for a, arc in node.arcs().items()}
+        cables = {k: node.q[k] * d[k] + p.get(k, {}).get(k, 0) for k in node.terminals()}
+        for k, a in node.optional().items():
+            # A terminal that is left out has no cables to pay for, so its unused arc gives their cost back.
+            cables[k] = min(MAX_COST, cables[k])
+            c[a] -= cables[k]
         for a, arc, r in self.detours(d):
             j = arc.head
             if a in kept:
@@ -215,8 +228,7 @@ class Bounds(Reductions):
         c.update({-j: theta[j] for j in into})
         payments = arborescence(Node(into, node.q, node.constant, node.limit), c)
         assert payments is not None  # The stand-ins alone are an arborescence.
-        cables = sum(node.q[k] * d[k] + p.get(k, {}).get(k, 0) for k in node.terminals())
-        low = node.constant + payments + cables - price * (node.limit or 0)
+        low = node.constant + payments + sum(cables.values()) - price * (node.limit or 0)
         need(value <= self.up(low), f"the value {value} is above the {self.up(low)} that the potentials prove")
         for j in into:
             holds = cutoff <= self.up(low + c[-j])
@@ -225,6 +237,7 @@ class Bounds(Reductions):
 
     def share(self, index: Any, districts: Any) -> None:
         node = self.node(index)
+        need(not node.optional(), "the node has an optional terminal")
         arcs, terminals = node.arcs(), node.terminals()
         for a, arc in arcs.items():
             need(arc.t >= 0 or arc.head in terminals, f"arc {a} has t < 0, but enters no terminal of the node")

@@ -20,7 +20,7 @@ MAX_DEMAND = 2**40
 class Demands:
     def __init__(self, checker: Checker) -> None:
         q = {v: point.cables for v, point in checker.points.items()}
-        bare = {v for v in checker.needed if not q[v]}
+        bare = {v for v in checker.needed | checker.optional if not q[v]}
         self.g = math.gcd(*q.values()) or 1
         self.k = len(bare) + 1
         need((sum(q.values()) // self.g + 1) * self.k <= MAX_DEMAND, "the demands exceed 2^40")
@@ -42,6 +42,7 @@ class Span(NamedTuple):
     rises: list[tuple[int, int]]  # Beyond so many cables, T is so much more.
     holds: int | None
     required: bool
+    waiver: bool = False
 
 
 def all_spans(checker: Checker) -> dict[int, Span]:
@@ -64,6 +65,8 @@ def all_spans(checker: Checker) -> dict[int, Span]:
     for v in checker.roots:
         t = checker.whole(Fraction(1), checker.points[v].opening_cost)
         spans[m + v - 1] = Span((0, v), (0,), 0, t, [], capacity.get(v), False)
+    for v in checker.optional:
+        spans[m + v - 1] = Span((0, v), (0,), 0, checker.unused_arc(v).t, [], None, False, waiver=True)
     return spans
 
 
@@ -81,6 +84,9 @@ class Side:
         for tail, head, span, b in zip(vertices, vertices[1:], spans, self.before):
             if tail not in span.tails or head == top:
                 self.most = min(self.most, b)
+            elif span.waiver:
+                # Nothing may hang on a terminal that is left out.
+                self.most = min(self.most, b + demands.own[head])
             if span.holds is not None:
                 self.most = min(self.most, demands.first_above(b, span.holds) - 1)
             f[b + 1] += span.t - span.s * demands.cables(b)

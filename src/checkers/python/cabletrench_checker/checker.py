@@ -29,6 +29,7 @@ class Checker(Bounds):
     def step(self, name: str, body: Any) -> None:
         need(not self.verdict, "nothing may follow the end")
         need(self.version >= 2 or name not in SINCE_VERSION_2, "version 1 has no such step")
+        need(self.version >= 3 or name not in ("orient", "prune"), f"version {self.version} has no such step")
         if self.section:
             self.section.step(name, body)
             return
@@ -91,6 +92,10 @@ class Checker(Bounds):
                 # The model rounds down, but what a layout costs must be rounded up.
                 k += times * self.rounded_up(price, weight)
                 own += times * price * Fraction(weight)
+        for v in self.optional - parent.keys():
+            revenue = self.points[v].revenue or 0.0
+            k += self.rounded_up(Fraction(1), revenue)
+            own += Fraction(revenue)
         return k, own
 
     def end(self, arcs: Any, cost: Any, bound: Any, optimal: Any) -> None:
@@ -129,6 +134,8 @@ STEPS: dict[str, tuple[Callable[..., None], str]] = {
     "merge": (Checker.merge, "node pairs"),
     "reroute": (Checker.reroute, "node arcs paths"),
     "detach": (Checker.detach, "node vertices tops"),
+    "orient": (Checker.orient, "node arcs"),
+    "prune": (Checker.prune, "node vertices merged dropped"),
     "split": (Checker.split, "node parts"),
     "branch": (Checker.branch, "node vertex arcs"),
     "multipliers": (Checker.multipliers, "vertex shift arcs values"),

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .limits import Limits
-from .nodes import OPENING, TRENCH, UNUSED, Arc, distances
+from .nodes import OPENING, TRENCH, Arc, distances
 from .sums import Sums
 from .values import MAX_COST, Invalid, integer, integers, need
 
@@ -69,6 +69,7 @@ class Model:
         need(all(load < 2**32 for load in loads), "loads must be below 2^32")
         need(loads and loads[-1] >= self.cables, f"the last of loads must be at least {self.cables}")
         self.length_scale = Fraction(2) ** integer(length_exponent, "length_exponent", -1000, 1000)
+        need(not (shares and checker.graph.revenues), "with revenues, shares must be false")
         self.with_shares = shares
         self.max_feeders = {checker.number[name]: most for name, most in self.limits.table.max_feeders.items()}
         self.max_branches = {checker.number[name]: most for name, most in self.limits.table.max_branches.items()}
@@ -80,8 +81,9 @@ class Model:
         self.arcs = dict(self.trenches)
         for v, a in self.opening.items():
             self.arcs[a] = Arc(0, v, OPENING, 0, checker.whole(Fraction(1), checker.points[v].opening_cost))
-        for v in self.q.keys() - checker.needed - checker.sole:
-            self.arcs[2 * m + 2 * (v - 1) + 1] = Arc(0, v, UNUSED, 0, 0)
+        self.unused = {v: 2 * m + 2 * (v - 1) + 1 for v in self.q.keys() - checker.needed - checker.sole}
+        for v, a in self.unused.items():
+            self.arcs[a] = checker.unused_arc(v)
 
         # The real arcs out of each vertex, with their lengths.
         self.out: dict[int, list[tuple[int, int, int]]] = {v: [] for v in (0, *self.q)}
@@ -93,6 +95,9 @@ class Model:
         reach = {checker.number[name]: self.whole(1.000000000002, x) for name, x in self.limits.table.reach.items()}
         self.reach = {v: x for v, x in reach.items() if x < MAX_COST}
         self.room = {v: x - d[v] for v, x in self.reach.items()}
+        # A terminal beyond its reach rules out every layout, unless it may be left out.
+        self.too_far = {v for v, room in self.room.items() if room < 0 and v in checker.optional}
+        self.room.update(dict.fromkeys(self.too_far, 0))
         self.barred_to: dict[int, ArcSet] = {}  # Filled as rows ask.
 
         given = {checker.number[name]: most for name, most in self.limits.table.root_capacity.items()}
@@ -137,14 +142,15 @@ class Model:
     def load_ranges(self) -> Iterator[tuple[int, int, int]]:
         """Each arc, with its least and its greatest load."""
         q = self.q
-        f = min((q[v] for v in self.checker.needed), default=0)
+        f = min((q[v] for v in self.checker.needed | self.checker.optional), default=0)
         for a, arc in self.arcs.items():
             if arc.kind == TRENCH:
-                yield a, max(q[arc.head], f), min(self.holds[a // 2], max(0, self.g - q[arc.tail]))
+                if arc.head not in self.too_far:
+                    yield a, max(q[arc.head], f), min(self.holds[a // 2], max(0, self.g - q[arc.tail]))
             elif arc.kind == OPENING:
                 yield a, f, self.capacity[arc.head]
             else:
-                yield a, 0, 0
+                yield a, q[arc.head], q[arc.head]
 
     def all_choices(self, loads: list[int]) -> dict[int, list[Choice]]:
         starts = [0, *(end + 1 for end in loads[:-1])]

@@ -7,7 +7,7 @@ from itertools import accumulate, islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .bands import Band, band_cost, bands, clipped, narrowed
-from .blocks import SUPPLY, Block, Runs, joined, read_blocks
+from .blocks import NO_FORK, SUPPLY, Block, Runs, joined, read_blocks
 from .forks import POSSIBLE, Cell, Offers, Totals
 from .nodes import Record
 from .sections import LIMIT_MEMBERS, Section
@@ -56,9 +56,13 @@ class Draws:
         need(len(found) == len(shares), f"chain {index} does not have {len(shares)} bands")
         need(max(map(abs, shares), default=0) <= MAX_COST, f"a share of chain {index} is beyond 2^57")
         self.bands.append(found)
-        if index != SUPPLY:
+        if chain.forks[0] == NO_FORK:
+            # No fork would count such a share, so a negative one would raise the bound for nothing.
+            need(not any(shares), f"chain {index} starts at no fork, so its shares must be 0")
+        else:
             self.add_port(index, 0, shares)
-        self.add_port(index, 1, [band_cost(self.block, chain, band) - share for band, share in zip(found, shares)])
+        if chain.forks[1] != NO_FORK:
+            self.add_port(index, 1, [band_cost(self.block, chain, band) - share for band, share in zip(found, shares)])
 
     def add_port(self, index: int, end: int, shares: list[int]) -> None:
         offers = self.offers[index, end]
@@ -71,7 +75,10 @@ class Draws:
             entries.append((cell, share))
 
     def excesses(self, index: int, end: int) -> list[int]:
-        offers, least = self.offers[index, end], self.least[self.block.chains[index].forks[end]]
+        fork = self.block.chains[index].forks[end]
+        if fork == NO_FORK:
+            return [0] * len(self.bands[index])
+        offers, least = self.offers[index, end], self.least[fork]
         totals = (
             share + offers.rest(band.feeds == end, cell)
             for band, (cell, share) in zip(self.bands[index], self.entries[index, end])
@@ -86,10 +93,8 @@ class Draws:
             totals.answer_draws()
         states = []
         for index, chain in enumerate(self.block.chains):
-            extras = self.excesses(index, 1)
-            if index != SUPPLY:
-                pairs = zip(self.excesses(index, 0), extras)
-                extras = list(map(max if chain.forks[0] == chain.forks[1] else sum, pairs))
+            pairs = zip(self.excesses(index, 0), self.excesses(index, 1))
+            extras = list(map(max if chain.forks[0] == chain.forks[1] else sum, pairs))
             kept = (band for band, extra in zip(self.bands[index], extras) if self.low + extra <= most)
             states.append(joined([(band.first, band.last) for band in kept]))
         return states

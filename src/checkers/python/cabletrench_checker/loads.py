@@ -44,4 +44,4 @@ class Loads:
                 max_cables={i: self.limit(most, "max_cables") for i, most in table.max_cables.items()},
                 root_capacity={name: self.limit(most, "root_capacity") for name, most in table.root_capacity.items()},
             )
-        return Graph(points, graph.edges, table)
+        return Graph(points, graph.edges, table, revenues=graph.revenues)

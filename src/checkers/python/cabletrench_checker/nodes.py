@@ -36,8 +36,16 @@ class Node:
         need(v in self.into, f"the node has no vertex {v}")
         return v
 
+    def unused(self) -> dict[int, int]:
+        """The id of each vertex's unused arc, if it has one."""
+        return {v: a for v, table in self.into.items() for a, arc in table.items() if arc.kind == UNUSED}
+
+    def optional(self) -> dict[int, int]:
+        """The terminals that may be left out, each with the id of its unused arc."""
+        return {v: a for v, a in self.unused().items() if self.q[v] > 0 or self.into[v][a].t != 0}
+
     def terminals(self) -> set[int]:
-        return {v for v, table in self.into.items() if all(arc.kind != UNUSED for arc in table.values())}
+        return (self.into.keys() - self.unused().keys()) | self.optional().keys()
 
     def lose(self, lost: dict[int, Arc]) -> None:
         for j in {arc.head for arc in lost.values()}:

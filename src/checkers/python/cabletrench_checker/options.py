@@ -5,7 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from .table import Edge
+from .table import Edge, Graph
 from .values import amount, array, need
 
 if TYPE_CHECKING:
@@ -26,8 +26,20 @@ DEFAULTS: dict[str, Any] = {
     "forks": [],
 }
 # These have no default: they are left out unless they were given.
-OPTIONAL = ("clearance", "ratings", "snap", "max_drop", "drops", "drop_cost", "trench_factor", "load", "load_step")
-OPTIONS_SINCE_VERSION_3 = ("clearance", "ratings", "drops", "drop_cost", "load", "load_step")
+OPTIONAL = (
+    "clearance",
+    "ratings",
+    "snap",
+    "max_drop",
+    "drops",
+    "drop_cost",
+    "trench_factor",
+    "load",
+    "load_step",
+    "revenue",
+    "revenues",
+)
+OPTIONS_SINCE_VERSION_3 = ("clearance", "ratings", "drops", "drop_cost", "load", "load_step", "revenue", "revenues")
 
 
 def strings(value: Any, what: str) -> list[str]:
@@ -92,11 +104,11 @@ def spell_options(options: dict[str, Any], limits: Limits | None) -> str:
     """The end of the verdict, which is empty if all options are at their defaults."""
     words = []
     for member in (*DEFAULTS, *OPTIONAL):
-        # The command has no flag for load_step: it only says how the proof counts.
+        # The command has no flag for load_step or revenues: they only say how to read the table.
         if member == "ratings" and member in options:
             need(options[member] is True, "ratings must be true, or left out")
             words.append("--ratings")
-        elif member in options and member not in ("forks", "load_step"):
+        elif member in options and member not in ("forks", "load_step", "revenues"):
             flag = "--" + member.replace("_", "-")
             words += [f"{flag} {value}" for value in spell_values(member, options[member])]
     if limits:
@@ -106,6 +118,17 @@ def spell_options(options: dict[str, Any], limits: Limits | None) -> str:
     if forks:
         text += "; 1 fork" if forks == 1 else f"; {forks} forks"
     return text
+
+
+def check_revenues(options: dict[str, Any], graph: Graph) -> None:
+    """The proof and the table must agree on whether terminals may be left out."""
+    revenues = options.get("revenues", False)
+    need(type(revenues) is bool, "revenues must be true or false")
+    need(graph.revenues or not revenues, "the proof has revenues, so the table needs the column revenue")
+    need(revenues or not graph.revenues, "the table has the column revenue, so the proof needs revenues")
+    # Otherwise the verdict would name a revenue, though every terminal had to be connected.
+    if "revenue" in options and any(point.role == "terminal" for point in graph.points.values()):
+        need(revenues, "the proof has the option revenue, so it needs revenues")
 
 
 def refuse_contradictions(options: dict[str, Any], edges: list[Edge]) -> None:

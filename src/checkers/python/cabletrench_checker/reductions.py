@@ -67,7 +67,7 @@ class Reductions(ProofTree):
             need(arc.head in better and better[arc.head][0] != a, f"no other arc stands in for arc {a}")
             b, other = better[arc.head]
             if arc.kind == UNUSED:
-                holds = other.t <= 0
+                holds = other.t + node.q[arc.head] * other.s <= arc.t
             else:
                 detour = d[arc.tail] + arc.s - other.s
                 holds = all(arc.t - other.t + c * detour >= 0 for c in (node.q[arc.head], all_cables))
@@ -84,6 +84,7 @@ class Reductions(ProofTree):
         retired = listed.keys() - merged.keys()
         tops = {top for top, _ in merged.values()}
         need(not tops & retired, "a merged vertex hangs on a retired one")
+        node.constant += sum(listed[v].t for v in retired)
         for v, (top, offset) in merged.items():
             node.constant += listed[v].t + node.q[v] * offset
             if node.limit is not None and listed[v].kind == OPENING:
@@ -102,11 +103,12 @@ class Reductions(ProofTree):
 
     def bypass(self, index: Any, vertices: Any) -> None:
         node = self.node(index)
-        wiring = Rewiring(node)
+        wiring, optional = Rewiring(node), node.optional()
         for v in map(node.vertex, array(vertices, "vertices")):
             real = {a: arc for a, arc in node.into[v].items() if arc.kind != UNUSED}
             out = wiring.out[v]
             need(len(real) < len(node.into[v]), f"vertex {v} has no unused arc")
+            need(v not in optional, f"vertex {v} is an optional terminal")
             need(len(out) <= 2, f"vertex {v} has more than two arcs out")
             need(all(map(plain, real.values())), f"an opening arc or an arc with t < 0 enters vertex {v}")
             pairs = [(a, b) for a in real for b in out if real[a].tail != out[b].head]
@@ -151,6 +153,10 @@ class Reductions(ProofTree):
         need(trenches.keys() >= set(ids), "arcs must be trench arcs of the node")
         lost = {a: trenches[a] for a in ids}
         refunded = {arc.head for arc in trenches.values() if arc.t < 0}
+        # A path would connect these, and their cables might cost more than they earn, unless all cables are free.
+        costly = set()
+        if any(arc.s for arc in node.arcs().values()):
+            costly = {v for v in node.optional() if node.q[v] > 0}
         for (a, arc), path in zip(lost.items(), paths):
             at, s, t = arc.tail, 0, 0
             for b in integers(path, "a path", 0):
@@ -158,6 +164,8 @@ class Reductions(ProofTree):
                 need(trenches[b].tail == at, f"the path of arc {a} is broken at arc {b}")
                 at, s, t = trenches[b].head, s + trenches[b].s, t + trenches[b].t
                 need(at not in refunded, f"the path of arc {a} enters vertex {at}, as does an arc with t < 0")
+                harmless = at not in costly or at in (arc.tail, arc.head)
+                need(harmless, f"the path of arc {a} enters vertex {at}, an optional terminal with cables")
             need(at == arc.head, f"the path of arc {a} does not end at its head")
             need(s <= arc.s and t <= arc.t, f"the path of arc {a} is longer or dearer than the arc")
         node.lose(lost)
@@ -167,19 +175,20 @@ class Reductions(ProofTree):
         listed, above = ([node.vertex(v) for v in array(value, "vertices and tops")] for value in (vertices, tops))
         need(len(listed) == len(above), "vertices and tops differ in length")
         need(len(set(listed)) == len(listed), "vertices repeats a vertex")
+        need(node.optional().keys().isdisjoint(listed), "a listed vertex is an optional terminal")
         top = {**dict.fromkeys((0, *node.into), 0), **dict(zip(listed, above))}
-        q, terminals = dict(node.q), node.terminals()
+        q, connected = dict(node.q), node.into.keys() - node.unused().keys()
         # climb refuses a cycle, and lists each vertex after its top.
         for v in reversed(climb({v: Arc(top[v], v, TRENCH, 0, 0) for v in listed})):
             q[top[v]] += q[v]
-            if v in terminals:
-                terminals.add(top[v])
+            if v in connected:
+                connected.add(top[v])
         need(sum(q.values()) <= MAX_CABLES, "the node would have more than 2^42 cables")
         into: dict[int, dict[int, Arc]] = {j: {} for j in node.into}
         for a, arc in node.arcs().items():
             i, j = arc.tail, arc.head
             if arc.kind == UNUSED:
-                if j not in terminals:
+                if j not in connected:
                     into[j][a] = arc
             elif top[i] != j:
                 need(top[j] in (i, top[i]), f"arc {a} goes round a top")

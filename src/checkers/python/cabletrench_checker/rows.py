@@ -98,6 +98,11 @@ class Duals:
         for priced in choices:
             priced.t -= product
 
+    def charge_unused(self, k: int, product: int) -> None:
+        """A terminal that is left out needs no way in, so its unused arc must meet the row alone."""
+        if k in self.model.unused:
+            self.charge(self.on([self.model.unused[k]]), product)
+
     def charge_share(self, k: int, v: int, product: int) -> None:
         # A share that the node lacks is in none of its solutions, so it has no term.
         if v in self.share_t[k]:
@@ -172,7 +177,7 @@ class Duals:
         need(v not in self.model.opening, f"vertex {v} is a root")
         need(type(positive) is bool, "positive must be true or false")
         signed = y if positive else -y
-        # An unused arc has no term, as m(0) is 0.
+        # An unused arc counts too, as it brings the vertex's own cables.
         for priced in self.into[v]:
             priced.t -= signed * m[priced.choice.hi]
         for priced in self.out[v]:
@@ -195,7 +200,7 @@ class Duals:
 
         for priced in self.out[v]:
             priced.t += y * h(priced.choice.lo)
-        # v is a terminal, so each arc into it is real, and carries at least q(v).
+        # Each arc into v carries at least q(v). An unused arc carries no more, and H(0) is 0.
         for priced in self.into[v]:
             k, rest = divmod(priced.choice.hi - self.model.q[v], b)
             priced.t -= y * (most * h(b) if k >= most else k * h(b) + h(rest))
@@ -227,7 +232,10 @@ class Duals:
             need(inside & self.model.checker.needed, "the set holds no needed vertex")
             self.charge((priced for priced in self.entering(inside) if priced.arc.kind != UNUSED), y)
         else:
-            need(self.sender(k) in inside, f"the set does not hold vertex {k}")
+            if self.vertex(k) not in self.model.checker.optional:
+                self.sender(k)
+            need(k in inside, f"the set does not hold vertex {k}")
+            self.charge_unused(k, y)
             barred, by_shares = self.model.barred(k), k in self.share_t
             kinds = (TRENCH,) if by_shares else (TRENCH, OPENING)
             for priced in self.entering(inside):
@@ -287,6 +295,7 @@ class Duals:
             # A root's opening arc has no detour, so its term is the root's height.
             for v in self.share_t[self.sharer(k)]:
                 self.charge_share(k, v, fine_up(y * p.get(v, 0)))
+        self.charge_unused(k, fine_up(y * p.get(k, 0)))
         self.z[k] -= y
         self.low += y * p.get(k, 0) >> FINE
 

@@ -21,6 +21,7 @@ class Point(NamedTuple):
     cables: int
     opening_cost: float
     endpoint: bool = False
+    revenue: float | None = None  # A terminal that has one may be left out, even if it is 0.
 
 
 class Edge(NamedTuple):
@@ -37,6 +38,7 @@ class Graph(NamedTuple):
     limits: TableLimits | None = None
     # With the column `load`, each point's cables, max_cables and root_capacity are thousandths of a load.
     in_thousandths: bool = False
+    revenues: bool = False  # Whether the table has the column `revenue`.
 
 
 def cell_name(text: str) -> str:
@@ -92,6 +94,12 @@ def cell_cables(row: dict[str, str], role: str) -> int:
         return 0
     need(row.get("load") != "", "a terminal needs a load")
     return cell_thousandths(row, "load") if "load" in row else int(cables)
+
+
+def cell_revenue(row: dict[str, str], role: str) -> float | None:
+    if role != "terminal":
+        need_blank(row, f"a {role}", ("revenue",))
+    return cell_number(row["revenue"]) if row.get("revenue") else None
 
 
 def cell_position(row: dict[str, str]) -> tuple[float, float]:
@@ -173,10 +181,12 @@ def read_graph(path: str) -> Graph:
         try:
             header = next(rows, [])
             need(header[:4] == ["from", "to", "cable", "trench"], "the header must start with from,to,cable,trench")
-            more = set(header[4:]) - {"status", "role", "cables", "opening_cost", "load"}
+            more = set(header[4:]) - {"status", "role", "cables", "opening_cost", "load", "revenue"}
             need(more <= {*LIMIT_COLUMNS, "max_branches", *ROUTE_COLUMNS}, "a column is unknown")
             need(len(set(header)) == len(header), "a column is repeated")
-            need("load" not in header[:-1], "load must be the last column")
+            need("revenue" not in header[:-1], "revenue must be the last column")
+            others = [column for column in header if column != "revenue"]
+            need("load" not in others[:-1], "load must be the last column, apart from revenue")
             if more:
                 limits = TableLimits(more)
             for cells in filter(None, rows):
@@ -184,7 +194,7 @@ def read_graph(path: str) -> Graph:
                 row = dict(zip(header, cells))
                 name = cell_name(row["from"])
                 if row["to"]:
-                    need_blank(row, "an edge", ("role", "cables", "opening_cost", "load"))
+                    need_blank(row, "an edge", ("role", "cables", "opening_cost", "load", "revenue"))
                     status = cell_status(row.get("status", ""), "an edge", ("required", "existing", "drop"))
                     cable, trench = cell_number(row["cable"]), cell_number(row["trench"])
                     ends = (name, cell_name(row["to"]))
@@ -202,7 +212,7 @@ def read_graph(path: str) -> Graph:
                     if role == "junction":
                         need_blank(row, "a junction", ("status",))
                     endpoint = "endpoint" in cell_status(row.get("status", ""), f"a {role}", ("endpoint",))
-                    points[name] = Point(role, cell_cables(row, role), opening_cost, endpoint)
+                    points[name] = Point(role, cell_cables(row, role), opening_cost, endpoint, cell_revenue(row, role))
                     if limits:
                         limits.read_point(name, points[name], row)
         except (Invalid, csv.Error, UnicodeError) as error:
@@ -214,4 +224,4 @@ def read_graph(path: str) -> Graph:
         points = dict.fromkeys(names, Point("terminal", 1, 0.0))
         points[names[0]] = Point("root", 0, 0.0)
     need(points.keys() >= set(names), "either every point has a row, or none has")
-    return Graph(points, edges, limits, "load" in header)
+    return Graph(points, edges, limits, "load" in header, "revenue" in header)

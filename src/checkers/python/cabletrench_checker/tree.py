@@ -9,7 +9,7 @@ from typing import Any
 from .limits import Limits
 from .loads import Loads
 from .nodes import OPENING, TRENCH, UNUSED, Arc, District, Node, Record
-from .options import DEFAULTS, OPTIONAL, OPTIONS_SINCE_VERSION_3, refuse_contradictions, spell_options
+from .options import DEFAULTS, OPTIONAL, OPTIONS_SINCE_VERSION_3, check_revenues, refuse_contradictions, spell_options
 from .table import Edge, Graph
 from .values import MAX_COST, MAX_HELD, MAX_NODES, Invalid, amount, array, integer, integers, members, need, thousandths
 
@@ -44,6 +44,7 @@ class ProofTree:
             need(loads, "the proof has the option load, so it needs a load_step")
             thousandths(amount(options["load"], "load"), "load")
         need(loads or "ratings" not in options, "the proof has the option ratings, so it needs a load_step")
+        check_revenues(options, graph)
         self.limits: Limits | None = None
         if graph.limits or "limits" in options:
             given = options.get("limits", {})
@@ -68,8 +69,9 @@ class ProofTree:
         self.edges = graph.edges
         self.points = {number[name]: graph.points[name] for name in names}
         self.roots = {v for v, point in self.points.items() if point.role == "root"}
-        self.needed = {v for v, point in self.points.items() if point.role == "terminal"}
+        self.needed = {v for v, point in self.points.items() if point.role == "terminal" and point.revenue is None}
         self.needed.update(number[name] for edge in self.edges if edge.required for name in edge.ends)
+        self.optional = {v for v, point in self.points.items() if point.revenue is not None} - self.needed
         self.sole = self.roots if len(self.roots) == 1 and self.needed else set()
         # All steps and the layout take their trench arcs from trench_arcs, so these two sets bind them all.
         endpoints = {v for v, point in self.points.items() if point.endpoint}
@@ -80,7 +82,7 @@ class ProofTree:
             if v in self.roots:
                 into[v][2 * m + 2 * (v - 1)] = Arc(0, v, OPENING, 0, self.whole(Fraction(1), point.opening_cost))
             if v not in self.needed and v not in self.sole:
-                into[v][2 * m + 2 * (v - 1) + 1] = Arc(0, v, UNUSED, 0, 0)
+                into[v][2 * m + 2 * (v - 1) + 1] = self.unused_arc(v)
         q = {v: point.cables for v, point in self.points.items()}
         node = Node(into, q, penalty * sum(edge.required for edge in self.edges), self.max_roots)
 
@@ -127,6 +129,10 @@ class ProofTree:
 
     def up(self, x: int) -> int:
         return -(-x // self.unit) * self.unit
+
+    def unused_arc(self, v: int) -> Arc:
+        """To leave a vertex out costs its revenue."""
+        return Arc(0, v, UNUSED, 0, self.whole(Fraction(1), self.points[v].revenue or 0.0))
 
     def trench_arcs(self, indices: Iterable[int]) -> Iterator[tuple[int, Arc]]:
         """The model's arcs along these edges, with their ids."""
