@@ -3,7 +3,8 @@
 //!
 //! A [`Site`] and a [`Scenario`] make a [`Problem`]. [`solve`] returns an [`Outcome`]: a
 //! [`Layout`], and a bound that no layout beats. A [`Solver`] can also write a certificate, which
-//! [`verify`] checks in exact arithmetic. [`sweep`] and [`frontier`] study a range of prices, and a
+//! [`verify`] checks in exact arithmetic. [`sweep`] and [`frontier`] study a range of prices,
+//! [`rollout`] whom to connect first, and a
 //! [`Report`] writes any of these as a file.
 //!
 //! ```
@@ -57,7 +58,7 @@ mod trace;
 pub use certificate::{Verdict, recorded_scenario, verify};
 pub use control::{Cancel, Watch};
 pub use error::{Error, ErrorKind};
-pub use formats::{Decimal, Input, LayoutFile, ReadOptions};
+pub use formats::{Decimal, Input, LayoutFile, PlanFile, ReadOptions};
 pub use lp::LpEngine;
 pub use problem::{Drops, Junctions, Layout, Problem, Role, Scenario, Trench};
 pub use report::{Format, OutputFile, Report};
@@ -67,8 +68,9 @@ pub use solver::{
     Status, Technique, solve,
 };
 pub use study::{
-    Frontier, FrontierPiece, InstanceKind, Sweep, SweepCase, assess, frontier, generate,
-    propose_forks, sweep, sweep_with,
+    Comparison, Frontier, FrontierPiece, InstanceKind, Rollout, RolloutChoice, RolloutGoal,
+    RolloutStep, Sweep, SweepCase, assess, compare, frontier, generate, propose_forks, rollout,
+    sweep, sweep_with,
 };
 pub use trace::{Trace, TraceDetail};
 

@@ -9,7 +9,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-const FORMATS: [(&str, Format); 13] = [
+const FORMATS: [(&str, Format); 15] = [
     ("txt", Format::Text),
     ("json", Format::Json),
     ("svg", Format::Svg),
@@ -21,6 +21,8 @@ const FORMATS: [(&str, Format); 13] = [
     ("yaml", Format::WindIo),
     ("csv", Format::Csv),
     ("cables.csv", Format::CablesCsv),
+    ("quantities.csv", Format::QuantitiesCsv),
+    ("xlsx", Format::Workbook),
     ("dot", Format::Dot),
     ("vbc", Format::Vbc),
 ];
@@ -65,6 +67,8 @@ impl Product {
             }
             Self::Sweep(site, sweep) => Report::of_sweep(site, sweep),
             Self::Frontier(site, frontier) => Report::of_frontier(site, frontier),
+            Self::Rollout(site, rollout) => Report::of_rollout(site, rollout),
+            Self::Comparison(comparison) => Ok(Report::of_comparison(comparison)),
             Self::Verdict(site, problem, verdict) => Ok(Report::of_verdict(site, problem, verdict)),
             Self::Trace(trace) => Ok(Report::of_trace(trace)),
         }
@@ -118,7 +122,7 @@ impl Product {
         })
     }
 
-    /// The scenarios of a sweep, or the layouts of a frontier.
+    /// The scenarios of a sweep, the layouts of a frontier, or the plan that a rollout picked.
     pub fn parts(&self) -> Vec<Self> {
         let part = |site: &Arc<Site>, problem: &Problem, outcome: &Outcome| {
             Self::of_outcome(site.clone(), problem.clone(), outcome.clone())
@@ -134,6 +138,12 @@ impl Product {
                 .iter()
                 .map(|piece| part(site, &piece.problem, &piece.outcome))
                 .collect(),
+            Self::Rollout(site, rollout) => {
+                let plan = rollout.choice.map(|choice| rollout.plan(choice.step));
+                Vec::from_iter(
+                    plan.map(|(problem, outcome)| Self::of_outcome(site.clone(), problem, outcome)),
+                )
+            }
             _ => Vec::new(),
         }
     }
@@ -168,7 +178,12 @@ impl Solved {
             .filter(|(_, is_used)| *is_used)
         {
             let at = vertex.position.map(|at| frame.to_output(at)).transpose()?;
-            points.push((vertex.name.clone(), vertex.role.word(), vertex.cables, at));
+            points.push((
+                vertex.name.clone(),
+                vertex.shown_role().word(),
+                vertex.cables,
+                at,
+            ));
         }
         Ok(points)
     }

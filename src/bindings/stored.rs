@@ -46,6 +46,9 @@ struct Stored {
     seconds: f64,
     /// The cost without limits, and the limits which that layout breaks.
     unlimited: Option<(f64, Vec<String>)>,
+    /// Whether no revenue counts, as in the plan of a rollout.
+    #[serde(default)]
+    waives_revenues: bool,
 }
 
 impl Solved {
@@ -67,6 +70,8 @@ impl Solved {
             nodes: outcome.nodes,
             cuts: outcome.cuts,
             seconds: outcome.seconds,
+            waives_revenues: self.problem.has_revenues()
+                && outcome.layout.revenue + outcome.layout.lost_revenue == 0.0,
             unlimited: outcome
                 .unlimited
                 .as_ref()
@@ -94,6 +99,10 @@ impl Solved {
         let Some(status) = status.filter(|_| links.iter().all(|link| problem.has_link(link)))
         else {
             bad_input!("{CHANGED}");
+        };
+        let problem = match stored.waives_revenues {
+            true => problem.settled_on(&Layout::priced(&problem, &links)),
+            false => problem,
         };
         let layout = Layout::priced(&problem, &links);
         // A result that an earlier release stored may have a crossing at a point.

@@ -21,7 +21,7 @@ const SITE: &str = "The site: CSV, .xlsx, GeoJSON, KML, KMZ, GeoPackage, Shapefi
                     DXF, windIO, OptiWindNet, OSKAR, CASA, TSPLIB or SteinLib; - for standard input";
 
 /// Each command, what it does, and the end of its help.
-const COMMANDS: [(&str, &str, &str); 9] = [
+const COMMANDS: [(&str, &str, &str); 11] = [
     (
         "solve",
         "Find the cheapest layout and prove it",
@@ -51,6 +51,18 @@ const COMMANDS: [(&str, &str, &str); 9] = [
         "frontier",
         "List every layout that is optimal for some ratio of trench price to cable price",
         "Example:\n  cabletrench frontier site.geojson --range 0.5:20 -o frontier.html",
+    ),
+    (
+        "rollout",
+        "List the cheapest plans for more and more terminals, and pick one for a budget",
+        "Examples:
+  cabletrench rollout town.osm.pbf --root 24.946,60.1687 --trench-cost 10 -o rollout.html -o steps.gpkg
+  cabletrench rollout town.osm.pbf --root 24.946,60.1687 --budget 250000 --plan phase-1.json",
+    ),
+    (
+        "compare",
+        "Show what two plans share, what differs, and their difference in cost",
+        "Example:\n  cabletrench compare phase-1.json phase-2.json -o difference.html",
     ),
     (
         "view",
@@ -119,6 +131,13 @@ fn with_arguments(parser: clap::Command) -> clap::Command {
     };
     let files = match command {
         Command::Generate => vec![],
+        Command::Compare => vec![
+            file(
+                "FIRST",
+                "A result as .json, .geojson or .gpkg, or a layer of lines",
+            ),
+            file("SECOND", "Another"),
+        ],
         Command::View => vec![file(
             "TRACE",
             "What solve --trace wrote; - for standard input",

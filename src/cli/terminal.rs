@@ -65,6 +65,9 @@ impl Terminal {
         };
         match command {
             Command::View => jobs::view(&file("TRACE"), &settings, self).map(drop),
+            Command::Compare => {
+                jobs::compare([&file("FIRST"), &file("SECOND")], &settings, self).map(drop)
+            }
             Command::Generate => match jobs::generate(&settings, self)? {
                 _ if line.contains_id("output") => Ok(()),
                 table => print(&String::from_utf8_lossy(&table)),

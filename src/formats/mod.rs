@@ -17,6 +17,7 @@ pub(crate) mod listing;
 mod numbers;
 mod options;
 mod overlay;
+mod plan;
 mod steinlib;
 mod table;
 mod text;
@@ -34,6 +35,7 @@ pub(crate) use input::{LARGEST_FILE, Origin};
 pub use layout::LayoutFile;
 pub use numbers::Decimal;
 pub use options::ReadOptions;
+pub use plan::PlanFile;
 pub(crate) use text::spreadsheet_safe;
 
 use crate::control::Watch;

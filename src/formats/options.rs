@@ -32,11 +32,18 @@ pub(crate) enum Purpose {
     Streets,
     Roots,
     Obstacles,
+    /// A plan that is built, or one to compare.
+    Built,
 }
 
 impl Purpose {
     pub fn is_site(self) -> bool {
         matches!(self, Self::Site | Self::Buildings)
+    }
+
+    /// Whether its lines are meant, whatever else it has.
+    pub fn is_of_lines(self) -> bool {
+        matches!(self, Self::Streets | Self::Built)
     }
 
     /// The option that gives such a file.
@@ -46,6 +53,7 @@ impl Purpose {
             Self::Streets => "streets",
             Self::Roots => "roots",
             Self::Obstacles => "obstacles",
+            Self::Built => "built",
         }
     }
 }
@@ -114,6 +122,20 @@ impl ReadOptions {
         Self {
             layer: Some(name.into()),
             ..self
+        }
+    }
+
+    /// Those for another file than the site's, which has these `bytes`.
+    pub(super) fn for_overlay(&self, purpose: Purpose, input: &super::Input, bytes: &[u8]) -> Self {
+        Self {
+            // `--crs plane` also covers what is drawn on the same plane, and has no way to say so.
+            coordinates: self
+                .coordinates
+                .filter(|&system| system == Coordinates::Plane),
+            encoding: super::text::encoding_beside(bytes, self.encoding),
+            layer: input.layer.clone(),
+            purpose,
+            ..Self::default()
         }
     }
 

@@ -2,7 +2,7 @@
 //! than the site.
 
 use super::options::Purpose;
-use super::{Input, ReadOptions, read_layer, text};
+use super::{Input, ReadOptions, read_layer};
 use crate::control::Watch;
 use crate::error::{Result, bad_input, listed};
 use crate::figures::counted;
@@ -56,17 +56,7 @@ impl Site {
             name = format!("{name}:{}", crate::message::printable(layer));
         }
         let take = |bytes: &[u8]| {
-            let own_options = ReadOptions {
-                // `--crs plane` also covers what is drawn on the same plane, and has no way to say
-                // so.
-                coordinates: options
-                    .coordinates
-                    .filter(|&system| system == Coordinates::Plane),
-                encoding: text::encoding_beside(bytes, options.encoding),
-                layer: input.layer.clone(),
-                purpose,
-                ..ReadOptions::default()
-            };
+            let own_options = options.for_overlay(purpose, input, bytes);
             let mut other = read_layer(bytes, input, &own_options, watch)?;
             self.chords.take_from(&mut other.chords);
             self.credit = self.credit.or(other.credit);
@@ -248,12 +238,17 @@ impl Site {
     }
 
     /// What the other file is in, unless that is the site's own system.
-    fn system_of(&mut self, other: &Site, name: &str) -> Result<Option<Coordinates>> {
+    pub(super) fn system_of(&mut self, other: &Site, name: &str) -> Result<Option<Coordinates>> {
         let decided = other
             .decisions
             .iter()
             .flat_map(|drawn| drawn.parts.iter().flatten().copied());
-        let mut positions = other.corners().chain(decided).peekable();
+        let built = other
+            .built
+            .iter()
+            .flat_map(|plan| plan.corners())
+            .map(Into::into);
+        let mut positions = other.corners().chain(decided).chain(built).peekable();
         let has_lines = positions.peek().is_some();
         let could_be_degrees = positions
             .chain(other.positions().filter(|_| !has_lines))

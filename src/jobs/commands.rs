@@ -2,20 +2,17 @@
 
 use super::apply::open_certificate;
 use super::host::{checked_outputs, deliver, save};
-use super::structures::all_of;
 use super::{Command, File, Host, Recipe, Settings};
 use crate::error::{Error, ErrorKind, Result, bad_input};
 use crate::listener::{remark, warning};
-use crate::sorting::Order;
-use crate::system::disk;
 use crate::system::relay::relayed;
 use crate::{
-    Drops, Format, Frontier, Input, LayoutFile, Options, Outcome, OutputFile, Problem, Report,
-    Scenario, Site, Solver, Sweep, Trace, Verdict, Watch,
+    Comparison, Drops, Format, Frontier, Input, LayoutFile, Options, Outcome, OutputFile, Problem,
+    Report, Rollout, Scenario, Site, Solver, Sweep, Trace, Verdict, Watch,
 };
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 /// One command on a site.
 pub struct Call {
@@ -38,6 +35,8 @@ pub enum Product {
     Solved(Box<Solved>),
     Sweep(Arc<Site>, Sweep),
     Frontier(Arc<Site>, Frontier),
+    Rollout(Arc<Site>, Box<Rollout>),
+    Comparison(Box<Comparison>),
     Verdict(Arc<Site>, Box<Problem>, Verdict),
     Trace(Box<Trace>),
 }
@@ -61,6 +60,7 @@ impl Call {
             Command::Solve => self.solve(host, options, watch).map(Some),
             Command::Sweep => self.sweep(host, &options, watch).map(Some),
             Command::Frontier => self.frontier(host, &options, watch).map(Some),
+            Command::Rollout => self.rollout(host, &options, watch).map(Some),
             Command::Verify => self.verify(host, watch).map(Some),
             Command::Evaluate => self.evaluate(host, watch).map(Some),
             Command::Convert => self.convert(host, watch).map(|()| None),
@@ -69,7 +69,7 @@ impl Call {
     }
 
     /// The files that no output may replace.
-    fn inputs(&self, layout: Option<&File>) -> Vec<Input<'static>> {
+    pub(super) fn inputs(&self, layout: Option<&File>) -> Vec<Input<'static>> {
         let mut inputs = self.recipe.to_guard();
         inputs.extend(layout.and_then(File::to_guard));
         inputs
@@ -80,7 +80,7 @@ impl Call {
     }
 
     /// The site and the problem, with the layout if one is given. Each output must suit them.
-    fn prepare(
+    pub(super) fn prepare(
         &self,
         mut scenario: Scenario,
         layout: Option<&File>,
@@ -179,77 +179,6 @@ impl Call {
         Ok(Product::of_outcome(site, problem, outcome))
     }
 
-    fn sweep(&self, host: &dyn Host, options: &Options, watch: &Watch) -> Result<Product> {
-        let Settings {
-            sweeping, files, ..
-        } = &self.settings;
-        let scenario = self.settings.scenario_without_forks("sweep")?;
-        let (mut prices, mut soft_costs) = (all_of(&sweeping.prices), all_of(&sweeping.soft_cost));
-        if prices.is_empty() {
-            prices = vec![(2.0, 4.0), (4.0, 4.0), (4.0, 2.0)];
-        }
-        if soft_costs.is_empty() {
-            soft_costs = vec![0.0];
-        }
-        let proof_at = |prices| Some(scenario_path(sweeping.certificate.as_deref()?, prices));
-        let mut proofs = Vec::new();
-        for &soft in &soft_costs {
-            proofs.extend(
-                prices
-                    .iter()
-                    .filter_map(|&(cable, trench)| proof_at((cable, trench, soft))),
-            );
-        }
-        // A scenario that comes twice has an error of its own.
-        proofs.order_by(PathBuf::cmp);
-        proofs.dedup();
-        let proofs: Vec<&Path> = proofs.iter().map(PathBuf::as_path).collect();
-        let outputs = checked_outputs(&files.output, Format::STUDY, &proofs, &self.inputs(None))?;
-        let (site, problem, _) = self.prepare(scenario, None, &[], watch)?;
-
-        host.expect_result();
-        let recorded = Mutex::new(Ok(()));
-        let solve = |problem: &Problem, options: &Options| {
-            let Some(path) = proof_at(problem.prices()) else {
-                return crate::solve(problem, options);
-            };
-            let mut certificate = host.create(&path)?;
-            let solver = Solver::new(problem, options).certificate(&mut certificate);
-            let outcome = solver.run()?;
-            if let (Err(error), Ok(mut recorded)) = (certificate.finish(), recorded.lock()) {
-                *recorded = Err(error);
-            }
-            Ok(outcome)
-        };
-        let sweep = crate::sweep_with(&problem, &prices, &soft_costs, options, solve)?;
-        deliver(host, &Report::of_sweep(&site, &sweep)?, &outputs)
-            .and(recorded.into_inner().unwrap_or(Ok(())))?;
-        Ok(Product::Sweep(site, sweep))
-    }
-
-    fn frontier(&self, host: &dyn Host, options: &Options, watch: &Watch) -> Result<Product> {
-        let Settings {
-            prices,
-            ratios,
-            files,
-            ..
-        } = &self.settings;
-        let scenario = self.settings.scenario_without_forks("frontier")?;
-        if prices.trench_cost.is_some() {
-            warning!(
-                "the frontier covers every trench price in ⟦--range⟧, so ⟦--trench-cost⟧ is not used"
-            );
-        }
-        let outputs = checked_outputs(&files.output, Format::STUDY, &[], &self.inputs(None))?;
-        let (site, problem, _) = self.prepare(scenario, None, &[], watch)?;
-
-        host.expect_result();
-        let range = ratios.range.unwrap_or((0.0, f64::INFINITY));
-        let frontier = crate::frontier(&problem, range, options)?;
-        deliver(host, &Report::of_frontier(&site, &frontier)?, &outputs)?;
-        Ok(Product::Frontier(site, frontier))
-    }
-
     fn verify(&self, host: &dyn Host, watch: &Watch) -> Result<Product> {
         let Some(certificate) = &self.settings.verifying.certificate else {
             bad_input!("verify needs a certificate; give one");
@@ -257,7 +186,7 @@ impl Call {
         let with_reminder = |error: Error| {
             match error.kind() {
             ErrorKind::Input => error.noting(
-                "A proof holds no files: give again any ⟦--streets⟧, ⟦--roots⟧ and ⟦--obstacles⟧ of the solve",
+                "A proof holds no files: give again any ⟦--streets⟧, ⟦--roots⟧, ⟦--obstacles⟧ and ⟦--built⟧ of the solve",
             ),
             ErrorKind::Infeasible => {
                 Error::rejected(format!("the proof's options leave no layout: {}", error.marked()))
@@ -355,15 +284,4 @@ fn problem_of(
         "the given layout was made with ⟦--drops nearest⟧, so that rule is used"
     );
     Ok(nearest)
-}
-
-/// `proof.jsonl.gz` becomes `proof-2-4-10.jsonl.gz`.
-fn scenario_path(path: &Path, (cable, trench, soft): (f64, f64, f64)) -> PathBuf {
-    let tag = format!("-{cable}-{trench}-{soft}");
-    if disk::is_folder(path) {
-        return path.join(format!("proof{tag}.jsonl.gz"));
-    }
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let (stem, extensions) = name.split_at(name.find('.').unwrap_or(name.len()));
-    path.with_file_name(format!("{stem}{tag}{extensions}"))
 }

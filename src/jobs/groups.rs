@@ -20,6 +20,9 @@ groups! {
         roots: Vec<PathBuf> = "FILE",
         /// Add the polygons and lines of this file as obstacles; repeatable
         obstacles: Vec<PathBuf> = "FILE",
+        /// Plan only what is added to this: an earlier result, whose cables are laid, or a layer of
+        /// lines that are dug
+        built: Option<PathBuf> = "PLAN",
         /// The site's layer, in a file with several; any file may also be given as FILE:NAME
         layer: Option<String> = "NAME",
         /// Say which column or property holds a field, by header or by number, as in x=Easting;
@@ -119,7 +122,7 @@ groups! {
         formulation: Option<Formulation> = "FORMULATION",
         /// The LP engine [default: simplex]
         lp: Option<LpEngine> = "ENGINE",
-        /// Stop after S seconds; in a sweep or a frontier, stop each solve
+        /// Stop after S seconds; in a sweep, a frontier or a rollout, stop each solve
         time_limit: Option<Duration> = "S",
         /// Stop the whole run after S seconds, and keep what is finished
         total_time_limit: Option<Duration> = "S",
@@ -190,6 +193,21 @@ groups! {
         range: Option<(f64, f64)> = "LOW:HIGH",
     }
 
+    phasing: Phasing under "Options" {
+        /// Pick the plan on the curve that connects the most for at most this cost
+        budget: Option<f64> = "B",
+        /// Pick the cheapest plan on the curve that connects this share of the terminals: 0.8 is 80%
+        coverage: Option<f64> = "SHARE",
+        /// Write the plan that is picked, in any format of a solve; repeatable
+        plan: Vec<PathBuf> = "FILE",
+        /// Leave out the steps that are within this share of the curve's cost; 0 finds all
+        /// [default: 0.001]
+        tolerance: Option<f64> = "SHARE",
+    }
+    comparing: Comparing under "Options" {
+        /// Write .html, .svg, .geojson, .json or .txt; repeatable
+        output: Vec<PathBuf> = "FILE",
+    }
     converting: Converting under "Options" {
         /// Write .csv, .mps or .lp; repeatable
         output: Vec<PathBuf> = "FILE",

@@ -12,6 +12,7 @@ mod host;
 mod recipe;
 mod settings;
 mod structures;
+mod studies;
 mod utilities;
 mod values;
 
@@ -23,5 +24,5 @@ pub use host::Host;
 pub(crate) use host::checked_outputs;
 pub use recipe::{Base, Recipe};
 pub use settings::{Command, Setting, Settings};
-pub use utilities::{generate, view};
+pub use utilities::{compare, generate, view};
 pub use values::{Form, Value};

@@ -18,7 +18,7 @@ pub enum Base {
 
 pub struct Recipe {
     base: Base,
-    /// Each with its option: `streets`, `obstacles` or `roots`.
+    /// Each with its option: `streets`, `obstacles`, `roots` or `built`.
     overlays: Vec<(String, Arc<File>)>,
     /// Only those for reading are used.
     settings: Settings,
@@ -35,7 +35,8 @@ impl Recipe {
     ) -> Self {
         let reading = &settings.reading;
         for (option, paths) in [
-            ("streets", &reading.streets),
+            ("streets", &reading.streets[..]),
+            ("built", reading.built.as_slice()),
             ("obstacles", &reading.obstacles),
             ("roots", &reading.roots),
         ] {
@@ -127,6 +128,9 @@ impl Recipe {
         }
         for roots in inputs("roots") {
             site.read_roots(&roots, &options, watch)?;
+        }
+        for built in inputs("built") {
+            site.read_built(&built, &options, watch)?;
         }
         for ((_, file), disk) in self.overlays.iter().zip(&disks) {
             file.keep(disk);

@@ -16,6 +16,8 @@ pub enum Command {
     Evaluate,
     Sweep,
     Frontier,
+    Rollout,
+    Compare,
     View,
     Convert,
     Generate,
@@ -77,13 +79,15 @@ impl Setting {
 }
 
 impl Command {
-    const NAMES: [(Self, &str); 9] = [
+    const NAMES: [(Self, &str); 11] = [
         (Self::Read, "read"),
         (Self::Solve, "solve"),
         (Self::Verify, "verify"),
         (Self::Evaluate, "evaluate"),
         (Self::Sweep, "sweep"),
         (Self::Frontier, "frontier"),
+        (Self::Rollout, "rollout"),
+        (Self::Compare, "compare"),
         (Self::View, "view"),
         (Self::Convert, "convert"),
         (Self::Generate, "generate"),
@@ -116,6 +120,8 @@ impl Command {
             Self::Evaluate => [&priced[..], &[Files::ALL]].concat(),
             Self::Sweep => [&[Sweeping::ALL][..], &site, &search].concat(),
             Self::Frontier => [&[Ratios::ALL][..], &priced, &search].concat(),
+            Self::Rollout => [&[Phasing::ALL][..], &priced, &search].concat(),
+            Self::Compare => vec![Comparing::ALL],
             Self::View => vec![Viewing::ALL],
             Self::Convert => [&[Converting::ALL][..], &priced].concat(),
             Self::Generate => vec![Generating::ALL],

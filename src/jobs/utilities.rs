@@ -1,10 +1,10 @@
 //! The commands that need no site.
 
-use super::host::{checked_outputs, save};
+use super::host::{checked_outputs, deliver, save};
 use super::{File, Host, Settings};
 use crate::error::Result;
 use crate::listener::warning;
-use crate::{Format, InstanceKind, Options, Report, Trace};
+use crate::{Comparison, Format, InstanceKind, Options, PlanFile, ReadOptions, Report, Trace};
 
 /// Reads a trace, and writes it to each output or else shows it.
 pub fn view(file: &File, settings: &Settings, host: &dyn Host) -> Result<Trace> {
@@ -23,6 +23,17 @@ pub fn view(file: &File, settings: &Settings, host: &dyn Host) -> Result<Trace> 
     }
     save(host, &report, &outputs)?;
     Ok(trace)
+}
+
+/// Holds two plans against each other, shows that, and writes it to each output.
+pub fn compare(files: [&File; 2], settings: &Settings, host: &dyn Host) -> Result<Comparison> {
+    let watch = host.begin(Options::new()).watch();
+    let inputs = Vec::from_iter(files.iter().filter_map(|file| file.to_guard()));
+    let outputs = checked_outputs(&settings.comparing.output, Format::COMPARISON, &[], &inputs)?;
+    let read = |file: &File| PlanFile::read(&file.on(&file.disk()), &ReadOptions::new(), &watch);
+    let comparison = crate::compare(&read(files[0])?, &read(files[1])?)?;
+    deliver(host, &Report::of_comparison(&comparison), &outputs)?;
+    Ok(comparison)
 }
 
 /// The table of a random site, which is also written to any output.

@@ -99,7 +99,7 @@ impl<'a> Model<'a> {
         scale.whole(
             problem.trench_price(edge, cables),
             problem.trench_weight(edge),
-        ) + scale.whole(problem.sizes.price(cables), edge.cable)
+        ) + scale.whole(problem.sizes.price(cables), edge.duct_length())
     }
 
     /// What a layout costs in whole numbers, with the size of each trench.

@@ -231,7 +231,7 @@ impl Problem {
         let terminals = self
             .vertices()
             .iter()
-            .filter(|vertex| vertex.role == Role::Terminal);
+            .filter(|vertex| vertex.shown_role() == Role::Terminal);
         if layout.connected + layout.left_out.len() != terminals.count() {
             return Err(Error::rejected("a terminal is unreached"));
         }

@@ -1,6 +1,6 @@
 //! A layout and its price.
 
-use super::{Problem, Role, Vertex};
+use super::{Problem, Quantity, Role, Vertex};
 use crate::collections::Lists;
 
 /// An edge of a layout, directed away from the root.
@@ -38,6 +38,9 @@ pub struct Trench {
     pub size_load: Option<f64>,
     /// Whether it is already dug.
     pub existing: bool,
+    /// Whether it is one of a [built plan](crate::Site::read_built). Its `cables` and `load` are
+    /// then only those that are added.
+    pub built: bool,
     /// What it crosses, in words, if it is a drop that has no clear way.
     pub crosses: Option<String>,
     pub(crate) link: Link,
@@ -52,7 +55,7 @@ pub struct Layout {
     pub trenches: Vec<Trench>,
     /// The roots that it uses.
     pub roots: Vec<String>,
-    /// The number of terminals that it connects.
+    /// The number of terminals that it connects, with those of a built plan.
     pub connected: usize,
     /// The others, each of which has a [revenue](crate::Scenario::revenue).
     pub left_out: Vec<String>,
@@ -150,7 +153,11 @@ impl Layout {
             };
             trench_length += if edge.existing { 0.0 } else { edge.length };
             let size_factor = problem.sizes.factor(demand);
-            let size = problem.stated_most(&edge).and(problem.ordered_size(demand));
+            let built = problem.built_along(&edge);
+            let size = match built.and_then(|place| problem.network.built[place].size) {
+                Some(size) => Some(Quantity(size)),
+                None => problem.stated_most(&edge).and(problem.ordered_size(demand)),
+            };
             if edge.is_drop && problem.scenario.drop_cost.is_some() {
                 drop_cost += problem.digging_cost(&edge, demand);
             } else {
@@ -171,6 +178,7 @@ impl Layout {
                 size: size.map(|size| size.0 as u32),
                 size_load: size.map(|size| size.0),
                 existing: edge.existing,
+                built: built.is_some(),
                 crosses: drop.and_then(|drop| drop.crosses.clone()),
                 link,
             });
@@ -184,8 +192,8 @@ impl Layout {
         let (mut connected, mut left_out) = (0, Vec::new());
         let (mut revenue, mut lost_revenue) = (0.0, 0.0);
         for (vertex, is_entered) in problem.vertices().iter().zip(entered(problem, &trenches)) {
-            if is_entered {
-                connected += usize::from(vertex.role == Role::Terminal);
+            if is_entered || (vertex.laid.is_some() && vertex.role == Role::Junction) {
+                connected += usize::from(vertex.shown_role() == Role::Terminal);
                 revenue += vertex.revenue.unwrap_or(0.0);
             } else if let Some(lost) = vertex.revenue {
                 left_out.push(vertex.name.clone());

@@ -1,5 +1,6 @@
 //! The problem as the user means it: a graph in real units, prices and limits.
 
+mod built;
 pub(crate) mod contacts;
 pub(crate) mod crossing;
 mod endpoints;
@@ -17,6 +18,7 @@ mod sizes;
 mod unsettled;
 mod usage;
 
+pub(crate) use built::{BuiltTrench, Laid, in_thousandths};
 pub(crate) use endpoints::Passage;
 pub(crate) use layout::Link;
 pub use layout::{Layout, Trench};

@@ -1,6 +1,6 @@
 //! The candidate graph, which does not depend on prices.
 
-use super::{Duct, Metric, PointLimits, Position, Quantity};
+use super::{BuiltTrench, Duct, Laid, Metric, PointLimits, Position, Quantity};
 use crate::collections::{Lists, NONE};
 
 /// What a point is for.
@@ -40,6 +40,8 @@ pub(crate) struct Vertex {
     pub demand: u32,
     /// That of a terminal which may be left out.
     pub revenue: Option<f64>,
+    /// What a built plan has laid to it. Its `cables` and `load` are what it needs beyond that.
+    pub laid: Option<Laid>,
     /// Zero for all but roots.
     pub opening_cost: f64,
     /// Whether no cable passes through it: no trench leaves such a terminal, or enters such a root.
@@ -47,6 +49,26 @@ pub(crate) struct Vertex {
     pub position: Option<Position>,
     pub zone: Option<String>,
     pub limits: PointLimits,
+}
+
+impl Vertex {
+    pub fn junction(name: String, at: Position) -> Self {
+        Self {
+            name,
+            alias: None,
+            role: Role::Junction,
+            cables: 0,
+            load: None,
+            demand: 0,
+            revenue: None,
+            laid: None,
+            opening_cost: 0.0,
+            is_endpoint: false,
+            position: Some(at),
+            zone: None,
+            limits: PointLimits::default(),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -61,6 +83,8 @@ pub(crate) struct Edge {
     pub route: u32,
     pub required: bool,
     pub existing: bool,
+    /// Whether a duct lies in it already, so that it has no size cost.
+    pub has_duct: bool,
     /// Whether it joins a point to a street.
     pub is_drop: bool,
 }
@@ -76,6 +100,7 @@ impl Edge {
             route: NONE,
             required: false,
             existing: false,
+            has_duct: false,
             is_drop: false,
         }
     }
@@ -98,6 +123,10 @@ pub(crate) struct Route {
     pub trench_factor: Option<f64>,
     pub duct: Duct,
     pub drop: Option<Box<DropRoute>>,
+    /// That of its street, in words.
+    pub surface: Option<std::sync::Arc<str>>,
+    /// Its place in [`Network::built`].
+    pub built: Option<u32>,
 }
 
 /// What is particular to the route of a clear drop.
@@ -129,6 +158,8 @@ pub(crate) struct Network {
     pub forbidden: Vec<(u32, u32)>,
     /// Whether its edges are stretches of street, and drops.
     pub follows_streets: bool,
+    /// The trenches of the plan that it extends.
+    pub built: Vec<BuiltTrench>,
 }
 
 fn pair_index(count: usize, low: usize, high: usize) -> usize {

@@ -44,6 +44,32 @@ impl Problem {
         Cow::Owned(problem)
     }
 
+    /// The same with the revenue that `revenue` makes of each vertex and its own.
+    pub(crate) fn with_revenues(
+        &self,
+        revenue: impl Fn(usize, Option<f64>) -> Option<f64>,
+    ) -> Self {
+        let (mut network, mut scenario) = (Network::clone(&self.network), self.scenario.clone());
+        for (index, vertex) in network.vertices.iter_mut().enumerate() {
+            vertex.revenue = revenue(index, vertex.revenue);
+        }
+        scenario.counts_revenues = network
+            .vertices
+            .iter()
+            .any(|vertex| vertex.revenue.is_some());
+        Self {
+            network: network.into(),
+            scenario,
+            ..self.clone()
+        }
+    }
+
+    /// The problem of connecting the terminals that a layout does. Leaving out the others loses nothing.
+    pub(crate) fn settled_on(&self, layout: &Layout) -> Self {
+        let is_entered = layout.entered(self);
+        self.with_revenues(|vertex, revenue| revenue.filter(|_| !is_entered[vertex]).map(|_| 0.0))
+    }
+
     /// What is lost if no trench reaches the vertex.
     #[inline]
     pub(crate) fn revenue(&self, vertex: u32) -> f64 {

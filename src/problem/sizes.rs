@@ -142,13 +142,18 @@ impl Problem {
 
     /// That of the duct or pipe.
     pub(crate) fn size_cost(&self, edge: &Edge, demand: u64) -> f64 {
-        self.sizes.price(demand) * edge.cable
+        self.sizes.price(demand) * edge.duct_length()
     }
 
     /// All that an edge costs with a demand on it.
     pub(crate) fn cost_with(&self, edge: &Edge, demand: u64) -> f64 {
         let cables = demand as f64 * self.costs(edge).0;
         cables + self.digging_cost(edge, demand) + self.size_cost(edge, demand)
+    }
+
+    /// What the size of trench holds that is dug for a demand.
+    pub(crate) fn trench_size(&self, demand: u64) -> Option<Quantity> {
+        Some(self.scenario.limits.sizes[cheapest_fitting(&self.sizes.factors, demand)?].0)
     }
 
     /// What the size holds that is [ordered](Limits::ordered_sizes) for a demand.

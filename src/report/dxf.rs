@@ -7,7 +7,9 @@ use crate::sorting::Order;
 use std::fmt::Display;
 
 /// Each with its colour number.
-const LAYERS: [(&str, u8); 16] = [
+const LAYERS: [(&str, u8); 18] = [
+    ("TRENCH_BUILT", 8),
+    ("LEFT_OUT", 9),
     ("TRENCH", 30),
     ("TRENCH_EXISTING", 3),
     ("TRENCH_LABEL", 8),
@@ -129,6 +131,14 @@ pub(super) fn drawing(solved: &Solved) -> String {
     let height = spans
         .get(spans.len() / 2)
         .map_or(1.0, |median| median / 25.0);
+    for trench in solved.built_trenches() {
+        dxf.polyline(
+            "TRENCH_BUILT",
+            &trench.route,
+            false,
+            Some((trench.length, trench.laid.cables)),
+        );
+    }
     for (stretch, number) in stretches.iter().zip(1..) {
         let (trench, route) = (stretch.first(), stretch.route(solved));
         dxf.polyline(
@@ -164,11 +174,13 @@ pub(super) fn drawing(solved: &Solved) -> String {
             ),
         );
     }
-    for (vertex, at) in solved
-        .listed()
-        .filter_map(|(vertex, _)| Some((vertex, vertex.position?)))
-    {
-        dxf.entity("POINT", &vertex.role.word().to_uppercase(), at);
+    for (vertex, used) in solved.listed() {
+        let Some(at) = vertex.position else { continue };
+        let layer = match vertex.shown_role() {
+            crate::Role::Terminal if !used => "LEFT_OUT".into(),
+            role => role.word().to_uppercase(),
+        };
+        dxf.entity("POINT", &layer, at);
         dxf.text("POINT_LABEL", at, height, &vertex.name);
     }
     for outline in solved.site.outlines(&solved.frame) {

@@ -40,6 +40,10 @@ pub enum Format {
     GeoPackage,
     /// windIO's wind farm, with its collection array.
     WindIo,
+    /// The bill of quantities.
+    QuantitiesCsv,
+    /// That and both schedules, for a spreadsheet. It needs the feature `archives`.
+    Workbook,
 }
 
 impl Format {
@@ -53,6 +57,7 @@ impl Format {
         Self::Dxf,
         Self::WindIo,
         Self::CablesCsv,
+        Self::QuantitiesCsv,
         Self::Csv,
         Self::Text,
     ];
@@ -63,15 +68,30 @@ impl Format {
         Self::Html,
         Self::GeoJson,
         Self::GeoPackage,
+        Self::Workbook,
         Self::Kml,
         Self::Dxf,
         Self::WindIo,
         Self::CablesCsv,
+        Self::QuantitiesCsv,
         Self::Csv,
         Self::Text,
     ];
     /// Those of a sweep or a frontier.
     pub const STUDY: &[Self] = &[Self::Json, Self::Html, Self::Csv, Self::Text];
+    /// Those of a rollout that are text.
+    pub const ROLLOUT: &[Self] = &[Self::Json, Self::Html, Self::GeoJson, Self::Csv, Self::Text];
+    /// All those of a rollout.
+    pub const ROLLOUT_FILES: &[Self] = &[
+        Self::Json,
+        Self::Html,
+        Self::GeoJson,
+        Self::GeoPackage,
+        Self::Csv,
+        Self::Text,
+    ];
+    /// Those of a comparison.
+    pub const COMPARISON: &[Self] = &[Self::Json, Self::Svg, Self::Html, Self::GeoJson, Self::Text];
     /// Those of a problem.
     pub const MODEL: &[Self] = &[Self::Csv, Self::Mps, Self::Lp];
     /// Those of a trace.
@@ -96,6 +116,8 @@ impl Format {
             Self::Vbc => ".vbc",
             Self::GeoPackage => ".gpkg",
             Self::WindIo => ".yaml",
+            Self::QuantitiesCsv => "quantities.csv",
+            Self::Workbook => ".xlsx",
         }
     }
 
@@ -129,6 +151,11 @@ impl Format {
         if self == Self::GeoPackage && !cfg!(feature = "gis") {
             bad_input!(
                 "this build writes no GeoPackage; enable the `gis` feature, or write .geojson"
+            );
+        }
+        if self == Self::Workbook && !cfg!(feature = "archives") {
+            bad_input!(
+                "this build writes no workbook; enable the `archives` feature, or write quantities.csv"
             );
         }
         if ![

@@ -1,10 +1,9 @@
 //! The layout as a GeoPackage (OGC 12-128, version 1.3), in the site's coordinates.
 
-use super::Solved;
-use super::gis::{self, Feature, cut_at_antimeridian};
+use super::gis::{Feature, cut_at_antimeridian, output_code};
 use crate::error::{Error, Result, listed};
 use crate::formats::{Input, geopackage_tables};
-use crate::site::wkt_of;
+use crate::site::{Frame, wkt_of};
 use crate::system::disk::Disk;
 use rusqlite::types::Value as Stored;
 use rusqlite::{Connection, MAIN_DB, params, params_from_iter};
@@ -76,12 +75,13 @@ pub(super) fn check_replaceable(path: &Path) -> Result<()> {
     .in_file(path.display()))
 }
 
-pub(super) fn bytes(solved: &Solved) -> Result<Vec<u8>> {
-    let system = match solved.frame.system.code() {
-        _ if solved.frame.writes_wgs84() => WGS84,
-        Some(code) => code as i32,
-        None => UNDEFINED_PLANE,
-    };
+/// `layers` are the trenches and the points.
+pub(super) fn bytes(
+    frame: &Frame,
+    credit: Option<&str>,
+    layers: [Vec<Feature>; 2],
+) -> Result<Vec<u8>> {
+    let system = output_code(frame).map_or(UNDEFINED_PLANE, |code| code as i32);
     let mut database = Connection::open_in_memory().map_err(failed)?;
     database.execute_batch(SCHEMA).map_err(failed)?;
     for code in [WGS84, system] {
@@ -91,13 +91,10 @@ pub(super) fn bytes(solved: &Solved) -> Result<Vec<u8>> {
             .execute(insert, params![code, known.unwrap_or("undefined")])
             .map_err(failed)?;
     }
-    for (name, features) in LAYERS
-        .into_iter()
-        .zip([gis::trenches(solved), gis::points(solved)])
-    {
+    for (name, features) in LAYERS.into_iter().zip(layers) {
         let mut geometries = Vec::new();
         for feature in &features {
-            let line = solved.frame.line_to_output(&feature.positions)?;
+            let line = frame.line_to_output(&feature.positions)?;
             geometries.push(if system == WGS84 {
                 cut_at_antimeridian(&line)
             } else {
@@ -117,7 +114,7 @@ pub(super) fn bytes(solved: &Solved) -> Result<Vec<u8>> {
             geometries: &geometries,
         };
         layer
-            .write(&database, solved.site.credit.unwrap_or_default())
+            .write(&database, credit.unwrap_or_default())
             .map_err(failed)?;
     }
     database.execute_batch("COMMIT").map_err(failed)?;
@@ -144,10 +141,15 @@ impl Layer<'_> {
             .features
             .first()
             .map_or(&[][..], |first| &first.properties);
-        let columns: String = properties
-            .iter()
-            .map(|(key, value)| format!(", \"{key}\" {}", stored(value).0))
-            .collect();
+        let column = |(place, (key, _)): (usize, &(&str, Value))| {
+            let mut values = self
+                .features
+                .iter()
+                .map(|feature| &feature.properties[place].1);
+            let known = values.find(|value| !value.is_null());
+            format!(", \"{key}\" {}", stored(known.unwrap_or(&Value::Null)).0)
+        };
+        let columns: String = properties.iter().enumerate().map(column).collect();
         database.execute(&format!("CREATE TABLE {name} (fid INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, geom {kind}{columns})"), [])?;
         let along = |axis: usize| {
             self.geometries

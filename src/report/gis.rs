@@ -3,7 +3,8 @@
 use super::stretches::Stretch;
 use super::{Solved, escaped};
 use crate::error::Result;
-use crate::problem::{Position, Vertex};
+use crate::problem::{BuiltTrench, Position, Vertex};
+use crate::site::Frame;
 use serde_json::{Value, json};
 
 pub(super) struct Feature {
@@ -23,7 +24,82 @@ impl Feature {
     }
 }
 
-pub(super) fn trenches(solved: &Solved) -> Vec<Feature> {
+/// The EPSG code of what outputs are in, if it has one.
+pub(super) fn output_code(frame: &Frame) -> Option<u32> {
+    frame.writes_wgs84().then_some(4326).or(frame.system.code())
+}
+
+/// The trenches and the points.
+pub(super) fn layers(solved: &Solved) -> [Vec<Feature>; 2] {
+    let built = (1..)
+        .zip(solved.built_trenches())
+        .map(|(number, own)| built_trench(solved, number, own));
+    [built.chain(trenches(solved)).collect(), points(solved)]
+}
+
+/// The properties that depend on the site. All features of a layer have the same.
+fn further_properties(
+    solved: &Solved,
+    (kind, factor, crosses): (&str, f64, &str),
+    size: Option<f64>,
+    load: f64,
+    is_built: bool,
+) -> Vec<(&'static str, Value)> {
+    let mut properties = Vec::new();
+    if solved.follows_streets() {
+        properties.extend([("kind", json!(kind)), ("trench_factor", json!(factor))]);
+    }
+    if solved.has_sizes()
+        || solved
+            .problem
+            .network
+            .built
+            .iter()
+            .any(|own| own.size.is_some())
+    {
+        // A column has one type, whatever its first value.
+        properties.push(match solved.problem.has_loads() {
+            true => ("size", json!(size.unwrap_or(0.0))),
+            false => ("size", json!(size.unwrap_or(0.0) as u32)),
+        });
+    }
+    properties.extend(solved.problem.has_loads().then(|| ("load", json!(load))));
+    properties.extend(
+        solved
+            .has_clear_drops()
+            .then(|| ("crosses", json!(crosses))),
+    );
+    properties.extend(solved.extends_a_plan().then(|| ("built", json!(is_built))));
+    properties
+}
+
+fn built_trench(solved: &Solved, number: usize, trench: BuiltTrench) -> Feature {
+    let [from, to] = trench.ends.map(|end| solved.problem.name(end));
+    let mut properties = vec![
+        ("name", json!(format!("B{number}"))),
+        ("role", json!("built")),
+        ("from", json!(from)),
+        ("to", json!(to)),
+        ("length", json!(trench.length)),
+        ("cables", json!(trench.laid.cables)),
+        ("soft_crossings", json!(0)),
+        ("existing", json!(true)),
+    ];
+    let kind = if trench.is_drop { "drop" } else { "street" };
+    properties.extend(further_properties(
+        solved,
+        (kind, 0.0, ""),
+        trench.size,
+        trench.laid.load,
+        true,
+    ));
+    Feature {
+        properties,
+        positions: trench.route,
+    }
+}
+
+fn trenches(solved: &Solved) -> Vec<Feature> {
     let feature = |(number, stretch): (usize, Stretch)| {
         let first = stretch.first();
         let mut properties = vec![
@@ -36,31 +112,18 @@ pub(super) fn trenches(solved: &Solved) -> Vec<Feature> {
             ("soft_crossings", json!(stretch.soft_crossings())),
             ("existing", json!(first.existing)),
         ];
-        if solved.follows_streets() {
-            properties.extend([
-                ("kind", json!(solved.kind(first))),
-                ("trench_factor", json!(first.trench_factor)),
-            ]);
-        }
-        if solved.has_sizes() {
-            // A column has one type, whatever its first value.
-            properties.push(match solved.problem.has_loads() {
-                true => ("size", json!(first.size_load.unwrap_or(0.0))),
-                false => ("size", json!(first.size.unwrap_or(0))),
-            });
-        }
-        properties.extend(
-            solved
-                .problem
-                .has_loads()
-                .then(|| ("load", json!(first.load))),
+        let of_street = (
+            solved.kind(first),
+            first.trench_factor,
+            first.crosses.as_deref().unwrap_or_default(),
         );
-        if solved.has_clear_drops() {
-            properties.push((
-                "crosses",
-                json!(first.crosses.as_deref().unwrap_or_default()),
-            ));
-        }
+        properties.extend(further_properties(
+            solved,
+            of_street,
+            first.size_load,
+            first.load,
+            first.built,
+        ));
         Feature {
             properties,
             positions: stretch.route(solved),
@@ -69,29 +132,33 @@ pub(super) fn trenches(solved: &Solved) -> Vec<Feature> {
     (1..).zip(solved.stretches()).map(feature).collect()
 }
 
-pub(super) fn points(solved: &Solved) -> Vec<Feature> {
+fn points(solved: &Solved) -> Vec<Feature> {
     let feature = |(vertex, used): (&Vertex, bool)| {
         let mut properties = vec![
             ("name", json!(vertex.name)),
-            ("role", json!(vertex.role.word())),
-            ("cables", json!(vertex.cables)),
+            ("role", json!(vertex.shown_role().word())),
+            ("cables", json!(solved.laid_to(vertex).cables)),
             ("used", json!(used)),
         ];
-        let load = vertex.load.unwrap_or_default().0;
+        let load = solved.laid_to(vertex).load;
         properties.extend(solved.problem.has_loads().then(|| ("load", json!(load))));
+        properties.extend(
+            solved
+                .problem
+                .has_revenues()
+                .then(|| ("revenue", json!(vertex.revenue))),
+        );
+        properties.extend(
+            solved
+                .extends_a_plan()
+                .then(|| ("built", json!(vertex.laid.is_some()))),
+        );
         Feature {
             properties,
             positions: vertex.position.into_iter().collect(),
         }
     };
     solved.listed().map(feature).collect()
-}
-
-fn features(solved: &Solved) -> impl Iterator<Item = (Value, Vec<Position>)> {
-    trenches(solved)
-        .into_iter()
-        .chain(points(solved))
-        .map(|feature| (feature.object(), feature.positions))
 }
 
 /// Cuts a line where it crosses the antimeridian, so that maps do not draw it around the world.
@@ -117,15 +184,19 @@ pub(super) fn cut_at_antimeridian(line: &[[f64; 2]]) -> Vec<Vec<[f64; 2]>> {
     parts
 }
 
-pub(super) fn geojson(solved: &Solved) -> Result<String> {
-    let system = match solved.frame.system.code() {
-        _ if solved.frame.writes_wgs84() => None,
+pub(super) fn geojson_of(
+    frame: &Frame,
+    credit: Option<&str>,
+    features: impl IntoIterator<Item = Feature>,
+) -> Result<String> {
+    let system = match frame.system.code() {
+        _ if frame.writes_wgs84() => None,
         Some(code) => Some(format!("urn:ogc:def:crs:EPSG::{code}")),
         None => Some("LOCAL_CS[\"site\",UNIT[\"metre\",1]]".into()),
     };
     let mut lines = Vec::new();
-    for (properties, positions) in features(solved) {
-        let positions = solved.frame.line_to_output(&positions)?;
+    for feature in features {
+        let (properties, positions) = (feature.object(), frame.line_to_output(&feature.positions)?);
         let parts = if system.is_none() {
             cut_at_antimeridian(&positions)
         } else {
@@ -146,7 +217,7 @@ pub(super) fn geojson(solved: &Solved) -> Result<String> {
             json!({"type": "name", "properties": {"name": name}})
         )
     });
-    let credit = solved.site.credit.map_or(String::new(), |credit| {
+    let credit = credit.map_or(String::new(), |credit| {
         format!("\"attribution\":{},", json!(credit))
     });
     Ok(format!(
@@ -159,7 +230,8 @@ pub(super) fn kml(solved: &Solved) -> Result<String> {
     let loads = solved.layout().trenches.iter().map(|trench| trench.load);
     let heaviest = loads.fold(f64::MIN_POSITIVE, f64::max);
     let mut placemarks = String::new();
-    for (properties, positions) in features(solved) {
+    for feature in layers(solved).into_iter().flatten() {
+        let (properties, positions) = (feature.object(), feature.positions);
         let tuples = solved
             .frame
             .line_to_wgs84(&positions)?
@@ -177,7 +249,7 @@ pub(super) fn kml(solved: &Solved) -> Result<String> {
             .as_object()
             .into_iter()
             .flatten()
-            .filter(|(key, _)| *key != "name");
+            .filter(|(key, value)| *key != "name" && !value.is_null());
         let data: String = fields
             .map(|(key, value)| {
                 format!("<Data name=\"{key}\"><value>{}</value></Data>", text(value))
@@ -190,7 +262,7 @@ pub(super) fn kml(solved: &Solved) -> Result<String> {
             )
         } else {
             let load = properties.get("load").unwrap_or(&properties["cables"]);
-            let width = 1.5 + 6.5 * load.as_f64().unwrap_or(0.0) / heaviest;
+            let width = 1.5 + 6.5 * load.as_f64().unwrap_or(0.0).min(heaviest) / heaviest;
             (
                 format!(
                     "<Style><LineStyle><color>ff1f7ff5</color><width>{width:.1}</width></\

@@ -118,7 +118,7 @@ pub(super) fn write(problem: &Problem, output: &mut dyn Write) -> Result<()> {
             ],
             [
                 cell(problem.limits_at(index).max_branches),
-                cell(vertex.load),
+                cell(vertex.load.filter(|_| vertex.role == Role::Terminal)),
                 cell(vertex.revenue),
             ],
             &|| {
@@ -173,6 +173,7 @@ fn status(problem: &Problem, edge: &Edge) -> String {
         edge.required.then_some("required"),
         edge.existing.then_some("existing"),
         has_own_price.then_some("drop"),
+        (edge.has_duct && !problem.sizes.costs.is_empty()).then_some("ducted"),
     ];
     words.into_iter().flatten().collect::<Vec<_>>().join(" ")
 }

@@ -2,7 +2,7 @@
 
 use super::map::Map;
 use super::table::{Table, cells};
-use super::{Solved, escaped, limits, schedule, svg, text};
+use super::{Solved, escaped, limits, quantities, schedule, svg, text};
 use crate::error::Result;
 use crate::message::Message;
 use crate::problem::{Position, Problem};
@@ -113,7 +113,9 @@ pub(super) fn report(solved: &Solved) -> Result<String> {
     let savings = match () {
         () if solved.has_sizes() => limits::orders(solved).html(),
         // The simple trees would break the limits, or connect others.
-        () if problem.has_limits || problem.has_revenues() => String::new(),
+        () if problem.has_limits || problem.has_revenues() || solved.extends_a_plan() => {
+            String::new()
+        }
         () => savings(solved)?.html(),
     };
     let schedules = if layout.trenches.len() <= MOST_SCHEDULED {
@@ -124,9 +126,10 @@ pub(super) fn report(solved: &Solved) -> Result<String> {
     let body = format!(
         "<div class=\"columns\">\n{}<div>\n<dl>\n{facts}</dl>\n{warnings}{savings}<div class=\"hint\"><h2>Cable</h2>\n<p \
          id=\"cable\" aria-live=\"polite\">Point at a terminal to light its cable. Drag to pan, \
-         and scroll to zoom.</p></div>\n</div>\n</div>\n{schedules}",
+         and scroll to zoom.</p></div>\n</div>\n</div>\n{bill}{schedules}",
         map_panel(&svg::layout_map(solved)),
         warnings = warnings(problem),
+        bill = quantities::bill(solved).html(),
     );
     let mut leading_to = vec![Value::Null; problem.vertex_count()];
     layout.trenches.iter().for_each(|trench| {

@@ -1,7 +1,7 @@
 //! The JSON result. Its fields are a promise: add to them, and change none.
 
 use super::Solved;
-use crate::problem::Quantity;
+use crate::problem::{BuiltTrench, Position, Quantity, Role};
 use crate::site::Site;
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -11,6 +11,20 @@ struct Whole<'a> {
     #[serde(flatten)]
     summary: Value,
     trenches: Vec<ListedTrench<'a>>,
+    points: Vec<ListedPoint<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    built: Option<Vec<Value>>,
+}
+
+/// A terminal that is connected, or a root that a trench ends at.
+#[derive(Serialize)]
+struct ListedPoint<'a> {
+    name: &'a str,
+    role: Role,
+    at: Option<[f64; 2]>,
+    cables: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    load: Option<f64>,
 }
 
 #[derive(Serialize)]
@@ -31,6 +45,10 @@ struct ListedTrench<'a> {
     kind: Option<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     crosses: Option<&'a str>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    built: bool,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    route: Vec<[f64; 2]>,
 }
 
 /// For a report that holds it among other things.
@@ -55,6 +73,8 @@ fn whole<'a>(solved: &Solved<'a>) -> Whole<'a> {
         cable_length: trench.cable_length,
         soft_crossings: trench.soft_crossings,
         existing: trench.existing,
+        built: trench.built,
+        route: route(solved, &solved.route(trench)),
         size: trench.size_load.map(Quantity),
         trench_factor: has_factors.then_some(trench.trench_factor),
         kind: follows_streets.then(|| solved.kind(trench)),
@@ -62,10 +82,52 @@ fn whole<'a>(solved: &Solved<'a>) -> Whole<'a> {
             .has_clear_drops()
             .then(|| trench.crosses.as_deref().unwrap_or_default()),
     });
+    let points = solved
+        .shown()
+        .filter(|(vertex, used)| *used && vertex.shown_role() != Role::Junction);
+    let points = points.map(|(vertex, _)| ListedPoint {
+        name: &vertex.name,
+        role: vertex.shown_role(),
+        at: vertex
+            .position
+            .and_then(|at| solved.frame.to_output(at).ok()),
+        cables: solved.laid_to(vertex).cables,
+        load: solved
+            .problem
+            .has_loads()
+            .then(|| solved.laid_to(vertex).load),
+    });
+    let built = solved
+        .built_trenches()
+        .into_iter()
+        .map(|trench| built_trench(solved, &trench));
     Whole {
         summary: summary(solved),
         trenches: trenches.collect(),
+        points: points.collect(),
+        built: solved.extends_a_plan().then(|| built.collect()),
     }
+}
+
+fn route(solved: &Solved, line: &[Position]) -> Vec<[f64; 2]> {
+    match line {
+        [] => Vec::new(),
+        _ => solved.frame.line_to_output(line).unwrap_or_default(),
+    }
+}
+
+fn built_trench(solved: &Solved, trench: &BuiltTrench) -> Value {
+    json!({
+        "from": solved.problem.name(trench.ends[0]),
+        "to": solved.problem.name(trench.ends[1]),
+        "cables": trench.laid.cables,
+        "load": solved.problem.has_loads().then_some(trench.laid.load),
+        "length": trench.length,
+        "cable_length": trench.cable_length,
+        "size": trench.size.map(Quantity),
+        "kind": solved.follows_streets().then_some(if trench.is_drop { "drop" } else { "street" }),
+        "route": route(solved, &trench.route),
+    })
 }
 
 fn summary(solved: &Solved) -> Value {
@@ -86,7 +148,7 @@ fn summary(solved: &Solved) -> Value {
     });
     let junctions = solved
         .shown()
-        .filter(|(vertex, _)| vertex.role == crate::Role::Junction);
+        .filter(|(vertex, _)| vertex.shown_role() == Role::Junction);
     let junctions = junctions.map(|(vertex, _)| {
         json!({
             "name": vertex.name,
@@ -131,6 +193,8 @@ fn summary(solved: &Solved) -> Value {
         "clearance": scenario.clearance,
         "nearest_pass": nearest_pass,
     });
+    let code = super::gis::output_code(&solved.frame);
+    result["crs"] = json!(code.map_or("plane".into(), |code| format!("EPSG:{code}")));
     result["connected"] = json!(layout.connected);
     result["left_out"] = json!(layout.left_out);
     result["revenue"] = json!(layout.revenue);

@@ -11,11 +11,12 @@ impl Map {
             (Role::Root, true, "root"),
             (Role::Root, false, "unused root"),
             (Role::Terminal, true, "terminal"),
+            (Role::Terminal, false, "left out"),
             (Role::Junction, true, "junction"),
         ] {
             if dots
                 .iter()
-                .any(|dot| dot.role == role && (role != Role::Root || dot.used == used))
+                .any(|dot| dot.role == role && dot.used == used && dot.colour.is_none())
             {
                 let key = Self {
                     radius: 4.5,
@@ -29,6 +30,7 @@ impl Map {
                         name: label,
                         role,
                         used,
+                        colour: None,
                     },
                     [11.0, 0.0],
                 );

@@ -41,7 +41,7 @@ impl Solved<'_> {
             for trench in trenches.filter(|trench| trench.size_load == Some(size.0)) {
                 let edge = problem.network.edge(trench.link.edge);
                 if self.has_size_costs() {
-                    order.length += trench.cable_length;
+                    order.length += edge.duct_length();
                     order.cost += problem.size_cost(&edge, trench.demand);
                 } else if !trench.existing {
                     order.length += trench.length;

@@ -33,6 +33,8 @@ pub(super) struct Dot<'a> {
     pub name: &'a str,
     pub role: Role,
     pub used: bool,
+    /// In place of its role's.
+    pub colour: Option<&'static str>,
 }
 
 impl Map {
@@ -86,6 +88,14 @@ impl Map {
         let bends: Vec<Position> = trenches
             .iter()
             .flat_map(|trench| solved.route(trench))
+            .chain(
+                solved
+                    .problem
+                    .network
+                    .built
+                    .iter()
+                    .flat_map(|trench| trench.route.clone()),
+            )
             .chain(also.iter().copied())
             .collect();
         match positions(solved.problem) {
@@ -109,6 +119,14 @@ impl Map {
                 let tree: Vec<[u32; 2]> = trenches
                     .iter()
                     .map(|trench| [trench.link.from, trench.link.to])
+                    .chain(
+                        solved
+                            .problem
+                            .network
+                            .built
+                            .iter()
+                            .map(|trench| trench.ends),
+                    )
                     .collect();
                 Self::new(
                     placed(solved.problem.vertex_count(), &tree, &[]),
@@ -125,7 +143,7 @@ impl Map {
             .map(|offset| (offset * self.scale * 100.0).round() / 100.0)
     }
 
-    fn path(&self, line: impl IntoIterator<Item = Position>) -> String {
+    pub fn path(&self, line: impl IntoIterator<Item = Position>) -> String {
         line.into_iter()
             .map(|at| self.pixel(at))
             .enumerate()
@@ -167,6 +185,7 @@ impl Map {
     }
 
     pub fn dot(&self, dot: &Dot, [x, y]: [f64; 2]) -> String {
+        let own_paint = dot.colour.map(|colour| format!("fill=\"{colour}\""));
         let (radius, paint) = match (dot.role, dot.used) {
             (Role::Root, true) => (
                 self.radius.max(3.0) * 1.7,
@@ -176,7 +195,11 @@ impl Map {
                 self.radius.max(3.0) * 1.7,
                 "fill=\"#fff\" stroke=\"#b3122b\" stroke-width=\"1.5\"",
             ),
-            (Role::Terminal, _) => (self.radius, "fill=\"#1d4e89\""),
+            (Role::Terminal, true) => (
+                self.radius,
+                own_paint.as_deref().unwrap_or("fill=\"#1d4e89\""),
+            ),
+            (Role::Terminal, false) => (self.radius, "fill=\"#c4c9d1\""),
             (Role::Junction, _) => (self.radius * 0.7, "fill=\"#fff\" stroke=\"#333\""),
         };
         format!(

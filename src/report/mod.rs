@@ -1,5 +1,7 @@
 //! Outcomes, studies, verdicts, traces and models as files.
 
+mod built;
+mod comparison;
 mod dxf;
 mod format;
 mod frontier;
@@ -16,6 +18,8 @@ mod milp;
 mod overwriting;
 mod placement;
 mod plotted_bound;
+mod quantities;
+mod rollout;
 mod schedule;
 mod search_tree;
 mod solved;
@@ -28,6 +32,8 @@ mod text;
 mod verdict;
 mod viewer;
 mod windio;
+#[cfg(feature = "archives")]
+mod workbook;
 
 pub use crate::system::output::OutputFile;
 pub use format::Format;
@@ -38,7 +44,7 @@ use crate::figures::figure;
 use crate::problem::Problem;
 use crate::site::{Frame, Site};
 use crate::solver::{Formulation, Outcome, Solver};
-use crate::study::{Frontier, Sweep};
+use crate::study::{Comparison, Frontier, Rollout, Sweep};
 use crate::trace::Trace;
 use solved::Solved;
 use std::io::Write;
@@ -63,6 +69,8 @@ enum Subject<'a> {
     Outcome(Solved<'a>),
     Sweep(&'a Site, Rc<Frame>, &'a Sweep),
     Frontier(&'a Site, Rc<Frame>, &'a Frontier),
+    Rollout(&'a Site, Rc<Frame>, &'a Rollout),
+    Comparison(&'a Comparison),
     Verdict(&'a Site, &'a Problem, &'a Verdict),
     Trace(&'a Trace),
     Model {
@@ -104,6 +112,20 @@ impl<'a> Report<'a> {
         )))
     }
 
+    /// Of a rollout of a problem of `site`.
+    pub fn of_rollout(site: &'a Site, rollout: &'a Rollout) -> Result<Self> {
+        Ok(Self(Subject::Rollout(
+            site,
+            Rc::new(Frame::of(site)?),
+            rollout,
+        )))
+    }
+
+    /// Of two plans.
+    pub fn of_comparison(comparison: &'a Comparison) -> Self {
+        Self(Subject::Comparison(comparison))
+    }
+
     /// Of what a proof shows for `problem`, which was made from `site`.
     pub fn of_verdict(site: &'a Site, problem: &'a Problem, verdict: &'a Verdict) -> Self {
         Self(Subject::Verdict(site, problem, verdict))
@@ -143,11 +165,13 @@ impl<'a> Report<'a> {
         }))
     }
 
-    /// The formats of text that suit it. An outcome can also be written as a GeoPackage.
+    /// The formats of text that suit it. Some can also be written as a GeoPackage or a workbook.
     pub fn formats(&self) -> &'static [Format] {
         match self.0 {
             Subject::Outcome(_) => Format::OUTCOME,
             Subject::Sweep(..) | Subject::Frontier(..) => Format::STUDY,
+            Subject::Rollout(..) => Format::ROLLOUT,
+            Subject::Comparison(_) => Format::COMPARISON,
             Subject::Verdict(..) => Format::VERDICT,
             Subject::Trace(_) => Format::TRACE,
             Subject::Model { .. } => Format::MODEL,
@@ -157,6 +181,7 @@ impl<'a> Report<'a> {
     pub(crate) fn file_formats(&self) -> &'static [Format] {
         match self.0 {
             Subject::Outcome(_) => Format::OUTCOME_FILES,
+            Subject::Rollout(..) => Format::ROLLOUT_FILES,
             _ => self.formats(),
         }
     }
@@ -176,12 +201,26 @@ impl<'a> Report<'a> {
                 format.check(solved.site, solved.problem)?;
                 #[cfg(feature = "gis")]
                 if format == Format::GeoPackage {
-                    return output
-                        .write_all(&geopackage::bytes(solved)?)
-                        .map_err(failed);
+                    let bytes =
+                        geopackage::bytes(&solved.frame, solved.site.credit, gis::layers(solved))?;
+                    return output.write_all(&bytes).map_err(failed);
+                }
+                #[cfg(feature = "archives")]
+                if format == Format::Workbook {
+                    return output.write_all(&workbook::bytes(solved)?).map_err(failed);
                 }
                 outcome_as_text(solved, format)?
             }
+            Subject::Rollout(site, frame, rollout) => {
+                format.check(site, &rollout.problem)?;
+                #[cfg(feature = "gis")]
+                if format == Format::GeoPackage {
+                    let bytes = geopackage::bytes(frame, site.credit, rollout::layers(rollout))?;
+                    return output.write_all(&bytes).map_err(failed);
+                }
+                rollout::render(site, frame, rollout, format)?
+            }
+            Subject::Comparison(comparison) => comparison::render(comparison, format)?,
             Subject::Sweep(site, frame, sweep) => sweep::render(site, frame, sweep, format),
             Subject::Frontier(site, frame, frontier) => {
                 frontier::render(site, frame, frontier, format)
@@ -217,8 +256,8 @@ impl<'a> Report<'a> {
 
     /// It as text.
     pub fn render(&self, format: Format) -> Result<String> {
-        if format == Format::GeoPackage {
-            bad_input!("a GeoPackage is no text; write it, or save it");
+        if [Format::GeoPackage, Format::Workbook].contains(&format) {
+            bad_input!("a GeoPackage or a workbook is no text; write it, or save it");
         }
         let mut bytes = Vec::new();
         self.write(format, &mut bytes)?;
@@ -251,7 +290,12 @@ fn outcome_as_text(solved: &Solved, format: Format) -> Result<String> {
         Format::Json => json::text(solved),
         Format::Svg => svg::document(solved),
         Format::Html => html::report(solved)?,
-        Format::GeoJson => gis::geojson(solved)?,
+        Format::GeoJson => gis::geojson_of(
+            &solved.frame,
+            solved.site.credit,
+            gis::layers(solved).into_iter().flatten(),
+        )?,
+        Format::QuantitiesCsv => quantities::bill(solved).csv(),
         Format::Kml => gis::kml(solved)?,
         Format::Dxf => dxf::drawing(solved),
         Format::WindIo => windio::farm(solved)?,

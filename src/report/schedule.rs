@@ -1,4 +1,4 @@
-//! Bills of materials. Trenches are T1, T2, … in the layout's order.
+//! The schedules. Trenches are T1, T2, … in the layout's order.
 
 use super::Solved;
 use super::table::{Table, cells};
@@ -101,7 +101,7 @@ pub(super) fn cables(solved: &Solved) -> Table {
         .vertices()
         .iter()
         .zip(&leading_to)
-        .filter(|(vertex, _)| vertex.role == Role::Terminal);
+        .filter(|(vertex, last)| vertex.role == Role::Terminal && last.is_some());
     let rows = terminals.map(|(vertex, &last)| {
         let mut path: Vec<usize> = std::iter::successors(last, |&index| {
             leading_to[stretches[index].first().link.from as usize]

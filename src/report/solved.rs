@@ -89,9 +89,23 @@ impl<'a> Solved<'a> {
         self.problem.polyline(trench)
     }
 
-    /// For each vertex, whether the layout holds it.
+    /// For each vertex, whether the layout holds it, or it is a terminal or a root of a built plan.
     pub fn used(&self) -> Vec<bool> {
-        let mut used = vec![false; self.problem.vertex_count()];
+        let mut used = Vec::from_iter(
+            self.problem
+                .vertices()
+                .iter()
+                .map(|vertex| vertex.laid.is_some()),
+        );
+        for &end in self
+            .problem
+            .network
+            .built
+            .iter()
+            .flat_map(|trench| &trench.ends)
+        {
+            used[end as usize] |= self.problem.vertices()[end as usize].role == Role::Root;
+        }
         for trench in &self.layout().trenches {
             used[trench.link.from as usize] = true;
             used[trench.link.to as usize] = true;

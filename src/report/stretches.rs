@@ -86,6 +86,10 @@ impl<'a> Solved<'a> {
                 && self.problem.vertices()[after.link.from as usize].role == Role::Junction
                 && !self.is_drop(before)
                 && !self.is_drop(after)
+                && before.built == after.built
+                && self.problem.vertices()[after.link.from as usize]
+                    .laid
+                    .is_none()
                 && (before.trench_factor, before.size_load)
                     == (after.trench_factor, after.size_load)
         };

@@ -3,11 +3,12 @@
 use super::legend::{size_colour, size_keys, trench_keys};
 use super::map::{Dot, FOOTER, Map, SIZE, TRENCH};
 use super::{Solved, escaped, figure};
-use crate::problem::{Role, Trench};
+use crate::problem::{BuiltTrench, Role, Trench};
 use crate::sorting::Order;
 
 const MOST_LABELS: usize = 60;
 const EXISTING: &str = "#3d8b5a";
+const BUILT: &str = "#4b515b";
 const NOT_CLEAR: &str = "#d01ec8";
 
 impl Map {
@@ -78,12 +79,36 @@ pub(super) fn dots<'a>(solved: &Solved<'a>, all: bool) -> Vec<Dot<'a>> {
     let dots = vertices.map(|(index, (vertex, used))| Dot {
         index,
         name: &vertex.name,
-        role: vertex.role,
+        role: vertex.shown_role(),
+        colour: None,
         used: all || used || (alone && vertex.role == Role::Root),
     });
     // Along streets a dot at each junction would hide the trenches.
     dots.filter(|dot| dot.role != Role::Junction || (dot.used && !solved.follows_streets()))
         .collect()
+}
+
+pub(super) fn line_key(colour: &str, label: &str) -> (String, String) {
+    (
+        format!("<path d=\"M3 0H19\" stroke=\"{colour}\" stroke-width=\"3\"/>"),
+        label.into(),
+    )
+}
+
+/// Those of the plan that a result extends, as one path.
+pub(super) fn built_trenches(map: &Map, solved: &Solved) -> String {
+    let line = |trench: &BuiltTrench| match map.has_own_positions {
+        true => map.path(trench.route.iter().copied()),
+        false => map.path(trench.ends.map(|end| map.positions[end as usize])),
+    };
+    let path: String = solved.problem.network.built.iter().map(line).collect();
+    if path.is_empty() {
+        return path;
+    }
+    format!(
+        "<path id=\"built\" d=\"{path}\" stroke=\"{BUILT}\" stroke-width=\"{:.1}\"/>\n",
+        map.radius.clamp(1.5, 3.0)
+    )
 }
 
 /// The map of a result.
@@ -132,10 +157,10 @@ pub(super) fn layout_map(solved: &Solved) -> String {
     } else {
         size_keys(&sizes)
     };
-    let mut add_key = |colour: &str, label: &str| {
-        let symbol = format!("<path d=\"M3 0H19\" stroke=\"{colour}\" stroke-width=\"3\"/>");
-        keys.push((symbol, label.into()));
-    };
+    let mut add_key = |colour: &str, label: &str| keys.push(line_key(colour, label));
+    if !solved.problem.network.built.is_empty() {
+        add_key(BUILT, "built");
+    }
     if trenches.iter().any(|trench| trench.existing) {
         add_key(EXISTING, "existing");
     }
@@ -150,7 +175,7 @@ pub(super) fn layout_map(solved: &Solved) -> String {
     );
     map.draw(
         &title,
-        &trenches.iter().map(drawn).collect::<String>(),
+        &(built_trenches(&map, solved) + &trenches.iter().map(drawn).collect::<String>()),
         &dots(solved, false),
         &keys,
     )

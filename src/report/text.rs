@@ -77,6 +77,9 @@ fn revenue_facts(solved: &Solved) -> Vec<(&'static str, String)> {
         return Vec::new();
     }
     let all = counted(layout.connected + layout.left_out.len(), "terminal");
+    if layout.revenue + layout.lost_revenue == 0.0 {
+        return vec![("connected", format!("{} of {all}", layout.connected))];
+    }
     let names = match layout.left_out.is_empty() {
         true => "none".into(),
         false => listed(layout.left_out.iter().map(String::as_str)),
@@ -191,13 +194,14 @@ pub(super) fn facts(solved: &Solved) -> Vec<(&'static str, String)> {
             ),
         ));
     }
+    facts.extend(solved.built_fact(&length));
     facts.extend(revenue_facts(solved));
     let junctions: Vec<bool> = solved
         .problem
         .vertices()
         .iter()
         .zip(solved.used())
-        .filter(|(vertex, _)| vertex.role == Role::Junction)
+        .filter(|(vertex, _)| vertex.shown_role() == Role::Junction)
         .map(|(_, used)| used)
         .collect();
     if solved.follows_streets() {

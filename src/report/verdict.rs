@@ -221,6 +221,7 @@ pub(super) fn json(site: &Site, problem: &Problem, verdict: &Verdict) -> String 
         "gap": relative_gap(verdict.cost, verdict.lower_bound),
         "options": RecordedOptions::of(&problem.scenario, site.has_streets()),
         "obstacles": files("obstacles"),
+        "built": files("built"),
         "streets": files("streets"),
         "roots": files("roots"),
         "edges_in_file": {"required": required, "forbidden": forbidden, "existing": existing},

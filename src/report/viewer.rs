@@ -141,6 +141,7 @@ pub(super) fn viewer(trace: &Trace) -> String {
         .iter()
         .enumerate()
         .map(|(index, vertex)| Dot {
+            colour: None,
             index,
             name: &vertex.name,
             role: vertex.role,

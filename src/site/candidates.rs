@@ -1,5 +1,6 @@
 //! From a site and a scenario to the candidate graph.
 
+use super::built::Extension;
 use super::root_lines::RootLine;
 use super::routes::{self, Routing};
 use super::{
@@ -39,7 +40,12 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
     let frame = Frame::of(site)?;
     let clearance = clearance(site, scenario, &frame)?;
     let scenario = &scenario.clone().clearance(clearance);
-    let placed = vertices::placed(site, scenario, &frame, watch)?;
+    let mut placed = vertices::placed(site, scenario, &frame, watch)?;
+    let extension = Extension::new(site, scenario, &frame, &placed.vertices)?;
+    let extend = |network: &mut Network| match &extension {
+        Some(extension) => extension.apply(network, scenario, watch),
+        None => Ok(()),
+    };
     let has_polygons = site.shapes.iter().any(|shape| shape.is_area);
     if has_polygons
         && placed
@@ -54,9 +60,11 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
     check_crossings_are_known(site, scenario, &placed.vertices)?;
     warn_of_free_crossings(site, scenario);
     if site.has_streets() {
-        let mut network = streets::network(site, scenario, &frame, &placed, watch)?;
+        let mut network =
+            streets::network(site, scenario, &frame, (&placed, extension.as_ref()), watch)?;
         let decided = decisions::gather(site, scenario, &network)?;
         decisions::apply(&mut network, &decided, &[])?;
+        extend(&mut network)?;
         let problem = Problem::new(network, scenario)?;
         feasibility::check(&problem, Vec::new, || None)?;
         return Ok(problem);
@@ -70,6 +78,9 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
     // A scenario with forks comes from one without, which has had its warnings.
     if site.is_open_ground() && site.streets.is_empty() && scenario.forks.is_empty() {
         doubts::warn_of_strays(&placed.vertices, &frame);
+    }
+    if let Some(extension) = extension.as_ref().filter(|_| site.is_open_ground()) {
+        extension.add_forks(&mut placed);
     }
     let vertices::Placed {
         mut vertices,
@@ -92,6 +103,7 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
         corners: obstacles.corners(),
         forbidden: site.forbidden.clone(),
         follows_streets: false,
+        built: Vec::new(),
     };
     let decided = decisions::gather(site, scenario, &network)?;
     let longest = scenario.max_edge.unwrap_or(f64::INFINITY);
@@ -119,6 +131,7 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
     } else if is_straight
         && scenario.max_edge.is_none()
         && decided.is_empty()
+        && extension.is_none()
         && !network.has_endpoints()
     {
         network.edges = Edges::Complete {
@@ -158,6 +171,7 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
         )?;
     }
     decisions::apply(&mut network, &decided, &too_long)?;
+    extend(&mut network)?;
     watch.check("listing edges")?;
 
     let mut problem = Problem::new(network, scenario)?;
@@ -167,7 +181,7 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
     passes::warn_of_close_points(&problem, &site.root_lines(), &frame);
     lease::warn_of_turbines_outside(&problem.network.vertices, &obstacles, &frame);
     let longer_edges = || {
-        if site.edges.is_some() || scenario.max_edge.is_none() {
+        if site.edges.is_some() || scenario.max_edge.is_none() || extension.is_some() {
             return Ok(too_long);
         }
         let groups = match &mut routing {

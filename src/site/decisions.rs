@@ -44,7 +44,7 @@ impl Decision {
         {
             match Self::named(word) {
                 Some(decision) => decisions.push(decision),
-                None if ["optional", "candidate", "new", "drop"]
+                None if ["optional", "candidate", "new", "drop", "ducted"]
                     .contains(&word.to_lowercase().as_str()) => {}
                 None => bad_input!(
                     "status is {}; use required, forbidden, existing or nothing",

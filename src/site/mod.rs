@@ -1,5 +1,6 @@
 //! A site as it was drawn or listed, and its way to a candidate graph.
 
+mod built;
 mod candidates;
 mod chords;
 mod conflicts;
@@ -20,6 +21,7 @@ mod shapes;
 mod streets;
 mod vertices;
 
+pub(crate) use built::{DrawnPlan, DrawnPoint, DrawnTrench, namesakes, same_points};
 #[cfg(feature = "gis")]
 pub(crate) use chords::Chord;
 use chords::Chords;
@@ -32,7 +34,7 @@ pub(crate) use frame::Frame;
 pub(crate) use outlines::Outline;
 pub(crate) use passes::{Pass, Passes};
 pub use point::Point;
-use point::check_coordinate;
+pub(crate) use point::check_coordinate;
 pub(crate) use shapes::{Obstacles, Shape, ShapeRole};
 #[cfg(feature = "gis")]
 pub(crate) use streets::BarrierKind;
@@ -73,6 +75,8 @@ pub struct Site {
     pub(crate) forbidden: Vec<(u32, u32)>,
     /// Decisions in the file on edges that are yet to be routed.
     pub(crate) decisions: Vec<DrawnDecision>,
+    /// The plan that is to be extended.
+    pub(crate) built: Option<DrawnPlan>,
     pub(crate) shapes: Vec<Shape>,
     pub(crate) streets: Vec<Street>,
     /// Those sides of its shapes and streets that were drawn as arcs.

@@ -194,7 +194,7 @@ impl Point {
     }
 }
 
-pub(super) fn check_coordinate(value: f64) -> Result<()> {
+pub(crate) fn check_coordinate(value: f64) -> Result<()> {
     if !value.is_finite()
         || value.abs() > LARGEST_COORDINATE
         || (value != 0.0 && value.abs() < 1e-60)

@@ -70,10 +70,7 @@ pub(super) fn placed<'a>(
     }
     for (name, at) in added_junctions(site, scenario, &obstacles, &vertices)? {
         points.push([at.x, at.y, 0.0]);
-        vertices.push(Vertex {
-            position: Some(at),
-            ..vertex(&Point::new(name, Role::Junction), scenario)
-        });
+        vertices.push(Vertex::junction(name, at));
     }
     if vertices.len() > super::MOST_POINTS {
         bad_input!(
@@ -214,6 +211,7 @@ fn vertex(point: &Point, scenario: &Scenario) -> Vertex {
         cables,
         load: None,
         revenue: None,
+        laid: None,
         demand: cables,
         opening_cost: if point.role == Role::Root {
             point.opening_cost.unwrap_or(scenario.opening_cost).abs()

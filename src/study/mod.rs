@@ -1,18 +1,23 @@
 //! Questions that take several solves.
 
+mod comparison;
 mod forks;
 mod frontier;
 mod generate;
 mod rivals;
+mod rollout;
 mod sensitivity;
 mod sweep;
 mod town;
 
+pub use comparison::{Comparison, compare};
+pub(crate) use comparison::{Part, Side};
 pub use forks::propose_forks;
 pub(crate) use frontier::NEAR_OPTIMAL;
 pub use frontier::{Frontier, FrontierPiece, frontier};
 pub use generate::{InstanceKind, generate};
 pub(crate) use rivals::simple_tree_costs;
+pub use rollout::{Rollout, RolloutChoice, RolloutGoal, RolloutStep, rollout};
 pub use sweep::{Sweep, SweepCase, sweep, sweep_with};
 
 use crate::error::{ErrorKind, Result};

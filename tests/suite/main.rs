@@ -13,6 +13,8 @@ mod drops;
 mod endpoints;
 mod enumeration;
 #[cfg(feature = "gis")]
+mod extensions;
+#[cfg(feature = "gis")]
 mod farm_files;
 mod farm_proofs;
 mod farms;
@@ -33,6 +35,7 @@ mod outputs;
 mod priced_proofs;
 mod properties;
 mod revenues;
+mod rollouts;
 mod routing;
 mod safety;
 mod sparse;

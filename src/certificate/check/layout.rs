@@ -236,7 +236,7 @@ fn cost(model: &Model, ways: &[Way]) -> Check<(i128, f64)> {
                     trench_price(problem, edge.is_drop, way.cables),
                     problem.trench_weight(edge),
                 )?;
-                add(1, size_price(problem, way.cables), edge.cable)?;
+                add(1, size_price(problem, way.cables), edge.duct_length())?;
                 add(way.cables, problem.cable_price(), edge.cable)?;
             }
             None => add(

@@ -391,7 +391,7 @@ impl<'a> Model<'a> {
         self.rounded_down(
             trench_price(problem, edge.is_drop, cables),
             problem.trench_weight(edge),
-        ) + self.rounded_down(size_price(problem, cables), edge.cable)
+        ) + self.rounded_down(size_price(problem, cables), edge.duct_length())
     }
 
     fn trench_arcs(&self) -> impl Iterator<Item = Arc> + '_ {

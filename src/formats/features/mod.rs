@@ -185,6 +185,16 @@ impl<'a> Features<'a> {
         }
         let name = self.get(&values, Field::Name)?;
         let label = name.map_or_else(|| place.clone(), |name| format!("{place} {}", quoted(name)));
+        if self.purpose == Purpose::Built {
+            let property = |name: &str| {
+                let mut all = values.0.iter();
+                let found = all.find(|own| self.keys[own.0].name.eq_ignore_ascii_case(name))?;
+                Some(found.1.as_str())
+            };
+            let plan = self.site.built.get_or_insert_default();
+            let added = plan.add_feature(&label, &property, geometries);
+            return added.map_err(|error| error.at(&label));
+        }
         let name = name.map(str::to_owned);
         let feature = Feature {
             values,

@@ -375,7 +375,7 @@ impl Features<'_> {
                     "it holds lines and no buildings; give a layer of points or polygons as the site, and the lines with ⟦--streets⟧"
                 );
             }
-            Purpose::Streets | Purpose::Buildings | Purpose::Roots => {}
+            Purpose::Streets | Purpose::Buildings | Purpose::Roots | Purpose::Built => {}
         }
         Ok(())
     }

@@ -20,6 +20,8 @@ impl Layer {
             Purpose::Site => self.has_points,
             Purpose::Buildings => self.has_points || self.has_polygons,
             Purpose::Streets => self.has_lines,
+            // That of a plan which connects nobody is empty.
+            Purpose::Built => self.has_lines || self.name == "trenches",
             Purpose::Roots => self.has_points || self.has_lines || self.has_polygons,
             Purpose::Obstacles => self.has_lines || self.has_polygons,
         }
@@ -104,7 +106,7 @@ pub(super) fn choose(layers: &[Layer], options: &ReadOptions) -> Result<usize> {
             }
         },
     };
-    if !layers[chosen].fits(Purpose::Roots) {
+    if !layers[chosen].fits(Purpose::Roots) && purpose != Purpose::Built {
         bad_input!(
             "the layer {} is empty; save it again with its features, and not only a selection",
             quoted(&layers[chosen].name)

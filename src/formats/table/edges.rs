@@ -118,6 +118,7 @@ fn add_edge(
     edge.route = site.add_duct(numbers::capacity(Field::MaxCables, max_cables)?)?;
     site.has_drawn_edges |= !cell(Field::X).is_empty();
     edge.is_drop = has_status(table, row, "drop");
+    edge.has_duct = has_status(table, row, "ducted");
     site.push_decided(edge, &decisions(table, row)?)
 }
 

@@ -212,7 +212,7 @@ impl Table<'_> {
 
     fn content(&self, purpose: Purpose) -> Result<Content> {
         // A table of streets may well list their ends and lengths too.
-        if purpose == Purpose::Streets && self.has_geometries() {
+        if purpose.is_of_lines() && self.has_geometries() {
             return Ok(Content::Geometries);
         }
         let columns = &self.columns;

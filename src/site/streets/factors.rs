@@ -3,8 +3,9 @@
 use crate::error::{Result, bad_input, listed, quoted};
 use crate::listener::warning;
 use crate::problem::{Scenario, as_seen, check_amount};
-use crate::site::Site;
+use crate::site::{Site, Street};
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 /// Its own factor, times that of each rule of the scenario that it matches.
 pub(super) fn of_streets(site: &Site, scenario: &Scenario) -> Result<Vec<f64>> {
@@ -53,6 +54,22 @@ pub(super) fn of_streets(site: &Site, scenario: &Scenario) -> Result<Vec<f64>> {
         );
     }
     Ok(factors)
+}
+
+/// By street: what a bill of quantities calls its surface. That is its `surface`, and each other
+/// property that a rule gives a factor for.
+pub(super) fn surfaces(site: &Site, scenario: &Scenario) -> Vec<Option<Arc<str>>> {
+    let of_street = |street: &Street| {
+        let mut words = Vec::from_iter(street.property("surface").map(str::to_owned));
+        for (field, wanted, _) in &scenario.trench_factors {
+            let value = street.property(field).unwrap_or_default();
+            if is_same(value, wanted) && !field.eq_ignore_ascii_case("surface") {
+                words.push(format!("{field}={value}"));
+            }
+        }
+        (!words.is_empty()).then(|| words.join(", ").into())
+    };
+    site.streets.iter().map(of_street).collect()
 }
 
 /// A boolean is `true` in GeoJSON, and 1 or T once the layer is saved in another format.

@@ -133,6 +133,7 @@ fn link(plan: &mut Plan, node: u32, piece: u32, ground: Ground) -> bool {
     if other != node {
         plan.links.push(Piece {
             ends: [node, other],
+            street: None,
             ground,
         });
     }

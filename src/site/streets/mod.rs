@@ -4,6 +4,7 @@
 //! each point to them where `access` allows, and `stretches` makes the edges of the candidate graph.
 
 mod access;
+mod built;
 mod drops;
 mod factors;
 mod joining;
@@ -13,6 +14,7 @@ mod twins;
 
 pub(crate) use access::{Barrier, BarrierKind};
 
+use super::built::Extension;
 use super::vertices::Placed;
 use super::{Coordinates, Frame, Point, ShapeRole, Site, check_coordinate};
 use crate::control::Watch;
@@ -209,7 +211,7 @@ pub(super) fn network(
     site: &Site,
     scenario: &Scenario,
     frame: &Frame,
-    placed: &Placed,
+    (placed, extension): (&Placed, Option<&Extension>),
     watch: &Watch,
 ) -> Result<Network> {
     check_root_lines(site, scenario, placed)?;
@@ -225,9 +227,14 @@ pub(super) fn network(
     let twins = twins::Twins::find(&plan, together, watch)?;
     twins.share_nodes(&mut plan);
     joining::keep_main_network(&mut plan, frame)?;
-    let connections = drops::connect(&mut plan, site, scenario, frame, placed, watch)?;
+    let mut connections = drops::connect(&mut plan, site, scenario, frame, placed, watch)?;
+    if let Some(built) = extension {
+        let rounding = USUAL_SNAP * frame.metre();
+        connections.built_forks =
+            built::nodes_at(&mut plan, built.forks(), built.tolerance, rounding);
+    }
     twins.share_nodes(&mut plan);
-    stretches::network(site, &plan, &placed.vertices, connections, scenario.drops)
+    stretches::network(site, &plan, &placed.vertices, connections, scenario)
 }
 
 /// Cables run free along a root line, which is right only if they end there.

@@ -37,6 +37,8 @@ impl Ground {
 pub(super) struct Piece {
     pub ends: [u32; 2],
     pub ground: Ground,
+    /// Its place among the site's streets, once the pieces are cut. One that closes a gap has none.
+    pub street: Option<u32>,
 }
 
 /// The pieces of one drawn line are in a row.
@@ -114,6 +116,7 @@ impl<'a> Plan<'a> {
                 let first = plan.pieces.len();
                 plan.pieces.extend(nodes.windows(2).map(|ends| Piece {
                     ends: [ends[0], ends[1]],
+                    street: None,
                     ground,
                 }));
                 if street.root.is_some() && nodes.len() < 2 {
@@ -185,7 +188,11 @@ impl<'a> Plan<'a> {
     fn push_piece(&mut self, ends: [Position; 2], ground: Ground) {
         if ends[0] != ends[1] {
             let ends = ends.map(|end| self.node(end));
-            self.pieces.push(Piece { ends, ground });
+            self.pieces.push(Piece {
+                ends,
+                ground,
+                street: None,
+            });
         }
     }
 

@@ -6,7 +6,7 @@ use crate::collections::{Lists, NONE};
 use crate::error::{Result, bad_input};
 use crate::geometry::{Bearings, along};
 use crate::problem::{
-    DropRoute, Drops, Duct, Edge, Edges, Network, PointLimits, Position, Role, Route, Vertex,
+    DropRoute, Drops, Duct, Edge, Edges, Network, Position, Role, Route, Scenario, Vertex,
     length_of,
 };
 use crate::site::vertices::unused_name;
@@ -18,8 +18,12 @@ pub(super) fn network(
     site: &Site,
     plan: &Plan,
     vertices: &[Vertex],
-    Connections { drops, on_street }: Connections,
-    rule: Drops,
+    Connections {
+        drops,
+        on_street,
+        built_forks,
+    }: Connections,
+    scenario: &Scenario,
 ) -> Result<Network> {
     let root_lines = plan
         .lines
@@ -27,13 +31,14 @@ pub(super) fn network(
         .filter_map(|line| Some((line.root?, plan.pieces[line.pieces.start].ends[0])));
     let root_lines: Vec<(u32, u32)> = root_lines.collect();
     let mut is_junction = ends_of_lines(plan);
-    for node in drops.iter().map(|drop| drop.tap) {
+    for node in drops.iter().map(|drop| drop.tap).chain(built_forks) {
         is_junction[node as usize] = true;
     }
     let mut vertex_of = vec![NONE; plan.nodes.len()];
     for (root, node) in on_street {
         vertex_of[node as usize] = root;
     }
+    let surfaces = super::factors::surfaces(site, scenario);
     let mut pieces = pieces_between_nodes(plan);
     drop_idle_stubs(plan, &mut pieces, |node| {
         is_junction[node] || vertex_of[node] != NONE
@@ -52,6 +57,7 @@ pub(super) fn network(
             corners: Vec::new(),
             forbidden: Vec::new(),
             follows_streets: true,
+            built: Vec::new(),
         },
     };
 
@@ -67,7 +73,7 @@ pub(super) fn network(
         }
     }
     for drop in drops {
-        builder.add_drop(vertex_of[drop.tap as usize], drop, rule);
+        builder.add_drop(vertex_of[drop.tap as usize], drop, scenario.drops);
     }
     // A root line's point is tied to its first node.
     for (root, node) in root_lines {
@@ -94,7 +100,9 @@ pub(super) fn network(
             // A loop that passes no junction is of no use.
             if node != start {
                 let ends = [start, node].map(|end| vertex_of[end as usize]);
-                let (edge, route) = builder.edge(ends, &line, pieces[first as usize].ground);
+                let Piece { ground, street, .. } = pieces[first as usize];
+                let (edge, mut route) = builder.edge(ends, &line, ground);
+                route.surface = street.and_then(|street| surfaces[street as usize].clone());
                 builder.push(edge, route);
             }
         }
@@ -142,6 +150,7 @@ fn pieces_between_nodes(plan: &Plan) -> Vec<Piece> {
         for to in nodes.into_iter().chain([piece.ends[1]]) {
             pieces.push(Piece {
                 ends: [std::mem::replace(&mut from, to), to],
+                street: Some(plan.line_numbers[segment.about as usize]),
                 ..piece
             });
         }
@@ -182,20 +191,7 @@ impl Builder<'_> {
                 "with the junctions of its streets the site has more than {MOST_POINTS} points, which is the limit; split it"
             );
         }
-        vertices.push(Vertex {
-            name,
-            alias: None,
-            role: Role::Junction,
-            cables: 0,
-            load: None,
-            revenue: None,
-            demand: 0,
-            opening_cost: 0.0,
-            is_endpoint: false,
-            position: Some(at),
-            zone: None,
-            limits: PointLimits::default(),
-        });
+        vertices.push(Vertex::junction(name, at));
         Ok(vertices.len() as u32 - 1)
     }
 
@@ -253,6 +249,7 @@ impl Builder<'_> {
             || route.trench_factor.is_some()
             || route.duct != Duct::Usual
             || route.drop.is_some()
+            || route.surface.is_some()
         {
             edge.route = self.network.routes.len() as u32;
             self.network.routes.push(route);

@@ -17,6 +17,8 @@ pub struct Arc {
     pub tail: u32,
     pub head: u32,
     pub length: f64,
+    /// What a size cost is paid on.
+    pub duct_length: f64,
     pub cable_cost: f64,
     /// Before the factor of a size.
     pub digging_cost: f64,
@@ -65,6 +67,7 @@ impl Arcs {
                 tail: edge.from,
                 head: edge.to,
                 length: edge.cable,
+                duct_length: edge.duct_length(),
                 cable_cost: problem.costs(&edge).0,
                 digging_cost: problem.costs(&edge).1,
                 opening_cost: 0.0,

@@ -6,6 +6,7 @@
 //! 3. Anneal for a layout that does. Failing that, search for any, or prove that there is none.
 //! 4. Branch, cut and price, in turns with heuristics.
 
+use super::rescale::SAFE_EXCESS;
 use super::run_unlimited;
 use super::standing::Standing;
 use crate::certificate::Step;
@@ -128,6 +129,7 @@ pub fn run(
             (found?, Source::Lp)
         }
     };
+    let first = limited.close_enough(first, &unlimited, &annealer)?;
     outputs.observer = standing.observer;
     let outputs = (outputs, Section::UnderLimits as fn(Step) -> Section);
     let outcome = limited.improve(outputs, first, &unlimited, (annealer, is_settled))?;
@@ -286,6 +288,39 @@ impl Limited<'_> {
             }
         }
         Ok(nearest)
+    }
+
+    /// The first layout sets the scale of whole costs. One that loses a huge revenue may be vastly
+    /// dearer than the optimum, so this searches, unrecorded, until it is proven not to be.
+    fn close_enough(
+        &self,
+        mut first: (Layout, Source),
+        unlimited: &Outcome,
+        annealer: &Option<Arc<Annealer>>,
+    ) -> Result<(Layout, Source)> {
+        let options = &self.request.options.clone().gap(1.0 - 1.0 / SAFE_EXCESS);
+        let rough = Limited {
+            request: Request {
+                options,
+                watch: &self.request.watch.apart(),
+                ..self.request
+            },
+            ..*self
+        };
+        while first.0.lost_revenue > SAFE_EXCESS * unlimited.lower_bound && seeks_proof(options) {
+            let outputs = (
+                Outputs::default(),
+                Section::UnderLimits as fn(Step) -> Section,
+            );
+            let layout = rough
+                .improve(outputs, first.clone(), unlimited, (annealer.clone(), false))?
+                .layout;
+            if layout.cost * SAFE_EXCESS >= first.0.cost {
+                break;
+            }
+            first = (layout, Source::First);
+        }
+        Ok(first)
     }
 
     /// `is_settled` says that the first layout is the best that was found without the limits.

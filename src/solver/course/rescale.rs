@@ -15,7 +15,7 @@ use ordered_float::OrderedFloat;
 
 /// Whole costs have 53 bits and the tolerance takes 30, so a first layout this much too dear still
 /// leaves room.
-const SAFE_EXCESS: f64 = 64.0;
+pub const SAFE_EXCESS: f64 = 64.0;
 const SAFE_RANGE: f64 = 65_536.0;
 
 /// The first layout opens one root and counts one cable for every vertex. Only where that is

@@ -325,6 +325,10 @@ impl Case {
         self
     }
 
+    pub fn all_revenue(&self) -> f64 {
+        self.places.iter().filter_map(|place| place.revenue).sum()
+    }
+
     /// Every revenue times a factor.
     pub fn with_revenues_times(mut self, factor: f64) -> Self {
         for revenue in self

@@ -248,7 +248,7 @@ enum cabletrench_code cabletrench_site_add_outline(struct cabletrench_site *site
                                                    const double *xy,
                                                    size_t corners);
 
-// Gives a point its own "cables", "load", "opening_cost", "root_capacity", "max_feeders", "max_branches" or "reach".
+// Gives a point its own "cables", "load", "revenue", "opening_cost", "root_capacity", "max_feeders", "max_branches" or "reach".
 enum cabletrench_code cabletrench_site_set_point(struct cabletrench_site *site,
                                                  const char *name,
                                                  const char *field,

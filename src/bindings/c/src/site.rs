@@ -208,7 +208,7 @@ pub unsafe extern "C" fn cabletrench_site_add_outline(
     })
 }
 
-/// Gives a point its own "cables", "load", "opening_cost", "root_capacity", "max_feeders", "max_branches" or "reach".
+/// Gives a point its own "cables", "load", "revenue", "opening_cost", "root_capacity", "max_feeders", "max_branches" or "reach".
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn cabletrench_site_set_point(
     site: *mut cabletrench_site,

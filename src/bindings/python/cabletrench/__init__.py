@@ -12,7 +12,7 @@ Keywords are the options of the `cabletrench` command, with underscores.
 """
 
 from . import _native
-from ._commands import convert, evaluate, frontier, generate, solve, sweep, verify, view
+from ._commands import compare, convert, evaluate, frontier, generate, rollout, solve, sweep, verify, view
 from ._errors import (
     Error,
     FileError,
@@ -24,6 +24,7 @@ from ._errors import (
     StoppedError,
 )
 from ._jobs import Progress
+from ._planning import Comparison, Rollout
 from ._reports import Trace, Verdict
 from ._result import Result, Trench
 from ._site import Site
@@ -31,6 +32,7 @@ from ._studies import Frontier, FrontierLayout, Sweep, SweepScenario
 
 __version__: str = _native.VERSION
 __all__ = [
+    "Comparison",
     "Error",
     "FileError",
     "Frontier",
@@ -42,6 +44,7 @@ __all__ = [
     "Progress",
     "RejectedError",
     "Result",
+    "Rollout",
     "Site",
     "StoppedError",
     "Sweep",
@@ -49,10 +52,12 @@ __all__ = [
     "Trace",
     "Trench",
     "Verdict",
+    "compare",
     "convert",
     "evaluate",
     "frontier",
     "generate",
+    "rollout",
     "solve",
     "sweep",
     "verify",

@@ -12,10 +12,11 @@ from . import _frames, _keywords, _native
 from ._errors import InputError, bad_option, warn
 from ._jobs import Progress, Switch, wait
 from ._keywords import Path
+from ._planning import Comparison, Rollout
 from ._reports import Trace, Verdict
 from ._result import Result
 from ._settings import known, listed, paths_of, settings_of
-from ._site import Site
+from ._site import Site, plan_file
 from ._studies import Frontier, Sweep
 from ._values import is_instance, is_list, is_path, is_truth, path_of, text_of
 
@@ -80,7 +81,7 @@ def verify(site: Any, certificate: Path, **options: Unpack[_keywords.Scenario]) 
     """Checks a proof without running the solver, or raises RejectedError with the line that fails.
 
     The proof records its prices and other options, and any that are given here must agree. It holds no files, so give
-    the same `streets`, `roots` and `obstacles` again, or `result.site`.
+    the same `streets`, `roots`, `obstacles` and `built` again, or `result.site`.
     """
     own, job = _job("verify", site, {**options, "certificate": path_of("certificate", certificate)})
     return Verdict(wait(job), [*own._recipe.paths(), os.path.abspath(certificate)])
@@ -101,6 +102,23 @@ def frontier(site: Any, *, cancel: Switch | None = None, **options: Unpack[_keyw
     own, job = _job("frontier", site, options)
     study: Frontier = wait(job, cancel=_checked(cancel), wrap=lambda product: Frontier(own, product))
     return study
+
+
+def rollout(site: Any, *, cancel: Switch | None = None, **options: Unpack[_keywords.Rollout]) -> Rollout:
+    """Lists the cheapest plans for more and more terminals, and picks one for a `budget` or a `coverage`.
+
+    `site` and `cancel` are as for `solve`.
+    """
+    own, job = _job("rollout", site, options)
+    study: Rollout = wait(job, cancel=_checked(cancel), wrap=lambda product: Rollout(own, product))
+    return study
+
+
+def compare(first: Any, second: Any, output: Path | Iterable[Path] | None = None) -> Comparison:
+    """Shows what two plans share and what differs. Each is a Result, its file, or a layer of lines."""
+    settings = settings_of("compare", known("compare", "compare", {"output": output}), {})
+    product = wait(plan_file("first", first).compare(plan_file("second", second), settings))
+    return Comparison(product, [os.path.abspath(plan) for plan in (first, second) if is_path(plan)])
 
 
 def convert(site: Any, output: Path | Iterable[Path], **options: Unpack[_keywords.Convert]) -> None:
@@ -182,6 +200,6 @@ def _trench(keyword: str, given: Any) -> dict[str, Any]:
     return {"from": text_of(given["from"]), "to": text_of(given["to"]), **weights}
 
 
-for _function in (solve, evaluate, verify, sweep, frontier, convert):
+for _function in (solve, evaluate, verify, sweep, frontier, rollout, convert):
     _own = {"solve": ("start", "trace"), "verify": ("certificate",), "convert": ("output",)}.get(_function.__name__, ())
     _function.__doc__ = f"{(_function.__doc__ or '').rstrip()}\n{listed(_function.__name__, _own)}"

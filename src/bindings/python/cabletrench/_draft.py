@@ -13,7 +13,7 @@ from . import _native
 from ._errors import InputError, bad_option
 from ._values import in_order, is_instance, is_list, is_missing, is_number, is_truth, labelled, text_of
 
-AMOUNTS = ("cables", "load", "opening_cost", "root_capacity", "max_feeders", "max_branches", "reach")
+AMOUNTS = ("cables", "load", "revenue", "opening_cost", "root_capacity", "max_feeders", "max_branches", "reach")
 POSITION_FIELDS = (("x", "lon"), ("y", "lat"))
 DECISIONS = ("required", "forbidden", "existing")
 

@@ -17,6 +17,8 @@ class Reading(TypedDict, total=False):
     streets: Any
     roots: Any
     obstacles: Any
+    # A Result, or one such layer.
+    built: Any
     layer: str | None
     column: Mapping[str, Hashable] | None
     # "plane", "lonlat", "EPSG:N", N, or a pyproj.CRS.
@@ -35,6 +37,7 @@ class Network(Reading, total=False):
     opening_cost: float | None
     cables: SupportsIndex | None
     load: float | None
+    revenue: float | None
     ratings: bool | None
     junctions: Literal["given", "corners", "auto"] | None
     require: Pairs | None
@@ -102,6 +105,13 @@ class Sweep(Network, Search, Output, total=False):
 
 class Frontier(Scenario, Search, Output, total=False):
     range: tuple[float, float] | str | None
+
+
+class Rollout(Scenario, Search, Output, total=False):
+    budget: float | None
+    coverage: float | None
+    plan: Path | Iterable[Path] | None
+    tolerance: float | None
 
 
 class Convert(Scenario, total=False):

@@ -142,9 +142,14 @@ class Verdict(Rendered):
     obstacles = Field[list[str]]("The files of obstacles that it is proven for.")
     streets = Field[list[str]]("The files of streets.")
     roots = Field[list[str]]("The files of roots.")
+    built = Field[list[str]]("The file of the built plan, if it has one.")
     edges_in_file = Field[dict[str, int]]("How many edges the site itself has `required`, `forbidden` and `existing`.")
     columns = Field[dict[str, str]]("The header or property that gave each field.")
     unused_columns = Field[list[str]]("The headers and properties that gave none.")
+
+    def __getitem__(self, field: str) -> Any:
+        # An earlier release pickled none.
+        return self._json().get(field, []) if field == "built" else super().__getitem__(field)
 
     @property
     def optimal(self) -> bool:

@@ -40,6 +40,8 @@ Trench = TypedDict(
         "size": Optional[float],
         "trench_factor": float,
         "kind": str,
+        "built": bool,
+        "route": list[list[float]],
         "crosses": str,
     },
     total=False,
@@ -47,15 +49,15 @@ Trench = TypedDict(
 Trench.__doc__ = """One trench. `from` is the end nearer the root.
 
 Only one along streets has a `trench_factor`, a `kind` and, with clear drops, what it `crosses`.
-It has a `load` if terminals have.
+It has a `load` if terminals have, a `route` if its ends have positions, and `built` if it is one of a built plan.
 """
 
 
 class Result(JsonReport):
     """A layout, and a bound that no layout beats. Its attributes are the fields of the JSON result.
 
-    It can be written as .json, .svg, .html, .geojson, .gpkg, .kml, .dxf, .yaml, .csv, cables.csv or .txt. A notebook
-    shows its map, and `print` its summary. Its pickle holds its site, and needs no file.
+    It can be written as .json, .svg, .html, .geojson, .gpkg, .kml, .dxf, .yaml, .csv, cables.csv, quantities.csv,
+    .xlsx or .txt. A notebook shows its map, and `print` its summary. Its pickle holds its site, and needs no file.
     """
 
     status = Field[Status]("Why the solve ended. Only `optimal` is proven, to within 1e-9 of the cost.")
@@ -65,7 +67,13 @@ class Result(JsonReport):
     trenches = Field[list[Trench]]("Each comes after the one that leads to it. Names are text, as in files.")
     roots = Field[list[str]]("The roots in use.")
     junctions = Field[list[dict[str, Any]]]("The junctions in use, with `name` and `at`.")
-    costs = Field[dict[str, float]]("`cable`, `trench`, `opening` and with size costs `size`, which add up to `cost`.")
+    points = Field[list[dict[str, Any]]]("The terminals and roots in use, with `name`, `role`, `at` and `cables`.")
+    crs = Field[str]("What positions are in: `plane`, or `EPSG:N`.")
+    connected = Field[int]("The number of terminals that are connected.")
+    left_out = Field[list[str]]("The others, each of which has a revenue.")
+    revenue = Field[float]("That of the terminals which are connected.")
+    profit = Field[float]("`revenue`, less all that is built.")
+    costs = Field[dict[str, float]]("`cable`, `trench`, `opening`, `lost_revenue` and any `size`: the parts of `cost`.")
     cable_length = Field[float]("The length of all cables.")
     load_length = Field[float]("What the cable price is paid on: each load times its path, or else `cable_length`.")
     trench_length = Field[float]("The length to dig, without existing trenches and soft costs.")
@@ -104,6 +112,9 @@ class Result(JsonReport):
         # A study may want these alone, and the JSON takes a search for overlaps.
         if field in _TOTALS and not isinstance(self._native, str) and (totals := self._native.totals()):
             return totals[_TOTALS.index(field)]
+        if field not in self._json():
+            # An earlier release pickled it with fewer fields.
+            return json.loads(self.render("json"))[field]
         return super().__getitem__(field)
 
     @property
@@ -135,8 +146,8 @@ class Result(JsonReport):
 
     def to_dataframe(self) -> Any:
         """A pandas table of the `trenches`, with the site's own labels."""
-        rows = [self._labelled(dict(trench)) for trench in self.trenches]
-        return optional("pandas").DataFrame(rows, columns=None if rows else list(Trench.__annotations__)[:-1])
+        rows = self._rows()
+        return optional("pandas").DataFrame(rows, columns=None if rows else list(Trench.__annotations__)[:-3])
 
     def to_networkx(self, directed: bool = False) -> Any:
         """The layout as a forest on the site's own labels, `directed` away from the roots if wanted.
@@ -147,8 +158,7 @@ class Result(JsonReport):
         graph = (networkx.DiGraph if directed else networkx.Graph)(cost=self.cost, status=self.status)
         for name, role, cables, at in wait(self._product().points()):
             graph.add_node(self._label(name), role=role, cables=cables, **({"pos": tuple(at)} if at else {}))
-        for trench in self.trenches:
-            fields = self._labelled(dict(trench))
+        for fields in self._rows():
             graph.add_edge(fields.pop("from"), fields.pop("to"), **fields)
         return graph
 
@@ -173,6 +183,10 @@ class Result(JsonReport):
             return dict(json.loads(self.render("geojson")))
         except InputError as error:
             raise _NoPositions(str(error)) from None
+
+    def _rows(self) -> list[dict[str, Any]]:
+        """The trenches without their routes."""
+        return [self._labelled({key: own for key, own in trench.items() if key != "route"}) for trench in self.trenches]
 
     def _label(self, name: str) -> Hashable:
         return self._site._labels.get(name, name)

@@ -69,7 +69,7 @@ def _values(command: str, keyword: str, value: Any, labels: Labels) -> Sequence[
         return roots_of(value, labels)
     if keyword in ("require", "forbid", "existing"):
         return _edges(keyword, value, labels)
-    if keyword == "output":
+    if keyword in ("output", "plan"):
         return paths_of(keyword, value)
     if keyword in ("certificate", "trace"):
         return [path_of(keyword, value)]
@@ -212,6 +212,7 @@ _OWN_HELP = {
     "streets": "Dig only along these lines: files, GeoDataFrames or geometries. The site's polygons are then buildings",
     "roots": "Add these points or lines as roots: files, GeoDataFrames or geometries",
     "obstacles": "Add these polygons and lines as obstacles: files, GeoDataFrames or geometries",
+    "built": "Plan only what is added to this: an earlier Result or its file, or lines that are dug",
     "column": 'Say which column or property holds a field, as in {"x": "Easting"}',
     "root": "A point's name, a position (x, y), or a list of those. Replaces the site's roots",
     "require": "Put these edges in the layout: pairs of names",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Hashable, Iterable, Mapping
 from typing import IO, TYPE_CHECKING, Any, Union
 
@@ -24,6 +25,18 @@ PerPoint = Union[Mapping[Any, Any], Iterable[Any], None]
 def check_version(state: Mapping[str, Any]) -> None:
     if state["version"] > PICKLE_VERSION:
         raise InputError("this was pickled by a later release of cabletrench; upgrade to open it")
+
+
+def plan_file(keyword: str, plan: Any) -> _native.File:
+    """A Result, a Rollout that has picked one, the dict of either, or one layer of lines."""
+    if hasattr(plan, "render"):
+        return _native.File.in_memory(keyword, plan.render("json").encode())
+    if isinstance(plan, Mapping) and "format_version" in plan:
+        return _native.File.in_memory(keyword, json.dumps(plan).encode())
+    files = _frames.layers_of(keyword, plan)
+    if len(files) != 1:
+        raise bad_option(keyword, plan, "give one Result, one file or one layer of lines")
+    return files[0]
 
 
 class Site:
@@ -61,6 +74,7 @@ class Site:
         roles: PerPoint = None,
         cables: PerPoint = None,
         load: PerPoint = None,
+        revenue: PerPoint = None,
         opening_cost: PerPoint = None,
         root_capacity: PerPoint = None,
         max_feeders: PerPoint = None,
@@ -74,7 +88,8 @@ class Site:
         Points are numbered from 0 unless they have `names`. For longitude and latitude give `crs="lonlat"`.
         `roles` ("root", "terminal" or "junction") and those after it are each a dict by name, or a value for each point.
         """
-        described = [roles, zones, cables, load, opening_cost, root_capacity, max_feeders, max_branches, reach]
+        amounts = [cables, load, revenue, opening_cost, root_capacity, max_feeders, max_branches, reach]
+        described = [roles, zones, *amounts]
         if is_instance(points, "pandas", "DataFrame") or is_geographic(points):
             return cls._of_frame(points, [names, *described], reading)._finished("from_points", root, reading)
         draft = _listing.of_points(points, names)
@@ -92,6 +107,7 @@ class Site:
         roles: Mapping[Any, str] | None = None,
         cables: Mapping[Any, int] | None = None,
         load: Mapping[Any, float] | None = None,
+        revenue: Mapping[Any, float] | None = None,
         opening_cost: Mapping[Any, float] | None = None,
         root_capacity: Mapping[Any, float] | None = None,
         max_feeders: Mapping[Any, int] | None = None,
@@ -106,7 +122,8 @@ class Site:
         With `terminals`, every other point is a junction. With no `root` or `roles`, the first point is the root.
         `positions` are only for maps. They and those after them are each a dict by name; they may also be an array.
         """
-        described = [roles, zones, cables, load, opening_cost, root_capacity, max_feeders, max_branches, reach]
+        amounts = [cables, load, revenue, opening_cost, root_capacity, max_feeders, max_branches, reach]
+        described = [roles, zones, *amounts]
         if is_instance(edges, "pandas", "DataFrame"):
             site = cls._of_frame(edges, [weights, terminals, positions, *described], reading)
             return site._finished("from_edges", root, reading)
@@ -133,8 +150,8 @@ class Site:
 
         Edges are weighted by `cable` and `trench`, or else by `length` or `weight`; the keywords name other attributes.
         They may have `max_cables`, and `required`, `forbidden` or `existing`. Nodes may have `role`, `cables`, `load`,
-        `opening_cost`, `root_capacity`, `max_feeders`, `max_branches`, `reach`, `zone`, and `pos` or `x` and `y`, in
-        the graph's `crs`.
+        `revenue`, `opening_cost`, `root_capacity`, `max_feeders`, `max_branches`, `reach`, `zone`, and `pos` or `x`
+        and `y`, in the graph's `crs`.
         """
         draft = _graphs.of_graph(graph, length, cable, trench)
         draft.keep_terminals(terminals)
@@ -250,6 +267,9 @@ class Site:
         for option in _OVERLAYS:
             if option in reading:
                 site._overlays += [(option, file) for file in _frames.layers_of(option, reading.pop(option))]
+        if "built" in reading:
+            others = [overlay for overlay in site._overlays if overlay[0] != "built"]
+            site._overlays = [*others, ("built", plan_file("built", reading.pop("built")))]
         site._settings = self._settings + settings_of("read", reading, {})
         site._recipe = _native.Recipe(site._base, site._overlays, site._settings)
         return site

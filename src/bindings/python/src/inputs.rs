@@ -67,6 +67,25 @@ impl File {
         self.0.path.display().to_string()
     }
 
+    fn compare(&self, second: Bound<'_, Self>, keywords: Keywords) -> Job {
+        let files = [self.0.clone(), second.get().0.clone()];
+        Job::of(move |worker| {
+            let comparison = jobs::compare(
+                [&files[0], &files[1]],
+                &settings(Command::Compare, keywords)?,
+                worker,
+            )?;
+            let inputs = files
+                .iter()
+                .filter_map(|file| file.found_at.clone())
+                .collect();
+            Ok(Product::value(
+                jobs::Product::Comparison(Box::new(comparison)),
+                inputs,
+            ))
+        })
+    }
+
     fn read_trace(&self) -> Job {
         let file = self.0.clone();
         Job::of(move |worker| {

@@ -111,6 +111,7 @@ fn chosen_layers(
         Purpose::Site => true,
         Purpose::Buildings => role != "street",
         Purpose::Streets => role == "street",
+        Purpose::Built => false,
         Purpose::Roots => role == "root",
         Purpose::Obstacles => ["hard", "soft", "boundary", "zone"].contains(&role),
     };

@@ -62,11 +62,11 @@ impl Roles {
 
     /// Whether what is on it would be read as points or buildings.
     pub fn has_points(&self, layer: &str) -> bool {
-        let seeks_points = !matches!(self.purpose, Purpose::Streets | Purpose::Obstacles);
+        let seeks_points = !self.purpose.is_of_lines() && self.purpose != Purpose::Obstacles;
         self.has_role_of_points(layer) || (role_of(layer).is_none() && seeks_points)
     }
 
     pub fn has_lines(&self, layer: &str) -> bool {
-        self.role(layer) == Some("street") || self.purpose == Purpose::Streets
+        self.role(layer) == Some("street") || self.purpose.is_of_lines()
     }
 }

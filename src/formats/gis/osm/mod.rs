@@ -133,6 +133,11 @@ impl Extract {
     fn site(mut self, options: &ReadOptions, watch: &Watch) -> Result<Site> {
         options.warn_of_idle(&["⟦--decimal⟧", "⟦--sheet⟧"], "OpenStreetMap");
         let purpose = options.purpose;
+        if purpose == Purpose::Built {
+            bad_input!(
+                "OpenStreetMap holds no trenches; give a result of solve, or a layer of lines"
+            );
+        }
         if purpose == Purpose::Roots
             || options
                 .coordinates

@@ -37,6 +37,8 @@ pub(super) struct Connections {
     pub drops: Vec<Drop>,
     /// The roots that stand on a street, each with its node.
     pub on_street: Vec<(u32, u32)>,
+    /// The nodes where trenches of a built plan end.
+    pub built_forks: Vec<u32>,
 }
 
 /// The points that need drops, and what is known of them.

@@ -33,7 +33,7 @@ impl Prices {
             None => self.all[self.all.partition_point(|class| class.0 < load)].1,
         };
         factor * arc.digging_cost
-            + price * arc.length
+            + price * arc.duct_length
             + load as f64 * arc.cable_cost
             + arc.opening_cost
     }
