@@ -99,7 +99,7 @@ fn table(rollout: &Rollout) -> Table {
 
 fn notes(rollout: &Rollout) -> Vec<String> {
     let mut notes = vec![format!(
-        "{} from {}. No plan costs more than {} less than the line through them.",
+        "{} from {}. No plan is more than {} below the line through them.",
         counted(rollout.steps.len(), "step"),
         counted(rollout.solves, "solve"),
         percent(rollout.tolerance)

@@ -47,6 +47,7 @@ pub struct Comparison {
     /// Those that only the first connects, and only the second.
     pub own_terminals: [Vec<String>; 2],
     pub(crate) names: [String; 2],
+    pub(crate) are_extensions: [bool; 2],
     pub(crate) cost_parts: [BTreeMap<String, f64>; 2],
     pub(crate) parts: Vec<Part>,
     pub(crate) points: Vec<(Side, DrawnPoint)>,
@@ -117,6 +118,7 @@ pub fn compare(first: &PlanFile, second: &PlanFile) -> Result<Comparison> {
         own_terminals: [Side::First, Side::Second].map(terminals),
         names: [first, second].map(|plan| plan.name.clone()),
         cost_parts: [first, second].map(|plan| plan.costs.clone()),
+        are_extensions: plans.map(|plan| plan.extends_another),
         parts,
         points,
         site,

@@ -198,6 +198,17 @@ def limits() -> None:
         row(name, "5 H" + (f" or {100 * gap:g}%" if gap else ""), in_units(run.seconds), run.memory, run.standing)
 
 
+def planning() -> None:
+    table("Planning in Helsinki at trench price 10", "Run | Time | Memory | Result")
+    town = [*HELSINKI, "--root=24.946,60.1687", "--trench-cost", 10]
+    first = solve(*town, "--revenue", 1500, "-o", "first.json")
+    row("a revenue of 1,500", in_units(first.seconds), first.memory, f"{first.standing}, {first.result['connected']}")
+    rest = solve(*town, "--built", "first.json")
+    row("the rest, with that built", in_units(rest.seconds), rest.memory, rest.standing)
+    curve = once("rollout", *town, "--json")
+    row("`rollout`", in_units(curve.seconds), curve.memory, f"{len(curve.result['steps'])} steps")
+
+
 def farms() -> None:
     compare(unit())
 
@@ -338,8 +349,8 @@ def folder(path: Path, sets: list[str], limit: float, with_peers: bool) -> None:
 
 
 def main() -> None:
-    usual = (scenarios, peers, features, growth, inputs, towns, limits, farms, sizes, kernel, techniques, threads)
-    parts = {part.__name__: part for part in (*usual, python, viewer)}
+    usual = (scenarios, peers, features, growth, inputs, towns, planning, limits, farms, sizes, kernel, techniques)
+    parts = {part.__name__: part for part in (*usual, threads, python, viewer)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "--only", nargs="+", choices=parts, default=[], help="the parts to run (default: all but viewer)"

@@ -49,6 +49,12 @@ fn the_lesson_holds() {
 }
 
 #[test]
+#[cfg(feature = "gis")]
+fn the_walk_through_a_town_holds() {
+    assert_eq!(run_page("docs/planning.md"), 3);
+}
+
+#[test]
 fn the_other_pages_hold() {
     for page in [
         "README.md",

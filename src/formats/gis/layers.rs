@@ -60,6 +60,7 @@ pub(super) fn choose(layers: &[Layer], options: &ReadOptions) -> Result<usize> {
         }
         None if layers.len() == 1 => 0,
         None => match those(&|layer| layer.fits(purpose))[..] {
+            [only] if purpose == Purpose::Built => only,
             [only] => {
                 let may_be_town = purpose == Purpose::Site
                     && layers.iter().any(|layer| layer.has_polygons)

@@ -30,6 +30,8 @@ pub(crate) struct DrawnPlan {
     /// The terminals that it connects, and its roots.
     pub points: Vec<DrawnPoint>,
     pub has_loads: bool,
+    /// Whether its cost is only that of what it added to an earlier plan.
+    pub extends_another: bool,
     /// Whether it is one of ours, which may be empty, and no plain layer.
     pub is_result: bool,
     /// What it was drawn in, if that is not the site's own system.
