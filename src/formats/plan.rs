@@ -139,7 +139,10 @@ fn of_result(result: &Value) -> Result<Site> {
     let listed = ListedResult::deserialize(result).map_err(|cause| {
         Error::input(format!("the result is damaged ({cause}); write it again"))
     })?;
-    let mut plan = DrawnPlan { extends_another: !listed.built.is_empty(), ..DrawnPlan::default() };
+    let mut plan = DrawnPlan {
+        extends_another: !listed.built.is_empty(),
+        ..DrawnPlan::default()
+    };
     for point in listed.points {
         let laid =
             laid(point.cables.into(), point.load).map_err(|error| error.at(quoted(&point.name)))?;

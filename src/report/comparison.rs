@@ -118,7 +118,9 @@ fn sentences(comparison: &Comparison, frame: &Frame) -> Vec<String> {
             "Only the {word} has {trench} of trench and {terminals}{names}."
         ));
         if comparison.are_extensions[plan] {
-            sentences.push(format!("The {word} extends a built plan, and its cost is only what it adds."));
+            sentences.push(format!(
+                "The {word} extends a built plan, and its cost is only what it adds."
+            ));
         }
     }
     if comparison.costs.contains(&None) {

@@ -197,7 +197,7 @@ fn along_streets_an_extension_is_that_of_enumeration() {
 /// With free cables, the whole farm with the first phase required costs both phases together.
 #[test]
 fn a_farm_stays_radial_and_within_its_limits() {
-    let mut random = Rng::with_seed(4);
+    let (mut random, mut extended) = (Rng::with_seed(4), 0);
     for round in 0..12 {
         let turbine = |number: usize| {
             format!(
@@ -230,6 +230,20 @@ fn a_farm_stays_radial_and_within_its_limits() {
             )
         };
         let required: String = list(&first["trenches"]).iter().map(required).collect();
+        // Full strings can shut a new turbine in.
+        if folder
+            .run(&format!("solve all.csv {options}{required}"))
+            .code
+            == 3
+        {
+            folder.fails(
+                &format!("solve all.csv {options} --built first.json"),
+                3,
+                &[],
+            );
+            continue;
+        }
+        extended += 1;
         let added = folder.cost(&format!(
             "solve all.csv {options} --built first.json --certificate proof"
         ));
@@ -241,6 +255,7 @@ fn a_farm_stays_radial_and_within_its_limits() {
                 .contains("--built first.json")
         );
     }
+    assert!(extended >= 8, "{extended}");
 }
 
 fn helsinki() -> (Folder, String) {
@@ -285,6 +300,7 @@ fn every_form_of_a_result_is_the_same_built_plan() {
         compared["second"]["own_terminals"].as_array().map(Vec::len),
         Some(list(&first["left_out"]).len())
     );
+    // A few new drops run beside built ones, and so count as shared.
     for (found, expected) in [
         (&compared["shared_length"], number(&first["trench_length"])),
         (&compared["first"]["own_length"], 0.0),
@@ -294,7 +310,7 @@ fn every_form_of_a_result_is_the_same_built_plan() {
         ),
     ] {
         assert!(
-            (number(found) - expected).abs() < 1e-3 * number(&first["trench_length"]),
+            (number(found) - expected).abs() < 10.0,
             "{found} {expected}"
         );
     }

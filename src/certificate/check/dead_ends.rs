@@ -115,9 +115,10 @@ pub(super) fn pruned(
             arc.cable += tail.depth - members[tail.top].depth;
             arc.tail = tail.top as u32;
         }
-        if arc.kind == Kind::Unused {
-            arc.trench = arc.trench.min(CAP);
-        }
+        ensure!(
+            arc.kind != Kind::Unused || arc.trench <= CAP,
+            "the revenue of a group grows beyond 2^57"
+        );
         arcs.push(Arc {
             tail: places[arc.tail as usize],
             head: places[arc.head as usize],

@@ -282,6 +282,7 @@ impl Table<'_> {
             && site.shapes.is_empty()
             && site.decisions.is_empty()
             && site.streets.is_empty()
+            && site.built.is_none()
         {
             bad_input!("the table has a header but no rows; list the points or edges below it");
         }

@@ -77,7 +77,7 @@ impl<'a> Decided<'a> {
             states: States::all(block),
             // A coarse cell loses a cable at every fork, and an open block has one for each terminal.
             precision: if block.is_open {
-                exact_precision(block)
+                counting_precision(block)
             } else {
                 FIRST_PRECISION
             }
@@ -181,9 +181,10 @@ pub fn take_pass(
     }
 }
 
-/// As far as the bands can be held.
-fn exact_precision(block: &Block) -> u32 {
-    (MOST_BANDS / block.chains.len()).max(1).ilog2()
+/// Enough to count the terminals, as far as the bands can be held.
+fn counting_precision(block: &Block) -> u32 {
+    let held = (MOST_BANDS / block.chains.len()).max(1).ilog2();
+    held.min(bits(block.graph.len() as i64))
 }
 
 /// One more bit about doubles the bands that are `left`, and the work on each.

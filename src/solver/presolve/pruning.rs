@@ -99,6 +99,11 @@ impl Reduction for Pruning {
         let mut pruning = Self::of_dead_ends(graph)?;
         pruning.form_groups(graph);
         pruning.decide(graph);
+        let mut revenues = vec![0i64; graph.len()];
+        for member in &pruning.members {
+            let of_group = &mut revenues[member.top as usize];
+            *of_group = Some(*of_group + graph.revenue(member.vertex)).filter(|&sum| sum <= CAP)?;
+        }
         (pruning.dropped.len() + pruning.folds.len() > 0).then_some(pruning)
     }
 
@@ -156,7 +161,7 @@ impl Reduction for Pruning {
                 draft.remove_vertex(member.vertex, top.vertex);
                 continue;
             }
-            draft.arcs[unused].trench = revenues[top.vertex as usize].min(CAP.into()) as i64;
+            draft.arcs[unused].trench = revenues[top.vertex as usize] as i64;
             if member.is_dropped {
                 draft.remove(member.arc);
             } else if arc.tail != member.foot {

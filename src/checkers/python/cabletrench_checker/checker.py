@@ -84,7 +84,7 @@ class Checker(Bounds):
                 products = [
                     (load[v], self.cable_cost, edge.cable),
                     (1, self.trench_price(edge, load[v]), edge.trench),
-                    (1, self.size_cost(load[v]), edge.cable),
+                    (1, self.size_cost(edge, load[v]), edge.cable),
                 ]
             else:
                 products = [(1, Fraction(1), self.points[v].opening_cost)]

@@ -91,7 +91,8 @@ def merge_groups(node: Node, twigs: dict[int, Twig]) -> None:
         node.q[twig.top] += node.q[v]
         wiring.replace(v, {a: arc._replace(tail=twig.top, s=arc.s + offset) for a, arc in wiring.out[v].items()})
     for v, t in revenue.items():
-        node.into[v] = {**node.into[v], twigs[v].unused_id: twigs[v].unused._replace(t=min(t, MAX_COST))}
+        need(t <= MAX_COST, f"the revenue of the group of vertex {v} is above 2^57")
+        node.into[v] = {**node.into[v], twigs[v].unused_id: twigs[v].unused._replace(t=t)}
 
 
 class DeadEnds(Reductions):

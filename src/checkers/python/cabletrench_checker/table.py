@@ -30,6 +30,7 @@ class Edge(NamedTuple):
     trench: float
     required: bool
     drop: bool
+    ducted: bool
 
 
 class Graph(NamedTuple):
@@ -195,12 +196,12 @@ def read_graph(path: str) -> Graph:
                 name = cell_name(row["from"])
                 if row["to"]:
                     need_blank(row, "an edge", ("role", "cables", "opening_cost", "load", "revenue"))
-                    status = cell_status(row.get("status", ""), "an edge", ("required", "existing", "drop"))
+                    status = cell_status(row.get("status", ""), "an edge", ("required", "existing", "drop", "ducted"))
                     cable, trench = cell_number(row["cable"]), cell_number(row["trench"])
                     ends = (name, cell_name(row["to"]))
                     need(ends[0] != ends[1], "the edge joins a point to itself")
                     trench = 0.0 if "existing" in status else trench
-                    edges.append(Edge(ends, cable, trench, "required" in status, "drop" in status))
+                    edges.append(Edge(ends, cable, trench, "required" in status, "drop" in status, "ducted" in status))
                     if limits:
                         limits.read_edge(len(edges) - 1, row)
                 else:

@@ -106,13 +106,13 @@ class ProofTree:
         prices = self.drop_prices if edge.drop else self.trench_prices
         return prices[self.limits.sizes.place(cables) if self.limits else 0]
 
-    def size_cost(self, cables: int) -> Fraction:
-        return self.limits.size_cost(cables) if self.limits else Fraction(0)
+    def size_cost(self, edge: Edge, cables: int) -> Fraction:
+        return self.limits.size_cost(cables) if self.limits and not edge.ducted else Fraction(0)
 
     def sized_t(self, edge: Edge, cables: int) -> int:
         """The t for so many cables, which only the sections after a `limit` use."""
         trench = self.whole(self.trench_price(edge, cables), edge.trench)
-        return trench + self.whole(self.size_cost(cables), edge.cable)
+        return trench + self.whole(self.size_cost(edge, cables), edge.cable)
 
     def scaled(self, price: Fraction, weight: float) -> tuple[int, int]:
         """The numerator and denominator of p*x*2^e. Plain integers are several times quicker than Fractions."""
