@@ -1,7 +1,7 @@
 //! Stopping work early: cancellation, the clock and memory.
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::system::{Instant, now, resident_bytes};
+use crate::system::{Instant, host_wants_stop, now, resident_bytes};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
@@ -23,7 +23,7 @@ impl Cancel {
 
     /// Whether [`cancel`](Self::cancel) has been called.
     pub fn is_cancelled(&self) -> bool {
-        self.0.load(Relaxed)
+        self.0.load(Relaxed) || host_wants_stop()
     }
 }
 

@@ -15,6 +15,19 @@ pub(crate) fn figure(number: f64) -> String {
     }
 }
 
+/// For a reader: four figures, or a whole number with commas.
+pub(crate) fn rounded(number: f64) -> String {
+    if !(999.95..1e15).contains(&number.abs()) {
+        return figure(format!("{number:.3e}").parse().unwrap_or(number));
+    }
+    let mut whole = format!("{number:.0}");
+    let digits = whole.trim_start_matches('-').len();
+    for after in (3..digits).step_by(3) {
+        whole.insert(whole.len() - after - (after / 3 - 1), ',');
+    }
+    whole
+}
+
 pub(crate) fn counted(count: usize, thing: &str) -> String {
     format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
 }

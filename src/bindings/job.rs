@@ -6,7 +6,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::jobs::{Host, Message};
 use crate::listener::listening;
 use crate::report::OutputFile;
-use crate::solver::{Observer, Options, Progress, relative_gap};
+use crate::solver::{Observer, Options, Progress};
 use crate::system::drafts::Drafts;
 use crate::system::threads::detached;
 use crate::system::{Instant, now};
@@ -145,11 +145,6 @@ impl Drop for Worker {
     fn drop(&mut self) {
         self.notes.send(Note::Ended);
     }
-}
-
-/// `(cost - lower_bound) / cost`, as in a result.
-pub fn gap(progress: &Progress) -> f64 {
-    relative_gap(progress.cost, progress.lower_bound)
 }
 
 #[cfg(test)]

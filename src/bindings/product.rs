@@ -1,6 +1,5 @@
 //! Reading and writing what a command gave back.
 
-use super::Worker;
 use crate::error::{Result, bad_input, quoted};
 use crate::jobs::{Host, Message, Product, Solved, checked_outputs};
 use crate::site::Frame;
@@ -49,7 +48,7 @@ fn write_file(
     path: &Path,
     allowed: &[Format],
     inputs: &[PathBuf],
-    worker: &Worker,
+    worker: &dyn Host,
     write: impl FnOnce(Format, &mut dyn Write) -> Result<()>,
 ) -> Result<()> {
     let inputs: Vec<Input> = inputs.iter().map(Input::file).collect();
@@ -85,7 +84,7 @@ impl Product {
         self.report()?.message()
     }
 
-    pub fn write(&self, path: &Path, inputs: &[PathBuf], worker: &Worker) -> Result<()> {
+    pub fn write(&self, path: &Path, inputs: &[PathBuf], worker: &dyn Host) -> Result<()> {
         let report = self.report()?;
         write_file(
             path,
@@ -101,7 +100,7 @@ impl Product {
         path: &Path,
         texts: &[(&str, &[u8])],
         inputs: &[PathBuf],
-        worker: &Worker,
+        worker: &dyn Host,
     ) -> Result<()> {
         let all = FORMATS.map(|format| format.1);
         let formats: Result<Vec<Format>> = texts

@@ -224,7 +224,7 @@ fn of_layers(bytes: &[u8], input: &Input, options: &ReadOptions, watch: &Watch) 
             .and_then(|own| own.built);
         plan.points = points.map(|own| own.points).unwrap_or_default();
     }
-    if plan.trenches.is_empty() && !plan.is_result {
+    if plan.trenches.is_empty() && !plan.is_result && drawing.layer.as_deref() != Some("trenches") {
         bad_input!("it holds no trenches; give a result of solve, or a layer of lines");
     }
     if has_cables && plan.points.is_empty() {
@@ -286,6 +286,7 @@ impl DrawnPlan {
                     for side in line.windows(2).filter(|side| side[0] != side[1]) {
                         self.trenches.push(DrawnTrench {
                             route: vec![position(side[0])?, position(side[1])?],
+                            size: number("max_cables")?.map(size).transpose()?,
                             label: label.to_owned(),
                             ..DrawnTrench::default()
                         });

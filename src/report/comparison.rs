@@ -1,13 +1,13 @@
 //! Two plans on one map, with their difference in cost.
 
 use super::gis::{self, Feature};
-use super::html::{MAP_SCRIPT, map_panel, page};
+use super::html::{map_panel, page};
 use super::map::{Dot, Map};
 use super::placement::placed;
 use super::table::{Table, cells};
 use super::{Format, escaped};
 use crate::error::{Result, bad_input, listed};
-use crate::figures::{counted, figure};
+use crate::figures::{counted, rounded};
 use crate::message::printable;
 use crate::problem::{Position, Role};
 use crate::site::Frame;
@@ -51,7 +51,7 @@ pub(super) fn render(comparison: &Comparison, format: Format) -> Result<String> 
             );
             let body =
                 format!("<div class=\"columns\">\n{map}<div>\n{lines}{table}</div>\n</div>\n");
-            page(&title(comparison), &body, &Value::Null, &[MAP_SCRIPT])
+            page(&title(comparison), &body, &Value::Null, &[])
         }
         _ => format!(
             "{}\n{}\n",
@@ -94,7 +94,7 @@ fn table(comparison: &Comparison) -> Table {
 
 fn sentences(comparison: &Comparison, frame: &Frame) -> Vec<String> {
     let length = |length: f64| {
-        format!("{} {}", figure(length), frame.unit())
+        format!("{} {}", rounded(length), frame.unit())
             .trim_end()
             .to_owned()
     };

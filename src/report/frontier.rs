@@ -1,6 +1,6 @@
 //! A frontier as text, JSON, CSV and HTML.
 
-use super::html::{MAP_SCRIPT, page, switchable_map, warnings};
+use super::html::{page, switchable_map, warnings};
 use super::table::{Cell, Table, cells};
 use super::{Format, Solved, escaped, json};
 use crate::figures::{counted, figure, percent};
@@ -167,7 +167,7 @@ fn as_page(frontier: &Frontier, solved: &[Solved]) -> String {
             "from": piece.from,
             "to": piece.to,
             "cable": piece.outcome.layout.load_length,
-            "trench": piece.slope(),
+            "trench": piece.outcome.layout.weighted_length,
         })
     });
     data["pieces"] = pieces.collect();
@@ -188,7 +188,6 @@ fn as_page(frontier: &Frontier, solved: &[Solved]) -> String {
         warnings(solved[0].problem)
     );
     let scripts = [
-        MAP_SCRIPT,
         include_str!("pages/layouts.js"),
         include_str!("pages/frontier.js"),
     ];

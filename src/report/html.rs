@@ -1,18 +1,17 @@
-//! Self-contained pages, and the report of one result.
+//! Self-contained pages.
 
 use super::map::Map;
-use super::table::{Table, cells};
-use super::{Solved, escaped, limits, quantities, schedule, svg, text};
-use crate::error::Result;
-use crate::message::Message;
+use super::{Solved, escaped, svg};
 use crate::problem::{Position, Problem};
-use crate::study::simple_tree_costs;
 use serde_json::{Value, json};
 use std::collections::HashMap;
 
-pub(super) const MAP_SCRIPT: &str = include_str!("pages/map.js");
-/// Longer schedules belong in CSV.
-const MOST_SCHEDULED: usize = 3000;
+/// Every page with a map starts with these.
+const MAP_SCRIPTS: [&str; 3] = [
+    include_str!("pages/figures.js"),
+    include_str!("pages/map.js"),
+    include_str!("pages/gestures.js"),
+];
 
 /// The scripts share one scope, and find `data` in the element `data`.
 pub(super) fn page(title: &str, body: &str, data: &Value, scripts: &[&str]) -> String {
@@ -22,7 +21,11 @@ pub(super) fn page(title: &str, body: &str, data: &Value, scripts: &[&str]) -> S
     format!(
         include_str!("pages/page.html"),
         style = include_str!("pages/style.css"),
-        scripts = scripts.concat(),
+        scripts = if body.contains("id=\"map\"") {
+            [&MAP_SCRIPTS, scripts].concat().concat()
+        } else {
+            String::new()
+        },
         body = body,
         data = data,
         title = escaped(title),
@@ -44,7 +47,10 @@ pub(super) fn map_panel(svg: &str) -> String {
     let buttons = "<button id=\"zoom-in\" aria-label=\"Zoom in\">+</button><button \
                    id=\"zoom-out\" aria-label=\"Zoom out\">−</button><button \
                    id=\"zoom-reset\">Fit</button>";
-    format!("<div class=\"map\">{svg}<div class=\"zoom\">{buttons}</div></div>\n")
+    let frame = "class=\"frame\" tabindex=\"0\" aria-label=\"The map; arrow keys pan, and plus and minus zoom\"";
+    format!(
+        "<div class=\"map\"><div {frame}>{svg}</div><div class=\"zoom\">{buttons}</div><div class=\"legend\"></div></div>\n"
+    )
 }
 
 /// A map with no trenches, and what a page needs to draw any of the layouts on it.
@@ -80,71 +86,5 @@ pub(super) fn switchable_map(solved: &[Solved]) -> Option<(String, Value)> {
     Some((
         map_panel(&drawn),
         json!({"paths": paths, "layouts": layouts}),
-    ))
-}
-
-fn savings(solved: &Solved) -> Result<Table> {
-    let own = solved.layout().cost;
-    let rivals = ["shortest-path tree", "minimum spanning tree"]
-        .into_iter()
-        .zip(simple_tree_costs(solved.problem)?);
-    let saving = |(name, cost): (&str, f64)| {
-        let percent = if cost > 0.0 {
-            100.0 * (cost - own) / cost
-        } else {
-            0.0
-        };
-        cells![name, cost, cost - own, format!("{percent:.1}%")]
-    };
-    Ok(Table::new(
-        "Saving",
-        "against the,cost,saving,share",
-        rivals.map(saving),
-    ))
-}
-
-pub(super) fn report(solved: &Solved) -> Result<String> {
-    let (problem, layout) = (solved.problem, solved.layout());
-    let facts: String = text::facts(solved)
-        .iter()
-        .map(|(name, value)| (name, escaped(Message::new(value.clone()).as_str())))
-        .map(|(name, value)| format!("<dt>{name}</dt><dd>{value}</dd>\n"))
-        .collect();
-    let savings = match () {
-        () if solved.has_sizes() => limits::orders(solved).html(),
-        // The simple trees would break the limits, or connect others.
-        () if problem.has_limits || problem.has_revenues() || solved.extends_a_plan() => {
-            String::new()
-        }
-        () => savings(solved)?.html(),
-    };
-    let schedules = if layout.trenches.len() <= MOST_SCHEDULED {
-        schedule::trenches(solved).html() + &schedule::cables(solved).html()
-    } else {
-        "<p>The schedules are too long for a page. Write them as <code>.csv</code> and <code>cables.csv</code>.</p>\n".into()
-    };
-    let body = format!(
-        "<div class=\"columns\">\n{}<div>\n<dl>\n{facts}</dl>\n{warnings}{savings}<div class=\"hint\"><h2>Cable</h2>\n<p \
-         id=\"cable\" aria-live=\"polite\">Point at a terminal to light its cable. Drag to pan, \
-         and scroll to zoom.</p></div>\n</div>\n</div>\n{bill}{schedules}",
-        map_panel(&svg::layout_map(solved)),
-        warnings = warnings(problem),
-        bill = quantities::bill(solved).html(),
-    );
-    let mut leading_to = vec![Value::Null; problem.vertex_count()];
-    layout.trenches.iter().for_each(|trench| {
-        leading_to[trench.link.to as usize] =
-            json!({"from": trench.link.from, "length": trench.cable_length})
-    });
-    let names: Vec<&String> = problem
-        .vertices()
-        .iter()
-        .map(|vertex| &vertex.name)
-        .collect();
-    Ok(page(
-        solved.title(),
-        &body,
-        &json!({"names": names, "leadingTo": leading_to, "unit": solved.frame.unit()}),
-        &[MAP_SCRIPT, include_str!("pages/report.js")],
     ))
 }

@@ -68,7 +68,7 @@ impl Map {
         }
         let (mut x, mut y) = (230.0, self.height + 18.0);
         let mut footer = format!(
-            "<rect y=\"{}\" width=\"{SIZE}\" height=\"{FOOTER}\" fill=\"#f6f4ef\"/>\n<g \
+            "<g id=\"footer\" data-top=\"{0}\"><rect y=\"{0}\" width=\"{SIZE}\" height=\"{FOOTER}\" fill=\"#f6f4ef\"/>\n<g \
              id=\"legend\">",
             self.height
         );
@@ -88,12 +88,12 @@ impl Map {
         footer += "</g>\n";
         if let Some(credit) = self.credit {
             footer += &format!(
-                "<text x=\"{}\" y=\"{}\" text-anchor=\"end\" font-size=\"11\">{credit}</text>\n",
+                "<text id=\"credit\" x=\"{}\" y=\"{}\" text-anchor=\"end\" font-size=\"11\">{credit}</text>\n",
                 SIZE - 6.0,
                 self.height - 6.0
             );
         }
-        footer + &self.scale_bar()
+        footer + &self.scale_bar() + "</g>\n"
     }
 
     fn scale_bar(&self) -> String {
@@ -169,7 +169,7 @@ pub(super) fn size_colour(sizes: &[f64], size: f64) -> String {
 
 /// Of many sizes, the legend has room for a few that are spread evenly.
 pub(super) fn size_keys(sizes: &[f64]) -> Vec<(String, String)> {
-    let shown = sizes.len().min(6);
+    let shown = sizes.len().min(10);
     let key = |place: usize| {
         let size = sizes[place * (sizes.len() - 1) / (shown - 1).max(1)];
         (

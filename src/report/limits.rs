@@ -1,7 +1,6 @@
 //! What a result says of sizes and limits.
 
 use super::Solved;
-use super::table::{Table, cells};
 use crate::figures::figure;
 use crate::problem::{Limit, Quantity, Usage};
 use serde_json::{Value, json};
@@ -128,24 +127,4 @@ pub(super) fn add_to(result: &mut Value, solved: &Solved) {
         .into_iter()
         .map(limit)
         .collect();
-}
-
-pub(super) fn orders(solved: &Solved) -> Table {
-    let row = |order: Order| {
-        cells![
-            order.size.0,
-            order.factor.unwrap_or(order.price),
-            order.length,
-            order.cost
-        ]
-    };
-    Table::new(
-        "Length to order",
-        if solved.has_size_costs() {
-            "size,price,length,cost"
-        } else {
-            "size,factor,length,cost"
-        },
-        solved.orders().into_iter().map(row),
-    )
 }

@@ -7,6 +7,7 @@ use crate::problem::{Metric, Position, Role, Trench};
 use crate::trace::Outline;
 
 pub(super) const SIZE: f64 = 900.0;
+const MOST_IN_A_PATH: usize = 200;
 const MARGIN: f64 = 34.0;
 pub(super) const FOOTER: f64 = 58.0;
 pub(super) const TRENCH: &str = "#c2571a";
@@ -169,19 +170,29 @@ impl Map {
     }
 
     pub fn obstacles(&self) -> String {
-        let drawn = |outline: &Outline| {
+        let path = |outline: &Outline| -> String {
             let closing = if is_area(&outline.role) { "Z" } else { "" };
-            let path: String = outline
-                .lines
-                .iter()
+            let lines = outline.lines.iter();
+            lines
                 .map(|line| self.path(line.iter().map(|&at| at.into())) + closing)
-                .collect();
+                .collect()
+        };
+        // A browser draws one long path far sooner than thousands. Areas that may overlap stay apart.
+        let is_alike = |a: &Outline, b: &Outline| {
+            a.role == b.role && (!is_area(&a.role) || a.role == "building")
+        };
+        let drawn = |alike: &[Outline]| {
+            let path: String = alike.iter().map(path).collect();
             format!(
                 "<path d=\"{path}\" fill-rule=\"evenodd\" {}/>\n",
-                paint(&outline.role)
+                paint(&alike[0].role)
             )
         };
-        self.outlines.iter().map(drawn).collect()
+        let groups = self
+            .outlines
+            .chunk_by(is_alike)
+            .flat_map(|alike| alike.chunks(MOST_IN_A_PATH));
+        groups.map(drawn).collect()
     }
 
     pub fn dot(&self, dot: &Dot, [x, y]: [f64; 2]) -> String {
@@ -203,9 +214,10 @@ impl Map {
             (Role::Junction, _) => (self.radius * 0.7, "fill=\"#fff\" stroke=\"#333\""),
         };
         format!(
-            "<circle data-vertex=\"{}\" cx=\"{x}\" cy=\"{y}\" r=\"{radius:.1}\" \
+            "<circle data-vertex=\"{}\" data-role=\"{}\" cx=\"{x}\" cy=\"{y}\" r=\"{radius:.1}\" \
              {paint}><title>{}</title></circle>\n",
             dot.index,
+            dot.role.word(),
             escaped(dot.name)
         )
     }

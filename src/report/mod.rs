@@ -19,6 +19,7 @@ mod overwriting;
 mod placement;
 mod plotted_bound;
 mod quantities;
+mod result_page;
 mod rollout;
 mod schedule;
 mod search_tree;
@@ -289,7 +290,7 @@ fn outcome_as_text(solved: &Solved, format: Format) -> Result<String> {
     Ok(match format {
         Format::Json => json::text(solved),
         Format::Svg => svg::document(solved),
-        Format::Html => html::report(solved)?,
+        Format::Html => result_page::report(solved)?,
         Format::GeoJson => gis::geojson_of(
             &solved.frame,
             solved.site.credit,

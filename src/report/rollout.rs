@@ -1,12 +1,12 @@
 //! A rollout as a table, as a page that links its curve to the map, and as layers.
 
 use super::gis::{self, Feature};
-use super::html::{MAP_SCRIPT, map_panel, page, warnings};
+use super::html::{map_panel, page, warnings};
 use super::map::{Map, TRENCH};
 use super::table::{Cell, Table, cells};
 use super::{Format, Solved, escaped, json, svg};
 use crate::error::Result;
-use crate::figures::{counted, figure, percent};
+use crate::figures::{counted, figure, percent, rounded};
 use crate::problem::{Position, Role, Trench};
 use crate::site::{Frame, Site};
 use crate::study::{Rollout, RolloutChoice, RolloutGoal};
@@ -54,6 +54,12 @@ fn marginal_cost(rollout: &Rollout, step: usize) -> Option<f64> {
 fn row(rollout: &Rollout, number: usize) -> Vec<(&'static str, Cell)> {
     let (step, all) = (&rollout.steps[number], terminal_count(rollout) as f64);
     let connected = step.outcome.layout.connected as f64;
+    let served = rollout
+        .problem
+        .vertices()
+        .iter()
+        .filter(|vertex| vertex.laid.is_some())
+        .count() as f64;
     let mut names = vec![
         "step",
         "connected",
@@ -67,7 +73,7 @@ fn row(rollout: &Rollout, number: usize) -> Vec<(&'static str, Cell)> {
         connected,
         connected / all,
         step.cost(),
-        (connected > 0.0).then(|| step.cost() / connected),
+        (connected > served).then(|| step.cost() / (connected - served)),
         marginal_cost(rollout, number)
     ];
     if rollout.has_revenues {
@@ -120,14 +126,14 @@ fn choice_in_words(rollout: &Rollout, choice: RolloutChoice) -> String {
     let connected = step.outcome.layout.connected;
     let (goal, limit) = match choice.goal {
         RolloutGoal::Budget(budget) if rollout.has_revenues => (
-            format!("a budget of {}", figure(budget)),
+            format!("a budget of {}", rounded(budget)),
             format!(
                 "No plan within it wins more than {} of revenue",
-                figure(choice.bound)
+                rounded(choice.bound)
             ),
         ),
         RolloutGoal::Budget(budget) => (
-            format!("a budget of {}", figure(budget)),
+            format!("a budget of {}", rounded(budget)),
             format!(
                 "No plan within it connects more than {}",
                 connected as f64 + choice.bound - step.revenue
@@ -137,7 +143,7 @@ fn choice_in_words(rollout: &Rollout, choice: RolloutChoice) -> String {
             format!("a coverage of {}%", figure(100.0 * share)),
             format!(
                 "No plan that reaches it costs less than {}",
-                figure(choice.bound)
+                rounded(choice.bound)
             ),
         ),
     };
@@ -145,7 +151,7 @@ fn choice_in_words(rollout: &Rollout, choice: RolloutChoice) -> String {
         "For {goal}, step {} is the best on the curve: {connected} of {} for {}. {limit}, so it is within {} of the best of all plans.",
         choice.step,
         counted(all, "terminal"),
-        figure(step.cost()),
+        rounded(step.cost()),
         percent(choice.gap)
     )
 }
@@ -154,9 +160,7 @@ fn steps_as_json(rollout: &Rollout) -> Vec<Value> {
     let member = |(name, cell): (&str, Cell)| {
         let value = match cell {
             Cell::Number(count) if ["step", "connected"].contains(&name) => json!(count as u64),
-            Cell::Number(number) => json!(number),
-            Cell::Text(text) => json!(text),
-            Cell::Empty => Value::Null,
+            other => other.json(),
         };
         (name.replace(' ', "_"), value)
     };
@@ -288,7 +292,7 @@ fn as_page(site: &Site, frame: &Rc<Frame>, rollout: &Rollout) -> String {
     let data = json!({
         "steps": steps_as_json(rollout),
         "trenches": trenches.values().map(drawn).collect::<Value>(),
-        "terminals": Value::from_iter(dots.iter().filter(|dot| dot.role == Role::Terminal).map(|dot| dot.index)),
+
         "served": Value::from_iter(has_cables.map(|own| own.0)),
         "chosen": rollout.choice.map(|choice| choice.step),
         "addedColour": ADDED,
@@ -315,6 +319,6 @@ fn as_page(site: &Site, frame: &Rc<Frame>, rollout: &Rollout) -> String {
         &format!("{}: rollout", solved.title()),
         &body,
         &data,
-        &[MAP_SCRIPT, include_str!("pages/rollout.js")],
+        &[include_str!("pages/rollout.js")],
     )
 }

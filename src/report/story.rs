@@ -211,6 +211,8 @@ fn source(source: Source) -> &'static str {
 struct SoFar {
     best: f64,
     nodes_opened: usize,
+    /// In words. A node is closed just after it has branched.
+    branched_on: String,
 }
 
 /// One for each line. Nodes that are solved side by side do not know of each other's layouts, so
@@ -221,6 +223,12 @@ pub(super) fn sentences(trace: &Trace) -> impl Iterator<Item = String> {
         match line.event {
             Event::Incumbent { cost, .. } => so_far.best = cost,
             Event::Open { .. } => so_far.nodes_opened += 1,
+            Event::Branch {
+                arc, ref counted, ..
+            } => {
+                let of_count = counted.as_ref().map(|own| subject(trace, &own.of));
+                so_far.branched_on = of_count.unwrap_or_else(|| choice(trace, arc));
+            }
             _ => {}
         }
         sentence(trace, line, &so_far)
@@ -424,7 +432,7 @@ fn sentence(trace: &Trace, line: &Line, so_far: &SoFar) -> String {
             choice(trace, *arc),
             figure(*value)
         ),
-        Event::Close { fate, bound, .. } => closing(*fate, *bound, so_far.best),
+        Event::Close { fate, bound, .. } => closing(*fate, *bound, so_far),
         Event::End {
             status,
             cost,
@@ -449,7 +457,8 @@ fn sentence(trace: &Trace, line: &Line, so_far: &SoFar) -> String {
     }
 }
 
-fn closing(fate: Fate, bound: Option<f64>, best: f64) -> String {
+fn closing(fate: Fate, bound: Option<f64>, so_far: &SoFar) -> String {
+    let (best, subject) = (so_far.best, &so_far.branched_on);
     let is_below_best = bound.is_some_and(|bound| bound < best * (1.0 - 1e-6));
     match (fate, bound.map(figure), figure(best)) {
         (Fate::Pruned, Some(bound), _) if is_below_best => format!(
@@ -467,11 +476,10 @@ fn closing(fate: Fate, bound: Option<f64>, best: f64) -> String {
         }
         (Fate::Branched, Some(bound), best) => {
             format!(
-                "This node's bound, {bound}, is below the best layout, {best}, so its two \
-                 children take over."
+                "This node's bound, {bound}, is below the best layout, {best}, so it branches on {subject}."
             )
         }
-        (Fate::Branched, None, _) => "Its two children take over.".into(),
+        (Fate::Branched, None, _) => format!("It branches on {subject}."),
         (Fate::Split, ..) => {
             "What is left falls into pieces that do not affect each other, so each \
                               is solved by itself."

@@ -1,6 +1,6 @@
 //! A sweep as text, JSON, CSV and HTML.
 
-use super::html::{MAP_SCRIPT, page, switchable_map};
+use super::html::{page, switchable_map};
 use super::table::{Cell, Table, cells};
 use super::{Format, Solved, json};
 use crate::figures::{counted, percent};
@@ -237,7 +237,6 @@ pub(super) fn render(site: &Site, frame: &Rc<Frame>, sweep: &Sweep, format: Form
                 &body,
                 &layouts,
                 &[
-                    MAP_SCRIPT,
                     include_str!("pages/layouts.js"),
                     include_str!("pages/sweep.js"),
                 ],

@@ -1,9 +1,11 @@
 //! One table, as text, CSV or HTML.
 
 use super::{escaped, figure};
+use crate::figures::rounded;
 use crate::formats::spreadsheet_safe;
 use crate::message::printable;
 use csv::QuoteStyle;
+use serde_json::{Value, json};
 use std::io::Write;
 
 #[derive(Clone)]
@@ -47,6 +49,14 @@ impl Cell {
         }
     }
 
+    pub fn json(&self) -> Value {
+        match self {
+            Self::Text(text) => json!(text),
+            Self::Number(number) => json!(number),
+            Self::Empty => Value::Null,
+        }
+    }
+
     fn shown(&self) -> String {
         match self {
             Self::Text(text) => printable(text),
@@ -76,6 +86,33 @@ impl Table {
             headers: headers.split(',').map(Into::into).collect(),
             rows: rows.into_iter().collect(),
         }
+    }
+
+    /// Leaves out the columns that `is_left_out` picks by their header and their cells.
+    pub fn without(mut self, is_left_out: impl Fn(&str, &[&Cell]) -> bool) -> Self {
+        for column in (0..self.headers.len()).rev() {
+            let cells: Vec<&Cell> = self.rows.iter().map(|row| &row[column]).collect();
+            if is_left_out(&self.headers[column], &cells) {
+                self.headers.remove(column);
+                self.rows.iter_mut().for_each(|row| _ = row.remove(column));
+            }
+        }
+        self
+    }
+
+    pub fn without_empty_columns(self) -> Self {
+        self.without(|_, cells| {
+            !cells.is_empty() && cells.iter().all(|cell| cell.stored().is_empty())
+        })
+    }
+
+    /// For a page's script.
+    pub fn json(&self) -> Value {
+        let rows = self
+            .rows
+            .iter()
+            .map(|row| Value::from_iter(row.iter().map(Cell::json)));
+        json!({"title": self.title, "headers": self.headers, "rows": Value::from_iter(rows)})
     }
 
     pub fn text(&self) -> String {
@@ -131,7 +168,11 @@ impl Table {
         for row in &self.rows {
             html += "<tr>";
             for cell in row {
-                html += &format!("<td>{}</td>", escaped(&cell.shown()));
+                html += &match cell {
+                    Cell::Text(_) => format!("<td class=\"text\">{}</td>", escaped(&cell.shown())),
+                    Cell::Number(number) => format!("<td>{}</td>", rounded(*number)),
+                    Cell::Empty => "<td></td>".into(),
+                };
             }
             html += "</tr>\n";
         }

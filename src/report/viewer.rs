@@ -1,6 +1,6 @@
 //! A trace as a page to step through.
 
-use super::html::{MAP_SCRIPT, map_panel, page};
+use super::html::{map_panel, page};
 use super::map::{Dot, Map};
 use super::placement::placed;
 use super::plotted_bound::PlottedBound;
@@ -207,7 +207,6 @@ pub(super) fn viewer(trace: &Trace) -> String {
         &body,
         &data,
         &[
-            MAP_SCRIPT,
             include_str!("pages/search.js"),
             include_str!("pages/search-map.js"),
             include_str!("pages/search-charts.js"),

@@ -41,11 +41,7 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
     let clearance = clearance(site, scenario, &frame)?;
     let scenario = &scenario.clone().clearance(clearance);
     let mut placed = vertices::placed(site, scenario, &frame, watch)?;
-    let extension = Extension::new(site, scenario, &frame, &placed.vertices)?;
-    let extend = |network: &mut Network| match &extension {
-        Some(extension) => extension.apply(network, scenario, watch),
-        None => Ok(()),
-    };
+    let mut extension = Extension::new(site, scenario, &frame, &placed.vertices)?;
     let has_polygons = site.shapes.iter().any(|shape| shape.is_area);
     if has_polygons
         && placed
@@ -61,10 +57,12 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
     warn_of_free_crossings(site, scenario);
     if site.has_streets() {
         let mut network =
-            streets::network(site, scenario, &frame, (&placed, extension.as_ref()), watch)?;
+            streets::network(site, scenario, &frame, (&placed, extension.as_mut()), watch)?;
         let decided = decisions::gather(site, scenario, &network)?;
         decisions::apply(&mut network, &decided, &[])?;
-        extend(&mut network)?;
+        extension
+            .iter()
+            .try_for_each(|own| own.apply(&mut network, scenario, watch))?;
         let problem = Problem::new(network, scenario)?;
         feasibility::check(&problem, Vec::new, || None)?;
         return Ok(problem);
@@ -171,7 +169,9 @@ pub(super) fn problem(site: &Site, scenario: &Scenario, watch: &Watch) -> Result
         )?;
     }
     decisions::apply(&mut network, &decided, &too_long)?;
-    extend(&mut network)?;
+    extension
+        .iter()
+        .try_for_each(|own| own.apply(&mut network, scenario, watch))?;
     watch.check("listing edges")?;
 
     let mut problem = Problem::new(network, scenario)?;

@@ -55,7 +55,7 @@ impl Decision {
         Ok(decisions)
     }
 
-    fn word(self) -> &'static str {
+    pub fn word(self) -> &'static str {
         match self {
             Self::Required => "required",
             Self::Forbidden => "forbidden",

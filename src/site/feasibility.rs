@@ -43,7 +43,9 @@ pub(super) fn check(
             format!("raise it to {}", pieces.needy),
         )
     } else {
-        let cause = if problem.network.forbidden.is_empty() {
+        let cause = if problem.has_limits && !problem.network.built.is_empty() {
+            "the built plan may have no room left on the way, so raise ⟦--max-cables⟧ or ⟦--root-capacity⟧, or add a root"
+        } else if problem.network.forbidden.is_empty() {
             "add edges or a root there, or open a way through the obstacles"
         } else {
             "forbid fewer edges, or add edges or a root there"

@@ -51,7 +51,7 @@ pub(super) fn warn_of_turbines_outside(vertices: &[Vertex], obstacles: &Obstacle
     }
 }
 
-fn holds(ring: &[[f64; 2]], at: Position) -> bool {
+pub(crate) fn holds(ring: &[[f64; 2]], at: Position) -> bool {
     let mut is_inside = false;
     for (&from, &to) in ring.iter().zip(ring.iter().cycle().skip(1)) {
         let (from, to): (Position, Position) = (from.into(), to.into());

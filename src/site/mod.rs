@@ -31,12 +31,13 @@ pub(crate) use crs::{Coordinates, System, Tangent};
 pub(crate) use crs::{all_wkt, projection_of, wkt_of};
 pub(crate) use decisions::{Decision, DrawnDecision};
 pub(crate) use frame::Frame;
+#[cfg(feature = "bindings")]
+pub(crate) use lease::holds;
 pub(crate) use outlines::Outline;
 pub(crate) use passes::{Pass, Passes};
 pub use point::Point;
 pub(crate) use point::check_coordinate;
 pub(crate) use shapes::{Obstacles, Shape, ShapeRole};
-#[cfg(feature = "gis")]
 pub(crate) use streets::BarrierKind;
 pub(crate) use streets::{Barrier, Street};
 pub(crate) use vertices::{fork_name, unused_name};

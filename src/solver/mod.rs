@@ -43,7 +43,7 @@ mod tuning;
 
 pub(crate) use heuristics::{Passes, first_layout, prim_passes};
 pub use options::{Branching, Formulation, Method, NodeOrder, Options, Technique};
-#[cfg(feature = "bindings")]
+#[cfg(all(feature = "bindings", not(target_family = "wasm")))]
 pub(crate) use outcome::Unlimited;
 pub(crate) use outcome::{OPTIMALITY_TOLERANCE, relative_gap};
 pub use outcome::{Observer, Outcome, Progress, Status};

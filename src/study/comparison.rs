@@ -59,18 +59,30 @@ pub struct Comparison {
 /// systems. Plans of listed edges go by names.
 pub fn compare(first: &PlanFile, second: &PlanFile) -> Result<Comparison> {
     let mut site = Site::new();
-    site.coordinates = first.drawing.coordinates;
+    let has_places = |file: &&PlanFile| {
+        file.drawing
+            .built
+            .iter()
+            .any(|plan| plan.corners().next().is_some())
+    };
+    site.coordinates = [first, second]
+        .into_iter()
+        .find(has_places)
+        .unwrap_or(first)
+        .drawing
+        .coordinates;
     let drawn = [first.on(&mut site)?, second.on(&mut site)?];
     let has_route = |trench: &DrawnTrench| trench.route.len() > 1;
     let by_names = !drawn.iter().flat_map(|plan| &plan.trenches).all(has_route);
-    if let Some(at) = drawn[0].corners().next() {
+    if let Some(at) = drawn.iter().flat_map(DrawnPlan::corners).next() {
         site.add_point(Point::new("middle", Role::Junction).at(at.x, at.y))?;
     }
     let frame = Frame::of(&site)?;
     let plans = [drawn[0].placed(&frame)?, drawn[1].placed(&frame)?];
     let extent = plans[0].extent().max(plans[1].extent());
 
-    let mut parts = Vec::new();
+    // Of each plan: its length, and how much of that runs along the other. Two trenches may run along one.
+    let (mut parts, mut lengths) = (Vec::new(), Vec::new());
     for (own, other, side) in [
         (&plans[0], &plans[1], Side::First),
         (&plans[1], &plans[0], Side::Second),
@@ -81,6 +93,13 @@ pub fn compare(first: &PlanFile, second: &PlanFile) -> Result<Comparison> {
         } else {
             parts_by_place(own, other, side, tolerance)
         };
+        let length = |is_counted: fn(&&Part) -> bool| {
+            found
+                .iter()
+                .filter(is_counted)
+                .fold(0.0, |sum, part| sum + part.length)
+        };
+        lengths.push((length(|_| true), length(|part| part.side == Side::Both)));
         parts.extend(
             found
                 .into_iter()
@@ -98,11 +117,11 @@ pub fn compare(first: &PlanFile, second: &PlanFile) -> Result<Comparison> {
     };
     let points = sides_of_points(&plans, &same);
 
-    let length = |side| {
-        parts
-            .iter()
-            .filter(|part| part.side == side)
-            .fold(0.0, |sum, part| sum + part.length)
+    let shared_length = lengths[0].1.min(lengths[1].1);
+    let own_length = |all: f64| {
+        Some(all - shared_length)
+            .filter(|&own| own > 1e-6 * all)
+            .unwrap_or(0.0)
     };
     let terminals = |side| {
         let own = points
@@ -112,8 +131,8 @@ pub fn compare(first: &PlanFile, second: &PlanFile) -> Result<Comparison> {
     };
     Ok(Comparison {
         costs: [first, second].map(|plan| plan.costs.get("cost").copied()),
-        shared_length: length(Side::Both),
-        own_lengths: [Side::First, Side::Second].map(length),
+        shared_length,
+        own_lengths: [lengths[0].0, lengths[1].0].map(own_length),
         shared_terminals: terminals(Side::Both).len(),
         own_terminals: [Side::First, Side::Second].map(terminals),
         names: [first, second].map(|plan| plan.name.clone()),

@@ -121,7 +121,7 @@ impl FrontierPiece {
             }
     }
 
-    pub(crate) fn slope(&self) -> f64 {
+    fn slope(&self) -> f64 {
         self.outcome.layout.trench_weight()
     }
 

@@ -1,6 +1,8 @@
 //! Where the files of an input are looked for. A site can keep copies of its files, so that it can
 //! be read again in another process or on another machine.
 
+#[cfg(target_family = "wasm")]
+use super::wasm::files::{open as open_real, size_of as real_size};
 use crate::error::{Error, Result};
 use std::collections::BTreeMap;
 use std::io::Read;
@@ -24,7 +26,7 @@ impl Disk {
     pub fn has_file(&self, path: &Path) -> bool {
         match self {
             Self::Copied(copies) => copies.contains_key(path),
-            Self::Real | Self::Copying(_) => path.is_file(),
+            Self::Real | Self::Copying(_) => real_size(path).is_some(),
         }
     }
 
@@ -33,10 +35,7 @@ impl Disk {
     pub fn size_of(&self, path: &Path) -> u64 {
         match self {
             Self::Copied(copies) => copies.get(path).map_or(0, |copy| copy.len() as u64),
-            Self::Real | Self::Copying(_) => {
-                let about = path.metadata().ok().filter(|about| about.is_file());
-                about.map_or(0, |about| about.len())
-            }
+            Self::Real | Self::Copying(_) => real_size(path).unwrap_or(0),
         }
     }
 
@@ -46,6 +45,18 @@ impl Disk {
             copies.insert(path.to_owned(), bytes.to_vec());
         }
     }
+}
+
+/// `None` if it is no plain file.
+#[cfg(not(target_family = "wasm"))]
+fn real_size(path: &Path) -> Option<u64> {
+    let about = path.metadata().ok().filter(|about| about.is_file())?;
+    Some(about.len())
+}
+
+#[cfg(not(target_family = "wasm"))]
+fn open_real(path: &Path) -> std::io::Result<std::fs::File> {
+    std::fs::File::open(path)
 }
 
 pub(crate) fn is_folder(path: &Path) -> bool {
@@ -60,10 +71,9 @@ pub(crate) fn real_path(path: &Path) -> PathBuf {
 
 /// A file to read, and its size if that is known beforehand, or 0.
 pub(crate) fn open(path: &Path) -> Result<(impl Read + use<>, u64)> {
-    let file = std::fs::File::open(path)
+    let file = open_real(path)
         .map_err(|cause| Error::io("read it", format_args!("{cause}; check the path")))?;
-    let size = file.metadata().map_or(0, |about| about.len());
-    Ok((file, size))
+    Ok((file, real_size(path).unwrap_or(0)))
 }
 
 pub(crate) fn standard_input() -> impl Read {

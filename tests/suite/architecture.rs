@@ -71,7 +71,13 @@ fn library_files() -> Vec<(String, String)> {
             let path = path.unwrap().path();
             let name = path.strip_prefix(project("src")).unwrap();
             let name = name.to_str().unwrap().replace('\\', "/");
-            let is_apart = ["cli", "bindings/c", "bindings/python", "site/crs/build.rs"];
+            let is_apart = [
+                "cli",
+                "bindings/c",
+                "bindings/js",
+                "bindings/python",
+                "site/crs/build.rs",
+            ];
             if is_apart.contains(&name.as_str()) || name.ends_with("tests.rs") {
                 continue;
             } else if path.is_dir() {
@@ -110,6 +116,7 @@ fn the_library_reaches_the_machine_at_one_place() {
 fn every_option_in_a_message_is_marked_and_exists() {
     let commands = [
         "solve", "sweep", "frontier", "convert", "generate", "evaluate", "verify", "view",
+        "rollout", "compare",
     ];
     let help = commands.map(|command| Folder::new().ok(&format!("{command} --help")));
     let mut marked = 0;

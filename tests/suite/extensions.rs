@@ -358,7 +358,7 @@ fn a_plan_is_found_again_on_streets_that_were_drawn_anew() {
     let result = folder.json(&format!("solve less.csv {IN_UTM} --built plan.json"));
     let warnings = result["warnings"].to_string();
     for words in [
-        "150 m in all",
+        "145 m in all",
         "to 500300.0,5000150.0",
         "no longer has 1 terminal",
     ] {
@@ -404,6 +404,78 @@ fn a_layer_of_lines_is_dug_and_holds_no_cables() {
         folder.cost("solve field.csv --cable-cost 0 --built ditch.csv"),
         30.0,
     );
+}
+
+#[test]
+fn a_line_counts_wherever_it_meets_the_site() {
+    let folder = Folder::with("site.csv", street(&[100.0, 200.0], 0.0, false));
+    let line = "\"LINESTRING (500000 5000000, 500420 5000000)\"";
+    folder.write("beyond.csv", format!("wkt\n{line}\n"));
+    assert_close(
+        folder.cost(&format!("solve site.csv {IN_UTM} --built beyond.csv")),
+        60.0,
+    );
+    folder.write("narrow.csv", format!("wkt,max_cables\n{line},1\n"));
+    assert_close(
+        folder.cost(&format!("solve site.csv {IN_UTM} --built narrow.csv")),
+        160.0,
+    );
+
+    folder.write(
+        "field.csv",
+        "name,x,y,role\nhut,0,0,root\nA,100,50,\nB,150,0,\n",
+    );
+    folder.write(
+        "tee.csv",
+        "wkt\n\"LINESTRING (0 0, 200 0)\"\n\"LINESTRING (100 0, 100 50)\"\n",
+    );
+    assert_eq!(
+        folder.cost("solve field.csv --cable-cost 0 --built tee.csv"),
+        0.0
+    );
+}
+
+#[test]
+fn a_plan_may_lose_homes_and_trenches_or_have_none() {
+    let folder = Folder::with("both.csv", street(&[100.0, 200.0], 0.0, false));
+    folder.write("one.csv", street(&[100.0], 0.0, false));
+    let mut first = folder.json(&format!("solve both.csv {IN_UTM} -o first.json"));
+    folder.ok(&format!(
+        "solve one.csv {IN_UTM} --built first.json -o second.json"
+    ));
+    assert_eq!(
+        folder.cost(&format!("solve both.csv {IN_UTM} --built second.json")),
+        0.0
+    );
+
+    first["trenches"].as_array_mut().unwrap().remove(1);
+    folder.write("edited.json", first.to_string());
+    assert_close(
+        folder.cost(&format!("solve both.csv {IN_UTM} --built edited.json")),
+        100.0,
+    );
+
+    folder.ok(&format!(
+        "solve both.csv {IN_UTM} --revenue 1 -o none.gpkg -o none.kml"
+    ));
+    assert_close(
+        folder.cost(&format!("solve both.csv {IN_UTM} --built none.gpkg")),
+        260.0,
+    );
+    assert_close(
+        number(&folder.json("compare none.kml first.json")["second"]["own_length"]),
+        260.0,
+    );
+}
+
+#[test]
+fn proposed_forks_may_be_added_to_earlier_ones() {
+    let square = "name,x,y,role\nhut,0,0,root\nA,100,0,\nB,0,100,\nC,100,100,\n";
+    let folder = Folder::with("first.csv", square);
+    folder.write("all.csv", format!("{square}D,200,0,\nE,200,100,\n"));
+    folder.ok("solve first.csv --cable-cost 0 --junctions auto -o first.json");
+    let added = folder.cost("solve all.csv --cable-cost 0 --junctions auto --built first.json");
+    assert!((180.0..200.0).contains(&added), "{added}");
 }
 
 #[test]

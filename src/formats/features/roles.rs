@@ -7,11 +7,16 @@ use crate::formats::fields::Field;
 use crate::formats::numbers;
 use crate::formats::options::Purpose;
 use crate::problem::Role;
-use crate::site::{Decision, DrawnDecision, Point, Shape, ShapeRole, Street};
+use crate::site::{
+    Barrier, BarrierKind, Decision, DrawnDecision, Point, Shape, ShapeRole, Street,
+    check_coordinate,
+};
 use std::ops::Range;
 
 const POINT_ROLES: [&str; 3] = ["root", "terminal", "junction"];
-const SHAPE_ROLES: [&str; 6] = ["hard", "soft", "boundary", "ground", "zone", "street"];
+const SHAPE_ROLES: [&str; 7] = [
+    "hard", "soft", "boundary", "lease", "ground", "zone", "street",
+];
 const POINT_AMONG_STREETS: &str = "is a point, not a street, and is left out";
 const POLYGON_AMONG_STREETS: &str = "is a polygon, not a street, and is left out";
 const EXISTING_AS_PROPERTY: &str = "has a property `existing`, which counts only with a rule such as ⟦--trench-factor existing=yes:0⟧";
@@ -64,6 +69,9 @@ impl Features<'_> {
                 .iter()
                 .any(|part| matches!(part, Geometry::Polygon(_)));
 
+        let barrier = BarrierKind::ALL
+            .into_iter()
+            .find(|kind| role == Some(kind.role()));
         let first_shape = self.site.shapes.len();
         let (mut decided_parts, mut building) = (Vec::new(), Vec::new());
         for (part, geometry) in (1..).zip(geometries) {
@@ -87,6 +95,9 @@ impl Features<'_> {
                 }
                 Geometry::Line(line) if role == Some("root") => {
                     self.add_root_line(&feature, line, has_several_lines.then_some(part))?
+                }
+                Geometry::Line(line) if barrier.is_some() => {
+                    self.add_barrier(&feature, barrier, line)?
                 }
                 Geometry::Line(line) if decision.is_some() => decided_parts.push(line),
                 Geometry::Line(line) => self.add_shape(&feature, role, false, vec![line])?,
@@ -226,6 +237,38 @@ impl Features<'_> {
         })
     }
 
+    fn add_barrier(
+        &mut self,
+        feature: &Feature,
+        kind: Option<BarrierKind>,
+        line: Line,
+    ) -> Result<()> {
+        if line.len() < 2 {
+            bad_input!("a line needs at least 2 corners; redraw or remove it");
+        }
+        line.iter()
+            .flatten()
+            .try_for_each(|&value| check_coordinate(value))?;
+        let goes_on = ["cut_before", "cut_after"].map(|name| {
+            let own = feature
+                .values
+                .0
+                .iter()
+                .find(|own| &*self.keys[own.0].name == name);
+            own.inspect(|own| self.keys[own.0].is_of_streets = true)
+                .is_some_and(|own| own.1 == "true")
+        });
+        let barrier = |kind| Barrier {
+            kind,
+            name: feature.name.clone(),
+            line,
+            goes_on,
+            coordinates: None,
+        };
+        self.site.barriers.extend(kind.map(barrier));
+        Ok(())
+    }
+
     fn add_root_line(&mut self, feature: &Feature, line: Line, part: Option<usize>) -> Result<()> {
         let point = self.point(
             feature,
@@ -291,6 +334,7 @@ impl Features<'_> {
                 crossing_cost: self.amount(values, Field::CrossingCost)?,
             },
             Some("boundary") => ShapeRole::Boundary,
+            Some("lease") => ShapeRole::Lease,
             Some("ground") => match self.amount(values, Field::TrenchFactor)? {
                 Some(factor) => ShapeRole::Ground(factor),
                 None => bad_input!(
@@ -353,7 +397,7 @@ impl Features<'_> {
     pub(super) fn check_kind(&self) -> Result<()> {
         let has_remark = |what| self.remarks.iter().any(|remark| remark.what == what);
         match self.purpose {
-            Purpose::Site | Purpose::Obstacles => {}
+            Purpose::Site | Purpose::Obstacles | Purpose::Built => {}
             _ if self.count == 0 => bad_input!(
                 "it is empty; save the layer again with its features, and not only a selection"
             ),
@@ -375,7 +419,7 @@ impl Features<'_> {
                     "it holds lines and no buildings; give a layer of points or polygons as the site, and the lines with ⟦--streets⟧"
                 );
             }
-            Purpose::Streets | Purpose::Buildings | Purpose::Roots | Purpose::Built => {}
+            Purpose::Streets | Purpose::Buildings | Purpose::Roots => {}
         }
         Ok(())
     }

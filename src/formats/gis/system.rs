@@ -6,7 +6,8 @@ use crate::site::doubts::unstated_system;
 use crate::site::{Coordinates, Site, System, all_wkt, projection_of};
 
 /// Esri's definitions carry no code. A row has a name, as [`plain`] spells it, and its EPSG code.
-const ESRI_NAMES: &str = include_str!("../../site/crs/esri.tsv");
+static ESRI_NAMES: std::sync::LazyLock<&str> =
+    crate::system::table!("esri.tsv", "../../site/crs/esri.tsv");
 
 /// The projections whose parameters are checked, as PROJ calls them.
 const COMMON_METHODS: [&str; 7] = ["utm", "tmerc", "lcc", "aea", "laea", "sterea", "cass"];

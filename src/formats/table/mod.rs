@@ -215,6 +215,11 @@ impl Table<'_> {
         if purpose.is_of_lines() && self.has_geometries() {
             return Ok(Content::Geometries);
         }
+        if purpose == Purpose::Built {
+            bad_input!(
+                "it is a table with no lines, such as a schedule; give the plan as .json, .geojson or .gpkg, or a column of WKT"
+            );
+        }
         let columns = &self.columns;
         let has_ends = columns.has(&[Field::From, Field::To]);
         let has_loose_ends =

@@ -1,17 +1,4 @@
-// What every page shares: helpers, and a map to pan and zoom.
-"use strict";
-
-/**
- * @template {Element} T
- * @param {string} selector
- * @param {new () => T} kind
- * @returns {T}
- */
-function pick(selector, kind) {
-  const found = document.querySelector(selector);
-  if (!(found instanceof kind)) throw new Error(`the page has no ${selector}`);
-  return found;
-}
+// What every page with a map shares: its data, and the map's legend, labels and scale.
 
 /** @returns {any} What the page was written with; each page declares its shape. */
 function pageData() {
@@ -25,85 +12,99 @@ function pageData() {
  * @returns {SVGElement}
  */
 function shape(tag, attributes, text) {
-  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, String(value));
-  if (text !== undefined) element.textContent = text;
-  return element;
+  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, String(value));
+  if (text !== undefined) made.textContent = text;
+  return made;
 }
 
 const figures = new Intl.NumberFormat("en", { maximumSignificantDigits: 7, useGrouping: false });
 
-/** @param {number} value @returns {string} */
+/** For where small differences matter. @param {number} value @returns {string} */
 function figure(value) {
   return figures.format(value);
 }
 
-/**
- * Calls `choose` with the vertex that is pointed at or tapped.
- * @param {(vertex: number) => void} choose
- * @param {"pointerover" | "pointerdown"} event
- */
-function onVertex(choose, event) {
-  pick("#points", SVGGElement).addEventListener(event, ({ target }) => {
-    if (target instanceof SVGCircleElement) choose(Number(target.dataset.vertex));
+const map = pick("#map", SVGSVGElement);
+const dots = [...pick("#points", SVGGElement).querySelectorAll("circle")].map((circle) => ({
+  circle,
+  vertex: Number(circle.dataset.vertex),
+  name: circle.textContent ?? "",
+  x: circle.cx.baseVal.value,
+  y: circle.cy.baseVal.value,
+  radius: circle.r.baseVal.value,
+}));
+
+/** @typedef {{x: number, y: number, zoom: number}} View */
+
+/** The drawing's units in a pixel of the screen. */
+const unitsInPixel = () => map.viewBox.baseVal.width / (pick(".frame", HTMLElement).clientWidth || 1);
+
+/** In the drawing the footer would shrink with the screen, and move with the map. */
+function moveFooterOut() {
+  const keys = [...map.querySelectorAll("#legend > g")].map((key) => {
+    const symbol = shape("svg", { viewBox: "0 -9 22 18", width: 22, height: 18, "aria-hidden": "true" });
+    symbol.append(key.children[0]);
+    return element("span", {}, symbol, key.textContent ?? "");
   });
+  const footer = pick("#footer", SVGGElement);
+  const scale = footer.querySelector("#scale");
+  const bar = scale instanceof SVGGElement ? element("span", { id: "scale" }) : element("span", {}, "not to scale");
+  if (scale instanceof SVGGElement) Object.assign(bar.dataset, scale.dataset);
+  const credit = element("span", {}, footer.querySelector("#credit")?.textContent ?? "");
+  map.viewBox.baseVal.height = Number(footer.dataset.top);
+  footer.remove();
+  pick(".legend", HTMLElement).append(bar, ...keys, credit);
 }
 
-/** @param {number} zoom */
-function redrawScaleBar(zoom) {
+/** @param {View} view */
+function drawScaleBar({ zoom }) {
   const bar = document.querySelector("#scale");
-  if (!(bar instanceof SVGGElement)) return;
-  const pixels = Number(bar.dataset.pixels) * zoom;
-  const decade = 10 ** Math.floor(Math.log10(170 / pixels));
-  const length = [5 * decade, 2 * decade].find((next) => next * pixels <= 170) ?? decade;
-  pick("#scale path", SVGPathElement).setAttribute("d", `M0 -6V0H${length * pixels}V-6`);
-  pick("#scale text", SVGTextElement).textContent = `${figure(length)} ${bar.dataset.unit}`;
+  if (!(bar instanceof HTMLElement)) return;
+  const pixels = (Number(bar.dataset.pixels) * zoom) / unitsInPixel();
+  const decade = 10 ** Math.floor(Math.log10(120 / pixels));
+  const length = [5 * decade, 2 * decade].find((next) => next * pixels <= 120) ?? decade;
+  bar.style.width = `${length * pixels}px`;
+  bar.textContent = withUnit(length, bar.dataset.unit ?? "");
 }
 
-function enablePanAndZoom() {
-  const map = pick("#map", SVGSVGElement);
-  const labels = pick("#labels", SVGGElement);
-  const fontSize = Number(labels.getAttribute("font-size"));
-  const dots = [...pick("#points", SVGGElement).querySelectorAll("circle")].map((dot) => ({ dot, radius: dot.r.baseVal.value }));
-  let view = { x: 0, y: 0, zoom: 1 };
-
-  /** @param {typeof view} next */
-  const show = (next) => {
-    pick("#world", SVGGElement).setAttribute("transform", `translate(${next.x} ${next.y}) scale(${next.zoom})`);
-    if (next.zoom !== view.zoom) {
-      // Small dots grow a little, so that they can be pointed at.
-      for (const { dot, radius } of dots) dot.r.baseVal.value = Math.max(radius, Math.min(5, radius * Math.sqrt(next.zoom))) / next.zoom;
-      map.classList.toggle("zoomed", next.zoom > 1);
-      labels.setAttribute("font-size", String(fontSize / next.zoom));
-      redrawScaleBar(next.zoom);
-    }
-    view = next;
-  };
-  /** @param {MouseEvent} event */
-  const place = (event) => new DOMPoint(event.clientX, event.clientY).matrixTransform(map.getScreenCTM()?.inverse());
-  /** @param {number} factor @param {{x: number, y: number}} about */
-  const zoomBy = (factor, about = { x: map.viewBox.baseVal.width / 2, y: map.viewBox.baseVal.height / 2 }) => {
-    const change = Math.min(200, Math.max(0.5, view.zoom * factor)) / view.zoom;
-    show({ x: about.x - (about.x - view.x) * change, y: about.y - (about.y - view.y) * change, zoom: view.zoom * change });
-  };
-
-  /** @type {DOMPoint | undefined} */
-  let grip;
-  map.addEventListener("pointerdown", (event) => (grip = place(event)));
-  for (const end of ["pointerup", "pointercancel"]) window.addEventListener(end, () => (grip = undefined));
-  window.addEventListener("pointermove", (event) => {
-    if (!grip || !event.isPrimary) return;
-    const now = place(event);
-    show({ ...view, x: view.x + now.x - grip.x, y: view.y + now.y - grip.y });
-    grip = now;
+/** Names the points in sight once they are few enough, but none over another. @param {View} view */
+function drawLabels({ x, y, zoom }) {
+  const [{ width, height }, size] = [map.viewBox.baseVal, 12 * unitsInPixel()];
+  const placed = dots.map((dot) => ({ dot, left: x + dot.x * zoom, top: y + dot.y * zoom }));
+  const inSight = placed.filter(({ left, top }) => left > 0 && left < width && top > 0 && top < height);
+  const room = (width * height) / size ** 2 / 40;
+  // Roots are drawn last, and so come first.
+  const wanted = inSight.reverse().filter(({ dot }) => dot.circle.dataset.role === "root" || (inSight.length <= room && (dot.circle.dataset.role === "terminal" || dots.length <= 20)));
+  /** @type {{from: number, to: number, top: number}[]} */
+  const taken = [];
+  const labels = wanted.slice(0, 300).flatMap(({ dot, left, top }) => {
+    const name = [...dot.name].slice(0, 24).join("");
+    const length = (0.6 * name.length + 0.7) * size;
+    const isBefore = left + length > width;
+    const box = { from: isBefore ? left - length : left, to: isBefore ? left : left + length, top };
+    if (taken.some((other) => other.from < box.to && box.from < other.to && Math.abs(other.top - top) < size)) return [];
+    taken.push(box);
+    return [shape("text", { x: dot.x, y: dot.y, dx: isBefore ? "-0.5em" : "0.5em", dy: "-0.5em", "text-anchor": isBefore ? "end" : "start" }, name)];
   });
-  map.addEventListener("wheel", (event) => {
-    event.preventDefault();
-    zoomBy(event.deltaY < 0 ? 1.25 : 0.8, place(event));
-  });
-  pick("#zoom-in", HTMLButtonElement).onclick = () => zoomBy(1.6);
-  pick("#zoom-out", HTMLButtonElement).onclick = () => zoomBy(1 / 1.6);
-  pick("#zoom-reset", HTMLButtonElement).onclick = () => show({ x: 0, y: 0, zoom: 1 });
+  const layer = pick("#labels", SVGGElement);
+  layer.setAttribute("font-size", String(size / zoom));
+  layer.replaceChildren(...labels);
 }
 
-enablePanAndZoom();
+/** @param {View} view */
+function drawView(view) {
+  const world = pick("#world", SVGGElement);
+  if (world.dataset.zoom !== String(view.zoom)) {
+    // Small dots grow a little, so that they can be seen and pointed at.
+    const least = Math.min(2.2, 0.8 * Math.sqrt(view.zoom)) * unitsInPixel();
+    for (const { circle, radius } of dots) circle.r.baseVal.value = Math.max(radius, least, Math.min(5, radius * Math.sqrt(view.zoom))) / view.zoom;
+    world.dataset.zoom = String(view.zoom);
+  }
+  world.setAttribute("transform", `translate(${view.x} ${view.y}) scale(${view.zoom})`);
+  map.classList.toggle("zoomed", view.zoom > 1);
+  drawScaleBar(view);
+  drawLabels(view);
+}
+
+moveFooterOut();

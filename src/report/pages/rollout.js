@@ -3,17 +3,17 @@
 /**
  * @typedef {{connected: number, coverage: number, cost: number, marginal_cost: number | null}} Step
  * @typedef {{path: string, width: number, ends: number[], runs: [first: number, last: number][]}} Trench
- * @type {{steps: Step[], trenches: Trench[], terminals: number[], served: number[], chosen: number | null, addedColour: string}}
+ * @type {{steps: Step[], trenches: Trench[], served: number[], chosen: number | null, addedColour: string}}
  */
-const { steps, trenches, terminals, served, chosen, addedColour } = pageData();
+const { steps, trenches, served, chosen, addedColour } = pageData();
 const slider = pick("#step", HTMLInputElement);
 const rows = [...pick("tbody", HTMLTableSectionElement).rows];
-const amounts = new Intl.NumberFormat("en", { maximumSignificantDigits: 4 });
+
 
 const paths = trenches.map(({ path, width }) => shape("path", { d: path, "stroke-width": width }));
 for (const path of paths) pick("#trenches", SVGGElement).append(path);
-const isTerminal = new Set(terminals);
-const dots = [...pick("#points", SVGGElement).querySelectorAll("circle")].filter((dot) => isTerminal.has(Number(dot.dataset.vertex)));
+
+
 
 const fullest = steps[steps.length - 1];
 const mostConnected = Math.max(1, ...steps.map((step) => step.connected));
@@ -30,22 +30,21 @@ function drawStep(number) {
     paths[index].style.stroke = number > 0 && run?.[0] === number ? addedColour : "";
     if (run) ends.forEach((end) => reached.add(end));
   });
-  for (const dot of dots) {
-    const isConnected = reached.has(Number(dot.dataset.vertex));
-    dot.setAttribute("fill", isConnected ? "#1d4e89" : "#c4c9d1");
+  for (const { circle, vertex } of dots) {
+    if (circle.dataset.role === "terminal") circle.setAttribute("fill", reached.has(vertex) ? "#1d4e89" : "#c4c9d1");
   }
 }
 
 /** @param {number} number */
 function showStep(number) {
   const step = steps[number];
-  const marginal = step.marginal_cost === null ? "" : ` Each one that it adds costs ${amounts.format(step.marginal_cost)}.`;
+  const marginal = step.marginal_cost === null ? "" : ` Each one that it adds costs ${rounded(step.marginal_cost)}.`;
   slider.valueAsNumber = number;
   drawStep(number);
   marker.setAttribute("transform", `translate(${onChart(step).join(" ")})`);
   rows.forEach((row, index) => row.classList.toggle("selected", index === number));
   pick("#chosen", HTMLElement).textContent =
-    `Step ${number} connects ${step.connected}, or ${(100 * step.coverage).toFixed(1)}%, for ${amounts.format(step.cost)}.${marginal}`;
+    `Step ${number} connects ${step.connected}, or ${(100 * step.coverage).toFixed(1)}%, for ${rounded(step.cost)}.${marginal}`;
 }
 
 function drawChart() {
@@ -60,7 +59,7 @@ function drawChart() {
     shape("text", { x: 82, y: 333, "text-anchor": "end" }, "0"),
     shape("text", { x: 432, y: 333, "text-anchor": "end" }, String(mostConnected)),
     shape("text", { x: 260, y: 345, "text-anchor": "middle" }, "terminals connected"),
-    shape("text", { x: 82, y: 20, "text-anchor": "end" }, amounts.format(fullest.cost)),
+    shape("text", { x: 82, y: 20, "text-anchor": "end" }, rounded(fullest.cost)),
     shape("text", { transform: "translate(70 165) rotate(-90)", "text-anchor": "middle" }, "cost"),
     shape("polyline", { points: steps.map(onChart).join(" "), fill: "none", stroke: "#1d4e89" }),
     ...corners,

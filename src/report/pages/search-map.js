@@ -44,7 +44,9 @@ function shareLabel([arc, share]) {
  * @param {number} chosenTerminal -1 to follow the cut in hand.
  */
 function drawSearchMap(now, chosenTerminal) {
-  const step = search.steps[now];
+  const own = search.steps[now];
+  // A node that has branched still shows what on.
+  const step = own.fate === "branched" ? { ...lineage(now)[1], ...own } : own;
   // At the end no node is in hand, and the map shows the layout alone.
   const history = step.isEnd ? [] : lineage(now);
   const layout = layoutAt(now);

@@ -72,10 +72,12 @@ for (const [button, key] of [["#first", "Home"], ["#back", "ArrowLeft"], ["#play
   pick(button, HTMLButtonElement).onclick = keyActions[key];
 }
 search.points.forEach((point, index) => point.role === "terminal" && terminalList.add(new Option(point.name, String(index))));
-onVertex((vertex) => {
+tapListeners.push((event) => {
+  const vertex = vertexAt(event);
+  if (vertex === undefined) return;
   terminalList.value = search.points[vertex].role === "terminal" && terminalList.value !== String(vertex) ? String(vertex) : "-1";
   goTo(currentStep);
-}, "pointerdown");
+});
 treeCanvas.addEventListener("click", (event) => {
   const [x, y] = clickedPlace(treeCanvas, event);
   const distances = treePlaces.map((place) => Math.hypot((place[0] - x) * treeCanvas.clientWidth, (place[1] - y) * treeCanvas.clientHeight));

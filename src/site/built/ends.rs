@@ -6,7 +6,7 @@ use crate::problem::{Position, Role, Vertex, distance, length_of};
 use crate::site::unused_name;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 /// In open ground, whose unit may not be known, an end moves by at most this share of its trench.
 const LOOSE_SHARE: f64 = 0.05;
@@ -14,8 +14,16 @@ const LOOSE_SHARE: f64 = 0.05;
 pub(super) struct Ends<'a> {
     extension: &'a Extension<'a>,
     anchors: RTree<GeomWithData<[f64; 2], u32>>,
+    /// Those of the terminals that a result does not list. It may have a trench to one that it had lost.
+    unlisted: HashMap<[i64; 2], u32>,
+    added: usize,
     /// Trenches that met in the plan meet in the graph.
     known: HashMap<[u64; 2], u32>,
+}
+
+/// A place to the centimetre.
+fn cell(extension: &Extension, at: Position) -> [i64; 2] {
+    [at.x, at.y].map(|along| (100.0 * along / extension.frame.metre()).round() as i64)
 }
 
 impl<'a> Ends<'a> {
@@ -32,8 +40,20 @@ impl<'a> Ends<'a> {
         let is_result = !extension.plan.points.is_empty();
         let is_anchor =
             |own: &(u32, Position)| !is_result || vertices[own.0 as usize].role != Role::Terminal;
-        let anchors = places.chain(walls).filter(is_anchor);
+        let (anchors, terminals): (Vec<_>, Vec<_>) = places.chain(walls).partition(is_anchor);
+        let (anchors, listed) = (
+            anchors.into_iter(),
+            HashSet::<&u32>::from_iter(extension.vertex_of.values()),
+        );
+        let unlisted = terminals.into_iter().filter(|own| !listed.contains(&own.0));
         Self {
+            unlisted: unlisted
+                .map(|(index, at)| (cell(extension, at), index))
+                .collect(),
+            added: vertices
+                .iter()
+                .filter(|vertex| vertex.name.starts_with("built-"))
+                .count(),
             extension,
             anchors: RTree::bulk_load(
                 anchors
@@ -52,6 +72,9 @@ impl<'a> Ends<'a> {
         {
             return vertex;
         }
+        if let Some(&vertex) = self.unlisted.get(&cell(extension, at)) {
+            return vertex;
+        }
         let mut tolerance = extension.tolerance;
         if extension.site.is_open_ground() {
             tolerance = tolerance.min(LOOSE_SHARE * length_of(&trench.route));
@@ -60,7 +83,8 @@ impl<'a> Ends<'a> {
         let vertex = match nearest.filter(|own| distance(at, (*own.geom()).into()) <= tolerance) {
             Some(anchor) => anchor.data,
             None => {
-                let name = unused_name(extension.site, format!("built-{}", vertices.len() + 1));
+                let name = unused_name(extension.site, format!("built-{}", self.added + 1));
+                self.added += 1;
                 self.anchors
                     .insert(GeomWithData::new(at.into(), vertices.len() as u32));
                 vertices.push(Vertex::junction(name, at));

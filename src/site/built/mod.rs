@@ -5,6 +5,7 @@
 //! and `paths` the edges between those. `room` then leaves the graph of what may be added.
 
 mod ends;
+mod parting;
 mod paths;
 mod points;
 mod room;
@@ -14,10 +15,12 @@ pub(crate) use points::{namesakes, same_points};
 use super::shapes::Pen;
 use super::vertices::Placed;
 use super::{Coordinates, Frame, Site};
+use crate::collections::Sets;
 use crate::control::Watch;
-use crate::error::{Result, bad_input, quoted};
+use crate::error::{Result, bad_input, listed, quoted};
+use crate::listener::warning;
 use crate::problem::{Laid, Metric, Network, Position, Role, Scenario, Vertex};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 /// How far from a street a built trench may run and still be that street's, in metres. A trench
 /// lies under the pavement, and a street is drawn by its middle.
@@ -126,6 +129,9 @@ impl<'a> Extension<'a> {
             false => drawn.placed(frame)?,
         };
         extension.vertex_of = extension.find_points(vertices)?;
+        if site.is_open_ground() {
+            extension.part_at_meetings(vertices);
+        }
         Ok(Some(extension))
     }
 
@@ -188,19 +194,41 @@ impl<'a> Extension<'a> {
         placed.points.extend(positions.map(|at| [at.x, at.y, 0.0]));
     }
 
-    /// Turns the graph of the site into that of what may be added to the plan.
-    pub fn apply(&self, network: &mut Network, scenario: &Scenario, watch: &Watch) -> Result<()> {
-        let edges = self.find_edges(network, watch)?;
+    /// An edited plan may list a terminal that none of its trenches joins to a root.
+    fn mark_served_terminals(&self, network: &mut Network) {
+        let mut joined = Sets::new(network.vertices.len());
+        network
+            .built
+            .iter()
+            .for_each(|trench| _ = joined.join(trench.ends[0], trench.ends[1]));
+        let fed: HashSet<u32> = network.roots().map(|root| joined.find(root)).collect();
+        let mut cut_off = Vec::new();
         for point in self
             .plan
             .points
             .iter()
             .filter(|point| point.role == Role::Terminal)
         {
-            if let Some(&vertex) = self.vertex_of.get(&point.name) {
-                network.vertices[vertex as usize].laid = Some(point.laid);
+            match self.vertex_of.get(&point.name) {
+                Some(&vertex) if fed.contains(&joined.find(vertex)) => {
+                    network.vertices[vertex as usize].laid = Some(point.laid)
+                }
+                Some(_) => cut_off.push(point.name.as_str()),
+                None => {}
             }
         }
+        if !cut_off.is_empty() {
+            warning!(
+                "no trench of the built plan joins {} to a root, so their cables are still to be laid",
+                listed(cut_off)
+            );
+        }
+    }
+
+    /// Turns the graph of the site into that of what may be added to the plan.
+    pub fn apply(&self, network: &mut Network, scenario: &Scenario, watch: &Watch) -> Result<()> {
+        let edges = self.find_edges(network, watch)?;
+        self.mark_served_terminals(network);
         room::leave_what_may_be_added(network, &edges, scenario, self.site.is_open_ground());
         Ok(())
     }

@@ -21,14 +21,23 @@ pub(super) enum Access {
 
 /// The more serious to cross come later.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[cfg_attr(
-    not(feature = "gis"),
-    allow(dead_code, reason = "only extracts have rivers")
-)]
 pub(crate) enum BarrierKind {
     Street,
     Water,
     Railway,
+}
+
+impl BarrierKind {
+    pub const ALL: [Self; 3] = [Self::Street, Self::Water, Self::Railway];
+
+    /// That of a feature which is one.
+    pub fn role(self) -> &'static str {
+        match self {
+            Self::Street => "motorway",
+            Self::Water => "water",
+            Self::Railway => "railway",
+        }
+    }
 }
 
 /// A line that no clear drop crosses, such as a river's bank.

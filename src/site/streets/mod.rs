@@ -211,7 +211,7 @@ pub(super) fn network(
     site: &Site,
     scenario: &Scenario,
     frame: &Frame,
-    (placed, extension): (&Placed, Option<&Extension>),
+    (placed, extension): (&Placed, Option<&mut Extension>),
     watch: &Watch,
 ) -> Result<Network> {
     check_root_lines(site, scenario, placed)?;
@@ -229,6 +229,9 @@ pub(super) fn network(
     joining::keep_main_network(&mut plan, frame)?;
     let mut connections = drops::connect(&mut plan, site, scenario, frame, placed, watch)?;
     if let Some(built) = extension {
+        built.part_where_it_strays(|at| {
+            plan::nearest_in(&plan.index, at).map_or(f64::INFINITY, |found| found.0)
+        });
         let rounding = USUAL_SNAP * frame.metre();
         connections.built_forks =
             built::nodes_at(&mut plan, built.forks(), built.tolerance, rounding);

@@ -12,7 +12,7 @@ use chain::{Chain, Run, Site};
 use fork::{Entry, level};
 
 /// The most cells that the forks of one step may have.
-const MOST_CELLS: usize = 1 << 32;
+const MOST_CELLS: u64 = 1 << 32;
 
 pub(super) struct Search<'a> {
     site: Site<'a>,
@@ -169,7 +169,7 @@ impl<'a> Search<'a> {
         );
         let levels = level(block.demand, precision) as usize + 1;
         ensure!(
-            (block.forks.len() * levels) << precision <= MOST_CELLS,
+            ((block.forks.len() * levels) as u64) << precision <= MOST_CELLS,
             "there are more cells than this checker takes"
         );
         let (mut bands, mut entries) = (Vec::new(), Vec::new());
