@@ -9,5 +9,7 @@ export default [
     languageOptions: { sourceType: "script" },
     rules: { "no-undef": "off", "no-unused-vars": ["error", { vars: "local" }] },
   },
+  // The type checker finds their undefined names too.
+  { files: ["src/bindings/js/**/*.js"], rules: { "no-undef": "off" } },
   { files: ["tests/browser/*.mjs"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
 ];

@@ -20,6 +20,7 @@ pub(crate) use {
     web_time::Instant,
 };
 
+/// The clock.
 pub fn now() -> Instant {
     Instant::now()
 }
