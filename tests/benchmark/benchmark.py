@@ -302,6 +302,19 @@ def viewer() -> None:
     row(found["nodes"], duration(found["opening"]), duration(found["step"]))
 
 
+def browser() -> None:
+    """Needs the same, and `npm run build` in src/bindings/js."""
+    line, environment = ["node", "tests/browser/workbench-speed.mjs"], {**os.environ, "CABLETRENCH": str(BINARY)}
+    found = json.loads(subprocess.check_output(line, cwd=TOP, env=environment))
+    table("The npm package in Node, warm", "Site | Package | Command on one thread | Ratio")
+    for name, (ours, theirs) in found["solves"].items():
+        row(name, duration(ours), duration(theirs), f"{ours / theirs:.2f}")
+    print(f"\nIt takes {found['download'] / 1e6:.1f} MB gzipped. A drag is proven in {duration(found['dragged'])}.")
+    table("Between frames, while a town's map moves", "Page | Usual | Longest")
+    for name, key in (("Workbench", "inWorkbench"), ("Report", "inReport")):
+        row(name, *map(duration, found[key]))
+
+
 def folder(path: Path, sets: list[str], limit: float, with_peers: bool) -> None:
     """Every file in it or, if it has an optima.csv, that file's rows."""
     cases = [{"file": file.name} for file in sorted(path.iterdir()) if file.is_file() and file.suffix != ".md"]
@@ -350,10 +363,10 @@ def folder(path: Path, sets: list[str], limit: float, with_peers: bool) -> None:
 
 def main() -> None:
     usual = (scenarios, peers, features, growth, inputs, towns, planning, limits, farms, sizes, kernel, techniques)
-    parts = {part.__name__: part for part in (*usual, threads, python, viewer)}
+    parts = {part.__name__: part for part in (*usual, threads, python, viewer, browser)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "--only", nargs="+", choices=parts, default=[], help="the parts to run (default: all but viewer)"
+        "--only", nargs="+", choices=parts, default=[], help="the parts to run (default: all but viewer and browser)"
     )
     parser.add_argument("--folder", type=Path, help="run on your own instances")
     parser.add_argument("--sets", nargs="+", default=[], help="only these sets of the folder's optima.csv")
@@ -364,7 +377,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
         print(f"H = {duration(unit())}")
-        for name in given.only or ([] if own else [name for name in parts if name != "viewer"]):
+        for name in given.only or ([] if own else [name for name in parts if name not in ("viewer", "browser")]):
             parts[name]()
         if own:
             folder(own, given.sets, given.limit, not given.no_peers)

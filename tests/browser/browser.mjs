@@ -15,7 +15,7 @@ export const browser = await chromium.launch({ executablePath });
 
 export function run(line) {
   const words = line.split(" ").map((word) => (word.startsWith("instances/") ? resolve(word) : word));
-  return execFileSync(binary, [...words, "-q"], { cwd: folder, encoding: "utf8" });
+  return execFileSync(binary, [...words, "-q"], { cwd: folder, encoding: "utf8", maxBuffer: 1 << 28 });
 }
 
 /** `problems` collects console errors, dialogs, and requests for anything but the page itself. */

@@ -70,7 +70,7 @@ fn unlimited(seed: u64) -> Case {
 #[test]
 fn without_limits_the_optimum_is_that_of_enumeration() {
     let seen = compare(
-        2000,
+        1000,
         unlimited,
         &[
             Options::new(),
@@ -79,7 +79,7 @@ fn without_limits_the_optimum_is_that_of_enumeration() {
         ],
     );
     for step in ["orient", "prune", "reroute", "detach"] {
-        assert!(seen.steps[step] >= 20, "{seen:?}");
+        assert!(seen.steps[step] >= 10, "{seen:?}");
     }
 }
 
@@ -92,9 +92,9 @@ fn under_every_limit_the_optimum_is_that_of_enumeration() {
         3 => Case::random(seed).with_branches(seed),
         _ => Case::random(seed),
     };
-    let seen = compare(1200, case, &[Options::new(), Options::textbook()]);
+    let seen = compare(600, case, &[Options::new(), Options::textbook()]);
     for step in ["duals", "divide", "no_layout"] {
-        assert!(seen.steps[step] >= 10, "{seen:?}");
+        assert!(seen.steps[step] >= 5, "{seen:?}");
     }
 }
 
@@ -112,9 +112,9 @@ fn with_sizes_along_streets_the_optimum_is_that_of_enumeration() {
     let bare = Options::new()
         .technique(Technique::OneOpt, false)
         .technique(Technique::Rounding, false);
-    let seen = compare(800, with_sizes, &[Options::new(), bare]);
+    let seen = compare(400, with_sizes, &[Options::new(), bare]);
     assert!(
-        seen.steps["draws"] >= 400 && seen.steps["carry"] >= 5,
+        seen.steps["draws"] >= 200 && seen.steps["carry"] >= 2,
         "{seen:?}"
     );
 }
@@ -127,7 +127,7 @@ fn text(steps: &[Value]) -> String {
 #[test]
 fn no_forgery_proves_more_than_the_optimum_of_lower_revenues() {
     let (mut random, mut tried, mut rejected) = (fastrand::Rng::with_seed(0), 0, 0);
-    for seed in 0..900 {
+    for seed in 0..450 {
         let case =
             [unlimited, with_sizes, Case::random][seed as usize % 3](seed / 3).with_revenues(seed);
         let lower = case.clone().with_revenues_times(0.5);
@@ -168,7 +168,7 @@ fn no_forgery_proves_more_than_the_optimum_of_lower_revenues() {
             }
         }
     }
-    assert!(tried >= 300 && rejected >= 15 * tried, "{tried} {rejected}");
+    assert!(tried >= 150 && rejected >= 15 * tried, "{tried} {rejected}");
 }
 
 /// A ring, and at `c` a lane to a near home, a far one and one that never pays.

@@ -32,6 +32,14 @@ impl Host for Page {
     }
 
     fn observer(&self) -> Box<dyn Observer + '_> {
-        Box::new(|now: &Progress| on_progress(now.cost, now.lower_bound, bindings::gap(now), now.nodes as f64, now.seconds))
+        Box::new(|now: &Progress| {
+            on_progress(
+                now.cost,
+                now.lower_bound,
+                bindings::gap(now),
+                now.nodes as f64,
+                now.seconds,
+            )
+        })
     }
 }

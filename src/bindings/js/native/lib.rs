@@ -24,7 +24,11 @@ thread_local! {
 
 #[wasm_bindgen(start)]
 fn start() {
-    Machine { wants_stop: host::wants_stop, table: host::table }.install();
+    Machine {
+        wants_stop: host::wants_stop,
+        table: host::table,
+    }
+    .install();
     std::panic::set_hook(Box::new(|panic| host::on_panic(&panic.to_string())));
 }
 
@@ -36,8 +40,11 @@ pub fn put_file(name: &str, bytes: &[u8]) {
 /// Returns `{"value": …}` or `{"error": …}`, once each of the request's outputs has gone to `onFile`.
 #[wasm_bindgen]
 pub fn run(number: u32, request: &str) -> String {
-    let hear = |level: Level, message: &Message| host::on_message(level <= Level::Warn, &parts(message).to_string());
-    let request = serde_json::from_str(request).map_err(|cause| Error::new(ErrorKind::Input, format!("the request is damaged: {cause}")));
+    let hear = |level: Level, message: &Message| {
+        host::on_message(level <= Level::Warn, &parts(message).to_string())
+    };
+    let request = serde_json::from_str(request)
+        .map_err(|cause| Error::new(ErrorKind::Input, format!("the request is damaged: {cause}")));
     let answer = request.and_then(|request: Request| {
         let answer = listening(Level::Info, hear, || answer(number, &request));
         for (path, bytes) in files::take_all() {
@@ -66,7 +73,10 @@ fn answer(number: u32, request: &Request) -> Result<String, Error> {
         "write" => PRODUCTS.with_borrow(|products| {
             let gone = || Error::new(ErrorKind::Input, "that result is gone; make it again");
             let product = products.get(&request.product).ok_or_else(gone)?;
-            request.outputs.iter().try_for_each(|name| product.write(Path::new(name), &[], &Page))?;
+            request
+                .outputs
+                .iter()
+                .try_for_each(|name| product.write(Path::new(name), &[], &Page))?;
             Ok("null".into())
         }),
         _ => {
@@ -106,7 +116,9 @@ fn described(error: &Error) -> Value {
 }
 
 fn options(command: &str) -> Value {
-    let settings = Command::named(command).into_iter().flat_map(Command::settings);
+    let settings = Command::named(command)
+        .into_iter()
+        .flat_map(Command::settings);
     let described = settings.map(|setting| {
         let (form, choices) = match setting.form {
             Form::Switch => ("switch", &[][..]),

@@ -29,22 +29,34 @@ fn typed(given: &serde_json::Value) -> Value {
         serde_json::Value::Bool(truth) => Value::Truth(*truth),
         serde_json::Value::Array(items) => Value::List(items.iter().map(typed).collect()),
         serde_json::Value::String(text) => text.as_str().into(),
-        other => other.as_f64().map_or_else(|| other.to_string().as_str().into(), Value::Number),
+        other => other
+            .as_f64()
+            .map_or_else(|| other.to_string().as_str().into(), Value::Number),
     }
 }
 
 impl Request {
     fn settings(&self, command: Command) -> Result<Settings, Error> {
-        let given = self.options.iter().map(|(name, value)| (name.clone(), typed(value)));
+        let given = self
+            .options
+            .iter()
+            .map(|(name, value)| (name.clone(), typed(value)));
         Settings::of(command, &given.collect::<Vec<_>>())
     }
 
     fn file(&self, place: usize) -> Arc<File> {
-        Arc::new(File::passing(Path::new(self.arguments.get(place).map_or("", String::as_str))))
+        Arc::new(File::passing(Path::new(
+            self.arguments.get(place).map_or("", String::as_str),
+        )))
     }
 
     fn recipe(&self, settings: &Settings) -> Recipe {
-        Recipe::new(Base::File(self.file(0)), Vec::new(), settings.clone(), File::passing)
+        Recipe::new(
+            Base::File(self.file(0)),
+            Vec::new(),
+            settings.clone(),
+            File::passing,
+        )
     }
 
     pub fn drawing(&self) -> Result<serde_json::Value, Error> {
@@ -58,7 +70,11 @@ impl Request {
         let command = Command::named(&self.command).ok_or_else(unknown)?;
         let settings = self.settings(command)?;
         match command {
-            Command::View => Ok(Some(Product::Trace(Box::new(jobs::view(&self.file(0), &settings, &Page)?)))),
+            Command::View => Ok(Some(Product::Trace(Box::new(jobs::view(
+                &self.file(0),
+                &settings,
+                &Page,
+            )?)))),
             Command::Generate => jobs::generate(&settings, &Page).map(|_| None),
             Command::Compare => {
                 let comparison = jobs::compare([&self.file(0), &self.file(1)], &settings, &Page)?;
@@ -66,7 +82,13 @@ impl Request {
             }
             _ => {
                 let layout = (command == Command::Evaluate).then(|| self.file(1));
-                Call { command, recipe: Arc::new(self.recipe(&settings)), settings, layout }.run(&Page)
+                Call {
+                    command,
+                    recipe: Arc::new(self.recipe(&settings)),
+                    settings,
+                    layout,
+                }
+                .run(&Page)
             }
         }
     }
