@@ -8,7 +8,6 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 use std::thread::JoinHandle;
 
 /// That of a process's first thread, whatever a host gives its own threads.
-
 const STACK_BYTES: usize = 8 << 20;
 
 pub(crate) fn cores() -> usize {

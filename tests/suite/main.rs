@@ -34,6 +34,8 @@ mod ordinary_files;
 mod outputs;
 mod priced_proofs;
 mod properties;
+#[cfg(feature = "gis")]
+mod quantities;
 mod revenues;
 mod rollouts;
 mod routing;
