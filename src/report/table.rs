@@ -161,8 +161,12 @@ impl Table {
     pub fn html(&self) -> String {
         let mut html = format!("<h2>{}</h2>\n", escaped(&self.title));
         html += "<div class=\"scroll\"><table><thead><tr>";
-        for header in &self.headers {
-            html += &format!("<th>{}</th>", escaped(header));
+        for (column, header) in self.headers.iter().enumerate() {
+            let is_text = |row: &Vec<Cell>| matches!(row.get(column), Some(Cell::Text(_)));
+            html += &match self.rows.iter().any(is_text) {
+                true => format!("<th class=\"text\">{}</th>", escaped(header)),
+                false => format!("<th>{}</th>", escaped(header)),
+            };
         }
         html += "</tr></thead><tbody>\n";
         for row in &self.rows {

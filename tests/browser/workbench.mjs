@@ -8,8 +8,8 @@ export const server = spawn("node", ["src/bindings/js/scripts/serve.js"], { env:
 const address = /http\S+/.exec(await once(server.stdout, "data"))[0];
 
 /** `problems` collects errors, dialogs, and requests to any other server, which are not sent. */
-export async function openWorkbench(viewport = { width: 1366, height: 860 }) {
-  const page = await browser.newPage({ viewport, hasTouch: viewport.width < 500 });
+export async function openWorkbench(viewport = { width: 1366, height: 860 }, context = undefined) {
+  const page = await (context ?? (await browser.newContext({ viewport, hasTouch: viewport.width < 500 }))).newPage();
   const problems = [];
   if (process.env.PATIENCE) page.setDefaultTimeout(Number(process.env.PATIENCE));
   const isStop = (message) => message.location().url.startsWith("blob:");

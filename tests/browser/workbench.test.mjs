@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { execSync } from "node:child_process";
 import { readFileSync } from "node:fs";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { after as atEnd, test } from "node:test";
 import { PHONE, binary, finish, folder, overflows, picture, run, touch } from "./browser.mjs";
 import { openWorkbench, server } from "./workbench.mjs";
@@ -41,6 +41,7 @@ test("it opens on NenuFAR, follows edits, and hands over all that repeats the ru
   }
   await drop("proof.gz", readFileSync(join(folder, proof)));
   await page.waitForSelector("#verdict:has-text('optimal')");
+  assert.doesNotMatch(await page.innerText("#verdict"), /other prices/);
 
   await after(() => page.reload());
   assert.equal((await cards()).Cost, dearer);
@@ -51,6 +52,8 @@ test("it opens on NenuFAR, follows edits, and hands over all that repeats the ru
   await page.waitForSelector("#notice:has-text('proof.gz')");
   await after(() => page.click("#redo"));
   assert.equal((await cards()).Cost, moved.Cost);
+  await drop("proof.gz", readFileSync(join(folder, proof)));
+  await page.waitForSelector("#verdict:has-text('other prices')");
   assert.deepEqual(problems, []);
 });
 
@@ -67,6 +70,9 @@ test("points, obstacles and decisions change a dropped site, whose names stay te
   await picture(page, "workbench-trench");
   await after(() => page.click("button:text-is('Forbid')"));
   assert.equal(await cost(), 241.4);
+  await page.mouse.click(...odd);
+  await page.click("button:text-is('Delete')");
+  assert.match(problems.pop(), /^dialog: .* takes back: forbid hut/);
   await after(() => page.click("#decisions button"));
 
   await page.click("text=+ Obstacle");
@@ -127,6 +133,32 @@ test("the examples solve, a long search stops with its layout, and the lesson st
   await search.locator("#last").click();
   assert.match(await search.locator("#sentence").textContent(), /is optimal/);
   await picture(page, "workbench-lesson");
+  await page.click("#search button");
+  await page.click("#show-search");
+  await search.locator("#last").click();
+});
+
+test("one file gives a town its buildings, streets and roots", async () => {
+  const { page, problems, after, cards, drop } = await openWorkbench();
+  for (const [layer, role] of [["homes", "town"], ["plant", "--roots"]]) {
+    await drop("hamlet.gpkg", readFileSync("tests/data/layers/hamlet.gpkg"));
+    await page.fill("#ask-layer input", layer);
+    await after(() => page.click(`#ask-role [value="${role}"]`));
+  }
+  const file = resolve("tests/data/layers/hamlet.gpkg");
+  const { cost } = JSON.parse(run(`solve ${file}:homes --streets ${file} --roots ${file}:plant --json`));
+  assert.ok(Math.abs(amount((await cards()).Cost) - cost) <= 0.5);
+  assert.deepEqual(problems, []);
+});
+
+test("two tabs keep their own work", async () => {
+  const first = await openWorkbench();
+  const second = await openWorkbench(undefined, first.page.context());
+  for (const [{ page, after }, price] of [[first, "7"], [second, "9"]]) {
+    await after(() => page.fill('[name="--trench-cost"]', price).then(() => page.keyboard.press("Tab")));
+  }
+  await first.after(() => first.page.reload());
+  assert.equal(await first.page.inputValue('[name="--trench-cost"]'), "7");
 });
 
 test("on a phone it fits, and a finger drags a point", async () => {

@@ -95,11 +95,12 @@ function drawLabels({ x, y, zoom }) {
 /** @param {View} view */
 function drawView(view) {
   const world = pick("#world", SVGGElement);
-  if (world.dataset.zoom !== String(view.zoom)) {
+  const scale = { zoom: String(view.zoom), pixel: String(unitsInPixel()) };
+  if (world.dataset.zoom !== scale.zoom || world.dataset.pixel !== scale.pixel) {
     // Small dots grow a little, so that they can be seen and pointed at.
     const least = Math.min(2.2, 0.8 * Math.sqrt(view.zoom)) * unitsInPixel();
     for (const { circle, radius } of dots) circle.r.baseVal.value = Math.max(radius, least, Math.min(5, radius * Math.sqrt(view.zoom))) / view.zoom;
-    world.dataset.zoom = String(view.zoom);
+    Object.assign(world.dataset, scale);
   }
   world.setAttribute("transform", `translate(${view.x} ${view.y}) scale(${view.zoom})`);
   map.classList.toggle("zoomed", view.zoom > 1);

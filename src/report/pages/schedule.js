@@ -13,7 +13,8 @@ class Schedule {
     this.selected = -1;
     this.body = element("tbody", {});
     this.position = element("span", {});
-    const head = element("thead", {}, element("tr", {}, ...headers.map((header) => element("th", {}, header))));
+    const titles = headers.map((header, column) => element("th", { className: rows.some((row) => typeof row[column] === "string") ? "text" : "" }, header));
+    const head = element("thead", {}, element("tr", {}, ...titles));
     this.box = element("div", { className: "scroll" }, element("table", {}, head, this.body));
     /** @param {string} label @param {number} pages */
     const turn = (label, pages) => element("button", { onclick: () => this.show(this.first + pages * ROWS_A_PAGE) }, label);

@@ -1,6 +1,6 @@
 // What clicks and drags on the map do to a project.
 
-import { listOf, withDecision, withFeatures, withOption } from "./project.js";
+import { DECISIONS, listOf, withDecision, withFeatures, withOption } from "./project.js";
 import { mapped } from "./projection.js";
 
 /**
@@ -18,6 +18,8 @@ const HINTS = {
   hard: "Click each corner of the obstacle, and then Finish.",
   soft: "Click along the road, and then Finish. Each crossing costs the soft cost.",
 };
+
+const BESIDE_THE_ZOOM = { autoPanPaddingTopLeft: L.point(56, 8) };
 
 export class Editor {
   tool = "move";
@@ -68,7 +70,9 @@ export class Editor {
 
   /** @param {(features: Feature[]) => Feature[]} change */
   edit(change, project = this.owner.project()) {
-    this.owner.change(withFeatures(project, change(project.drawing.collection.features), this.owner.clearance()));
+    const edited = withFeatures(project, change(project.drawing.collection.features), this.owner.clearance());
+    const lost = DECISIONS.flatMap((flag) => listOf(project, flag).filter((pair) => !listOf(edited, flag).includes(pair)).map((pair) => `${flag.slice(2)} ${pair}`));
+    if (lost.length === 0 || confirm(`This edit removes points or numbers junctions anew, and so takes back: ${lost.join("; ")}. Go on?`)) this.owner.change(edited);
   }
 
   /** Without the digits that no pointer can mean. @param {L.LatLng} at @returns {Position} */
@@ -130,7 +134,7 @@ export class Editor {
     /** @param {string} label @param {() => void} act */
     const action = (label, act) => element("button", { onclick: () => (this.map.closePopup(), act()) }, label);
     /** @param {string} text @param {HTMLElement[]} actions */
-    const show = (text, actions) => this.map.openPopup(element("div", {}, element("p", {}, text), element("div", { className: "bar" }, ...actions)), at);
+    const show = (text, actions) => this.map.openPopup(element("div", {}, element("p", {}, text), element("div", { className: "bar" }, ...actions)), at, BESIDE_THE_ZOOM);
     const remove = (/** @type {Feature} */ feature) => () => this.edit((features) => features.filter((own) => own !== feature));
     const dot = this.siteMap.dotAt(pixel, 8);
     const trench = dot ? undefined : this.siteMap.trenchAt(pixel, 10);

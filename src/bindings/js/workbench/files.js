@@ -6,6 +6,7 @@ import { siteOf } from "./project.js";
 
 /** The command reads none that is larger. */
 const LARGEST_FILE = 2 ** 30;
+const HAS_LAYERS = /\.(zip|gpkg|dxf)\b/i;
 const BESIDE_A_SHAPEFILE = /\.(dbf|prj|shx|cpg|qpj|qix|sbn|sbx|qmd)$/i;
 
 /** By the end of a file's name. */
@@ -33,7 +34,7 @@ export const DOWNLOADS = {
  * @param {import("./dist/api.js").Result | undefined} result
  */
 export async function download(format, project, result) {
-  if (format === "site") return [siteOf(project), ...project.layers].forEach(save);
+  if (format === "site") return new Map([siteOf(project), ...project.layers].map((file) => [file.content, file])).forEach(save);
   if (!result) throw new Error("there is no layout to download yet");
   const stem = project.name.replace(/\.[^.]*$/, "");
   if (format !== "proof") return save({ name: `${stem}-plan.${format}`, content: await result.bytes(format) });
@@ -85,11 +86,13 @@ export function acceptFiles(take) {
   }
 }
 
-/** "site", an option, or nothing if the user cancels. @param {string} name @returns {Promise<string>} */
+/** The role is "site", "town", an option, or empty if the user cancels. @param {string} name @returns {Promise<{role: string, layer: string}>} */
 export function askRole(name) {
   const dialog = pick("#ask-role", HTMLDialogElement);
   pick("#ask-name", HTMLElement).textContent = name;
-  dialog.returnValue = "";
+  const layer = pick("#ask-layer input", HTMLInputElement);
+  pick("#ask-layer", HTMLElement).hidden = pick('#ask-role [value="town"]', HTMLElement).hidden = !HAS_LAYERS.test(name);
+  dialog.returnValue = layer.value = "";
   dialog.showModal();
-  return new Promise((resolve) => dialog.addEventListener("close", () => resolve(dialog.returnValue), { once: true }));
+  return new Promise((resolve) => dialog.addEventListener("close", () => resolve({ role: dialog.returnValue, layer: layer.value.trim() }), { once: true }));
 }

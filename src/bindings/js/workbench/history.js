@@ -1,6 +1,7 @@
 // The projects that undo and redo go through. They are kept in the browser, so that a reload loses none.
 
 const MOST_KEPT = 50;
+const MOST_TABS = 10;
 
 /** @typedef {import("./project.js").Project} Project */
 
@@ -16,6 +17,8 @@ export class History {
   /** @type {Project[]} Neighbours share most of their parts, in the database too. */
   projects = [];
   place = -1;
+  /** Each tab has a history of its own, so none overwrites another's. */
+  tab = String(Math.random());
   /** @type {IDBDatabase | undefined} */
   database;
 
@@ -29,8 +32,17 @@ export class History {
       const opening = indexedDB.open("cabletrench");
       opening.onupgradeneeded = () => opening.result.createObjectStore("work");
       this.database = await answerTo(opening);
-      const stored = await answerTo(this.database.transaction("work").objectStore("work").get("history"));
-      if (stored?.version === 1) [this.projects, this.place] = [stored.projects, stored.place];
+      const work = this.database.transaction("work").objectStore("work");
+      const [tabs, own] = [(await answerTo(work.get("tabs"))) ?? [], sessionStorage.getItem("tab")];
+      // A new tab goes on from the latest work.
+      const stored = tabs.length > 0 ? await answerTo(work.get(tabs.includes(own) ? own : tabs[0])) : undefined;
+      // A duplicate of a tab inherits its name, so only a reload may keep it.
+      const [arrival] = performance.getEntriesByType("navigation");
+      if (own && arrival instanceof PerformanceNavigationTiming && arrival.type === "reload") this.tab = own;
+      sessionStorage.setItem("tab", this.tab);
+      if (stored?.version !== 1) return;
+      [this.projects, this.place] = [stored.projects, stored.place];
+      this.save();
     } catch (error) {
       this.onFailure(error);
     }
@@ -65,8 +77,14 @@ export class History {
       const saving = this.database?.transaction("work", "readwrite");
       if (!saving) return;
       saving.onabort = () => this.onFailure(saving.error);
-      saving.objectStore("work").put({ version: 1, projects: this.projects, place: this.place }, "history");
-      saving.commit();
+      const work = saving.objectStore("work");
+      work.put({ version: 1, projects: this.projects, place: this.place }, this.tab);
+      const listing = work.get("tabs");
+      listing.onsuccess = () => {
+        const tabs = [...new Set([this.tab, ...(listing.result ?? [])])];
+        for (const oldest of tabs.splice(MOST_TABS)) work.delete(oldest);
+        work.put(tabs, "tabs");
+      };
     });
   }
 }

@@ -55,14 +55,17 @@ function setOption(flag, value) {
 
 /** Reads a site. If that fails, the one that is open stays. @param {Sources} sources */
 async function open(sources) {
-  const own = takeOver();
+  const [own, status] = [takeOver(), pick("#status", HTMLElement).textContent ?? ""];
   try {
     showStatus("Reading…", true);
     const next = await opened(sources);
     if (own === running) await change(next);
   } catch (error) {
     if (own !== running) return;
-    if (history.current) await show();
+    if (result) {
+      showOptions(project());
+      showStatus(status);
+    } else if (history.current) await show();
     showError(error, { options: sources.options, retry: (flag, value) => open(withOption(sources, flag, value)) });
   }
 }
@@ -160,14 +163,14 @@ async function showFailure(now, error, isAnotherSite) {
 /** @param {File[]} files */
 async function take(files) {
   if (await isProof(files[0])) return check(files[0]);
-  const role = await askRole(files.map((file) => file.name).join(", "));
+  const { role, layer } = await askRole(files.map((file) => file.name).join(", "));
   if (!role) return;
   const [main, ...others] = await contentsOf(files);
   const beside = others.map((file) => ({ ...file, flag: "" }));
-  if (role === "site") return open({ ...main, layers: beside, options: {} });
-  const kept = project().layers.filter((layer) => role !== "--built" || layer.flag !== role);
-
-  return open({ ...project(), layers: [...kept, { ...main, flag: role }, ...beside] });
+  const streets = role === "town" ? [{ ...main, flag: "--streets" }] : [];
+  if (role === "site" || role === "town") return open({ ...main, layers: [...streets, ...beside], options: layer ? { "--layer": layer } : {} });
+  const kept = project().layers.filter((own) => role !== "--built" || own.flag !== role);
+  return open({ ...project(), layers: [...kept, { ...main, flag: role, layer }, ...beside] });
 }
 
 /** @param {File} proof */
@@ -175,7 +178,9 @@ async function check(proof) {
   running.abort();
   clearNotices();
   const verdict = await verify(siteOf(project()), proof, readingOf(project()));
-  showVerdict(proof.name, await verdict.render("txt"));
+  // Under the same options, both would enclose the same optimum.
+  const hasOtherOptions = result !== undefined && Math.max(result.lowerBound, verdict.lowerBound) > Math.min(result.cost, verdict.cost) * (1 + 1e-8);
+  showVerdict(proof.name, await verdict.render("txt"), hasOtherOptions);
   verdict.dispose();
 }
 
@@ -188,12 +193,21 @@ async function showSearch() {
   try {
     const again = await solve(siteOf(now), { ...keywords, nodeLimit, timeLimit: nodeLimit && 2 * result.seconds + 1, trace: true, signal: own.signal });
     const trace = await view({ name: now.name, content: again.trace ?? "" });
-    pick("#search iframe", HTMLIFrameElement).srcdoc = await trace.render("html");
-    if (own === running) pick("#search", HTMLDialogElement).showModal();
+    const page = await trace.render("html");
+    if (own === running) showInDialog(page);
     [again, trace].forEach((made) => made.dispose());
   } finally {
     if (own === running) showStatus(status);
   }
+}
+
+/** A frame that loads while it is hidden may never get a size, so each page has a new one. @param {string} srcdoc */
+function showInDialog(srcdoc) {
+  const [dialog, frame] = [pick("#search", HTMLDialogElement), element("iframe", { title: "The search, step by step", srcdoc })];
+  frame.sandbox.add("allow-scripts");
+  dialog.querySelector("iframe")?.remove();
+  dialog.showModal();
+  dialog.append(frame);
 }
 
 /** @param {string} name */

@@ -50,9 +50,9 @@ export function showProgress({ cost, gap, seconds }) {
   showStatus(`${seconds.toFixed(0)} s: ${cost < Infinity ? `${rounded(cost)}, within ${gapInWords(gap)}` : "no layout yet"}`, true);
 }
 
-/** @param {string} name @param {string} text What the command would print. */
-export function showVerdict(name, text) {
+/** @param {string} name @param {string} text What the command would print. @param {boolean} hasOtherOptions */
+export function showVerdict(name, text, hasOtherOptions) {
   const verdict = pick("#verdict", HTMLElement);
-  verdict.textContent = `${name} holds for this site.\n${text.replace(/^(.{12}) +/gm, (_, word) => `${word.trim()}: `)}`;
+  verdict.textContent = `${name} holds for this site${hasOtherOptions ? ", but for other prices or options than are set here" : ", under the options that it states"}.\n${text.replace(/^(.{12}) +/gm, (_, word) => `${word.trim()}: `)}`;
   verdict.hidden = false;
 }

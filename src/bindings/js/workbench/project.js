@@ -11,7 +11,7 @@ import { optionsOf, read } from "./dist/browser.js";
  * @typedef {object} Sources
  * @property {string} name Of the site's file.
  * @property {Given["content"] | null} content Null once it is edited, when the drawing is the site.
- * @property {(Given & {flag: string})[]} layers With no flag, a file that goes beside another.
+ * @property {(Given & {flag: string, layer?: string})[]} layers With no flag, a file that goes beside another.
  * @property {Record<string, Setting>} options By flag.
  *
  * @typedef {Sources & {drawing: Drawing}} Project
@@ -110,7 +110,7 @@ export function withFeatures(project, features, clearance) {
 /** For a POSIX shell. @param {Sources} project */
 export function commandOf({ name, layers, options }) {
   const words = ["cabletrench", "solve", name.startsWith("-") ? `./${name}` : name];
-  for (const layer of layers.filter((own) => own.flag)) words.push(layer.flag, layer.name);
+  for (const file of layers.filter((own) => own.flag)) words.push(file.flag, file.layer ? `${file.name}:${file.layer}` : file.name);
   for (const [flag, given] of Object.entries(options)) {
     for (const value of [given].flat()) words.push(...(value === true ? [flag] : value.startsWith("-") ? [`${flag}=${value}`] : [flag, value]));
   }
