@@ -179,7 +179,7 @@ async function check(proof) {
   clearNotices();
   const verdict = await verify(siteOf(project()), proof, readingOf(project()));
   // Under the same options, both would enclose the same optimum.
-  const hasOtherOptions = result !== undefined && Math.max(result.lowerBound, verdict.lowerBound) > Math.min(result.cost, verdict.cost) * (1 + 1e-8);
+  const hasOtherOptions = result !== undefined && Math.max(result.lowerBound, verdict.lowerBound ?? 0) > Math.min(result.cost, verdict.cost ?? Infinity) * (1 + 1e-8);
   showVerdict(proof.name, await verdict.render("txt"), hasOtherOptions);
   verdict.dispose();
 }
