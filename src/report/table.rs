@@ -162,10 +162,10 @@ impl Table {
         let mut html = format!("<h2>{}</h2>\n", escaped(&self.title));
         html += "<div class=\"scroll\"><table><thead><tr>";
         for (column, header) in self.headers.iter().enumerate() {
-            let is_text = |row: &Vec<Cell>| matches!(row.get(column), Some(Cell::Text(_)));
-            html += &match self.rows.iter().any(is_text) {
-                true => format!("<th class=\"text\">{}</th>", escaped(header)),
-                false => format!("<th>{}</th>", escaped(header)),
+            let is_number = |row: &Vec<Cell>| matches!(row.get(column), Some(Cell::Number(_)));
+            html += &match self.rows.iter().any(is_number) {
+                true => format!("<th>{}</th>", escaped(header)),
+                false => format!("<th class=\"text\">{}</th>", escaped(header)),
             };
         }
         html += "</tr></thead><tbody>\n";

@@ -358,7 +358,7 @@ fn a_plan_is_found_again_on_streets_that_were_drawn_anew() {
     let result = folder.json(&format!("solve less.csv {IN_UTM} --built plan.json"));
     let warnings = result["warnings"].to_string();
     for words in [
-        "145 m in all",
+        "150 m in all",
         "to 500300.0,5000150.0",
         "no longer has 1 terminal",
     ] {
@@ -472,10 +472,12 @@ fn a_plan_may_lose_homes_and_trenches_or_have_none() {
 fn proposed_forks_may_be_added_to_earlier_ones() {
     let square = "name,x,y,role\nhut,0,0,root\nA,100,0,\nB,0,100,\nC,100,100,\n";
     let folder = Folder::with("first.csv", square);
-    folder.write("all.csv", format!("{square}D,200,0,\nE,200,100,\n"));
+    folder.write("all.csv", format!("{square}D,200,0,\nE,200,-60,\n"));
     folder.ok("solve first.csv --cable-cost 0 --junctions auto -o first.json");
     let added = folder.cost("solve all.csv --cable-cost 0 --junctions auto --built first.json");
-    assert!((180.0..200.0).contains(&added), "{added}");
+    // The shortest tree on a right triangle with legs of 100 and 60.
+    let shortest = (100.0f64.powi(2) + 60.0f64.powi(2) + 3.0f64.sqrt() * 6000.0).sqrt();
+    assert!((added - shortest).abs() < 0.01, "{added}");
 }
 
 #[test]

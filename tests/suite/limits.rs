@@ -35,7 +35,7 @@ fn a_wind_farm_has_the_optimum_of_highs_in_every_output() {
         ("a.svg", ">size 10<"),
         ("a.geojson", "\"size\":10"),
         ("a.dxf", " size 10"),
-        ("a.html", "Length to order"),
+        ("a.html", "<td>10</td><td>4,506</td>"),
     ] {
         assert!(folder.read(file).contains(words), "{file}");
     }
