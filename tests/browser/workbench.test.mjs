@@ -15,6 +15,8 @@ const amount = (text) => Number(text.replaceAll(",", "").replace("−", "-"));
 const between = (a, b) => a.map((own, axis) => (own + b[axis]) / 2);
 
 async function download(page, format) {
+  // Chromium drops downloads beyond ten a second.
+  await page.waitForTimeout(150);
   await page.selectOption("#format", format);
   const [file] = await Promise.all([page.waitForEvent("download"), page.click("#download")]);
   await file.saveAs(join(folder, file.suggestedFilename()));
