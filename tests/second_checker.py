@@ -623,7 +623,9 @@ class Tables(Case):
         ):
             with self.subTest(status=status):
                 table = f"from,to,cable,trench,status\nr,a,1,1,\na,b,1,1,{status}\nr,b,5,5,\n"
-                self.refuse(table, f"line 3: the status {word} is unknown: an edge takes required, existing, drop")
+                self.refuse(
+                    table, f"line 3: the status {word} is unknown: an edge takes required, existing, drop, ducted"
+                )
 
     def test_both_status_words(self) -> None:
         graph = self.file("from,to,cable,trench,status\nr,a,1,1,\na,b,1,1,existing  required\nr,b,5,5,\n", ".csv")
@@ -640,7 +642,7 @@ class Tables(Case):
             ("r,,,,endpoint,junction,,", "status must be blank in the row of a junction"),
             ("r,,,,required,root,,", "the status 'required' is unknown: a root takes endpoint"),
             ("r,,,,drop,terminal,,", "the status 'drop' is unknown: a terminal takes endpoint"),
-            ("r,a,1,1,endpoint,,,", "the status 'endpoint' is unknown: an edge takes required, existing, drop"),
+            ("r,a,1,1,endpoint,,,", "the status 'endpoint' is unknown: an edge takes required, existing, drop, ducted"),
         ):
             with self.subTest(row=row):
                 self.refuse(f"{ALL_COLUMNS}{row}\n", f"line 2: {complaint}")
