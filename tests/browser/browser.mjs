@@ -11,7 +11,7 @@ export const binary = resolve(process.env.CABLETRENCH ?? "target/release/cabletr
 const executablePath = process.env.CHROMIUM ?? process.env.PATH.split(delimiter).map((folder) => join(folder, "chromium")).find(existsSync);
 
 export const folder = mkdtempSync(join(tmpdir(), "cabletrench-"));
-export const browser = await chromium.launch({ executablePath });
+export const browser = await chromium.launch({ executablePath, args: process.env.CHROMIUM_OPTIONS?.split(" ") });
 
 export function run(line) {
   const words = line.split(" ").map((word) => (word.startsWith("instances/") ? resolve(word) : word));

@@ -62,7 +62,8 @@ async function open(sources) {
     if (own === running) await change(next);
   } catch (error) {
     if (own !== running) return;
-    if (result) {
+    // A worker that runs out of memory takes its results with it.
+    if (result && !(error instanceof CabletrenchError && error.kind === "memory")) {
       showOptions(project());
       showStatus(status);
     } else if (history.current) await show();
