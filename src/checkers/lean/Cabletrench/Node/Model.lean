@@ -1,0 +1,148 @@
+import Cabletrench.Layout.Scale
+import Cabletrench.Node.Node
+
+/-! Node 0: each layout is one of its solutions, with the penalties cancelled and every cost rounded down. -/
+namespace Cabletrench
+
+structure Model (P : Problem) where
+  site : Site P
+  scale : Scale
+  penalty : Nat
+
+/-- The id of the arc that feeds `v` in this way. -/
+def Problem.arcId (P : Problem) (v : Nat) : Feed → Nat
+  | .trench e u => 2 * e + if (P.edge e).one = u then 0 else 1
+  | .opened => 2 * P.edges.size + 2 * (v - 1)
+  | .unused => 2 * P.edges.size + 2 * (v - 1) + 1
+
+/-- Puts `item` of each edge and tail that the model has into the list of the head. `prepare` is for both. -/
+@[inline] def Site.byHead {P : Problem} {α β : Type} (site : Site P) (prepare : Nat → β) (item : β → Nat → Nat → α) :
+    Table (List α) :=
+  (List.range P.edges.size).foldl (init := .blank P.points.size) fun table e =>
+    let edge := P.edge e
+    let shared := prepare e
+    let table := if site.allows edge.one edge.other then table.modify edge.other (item shared e edge.one :: ·) else table
+    if site.allows edge.other edge.one then table.modify edge.one (item shared e edge.other :: ·) else table
+
+theorem Site.mem_byHead {P : Problem} {α β : Type} (site : Site P) (prepare : Nat → β) (item : β → Nat → Nat → α)
+    {e u v : Nat} (inside : e < P.edges.size) (joins : (P.edge e).Joins u v) (allowed : site.allows u v) :
+    item (prepare e) e u ∈ site.byHead prepare item v := by
+  unfold byHead
+  generalize P.edges.size = m at inside
+  induction m with
+  | zero => omega
+  | succ m ih =>
+    simp only [List.range_succ, List.foldl_append, List.foldl_cons, List.foldl_nil] at ih ⊢
+    generalize List.foldl _ _ (List.range m) = before at ih ⊢
+    by_cases e = m <;> grind [Edge.Joins]
+
+/-- The ways to feed `v` from the source. -/
+def Site.direct {P : Problem} (site : Site P) (v : Nat) : List Feed :=
+  (if (P.point v).role = .root then [.opened] else []) ++ if site.needed v || v = site.sole then [] else [.unused]
+
+theorem Site.mem_direct {P : Problem} {L : Layout} (site : Site P) (valid : P.Valid L) {v : Nat} (member : v ∈ P.vertices)
+    (feed : L.feed v = .opened ∨ L.feed v = .unused) : L.feed v ∈ site.direct v := by
+  rcases feed with feed | feed
+  · simp [direct, feed, (valid.opened member feed).1]
+  · have := valid.needed_used site member
+    have : v ≠ site.sole := by rintro rfl; simp [valid.sole_opened site member] at feed
+    grind [direct]
+
+namespace Model
+variable {P : Problem} (m : Model P)
+
+def costs (e : Nat) : Nat × Nat := (m.scale.cable P (P.edge e), m.scale.plainTrench P (P.edge e) 0)
+
+def trenchArc (costs : Nat × Nat) (e u : Nat) : Arc :=
+  ⟨P.arcId 0 (.trench e u), u, .trench, costs.1, costs.2, if (P.edge e).required then m.penalty else 0⟩
+
+def arc (v : Nat) : Feed → Arc
+  | .trench e u => m.trenchArc (m.costs e) e u
+  | feed => ⟨P.arcId v feed, 0, if feed = .opened then .opening else .unused, 0, m.scale.fixed P v 0 feed, 0⟩
+
+def node : Node :=
+  let trenches := m.site.byHead m.costs m.trenchArc
+  { size := P.points.size, name := .ofFn P.points.size id, cables := .ofFn P.points.size P.cables
+    into := .ofFn P.points.size fun v => if v = 0 then [] else (m.site.direct v).map (m.arc v) ++ trenches v
+    constant := (∑ e ∈ List.range P.edges.size, if (P.edge e).required then m.penalty else 0 : Nat)
+    openings := P.maxRoots.map Int.ofNat }
+
+variable {L : Layout}
+
+theorem arc_tail (v : Nat) : (m.arc v (L.feed v)).tail = L.parent v := by
+  unfold Layout.parent; cases L.feed v <;> rfl
+
+theorem arc_s (v : Nat) (feed : Feed) : (m.arc v feed).s = m.scale.perCable P feed := by cases feed <;> rfl
+
+/-- The sum of s on the path to a vertex. -/
+def dist (L : Layout) (v : Nat) : Int :=
+  if v ≠ 0 ∧ L.depth (L.parent v) < L.depth v then dist L (L.parent v) + m.scale.perCable P (L.feed v) else 0
+termination_by L.depth v
+
+theorem dist_step (valid : P.Valid L) {v : Nat} (member : v ∈ P.vertices) :
+    m.dist L v = m.dist L (L.parent v) + m.scale.perCable P (L.feed v) := by
+  have origin : m.dist L 0 = 0 := by rw [dist]; simp
+  rw [dist]
+  cases feed : L.feed v with
+  | trench e u => simp [Layout.parent_of feed, (valid.trench member feed).depth, Nat.ne_of_gt (mem_upTo.1 member).1]
+  | _ => simp [Layout.parent, feed, Scale.perCable, origin]
+
+def tree (L : Layout) : Tree := ⟨fun v => m.arc v (L.feed v), m.dist L, fun v => if v = 0 then 0 else L.depth v + 1⟩
+
+theorem solves (valid : P.Valid L) : m.node.Solves (m.tree L) := by
+  refine ⟨by rw [tree]; simp only; rw [dist]; simp, fun v (member : v ∈ P.vertices) => ?_,
+    fun v (member : v ∈ P.vertices) => ?_, fun most limit => ?_⟩
+  · have ⟨positive, inside⟩ := mem_upTo.1 member
+    simp only [node, tree, Table.get_ofFn, inside, Nat.ne_of_gt positive, if_true, if_false, List.mem_append]
+    cases feed : L.feed v with
+    | trench e u =>
+      have t := valid.trench member feed
+      exact .inr (m.site.mem_byHead _ _ t.edge t.joins (valid.allowed m.site member feed))
+    | _ => exact .inl (List.mem_map_of_mem (feed ▸ m.site.mem_direct valid member (by simp [feed])))
+  · have kind u : (m.arc u (L.feed u)).kind = .unused ↔ L.feed u = .unused := by cases L.feed u <;> simp [arc, trenchArc]
+    have := valid.above member
+    have := m.dist_step valid member
+    have : L.feed v = .unused → L.parent v = 0 := by simp +contextual [Layout.parent]
+    simp only [Tree.Hangs, Tree.Uses, tree, arc_tail, arc_s, node, ne_eq, kind]
+    clear kind
+    grind [mem_upTo]
+  · obtain ⟨most, given, rfl⟩ := Option.map_eq_some_iff.1 limit
+    refine Int.le_trans ?_ (Int.ofNat_le.2 (valid.roots most given))
+    rw [sum_toInt]
+    exact sum_le_sum fun v _ => by simp only [tree]; cases L.feed v <;> simp [arc, trenchArc, Arc.opens]
+
+theorem penalties (valid : P.Valid L) : (∑ e ∈ List.range P.edges.size, if (P.edge e).required then m.penalty else 0)
+    ≤ ∑ v ∈ P.vertices, (m.arc v (L.feed v)).rebate := by
+  let edge v := if let .trench e _ := L.feed v then e else 0
+  calc _ ≤ ∑ e ∈ List.range P.edges.size, ∑ v ∈ P.vertices, if edge v = e then (m.arc v (L.feed v)).rebate else 0 := by
+        refine sum_le_sum fun e inside => ?_
+        split
+        next required =>
+          obtain ⟨v, member, u, feed⟩ := valid.required e (List.mem_range.1 inside) required
+          exact Nat.le_trans (by simp [edge, feed, arc, trenchArc, required]) (le_sum member (by simp))
+        next => omega
+    _ ≤ _ := by rw [sum_fibers List.nodup_range]; exact sum_le_sum fun v _ => by split <;> omega
+
+theorem attains (valid : P.Valid L) : m.node.Attains (m.scale.cost P L) := by
+  refine ⟨_, m.solves valid, ?_⟩
+  have parts := valid.loads.by_parts valid (m.dist L) (m.solves valid).source
+  have penalties := Int.ofNat_le.2 (m.penalties valid)
+  have each : (∑ v ∈ P.vertices, (((m.tree L).pick v).t + m.node.cables v * (m.tree L).dist v
+      + (m.arc v (L.feed v)).rebate + L.load v * (m.dist L v - m.dist L (L.parent v))))
+      ≤ m.scale.cost P L + ∑ v ∈ P.vertices, P.cables v * m.dist L v := by
+    rw [Scale.cost, sum_toInt, ← sum_add]
+    refine sum_le_sum fun v member => ?_
+    have step := m.dist_step valid member
+    have : (m.arc v (L.feed v)).dig ≤ m.scale.fixed P v (L.load v) (L.feed v) := by
+      cases feed : L.feed v with
+      | trench e u =>
+        exact Nat.le_trans (Nat.le_add_right ..) (m.scale.trench_mono m.site (valid.trench member feed).edge (Nat.zero_le _))
+      | _ => exact Nat.le_refl _
+    clear parts penalties
+    simp only [tree, node, Table.get_ofFn, (mem_upTo.1 member).2, if_true, Arc.t]
+    grind
+  rw [sum_add, sum_add (g := fun v => ((m.arc v (L.feed v)).rebate : Int)), parts, ← sum_toInt] at each
+  exact Int.le_trans (Int.add_le_add_right penalties _) (by simp only [Node.vertices, Problem.vertices, node] at each ⊢; omega)
+
+end Model
+end Cabletrench
