@@ -10,6 +10,8 @@ structure Refusal where
   why : String
   /-- The line and the name of the step, once they are known. -/
   place : Option String := none
+  /-- The proof may hold, but has a step that no theorem here is about. -/
+  uncovered : Bool := false
   deriving Inhabited
 
 abbrev Check := Except Refusal
@@ -52,7 +54,7 @@ where
 
 /-- Gives a refusal its place, unless it has one. -/
 @[inline] def placed {α : Type} (line : Nat) (step : String) : Check α → Check α
-  | .error ⟨why, none⟩ => .error ⟨why, s!"line {line}: {step}"⟩
+  | .error ⟨why, none, uncovered⟩ => .error ⟨why, s!"line {line}: {step}", uncovered⟩
   | other => other
 
 /-- The largest cost of an arc. -/

@@ -88,13 +88,11 @@ def perCable : Feed → Nat
 /-- A layout's cost in whole numbers. -/
 def cost (L : Layout) : Nat := ∑ v ∈ P.vertices, (s.fixed P v (L.load v) (L.feed v) + L.load v * s.perCable P (L.feed v))
 
-theorem unit_dvd_feed (v load : Nat) (feed : Feed) : s.unit ∣ s.fixed P v load feed + load * s.perCable P feed := by
-  refine Nat.dvd_add ?_ (Nat.dvd_mul_left_of_dvd ?_ _)
-    <;> cases feed <;> simp [fixed, perCable, trench, plainTrench, cable, unit_dvd, Nat.dvd_add]
+theorem unit_dvd_fixed (v load : Nat) (feed : Feed) : s.unit ∣ s.fixed P v load feed := by
+  cases feed <;> simp [fixed, trench, plainTrench, unit_dvd, Nat.dvd_add]
 
-theorem unit_dvd_cost (L : Layout) : (s.unit : Int) ∣ s.cost P L := by
-  rw [cost, sum_toInt]
-  exact dvd_sum fun _ _ => Int.natCast_dvd_natCast.2 (s.unit_dvd_feed ..)
+theorem unit_dvd_perCable (feed : Feed) : s.unit ∣ s.perCable P feed := by
+  cases feed <;> simp [perCable, cable, unit_dvd]
 
 variable {P} (site : Site P) {L : Layout}
 include site

@@ -24,6 +24,20 @@ theorem Problem.Valid.exists_sums (valid : P.Valid L) (own : Nat → Nat) : ∃ 
   have := le_sum (f := L.depth) inside (by simp)
   grind [mem_upTo]
 
+private def label {α : Type} (L : Layout) (source : α) (step : Nat → α → α) (v : Nat) : α :=
+  if v = 0 then source else step v (if L.depth (L.parent v) < L.depth v then label L source step (L.parent v) else source)
+termination_by L.depth v
+
+/-- A value may be defined from the source outward. -/
+theorem Problem.Valid.exists_labels {α : Type} (valid : P.Valid L) (source : α) (step : Nat → α → α) :
+    ∃ value : Nat → α, value 0 = source ∧ ∀ v ∈ P.vertices, value v = step v (value (L.parent v)) := by
+  have origin : label L source step 0 = source := by rw [label, if_pos rfl]
+  refine ⟨label L source step, origin, fun v member => ?_⟩
+  rw [label, if_neg (Nat.ne_of_gt (mem_upTo.1 member).1)]
+  by_cases first : L.parent v = 0
+  · simp [first, origin]
+  · rw [if_pos (valid.above member first).2.2]
+
 namespace Problem.Sums
 variable (sums : P.Sums L own beyond) (valid : P.Valid L) {v : Nat}
 include sums

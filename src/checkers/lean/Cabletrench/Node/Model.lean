@@ -1,3 +1,4 @@
+import Cabletrench.Layout.Feeds
 import Cabletrench.Layout.Scale
 import Cabletrench.Node.Node
 
@@ -8,45 +9,6 @@ structure Model (P : Problem) where
   site : Site P
   scale : Scale
   penalty : Nat
-
-/-- The id of the arc that feeds `v` in this way. -/
-def Problem.arcId (P : Problem) (v : Nat) : Feed → Nat
-  | .trench e u => 2 * e + if (P.edge e).one = u then 0 else 1
-  | .opened => 2 * P.edges.size + 2 * (v - 1)
-  | .unused => 2 * P.edges.size + 2 * (v - 1) + 1
-
-/-- Puts `item` of each edge and tail that the model has into the list of the head. `prepare` is for both. -/
-@[inline] def Site.byHead {P : Problem} {α β : Type} (site : Site P) (prepare : Nat → β) (item : β → Nat → Nat → α) :
-    Table (List α) :=
-  (List.range P.edges.size).foldl (init := .blank P.points.size) fun table e =>
-    let edge := P.edge e
-    let shared := prepare e
-    let table := if site.allows edge.one edge.other then table.modify edge.other (item shared e edge.one :: ·) else table
-    if site.allows edge.other edge.one then table.modify edge.one (item shared e edge.other :: ·) else table
-
-theorem Site.mem_byHead {P : Problem} {α β : Type} (site : Site P) (prepare : Nat → β) (item : β → Nat → Nat → α)
-    {e u v : Nat} (inside : e < P.edges.size) (joins : (P.edge e).Joins u v) (allowed : site.allows u v) :
-    item (prepare e) e u ∈ site.byHead prepare item v := by
-  unfold byHead
-  generalize P.edges.size = m at inside
-  induction m with
-  | zero => omega
-  | succ m ih =>
-    simp only [List.range_succ, List.foldl_append, List.foldl_cons, List.foldl_nil] at ih ⊢
-    generalize List.foldl _ _ (List.range m) = before at ih ⊢
-    by_cases e = m <;> grind [Edge.Joins]
-
-/-- The ways to feed `v` from the source. -/
-def Site.direct {P : Problem} (site : Site P) (v : Nat) : List Feed :=
-  (if (P.point v).role = .root then [.opened] else []) ++ if site.needed v || v = site.sole then [] else [.unused]
-
-theorem Site.mem_direct {P : Problem} {L : Layout} (site : Site P) (valid : P.Valid L) {v : Nat} (member : v ∈ P.vertices)
-    (feed : L.feed v = .opened ∨ L.feed v = .unused) : L.feed v ∈ site.direct v := by
-  rcases feed with feed | feed
-  · simp [direct, feed, (valid.opened member feed).1]
-  · have := valid.needed_used site member
-    have : v ≠ site.sole := by rintro rfl; simp [valid.sole_opened site member] at feed
-    grind [direct]
 
 namespace Model
 variable {P : Problem} (m : Model P)
@@ -74,23 +36,14 @@ theorem arc_tail (v : Nat) : (m.arc v (L.feed v)).tail = L.parent v := by
 
 theorem arc_s (v : Nat) (feed : Feed) : (m.arc v feed).s = m.scale.perCable P feed := by cases feed <;> rfl
 
-/-- The sum of s on the path to a vertex. -/
-def dist (L : Layout) (v : Nat) : Int :=
-  if v ≠ 0 ∧ L.depth (L.parent v) < L.depth v then dist L (L.parent v) + m.scale.perCable P (L.feed v) else 0
-termination_by L.depth v
+/-- `dist` is the sum of s on the path to each vertex. -/
+def Measures (L : Layout) (dist : Nat → Int) : Prop :=
+  dist 0 = 0 ∧ ∀ v ∈ P.vertices, dist v = dist (L.parent v) + m.scale.perCable P (L.feed v)
 
-theorem dist_step (valid : P.Valid L) {v : Nat} (member : v ∈ P.vertices) :
-    m.dist L v = m.dist L (L.parent v) + m.scale.perCable P (L.feed v) := by
-  have origin : m.dist L 0 = 0 := by rw [dist]; simp
-  rw [dist]
-  cases feed : L.feed v with
-  | trench e u => simp [Layout.parent_of feed, (valid.trench member feed).depth, Nat.ne_of_gt (mem_upTo.1 member).1]
-  | _ => simp [Layout.parent, feed, Scale.perCable, origin]
+def tree (L : Layout) (dist : Nat → Int) : Tree := ⟨fun v => m.arc v (L.feed v), dist, fun v => if v = 0 then 0 else L.depth v + 1⟩
 
-def tree (L : Layout) : Tree := ⟨fun v => m.arc v (L.feed v), m.dist L, fun v => if v = 0 then 0 else L.depth v + 1⟩
-
-theorem solves (valid : P.Valid L) : m.node.Solves (m.tree L) := by
-  refine ⟨by rw [tree]; simp only; rw [dist]; simp, fun v (member : v ∈ P.vertices) => ?_,
+theorem solves (valid : P.Valid L) {dist : Nat → Int} (measures : m.Measures L dist) : m.node.Solves (m.tree L dist) := by
+  refine ⟨measures.1, fun v (member : v ∈ P.vertices) => ?_,
     fun v (member : v ∈ P.vertices) => ?_, fun most limit => ?_⟩
   · have ⟨positive, inside⟩ := mem_upTo.1 member
     simp only [node, tree, Table.get_ofFn, inside, Nat.ne_of_gt positive, if_true, if_false, List.mem_append]
@@ -101,7 +54,7 @@ theorem solves (valid : P.Valid L) : m.node.Solves (m.tree L) := by
     | _ => exact .inl (List.mem_map_of_mem (feed ▸ m.site.mem_direct valid member (by simp [feed])))
   · have kind u : (m.arc u (L.feed u)).kind = .unused ↔ L.feed u = .unused := by cases L.feed u <;> simp [arc, trenchArc]
     have := valid.above member
-    have := m.dist_step valid member
+    have := measures.2 v member
     have : L.feed v = .unused → L.parent v = 0 := by simp +contextual [Layout.parent]
     simp only [Tree.Hangs, Tree.Uses, tree, arc_tail, arc_s, node, ne_eq, kind]
     clear kind
@@ -124,15 +77,16 @@ theorem penalties (valid : P.Valid L) : (∑ e ∈ List.range P.edges.size, if (
     _ ≤ _ := by rw [sum_fibers List.nodup_range]; exact sum_le_sum fun v _ => by split <;> omega
 
 theorem attains (valid : P.Valid L) : m.node.Attains (m.scale.cost P L) := by
-  refine ⟨_, m.solves valid, ?_⟩
-  have parts := valid.loads.by_parts valid (m.dist L) (m.solves valid).source
+  obtain ⟨dist, measures⟩ := valid.exists_labels (0 : Int) fun v before => before + m.scale.perCable P (L.feed v)
+  refine ⟨_, m.solves valid measures, ?_⟩
+  have parts := valid.loads.by_parts valid dist measures.1
   have penalties := Int.ofNat_le.2 (m.penalties valid)
-  have each : (∑ v ∈ P.vertices, (((m.tree L).pick v).t + m.node.cables v * (m.tree L).dist v
-      + (m.arc v (L.feed v)).rebate + L.load v * (m.dist L v - m.dist L (L.parent v))))
-      ≤ m.scale.cost P L + ∑ v ∈ P.vertices, P.cables v * m.dist L v := by
+  have each : (∑ v ∈ P.vertices, (((m.tree L dist).pick v).t + m.node.cables v * (m.tree L dist).dist v
+      + (m.arc v (L.feed v)).rebate + L.load v * (dist v - dist (L.parent v))))
+      ≤ m.scale.cost P L + ∑ v ∈ P.vertices, P.cables v * dist v := by
     rw [Scale.cost, sum_toInt, ← sum_add]
     refine sum_le_sum fun v member => ?_
-    have step := m.dist_step valid member
+    have step := measures.2 v member
     have : (m.arc v (L.feed v)).dig ≤ m.scale.fixed P v (L.load v) (L.feed v) := by
       cases feed : L.feed v with
       | trench e u =>

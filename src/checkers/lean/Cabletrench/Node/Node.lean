@@ -142,11 +142,17 @@ def needNearer (N : Node) (D : Table Nat) : Check (Fact (N.Nearer D)) := do
   return ⟨source, arcs⟩
 
 @[inline] def without (N : Node) (lost : Nat → Arc → Bool) : Node :=
-  { N with into := .ofFn N.size fun v => (N.into v).filter (!lost v ·) }
+  -- A list that loses nothing is shared, and not copied.
+  { N with into := .ofFn N.size fun v => if (N.into v).any (lost v) then (N.into v).filter (!lost v ·) else N.into v }
+
+theorem mem_without {lost : Nat → Arc → Bool} {v : Nat} {a : Arc} (member : v ∈ N.vertices) :
+    a ∈ (N.without lost).into v ↔ a ∈ N.into v ∧ ¬lost v a := by
+  simp only [without, Table.get_ofFn, (mem_upTo.1 member).2, if_true]
+  split <;> simp_all
 
 theorem Solves.without (h : N.Solves S) {lost : Nat → Arc → Bool}
     (kept : ∀ v ∈ N.vertices, ¬lost v (S.pick v)) : (N.without lost).Solves S :=
-  { h with picks := fun v member => by have := h.picks v member; grind [Node.without, mem_upTo] }
+  { h with picks := fun v member => (mem_without (N := N) member).2 ⟨h.picks v member, kept v member⟩ }
 
 /-- If each pick of a marked arc can be given up at no loss, all can. -/
 theorem Solves.descend (h : N.Solves S) (marked : Nat → Arc → Bool) {keeps : Tree → Prop} {done : Tree → Prop}

@@ -34,7 +34,9 @@ theorem Solves.tidy (h : N.Solves S) : ∃ T, N.Solves T ∧
 
 theorem Tidy.without (tidy : N.Tidy S) (lost : Nat → Arc → Bool) : (N.without lost).Tidy S := by
   intro v member used junction
-  exact tidy v member used (by grind [isJunction, Node.without, mem_upTo])
+  refine tidy v member used ?_
+  simp only [isJunction, Bool.and_eq_true, List.any_eq_true, mem_without (N := N) member] at junction ⊢
+  exact ⟨junction.1, junction.2.imp fun _ is => ⟨is.1.1, is.2⟩⟩
 
 /-- All its costs are multiples of `unit`. -/
 def InUnits (N : Node) (unit : Nat) : Prop :=
