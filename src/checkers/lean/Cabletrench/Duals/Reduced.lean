@@ -57,6 +57,11 @@ def shareCost (duals : List Dual) (v root : Nat) : Int := takeOff (·.share v ro
 /-- Stands for the least of none. -/
 def endless : Int := 2 ^ 200
 
+theorem least_le {costs : List Int} {x : Int} (listed : x ∈ costs) : costs.min?.getD endless ≤ x := by
+  cases least : costs.min? with
+  | none => simp_all
+  | some _ => exact (List.min?_eq_some_iff.1 least).2 x listed
+
 namespace Setting
 
 theorem Solution.reduced_le (w : z.Solution) (flow : Nat → Int) (duals : List Dual) {v : Nat} (member : v ∈ P.vertices)
@@ -151,10 +156,10 @@ def reduce (z : Setting P) (node : Left) (flow : Nat → Int) (source : flow 0 =
         simp only [shares, Table.get_ofFn, inside, if_true]; exact List.mem_map.2 ⟨_, has.shares v member, rfl⟩
       refine ⟨_, cost, way, priced, share, ?_, ?_, by simp only [surplus]; omega⟩
       · simp only [least, Table.get_ofFn, inside, if_true]
-        refine List.min?_getD_le_of_mem ?_
+        refine least_le ?_
         exact List.mem_flatMap_of_mem way (List.mem_map_of_mem (f := Prod.snd) priced)
       · simp only [leastShare, Table.get_ofFn, inside, if_true]
-        exact List.min?_getD_le_of_mem (List.mem_map_of_mem (f := Prod.snd) share)
+        exact least_le (List.mem_map_of_mem (f := Prod.snd) share)
     have nonneg v (member : v ∈ P.vertices) : 0 ≤ surplus v := by obtain ⟨_, _, _, _, _, _, _, _⟩ := each v member; omega
     have : up z.scale.unit bound ≤ w.cost := up_le positive w.unit_dvd (by have := sum_nonneg nonneg; omega)
     refine ⟨by omega, Classical.or_iff_not_imp_left.2 fun isCheap => ?_⟩

@@ -86,7 +86,9 @@ def Climb.law {k : Nat} (c : z.Climb k) (y : Nat) (byShares : Bool) : Check z.La
       omega
     · have low : c.heights v = 0 → amount (w.way v) = 0 := fun zero => by
         cases feed : w.L.feed v <;> simp [amount, Climb.toll, feed, zero]
-        split <;> simp_all only
+        by_cases same : v = k
+        · exact (if_pos same).trans (same ▸ zero)
+        · exact if_neg same
       have one := le_ceiling (y * amount (w.way v))
       have other := le_ceiling (y * c.heights (w.share v))
       clear scaled climbs

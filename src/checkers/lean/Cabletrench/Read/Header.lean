@@ -115,7 +115,7 @@ def readHeader (g : Graph) (j : Json) : Check Header := do
   let forks := (← options.orElse "forks" (·.items) #[]).size
   return {
     problem, names, version, unit, penalty, exponent
-    prices := s!"cable price {← options.read "cable_cost" spellNumber}, trench price {← options.read "trench_cost" spellNumber}"
+    prices := s!"cable price {text (← options.read "cable_cost" (·.written))}, trench price {text (← options.read "trench_cost" (·.written))}"
     options := (if words.isEmpty then "" else "; with " ++ " ".intercalate words)
       ++ if forks = 0 then "" else s!"; {forks} fork{if forks = 1 then "" else "s"}" }
 

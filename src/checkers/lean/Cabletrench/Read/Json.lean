@@ -13,8 +13,6 @@ inductive Json
 
 namespace Json
 
-private abbrev Parsed (α : Type) := Option (α × Nat)
-
 private partial def skipSpace (b : ByteArray) (i : Nat) : Nat :=
   let c := byteAt b i
   if c = 32 ∨ c = 9 ∨ c = 13 then skipSpace b (i + 1) else i
@@ -22,7 +20,7 @@ private partial def skipSpace (b : ByteArray) (i : Nat) : Nat :=
 private def hex (b : ByteArray) (i : Nat) : Option Nat :=
   [0, 1, 2, 3].foldlM (init := 0) fun value k => (16 * value + ·) <$> "0123456789abcdef".toList.idxOf? (Char.ofUInt8 (byteAt b (i + k))).toLower
 
-private partial def parseString (b : ByteArray) (i : Nat) (read : ByteArray := .empty) : Parsed String := do
+private partial def parseString (b : ByteArray) (i : Nat) (read : ByteArray := .empty) : Option (String × Nat) := do
   let c := byteAt b i
   guard (32 ≤ c)
   if c = '"'.toUInt8 then return (← String.fromUTF8? read, i + 1)
@@ -42,13 +40,13 @@ private partial def parseString (b : ByteArray) (i : Nat) (read : ByteArray := .
 /-- Whether the digits from `i` to `stop` are a number that JSON allows, and short enough to be in range. -/
 @[inline] private def isPlain (b : ByteArray) (i stop : Nat) : Bool := i < stop && stop ≤ i + 20 && (stop = i + 1 || byteAt b i ≠ 48)
 
-private partial def parseNaturals (b : ByteArray) (i : Nat) (read : Array Nat := #[]) : Parsed (Array Nat) :=
+private partial def parseNaturals (b : ByteArray) (i : Nat) (read : Array Nat := #[]) : Option (Array Nat × Nat) :=
   let stop := digitsEnd b i
   if !isPlain b i stop then none
   else if byteAt b stop = ','.toUInt8 then parseNaturals b (stop + 1) (read.push (digitsValue b i stop 0))
   else if byteAt b stop = ']'.toUInt8 then some (read.push (digitsValue b i stop 0), stop + 1) else none
 
-private def parseNumber (b : ByteArray) (i : Nat) : Parsed Json := do
+private def parseNumber (b : ByteArray) (i : Nat) : Option (Json × Nat) := do
   let start := if byteAt b i = '-'.toUInt8 then i + 1 else i
   let point := digitsEnd b start
   let isMore (c : UInt8) := isDigit c || c = '.'.toUInt8 || c = 'e'.toUInt8 || c = 'E'.toUInt8 || c = '+'.toUInt8 || c = '-'.toUInt8
@@ -60,8 +58,8 @@ private def parseNumber (b : ByteArray) (i : Nat) : Parsed Json := do
   return (.decimal (b.extract i stop), stop)
 
 /-- Items with commas between, up to the `closing` bracket. -/
-@[specialize] private partial def parseItems {α : Type} (b : ByteArray) (item : Nat → Parsed α) (closing : Char) (i : Nat) (read : Array α) :
-    Parsed (Array α) :=
+@[specialize] private partial def parseItems {α : Type} (b : ByteArray) (item : Nat → Option (α × Nat)) (closing : Char) (i : Nat) (read : Array α) :
+    Option (Array α × Nat) :=
   if read.isEmpty ∧ byteAt b (skipSpace b i) = closing.toUInt8 then some (read, skipSpace b i + 1) else
   match item (skipSpace b i) with
   | none => none
@@ -70,7 +68,7 @@ private def parseNumber (b : ByteArray) (i : Nat) : Parsed Json := do
     if byteAt b next = ','.toUInt8 then parseItems b item closing (next + 1) (read.push x)
     else if byteAt b next = closing.toUInt8 then some (read.push x, next + 1) else none
 
-private def parseValue (b : ByteArray) (i : Nat) : Nat → Parsed Json
+private def parseValue (b : ByteArray) (i : Nat) : Nat → Option (Json × Nat)
   | 0 => none
   | depth + 1 => do
     let word (word : String) (value : Json) := if b.extract i (i + word.length) == word.toUTF8 then some (value, i + word.length) else none
@@ -78,7 +76,7 @@ private def parseValue (b : ByteArray) (i : Nat) : Nat → Parsed Json
     | '"' => (Prod.map .string id) <$> parseString b (i + 1)
     | '[' => (Prod.map .naturals id) <$> parseNaturals b (i + 1) <|> (Prod.map .list id) <$> parseItems b (parseValue b · depth) ']' (i + 1) #[]
     | '{' =>
-      let member i : Parsed (String × Json) := do
+      let member i : Option ((String × Json) × Nat) := do
         guard (byteAt b i = '"'.toUInt8)
         let (name, next) ← parseString b (i + 1)
         guard (byteAt b (skipSpace b next) = ':'.toUInt8)

@@ -46,11 +46,13 @@ partial def digitsValue (bytes : ByteArray) (i stop before : Nat) : Nat :=
 
 def text (bytes : ByteArray) : String := (String.fromUTF8? bytes).getD ""
 
-/-- Spells out what could break a line or steer a terminal. -/
+/-- Whether it could break a line or steer a terminal. -/
+def isHidden (c : Char) : Bool :=
+  [(0, 0x1f), (0x7f, 0xa0), (0xad, 0xad), (0x61c, 0x61c), (0x200b, 0x200f), (0x2028, 0x202f), (0x205f, 0x206f), (0xfeff, 0xfeff)].any
+    fun (first, last) => first ≤ c.toNat ∧ c.toNat ≤ last
+
 def spell (name : String) : String := name.foldl (init := "") fun spelled c =>
-  let hidden := [(0, 0x1f), (0x7f, 0xa0), (0xad, 0xad), (0x61c, 0x61c), (0x200b, 0x200f), (0x2028, 0x202f), (0x205f, 0x206f), (0xfeff, 0xfeff)]
-  if hidden.any fun (first, last) => first ≤ c.toNat ∧ c.toNat ≤ last then spelled ++ s!"\\u\{{String.ofList (Nat.toDigits 16 c.toNat)}}"
-  else spelled.push c
+  if isHidden c then spelled ++ s!"\\u\{{String.ofList (Nat.toDigits 16 c.toNat)}}" else spelled.push c
 
 def quoted (name : String) : String := s!"'{spell (name.take 40).toString}'"
 

@@ -70,7 +70,7 @@ def Graph.problem (g : Graph) (names : List String) (options limits : Members) (
   insist (factors.all (0 < ·.2)) "a size's F must be positive"
   let noCrossings ← limits.orElse "no_crossings" (·.flag) false
   let routes ← if noCrossings then g.routesOnGrid else pure #[]
-  let route e := ((routes[e]?).map (·.get)).getD default
+  let route (e : Nat) : Route := (routes[e]?.map Thunk.get).getD default
   let edges ← g.edges.mapM fun e => return { e with one := number e.one, other := number e.other, maxCables := ← e.maxCables.mapM steps.limit }
   return {
     points, edges, noCrossings

@@ -38,7 +38,9 @@ def firstStep (name : String) (m : Members) (tolls : List TollLine) : Check Step
   let set name := m.read name (·.set)
   let plain name := m.read name (·.plain)
   let claim most : Check Claim := return ⟨tolls, ← m.read "root_price" (·.nat most), ← m.read "value" (·.int), ← m.read "cutoff" (·.int)⟩
-  let pair (j : Json) := do let [x, y] ← j.plain | refuse "each must be two vertices"; return (x, y)
+  let pair (j : Json) := do
+    let [x, y] ← j.plain | refuse "each must be two vertices"
+    return (x, y)
   match name with
   | "thin" => return .thin (← m.read "distance" (·.nats cap)) (← m.read "threshold" (·.each (·.orNull (·.int cap)))).toArray
   | "price" => return .price (← claim cap) (← m.read "distance" (·.nats cap)) (← set "arcs") (← m.read "floor" (·.ints cap))
@@ -82,7 +84,9 @@ def row (version : Nat) : Json → Check RowRecord
   | _ => refuse "a row is unknown"
 
 def dualsStep (version : Nat) (name : String) (m : Members) : Check DualsStep := do
-  let dual (j : Json) := do let #[y, record] ← j.items | refuse "each must be a dual and a row"; return (← y.nat, ← row version record)
+  let dual (j : Json) := do
+    let #[y, record] ← j.items | refuse "each must be a dual and a row"
+    return (← y.nat, ← row version record)
   match name with
   | "duals" => return .duals (← m.read "flow" (·.ints)) (← m.read "rows" (·.each dual)) (← m.read "value" (·.int)) (← m.read "cutoff" (·.int))
   | "divide" => return .divide (← m.read "arcs" (·.set)) (← m.read "least" (·.nat below32)) (← m.read "count" (·.nat below32))
