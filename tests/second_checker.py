@@ -1,6 +1,7 @@
 """Tests of the Python checker. Those of the other second_checker_*.py files run with them.
 
 From the repository root: CABLETRENCH=path/to/binary python3 tests/second_checker.py
+With CABLETRENCH_CHECK set to the checker in Lean, that one must agree on each table and proof.
 """
 
 from __future__ import annotations
@@ -22,6 +23,8 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 from unittest import mock
+
+import lean_checker
 
 ROOT = Path(__file__).resolve().parent.parent
 INSTANCES = ROOT / "instances"
@@ -226,7 +229,20 @@ class Case(unittest.TestCase):
         command = [sys.executable, "-m", "cabletrench_checker", *(path.name for path in paths)]
         result = subprocess.run(command, cwd=self.folder, capture_output=True, text=True, timeout=600, check=False)
         self.assertNotIn("Traceback", result.stderr)
+        lean_checker.assert_agrees(self.folder, [path.name for path in paths], result.returncode, result.stdout)
         return result
+
+    def check_here(self, graph: Path, proof: Path) -> str:
+        """The verdict, or Invalid. It runs in this process, since starting Python would take the most time."""
+        package, status = load_checker(), 2
+        try:
+            table, status = package.read_graph(str(graph)), 1
+            verdict = str(package.check(table, str(proof)))
+        except package.Invalid:
+            lean_checker.assert_agrees(self.folder, [str(graph), str(proof)], status, "")
+            raise
+        lean_checker.assert_agrees(self.folder, [str(graph), str(proof)], 0, f"{proof}: {verdict}\n")
+        return verdict
 
     def verdicts(self, pairs: list[tuple[Path, Path]]) -> list[str | None]:
         """What each proof proves, or None if it is rejected, from one call."""
@@ -1049,9 +1065,11 @@ class Revenues(Case):
         steps: Counter[str] = Counter()
         for _ in range(150):
             site = site_with_revenues(rng, 5)
-            optimum = site.layouts()[0][0]
-            forger = RevenueForger(self.file(site.table(), ".csv"), site, optimum, rng)
+            graph, (optimum, arcs) = self.file(site.table(), ".csv"), site.layouts()[0]
+            forger = RevenueForger(graph, site, optimum, rng)
             bound = forger.forge()
+            end = {"arcs": encode(arcs), "cost": optimum, "bound": bound, "optimal": False}
+            self.check_here(graph, self.file(dump([*forger.proof, {"end": end}])))
             self.assertLessEqual(bound, 4 * optimum, f"\n{site.table()}\n{dump(forger.proof).decode()}")
             tight += bound == 4 * optimum
             steps.update(next(iter(step)) for step in forger.proof[1:])

@@ -71,17 +71,13 @@ def raised(proof: Proof, claim: str) -> Proof:
 
 
 class InProcess(BothCheckers):
-    """Calls the Python checker as a module, since starting it takes longer than these proofs do."""
-
     def both_accept(self, graph: Path, proof: Proof) -> None:
-        module = load_checker()
-        module.check(module.read_graph(graph), self.file(dump(proof)))
+        self.check_here(graph, self.file(dump(proof)))
         self.verify_accepts(graph, proof)
 
     def both_refuse(self, graph: Path, proof: Proof, line: int, complaint: str = "") -> None:
-        module = load_checker()
-        with self.assertRaisesRegex(module.Invalid, f"^line {line}: .*{complaint}"):
-            module.check(module.read_graph(graph), self.file(dump(proof)))
+        with self.assertRaisesRegex(load_checker().Invalid, f"^line {line}: .*{complaint}"):
+            self.check_here(graph, self.file(dump(proof)))
         self.verify_rejects(graph, proof, line)
 
 

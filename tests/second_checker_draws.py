@@ -397,7 +397,7 @@ class RandomSites(Both):
         return int(self.complaint(graph, [*proof, close(), end(bound=HUGE)]).split("above the ")[1].split()[0])
 
     def test_the_solver_reaches_the_optimum(self, seed: int = 2, count: int = 80) -> None:
-        rng, package, used = random.Random(seed), load_checker(), 0
+        rng, used = random.Random(seed), 0
         for _ in range(count):
             site = Tiny(rng)
             graph, proof, best = self.file(site.table(), ".csv"), self.file(), site.best()
@@ -405,7 +405,7 @@ class RandomSites(Both):
             self.run_binary("solve", graph, "--threads", 1, "--sizes", sizes, "--certificate", proof)
             # A site that has no layout even without its limits gets no proof.
             if best or proof.read_text():
-                verdict = package.check(package.read_graph(str(graph)), str(proof))
+                verdict = self.check_here(graph, proof)
                 self.assertIn(f"cost {best[0]}, bound {best[0]}, exact" if best else "no layout", verdict, site.table())
                 used += '"draws"' in proof.read_text()
         self.assertGreater(used, count // 8)

@@ -58,11 +58,9 @@ def price(arcs: list[int], floor: list[int]) -> dict[str, Any]:
 class Street(Case):
     def says(self, words: str, proof: Proof, table: str = STREET) -> None:
         """The words are in the complaint, or in the verdict, which follows "holds: "."""
-        checker = load_checker()
-        graph = checker.read_graph(str(self.file(table, ".csv")))
         try:
-            outcome = "holds: " + checker.check(graph, str(self.file(dump(proof))))
-        except checker.Invalid as error:
+            outcome = "holds: " + self.check_here(self.file(table, ".csv"), self.file(dump(proof)))
+        except load_checker().Invalid as error:
             outcome = str(error)
         self.assertIn(words, outcome)
 

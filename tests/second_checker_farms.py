@@ -151,7 +151,7 @@ class Branches(Farm):
             (",13,,,,,", ",13,,,,1,", "blank in the row of an edge"),
         ):
             with self.assertRaisesRegex(package.Invalid, complaint):
-                package.read_graph(str(self.file(FARM.replace(old, new), ".csv")))
+                self.check_here(self.file(FARM.replace(old, new), ".csv"), self.file())
 
 
 class Strings(Farm):

@@ -83,11 +83,10 @@ class Both(Case):
         return graph, [json.loads(line) for line in proof.read_text().splitlines()]
 
     def complaint(self, graph: Path, proof: Proof) -> str:
-        """The second checker's, or nothing. It runs in this process, since starting Python would take the most time."""
-        checker = load_checker()
+        """The second checker's, or nothing."""
         try:
-            checker.check(checker.read_graph(str(graph)), str(self.file(dump(proof))))
-        except checker.Invalid as error:
+            self.check_here(graph, self.file(dump(proof)))
+        except load_checker().Invalid as error:
             return str(error)
         return ""
 

@@ -132,7 +132,7 @@ class Loads(Street):
             ("reach,load", "load,reach", "the last column"),
         ):
             with self.assertRaisesRegex(package.Invalid, complaint):
-                package.read_graph(str(self.file(LOADED.replace(old, new), ".csv")))
+                self.check_here(self.file(LOADED.replace(old, new), ".csv"), self.file())
 
 
 class Genuine(Both):

@@ -540,7 +540,9 @@ class Forgeries(BothCheckers):
             tight += claimed(proof) == optimum
             steps.update(next(iter(line)) for line in proof)
             self.verify_accepts(graph, proof)
+            self.check_here(graph, self.file(dump(proof)))
             for refused in rng.sample(forger.refused, min(len(forger.refused), 3)):
+                self.assertRaises(forger.module.Invalid, self.check_here, graph, self.file(dump([*refused, proof[-1]])))
                 self.verify_rejects(graph, [*refused, proof[-1]], len(refused))
         self.assertGreater(tight, self.SITES // 3)
         for name in ("bypass", "merge", "reroute", "detach"):

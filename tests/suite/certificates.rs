@@ -1,8 +1,9 @@
 //! The checker refuses what does not hold.
 
 use crate::enumeration::Case;
+use crate::kept::verify;
 use crate::support::{Folder, NENUFAR, instance, project, with_proof};
-use cabletrench::{ErrorKind, Method, Options, Problem, Scenario, Site, recorded_scenario, verify};
+use cabletrench::{ErrorKind, Method, Options, Problem, Scenario, Site, recorded_scenario};
 use fastrand::Rng;
 use serde_json::{Value, json};
 

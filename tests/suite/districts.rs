@@ -1,8 +1,9 @@
 //! Sites that are large enough for districts, against the search that has none.
 
+use crate::kept::verify;
 use crate::support::{Folder, uniform, with_proof};
 use crate::traces::replay;
-use cabletrench::{Options, Problem, Scenario, Status, Technique, TraceDetail, solve, verify};
+use cabletrench::{Options, Problem, Scenario, Status, Technique, TraceDetail, solve};
 
 fn problem(seed: u64) -> Problem {
     let scenario = Scenario::new().trench_cost(10.0);

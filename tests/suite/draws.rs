@@ -1,10 +1,10 @@
 //! The bound over draws, against enumeration and against the LP; and forged proofs of it.
 
+use crate::kept::verify;
 use crate::limited_cases::Case;
-use crate::limited_proofs::{agreed, forge, steps, table};
-use crate::properties::keep;
+use crate::limited_proofs::{agreed, forge, steps};
 use crate::support::{assert_close, with_proof};
-use cabletrench::{ErrorKind, Method, Options, Problem, Scenario, Site, Technique, solve, verify};
+use cabletrench::{ErrorKind, Method, Options, Problem, Scenario, Site, Technique, solve};
 use serde_json::{Value, json};
 
 fn case(seed: u64) -> Case {
@@ -42,7 +42,6 @@ fn rings_chains_and_bridges_match_enumeration() {
             bounded += usize::from(proof.contains("\"draws\""));
             branched += usize::from(proof.contains("\"carry\""));
             by_both += usize::from(proof.contains("\"draws\"") && proof.contains("\"duals\""));
-            keep(|| table(&problem), &proof);
         }
     }
     assert!(
@@ -151,7 +150,6 @@ fn a_town_is_the_same_on_any_threads_and_can_stop_anywhere() {
     let (outcome, proof) = with_proof(&problem, &Options::new().threads(1));
     assert!(outcome.nodes > 1 && verify(&problem, proof.as_bytes()).unwrap().optimal);
     assert_eq!(proof, with_proof(&problem, &Options::new().threads(3)).1);
-    keep(|| table(&problem), &proof);
     for options in [Options::new().node_limit(2), Options::new().gap(0.05)] {
         let (stopped, proof) = with_proof(&problem, &options);
         let verdict = verify(&problem, proof.as_bytes()).unwrap();

@@ -1,12 +1,10 @@
 //! Points that no cable passes through, and drops with a price of their own, against enumeration.
 
+use crate::kept::verify;
 use crate::limited_cases::{Case, KINDS};
-use crate::limited_proofs::{agreed, table};
-use crate::properties::keep;
+use crate::limited_proofs::agreed;
 use crate::support::{Folder, assert_close, proven, with_proof};
-use cabletrench::{
-    ErrorKind, Formulation, Method, Options, Problem, Scenario, Site, solve, verify,
-};
+use cabletrench::{ErrorKind, Formulation, Method, Options, Problem, Scenario, Site, solve};
 
 /// Its problem, once the crate agrees with enumeration on whether the endpoints leave a layout.
 fn problem_of(case: &Case) -> Option<Problem> {
@@ -37,8 +35,7 @@ fn endpoints_match_enumeration_in_every_method() {
             Options::new().method(Method::Lp),
             Options::textbook(),
         ] {
-            let proof = agreed(&case, &problem, &options.threads(1), optimum);
-            keep(|| table(&problem), &proof);
+            agreed(&case, &problem, &options.threads(1), optimum);
         }
         for formulation in [Formulation::Mcgctp, Formulation::Mfgctp] {
             let options = Options::new().method(Method::Lp).formulation(formulation);
@@ -67,8 +64,7 @@ fn endpoints_match_enumeration_under_limits() {
         };
         let optimum = case.optimum();
         for options in [Options::new(), Options::textbook()] {
-            let proof = agreed(&case, &problem, &options.threads(1), optimum);
-            keep(|| table(&problem), &proof);
+            agreed(&case, &problem, &options.threads(1), optimum);
         }
         with_layout += usize::from(optimum.is_some());
     }
@@ -104,7 +100,6 @@ fn a_dense_graph_with_endpoints_costs_the_same_by_each_method() {
         let (outcome, proof) = with_proof(&problem, &Options::new());
         assert!(verify(&problem, proof.as_bytes()).unwrap().optimal);
         assert_close(outcome.layout.cost, by_lp.layout.cost);
-        keep(|| table(&problem), &proof);
     }
 }
 

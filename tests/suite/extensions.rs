@@ -1,10 +1,9 @@
 //! Extending a built plan, and comparing two plans.
 
-use crate::limited_proofs::table;
-use crate::properties::keep;
+use crate::kept::verify;
 use crate::support::{Folder, assert_close, list, number, project, with_proof};
 use cabletrench::{
-    Drops, Format, Input, Options, Point, ReadOptions, Report, Role, Scenario, Site, Watch, verify,
+    Drops, Format, Input, Options, Point, ReadOptions, Report, Role, Scenario, Site, Watch,
 };
 use fastrand::Rng;
 use serde_json::{Value, json};
@@ -161,7 +160,6 @@ fn along_streets_an_extension_is_that_of_enumeration() {
             let problem = site.problem(&scenario).unwrap();
             let (outcome, proof) = with_proof(&problem, &Options::new());
             assert!(verify(&problem, proof.as_bytes()).unwrap().optimal);
-            keep(|| table(&problem), &proof);
             let result = Report::of_outcome(&site, &problem, &outcome)
                 .unwrap()
                 .render(Format::Json);

@@ -1,10 +1,10 @@
 //! Branches, mixed ratings and crossings at points, against enumeration; and their forged proofs.
 
+use crate::kept::verify;
 use crate::limited_cases::Case;
-use crate::limited_proofs::{agreed, name_of, steps, table};
-use crate::properties::keep;
+use crate::limited_proofs::{agreed, name_of, steps};
 use crate::support::{uniform, with_proof};
-use cabletrench::{ErrorKind, Options, Point, Problem, Role, Scenario, Site, Status, verify};
+use cabletrench::{ErrorKind, Options, Point, Problem, Role, Scenario, Site, Status};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 
@@ -36,7 +36,6 @@ fn the_limits_of_farms_match_enumeration_beside_all_others() {
                     *rows.entry(name_of(&row[1]).to_owned()).or_insert(0) += 1;
                 }
             }
-            keep(|| table(&problem), &proof);
         }
         // With no proof to write, a simple reason may end it sooner.
         let unproven = cabletrench::solve(&problem, &Options::new().threads(1));

@@ -1,11 +1,10 @@
 //! Layouts and proofs under limits, against enumeration; and forged proofs.
 
+use crate::kept::verify;
 use crate::limited_cases::{Case, KINDS};
-use crate::properties::keep;
 use crate::support::{assert_close, uniform, with_proof};
 use cabletrench::{
-    ErrorKind, Format, Formulation, LpEngine, Method, Options, Problem, Report, Scenario, Site,
-    Solver, Status, solve, verify,
+    ErrorKind, LpEngine, Method, Options, Problem, Scenario, Site, Solver, Status, solve,
 };
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
@@ -39,13 +38,6 @@ pub fn agreed(case: &Case, problem: &Problem, options: &Options, optimum: Option
         _ => panic!("{optimum:?}: {ended:?} for {case:?}"),
     }
     String::from_utf8(proof).unwrap()
-}
-
-pub fn table(problem: &Problem) -> String {
-    Report::of_model(problem, Formulation::Directed, false)
-        .unwrap()
-        .render(Format::Csv)
-        .unwrap()
 }
 
 pub fn steps(proof: &str) -> Vec<Value> {
@@ -93,7 +85,6 @@ fn all_limits_together_match_enumeration() {
                     rows.insert("barring".to_owned());
                 }
             }
-            keep(|| table(&problem), &proof);
         }
         // With no proof to write, a simple reason may end it sooner.
         let unproven = solve(&problem, &Options::new().threads(1));
@@ -248,7 +239,6 @@ fn a_trench_is_barred_only_beyond_the_reach() {
             .unwrap();
         let (outcome, proof) = with_proof(&problem, &Options::textbook());
         assert!(verify(&problem, proof.as_bytes()).unwrap().optimal);
-        keep(|| table(&problem), &proof);
         // A mix of both ways is within reach on average, and would otherwise take a branch.
         assert_eq!((outcome.layout.cost, outcome.nodes), (cost, 1));
     }

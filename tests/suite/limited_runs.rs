@@ -1,8 +1,7 @@
 //! No run under limits is lost: each has a layout early, and each search ends with a proof.
 
 use crate::limited_cases::Case;
-use crate::limited_proofs::{agreed, table};
-use crate::properties::keep;
+use crate::limited_proofs::agreed;
 use crate::support::{Folder, assert_close, number, uniform};
 use cabletrench::{Cancel, ErrorKind, Options, Progress, Scenario, Solver, Status, solve};
 
@@ -147,8 +146,7 @@ fn loads_and_costs_of_a_wide_range_match_enumeration() {
             problem => problem.unwrap(),
         };
         for options in [Options::new(), Options::textbook()] {
-            let proof = agreed(&case, &problem, &options.threads(1), optimum);
-            keep(|| table(&problem), &proof);
+            agreed(&case, &problem, &options.threads(1), optimum);
         }
     }
 }

@@ -1,8 +1,7 @@
 //! Loads with decimals, and the costs of sizes.
 
 use crate::limited_cases::Case;
-use crate::limited_proofs::{agreed, table};
-use crate::properties::keep;
+use crate::limited_proofs::agreed;
 use crate::support::{Folder, assert_close, list, number, project};
 use cabletrench::{ErrorKind, Options};
 use serde_json::json;
@@ -22,8 +21,7 @@ fn loads_and_size_costs_match_enumeration_under_all_limits() {
             Err(error) if error.kind() == ErrorKind::Infeasible && optimum.is_none() => continue,
             problem => problem.unwrap(),
         };
-        let proof = agreed(&case, &problem, &Options::new().threads(1), optimum);
-        keep(|| table(&problem), &proof);
+        agreed(&case, &problem, &Options::new().threads(1), optimum);
         solved += usize::from(optimum.is_some());
     }
     assert!(solved >= 300, "{solved}");

@@ -20,6 +20,7 @@ mod farm_proofs;
 mod farms;
 mod field_formats;
 mod formats;
+mod kept;
 #[cfg(feature = "gis")]
 mod layers;
 mod library;

@@ -1,8 +1,9 @@
 //! The checker refuses a bound on an unlisted graph that does not hold.
 
 use crate::certificates::{assert_rejected, first, joined, mutate, parsed};
+use crate::kept::verify;
 use crate::support::{uniform, with_proof};
-use cabletrench::{Options, Problem, Scenario, verify};
+use cabletrench::{Options, Problem, Scenario};
 use fastrand::Rng;
 use serde_json::{Value, json};
 

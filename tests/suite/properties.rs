@@ -1,6 +1,7 @@
 //! Every method against enumeration, on seeded random graphs.
 
 use crate::enumeration::Case;
+use crate::kept::keep;
 use crate::support::{assert_close, with_proof};
 use cabletrench::{
     Branching, ErrorKind, Formulation, LpEngine, Method, NodeOrder, Options, Outcome, Problem,
@@ -60,25 +61,6 @@ fn assert_optimal(case: &Case, problem: &Problem, outcome: &Outcome, optimum: f6
     assert_valid(case, problem, outcome, optimum);
     assert_eq!(outcome.status, Status::Optimal, "{outcome:?} for {case:?}");
     assert_close(outcome.layout.cost, optimum);
-}
-
-/// With `CABLETRENCH_KEEP_PROOFS` set to a folder, each case and proof is left there for the second
-/// checker.
-pub fn keep(table: impl FnOnce() -> String, proof: &str) {
-    static KEPT: std::sync::atomic::AtomicUsize = std::sync::atomic::AtomicUsize::new(0);
-    if let Some(folder) = std::env::var_os("CABLETRENCH_KEEP_PROOFS") {
-        let path = std::path::Path::new(&folder).join(
-            KEPT.fetch_add(1, std::sync::atomic::Ordering::Relaxed)
-                .to_string(),
-        );
-        let table: String = table()
-            .lines()
-            .filter(|row| !row.contains("forbidden"))
-            .flat_map(|row| [row, "\n"])
-            .collect();
-        std::fs::write(path.with_extension("csv"), table).unwrap();
-        std::fs::write(path.with_extension("jsonl"), proof).unwrap();
-    }
 }
 
 pub fn assert_proven(case: &Case, problem: &Problem, options: &Options, optimum: f64) -> Outcome {

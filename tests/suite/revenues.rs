@@ -1,10 +1,10 @@
 //! Terminals that may be left out: against enumeration, with every limit; and forged proofs.
 
+use crate::kept::verify;
 use crate::limited_cases::Case;
-use crate::limited_proofs::{agreed, forge, steps, table};
-use crate::properties::keep;
+use crate::limited_proofs::{agreed, forge, steps};
 use crate::support::{Folder, assert_close, list, number, proven, with_proof};
-use cabletrench::{ErrorKind, Method, Options, Problem, Scenario, Site, Technique, solve, verify};
+use cabletrench::{ErrorKind, Method, Options, Problem, Scenario, Site, Technique, solve};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 
@@ -41,7 +41,6 @@ fn compare(cases: u64, case: impl Fn(u64) -> Case, all_options: &[Options]) -> S
                 *seen.steps.entry(step.into()).or_default() +=
                     usize::from(proof.contains(&format!("{{\"{step}\"")));
             }
-            keep(|| table(&problem), &proof);
         }
         if let Ok(outcome) = solve(&problem, &Options::new().threads(1)) {
             let layout = outcome.layout;

@@ -42,6 +42,7 @@ def run (working : IO.Ref (String × UInt8)) (onlyPrints : Bool) (table proof : 
   let certificate ← orFail proof 1 (readCertificate header bytes next)
   -- This is the call that `check_sound` is about.
   let verdict ← orFail proof 1 (placed 1 "header" (check header.problem certificate))
+  if let .layout L .. := verdict then orFail proof 1 (placed certificate.ending.number "end" (checkReach header.problem L))
   IO.println s!"{proof}: {wording header verdict}"
   (← IO.getStdout).flush
 

@@ -54,7 +54,7 @@ def Ending.check {s : Scale} (site : Site P) (outcome : Outcome P s) : Ending �
     let L ← site.adviseLayout arcs
     let ⟨valid⟩ ← P.needValid L
     let cost := P.cost L
-    let K := s.roundedUp P L
+    let K ← s.roundedUp P L
     insist ([cost, K / s.factor].any fun own => (stated - own).abs * 10 ^ 6 ≤ own) "the layout does not cost what the step says"
     insist (optimal → (K - bound) * 10 ^ 9 ≤ K) "the layout is called optimal, but costs more than the bound"
     return ⟨.layout L cost (bound / s.factor), valid, rfl, fun _ => (outcome.proven.2.mono proven).unscaled⟩

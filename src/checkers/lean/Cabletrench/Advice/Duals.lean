@@ -24,8 +24,7 @@ def adviseBound (N : Node) (claim : Claim) (unit : Nat) (countsWays : Bool) (rem
   let lines ← N.placeTolls claim.tolls (net.links.foldl (fun all link => all.insert link.arc.id link.index) {})
   insist (lines.values.all fun line => !line.arePotentials || line.keys.all (D · < far)) "a vertex that no cable reaches has a potential"
   let mut spread : Spread := ⟨0, .blank N.size, .blank net.links.size⟩
-  let (behind, ahead) := (Frontier.new N.size, Frontier.new N.size)
-  let mut (behind, ahead) := (behind, ahead)
+  let mut (behind, ahead) := (Frontier.new N.size, Frontier.new N.size)
   let mut refunds : Table Nat := .blank net.links.size
   -- By terminal: its f(k, k), and the potentials that bear it out.
   let mut path : Table Nat := .blank N.size

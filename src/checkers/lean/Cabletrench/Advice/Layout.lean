@@ -27,14 +27,16 @@ def Site.adviseLayout (site : Site P) (arcs : Array Nat) : Check Layout := do
   return ⟨feed, depth, load, length⟩
 
 /-- The K of the format: the layout's cost with each product rounded up. -/
-def Scale.roundedUp (s : Scale) (P : Problem) (L : Layout) : Int :=
-  let product (price weight : Rat) := (s.factor * price * weight).ceil
-  ∑ v ∈ P.vertices, match L.feed v with
-    | .unused => product 1 ((P.point v).revenue.getD 0)
-    | .opened => product 1 (P.point v).openingCost
+def Scale.roundedUp (s : Scale) (P : Problem) (L : Layout) : Check Int := do
+  let products : List (Nat × Rat) := P.vertices.flatMap fun v => match L.feed v with
+    | .unused => [(1, (P.point v).revenue.getD 0)]
+    | .opened => [(1, (P.point v).openingCost)]
     | .trench e _ =>
       let (edge, size) := (P.edge e, P.size (L.load v))
-      product (if edge.drop then size.drop else size.trench) edge.trench
-        + product (if edge.ducted then 0 else size.sizeCost) edge.cable + L.load v * product P.cablePrice edge.cable
+      [(1, (if edge.drop then size.drop else size.trench) * edge.trench),
+       (if edge.ducted then 0 else 1, size.sizeCost * edge.cable), (L.load v, P.cablePrice * edge.cable)]
+  let scaled := (products.filter (0 < ·.1)).map fun (times, product) => (times, (s.factor * product).ceil)
+  insist (scaled.all (·.2 < 2 ^ 62)) "a cost of the layout is beyond 2^62 at this exponent"
+  return ∑ each ∈ scaled, each.1 * each.2
 
 end Cabletrench

@@ -40,17 +40,18 @@ private partial def siftDown (dist : Table Nat) (reached keys items : Array Nat)
     siftUp (dist.set v distance) reached (keys.push 0) (items.push 0) place distance v
   else f
 
-def pop : Frontier → Frontier
+/-- Takes off the nearest vertex, and returns it with its distance. -/
+def pop : Frontier → Nat × Nat × Frontier
   | ⟨dist, reached, keys, items⟩ =>
-    let (key, item) := (keys.back!, items.back!)
-    siftDown dist reached keys.pop items.pop 0 key item
+    let (v, distance, key, item) := (items[0]!, keys[0]!, keys.back!, items.back!)
+    (v, distance, siftDown dist reached keys.pop items.pop 0 key item)
 
 /-- Visits the vertices in the order of their distances, while these are below the `radius`. -/
 @[inline] def run (f : Frontier) (radius : Frontier → Nat) (visit : Frontier → Nat → Nat → Frontier) : Frontier := Id.run do
   let mut f := f
   while f.keys.size > 0 ∧ f.keys[0]! < radius f do
-    let (distance, v) := (f.keys[0]!, f.items[0]!)
-    f := f.pop
+    let (v, distance, rest) := f.pop
+    f := rest
     if distance = f.dist v then f := visit f v distance
   return f
 

@@ -57,10 +57,10 @@ where
   | .error ⟨why, none, uncovered⟩ => .error ⟨why, s!"line {line}: {step}", uncovered⟩
   | other => other
 
-/-- The largest cost of an arc. -/
-def cap : Nat := 2 ^ 57
+/-- The largest cost of an arc. Without `noinline`, the compiled code would parse a large constant at each use. -/
+@[noinline] def cap : Nat := 2 ^ 57
 
 /-- Stands for an infinite distance. Any number would be sound. -/
-def far : Nat := 2 ^ 80
+@[noinline] def far : Nat := 2 ^ 80
 
 end Cabletrench

@@ -1,5 +1,12 @@
-/-! Every cost is a multiple of the unit, so a bound may be rounded up to one. -/
+/-! Whole numbers: every cost is a multiple of the unit, so a bound may be rounded up to one. -/
 namespace Cabletrench
+
+private def twos : Array Nat := (Array.range 1200).map (2 ^ ·)
+
+/-- `2 ^ k`, which Lean would work out in a large number each time. -/
+def two (k : Nat) : Nat := if h : k < twos.size then twos[k] else 2 ^ k
+
+theorem two_eq (k : Nat) : two k = 2 ^ k := by unfold two; split <;> simp [twos]
 
 /-- The cables of a vertex cost no more at a shorter distance. -/
 theorem cables_mono (q : Nat) {a b : Int} (h : a ≤ b) : q * a ≤ q * b :=

@@ -1,4 +1,4 @@
-import Cabletrench.Problem
+import Cabletrench.Basic.Decide
 
 /-! Finite sums of natural, whole and rational numbers, and two ways to argue by a least element. -/
 namespace Cabletrench
@@ -6,7 +6,7 @@ namespace Cabletrench
 theorem mem_upTo {n v : Nat} : v ∈ upTo n ↔ 0 < v ∧ v ≤ n := by
   simp [upTo]; omega
 
-instance (n v : Nat) : Decidable (v ∈ upTo n) := decidable_of_iff _ mem_upTo.symm
+@[inline] instance (n v : Nat) : Decidable (v ∈ upTo n) := decidable_of_iff _ mem_upTo.symm
 
 theorem nodup_upTo (n : Nat) : (upTo n).Nodup := List.nodup_range' ..
 

@@ -18,7 +18,12 @@ instance : CoeFun (Table α) fun _ => Nat → α := ⟨get⟩
 /-- The default everywhere, with room for the numbers up to `n`. -/
 @[inline] def blank (n : Nat) : Table α := ⟨Array.replicate (n + 1) default⟩
 
-@[inline] def ofFn (n : Nat) (f : Nat → α) : Table α := ⟨Array.ofFn (n := n + 1) fun i => f i⟩
+/-- Appends `f` of each of the next `count` places. -/
+@[specialize] def fill (f : Nat → α) (values : Array α) : (count : Nat) → Array α
+  | 0 => values
+  | count + 1 => fill f (values.push (f values.size)) count
+
+@[inline] def ofFn (n : Nat) (f : Nat → α) : Table α := ⟨fill f (.emptyWithCapacity (n + 1)) (n + 1)⟩
 
 @[inline] def modify (t : Table α) (i : Nat) (f : α → α) : Table α :=
   if i < t.values.size then ⟨t.values.modify i f⟩
@@ -34,7 +39,13 @@ instance : CoeFun (Table α) fun _ => Nat → α := ⟨get⟩
   grind [get, blank]
 
 @[simp, grind =] theorem get_ofFn (n i : Nat) (f : Nat → α) : ofFn n f i = if i ≤ n then f i else default := by
-  simp [get, ofFn, Nat.lt_succ_iff]
+  have filled count (values : Array α) : (⟨fill f values count⟩ : Table α) i
+      = if values.size ≤ i ∧ i < values.size + count then f i else (⟨values⟩ : Table α) i := by
+    induction count generalizing values with
+    | zero => rw [fill, if_neg (by omega)]
+    | succ count ih => rw [fill, ih]; clear ih; grind [get]
+  rw [ofFn, filled]
+  simp [get, Nat.lt_succ_iff]
 
 @[simp, grind =] theorem get_modify (t : Table α) (i j : Nat) (f : α → α) :
     t.modify i f j = if j = i then f (t i) else t j := by

@@ -41,7 +41,7 @@ structure Payer where
   /-- From this detour on it pays nothing, unless this is `never`. -/
   tooLong : Nat
 
-def never : Nat := 2 ^ 62
+@[noinline] def never : Nat := 2 ^ 62
 
 def Payer.of (N : Node) (entry : Nat × Nat) : Payer :=
   let cables := N.cables entry.1

@@ -6,12 +6,7 @@ namespace Cabletrench.Command
 /-- With all its digits. Each number that was read has a power of 2 below the line, so they end. -/
 def exact (x : Rat) : String := pointed (x.num * 5 ^ x.den.log2) x.den.log2
 
-def string (name : String) : String :=
-  let escape (c : Char) :=
-    if c = '"' ∨ c = '\\' then s!"\\{c}"
-    else if Read.isHidden c then "\\u" ++ String.ofList ((Nat.toDigits 16 c.toNat).leftpad 4 '0')
-    else c.toString
-  s!"\"{String.join (name.toList.map escape)}\""
+def string (name : String) : String := "\"" ++ Read.spell ((name.replace "\\" "\\\\").replace "\"" "\\\"") ++ "\""
 
 def list (items : List String) : String := s!"[{",".intercalate items}]"
 def object (members : List (String × String)) : String :=

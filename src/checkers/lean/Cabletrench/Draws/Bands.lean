@@ -5,8 +5,8 @@ namespace Cabletrench.Streets
 variable {P : Problem} {z : Streets P}
 
 /-- The worth of a share of 0. Shares are within a quarter of it. -/
-def par : Nat := 2 ^ 60
-def leastWorth : Nat := 3 * 2 ^ 58
+@[noinline] def par : Nat := 2 ^ 60
+@[noinline] def leastWorth : Nat := 3 * 2 ^ 58
 
 structure Band where
   run : Run
@@ -19,7 +19,7 @@ structure Band where
 def Matches (s : Shape) (p : Nat) (side : Bool) (e : Entry) (x : Int) : Prop :=
   s.feeds side x = e.feeds ∧ e.Has p (s.amount side x).toNat
 
-instance (s : Shape) (p : Nat) (side : Bool) (e : Entry) (x : Int) : Decidable (Matches s p side e x) := by
+@[inline] instance (s : Shape) (p : Nat) (side : Bool) (e : Entry) (x : Int) : Decidable (Matches s p side e x) := by
   unfold Matches Entry.Has; infer_instance
 
 theorem has_between {e : Entry} {p a b x : Nat} (one : e.Has p a) (other : e.Has p b) (low : a ≤ x) (high : x ≤ b) : e.Has p x := by
@@ -46,22 +46,23 @@ structure Band.Fits (B : Block z) (p top c : Nat) (b : Band) : Prop where
   sides : ∀ side, Matches (B.chains c).toShape p side (b.entry side) b.run.first
     ∧ Matches (B.chains c).toShape p side (b.entry side) b.run.last
     ∧ (b.entry side).level ≤ top ∧ leastWorth ≤ (b.entry side).worth ∧ ((b.entry side).worth = par ∨ B.Attached (c, side))
-  shared : 2 * par - b.atStart.worth - b.atEnd.worth ≤ (B.chains c).bandCost b.run
+  shared : 2 * par - b.atStart.worth - b.atEnd.worth ≤ ((B.chains c).bandCost b.run).toInt
 
 /-- The band of a run, with this share at end 0. -/
-def Band.of (B : Block z) (p top c : Nat) (run : Run) (share : Int) : Check {b : Band // b.Fits B p top c} := do
+@[inline] def Band.of (B : Block z) (p top c : Nat) (run : Run) (share : Signed) : Check {b : Band // b.Fits B p top c} := do
   let s := (B.chains c).toShape
   let cost := (B.chains c).bandCost run
-  insist (share.natAbs ≤ cap) "a share is beyond 2^57"
-  insist (0 ≤ cost + cap) "the prices take a band's cost below -2^57"
-  let entry side (share : Int) : Entry :=
+  insist (share.plus + share.minus ≤ cap) "a share is beyond 2^57"
+  let ⟨_⟩ ← need (cost.minus ≤ cost.plus + cap) "the prices take a band's cost below -2^57"
+  let entry side (worth : Nat) : Entry :=
     let amount := (s.amount side run.first).toNat
-    ⟨s.feeds side run.first, level p amount, amount >>> level p amount, (par - share).toNat⟩
-  let b : Band := ⟨run, entry false share, entry true (min cost cap - share)⟩
+    ⟨s.feeds side run.first, level p amount, amount >>> level p amount, worth⟩
+  let b : Band := ⟨run, entry false (par + share.minus - share.plus),
+    entry true (par + share.plus + cost.minus - share.minus - min cost.plus (cap + cost.minus))⟩
   let ⟨sides⟩ ← need (∀ side, Matches s p side (b.entry side) run.first ∧ Matches s p side (b.entry side) run.last
     ∧ (b.entry side).level ≤ top ∧ leastWorth ≤ (b.entry side).worth ∧ ((b.entry side).worth = par ∨ B.Attached (c, side)))
     s!"chain {c} has a share at no fork"
-  return ⟨b, sides, by simp only [b, entry, cost]; omega⟩
+  return ⟨b, sides, by simp only [b, entry, cost, Signed.toInt] at *; omega⟩
 
 /-- Cuts runs into bands, and stops once there are more than `expected`. Any cuts would be sound. -/
 def cutBands (s : Shape) (p expected : Nat) (runs : List Run) : Array Run := Id.run do
@@ -71,7 +72,7 @@ def cutBands (s : Shape) (p expected : Nat) (runs : List Run) : Array Run := Id.
     while first ≤ run.last ∧ bands.size ≤ expected do
       let room side :=
         let amount := (s.amount side first).toNat
-        let width := 1 <<< level p amount
+        let width := two (level p amount)
         if first < 0 then amount % width else width - 1 - amount % width
       let last := if s.feeds false first || s.feeds true first then min run.last (first + min (room false) (room true)) else first
       bands := bands.push ⟨first, last⟩
@@ -93,7 +94,7 @@ def Banded.of (B : Block z) (p top shift : Nat) (states : Block.States) (c : Nat
   let mut bands : Array {b : Band // b.Fits B p top c} := #[]
   for run in runs, difference in differences do
     total := total + difference
-    bands := bands.push (← Band.of B p top c run (total * (1 <<< shift : Nat)))
+    bands := bands.push (← Band.of B p top c run (.product (two shift) total))
   let plain := bands.toList.map (·.1)
   let ⟨same⟩ ← need (joinRuns (states c) = joinRuns (plain.map (·.run))) s!"the bands of chain {c} miss a state"
   return ⟨c, plain, List.forall_mem_map.2 fun b _ => b.2, fun _ among => among_joinRuns.1 (same ▸ among_joinRuns.2 among)⟩

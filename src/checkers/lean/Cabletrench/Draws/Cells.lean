@@ -1,4 +1,5 @@
 import Cabletrench.Basic.Check
+import Cabletrench.Basic.Rounding
 
 /-!
 A fork's rule on cells. A band's *worth* is a constant less its share, so that it is a natural number,

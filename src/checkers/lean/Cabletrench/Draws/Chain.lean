@@ -1,3 +1,4 @@
+import Cabletrench.Basic.Signed
 import Cabletrench.Draws.Flow
 import Cabletrench.Draws.Runs
 
@@ -71,13 +72,13 @@ structure Chain (z : Streets P) extends Shape where
   state : z.Flow → Int
   states : List Run
   /-- The cost of a band, with the prices of its forks. -/
-  bandCost : Run → Int
+  bandCost : Run → Signed
   draws_eq (f : z.Flow) (side : Bool) :
     toShape.draw side (state f) = (port side).draw f ∧ toShape.feeds side (state f) = (port side).feeds f
   signs (side : Bool) (x : Int) : if toShape.feeds side x then toShape.draw side x ≤ 0 else 0 ≤ toShape.draw side x
   fan (side : Bool) : (port side).outward → Fan (port side).bundle
   among (f : z.Flow) : (∀ side, 0 ≤ toShape.amount side (state f)) → Among (state f) states
-  costs (f : z.Flow) (r : Run) : r.first ≤ state f → state f ≤ r.last → (r.first < 0 ↔ r.last < 0) → bandCost r
+  costs (f : z.Flow) (r : Run) : r.first ≤ state f → state f ≤ r.last → (r.first < 0 ↔ r.last < 0) → (bandCost r).toInt
     ≤ (sum halves f.cost : Nat) + price false * (port false).cables f + price true * (port true).cables f
 
 /-- A chain without spans whose end 0 stands for `bundle`. -/
@@ -87,7 +88,7 @@ def Chain.link (demand : Bool → Nat) (price : Nat) (bundle : List Half) (state
       ∧ (f.fed bundle = 0 → demand true ≤ sum bundle f.demand → Among (sum bundle f.demand) states)) : Chain z :=
   { within := 0, noSpans := true, demand, price := fun _ => price, halves := [], port := (⟨·, bundle⟩), states
     state := fun f => if 0 < f.fed bundle then sum bundle f.demand - 1 else sum bundle f.demand
-    bandCost := fun _ => 0, fan := fun _ _ => fan
+    bandCost := fun _ => ⟨0, 0⟩, fan := fun _ _ => fan
     draws_eq := fun f side => by
       have := settled f; have := f.net bundle
       clear among settled
@@ -99,7 +100,7 @@ def Chain.link (demand : Bool → Nat) (price : Nat) (bundle : List Half) (state
       clear among settled amounts
       simp [Shape.amount, Shape.draw, Shape.feeds] at one other
       grind
-    costs := fun f _ _ _ _ => by simp [Port.cables, Int.mul_neg]; omega }
+    costs := fun f _ _ _ _ => by simp [Port.cables, Int.mul_neg, Signed.toInt]; omega }
 
 instance : Inhabited (Chain z) :=
   ⟨.link (fun _ => 0) 0 [] [⟨0, 0⟩] (by simp [Fan]) (by simp) (by simp [Flow.fed, Among])⟩

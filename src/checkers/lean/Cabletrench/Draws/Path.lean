@@ -71,10 +71,12 @@ theorem Supplies.le {f : z.Flow} {first : Leg} {legs : List Leg} {x c : Int} (h 
 
 /-- The F and the S of a draw. They hold for each greater draw too, as no trench gets cheaper. -/
 structure Rate (z : Streets P) (legs : List Leg) where
-  (draw fixed perCable : Int)
-  holds (f : z.Flow) (x c : Int) : Supplies f legs x c → draw ≤ x → fixed + perCable * c ≤ (∑ l ∈ legs, f.cost l.half : Nat)
+  draw : Int
+  fixed : Signed
+  perCable : Nat
+  holds (f : z.Flow) (x c : Int) : Supplies f legs x c → draw ≤ x → fixed.toInt + perCable * c ≤ (∑ l ∈ legs, f.cost l.half : Nat)
 
-def Rate.none (z : Streets P) (legs : List Leg) (draw : Int) : Rate z legs := ⟨draw, 0, 0, by simp⟩
+def Rate.none (z : Streets P) (legs : List Leg) (draw : Int) : Rate z legs := ⟨draw, ⟨0, 0⟩, 0, by simp [Signed.toInt]⟩
 
 /-- A leg with its s, and its T for each size. -/
 structure Priced where
@@ -102,10 +104,10 @@ def Rate.at (z : Streets P) (legs : List Leg) (priced : List Priced) (are : pric
   let cables := z.cablesOf draw
   let supplied := priced.filter fun p : Priced => p.leg.before < draw
   { draw
-    fixed := (∑ p ∈ supplied, p.dig (cables - p.leg.cablesBefore) : Nat) - ∑ p ∈ supplied, p.perCable * p.leg.cablesBefore
-    perCable := (sum supplied (·.perCable) : Nat)
+    fixed := .of ((∑ p ∈ supplied, p.dig (cables - p.leg.cablesBefore) : Nat) - ∑ p ∈ supplied, p.perCable * p.leg.cablesBefore)
+    perCable := sum supplied (·.perCable)
     holds := fun f x c supplies enough => by
-      rw [Int.mul_comm, sum_toInt, sum_toInt, sum_toInt, mul_sum, ← sum_sub, ← sum_add, sum_filter, are, sum_map]
+      rw [Signed.toInt_of, Int.mul_comm, sum_toInt, sum_toInt, sum_toInt, mul_sum, ← sum_sub, ← sum_add, sum_filter, are, sum_map]
       refine sum_le_sum fun l listed => ?_
       obtain ⟨demand, carried⟩ := supplies.2 l listed
       have more : cables ≤ c := supplies.1 (by omega) ▸ z.cablesOf_mono enough
@@ -136,10 +138,16 @@ termination_by high - low
 /-- The cables that a state draws from end 0, where all `cables` within demand `D`. -/
 def cablesDrawn (z : Streets P) (D cables x : Int) : Int := if 0 ≤ x then z.cablesOf x else cables - z.cablesOf (D - x)
 
-theorem linear_ends (slope : Int) {a x b : Int} (low : a ≤ x) (high : x ≤ b) : min (slope * a) (slope * b) ≤ slope * x := by
-  rcases Int.le_total 0 slope with sign | sign
-  · have := Int.mul_le_mul_of_nonneg_left low sign; omega
-  · have := Int.mul_le_mul_of_nonpos_left sign high; omega
+/-- Of `all` cables, from `least` to `most` come by the end with the price `one`. That cost is linear, so it is least at an extreme. -/
+@[inline] def cheaperEnd (one other : Nat) (all least most : Int) : Signed :=
+  ((Signed.product one least).add (.product other (all - least))).lesser ((Signed.product one most).add (.product other (all - most)))
+
+theorem cheaperEnd_le (one other : Nat) (all : Int) {least x most : Int} (low : least ≤ x) (high : x ≤ most) :
+    (cheaperEnd one other all least most).toInt ≤ one * x + other * (all - x) := by
+  simp only [cheaperEnd, Signed.toInt_lesser, Signed.toInt_add, Signed.toInt_product, Int.mul_sub]
+  rcases Int.le_total 0 (one - other) with sign | sign
+  · have := Int.mul_le_mul_of_nonneg_left low sign; simp only [Int.sub_mul] at this; omega
+  · have := Int.mul_le_mul_of_nonpos_left sign high; simp only [Int.sub_mul] at this; omega
 
 def Chain.path (z : Streets P) (first : Half) (rest : List Half) (demand price : Bool → Nat) : Check (Chain z) := do
   let start : Leg := ⟨first, 0, 0⟩
@@ -176,9 +184,8 @@ def Chain.path (z : Streets P) (first : Half) (rest : List Half) (demand price :
     bandCost := fun r =>
       let one := (rateFor forward r.first 0 forward.size ⟨.none z _ r.first, Int.le_refl _⟩).1
       let other := (rateFor backward (D - r.last) 0 backward.size ⟨.none z _ (D - r.last), Int.le_refl _⟩).1
-      let slope := one.perCable + price false - (other.perCable + price true)
-      one.fixed + other.fixed + (other.perCable + price true) * last.cablesBefore
-        + min (slope * z.cablesDrawn D last.cablesBefore r.first) (slope * z.cablesDrawn D last.cablesBefore r.last)
+      (one.fixed.add other.fixed).add <| cheaperEnd (one.perCable + price false) (other.perCable + price true) last.cablesBefore
+        (z.cablesDrawn D last.cablesBefore r.first) (z.cablesDrawn D last.cablesBefore r.last)
     fan := by simp
     signs := fun side x => by cases side <;> simp [Shape.draw, Shape.feeds] <;> grind
     draws_eq := fun f side => by
@@ -214,8 +221,8 @@ def Chain.path (z : Streets P) (first : Half) (rest : List Half) (demand price :
         have := ahead.1; have := behind.1
         simp only [start] at rises
         simp only [cablesDrawn]; omega
-      have := linear_ends (one.1.perCable + price false - (other.1.perCable + price true)) between.1 between.2
-      simp only [sum_append, sum_map, Port.cables, sum_cons, sum_nil, (atEnd f).2, Bool.false_eq_true, if_true, if_false, Int.natCast_add]
+      have := cheaperEnd_le (one.1.perCable + price false) (other.1.perCable + price true) last.cablesBefore between.1 between.2
+      simp only [Signed.toInt_add, sum_append, sum_map, Port.cables, sum_cons, sum_nil, (atEnd f).2, Bool.false_eq_true, if_true, if_false, Int.natCast_add]
       refine Int.le_trans (Int.add_le_add_left this _) (Int.le_trans (Int.le_of_eq ?_)
         (Int.add_le_add_right (Int.add_le_add_right (Int.add_le_add first' second) _) _))
       clear sides atEnd carried

@@ -65,13 +65,13 @@ structure Shape where
 namespace Shape
 variable (s : Shape)
 
-def draw (side : Bool) (x : Int) : Int :=
+@[inline] def draw (side : Bool) (x : Int) : Int :=
   let first := if s.noSpans ∧ x < 0 then x + 1 else x
   if side then s.within - first else first
 
-def feeds (side : Bool) (x : Int) : Bool := if side then (if s.noSpans then 0 ≤ x else s.within < x) else x < 0
+@[inline] def feeds (side : Bool) (x : Int) : Bool := if side then (if s.noSpans then 0 ≤ x else s.within < x) else x < 0
 
-def amount (side : Bool) (x : Int) : Int := if s.feeds side x then -s.draw side x - s.demand side else s.draw side x
+@[inline] def amount (side : Bool) (x : Int) : Int := if s.feeds side x then -s.draw side x - s.demand side else s.draw side x
 
 def firstFrom (least : Int) : List Run → List Run := fromOn (if s.noSpans ∧ least ≤ 0 then least - 1 else least)
 def firstUpTo (most : Int) : List Run → List Run := upToMost (if s.noSpans ∧ most < 0 then most - 1 else most)

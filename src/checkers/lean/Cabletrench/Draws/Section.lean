@@ -17,7 +17,7 @@ def Streets.of (site : Site P) (scale : Scale) (all : List Walks) : Check (Stree
   insist ((sum P.vertices P.cables / g + 1) * K ≤ 2 ^ 40) "the site's demand is beyond 2^40"
   let listed ← adviseBlocks P.points.size all
   let ofSpan span := if listed.ofSpan span = 0 then listed.count else listed.ofSpan span
-  let B := { listed with ofSpan := .ofFn (P.edges.size + P.points.size) ofSpan }
+  have B := { listed with ofSpan := .ofFn (P.edges.size + P.points.size) ofSpan }
   let ⟨spans⟩ ← needAll (bothWays site.spans)
     (fun h => (h.tail = B.top (B.ofSpan h.span) ∨ h.tail ≠ 0 ∧ B.home h.tail = B.ofSpan h.span) ∧ (h.tail = 0 → B.ofSpan h.span ≠ B.count))
     (s!"span {·.span} is in no block")

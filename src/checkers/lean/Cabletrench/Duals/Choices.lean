@@ -107,12 +107,17 @@ theorem theta_le {v room : Nat} (member : v ∈ P.vertices) (is : z.room v = som
 
 end Solution
 
-def choices (classes : List (Nat × Nat)) (v : Nat) (feed : Feed) : List Choice :=
+/-- One for each class that holds any of the arc's loads. -/
+def fitting (classes : List (Nat × Nat)) (v : Nat) (feed : Feed) : List Choice :=
   let (least, most) := (z.loads.least v feed, z.loads.most v feed)
-  if feed ≠ .unused ∧ (z.lengths.reach v).any (· < z.lengths.D v) then [] else
   classes.filterMap fun (first, last) =>
     let (lo, hi) := (max first least, min last most)
     if lo ≤ hi then some ⟨lo, hi, z.scale.fixed P v lo feed⟩ else none
+
+abbrev IsTooFar (v : Nat) : Prop := (z.lengths.reach v).any (· < z.lengths.D v)
+
+def choices (classes : List (Nat × Nat)) (v : Nat) (feed : Feed) : List Choice :=
+  if feed ≠ .unused ∧ z.IsTooFar v then [] else z.fitting classes v feed
 
 def classes : List (Nat × Nat) := Cabletrench.classes (if z.sums then z.loads.fullest + 1 else 0) 0 z.ends
 
@@ -134,7 +139,7 @@ theorem exists_solution (valid : P.Valid L) (tidy : z.site.Tidy L) :
     refine ⟨⟨max first (z.loads.least v (L.feed v)), min last (z.loads.most v (L.feed v)),
       z.scale.fixed P v (max first (z.loads.least v (L.feed v))) (L.feed v)⟩, fun _ =>
       ⟨?_, by simp only at *; omega, by simp only at *; omega, rfl, fun sums _ => ?_⟩⟩
-    · rw [choices]
+    · rw [choices, fitting]
       simp only
       rw [if_neg fun ⟨used, shut⟩ => by
         obtain ⟨R, reach, beyond⟩ := (Option.any_eq_true ..).1 shut

@@ -102,7 +102,10 @@ def run (script : Script DualsStep) : Check (Outcome P z.scale) := do
   let proven := z.site.proven z.scale bounds.low fun L valid =>
     let ⟨w, has, cheap⟩ := start L valid
     (holds w _ ⟨has, rfl⟩).1.mono (Int.ofNat_le.2 cheap)
-  let dearest : Nat := ∑ v ∈ P.vertices, ((node.choices v).flatMap fun (way, choices) => choices.map fun c => c.fixed + c.hi * way.perCable).max?.getD 0
+  -- The format's U also counts the choices of a needed vertex that is beyond its reach.
+  let beyond v := if z.IsTooFar v ∧ !z.site.optional v then (z.lengths.feeds v).map fun feed => (z.way v feed, z.fitting z.classes v feed) else []
+  let dearest : Nat := ∑ v ∈ P.vertices,
+    ((beyond v ++ node.choices v).flatMap fun (way, choices) => choices.map fun c => c.fixed + c.hi * way.perCable).max?.getD 0
   if above : ∃ b ∈ bounds.low, (dearest : Int) < b then
     return ⟨proven, some ⟨fun L valid => by
       obtain ⟨b, is, above⟩ := above
@@ -111,7 +114,7 @@ def run (script : Script DualsStep) : Check (Outcome P z.scale) := do
       have : w.cost ≤ dearest := sum_le_sum fun v member => by
         obtain ⟨choices, way, choice⟩ := has.choices v member
         refine Nat.le_trans (Nat.add_le_add_left (Nat.mul_le_mul_right _ (w.fits v member).2.1) _) (List.le_max?_getD_of_mem ?_)
-        exact List.mem_flatMap_of_mem way (List.mem_map.2 ⟨_, choice, rfl⟩)
+        exact List.mem_flatMap_of_mem (List.mem_append_right _ way) (List.mem_map.2 ⟨_, choice, rfl⟩)
       omega⟩⟩
   return ⟨proven, none⟩
 

@@ -5,7 +5,11 @@ import Cabletrench.Basic.Rounding
 namespace Cabletrench
 
 inductive Kind | trench | opening | unused
-  deriving DecidableEq, Inhabited
+  deriving Inhabited
+
+@[inline] instance : DecidableEq Kind := fun a b =>
+  decidable_of_bool ((a, b) matches (.trench, .trench) | (.opening, .opening) | (.unused, .unused))
+    (by cases a <;> cases b <;> simp)
 
 /-- Its trench cost is in two natural numbers, as Lean keeps those in a machine word. -/
 structure Arc where

@@ -1,4 +1,5 @@
 import Cabletrench.Read.Csv
+import Cabletrench.Read.Reach
 import Std.Data.HashMap
 
 /-! The graph table. This reading is trusted: the theorem is about what comes out of it. -/
@@ -75,9 +76,6 @@ def edge (one other : Nat) : Check Edge := do
   let trench ← if row.cell .trench == row.cell .cable then pure cable else row.amount .trench
   return { one, other, cable, trench := if "existing" ∈ status then 0 else trench, maxCables := ← row.capacity .max_cables
            required := "required" ∈ status, drop := "drop" ∈ status, ducted := "ducted" ∈ status }
-
-/-- The format allows a cable to pass its reach by a rounding error. This factor covers that. -/
-def reachAllowed : Rat := (nearestDouble 1000000000002 1000000000000).getD 1
 
 def point : Check Point := do
   row.blank "a point" [.cable, .trench, .max_cables, .bends]

@@ -37,7 +37,7 @@ def spellers : List (String × (Json → Check (List String))) :=
     let #[property, value, factor] ← j.items | refuse "each must be a property, a value and a factor"
     return s!"{spell (← property.name)}={spell (← value.name)}:{← spellNumber factor}"
   [("soft_cost", apartFrom 0), ("max_edge", orNull), ("root", (·.each (spell <$> ·.name))), ("max_roots", orNull),
-   ("cables", fun j => do discard (whole (← j.amount) 0 "it"); apartFrom 1 j), ("opening_cost", apartFrom 0),
+   ("cables", fun j => do insist ((← whole (← j.amount) 0 "it") < 2 ^ 32) "it is too large"; apartFrom 1 j), ("opening_cost", apartFrom 0),
    ("junctions", word "given" ["given", "corners"]), ("require", pairs), ("forbid", pairs), ("existing", pairs),
    ("clearance", fun j => do insist (0 < (← j.amount)) "it must be positive"; number j),
    ("ratings", fun j => do insist (← j.flag) "it must be true, or left out"; return [""]),
@@ -112,7 +112,8 @@ def readHeader (g : Graph) (j : Json) : Check Header := do
   let penalty ← m.read "penalty" (·.nat cap)
   insist (penalty % unit = 0) "penalty must be a multiple of unit"
   let words := (← flags options spellers) ++ limitFlags
-  let forks := (← options.orElse "forks" (·.items) #[]).size
+  let position (j : Json) := do insist ((← j.each (·.written)).length = 2) "each must be a position"
+  let forks := (← options.orElse "forks" (·.each position) []).length
   return {
     problem, names, version, unit, penalty, exponent
     prices := s!"cable price {text (← options.read "cable_cost" (·.written))}, trench price {text (← options.read "trench_cost" (·.written))}"

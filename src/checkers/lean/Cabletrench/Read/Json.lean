@@ -8,7 +8,7 @@ namespace Cabletrench.Read
 
 inductive Json
   | null | bool (value : Bool) | integer (value : Int) | decimal (text : ByteArray) | string (value : String)
-  | naturals (values : Array Nat) | list (items : Array Json) | object (members : Array (String × Json))
+  | naturals (values : Array Nat) | integers (values : Array Int) | list (items : Array Json) | object (members : Array (String × Json))
   deriving Inhabited
 
 namespace Json
@@ -40,11 +40,16 @@ private partial def parseString (b : ByteArray) (i : Nat) (read : ByteArray := .
 /-- Whether the digits from `i` to `stop` are a number that JSON allows, and short enough to be in range. -/
 @[inline] private def isPlain (b : ByteArray) (i stop : Nat) : Bool := i < stop && stop ≤ i + 20 && (stop = i + 1 || byteAt b i ≠ 48)
 
-private partial def parseNaturals (b : ByteArray) (i : Nat) (read : Array Nat := #[]) : Option (Array Nat × Nat) :=
-  let stop := digitsEnd b i
-  if !isPlain b i stop then none
-  else if byteAt b stop = ','.toUInt8 then parseNaturals b (stop + 1) (read.push (digitsValue b i stop 0))
-  else if byteAt b stop = ']'.toUInt8 then some (read.push (digitsValue b i stop 0), stop + 1) else none
+/-- A list of whole numbers with no spaces. It may have signs if there is a way to `negate`. -/
+@[specialize] private partial def parseWhole {α : Type} (b : ByteArray) (plain : Nat → α) (negate : Option (Nat → α)) (i : Nat)
+    (read : Array α := #[]) : Option (Array α × Nat) :=
+  let start := if negate.isSome ∧ byteAt b i = '-'.toUInt8 then i + 1 else i
+  let stop := digitsEnd b start
+  if !isPlain b start stop then none else
+  let size := digitsValue b start stop 0
+  let read := read.push (if start = i then plain size else negate.getD plain size)
+  if byteAt b stop = ','.toUInt8 then parseWhole b plain negate (stop + 1) read
+  else if byteAt b stop = ']'.toUInt8 then some (read, stop + 1) else none
 
 private def parseNumber (b : ByteArray) (i : Nat) : Option (Json × Nat) := do
   let start := if byteAt b i = '-'.toUInt8 then i + 1 else i
@@ -74,7 +79,9 @@ private def parseValue (b : ByteArray) (i : Nat) : Nat → Option (Json × Nat)
     let word (word : String) (value : Json) := if b.extract i (i + word.length) == word.toUTF8 then some (value, i + word.length) else none
     match Char.ofUInt8 (byteAt b i) with
     | '"' => (Prod.map .string id) <$> parseString b (i + 1)
-    | '[' => (Prod.map .naturals id) <$> parseNaturals b (i + 1) <|> (Prod.map .list id) <$> parseItems b (parseValue b · depth) ']' (i + 1) #[]
+    | '[' => (Prod.map .naturals id) <$> parseWhole b id none (i + 1)
+      <|> (Prod.map .integers id) <$> parseWhole b Int.ofNat (some Int.negOfNat) (i + 1)
+      <|> (Prod.map .list id) <$> parseItems b (parseValue b · depth) ']' (i + 1) #[]
     | '{' =>
       let member i : Option ((String × Json) × Nat) := do
         guard (byteAt b i = '"'.toUInt8)
@@ -103,7 +110,7 @@ def members (j : Json) (needed : List String) (optional : List String := []) : C
   return fun name => (all.find? (·.1 = name)).map (·.2)
 
 /-- The largest magnitude of an integer in a proof. -/
-def largest : Nat := 2 ^ 62
+@[noinline] def largest : Nat := 2 ^ 62
 
 def int (j : Json) (most : Nat := largest) : Check Int := do
   let .integer value := j | refuse "an integer is expected"
@@ -124,6 +131,7 @@ def name : Json → Check String
 
 def items : Json → Check (Array Json)
   | .naturals values => pure (values.map (.integer <| .ofNat ·))
+  | .integers values => pure (values.map .integer)
   | .list items => pure items
   | _ => refuse "a list is expected"
 
@@ -134,7 +142,11 @@ def nats (j : Json) (most : Nat := largest) : Check (Array Nat) := do
   for value in values do insist (value ≤ most) s!"{value} is beyond {most}"
   return values
 
-def ints (j : Json) (most : Nat := largest) : Check (Array Int) := do (← j.items).mapM (·.int most)
+def ints (j : Json) (most : Nat := largest) : Check (Array Int) := do
+  if j matches .naturals _ then return (← j.nats most).map Int.ofNat
+  let .integers values := j | (← j.items).mapM (·.int most)
+  for value in values do insist (value.natAbs ≤ most) s!"{value} is beyond {most}"
+  return values
 
 def plain (j : Json) (most : Nat := largest) : Check (List Nat) := Array.toList <$> j.nats most
 

@@ -1,11 +1,10 @@
 import Cabletrench.Basic.Check
+import Cabletrench.Basic.Rounding
 
 /-! A decimal number stands for the double nearest to it. That is worked out exactly, with no floating point. -/
 namespace Cabletrench.Read
 
-private def twos : Array Nat := (Array.range 1200).map (2 ^ ·)
 private def tens : Array Nat := (Array.range 32).map (10 ^ ·)
-private def two (k : Nat) : Nat := if h : k < twos.size then twos[k] else 2 ^ k
 private def ten (k : Nat) : Nat := if h : k < tens.size then tens[k] else 10 ^ k
 
 /-- `digits / 2^k`, which is in lowest terms once one of the two is odd. -/
@@ -13,27 +12,32 @@ private def dyadic (digits : Nat) : Nat → Rat
   | 0 => digits
   | k + 1 =>
     if odd : digits % 2 = 1 then
-      have power : two (k + 1) = 2 ^ (k + 1) := by unfold two; split <;> simp [twos]
+      have power := two_eq (k + 1)
       ⟨digits, two (k + 1), by simp [power], power ▸ Nat.Coprime.pow_right _ (by rw [Nat.Coprime, Nat.gcd_comm, Nat.gcd_rec]; simp [odd])⟩
     else dyadic (digits / 2) k
+
+/-- Carries a division on for so many more `bits`. Each `stride` of them stays in a machine word, if the numbers are short. -/
+private partial def divideOn (below stride bits quotient rest : Nat) : Nat × Nat :=
+  if bits = 0 then (quotient, rest) else
+  let factor := two (min stride bits)
+  divideOn below stride (bits - stride) (quotient * factor + rest * factor / below) (rest * factor % below)
 
 /-- The double nearest to a fraction, and of two the one with an even last digit. `none` if that is infinite. -/
 def nearestDouble (above below : Nat) : Option Rat :=
   if above = 0 then some 0 else
   -- The quotient is taken to 55 or 56 bits, or to two bits beyond the last that a double has.
   let exponent : Int := max (above.log2 - below.log2 - 55) (-1076)
-  let (above, below) := if exponent < 0 then (above * two exponent.natAbs, below) else (above, below * two exponent.natAbs)
-  let long := above / below
-  let spare := if long < 2 ^ 55 then 2 else 3
+  let below := below * two exponent.toNat
+  let (long, remainder) := divideOn below (max 8 (62 - below.log2)) (-exponent).toNat (above / below) (above % below)
+  let spare := if long < two 55 then 2 else 3
   let (digits, rest, half) := (long >>> spare, long % two spare, two (spare - 1))
-  let roundsUp := half < rest ∨ rest = half ∧ (digits % 2 = 1 ∨ above % below ≠ 0)
+  let roundsUp := half < rest ∨ rest = half ∧ (digits % 2 = 1 ∨ remainder ≠ 0)
   let (digits, exponent) := (if roundsUp then digits + 1 else digits, exponent + spare)
   if exponent < 0 then some (dyadic digits exponent.natAbs)
   else if digits.log2 + exponent.natAbs < 1024 then some (digits * two exponent.natAbs : Nat) else none
 
-/-- The double nearest to the product of two that are not negative. -/
-def nearestProduct (a b : Rat) (what : String) : Check Rat :=
-  Subtype.val <$> found (nearestDouble (a * b).num.toNat (a * b).den) s!"{what} is too large"
+/-- The double nearest to a number that is not negative. -/
+def nearest (x : Rat) (what : String) : Check Rat := Subtype.val <$> found (nearestDouble x.num.toNat x.den) s!"{what} is too large"
 
 @[inline] def byteAt (bytes : ByteArray) (i : Nat) : UInt8 := if h : i < bytes.size then bytes[i] else 0
 
@@ -51,8 +55,9 @@ def isHidden (c : Char) : Bool :=
   [(0, 0x1f), (0x7f, 0xa0), (0xad, 0xad), (0x61c, 0x61c), (0x200b, 0x200f), (0x2028, 0x202f), (0x205f, 0x206f), (0xfeff, 0xfeff)].any
     fun (first, last) => first ≤ c.toNat ∧ c.toNat ≤ last
 
+/-- With the escapes of JSON for those. -/
 def spell (name : String) : String := name.foldl (init := "") fun spelled c =>
-  if isHidden c then spelled ++ s!"\\u\{{String.ofList (Nat.toDigits 16 c.toNat)}}" else spelled.push c
+  if isHidden c then spelled ++ "\\u" ++ String.ofList ((Nat.toDigits 16 c.toNat).leftpad 4 '0') else spelled.push c
 
 def quoted (name : String) : String := s!"'{spell (name.take 40).toString}'"
 

@@ -36,7 +36,7 @@ def Steps.sizes (steps : Steps) (j : Json) : Check (List (Nat × Rat)) := do
 def tariff (sizes : List (Nat × Rat)) (plain : Rat) : Tariff := ⟨(sizes.getLast?.map (·.2)).getD plain, sizes⟩
 
 def sized (factors : List (Nat × Rat)) (plain : Rat) : Check Tariff := do
-  return tariff (← factors.mapM fun (holds, factor) => return (holds, ← nearestProduct plain factor "the price of a size")) plain
+  return tariff (← factors.mapM fun (holds, factor) => return (holds, ← nearest (plain * factor) "the price of a size")) plain
 
 /-- The route of each edge, on a grid that makes every coordinate whole. -/
 def Graph.routesOnGrid (g : Graph) : Check (Array (Thunk Route)) := do
@@ -74,7 +74,7 @@ def Graph.problem (g : Graph) (names : List String) (options limits : Members) (
   let edges ← g.edges.mapM fun e => return { e with one := number e.one, other := number e.other, maxCables := ← e.maxCables.mapM steps.limit }
   return {
     points, edges, noCrossings
-    cablePrice := ← step.elim (pure cablePrice) (nearestProduct cablePrice · "cable_cost times load_step")
+    cablePrice := ← step.elim (pure cablePrice) (fun step => nearest (cablePrice * step) "cable_cost times load_step")
     trenchPrice := ← sized factors trenchPrice
     dropPrice := ← sized factors (← options.orElse "drop_cost" (·.amount) trenchPrice)
     sizeCost := tariff (← limits.orElse "size_costs" steps.sizes []) 0

@@ -8,7 +8,8 @@ variable {N : Node} {S : Tree}
 def MayOpenAll (N : Node) : Prop :=
   ∀ most ∈ N.openings, (∑ v ∈ N.vertices, if (N.into v).any (·.kind = .opening) then 1 else 0) ≤ most
 
-instance : Decidable N.MayOpenAll := by unfold MayOpenAll; infer_instance
+/-- The compiler would move a `decide` into the loops that use its result. -/
+@[noinline] def mayOpenAll (N : Node) : Bool := @decide N.MayOpenAll (by unfold MayOpenAll; infer_instance)
 
 /-- `b` is as good as `a`, whether `own` cables pass their head, or `all`. -/
 def Beats (b a : Arc) (D : Table Nat) (own all : Nat) : Prop :=
@@ -70,7 +71,7 @@ theorem Solves.rehang (h : N.Solves S) {D : Table Nat} (near : N.Nearer D) {j : 
     Check (Reduced N) := do
   let ⟨near⟩ ← N.needNearer D
   let all := sum N.vertices N.cables
-  let mayOpen := decide N.MayOpenAll
+  let mayOpen := N.mayOpenAll
   let ⟨beaten⟩ ← needEach N.vertices fun j =>
     let better := (N.into j).filter direct
     needAll (N.into j) (fun a => lost j a → ∃ b ∈ better, ¬lost j b ∧ b.tail = 0
@@ -78,13 +79,13 @@ theorem Solves.rehang (h : N.Solves S) {D : Table Nat} (near : N.Nearer D) {j : 
   return ⟨N.without lost, reduces_without fun S h j member picked => by
     obtain ⟨b, has, kept, tail, allowed, beats⟩ := beaten j member _ (h.picks j member) picked
     obtain ⟨T, solves, cheap, pick⟩ :=
-      h.rehang near member (List.mem_filter.1 has).1 tail (by simpa [mayOpen] using allowed) beats
+      h.rehang near member (List.mem_filter.1 has).1 tail (by simpa [mayOpen, mayOpenAll] using allowed) beats
     exact ⟨T, solves, cheap, by simpa [pick] using kept, fun u _ => by rw [pick]; split <;> simp_all⟩⟩
 
 def dominate (N : Node) (D : Table Nat) (direct remove : Array Nat) : Check (Reduced N) := do
   let direct ← N.findArcs direct
   let remove ← N.findArcs remove
-  let mayOpen := decide N.MayOpenAll
+  let mayOpen := N.mayOpenAll
   for v in N.vertices do
     let arcs := (N.into v).filter (direct.contains ·.id)
     insist (arcs.length ≤ 1) s!"two direct arcs enter vertex {N.name v}"

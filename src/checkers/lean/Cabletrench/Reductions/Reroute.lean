@@ -64,7 +64,7 @@ variable {N : Node} {S : Tree}
 /-- No arc of the node has a cable cost. -/
 def Flat (N : Node) : Prop := ∀ v ∈ N.vertices, ∀ a ∈ N.into v, a.s = 0
 
-instance : Decidable N.Flat := by unfold Flat; infer_instance
+@[noinline] def isFlat (N : Node) : Bool := @decide N.Flat (by unfold Flat; infer_instance)
 
 /-- The path may stand in for the arc `a` into `j`. -/
 def Replaces (N : Node) (flat : Bool) (j : Nat) (a : Arc) (path : List (Nat × Arc)) : Prop :=
@@ -179,13 +179,13 @@ def reroute (N : Node) (arcs : List Nat) (paths : List (List Nat)) : Check (Redu
   let lost ← N.findArcs arcs.toArray
   let paths ← paths.mapM (·.mapM fun id => Subtype.val <$> N.findArc heads id)
   let pathOf := Std.HashMap.ofList (arcs.zip paths)
-  let flat := decide N.Flat
+  let flat := N.isFlat
   let ⟨replaced⟩ ← needEach N.vertices fun j => needAll (N.into j)
     (fun a => lost.contains a.id → N.Replaces flat j a (pathOf.getD a.id []) ∧ ∀ e ∈ pathOf.getD a.id [], ¬lost.contains e.2.id)
     (s!"the path of arc {·.id} cannot stand in for it")
   return ⟨N.without fun _ a => lost.contains a.id, reduces_without fun S h j member picked => by
     obtain ⟨replaces, kept⟩ := replaced j member _ (h.picks j member) picked
-    obtain ⟨T, solves, cheap, choice⟩ := h.reroute (by simp [flat]) member replaces
+    obtain ⟨T, solves, cheap, choice⟩ := h.reroute (by simp [flat, isFlat]) member replaces
     refine ⟨T, solves, cheap, kept _ ((choice j member).resolve_left (by simp)), fun u inside => ?_⟩
     rcases choice u inside with ⟨_, same⟩ | has
     · simp [same]
