@@ -6,7 +6,10 @@ import math
 import os
 import re
 import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from unittest import mock
 
 NUMBER = re.compile(r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?")
 GAP = re.compile(r"gap (\S+)%")
@@ -15,6 +18,14 @@ GAP = re.compile(r"gap (\S+)%")
 def run(*arguments: object, folder: Path | None = None) -> subprocess.CompletedProcess[str]:
     command = [os.environ["CABLETRENCH_CHECK"], *map(str, arguments)]
     return subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=600, check=False)
+
+
+@contextmanager
+def left_out() -> Iterator[None]:
+    """For tests of how Python spells a name, which the format leaves open."""
+    with mock.patch.dict(os.environ):
+        os.environ.pop("CABLETRENCH_CHECK", None)
+        yield
 
 
 def are_alike(one: str, other: str) -> bool:

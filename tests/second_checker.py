@@ -734,12 +734,14 @@ class Verdicts(Case):
         proof = triangle_proof(forbid=[["a", "x"]] * 500)
         self.assertEqual(self.verdict(proof), PLAIN + "; with" + " --forbid a,x" * 500)
 
+    @lean_checker.left_out()
     def test_names_are_spelled_out(self) -> None:
         proof = triangle_proof(root=["a\nb\x1b[2K"], forbid=[["\r\t\x7f", "\x85\u2028\u202e\ud800"], ["c,d", 'e"f']])
         ending = r'; with --root a\nb\x1b[2K --forbid \r\t\x7f,\x85\u2028\u202e\ud800 --forbid "c,d","e""f"'
         self.assertEqual(self.verdict(proof), PLAIN + ending)
         self.reject(self.file(TRIANGLE, ".csv"), triangle_proof(require=[["a\n", "b"]]), r"requires a\\n,b, but")
 
+    @lean_checker.left_out()
     def test_names_in_the_encoding_of_the_output(self) -> None:
         for encoding, name in (("utf-8", "caf\u00e9"), ("ascii", r"caf\xe9")):
             with self.subTest(encoding=encoding), mock.patch.dict(os.environ, PYTHONIOENCODING=encoding):

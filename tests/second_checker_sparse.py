@@ -14,6 +14,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+import lean_checker
 from second_checker import (
     LARGE,
     PLAIN,
@@ -431,6 +432,7 @@ class Format(HandMade):
 
 
 class StreetOptions(Case):
+    @lean_checker.left_out()
     def test_each_is_named(self) -> None:
         factors = [["surface", "asphalt", 3.0], ["a\n", "b", 0.5]]
         proof = triangle_proof(snap=0, max_drop=2.5, trench_factor=factors)

@@ -7,6 +7,7 @@ mod records;
 
 pub use check::{Verdict, verify};
 pub(crate) use options::RecordedOptions;
+pub(crate) use read::recorded_names;
 pub use read::recorded_scenario;
 pub(crate) use records::{
     BlockRecord, DistrictRecord, FORMAT, Header, LARGEST, LARGEST_SHARE, LENGTH_DUAL_SHIFT,

@@ -22,6 +22,10 @@ pub fn recorded_scenario(certificate: impl Read) -> Result<Scenario> {
     Ok(Lines::new(certificate)?.header()?.options.into())
 }
 
+pub(crate) fn recorded_names(certificate: impl Read) -> Result<Vec<String>> {
+    Ok(Lines::new(certificate)?.header()?.vertices)
+}
+
 impl<'a> Lines<'a> {
     pub fn new(input: impl Read + 'a) -> Result<Self> {
         let mut input = BufReader::with_capacity(1 << 16, input);

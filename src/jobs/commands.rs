@@ -3,6 +3,7 @@
 use super::apply::open_certificate;
 use super::host::{checked_outputs, deliver, save};
 use super::{Command, File, Host, Recipe, Settings};
+use crate::certificate::recorded_names;
 use crate::error::{Error, ErrorKind, Result, bad_input};
 use crate::listener::{remark, warning};
 use crate::system::relay::relayed;
@@ -236,7 +237,10 @@ impl Call {
         let mut inputs = self.inputs(None);
         inputs.extend(given.certificate.as_ref().map(Input::file));
         let outputs = checked_outputs(&given.output, Format::MODEL, &[], &inputs)?;
-        let (_, problem, _) = self.prepare(scenario, None, &[], watch)?;
+        let (_, mut problem, _) = self.prepare(scenario, None, &[], watch)?;
+        if let Some(certificate) = &given.certificate {
+            problem.take_names_from(&recorded_names(open_certificate(certificate)?)?);
+        }
         let formulation = given.formulation.unwrap_or_default();
         let report = Report::of_model(&problem, formulation, given.drop_dominated)?;
         save(host, &report, &outputs)

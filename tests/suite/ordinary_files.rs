@@ -253,6 +253,16 @@ fn released_proofs_hold_on_every_kind_of_coordinates() {
 }
 
 #[test]
+fn the_table_for_a_proof_has_the_names_that_the_proof_has() {
+    let (folder, proof) = (Folder::new(), "tests/data/released/casa-six.v1.proof.jsonl");
+    folder.ok(&format!(
+        "convert tests/data/faults/casa-six.cfg --certificate {proof} -o graph.csv"
+    ));
+    assert!(folder.read("graph.csv").contains("\nW1 ea01,W2 ea02,"));
+    folder.ok(&format!("verify graph.csv {proof}"));
+}
+
+#[test]
 fn a_released_proof_of_a_misread_site_is_rejected_with_the_reason() {
     for (site, proof) in [
         ("hole-border.geojson", "hole-border"),

@@ -4,19 +4,17 @@ import Lean
 /-! The build fails here unless the theorem rests on Lean's own axioms alone, and is about the code that runs. -/
 open Lean
 
-/-- Why the compiler would run something other than the definition that the kernel saw. -/
-def standIn (env : Environment) (name : Name) : Option String :=
-  if (Compiler.getImplementedBy? env name).isSome then "is implemented by another definition"
-  else if isExtern env name then "is implemented in C"
-  else none
+def needStandardAxioms (name : Name) : MetaM Unit := do
+  for assumed in ← collectAxioms name do
+    unless assumed ∈ [``propext, ``Classical.choice, ``Quot.sound] do throwError "{name} rests on the axiom {assumed}"
 
 run_meta do
-  for name in ← collectAxioms ``Cabletrench.check_sound do
-    unless name ∈ [``propext, ``Classical.choice, ``Quot.sound] do throwError "the theorem rests on the axiom {name}"
+  needStandardAxioms ``Cabletrench.check_sound
   let env ← getEnv
   for (module, data) in env.header.moduleNames.zip env.header.moduleData do
     unless module.getRoot == `Cabletrench do continue
     for constant in data.constants do
-      -- This covers the proofs that the compiler uses as well, such as those of `@[csimp]`.
-      if constant.isAxiom ∨ constant.getUsedConstantsAsSet.contains ``sorryAx then throwError "{constant.name} is not proven"
-      if let some why := standIn env constant.name then throwError "{constant.name} {why}"
+      -- The compiler may use a theorem to replace one definition by another, so all are held to the same.
+      needStandardAxioms constant.name
+      if (Compiler.getImplementedBy? env constant.name).isSome ∨ isExtern env constant.name then
+        throwError "{constant.name} has a stand-in, which would run in its place"

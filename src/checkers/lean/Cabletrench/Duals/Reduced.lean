@@ -12,7 +12,8 @@ structure Dual where
 structure Left where
   choices : Table (List (Way × List Choice))
   shares : Table (List Nat)
-  decisions : Array Inequality
+  /-- The latest comes first. -/
+  decisions : List Inequality
 
 structure Left.Has (node : Left) (w : z.Solution) : Prop where
   choices : ∀ v ∈ P.vertices, ∃ choices, (w.way v, choices) ∈ node.choices v ∧ w.choice v ∈ choices

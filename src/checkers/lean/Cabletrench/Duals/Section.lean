@@ -49,8 +49,8 @@ def weigh (node : Left) (y : Nat) (record : RowRecord) : Check {d : Dual // ∀ 
   | .path k set heights byShares => times 1 (z.path y k set heights byShares)
   | .detours => times 1 (pure (z.detours y))
   | .decision place =>
-    let ⟨row, is⟩ ← found node.decisions[place]? "the node has no such decision"
-    return ⟨⟨y, row⟩, fun _ has => has.decisions row (Array.mem_of_getElem? is)⟩
+    let ⟨row, is⟩ ← found node.decisions.reverse[place]? "the node has no such decision"
+    return ⟨⟨y, row⟩, fun _ has => has.decisions row (List.mem_reverse.1 (List.mem_of_getElem? is))⟩
 
 def search : Search Left DualsStep z.Solution where
   has w node x := node.Has w ∧ x = w.cost
@@ -69,10 +69,10 @@ def search : Search Left DualsStep z.Solution where
     | .divide arcs least count => do
       let heads := Std.HashSet.ofArray (← arcs.mapM (Prod.fst <$> z.site.findArc ·))
       let arcs := Std.HashSet.ofArray arcs
-      let side isReached := { node with decisions := node.decisions.push (Decision.row ⟨arcs, heads, least, count, isReached⟩) }
+      let side isReached := { node with decisions := Decision.row ⟨arcs, heads, least, count, isReached⟩ :: node.decisions }
       return ⟨.branch [side true, side false], fun w _ ⟨has, cost⟩ => by
         have child {isReached} (holds : (Decision.row ⟨arcs, heads, least, count, isReached⟩).Holds w) : (side isReached).Has w :=
-          ⟨has.choices, has.shares, fun row listed => (Array.mem_push.1 listed).elim (has.decisions row) (· ▸ holds)⟩
+          ⟨has.choices, has.shares, List.forall_mem_cons.2 ⟨holds, has.decisions⟩⟩
         rcases Decision.either w arcs heads least count with holds | holds
         · exact ⟨_, .head _, child holds, cost⟩
         · exact ⟨_, .tail _ (.head _), child holds, cost⟩⟩
@@ -88,7 +88,7 @@ def firstNode : Check {node : Left // ∀ L, P.Valid L → ∃ w : z.Solution, n
     ((classes.takeWhile (·.1 ≤ most)).countP (least ≤ ·.2))
   insist (count ≤ mostChoices) "there are more choices than this checker holds"
   let ⟨shares, allShares⟩ ← z.allShares
-  return ⟨⟨.ofFn P.points.size fun v => (z.lengths.feeds v).map fun feed => (z.way v feed, z.choices classes v feed), shares, #[]⟩,
+  return ⟨⟨.ofFn P.points.size fun v => (z.lengths.feeds v).map fun feed => (z.way v feed, z.choices classes v feed), shares, []⟩,
     fun L valid => by
       obtain ⟨T, valid, tidy, cheap⟩ := valid.tidy z.site z.scale
       obtain ⟨w, rfl, chosen⟩ := z.exists_solution valid tidy
