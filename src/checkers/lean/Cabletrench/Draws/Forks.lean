@@ -10,6 +10,8 @@ abbrev End := Nat × Bool
 
 def End.key (e : End) : Nat := 2 * e.1 + e.2.toNat
 
+@[inline] instance : DecidableEq End := fun e f => decidable_of_iff (e.1 = f.1 ∧ e.2 = f.2) Prod.ext_iff.symm
+
 structure Fork where
   (a b c : End)
   (vertex demand cables price : Nat)
@@ -102,7 +104,9 @@ def forkEnds : List End := (upTo B.forkCount).flatMap fun k => (B.forks k).ends
 def halves : List Half := (List.range B.chainCount).flatMap fun c => (B.chains c).halves
 def Attached (e : End) : Prop := B.forkOf e.key ∈ upTo B.forkCount ∧ e ∈ (B.forks (B.forkOf e.key)).ends
 
-instance (e : End) : Decidable (B.Attached e) := by unfold Attached; infer_instance
+instance (e : End) : Decidable (B.Attached e) :=
+  let k := B.forks (B.forkOf e.key)
+  decidable_of_iff (B.forkOf e.key ∈ upTo B.forkCount ∧ (e = k.a ∨ e = k.b ∨ e = k.c)) (by simp [Attached, Fork.ends, k])
 
 theorem mem_ends {e : End} : e ∈ B.ends ↔ e.1 < B.chainCount := by
   obtain ⟨c, _ | _⟩ := e <;> simp [ends]

@@ -53,6 +53,6 @@ theorem Problem.Valid.tidy (valid : P.Valid L) (site : Site P) (s : Scale) :
       (fun terminal => spare ((site.needed_iff v member).2 (.inl ⟨terminal, none⟩))) leaf,
       Nat.le_trans (sum_le_sum fun u _ => ?_) cheap⟩)
     (sum_lt_sum member (by simp [Layout.drop, used]) fun u _ => by by_cases same : u = v <;> simp [Layout.drop, same])
-  by_cases same : u = v <;> simp [Layout.drop, same, Scale.fixed, Scale.perCable, none, Scale.whole, Scale.floor]
+  by_cases same : u = v <;> simp [Layout.drop, same, Scale.fixed, Scale.perCable, none, Scale.whole, Scale.floor, Scale.quotient_eq]
 
 end Cabletrench

@@ -14,10 +14,28 @@ def Scale.of (exponent : Int) (unit : Nat) : Scale := ⟨2 ^ exponent, unit, Rat
 namespace Scale
 variable (s : Scale)
 
+/-- `a * b / (c * d)`. Where `a` and `d` are powers of 2 one cancels, and the rest often fits in a machine word. -/
+@[inline] def quotient (a b c d : Nat) : Nat :=
+  let common := min a d
+  if a % common = 0 ∧ d % common = 0 then a / common * b / (c * (d / common)) else a * b / (c * d)
+
+theorem quotient_eq (a b c d : Nat) : quotient a b c d = a * b / (c * d) := by
+  simp only [quotient]
+  generalize min a d = common
+  split
+  next divides =>
+    obtain ⟨a, rfl⟩ := Nat.dvd_of_mod_eq_zero divides.1
+    obtain ⟨d, rfl⟩ := Nat.dvd_of_mod_eq_zero divides.2
+    rcases Nat.eq_zero_or_pos common with rfl | positive
+    · simp
+    rw [Nat.mul_div_cancel_left _ positive, Nat.mul_div_cancel_left _ positive, Nat.mul_assoc, Nat.mul_left_comm c,
+      Nat.mul_div_mul_left _ _ positive]
+  next => rfl
+
 /-- The scaled product, rounded down. It takes no greatest common divisor, as a product of fractions would. -/
 def floor (price weight : Rat) : Nat :=
   if price.num = 0 then 0
-  else (s.factor.num * price.num * weight.num).toNat / (s.factor.den * price.den * weight.den)
+  else quotient s.factor.num.natAbs (price.num.natAbs * weight.num.natAbs) (s.factor.den * price.den) weight.den
 
 def whole (price weight : Rat) : Nat := min (s.floor price weight) cap / s.unit * s.unit
 
@@ -31,7 +49,10 @@ theorem le_floor {price weight : Rat} (one : 0 ≤ price) (other : 0 ≤ weight)
   have above := Int.mul_nonneg (Int.mul_nonneg (Rat.num_nonneg.2 (Rat.le_of_lt s.positive)) (Rat.num_nonneg.2 one))
     (Rat.num_nonneg.2 other)
   have plain : s.floor price weight = (s.factor.num * price.num * weight.num).toNat / (s.factor.den * price.den * weight.den) := by
-    unfold floor; split <;> simp [*]
+    rw [floor, quotient_eq, ← Nat.mul_assoc, ← Int.natAbs_mul, ← Int.natAbs_mul]
+    split
+    · simp [*]
+    · congr 1; omega
   have product : ((s.factor.num * price.num * weight.num : Int) : Rat)
       = s.factor * price * weight * (s.factor.den * price.den * weight.den : Nat) := by
     push_cast; rw [numerator, numerator, numerator]; clear numerator plain; grind
