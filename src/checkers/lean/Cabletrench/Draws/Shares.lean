@@ -6,7 +6,9 @@ namespace Cabletrench.Streets
 variable {P : Problem} {z : Streets P}
 
 /-- The greatest total worth with a band, or 0 if the rule allows none. -/
-def totalWith (t : Added) (e : Entry) : Nat := let added := t.to e; if added < 2 * leastWorth then 0 else e.worth + added
+def totalWith (t : Added) (e : Entry) : Nat :=
+  let added := t.to e
+  if added < 2 * leastWorth then 0 else e.worth + added
 
 theorem totalWith_eq {t : Added} {e : Entry} (h : 2 * leastWorth ≤ t.to e) : totalWith t e = e.worth + t.to e :=
   if_neg (Nat.not_lt.2 h)

@@ -99,7 +99,8 @@ def readCertificate (header : Header) (bytes : ByteArray) (start : Nat) : Check 
       | some (limit, s) => sections := sections.push (← here (s.finish limit))
       if name ≠ "limit" then
         placed (number + 1) "step" (insist (bytes.size ≤ i) "nothing may follow the end")
-        return { header with first := script, sections := sections.toList, ending := ⟨number, name, ← here (ending name m)⟩ }
+        let last := ⟨number, name, ← here (ending name m)⟩
+        return { header with first := script, sections := sections.toList, ending := last }
       here (insist (header.version = 3 ∨ later.isNone ∧ !(m "sums" matches some (.bool true))) "version 2 has no sums, and no further limit")
       later := some (⟨number, name, m⟩, .duals #[{}])
     else match later with

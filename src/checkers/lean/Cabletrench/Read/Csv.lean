@@ -20,6 +20,8 @@ partial def csvRow (b : ByteArray) (i : Nat) (cells : Array ByteArray := .emptyW
   let (cell, stop) ← if byteAt b i = '"'.toUInt8 then quotedCell b (i + 1) .empty
     else let stop := cellEnd b i; pure (if stop = i then .empty else b.extract i stop, stop)
   if byteAt b stop = ','.toUInt8 then csvRow b (stop + 1) (cells.push cell)
-  else return (cells.push cell, if byteAt b stop = '\r'.toUInt8 ∧ byteAt b (stop + 1) = '\n'.toUInt8 then stop + 2 else stop + 1)
+  else
+    let endsInTwo := byteAt b stop = '\r'.toUInt8 && byteAt b (stop + 1) = '\n'.toUInt8
+    return (cells.push cell, if endsInTwo then stop + 2 else stop + 1)
 
 end Cabletrench.Read

@@ -121,7 +121,9 @@ def Graph.add (g : Graph) (row : Row) : Check Graph := do
   let (g, other) := g.number (row.cell .to)
   let (edge, bends, stop, e) := (← row.edge one other, ← row.bends, ← row.position, g.edges.size)
   insist (e < 20000000) "this checker holds 20 million edges; leave out the long ones, as with --max-edge"
-  return { g with edges := g.edges.push edge, routes := if bends.isEmpty ∧ stop.isNone then g.routes else g.routes.insert e (bends, stop) }
+  return { g with
+    edges := g.edges.push edge
+    routes := if bends.isEmpty ∧ stop.isNone then g.routes else g.routes.insert e (bends, stop) }
 
 def checkColumns (columns : List String) : Check Unit := do
   insist (columns.take 4 = columnNames.take 4) "the header must start with from,to,cable,trench"
@@ -145,6 +147,7 @@ def readGraph (bytes : ByteArray) : Check Graph := do
   insist (!g.points.isEmpty) "the table has no rows"
   if g.points.all (·.isSome) then return g
   insist (g.points.all (·.isNone) ∧ "load" ∉ columns) "either every point has a row, or none has; with loads, every point has"
-  return { g with points := g.points.mapIdx fun i _ => some ({ (default : Point) with role := if i = 0 then .root else .terminal, cables := min i 1 }, none) }
+  let point i := { (default : Point) with role := if i = 0 then .root else .terminal, cables := min i 1 }
+  return { g with points := g.points.mapIdx fun i _ => some (point i, none) }
 
 end Cabletrench.Read

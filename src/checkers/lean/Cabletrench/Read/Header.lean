@@ -1,6 +1,6 @@
 import Cabletrench.Read.Problem
 
-/-! The first line of a proof. Most options made the graph and are already in the table, so a verdict only names them. -/
+/-! The first line of a proof. Most options made the graph and are in the table, so a verdict only names them. -/
 namespace Cabletrench.Read
 
 structure Header where
@@ -48,7 +48,8 @@ def limitSpellers : List (String × (Json → Check (List String))) :=
   let sizes (j : Json) := do
     let each ← j.each fun size => ":".intercalate <$> size.each spellNumber
     return if each.isEmpty then [] else [",".intercalate each]
-  ["max_cables", "root_capacity", "max_feeders", "max_branches", "reach"].map (·, fun j => Option.toList <$> j.orNull spellNumber)
+  let number (j : Json) := Option.toList <$> j.orNull spellNumber
+  ["max_cables", "root_capacity", "max_feeders", "max_branches", "reach"].map (·, number)
   ++ [("sizes", sizes), ("size_costs", sizes), ("no_crossings", fun j => return if ← j.flag then [""] else [])]
 
 def flags (m : Members) (spellers : List (String × (Json → Check (List String)))) : Check (List String) :=
@@ -107,16 +108,17 @@ def readHeader (g : Graph) (j : Json) : Check Header := do
   checkPairs problem names options
   let limitFlags ← flags limits limitSpellers
   unless limitFlags.isEmpty do
-    checkLimits problem columns limits (← options.orElse "load_step" (fun j => do some <$> thousandths (← j.amount) "it") none)
+    checkLimits problem columns limits (← options.steps)
   let (exponent, unit) ← readScale m
   let penalty ← m.read "penalty" (·.nat cap)
   insist (penalty % unit = 0) "penalty must be a multiple of unit"
   let words := (← flags options spellers) ++ limitFlags
   let position (j : Json) := do insist ((← j.each (·.written)).length = 2) "each must be a position"
   let forks := (← options.orElse "forks" (·.each position) []).length
+  let price name := text <$> options.read name (·.written)
   return {
     problem, names, version, unit, penalty, exponent
-    prices := s!"cable price {text (← options.read "cable_cost" (·.written))}, trench price {text (← options.read "trench_cost" (·.written))}"
+    prices := s!"cable price {← price "cable_cost"}, trench price {← price "trench_cost"}"
     options := (if words.isEmpty then "" else "; with " ++ " ".intercalate words)
       ++ if forks = 0 then "" else s!"; {forks} fork{if forks = 1 then "" else "s"}" }
 

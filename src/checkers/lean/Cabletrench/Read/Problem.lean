@@ -17,6 +17,9 @@ def Members.orElse {α : Type} (m : Members) (name : String) (value : Json → C
 /-- The thousandths of `load_step`, if the proof counts loads. -/
 abbrev Steps := Option Nat
 
+def Members.steps (options : Members) : Check Steps :=
+  options.orElse "load_step" (fun j => do some <$> thousandths (← j.amount) "it") none
+
 /-- A limit on cables, from its thousandths if there are loads. -/
 def Steps.limit (steps : Steps) (given : Nat) : Check Nat := do
   let some step := steps | return given
@@ -55,7 +58,7 @@ def Graph.problem (g : Graph) (names : List String) (options limits : Members) (
   insist (distinct (0 :: order) ∧ order.length = g.names.size) "vertices must name each point of the graph once"
   let number := (order.zipIdx 1).foldl (fun all (own, v) => all.set own v) ({} : Table Nat)
   let step ← options.orElse "load_step" (some <$> ·.amount) none
-  let steps : Steps ← step.mapM (thousandths · "load_step")
+  let steps ← options.steps
   insist (steps ≠ some 0) "load_step must not be 0"
   insist (steps.isSome = ("load" ∈ g.columns)) "the proof must have a load_step just if the table has the column load"
   insist ((← options.orElse "revenues" (·.flag) false) = ("revenue" ∈ g.columns)) "the proof must have revenues just if the table has the column revenue"

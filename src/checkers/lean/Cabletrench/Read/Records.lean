@@ -6,16 +6,32 @@ namespace Cabletrench.Read
 
 /-- The members that each step must have, and the first version that has the step. -/
 def stepMembers : List (String × List String × Nat) := [
-  ("thin", ["distance", "threshold"], 1), ("dominate", ["node", "by", "remove"], 1), ("contract", ["node", "vertices"], 1),
-  ("split", ["node", "parts"], 1), ("branch", ["node", "vertex", "arcs"], 1), ("multipliers", ["vertex", "shift", "arcs", "values"], 1),
-  ("bound", ["node", "root_price", "value", "cutoff", "remove"], 1), ("close", ["node"], 1), ("end", ["arcs", "cost", "bound", "optimal"], 1),
-  ("potentials", ["vertex", "shift", "vertices", "values"], 2), ("price", ["distance", "root_price", "arcs", "floor", "value", "cutoff"], 2),
-  ("bypass", ["node", "vertices"], 2), ("merge", ["node", "pairs"], 2), ("reroute", ["node", "arcs", "paths"], 2),
-  ("detach", ["node", "vertices", "tops"], 2), ("share", ["node", "districts"], 2), ("gather", ["node", "cutoff", "remove"], 2),
-  ("limit", ["exponent", "unit", "length_exponent", "loads", "shares"], 2), ("duals", ["node", "flow", "rows", "value", "cutoff"], 2),
-  ("divide", ["node", "arcs", "least", "count"], 2), ("no_layout", [], 2),
-  ("orient", ["node", "arcs"], 3), ("prune", ["node", "vertices", "merged", "dropped"], 3), ("blocks", ["blocks"], 3),
-  ("draws", ["node", "precision", "shift", "shares", "value", "cutoff"], 3), ("carry", ["node", "chain", "end", "least"], 3)]
+  ("thin", ["distance", "threshold"], 1),
+  ("dominate", ["node", "by", "remove"], 1),
+  ("contract", ["node", "vertices"], 1),
+  ("split", ["node", "parts"], 1),
+  ("branch", ["node", "vertex", "arcs"], 1),
+  ("multipliers", ["vertex", "shift", "arcs", "values"], 1),
+  ("bound", ["node", "root_price", "value", "cutoff", "remove"], 1),
+  ("close", ["node"], 1),
+  ("end", ["arcs", "cost", "bound", "optimal"], 1),
+  ("potentials", ["vertex", "shift", "vertices", "values"], 2),
+  ("price", ["distance", "root_price", "arcs", "floor", "value", "cutoff"], 2),
+  ("bypass", ["node", "vertices"], 2),
+  ("merge", ["node", "pairs"], 2),
+  ("reroute", ["node", "arcs", "paths"], 2),
+  ("detach", ["node", "vertices", "tops"], 2),
+  ("share", ["node", "districts"], 2),
+  ("gather", ["node", "cutoff", "remove"], 2),
+  ("limit", ["exponent", "unit", "length_exponent", "loads", "shares"], 2),
+  ("duals", ["node", "flow", "rows", "value", "cutoff"], 2),
+  ("divide", ["node", "arcs", "least", "count"], 2),
+  ("no_layout", [], 2),
+  ("orient", ["node", "arcs"], 3),
+  ("prune", ["node", "vertices", "merged", "dropped"], 3),
+  ("blocks", ["blocks"], 3),
+  ("draws", ["node", "precision", "shift", "shares", "value", "cutoff"], 3),
+  ("carry", ["node", "chain", "end", "least"], 3)]
 
 def below32 : Nat := 2 ^ 32 - 1
 
