@@ -108,13 +108,30 @@ class Reading(Proven):
 
     def test_each_number_is_the_nearest_double(self) -> None:
         rng = random.Random(1)
-        texts = ["0", "0.0", "+1", "1.", ".5", "1E3", "1e-400", "4.9e-324", "2.4703282292062328e-324", "1.7976931348623157e308"]
+        texts = [
+            "0",
+            "0.0",
+            "+1",
+            "1.",
+            ".5",
+            "1E3",
+            "1e-400",
+            "4.9e-324",
+            "2.4703282292062328e-324",
+            "1.7976931348623157e308",
+        ]
         for _ in range(3000):
             any_double = struct.unpack("d", struct.pack("Q", rng.randrange(2046 << 52)))[0]
             for x in (any_double, rng.uniform(0, 10 ** rng.randint(-3, 18))):
                 with localcontext(prec=1200):
                     tie = (Decimal(x) + Decimal(math.nextafter(x, math.inf))) / 2
-                    texts += [repr(x), f"{x:.{rng.randint(0, 20)}e}", str(tie), str(tie.next_plus()), str(tie.next_minus())]
+                    texts += [
+                        repr(x),
+                        f"{x:.{rng.randint(0, 20)}e}",
+                        str(tie),
+                        str(tie.next_plus()),
+                        str(tie.next_minus()),
+                    ]
         table = TRIANGLE + "".join(f"r,a,{text},1\n" for text in texts)
         edges = self.printed(table, changed(triangle_proof(), 0, edges=3 + len(texts)))[7:]
         for text, edge in zip(texts, edges, strict=True):
@@ -152,7 +169,11 @@ class Reading(Proven):
         csv.writer(quoted, quoting=csv.QUOTE_ALL).writerows(csv.reader(TRIANGLE.splitlines()))
         for table in (quoted.getvalue(), "\ufeff" + TRIANGLE, TRIANGLE.rstrip(), TRIANGLE.replace("\n", "\r") + "\r"):
             self.assertEqual(self.holds(self.file(table, ".csv"), self.file(proof)), PLAIN)
-        for saved in (proof.rstrip(), proof.replace(b"\n", b"\r\n"), gzip.compress(proof[:9]) + gzip.compress(proof[9:])):
+        for saved in (
+            proof.rstrip(),
+            proof.replace(b"\n", b"\r\n"),
+            gzip.compress(proof[:9]) + gzip.compress(proof[9:]),
+        ):
             self.assertEqual(self.holds(self.file(TRIANGLE, ".csv"), self.file(saved)), PLAIN)
 
     def test_a_name_cannot_steer_a_terminal(self) -> None:
@@ -185,7 +206,9 @@ class BadFiles(Proven):
                 pair = [bytearray(content) for content in whole]
                 for _ in range(rng.randint(1, 3)):
                     place = rng.randrange(len(pair[k % 2]))
-                    pair[k % 2][place : place + rng.randint(0, 2)] = rng.choices(b'0123456789,-e"[]\n\xff', k=rng.randint(0, 2))
+                    pair[k % 2][place : place + rng.randint(0, 2)] = rng.choices(
+                        b'0123456789,-e"[]\n\xff', k=rng.randint(0, 2)
+                    )
                 paths += [self.file(bytes(content)) for content in pair]
             result = lean_checker.run(*paths)
             lines = (result.stdout + result.stderr).splitlines()
@@ -235,9 +258,17 @@ class Audit(Case):
             (proven + '@[extern "abs"] def checked (x : UInt32) := x', "checked has a stand-in"),
         ):
             (self.folder / "Cabletrench" / "Theorem.lean").write_text(f"set_option warningAsError false\n{code}\n")
-            result = subprocess.run(["lake", "build", "Axioms"], cwd=self.folder, capture_output=True, text=True, check=False)
+            result = subprocess.run(
+                ["lake", "build", "Axioms"], cwd=self.folder, capture_output=True, text=True, check=False
+            )
             self.assertEqual(result.returncode, 1 if complaint else 0, result.stdout)
             self.assertIn(complaint, result.stdout)
+
+    def test_the_manual_quotes_the_theorem_as_it_is(self) -> None:
+        source = "".join((LEAN / "Cabletrench" / name).read_text() for name in ("Problem.lean", "Theorem.lean"))
+        _, theorem, meaning = (ROOT / "docs" / "proven-checker.md").read_text().split("```lean\n")
+        for block in (theorem, meaning):
+            self.assertIn(" ".join(block.split("```")[0].split()), " ".join(source.split()))
 
     def test_the_definitions_stand_alone_in_150_lines(self) -> None:
         lines = (LEAN / "Cabletrench" / "Problem.lean").read_text().splitlines()

@@ -31,9 +31,12 @@ from measure import (
     table,
 )
 
+from checkers import start_table, time_checkers
+
 SITE = [TOP / "instances/nenufar.geojson", "--max-edge", 250]
 HELSINKI = [TOP / "instances/helsinki-buildings.geojson", "--streets", TOP / "instances/helsinki-streets.geojson"]
 CABINETS = [f"--root={lon},{lat}" for lat in (60.167, 60.175) for lon in (24.940, 24.950)]
+DUCTS = ["--cable-cost", 0.4, "--sizes", "1:35,7:62,12:64,24:68,48:76,96:90,300:130,900:200"]
 TECHNIQUES = """flow-cuts connectivity-cuts dominance contraction components series long-edges blocks chains fixing
     dual-ascent districts prim one-opt key-paths rounding recombination"""
 
@@ -223,12 +226,11 @@ def write_heat_village(path: Path) -> None:
 
 def sizes() -> None:
     table("Sizes along streets, stopped at 1 H", "Site | Time | Memory | Result | Proof | Verified in")
-    ducts = ["--cable-cost", 0.4, "--sizes", "1:35,7:62,12:64,24:68,48:76,96:90,300:130,900:200"]
     pipes = ["--cable-cost", 0.01, "--trench-cost", 200, "--size-costs", "60:90,250:130,900:190,3500:300,14000:520"]
     write_heat_village(Path("heat.csv"))
     cases: list[tuple[str, list[object], list[object]]] = [
         ("A generated town of 200 homes with loads in kW, and five pipes", ["heat.csv"], [*pipes]),
-        ("Helsinki with eight ducts and clear drops", [*HELSINKI], ["--root=24.946,60.1687", *ducts]),
+        ("Helsinki with eight ducts and clear drops", [*HELSINKI], ["--root=24.946,60.1687", *DUCTS]),
         (
             "Helsinki with four cabinets of 135 ports",
             [*HELSINKI],
@@ -241,6 +243,21 @@ def sizes() -> None:
         check_between(0, run.result["cost"], verified, 1e-9)
         proof = f"{Path('proof.gz').stat().st_size / 1e6:.2f} MB"
         row(name, in_units(run.seconds), run.memory, run.standing, proof, duration(verified.seconds))
+
+
+def checkers() -> None:
+    """It needs `lake build` in src/checkers/lean."""
+    start_table()
+    for points in (1000, 2000):
+        time_checkers(f"{points} points", [TOP / f"instances/uniform-{points}.csv"], ["--trench-cost", 10])
+    once("generate", "town", "--points", 5001, "-o", "town.csv")
+    time_checkers("A town of 5,000 homes", ["town.csv"], ["--trench-cost", 10])
+    time_checkers("Helsinki with eight ducts", [*HELSINKI], ["--root=24.946,60.1687", *DUCTS, "--time-limit", 10])
+    cabinets = [*CABINETS, "--trench-cost", 10, "--root-capacity", 135, "--reach", 1200, "--drops", "nearest"]
+    time_checkers("Helsinki with cabinets and a reach", [*HELSINKI], [*cabinets, "--time-limit", 30])
+    once("generate", "--points", 101, "-o", "farm.csv")
+    farm = shlex.split("--cable-cost 0 --sizes 5:407,10:607 --no-crossings --time-limit 60")
+    time_checkers("100 turbines without crossings", ["farm.csv"], [*farm])
 
 
 def kernel() -> None:
@@ -363,10 +380,11 @@ def folder(path: Path, sets: list[str], limit: float, with_peers: bool) -> None:
 
 def main() -> None:
     usual = (scenarios, peers, features, growth, inputs, towns, planning, limits, farms, sizes, kernel, techniques)
-    parts = {part.__name__: part for part in (*usual, threads, python, viewer, browser)}
+    by_default = [part.__name__ for part in (*usual, threads, python)]
+    parts = {part.__name__: part for part in (*usual, threads, python, viewer, browser, checkers)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "--only", nargs="+", choices=parts, default=[], help="the parts to run (default: all but viewer and browser)"
+        "--only", nargs="+", choices=parts, default=[], help="the parts to run (default: all but the last three)"
     )
     parser.add_argument("--folder", type=Path, help="run on your own instances")
     parser.add_argument("--sets", nargs="+", default=[], help="only these sets of the folder's optima.csv")
@@ -377,7 +395,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
         print(f"H = {duration(unit())}")
-        for name in given.only or ([] if own else [name for name in parts if name not in ("viewer", "browser")]):
+        for name in given.only or ([] if own else by_default):
             parts[name]()
         if own:
             folder(own, given.sets, given.limit, not given.no_peers)

@@ -24,7 +24,8 @@ def fail {α : Type} (path why : String) (status : UInt8) : Job α := do
 
 def orFail {α : Type} (path : String) (status : UInt8) : Check α → Job α
   | .ok value => pure value
-  | .error refusal => fail path (refusal.place.elim "" (· ++ ": ") ++ refusal.why) (if refusal.uncovered then 3 else status)
+  | .error refusal =>
+    fail path (refusal.place.elim "" (· ++ ": ") ++ refusal.why) (if refusal.uncovered then 3 else status)
 
 def loaded (path : String) (status : UInt8) (loader : String → IO (Check ByteArray)) : Job ByteArray := do
   match ← (loader path).toBaseIO with
@@ -42,7 +43,8 @@ def run (working : IO.Ref (String × UInt8)) (onlyPrints : Bool) (table proof : 
   let certificate ← orFail proof 1 (readCertificate header bytes next)
   -- This is the call that `check_sound` is about.
   let verdict ← orFail proof 1 (placed 1 "header" (check header.problem certificate))
-  if let .layout L .. := verdict then orFail proof 1 (placed certificate.ending.number "end" (checkReach header.problem L))
+  if let .layout L .. := verdict then
+    orFail proof 1 (placed certificate.ending.number "end" (checkReach header.problem L))
   IO.println s!"{proof}: {wording header verdict}"
   (← IO.getStdout).flush
 

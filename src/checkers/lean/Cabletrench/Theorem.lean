@@ -50,12 +50,14 @@ def Ending.check {s : Scale} (site : Site P) (outcome : Outcome P s) : Ending �
     let some ⟨impossible⟩ := outcome.impossible | refuse "the steps do not rule out every layout"
     return ⟨.noLayout, impossible⟩
   | .layout arcs stated bound optimal => do
-    let ⟨proven⟩ ← need (bound ≤ outcome.proven.1) s!"the bound {bound} is above the {outcome.proven.1} that the steps prove"
+    let ⟨proven⟩ ← need (bound ≤ outcome.proven.1)
+      s!"the bound {bound} is above the {outcome.proven.1} that the steps prove"
     let L ← site.adviseLayout arcs
     let ⟨valid⟩ ← P.needValid L
     let cost := P.cost L
     let K ← s.roundedUp P L
-    insist ([cost, K / s.factor].any fun own => (stated - own).abs * 10 ^ 6 ≤ own) "the layout does not cost what the step says"
+    insist ([cost, K / s.factor].any fun own => (stated - own).abs * 10 ^ 6 ≤ own)
+      "the layout does not cost what the step says"
     insist (optimal → (K - bound) * 10 ^ 9 ≤ K) "the layout is called optimal, but costs more than the bound"
     return ⟨.layout L cost (bound / s.factor), valid, rfl, fun _ => (outcome.proven.2.mono proven).unscaled⟩
 
@@ -75,7 +77,8 @@ def check (P : Problem) (c : Certificate) : Check Verdict := (c.check P).map (·
 If the checker accepts, the layout is valid, has the stated cost, and no layout costs less than the
 stated bound. If it says that there is no layout, there is none.
 -/
-theorem check_sound (P : Problem) (c : Certificate) (verdict : Verdict) (accepts : check P c = .ok verdict) : verdict.Holds P := by
+theorem check_sound (P : Problem) (c : Certificate) (verdict : Verdict) (accepts : check P c = .ok verdict) :
+    verdict.Holds P := by
   unfold check at accepts
   cases result : c.check P with
   | error _ => simp [result, Except.map] at accepts

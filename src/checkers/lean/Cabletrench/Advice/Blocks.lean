@@ -83,8 +83,8 @@ def adviseBlock (z : Streets P) (b : Nat) (walks : Walks) (prices : List Nat) : 
       let (demand, cables) := if isOwn then (z.demands.full v, z.cables.full v) else (0, 0)
       let next := 1 + walks.length + splices.size
       let isLast := place + 3 = ends.size
-      forks := forks.push ⟨before, ends[place + 1]!, if isLast then ends[place + 2]! else (next, false), v, demand, cables, price,
-        isOwn ∧ demand = 0⟩
+      forks := forks.push ⟨before, ends[place + 1]!, if isLast then ends[place + 2]! else (next, false), v, demand,
+        cables, price, isOwn ∧ demand = 0⟩
       unless isLast do
         let (earlier, later) := (listed.map (·.2)).splitAt (listed.length - (ends.size - place - 2))
         splices := splices.push (← Chain.splice z b v earlier later (if · then 0 else demand) price)

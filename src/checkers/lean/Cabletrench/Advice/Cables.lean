@@ -66,7 +66,8 @@ def putDown (s : Spread) (line : TollLine) : Spread := s.put 0 line fun _ => 0
 
 /-- Adds its tolls on real arcs to the `refunds`. -/
 def refund (s : Spread) (net : Network) (line : TollLine) (refunds : Table Nat) : Table Nat :=
-  let add (refunds : Table Nat) (link : Link) := refunds.modify link.index (· + (s.length link - s.cables * link.detour))
+  let add (refunds : Table Nat) (link : Link) :=
+    refunds.modify link.index (· + (s.length link - s.cables * link.detour))
   line.keys.foldl (init := refunds) fun refunds key =>
     if line.arePotentials then s.near (s.potential key) add refunds (net.into key)
     else if net.links[key]!.arc.kind = .unused then refunds else add refunds net.links[key]!

@@ -22,7 +22,8 @@ def adviseBound (N : Node) (claim : Claim) (unit : Nat) (countsWays : Bool) (rem
   let D := N.cableDistances
   let net := N.network D
   let lines ← N.placeTolls claim.tolls (net.links.foldl (fun all link => all.insert link.arc.id link.index) {})
-  insist (lines.values.all fun line => !line.arePotentials || line.keys.all (D · < far)) "a vertex that no cable reaches has a potential"
+  insist (lines.values.all fun line => !line.arePotentials || line.keys.all (D · < far))
+    "a vertex that no cable reaches has a potential"
   let mut spread : Spread := ⟨0, .blank N.size, .blank net.links.size⟩
   let mut (behind, ahead) := (Frontier.new N.size, Frontier.new N.size)
   let mut refunds : Table Nat := .blank net.links.size
@@ -46,7 +47,8 @@ def adviseBound (N : Node) (claim : Claim) (unit : Nat) (countsWays : Bool) (rem
   let tree := edmonds N.size (net.links.map fun link => ⟨link.arc.tail, link.head,
     link.arc.dig + (if link.arc.kind = .opening then claim.rootPrice else 0), link.arc.rebate + refunds link.index⟩)
   let duals : Duals :=
-    { D, potentials := {}, rootPrice := claim.rootPrice, groups := tree.groups, before := {}, after := {}, standIns := none
+    { D, potentials := {}, rootPrice := claim.rootPrice, groups := tree.groups, before := {}, after := {}
+      standIns := none
       base := .ofFn N.size fun v => tree.base v + path v }
   let gap := if remove.isEmpty then 0 else gapTo unit (duals.value N) claim.cutoff
   let (before, after) := if countsWays ∧ gap > 0 then ways N net tree.left else ({}, {})
@@ -57,7 +59,8 @@ def adviseBound (N : Node) (claim : Claim) (unit : Nat) (countsWays : Bool) (rem
       if missing > 0 ∧ remove.contains link.arc.id then some (link, path k + missing - N.cables k * D k) else none
     if doubtful.isEmpty then continue
     spread := spread.takeUp (N.cables k) (lines k)
-    let radius := doubtful.foldl (fun radius (link, least) => if spread.length link < least then max radius least else radius) 0
+    let radius :=
+      doubtful.foldl (fun radius (link, least) => if spread.length link < least then max radius least else radius) 0
     if radius > 0 then
       behind := spread.searchBack net k (fun _ => radius) behind
       ahead := spread.searchAhead net behind.dist radius ahead

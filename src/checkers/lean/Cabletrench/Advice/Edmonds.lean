@@ -21,7 +21,8 @@ private structure Cluster where
   (members entering tops : Array Nat)
   deriving Inhabited
 
-private def Cluster.join (a b : Cluster) : Cluster := ⟨a.members ++ b.members, a.entering ++ b.entering, a.tops ++ b.tops⟩
+private def Cluster.join (a b : Cluster) : Cluster :=
+  ⟨a.members ++ b.members, a.entering ++ b.entering, a.tops ++ b.tops⟩
 
 private def cheapest (arcs : Array Nat) (less : Nat → Nat → Bool) : Option Nat :=
   arcs[0]?.map (arcs.foldl fun best arc => if less arc best then arc else best)
@@ -32,8 +33,8 @@ def edmonds (size : Nat) (offers : Array Offer) : Arborescence := Id.run do
   for arc in [:offers.size] do
     clusters := clusters.modify offers[arc]!.head fun c => { c with entering := c.entering.push arc }
   let least : Table Offer := .ofFn size fun v =>
-    (cheapest (clusters v).entering fun a b => offers[a]!.plus + offers[b]!.minus < offers[b]!.plus + offers[a]!.minus).elim
-      ⟨0, v, far, 0⟩ (offers[·]!)
+    let less (a b : Nat) : Bool := offers[a]!.plus + offers[b]!.minus < offers[b]!.plus + offers[a]!.minus
+    (cheapest (clusters v).entering less).elim ⟨0, v, far, 0⟩ (offers[·]!)
   let mut left := offers.map fun o => o.plus + (least o.head).minus - (o.minus + (least o.head).plus)
   let mut groups : Groups := ⟨size, .ofFn size fun _ => 2 * size + 1, .blank size, .blank size⟩
   let mut clusterOf : Table Nat := .ofFn size id
@@ -57,12 +58,14 @@ def edmonds (size : Nat) (offers : Array Offer) : Arborescence := Id.run do
       if onWalk next && !rooted next then
         let cycle := next :: walk.takeWhile (· ≠ next)
         walk := walk.drop cycle.length
-        let largest := cycle.foldl (fun a b => if (clusters a).members.size < (clusters b).members.size then b else a) next
+        let largest :=
+          cycle.foldl (fun a b => if (clusters a).members.size < (clusters b).members.size then b else a) next
         for part in cycle.filter (· ≠ largest) do
           let own := clusters part
           clusterOf := own.members.foldl (·.set · largest) clusterOf
           clusters := (clusters.set part default).modify largest (·.join own)
-        clusters := clusters.modify largest fun c => { c with entering := c.entering.filter (clusterOf offers[·]!.tail ≠ largest) }
+        clusters := clusters.modify largest fun c =>
+          { c with entering := c.entering.filter (clusterOf offers[·]!.tail ≠ largest) }
         here := largest
     rooted := walk.foldl (·.set · true) rooted
   return ⟨.ofFn size fun v => (least v).plus - (least v).minus, groups, left⟩

@@ -16,7 +16,8 @@ def Site.adviseLayout (site : Site P) (arcs : Array Nat) : Check Layout := do
     feed := feed.set v own
   let parent v := (feed v).tail
   let order := topDown P.vertices parent
-  insist (order.size = n ∧ order.all fun v => parent v = 0 ∨ feed (parent v) ≠ .unused) "part of the layout hangs on no root"
+  insist (order.size = n ∧ order.all fun v => parent v = 0 ∨ feed (parent v) ≠ .unused)
+    "part of the layout hangs on no root"
   let mut length : Table Rat := .blank n
   let mut depth : Table Nat := .blank n
   for v in order do

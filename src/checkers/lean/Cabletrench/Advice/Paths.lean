@@ -47,7 +47,8 @@ def pop : Frontier → Nat × Nat × Frontier
     (v, distance, siftDown dist reached keys.pop items.pop 0 key item)
 
 /-- Visits the vertices in the order of their distances, while these are below the `radius`. -/
-@[inline] def run (f : Frontier) (radius : Frontier → Nat) (visit : Frontier → Nat → Nat → Frontier) : Frontier := Id.run do
+@[inline] def run (f : Frontier) (radius : Frontier → Nat) (visit : Frontier → Nat → Nat → Frontier) :
+    Frontier := Id.run do
   let mut f := f
   while f.keys.size > 0 ∧ f.keys[0]! < radius f do
     let (v, distance, rest) := f.pop
@@ -66,7 +67,8 @@ def Hop.back (hop : Hop) : Hop := { hop with tail := hop.head, head := hop.tail 
 def shortest (size : Nat) (starts : List Nat) (hops : List Hop) : Table Nat :=
   let onward := Table.group hops (·.tail)
   let f := starts.foldl (·.offer · 0) (Frontier.new size)
-  (f.run (fun _ => far) fun f v distance => (onward v).foldl (fun f hop => f.offer hop.head (distance + hop.length)) f).dist
+  (f.run (fun _ => far) fun f v distance =>
+    (onward v).foldl (fun f hop => f.offer hop.head (distance + hop.length)) f).dist
 
 /-- The D of the format. -/
 def Node.cableDistances (N : Node) : Table Nat :=

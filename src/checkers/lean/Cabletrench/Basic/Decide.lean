@@ -4,16 +4,20 @@ import Cabletrench.Problem
 namespace Cabletrench
 variable {α : Type}
 
-@[inline] instance (priority := high) (items : List α) (p : α → Prop) [DecidablePred p] : Decidable (∀ x ∈ items, p x) :=
+@[inline] instance (priority := high) (items : List α) (p : α → Prop) [DecidablePred p] :
+    Decidable (∀ x ∈ items, p x) :=
   decidable_of_bool (items.all (p ·)) (by simp)
 
-@[inline] instance (priority := high) (items : List α) (p : α → Prop) [DecidablePred p] : Decidable (∃ x ∈ items, p x) :=
+@[inline] instance (priority := high) (items : List α) (p : α → Prop) [DecidablePred p] :
+    Decidable (∃ x ∈ items, p x) :=
   decidable_of_bool (items.any (p ·)) (by simp)
 
-@[inline] instance (priority := high) (item : Option α) (p : α → Prop) [DecidablePred p] : Decidable (∀ x ∈ item, p x) :=
+@[inline] instance (priority := high) (item : Option α) (p : α → Prop) [DecidablePred p] :
+    Decidable (∀ x ∈ item, p x) :=
   decidable_of_bool (item.all (p ·)) (by cases item <;> simp)
 
-@[inline] instance (priority := high) (item : Option α) (p : α → Prop) [DecidablePred p] : Decidable (∃ x ∈ item, p x) :=
+@[inline] instance (priority := high) (item : Option α) (p : α → Prop) [DecidablePred p] :
+    Decidable (∃ x ∈ item, p x) :=
   decidable_of_bool (item.any (p ·)) (by cases item <;> simp)
 
 @[inline] instance (priority := high) (p : Bool → Prop) [DecidablePred p] : Decidable (∀ x, p x) :=

@@ -1,4 +1,7 @@
-/-! Lean keeps an `Int` in a machine word up to 2^31, and a `Nat` up to 2^63. So a hot loop takes a signed cost as two of those. -/
+/-!
+Lean keeps an `Int` in a machine word up to 2^31, and a `Nat` up to 2^63. So a hot loop takes a signed cost as
+two of those.
+-/
 namespace Cabletrench
 
 structure Signed where

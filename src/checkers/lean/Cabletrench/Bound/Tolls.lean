@@ -139,7 +139,8 @@ theorem own_way (h : N.Solves S) (near : N.Nearer t.D) (source : ∀ k, t.potent
       by_cases same : v = k
       · subst same; simp only [if_true]; omega
       · simp only [same, Ne.symm same, if_false]; omega) k member
-  have : (∑ v ∈ N.vertices, if S.rank v < S.rank k then (if v = k then t.potential k k else t.toll N k v (S.pick v) : Int) else 0)
+  have : (∑ v ∈ N.vertices, if S.rank v < S.rank k then
+    (if v = k then t.potential k k else t.toll N k v (S.pick v) : Int) else 0)
       ≤ ∑ v ∈ N.vertices, (t.toll N k v (S.pick v) : Int) := sum_le_sum fun v _ => by clear rise; grind
   omega
 

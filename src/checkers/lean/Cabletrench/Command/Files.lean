@@ -12,7 +12,8 @@ partial def readAll (file : IO.FS.Handle) (read : ByteArray := .empty) : IO Byte
   readAll file (read ++ more)
 
 def notTooLarge (bytes : ByteArray) : Check ByteArray := do
-  insist (bytes.size ≤ largestFile) "the file is over 1 GiB, which is all that this checker holds; `cabletrench verify` takes larger ones"
+  insist (bytes.size ≤ largestFile)
+    "the file is over 1 GiB, which is all that this checker holds; `cabletrench verify` takes larger ones"
   return bytes
 
 def load (path : String) : IO (Check ByteArray) := do return notTooLarge (← readAll (← IO.FS.Handle.mk path .read))
@@ -26,7 +27,8 @@ def unpack (packed : ByteArray) : IO (Check ByteArray) := do
   let status ← child.wait
   discard (IO.wait feeding)
   -- Its own statuses are 1 and 2.
-  if bytes.isEmpty ∧ 2 < status then throw (.userError "the program gzip is needed for this file; install it, or unpack the file")
+  if bytes.isEmpty ∧ 2 < status then
+    throw (.userError "the program gzip is needed for this file; install it, or unpack the file")
   return do
     discard (notTooLarge bytes)
     insist (status = 0) "the gzip stream is cut off or damaged"

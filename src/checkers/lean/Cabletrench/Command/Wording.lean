@@ -24,7 +24,8 @@ def status (cost bound : Rat) : String :=
 def wording (header : Read.Header) (verdict : Verdict) : String :=
   let proven := match verdict with
     | .noLayout => "no layout meets the limits"
-    | .layout _ cost bound => s!"cost {rounded Rat.ceil 15 cost}, bound {rounded Rat.floor 15 bound}, {status cost bound}"
+    | .layout _ cost bound =>
+      s!"cost {rounded Rat.ceil 15 cost}, bound {rounded Rat.floor 15 bound}, {status cost bound}"
   s!"{header.prices}{header.problem.maxRoots.elim "" (s!", max roots {·}")}: {proven}{header.options}"
 
 end Cabletrench.Command

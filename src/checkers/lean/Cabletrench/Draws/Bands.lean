@@ -22,7 +22,8 @@ def Matches (s : Shape) (p : Nat) (side : Bool) (e : Entry) (x : Int) : Prop :=
 @[inline] instance (s : Shape) (p : Nat) (side : Bool) (e : Entry) (x : Int) : Decidable (Matches s p side e x) := by
   unfold Matches Entry.Has; infer_instance
 
-theorem has_between {e : Entry} {p a b x : Nat} (one : e.Has p a) (other : e.Has p b) (low : a ≤ x) (high : x ≤ b) : e.Has p x := by
+theorem has_between {e : Entry} {p a b x : Nat} (one : e.Has p a) (other : e.Has p b) (low : a ≤ x) (high : x ≤ b) :
+    e.Has p x := by
   have := level_mono p low
   have := level_mono p high
   have := Nat.div_le_div_right (c := 2 ^ e.level) low
@@ -34,7 +35,8 @@ theorem Matches.between {s : Shape} {p : Nat} {side : Bool} {e : Entry} {a b x :
     (other : Matches s p side e b) (low : a ≤ x) (high : x ≤ b) : Matches s p side e x := by
   have feeds : s.feeds side x = e.feeds := by
     have first := one.1; have last := other.1
-    cases side <;> cases spans : s.noSpans <;> cases is : e.feeds <;> simp [Shape.feeds, spans, is] at first last ⊢ <;> omega
+    cases side <;> cases spans : s.noSpans <;> cases is :
+      e.feeds <;> simp [Shape.feeds, spans, is] at first last ⊢ <;> omega
   have order : s.amount side a ≤ s.amount side x ∧ s.amount side x ≤ s.amount side b
       ∨ s.amount side b ≤ s.amount side x ∧ s.amount side x ≤ s.amount side a := by
     simp only [Shape.amount, one.1, other.1, feeds, Shape.draw]
@@ -45,11 +47,13 @@ theorem Matches.between {s : Shape} {p : Nat} {side : Bool} {e : Entry} {a b x :
 structure Band.Fits (B : Block z) (p top c : Nat) (b : Band) : Prop where
   sides : ∀ side, Matches (B.chains c).toShape p side (b.entry side) b.run.first
     ∧ Matches (B.chains c).toShape p side (b.entry side) b.run.last
-    ∧ (b.entry side).level ≤ top ∧ leastWorth ≤ (b.entry side).worth ∧ ((b.entry side).worth = par ∨ B.Attached (c, side))
+    ∧ (b.entry side).level ≤ top ∧ leastWorth ≤ (b.entry side).worth
+    ∧ ((b.entry side).worth = par ∨ B.Attached (c, side))
   shared : 2 * par - b.atStart.worth - b.atEnd.worth ≤ ((B.chains c).bandCost b.run).toInt
 
 /-- The band of a run, with this share at end 0. -/
-@[inline] def Band.of (B : Block z) (p top c : Nat) (run : Run) (share : Signed) : Check {b : Band // b.Fits B p top c} := do
+@[inline] def Band.of (B : Block z) (p top c : Nat) (run : Run) (share : Signed) :
+    Check {b : Band // b.Fits B p top c} := do
   let s := (B.chains c).toShape
   let cost := (B.chains c).bandCost run
   insist (share.plus + share.minus ≤ cap) "a share is beyond 2^57"
@@ -60,7 +64,8 @@ structure Band.Fits (B : Block z) (p top c : Nat) (b : Band) : Prop where
   let b : Band := ⟨run, entry false (par + share.minus - share.plus),
     entry true (par + share.plus + cost.minus - share.minus - min cost.plus (cap + cost.minus))⟩
   let ⟨sides⟩ ← need (∀ side, Matches s p side (b.entry side) run.first ∧ Matches s p side (b.entry side) run.last
-    ∧ (b.entry side).level ≤ top ∧ leastWorth ≤ (b.entry side).worth ∧ ((b.entry side).worth = par ∨ B.Attached (c, side)))
+    ∧ (b.entry side).level ≤ top ∧ leastWorth ≤ (b.entry side).worth
+    ∧ ((b.entry side).worth = par ∨ B.Attached (c, side)))
     s!"chain {c} has a share at no fork"
   return ⟨b, sides, by simp only [b, entry, cost, Signed.toInt] at *; omega⟩
 
@@ -74,7 +79,8 @@ def cutBands (s : Shape) (p expected : Nat) (runs : List Run) : Array Run := Id.
         let amount := (s.amount side first).toNat
         let width := two (level p amount)
         if first < 0 then amount % width else width - 1 - amount % width
-      let last := if s.feeds false first || s.feeds true first then min run.last (first + min (room false) (room true)) else first
+      let last :=
+        if s.feeds false first || s.feeds true first then min run.last (first + min (room false) (room true)) else first
       bands := bands.push ⟨first, last⟩
       first := last + 1
   return bands
@@ -97,6 +103,7 @@ def Banded.of (B : Block z) (p top shift : Nat) (states : Block.States) (c : Nat
     bands := bands.push (← Band.of B p top c run (.product (two shift) total))
   let plain := bands.toList.map (·.1)
   let ⟨same⟩ ← need (joinRuns (states c) = joinRuns (plain.map (·.run))) s!"the bands of chain {c} miss a state"
-  return ⟨c, plain, List.forall_mem_map.2 fun b _ => b.2, fun _ among => among_joinRuns.1 (same ▸ among_joinRuns.2 among)⟩
+  return ⟨c, plain, List.forall_mem_map.2 fun b _ => b.2, fun _ among =>
+    among_joinRuns.1 (same ▸ among_joinRuns.2 among)⟩
 
 end Cabletrench.Streets

@@ -42,7 +42,8 @@ theorem Site.link_mem (site : Site P) (valid : P.Valid L) {v : Nat} (member : v 
   simp only [mem_bothWays, spans, List.mem_append, List.mem_map, List.mem_filter, List.mem_range]
   cases feed : L.feed v with
   | unused => exact .inl (.inr ⟨v, ⟨member, by simp [fed feed]⟩, by simp [Problem.link, Layout.parent, feed]⟩)
-  | opened => exact .inl (.inr ⟨v, ⟨member, by simp [(valid.opened member feed).1]⟩, by simp [Problem.link, Layout.parent, feed]⟩)
+  | opened =>
+    exact .inl (.inr ⟨v, ⟨member, by simp [(valid.opened member feed).1]⟩, by simp [Problem.link, Layout.parent, feed]⟩)
   | trench e u =>
     have t := valid.trench member feed
     exact t.joins.imp (fun ends => .inl ⟨e, t.edge, by simp [Problem.link, Layout.parent, feed, ends]⟩)
@@ -120,7 +121,8 @@ theorem cases {c : Nat} (member : c ∈ P.vertices) : beyond c = 0 ∨ B.ofSpan 
 
 private theorem member_of {v : Nat} (member : v ∈ P.vertices) (below : ∀ b ∈ upTo B.count, B.home v < b →
       t.total b = ∑ c ∈ P.vertices, if B.home c = b then (if L.parent c = B.top b then beyond c else 0) else 0) :
-    beyond v = t.full v + ∑ c ∈ P.vertices, if L.parent c = v then (if B.home c = B.home v then beyond c else 0) else 0 := by
+    beyond v = t.full v + ∑ c ∈ P.vertices, if L.parent c
+      = v then (if B.home c = B.home v then beyond c else 0) else 0 := by
   have positive := (mem_upTo.1 member).1
   have hanging : sum (Table.group (upTo B.count) B.top v) t.total = ∑ b ∈ upTo B.count, ∑ c ∈ P.vertices,
       if B.home c = b then (if B.top b = v ∧ L.parent c = v then beyond c else 0) else 0 := by
@@ -140,7 +142,8 @@ private theorem member_of {v : Nat} (member : v ∈ P.vertices) (below : ∀ b �
 theorem at_top : ∀ b ∈ upTo B.count,
     t.total b = ∑ c ∈ P.vertices, if B.home c = b then (if L.parent c = B.top b then beyond c else 0) else 0 := by
   refine by_measure_down id fun b inside ih => ?_
-  have members : (∑ v ∈ P.vertices, if B.home v = b then beyond v else 0) = ∑ v ∈ P.vertices, ((if B.home v = b then t.full v else 0)
+  have members : (∑ v ∈ P.vertices, if B.home v = b then beyond v else 0) = ∑ v ∈ P.vertices,
+    ((if B.home v = b then t.full v else 0)
       + ∑ c ∈ P.vertices, if L.parent c = v then (if B.home v = b ∧ B.home c = b then beyond c else 0) else 0) := by
     refine sum_congr fun v member => ?_
     by_cases home : B.home v = b
@@ -155,7 +158,8 @@ theorem at_top : ∀ b ∈ upTo B.count,
   grind [mem_upTo]
 
 theorem at_member {v : Nat} (member : v ∈ P.vertices) :
-    beyond v = t.full v + ∑ c ∈ P.vertices, if L.parent c = v then (if B.home c = B.home v then beyond c else 0) else 0 :=
+    beyond v = t.full v + ∑ c ∈ P.vertices, if L.parent c
+      = v then (if B.home c = B.home v then beyond c else 0) else 0 :=
   w.member_of member fun b inside _ => w.at_top b inside
 
 theorem le_total (v : Nat) : v ∈ P.vertices → beyond v ≤ t.total (B.home v) := by
@@ -196,7 +200,8 @@ theorem Blocks.Weighs.balance {B : Blocks} {site : Site P} {own beyond : Nat →
         - (if v ∈ P.vertices ∧ B.home v = b then beyond v else 0 : Nat) := by
   obtain ⟨once, only, all⟩ := covers
   have has c (member : c ∈ P.vertices) : beyond c = 0
-      ∨ (P.link L c ∈ halves ↔ L.parent c = v ∧ B.home c = b) ∧ ((P.link L c).back ∈ halves ↔ c = v ∧ B.home c = b) := by
+      ∨ (P.link L c ∈ halves ↔ L.parent c = v ∧ B.home c = b)
+      ∧ ((P.link L c).back ∈ halves ↔ c = v ∧ B.home c = b) := by
     refine (w.fed c member).symm.imp_right fun fed => ?_
     have home := (w.fits.fed_within w.valid c member fed).1
     have link := site.link_mem w.valid member fed
@@ -206,7 +211,8 @@ theorem Blocks.Weighs.balance {B : Blocks} {site : Site P} {own beyond : Nat →
   have backs : (halves.map Half.back).Nodup :=
     List.pairwise_map.2 (once.imp fun different same => different (by simpa using congrArg Half.back same))
   unfold Problem.flow
-  rw [sum_sub, ← sum_toInt, ← sum_toInt, ← sum_map (f := P.sent L beyond) Half.back, P.sum_sent _ once, P.sum_sent _ backs]
+  rw [sum_sub, ← sum_toInt, ← sum_toInt, ← sum_map (f := P.sent L beyond) Half.back, P.sum_sent _ once,
+    P.sum_sent _ backs]
   congr 2
   · exact sum_congr fun c member => by have := has c member; clear has all only; grind
   · rw [sum_congr (g := fun c => if c = v then (if B.home c = b then beyond c else 0) else 0) fun c member => ?_,
@@ -214,7 +220,8 @@ theorem Blocks.Weighs.balance {B : Blocks} {site : Site P} {own beyond : Nat →
     · clear has all only; grind
     · have := has c member
       have : P.link L c ∈ halves.map Half.back ↔ (P.link L c).back ∈ halves :=
-        ⟨fun is => by obtain ⟨h, listed, same⟩ := List.mem_map.1 is; simpa [← same], fun is => List.mem_map.2 ⟨_, is, rfl⟩⟩
+        ⟨fun is => by obtain ⟨h, listed, same⟩ := List.mem_map.1 is; simpa [← same],
+          fun is => List.mem_map.2 ⟨_, is, rfl⟩⟩
       simp only [this]; clear has all only this; grind
 
 end Cabletrench

@@ -28,7 +28,8 @@ def Entry.Has (e : Entry) (p amount : Nat) : Prop := Cabletrench.level p amount 
 
 @[inline] def Entry.cellAt (e : Entry) (n : Nat) : Nat := e.cell >>> (n - e.level)
 
-theorem Entry.Has.cellAt {e : Entry} {p amount n : Nat} (h : e.Has p amount) (higher : e.level ≤ n) : e.cellAt n = amount >>> n := by
+theorem Entry.Has.cellAt {e : Entry} {p amount n : Nat} (h : e.Has p amount) (higher : e.level ≤ n) :
+    e.cellAt n = amount >>> n := by
   rw [Entry.cellAt, ← h.2, ← Nat.shiftRight_add, Nat.add_sub_cancel' higher]
 
 /-- The dropped bits of two amounts carry at most 1. -/
@@ -73,7 +74,8 @@ def enter : Row → Nat → Nat → Row
   entries.foldl (fun r e => if counts e then r.enter (cell e) e.worth else r) start
 
 theorem has_of {entries : List Entry} {counts : Entry → Bool} {cell : Entry → Nat} {start : Row} {i worth : Nat}
-    (h : start.Has i worth ∨ ∃ e ∈ entries, counts e ∧ cell e = i ∧ e.worth = worth) : (of entries counts cell start).Has i worth := by
+    (h : start.Has i worth ∨ ∃ e ∈ entries, counts e ∧ cell e = i ∧ e.worth = worth) :
+      (of entries counts cell start).Has i worth := by
   induction entries generalizing start with
   | nil => simpa [of] using h
   | cons e rest ih =>
@@ -101,13 +103,15 @@ def rests (feed b : Row) (cell : Nat) : Nat :=
 theorem le_pairs {a b : Row} {i j x y : Nat} (one : a.Has i x) (other : b.Has j y) : x + y ≤ a.pairs b (i + j) :=
   le_greatest (.inr ⟨i, by simp only [Has, Nat.add_sub_cancel_left] at *; omega⟩)
 
-theorem le_rests {feed b : Row} {i j x y : Nat} (one : feed.Has (i + j) x) (other : b.Has j y) : x + y ≤ feed.rests b i :=
+theorem le_rests {feed b : Row} {i j x y : Nat} (one : feed.Has (i + j) x) (other : b.Has j y) :
+    x + y ≤ feed.rests b i :=
   le_greatest (.inr ⟨j, by simp only [Has] at *; omega⟩)
 
 /-- `f` of each cell that has a band. -/
 @[inline] def tabulate (r : Row) (f : Nat → Nat) : Table Nat := .ofFn r.stop fun i => if r.worths i = 0 then 0 else f i
 
-theorem Has.tabulate {r : Row} {i worth : Nat} (h : r.Has i worth) (positive : 0 < worth) (f : Nat → Nat) : r.tabulate f i = f i := by
+theorem Has.tabulate {r : Row} {i worth : Nat} (h : r.Has i worth) (positive : 0 < worth) (f : Nat → Nat) :
+    r.tabulate f i = f i := by
   grind [Has, Row.tabulate]
 
 end Row
@@ -119,7 +123,8 @@ structure Rows where
 
 def Rows.of (entries : List Entry) (n : Nat) : Rows :=
   ⟨.of entries (fun e => !e.feeds && e.level ≤ n) (·.cellAt n),
-   .of entries (fun e => e.feeds && e.level = n && 0 < n) (·.cell - 1) (.of entries (fun e => e.feeds && e.level = n) (·.cell))⟩
+   .of entries (fun e => e.feeds && e.level = n && 0 < n) (·.cell - 1)
+     (.of entries (fun e => e.feeds && e.level = n) (·.cell))⟩
 
 /-- The bands of a port by level, up to `top`. -/
 def levels (top : Nat) (entries : List Entry) : Table Rows := .ofFn top (Rows.of entries)
@@ -135,7 +140,8 @@ structure Added where
 def Added.of (top : Nat) (mayGoUnfed : Bool) (own a b : Table Rows) : Added :=
   { top
     toFeed := .ofFn top fun n => (own n).feeds.tabulate ((a n).draws.pairs (b n).draws)
-    toDraw := .ofFn top fun n => (own n).draws.tabulate fun i => max ((a n).feeds.rests (b n).draws i) ((b n).feeds.rests (a n).draws i)
+    toDraw := .ofFn top fun n => (own n).draws.tabulate fun i =>
+      max ((a n).feeds.rests (b n).draws i) ((b n).feeds.rests (a n).draws i)
     unfed := if mayGoUnfed then (a 0).draws.worths 0 + (b 0).draws.worths 0 else 0 }
 
 def Added.to (t : Added) (e : Entry) : Nat :=
@@ -152,8 +158,8 @@ structure Chosen (p top : Nat) (entries : List Entry) (e : Entry) (amount : Nat)
 section
 variable {p top : Nat} {E F G : List Entry} {e f g : Entry} {a b c : Nat}
 
-theorem Chosen.draws (h : Chosen p top E e a) (draws : e.feeds = false) {n : Nat} (higher : e.level ≤ n) (low : n ≤ top) :
-    (levels top E n).draws.Has (a >>> n) e.worth := by
+theorem Chosen.draws (h : Chosen p top E e a) (draws : e.feeds = false) {n : Nat} (higher : e.level ≤ n)
+    (low : n ≤ top) : (levels top E n).draws.Has (a >>> n) e.worth := by
   simp only [levels, Table.get_ofFn, low, if_true]
   exact Row.has_of (.inr ⟨e, h.listed, by simp [draws, higher], h.has.cellAt higher, rfl⟩)
 
@@ -170,23 +176,27 @@ theorem Chosen.level_le (h : Chosen p top E e a) (feed : Chosen p top F f b) (le
 /-- One port feeds the other two, or none carries anything. -/
 def Rule (mayGoUnfed : Bool) (e f g : Bool) (a b c : Nat) : Prop :=
   e = true ∧ f = false ∧ g = false ∧ a = b + c ∨ e = false ∧ f = true ∧ g = false ∧ b = a + c
-  ∨ e = false ∧ f = false ∧ g = true ∧ c = a + b ∨ e = false ∧ f = false ∧ g = false ∧ mayGoUnfed ∧ a = 0 ∧ b = 0 ∧ c = 0
+  ∨ e = false ∧ f = false ∧ g = true ∧ c = a + b
+  ∨ e = false ∧ f = false ∧ g = false ∧ mayGoUnfed ∧ a = 0 ∧ b = 0 ∧ c = 0
 
 theorem Rule.rotate {u e f g : Bool} (h : Rule u e f g a b c) : Rule u f g e b c a := by
   cases e <;> cases f <;> cases g <;> simp_all [Rule, Nat.add_comm]
 
-theorem Chosen.le_added {mayGoUnfed : Bool} (own : Chosen p top E e a) (one : Chosen p top F f b) (other : Chosen p top G g c)
-    (rule : Rule mayGoUnfed e.feeds f.feeds g.feeds a b c) :
+theorem Chosen.le_added {mayGoUnfed : Bool} (own : Chosen p top E e a) (one : Chosen p top F f b)
+    (other : Chosen p top G g c) (rule : Rule mayGoUnfed e.feeds f.feeds g.feeds a b c) :
     f.worth + g.worth ≤ (Added.of top mayGoUnfed (levels top E) (levels top F) (levels top G)).to e := by
   have drawing (draws : e.feeds = false) n (higher : e.level ≤ n) (low : n ≤ top) (h : f.worth + g.worth
-      ≤ max ((levels top F n).feeds.rests (levels top G n).draws (a >>> n)) ((levels top G n).feeds.rests (levels top F n).draws (a >>> n))) :
-      f.worth + g.worth ≤ (Added.of top mayGoUnfed (levels top E) (levels top F) (levels top G)).to e := by
+      ≤ max ((levels top F n).feeds.rests (levels top G n).draws (a >>> n))
+        ((levels top G n).feeds.rests (levels top F n).draws (a >>> n))) :
+          f.worth + g.worth ≤ (Added.of top mayGoUnfed (levels top E) (levels top F) (levels top G)).to e := by
     simp only [Added.to, draws, Bool.false_eq_true, if_false]
     refine le_greatest (.inr ⟨n, higher, Nat.lt_succ_of_le low, ?_⟩)
-    simpa only [Added.of, Table.get_ofFn, low, if_true, own.has.cellAt higher, (own.draws draws higher low).tabulate own.positive] using h
+    simpa only [Added.of, Table.get_ofFn, low, if_true, own.has.cellAt higher,
+      (own.draws draws higher low).tabulate own.positive] using h
   rcases rule with ⟨first, second, third, rfl⟩ | ⟨first, second, third, rfl⟩ | ⟨first, second, third, rfl⟩
     | ⟨first, second, third, unfed, rfl, rfl, rfl⟩
-  · have pair := Row.le_pairs (one.draws second (one.level_le own (by omega)) own.low) (other.draws third (other.level_le own (by omega)) own.low)
+  · have pair := Row.le_pairs (one.draws second (one.level_le own (by omega)) own.low)
+      (other.draws third (other.level_le own (by omega)) own.low)
     rw [← (own.feeds first).tabulate own.positive (Row.pairs _ _)] at pair
     simp only [Added.to, first, if_true, Added.of, Table.get_ofFn, own.low]
     rcases own.has.2 ▸ carries b c e.level with same | ⟨positive, same⟩ <;> rw [same] at pair

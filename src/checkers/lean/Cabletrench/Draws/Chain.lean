@@ -84,7 +84,8 @@ structure Chain (z : Streets P) extends Shape where
 /-- A chain without spans whose end 0 stands for `bundle`. -/
 def Chain.link (demand : Bool → Nat) (price : Nat) (bundle : List Half) (states : List Run) (fan : Fan bundle)
     (settled : ∀ f : z.Flow, 0 < f.fed bundle → sum bundle f.demand ≤ 0)
-    (among : ∀ f : z.Flow, (0 < f.fed bundle → sum bundle f.demand ≤ -(demand false : Int) → Among (sum bundle f.demand - 1) states)
+    (among : ∀ f : z.Flow,
+      (0 < f.fed bundle → sum bundle f.demand ≤ -(demand false : Int) → Among (sum bundle f.demand - 1) states)
       ∧ (f.fed bundle = 0 → demand true ≤ sum bundle f.demand → Among (sum bundle f.demand) states)) : Chain z :=
   { within := 0, noSpans := true, demand, price := fun _ => price, halves := [], port := (⟨·, bundle⟩), states
     state := fun f => if 0 < f.fed bundle then sum bundle f.demand - 1 else sum bundle f.demand
@@ -111,21 +112,26 @@ def Junction (z : Streets P) (b v : Nat) (halves : List Half) : Prop :=
 
 instance (b v : Nat) (halves : List Half) : Decidable (z.Junction b v halves) := by unfold Junction; infer_instance
 
-theorem Covers.unfed {b : Nat} {halves : List Half} (covers : z.Covers b (z.blocks.top b) halves) (f : z.Flow) : f.fed halves = 0 :=
+theorem Covers.unfed {b : Nat} {halves : List Half} (covers : z.Covers b (z.blocks.top b) halves) (f : z.Flow) :
+    f.fed halves = 0 :=
   Nat.le_zero.1 (f.fed_le covers.fan fun h listed => by simp [bears, covers.2.1 h listed])
 
 /-- The supply stands for all the halves at the top. -/
 def Chain.supply (z : Streets P) (b : Nat) (halves : List Half) : Check (Chain z) := do
-  let ⟨inside, covers⟩ ← need (b ∈ upTo z.blocks.count ∧ z.Covers b (z.blocks.top b) halves) "the top of a block has other spans"
+  let ⟨inside, covers⟩ ← need (b ∈ upTo z.blocks.count ∧ z.Covers b (z.blocks.top b) halves)
+    "the top of a block has other spans"
   return .link (fun _ => 0) 0 halves [⟨z.demands.total b, z.demands.total b⟩] covers.fan (by simp [covers.unfed])
     fun f => by simp [covers.unfed, f.top b halves inside covers, Among]
 
 /-- A splice stands for the `later` halves at its vertex. -/
-def Chain.splice (z : Streets P) (b v : Nat) (earlier later : List Half) (demand : Bool → Nat) (price : Nat) : Check (Chain z) := do
+def Chain.splice (z : Streets P) (b v : Nat) (earlier later : List Half) (demand : Bool → Nat) (price : Nat) :
+    Check (Chain z) := do
   let ⟨covers, place⟩ ← need (z.Junction b v (earlier ++ later)) s!"vertex {v} has other spans"
   let Q : Int := z.demands.total b
-  have facts (f : z.Flow) : (0 < f.fed later → sum later f.demand ≤ 0) ∧ -Q ≤ sum later f.demand ∧ sum later f.demand ≤ Q := by
-    have most := f.fed_le (most := z.demands.total b) covers.fan fun h listed => (covers.2.1 h listed).2 ▸ z.bears_le h.back
+  have facts (f : z.Flow) : (0 < f.fed later → sum later f.demand ≤ 0) ∧ -Q ≤ sum later f.demand
+      ∧ sum later f.demand ≤ Q := by
+    have most :=
+      f.fed_le (most := z.demands.total b) covers.fan fun h listed => (covers.2.1 h listed).2 ▸ z.bears_le h.back
     have := f.fed_once covers.fan
     have := f.net later
     have all := f.net (earlier ++ later)

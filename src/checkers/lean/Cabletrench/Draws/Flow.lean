@@ -49,7 +49,8 @@ def holds (_ : Streets P) (h : Half) : Option Nat :=
 def bears (h : Half) : Nat :=
   let b := z.blocks.ofSpan h.span
   if h.head = 0 ∨ h.head = z.blocks.top b ∨ h.span < P.edges.size ∧ !z.site.allows h.tail h.head then 0
-  else if P.edges.size ≤ h.span ∧ (P.point h.head).role ≠ .root then min (z.demands.total b) (z.site.demand z.g z.K h.head)
+  else if P.edges.size ≤ h.span ∧ (P.point h.head).role ≠ .root then
+    min (z.demands.total b) (z.site.demand z.g z.K h.head)
   else z.demands.total b
 
 theorem bears_le (h : Half) : z.bears h ≤ z.demands.total (z.blocks.ofSpan h.span) := by simp only [bears]; grind
@@ -67,7 +68,8 @@ structure Flow where
   cables_of (h : Half) : 0 ≤ demand h → cables h = z.cablesOf (demand h)
   borne (h : Half) : demand h ≤ z.bears h
   held (h : Half) : 0 < demand h → ∀ most ∈ z.holds h, cables h ≤ most
-  costs (h : Half) (least : Nat) : 0 < demand h → least ≤ cables h → z.digging h (P.size least) + z.perCable h * cables h ≤ cost h
+  costs (h : Half) (least : Nat) : 0 < demand h → least ≤ cables h
+    → z.digging h (P.size least) + z.perCable h * cables h ≤ cost h
   units (h : Half) : z.scale.unit ∣ cost h
   required (h : Half) : z.isRequired h → demand h ≠ 0
   one_feed (h k : Half) : h.tail = k.tail → demand h < 0 → demand k < 0 → h = k
@@ -79,21 +81,22 @@ structure Flow where
 variable {z} {demand : Nat → Nat}
 
 /-- The bare vertices together demand less than `K`, so a demand tells its cables. -/
-theorem load_eq (valid : P.Valid L) (sums : P.Sums L (z.site.demand z.g z.K) demand) {v : Nat} (member : v ∈ P.vertices) :
-    L.load v = demand v / z.K * z.g := by
+theorem load_eq (valid : P.Valid L) (sums : P.Sums L (z.site.demand z.g z.K) demand) {v : Nat}
+    (member : v ∈ P.vertices) : L.load v = demand v / z.K * z.g := by
   obtain ⟨bare, bares⟩ := valid.exists_sums z.site.bare
   obtain ⟨units, unitSums⟩ := valid.exists_sums (P.cables · / z.g)
   have both : ∀ v ∈ P.vertices, L.load v = z.g * units v ∧ demand v = z.K * units v + bare v := by
     refine valid.inward fun v member ih => ?_
-    have times (k : Nat) := sum_hom (xs := P.vertices) (f := fun c => if L.parent c = v then units c else 0) (k * ·) rfl (Nat.mul_add k)
+    have times (k : Nat) :=
+      sum_hom (xs := P.vertices) (f := fun c => if L.parent c = v then units c else 0) (k * ·) rfl (Nat.mul_add k)
     rw [valid.loads v member, sums v member, bares v member, unitSums v member, Nat.mul_add, Nat.mul_add, times, times,
       Nat.mul_div_cancel' (z.divides.2 v member), Site.demand, Nat.add_add_add_comm (z.K * _) (sum ..), ← sum_add]
     constructor <;> refine congrArg _ (sum_congr fun c inside => ?_) <;> split <;> simp [ih c inside, *]
   have few := Nat.lt_of_le_of_lt (bares.le_total valid v member) z.fewBare
   rw [(both v member).1, (both v member).2, Nat.mul_add_div (by omega), Nat.div_eq_of_lt few, Nat.mul_comm]; rfl
 
-theorem fed_of_demand (valid : P.Valid L) (sums : P.Sums L (z.site.demand z.g z.K) demand) {v : Nat} (member : v ∈ P.vertices) :
-    z.site.Feeds L v ∨ demand v = 0 := by
+theorem fed_of_demand (valid : P.Valid L) (sums : P.Sums L (z.site.demand z.g z.K) demand) {v : Nat}
+    (member : v ∈ P.vertices) : z.site.Feeds L v ∨ demand v = 0 := by
   by_cases fed : z.site.Feeds L v
   · exact .inl fed
   obtain ⟨unused, notOptional⟩ := Classical.not_imp.1 fed
@@ -104,10 +107,12 @@ theorem fed_of_demand (valid : P.Valid L) (sums : P.Sums L (z.site.demand z.g z.
 
 /-- A half carries something forward only if it feeds its head, and then nothing comes back. -/
 theorem flow_cases (valid : P.Valid L) (h : Half) :
-    h.head ∈ P.vertices ∧ P.link L h.head = h ∧ (∀ amount, P.flow L amount h = amount h.head ∧ P.sent L amount h = amount h.head)
+    h.head ∈ P.vertices ∧ P.link L h.head = h
+      ∧ (∀ amount, P.flow L amount h = amount h.head ∧ P.sent L amount h = amount h.head)
     ∨ h.tail ∈ P.vertices ∧ P.link L h.tail = h.back ∧ (∀ amount, P.flow L amount h = -amount h.tail)
     ∨ ∀ amount, P.flow L amount h = 0 := by
-  by_cases one : h.head ∈ P.vertices ∧ P.link L h.head = h <;> by_cases other : h.tail ∈ P.vertices ∧ P.link L h.tail = h.back
+  by_cases one : h.head ∈ P.vertices ∧ P.link L h.head = h <;> by_cases other :
+    h.tail ∈ P.vertices ∧ P.link L h.tail = h.back
   · have := congrArg Half.tail one.2
     have := congrArg Half.tail other.2
     have := valid.above one.1
@@ -138,7 +143,8 @@ theorem link_facts (valid : P.Valid L) (w : z.blocks.Weighs z.site L (z.site.dem
     omega
   | opened =>
     obtain ⟨root, _, capacity⟩ := valid.opened member feed
-    simpa [holds, perCable, digging, Problem.link, feed, beyond, root, Scale.perCable, Scale.fixed, total] using capacity
+    simpa [holds, perCable, digging, Problem.link, feed, beyond, root, Scale.perCable, Scale.fixed,
+      total] using capacity
   | trench e u =>
     have t := valid.trench member feed
     simpa [holds, perCable, digging, Problem.link, Layout.parent, feed, t.edge, Nat.not_le.2 t.edge, Scale.perCable,
@@ -147,11 +153,13 @@ theorem link_facts (valid : P.Valid L) (w : z.blocks.Weighs z.site L (z.site.dem
 
 theorem required_flows (valid : P.Valid L) (sums : P.Sums L (z.site.demand z.g z.K) demand) {h : Half}
     (required : z.isRequired h) : P.flow L demand h ≠ 0 := by
-  obtain ⟨⟨inside, required⟩, joins⟩ : (h.span < P.edges.size ∧ (P.edge h.span).required) ∧ (P.edge h.span).Joins h.tail h.head := by
+  obtain ⟨⟨inside, required⟩, joins⟩ : (h.span < P.edges.size ∧ (P.edge h.span).required)
+      ∧ (P.edge h.span).Joins h.tail h.head := by
     simpa [isRequired] using required
   obtain ⟨v, member, u, feed⟩ := valid.required _ inside required
   have t := valid.trench member feed
-  have needed : z.site.needed v := (z.site.needed_iff v member).2 (.inr ⟨_, inside, required, by have := t.joins; grind [Edge.Joins]⟩)
+  have needed : z.site.needed v :=
+    (z.site.needed_iff v member).2 (.inr ⟨_, inside, required, by have := t.joins; grind [Edge.Joins]⟩)
   have active : 0 < demand v := by
     refine Nat.lt_of_lt_of_le ?_ (sums.own_le member)
     by_cases empty : P.cables v = 0
@@ -163,16 +171,19 @@ theorem required_flows (valid : P.Valid L) (sums : P.Sums L (z.site.demand z.g z
     have := congrArg Half.tail same; have := valid.above t.inside; have := t.depth; grind [mem_upTo]
   obtain ⟨span, tail, head⟩ := h
   have : tail = u ∧ head = v ∨ tail = v ∧ head = u := by have := t.joins; grind [Edge.Joins]
-  rcases this with ⟨rfl, rfl⟩ | ⟨rfl, rfl⟩ <;> simp [Problem.flow, Problem.sent, Half.back, member, link, notBack] <;> omega
+  rcases this with ⟨rfl, rfl⟩ | ⟨rfl, rfl⟩ <;> simp [Problem.flow, Problem.sent, Half.back, member, link, notBack] <;>
+    omega
 
 /-- Each layout has a flow, and different halves cost no more than the layout does. -/
 theorem exists_flow (z : Streets P) (valid : P.Valid L) :
     ∃ f : z.Flow, ∀ halves : List Half, halves.Nodup → sum halves f.cost ≤ z.scale.cost P L := by
   obtain ⟨demand, sums⟩ := valid.exists_sums (z.site.demand z.g z.K)
   have load {v} (member : v ∈ P.vertices) := load_eq valid sums member
-  have w : z.blocks.Weighs z.site L _ demand z.demands := ⟨z.fits, valid, sums, z.addDemands, fun _ => fed_of_demand valid sums⟩
+  have w : z.blocks.Weighs z.site L _ demand z.demands :=
+    ⟨z.fits, valid, sums, z.addDemands, fun _ => fed_of_demand valid sums⟩
   have c : z.blocks.Weighs z.site L _ L.load z.cables :=
-    ⟨z.fits, valid, valid.loads, z.addCables, fun v member => (w.fed v member).imp_right (by simp +contextual [load member])⟩
+    ⟨z.fits, valid, valid.loads, z.addCables, fun v member =>
+      (w.fed v member).imp_right (by simp +contextual [load member])⟩
   let cost v := z.scale.fixed P v (L.load v) (L.feed v) + L.load v * z.scale.perCable P (L.feed v)
   have forward h (positive : 0 < P.flow L demand h) : ∃ v ∈ P.vertices, P.link L v = h ∧ 0 < demand v
       ∧ P.flow L demand h = demand v ∧ P.flow L L.load h = L.load v ∧ P.sent L cost h = cost v := by
@@ -180,9 +191,11 @@ theorem exists_flow (z : Streets P) (valid : P.Valid L) :
     · exact ⟨_, member, link, by have := (is demand).1; omega, (is _).1, (is _).1, (is _).2⟩
     all_goals have := is demand; omega
   have back amount h : P.flow L amount h.back = -P.flow L amount h := by simp only [Problem.flow, Half.back_back]; omega
-  refine ⟨{ demand := P.flow L demand, cables := P.flow L L.load, cost := P.sent L cost, back := fun h => ⟨back .., back ..⟩
+  refine ⟨{ demand := P.flow L demand, cables := P.flow L L.load, cost := P.sent L cost, back := fun h =>
+    ⟨back .., back ..⟩
             required := fun _ => required_flows valid sums
-            cables_of := ?_, borne := ?_, held := ?_, costs := ?_, units := ?_, one_feed := ?_, member := ?_, top := ?_ },
+            cables_of := ?_, borne := ?_, held := ?_, costs := ?_, units := ?_, one_feed := ?_, member := ?_
+            top := ?_ },
     fun halves once => ?_⟩
   · intro h positive
     rcases flow_cases valid h with ⟨member, _, is⟩ | ⟨member, _, is⟩ | is

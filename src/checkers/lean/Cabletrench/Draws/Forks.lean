@@ -46,7 +46,8 @@ variable {chains} {k : Fork}
 
 theorem Meet.balance (h : chains.Meet k) : chains.draw f k.a + chains.draw f k.b + chains.draw f k.c = -k.demand
     ∧ (chains.port k.a).cables f + (chains.port k.b).cables f + (chains.port k.c).cables f = -k.cables
-    ∧ (¬(chains.feeds f k.a ∧ chains.feeds f k.b) ∧ ¬(chains.feeds f k.a ∧ chains.feeds f k.c) ∧ ¬(chains.feeds f k.b ∧ chains.feeds f k.c))
+    ∧ (¬(chains.feeds f k.a ∧ chains.feeds f k.b) ∧ ¬(chains.feeds f k.a ∧ chains.feeds f k.c)
+      ∧ ¬(chains.feeds f k.b ∧ chains.feeds f k.c))
     ∧ (chains.feeds f k.a ∨ chains.feeds f k.b ∨ chains.feeds f k.c ∨ (k.demand = 0 → k.mayGoUnfed)) := by
   obtain ⟨_, second, third, first⟩ := h
   have draws e : chains.draw f e = (chains.port e).draw f := ((chains e.1).draws_eq f e.2).1
@@ -106,7 +107,8 @@ def Attached (e : End) : Prop := B.forkOf e.key ∈ upTo B.forkCount ∧ e ∈ (
 
 instance (e : End) : Decidable (B.Attached e) :=
   let k := B.forks (B.forkOf e.key)
-  decidable_of_iff (B.forkOf e.key ∈ upTo B.forkCount ∧ (e = k.a ∨ e = k.b ∨ e = k.c)) (by simp [Attached, Fork.ends, k])
+  decidable_of_iff (B.forkOf e.key ∈ upTo B.forkCount ∧ (e = k.a ∨ e = k.b ∨ e = k.c))
+    (by simp [Attached, Fork.ends, k])
 
 theorem mem_ends {e : End} : e ∈ B.ends ↔ e.1 < B.chainCount := by
   obtain ⟨c, _ | _⟩ := e <;> simp [ends]
@@ -117,9 +119,11 @@ structure Fits : Prop where
   once : B.ends.Nodup ∧ B.forkEnds.Nodup
 
 def needFits : Check (Fact B.Fits) := do
-  let ⟨meet⟩ ← needAll (upTo B.forkCount) (fun k => B.chains.Meet (B.forks k) ∧ ∀ e ∈ (B.forks k).ends, e.1 < B.chainCount)
+  let ⟨meet⟩ ←
+    needAll (upTo B.forkCount) (fun k => B.chains.Meet (B.forks k) ∧ ∀ e ∈ (B.forks k).ends, e.1 < B.chainCount)
     fun k => s!"the chains do not meet at vertex {(B.forks k).vertex}"
-  let ⟨free, one, other⟩ ← need ((∀ e ∈ B.ends, B.Attached e ∨ (B.chains e.1).demand e.2 = 0 ∧ (B.chains e.1).price e.2 = 0)
+  let ⟨free, one, other⟩ ←
+    need ((∀ e ∈ B.ends, B.Attached e ∨ (B.chains e.1).demand e.2 = 0 ∧ (B.chains e.1).price e.2 = 0)
     ∧ distinct (B.ends.map End.key) ∧ distinct (B.forkEnds.map End.key)) "an end of a chain is not at one fork"
   return ⟨meet, free, nodup_of_keys one, nodup_of_keys other⟩
 
@@ -165,19 +169,22 @@ def narrowAt (states : States) (k : Fork) : States :=
 def narrow (states : States) : Nat → States
   | 0 => states
   | rounds + 1 =>
-    let next := ((upTo B.forkCount).reverse ++ upTo B.forkCount).foldl (fun states k => B.narrowAt states (B.forks k)) states
+    let next :=
+      ((upTo B.forkCount).reverse ++ upTo B.forkCount).foldl (fun states k => B.narrowAt states (B.forks k)) states
     if next.values = states.values then states else narrow next rounds
 
 variable {B} {e : End} {limit : Int}
 
-theorem Holds.atLeast (h : B.Holds f states) (enough : limit ≤ B.chains.draw f e) : B.Holds f (B.atLeast e limit states) := by
+theorem Holds.atLeast (h : B.Holds f states) (enough : limit ≤ B.chains.draw f e) :
+    B.Holds f (B.atLeast e limit states) := by
   intro c inside
   rw [Block.atLeast, Table.get_modify]
   split
   next same => subst same; exact Shape.among_atLeast (h _ inside) enough
   next => exact h c inside
 
-theorem Holds.atMost (h : B.Holds f states) (small : B.chains.draw f e ≤ limit) : B.Holds f (B.atMost e limit states) := by
+theorem Holds.atMost (h : B.Holds f states) (small : B.chains.draw f e ≤ limit) :
+    B.Holds f (B.atMost e limit states) := by
   intro c inside
   rw [Block.atMost, Table.get_modify]
   split

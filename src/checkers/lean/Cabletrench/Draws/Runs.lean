@@ -9,14 +9,16 @@ structure Run where
 
 def Among (x : Int) (runs : List Run) : Prop := ∃ r ∈ runs, r.first ≤ x ∧ x ≤ r.last
 
-theorem among_cons {x : Int} {r : Run} {runs : List Run} : Among x (r :: runs) ↔ r.first ≤ x ∧ x ≤ r.last ∨ Among x runs := by
+theorem among_cons {x : Int} {r : Run} {runs : List Run} :
+    Among x (r :: runs) ↔ r.first ≤ x ∧ x ≤ r.last ∨ Among x runs := by
   simp [Among]
 
 /-- Without empty runs, and with those joined that touch. -/
 def joinRuns (runs : List Run) : List Run :=
   runs.foldr (init := []) fun r later =>
     if r.last < r.first then later else match later with
-    | next :: rest => if r.first ≤ next.first ∧ next.first ≤ r.last + 1 then ⟨r.first, max r.last next.last⟩ :: rest else r :: later
+    | next :: rest =>
+      if r.first ≤ next.first ∧ next.first ≤ r.last + 1 then ⟨r.first, max r.last next.last⟩ :: rest else r :: later
     | [] => [r]
 
 theorem among_joinRuns {x : Int} {runs : List Run} : Among x (joinRuns runs) ↔ Among x runs := by
@@ -32,12 +34,14 @@ def fromOn (least : Int) (runs : List Run) : List Run :=
 def upToMost (most : Int) (runs : List Run) : List Run :=
   if runs.all (·.last ≤ most) then runs else (runs.filter (·.first ≤ most)).map fun r => ⟨r.first, min r.last most⟩
 
-theorem Among.fromOn {x least : Int} {runs : List Run} (h : Among x runs) (enough : least ≤ x) : Among x (fromOn least runs) := by
+theorem Among.fromOn {x least : Int} {runs : List Run} (h : Among x runs) (enough : least ≤ x) :
+    Among x (fromOn least runs) := by
   unfold Cabletrench.fromOn; split; exact h
   obtain ⟨r, listed, _⟩ := h
   exact ⟨_, List.mem_map_of_mem (List.mem_filter.2 ⟨listed, by simp; omega⟩), by simp only; omega⟩
 
-theorem Among.upToMost {x most : Int} {runs : List Run} (h : Among x runs) (small : x ≤ most) : Among x (upToMost most runs) := by
+theorem Among.upToMost {x most : Int} {runs : List Run} (h : Among x runs) (small : x ≤ most) :
+    Among x (upToMost most runs) := by
   unfold Cabletrench.upToMost; split; exact h
   obtain ⟨r, listed, _⟩ := h
   exact ⟨_, List.mem_map_of_mem (List.mem_filter.2 ⟨listed, by simp; omega⟩), by simp only; omega⟩
@@ -47,7 +51,8 @@ def hull (r : Run) : List Run → Run
   | [] => r
   | next :: rest => hull ⟨min r.first next.first, max r.last next.last⟩ rest
 
-theorem Among.hull {x : Int} {r : Run} {runs : List Run} (h : Among x (r :: runs)) : (hull r runs).first ≤ x ∧ x ≤ (hull r runs).last := by
+theorem Among.hull {x : Int} {r : Run} {runs : List Run} (h : Among x (r :: runs)) :
+    (hull r runs).first ≤ x ∧ x ≤ (hull r runs).last := by
   induction runs generalizing r with
   | nil => simpa [Among, Cabletrench.hull] using h
   | cons next rest ih => exact ih (by grind [among_cons])
@@ -69,9 +74,11 @@ variable (s : Shape)
   let first := if s.noSpans ∧ x < 0 then x + 1 else x
   if side then s.within - first else first
 
-@[inline] def feeds (side : Bool) (x : Int) : Bool := if side then (if s.noSpans then 0 ≤ x else s.within < x) else x < 0
+@[inline] def feeds (side : Bool) (x : Int) : Bool :=
+  if side then (if s.noSpans then 0 ≤ x else s.within < x) else x < 0
 
-@[inline] def amount (side : Bool) (x : Int) : Int := if s.feeds side x then -s.draw side x - s.demand side else s.draw side x
+@[inline] def amount (side : Bool) (x : Int) : Int :=
+  if s.feeds side x then -s.draw side x - s.demand side else s.draw side x
 
 def firstFrom (least : Int) : List Run → List Run := fromOn (if s.noSpans ∧ least ≤ 0 then least - 1 else least)
 def firstUpTo (most : Int) : List Run → List Run := upToMost (if s.noSpans ∧ most < 0 then most - 1 else most)

@@ -19,15 +19,18 @@ def Streets.of (site : Site P) (scale : Scale) (all : List Walks) : Check (Stree
   let ofSpan span := if listed.ofSpan span = 0 then listed.count else listed.ofSpan span
   have B := { listed with ofSpan := .ofFn (P.edges.size + P.points.size) ofSpan }
   let ⟨spans⟩ ← needAll (bothWays site.spans)
-    (fun h => (h.tail = B.top (B.ofSpan h.span) ∨ h.tail ≠ 0 ∧ B.home h.tail = B.ofSpan h.span) ∧ (h.tail = 0 → B.ofSpan h.span ≠ B.count))
+    (fun h => (h.tail = B.top (B.ofSpan h.span) ∨ h.tail ≠ 0 ∧ B.home h.tail = B.ofSpan h.span)
+      ∧ (h.tail = 0 → B.ofSpan h.span ≠ B.count))
     (s!"span {·.span} is in no block")
-  let ⟨divides, homes, tops⟩ ← need ((0 < g ∧ ∀ v ∈ P.vertices, g ∣ P.cables v) ∧ (∀ v ∈ P.vertices, B.home v ∈ upTo B.count)
+  let ⟨divides, homes, tops⟩ ←
+    need ((0 < g ∧ ∀ v ∈ P.vertices, g ∣ P.cables v) ∧ (∀ v ∈ P.vertices, B.home v ∈ upTo B.count)
     ∧ ∀ b ∈ upTo B.count, B.top b = 0 ∨ B.home (B.top b) < b) "the blocks are out of order"
   let hanging := Table.group (upTo B.count) B.top
   let members := Table.group P.vertices B.home
   let totals (own : Nat → Nat) : Check {t // B.Adds P own t} := do
     let t := B.totals P.points.size own
-    let ⟨adds⟩ ← need ((∀ v ∈ P.vertices, t.full v = own v + sum (hanging v) t.total) ∧ ∀ b ∈ upTo B.count, t.total b = sum (members b) t.full)
+    let ⟨adds⟩ ← need ((∀ v ∈ P.vertices, t.full v = own v + sum (hanging v) t.total)
+      ∧ ∀ b ∈ upTo B.count, t.total b = sum (members b) t.full)
       "the demands do not add up"
     return ⟨t, adds⟩
   let ⟨demands, addDemands⟩ ← totals (site.demand g K)
@@ -68,7 +71,8 @@ def searched {z : Streets P} (B : Block z) (script : Script DrawsStep) : Check (
     have := (holds f _ ⟨fits.start f, rfl⟩).1
     cases is : bounds.low <;> simp_all [Block.cost]⟩ }
 
-def pieces (z : Streets P) (blocks : List (Walks × List Nat)) (scripts : List (Script DrawsStep)) : Check (List (Piece z)) := do
+def pieces (z : Streets P) (blocks : List (Walks × List Nat)) (scripts : List (Script DrawsStep)) :
+    Check (List (Piece z)) := do
   let mut (pieces, scripts) := (#[], scripts)
   for ((walks, prices), b) in blocks.zipIdx 1 do
     if let [[h]] := walks then
@@ -81,8 +85,8 @@ def pieces (z : Streets P) (blocks : List (Walks × List Nat)) (scripts : List (
 
 end Streets
 
-def Site.drawsSection (site : Site P) (scale : Scale) (records : List BlockRecord) (scripts : List (Script Streets.DrawsStep)) :
-    Check (Outcome P scale) := do
+def Site.drawsSection (site : Site P) (scale : Scale) (records : List BlockRecord)
+    (scripts : List (Script Streets.DrawsStep)) : Check (Outcome P scale) := do
   let spans := Table.group (bothWays site.spans) (·.span)
   let all ← records.mapM (·.walks spans)
   let z ← Streets.of site scale all
@@ -94,7 +98,8 @@ def Site.drawsSection (site : Site P) (scale : Scale) (records : List BlockRecor
       obtain ⟨f, _⟩ := z.exists_flow valid
       simp [(piece.holds f).1] at is
   let halves := pieces.flatMap (·.halves)
-  let ⟨once⟩ ← need (distinct (halves.map fun h => 2 * h.span + if h.tail < h.head then 1 else 0)) "a span is listed twice"
+  let ⟨once⟩ ← need (distinct (halves.map fun h => 2 * h.span + if h.tail < h.head then 1 else 0))
+    "a span is listed twice"
   let ⟨bound, holds⟩ := site.proven z.scale (some (sum pieces (·.bound))) fun L valid => by
     obtain ⟨f, cheap⟩ := z.exists_flow valid
     refine below_some.2 (Int.le_trans ?_ (Int.ofNat_le.2 (cheap halves (nodup_of_keys once))))

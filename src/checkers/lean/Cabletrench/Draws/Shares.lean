@@ -68,7 +68,8 @@ theorem Picks.tally (picks : B.Picks f p top bands band) (fits : B.Fits) {k : Na
   have ⟨positive, within⟩ := mem_upTo.1 member
   simp only [tallies, Table.get_ofFn, within, Nat.ne_of_gt positive, if_true, if_false]
   generalize B.forks k = k at *
-  have chosen e (listed : e ∈ k.ends) : Chosen p top (entriesAt bands e) ((band e.1).entry e.2) (B.chains.amount f e).toNat
+  have chosen e (listed : e ∈ k.ends) :
+    Chosen p top (entriesAt bands e) ((band e.1).entry e.2) (B.chains.amount f e).toNat
       ∧ B.chains.feeds f e = ((band e.1).entry e.2).feeds ∧ leastWorth ≤ ((band e.1).entry e.2).worth := by
     obtain ⟨has, fit, low, high⟩ := picks _ (inside e listed)
     obtain ⟨first, last, level, worth, _⟩ := fit.sides e.2
@@ -95,14 +96,17 @@ theorem Picks.tally (picks : B.Picks f p top bands band) (fits : B.Fits) {k : Na
 
 /-- The cables at each fork add up to its own, so the prices cancel. -/
 theorem Picks.shares_le (picks : B.Picks f p top bands band) (fits : B.Fits) :
-    (∑ k ∈ upTo B.forkCount, ((B.forks k).price * (B.forks k).cables + 3 * par - worthAt band (B.forks k) : Int)) ≤ B.cost f := by
-  let burden (e : End) : Int := par - ((band e.1).entry e.2).worth - (B.chains e.1).price e.2 * (B.chains.port e).cables f
+    (∑ k ∈ upTo B.forkCount, ((B.forks k).price * (B.forks k).cables + 3 * par - worthAt band (B.forks k) : Int))
+      ≤ B.cost f := by
+  let burden (e : End) : Int :=
+    par - ((band e.1).entry e.2).worth - (B.chains e.1).price e.2 * (B.chains.port e).cables f
   calc _ = ∑ e ∈ B.forkEnds, if e ∈ B.ends then burden e else 0 := by
         rw [forkEnds, sum_flatMap]
         refine sum_congr fun k member => ?_
         obtain ⟨meet, inside⟩ := fits.meet k member
         have balance := congrArg ((B.forks k).price * · : Int → Int) (meet.balance f).2.1
-        rw [sum_congr (g := fun e => (par : Int) - ((band e.1).entry e.2).worth - (B.forks k).price * (B.chains.port e).cables f)
+        rw [sum_congr (g := fun e =>
+          (par : Int) - ((band e.1).entry e.2).worth - (B.forks k).price * (B.chains.port e).cables f)
           fun e listed => by rw [if_pos (B.mem_ends.2 (inside e listed)), ← (meet.1 e listed).2]]
         simp only [worthAt, Fork.ends, sum_cons, sum_nil, Int.mul_add, Int.mul_neg] at balance ⊢
         omega
@@ -117,7 +121,8 @@ theorem Picks.shares_le (picks : B.Picks f p top bands band) (fits : B.Fits) :
         rw [ends, cost, halves, sum_flatMap, sum_flatMap, sum_toInt]
         refine sum_le_sum fun c inside => ?_
         obtain ⟨_, fit, low, high⟩ := picks c (List.mem_range.1 inside)
-        have := (B.chains c).costs f _ low high (by simpa [Shape.feeds] using (fit.sides false).1.1.trans (fit.sides false).2.1.1.symm)
+        have := (B.chains c).costs f _ low high
+          (by simpa [Shape.feeds] using (fit.sides false).1.1.trans (fit.sides false).2.1.1.symm)
         have := fit.shared
         simp only [burden, sum_cons, sum_nil, Band.entry, Chains.port, Bool.false_eq_true, if_true, if_false]
         omega
@@ -151,7 +156,8 @@ theorem Picks.bound (picks : B.Picks f p top bands band) (fits : B.Fits) : B.val
       sum_le_sum fun k _ => by split <;> omega
     omega
   next =>
-    have : (∑ k ∈ upTo B.forkCount, ((if k = i then slack k else 0) + if k = j then slack k else 0)) ≤ sum (upTo B.forkCount) slack :=
+    have : (∑ k ∈ upTo B.forkCount, ((if k = i then slack k else 0) + if k = j then slack k else 0))
+        ≤ sum (upTo B.forkCount) slack :=
       sum_le_sum fun k _ => by split <;> split <;> omega
     rw [sum_add] at this
     omega
@@ -168,8 +174,8 @@ namespace Block
 
 def Has (B : Block z) (f : z.Flow) (states : States) (x : Int) : Prop := B.Holds f states ∧ x = B.cost f
 
-def draws (B : Block z) (fits : B.Fits) (before : States) (p shift : Nat) (shares : Array (Array Int)) (value cutoff : Int) :
-    Check (Moved B.Has before) := do
+def draws (B : Block z) (fits : B.Fits) (before : States) (p shift : Nat) (shares : Array (Array Int))
+    (value cutoff : Int) : Check (Moved B.Has before) := do
   insist (shares.size + 1 = B.chainCount) "it needs shares for each chain but the supply"
   let top := level p B.demand
   insist ((B.forkCount * (top + 1)) <<< p ≤ 2 ^ 32) "there are more cells than this checker takes"
@@ -177,16 +183,21 @@ def draws (B : Block z) (fits : B.Fits) (before : States) (p shift : Nat) (share
   let banded ← (Array.range B.chainCount).mapM fun c =>
     some <$> Banded.of B p top shift states c (if c = 0 then .replicate (states 0).length 0 else shares[c - 1]!)
   let banded : Table (Option (Banded B p top states)) := ⟨banded⟩
-  let ⟨positive, all⟩ ← need (0 < z.scale.unit ∧ ∀ c < B.chainCount, ∃ own ∈ banded c, own.chain = c) "a chain has no bands"
+  let ⟨positive, all⟩ ← need (0 < z.scale.unit ∧ ∀ c < B.chainCount, ∃ own ∈ banded c, own.chain = c)
+    "a chain has no bands"
   let bands : Table (List Band) := .ofFn B.chainCount fun c => (banded c).elim [] (·.bands)
   let tallies := B.tallies top bands
   let bound := B.value tallies
-  let ⟨proven⟩ ← need (value ≤ max 0 (up z.scale.unit bound)) s!"the value {value} is above the {up z.scale.unit bound} that the shares prove"
+  let ⟨proven⟩ ← need (value ≤ max 0 (up z.scale.unit bound))
+    s!"the value {value} is above the {up z.scale.unit bound} that the shares prove"
   let gap := gapTo z.scale.unit bound cutoff
-  return ⟨.tighten value cutoff (.ofFn B.chainCount fun c => joinRuns (((bands c).filter (B.stays tallies gap c)).map (·.run))), by
+  return ⟨.tighten value cutoff (.ofFn B.chainCount fun c =>
+      joinRuns (((bands c).filter (B.stays tallies gap c)).map (·.run))), by
     rintro f x ⟨holds, rfl⟩
-    obtain ⟨band, picks⟩ : ∃ band, B.Picks f p top bands band := Classical.axiomOfChoice (r := fun c (b : Band) => c < B.chainCount →
-        b ∈ bands c ∧ b.Fits B p top c ∧ b.run.first ≤ (B.chains c).state f ∧ (B.chains c).state f ≤ b.run.last) fun c => by
+    obtain ⟨band, picks⟩ : ∃ band, B.Picks f p top bands band :=
+      Classical.axiomOfChoice (r := fun c (b : Band) => c < B.chainCount →
+        b ∈ bands c ∧ b.Fits B p top c ∧ b.run.first ≤ (B.chains c).state f ∧ (B.chains c).state f ≤ b.run.last)
+          fun c => by
       by_cases inside : c < B.chainCount
       case neg => exact ⟨default, (absurd · inside)⟩
       obtain ⟨own, is, rfl⟩ := all c inside
@@ -209,7 +220,8 @@ def search (B : Block z) (fits : B.Fits) : Search States DrawsStep z.Flow where
     | .draws precision shift shares value cutoff => B.draws fits states precision shift shares value cutoff
     | .carry chain side least => do
       insist (chain < B.chainCount) "the block has no such chain"
-      return ⟨.branch [B.atLeast (chain, side) least states, B.atMost (chain, side) (least - 1) states], fun f _ ⟨holds, cost⟩ =>
+      return ⟨.branch [B.atLeast (chain, side) least states, B.atMost (chain, side) (least - 1) states],
+          fun f _ ⟨holds, cost⟩ =>
         if enough : least ≤ B.chains.draw f (chain, side) then ⟨_, .head _, holds.atLeast enough, cost⟩
         else ⟨_, .tail _ (.head _), holds.atMost (by omega), cost⟩⟩
     | .close => pure ⟨.close (some 0), fun _ _ ⟨_, cost⟩ => below_some.2 (by omega)⟩

@@ -34,7 +34,8 @@ structure Setting (P : Problem) where
 
 namespace Setting
 
-def of (site : Site P) (scale : Scale) (lengthExponent : Int) (ends : List Nat) (shares sums : Bool) : Check (Setting P) := do
+def of (site : Site P) (scale : Scale) (lengthExponent : Int) (ends : List Nat) (shares sums : Bool) :
+    Check (Setting P) := do
   let lengths ← Lengths.of site lengthExponent
   let loads := Loads.of site
   insist (loads.all ≤ 2 ^ 24) "the site has more than 2^24 cables"
@@ -44,8 +45,10 @@ def of (site : Site P) (scale : Scale) (lengthExponent : Int) (ends : List Nat) 
   let ⟨allCables, allSums⟩ ← need ((sums → ∀ v ∈ P.vertices, P.cables v ∈ cables)
     ∧ (sums → Measured cables ends loads.fullest (fun _ => 0) fun _ => 0)) "the loads lack a sum of cables"
   insist (shares → P.points.all (·.revenue.isNone)) "with revenues there are no shares"
-  let ⟨noRevenues⟩ ← need (shares → ∀ v ∈ P.vertices, 0 < P.cables v → site.needed v) "with revenues there are no shares"
-  return { site, scale, lengths, loads, ends, cables, sums, shares, sorted, allCables, allSums, noRevenues, room := _, rooms := rfl
+  let ⟨noRevenues⟩ ← need (shares → ∀ v ∈ P.vertices, 0 < P.cables v → site.needed v)
+    "with revenues there are no shares"
+  return { site, scale, lengths, loads, ends, cables, sums, shares, sorted, allCables, allSums, noRevenues, room := _
+           rooms := rfl
            corridors := (Array.range (P.points.size + 1)).map fun k => .mk fun _ => ⟨k, lengths.corridor k⟩ }
 
 variable (z : Setting P)
@@ -56,7 +59,8 @@ def corridor (k : Nat) : z.lengths.Corridor k :=
     if same : kept.1 = k then same ▸ kept.2 else .none _ k
   else .none _ k
 
-def way (v : Nat) (feed : Feed) : Way := ⟨v, feed.tail, P.arcId v feed, z.lengths.detour v feed, z.scale.perCable P feed, feed⟩
+def way (v : Nat) (feed : Feed) : Way :=
+  ⟨v, feed.tail, P.arcId v feed, z.lengths.detour v feed, z.scale.perCable P feed, feed⟩
 
 def hasShares (v : Nat) : Bool := z.shares && 0 < P.cables v
 
@@ -67,7 +71,8 @@ structure Solution where
   routes : z.lengths.Routes L
   choice : Nat → Choice
   fits : ∀ v ∈ P.vertices, (choice v).lo ≤ L.load v ∧ L.load v ≤ (choice v).hi
-    ∧ (choice v).fixed = z.scale.fixed P v (choice v).lo (L.feed v) ∧ (z.sums → L.feed v ≠ .opened → (choice v).lo = (choice v).hi)
+    ∧ (choice v).fixed = z.scale.fixed P v (choice v).lo (L.feed v)
+    ∧ (z.sums → L.feed v ≠ .opened → (choice v).lo = (choice v).hi)
 
 namespace Solution
 variable {z} (w : z.Solution)
@@ -129,7 +134,8 @@ theorem exists_solution (valid : P.Valid L) (tidy : z.site.Tidy L) :
     by_cases member : v ∈ P.vertices
     case neg => exact ⟨default, (absurd · member)⟩
     obtain ⟨last, listed, all⟩ := z.sorted.2
-    obtain ⟨⟨first, last⟩, listed, low, high, single⟩ := exists_class (exactBelow := if z.sums then z.loads.fullest + 1 else 0)
+    obtain ⟨⟨first, last⟩, listed, low, high, single⟩ :=
+      exists_class (exactBelow := if z.sums then z.loads.fullest + 1 else 0)
       z.sorted.1 (Nat.zero_le (L.load v)) ⟨last, listed, Nat.le_trans (z.loads.le_all valid member) all⟩ fun small => by
         have sums : z.sums := by grind
         obtain ⟨_, beyond⟩ := valid.exists_sums fun _ => 0
@@ -148,7 +154,8 @@ theorem exists_solution (valid : P.Valid L) (tidy : z.site.Tidy L) :
         omega]
       exact List.mem_filterMap.2 ⟨_, listed, if_pos (by simp only at *; omega)⟩
     · simp only [sums, if_true] at single low high
-      cases feed : L.feed v <;> simp_all only [Loads.least, Loads.most, ne_eq, not_true, if_true, reduceCtorEq, if_false] <;> omega
+      cases feed :
+        L.feed v <;> simp_all only [Loads.least, Loads.most, ne_eq, not_true, if_true, reduceCtorEq, if_false] <;> omega
   obtain ⟨choice, holds⟩ := Classical.axiomOfChoice each
   exact ⟨⟨L, valid, routes, choice, fun v member => (holds v member).2⟩, rfl, fun v member => (holds v member).1⟩
 
@@ -156,10 +163,12 @@ theorem exists_solution (valid : P.Valid L) (tidy : z.site.Tidy L) :
 def allShares : Check {roots : Table (List Nat) // ∀ w : z.Solution, ∀ v ∈ P.vertices, w.share v ∈ roots v} := do
   let roots := if z.shares then P.vertices.filter fun v => (P.point v).role = .root else []
   let measured := roots.map fun root => (root, Lengths.distances P z.lengths.feeds z.lengths.ofEdge [root])
-  let ⟨nearer⟩ ← needAll measured (fun (root, d) => d root = 0 ∧ EachTrench P z.lengths.feeds fun e u v => d v ≤ d u + z.lengths.ofEdge e)
+  let ⟨nearer⟩ ← needAll measured (fun (root, d) => d root = 0 ∧ EachTrench P z.lengths.feeds fun e u v =>
+    d v ≤ d u + z.lengths.ofEdge e)
     fun _ => "the distances are too long"
   return ⟨.ofFn P.points.size fun v =>
-    if z.hasShares v then let reach := z.lengths.reach v; (measured.filter fun (_, d) => reach.all (d v ≤ ·)).map (·.1) else [0],
+      let reach := z.lengths.reach v
+      if z.hasShares v then (measured.filter fun (_, d) => reach.all (d v ≤ ·)).map (·.1) else [0],
     fun w v member => by
       simp only [Table.get_ofFn, (mem_upTo.1 member).2, if_true, Solution.share]
       split
@@ -170,7 +179,8 @@ def allShares : Check {roots : Table (List Nat) // ∀ w : z.Solution, ∀ v ∈
         obtain ⟨inside, opened⟩ := w.routes.root_opened w.valid v member used
         have listed : (w.routes.root v, _) ∈ measured :=
           List.mem_map.2 ⟨w.routes.root v, by simp [roots, shares, inside, (w.valid.opened inside opened).1], rfl⟩
-        refine List.mem_map.2 ⟨_, List.mem_filter.2 ⟨listed, (Option.all_eq_true ..).2 fun R reach => decide_eq_true ?_⟩, rfl⟩
+        refine List.mem_map.2
+          ⟨_, List.mem_filter.2 ⟨listed, (Option.all_eq_true ..).2 fun R reach => decide_eq_true ?_⟩, rfl⟩
         have := w.routes.within_reach w.valid z.site member used reach
         have := w.routes.distance_le w.valid (nearer _ listed).2 v member used
         have := (nearer _ listed).1

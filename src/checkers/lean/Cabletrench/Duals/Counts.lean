@@ -6,11 +6,13 @@ variable {P : Problem} (z : Setting P)
 
 def required (e : Nat) : Check z.Law := do
   let ⟨inside, required⟩ ← need (e < P.edges.size ∧ (P.edge e).required) s!"edge {e} is not required"
-  return ⟨{ side := 1, touches := fun _ => true, applies := (·.feed.edge? = e), term := fun _ _ => 1 }, fun w => Inequality.holds_plain <| by
+  return ⟨{ side := 1, touches := fun _ => true, applies := (·.feed.edge? = e), term := fun _ _ => 1 }, fun w =>
+      Inequality.holds_plain <| by
     obtain ⟨v, member, dug⟩ := P.digs_iff.1 (w.valid.required e inside required)
     exact Int.le_trans (by simp [dug]) (le_sum member fun _ _ => by split <;> omega)⟩
 
-def mostOnward (P : Problem) (role : Role) (v : Nat) : Check {most // v ∈ P.vertices ∧ (P.point v).maxOnward = some most} := do
+def mostOnward (P : Problem) (role : Role) (v : Nat) :
+    Check {most // v ∈ P.vertices ∧ (P.point v).maxOnward = some most} := do
   let ⟨member, _⟩ ← need (v ∈ P.vertices ∧ (P.point v).role = role) s!"vertex {v} has no such limit"
   let ⟨most, limit⟩ ← found (P.point v).maxOnward s!"vertex {v} has no such limit"
   return ⟨most, member, limit⟩
@@ -30,10 +32,11 @@ def leavesRight (P : Problem) (e v : Nat) : List Nat → Bool
   | [] => false
   | f :: rest =>
     let w := if (P.edge f).one = v then (P.edge f).other else (P.edge f).one
-    (P.edge f).Joins v w && if rest.isEmpty then P.meets e f v = .right else P.meets e f v = .along && leavesRight P e w rest
+    (P.edge f).Joins v w && if rest.isEmpty then P.meets e f v = .right else P.meets e f v = .along
+      && leavesRight P e w rest
 
-theorem leavesRight_sound {L : Layout} {e v : Nat} {edges : List Nat} (h : leavesRight P e v edges) (dug : ∀ f ∈ edges, P.Digs L f) :
-    P.LeavesRight L e v := by
+theorem leavesRight_sound {L : Layout} {e v : Nat} {edges : List Nat} (h : leavesRight P e v edges)
+    (dug : ∀ f ∈ edges, P.Digs L f) : P.LeavesRight L e v := by
   induction edges generalizing v with
   | nil => cases h
   | cons f rest ih =>
@@ -47,9 +50,11 @@ theorem leavesRight_sound {L : Layout} {e v : Nat} {edges : List Nat} (h : leave
 def across (e v : Nat) (edges : List Nat) : Check z.Law := do
   let first :: rest := edges | refuse "a string needs two or more edges"
   let all := e :: first :: rest
-  insist (distinct all ∧ all.all (· < P.edges.size) ∧ rest.length < 10000) "a string needs different edges, and at most 10,000"
+  insist (distinct all ∧ all.all (· < P.edges.size) ∧ rest.length < 10000)
+    "a string needs different edges, and at most 10,000"
   let far := if (P.edge first).one = v then (P.edge first).other else (P.edge first).one
-  let ⟨forbidden, joins, left, right⟩ ← need (P.noCrossings ∧ (P.edge first).Joins v far ∧ P.meets e first v = .left ∧ leavesRight P e v rest)
+  let ⟨forbidden, joins, left, right⟩ ←
+    need (P.noCrossings ∧ (P.edge first).Joins v far ∧ P.meets e first v = .left ∧ leavesRight P e v rest)
     s!"the edges are no string across edge {e}"
   let ends := Std.HashSet.ofList (all.flatMap fun f => [(P.edge f).one, (P.edge f).other])
   return z.atMost (all.length - 1) ends.contains (fun way => all.any (way.feed.edge? = some ·)) fun w =>
@@ -67,17 +72,21 @@ def clique (arcs : Array Nat) : Check z.Law := do
   insist (arcs.size ≤ 10000) "a clique has at most 10,000 arcs"
   let trenches ← arcs.toList.mapM z.findTrench
   let ⟨clash⟩ ← need (∀ a ∈ trenches, ∀ b ∈ trenches, a.head < b.head → a.tail = b.head ∧ b.tail = a.head
-    ∨ P.noCrossings ∧ a.edge ≠ b.edge ∧ P.crosses (min a.edge b.edge) (max a.edge b.edge)) "a layout may have two arcs of the clique"
+    ∨ P.noCrossings ∧ a.edge ≠ b.edge ∧ P.crosses (min a.edge b.edge) (max a.edge b.edge))
+    "a layout may have two arcs of the clique"
   let heads := Std.HashSet.ofList (trenches.map (·.head))
   return z.atMost 1 heads.contains (fun way => trenches.any (·.isWay way)) fun w => count_le_one <| by
-    suffices apart : ∀ v ∈ P.vertices, ∀ u ∈ P.vertices, trenches.any (·.isWay (w.way v)) → trenches.any (·.isWay (w.way u)) → ¬v < u from
-      fun v one u other first second => by have := apart v one u other first second; have := apart u other v one second first; omega
+    suffices apart : ∀ v ∈ P.vertices, ∀ u ∈ P.vertices, trenches.any (·.isWay (w.way v))
+      → trenches.any (·.isWay (w.way u)) → ¬v < u from
+      fun v one u other first second => by
+        have := apart v one u other first second; have := apart u other v one second first; omega
     simp only [List.any_eq_true, Trench.isWay_iff]
     rintro _ one _ other ⟨a, listed, rfl, first⟩ ⟨b, also, rfl, second⟩ less
     rcases clash a listed b also less with ⟨_, _⟩ | ⟨forbidden, different, cross⟩
     · have := (w.valid.trench one first).depth; have := (w.valid.trench other second).depth; clear clash; grind
     · have dug : P.Digs w.L a.edge ∧ P.Digs w.L b.edge := ⟨⟨_, one, _, first⟩, _, other, _, second⟩
-      exact w.valid.pairs forbidden _ _ (by rw [Nat.min_def]; split <;> simp [dug]) (by rw [Nat.max_def]; split <;> simp [dug])
+      exact w.valid.pairs forbidden _ _ (by rw [Nat.min_def]; split <;> simp [dug]) (by rw [Nat.max_def]; split <;>
+        simp [dug])
         (by omega) cross
 
 /-- The arcs lead to `v`, the last one first. -/
@@ -90,11 +99,13 @@ def overlong (arcs : List Nat) : Check z.Law := do
   let path := (← arcs.mapM z.findTrench).reverse
   let k := (path.head?.map (·.head)).getD 0
   let ⟨room, is⟩ ← found (z.room k) s!"vertex {k} has no reach"
-  let ⟨member, leads, long⟩ ← need (k ∈ P.vertices ∧ leadBack k path ∧ room < ∑ t ∈ path, z.lengths.detourOf t.edge t.tail t.head)
+  let ⟨member, leads, long⟩ ←
+    need (k ∈ P.vertices ∧ leadBack k path ∧ room < ∑ t ∈ path, z.lengths.detourOf t.edge t.tail t.head)
     "the arcs are no path beyond the reach"
   let heads := Std.HashSet.ofList (path.map (·.head))
   return z.atMost (path.length - 1) heads.contains (fun way => path.any (·.isWay way)) fun w =>
-    count_lt (n := P.points.size) (items := path) (fun v t => t.isWay (w.way v)) (by simp +contextual [Trench.isWay_iff]) fun each => by
+    count_lt (n := P.points.size) (items := path) (fun v t =>
+        t.isWay (w.way v)) (by simp +contextual [Trench.isWay_iff]) fun each => by
       refine Nat.not_le.2 long (Nat.le_trans ?_ (w.theta_le member is))
       clear long member is heads
       generalize k = v, path = path at *
@@ -115,7 +126,8 @@ def feed (arc least : Nat) : Check z.Law := do
   let enough := least + P.cables t.tail
   return ⟨{ side := 0, touches := fun v => v = t.head || v = t.tail
             applies := fun way => t.isWay way || way.head = t.tail && way.feed ≠ .unused && way.tail ≠ t.head
-            term := fun way c => if t.isWay way then (if least ≤ c.lo then -1 else 0) else if enough ≤ c.hi then 1 else 0 },
+            term := fun way c =>
+              if t.isWay way then (if least ≤ c.lo then -1 else 0) else if enough ≤ c.hi then 1 else 0 },
     fun w => Inequality.holds_plain <| by
       have isWay := t.isWay_iff w
       by_cases taken : t.head ∈ P.vertices ∧ w.L.feed t.head = .trench t.edge t.tail ∧ least ≤ (w.choice t.head).lo
@@ -145,7 +157,8 @@ def Decision.row (d : Decision) : Inequality :=
 /-- A tally is a whole number. -/
 theorem Decision.either {z : Setting P} (w : z.Solution) (arcs heads : Ids) (least count : Nat) :
     (row ⟨arcs, heads, least, count, true⟩).Holds w ∨ (row ⟨arcs, heads, least, count, false⟩).Holds w := by
-  let tally v : Int := if heads.contains v ∧ arcs.contains (w.way v).id then (if least ≤ (w.choice v).lo then 1 else 0) else 0
+  let tally v : Int :=
+    if heads.contains v ∧ arcs.contains (w.way v).id then (if least ≤ (w.choice v).lo then 1 else 0) else 0
   by_cases reached : count ≤ sum P.vertices tally
   · exact .inl (Inequality.holds_plain reached)
   · refine .inr (Inequality.holds_plain (Int.le_trans (b := -sum P.vertices tally) (by simp; omega) ?_))

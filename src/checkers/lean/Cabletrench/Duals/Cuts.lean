@@ -46,15 +46,18 @@ namespace Setting
 variable {P : Problem} (z : Setting P)
 
 /-- What enters the set, less what leaves it, is its own. Each amount is `measure`d, and then rounded by `g`. -/
-@[inline] def cut (set : Table Bool) (g : Int → Int) (own measure : Nat → Nat) (outside : set 0 = false) (subadditive : Subadditive g)
-    (bounds : ∀ (w : z.Solution) beyond, P.Sums w.L own beyond → ∀ v ∈ P.vertices,
-      (set v → g (beyond v) ≤ g (measure (w.choice v).hi)) ∧ (set (w.L.parent v) → g (-beyond v) ≤ g (-measure (w.choice v).lo))) : z.Law :=
+@[inline] def cut (set : Table Bool) (g : Int → Int) (own measure : Nat → Nat) (outside : set 0 = false)
+    (subadditive : Subadditive g) (bounds : ∀ (w : z.Solution) beyond, P.Sums w.L own beyond → ∀ v ∈ P.vertices,
+      (set v → g (beyond v) ≤ g (measure (w.choice v).hi))
+        ∧ (set (w.L.parent v) → g (-beyond v) ≤ g (-measure (w.choice v).lo))) : z.Law :=
   ⟨{ side := g (∑ v ∈ P.vertices, if set v then own v else 0 : Nat), touches := fun _ => true
      applies := fun way => set way.head != set way.tail
-     term := fun way c => if set way.head then g (measure c.hi) else g (-measure c.lo) }, fun w => Inequality.holds_plain <| by
+     term := fun way c => if set way.head then g (measure c.hi) else g (-measure c.lo) }, fun w =>
+       Inequality.holds_plain <| by
     obtain ⟨beyond, sums⟩ := w.valid.exists_sums own
     have parts := sums.by_parts w.valid (fun v => if set v then 1 else 0) (by simp [outside])
-    rw [sum_toInt, sum_congr (g := fun v => (own v : Int) * if set v then 1 else 0) fun v _ => by split <;> simp, ← parts]
+    rw [sum_toInt, sum_congr (g := fun v => (own v : Int) * if set v then 1 else 0)
+      fun v _ => by split <;> simp, ← parts]
     refine Int.le_trans (subadditive.sum_le ..) (sum_le_sum fun v member => ?_)
     have bound := bounds w beyond sums v member
     cases inner : set v <;> cases outer : set (w.L.parent v) <;> simp_all [subadditive.1]⟩
@@ -72,8 +75,9 @@ def rounding (a b c : Nat) : Check {g : Int → Int // Subadditive g ∧ ∀ x y
     simpa only [Int.mul_add] using stairs_add (b := b) (c := c) (by omega) (by omega) (by omega) (a * x) (a * y)⟩,
     fun _ _ h => stairs_mono (by omega) (by omega) (cables_mono a h)⟩
 
-theorem _root_.Cabletrench.Problem.Sums.unique {L : Layout} {own one other : Nat → Nat} (valid : P.Valid L) (first : P.Sums L own one)
-    (second : P.Sums L own other) : ∀ v ∈ P.vertices, one v = other v := valid.inward fun v member ih => by
+theorem _root_.Cabletrench.Problem.Sums.unique {L : Layout} {own one other : Nat → Nat} (valid : P.Valid L)
+    (first : P.Sums L own one) (second : P.Sums L own other) : ∀ v ∈ P.vertices, one v = other v :=
+      valid.inward fun v member ih => by
   rw [first v member, second v member]
   exact congrArg _ (sum_congr fun c inside => by split <;> simp [ih c inside, *])
 
@@ -86,20 +90,24 @@ def load (vertices : Array Nat) (a b c : Nat) : Check z.Law := do
     exact ⟨fun _ => rises _ _ (by simp only [id]; omega), fun _ => rises _ _ (by simp only [id]; omega)⟩
 
 /-- With `sums`, a choice tells its load, and so the weights beyond it. -/
-def weighed (weights : List Nat) (vertices : Array Nat) (g : Int → Int) (subadditive : Subadditive g) : Check z.Law := do
+def weighed (weights : List Nat) (vertices : Array Nat) (g : Int → Int) (subadditive : Subadditive g) :
+    Check z.Law := do
   let ⟨set, outside⟩ ← marks P vertices
   let positive := z.cables.filter (0 < ·)
-  insist (weights.length = positive.length ∧ (weights.zip positive).all fun (weight, q) => weight ≤ q) "it needs a weight up to each q"
+  insist (weights.length = positive.length ∧ (weights.zip positive).all fun (weight, q) => weight ≤ q)
+    "it needs a weight up to each q"
   let weightOf := Std.HashMap.ofList (positive.zip weights)
   let weight q := weightOf.getD q 0
   let measureOf := z.ends.foldl (init := ({} : Std.HashMap Nat Nat)) fun known d =>
     positive.foldl (fun known q => known.insertIfNew (d + q) (known.getD d 0 + weight q)) known
   let measure d := measureOf.getD d 0
-  let ⟨sums, small, measured⟩ ← need (z.sums ∧ (∀ q ∈ z.cables, q ≤ z.loads.fullest) ∧ Measured z.cables z.ends z.loads.fullest weight measure)
+  let ⟨sums, small, measured⟩ ←
+    need (z.sums ∧ (∀ q ∈ z.cables, q ≤ z.loads.fullest) ∧ Measured z.cables z.ends z.loads.fullest weight measure)
     "the weights are no measure"
   let ⟨noRoot⟩ ← need (∀ v ∈ P.vertices, set v → (P.point v).role ≠ .root) "its set has a root"
   return z.cut set g (weight <| P.cables ·) measure outside subadditive fun w beyond beyonds v member => by
-    have known (fed : w.L.feed v ≠ .opened) : measure (w.choice v).hi = beyond v ∧ measure (w.choice v).lo = beyond v := by
+    have known (fed : w.L.feed v ≠ .opened) :
+        measure (w.choice v).hi = beyond v ∧ measure (w.choice v).lo = beyond v := by
       obtain ⟨_, _, _, single⟩ := w.fits v member
       have := single sums fed
       have most := z.loads.le_most w.valid member
@@ -113,33 +121,41 @@ def weighed (weights : List Nat) (vertices : Array Nat) (g : Int → Int) (subad
     · rw [(known fun feed => by simp [Layout.parent, feed, outside] at outer).2]; exact Int.le_refl _
 
 /-- At most `K` branches share the cables that lead on, and each counts those from `a` to `b`. -/
-def onward (v : Nat) (most : {most // v ∈ P.vertices ∧ (P.point v).maxOnward = some most}) (a b : Nat) : Check z.Law := do
+def onward (v : Nat) (most : {most // v ∈ P.vertices ∧ (P.point v).maxOnward = some most}) (a b : Nat) :
+    Check z.Law := do
   let ⟨K, member, limit⟩ := most
   let ⟨range⟩ ← need (a < b) "its range is empty"
   let counted (x : Nat) : Int := (min x b - a : Nat)
   let filled (x : Int) : Int := x - stairs b a x
-  return ⟨{ side := 0, touches := fun _ => true, applies := fun way => way.tail = v || way.head = v && way.feed ≠ .unused
-            term := fun way c => if way.tail = v then -counted c.lo else min (K * (b - a) : Int) (filled (c.hi - P.cables v)) },
+  return ⟨{ side := 0, touches := fun _ => true, applies := fun way =>
+    way.tail = v || way.head = v && way.feed ≠ .unused
+            term := fun way c =>
+              if way.tail = v then -counted c.lo else min (K * (b - a) : Int) (filled (c.hi - P.cables v)) },
     fun w => Inequality.holds_plain <| by
       have positive : (0 : Int) < b := by omega
-      have subadditive : Subadditive (stairs b a) := ⟨by simp [stairs]; omega, stairs_add positive (by omega) (by omega)⟩
+      have subadditive : Subadditive (stairs b a) :=
+        ⟨by simp [stairs]; omega, stairs_add positive (by omega) (by omega)⟩
       have counts (x : Nat) : counted x ≤ filled x := by
         have := Int.emod_def x b
         have := Int.emod_nonneg x (Int.ne_of_gt positive)
         simp only [counted, filled, stairs]
         by_cases small : x < b
         · rw [Int.ediv_eq_zero_of_lt (by omega) (by omega)] at *; omega
-        · have := Int.mul_le_mul_of_nonneg_left (c := b - a) (Int.le_ediv_of_mul_le (a := 1) (b := x) positive (by omega)) (by omega)
+        · have := Int.mul_le_mul_of_nonneg_left (c := b - a)
+            (Int.le_ediv_of_mul_le (a := 1) (b := x) positive (by omega)) (by omega)
           rw [Int.sub_mul, Int.sub_mul] at this; omega
       let branch c : Int := if w.L.parent c = v then counted (w.choice c).lo else 0
       have byCount : sum P.vertices branch ≤ K * (b - a) := by
-        refine Int.le_trans ?_ (Int.mul_le_mul_of_nonneg_right (Int.ofNat_le.2 (w.valid.onward v member K limit)) (by omega))
+        refine Int.le_trans ?_
+          (Int.mul_le_mul_of_nonneg_right (Int.ofNat_le.2 (w.valid.onward v member K limit)) (by omega))
         rw [Int.mul_comm, sum_toInt, mul_sum]
         exact sum_le_sum fun c _ => by simp only [branch, counted]; split <;> simp; omega
       have byLoad : sum P.vertices branch ≤ filled ((w.choice v).hi - P.cables v) := by
         let load c : Int := (if w.L.parent c = v then w.L.load c else 0 : Nat)
-        have total : (w.L.load v : Int) = P.cables v + sum P.vertices load := by rw [← sum_toInt]; exact congrArg Nat.cast (w.valid.loads v member)
-        have each : sum P.vertices branch ≤ ∑ c ∈ P.vertices, (load c - stairs b a (load c)) := sum_le_sum fun c inside => by
+        have total : (w.L.load v : Int) = P.cables v + sum P.vertices load := by
+          rw [← sum_toInt]; exact congrArg Nat.cast (w.valid.loads v member)
+        have each : sum P.vertices branch ≤ ∑ c ∈ P.vertices, (load c - stairs b a (load c)) :=
+            sum_le_sum fun c inside => by
           have := counts (w.L.load c); have := (w.fits c inside).1
           simp only [branch, load, counted, filled] at *
           split
@@ -150,7 +166,8 @@ def onward (v : Nat) (most : {most // v ∈ P.vertices ∧ (P.point v).maxOnward
         have high := (w.fits v member).2.1
         have spare := counts ((w.choice v).hi - w.L.load v)
         have step := subadditive.2 (sum P.vertices load) ((w.choice v).hi - w.L.load v : Nat)
-        rw [show sum P.vertices load + ((w.choice v).hi - w.L.load v : Nat) = (w.choice v).hi - P.cables v by omega] at step
+        rw [show sum P.vertices load + ((w.choice v).hi - w.L.load v : Nat)
+          = (w.choice v).hi - P.cables v by omega] at step
         simp only [filled, counted] at spare ⊢
         omega
       have inner := Nat.ne_of_gt (mem_upTo.1 member).1
@@ -159,9 +176,12 @@ def onward (v : Nat) (most : {most // v ∈ P.vertices ∧ (P.point v).maxOnward
           have : w.L.parent c ≠ v := by have := w.valid.above inside; clear counts byLoad byCount; grind
           by_cases same : c = v <;> simp_all
       have notOwn : w.L.parent v ≠ v := by have := w.valid.above member; clear counts byLoad byCount; grind
-      have all := sum_le_but_one (f := fun c => 0 - branch c) member (-min (K * (b - a) : Int) (filled ((w.choice v).hi - P.cables v)))
-        (g := fun c => if true ∧ (decide ((w.way c).tail = v) || decide ((w.way c).head = v) && decide ((w.way c).feed ≠ .unused)) then
-          (if (w.way c).tail = v then -counted (w.choice c).lo else min (K * (b - a) : Int) (filled ((w.choice c).hi - P.cables v))) else 0)
+      have all := sum_le_but_one (f := fun c =>
+        0 - branch c) member (-min (K * (b - a) : Int) (filled ((w.choice v).hi - P.cables v)))
+        (g := fun c => if true
+            ∧ (decide ((w.way c).tail = v) || decide ((w.way c).head = v) && decide ((w.way c).feed ≠ .unused)) then
+          (if (w.way c).tail = v then -counted (w.choice c).lo else min (K * (b - a) : Int)
+            (filled ((w.choice c).hi - P.cables v))) else 0)
         fun c _ => by
           by_cases same : c = v
           · simp [branch, same, notOwn, unused]; omega

@@ -14,7 +14,8 @@ instance (feeds : Table (List Feed)) (holds : Nat → Nat → Nat → Prop) [∀
     Decidable (EachTrench P feeds holds) := by unfold EachTrench; infer_instance
 
 def hopsOf (P : Problem) (feeds : Table (List Feed)) (length : Nat → Nat → Nat → Nat) : List Hop :=
-  P.vertices.flatMap fun v => (feeds v).filterMap fun feed => feed.edge?.map fun e => ⟨feed.tail, v, length e feed.tail v⟩
+  P.vertices.flatMap fun v => (feeds v).filterMap fun feed => feed.edge?.map fun e =>
+    ⟨feed.tail, v, length e feed.tail v⟩
 
 structure Lengths (P : Problem) where
   feeds : Table (List Feed)
@@ -41,7 +42,8 @@ def of (site : Site P) (exponent : Int) : Check (Lengths P) := do
   return {
     feeds, scale, ofEdge, D, atRoots, nearer, complete := fun _ valid _ => site.mem_feeds valid
     short := fun e inside => by
-      refine Rat.le_trans (Rat.natCast_le_natCast.2 ?_) (Rat.mul_one scale.factor ▸ scale.whole_le (by decide) (site.weights inside).1)
+      refine Rat.le_trans (Rat.natCast_le_natCast.2 ?_)
+        (Rat.mul_one scale.factor ▸ scale.whole_le (by decide) (site.weights inside).1)
       simp only [ofEdge, Table.get_ofFn, Nat.le_of_lt inside, if_true]; omega }
 
 variable (z : Lengths P)
@@ -100,8 +102,8 @@ theorem distance_le {d : Table Nat} (nearer : EachTrench P z.feeds fun e u v => 
     have := along nearer valid member feed
     rw [(r.of_trench member feed).1, (r.of_trench member feed).2, detourOf]; omega
 
-theorem within_reach (site : Site P) (member : v ∈ P.vertices) (used : L.feed v ≠ .unused) {R : Nat} (is : z.reach v = some R) :
-    z.D v + r.theta v ≤ R := by
+theorem within_reach (site : Site P) (member : v ∈ P.vertices) (used : L.feed v ≠ .unused) {R : Nat}
+    (is : z.reach v = some R) : z.D v + r.theta v ≤ R := by
   have short : ∀ v ∈ P.vertices, L.feed v ≠ .unused → (z.D v + r.theta v : Nat) ≤ z.scale.factor * L.length v :=
     valid.outward (fun v member feed => by
       obtain ⟨root, length, _⟩ := valid.opened member feed
@@ -127,7 +129,8 @@ def Corridor.none (z : Lengths P) (k : Nat) : z.Corridor k := ⟨.blank 0, by si
 
 def corridor (z : Lengths P) (k : Nat) : z.Corridor k :=
   let onward := shortest P.points.size [k] ((hopsOf P z.feeds z.detourOf).map (·.back))
-  if holds : onward k = 0 ∧ EachTrench P z.feeds fun e u v => onward u ≤ z.detourOf e u v + onward v then ⟨onward, holds⟩
+  if holds : onward k = 0 ∧ EachTrench P z.feeds fun e u v => onward u ≤ z.detourOf e u v + onward v then
+    ⟨onward, holds⟩
   else .none z k
 
 end Lengths

@@ -24,7 +24,8 @@ def of (site : Site P) : Loads site :=
     fewest := ((P.vertices.filter fun v => site.needed v || site.optional v).map P.cables).min?.getD 0
     roots := fun v member root => List.le_max?_getD_of_mem (List.mem_map.2 ⟨v, by simp [roots, member, root], rfl⟩)
     edges := fun e inside => List.le_max?_getD_of_mem (List.mem_map.2 ⟨e, inside, rfl⟩)
-    leaves := fun v member wanted => List.min?_getD_le_of_mem (List.mem_map.2 ⟨v, by simpa [member] using wanted, rfl⟩) }
+    leaves :=
+      fun v member wanted => List.min?_getD_le_of_mem (List.mem_map.2 ⟨v, by simpa [member] using wanted, rfl⟩) }
 
 variable {site : Site P} (z : Loads site)
 
@@ -59,7 +60,8 @@ theorem le_most : L.load v ≤ z.most v (L.feed v) := by
     have capacity := (valid.opened member feed).2.2
     cases is : (P.point v).capacity <;> simp [most, is] at capacity ⊢ <;> omega
   have ofRoots : ∀ v ∈ P.vertices, L.feed v ≠ .unused → L.load v ≤ z.ofRoots :=
-    valid.outward (fun v member feed => Nat.le_trans (opened v member feed) (z.roots v member (valid.opened member feed).1))
+    valid.outward (fun v member feed =>
+      Nat.le_trans (opened v member feed) (z.roots v member (valid.opened member feed).1))
       fun v member e u feed t _ => by
         have := valid.loads.child_le member (Layout.parent_of feed ▸ t.inside)
         rw [Layout.parent_of feed] at this; omega
@@ -120,11 +122,13 @@ def Measured (cables loads : List Nat) (fullest : Nat) (weight measure : Nat →
   0 ∈ loads ∧ measure 0 = 0
   ∧ ∀ d ∈ loads, ∀ q ∈ cables, d + q ≤ fullest → listed.contains (d + q) ∧ measure (d + q) = measure d + weight q
 
-instance (cables loads : List Nat) (fullest : Nat) (weight measure : Nat → Nat) : Decidable (Measured cables loads fullest weight measure) := by
+instance (cables loads : List Nat) (fullest : Nat) (weight measure : Nat → Nat) :
+    Decidable (Measured cables loads fullest weight measure) := by
   unfold Measured; infer_instance
 
 theorem Measured.sum {cables loads : List Nat} {fullest d w : Nat} {weight measure : Nat → Nat}
-    (h : Measured cables loads fullest weight measure) (sum : SumOf cables weight d w) (small : d ≤ fullest) : d ∈ loads ∧ measure d = w := by
+    (h : Measured cables loads fullest weight measure) (sum : SumOf cables weight d w) (small : d ≤ fullest) :
+      d ∈ loads ∧ measure d = w := by
   induction sum with
   | none => exact ⟨h.1, h.2.1⟩
   | more _ listed ih =>

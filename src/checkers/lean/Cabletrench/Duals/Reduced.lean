@@ -1,6 +1,9 @@
 import Cabletrench.Duals.Row
 
-/-! `duals`: taking the rows off the costs makes no solution dearer, and then each part costs at least the least of its kind. -/
+/-!
+`duals`: taking the rows off the costs makes no solution dearer, and then each part costs at least the least
+of its kind.
+-/
 namespace Cabletrench
 variable {P : Problem} {z : Setting P}
 
@@ -50,8 +53,9 @@ def reducedCosts (flow : Nat → Int) (duals : List Dual) (way : Way) (choices :
 /-- Those that cost less than `limit`. -/
 def below {α : Type} (limit : Int) (items : List (α × Int)) : List α := (items.filter (·.2 < limit)).map (·.1)
 
-theorem mem_below {α : Type} {limit cost : Int} {items : List (α × Int)} {x : α} (listed : (x, cost) ∈ items) (less : cost < limit) :
-    x ∈ below limit items := List.mem_map.2 ⟨_, List.mem_filter.2 ⟨listed, decide_eq_true less⟩, rfl⟩
+theorem mem_below {α : Type} {limit cost : Int} {items : List (α × Int)} {x : α} (listed : (x, cost) ∈ items)
+    (less : cost < limit) : x ∈ below limit items :=
+      List.mem_map.2 ⟨_, List.mem_filter.2 ⟨listed, decide_eq_true less⟩, rfl⟩
 
 def shareCost (duals : List Dual) (v root : Nat) : Int := takeOff (·.share v root) 0 0 duals
 
@@ -68,13 +72,16 @@ namespace Setting
 theorem Solution.reduced_le (w : z.Solution) (flow : Nat → Int) (duals : List Dual) {v : Nat} (member : v ∈ P.vertices)
     {choices : List Choice} (listed : w.choice v ∈ choices) :
     ∃ cost, (w.choice v, cost) ∈ reducedCosts flow (duals.filter (·.row.touches v)) (w.way v) choices
-      ∧ cost + shareCost duals v (w.share v) + w.L.load v * (flow v - flow (w.L.parent v)) + (∑ d ∈ duals, d.weight * d.row.atVertex w v)
+      ∧ cost + shareCost duals v (w.share v) + w.L.load v * (flow v - flow (w.L.parent v))
+      + (∑ d ∈ duals, d.weight * d.row.atVertex w v)
         ≤ ((w.choice v).fixed + w.L.load v * (w.way v).perCable : Nat) := by
   refine ⟨_, List.mem_map.2 ⟨_, listed, rfl⟩, ?_⟩
   obtain ⟨low, high, _⟩ := w.fits v member
   generalize own : (duals.filter (·.row.touches v)).filter (·.row.applies (w.way v)) = active
-  have terms : (∑ d ∈ duals, d.weight * d.row.atVertex w v) = (∑ d ∈ active, d.weight * d.row.term (w.way v) (w.choice v))
-      + w.L.load v * (∑ d ∈ active, d.weight * d.row.slope (w.way v)) + ∑ d ∈ duals, d.weight * d.row.share v (w.share v) := by
+  have terms :
+    (∑ d ∈ duals, d.weight * d.row.atVertex w v) = (∑ d ∈ active, d.weight * d.row.term (w.way v) (w.choice v))
+      + w.L.load v * (∑ d ∈ active, d.weight * d.row.slope (w.way v)) + ∑ d ∈ duals,
+        d.weight * d.row.share v (w.share v) := by
     rw [mul_sum, ← sum_add, ← own, sum_filter, sum_filter, ← sum_add]
     exact sum_congr fun d _ => by simp only [Inequality.atVertex]; grind
   have cheapest (slope : Int) : (w.choice v).cheapest slope ≤ slope * w.L.load v := by
@@ -98,14 +105,18 @@ theorem Solution.sides_le (w : z.Solution) {duals : List Dual} (hold : ∀ d ∈
     (paid : ∀ v ∈ P.vertices, z.room v = none → 0 ≤ detourPrice duals v) :
     (∑ d ∈ duals, d.weight * d.row.side) + (∑ v ∈ P.vertices, z.detourGain (detourPrice duals v) v)
       ≤ ∑ v ∈ P.vertices, ∑ d ∈ duals, d.weight * d.row.atVertex w v := by
-  have rows : (∑ d ∈ duals, (lengthUnit * (d.weight * d.row.side) + ∑ v ∈ P.vertices, w.routes.theta v * (d.weight * d.row.detourPrice v)))
+  have rows :
+    (∑ d ∈ duals,
+      (lengthUnit * (d.weight * d.row.side) + ∑ v ∈ P.vertices, w.routes.theta v * (d.weight * d.row.detourPrice v)))
       ≤ ∑ d ∈ duals, lengthUnit * ∑ v ∈ P.vertices, d.weight * d.row.atVertex w v := sum_le_sum fun d listed => by
     have := cables_mono d.weight (hold d listed)
     rw [← mul_sum, sum_congr (g := fun v => d.weight * (d.row.detourPrice v * w.routes.theta v)) (by grind), ← mul_sum]
     clear hold paid; grind
   have detours : (∑ v ∈ P.vertices, lengthUnit * z.detourGain (detourPrice duals v) v)
-      ≤ ∑ v ∈ P.vertices, ∑ d ∈ duals, w.routes.theta v * (d.weight * d.row.detourPrice v) := sum_le_sum fun v member => by
-    rw [← mul_sum, show (∑ d ∈ duals, d.weight * d.row.detourPrice v) = detourPrice duals v by simp [detourPrice, takeOff_eq]]
+      ≤ ∑ v ∈ P.vertices, ∑ d ∈ duals, w.routes.theta v * (d.weight * d.row.detourPrice v) :=
+        sum_le_sum fun v member => by
+    rw [← mul_sum, show (∑ d ∈ duals, d.weight * d.row.detourPrice v) = detourPrice duals v by
+      simp [detourPrice, takeOff_eq]]
     refine Int.le_trans (Int.mul_ediv_self_le (by decide)) ?_
     by_cases positive : 0 ≤ detourPrice duals v
     · rw [Int.min_eq_left positive, Int.zero_mul]; exact Int.mul_nonneg (by omega) positive
@@ -119,11 +130,13 @@ theorem Solution.sides_le (w : z.Solution) {duals : List Dual} (hold : ∀ d ∈
   simp only [lengthUnit] at rows detours
   omega
 
-def reduce (z : Setting P) (node : Left) (flow : Nat → Int) (source : flow 0 = 0) (duals : List Dual) (value cutoff : Int) :
-    Check {left : Left // ∀ w : z.Solution, node.Has w → (∀ d ∈ duals, d.row.Holds w) → value ≤ w.cost ∧ (cutoff ≤ w.cost ∨ left.Has w)} := do
+def reduce (z : Setting P) (node : Left) (flow : Nat → Int) (source : flow 0 = 0) (duals : List Dual)
+    (value cutoff : Int) : Check {left : Left // ∀ w : z.Solution,
+      node.Has w → (∀ d ∈ duals, d.row.Holds w) → value ≤ w.cost ∧ (cutoff ≤ w.cost ∨ left.Has w)} := do
   let n := P.points.size
   let ⟨positive⟩ ← need (0 < z.scale.unit) "the unit is 0"
-  let ⟨paid⟩ ← needAll P.vertices (fun v => z.room v = none → 0 ≤ detourPrice duals v) (s!"the detour of vertex {·} has a negative price")
+  let ⟨paid⟩ ← needAll P.vertices (fun v => z.room v = none → 0 ≤ detourPrice duals v)
+    (s!"the detour of vertex {·} has a negative price")
   let costs := Table.ofFn n fun v =>
     let touching := duals.filter (·.row.touches v)
     (node.choices v).map fun (way, choices) => (way, reducedCosts flow touching way choices)
@@ -132,13 +145,16 @@ def reduce (z : Setting P) (node : Left) (flow : Nat → Int) (source : flow 0 =
   let leastShare : Table Int := .ofFn n fun v => ((shares v).map (·.2)).min?.getD endless
   let bound := (∑ v ∈ P.vertices, P.cables v * flow v) + (∑ d ∈ duals, d.weight * d.row.side)
     + (∑ v ∈ P.vertices, z.detourGain (detourPrice duals v) v) + ∑ v ∈ P.vertices, (least v + leastShare v)
-  let ⟨proven⟩ ← need (value ≤ max 0 (up z.scale.unit bound)) s!"the value {value} is above the {up z.scale.unit bound} that the duals prove"
+  let ⟨proven⟩ ← need (value ≤ max 0 (up z.scale.unit bound))
+    s!"the value {value} is above the {up z.scale.unit bound} that the duals prove"
   let gap := gapTo z.scale.unit bound cutoff
 
   return ⟨{ node with
-      choices := .ofFn n fun v => ((costs v).map fun (way, choices) => (way, below (least v + gap) choices)).filter (!·.2.isEmpty)
+      choices := .ofFn n fun v =>
+        ((costs v).map fun (way, choices) => (way, below (least v + gap) choices)).filter (!·.2.isEmpty)
       shares := .ofFn n fun v => below (leastShare v + gap) (shares v) }, fun w has hold => by
-    let surplus v : Int := ((w.choice v).fixed + w.L.load v * (w.way v).perCable : Nat) - w.L.load v * (flow v - flow (w.L.parent v))
+    let surplus v : Int :=
+      ((w.choice v).fixed + w.L.load v * (w.way v).perCable : Nat) - w.L.load v * (flow v - flow (w.L.parent v))
       - (∑ d ∈ duals, d.weight * d.row.atVertex w v) - (least v + leastShare v)
     have total : bound + sum P.vertices surplus ≤ w.cost := by
       have := w.sides_le hold paid
@@ -146,7 +162,8 @@ def reduce (z : Setting P) (node : Left) (flow : Nat → Int) (source : flow 0 =
       rw [sum_sub, sum_sub, sum_sub, ← sum_toInt, w.valid.loads.by_parts w.valid flow source, Solution.cost]
       omega
     have each v (member : v ∈ P.vertices) : ∃ choices cost, (w.way v, choices) ∈ costs v ∧ (w.choice v, cost) ∈ choices
-        ∧ (w.share v, shareCost duals v (w.share v)) ∈ shares v ∧ least v ≤ cost ∧ leastShare v ≤ shareCost duals v (w.share v)
+        ∧ (w.share v, shareCost duals v (w.share v)) ∈ shares v ∧ least v ≤ cost
+        ∧ leastShare v ≤ shareCost duals v (w.share v)
         ∧ cost - least v + (shareCost duals v (w.share v) - leastShare v) ≤ surplus v := by
       have inside : v ≤ n := (mem_upTo.1 member).2
       obtain ⟨choices, way, choice⟩ := has.choices v member
@@ -161,7 +178,8 @@ def reduce (z : Setting P) (node : Left) (flow : Nat → Int) (source : flow 0 =
         exact List.mem_flatMap_of_mem way (List.mem_map_of_mem (f := Prod.snd) priced)
       · simp only [leastShare, Table.get_ofFn, inside, if_true]
         exact least_le (List.mem_map_of_mem (f := Prod.snd) share)
-    have nonneg v (member : v ∈ P.vertices) : 0 ≤ surplus v := by obtain ⟨_, _, _, _, _, _, _, _⟩ := each v member; omega
+    have nonneg v (member : v ∈ P.vertices) : 0 ≤ surplus v := by
+      obtain ⟨_, _, _, _, _, _, _, _⟩ := each v member; omega
     have : up z.scale.unit bound ≤ w.cost := up_le positive w.unit_dvd (by have := sum_nonneg nonneg; omega)
     refine ⟨by omega, Classical.or_iff_not_imp_left.2 fun isCheap => ?_⟩
     have small v (member : v ∈ P.vertices) : surplus v < gap := Int.not_le.1 fun dear =>

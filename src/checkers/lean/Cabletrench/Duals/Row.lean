@@ -26,11 +26,12 @@ def atVertex (r : Inequality) (w : z.Solution) (v : Nat) : Int :=
   + r.share v (w.share v)
 
 def Holds (r : Inequality) (w : z.Solution) : Prop :=
-  lengthUnit * r.side + (∑ v ∈ P.vertices, r.detourPrice v * w.routes.theta v) ≤ lengthUnit * sum P.vertices (r.atVertex w)
+  lengthUnit * r.side + (∑ v ∈ P.vertices, r.detourPrice v * w.routes.theta v)
+    ≤ lengthUnit * sum P.vertices (r.atVertex w)
 
-theorem holds_plain {w : z.Solution} {side : Int} {touches : Nat → Bool} {applies : Way → Bool} {term : Way → Choice → Int}
-    (h : side ≤ ∑ v ∈ P.vertices, if touches v ∧ applies (w.way v) then term (w.way v) (w.choice v) else 0) :
-    Holds { side, touches, applies, term } w := by
+theorem holds_plain {w : z.Solution} {side : Int} {touches : Nat → Bool} {applies : Way → Bool}
+    {term : Way → Choice → Int} (h : side ≤ ∑ v ∈ P.vertices, if touches v
+      ∧ applies (w.way v) then term (w.way v) (w.choice v) else 0) : Holds { side, touches, applies, term } w := by
   unfold Holds atVertex
   simp only [Int.zero_mul, sum_zero, Int.add_zero, lengthUnit]
   omega
@@ -50,8 +51,8 @@ abbrev Setting.Law (z : Setting P) := {r : Inequality // ∀ w : z.Solution, r.H
     rw [sum_hom (fun a : Int => -a) rfl (by omega)]
     exact sum_le_sum fun v _ => by grind⟩
 
-theorem count_le_one {n : Nat} {p : Nat → Prop} [DecidablePred p] (once : ∀ v ∈ upTo n, ∀ u ∈ upTo n, p v → p u → v = u) :
-    (∑ v ∈ upTo n, if p v then 1 else 0) ≤ 1 := by
+theorem count_le_one {n : Nat} {p : Nat → Prop} [DecidablePred p]
+    (once : ∀ v ∈ upTo n, ∀ u ∈ upTo n, p v → p u → v = u) : (∑ v ∈ upTo n, if p v then 1 else 0) ≤ 1 := by
   by_cases some : ∃ u ∈ upTo n, p u
   · obtain ⟨u, member, is⟩ := some
     refine Nat.le_trans (sum_le_sum (g := fun v => if v = u then 1 else 0) fun v inside => ?_) ?_
@@ -62,7 +63,8 @@ theorem count_le_one {n : Nat} {p : Nat → Prop} [DecidablePred p] (once : ∀ 
 /-- Each item is taken by at most one vertex, and one is not taken at all. -/
 theorem count_lt {ι : Type} {n : Nat} {items : List ι} (takes : Nat → ι → Bool)
     (once : ∀ i ∈ items, ∀ v ∈ upTo n, ∀ u ∈ upTo n, takes v i → takes u i → v = u)
-    (notAll : ¬∀ i ∈ items, ∃ v ∈ upTo n, takes v i) : (∑ v ∈ upTo n, if items.any (takes v) then 1 else 0) ≤ items.length - 1 := by
+    (notAll : ¬∀ i ∈ items, ∃ v ∈ upTo n, takes v i) :
+      (∑ v ∈ upTo n, if items.any (takes v) then 1 else 0) ≤ items.length - 1 := by
   obtain ⟨i, listed, never⟩ : ∃ i ∈ items, ∀ v ∈ upTo n, takes v i = false := by simpa using notAll
   have length : (∑ _i ∈ items, 1) = items.length := by clear listed once notAll; induction items <;> simp_all <;> omega
   have fewer := sum_lt_sum (f := fun i => ∑ v ∈ upTo n, if takes v i then 1 else 0) (g := fun _ => 1) listed
@@ -70,7 +72,9 @@ theorem count_lt {ι : Type} {n : Nat} {items : List ι} (takes : Nat → ι →
   rw [sum_swap, length] at fewer
   refine Nat.le_trans (sum_le_sum fun v _ => ?_) (Nat.le_sub_one_of_lt fewer)
   split
-  next any => obtain ⟨i, listed, is⟩ := List.any_eq_true.1 any; exact Nat.le_trans (by simp [is]) (le_sum listed (by simp))
+  next any =>
+    obtain ⟨i, listed, is⟩ := List.any_eq_true.1 any
+    exact Nat.le_trans (by simp [is]) (le_sum listed (by simp))
   next => omega
 
 /-- A sum is not negative if only one term can be, and another makes up for it. -/

@@ -30,16 +30,20 @@ theorem Climb.rise {k : Nat} (c : z.Climb k) (w : z.Solution) (member : k ∈ P.
   have onPath : ∀ v ∈ P.vertices, w.L.feed v ≠ .unused → w.routes.theta v + c.corridor.onward v ≤ w.routes.theta k →
       c.heights v ≤ c.heights (w.routes.root v) + c.slip * w.routes.theta v
         + ∑ u ∈ P.vertices, if w.L.depth u ≤ w.L.depth v then c.toll (w.way u) else 0 := by
-    refine w.valid.outward (fun v member feed _ => by rw [(w.routes.of_opened member feed).1]; omega) fun v member e u feed t ih near => ?_
+    refine w.valid.outward (fun v member feed _ => by rw [(w.routes.of_opened member feed).1]; omega)
+      fun v member e u feed t ih near => ?_
     obtain ⟨root, theta⟩ := w.routes.of_trench member feed
     have := Lengths.along c.corridor.holds.2 w.valid member feed
     have before := ih (by omega)
     have toll : c.toll (w.way v) = c.heights v - c.heights u - c.slip * z.lengths.detourOf e u v := by
-      rw [Climb.toll, if_neg] <;> simp [Layout.parent_of feed, feed, Lengths.detour, Nat.ne_of_gt (mem_upTo.1 t.inside).1]
+      rw [Climb.toll, if_neg] <;>
+        simp [Layout.parent_of feed, feed, Lengths.detour, Nat.ne_of_gt (mem_upTo.1 t.inside).1]
       cases is : c.room with
       | none => rfl
       | some room => have := within room is; simp; omega
-    have more : (∑ x ∈ P.vertices, ((if w.L.depth x ≤ w.L.depth u then c.toll (w.way x) else 0) + if x = v then c.toll (w.way x) else 0))
+    have more :
+      (∑ x ∈ P.vertices,
+        ((if w.L.depth x ≤ w.L.depth u then c.toll (w.way x) else 0) + if x = v then c.toll (w.way x) else 0))
         ≤ ∑ x ∈ P.vertices, if w.L.depth x ≤ w.L.depth v then c.toll (w.way x) else 0 :=
       sum_le_sum fun x _ => by have := t.depth; clear ih before toll within; grind
     rw [sum_add, sum_single (nodup_upTo _), if_pos member] at more
@@ -49,7 +53,8 @@ theorem Climb.rise {k : Nat} (c : z.Climb k) (w : z.Solution) (member : k ∈ P.
 
 /-- The row of a climb times `y`, divided by 2^32. -/
 def Climb.law {k : Nat} (c : z.Climb k) (y : Nat) (byShares : Bool) : Check z.Law := do
-  let ⟨member, room, shares⟩ ← need (k ∈ P.vertices ∧ (c.room = none ∨ c.room = z.room k) ∧ (byShares → z.hasShares k)) s!"vertex {k} has no shares"
+  let ⟨member, room, shares⟩ ← need (k ∈ P.vertices ∧ (c.room = none ∨ c.room = z.room k) ∧ (byShares → z.hasShares k))
+    s!"vertex {k} has no shares"
   let amount (way : Way) := match way.feed with
     | .unused => if way.head = k then c.heights k else 0
     | .opened => if byShares then 0 else c.heights way.head
@@ -61,13 +66,16 @@ def Climb.law {k : Nat} (c : z.Climb k) (y : Nat) (byShares : Bool) : Check z.La
     let own v := amount (w.way v) + if v = k then (if byShares then c.heights (w.share v) else 0) else 0
     have climbs : c.heights k ≤ c.slip * w.routes.theta k + sum P.vertices own := by
       by_cases unused : w.L.feed k = .unused
-      · exact Nat.le_trans (by simp [own, amount, unused]) (Nat.le_trans (le_sum (f := own) member (by simp)) (Nat.le_add_left ..))
+      · exact Nat.le_trans (by simp [own, amount, unused])
+          (Nat.le_trans (le_sum (f := own) member (by simp)) (Nat.le_add_left ..))
       have rise := c.rise w member unused fun most is => w.theta_le member <| by
         rcases room with none | same
         · simp [none] at is
         · exact same ▸ is
       obtain ⟨inside, opened⟩ := w.routes.root_opened w.valid k member unused
-      have more : (∑ v ∈ P.vertices, (c.toll (w.way v) + if v = (if byShares then k else w.routes.root k) then c.heights (w.routes.root k) else 0))
+      have more :
+        (∑ v ∈ P.vertices,
+          (c.toll (w.way v) + if v = (if byShares then k else w.routes.root k) then c.heights (w.routes.root k) else 0))
           ≤ sum P.vertices own := sum_le_sum fun v _ => by
         have : (∀ e u, w.L.feed v ≠ .trench e u) → c.toll (w.way v) = 0 := by
           cases feed : w.L.feed v <;> simp [Climb.toll, Layout.parent, feed]
@@ -78,7 +86,8 @@ def Climb.law {k : Nat} (c : z.Climb k) (y : Nat) (byShares : Bool) : Check z.La
       omega
     have scaled := cables_mono y (Int.ofNat_le.2 climbs)
     rw [Int.natCast_add, Int.mul_add, sum_toInt, mul_sum] at scaled
-    rw [Inequality.Holds, mul_sum, sum_congr (g := fun v => if v = k then -(y * c.slip : Nat) * (w.routes.theta v : Int) else 0)
+    rw [Inequality.Holds, mul_sum, sum_congr (g := fun v =>
+      if v = k then -(y * c.slip : Nat) * (w.routes.theta v : Int) else 0)
       fun v _ => by simp only; split <;> simp, sum_single (nodup_upTo _), if_pos member]
     refine Int.le_trans (b := ∑ v ∈ P.vertices, (y * own v : Int)) ?_ (sum_le_sum fun v _ => ?_)
     · rw [Int.neg_mul, ← Int.natCast_mul, Nat.mul_assoc]
@@ -92,8 +101,10 @@ def Climb.law {k : Nat} (c : z.Climb k) (y : Nat) (byShares : Bool) : Check z.La
       have one := le_ceiling (y * amount (w.way v))
       have other := le_ceiling (y * c.heights (w.share v))
       clear scaled climbs
-      simp only [Inequality.atVertex, own, lengthUnit, decide_eq_true_eq, Int.zero_mul, Int.add_zero, ← Int.natCast_mul, Nat.mul_add] at one other ⊢
-      by_cases zero : amount (w.way v) = 0 <;> by_cases v = k <;> cases byShares <;> simp_all [Nat.pos_iff_ne_zero] <;> omega⟩
+      simp only [Inequality.atVertex, own, lengthUnit, decide_eq_true_eq, Int.zero_mul, Int.add_zero, ← Int.natCast_mul,
+        Nat.mul_add] at one other ⊢
+      by_cases zero : amount (w.way v) = 0 <;> by_cases v = k <;> cases byShares <;> simp_all [Nat.pos_iff_ne_zero] <;>
+        omega⟩
 
 variable (z)
 
@@ -134,7 +145,8 @@ def detours (y : Nat) : z.Law :=
     · simp [Inequality.atVertex, zero]
     · simp [Inequality.atVertex, Nat.pos_iff_ne_zero, zero]; push_cast at this; grind⟩
 
-def needRoot (P : Problem) (v : Nat) : Check (Fact (v ∈ P.vertices ∧ (P.point v).role = .root)) := need _ s!"vertex {v} is no root"
+def needRoot (P : Problem) (v : Nat) : Check (Fact (v ∈ P.vertices ∧ (P.point v).role = .root)) :=
+  need _ s!"vertex {v} is no root"
 
 /-- An opening carries the cables of all that have their share in it. -/
 def sharesOf (root : Nat) : Check z.Law := do
@@ -147,7 +159,8 @@ def sharesOf (root : Nat) : Check z.Law := do
     have parts := w.valid.loads.by_parts w.valid level (by simp [level, w.routes.source, inner])
     simp only [Inequality.Holds, Int.mul_zero, Int.zero_mul, sum_zero, Int.add_zero]
     refine Int.mul_nonneg (by decide) (Int.le_trans (b := ∑ v ∈ P.vertices,
-      (w.L.load v * (level v - level (w.L.parent v)) - P.cables v * level v)) (by rw [sum_sub]; omega) (sum_le_sum fun v inside => ?_))
+      (w.L.load v * (level v - level (w.L.parent v)) - P.cables v * level v)) (by rw [sum_sub]; omega)
+        (sum_le_sum fun v inside => ?_))
     have own := w.routes.roots v inside
     have source := w.routes.source.1
     have : w.L.feed v = .opened → w.L.parent v = 0 := by simp +contextual [Layout.parent]

@@ -10,17 +10,20 @@ def Site.Tidy (site : Site P) (L : Layout) : Prop :=
 
 def Layout.drop (L : Layout) (v : Nat) : Layout := { L with feed := fun u => if u = v then .unused else L.feed u }
 
-theorem Problem.Valid.drop (valid : P.Valid L) (site : Site P) {v : Nat} (member : v ∈ P.vertices) (spare : ¬site.needed v)
-    (junction : (P.point v).role ≠ .terminal) (leaf : ∀ c ∈ P.vertices, L.parent c ≠ v) : P.Valid (L.drop v) := by
+theorem Problem.Valid.drop (valid : P.Valid L) (site : Site P) {v : Nat} (member : v ∈ P.vertices)
+    (spare : ¬site.needed v) (junction : (P.point v).role ≠ .terminal) (leaf : ∀ c ∈ P.vertices, L.parent c ≠ v) :
+      P.Valid (L.drop v) := by
   have empty : L.load v = 0 := by
-    rw [valid.load v member, sum_eq_zero fun c inside => if_neg (leaf c inside), ((site.points v member).2.2 junction).1]
+    rw [valid.load v member, sum_eq_zero fun c inside =>
+      if_neg (leaf c inside), ((site.points v member).2.2 junction).1]
   have parent c : (L.drop v).parent c = if c = v then 0 else L.parent c := by
     by_cases c = v <;> simp [Layout.drop, Layout.parent, *]
   have digs {e} : P.Digs (L.drop v) e → P.Digs L e := fun ⟨c, inside, u, feed⟩ => ⟨c, inside, u, by grind [Layout.drop]⟩
-  refine ⟨fun u inside => ?_, fun u inside => ?_, fun e inside required => ?_, fun most limit => ?_, fun u inside most limit => ?_,
-    fun u inside used => valid.reach u inside (by grind [Layout.drop]),
+  refine ⟨fun u inside => ?_, fun u inside => ?_, fun e inside required => ?_, fun most limit =>
+    ?_, fun u inside most limit => ?_, fun u inside used => valid.reach u inside (by grind [Layout.drop]),
     fun forbidden e f one other => valid.pairs forbidden e f (digs one) (digs other),
-    fun forbidden e f u w one other joins left right => valid.strings forbidden e f u w (digs one) (digs other) joins left ?_⟩
+    fun forbidden e f u w one other joins left right =>
+      valid.strings forbidden e f u w (digs one) (digs other) joins left ?_⟩
   · by_cases same : u = v
     · simp [Layout.drop, same, Problem.WellFed, junction]
     have fed := valid.fed u inside
@@ -31,9 +34,11 @@ theorem Problem.Valid.drop (valid : P.Valid L) (site : Site P) {v : Nat} (member
   · obtain ⟨c, within, u, feed⟩ := valid.required e inside required
     have : c ≠ v := by
       rintro rfl
-      exact spare ((site.needed_iff c member).2 (.inr ⟨e, inside, required, by have := (valid.trench member feed).joins; grind [Edge.Joins]⟩))
+      exact spare ((site.needed_iff c member).2
+        (.inr ⟨e, inside, required, by have := (valid.trench member feed).joins; grind [Edge.Joins]⟩))
     exact ⟨c, within, u, by simp [Layout.drop, this, feed]⟩
-  · exact Nat.le_trans (sum_le_sum fun c _ => by by_cases same : c = v <;> simp [Layout.drop, same]) (valid.roots most limit)
+  · exact Nat.le_trans (sum_le_sum fun c _ => by by_cases same : c = v <;> simp [Layout.drop, same])
+      (valid.roots most limit)
   · refine Nat.le_trans (sum_le_sum fun c _ => ?_) (valid.onward u inside most limit)
     rw [parent]; by_cases same : c = v <;> simp [same, Nat.ne_of_lt (mem_upTo.1 inside).1]
   · clear joins left
@@ -53,6 +58,7 @@ theorem Problem.Valid.tidy (valid : P.Valid L) (site : Site P) (s : Scale) :
       (fun terminal => spare ((site.needed_iff v member).2 (.inl ⟨terminal, none⟩))) leaf,
       Nat.le_trans (sum_le_sum fun u _ => ?_) cheap⟩)
     (sum_lt_sum member (by simp [Layout.drop, used]) fun u _ => by by_cases same : u = v <;> simp [Layout.drop, same])
-  by_cases same : u = v <;> simp [Layout.drop, same, Scale.fixed, Scale.perCable, none, Scale.whole, Scale.floor, Scale.quotient_eq]
+  by_cases same :
+    u = v <;> simp [Layout.drop, same, Scale.fixed, Scale.perCable, none, Scale.whole, Scale.floor, Scale.quotient_eq]
 
 end Cabletrench

@@ -15,7 +15,8 @@ def Problem.arcId (P : Problem) (v : Nat) : Feed → Nat
   (List.range P.edges.size).foldl (init := .blank P.points.size) fun table e =>
     let edge := P.edge e
     let shared := prepare e
-    let table := if site.allows edge.one edge.other then table.modify edge.other (item shared e edge.one :: ·) else table
+    let table :=
+      if site.allows edge.one edge.other then table.modify edge.other (item shared e edge.one :: ·) else table
     if site.allows edge.other edge.one then table.modify edge.one (item shared e edge.other :: ·) else table
 
 theorem Site.mem_byHead {P : Problem} {α β : Type} (site : Site P) (prepare : Nat → β) (item : β → Nat → Nat → α)
@@ -34,8 +35,8 @@ theorem Site.mem_byHead {P : Problem} {α β : Type} (site : Site P) (prepare : 
 def Site.direct {P : Problem} (site : Site P) (v : Nat) : List Feed :=
   (if (P.point v).role = .root then [.opened] else []) ++ if site.needed v || v = site.sole then [] else [.unused]
 
-theorem Site.mem_direct {P : Problem} {L : Layout} (site : Site P) (valid : P.Valid L) {v : Nat} (member : v ∈ P.vertices)
-    (feed : L.feed v = .opened ∨ L.feed v = .unused) : L.feed v ∈ site.direct v := by
+theorem Site.mem_direct {P : Problem} {L : Layout} (site : Site P) (valid : P.Valid L) {v : Nat}
+    (member : v ∈ P.vertices) (feed : L.feed v = .opened ∨ L.feed v = .unused) : L.feed v ∈ site.direct v := by
   rcases feed with feed | feed
   · simp [direct, feed, (valid.opened member feed).1]
   · have := valid.needed_used site member
@@ -46,8 +47,8 @@ def Site.feeds {P : Problem} (site : Site P) : Table (List Feed) :=
   let trenches := site.byHead (fun _ => ()) fun _ => Feed.trench
   .ofFn P.points.size fun v => if v = 0 then [] else site.direct v ++ trenches v
 
-theorem Site.mem_feeds {P : Problem} {L : Layout} (site : Site P) (valid : P.Valid L) {v : Nat} (member : v ∈ P.vertices) :
-    L.feed v ∈ site.feeds v := by
+theorem Site.mem_feeds {P : Problem} {L : Layout} (site : Site P) (valid : P.Valid L) {v : Nat}
+    (member : v ∈ P.vertices) : L.feed v ∈ site.feeds v := by
   have ⟨positive, inside⟩ := mem_upTo.1 member
   simp only [feeds, Table.get_ofFn, inside, Nat.ne_of_gt positive, if_true, if_false, List.mem_append]
   cases feed : L.feed v with
@@ -79,7 +80,8 @@ def Feed.edge? : Feed → Option Nat
 theorem Layout.tail_feed (L : Layout) (v : Nat) : (L.feed v).tail = L.parent v := by
   unfold Layout.parent; cases L.feed v <;> rfl
 
-theorem Problem.digs_iff {P : Problem} {L : Layout} {e : Nat} : P.Digs L e ↔ ∃ v ∈ P.vertices, (L.feed v).edge? = e := by
+theorem Problem.digs_iff {P : Problem} {L : Layout} {e : Nat} :
+    P.Digs L e ↔ ∃ v ∈ P.vertices, (L.feed v).edge? = e := by
   refine exists_congr fun v => and_congr_right fun _ => ?_
   cases L.feed v <;> simp [Feed.edge?]
 

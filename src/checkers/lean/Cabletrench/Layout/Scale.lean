@@ -45,10 +45,12 @@ theorem le_floor {price weight : Rat} (one : 0 ≤ price) (other : 0 ≤ weight)
     have := Rat.div_mul_cancel (a := x.num) (b := x.den) (by simp [x.den_nz])
     rw [← Rat.mkRat_eq_div, Rat.mkRat_self] at this
     exact this.symm
-  have below : 0 < s.factor.den * price.den * weight.den := Nat.mul_pos (Nat.mul_pos s.factor.den_pos price.den_pos) weight.den_pos
+  have below : 0 < s.factor.den * price.den * weight.den :=
+    Nat.mul_pos (Nat.mul_pos s.factor.den_pos price.den_pos) weight.den_pos
   have above := Int.mul_nonneg (Int.mul_nonneg (Rat.num_nonneg.2 (Rat.le_of_lt s.positive)) (Rat.num_nonneg.2 one))
     (Rat.num_nonneg.2 other)
-  have plain : s.floor price weight = (s.factor.num * price.num * weight.num).toNat / (s.factor.den * price.den * weight.den) := by
+  have plain : s.floor price weight = (s.factor.num * price.num * weight.num).toNat /
+      (s.factor.den * price.den * weight.den) := by
     rw [floor, quotient_eq, ← Nat.mul_assoc, ← Int.natAbs_mul, ← Int.natAbs_mul]
     split
     · simp [*]
@@ -56,14 +58,17 @@ theorem le_floor {price weight : Rat} (one : 0 ≤ price) (other : 0 ≤ weight)
   have product : ((s.factor.num * price.num * weight.num : Int) : Rat)
       = s.factor * price * weight * (s.factor.den * price.den * weight.den : Nat) := by
     push_cast; rw [numerator, numerator, numerator]; clear numerator plain; grind
-  rw [plain, Nat.le_div_iff_mul_le below, Int.le_toNat above, ← Rat.intCast_le_intCast, product, Rat.intCast_natCast, Rat.natCast_mul]
-  exact ⟨(Rat.le_of_mul_le_mul_right · (Rat.natCast_pos.2 below)), (Rat.mul_le_mul_of_nonneg_right · Rat.natCast_nonneg)⟩
+  rw [plain, Nat.le_div_iff_mul_le below, Int.le_toNat above, ← Rat.intCast_le_intCast, product, Rat.intCast_natCast,
+    Rat.natCast_mul]
+  exact ⟨(Rat.le_of_mul_le_mul_right · (Rat.natCast_pos.2 below)),
+    (Rat.mul_le_mul_of_nonneg_right · Rat.natCast_nonneg)⟩
 
 theorem whole_le {price weight : Rat} (one : 0 ≤ price) (other : 0 ≤ weight) :
     s.whole price weight ≤ s.factor * price * weight :=
   (s.le_floor one other _).1 (Nat.le_trans (Nat.div_mul_le_self ..) (Nat.min_le_left ..))
 
-theorem whole_mono {p q weight : Rat} (one : 0 ≤ p) (other : 0 ≤ weight) (h : p ≤ q) : s.whole p weight ≤ s.whole q weight := by
+theorem whole_mono {p q weight : Rat} (one : 0 ≤ p) (other : 0 ≤ weight) (h : p ≤ q) :
+    s.whole p weight ≤ s.whole q weight := by
   have : s.floor p weight ≤ s.floor q weight := (s.le_floor (Rat.le_trans one h) other _).2 <|
     Rat.le_trans ((s.le_floor one other _).1 (Nat.le_refl _))
       (Rat.mul_le_mul_of_nonneg_right (Rat.mul_le_mul_of_nonneg_left h (Rat.le_of_lt s.positive)) other)
@@ -107,7 +112,8 @@ def perCable : Feed → Nat
   | _ => 0
 
 /-- A layout's cost in whole numbers. -/
-def cost (L : Layout) : Nat := ∑ v ∈ P.vertices, (s.fixed P v (L.load v) (L.feed v) + L.load v * s.perCable P (L.feed v))
+def cost (L : Layout) : Nat :=
+  ∑ v ∈ P.vertices, (s.fixed P v (L.load v) (L.feed v) + L.load v * s.perCable P (L.feed v))
 
 theorem unit_dvd_fixed (v load : Nat) (feed : Feed) : s.unit ∣ s.fixed P v load feed := by
   cases feed <;> simp [fixed, trench, plainTrench, unit_dvd, Nat.dvd_add]
@@ -147,14 +153,17 @@ theorem cost_le (valid : P.Valid L) : s.cost P L ≤ s.factor * P.cost L := by
   have inner := Nat.ne_of_gt (mem_upTo.1 member).1
   obtain ⟨opening, revenue, _⟩ := site.points v member
   cases feed : L.feed v with
-  | unused => simpa [fixed, perCable, level, feed, Layout.parent, Rat.sub_self, Rat.add_zero] using s.whole_le (price := 1) (by decide) revenue
+  | unused =>
+    simpa [fixed, perCable, level, feed, Layout.parent, Rat.sub_self, Rat.add_zero]
+      using s.whole_le (price := 1) (by decide) revenue
   | opened =>
     simpa [fixed, perCable, level, feed, Layout.parent, (valid.opened member feed).2.1, Rat.sub_self, Rat.add_zero]
       using s.whole_le (price := 1) (by decide) opening
   | trench e u =>
     have t := valid.trench member feed
     have := s.trench_le site t.edge (L.load v)
-    have := Rat.mul_le_mul_of_nonneg_left (s.whole_le site.prices.1 (site.weights t.edge).1) (Rat.natCast_nonneg (a := L.load v))
+    have := Rat.mul_le_mul_of_nonneg_left (s.whole_le site.prices.1 (site.weights t.edge).1)
+      (Rat.natCast_nonneg (a := L.load v))
     simp only [fixed, perCable, cable, level, feed, Layout.parent, inner, t.used, Nat.ne_of_gt (mem_upTo.1 t.inside).1,
       t.length, Problem.cables, reduceCtorEq, or_self, if_false, Rat.natCast_add, Rat.natCast_mul]
     grind
@@ -174,12 +183,14 @@ theorem Problem.AtLeast.max {P : Problem} {s : Scale} {a b : Int} (one : P.AtLea
 theorem Problem.AtLeast.mono {P : Problem} {s : Scale} {a b : Int} (h : P.AtLeast s b) (less : a ≤ b) : P.AtLeast s a :=
   fun L valid => Rat.le_trans (Rat.intCast_le_intCast.2 less) (h L valid)
 
-theorem Problem.AtLeast.unscaled {P : Problem} {s : Scale} {b : Int} (h : P.AtLeast s b) {L : Layout} (valid : P.Valid L) :
-    b / s.factor ≤ P.cost L :=
-  Rat.le_of_mul_le_mul_right (by rw [Rat.div_mul_cancel (Rat.ne_of_gt s.positive), Rat.mul_comm]; exact h L valid) s.positive
+theorem Problem.AtLeast.unscaled {P : Problem} {s : Scale} {b : Int} (h : P.AtLeast s b) {L : Layout}
+    (valid : P.Valid L) : b / s.factor ≤ P.cost L :=
+  Rat.le_of_mul_le_mul_right
+    (by rw [Rat.div_mul_cancel (Rat.ne_of_gt s.positive), Rat.mul_comm]; exact h L valid) s.positive
 
 theorem Problem.AtLeast.rescaled {P : Problem} {s : Scale} {b : Int} (h : P.AtLeast s b) (t : Scale) :
     P.AtLeast t (t.factor * (b / s.factor)).floor :=
-  fun _ valid => Rat.le_trans (Rat.floor_le _) (Rat.mul_le_mul_of_nonneg_left (h.unscaled valid) (Rat.le_of_lt t.positive))
+  fun _ valid =>
+    Rat.le_trans (Rat.floor_le _) (Rat.mul_le_mul_of_nonneg_left (h.unscaled valid) (Rat.le_of_lt t.positive))
 
 end Cabletrench

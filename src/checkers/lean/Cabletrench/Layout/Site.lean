@@ -39,13 +39,16 @@ structure Site (P : Problem) where
   isSole : sole ≠ 0 → (∀ v ∈ P.vertices, (P.point v).role = .root → v = sole) ∧ ∃ v ∈ P.vertices, needed v
 
 def Site.of (P : Problem) : Check (Site P) := do
-  let ⟨prices⟩ ← need (0 ≤ P.cablePrice ∧ P.trenchPrice.Nonneg ∧ P.dropPrice.Nonneg ∧ P.sizeCost.Nonneg) "a price is negative"
+  let ⟨prices⟩ ← need (0 ≤ P.cablePrice ∧ P.trenchPrice.Nonneg ∧ P.dropPrice.Nonneg ∧ P.sizeCost.Nonneg)
+    "a price is negative"
   let numbers := List.range P.edges.size
   let ⟨edges⟩ ← needAll numbers (fun e => P.GoodEdge (P.edge e)) (s!"edge {·} is malformed")
   let ⟨points⟩ ← needAll P.vertices (fun v => 0 ≤ (P.point v).openingCost ∧ 0 ≤ (P.point v).revenue.getD 0
     ∧ ((P.point v).role ≠ .terminal → (P.point v).cables = 0 ∧ (P.point v).revenue = none)) (s!"point {·} is malformed")
-  let ends := Std.HashSet.ofList ((numbers.filter (P.edge · |>.required)).flatMap fun e => [(P.edge e).one, (P.edge e).other])
-  let needed := Table.ofFn P.points.size fun v => (P.point v).role = .terminal && (P.point v).revenue.isNone || ends.contains v
+  let ends :=
+    Std.HashSet.ofList ((numbers.filter (P.edge · |>.required)).flatMap fun e => [(P.edge e).one, (P.edge e).other])
+  let needed :=
+    Table.ofFn P.points.size fun v => (P.point v).role = .terminal && (P.point v).revenue.isNone || ends.contains v
   let sole := match P.vertices.filter fun v => (P.point v).role = .root with
     | [root] => if P.vertices.any needed then root else 0
     | _ => 0
@@ -57,7 +60,8 @@ def Site.of (P : Problem) : Check (Site P) := do
 
 variable {P : Problem} {L : Layout}
 
-theorem Site.weights (site : Site P) {e : Nat} (inside : e < P.edges.size) : 0 ≤ (P.edge e).cable ∧ 0 ≤ (P.edge e).trench :=
+theorem Site.weights (site : Site P) {e : Nat} (inside : e < P.edges.size) :
+    0 ≤ (P.edge e).cable ∧ 0 ≤ (P.edge e).trench :=
   ⟨Rat.num_nonneg.1 (site.edges e inside).1, Rat.num_nonneg.1 (site.edges e inside).2.1⟩
 
 /-- A terminal with a revenue that no required edge touches. -/
@@ -65,7 +69,8 @@ def Site.optional (site : Site P) (v : Nat) : Bool := (P.point v).revenue.isSome
 
 /-- Whether the model has the arc from `u` to `v` of an edge between them. -/
 def Site.allows (site : Site P) (u v : Nat) : Bool :=
-  v ≠ site.sole && !((P.point u).endpoint && (P.point u).role = .terminal) && !((P.point v).endpoint && (P.point v).role = .root)
+  v ≠ site.sole && !((P.point u).endpoint && (P.point u).role = .terminal)
+    && !((P.point v).endpoint && (P.point v).role = .root)
 
 /-- What `Valid` says of a vertex that the edge `e` feeds from `u`. -/
 structure Problem.Trenched (P : Problem) (L : Layout) (e u v : Nat) : Prop where

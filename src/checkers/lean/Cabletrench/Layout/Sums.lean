@@ -25,7 +25,8 @@ theorem Problem.Valid.exists_sums (valid : P.Valid L) (own : Nat → Nat) : ∃ 
   grind [mem_upTo]
 
 private def label {α : Type} (L : Layout) (source : α) (step : Nat → α → α) (v : Nat) : α :=
-  if v = 0 then source else step v (if L.depth (L.parent v) < L.depth v then label L source step (L.parent v) else source)
+  if v = 0 then source
+    else step v (if L.depth (L.parent v) < L.depth v then label L source step (L.parent v) else source)
 termination_by L.depth v
 
 /-- A value may be defined from the source outward. -/
@@ -60,7 +61,8 @@ theorem by_parts_rat (level : Nat → Rat) (source : level 0 = 0) :
   have each : (∑ v ∈ P.vertices, beyond v * level v) = ∑ v ∈ P.vertices,
       (own v * level v + ∑ c ∈ P.vertices, if L.parent c = v then beyond c * level v else 0) := by
     refine sum_congr fun v member => ?_
-    rw [sums v member, Rat.natCast_add, Rat.add_mul, sum_hom (fun a : Nat => (a : Rat) * level v) (by simp) (by simp [Rat.add_mul])]
+    rw [sums v member, Rat.natCast_add, Rat.add_mul,
+      sum_hom (fun a : Nat => (a : Rat) * level v) (by simp) (by simp [Rat.add_mul])]
     exact congrArg _ (sum_congr fun c _ => by split <;> simp)
   rw [sum_add, sum_fibers (nodup_upTo _), sum_congr (f := fun c => if L.parent c ∈ _ then _ else _)
     (g := fun c => beyond c * level (L.parent c)) fun c inside => by have := valid.above inside; grind] at each
@@ -78,7 +80,8 @@ theorem le_total (v : Nat) : v ∈ P.vertices → beyond v ≤ sum P.vertices ow
     intro member
     by_cases first : L.parent v = 0
     · have total := sums.by_parts valid (fun v => if v = 0 then 0 else 1) rfl
-      rw [sum_congr (f := fun v => (own v : Int) * _) (g := fun v => (own v : Int)) (by grind [mem_upTo]), ← sum_toInt] at total
+      rw [sum_congr (f := fun v => (own v : Int) * _) (g := fun v => (own v : Int)) (by grind [mem_upTo]), ←
+        sum_toInt] at total
       refine Int.ofNat_le.1 (total ▸ Int.le_trans ?_ (le_sum member (by grind [mem_upTo])))
       simp [first, Nat.ne_of_gt (mem_upTo.1 member).1]
     · obtain ⟨inside, _, depth⟩ := valid.above member first

@@ -22,10 +22,11 @@ def Problem.needNoString (P : Problem) (L : Layout) (dug : List Stretch)
   let near := dug.filter fun s => P.meets e s.edge s.near ≠ .apart
   let going (how : Meeting) := near.filter fun s => P.meets e s.edge s.near = how
   let seen := reachable ((going .left).map (·.near)) (going .along)
-  let ⟨left, along, right⟩ ← need ((∀ s ∈ going .left, seen.contains s.near) ∧ (∀ s ∈ going .along, seen.contains s.near → seen.contains s.far)
+  let ⟨left, along, right⟩ ←
+    need ((∀ s ∈ going .left, seen.contains s.near) ∧ (∀ s ∈ going .along, seen.contains s.near → seen.contains s.far)
     ∧ ∀ s ∈ going .right, ¬seen.contains s.near) s!"the layout has a string across edge {e}"
-  have goes {f v w how} (dug : P.Digs L f) (joins : (P.edge f).Joins v w) (meets : P.meets e f v = how) (some : how ≠ .apart) :
-      ⟨f, v, w⟩ ∈ going how := by simp [going, near, all f v w dug joins, meets, some]
+  have goes {f v w how} (dug : P.Digs L f) (joins : (P.edge f).Joins v w) (meets : P.meets e f v = how)
+    (some : how ≠ .apart) : ⟨f, v, w⟩ ∈ going how := by simp [going, near, all f v w dug joins, meets, some]
   return ⟨fun f v w dug joins meets leaves => by
     have start : seen.contains v := left _ (goes dug joins meets (by simp))
     clear joins meets
@@ -39,24 +40,31 @@ def Problem.needValid (P : Problem) (L : Layout) : Check (Fact (P.Valid L)) := d
   have isDug e : e ∈ dug ↔ P.Digs L e := by simp [dug, P.digs_iff]
   let isListed := Std.HashSet.ofList dug
   let ⟨fed⟩ ← needAll P.vertices (fun v => P.WellFed L v (L.feed v))
-    fun v => if L.feed v = .unused then s!"the layout misses vertex {v}" else s!"the layout may not feed vertex {v} so, or not with so many cables"
-  let ⟨load⟩ ← needAll P.vertices (fun v => L.load v = (P.point v).cables + sum (children v) L.load) (s!"the load of vertex {·} is wrong")
-  let ⟨required⟩ ← needAll (List.range P.edges.size) (fun e => (P.edge e).required → isListed.contains e) (s!"the layout misses the required edge {·}")
-  let ⟨roots⟩ ← need (∀ most ∈ P.maxRoots, (∑ v ∈ P.vertices, if L.feed v = .opened then 1 else 0) ≤ most) "the layout opens too many roots"
+    fun v => if L.feed v = .unused then s!"the layout misses vertex {v}"
+      else s!"the layout may not feed vertex {v} so, or not with so many cables"
+  let ⟨load⟩ ← needAll P.vertices (fun v => L.load v = (P.point v).cables + sum (children v) L.load)
+    (s!"the load of vertex {·} is wrong")
+  let ⟨required⟩ ← needAll (List.range P.edges.size) (fun e => (P.edge e).required → isListed.contains e)
+    (s!"the layout misses the required edge {·}")
+  let ⟨roots⟩ ← need (∀ most ∈ P.maxRoots, (∑ v ∈ P.vertices, if L.feed v = .opened then 1 else 0) ≤ most)
+    "the layout opens too many roots"
   let ⟨onward⟩ ← needAll P.vertices (fun v => ∀ most ∈ (P.point v).maxOnward, (∑ _c ∈ children v, 1) ≤ most)
     (s!"too many edges of the layout lead away from vertex {·}")
   let ⟨reach⟩ ← needAll P.vertices (fun v => L.feed v ≠ .unused → ∀ most ∈ (P.point v).reach, L.length v ≤ most)
     (s!"the layout exceeds the reach of vertex {·}")
   let mayCross := if P.noCrossings then dug else []
-  have counts {e} (forbidden : P.noCrossings) (is : P.Digs L e) : e ∈ mayCross := by simp [mayCross, forbidden, isDug, is]
-  let ⟨pairs⟩ ← needEach mayCross fun e => needAll dug (fun f => e < f → ¬P.crosses e f) (s!"edges {e} and {·} of the layout cross")
+  have counts {e} (forbidden : P.noCrossings) (is : P.Digs L e) : e ∈ mayCross := by
+    simp [mayCross, forbidden, isDug, is]
+  let ⟨pairs⟩ ← needEach mayCross fun e => needAll dug (fun f => e < f → ¬P.crosses e f)
+    (s!"edges {e} and {·} of the layout cross")
   let stretches := dug.flatMap fun f => [⟨f, (P.edge f).one, (P.edge f).other⟩, ⟨f, (P.edge f).other, (P.edge f).one⟩]
   let ⟨strings⟩ ← needEach mayCross (P.needNoString L stretches fun f v w is joins =>
     List.mem_flatMap.2 ⟨f, (isDug f).2 is, by rcases joins with ⟨rfl, rfl⟩ | ⟨rfl, rfl⟩ <;> simp⟩)
   return ⟨{ fed, roots, reach
             load := by simpa only [children, Table.sum_group] using load
             onward := by simpa only [children, Table.sum_group] using onward
-            required := fun e inside is => (isDug e).1 (by simpa [isListed] using required e (List.mem_range.2 inside) is)
+            required :=
+              fun e inside is => (isDug e).1 (by simpa [isListed] using required e (List.mem_range.2 inside) is)
             pairs := fun forbidden e f one other => pairs e (counts forbidden one) f ((isDug f).2 other)
             strings := fun forbidden e f v w one => strings e (counts forbidden one) f v w }⟩
 

@@ -72,7 +72,8 @@ structure Draft where
 abbrev Redrafted (d : Draft) := {e : Draft // d.node.Reduces e.node}
 
 def Node.draft (N : Node) : Draft :=
-  { N with wiring := ⟨N.into, (List.range (N.size + 1)).foldr (fun j heads => Wiring.noteHeads heads j (N.into j)) {}, by
+  { N with wiring := ⟨N.into, (List.range (N.size + 1)).foldr (fun j heads =>
+      Wiring.noteHeads heads j (N.into j)) {}, by
     intro j inside a has
     have listed : j ∈ List.range (N.size + 1) := by grind
     generalize List.range (N.size + 1) = js at listed

@@ -40,9 +40,11 @@ theorem arc_s (v : Nat) (feed : Feed) : (m.arc v feed).s = m.scale.perCable P fe
 def Measures (L : Layout) (dist : Nat → Int) : Prop :=
   dist 0 = 0 ∧ ∀ v ∈ P.vertices, dist v = dist (L.parent v) + m.scale.perCable P (L.feed v)
 
-def tree (L : Layout) (dist : Nat → Int) : Tree := ⟨fun v => m.arc v (L.feed v), dist, fun v => if v = 0 then 0 else L.depth v + 1⟩
+def tree (L : Layout) (dist : Nat → Int) : Tree :=
+  ⟨fun v => m.arc v (L.feed v), dist, fun v => if v = 0 then 0 else L.depth v + 1⟩
 
-theorem solves (valid : P.Valid L) {dist : Nat → Int} (measures : m.Measures L dist) : m.node.Solves (m.tree L dist) := by
+theorem solves (valid : P.Valid L) {dist : Nat → Int} (measures : m.Measures L dist) :
+    m.node.Solves (m.tree L dist) := by
   refine ⟨measures.1, fun v (member : v ∈ P.vertices) => ?_,
     fun v (member : v ∈ P.vertices) => ?_, fun most limit => ?_⟩
   · have ⟨positive, inside⟩ := mem_upTo.1 member
@@ -52,7 +54,8 @@ theorem solves (valid : P.Valid L) {dist : Nat → Int} (measures : m.Measures L
       have t := valid.trench member feed
       exact .inr (m.site.mem_byHead _ _ t.edge t.joins (valid.allowed m.site member feed))
     | _ => exact .inl (List.mem_map_of_mem (feed ▸ m.site.mem_direct valid member (by simp [feed])))
-  · have kind u : (m.arc u (L.feed u)).kind = .unused ↔ L.feed u = .unused := by cases L.feed u <;> simp [arc, trenchArc]
+  · have kind u : (m.arc u (L.feed u)).kind = .unused ↔ L.feed u = .unused := by
+      cases L.feed u <;> simp [arc, trenchArc]
     have := valid.above member
     have := measures.2 v member
     have : L.feed v = .unused → L.parent v = 0 := by simp +contextual [Layout.parent]
@@ -90,13 +93,15 @@ theorem attains (valid : P.Valid L) : m.node.Attains (m.scale.cost P L) := by
     have : (m.arc v (L.feed v)).dig ≤ m.scale.fixed P v (L.load v) (L.feed v) := by
       cases feed : L.feed v with
       | trench e u =>
-        exact Nat.le_trans (Nat.le_add_right ..) (m.scale.trench_mono m.site (valid.trench member feed).edge (Nat.zero_le _))
+        exact Nat.le_trans (Nat.le_add_right ..)
+          (m.scale.trench_mono m.site (valid.trench member feed).edge (Nat.zero_le _))
       | _ => exact Nat.le_refl _
     clear parts penalties
     simp only [tree, node, Table.get_ofFn, (mem_upTo.1 member).2, if_true, Arc.t]
     grind
   rw [sum_add, sum_add (g := fun v => ((m.arc v (L.feed v)).rebate : Int)), parts, ← sum_toInt] at each
-  exact Int.le_trans (Int.add_le_add_right penalties _) (by simp only [Node.vertices, Problem.vertices, node] at each ⊢; omega)
+  exact Int.le_trans (Int.add_le_add_right penalties _)
+    (by simp only [Node.vertices, Problem.vertices, node] at each ⊢; omega)
 
 end Model
 end Cabletrench

@@ -72,7 +72,8 @@ def Tree.Hangs (S : Tree) (size v : Nat) : Prop :=
 
 /-- `grind` on the hypotheses spelled out. It would unfold `Hangs` along the tree without end. -/
 macro "tree_grind" lemmas:("[" Lean.Parser.Tactic.grindParam,* "]")? : tactic => do
-  let lemmas : Array (Lean.TSyntax ``Lean.Parser.Tactic.grindParam) := ((lemmas.map (·.raw[1].getSepArgs)).getD #[]).map (⟨·⟩)
+  let lemmas : Array (Lean.TSyntax ``Lean.Parser.Tactic.grindParam) :=
+    ((lemmas.map (·.raw[1].getSepArgs)).getD #[]).map (⟨·⟩)
   `(tactic| ((try simp only [Tree.Hangs, Tree.Uses, mem_upTo] at *) <;> grind (splits := 30) [$lemmas,*]))
 
 def Arc.opens (a : Arc) : Int := if a.kind = .opening then 1 else 0

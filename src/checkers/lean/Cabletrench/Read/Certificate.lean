@@ -13,7 +13,8 @@ structure First where
 
 def First.add (s : First) (number : Nat) (name : String) (m : Members) : Check First := do
   let ⟨forest, tolls, shared⟩ := s
-  if name = "multipliers" ∨ name = "potentials" then return ⟨forest, tolls.push (← tollLine m (name = "potentials")), shared⟩
+  if name = "multipliers" ∨ name = "potentials" then
+    return ⟨forest, tolls.push (← tollLine m (name = "potentials")), shared⟩
   insist (tolls.isEmpty ∨ name = "bound" ∨ name = "price") "multipliers and potentials must be followed by a bound"
   insist (name = "thin" ∨ name = "price" → forest.size = 1 ∧ forest[0]!.lines.isEmpty) "it must be the first step"
   let node ← m.orElse "node" (·.nat) 0
@@ -24,11 +25,13 @@ def First.add (s : First) (number : Nat) (name : String) (m : Members) : Check F
   if name = "gather" then
     let some (line, districts) := shared[node]? | refuse s!"node {node} is not shared"
     let firsts := forest[node]!.children
-    let step := Step.share districts (firsts.map forest.script) number (← m.read "cutoff" (·.int)) (← m.read "remove" (·.set))
+    let step :=
+      Step.share districts (firsts.map forest.script) number (← m.read "cutoff" (·.int)) (← m.read "remove" (·.set))
     let forest := (firsts.foldl Forest.abandon forest).modify node ({ · with isOpen := true, children := [] })
     return ⟨Forest.append forest node ⟨line, "share", step⟩, #[], shared.erase node⟩
   let step ← firstStep name m tolls.toList
-  let children := match step with | .split parts => some parts.length | .branch .. => some 2 | .close => some 0 | _ => none
+  let children :=
+    match step with | .split parts => some parts.length | .branch .. => some 2 | .close => some 0 | _ => none
   return ⟨← forest.add node ⟨number, name, step⟩ children, #[], shared⟩
 
 def First.finish (s : First) : Check (Script Step) := do
@@ -66,8 +69,9 @@ def Later.finish (s : Later) (limit : Line Members) : Check Section := do
     forest.needClosed
     if forest[0]!.lines.all (·.name = "close") then return ⟨limit.number, unit, exponent, .empty⟩
     placed limit.number "limit" do
-      return ⟨limit.number, unit, exponent, .duals (← m.read "length_exponent" (·.int 1000)) (← m.read "loads" (·.plain below32))
-        (← m.read "shares" (·.flag)) (← m.orElse "sums" (·.flag) false) (forest.script 0)⟩
+      let body := .duals (← m.read "length_exponent" (·.int 1000)) (← m.read "loads" (·.plain below32))
+        (← m.read "shares" (·.flag)) (← m.orElse "sums" (·.flag) false) (forest.script 0)
+      return ⟨limit.number, unit, exponent, body⟩
 
 /-- The line that starts at `i`, and the place of the next. -/
 def lineAt (bytes : ByteArray) (i : Nat) : Check (Json × Nat) := do
@@ -78,7 +82,8 @@ def lineAt (bytes : ByteArray) (i : Nat) : Check (Json × Nat) := do
 
 def stepAt (version : Nat) (bytes : ByteArray) (i : Nat) : Check (String × Json × List String × Nat) := do
   let (.object #[(name, body)], next) ← lineAt bytes i | refuse "the line is not one step"
-  let some (needed, since) := stepMembers.lookup name | .error { why := s!"this checker does not cover the step {quoted name}", uncovered := true }
+  let some (needed, since) := stepMembers.lookup name
+    | .error { why := s!"this checker does not cover the step {quoted name}", uncovered := true }
   insist (since ≤ version) s!"version {version} has no step {name}"
   return (name, body, needed, next)
 
@@ -101,7 +106,8 @@ def readCertificate (header : Header) (bytes : ByteArray) (start : Nat) : Check 
         placed (number + 1) "step" (insist (bytes.size ≤ i) "nothing may follow the end")
         let last := ⟨number, name, ← here (ending name m)⟩
         return { header with first := script, sections := sections.toList, ending := last }
-      here (insist (header.version = 3 ∨ later.isNone ∧ !(m "sums" matches some (.bool true))) "version 2 has no sums, and no further limit")
+      here (insist (header.version = 3 ∨ later.isNone ∧ !(m "sums" matches some (.bool true)))
+        "version 2 has no sums, and no further limit")
       later := some (⟨number, name, m⟩, .duals #[{}])
     else match later with
       | none => first ← here (first.add number name m)

@@ -17,13 +17,15 @@ variable {Step : Type} (forest : Forest Step)
 
 def needOpen (node : Nat) : Check Unit := insist ((forest[node]?).any (·.isOpen)) s!"node {node} is not open"
 
-def append (node : Nat) (line : Line Step) : Forest Step := forest.modify node fun b => { b with lines := b.lines.push line }
+def append (node : Nat) (line : Line Step) : Forest Step :=
+  forest.modify node fun b => { b with lines := b.lines.push line }
 
 /-- Closes a node, and opens so many that follow from it. -/
 def close (node children : Nat) : Check (Forest Step) := do
   let (depth, first) := (forest[node]!.depth + 1, forest.size)
   insist (depth < Search.deepest) "the tree is deeper than this checker holds"
-  return forest.modify node ({ · with isOpen := false, children := List.range' first children }) ++ Array.replicate children { depth }
+  return forest.modify node ({ · with isOpen := false, children := List.range' first children })
+    ++ Array.replicate children { depth }
 
 /-- A step on an open node. If it has `children`, even none, it is the node's last. -/
 def add (node : Nat) (line : Line Step) (children : Option Nat) : Check (Forest Step) := do

@@ -15,7 +15,8 @@ def turn (a b c : Corner) : Int :=
 /-- Along one line, this is the order of the corners. -/
 def precedes (a b : Corner) : Bool := a.1 < b.1 || a.1 = b.1 && a.2 < b.2
 
-def isBetween (a b t : Corner) : Bool := (precedes a t && precedes t b || precedes b t && precedes t a) && turn a b t = 0
+def isBetween (a b t : Corner) : Bool :=
+  (precedes a t && precedes t b || precedes b t && precedes t a) && turn a b t = 0
 
 def segments (route : List Corner) : List (Corner × Corner) := route.zip route.tail
 
@@ -38,7 +39,8 @@ def changesSide (p q : Array Corner) : Bool :=
       side p i q[j - 1]! * side p (i + k) q[j + k + 1]! < 0
 
 def cross (one other : List Corner) : Bool :=
-  (segments one).any (fun (a, b) => (segments other).any fun (c, d) => turn a b c * turn a b d < 0 && turn c d a * turn c d b < 0)
+  (segments one).any (fun (a, b) => (segments other).any fun (c, d) =>
+    turn a b c * turn a b d < 0 && turn c d a * turn c d b < 0)
   || let (p, q) := (refined one other, refined other one)
      [p, p.reverse].any fun p => [q, q.reverse].any fun q => changesSide p q || changesSide q p
 
@@ -62,8 +64,10 @@ structure Route where
   deriving Inhabited
 
 def Route.of (corners : List Corner) : Route :=
-  ⟨corners, corners.foldl (fun a b => (min a.1 b.1, min a.2 b.2)) corners.head!, corners.foldl (fun a b => (max a.1 b.1, max a.2 b.2)) corners.head!⟩
+  ⟨corners, corners.foldl (fun a b => (min a.1 b.1, min a.2 b.2)) corners.head!,
+    corners.foldl (fun a b => (max a.1 b.1, max a.2 b.2)) corners.head!⟩
 
-def Route.isNear (a b : Route) : Bool := a.low.1 ≤ b.high.1 && b.low.1 ≤ a.high.1 && a.low.2 ≤ b.high.2 && b.low.2 ≤ a.high.2
+def Route.isNear (a b : Route) : Bool :=
+  a.low.1 ≤ b.high.1 && b.low.1 ≤ a.high.1 && a.low.2 ≤ b.high.2 && b.low.2 ≤ a.high.2
 
 end Cabletrench.Read

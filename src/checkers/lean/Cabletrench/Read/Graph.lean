@@ -10,8 +10,9 @@ inductive Column
   | max_branches | reach | x | y | bends | load | revenue
   deriving DecidableEq
 
-def columnNames : List String := ["from", "to", "cable", "trench", "status", "role", "cables", "opening_cost", "max_cables",
-  "root_capacity", "max_feeders", "max_branches", "reach", "x", "y", "bends", "load", "revenue"]
+def columnNames : List String :=
+  ["from", "to", "cable", "trench", "status", "role", "cables", "opening_cost", "max_cables", "root_capacity",
+   "max_feeders", "max_branches", "reach", "x", "y", "bends", "load", "revenue"]
 
 def Column.name (c : Column) : String := columnNames[c.ctorIdx]!
 
@@ -52,7 +53,8 @@ def amount (c : Column) : Check Rat := do
 def capacity (c : Column) : Check (Option Nat) :=
   row.optional c fun x => if row.hasColumn .load then thousandths x c.name else whole x 1 c.name
 
-def words (c : Column) : List String := if (row.cell c).isEmpty then [] else ((text (row.cell c)).splitOn " ").filter (!·.isEmpty)
+def words (c : Column) : List String :=
+  if (row.cell c).isEmpty then [] else ((text (row.cell c)).splitOn " ").filter (!·.isEmpty)
 
 /-- To skip a word such as `forbidden` would be to check another problem than the table's author meant. -/
 def status (known : List String) : Check (List String) := do
@@ -69,17 +71,20 @@ def bends : Check (List Position) := do
   return (List.range (numbers.size / 2)).map fun i => (numbers[2 * i]!, numbers[2 * i + 1]!)
 
 def edge (one other : Nat) : Check Edge := do
-  row.blank "an edge" [.role, .cables, .opening_cost, .load, .revenue, .root_capacity, .max_feeders, .max_branches, .reach]
+  row.blank "an edge"
+    [.role, .cables, .opening_cost, .load, .revenue, .root_capacity, .max_feeders, .max_branches, .reach]
   insist (one ≠ other) "the edge joins a point to itself"
   let status ← row.status ["required", "existing", "drop", "ducted"]
   let cable ← row.amount .cable
   let trench ← if row.cell .trench == row.cell .cable then pure cable else row.amount .trench
-  return { one, other, cable, trench := if "existing" ∈ status then 0 else trench, maxCables := ← row.capacity .max_cables
+  return { one, other, cable, trench := if "existing" ∈ status then 0 else trench
+           maxCables := ← row.capacity .max_cables
            required := "required" ∈ status, drop := "drop" ∈ status, ducted := "ducted" ∈ status }
 
 def point : Check Point := do
   row.blank "a point" [.cable, .trench, .max_cables, .bends]
-  let some role := [("root", Role.root), ("terminal", .terminal), ("junction", .junction)].lookup (text (row.cell .role))
+  let some role :=
+    [("root", Role.root), ("terminal", .terminal), ("junction", .junction)].lookup (text (row.cell .role))
     | refuse "the role must be root, terminal or junction"
   let endpoint := !(← row.status (if role = .junction then [] else ["endpoint"])).isEmpty
   let count := (← row.optional .cables (whole · 0 "cables")).getD 1
@@ -87,13 +92,17 @@ def point : Check Point := do
   if role ≠ .terminal then row.blank "a root or a junction" [.load, .revenue, .max_branches]
   if role ≠ .root then row.blank "a terminal or a junction" [.root_capacity, .max_feeders]
   if endpoint then row.blank "an endpoint" [.max_branches]
-  let cables ← if role ≠ .terminal then pure 0 else if row.hasColumn .load then thousandths (← row.amount .load) "load" else pure count
+  let cables ←
+    if role ≠ .terminal then pure 0
+    else if row.hasColumn .load then thousandths (← row.amount .load) "load"
+    else pure count
   if cables = 0 then row.blank "a point without cables" [.reach]
   let reach ← row.optional .reach pure
   insist (reach ≠ some 0) "reach must be positive"
   return { role, endpoint, cables, reach := reach.map (· * reachAllowed), capacity := ← row.capacity .root_capacity
            openingCost := (← row.optional .opening_cost pure).getD 0, revenue := ← row.optional .revenue pure
-           maxOnward := (← row.optional .max_feeders (whole · 1 "max_feeders")) <|> (← row.optional .max_branches (whole · 0 "max_branches")) }
+           maxOnward := (← row.optional .max_feeders (whole · 1 "max_feeders"))
+             <|> (← row.optional .max_branches (whole · 0 "max_branches")) }
 
 end Row
 
@@ -127,8 +136,10 @@ def Graph.add (g : Graph) (row : Row) : Check Graph := do
 
 def checkColumns (columns : List String) : Check Unit := do
   insist (columns.take 4 = columnNames.take 4) "the header must start with from,to,cable,trench"
-  for name in columns do insist (name ∈ columnNames ∧ columns.count name = 1) s!"the column {quoted name} is unknown or repeated"
-  insist ("revenue" ∉ columns.dropLast ∧ "load" ∉ (columns.erase "revenue").dropLast) "load and revenue must be the last columns"
+  for name in columns do
+    insist (name ∈ columnNames ∧ columns.count name = 1) s!"the column {quoted name} is unknown or repeated"
+  insist ("revenue" ∉ columns.dropLast ∧ "load" ∉ (columns.erase "revenue").dropLast)
+    "load and revenue must be the last columns"
 
 def readGraph (bytes : ByteArray) : Check Graph := do
   insist bytes.validateUTF8 "the table is not UTF-8"
@@ -146,7 +157,8 @@ def readGraph (bytes : ByteArray) : Check Graph := do
     (i, line) := (next, line + 1)
   insist (!g.points.isEmpty) "the table has no rows"
   if g.points.all (·.isSome) then return g
-  insist (g.points.all (·.isNone) ∧ "load" ∉ columns) "either every point has a row, or none has; with loads, every point has"
+  insist (g.points.all (·.isNone) ∧ "load" ∉ columns)
+    "either every point has a row, or none has; with loads, every point has"
   let point i := { (default : Point) with role := if i = 0 then .root else .terminal, cables := min i 1 }
   return { g with points := g.points.mapIdx fun i _ => some (point i, none) }
 

@@ -37,12 +37,14 @@ def spellers : List (String × (Json → Check (List String))) :=
     let #[property, value, factor] ← j.items | refuse "each must be a property, a value and a factor"
     return s!"{spell (← property.name)}={spell (← value.name)}:{← spellNumber factor}"
   [("soft_cost", apartFrom 0), ("max_edge", orNull), ("root", (·.each (spell <$> ·.name))), ("max_roots", orNull),
-   ("cables", fun j => do insist ((← whole (← j.amount) 0 "it") < 2 ^ 32) "it is too large"; apartFrom 1 j), ("opening_cost", apartFrom 0),
-   ("junctions", word "given" ["given", "corners"]), ("require", pairs), ("forbid", pairs), ("existing", pairs),
+   ("cables", fun j => do insist ((← whole (← j.amount) 0 "it") < 2 ^ 32) "it is too large"; apartFrom 1 j),
+   ("opening_cost", apartFrom 0), ("junctions", word "given" ["given", "corners"]), ("require", pairs),
+   ("forbid", pairs), ("existing", pairs),
    ("clearance", fun j => do insist (0 < (← j.amount)) "it must be positive"; number j),
-   ("ratings", fun j => do insist (← j.flag) "it must be true, or left out"; return [""]),
-   ("snap", number), ("max_drop", number), ("drops", word "" ["clear", "nearest"]), ("drop_cost", number),
-   ("trench_factor", (·.each factor)), ("load", fun j => do discard (thousandths (← j.amount) "it"); number j), ("revenue", number)]
+   ("ratings", fun j => do insist (← j.flag) "it must be true, or left out"; return [""]), ("snap", number),
+   ("max_drop", number), ("drops", word "" ["clear", "nearest"]), ("drop_cost", number),
+   ("trench_factor", (·.each factor)),
+   ("load", fun j => do discard (thousandths (← j.amount) "it"); number j), ("revenue", number)]
 
 def limitSpellers : List (String × (Json → Check (List String))) :=
   let sizes (j : Json) := do
@@ -54,7 +56,8 @@ def limitSpellers : List (String × (Json → Check (List String))) :=
 
 def flags (m : Members) (spellers : List (String × (Json → Check (List String)))) : Check (List String) :=
   spellers.flatMapM fun (name, values) => do
-    return (← m.orElse name values []).map fun value => s!"--{name.replace "_" "-"}{if value.isEmpty then "" else " "}{value}"
+    return (← m.orElse name values []).map fun value =>
+      s!"--{name.replace "_" "-"}{if value.isEmpty then "" else " "}{value}"
 
 /-- A table that lacked the proof's limits would let a layout break one that the verdict names. -/
 def checkLimits (P : Problem) (columns : List String) (limits : Members) (steps : Steps) : Check Unit := do
@@ -71,20 +74,25 @@ def checkLimits (P : Problem) (columns : List String) (limits : Members) (steps 
   filled "max_branches" (P.points.all fun p => p.role = .terminal ∧ !p.endpoint → p.maxOnward.isSome)
   filled "reach" (P.points.all fun p => 0 < p.cables → p.reach.isSome)
   for (largest, _) in [P.trenchPrice, P.sizeCost].filterMap (·.sizes.getLast?) do
-    insist (P.edges.all (·.maxCables.any (· ≤ largest))) s!"the largest size holds {largest}, but the table lets an edge hold more"
+    insist (P.edges.all (·.maxCables.any (· ≤ largest)))
+      s!"the largest size holds {largest}, but the table lets an edge hold more"
 
 /-- Refuses options that the table plainly contradicts. -/
 def checkPairs (P : Problem) (names : List String) (options : Members) : Check Unit := do
   let numbers := Std.HashMap.ofList (names.zipIdx 1)
   let key (u v : Nat) := (min u v, max u v)
   let joined (option : String) (counts : Edge → Bool) := do
-    let pairs := (← options.orElse option (·.each namePair) []).map fun pair => (pair, key (numbers.getD pair.1 0) (numbers.getD pair.2 0))
+    let pairs := (← options.orElse option (·.each namePair) []).map fun pair =>
+      (pair, key (numbers.getD pair.1 0) (numbers.getD pair.2 0))
     let named := Std.HashSet.ofList (pairs.map (·.2))
     let met := if pairs.isEmpty then {} else
-      P.edges.foldl (fun (met : Std.HashSet _) e => if counts e && named.contains (key e.one e.other) then met.insert (key e.one e.other) else met) {}
+      P.edges.foldl (fun (met : Std.HashSet _) e =>
+        if counts e && named.contains (key e.one e.other) then met.insert (key e.one e.other) else met) {}
     return pairs.map fun (pair, key) => (pair, met.contains key)
-  for (pair, is) in ← joined "forbid" fun _ => true do insist (!is) s!"the proof forbids {spellPair pair}, but the table has such an edge"
-  for (pair, is) in ← joined "require" (·.required) do insist is s!"the proof requires {spellPair pair}, but the table does not"
+  for (pair, is) in ← joined "forbid" fun _ => true do
+    insist (!is) s!"the proof forbids {spellPair pair}, but the table has such an edge"
+  for (pair, is) in ← joined "require" (·.required) do
+    insist is s!"the proof requires {spellPair pair}, but the table does not"
 
 def readScale (m : Members) : Check (Int × Nat) := do
   let unit ← m.read "unit" (·.nat cap)
@@ -96,15 +104,19 @@ def readHeader (g : Graph) (j : Json) : Check Header := do
   let version ← m.read "version" (·.nat)
   insist ((← m.read "format" (·.name)) = "cabletrench-certificate" ∧ version ∈ [1, 2, 3]) "unknown format or version"
   let options : Members ← m.read "options"
-    (·.members ["cable_cost", "trench_cost", "max_roots"] ((spellers.map (·.1)) ++ ["forks", "load_step", "revenues", "limits"]))
+    (·.members ["cable_cost", "trench_cost", "max_roots"]
+      ((spellers.map (·.1)) ++ ["forks", "load_step", "revenues", "limits"]))
   let limits : Members ← options.orElse "limits" (·.members [] (limitSpellers.map (·.1))) fun _ => none
-  for name in ["clearance", "ratings", "drops", "drop_cost", "load", "load_step", "revenue", "revenues", "size_costs", "max_branches"] do
+  for name in ["clearance", "ratings", "drops", "drop_cost", "load", "load_step", "revenue", "revenues", "size_costs",
+      "max_branches"] do
     insist (version = 3 ∨ (options name <|> limits name).isNone) s!"version {version} has no option {name}"
-  insist ((options "load" <|> options "ratings").isSome → (options "load_step").isSome) "load and ratings need a load_step"
+  insist ((options "load" <|> options "ratings").isSome → (options "load_step").isSome)
+    "load and ratings need a load_step"
   insist ((← m.read "edges" (·.nat)) = g.edges.size) s!"the graph has {g.edges.size} edges"
   let (names, columns) := (← m.read "vertices" (·.each (·.name)), g.columns)
   let problem ← g.problem names options limits version
-  insist ((options "revenue").isSome ∧ problem.points.any (·.role = .terminal) → "revenue" ∈ columns) "the option revenue needs revenues"
+  insist ((options "revenue").isSome ∧ problem.points.any (·.role = .terminal) → "revenue" ∈ columns)
+    "the option revenue needs revenues"
   checkPairs problem names options
   let limitFlags ← flags limits limitSpellers
   unless limitFlags.isEmpty do

@@ -8,7 +8,8 @@ namespace Cabletrench.Read
 
 inductive Json
   | null | bool (value : Bool) | integer (value : Int) | decimal (text : ByteArray) | string (value : String)
-  | naturals (values : Array Nat) | integers (values : Array Int) | list (items : Array Json) | object (members : Array (String × Json))
+  | naturals (values : Array Nat) | integers (values : Array Int) | list (items : Array Json)
+  | object (members : Array (String × Json))
   deriving Inhabited
 
 namespace Json
@@ -18,7 +19,8 @@ private partial def skipSpace (b : ByteArray) (i : Nat) : Nat :=
   if c = 32 ∨ c = 9 ∨ c = 13 then skipSpace b (i + 1) else i
 
 private def hex (b : ByteArray) (i : Nat) : Option Nat :=
-  [0, 1, 2, 3].foldlM (init := 0) fun value k => (16 * value + ·) <$> "0123456789abcdef".toList.idxOf? (Char.ofUInt8 (byteAt b (i + k))).toLower
+  [0, 1, 2, 3].foldlM (init := 0) fun value k =>
+    (16 * value + ·) <$> "0123456789abcdef".toList.idxOf? (Char.ofUInt8 (byteAt b (i + k))).toLower
 
 private partial def parseString (b : ByteArray) (i : Nat) (read : ByteArray := .empty) : Option (String × Nat) := do
   let c := byteAt b i
@@ -38,11 +40,12 @@ private partial def parseString (b : ByteArray) (i : Nat) (read : ByteArray := .
   parseString b next (read ++ (Char.ofNat code).toString.toUTF8)
 
 /-- Whether the digits from `i` to `stop` are a number that JSON allows, and short enough to be in range. -/
-@[inline] private def isPlain (b : ByteArray) (i stop : Nat) : Bool := i < stop && stop ≤ i + 20 && (stop = i + 1 || byteAt b i ≠ 48)
+@[inline] private def isPlain (b : ByteArray) (i stop : Nat) : Bool :=
+  i < stop && stop ≤ i + 20 && (stop = i + 1 || byteAt b i ≠ 48)
 
 /-- A list of whole numbers with no spaces. It may have signs if there is a way to `negate`. -/
-@[specialize] private partial def parseWhole {α : Type} (b : ByteArray) (plain : Nat → α) (negate : Option (Nat → α)) (i : Nat)
-    (read : Array α := #[]) : Option (Array α × Nat) :=
+@[specialize] private partial def parseWhole {α : Type} (b : ByteArray) (plain : Nat → α) (negate : Option (Nat → α))
+    (i : Nat) (read : Array α := #[]) : Option (Array α × Nat) :=
   let start := if negate.isSome ∧ byteAt b i = '-'.toUInt8 then i + 1 else i
   let stop := digitsEnd b start
   if !isPlain b start stop then none else
@@ -54,17 +57,19 @@ private partial def parseString (b : ByteArray) (i : Nat) (read : ByteArray := .
 private def parseNumber (b : ByteArray) (i : Nat) : Option (Json × Nat) := do
   let start := if byteAt b i = '-'.toUInt8 then i + 1 else i
   let point := digitsEnd b start
-  let isMore (c : UInt8) := isDigit c || c = '.'.toUInt8 || c = 'e'.toUInt8 || c = 'E'.toUInt8 || c = '+'.toUInt8 || c = '-'.toUInt8
+  let isMore (c : UInt8) :=
+    isDigit c || c = '.'.toUInt8 || c = 'e'.toUInt8 || c = 'E'.toUInt8 || c = '+'.toUInt8 || c = '-'.toUInt8
   if isPlain b start point ∧ !isMore (byteAt b point) then
     let size := digitsValue b start point 0
     return (.integer (if start = i then size else .negOfNat size), point)
-  guard (start < point ∧ (point = start + 1 ∨ byteAt b start ≠ 48) ∧ (byteAt b point = '.'.toUInt8 → isDigit (byteAt b (point + 1))))
+  guard (start < point ∧ (point = start + 1 ∨ byteAt b start ≠ 48)
+    ∧ (byteAt b point = '.'.toUInt8 → isDigit (byteAt b (point + 1))))
   let stop := (b.findIdx? (!isMore ·) point).getD b.size
   return (.decimal (b.extract i stop), stop)
 
 /-- Items with commas between, up to the `closing` bracket. -/
-@[specialize] private partial def parseItems {α : Type} (b : ByteArray) (item : Nat → Option (α × Nat)) (closing : Char) (i : Nat) (read : Array α) :
-    Option (Array α × Nat) :=
+@[specialize] private partial def parseItems {α : Type} (b : ByteArray) (item : Nat → Option (α × Nat)) (closing : Char)
+    (i : Nat) (read : Array α) : Option (Array α × Nat) :=
   if read.isEmpty ∧ byteAt b (skipSpace b i) = closing.toUInt8 then some (read, skipSpace b i + 1) else
   match item (skipSpace b i) with
   | none => none
@@ -76,7 +81,8 @@ private def parseNumber (b : ByteArray) (i : Nat) : Option (Json × Nat) := do
 private def parseValue (b : ByteArray) (i : Nat) : Nat → Option (Json × Nat)
   | 0 => none
   | depth + 1 => do
-    let word (word : String) (value : Json) := if b.extract i (i + word.length) == word.toUTF8 then some (value, i + word.length) else none
+    let word (word : String) (value : Json) :=
+      if b.extract i (i + word.length) == word.toUTF8 then some (value, i + word.length) else none
     match Char.ofUInt8 (byteAt b i) with
     | '"' => (Prod.map .string id) <$> parseString b (i + 1)
     | '[' => (Prod.map .naturals id) <$> parseWhole b id none (i + 1)
@@ -96,7 +102,8 @@ private def parseValue (b : ByteArray) (i : Nat) : Nat → Option (Json × Nat)
 
 def parse (line : ByteArray) : Check Json :=
   match parseValue line (skipSpace line 0) 16 with
-  | some (value, stop) => if skipSpace line stop = line.size then pure value else refuse "the line goes on after its value"
+  | some (value, stop) =>
+    if skipSpace line stop = line.size then pure value else refuse "the line goes on after its value"
   | none => refuse "the line is cut off, nested too deeply or not JSON"
 
 /-- The members of an object, which must have the `needed` ones, may have the `optional` ones, and has none twice. -/
@@ -158,7 +165,8 @@ def set (j : Json) : Check (Array Nat) := do
     numbers := numbers.set! i (numbers[i]! + numbers[i - 1]!)
   return numbers
 
-def orNull {α : Type} (j : Json) (value : Json → Check α) : Check (Option α) := if j matches .null then pure none else some <$> value j
+def orNull {α : Type} (j : Json) (value : Json → Check α) : Check (Option α) :=
+  if j matches .null then pure none else some <$> value j
 
 /-- A number as it was written. -/
 def written : Json → Check ByteArray

@@ -13,10 +13,11 @@ private def dyadic (digits : Nat) : Nat → Rat
   | k + 1 =>
     if odd : digits % 2 = 1 then
       have power := two_eq (k + 1)
-      ⟨digits, two (k + 1), by simp [power], power ▸ Nat.Coprime.pow_right _ (by rw [Nat.Coprime, Nat.gcd_comm, Nat.gcd_rec]; simp [odd])⟩
+      ⟨digits, two (k + 1), by simp [power],
+        power ▸ Nat.Coprime.pow_right _ (by rw [Nat.Coprime, Nat.gcd_comm, Nat.gcd_rec]; simp [odd])⟩
     else dyadic (digits / 2) k
 
-/-- Carries a division on for so many more `bits`. Each `stride` of them stays in a machine word, if the numbers are short. -/
+/-- Carries a division on for more `bits`. Each `stride` of them stays in a machine word, if the numbers are short. -/
 private partial def divideOn (below stride bits quotient rest : Nat) : Nat × Nat :=
   if bits = 0 then (quotient, rest) else
   let factor := two (min stride bits)
@@ -37,13 +38,15 @@ def nearestDouble (above below : Nat) : Option Rat :=
   else if digits.log2 + exponent.natAbs < 1024 then some (digits * two exponent.natAbs : Nat) else none
 
 /-- The double nearest to a number that is not negative. -/
-def nearest (x : Rat) (what : String) : Check Rat := Subtype.val <$> found (nearestDouble x.num.toNat x.den) s!"{what} is too large"
+def nearest (x : Rat) (what : String) : Check Rat :=
+  Subtype.val <$> found (nearestDouble x.num.toNat x.den) s!"{what} is too large"
 
 @[inline] def byteAt (bytes : ByteArray) (i : Nat) : UInt8 := if h : i < bytes.size then bytes[i] else 0
 
 @[inline] def isDigit (byte : UInt8) : Bool := 48 ≤ byte && byte ≤ 57
 
-partial def digitsEnd (bytes : ByteArray) (i : Nat) : Nat := if isDigit (byteAt bytes i) then digitsEnd bytes (i + 1) else i
+partial def digitsEnd (bytes : ByteArray) (i : Nat) : Nat :=
+  if isDigit (byteAt bytes i) then digitsEnd bytes (i + 1) else i
 
 partial def digitsValue (bytes : ByteArray) (i stop before : Nat) : Nat :=
   if i < stop then digitsValue bytes (i + 1) stop (before * 10 + ((byteAt bytes i).toNat - 48)) else before
@@ -52,7 +55,8 @@ def text (bytes : ByteArray) : String := (String.fromUTF8? bytes).getD ""
 
 /-- Whether it could break a line or steer a terminal. -/
 def isHidden (c : Char) : Bool :=
-  [(0, 0x1f), (0x7f, 0xa0), (0xad, 0xad), (0x61c, 0x61c), (0x200b, 0x200f), (0x2028, 0x202f), (0x205f, 0x206f), (0xfeff, 0xfeff)].any
+  [(0, 0x1f), (0x7f, 0xa0), (0xad, 0xad), (0x61c, 0x61c), (0x200b, 0x200f), (0x2028, 0x202f), (0x205f, 0x206f),
+    (0xfeff, 0xfeff)].any
     fun (first, last) => first ≤ c.toNat ∧ c.toNat ≤ last
 
 /-- With the escapes of JSON for those. -/
@@ -69,13 +73,14 @@ def decimal (bytes : ByteArray) : Check Rat := do
   let stop := digitsEnd bytes fraction
   let hasPower := byteAt bytes stop = 'e'.toUInt8 ∨ byteAt bytes stop = 'E'.toUInt8
   let power := if hasPower then signed (stop + 1) else stop
-  insist ((start < point ∨ fraction < stop) ∧ digitsEnd bytes power = bytes.size ∧ (hasPower → power < bytes.size) ∧ bytes.size ≤ 2000)
+  insist ((start < point ∨ fraction < stop) ∧ digitsEnd bytes power = bytes.size ∧ (hasPower → power < bytes.size)
+    ∧ bytes.size ≤ 2000)
     s!"{quoted (text bytes)} is not a number"
   let digits := digitsValue bytes fraction stop (digitsValue bytes start point 0)
   -- With at most 2,000 digits, any greater power gives 0 or infinity too.
   let size : Int := min (digitsValue bytes power bytes.size 0) 5000
   let exponent := (if byteAt bytes (stop + 1) = '-'.toUInt8 then -size else size) - (stop - fraction : Nat)
-  let ⟨value, _⟩ ← found (if exponent < 0 then nearestDouble digits (ten exponent.natAbs) else nearestDouble (digits * ten exponent.natAbs) 1)
+  let ⟨value, _⟩ ← found (nearestDouble (digits * ten exponent.toNat) (ten (-exponent).toNat))
     s!"{quoted (text bytes)} is too large"
   return if byteAt bytes 0 = '-'.toUInt8 then -value else value
 

@@ -39,18 +39,21 @@ def Steps.sizes (steps : Steps) (j : Json) : Check (List (Nat × Rat)) := do
 def tariff (sizes : List (Nat × Rat)) (plain : Rat) : Tariff := ⟨(sizes.getLast?.map (·.2)).getD plain, sizes⟩
 
 def sized (factors : List (Nat × Rat)) (plain : Rat) : Check Tariff := do
-  return tariff (← factors.mapM fun (holds, factor) => return (holds, ← nearest (plain * factor) "the price of a size")) plain
+  return tariff (← factors.mapM fun (holds, factor) =>
+    return (holds, ← nearest (plain * factor) "the price of a size")) plain
 
 /-- The route of each edge, on a grid that makes every coordinate whole. -/
 def Graph.routesOnGrid (g : Graph) : Check (Array (Thunk Route)) := do
-  let positions ← g.points.mapM fun point => Subtype.val <$> found (point.bind (·.2)) "no_crossings needs a position for each point"
+  let positions ← g.points.mapM fun point =>
+    Subtype.val <$> found (point.bind (·.2)) "no_crossings needs a position for each point"
   let routes := g.routes
   let all := positions.toList ++ routes.values.flatMap fun (bends, stop) => stop.toList ++ bends
   -- The denominators of doubles are powers of 2.
   let grid : Nat := all.foldl (fun grid (x, y) => max grid (max x.den y.den)) 1
   return g.edges.mapIdx fun e edge => .mk fun _ =>
     let (bends, stop) := routes.getD e ([], none)
-    .of ((positions[edge.one - 1]! :: bends ++ [stop.getD positions[edge.other - 1]!]).map fun (x, y) => ((x * grid).num, (y * grid).num))
+    .of ((positions[edge.one - 1]! :: bends ++ [stop.getD positions[edge.other - 1]!]).map fun (x, y) =>
+      ((x * grid).num, (y * grid).num))
 
 /-- `names` has the points in the order of the proof. Strings of edges count as crossings from version 3. -/
 def Graph.problem (g : Graph) (names : List String) (options limits : Members) (version : Nat) : Check Problem := do
@@ -61,7 +64,8 @@ def Graph.problem (g : Graph) (names : List String) (options limits : Members) (
   let steps ← options.steps
   insist (steps ≠ some 0) "load_step must not be 0"
   insist (steps.isSome = ("load" ∈ g.columns)) "the proof must have a load_step just if the table has the column load"
-  insist ((← options.orElse "revenues" (·.flag) false) = ("revenue" ∈ g.columns)) "the proof must have revenues just if the table has the column revenue"
+  insist ((← options.orElse "revenues" (·.flag) false) = ("revenue" ∈ g.columns))
+    "the proof must have revenues just if the table has the column revenue"
   let points ← order.toArray.mapM fun own => do
     let point := g.points[own - 1]!.get!.1
     insist (point.cables % steps.getD 1 = 0) "load_step does not divide every load"
@@ -74,7 +78,8 @@ def Graph.problem (g : Graph) (names : List String) (options limits : Members) (
   let noCrossings ← limits.orElse "no_crossings" (·.flag) false
   let routes ← if noCrossings then g.routesOnGrid else pure #[]
   let route (e : Nat) : Route := (routes[e]?.map Thunk.get).getD default
-  let edges ← g.edges.mapM fun e => return { e with one := number e.one, other := number e.other, maxCables := ← e.maxCables.mapM steps.limit }
+  let edges ← g.edges.mapM fun e =>
+    return { e with one := number e.one, other := number e.other, maxCables := ← e.maxCables.mapM steps.limit }
   return {
     points, edges, noCrossings
     cablePrice := ← step.elim (pure cablePrice) (fun step => nearest (cablePrice * step) "cable_cost times load_step")

@@ -17,6 +17,7 @@ def checkReach (P : Problem) (L : Layout) : Check Unit := do
     let own ← nearest (length u + (P.edge e).cable) "the length of a cable"
     length := length.set v own
     if let some reach := (P.point v).reach then
-      insist ((nearest (reach / reachAllowed * allowed) "").toOption.all (own ≤ ·)) s!"the cable of vertex {v} is beyond its reach"
+      insist ((nearest (reach / reachAllowed * allowed) "").toOption.all (own ≤ ·))
+        s!"the cable of vertex {v} is beyond its reach"
 
 end Cabletrench.Read

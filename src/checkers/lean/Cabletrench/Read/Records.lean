@@ -53,13 +53,16 @@ def district (j : Json) : Check DistrictRecord := do
 def firstStep (name : String) (m : Members) (tolls : List TollLine) : Check Step := do
   let set name := m.read name (·.set)
   let plain name := m.read name (·.plain)
-  let claim most : Check Claim := return ⟨tolls, ← m.read "root_price" (·.nat most), ← m.read "value" (·.int), ← m.read "cutoff" (·.int)⟩
+  let claim most : Check Claim :=
+    return ⟨tolls, ← m.read "root_price" (·.nat most), ← m.read "value" (·.int), ← m.read "cutoff" (·.int)⟩
   let pair (j : Json) := do
     let [x, y] ← j.plain | refuse "each must be two vertices"
     return (x, y)
   match name with
-  | "thin" => return .thin (← m.read "distance" (·.nats cap)) (← m.read "threshold" (·.each (·.orNull (·.int cap)))).toArray
-  | "price" => return .price (← claim cap) (← m.read "distance" (·.nats cap)) (← set "arcs") (← m.read "floor" (·.ints cap))
+  | "thin" =>
+    return .thin (← m.read "distance" (·.nats cap)) (← m.read "threshold" (·.each (·.orNull (·.int cap)))).toArray
+  | "price" =>
+    return .price (← claim cap) (← m.read "distance" (·.nats cap)) (← set "arcs") (← m.read "floor" (·.ints cap))
   | "bound" => return .bound (← claim Json.largest) (← set "remove")
   | "dominate" => return .dominate (← set "by") (← set "remove")
   | "contract" => return .contract (← plain "vertices")
@@ -78,7 +81,8 @@ def row (version : Nat) : Json → Check RowRecord
   | .string "roots" => pure .roots
   | .string "detours" => pure .detours
   | .object #[(name, j)] => do
-    insist (version = 3 ∨ name ∉ ["weighed", "balance", "branches", "onward", "across"]) s!"version {version} has no row {name}"
+    insist (version = 3 ∨ name ∉ ["weighed", "balance", "branches", "onward", "across"])
+      s!"version {version} has no row {name}"
     match name, (j.items.toOption.getD #[]).toList with
     | "required", _ => .required <$> j.nat
     | "feeders", _ => .feeders <$> j.nat
@@ -104,8 +108,11 @@ def dualsStep (version : Nat) (name : String) (m : Members) : Check DualsStep :=
     let #[y, record] ← j.items | refuse "each must be a dual and a row"
     return (← y.nat, ← row version record)
   match name with
-  | "duals" => return .duals (← m.read "flow" (·.ints)) (← m.read "rows" (·.each dual)) (← m.read "value" (·.int)) (← m.read "cutoff" (·.int))
-  | "divide" => return .divide (← m.read "arcs" (·.set)) (← m.read "least" (·.nat below32)) (← m.read "count" (·.nat below32))
+  | "duals" =>
+    return .duals (← m.read "flow" (·.ints)) (← m.read "rows" (·.each dual)) (← m.read "value" (·.int))
+      (← m.read "cutoff" (·.int))
+  | "divide" =>
+    return .divide (← m.read "arcs" (·.set)) (← m.read "least" (·.nat below32)) (← m.read "count" (·.nat below32))
   | "close" => return .close
   | _ => refuse "it does not hold under limits, or not in this place"
 
@@ -126,6 +133,7 @@ def block (j : Json) : Check BlockRecord := do
 
 def ending (name : String) (m : Members) : Check Ending := do
   if name = "no_layout" then return .noLayout
-  return .layout (← m.read "arcs" (·.set)) (← m.read "cost" (·.amount)) (← m.read "bound" (·.int)) (← m.read "optimal" (·.flag))
+  return .layout (← m.read "arcs" (·.set)) (← m.read "cost" (·.amount)) (← m.read "bound" (·.int))
+    (← m.read "optimal" (·.flag))
 
 end Cabletrench.Read

@@ -17,7 +17,8 @@ def move (j : Nat) (a : Arc) : Option Arc :=
   if a.kind = .unused then (if d.sure j then none else a)
   else if d.top a.tail = j then none else if d.top j = a.tail then a.from 0 0 else a
 
-def node (N : Node) : Node := { N with cables := d.cables, into := .ofFn N.size fun j => (N.into j).filterMap (d.move j) }
+def node (N : Node) : Node := { N with cables := d.cables
+                                       into := .ofFn N.size fun j => (N.into j).filterMap (d.move j) }
 
 structure Fits (N : Node) : Prop where
   source : d.top 0 = 0
@@ -85,14 +86,16 @@ theorem Fits.reduces (fits : d.Fits N) : N.Reduces (d.node N) := by
       next own => rw [same own]; omega
       next own => rw [unused (by simpa using (not_or.1 own).2)] at long ⊢; rw [fits.source]; omega
   · let saved v : Int := d.cables v * S.dist (d.top v)
-    have swap : (∑ v ∈ N.vertices, S.dist v * (sum (Table.group N.vertices d.top v) d.cables : Nat)) = sum N.vertices saved := by
+    have swap : (∑ v ∈ N.vertices, S.dist v * (sum (Table.group N.vertices d.top v) d.cables : Nat))
+        = sum N.vertices saved := by
       simp only [sum_toInt, mul_sum]
       rw [Table.sum_groups]
       exact sum_congr fun v member => by have := (fits.needed v member).1; have := h.source; grind [mem_upTo]
     have : (∑ v ∈ N.vertices, ((pick v).t + d.cables v * dist v + saved v)) ≤ ∑ v ∈ N.vertices,
         ((S.pick v).t + N.cables v * S.dist v + S.dist v * (sum (Table.group N.vertices d.top v) d.cables : Nat)) := by
       refine sum_le_sum fun v member => ?_
-      have := Int.mul_le_mul_of_nonneg_left (Int.ofNat_le.2 (fits.cables v member)) (h.dist_nonneg v (mem_upTo.1 member).2)
+      have := Int.mul_le_mul_of_nonneg_left (Int.ofNat_le.2 (fits.cables v member))
+        (h.dist_nonneg v (mem_upTo.1 member).2)
       have : d.cables v * dist v + saved v = d.cables v * S.dist v := by
         rcases (fits.needed v member).2 with top | sure | empty
         · simp [dist, saved, top, h.source]

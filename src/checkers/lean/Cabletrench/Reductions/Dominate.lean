@@ -75,7 +75,8 @@ theorem Solves.rehang (h : N.Solves S) {D : Table Nat} (near : N.Nearer D) {j : 
   let ⟨beaten⟩ ← needEach N.vertices fun j =>
     let better := (N.into j).filter direct
     needAll (N.into j) (fun a => lost j a → ∃ b ∈ better, ¬lost j b ∧ b.tail = 0
-      ∧ (b.kind = .trench ∨ b.kind = .opening ∧ mayOpen) ∧ Beats b a D (N.cables j) all) (s!"arc {·.id} is not dominated")
+      ∧ (b.kind = .trench ∨ b.kind = .opening ∧ mayOpen) ∧ Beats b a D (N.cables j) all)
+      (s!"arc {·.id} is not dominated")
   return ⟨N.without lost, reduces_without fun S h j member picked => by
     obtain ⟨b, has, kept, tail, allowed, beats⟩ := beaten j member _ (h.picks j member) picked
     obtain ⟨T, solves, cheap, pick⟩ :=
@@ -96,7 +97,8 @@ def dominate (N : Node) (D : Table Nat) (direct remove : Array Nat) : Check (Red
 
 /-- The new arcs have the ids from `firstId` on. -/
 def thin (N : Node) (firstId : Nat) (d : Table Nat) (threshold : Table (Option Int)) : Check (Reduced N) := do
-  let direct j (t : Int) := Arc.withT { id := firstId + j - 1, tail := 0, kind := .trench, s := d j, dig := 0, rebate := 0 } t
+  let direct j (t : Int) := Arc.withT { id := firstId + j - 1, tail := 0, kind := .trench, s := d j, dig := 0
+                                        rebate := 0 } t
   let wider := { N with into := .ofFn N.size fun j => ((threshold j).map (direct j)).toList ++ N.into j }
   let ⟨M, reduces⟩ ← wider.dominated d (firstId ≤ ·.id) fun j a => a.kind = .trench && a.id < firstId
     && (threshold j).any (· ≤ a.t + N.cables j * (d a.tail + a.s - d j))

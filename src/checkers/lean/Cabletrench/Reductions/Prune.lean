@@ -8,7 +8,8 @@ def RatioLe (g : Int) (k : Nat) (G : Int) (K : Nat) : Prop := 0 < g → 0 < G �
 
 instance (g : Int) (k : Nat) (G : Int) (K : Nat) : Decidable (RatioLe g k G K) := by unfold RatioLe; infer_instance
 
-theorem RatioLe.pays {g G X : Int} {k K : Nat} (h : RatioLe g k G K) (price : 0 ≤ X) (pays : k * X < g) : K * X < G := by
+theorem RatioLe.pays {g G X : Int} {k K : Nat} (h : RatioLe g k G K) (price : 0 ≤ X) (pays : k * X < g) :
+    K * X < G := by
   have := Int.mul_nonneg (Int.natCast_nonneg k) price
   obtain ⟨positive, ratio⟩ := h (by omega)
   rcases Nat.eq_zero_or_pos K with rfl | _
@@ -189,10 +190,12 @@ theorem Fits.earns (fits : w.Fits N D) (h : N.Solves S) :
         case neg => simp [uses, used, Rat.sub_self]
         obtain ⟨⟨_, _, _, _, _, _, foot, _, _, _, _, _, sameFoot, _⟩, _, gain, cables⟩ := fits.shaped v member used.1
         have children : sum (w.children N v) part
-            = (sum (w.children N v) fun c => (w c).gain : Int) - x (w v).top * ((sum (w.children N v) fun c => (w c).cables : Nat) : Int) := by
+            = (sum (w.children N v) fun c => (w c).gain : Int)
+            - x (w v).top * ((sum (w.children N v) fun c => (w c).cables : Nat) : Int) := by
           rw [sum_toInt, sum_toRat, sum_toRat, mul_sum_rat, ← sum_sub_rat]
           refine sum_congr fun c child => ?_
-          obtain ⟨⟨inside, listed, merged⟩, parent⟩ : (c ∈ N.vertices ∧ (w c).listed ∧ (w c).merged) ∧ (w c).way.tail = v := by
+          obtain ⟨⟨inside, listed, merged⟩, parent⟩ :
+              (c ∈ N.vertices ∧ (w c).listed ∧ (w c).merged) ∧ (w c).way.tail = v := by
             simpa [children] using child
           obtain ⟨⟨_, _, _, _, _, _, _, _, _, _, _, _, _, _, top⟩, _⟩ := fits.shaped c inside listed
           simp [part, top, merged, parent, Rat.mul_comm, Rat.intCast_natCast]
@@ -208,7 +211,8 @@ theorem Fits.earns (fits : w.Fits N D) (h : N.Solves S) :
         refine sum_le_sum fun v member => ?_
         cases listed : (w v).listed
         · simp [uses, listed, Rat.sub_self]
-        obtain ⟨⟨_, _, _, _, _, within, foot, _, _, _, _, _, sameFoot, _, top⟩, linked, _⟩ := fits.shaped v member listed
+        obtain ⟨⟨_, _, _, _, _, within, foot, _, _, _, _, _, sameFoot, _, top⟩, linked, _⟩ :=
+          fits.shaped v member listed
         obtain ⟨_, atTop, atMerged⟩ := price (w v).top (sameFoot ▸ h.dist_nonneg _ foot)
         have used := fits.used h v (mem_upTo.1 member).2 listed
         cases merged : (w v).merged
@@ -225,7 +229,8 @@ theorem Fits.earns (fits : w.Fits N D) (h : N.Solves S) :
             · simp only [own, if_false, Rat.zero_mul, Rat.sub_self]
               exact Rat.intCast_nonneg.2 (by omega)
           · rw [Int.max_eq_left (by omega)] at atTop
-            by_cases own : S.Uses v <;> simp [own, positive, Rat.sub_eq_add_neg, Rat.add_zero] at atTop ⊢ <;> exact atTop
+            by_cases own : S.Uses v <;> simp [own, positive, Rat.sub_eq_add_neg, Rat.add_zero] at atTop ⊢ <;>
+              exact atTop
         · have ordered := (fits.ordered v member listed).1 merged
           have := atMerged _ _ ordered.1 ordered.2
           have above : (w (w v).way.tail).listed := by grind [Linked]
@@ -241,7 +246,8 @@ theorem Fits.reduces (fits : w.Fits N D) : N.Reduces (w.node N) := by
   refine fun S h => ⟨_, fits.solves h, ?_⟩
   have earns := fits.earns h
   have each : (∑ v ∈ N.vertices, (((w.tree S).pick v).t + (w.node N).cables v * (w.tree S).dist v + w.moved v
-      + if (w v).listed ∧ w.Pays S v then w.profit S v else 0)) ≤ ∑ v ∈ N.vertices, ((S.pick v).t + N.cables v * S.dist v
+      + if (w v).listed ∧ w.Pays S v then w.profit S v else 0)) ≤ ∑ v ∈ N.vertices,
+        ((S.pick v).t + N.cables v * S.dist v
       + if (w v).listed ∧ S.Uses v then w.ownGain N v - N.cables v * S.dist (w v).foot else 0) := by
     clear earns
     refine sum_le_sum fun v member => ?_

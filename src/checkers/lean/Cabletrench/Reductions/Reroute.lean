@@ -8,7 +8,8 @@ inductive Walk (dug : Nat → Arc → Prop) : Nat → Nat → Nat → Prop
   | source : Walk dug 0 0 0
   | step {v a length hops} : dug v a → Walk dug a.tail length hops → Walk dug v (length + a.s) (hops + 1)
 
-def Reaches (dug : Nat → Arc → Prop) (v : Nat) (most : Int) : Prop := ∃ length hops, Walk dug v length hops ∧ length ≤ most
+def Reaches (dug : Nat → Arc → Prop) (v : Nat) (most : Int) : Prop :=
+  ∃ length hops, Walk dug v length hops ∧ length ≤ most
 
 theorem Reaches.step {dug : Nat → Arc → Prop} {v : Nat} {a : Arc} {x y : Int} (has : dug v a) :
     Reaches dug a.tail x → x + a.s ≤ y → Reaches dug v y :=
@@ -116,7 +117,8 @@ theorem Solves.reroute (h : N.Solves S) {flat : Bool} (isFlat : flat → N.Flat)
       exact (own v member is).imp_left fun own => ⟨own.2.1, own.2.2.2⟩
     · exact .inl ⟨fun same => left v member is (same ▸ usesJ), if_neg is⟩
   have atSource : reached 0 := ⟨0, source⟩
-  refine ⟨T, ⟨by simp [T, atSource, origin], fun v member => ?_, fun v member => ?_, h.opens_le fun v member => ?_⟩, ?_, choice⟩
+  refine ⟨T, ⟨by simp [T, atSource, origin], fun v member => ?_, fun v member => ?_, h.opens_le fun v member => ?_⟩, ?_,
+    choice⟩
   · rcases choice v member with ⟨_, same⟩ | has
     · exact same ▸ h.picks v member
     · exact (onPath _ has).2.1
@@ -181,7 +183,8 @@ def reroute (N : Node) (arcs : List Nat) (paths : List (List Nat)) : Check (Redu
   let pathOf := Std.HashMap.ofList (arcs.zip paths)
   let flat := N.isFlat
   let ⟨replaced⟩ ← needEach N.vertices fun j => needAll (N.into j)
-    (fun a => lost.contains a.id → N.Replaces flat j a (pathOf.getD a.id []) ∧ ∀ e ∈ pathOf.getD a.id [], ¬lost.contains e.2.id)
+    (fun a => lost.contains a.id → N.Replaces flat j a (pathOf.getD a.id [])
+      ∧ ∀ e ∈ pathOf.getD a.id [], ¬lost.contains e.2.id)
     (s!"the path of arc {·.id} cannot stand in for it")
   return ⟨N.without fun _ a => lost.contains a.id, reduces_without fun S h j member picked => by
     obtain ⟨replaces, kept⟩ := replaced j member _ (h.picks j member) picked

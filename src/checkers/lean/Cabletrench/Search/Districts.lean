@@ -43,7 +43,8 @@ def District.search (rules : Rules) (node : Part → Node) (remove : Ids) (part 
   return ⟨part, watched, bounds, fun u listed => (terminals u listed).1, fun T solves => by
     obtain ⟨U, solves, same, cheap, tidy⟩ := solves.tidy
     obtain ⟨low, rest⟩ := holds U _ ⟨solves, tidy, cheap⟩
-    exact ⟨low, fun u listed lost => rest.resolve_left fun spared => spared u listed (same u (terminals u listed).2 ▸ lost)⟩⟩
+    exact ⟨low, fun u listed lost => rest.resolve_left fun spared =>
+      spared u listed (same u (terminals u listed).2 ▸ lost)⟩⟩
 
 /-- A sum of bounds: that of those which are finite, and the number of the others. -/
 structure Total where
@@ -69,8 +70,8 @@ theorem Total.known_le {ι : Type} {items : List ι} {bound : ι → Option Int}
     simp only [Total.of, sum_cons] at *
     cases is : bound i <;> grind
 
-theorem Total.replacing_below {ι : Type} {items : List ι} {bound : ι → Option Int} {cost : ι → Int} {i : ι} {new : Option Int}
-    (each : ∀ i ∈ items, Below (bound i) (cost i)) (member : i ∈ items) (own : Below new (cost i)) :
+theorem Total.replacing_below {ι : Type} {items : List ι} {bound : ι → Option Int} {cost : ι → Int} {i : ι}
+    {new : Option Int} (each : ∀ i ∈ items, Below (bound i) (cost i)) (member : i ∈ items) (own : Below new (cost i)) :
     Below ((Total.of items bound).replacing (bound i) new) (sum items cost) := by
   obtain ⟨before, after, rfl⟩ := List.append_of_mem member
   have := known_le (items := before ++ after) (bound := bound) (cost := cost) (by grind)
@@ -81,7 +82,8 @@ theorem Total.replacing_below {ι : Type} {items : List ι} {bound : ι → Opti
 namespace Node
 
 /-- The copies of a district, its own vertices first. `taken` has the sum of the shares of each arc. -/
-def districtPart (N : Node) (rules : Rules) (places taken : Places) (own : List Nat) (record : DistrictRecord) : Check Part := do
+def districtPart (N : Node) (rules : Rules) (places taken : Places) (own : List Nat) (record : DistrictRecord) :
+    Check Part := do
   let border ← N.findVertices places record.border
   let shares : Places := .ofList (record.arcs.zip record.shares).toList
   insist ((∑ v ∈ border, (N.into v).countP fun a => a.kind ≠ .unused && shares.contains a.id) = record.arcs.size)
@@ -103,12 +105,14 @@ def sharesTaken (N : Node) (records : List DistrictRecord) : Check Places := do
 
 def gather (N : Node) (unit : Nat) {node : Part → Node} {remove : Ids} (districts : List (District node remove))
     (divides : N.Divides (districts.map (·.part)) node) (cutoff : Int) :
-    Check {value // ∀ S, N.Solves S → Below value (N.cost S) ∧ ∀ v ∈ N.vertices, remove.contains (S.pick v).id → cutoff ≤ N.cost S} := do
+    Check {value // ∀ S, N.Solves S → Below value (N.cost S)
+      ∧ ∀ v ∈ N.vertices, remove.contains (S.pick v).id → cutoff ≤ N.cost S} := do
   let ⟨positive⟩ ← need (0 < unit) "the unit is 0"
   let ⟨units⟩ ← N.needUnits unit
   let total := Total.of districts (·.bounds.low)
   let ⟨enough⟩ ← needAll districts (fun g => g.watched ≠ [] →
-    ∃ b ∈ total.replacing g.bounds.low g.bounds.rest, cutoff ≤ up unit (N.constant + b)) fun _ => "removing the arcs is not justified"
+    ∃ b ∈ total.replacing g.bounds.low g.bounds.rest, cutoff ≤ up unit (N.constant + b)) fun _ =>
+      "removing the arcs is not justified"
   let watched := Std.HashSet.ofList (districts.flatMap fun g => g.watched.map fun u => (g.part.copy u).vertex)
   let ⟨covered⟩ ← needAll N.vertices (fun v => ∀ a ∈ N.into v, remove.contains a.id → watched.contains v)
     (s!"no district owns vertex {N.name ·}")

@@ -60,7 +60,8 @@ def firstSearch (rules : Rules) : Search Node Step Unit where
     return ⟨move, fun _ => keeps⟩
   leave _ := refuse "a node was never closed"
 
-def Model.firstSection {P : Problem} (m : Model P) (countsWays : Bool) (script : Script Step) : Check (Proven P m.scale) := do
+def Model.firstSection {P : Problem} (m : Model P) (countsWays : Bool) (script : Script Step) :
+    Check (Proven P m.scale) := do
   let ⟨bounds, holds⟩ ← (firstSearch ⟨m.scale.unit, P.edges.size, countsWays⟩).explore Search.deepest m.node script
   return m.site.proven m.scale bounds.low fun _ valid => (holds () _ (m.attains valid)).1
 

@@ -24,7 +24,8 @@ def plus (a b : Option Int) : Option Int := a.bind fun a => b.map (a + ·)
 @[simp, grind =] theorem below_none {x : Int} : Below none x ↔ True := by simp [Below]
 @[simp, grind =] theorem below_some {b x : Int} : Below (some b) x ↔ b ≤ x := by simp [Below]
 
-@[simp, grind =] theorem below_greater {a b : Option Int} {x : Int} : Below (greater a b) x ↔ Below a x ∧ Below b x := by
+@[simp, grind =] theorem below_greater {a b : Option Int} {x : Int} :
+    Below (greater a b) x ↔ Below a x ∧ Below b x := by
   cases a <;> cases b <;> simp [greater] <;> omega
 
 @[simp, grind =] theorem below_lesser {a b : Option Int} {x : Int} : Below (lesser a b) x ↔ Below a x ∨ Below b x := by
@@ -145,7 +146,8 @@ def deepest : Nat := 100000
 def explore (depth : Nat := deepest) : s.Explorer := fun node ⟨lines, children⟩ =>
   match depth with
   | 0 => refuse "the tree is deeper than this checker holds"
-  | depth + 1 => s.follow (explore depth) children (s.has · node) lines node none noLayout fun _ _ has _ => ⟨by simp, has⟩
+  | depth + 1 =>
+    s.follow (explore depth) children (s.has · node) lines node none noLayout fun _ _ has _ => ⟨by simp, has⟩
 
 end Search
 end Cabletrench

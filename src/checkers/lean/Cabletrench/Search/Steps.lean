@@ -23,7 +23,8 @@ inductive Step
   | branch (vertex : Nat) (arcs : Array Nat)
   | bound (claim : Claim) (remove : Array Nat)
   /-- A `share`, all that follows in its districts, and its `gather`. -/
-  | share (districts : List DistrictRecord) (scripts : List (Script Step)) (gatherLine : Nat) (cutoff : Int) (remove : Array Nat)
+  | share (districts : List DistrictRecord) (scripts : List (Script Step)) (gatherLine : Nat) (cutoff : Int)
+    (remove : Array Nat)
   | close
   deriving Inhabited
 
@@ -37,7 +38,8 @@ namespace Node
 
 /-- What is left of a node keeps each solution without dead ends that costs less than the cutoff. -/
 def Leaves (N M : Node) (value : Int) (cutoff : Option Int) : Prop :=
-  ∀ S, N.Solves S → N.Tidy S → value ≤ N.cost S ∧ ((∃ c, cutoff = some c ∧ c ≤ N.cost S) ∨ M.Solves S ∧ M.Tidy S ∧ M.cost S = N.cost S)
+  ∀ S, N.Solves S → N.Tidy S → value ≤ N.cost S
+    ∧ ((∃ c, cutoff = some c ∧ c ≤ N.cost S) ∨ M.Solves S ∧ M.Tidy S ∧ M.cost S = N.cost S)
 
 theorem Bounded.leaves {N : Node} {value cutoff : Int} {lost : Nat → Arc → Bool} (h : N.Bounded value cutoff lost) :
     N.Leaves (N.without lost) value cutoff := fun S solves tidy => by
