@@ -103,6 +103,28 @@ class RealProofs(Proven):
         self.assertTrue(-1e-16 < Fraction(bound, 2**54) - Fraction("0.3") < 0 < exact - Fraction("0.3") < 1e-16)
 
 
+class Strings(Proven):
+    """All edges are dug, and the first is the one that a string may cross."""
+
+    def case(self, points: str, edges: str, version: int = 3) -> tuple[Path, Path]:
+        rows = [f"{p[0]},,,,{'root' if p[0] == 'r' else 'terminal'},,,,,{p[2:]}," for p in points.split()]
+        rows += [f"{e[0]},{e[1]},1,1,,,,,,,,{e[3:].replace(',', ' ')}" for e in edges.split()]
+        table = "\n".join(["from,to,cable,trench,role,max_cables,root_capacity,max_feeders,reach,x,y,bends", *rows])
+        proof = triangle_proof(cost=4, cable_cost=0, limits={"no_crossings": True})
+        proof = changed(proof, 0, version=version, vertices=[point[0] for point in points.split()], edges=4)
+        return self.file(table, ".csv"), self.file(dump(changed(proof, -1, arcs=[0, 2, 2, 2, 2])))
+
+    def test_an_earlier_version_says_that_it_allows_them(self) -> None:
+        site = ("r:0,0 a:4,0 u:2,2 v:2,0 d:2,-2", "ra ru uv vd")
+        self.refuses(*self.case(*site), 1, "a string across edge 0")
+        self.assertIn("--no-crossings; strings may cross", self.holds(*self.case(*site, version=2)))
+
+    def test_a_string_has_no_edge_twice(self) -> None:
+        """The first route passes w twice, so v-w runs along it from v, and leaves it to the right at w."""
+        pair = self.case("r:-4,0 a:0,4 u:-1,-2 v:0,-2 w:0,0", "ra:4,0,4,-4,0,-4 ru uv vw")
+        self.assertIn("cost 4,", self.check_here(*pair))
+
+
 class Reading(Proven):
     """This part is trusted, and so is held against Python's own readers."""
 
@@ -171,6 +193,7 @@ class Reading(Proven):
             self.assertEqual(self.holds(self.file(table, ".csv"), self.file(proof)), PLAIN)
         for saved in (
             proof.rstrip(),
+            b"\xef\xbb\xbf" + proof,
             proof.replace(b"\n", b"\r\n"),
             gzip.compress(proof[:9]) + gzip.compress(proof[9:]),
         ):
@@ -190,6 +213,24 @@ class BadFiles(Proven):
     def test_a_step_that_is_not_covered_is_named(self) -> None:
         proof = [*self.proof[:2], {"lift": {"node": 0}}, *self.proof[2:]]
         self.refuses(self.graph, self.file(dump(proof)), 3, "line 3: .*does not cover the step 'lift'")
+
+    def test_it_does_not_hide_a_false_proof(self) -> None:
+        later, false = self.file(dump([self.proof[0], {"lift": {}}])), self.file(dump(triangle_proof(bound=6)))
+        self.assertEqual(lean_checker.run(self.graph, false, self.graph, later).returncode, 1)
+
+    def test_a_mistaken_file_is_told_for_what_it_is(self) -> None:
+        proof = self.file(dump(self.proof))
+        for table in (proof, INSTANCES / "nenufar.geojson", self.file(TRIANGLE.replace(",", ";"))):
+            self.refuses(table, proof, 2, "Give first the table just as `cabletrench convert")
+        self.refuses(self.graph, self.file('{"format_version":1}'), 1, "this is no certificate")
+        self.refuses(self.file(TRIANGLE + "r,b,1,1"), proof, 1, "another graph: it has 3 edges, and the table has 4")
+
+    def test_an_output_that_cannot_be_written(self) -> None:
+        read, write = os.pipe()
+        os.close(read)
+        self.addCleanup(os.close, write)
+        command = [os.environ["CABLETRENCH_CHECK"], self.graph, self.file(dump(self.proof))]
+        self.assertEqual(subprocess.run(command, stdout=write, stderr=write, timeout=600, check=False).returncode, 2)
 
     def test_each_cut_of_a_proof(self) -> None:
         for whole in (dump(self.proof).rstrip(), gzip.compress(dump(self.proof))):
@@ -216,6 +257,7 @@ class BadFiles(Proven):
             self.assertGreater(result.stderr.count("\n"), 500)
 
     def test_oversized_files(self) -> None:
+        self.refuses(self.graph, self.file(dump(self.proof[:1]) + b"[]," * 10**5), 1, "line 2: .*longer than any")
         large = self.file()
         os.truncate(large, 2**40)
         self.refuses(large, self.file(dump(self.proof)), 2, "over 1 GiB")
@@ -247,17 +289,21 @@ class Audit(Case):
     def test_what_it_refuses(self) -> None:
         for name in ("Axioms.lean", "lakefile.toml", "lean-toolchain"):
             shutil.copy(LEAN / name, self.folder)
-        (self.folder / "Cabletrench").mkdir()
+        (self.folder / "Cabletrench" / "Command").mkdir(parents=True)
         proven = "theorem Cabletrench.check_sound : 1 < 2 := by decide\ndef slow := 1\ndef fast := 2\n"
         for code, complaint in (
             (proven, ""),
             (proven.replace("decide", "sorry"), "sorryAx"),
             (proven.replace("decide", "native_decide"), "rests on the axiom"),
             (proven + "axiom same : @slow = @fast\n@[csimp] theorem swap : @slow = @fast := same", "axiom same"),
-            (proven + "@[implemented_by fast] def checked := 1", "checked has a stand-in"),
-            (proven + '@[extern "abs"] def checked (x : UInt32) := x', "checked has a stand-in"),
+            (proven + "@[implemented_by fast] def checked := 1", "checked would run unproven code"),
+            (proven + "def slow._unsafe_rec := 2", "_unsafe_rec would run unproven code"),
+            (proven + "unsafe def checked : Nat := unsafeCast ()", "checked would run unproven code"),
+            (proven + '@[extern "abs"] def checked (x : UInt32) := x', "checked would run unproven code"),
         ):
-            (self.folder / "Cabletrench" / "Theorem.lean").write_text(f"set_option warningAsError false\n{code}\n")
+            (self.folder / "Cabletrench" / "Command" / "Run.lean").write_text(
+                f"set_option warningAsError false\n{code}\n"
+            )
             result = subprocess.run(
                 ["lake", "build", "Axioms"], cwd=self.folder, capture_output=True, text=True, check=False
             )

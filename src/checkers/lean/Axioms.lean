@@ -1,4 +1,4 @@
-import Cabletrench.Theorem
+import Cabletrench.Command.Run
 import Lean
 
 /-! The build fails here unless the theorem rests on Lean's own axioms alone, and is about the code that runs. -/
@@ -8,6 +8,15 @@ def needStandardAxioms (name : Name) : MetaM Unit := do
   for assumed in ← collectAxioms name do
     unless assumed ∈ [``propext, ``Classical.choice, ``Quot.sound] do throwError "{name} rests on the axiom {assumed}"
 
+/--
+Whether the compiler would run code that the kernel has not seen. Lean makes each `_unsafe_rec` of its own
+partial.
+-/
+def getsRoundKernel (env : Environment) (constant : ConstantInfo) : Bool :=
+  let name := constant.name
+  (Compiler.getImplementedBy? env name).isSome || isExtern env name || (getExportNameFor? env name).isSome
+    || hasInitAttr env name || constant.isUnsafe || (Compiler.isUnsafeRecName? name).isSome && !constant.isPartial
+
 run_meta do
   needStandardAxioms ``Cabletrench.check_sound
   let env ← getEnv
@@ -16,5 +25,4 @@ run_meta do
     for constant in data.constants do
       -- The compiler may use a theorem to replace one definition by another, so all are held to the same.
       needStandardAxioms constant.name
-      if (Compiler.getImplementedBy? env constant.name).isSome ∨ isExtern env constant.name then
-        throwError "{constant.name} has a stand-in, which would run in its place"
+      if getsRoundKernel env constant then throwError "{constant.name} would run unproven code in place of proven"

@@ -99,11 +99,12 @@ def Layout.parent (L : Layout) (v : Nat) : Nat := if let .trench _ u := L.feed v
 def Problem.Digs (P : Problem) (L : Layout) (e : Nat) : Prop :=
   ∃ v ∈ P.vertices, ∃ u, L.feed v = .trench e u
 
-/-- From `v`, dug edges run along the edge `e` until one leaves it to the right. -/
-inductive Problem.LeavesRight (P : Problem) (L : Layout) (e : Nat) : Nat → Prop
-  | here {f v w} : P.Digs L f → (P.edge f).Joins v w → P.meets e f v = .right → LeavesRight P L e v
-  | later {f v w} : P.Digs L f → (P.edge f).Joins v w → P.meets e f v = .along →
-      LeavesRight P L e w → LeavesRight P L e v
+/-- From `v`, dug edges that are not yet `used` run along the edge `e` until one leaves it to the right. -/
+inductive Problem.LeavesRight (P : Problem) (L : Layout) (e : Nat) : List Nat → Nat → Prop
+  | here {used f v w} : f ∉ used → P.Digs L f → (P.edge f).Joins v w → P.meets e f v = .right →
+      LeavesRight P L e used v
+  | later {used f v w} : f ∉ used → P.Digs L f → (P.edge f).Joins v w → P.meets e f v = .along →
+      LeavesRight P L e (f :: used) w → LeavesRight P L e used v
 
 def Problem.WellFed (P : Problem) (L : Layout) (v : Nat) : Feed → Prop
   | .unused => (P.point v).role = .terminal → (P.point v).revenue ≠ none
@@ -126,7 +127,7 @@ structure Problem.Valid (P : Problem) (L : Layout) : Prop where
   reach : ∀ v ∈ P.vertices, L.feed v ≠ .unused → ∀ most ∈ (P.point v).reach, L.length v ≤ most
   pairs : P.noCrossings → ∀ e f, P.Digs L e → P.Digs L f → e < f → ¬P.crosses e f
   strings : P.noCrossings → ∀ e f v w, P.Digs L e → P.Digs L f → (P.edge f).Joins v w →
-    P.meets e f v = .left → ¬P.LeavesRight L e v
+    P.meets e f v = .left → f ≠ e → ¬P.LeavesRight L e [f, e] v
 
 def Problem.cost (P : Problem) (L : Layout) : Rat :=
   ∑ v ∈ P.vertices, match L.feed v with

@@ -39,9 +39,10 @@ def adviseBound (N : Node) (claim : Claim) (unit : Nat) (countsWays : Bool) (rem
     for link in unused k do
       most := min cap (direct + spread.potential k + spread.multiplier link.index)
       refunds := refunds.set link.index most
-    let limit := most - direct
+    -- With no tolls, a shortest path has no detour.
+    let limit := if (lines k).keys.isEmpty ∧ D k < far then 0 else most - direct
     behind := spread.searchBack net k (fun f => min limit (f.dist 0)) behind
-    path := path.set k (min most (direct + behind.dist 0))
+    path := path.set k (min most (direct + min limit (behind.dist 0)))
     potentials := potentials.set k (behind.potentials (path k - direct) ahead.dist)
     spread := spread.putDown (lines k)
   let tree := edmonds N.size (net.links.map fun link => ⟨link.arc.tail, link.head,

@@ -14,7 +14,7 @@ partial def watchMemory (allowed : Nat) (working : IO.Ref (String × UInt8)) : I
   IO.sleep 20
   if (← getResourceUsage).peakResidentSetSizeKb.toNat * 1024 ≤ allowed then return ← watchMemory allowed working
   let (path, status) ← working.get
-  IO.eprintln
+  discard <| EIO.toBaseIO <| IO.eprintln
     s!"{path}: it needs over {allowed / 2 ^ 20} MiB, which is half of the memory here; `cabletrench verify` needs less"
   IO.Process.forceExit status
 

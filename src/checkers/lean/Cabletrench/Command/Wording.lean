@@ -26,6 +26,8 @@ def wording (header : Read.Header) (verdict : Verdict) : String :=
     | .noLayout => "no layout meets the limits"
     | .layout _ cost bound =>
       s!"cost {rounded Rat.ceil 15 cost}, bound {rounded Rat.floor 15 bound}, {status cost bound}"
-  s!"{header.prices}{header.problem.maxRoots.elim "" (s!", max roots {·}")}: {proven}{header.options}"
+  let looser :=
+    if header.problem.noCrossings ∧ header.version < 3 then "; strings may cross, as before version 3" else ""
+  s!"{header.prices}{header.problem.maxRoots.elim "" (s!", max roots {·}")}: {proven}{header.options}{looser}"
 
 end Cabletrench.Command

@@ -35,22 +35,24 @@ def leavesRight (P : Problem) (e v : Nat) : List Nat → Bool
     (P.edge f).Joins v w && if rest.isEmpty then P.meets e f v = .right else P.meets e f v = .along
       && leavesRight P e w rest
 
-theorem leavesRight_sound {L : Layout} {e v : Nat} {edges : List Nat} (h : leavesRight P e v edges)
-    (dug : ∀ f ∈ edges, P.Digs L f) : P.LeavesRight L e v := by
-  induction edges generalizing v with
+theorem leavesRight_sound {L : Layout} {e v : Nat} {edges used : List Nat} (h : leavesRight P e v edges)
+    (dug : ∀ f ∈ edges, P.Digs L f) (once : edges.Nodup) (fresh : ∀ f ∈ edges, f ∉ used) :
+    P.LeavesRight L e used v := by
+  induction edges generalizing v used with
   | nil => cases h
   | cons f rest ih =>
     simp only [leavesRight, Bool.and_eq_true, decide_eq_true_eq] at h
     obtain ⟨joins, onward⟩ := h
     by_cases last : rest.isEmpty
-    · exact .here (dug f (.head _)) joins (by simpa [last] using onward)
+    · exact .here (fresh f (.head _)) (dug f (.head _)) joins (by simpa [last] using onward)
     · simp only [last, Bool.false_eq_true, if_false, Bool.and_eq_true, decide_eq_true_eq] at onward
-      exact .later (dug f (.head _)) joins onward.1 (ih onward.2 fun f listed => dug f (.tail _ listed))
+      exact .later (fresh f (.head _)) (dug f (.head _)) joins onward.1
+        (ih onward.2 (fun f listed => dug f (.tail _ listed)) (List.nodup_cons.1 once).2 (by clear ih; grind))
 
 def across (e v : Nat) (edges : List Nat) : Check z.Law := do
   let first :: rest := edges | refuse "a string needs two or more edges"
   let all := e :: first :: rest
-  insist (distinct all ∧ all.all (· < P.edges.size) ∧ rest.length < 10000)
+  let ⟨once, _⟩ ← need (distinct all ∧ all.all (· < P.edges.size) ∧ rest.length < 10000)
     "a string needs different edges, and at most 10,000"
   let far := if (P.edge first).one = v then (P.edge first).other else (P.edge first).one
   let ⟨forbidden, joins, left, right⟩ ←
@@ -65,8 +67,11 @@ def across (e v : Nat) (edges : List Nat) : Check z.Law := do
         exact w.valid.edge_once one other first second)
       fun each => by
         have dug f (listed : f ∈ all) : P.Digs w.L f := P.digs_iff.2 (by simpa using each f listed)
-        exact w.valid.strings forbidden e first v far (dug _ (.head _)) (dug _ (.tail _ (.head _))) joins left
-          (leavesRight_sound right fun f listed => dug f (.tail _ (.tail _ listed)))
+        have once : first ≠ e ∧ rest.Nodup ∧ ∀ f ∈ rest, f ∉ [first, e] := by
+          have : (e :: first :: rest).Nodup := nodup_of_distinct once
+          clear each dug; grind
+        exact w.valid.strings forbidden e first v far (dug _ (.head _)) (dug _ (.tail _ (.head _))) joins left once.1
+          (leavesRight_sound right (fun f listed => dug f (.tail _ (.tail _ listed))) once.2.1 once.2.2)
 
 def clique (arcs : Array Nat) : Check z.Law := do
   insist (arcs.size ≤ 10000) "a clique has at most 10,000 arcs"

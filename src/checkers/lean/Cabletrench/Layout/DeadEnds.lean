@@ -19,11 +19,11 @@ theorem Problem.Valid.drop (valid : P.Valid L) (site : Site P) {v : Nat} (member
   have parent c : (L.drop v).parent c = if c = v then 0 else L.parent c := by
     by_cases c = v <;> simp [Layout.drop, Layout.parent, *]
   have digs {e} : P.Digs (L.drop v) e → P.Digs L e := fun ⟨c, inside, u, feed⟩ => ⟨c, inside, u, by grind [Layout.drop]⟩
-  refine ⟨fun u inside => ?_, fun u inside => ?_, fun e inside required => ?_, fun most limit =>
-    ?_, fun u inside most limit => ?_, fun u inside used => valid.reach u inside (by grind [Layout.drop]),
+  refine ⟨fun u inside => ?_, fun u inside => ?_, fun e inside required => ?_, fun most limit => ?_,
+    fun u inside most limit => ?_, fun u inside used => valid.reach u inside (by grind [Layout.drop]),
     fun forbidden e f one other => valid.pairs forbidden e f (digs one) (digs other),
-    fun forbidden e f u w one other joins left right =>
-      valid.strings forbidden e f u w (digs one) (digs other) joins left ?_⟩
+    fun forbidden e f u w one other joins left apart right =>
+      valid.strings forbidden e f u w (digs one) (digs other) joins left apart ?_⟩
   · by_cases same : u = v
     · simp [Layout.drop, same, Problem.WellFed, junction]
     have fed := valid.fed u inside
@@ -42,9 +42,10 @@ theorem Problem.Valid.drop (valid : P.Valid L) (site : Site P) {v : Nat} (member
   · refine Nat.le_trans (sum_le_sum fun c _ => ?_) (valid.onward u inside most limit)
     rw [parent]; by_cases same : c = v <;> simp [same, Nat.ne_of_lt (mem_upTo.1 inside).1]
   · clear joins left
+    generalize [f, e] = used at right
     induction right with
-    | here dug joins meets => exact .here (digs dug) joins meets
-    | later dug joins meets _ ih => exact .later (digs dug) joins meets ih
+    | here fresh dug joins meets => exact .here fresh (digs dug) joins meets
+    | later fresh dug joins meets _ ih => exact .later fresh (digs dug) joins meets ih
 
 theorem Problem.Valid.tidy (valid : P.Valid L) (site : Site P) (s : Scale) :
     ∃ T, P.Valid T ∧ site.Tidy T ∧ s.cost P T ≤ s.cost P L := by

@@ -10,29 +10,38 @@ instance (v : Nat) (feed : Feed) : Decidable (P.WellFed L v feed) := by unfold P
 structure Stretch where
   (edge near far : Nat)
 
-/-- The vertices that can be reached from the `starts` by the stretches. It need not be proven, as it is checked. -/
-def reachable (starts : List Nat) (stretches : List Stretch) : Ids :=
-  stretches.length.fold (init := .ofList starts) fun _ _ seen =>
-    stretches.foldl (fun seen s => if seen.contains s.near then seen.insert s.far else seen) seen
+/-- One of the walks, each given by its last edge and the vertex that it has come to, can go on by the stretch. -/
+def Stretch.follows (s : Stretch) (walks : List (Nat × Nat)) : Bool := walks.any fun (f, v) => v = s.near && f ≠ s.edge
+
+/-- All walks by the stretches that never turn straight back. It need not be proven, as it is checked. -/
+partial def walksOn (walks : List (Nat × Nat)) (stretches : List Stretch) : List (Nat × Nat) :=
+  let (next, left) := stretches.partition (·.follows walks)
+  if next.isEmpty then walks else walksOn (next.map (fun s => (s.edge, s.far)) ++ walks) left
 
 /-- No string crosses `e`: what runs along it from the left never leaves it to the right. -/
 def Problem.needNoString (P : Problem) (L : Layout) (dug : List Stretch)
     (all : ∀ f v w, P.Digs L f → (P.edge f).Joins v w → ⟨f, v, w⟩ ∈ dug) (e : Nat) :
-    Check (Fact (∀ f v w, P.Digs L f → (P.edge f).Joins v w → P.meets e f v = .left → ¬P.LeavesRight L e v)) := do
+    Check (Fact (∀ f v w, P.Digs L f → (P.edge f).Joins v w → P.meets e f v = .left → f ≠ e
+      → ¬P.LeavesRight L e [f, e] v)) := do
   let near := dug.filter fun s => P.meets e s.edge s.near ≠ .apart
   let going (how : Meeting) := near.filter fun s => P.meets e s.edge s.near = how
-  let seen := reachable ((going .left).map (·.near)) (going .along)
-  let ⟨left, along, right⟩ ←
-    need ((∀ s ∈ going .left, seen.contains s.near) ∧ (∀ s ∈ going .along, seen.contains s.near → seen.contains s.far)
-    ∧ ∀ s ∈ going .right, ¬seen.contains s.near) s!"the layout has a string across edge {e}"
+  have walks := walksOn ((going .left).map fun s => (s.edge, s.near)) (going .along)
+  let ⟨left, along, right⟩ ← need ((∀ s ∈ going .left, (s.edge, s.near) ∈ walks)
+    ∧ (∀ s ∈ going .along, s.follows walks → (s.edge, s.far) ∈ walks) ∧ ∀ s ∈ going .right, ¬s.follows walks)
+    s!"the layout has a string across edge {e}"
   have goes {f v w how} (dug : P.Digs L f) (joins : (P.edge f).Joins v w) (meets : P.meets e f v = how)
     (some : how ≠ .apart) : ⟨f, v, w⟩ ∈ going how := by simp [going, near, all f v w dug joins, meets, some]
-  return ⟨fun f v w dug joins meets leaves => by
-    have start : seen.contains v := left _ (goes dug joins meets (by simp))
+  have follows {used : List Nat} {f v w} (fresh : f ∉ used) :
+      (∃ g ∈ used, (g, v) ∈ walks) → Stretch.follows ⟨f, v, w⟩ walks :=
+    fun ⟨_, listed, walk⟩ => List.any_eq_true.2 ⟨_, walk, by simpa using ne_of_mem_of_not_mem listed fresh⟩
+  return ⟨fun f v w dug joins meets _ leaves => by
+    have start : ∃ g ∈ [f, e], (g, v) ∈ walks := ⟨f, .head _, left _ (goes dug joins meets (by simp))⟩
     clear joins meets
+    generalize [f, e] = used at leaves start
     induction leaves with
-    | here dug joins meets => exact right _ (goes dug joins meets (by simp)) start
-    | later dug joins meets _ ih => exact ih (along _ (goes dug joins meets (by simp)) start)⟩
+    | here fresh dug joins meets => exact right _ (goes dug joins meets (by simp)) (follows fresh start)
+    | later fresh dug joins meets _ ih =>
+      exact ih ⟨_, .head _, along _ (goes dug joins meets (by simp)) (follows fresh start)⟩⟩
 
 def Problem.needValid (P : Problem) (L : Layout) : Check (Fact (P.Valid L)) := do
   let children := Table.group P.vertices L.parent

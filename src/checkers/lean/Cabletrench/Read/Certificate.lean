@@ -73,18 +73,11 @@ def Later.finish (s : Later) (limit : Line Members) : Check Section := do
         (← m.read "shares" (·.flag)) (← m.orElse "sums" (·.flag) false) (forest.script 0)
       return ⟨limit.number, unit, exponent, body⟩
 
-/-- The line that starts at `i`, and the place of the next. -/
-def lineAt (bytes : ByteArray) (i : Nat) : Check (Json × Nat) := do
-  let stop := (bytes.findIdx? (· = '\n'.toUInt8) i).getD bytes.size
-  insist (i < bytes.size) "the file is cut off before its end"
-  insist (stop - i ≤ 2 ^ 28) "the line is over 256 MiB"
-  return (← Json.parse (bytes.extract i stop), stop + 1)
-
-def stepAt (version : Nat) (bytes : ByteArray) (i : Nat) : Check (String × Json × List String × Nat) := do
-  let (.object #[(name, body)], next) ← lineAt bytes i | refuse "the line is not one step"
+def stepAt (header : Header) (bytes : ByteArray) (i : Nat) : Check (String × Json × List String × Nat) := do
+  let (.object #[(name, body)], next) ← Json.lineAt bytes i header.longestLine | refuse "the line is not one step"
   let some (needed, since) := stepMembers.lookup name
     | .error { why := s!"this checker does not cover the step {quoted name}", uncovered := true }
-  insist (since ≤ version) s!"version {version} has no step {name}"
+  insist (since ≤ header.version) s!"version {header.version} has no step {name}"
   return (name, body, needed, next)
 
 def readCertificate (header : Header) (bytes : ByteArray) (start : Nat) : Check Certificate := do
@@ -94,7 +87,7 @@ def readCertificate (header : Header) (bytes : ByteArray) (start : Nat) : Check 
   let mut sections : Array Section := #[]
   let mut i := start
   for number in [2:bytes.size + 3] do
-    let (name, body, needed, next) ← placed number "step" (stepAt header.version bytes i)
+    let (name, body, needed, next) ← placed number "step" (stepAt header bytes i)
     let here {α : Type} (check : Check α) := placed number name check
     let m : Members ← here (body.members needed (if name = "limit" then ["sums"] else []))
     i := next
@@ -103,7 +96,9 @@ def readCertificate (header : Header) (bytes : ByteArray) (start : Nat) : Check 
       | none => script ← here first.finish
       | some (limit, s) => sections := sections.push (← here (s.finish limit))
       if name ≠ "limit" then
-        placed (number + 1) "step" (insist (bytes.size ≤ i) "nothing may follow the end")
+        placed (number + 1) "step"
+          (insist (bytes.findIdx? (fun byte => !(Char.ofUInt8 byte).isWhitespace) i).isNone
+            "nothing may follow the end")
         let last := ⟨number, name, ← here (ending name m)⟩
         return { header with first := script, sections := sections.toList, ending := last }
       here (insist (header.version = 3 ∨ later.isNone ∧ !(m "sums" matches some (.bool true)))

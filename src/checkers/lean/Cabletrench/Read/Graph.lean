@@ -143,7 +143,7 @@ def checkColumns (columns : List String) : Check Unit := do
 
 def readGraph (bytes : ByteArray) : Check Graph := do
   insist bytes.validateUTF8 "the table is not UTF-8"
-  let (header, first) ← placed 1 "header" (csvRow bytes (if bytes.extract 0 3 == "\uFEFF".toUTF8 then 3 else 0))
+  let (header, first) ← placed 1 "header" (csvRow bytes (afterMark bytes))
   let columns := header.toList.map text
   placed 1 "header" (checkColumns columns)
   let places := (columnNames.map columns.idxOf).toArray

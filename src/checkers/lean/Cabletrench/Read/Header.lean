@@ -6,7 +6,7 @@ namespace Cabletrench.Read
 structure Header where
   problem : Problem
   names : List String
-  (version unit penalty : Nat)
+  (version unit penalty longestLine : Nat)
   exponent : Int
   /-- What a verdict says before and after what is proven. -/
   (prices options : String)
@@ -100,7 +100,8 @@ def readScale (m : Members) : Check (Int × Nat) := do
   return (← m.read "exponent" (·.int 1000), unit)
 
 def readHeader (g : Graph) (j : Json) : Check Header := do
-  let m : Members ← j.members ["format", "version", "options", "vertices", "edges", "exponent", "unit", "penalty"]
+  let m : Members ← (j.members ["format", "version", "options", "vertices", "edges", "exponent", "unit", "penalty"])
+    |>.mapError fun refusal => { refusal with why := s!"this is no certificate: {refusal.why}" }
   let version ← m.read "version" (·.nat)
   insist ((← m.read "format" (·.name)) = "cabletrench-certificate" ∧ version ∈ [1, 2, 3]) "unknown format or version"
   let options : Members ← m.read "options"
@@ -112,7 +113,8 @@ def readHeader (g : Graph) (j : Json) : Check Header := do
     insist (version = 3 ∨ (options name <|> limits name).isNone) s!"version {version} has no option {name}"
   insist ((options "load" <|> options "ratings").isSome → (options "load_step").isSome)
     "load and ratings need a load_step"
-  insist ((← m.read "edges" (·.nat)) = g.edges.size) s!"the graph has {g.edges.size} edges"
+  insist ((← m.read "edges" (·.nat)) = g.edges.size)
+    s!"the proof is for another graph: it has {← m.read "edges" (·.nat)} edges, and the table has {g.edges.size}"
   let (names, columns) := (← m.read "vertices" (·.each (·.name)), g.columns)
   let problem ← g.problem names options limits version
   insist ((options "revenue").isSome ∧ problem.points.any (·.role = .terminal) → "revenue" ∈ columns)
@@ -127,9 +129,12 @@ def readHeader (g : Graph) (j : Json) : Check Header := do
   let words := (← flags options spellers) ++ limitFlags
   let position (j : Json) := do insist ((← j.each (·.written)).length = 2) "each must be a position"
   let forks := (← options.orElse "forks" (·.each position) []).length
+  let mayHaveLimits := (options "limits").isSome
+    || ["max_cables", "root_capacity", "max_feeders", "max_branches", "reach"].any (· ∈ columns)
   let price name := text <$> options.read name (·.written)
   return {
     problem, names, version, unit, penalty, exponent
+    longestLine := if mayHaveLimits then 2 ^ 28 else min (2 ^ 28) (2 ^ 16 + 200 * (names.length + problem.edges.size))
     prices := s!"cable price {← price "cable_cost"}, trench price {← price "trench_cost"}"
     options := (if words.isEmpty then "" else "; with " ++ " ".intercalate words)
       ++ if forks = 0 then "" else s!"; {forks} fork{if forks = 1 then "" else "s"}" }

@@ -106,6 +106,13 @@ def parse (line : ByteArray) : Check Json :=
     if skipSpace line stop = line.size then pure value else refuse "the line goes on after its value"
   | none => refuse "the line is cut off, nested too deeply or not JSON"
 
+/-- The line that starts at `i`, and the place of the next. -/
+def lineAt (bytes : ByteArray) (i longest : Nat) : Check (Json × Nat) := do
+  let stop := (bytes.findIdx? (· = '\n'.toUInt8) i).getD bytes.size
+  insist (i < bytes.size) "the file is cut off before its end"
+  insist (stop - i ≤ longest) s!"the line is over {longest} bytes, and so longer than any of a proof for this graph"
+  return (← parse (bytes.extract i stop), stop + 1)
+
 /-- The members of an object, which must have the `needed` ones, may have the `optional` ones, and has none twice. -/
 def members (j : Json) (needed : List String) (optional : List String := []) : Check (String → Option Json) := do
   let .object all := j | refuse "an object is expected"

@@ -51,6 +51,9 @@ partial def digitsEnd (bytes : ByteArray) (i : Nat) : Nat :=
 partial def digitsValue (bytes : ByteArray) (i stop before : Nat) : Nat :=
   if i < stop then digitsValue bytes (i + 1) stop (before * 10 + ((byteAt bytes i).toNat - 48)) else before
 
+/-- Where a file starts, after any byte order mark. -/
+def afterMark (bytes : ByteArray) : Nat := if bytes.extract 0 3 == "\uFEFF".toUTF8 then 3 else 0
+
 def text (bytes : ByteArray) : String := (String.fromUTF8? bytes).getD ""
 
 /-- Whether it could break a line or steer a terminal. -/
