@@ -298,7 +298,7 @@ class Audit(Case):
             (proven + "axiom same : @slow = @fast\n@[csimp] theorem swap : @slow = @fast := same", "axiom same"),
             (proven + "@[implemented_by fast] def checked := 1", "checked would run unproven code"),
             (proven + "def slow._unsafe_rec := 2", "_unsafe_rec would run unproven code"),
-            (proven + "unsafe def checked : Nat := unsafeCast ()", "checked would run unproven code"),
+            (proven + "unsafe def checked := 1", "checked would run unproven code"),
             (proven + '@[extern "abs"] def checked (x : UInt32) := x', "checked would run unproven code"),
         ):
             (self.folder / "Cabletrench" / "Command" / "Run.lean").write_text(

@@ -130,21 +130,38 @@ theorem Solution.sides_le (w : z.Solution) {duals : List Dual} (hold : ∀ d ∈
   simp only [lengthUnit] at rows detours
   omega
 
+/-- By vertex, the duals that may bear on its shares or its detour. -/
+def owning (n : Nat) (duals : List Dual) : {own : Table (List Dual) // ∀ v ∈ upTo n,
+    detourPrice (own v) v = detourPrice duals v ∧ ∀ root, shareCost (own v) v root = shareCost duals v root} :=
+  let byOwner := Table.group duals (·.row.owner.getD 0)
+  let common := duals.filter (·.row.owner.isNone)
+  ⟨.ofFn n fun v => byOwner v ++ common, fun v member => by
+    have ⟨positive, inside⟩ := mem_upTo.1 member
+    have same (term : Dual → Int) (owned : ∀ d, ∀ k ∈ d.row.owner, v ≠ k → term d = 0) :
+        sum (byOwner v ++ common) term = sum duals term := by
+      rw [sum_append, Table.sum_group, sum_filter, ← sum_add]
+      exact sum_congr fun d _ => by
+        have := owned d; clear owned; cases is : d.row.owner <;> simp [is] at this ⊢ <;> omega
+    simp only [Table.get_ofFn, inside, if_true, detourPrice, shareCost, takeOff_eq]
+    exact ⟨by rw [same _ fun d k is other => by simp [(d.row.owned k is v other).1]],
+      fun root => by rw [same _ fun d k is other => by simp [(d.row.owned k is v other).2]]⟩⟩
+
 def reduce (z : Setting P) (node : Left) (flow : Nat → Int) (source : flow 0 = 0) (duals : List Dual)
     (value cutoff : Int) : Check {left : Left // ∀ w : z.Solution,
       node.Has w → (∀ d ∈ duals, d.row.Holds w) → value ≤ w.cost ∧ (cutoff ≤ w.cost ∨ left.Has w)} := do
   let n := P.points.size
   let ⟨positive⟩ ← need (0 < z.scale.unit) "the unit is 0"
-  let ⟨paid⟩ ← needAll P.vertices (fun v => z.room v = none → 0 ≤ detourPrice duals v)
+  let ⟨own, same⟩ := owning n duals
+  let ⟨paid⟩ ← needAll P.vertices (fun v => z.room v = none → 0 ≤ detourPrice (own v) v)
     (s!"the detour of vertex {·} has a negative price")
   let costs := Table.ofFn n fun v =>
     let touching := duals.filter (·.row.touches v)
     (node.choices v).map fun (way, choices) => (way, reducedCosts flow touching way choices)
-  let shares := Table.ofFn n fun v => (node.shares v).map fun root => (root, shareCost duals v root)
+  let shares := Table.ofFn n fun v => (node.shares v).map fun root => (root, shareCost (own v) v root)
   let least : Table Int := .ofFn n fun v => ((costs v).flatMap (·.2.map (·.2))).min?.getD endless
   let leastShare : Table Int := .ofFn n fun v => ((shares v).map (·.2)).min?.getD endless
   let bound := (∑ v ∈ P.vertices, P.cables v * flow v) + (∑ d ∈ duals, d.weight * d.row.side)
-    + (∑ v ∈ P.vertices, z.detourGain (detourPrice duals v) v) + ∑ v ∈ P.vertices, (least v + leastShare v)
+    + (∑ v ∈ P.vertices, z.detourGain (detourPrice (own v) v) v) + ∑ v ∈ P.vertices, (least v + leastShare v)
   let ⟨proven⟩ ← need (value ≤ max 0 (up z.scale.unit bound))
     s!"the value {value} is above the {up z.scale.unit bound} that the duals prove"
   let gap := gapTo z.scale.unit bound cutoff
@@ -157,7 +174,9 @@ def reduce (z : Setting P) (node : Left) (flow : Nat → Int) (source : flow 0 =
       ((w.choice v).fixed + w.L.load v * (w.way v).perCable : Nat) - w.L.load v * (flow v - flow (w.L.parent v))
       - (∑ d ∈ duals, d.weight * d.row.atVertex w v) - (least v + leastShare v)
     have total : bound + sum P.vertices surplus ≤ w.cost := by
-      have := w.sides_le hold paid
+      have := w.sides_le hold fun v member => (same v member).1 ▸ paid v member
+      rw [sum_congr (f := fun v => z.detourGain _ v) (g := fun v => z.detourGain (detourPrice (own v) v) v)
+        fun v member => by rw [(same v member).1]] at this
       simp only [bound, surplus]
       rw [sum_sub, sum_sub, sum_sub, ← sum_toInt, w.valid.loads.by_parts w.valid flow source, Solution.cost]
       omega
@@ -171,7 +190,8 @@ def reduce (z : Setting P) (node : Left) (flow : Nat → Int) (source : flow 0 =
       have way : (w.way v, reducedCosts flow (duals.filter (·.row.touches v)) (w.way v) choices) ∈ costs v := by
         simp only [costs, Table.get_ofFn, inside, if_true]; exact List.mem_map.2 ⟨_, way, rfl⟩
       have share : (w.share v, shareCost duals v (w.share v)) ∈ shares v := by
-        simp only [shares, Table.get_ofFn, inside, if_true]; exact List.mem_map.2 ⟨_, has.shares v member, rfl⟩
+        simp only [shares, Table.get_ofFn, inside, if_true, (same v member).2]
+        exact List.mem_map.2 ⟨_, has.shares v member, rfl⟩
       refine ⟨_, cost, way, priced, share, ?_, ?_, by simp only [surplus]; omega⟩
       · simp only [least, Table.get_ofFn, inside, if_true]
         refine least_le ?_

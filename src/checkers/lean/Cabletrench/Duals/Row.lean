@@ -18,6 +18,9 @@ structure Inequality where
   /-- The term of a vertex's share in a root, and what it adds to the price of a vertex's detour. -/
   share : Nat → Nat → Int := fun _ _ => 0
   detourPrice : Nat → Int := fun _ => 0
+  /-- Most rows have those two for one vertex at most, which spares the others a look at the row. -/
+  owner : Option Nat := some 0
+  owned : ∀ k ∈ owner, ∀ v ≠ k, detourPrice v = 0 ∧ ∀ root, share v root = 0 := by simp +contextual
 
 namespace Inequality
 
@@ -30,8 +33,9 @@ def Holds (r : Inequality) (w : z.Solution) : Prop :=
     ≤ lengthUnit * sum P.vertices (r.atVertex w)
 
 theorem holds_plain {w : z.Solution} {side : Int} {touches : Nat → Bool} {applies : Way → Bool}
-    {term : Way → Choice → Int} (h : side ≤ ∑ v ∈ P.vertices, if touches v
-      ∧ applies (w.way v) then term (w.way v) (w.choice v) else 0) : Holds { side, touches, applies, term } w := by
+    {term : Way → Choice → Int}
+    (h : side ≤ ∑ v ∈ P.vertices, if touches v ∧ applies (w.way v) then term (w.way v) (w.choice v) else 0) :
+    Holds { side, touches, applies, term } w := by
   unfold Holds atVertex
   simp only [Int.zero_mul, sum_zero, Int.add_zero, lengthUnit]
   omega

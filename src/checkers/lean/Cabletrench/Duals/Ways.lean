@@ -62,7 +62,7 @@ def Climb.law {k : Nat} (c : z.Climb k) (y : Nat) (byShares : Bool) : Check z.La
   return ⟨{ side := (y * c.heights k / 2 ^ 32 : Nat), touches := (0 < c.heights ·), applies := (0 < amount ·)
             term := fun way _ => ceiling (y * amount way)
             share := fun v root => if byShares ∧ v = k then ceiling (y * c.heights root) else 0
-            detourPrice := fun v => if v = k then -(y * c.slip : Nat) else 0 }, fun w => by
+            detourPrice := fun v => if v = k then -(y * c.slip : Nat) else 0, owner := some k }, fun w => by
     let own v := amount (w.way v) + if v = k then (if byShares then c.heights (w.share v) else 0) else 0
     have climbs : c.heights k ≤ c.slip * w.routes.theta k + sum P.vertices own := by
       by_cases unused : w.L.feed k = .unused
@@ -133,7 +133,7 @@ def path (y k : Nat) (vertices values : Array Nat) (byShares : Bool) : Check z.L
 /-- The detour of each arc times its load, in all, is that of each vertex times its cables. -/
 def detours (y : Nat) : z.Law :=
   ⟨{ side := 0, touches := fun _ => true, applies := (0 < ·.detour), term := fun _ _ => 0
-     slope := fun way => ceiling (y * way.detour), detourPrice := fun v => y * P.cables v }, fun w => by
+     slope := fun way => ceiling (y * way.detour), detourPrice := fun v => y * P.cables v, owner := none }, fun w => by
     have parts := w.valid.loads.by_parts w.valid (w.routes.theta ·) (by simp [w.routes.source])
     simp only [Inequality.Holds, Int.mul_zero, Int.zero_add, Int.mul_assoc]
     rw [← mul_sum, ← parts, mul_sum, mul_sum]
@@ -153,7 +153,7 @@ def sharesOf (root : Nat) : Check z.Law := do
   let ⟨shares⟩ ← need z.shares "there are no shares"
   let ⟨member, _⟩ ← needRoot P root
   return ⟨{ side := 0, touches := (· = root), applies := (·.feed = .opened), term := fun _ _ => 0, slope := fun _ => 1
-            share := fun k v => if v = root then -P.cables k else 0 }, fun w => by
+            share := fun k v => if v = root then -P.cables k else 0, owner := none }, fun w => by
     have inner := Nat.ne_of_lt (mem_upTo.1 member).1
     let level v : Int := if w.routes.root v = root then 1 else 0
     have parts := w.valid.loads.by_parts w.valid level (by simp [level, w.routes.source, inner])
@@ -176,7 +176,7 @@ def opened (k root : Nat) : Check z.Law := do
   let ⟨member, _⟩ ← needRoot P root
   let ⟨inside, has⟩ ← need (k ∈ P.vertices ∧ z.hasShares k) s!"vertex {k} has no shares"
   return ⟨{ side := 0, touches := (· = root), applies := (·.feed = .opened), term := fun _ _ => 1
-            share := fun v own => if v = k ∧ own = root then -1 else 0 }, fun w => by
+            share := fun v own => if v = k ∧ own = root then -1 else 0, owner := some k }, fun w => by
     simp only [Inequality.Holds, Int.mul_zero, Int.zero_mul, sum_zero, Int.add_zero]
     refine Int.mul_nonneg (by decide) ?_
     by_cases takes : w.routes.root k = root
