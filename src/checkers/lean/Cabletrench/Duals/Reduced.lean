@@ -130,6 +130,23 @@ theorem Solution.sides_le (w : z.Solution) {duals : List Dual} (hold : ∀ d ∈
   simp only [lengthUnit] at rows detours
   omega
 
+/-- By vertex, the duals that touch it. One row at a time stays in the cache. -/
+def touching (vertices : List Nat) (duals : List Dual) : Table (List Dual) :=
+  duals.foldr (init := .blank vertices.length) fun d table =>
+    vertices.foldl (fun table v => if d.row.touches v then table.modify v (d :: ·) else table) table
+
+theorem touching_eq {vertices : List Nat} {v : Nat} (once : vertices.Nodup) (member : v ∈ vertices)
+    (duals : List Dual) : touching vertices duals v = duals.filter (·.row.touches v) := by
+  have step (d : Dual) (list : List Nat) (table : Table (List Dual)) (once : list.Nodup) :
+      list.foldl (fun table v => if d.row.touches v then table.modify v (d :: ·) else table) table v
+        = if v ∈ list ∧ d.row.touches v then d :: table v else table v := by
+    induction list generalizing table with
+    | nil => simp
+    | cons u rest ih => rw [List.foldl_cons, ih _ (List.nodup_cons.1 once).2]; clear ih; grind
+  induction duals with
+  | nil => exact Table.get_blank ..
+  | cons d rest ih => rw [touching, List.foldr_cons, step d _ _ once, ← touching, ih]; simp [member, List.filter_cons]
+
 /-- By vertex, the duals that may bear on its shares or its detour. -/
 def owning (n : Nat) (duals : List Dual) : {own : Table (List Dual) // ∀ v ∈ upTo n,
     detourPrice (own v) v = detourPrice duals v ∧ ∀ root, shareCost (own v) v root = shareCost duals v root} :=
@@ -154,9 +171,9 @@ def reduce (z : Setting P) (node : Left) (flow : Nat → Int) (source : flow 0 =
   let ⟨own, same⟩ := owning n duals
   let ⟨paid⟩ ← needAll P.vertices (fun v => z.room v = none → 0 ≤ detourPrice (own v) v)
     (s!"the detour of vertex {·} has a negative price")
+  let near := touching P.vertices duals
   let costs := Table.ofFn n fun v =>
-    let touching := duals.filter (·.row.touches v)
-    (node.choices v).map fun (way, choices) => (way, reducedCosts flow touching way choices)
+    (node.choices v).map fun (way, choices) => (way, reducedCosts flow (near v) way choices)
   let shares := Table.ofFn n fun v => (node.shares v).map fun root => (root, shareCost (own v) v root)
   let least : Table Int := .ofFn n fun v => ((costs v).flatMap (·.2.map (·.2))).min?.getD endless
   let leastShare : Table Int := .ofFn n fun v => ((shares v).map (·.2)).min?.getD endless
@@ -188,7 +205,8 @@ def reduce (z : Setting P) (node : Left) (flow : Nat → Int) (source : flow 0 =
       obtain ⟨choices, way, choice⟩ := has.choices v member
       obtain ⟨cost, priced, low⟩ := w.reduced_le flow duals member choice
       have way : (w.way v, reducedCosts flow (duals.filter (·.row.touches v)) (w.way v) choices) ∈ costs v := by
-        simp only [costs, Table.get_ofFn, inside, if_true]; exact List.mem_map.2 ⟨_, way, rfl⟩
+        simp only [costs, Table.get_ofFn, inside, if_true, near, touching_eq (nodup_upTo _) member]
+        exact List.mem_map.2 ⟨_, way, rfl⟩
       have share : (w.share v, shareCost duals v (w.share v)) ∈ shares v := by
         simp only [shares, Table.get_ofFn, inside, if_true, (same v member).2]
         exact List.mem_map.2 ⟨_, has.shares v member, rfl⟩
