@@ -7,6 +7,7 @@ mod records;
 
 pub use check::{Verdict, verify};
 pub(crate) use options::RecordedOptions;
+#[cfg(feature = "jobs")]
 pub(crate) use read::recorded_names;
 pub use read::recorded_scenario;
 pub(crate) use records::{

@@ -22,6 +22,7 @@ pub fn recorded_scenario(certificate: impl Read) -> Result<Scenario> {
     Ok(Lines::new(certificate)?.header()?.options.into())
 }
 
+#[cfg(feature = "jobs")]
 pub(crate) fn recorded_names(certificate: impl Read) -> Result<Vec<String>> {
     Ok(Lines::new(certificate)?.header()?.vertices)
 }

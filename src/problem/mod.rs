@@ -35,7 +35,6 @@ pub(crate) use unsettled::Unsettled;
 pub(crate) use usage::{Limit, REACH_TOLERANCE, Usage};
 
 use crate::error::{Result, bad_input};
-use std::collections::HashSet;
 use std::sync::Arc;
 
 /// A candidate graph with its prices, ready to [`solve`](crate::solve).
@@ -146,8 +145,9 @@ impl Problem {
     }
 
     /// Calls each point by its alias where a proof does, since a table has room for only one name.
+    #[cfg(feature = "jobs")]
     pub(crate) fn take_names_from(&mut self, recorded: &[String]) {
-        let mut unclaimed: HashSet<&String> = recorded.iter().collect();
+        let mut unclaimed: std::collections::HashSet<&String> = recorded.iter().collect();
         for vertex in &mut Arc::make_mut(&mut self.network).vertices {
             if !unclaimed.remove(&vertex.name)
                 && let Some(alias) = vertex.alias.take_if(|alias| unclaimed.remove(alias))
