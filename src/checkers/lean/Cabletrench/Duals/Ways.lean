@@ -110,7 +110,7 @@ variable (z)
 
 def heights (P : Problem) (vertices : Array Nat) (height : Nat → Nat) : Check (Table Nat) := do
   for v in vertices do discard (P.needVertex v)
-  return vertices.size.fold (fun i _ table => table.set vertices[i]! (height i)) (.blank vertices.back!)
+  return vertices.size.fold (fun i _ table => table.set vertices[i]! (height i)) (.blank (vertices.back?.getD 0))
 
 def climbTo (k : Nat) (heights : Table Nat) (slip : Nat) : z.Climb k :=
   ⟨heights, slip, z.room k, if (z.room k).isSome then z.corridor k else .none _ k⟩
