@@ -57,6 +57,10 @@ where
   | .error ⟨why, none, uncovered⟩ => .error ⟨why, s!"line {line}: {step}", uncovered⟩
   | other => other
 
+/-- Puts what a refusal is about before its reason. -/
+@[macro_inline] def about {α : Type} (subject : String) (check : Check α) : Check α :=
+  check.mapError fun refusal => { refusal with why := s!"{subject}: {refusal.why}" }
+
 /-- The largest cost of an arc. Without `noinline`, the compiled code would parse a large constant at each use. -/
 @[noinline] def cap : Nat := 2 ^ 57
 

@@ -89,10 +89,6 @@ theorem sum_nonneg_of_pair {n x y : Nat} {f : Nat → Int} (first : x ∈ upTo n
 
 def Problem.needVertex (P : Problem) (v : Nat) : Check (Fact (v ∈ P.vertices)) := need _ s!"there is no vertex {v}"
 
-def Problem.vertexSet (P : Problem) (vertices : Array Nat) : Check Ids := do
-  for v in vertices do discard (P.needVertex v)
-  return .ofArray vertices
-
 /-- The head, the edge and the tail of a trench arc. -/
 structure Trench where
   (head edge tail : Nat)

@@ -62,8 +62,7 @@ def search : Search Left DualsStep z.Solution where
     | .duals flow rows value cutoff => do
       insist (flow.size = P.points.size) "it needs one dual of flow for each vertex"
       insist (rows.length ≤ 2 ^ 20) "it has more than 2^20 rows"
-      let duals ← rows.zipIdx.mapM fun ((y, record), place) =>
-        (z.weigh node y record).mapError fun refusal => { refusal with why := s!"row {place}: {refusal.why}" }
+      let duals ← rows.zipIdx.mapM fun ((y, record), place) => about s!"row {place}" (z.weigh node y record)
       let ⟨left, holds⟩ ← z.reduce node (fun v => if v = 0 then 0 else flow[v - 1]!) rfl (duals.map (·.1)) value cutoff
       return ⟨.tighten value cutoff left, fun w _ ⟨has, cost⟩ => by
         obtain ⟨low, dear | stays⟩ := holds w has (List.forall_mem_map.2 fun d _ => d.2 w has)

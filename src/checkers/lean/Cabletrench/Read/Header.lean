@@ -46,12 +46,15 @@ def spellers : List (String × (Json → Check (List String))) :=
    ("trench_factor", (·.each factor)),
    ("load", fun j => do discard (thousandths (← j.amount) "it"); number j), ("revenue", number)]
 
+/-- The limits that are both an option and a column of the table. -/
+def limitColumns : List String := ["max_cables", "root_capacity", "max_feeders", "max_branches", "reach"]
+
 def limitSpellers : List (String × (Json → Check (List String))) :=
   let sizes (j : Json) := do
     let each ← j.each fun size => ":".intercalate <$> size.each spellNumber
     return if each.isEmpty then [] else [",".intercalate each]
   let number (j : Json) := Option.toList <$> j.orNull spellNumber
-  ["max_cables", "root_capacity", "max_feeders", "max_branches", "reach"].map (·, number)
+  limitColumns.map (·, number)
   ++ [("sizes", sizes), ("size_costs", sizes), ("no_crossings", fun j => return if ← j.flag then [""] else [])]
 
 def flags (m : Members) (spellers : List (String × (Json → Check (List String)))) : Check (List String) :=
@@ -100,8 +103,8 @@ def readScale (m : Members) : Check (Int × Nat) := do
   return (← m.read "exponent" (·.int 1000), unit)
 
 def readHeader (g : Graph) (j : Json) : Check Header := do
-  let m : Members ← (j.members ["format", "version", "options", "vertices", "edges", "exponent", "unit", "penalty"])
-    |>.mapError fun refusal => { refusal with why := s!"this is no certificate: {refusal.why}" }
+  let m : Members ← about "this is no certificate"
+    (j.members ["format", "version", "options", "vertices", "edges", "exponent", "unit", "penalty"])
   let version ← m.read "version" (·.nat)
   insist ((← m.read "format" (·.name)) = "cabletrench-certificate" ∧ version ∈ [1, 2, 3]) "unknown format or version"
   let options : Members ← m.read "options"
@@ -113,8 +116,9 @@ def readHeader (g : Graph) (j : Json) : Check Header := do
     insist (version = 3 ∨ (options name <|> limits name).isNone) s!"version {version} has no option {name}"
   insist ((options "load" <|> options "ratings").isSome → (options "load_step").isSome)
     "load and ratings need a load_step"
-  insist ((← m.read "edges" (·.nat)) = g.edges.size)
-    s!"the proof is for another graph: it has {← m.read "edges" (·.nat)} edges, and the table has {g.edges.size}"
+  let edges ← m.read "edges" (·.nat)
+  insist (edges = g.edges.size)
+    s!"the proof is for another graph: it has {edges} edges, and the table has {g.edges.size}"
   let (names, columns) := (← m.read "vertices" (·.each (·.name)), g.columns)
   let problem ← g.problem names options limits version
   insist ((options "revenue").isSome ∧ problem.points.any (·.role = .terminal) → "revenue" ∈ columns)
@@ -129,8 +133,7 @@ def readHeader (g : Graph) (j : Json) : Check Header := do
   let words := (← flags options spellers) ++ limitFlags
   let position (j : Json) := do insist ((← j.each (·.written)).length = 2) "each must be a position"
   let forks := (← options.orElse "forks" (·.each position) []).length
-  let mayHaveLimits := (options "limits").isSome
-    || ["max_cables", "root_capacity", "max_feeders", "max_branches", "reach"].any (· ∈ columns)
+  let mayHaveLimits := (options "limits").isSome || limitColumns.any (· ∈ columns)
   let price name := text <$> options.read name (·.written)
   return {
     problem, names, version, unit, penalty, exponent

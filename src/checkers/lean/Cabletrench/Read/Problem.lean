@@ -9,7 +9,7 @@ abbrev Members := String → Option Json
 
 /-- Reads a member, and names it in any refusal. -/
 def Members.read {α : Type} (m : Members) (name : String) (value : Json → Check α) : Check α :=
-  (value ((m name).getD .null)).mapError fun refusal => { refusal with why := s!"{name}: {refusal.why}" }
+  about name (value ((m name).getD .null))
 
 def Members.orElse {α : Type} (m : Members) (name : String) (value : Json → Check α) (otherwise : α) : Check α :=
   if (m name).isSome then m.read name value else pure otherwise
